@@ -4,6 +4,7 @@ Dispatch, the command line's choices and the verification matrix all derive from
 A method is a module, loaded on first use, with these functions:
 
     solve(problem, deadline, optimal=None) -> Assignment | None
+    solve(problem, deadline, optimal, progress)               instead, if it reports
     matchings(problem, deadline) -> Iterator[Assignment]      if it enumerates
     count(problem, deadline) -> int                           if it counts without listing
 
@@ -17,10 +18,10 @@ from importlib import import_module
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.market import OBJECTIVES, Assignment, Problem
+from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
+from robust_cp.market.progress import UNHEARD, Progress
 
-ALL_OBJECTIVES = (*OBJECTIVES, "cost")
-SIDES = ("workers", "firms")
 BRUTE_LIMIT = 50_000_000  # 8 x 8 with complete lists
 
 
@@ -30,13 +31,14 @@ class Method:
     module: str
     summary: str  # completes "solved with ..."
     needs: Callable[[Problem], str | None]  # what it needs and the problem lacks, if anything
-    objectives: tuple[str, ...] = ()
+    objectives: tuple[Objective, ...] = ()
     enumerates: bool = False
     counts: bool = False
     filters: bool = False  # takes `require` and `forbid`
+    reports: bool = False  # its `solve` takes a `Progress` too
     oracle: bool = False
 
-    def refusal(self, problem: Problem, optimal: str | None = None) -> str | None:
+    def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
         """Why the problem is outside this method's range, completing "method M ..."; or None."""
         if lack := self.needs(problem):
             return f"needs {lack}"
@@ -47,10 +49,16 @@ class Method:
         return None
 
     def solve(
-        self, problem: Problem, deadline: Deadline, optimal: str | None = None
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        optimal: Objective | None = None,
+        progress: Progress = UNHEARD,
     ) -> Assignment | None:
-        found: Assignment | None = import_module(self.module).solve(problem, deadline, optimal)
-        return found
+        solve: Callable[..., Assignment | None] = import_module(self.module).solve
+        if self.reports:
+            return solve(problem, deadline, optimal, progress)
+        return solve(problem, deadline, optimal)
 
     def matchings(self, problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
         found: Iterator[Assignment] = import_module(self.module).matchings(problem, deadline)
@@ -66,8 +74,8 @@ def _any_market(problem: Problem) -> str | None:
     return None
 
 
-def _no_weak_ties(problem: Problem) -> str | None:
-    return "strict lists, or ties under super" if problem.weak else None
+def _rotations(problem: Problem) -> str | None:
+    return None if problem.has_rotations else "strict lists, or ties under super"
 
 
 def _tiny(problem: Problem) -> str | None:
@@ -101,14 +109,14 @@ def _table(*methods: Method) -> dict[str, Method]:
 
 
 METHODS = _table(
-    Method("poset", "robust_cp.lattice.method", "linked rotation posets", _no_weak_ties,
-           ALL_OBJECTIVES, enumerates=True, counts=True, filters=True),
+    Method("poset", "robust_cp.lattice.method", "linked rotation posets", _rotations,
+           OBJECTIVES, enumerates=True, counts=True, filters=True),
     Method("sat", "robust_cp.oracles.sat", "the SAT encoding", _any_market,
            enumerates=True, filters=True, oracle=True),
     Method("cpsat", "robust_cp.oracles.cpsat", "the CP-SAT model", _any_market,
-           ALL_OBJECTIVES, enumerates=True, filters=True, oracle=True),
+           OBJECTIVES, enumerates=True, filters=True, reports=True, oracle=True),
     Method("brute", "robust_cp.oracles.brute", "exhaustive search", _tiny,
-           ALL_OBJECTIVES, enumerates=True, filters=True, oracle=True),
+           OBJECTIVES, enumerates=True, filters=True, reports=True, oracle=True),
     Method("rooms", "robust_cp.algorithms.rooms", "deferred acceptance in rooms",
            _changes_on_a_side(1), SIDES),
     Method("compound", "robust_cp.algorithms.compound", "the compound instance",
@@ -116,7 +124,7 @@ METHODS = _table(
     Method("xp", "robust_cp.algorithms.xp", "a search over the changed agents' partners",
            _classic, enumerates=True),
     Method("lp", "robust_cp.algorithms.lp", "the linear program",
-           _changes_on_a_side(1), (*SIDES, "egalitarian", "cost")),
+           _changes_on_a_side(1), (*SIDES, "egalitarian", "placed", "cost")),
 )  # fmt: skip
 
 # The paper's Algorithms 1, 2 and 7 as printed. They are wrong, so only `verify` runs them.

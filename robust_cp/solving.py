@@ -12,8 +12,13 @@ from robust_cp.lattice import method as poset
 from robust_cp.lattice.linking import link
 from robust_cp.lattice.reductions import with_ties_broken
 from robust_cp.market import Assignment, Market, Matching, Problem
-from robust_cp.market.problem import NamedCosts, NamedPairs, require_choice
-from robust_cp.methods import ALL_OBJECTIVES, METHODS, SIDES, Method
+from robust_cp.market.costs import NamedCosts
+from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, Side
+from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import require_choice
+from robust_cp.market.ties import Ties
+from robust_cp.methods import METHODS, Method
+from robust_cp.results import Result
 from robust_cp.stability import is_robust, objective_value, reported_value
 
 # On a market this small, comparing this many matchings is quicker than loading ortools.
@@ -23,34 +28,19 @@ CHECK_FIRST, CHECK_EVERY = 100, 1_000
 
 
 @dataclass(frozen=True)
-class Result:
-    """`status` is "found", "none", or "unknown" when the time limit passed.
-
-    `favours` is "workers" or "firms" when no agent of that side does better in any robust
-    matching. `value` is the objective's, if one was asked for.
-    """
-
-    status: str
-    matching: Matching | None
-    method: str
-    favours: str | None = None
-    value: int | float | None = None
-
-
-@dataclass(frozen=True)
 class Answer:
     assignment: Assignment | None
     method: str
-    favours: str | None = None
+    favours: Side | None = None
 
 
 def solve(
     market: Market,
     method: str = "auto",
-    optimal: str | None = None,
+    optimal: Objective | None = None,
     time_limit: float | None = None,
     *,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -75,7 +65,7 @@ def matchings(
     method: str = "auto",
     *,
     time_limit: float | None = None,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -90,7 +80,7 @@ def count(
     method: str = "auto",
     *,
     time_limit: float | None = None,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -106,7 +96,7 @@ def sample(
     *,
     seed: int | None = None,
     time_limit: float | None = None,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -118,11 +108,13 @@ def sample(
     return list(_named(market, draws(problem, Deadline(time_limit), size, seed)))
 
 
-def solve_problem(problem: Problem, deadline: Deadline, method: str, optimal: str | None) -> Result:
+def solve_problem(
+    problem: Problem, deadline: Deadline, method: str, optimal: Objective | None
+) -> Result:
     if problem.costs is not None:
-        if optimal not in (None, "cost"):
+        if optimal not in (None, "cost", "placed"):
             raise MarketError(f"Costs and the objective {show(optimal)} conflict. Give only one.")
-        optimal = "cost"
+        optimal = optimal or "cost"
     elif optimal == "cost":
         raise MarketError("The objective 'cost' needs costs for the pairs. Give them too.")
     chosen = choose(problem, method, optimal)
@@ -138,14 +130,14 @@ def solve_problem(problem: Problem, deadline: Deadline, method: str, optimal: st
 
 
 def choose(
-    problem: Problem, method: str, optimal: str | None = None, *, listing: bool = False
+    problem: Problem, method: str, optimal: Objective | None = None, *, listing: bool = False
 ) -> Method:
     """The method that settles the problem; a refusal names those that apply."""
     require_choice(method, ("auto", *METHODS), "method")
     if optimal is not None:
-        require_choice(optimal, ALL_OBJECTIVES, "optimal")
+        require_choice(optimal, OBJECTIVES, "optimal")
     if method in ("auto", "poset"):
-        return METHODS["poset" if not problem.weak else "cpsat" if optimal else "sat"]
+        return METHODS["poset" if problem.has_rotations else "cpsat" if optimal else "sat"]
 
     def refusal(candidate: Method) -> str | None:
         if listing and not candidate.enumerates:
@@ -159,11 +151,11 @@ def choose(
 
 
 def answer(
-    problem: Problem, deadline: Deadline, method: str = "auto", optimal: str | None = None
+    problem: Problem, deadline: Deadline, method: str = "auto", optimal: Objective | None = None
 ) -> Answer:
     chosen = choose(problem, method, optimal)
     found = None
-    if method in ("auto", "poset") and problem.weak and optimal is None:
+    if method in ("auto", "poset") and not problem.has_rotations and optimal is None:
         found = _by_tie_break(problem, deadline)
     elif method == "auto" and optimal and problem.market.entries <= SMALL_MARKET:
         found = _by_listing(problem, deadline, optimal)
@@ -174,13 +166,13 @@ def answer(
 
 
 def find(
-    problem: Problem, deadline: Deadline, method: str = "auto", optimal: str | None = None
+    problem: Problem, deadline: Deadline, method: str = "auto", optimal: Objective | None = None
 ) -> Assignment | None:
     return answer(problem, deadline, method, optimal).assignment
 
 
 def better_than(
-    problem: Problem, robust: Assignment, objective: str, deadline: Deadline
+    problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
 ) -> Assignment | None:
     """The best robust matching, unless the given one is as good."""
     best = find(problem, deadline, optimal=objective)
@@ -211,7 +203,7 @@ def draws(
 ) -> Iterator[Assignment]:
     rng = random.Random(seed)
     drawn: Iterator[Assignment]
-    if problem.weak:  # Weakly stable matchings have no poset to count on.
+    if not problem.has_rotations:  # Weakly stable matchings have no poset to count on.
         listed = sorted(assignments(problem, deadline), key=lambda found: found.tolist())
         drawn = (rng.choice(listed) for _ in range(size if listed else 0))
     else:
@@ -227,7 +219,9 @@ def _named(market: Market, found: Iterator[Assignment]) -> Iterator[Matching]:
         yield market.named(assignment)
 
 
-def _by_method(problem: Problem, deadline: Deadline, method: Method, optimal: str | None) -> Answer:
+def _by_method(
+    problem: Problem, deadline: Deadline, method: Method, optimal: Objective | None
+) -> Answer:
     deadline.check()
     if method.name == "poset":
         assignment, lattice = poset.solve_on_lattice(problem, deadline, optimal)
@@ -247,8 +241,8 @@ def _by_tie_break(problem: Problem, deadline: Deadline) -> Answer | None:
     return None
 
 
-def _by_listing(problem: Problem, deadline: Deadline, optimal: str) -> Answer | None:
-    if optimal in SIDES and not problem.weak:
+def _by_listing(problem: Problem, deadline: Deadline, optimal: Objective) -> Answer | None:
+    if optimal in SIDES and problem.has_rotations:
         linked = link(problem, deadline).linked
         if linked is None or not linked.clauses():
             return None  # An end of the lattice, which needs no solver.

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from robust_cp.compiled import Loop
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market.objectives import Objective, objective_rule
+from robust_cp.market.ties import Ties
 
 _NO_RANKS = np.zeros(0, np.int32)
 _NO_RANKS.flags.writeable = False
@@ -34,7 +36,7 @@ class Verdict:
 
 
 def check(
-    market: Market, matching: Mapping[Any, Any], *, ties: str = "super", independent: bool = False
+    market: Market, matching: Mapping[Any, Any], *, ties: Ties = "super", independent: bool = False
 ) -> Verdict:
     """Every way in which `matching` fails to be robust, in time linear in the lists.
 
@@ -85,7 +87,7 @@ def is_robust(problem: Problem, assignment: Assignment) -> bool:
 
 
 def faults(
-    profile: Profile, capacities: Ints, assignment: Assignment, ties: str
+    profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties
 ) -> tuple[Ints, Ints]:
     """In one profile, the matched pairs that are unacceptable and the pairs that block.
 
@@ -94,7 +96,7 @@ def faults(
     firm_of = np.array(assignment, np.int32)
     matched = firm_of != UNMATCHED
     held = np.bincount(firm_of[matched], minlength=len(capacities))
-    weak = ties == "weak"
+    weak = _ties_must_be_beaten(ties)
     worker_rank, worker_reach = _scan(
         profile.workers, firm_of, matched.astype(np.int64), True, weak
     )
@@ -117,24 +119,68 @@ def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
     )
 
 
-def objective_value(problem: Problem, assignment: Assignment, objective: str) -> int:
-    """The value that `objective` minimises, over matched pairs and the profiles as given."""
-    if objective == "cost":
+def placed_count(assignment: Assignment) -> int:
+    """How many workers have a firm."""
+    return int(np.count_nonzero(assignment != UNMATCHED))
+
+
+def objective_value(problem: Problem, assignment: Assignment, objective: Objective) -> int:
+    """The measure that `objective` minimises, over matched pairs and the profiles as given."""
+    if objective == "cost" or objective == "placed":
         costs = problem.costs or {}
         return sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
     table = np.array([ranks(profile, assignment) for profile in problem.market.profiles])
-    if objective == "regret":
-        return int(table.max(initial=0))
-    sides = {"workers": [0], "firms": [1], "egalitarian": [0, 1]}[objective]
-    return int(table[:, sides].sum())
+    by_workers, by_firms = table[:, 0], table[:, 1]
+    match objective:
+        case "workers":
+            return int(by_workers.sum())
+        case "firms":
+            return int(by_firms.sum())
+        case "egalitarian":
+            return int(table.sum())
+        case "regret":
+            return int(table.max(initial=0))
+        case _:
+            assert_never(objective)
 
 
-def reported_value(problem: Problem, assignment: Assignment, objective: str) -> int | float:
-    """The same with costs in the user's units."""
-    exact = objective_value(problem, assignment, objective) * (
-        problem.cost_unit if objective == "cost" else 1
-    )
+def score(problem: Problem, assignment: Assignment, objective: Objective | None) -> tuple[int, int]:
+    """What matchings are compared by, the least being the best: (-placed, the measure).
+
+    The first is 0 for an objective that does not place the most first.
+    """
+    if objective is None:
+        return -placed_count(assignment), 0
+    value = objective_value(problem, assignment, objective)
+    if objective_rule(objective).places_most_first:
+        return -placed_count(assignment), value
+    return 0, value
+
+
+def reported_value(problem: Problem, assignment: Assignment, objective: Objective) -> int | float:
+    """The `value` that a user sees: the measure or, for "placed" without costs, the count."""
+    if objective == "placed" and problem.costs is None:
+        return placed_count(assignment)
+    return in_user_units(problem, objective_value(problem, assignment, objective), objective)
+
+
+def in_user_units(problem: Problem, value: int, objective: Objective) -> int | float:
+    """A measure, with costs scaled back from whole numbers."""
+    if not objective_rule(objective).takes_costs:
+        return value
+    exact = value * problem.cost_unit
     return int(exact) if exact.denominator == 1 else float(exact)
+
+
+def _ties_must_be_beaten(ties: Ties) -> bool:
+    """Whether an agent wants a change only for someone that it likes strictly more."""
+    match ties:
+        case "super":
+            return False
+        case "weak":
+            return True
+        case _:
+            assert_never(ties)
 
 
 def _scan(

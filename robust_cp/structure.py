@@ -16,7 +16,9 @@ from robust_cp.lattice.counting import Census
 from robust_cp.lattice.linked import Linked
 from robust_cp.lattice.linking import link
 from robust_cp.market import UNMATCHED, Market, Matching, Pair, Problem
-from robust_cp.market.problem import NamedPairs, alone
+from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import alone
+from robust_cp.market.ties import Ties
 
 # Past these sizes `inspect` leaves out the lattice tests, and the search for a fractional vertex.
 LISTED, POLYTOPE_SIZE = 300, 25
@@ -63,7 +65,7 @@ class RobustPoset:
 def poset(
     market: Market,
     *,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -79,7 +81,7 @@ def poset(
     problem = Problem.from_names(market, ties, independent, require, forbid)
     deadline = Deadline(time_limit)
     remedy = "List them with matchings() instead."
-    if problem.weak:
+    if not problem.has_rotations:
         raise MarketError(f"Under weak ties the robust matchings have no poset. {remedy}")
     linking = link(problem, deadline)
     if linking.linked is None or search.find(linking.linked, deadline) is None:
@@ -98,7 +100,7 @@ def poset(
 def inspect(
     market: Market,
     *,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     time_limit: float | None = None,
 ) -> dict[str, Any]:
@@ -127,7 +129,7 @@ def inspect(
     with suppress(TimeLimitError):
         singles = [alone(problem, profile) for profile in market.profiles]
         for own, row in zip(singles, facts["profiles"], strict=True):
-            if not own.weak:
+            if own.has_rotations:
                 linked = link(own, deadline).linked
                 row["rotations"] = linked.poset.size if linked else 0
         _add_robust_set(problem, facts, deadline)
@@ -151,7 +153,7 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         facts["pairs_in_some"] = named(matched)
 
     seen: set[Pair] = set()
-    if problem.weak:
+    if not problem.has_rotations:
         total = 0
         for assignment in solving.assignments(problem, deadline):
             seen.update(enumerate(assignment.tolist()))

@@ -3,6 +3,7 @@
 from itertools import product
 
 SIDES = ("workers", "firms")
+RANK_OBJECTIVES = ("workers", "firms", "egalitarian", "regret")
 
 
 def rank_tables(document):
@@ -92,6 +93,16 @@ def value(document, matching, objective):
     if objective == "regret":
         return max(map(max, pairs), default=0)
     return sum(map(measure[objective], pairs))
+
+
+def placed(matching):
+    return sum(firm is not None for firm in matching.values())
+
+
+def largest(matchings):
+    """Those that place the most workers."""
+    most = max(map(placed, matchings), default=0)
+    return [matching for matching in matchings if placed(matching) == most]
 
 
 def as_set(matchings):

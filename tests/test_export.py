@@ -18,7 +18,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat
 from robust_cp.export import lp, minizinc
 from robust_cp.export.formats import FORMATS
-from robust_cp.market import OBJECTIVES, Market, Problem
+from robust_cp.market import Market, Problem
 from tests import reference
 from tests.oracles.cases import bag, filtered, from_the_mix, several, solved, with_costs
 from tests.samples import FIXTURES, ROOT, RULES
@@ -99,7 +99,7 @@ def listings(number):
 
 def optima(number):
     """A problem, an objective, the robust matchings and a measure that tells them apart."""
-    for rules, objective in product(RULES, (*OBJECTIVES, "cost")):
+    for rules, objective in product(RULES, (*reference.RANK_OBJECTIVES, "cost")):
         cases = []
         for seed in several(*rules, 15):
             document, _, robust = solved(seed, *rules)

@@ -9,7 +9,6 @@ import pytest
 import robust_cp as rc
 from robust_cp import solving
 from robust_cp.lattice import method as poset
-from robust_cp.market import OBJECTIVES
 from robust_cp.methods import METHODS
 from robust_cp.verify.families import generate, xor
 from tests import reference
@@ -44,7 +43,7 @@ def several(number, ties="super"):
 def test_optima_and_costs(method, ties):
     rng = random.Random(0)
     for document, market, truth in several(40, ties):
-        for objective in OBJECTIVES:
+        for objective in reference.RANK_OBJECTIVES:
             result = rc.solve(market, method, objective, ties=ties)
             best = min(reference.value(document, matching, objective) for matching in truth)
             assert reference.value(document, result.matching, objective) == result.value == best

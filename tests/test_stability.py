@@ -4,7 +4,7 @@ from dataclasses import astuple
 import pytest
 
 import robust_cp as rc
-from robust_cp.market import OBJECTIVES, Problem
+from robust_cp.market import Problem
 from robust_cp.stability import objective_value
 from tests import reference
 from tests.samples import RULES, random_document
@@ -38,6 +38,6 @@ def test_objective_values_equal_the_definition():
         document = random_document(seed)
         market = rc.Market.from_dict(document)
         for matching in reference.robust_matchings(document, "weak"):
-            for objective in OBJECTIVES:
+            for objective in reference.RANK_OBJECTIVES:
                 value = objective_value(Problem(market), market.indexed(matching), objective)
                 assert value == reference.value(document, matching, objective)

@@ -11,9 +11,12 @@ from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.market import Assignment, Ints, Problem
+from robust_cp.market.objectives import Objective
 
 
-def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+def solve(
+    problem: Problem, deadline: Deadline, optimal: Objective | None = None
+) -> Assignment | None:
     """A robust matching of least cost under a linear objective, or any without one."""
     costs = None if optimal is None else pair_costs(problem, optimal)
     try:
@@ -43,11 +46,11 @@ def _cheapest(tables: Tables, costs: Ints | None, deadline: Deadline) -> Assignm
     return assignment
 
 
-def pair_costs(problem: Problem, objective: str) -> Ints:
+def pair_costs(problem: Problem, objective: Objective) -> Ints:
     """What each (worker, firm) adds to the objective, up to a constant."""
     size = len(problem.market.workers)
     costs = np.zeros((size, size), np.int64)
-    if objective == "cost":
+    if objective in ("cost", "placed"):
         for pair, cost in (problem.costs or {}).items():
             costs[pair] = cost
         return costs

@@ -14,8 +14,11 @@ from robust_cp.checker.pairs import Pairs
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, MarketError
 from robust_cp.lattice.reductions import with_ties_broken
-from robust_cp.market import OBJECTIVES, Assignment, Market, Problem
-from robust_cp.market.problem import NamedPairs, require_choice
+from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market.objectives import OPTIMAL_CHOICES, Objective
+from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import require_choice
+from robust_cp.market.ties import Ties
 from robust_cp.solving import SMALL_MARKET, assignments, find
 
 Certificate = dict[str, Any]
@@ -28,9 +31,9 @@ MAX_LISTED_WORKERS = 20_000_000  # matchings times workers
 def certify(
     market: Market,
     *,
-    optimal: str | None = None,
+    optimal: Objective | None = None,
     complete: bool = False,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -49,7 +52,7 @@ def certify(
     deadline = Deadline(time_limit)
     problem = Problem.from_names(market, ties, independent, require, forbid)
     if optimal is not None:
-        require_choice(optimal, OBJECTIVES, "optimal")
+        require_choice(optimal, OPTIMAL_CHOICES, "optimal")
     if not complete:
         return for_answer(problem, find(problem, deadline, optimal=optimal), deadline, optimal)
     if optimal is not None:
@@ -58,7 +61,10 @@ def certify(
 
 
 def for_answer(
-    problem: Problem, assignment: Assignment | None, deadline: Deadline, optimal: str | None = None
+    problem: Problem,
+    assignment: Assignment | None,
+    deadline: Deadline,
+    optimal: Objective | None = None,
 ) -> Certificate:
     """The strongest claim that holds of an answer. Raises `InternalError` if it is wrong."""
     if assignment is None:
@@ -134,7 +140,7 @@ def _plainly_beaten(pairs: Pairs, goal: Goal, deadline: Deadline) -> bool:
     Under `weak` it nearly always does in a large market, where the clauses are slow to solve.
     """
     problem = pairs.problem
-    if not problem.weak or problem.market.entries <= SMALL_MARKET:
+    if problem.has_rotations or problem.market.entries <= SMALL_MARKET:
         return False
     for backwards in (False, True):
         strict = replace(problem, market=with_ties_broken(problem.market, backwards=backwards))

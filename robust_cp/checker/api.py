@@ -14,7 +14,8 @@ from robust_cp.checker.steps import replay
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, counted, show
 from robust_cp.market import Assignment, Market, Problem
-from robust_cp.market.problem import NamedPairs
+from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.ties import Ties
 from robust_cp.stability import Violation, is_robust, violations
 
 FORMAT, VERSION = "robust-cp certificate", 1
@@ -50,7 +51,7 @@ def check_certificate(
     market: Market,
     certificate: object,
     *,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),

@@ -1,11 +1,13 @@
 """Reads the parts of a certificate, which may be any JSON value."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from robust_cp.errors import show
 from robust_cp.market import Names
 from robust_cp.stability import Violation
+
+Word = TypeVar("Word", bound=str)
 
 
 class Invalid(Exception):
@@ -36,10 +38,10 @@ def array(value: object, place: str) -> list[Any]:
     return value
 
 
-def choice(value: object, place: str, choices: Collection[str]) -> str:
+def choice(value: object, place: str, choices: Collection[Word]) -> Word:
     if not isinstance(value, str) or value not in choices:
         raise Invalid(place, f"{show(value)} is not one of {show(list(choices))}")
-    return value
+    return cast(Word, value)
 
 
 def agent(value: object, place: str, names: Names) -> int:

@@ -7,13 +7,24 @@ it is matched, or one of its agents has all its seats filled by shields.
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem, Ties
 
 WORKERS, FIRMS = 0, 1
 NOWHERE = -1  # the number of every pair that no list mentions; arrays keep a last place for it
+
+
+def _level_partners_shield(ties: Ties) -> bool:
+    match ties:
+        case "super":
+            return False
+        case "weak":
+            return True
+        case _:
+            assert_never(ties)
 
 
 class View:
@@ -44,7 +55,7 @@ class Pairs:
 
     def __init__(self, problem: Problem) -> None:
         market = problem.market
-        self.problem, self.weak = problem, problem.weak
+        self.problem, self.weak = problem, _level_partners_shield(problem.ties_in_force)
         self.names = market.workers, market.firms
         self.seats: tuple[list[int], ...] = [1] * len(market.workers), market.capacities.tolist()
         self.full = [np.zeros(len(names), bool) for names in self.names]

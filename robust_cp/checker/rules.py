@@ -10,7 +10,7 @@ from robust_cp.checker import fields
 from robust_cp.checker.fields import Invalid
 from robust_cp.errors import show
 from robust_cp.market import Market, Pair, Problem
-from robust_cp.market.problem import TIES
+from robust_cp.market.ties import TIES
 
 PLACE = "The rules"
 
@@ -19,7 +19,7 @@ def require_same_rules(problem: Problem, given: object) -> None:
     market = problem.market
     rules = fields.record(given, PLACE, (), ("ties", "independent", "require", "forbid"))
     ties = fields.choice(rules.get("ties", "super"), PLACE, TIES)
-    if replace(problem, ties=ties).weak != problem.weak:
+    if replace(problem, ties=ties).ties_in_force != problem.ties_in_force:
         raise Invalid(PLACE, f"it was made under other rules for ties. Pass --ties {ties}")
     independent = rules.get("independent", False)
     if not isinstance(independent, bool):

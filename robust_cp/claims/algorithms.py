@@ -9,6 +9,7 @@ import numpy as np
 from robust_cp.algorithms import compound, deferred_acceptance, rooms_printed, xp
 from robust_cp.claims.case import NO_LIMIT, Case, Key, arrays, key, perfect_matchings
 from robust_cp.market import Assignment
+from robust_cp.market.objectives import SIDES, Side
 from robust_cp.methods import METHODS, PRINTED, Method
 
 
@@ -17,8 +18,8 @@ class Algorithm:
     """Something that should return one side's best robust matching, or None if there is none."""
 
     name: str
-    side: str
-    solve: Callable[[Case, str], Assignment | None]
+    side: Side
+    solve: Callable[[Case, Side], Assignment | None]
 
     def finds_one(self, case: Case) -> Iterator[str]:
         if case.robust and (found := self._result(case)) not in case.robust:
@@ -49,17 +50,19 @@ class Algorithm:
         return sentence
 
 
-def _by(method: Method) -> Callable[[Case, str], Assignment | None]:
+def _by(method: Method) -> Callable[[Case, Side], Assignment | None]:
     return lambda case, side: method.solve(case.problem, NO_LIMIT, side)
 
 
-def _remembering(case: Case, side: str) -> Assignment | None:
+def _remembering(case: Case, side: Side) -> Assignment | None:
     ends = rooms_printed.run(case.tables, NO_LIMIT, preemptive=False, remember=True).ends
     return None if ends is None else ends[0]
 
 
-def _from_both_sides(name: str, solve: Callable[[Case, str], Assignment | None]) -> list[Algorithm]:
-    return [Algorithm(name, side, solve) for side in ("workers", "firms")]
+def _from_both_sides(
+    name: str, solve: Callable[[Case, Side], Assignment | None]
+) -> list[Algorithm]:
+    return [Algorithm(name, side, solve) for side in SIDES]
 
 
 ONE = Algorithm("Algorithm 1", "workers", _by(PRINTED["rooms-printed"]))
@@ -85,25 +88,25 @@ def xp_enumerates(case: Case) -> Iterator[str]:
     return case.compare("Algorithm 3 lists", xp.matchings(case.problem, NO_LIMIT))
 
 
-def rooms_end_alike(side: str, case: Case) -> Iterator[str]:
+def rooms_end_alike(side: Side, case: Case) -> Iterator[str]:
     ends = _printed_rooms(side, case).ends
     if ends is not None and (len(set(map(key, ends))) > 1 or len(set(key(ends[0]))) < case.size):
         yield f"the rooms end with the proposals {ends.tolist()}"
 
 
-def rooms_reject_safely(side: str, case: Case) -> Iterator[str]:
+def rooms_reject_safely(side: Side, case: Case) -> Iterator[str]:
     rejected = np.argwhere(_printed_rooms(side, case).crossed).tolist()
     return _rejected_yet_matched(case, side, rejected, [case.robust], "a robust matching")
 
 
-def rooms_reject_as_one_profile_would(side: str, case: Case) -> Iterator[str]:
+def rooms_reject_as_one_profile_would(side: Side, case: Case) -> Iterator[str]:
     """Whichever room rejected the pair, the proofs would have it in no stable matching there."""
     rejected = np.argwhere(_printed_rooms(side, case).crossed).tolist()
     where = "a stable matching of A and in one of B"
     return _rejected_yet_matched(case, side, rejected, case.stable, where)
 
 
-def compound_rejects_safely(side: str, case: Case) -> Iterator[str]:
+def compound_rejects_safely(side: Side, case: Case) -> Iterator[str]:
     rounds = compound.rounds(case.tables.led_by(side), NO_LIMIT)
     rejected = [pair for _, pairs in rounds for pair in pairs]
     return _rejected_yet_matched(case, side, rejected, [case.robust], "a robust matching")
@@ -125,12 +128,12 @@ def strongly_stable_is_robust(case: Case) -> Iterator[str]:
     return case.compare("strongly stable", strong)
 
 
-def _printed_rooms(side: str, case: Case) -> rooms_printed.Run:
+def _printed_rooms(side: Side, case: Case) -> rooms_printed.Run:
     return rooms_printed.run(case.tables.led_by(side), NO_LIMIT, preemptive=side == "firms")
 
 
 def _rejected_yet_matched(
-    case: Case, side: str, rejected: Iterable[Sequence[int]], sets: list[set[Key]], where: str
+    case: Case, side: Side, rejected: Iterable[Sequence[int]], sets: list[set[Key]], where: str
 ) -> Iterator[str]:
     for proposer, receiver in rejected:
         worker, firm = (proposer, receiver) if side == "workers" else (receiver, proposer)

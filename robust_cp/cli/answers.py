@@ -15,6 +15,7 @@ from robust_cp.errors import counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.matchings import write_matching
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market.ties import tie_rule
 from robust_cp.stability import Violation, ranks
 
 SHOWN_PROFILES = 4
@@ -63,8 +64,11 @@ def say_matching(
 
 def say_violations(violations: Sequence[Violation], problem: Problem) -> None:
     words = dict(_FAULTS)
-    if problem.ties == "super" and not problem.market.strict:
-        words["blocking"] = "like each other at least as much; see --ties weak"
+    if not problem.market.strict:
+        rule = tie_rule(problem.ties)
+        words["blocking"] = rule.blocking
+        if rule.fallback is not None:
+            words["blocking"] += f"; see --ties {rule.fallback}"
     rows = ([v.kind, v.profile or "-", v.worker or "-", v.firm, words[v.kind]] for v in violations)
     say_table(["Kind", "Profile", "Worker", "Firm", ""], rows, total=len(violations))
 

@@ -19,7 +19,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.json_text import load_json
-from robust_cp.market import Assignment, Problem
+from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.stability import reported_value, violations
 
 EXAMPLES = """\
@@ -82,7 +82,8 @@ def _against_the_best(
 ) -> dict[str, Any]:
     from robust_cp.solving import better_than
 
-    market, objective = problem.market, args.optimal or "cost"
+    market = problem.market
+    objective: Objective = args.optimal or "cost"
     value = reported_value(problem, assignment, objective)
     try:
         better = better_than(problem, assignment, objective, deadline)

@@ -12,7 +12,7 @@ from robust_cp.cli.options import add_json, add_rules, parse_pair, problem_of
 from robust_cp.cli.terminal import SHOWN_ROWS, Exit, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.conflict import explain_problem
-from robust_cp.market.problem import find_pair
+from robust_cp.market.pairs import find_pair
 
 EXAMPLES = """\
   robust-cp explain before.csv after.csv

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from robust_cp.errors import MarketError, show
-from robust_cp.market import OBJECTIVES, Market, Problem
-from robust_cp.market.problem import TIES
+from robust_cp.market import Market, Problem
+from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
+from robust_cp.market.ties import DEFAULT_TIES, TIES, tie_rule
 from robust_cp.methods import METHODS
 
 
@@ -27,18 +28,19 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 
 def add_objective(parser: argparse.ArgumentParser, purpose: str) -> None:
-    group = parser.add_mutually_exclusive_group()
-    group.add_argument(
+    choices = ", ".join(f"{name} ({objective_rule(name).summary})" for name in OPTIMAL_CHOICES)
+    parser.add_argument(
         "--optimal",
-        choices=OBJECTIVES,
+        choices=OPTIMAL_CHOICES,
         metavar="O",
-        help=f"{purpose} for workers, firms, egalitarian (both sides) or regret (the worst rank)",
+        help=f"{purpose}, with the most workers placed first: {choices}",
     )
-    group.add_argument(
+    parser.add_argument(
         "--costs",
         type=Path,
         metavar="F",
-        help=f"{purpose} by total cost, from a table of worker, firm, cost",
+        help=f"{purpose} by total cost, from a table of worker, firm, cost; "
+        "with --optimal placed, among those that place the most",
     )
 
 
@@ -53,8 +55,9 @@ def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) 
     parser.add_argument(
         "--ties",
         choices=TIES,
-        default="super",
-        help="super (default): stable however ties are broken; weak: only a strict gain blocks",
+        default=DEFAULT_TIES,
+        help="; ".join(f"{ties}: {tie_rule(ties).summary}" for ties in TIES)
+        + f" (default {DEFAULT_TIES})",
     )
     parser.add_argument(
         "--independent",
@@ -72,7 +75,8 @@ def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) 
 
 def rule_words(rules: argparse.Namespace | Problem) -> list[str]:
     """The flags that repeat these rules in a suggested command."""
-    return ["--ties", "weak"] * (rules.ties == "weak") + ["--independent"] * rules.independent
+    words = [] if rules.ties == DEFAULT_TIES else ["--ties", rules.ties]
+    return [*words, "--independent"] if rules.independent else words
 
 
 def add_filters(parser: argparse.ArgumentParser) -> None:
@@ -93,6 +97,11 @@ def filter_words(args: argparse.Namespace) -> list[str]:
 def problem_of(args: argparse.Namespace, market: Market) -> Problem:
     costs = None
     if getattr(args, "costs", None):
+        if args.optimal and not objective_rule(args.optimal).takes_costs:
+            raise MarketError(
+                f"--costs is not allowed with --optimal {args.optimal}. "
+                "Give --costs alone, or with --optimal placed."
+            )
         from robust_cp.cli.inputs import load_costs
 
         costs = load_costs(args, args.costs, market)

@@ -20,8 +20,10 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import Objective
 from robust_cp.methods import METHODS
-from robust_cp.solving import Result, solve_problem
+from robust_cp.results import Result
+from robust_cp.solving import solve_problem
 
 EXAMPLES = """\
   robust-cp solve market.json
@@ -80,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
     if result.status == "unknown":
         tell(f"Unknown: method {method.name} had no answer in time. Raise --time-limit.")
         return Exit.UNKNOWN
-    broken = " with the ties broken" * (problem.weak and method.name == "poset")
+    broken = " with the ties broken" * (not problem.has_rotations and method.name == "poset")
     decided = f"Decided by {method.summary}{broken} (method {method.name})."
     if result.status == "none":
         answers.say_none(args, problem, deadline, tell, f" {decided}")
@@ -90,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
     return Exit.UNKNOWN if not proved else Exit.OK if result.status == "found" else Exit.NO
 
 
-def _favours(result: Result, optimal: str | None) -> str:
+def _favours(result: Result, optimal: Objective | None) -> str:
     if result.favours:
         side = result.favours
         return f"It favours the {side}: none of them does better in any robust matching."

@@ -11,7 +11,7 @@ from robust_cp.market.problem import alone
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
     """On the anchor's rotations where it has any; None if it has no stable matching."""
     own = alone(problem, anchor)
-    if not own.weak:
+    if own.has_rotations:
         linked = link(own, deadline).linked
         return None if linked is None else on_rotations(problem.market, linked)
     space = on_pairs(problem.market, [anchor], deadline)

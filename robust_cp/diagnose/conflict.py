@@ -14,7 +14,9 @@ from robust_cp.diagnose.spoilers import Spoiler, spoilers
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import InternalError, TimeLimitError
 from robust_cp.market import Assignment, Market, Pair, Problem
-from robust_cp.market.problem import alone, find_pair
+from robust_cp.market.pairs import find_pair
+from robust_cp.market.problem import alone
+from robust_cp.market.ties import Ties
 from robust_cp.stability import scenarios
 
 TIES_SECONDS = 5.0  # Whether ties are the cause is an aside, and NP-hard for several profiles.
@@ -55,7 +57,7 @@ def explain(
     market: Market,
     *,
     pair: tuple[str, str] | None = None,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:

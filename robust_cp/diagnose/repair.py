@@ -17,6 +17,7 @@ from robust_cp.lattice.proposals import propose
 from robust_cp.lattice.reductions import break_ties
 from robust_cp.market import Assignment, Market, Matching, Pair, Problem, Profile
 from robust_cp.market.problem import alone
+from robust_cp.market.ties import Ties
 from robust_cp.stability import Violation, scenarios, violations
 
 Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
@@ -44,7 +45,7 @@ def nearest(
     *,
     anchor: str | int | None = 0,
     most_profiles: bool = False,
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Nearest:
@@ -120,7 +121,7 @@ def nearest_for(
 def _search(
     space: Space,
     profiles: Sequence[Profile],
-    ties: str,
+    ties: Ties,
     most_profiles: bool,
     start: Assignment,
     deadline: Deadline,

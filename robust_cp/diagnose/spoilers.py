@@ -11,6 +11,7 @@ from robust_cp.diagnose.formula import FALSE, TRUE
 from robust_cp.diagnose.space import Space
 from robust_cp.market import Ints, Lists, Profile
 from robust_cp.market.lists import offsets
+from robust_cp.market.ties import Ties
 
 UNLISTED = 2**31 - 1  # the rank of a partner who is not on the list, and of no partner
 
@@ -26,7 +27,7 @@ class Spoiler:
     literals: tuple[int, ...]
 
 
-def spoilers(space: Space, profile: Profile, ties: str, deadline: Deadline) -> Iterator[Spoiler]:
+def spoilers(space: Space, profile: Profile, ties: Ties, deadline: Deadline) -> Iterator[Spoiler]:
     workers = _Wishes(space, profile.workers, space.worker, space.firm, space.vacant[0], ties)
     firms = _Wishes(space, profile.firms, space.firm, space.worker, space.vacant[1], ties)
     for pair in np.flatnonzero((workers.rank == UNLISTED) | (firms.rank == UNLISTED)).tolist():
@@ -58,7 +59,7 @@ class _Wishes:
     """For one side: literals that say whether an agent would take someone of a given rank."""
 
     def __init__(
-        self, space: Space, lists: Lists, agent: Ints, partner: Ints, vacant: Ints, ties: str
+        self, space: Space, lists: Lists, agent: Ints, partner: Ints, vacant: Ints, ties: Ties
     ) -> None:
         rank = lists.rank_of(agent, partner).astype(np.int64)
         self.rank = np.where(rank > 0, rank, UNLISTED)

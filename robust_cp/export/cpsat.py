@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from robust_cp.deadline import Deadline
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.market import Problem
+from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_model import Model
 
 
-def text(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Iterator[str]:
+def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     """The pairs' variables come first, each named ["worker", "firm"]; the rest have no name."""
     model = Model(problem, deadline, optimal)
     yield heading(problem, optimal, "#")

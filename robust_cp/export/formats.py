@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from robust_cp.deadline import Deadline
 from robust_cp.export import cpsat, dimacs, lp, minizinc
-from robust_cp.market import Problem
+from robust_cp.market import Objective, Problem
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Format:
     """`text` gives ASCII in pieces, and refuses a problem before the first piece."""
 
     suffixes: tuple[str, ...]
-    text: Callable[[Problem, Deadline, str | None], Iterator[str]]
+    text: Callable[[Problem, Deadline, Objective | None], Iterator[str]]
 
 
 FORMATS = {

@@ -3,6 +3,7 @@
 import json
 
 from robust_cp.market import Pair, Problem
+from robust_cp.market.objectives import Objective
 
 
 def pair_name(problem: Problem, pair: Pair) -> str:
@@ -10,7 +11,7 @@ def pair_name(problem: Problem, pair: Pair) -> str:
     return json.dumps([problem.market.workers[pair[0]], problem.market.firms[pair[1]]])
 
 
-def heading(problem: Problem, optimal: str | None, comment: str) -> str:
+def heading(problem: Problem, optimal: Objective | None, comment: str) -> str:
     """Comment lines that state the rules, and the objective if there is one."""
     rules = f"ties {problem.ties}" + ", independent" * problem.independent
     lines = [f"Robust stable matchings ({rules}): one solution for each."]

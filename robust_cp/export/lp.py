@@ -13,6 +13,7 @@ from typing import TypeAlias
 from robust_cp.deadline import Deadline
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.market import Lists, Pair, Problem
+from robust_cp.market.objectives import Objective
 
 Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 
@@ -36,7 +37,7 @@ class _List:
         return self.first[cut(self.partner_ranks, self.ranks[other])]
 
 
-def text(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Iterator[str]:
+def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     r"""A comment `\ xV ["worker", "firm"]` for each pair's variable, then the program."""
     return _Program(problem, deadline).text(optimal)
 
@@ -59,7 +60,7 @@ class _Program:
                     self._of_worker[w][f] = self._of_firm[f][w] = name
         self._rows = self._sums = 0
 
-    def text(self, optimal: str | None) -> Iterator[str]:
+    def text(self, optimal: Objective | None) -> Iterator[str]:
         yield heading(self._problem, optimal, "\\")
         for pair, x in self._x.items():
             self._deadline.check()
@@ -73,7 +74,7 @@ class _Program:
             yield from (f" {line}\n" for line in _lines(list(self._x.values())))
         yield "End\n"
 
-    def _constraints(self, optimal: str | None) -> Iterator[str]:
+    def _constraints(self, optimal: Objective | None) -> Iterator[str]:
         for held in self._of_worker:
             yield self._row(Counter(held.values()), "<=", 1)
         for held, seats in zip(self._of_firm, self._seats, strict=True):
@@ -113,7 +114,10 @@ class _Program:
         return [distinct[key] for key in keys]
 
     def _no_block(self, w: int, own: list[_List], firms: list[list[_List]]) -> Iterator[str]:
-        combine, weak = product if self._problem.independent else zip, self._problem.weak
+        combine, weak = (
+            product if self._problem.independent else zip,
+            self._problem.ties_in_force == "weak",
+        )
         for f in sorted({f for version in own for f in version.ranks if self._seats[f]}):
             seats = self._seats[f]
             for mine, theirs in dict.fromkeys(combine(own, firms[f])):
@@ -129,7 +133,7 @@ class _Program:
                     terms[self._x[w, f]] += -int(fills) if weak else need
                 yield self._row(terms, ">=", need)
 
-    def _weights(self, pairs: Iterable[Pair], optimal: str | None) -> dict[str, int]:
+    def _weights(self, pairs: Iterable[Pair], optimal: Objective | None) -> dict[str, int]:
         weights = {}
         for w, f in pairs if optimal else ():
             self._deadline.check()

@@ -10,11 +10,12 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.export.legend import heading
 from robust_cp.market import Lists, Pair, Problem
+from robust_cp.market.objectives import Objective
 
 MAX_CELLS = 50_000_000  # the tables of ranks are dense
 
 
-def data(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Iterator[str]:
+def data(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     """A .dzn file. Agents are numbered from 1, and a rank of 0 means not listed."""
     if optimal is not None:
         raise MarketError(
@@ -25,7 +26,9 @@ def data(problem: Problem, deadline: Deadline, optimal: str | None = None) -> It
     yield from _assignments(problem, deadline)
 
 
-def with_model(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Iterator[str]:
+def with_model(
+    problem: Problem, deadline: Deadline, optimal: Objective | None = None
+) -> Iterator[str]:
     """A .mzn file that runs by itself: the model, the data and the objective."""
     _require_room(problem)
     yield heading(problem, optimal, "%")

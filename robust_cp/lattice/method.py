@@ -10,14 +10,17 @@ from robust_cp.lattice.linked import Linked
 from robust_cp.lattice.linking import link, tops
 from robust_cp.lattice.optimising import optimum
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import Objective
 
 
-def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+def solve(
+    problem: Problem, deadline: Deadline, optimal: Objective | None = None
+) -> Assignment | None:
     return solve_on_lattice(problem, deadline, optimal)[0]
 
 
 def solve_on_lattice(
-    problem: Problem, deadline: Deadline, optimal: str | None
+    problem: Problem, deadline: Deadline, optimal: Objective | None
 ) -> tuple[Assignment | None, bool]:
     """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
     starts = tops(problem, deadline)

@@ -12,10 +12,11 @@ from robust_cp.lattice.chains import FIRST, Pairs
 from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.lattice.poset import Poset
 from robust_cp.market import Assignment, Ints, Problem
+from robust_cp.market.objectives import Objective
 
 
 def optimum(
-    problem: Problem, linked: Linked, objective: str, deadline: Deadline
+    problem: Problem, linked: Linked, objective: Objective, deadline: Deadline
 ) -> Assignment | None:
     clauses = linked.clauses()
     if objective in ("workers", "firms") and not clauses:
@@ -69,8 +70,8 @@ def _ranks(problem: Problem, pairs: Pairs) -> Ints:
     )
 
 
-def _pair_costs(problem: Problem, pairs: Pairs, objective: str) -> Ints:
-    if objective == "cost":
+def _pair_costs(problem: Problem, pairs: Pairs, objective: Objective) -> Ints:
+    if objective in ("cost", "placed"):
         costs = problem.costs or {}
         listed = zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)
         return np.array([costs.get(pair, 0) for pair in listed], np.int64)

@@ -19,6 +19,7 @@ from robust_cp.market.lists import (
 )
 from robust_cp.market.lookup import indices
 from robust_cp.market.names import Names, as_name
+from robust_cp.market.ties import Ties
 
 VERSION = 1
 _NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
@@ -30,7 +31,7 @@ class Expected:
 
     count: int | None = None
     matchings: tuple[tuple[int, ...], ...] | None = None
-    ties: str = "super"
+    ties: Ties = "super"
     independent: bool = False
 
     def to_dict(self, workers: Names, firms: Names) -> dict[str, Any]:

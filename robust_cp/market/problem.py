@@ -3,21 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import lcm
-from typing import Any, TypeAlias
 
 from robust_cp.errors import MarketError, did_you_mean, show
+from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.lists import Profile
 from robust_cp.market.model import Market
-
-Pair: TypeAlias = tuple[int, int]  # worker, firm
-NamedPairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str]
-NamedCosts: TypeAlias = Mapping[tuple[str, str], float] | Mapping[str, Mapping[str, float]]
-
-OBJECTIVES = ("workers", "firms", "egalitarian", "regret")
-TIES = ("super", "weak")
-# Sums of costs must stay exact in a double and safe in the solvers' 64-bit integers.
-MAX_TOTAL_COST = 2**50
+from robust_cp.market.pairs import NamedPairs, Pair, find_pairs
+from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 
 
 @dataclass(frozen=True)
@@ -25,11 +17,11 @@ class Problem:
     """What every method takes.
 
     `require` and `forbid` filter the robust matchings; a forbidden pair can still block.
-    `costs` serves the objective "cost": the least sum over matched pairs, a pair left out being 0.
+    `costs` serves the objectives "cost" and "placed"; a pair left out costs 0.
     """
 
     market: Market
-    ties: str = "super"
+    ties: Ties = "super"
     independent: bool = False
     require: tuple[Pair, ...] = ()
     forbid: tuple[Pair, ...] = ()
@@ -48,21 +40,27 @@ class Problem:
     def from_names(
         cls,
         market: Market,
-        ties: str = "super",
+        ties: Ties = "super",
         independent: bool = False,
         require: NamedPairs = (),
         forbid: NamedPairs = (),
         costs: NamedCosts | None = None,
     ) -> "Problem":
         cls(market, ties)  # validates both before the names are looked up
-        whole, unit = (None, Fraction(1)) if costs is None else _whole_costs(market, costs)
-        required, forbidden = _pairs(market, require, "require"), _pairs(market, forbid, "forbid")
+        whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs)
+        required = find_pairs(market, require, "require")
+        forbidden = find_pairs(market, forbid, "forbid")
         return cls(market, ties, bool(independent), required, forbidden, whole, unit)
 
     @property
-    def weak(self) -> bool:
-        """Whether the rule `weak` is in force and there is a tie for it to apply to."""
-        return self.ties == "weak" and not self.market.strict
+    def ties_in_force(self) -> Ties:
+        """The rule for ties. On strict lists all rules agree, and the default stands for them."""
+        return DEFAULT_TIES if self.market.strict else self.ties
+
+    @property
+    def has_rotations(self) -> bool:
+        """Whether the robust matchings are those of strict profiles, and so all of one size."""
+        return tie_rule(self.ties_in_force).has_rotations
 
 
 def alone(problem: Problem, profile: Profile) -> Problem:
@@ -75,44 +73,3 @@ def require_choice(value: object, choices: Iterable[str], what: str) -> None:
     if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(value, choices) if isinstance(value, str) else ""
         raise MarketError(f"{what}: {show(value)} is unknown.{hint} Use {', '.join(choices)}.")
-
-
-def find_pair(market: Market, pair: object, place: str) -> Pair:
-    """A (worker, firm) pair of names, by index."""
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        raise MarketError(f"{place}: {show(pair)} is not a pair. Give (worker, firm) pairs.")
-    return market.workers.find(pair[0], place), market.firms.find(pair[1], place)
-
-
-def _pairs(market: Market, given: NamedPairs | None, place: str) -> tuple[Pair, ...]:
-    pairs: Any = given.items() if isinstance(given, Mapping) else () if given is None else given
-    if not isinstance(pairs, Iterable):
-        raise MarketError(f"{place}: found {show(given)}. Give a list of (worker, firm) pairs.")
-    return tuple(dict.fromkeys(find_pair(market, pair, place) for pair in pairs))
-
-
-def _whole_costs(market: Market, given: NamedCosts) -> tuple[dict[Pair, int], Fraction]:
-    """Costs scaled to whole numbers, since the solvers are exact only on those."""
-    if not isinstance(given, Mapping):
-        raise MarketError("costs: give a mapping from (worker, firm) to a number.")
-    exact: dict[Pair, Fraction] = {}
-    for key, value in given.items():
-        row: dict[object, Any] = {key: value}
-        if isinstance(value, Mapping):
-            row = {(key, firm): cost for firm, cost in value.items()}
-        for pair, cost in row.items():
-            indexed = find_pair(market, pair, "costs")
-            try:
-                exact[indexed] = Fraction(cost if isinstance(cost, Fraction) else repr(float(cost)))
-            except (TypeError, ValueError, OverflowError):
-                raise MarketError(
-                    f"costs, pair {show(pair)}: {show(cost)} is not a cost. Give a finite number."
-                ) from None
-    scale = lcm(*{cost.denominator for cost in exact.values()})
-    whole = {pair: int(cost * scale) for pair, cost in exact.items()}
-    if sum(map(abs, whole.values())) > MAX_TOTAL_COST:
-        raise MarketError(
-            "costs: too many digits to optimise exactly. Round them to fewer decimal places, "
-            "or scale them down."
-        )
-    return whole, Fraction(1, scale)

@@ -16,11 +16,18 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Lists, Problem
+from robust_cp.market.objectives import Objective
+from robust_cp.market.progress import UNHEARD, Progress
 
 Table: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
 
 
-def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+def solve(
+    problem: Problem,
+    deadline: Deadline,
+    optimal: Objective | None = None,
+    progress: Progress = UNHEARD,
+) -> Assignment | None:
     """The first robust matching, or the first that is best under `optimal`; None if none."""
     if optimal is None:
         return next(matchings(problem, deadline), None)
@@ -122,7 +129,9 @@ def _tables(problem: Problem, deadline: Deadline) -> tuple[list[Table], list[Tab
     return [table(p.workers) for p in profiles], [table(p.firms) for p in profiles]
 
 
-def _objective(problem: Problem, deadline: Deadline, optimal: str) -> Callable[[Assignment], int]:
+def _objective(
+    problem: Problem, deadline: Deadline, optimal: Objective
+) -> Callable[[Assignment], int]:
     worker_tables, firm_tables = _tables(problem, deadline)
     costs = problem.costs or {}
 
@@ -135,6 +144,7 @@ def _objective(problem: Problem, deadline: Deadline, optimal: str) -> Callable[[
             "firms": sum(by_firms),
             "egalitarian": sum(by_workers + by_firms),
             "regret": max(by_workers + by_firms, default=0),
+            "placed": sum(costs.get(pair, 0) for pair in pairs),
             "cost": sum(costs.get(pair, 0) for pair in pairs),
         }[optimal]
 

@@ -10,10 +10,17 @@ import numpy as np
 from robust_cp.deadline import Deadline
 from robust_cp.engines.cpsat import minimise, parse, solutions
 from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
+from robust_cp.market.objectives import Objective
+from robust_cp.market.progress import UNHEARD, Progress
 from robust_cp.oracles.cpsat_model import Model
 
 
-def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+def solve(
+    problem: Problem,
+    deadline: Deadline,
+    optimal: Objective | None = None,
+    progress: Progress = UNHEARD,
+) -> Assignment | None:
     """A robust matching, proved best under `optimal` if that is given; None if there is none."""
     pairs, proto = _build(problem, deadline, optimal)
     outcome = minimise(proto, deadline)
@@ -32,7 +39,9 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
             yield _assignment(problem, pairs, values)
 
 
-def _build(problem: Problem, deadline: Deadline, optimal: str | None) -> tuple[list[Pair], Any]:
+def _build(
+    problem: Problem, deadline: Deadline, optimal: Objective | None
+) -> tuple[list[Pair], Any]:
     model = Model(problem, deadline, optimal)
     return model.pairs, parse(model.variables + model.statements, deadline)
 

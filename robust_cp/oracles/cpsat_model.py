@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from robust_cp.deadline import Deadline
 from robust_cp.market import Lists, Pair, Problem
+from robust_cp.market.objectives import Objective
 
 Ranking: TypeAlias = tuple[tuple[int, int], ...]  # (agent, rank), best first
 
@@ -21,7 +22,9 @@ class Model:
     Its size is O(k m) for k profiles with lists of total length m, whatever the capacities.
     """
 
-    def __init__(self, problem: Problem, deadline: Deadline, optimal: str | None = None) -> None:
+    def __init__(
+        self, problem: Problem, deadline: Deadline, optimal: Objective | None = None
+    ) -> None:
         market = problem.market
         self._deadline = deadline
         self._weak = problem.ties == "weak"
@@ -141,7 +144,7 @@ class Model:
         self._state(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)
         return some
 
-    def _minimise(self, optimal: str, problem: Problem) -> None:
+    def _minimise(self, optimal: Objective, problem: Problem) -> None:
         variables, weights = list(range(len(self.pairs))), list(self._weights(optimal, problem))
         if optimal == "regret":
             worst = self._new_integer(0, max(weights, default=0))
@@ -150,7 +153,7 @@ class Model:
             variables, weights = [worst], [1]
         self.statements.append(f"objective {{ vars: {variables} coeffs: {weights} }}")
 
-    def _weights(self, optimal: str, problem: Problem) -> Iterator[int]:
+    def _weights(self, optimal: Objective, problem: Problem) -> Iterator[int]:
         for pair in self.pairs:
             self._deadline.check()
             by_worker, by_firm = (ranks.values() for ranks in self._mentions[pair])
@@ -159,6 +162,7 @@ class Model:
                 "firms": sum(by_firm),
                 "egalitarian": sum(by_worker) + sum(by_firm),
                 "regret": max(*by_worker, *by_firm),
+                "placed": int((problem.costs or {}).get(pair, 0)),
                 "cost": int((problem.costs or {}).get(pair, 0)),
             }[optimal]
 

@@ -9,10 +9,13 @@ from robust_cp.deadline import Deadline
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import MarketError
 from robust_cp.market import UNMATCHED, Assignment, Problem
+from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import Formula
 
 
-def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+def solve(
+    problem: Problem, deadline: Deadline, optimal: Objective | None = None
+) -> Assignment | None:
     """Any robust matching, or None."""
     if optimal is not None:
         raise MarketError(f"Method sat does not optimise {optimal}. Use cpsat.")

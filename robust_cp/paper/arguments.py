@@ -11,7 +11,8 @@ from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.market import Assignment, Market, Pair, Problem, Profile
-from robust_cp.market.problem import alone, find_pair
+from robust_cp.market.pairs import find_pair
+from robust_cp.market.problem import alone
 from robust_cp.methods import METHODS
 
 Given: TypeAlias = Mapping[Any, Any]  # a matching, or a point, as the caller writes it

@@ -13,8 +13,9 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.lattice.compression import Edge
 from robust_cp.market import Market, Matching
+from robust_cp.market.objectives import SIDES, Side
 from robust_cp.market.problem import require_choice
-from robust_cp.methods import PRINTED, SIDES
+from robust_cp.methods import PRINTED
 from robust_cp.paper.arguments import (
     Given,
     as_fraction,
@@ -29,7 +30,7 @@ Point: TypeAlias = dict[tuple[str, str], Fraction]
 
 
 def deferred_acceptance(
-    market: Market, profile: str | None = None, *, side: str = "workers"
+    market: Market, profile: str | None = None, *, side: Side = "workers"
 ) -> Matching:
     """Algorithm 4: one profile's stable matching that is best for the `side` that proposes."""
     require_choice(side, SIDES, "side")
@@ -50,7 +51,7 @@ def as_printed(
             f"Algorithm {algorithm} needs type ({most}, n), and this market has type "
             f"{market.type}. Use robust_cp.solve."
         )
-    side = "workers" if algorithm in (1, 6) else "firms"
+    side: Side = "workers" if algorithm in (1, 6) else "firms"
     found = PRINTED[name].solve(problem, Deadline(time_limit), side)
     return None if found is None else market.named(found)
 

@@ -47,7 +47,7 @@ def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     market = problem.market
     if len(market.workers) > MOST_WORKERS:
         return Diagrams(omitted=f"Diagrams are drawn for markets of up to {MOST_WORKERS} workers.")
-    if problem.weak:
+    if not problem.has_rotations:
         return Diagrams(omitted="Under weak ties the stable matchings form no lattice to draw.")
     rest = len(market.profiles) - MOST_PROFILES
     omitted = f"Only the first {MOST_PROFILES} profiles are drawn." if rest > 0 else ""

@@ -12,8 +12,9 @@ from robust_cp.diagnose.conflict import Explanation, explain_problem, ties_are_t
 from robust_cp.diagnose.repair import Nearest, nearest_for
 from robust_cp.errors import TimeLimitError
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import Objective
 from robust_cp.report.diagrams import MOST_WORKERS, Diagrams, diagrams_of
-from robust_cp.solving import Result
+from robust_cp.results import Result
 
 T = TypeVar("T")
 
@@ -31,7 +32,7 @@ class Findings:
 
     problem: Problem
     result: Result
-    optimal: str | None = None
+    optimal: Objective | None = None
     shown: Assignment | None = None
     count: int | None = None
     explanation: Explanation | None = None
@@ -41,7 +42,7 @@ class Findings:
     cut_short: list[str] = field(default_factory=list)
 
 
-def gather(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Findings:
+def gather(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Findings:
     # The verdict comes first, so that an optimum that takes too long does not lose it.
     plain = replace(problem, costs=None)
     findings = Findings(plain, solving.solve_problem(plain, deadline, "auto", None))
@@ -96,7 +97,7 @@ def _explain(problem: Problem, deadline: Deadline) -> Explanation:
 
 
 def _count(problem: Problem, deadline: Deadline) -> int | None:
-    if not problem.weak:
+    if problem.has_rotations:
         return solving.total(problem, deadline)
     if len(problem.market.workers) > MOST_WORKERS:
         return None

@@ -69,7 +69,7 @@ def _terms(findings: Findings) -> Element:
         "A matching is stable in a profile if its partners list each other there and no pair "
         "blocks. It is robust if it is stable in every profile.",
     ]
-    if problem.weak:
+    if problem.ties_in_force == "weak":
         terms.append("Ties are read as weak: only a strict gain on both sides makes a pair block.")
     elif not problem.market.strict:
         terms.append("Ties are read as super: a matching must be stable however they are broken.")

@@ -7,7 +7,8 @@ from typing import Any
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.market import Market, Problem
-from robust_cp.market.problem import TIES, require_choice
+from robust_cp.market.problem import require_choice
+from robust_cp.market.ties import TIES, Ties
 from robust_cp.verify import campaign, scope, summary
 from robust_cp.verify.counterexamples import counterexample, in_order, representatives
 from robust_cp.verify.outside import PROMISES, Solver
@@ -49,7 +50,7 @@ def cross_check(
     *,
     promises: str = "decision",
     markets: Iterable[Market] = (),
-    ties: str = "super",
+    ties: Ties = "super",
     independent: bool = False,
     time_limit: float | None = 10.0,
 ) -> CrossCheck:

@@ -9,8 +9,8 @@ from robust_cp.certify.forgery import forgeries, near_miss
 from robust_cp.checker import api as checker
 from robust_cp.deadline import Deadline
 from robust_cp.market import Assignment
+from robust_cp.market.objectives import SIDES
 from robust_cp.market.problem import alone
-from robust_cp.methods import SIDES
 from robust_cp.verify.exam import AGREED, SKIPPED, Exam, key_of
 from robust_cp.verify.plan import CERTIFICATES, CHECK
 
@@ -39,7 +39,7 @@ def compare_certificates(exam: Exam, deadline: Deadline, thorough: bool) -> None
     if listed and (thorough or rng.random() < 0.5):
         certify.for_list(problem, listed, deadline)
     elif exam.solvable:
-        side = None if problem.weak else rng.choice(SIDES)
+        side = None if not problem.has_rotations else rng.choice(SIDES)
         found = solving.answer(problem, deadline, optimal=side)
         claim = certify.for_answer(problem, found.assignment, deadline, found.favours)["claim"]
         if found.favours and problem.market.strict and claim != "optimal":

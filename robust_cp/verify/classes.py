@@ -8,7 +8,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.lattice import order
 from robust_cp.lattice.linking import link
 from robust_cp.lattice.rotations import rotations
-from robust_cp.methods import SIDES
+from robust_cp.market.objectives import SIDES
 from robust_cp.verify.exam import Exam, key_of
 
 CLASSES = {
@@ -30,7 +30,7 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
     problem, market, listed = exam.problem, exam.problem.market, exam.listed()
     if exam.solvable is None:
         return []
-    contested = not problem.weak and min(market.type) > 1 and link(problem, deadline).contested
+    contested = problem.has_rotations and min(market.type) > 1 and link(problem, deadline).contested
     two_sided = market.classic and min(market.type) > 1
     none = not exam.solvable
     reached = {

@@ -8,8 +8,8 @@ from itertools import islice
 
 from robust_cp import solving
 from robust_cp.deadline import Deadline
-from robust_cp.market import UNMATCHED, Assignment, Problem
-from robust_cp.methods import ALL_OBJECTIVES, Method
+from robust_cp.market import OBJECTIVES, UNMATCHED, Assignment, Objective, Problem
+from robust_cp.methods import Method
 from robust_cp.stability import objective_value
 from robust_cp.verify import checkers, metamorphic
 from robust_cp.verify.exam import AGREED, OUTSIDE, SKIPPED, Exam, Key, key_of
@@ -18,7 +18,7 @@ from robust_cp.verify.plan import AUTO, CERTIFICATES, CHECK, EXPECTED, METAMORPH
 LIST_LIMIT = 1_000  # Past this many matchings the sets are not compared.
 XP_SIZE, XP_CHANGES = 24, 8  # Past both, xp's n^(p+q) search runs only when it is asked for.
 
-Solve = Callable[[Problem, Deadline, str | None], Assignment | None]
+Solve = Callable[[Problem, Deadline, Objective | None], Assignment | None]
 
 
 def examine(problem: Problem, plan: Plan, *, thorough: bool = False) -> Exam:
@@ -32,12 +32,12 @@ def examine(problem: Problem, plan: Plan, *, thorough: bool = False) -> Exam:
     methods = _applicable(exam, plan)
     sources = _compare_listings(exam, [method for method in methods if method.enumerates])
 
-    solvers: dict[str, tuple[Solve, Sequence[str]]]
+    solvers: dict[str, tuple[Solve, Sequence[Objective]]]
     solvers = {m.name: (m.solve, m.objectives) for m in methods if m.name in plan.subjects}
     if exam.truth is None:
         solvers.update({m.name: (m.solve, m.objectives) for m in methods})
     if AUTO in plan.subjects:
-        solvers[AUTO] = (lambda p, d, optimal: solving.find(p, d, AUTO, optimal)), ALL_OBJECTIVES
+        solvers[AUTO] = (lambda p, d, optimal: solving.find(p, d, AUTO, optimal)), OBJECTIVES
     optima = _compare_answers(exam, solvers, sources, thorough)
     for method in methods:
         if method.counts and exam.sound(method.name):
@@ -125,17 +125,20 @@ def _judge_count(exam: Exam, row: str, count: int) -> None:
 
 
 def _compare_answers(
-    exam: Exam, solvers: dict[str, tuple[Solve, Sequence[str]]], sources: set[str], thorough: bool
-) -> Callable[[str], int | None]:
+    exam: Exam,
+    solvers: dict[str, tuple[Solve, Sequence[Objective]]],
+    sources: set[str],
+    thorough: bool,
+) -> Callable[[Objective], int | None]:
     """Ask for one matching and for optima. Returns the best known value of each objective."""
     rng, market = exam.rng("objectives"), exam.problem.market
     rows = market.profiles[0].workers.rows()
     costs = {(w, f): rng.randint(-9, 9) for w, row in enumerate(rows) for f in row}
     problem = replace(exam.problem, costs=costs)
     several = exam.truth is None or len(exam.truth) > 1
-    answers: list[tuple[str, str | None, Assignment | None]] = []
+    answers: list[tuple[str, Objective | None, Assignment | None]] = []
     for row, (solve, objectives) in solvers.items():
-        asked: list[str | None] = [None, *objectives]
+        asked: list[Objective | None] = [None, *objectives]
         # With one matching or none, every objective has the same answer. CP-SAT is slow to start.
         slow = row in ("cpsat", "brute", AUTO)
         pick = rng.sample(asked, 1 if slow or not several else len(asked))
@@ -153,7 +156,7 @@ def _compare_answers(
         sources = {row for row, _, found in answers if (found is not None) == exam.solvable}
 
     @cache
-    def optimum(objective: str) -> int | None:
+    def optimum(objective: Objective) -> int | None:
         return min(map(partial(objective_value, problem, objective=objective), valid), default=None)
 
     for row, objective, assignment in answers:
@@ -168,9 +171,9 @@ def _judge_answer(
     exam: Exam,
     problem: Problem,
     row: str,
-    objective: str | None,
+    objective: Objective | None,
     assignment: Assignment | None,
-    optimum: Callable[[str], int | None],
+    optimum: Callable[[Objective], int | None],
 ) -> None:
     if assignment is None and exam.solvable:
         witness = f" {exam.describe(min(exam.truth))}" if exam.truth else " a matching"
@@ -206,7 +209,7 @@ def _compare_filtered(exam: Exam, methods: list[Method]) -> None:
             _judge_listing(exam, method.name, keys, kept, f"with {context}")
 
 
-def _judge_solver(exam: Exam, plan: Plan, optimum: Callable[[str], int | None]) -> None:
+def _judge_solver(exam: Exam, plan: Plan, optimum: Callable[[Objective], int | None]) -> None:
     assert plan.solver is not None
     promise = plan.solver.promise
     if not plan.scope.covers(exam.problem.market):
@@ -219,7 +222,7 @@ def _judge_solver(exam: Exam, plan: Plan, optimum: Callable[[str], int | None]) 
             if promise == "all":
                 _judge_listing(exam, SOLVER, list(map(key_of, given)), exam.truth or frozenset())
             else:
-                objective = None if promise == "decision" else promise
+                objective = next((name for name in OBJECTIVES if name == promise), None)
                 answer = given[0] if given else None
                 _judge_answer(exam, exam.problem, SOLVER, objective, answer, optimum)
 

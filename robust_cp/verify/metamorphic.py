@@ -24,7 +24,7 @@ def compare_variants(exam: Exam, deadline: Deadline, thorough: bool) -> None:
 
     def measure(market: Market) -> int:
         variant = replace(problem, market=market)
-        if problem.weak:  # Counting would mean listing.
+        if not problem.has_rotations:  # Counting would mean listing.
             return int(solving.find(variant, deadline) is not None)
         return solving.total(variant, deadline)
 

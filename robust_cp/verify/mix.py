@@ -9,6 +9,7 @@ from random import Random
 
 from robust_cp.lattice.rotations import rotations
 from robust_cp.market import Problem
+from robust_cp.market.ties import Ties
 from robust_cp.verify import blocks, edits
 from robust_cp.verify.cultures import CULTURES, first_profile
 from robust_cp.verify.draft import FIRMS, WORKERS, Draft
@@ -22,7 +23,7 @@ def draw(
     seed: int,
     index: int,
     only: str | Iterable[str] | Scope | None = None,
-    ties: str | None = None,
+    ties: Ties | None = None,
     independent: bool | None = None,
     wanted: Callable[[Problem], bool] = lambda problem: True,
 ) -> Problem:

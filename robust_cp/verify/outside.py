@@ -18,9 +18,10 @@ from pathlib import Path
 from typing import Any
 
 from robust_cp.errors import MarketError, TimeLimitError, show
-from robust_cp.market import OBJECTIVES, Assignment, Market
+from robust_cp.market import Assignment, Market
+from robust_cp.market.objectives import OPTIMAL_CHOICES
 
-PROMISES = ("decision", *OBJECTIVES, "all")
+PROMISES = ("decision", *OPTIMAL_CHOICES, "all")
 MAX_OUTPUT = 64 * 2**20  # bytes
 MAX_LISTED = 100_000
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from robust_cp import __version__
 from robust_cp.market import Problem
+from robust_cp.market.ties import Ties
 from robust_cp.methods import METHODS, PRINTED, Method
 from robust_cp.verify import exhaustive, mix
 from robust_cp.verify.outside import Solver
@@ -22,7 +23,7 @@ class Plan:
 
     seed: int = 0
     scope: Scope = field(default_factory=Scope)
-    ties: str | None = None
+    ties: Ties | None = None
     independent: bool | None = None
     methods: tuple[str, ...] = ()
     solver: Solver | None = None

@@ -8,7 +8,7 @@ import pytest
 from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat as engine
 from robust_cp.errors import MarketError
-from robust_cp.market import OBJECTIVES, Market, Problem
+from robust_cp.market import Market, Problem
 from robust_cp.methods import METHODS
 from tests import reference
 from tests.oracles.cases import bag, filtered, from_the_mix, several, solved, with_costs, xor
@@ -33,7 +33,7 @@ def assert_answers(name, problem, expected):
 def assert_optima(name, seed, rules):
     document, _, robust = solved(seed, *rules)
     problem, cost = with_costs(seed, *rules, scale=10**12 if seed % 2 else 1)
-    values = {o: partial(reference.value, document, objective=o) for o in OBJECTIVES}
+    values = {o: partial(reference.value, document, objective=o) for o in reference.RANK_OBJECTIVES}
     for objective, value in {**values, "cost": cost}.items():
         found = METHODS[name].solve(problem, Deadline(), objective)
         assert (found is None) == (not robust)
