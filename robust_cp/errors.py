@@ -10,6 +10,10 @@ class MarketError(ValueError):
     """Bad input or usage. The message names the place and the remedy."""
 
 
+class TooLargeError(MarketError):
+    """The work would pass a stated limit on size. The message names the limit and the remedy."""
+
+
 class TimeLimitError(TimeoutError):
     """The time limit passed before the answer was complete."""
 
