@@ -11,6 +11,7 @@ from robust_cp.diagnose.anchors import stable_in
 from robust_cp.diagnose.formula import FALSE
 from robust_cp.diagnose.space import Space, on_pairs
 from robust_cp.diagnose.spoilers import Spoiler, spoilers
+from robust_cp.diagnose.ties import placed_under_fallback
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import InternalError, TimeLimitError
 from robust_cp.market import Assignment, Market, Pair, Problem
@@ -18,8 +19,6 @@ from robust_cp.market.pairs import find_pair
 from robust_cp.market.problem import alone
 from robust_cp.market.ties import Ties
 from robust_cp.stability import scenarios
-
-TIES_SECONDS = 5.0  # Whether ties are the cause is an aside, and NP-hard for several profiles.
 
 
 @dataclass(frozen=True)
@@ -106,12 +105,7 @@ def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> 
 
 def ties_are_the_cause(problem: Problem, deadline: Deadline) -> bool:
     """Whether a problem without a robust matching is seen to have one under `weak`."""
-    if problem.market.strict or problem.ties == "weak":
-        return False
-    weak = replace(problem, ties="weak", costs=None)
-    with suppress(TimeLimitError):
-        return solving.find(weak, Deadline(min(TIES_SECONDS, deadline.remaining()))) is not None
-    return False
+    return placed_under_fallback(problem, deadline) is not None
 
 
 def _irredundant(
