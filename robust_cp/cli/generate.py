@@ -17,15 +17,16 @@ EXAMPLES = """\
   robust-cp generate opposed --size 8 --type 1,8 --seed 3
   robust-cp generate xor --size 32 --output xor.json
   robust-cp generate 3sat --size 50 --output hard.json
+  robust-cp generate city --size 5000 --type 20,0 --output city.json
   robust-cp generate uniform --size 5000 --firms 100 --capacity 50 --choices 12 --planted"""
 
 NUMBERS = {
     "size": "workers (default 10); for 3sat, variables",
     "seed": "default 0",
-    "firms": "default as many as workers",
-    "profiles": "default 2; for xor, 1",
-    "choices": "firms on each worker's list (default all)",
-    "capacity": "seats at each firm (default 1)",
+    "firms": "default as many as workers; for city, one for every 100",
+    "profiles": "default 2; for xor and city, 1 without --type",
+    "choices": "firms on each worker's list (default all); for city, the most (default 8)",
+    "capacity": "seats at each firm (default 1); for city, 97 for every 100 workers in all",
     "clauses": "for 3sat (default 4.26 for each variable)",
 }
 CHANCES = {
@@ -34,7 +35,7 @@ CHANCES = {
     "tie": "the chance that an entry is tied with the one before",
 }
 SWITCHES = {
-    "planted": "make sure that a robust matching exists",
+    "planted": "make sure that a robust matching exists (for city, under --ties weak)",
     "complete": "for blocks and 3sat, complete the lists",
 }
 
@@ -52,7 +53,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--type", metavar="P,Q", help="how many workers and firms change (default n,n: all)"
     )
-    parser.add_argument("--change", choices=CHANGES, help="how a list changes (default swap)")
+    parser.add_argument(
+        "--change",
+        choices=CHANGES,
+        help="how a list changes (default swap, of neighbours; for city, exchange of any two)",
+    )
     for name, text in CHANCES.items():
         parser.add_argument(f"--{name}", type=float, metavar="0..1", help=text)
     for name, text in SWITCHES.items():

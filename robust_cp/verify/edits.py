@@ -12,6 +12,11 @@ def _swap(rng: Random, row: list[int]) -> None:
     row[i], row[i + 1] = row[i + 1], row[i]
 
 
+def _exchange(rng: Random, row: list[int]) -> None:
+    i, j = rng.sample(range(len(row)), 2)
+    row[i], row[j] = row[j], row[i]
+
+
 def _shift(rng: Random, row: list[int]) -> None:
     source, target = rng.sample(range(len(row)), 2)
     row.insert(target, row.pop(source))
@@ -25,6 +30,7 @@ def _reshuffle(rng: Random, row: list[int]) -> None:
 
 CHANGES: dict[str, Callable[[Random, list[int]], None]] = {
     "swap": _swap,
+    "exchange": _exchange,
     "shift": _shift,
     "reshuffle": _reshuffle,
 }

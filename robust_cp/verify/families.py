@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from random import Random
 
-from robust_cp.errors import MarketError
+from robust_cp.errors import MarketError, TooLargeError
 from robust_cp.lattice.rotations import rotations
 from robust_cp.market import Market, limits
 from robust_cp.market.problem import require_choice
-from robust_cp.verify import blocks, edits
+from robust_cp.verify import blocks, city, edits
+from robust_cp.verify.arguments import chance, whole
 from robust_cp.verify.cultures import CULTURES, first_profile
 from robust_cp.verify.draft import Draft
 
-FAMILIES = (*CULTURES, "blocks", "3sat")
+FAMILIES = (*CULTURES, "city", "blocks", "3sat")
 THRESHOLD = 4.26  # clauses for each variable at which random 3-SAT is hardest
 MAX_GENERATED = 200_000_000  # list entries; they are built as Python lists
+ENTRIES_PER_LIST = 8  # An empty Python list takes the memory of this many entries.
 
 
 def generate(
@@ -24,9 +26,9 @@ def generate(
     firms: int | None = None,
     profiles: int | None = None,
     type: tuple[int | None, int | None] | None = None,
-    change: str = "swap",
+    change: str | None = None,
     choices: int | None = None,
-    capacity: int = 1,
+    capacity: int | None = None,
     spread: float = 0.5,
     drop: float = 0.0,
     tie: float = 0.0,
@@ -38,53 +40,61 @@ def generate(
 
     Later profiles change `type` = (p, q) lists, None being all, with one `change` each.
     `choices` shortens the workers' lists; `drop` and `tie` are the chances that an entry is
-    dropped, and tied with the one before. `planted` keeps one stable matching robust.
+    dropped, and tied with the one before. `planted` keeps one stable matching robust; in a
+    "city", under weak ties.
 
     >>> generate("opposed", 6, type=(1, 3), seed=1).type
     (1, 3)
+    >>> generate("city", 2000, type=(20, 0))
+    Market(workers=2000, firms=20, profiles=['A', 'B'])
     """
     require_choice(family, FAMILIES, "family")
+    change = change or ("exchange" if family == "city" else "swap")
     require_choice(change, edits.CHANGES, "change")
-    _require_ranges(
-        counts={"size": size, "firms": firms, "choices": choices, "clauses": clauses},
-        chances={"spread": spread, "drop": drop, "tie": tie},
+    size, seed = whole(size, "size", most=limits.MAX_AGENTS), whole(seed, "seed", least=None)
+    firms, choices = _count(firms, "firms"), _count(choices, "choices")
+    clauses, capacity = (
+        _count(clauses, "clauses"),
+        _count(capacity, "capacity", limits.MAX_CAPACITY),
     )
-    _require_ranges({"capacity": capacity}, {}, limits.MAX_CAPACITY)
+    spread, drop, tie = chance(spread, "spread"), chance(drop, "drop"), chance(tie, "tie")
     if profiles is None:
-        profiles = 1 if family == "xor" and type is None else 2
-    if not 1 <= profiles <= limits.MAX_PROFILES:
-        raise MarketError(f"profiles: give a number from 1 to {limits.MAX_PROFILES:,}.")
+        profiles = 1 if family in ("xor", "city") and type is None else 2
+    profiles = whole(profiles, "profiles", 1, limits.MAX_PROFILES)
     rng, matching = Random(seed), None
-    if family in CULTURES:
+    if family == "city":
+        _refuse(family, clauses=clauses is not None, complete=complete, drop=drop > 0, tie=tie > 0)
+        firms = city.default_schools(size) if firms is None else firms
+        capacity = city.default_capacity(size, firms) if capacity is None else capacity
+        longest = city.LONGEST_LIST if choices is None else choices
+        _require_room(size, firms, profiles, min(longest, firms))
+        changed = _changed_lists(type, size, firms)
+        draft, class_sizes = city.district(rng, size, firms, longest, spread)
+        draft.capacities = [capacity] * firms
+        _add_profiles(rng, draft, profiles, changed, change, planted)
+        city.tie_classes(draft, class_sizes)
+    elif family in CULTURES:
         _refuse(family, clauses=clauses is not None, complete=complete)
         firms = size if firms is None else firms
-        length = firms if choices is None else min(choices, firms)
-        limits.require_within(2 * profiles * size * length, MAX_GENERATED, "list entries")
-        wanted = zip(type or (None, None), (size, firms), strict=True)
-        p, q = (everyone if most is None else most for most, everyone in wanted)
-        if not (0 <= p <= size and 0 <= q <= firms):
-            raise MarketError(f"type: ({p}, {q}) does not fit {size} workers and {firms} firms.")
+        _require_room(size, firms, profiles, firms if choices is None else min(choices, firms))
+        changed = _changed_lists(type, size, firms)
         draft = first_profile(rng, family, size, firms, choices=choices, spread=spread)
-        draft.capacities = [capacity] * firms
-        matching = _plant(rng, draft) if planted else None
-        changing = rng.sample(range(size), p), rng.sample(range(firms), q)
-        for _ in range(profiles - 1):
-            edits.add_changed_profile(rng, draft, changing, change, matching)
+        draft.capacities = [1 if capacity is None else capacity] * firms
+        matching = _add_profiles(rng, draft, profiles, changed, change, planted)
     else:
         _refuse(
             family,
             firms=firms is not None,
             type=type is not None,
             choices=choices is not None,
-            capacity=capacity != 1,
+            capacity=capacity not in (None, 1),
             planted=planted,
             clauses=family == "blocks" and clauses is not None,
             profiles=family == "3sat" and profiles != 2,
         )
         clauses = round(THRESHOLD * size) if clauses is None else clauses
         agents = size if family == "blocks" else 4 * size + 3 * clauses
-        length = agents if complete else 5
-        limits.require_within(2 * profiles * agents * length, MAX_GENERATED, "list entries")
+        _require_room(agents, agents, profiles, agents if complete else 5)
         if family == "blocks":
             draft = blocks.random_blocks(rng, size, profiles, complete=complete, density=spread)
         elif size == 0 and clauses:
@@ -110,6 +120,28 @@ def three_sat(
     return blocks.from_formula(clauses, variables, complete=complete).market()
 
 
+def _changed_lists(
+    type: tuple[int | None, int | None] | None, workers: int, firms: int
+) -> tuple[int, int]:
+    wanted = zip(type or (None, None), (workers, firms), strict=True)
+    p, q = (everyone if most is None else whole(most, "type") for most, everyone in wanted)
+    if p > workers or q > firms:
+        raise MarketError(f"type: ({p}, {q}) does not fit {workers} workers and {firms} firms.")
+    return p, q
+
+
+def _add_profiles(
+    rng: Random, draft: Draft, profiles: int, changed: tuple[int, int], change: str, planted: bool
+) -> edits.Planted | None:
+    """Add the later profiles. Returns the matching that they all keep stable, if `planted`."""
+    matching = _plant(rng, draft) if planted else None
+    sides = zip(draft.profiles[0], changed, strict=True)
+    changing = [rng.sample(range(len(rows)), number) for rows, number in sides]
+    for _ in range(profiles - 1):
+        edits.add_changed_profile(rng, draft, changing, change, matching)
+    return matching
+
+
 def _plant(rng: Random, draft: Draft) -> edits.Planted:
     """A stable matching of the first profile, from anywhere along its lattice."""
     market = draft.market()
@@ -122,15 +154,19 @@ def _plant(rng: Random, draft: Draft) -> edits.Planted:
     return [[firm] if firm >= 0 else [] for firm in assignment], held
 
 
-def _require_ranges(
-    counts: dict[str, int | None], chances: dict[str, float], most: int = limits.MAX_AGENTS
-) -> None:
-    for name, number in counts.items():
-        if number is not None and not (isinstance(number, int) and 0 <= number <= most):
-            raise MarketError(f"{name}: give a whole number from 0 to {most:,}.")
-    for name, chance in chances.items():
-        if not (isinstance(chance, int | float) and 0 <= chance <= 1):
-            raise MarketError(f"{name}: give a number from 0 to 1.")
+def _count(value: object, name: str, most: int = limits.MAX_AGENTS) -> int | None:
+    return None if value is None else whole(value, name, most=most)
+
+
+def _require_room(workers: int, firms: int, profiles: int, length: int) -> None:
+    """Refuse, before anything is built, a market whose workers' lists have this length."""
+    limits.require_within(workers, limits.MAX_AGENTS, "workers")
+    entries = profiles * (2 * workers * length + ENTRIES_PER_LIST * (workers + firms))
+    if entries > MAX_GENERATED:
+        raise TooLargeError(
+            f"The market would take the room of {entries:,} list entries, and the limit is "
+            f"{MAX_GENERATED:,}. Ask for a smaller size, or fewer choices or profiles."
+        )
 
 
 def _refuse(family: str, **given: bool) -> None:

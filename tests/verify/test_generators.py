@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -61,6 +62,36 @@ def test_a_planted_market_is_solvable(family):
         market = generate(family, 32, profiles=3, change="reshuffle", planted=True, **options)
         assert min(market.type) > 0
         assert rc.solve(market, "sat").status == "found"
+
+
+def test_a_city_has_short_lists_uneven_appeal_and_priority_classes():
+    market = generate("city", 5_000, type=(20, 0))
+    pupils, schools = market.profiles[0].workers, market.profiles[0].firms
+    assert (market.capacities.tolist(), market.type) == ([97] * 50, (20, 0))
+    assert pupils.strict and set(pupils.lengths.tolist()) == set(range(2, 9))
+    assert schools.lengths.max() > 4 * schools.lengths.min()
+    shares = np.bincount(schools.entry_ranks())[1:] / len(schools.items)
+    assert shares == pytest.approx(np.array([1, 2, 4, 8]) / 15, abs=0.02)
+
+
+def test_a_planted_city_is_solvable_under_weak():
+    for seed in range(4):
+        market = generate("city", 40, profiles=3, planted=True, seed=seed)
+        assert rc.solve(market, "sat", ties="weak").status == "found"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"family": "uniform", "size": 5_000_001, "choices": 1},
+        {"family": "uniform", "size": 1_000_000, "choices": 0, "profiles": 1_000},
+        {"family": "city", "size": 5_000_000, "profiles": 10},
+        {"family": "3sat", "size": 1_000_000},
+    ],
+)
+def test_a_market_past_a_limit_is_refused_before_it_is_built(options):
+    with pytest.raises(rc.MarketError, match=r"limit|5,000,000"):
+        generate(**options)
 
 
 @pytest.mark.parametrize("only", ["classic type=1,n", "strict profiles=3", "one-to-one size=3"])
