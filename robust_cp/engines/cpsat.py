@@ -5,8 +5,7 @@ is loaded here, because `cp_model` brings pandas with it.
 """
 
 import math
-import os
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -15,10 +14,10 @@ from robust_cp.engines.cpsat_thread import Search
 from robust_cp.errors import InternalError
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+OnSolution: TypeAlias = Callable[[list[int], int], None]  # the values, and the bound so far
 
 _SMALL = 1_500  # variables and constraints; below it, setting up costs more than searching
 _GLANCE_WORK = 0.002  # in the solver's deterministic seconds, so that answers do not vary by load
-_GLANCE_SECONDS = 0.5  # Ctrl-C waits for a glance
 _GLANCE_SOLUTIONS = 64
 _PARSE_BATCH = 5_000
 _STATUSES: dict[str, Status] = {
@@ -48,25 +47,62 @@ def parse(fields: Sequence[str], deadline: Deadline) -> Any:
     return proto
 
 
-def minimise(model: Any, deadline: Deadline) -> Outcome:
-    """The best solution within the deadline. Without an objective, any solution is optimal."""
+def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = None) -> Outcome:
+    """The best solution within the deadline. Without an objective, any solution is optimal.
+
+    The same model gives the same optimum on every run, whatever the number of cores.
+
+    `on_solution(values, bound)` is called on this thread for each improving solution. However the
+    search ends, Ctrl-C included, the last call is for the best one found, which may come twice.
+    """
     proto = getattr(model, "proto", model)
+    report = on_solution or (lambda values, bound: None)
     if not deadline.remaining():
         return Outcome("unknown", None, _bound_from_domains(proto))
-    response = _glance(proto, deadline, listing=False)
-    if response is None:
-        search = Search(proto, _parameters(proto, deadline))
-        try:
-            search.start()
-            search.wait()
-        finally:
-            search.stop()
-        response = search.result()
+    if (response := _glance(proto, deadline, listing=False)) is not None:
+        outcome = _outcome(proto, response)
+        if outcome.values is not None:
+            report(outcome.values, outcome.bound)
+        return outcome
+    search = Search(proto, _optimising_parameters(proto, deadline), _so_far)
+    reported = None
+    try:
+        search.start()
+        while (found := search.take(deadline)) is not None:
+            report(*found)
+            reported = found
+        search.stop()
+    except KeyboardInterrupt:
+        search.stop()
+        if search.latest is not None:
+            report(*search.latest)
+        raise
+    finally:
+        search.stop(patience=0)
+    if (response := search.result()) is not None:
+        outcome = _outcome(proto, response)
+    elif search.latest is not None:
+        outcome = Outcome("feasible", *search.latest)
+    else:
+        outcome = Outcome("unknown", None, _bound_from_domains(proto))
+    if outcome.values is not None and (outcome.values, outcome.bound) != reported:
+        report(outcome.values, outcome.bound)
+    return outcome
+
+
+def _so_far(solution: Any) -> tuple[list[int], int]:
+    return list(solution.Response().solution), _whole(solution.BestObjectiveBound())
+
+
+def _outcome(proto: Any, response: Any) -> Outcome:
     status = _status(response)
     if status in ("infeasible", "unknown"):  # the response's values and bound mean nothing
         return Outcome(status, None, _bound_from_domains(proto))
-    bound = math.ceil(response.best_objective_bound - 1e-6)
-    return Outcome(status, list(response.solution), bound)
+    return Outcome(status, list(response.solution), _whole(response.best_objective_bound))
+
+
+def _whole(bound: float) -> int:
+    return math.ceil(bound - 1e-6)
 
 
 def solutions(
@@ -87,17 +123,17 @@ def solutions(
             deadline.check()
             yield list(map(solution.values.__getitem__, indices))
         return
-    parameters = _parameters(proto, deadline)
+    parameters = _parameters(deadline)
     parameters.enumerate_all_solutions = True
-    parameters.num_workers = 1  # with more, it loses solutions and still reports OPTIMAL
-    search = Search(proto, parameters, lambda value: list(map(value, indices)))
+    search = Search(proto, parameters, lambda found: list(map(found.SolutionIntegerValue, indices)))
     try:
         search.start()
-        while (found := search.take()) is not None:
+        while (found := search.take(deadline)) is not None:
             yield found
     finally:
         search.stop()
-    if _status(search.result()) not in ("optimal", "infeasible"):
+    # Past the deadline, the search may be complete while some of its solutions are still unread.
+    if not deadline.remaining() or _status(search.result()) not in ("optimal", "infeasible"):
         raise deadline.error()
 
 
@@ -110,8 +146,7 @@ def _glance(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
 
     if not _small(proto):
         return None
-    parameters = _parameters(proto, deadline)
-    parameters.max_time_in_seconds = min(_GLANCE_SECONDS, deadline.remaining())
+    parameters = _parameters(deadline)
     parameters.max_deterministic_time = _GLANCE_WORK
     parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
@@ -138,13 +173,25 @@ def _status(response: Any) -> Status:
     return _STATUSES[response.status.name]
 
 
-def _parameters(proto: Any, deadline: Deadline) -> Any:
+def _parameters(deadline: Deadline) -> Any:
     from ortools.sat.python import cp_model_helper
 
     parameters = cp_model_helper.SatParameters()
     parameters.catch_sigint_signal = False  # it would swallow Ctrl-C and report a time-out
     parameters.max_time_in_seconds = deadline.remaining()
-    parameters.num_workers = 1 if _small(proto) else min(8, os.cpu_count() or 1)
+    # Several workers race to different optima. In a listing they lose solutions, and the status
+    # is still OPTIMAL.
+    parameters.num_workers = 1
+    return parameters
+
+
+def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
+    """The one worker takes turns at complete search and at improving the best solution nearby."""
+    parameters = _parameters(deadline)
+    if proto.has_objective() and not _small(proto):
+        parameters.interleave_search = True
+        parameters.subsolvers.append("default_lp")
+        parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
     return parameters
 
 

@@ -24,7 +24,7 @@ TABLE = np.tile(np.arange(700), (700, 1))
 LARGE, MANY = Problem(Market.from_arrays([(TABLE, TABLE)])), xor(32)
 TASKS = {
     "CaDiCaL": cadical,
-    "CaDiCaL again": cadical,  # the first leaves the signal blocked, unless that is undone
+    "CaDiCaL again": cadical,
     "CP-SAT": lambda: cpsat.minimise(PROTO, Deadline(60)),
     "CP-SAT listing": lambda: list(cpsat.solutions(PROTO, [0], Deadline(60))),
     "sat encoding": lambda: METHODS["sat"].solve(LARGE, Deadline(60)),

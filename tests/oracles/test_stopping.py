@@ -1,5 +1,6 @@
 """Time limits and Ctrl-C, in every stage of an oracle."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -8,12 +9,15 @@ from itertools import count
 
 import pytest
 
+from robust_cp.algorithms.glop import Program, Row
 from robust_cp.deadline import Deadline
+from robust_cp.engines import cpsat
+from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import TimeLimitError
 from robust_cp.methods import METHODS
 from robust_cp.oracles.cpsat_model import Model
 from robust_cp.oracles.sat_encoding import Formula
-from tests.oracles.cases import xor
+from tests.oracles.cases import as_cpsat, three_sat, xor
 from tests.samples import ROOT
 
 ORACLES = [name for name, method in METHODS.items() if method.oracle]
@@ -88,3 +92,47 @@ def test_ctrl_c_stops_every_stage_and_leaves_the_solvers_usable():
             assert child.wait() == 0
         finally:
             child.kill()
+
+
+def _cadical(deadline):
+    with SatSolver(deadline) as solver:
+        solver.add_all(three_sat(600))
+        solver.solve()
+
+
+def _cpsat(deadline):
+    proto = cpsat.parse(as_cpsat(three_sat(600), 600), Deadline())
+    assert cpsat.minimise(proto, deadline).status == "unknown"
+    raise deadline.error()
+
+
+def _glop(deadline):
+    rows = [Row([abs(x) - 1 for x in clause], [], 1, False) for clause in three_sat(600)]
+    program = Program(600, rows, deadline)
+    while True:
+        program.minimise([1] * 600)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("ignored", [False, True], ids=["own handler", "SIG_IGN"])
+@pytest.mark.parametrize("search", [_cadical, _cpsat, _glop])
+def test_the_users_choice_of_what_ctrl_c_does_is_kept(search, ignored):
+    """Another process sends the signals, since no thread of this one runs during a SAT call."""
+    heard = []
+    handler = signal.SIG_IGN if ignored else lambda *_: heard.append(True)
+    previous = signal.signal(signal.SIGINT, handler)
+    script = (
+        "import os, signal, time\nprint(flush=True)\n"
+        f"while True: os.kill({os.getpid()}, signal.SIGINT); time.sleep(0.01)"
+    )
+    sender = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE)
+    try:
+        sender.stdout.readline()
+        with pytest.raises((TimeLimitError, KeyboardInterrupt)) as ended:
+            search(Deadline(0.3))
+    finally:
+        sender.kill()
+        sender.communicate()
+        kept = signal.signal(signal.SIGINT, previous)
+    assert ended.type is TimeLimitError
+    assert kept is handler and bool(heard) != ignored
