@@ -7,6 +7,7 @@ from typing import Any
 
 from robust_cp.cli.options import whole_number
 from robust_cp.cli.terminal import note
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.formats.files import PathLike, require_writable, split_sheet
 from robust_cp.formats.options import DECIMALS, ROWS, TEXT_FORMATS, Options
@@ -77,22 +78,24 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {**options, "notes": note}
 
 
-def load_market(args: argparse.Namespace) -> Market:
-    return read(*args.files, **reading_options(args))
+def load_market(args: argparse.Namespace, deadline: Deadline | None = None) -> Market:
+    return read(*args.files, **reading_options(args), time_limit=deadline)
 
 
-def load_matching(args: argparse.Namespace, path: PathLike, market: Market) -> Assignment:
+def load_matching(
+    args: argparse.Namespace, path: PathLike, market: Market, deadline: Deadline | None = None
+) -> Assignment:
     from robust_cp.formats.matchings import read_matching
 
-    return read_matching(path, market, _pair_options(args))
+    return read_matching(path, market, _pair_options(args, deadline))
 
 
 def load_costs(
-    args: argparse.Namespace, path: PathLike, market: Market
+    args: argparse.Namespace, path: PathLike, market: Market, deadline: Deadline | None = None
 ) -> dict[tuple[str, str], float]:
     from robust_cp.formats.matchings import read_costs
 
-    return read_costs(path, market, _pair_options(args))
+    return read_costs(path, market, _pair_options(args, deadline))
 
 
 def input_words(args: argparse.Namespace) -> list[str]:
@@ -122,10 +125,16 @@ def require_output(args: argparse.Namespace, path: PathLike) -> None:
             raise MarketError(f"{path}: this is one of the inputs. Choose another name for it.")
 
 
-def _pair_options(args: argparse.Namespace) -> Options:
+def _pair_options(args: argparse.Namespace, deadline: Deadline | None) -> Options:
     """The flags that bear on a table of pairs, too."""
     ignored = tuple(args.ignore_columns or ())
-    return Options(ignore_columns=ignored, decimal=args.decimal, encoding=args.encoding, notes=note)
+    return Options(
+        ignore_columns=ignored,
+        decimal=args.decimal,
+        encoding=args.encoding,
+        notes=note,
+        deadline=deadline or Deadline(),
+    )
 
 
 def _keyword(flag: str) -> str:

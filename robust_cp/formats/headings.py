@@ -6,6 +6,8 @@ from functools import lru_cache
 
 SIDES = ("worker", "firm")
 OTHER = {"worker": "firm", "firm": "worker"}
+# The mark on a saved matching that was only the best so far.
+STATUS, NOT_PROVED = "status", "not proved optimal"
 
 _SIDE_WORDS = {
     "worker": "worker workers student students resident residents applicant applicants candidate "

@@ -9,7 +9,7 @@ import numpy as np
 
 from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import PathLike, blaming, suffix_of, write_atomic
-from robust_cp.formats.headings import role
+from robust_cp.formats.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.options import Options
 from robust_cp.formats.sources import Value, load
 from robust_cp.formats.writing import TABLES, readable_json
@@ -27,27 +27,35 @@ def require_matching_suffix(path: PathLike) -> None:
         )
 
 
-def write_matching(path: PathLike, market: Market, assignment: Assignment) -> None:
-    """A table with ranks, or a JSON mapping. No suffix, as in /dev/stdout, is JSON."""
+def write_matching(
+    path: PathLike, market: Market, assignment: Assignment, *, proved: bool = True
+) -> None:
+    """A table with ranks, or a JSON mapping. No suffix, as in /dev/stdout, is JSON.
+
+    With `proved=False` the file says that the matching is not proved optimal.
+    """
     require_matching_suffix(path)
     if suffix_of(path) not in TABLES:
-        write_atomic(path, readable_json(market.named(assignment)))
+        matching = market.named(assignment)
+        saved = matching if proved else {STATUS: NOT_PROVED, "matching": matching}
+        write_atomic(path, readable_json(saved))
         return
     from robust_cp.formats.table_writing import matching_table
 
     with blaming(path):
-        content = matching_table(market, assignment, suffix_of(path))
+        content = matching_table(market, assignment, suffix_of(path), proved=proved)
     write_atomic(path, content)
 
 
 def read_matching(path: PathLike, market: Market, options: Options | None = None) -> Assignment:
     """A worker who is left out is unmatched."""
-    loaded = load(path, "matching", options or Options())
+    options = options or Options()
+    loaded = load(path, "matching", options)
     if not isinstance(loaded, Value):
         from robust_cp.formats.pair_tables import table_matching
 
         return table_matching(loaded, market)
-    place, given = loaded.origin, _unwrapped(loaded, market)
+    place, given = loaded.origin, _unwrapped(loaded, market, options)
     if isinstance(given, list):
         return _assignment((_record(entry, 2, place) for entry in given), market, place)
     if not isinstance(given, Mapping):
@@ -88,11 +96,18 @@ def read_costs(
     return costs
 
 
-def _unwrapped(value: Value, market: Market) -> Any:
+def _unwrapped(value: Value, market: Market, options: Options) -> Any:
     """The matching inside a program's whole answer."""
     given = value.content
     if not isinstance(given, Mapping):
         return given
+    best = given.get("best")
+    if given.get(STATUS) == "unknown" and isinstance(best, Mapping) and "matching" in best:
+        options.note(
+            f"{value.origin}: its status is unknown, so the best matching so far was read. "
+            f"It is {NOT_PROVED}."
+        )
+        return best["matching"]
     if "matching" in given:
         inner = given["matching"]
         names = set(given)

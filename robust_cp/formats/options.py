@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
+from robust_cp.deadline import Deadline
+
 Notes: TypeAlias = Callable[[str], None]
 
 TEXT_FORMATS = ("algmatch-sm", "algmatch-hr", "glasgow", "krr", "cooper")
@@ -21,6 +23,7 @@ class Options(NamedTuple):
     encoding: str | None = None
     notes: Notes | None = None
     ranks: bool = False  # in a matrix, low is good
+    deadline: Deadline = Deadline()
 
     def note(self, text: str) -> None:
         if self.notes is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats import numerals
 from robust_cp.formats.cells import Roster
-from robust_cp.formats.headings import folded, role
+from robust_cp.formats.headings import NOT_PROVED, STATUS, folded, role
 from robust_cp.formats.table import Table, cell_at
 from robust_cp.market import UNMATCHED, Assignment, Market
 
@@ -21,7 +21,7 @@ _NO_ONE = ("", "unmatched", "unassigned", "notmatched", "none", "null", "na", "n
 def table_matching(table: Table, market: Market) -> Assignment:
     sides = Roster("worker", market.workers), Roster("firm", market.firms)
     columns = _columns(table, sides, 2)
-    table.note_unused([*columns, *(c for c, h in enumerate(table.header) if "'s rank in " in h)])
+    table.note_unused([*columns, *_written_beside(table)])
     assignment = np.full(len(market.workers), UNMATCHED, np.int32)
     lines: dict[str, int] = {}
     for line, worker, firm, _ in _pairs(table, sides, columns):
@@ -67,6 +67,14 @@ def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
         lines.setdefault(cell_at(row, column), line)
     values = numerals.numbers(lines, table, "cost", lambda cell: table.place(lines[cell], column))
     return {pair: values[cell] for pair, cell in cells.items()}
+
+
+def _written_beside(table: Table) -> Iterator[int]:
+    """The columns that `write_matching` puts beside the pairs. They need no note."""
+    for column, heading in enumerate(table.header):
+        cells = (cell_at(cells, column) for _, cells in table.sample())
+        if "'s rank in " in heading or (heading == STATUS and set(cells) <= {NOT_PROVED}):
+            yield column
 
 
 def _pairs(

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.formats.decoding import require_encoding
 from robust_cp.formats.draft import Draft, build, extend
@@ -17,6 +17,7 @@ from robust_cp.formats.one_sided import one_sided_note
 from robust_cp.formats.options import DECIMALS, ROWS, TEXT_FORMATS, Notes, Options
 from robust_cp.formats.sources import Source, Value, load
 from robust_cp.market import Ints, Market
+from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import require_choice
 
 if TYPE_CHECKING:
@@ -40,15 +41,19 @@ def read(
     encoding: str | None = None,
     input_format: str | None = None,
     notes: Notes | None = None,
+    time_limit: float | Deadline | None = None,
 ) -> Market:
     """The market in these files or dictionaries; several are its profiles, in order.
 
     The keywords are the flags of the commands, which docs/formats.md describes. Nothing is
     printed: `notes` is called with each remark, such as the count of one-sided entries.
+    Raises `MarketError` on bad input, and `TimeLimitError` once `time_limit` seconds have passed.
 
     >>> read(workers={"ann": ["x"], "bo": ["x"]}, firms={"x": ["bo", "ann"]}, capacities={"x": 2})
     Market(workers=2, firms=1, profiles=['A'])
     """
+    # A command passes the clock that it has already started.
+    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
     if scores and ranks:
         raise MarketError("--scores and --ranks are opposites. Give one: is high good, or low?")
     scores = scores or ranks
@@ -57,7 +62,9 @@ def read(
             raise MarketError(f"notes: {show(notes)} is not a function. Give one, such as print.")
         notes = cache(notes)  # Two sides of one table may give the same remark.
     ignored = tuple(map(str, _several(ignore_columns)))
-    options = Options(input_format, rows, header, ignored, decimal, encoding, notes, ranks)
+    options = Options(
+        input_format, rows, header, ignored, decimal, encoding, notes, ranks, deadline
+    )
     files = [source for given in sources for source in _several(given)]
     sides = {"worker": _several(workers), "firm": _several(firms)}
     _require_sense(files, any(sides.values()), scores, break_ties, options)
@@ -107,7 +114,7 @@ def _require_sense(
         raise MarketError("--scores and --ranks read two matrices. Give --workers F --firms F.")
     if options.rows is not None and not scores:
         raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
-    if seed is not None and (isinstance(seed, bool) or not isinstance(seed, Integral)):
+    if seed is not None and whole_number(seed) is None:
         raise MarketError(f"break_ties: {show(seed)} is not a seed. Give a whole number.")
     if options.header is not None and not isinstance(options.header, bool):
         raise MarketError(f"header: found {show(options.header)}. Give True, False or None.")

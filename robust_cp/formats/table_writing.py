@@ -8,6 +8,7 @@ from robust_cp.formats import limits
 from robust_cp.formats.cells import spell
 from robust_cp.formats.delimited import delimited_text
 from robust_cp.formats.files import Content
+from robust_cp.formats.headings import NOT_PROVED, STATUS
 from robust_cp.formats.owners import profile_likeness
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
 from robust_cp.stability import ranks
@@ -54,7 +55,7 @@ def market_table(market: Market, suffix: str) -> Content:
     return _content("market", [*_OWNER, "choice", "rank"], _long(blocks), height, suffix)
 
 
-def matching_table(market: Market, assignment: Assignment, suffix: str) -> Content:
+def matching_table(market: Market, assignment: Assignment, suffix: str, *, proved: bool) -> Content:
     """A row for each worker: its firm, and the rank that each gives the other in each profile."""
     typed = suffix == ".xlsx"
     firms = spell(market.firms.all, typed=typed)
@@ -67,6 +68,9 @@ def matching_table(market: Market, assignment: Assignment, suffix: str) -> Conte
         for side, given in zip(("worker", "firm"), ranks(profile, assignment), strict=True):
             header += spell([f"{side}'s rank in {profile.name}"], typed=typed)
             columns.append([rank or None for rank in given.tolist()])
+    if not proved:
+        header.append(STATUS)
+        columns.append([NOT_PROVED] * len(assignment))
     return _content("matching", header, zip(*columns, strict=True), len(assignment), suffix)
 
 

@@ -6,6 +6,7 @@ from openpyxl import load_workbook
 
 import robust_cp as rc
 from robust_cp.formats.matchings import read_costs, read_matching, write_matching
+from robust_cp.formats.options import Options
 from tests.formats.markets import MARKET
 
 MATCHING = {"Zoë Roy": "north", "007": "café", "12": "north", "NA": None}
@@ -86,6 +87,40 @@ def test_a_table_gives_both_ranks_in_each_profile(tmp_path):
         "worker's rank in B,firm's rank in B\n"
         "Zoë Roy,north,1,3,1,1\n007,café,1,1,1,1\n12,north,1,1,1,\nNA,,,,,\n"
     )
+
+
+def read_with_notes(path):
+    notes = []
+    return MARKET.named(read_matching(path, MARKET, Options(notes=notes.append))), notes
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".tsv", ".xlsx"])
+def test_a_matching_that_is_not_proved_is_marked_and_reads_back(tmp_path, suffix):
+    write_matching(path := tmp_path / f"m{suffix}", MARKET, MARKET.indexed(MATCHING), proved=False)
+    assert read_with_notes(path) == (MATCHING, [])
+    if suffix == ".json":
+        saved = json.loads(path.read_text("utf-8"))
+        assert saved == {"status": "not proved optimal", "matching": MATCHING}
+        return
+    if suffix == ".xlsx":
+        rows = load_workbook(path).active.values
+    else:
+        rows = (line.replace("\t", ",").split(",") for line in path.read_text("utf-8").splitlines())
+    assert [row[-1] for row in rows] == ["status"] + ["not proved optimal"] * 4
+
+
+def test_another_status_column_is_noted(save):
+    _, notes = read_with_notes(save("m.csv", "worker,firm,status\n12,north,declined\n"))
+    assert notes == ["m.csv: the columns ['status'] were not used."]
+
+
+def test_the_best_matching_of_an_unknown_answer_is_read_with_a_note(save):
+    best = {"matching": MATCHING, "placed": 3, "value": 9, "bound": 7}
+    answer = {"status": "unknown", "matching": None, "best": best}
+    matching, (note,) = read_with_notes(save("m.json", json.dumps(answer)))
+    assert matching == MATCHING and "the best matching so far was read" in note
+    with pytest.raises(rc.MarketError, match="it holds no matching"):
+        read_with_notes(save("m.json", json.dumps(answer | {"best": None})))
 
 
 def test_a_name_like_a_formula_stays_text(tmp_path):
