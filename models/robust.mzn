@@ -53,6 +53,8 @@ constraint forall(r in index_set_1of2(required))(firm[required[r, 1]] = required
 constraint forall(r in index_set_1of2(forbidden))(firm[forbidden[r, 1]] != forbidden[r, 2]);
 
 % The objectives. To use one, add a line such as `solve minimize egalitarian();`.
+% Under weak ties, subtract a large multiple of placed(), or leaving workers out would pay.
+function var int: placed() = sum(w in WORKER)(firm[w] != NONE);
 function var int: workers() =
   sum(i in PROFILE, w in WORKER, f in FIRM)(worker_rank[i, w, f] * (firm[w] = f));
 function var int: firms() =

@@ -5,9 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-from functools import partial
 from importlib.util import find_spec
-from itertools import product
 
 import pytest
 from pysat.formula import CNF
@@ -16,11 +14,20 @@ from pysat.solvers import Glucose4
 import robust_cp as rc
 from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat
+from robust_cp.errors import TooLargeError
 from robust_cp.export import lp, minizinc
 from robust_cp.export.formats import FORMATS
 from robust_cp.market import Market, Problem
 from tests import reference
-from tests.oracles.cases import bag, filtered, from_the_mix, several, solved, with_costs
+from tests.oracles.cases import (
+    bag,
+    filtered,
+    from_the_mix,
+    of_unequal_sizes,
+    optima_of,
+    several,
+    solved,
+)
 from tests.samples import FIXTURES, ROOT, RULES
 
 MODELS = ROOT / "models"
@@ -98,18 +105,14 @@ def listings(number):
 
 
 def optima(number):
-    """A problem, an objective, the robust matchings and a measure that tells them apart."""
-    for rules, objective in product(RULES, (*reference.RANK_OBJECTIVES, "cost")):
-        cases = []
-        for seed in several(*rules, 15):
-            document, _, robust = solved(seed, *rules)
-            problem, cost = with_costs(seed, *rules)
-            ranked = partial(reference.value, document, objective=objective)
-            value = cost if objective == "cost" else ranked
-            if len(set(map(value, robust))) > 1:
-                cases.append((problem, objective, robust, value))
-        assert cases
-        yield from cases[:number]
+    """A problem, an objective, the matchings that compete and their measure."""
+    for rules in RULES:
+        documents = [solved(seed, *rules)[0] for seed in several(*rules, 15)]
+        for cases in zip(*(optima_of(document, *rules) for document in documents), strict=True):
+            telling = [case for case in cases if len(set(map(case[3], case[2]))) > 1]
+            yield from (telling or cases)[:number]
+    for document in of_unequal_sizes(False, 3 * number):
+        yield from optima_of(document, "weak", False)
 
 
 def by_highs(folder, jobs):
@@ -225,7 +228,7 @@ def test_the_minizinc_model_is_the_whole_definition(tmp_path):
     for problem, expected in listings(3):
         path.write_text(exported("mzn", problem))
         assert bag(by_minizinc("--all-solutions", path)) == bag(expected)
-    for problem, objective, robust, value in list(optima(1))[::3]:
+    for problem, objective, robust, value in list(optima(1))[::4]:
         path.write_text(exported("mzn", problem, objective))
         best = by_minizinc(path)[-1]
         assert best in robust and value(best) == min(map(value, robust))
@@ -250,6 +253,23 @@ def test_the_command_passes_on_every_flag(cli, tmp_path, name):
     result = cli("export", path, "--format", name, "--costs", tmp_path / "costs.json", *flags)
     costed = Problem.from_names(*asked, {("ann", "north"): 0.25})
     assert result.out == exported(name, costed, "cost") and "in units of 1/4" in result.out
+    flags += ["--format", name, "--optimal", "placed"]
+    assert cli("export", path, *flags).out == exported(name, Problem.from_names(*asked), "placed")
+    result = cli("export", path, "--costs", tmp_path / "costs.json", *flags)
+    assert result.out == exported(name, costed, "placed") and "in units of 1/4" in result.out
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "fits", "too_much"),
+    [("mzn", "cost", 2**31 - 2, 2**31 - 1), ("mzn", "placed", 2**28, 2**29)]
+    + [(name, "placed", 2**48, 2**50) for name in ("lp", "cpsat")],
+)
+def test_an_objective_that_the_format_cannot_hold_is_refused(name, objective, fits, too_much):
+    lists = {"workers": {w: [list("xyz")] for w in "abc"}, "firms": {f: [*"abc"] for f in "xyz"}}
+    market = Market.from_dict({"profiles": [lists]})
+    assert exported(name, Problem(market, "weak", costs={(0, 0): fits}), objective)
+    with pytest.raises(TooLargeError, match=r"the limit of .* Round the costs"):
+        exported(name, Problem(market, "weak", costs={(0, 0): too_much}), objective)
 
 
 @pytest.mark.parametrize(

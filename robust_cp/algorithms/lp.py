@@ -3,6 +3,8 @@
 GLOP works in floating point, so the matching and its optimality are both proved again in integers.
 """
 
+from typing import assert_never
+
 import numpy as np
 
 from robust_cp.algorithms import polytope
@@ -11,7 +13,7 @@ from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.market import Assignment, Ints, Problem
-from robust_cp.market.objectives import Objective
+from robust_cp.market.objectives import Objective, objective_rule
 
 
 def solve(
@@ -22,7 +24,7 @@ def solve(
     try:
         return _cheapest(Tables.of(problem), costs, deadline)
     except UndecidedError:
-        if optimal != "cost":
+        if optimal is None or not objective_rule(optimal).takes_costs:
             raise
         raise MarketError(
             "costs: they span too many digits for method lp to prove its optimum. "
@@ -47,17 +49,31 @@ def _cheapest(tables: Tables, costs: Ints | None, deadline: Deadline) -> Assignm
 
 
 def pair_costs(problem: Problem, objective: Objective) -> Ints:
-    """What each (worker, firm) adds to the objective, up to a constant."""
+    """What each (worker, firm) adds to the objective, up to a constant.
+
+    Every stable matching of a classic market places everyone, so the size needs no weight.
+    """
     size = len(problem.market.workers)
     costs = np.zeros((size, size), np.int64)
-    if objective in ("cost", "placed"):
-        for pair, cost in (problem.costs or {}).items():
-            costs[pair] = cost
-        return costs
+    match objective:
+        case "workers":
+            sides = ["workers"]
+        case "firms":
+            sides = ["firms"]
+        case "egalitarian":
+            sides = ["workers", "firms"]
+        case "placed" | "cost":
+            for pair, cost in (problem.costs or {}).items():
+                costs[pair] = cost
+            return costs
+        case "regret":
+            raise MarketError("Method lp does not optimise regret, which is no sum. Use auto.")
+        case _:
+            assert_never(objective)
     agents, places = np.arange(size)[:, None], np.arange(size)
     for profile in problem.market.profiles:
-        if objective != "firms":
+        if "workers" in sides:
             costs[agents, profile.workers.items.reshape(size, size)] += places
-        if objective != "workers":
+        if "firms" in sides:
             costs[profile.firms.items.reshape(size, size), agents] += places
     return costs

@@ -24,6 +24,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.export.formats import FORMATS
 from robust_cp.formats.files import write_atomic
+from robust_cp.market.objectives import Objective
 
 EXAMPLES = """\
   robust-cp export market.json --output market.cnf
@@ -51,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
     for path in require_distinct(args, "output", reads=["costs"]):
         require_output(args, path)
     problem = problem_of(args, load_market(args))
-    text = chosen.text(problem, deadline, "cost" if args.costs else args.optimal)
+    optimal: Objective | None = args.optimal or ("cost" if args.costs else None)
+    text = chosen.text(problem, deadline, optimal)
     if args.output:
         write_atomic(args.output, text)
         note(f"Wrote {args.output}.")

@@ -2,8 +2,9 @@
 
 import json
 
+from robust_cp.export.objective import Goal
 from robust_cp.market import Pair, Problem
-from robust_cp.market.objectives import Objective
+from robust_cp.market.objectives import objective_rule
 
 
 def pair_name(problem: Problem, pair: Pair) -> str:
@@ -11,12 +12,20 @@ def pair_name(problem: Problem, pair: Pair) -> str:
     return json.dumps([problem.market.workers[pair[0]], problem.market.firms[pair[1]]])
 
 
-def heading(problem: Problem, optimal: Objective | None, comment: str) -> str:
+def heading(problem: Problem, goal: Goal | None, comment: str) -> str:
     """Comment lines that state the rules, and the objective if there is one."""
-    rules = f"ties {problem.ties}" + ", independent" * problem.independent
+    rules = f"ties {problem.ties}, independent" if problem.independent else f"ties {problem.ties}"
     lines = [f"Robust stable matchings ({rules}): one solution for each."]
-    if optimal == "cost":
-        lines.append(f"Objective: cost, in units of {problem.cost_unit}.")
-    elif optimal is not None:
-        lines.append(f"Objective: {optimal}.")
+    if goal is not None:
+        rule = objective_rule(goal.objective)
+        if rule.takes_costs and problem.costs is not None:
+            lines.append(
+                f"Objective: {goal.objective}, with costs in units of {problem.cost_unit}."
+            )
+        else:
+            lines.append(f"Objective: {goal.objective}.")
+        if goal.bonus:
+            lines.append(f"Each worker placed takes {goal.bonus} off it, so the most are placed.")
+        elif rule.places_most_first:
+            lines.append("Every robust matching of this market places the same workers.")
     return "".join(f"{comment} {line}\n" for line in lines)

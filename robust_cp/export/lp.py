@@ -5,13 +5,14 @@ On a classic market its relaxation is the paper's polytope. models/README.md sta
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from robust_cp.deadline import Deadline
 from robust_cp.export.legend import heading, pair_name
+from robust_cp.export.objective import Goal, goal_of
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
 
@@ -39,7 +40,11 @@ class _List:
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     r"""A comment `\ xV ["worker", "firm"]` for each pair's variable, then the program."""
-    return _Program(problem, deadline).text(optimal)
+    goal = None
+    if optimal is not None:
+        goal = goal_of(problem, optimal, deadline)
+        goal.require_exact_in_a_double()
+    return _Program(problem, deadline).text(goal)
 
 
 class _Program:
@@ -60,21 +65,20 @@ class _Program:
                     self._of_worker[w][f] = self._of_firm[f][w] = name
         self._rows = self._sums = 0
 
-    def text(self, optimal: Objective | None) -> Iterator[str]:
-        yield heading(self._problem, optimal, "\\")
+    def text(self, goal: Goal | None) -> Iterator[str]:
+        yield heading(self._problem, goal, "\\")
         for pair, x in self._x.items():
             self._deadline.check()
             yield f"\\ {x} {pair_name(self._problem, pair)}\n"
-        weights = {"worst": 1} if optimal == "regret" else self._weights(self._x, optimal)
-        yield f"Minimize\n objective: {_sum(weights)}\nSubject To\n"
-        yield from self._constraints(optimal)
+        yield f"Minimize\n objective: {_sum(self._objective(goal))}\nSubject To\n"
+        yield from self._constraints(goal)
         yield f"Bounds\n {_ZERO} = 0\n"
         if self._x:
             yield "Binary\n"
             yield from (f" {line}\n" for line in _lines(list(self._x.values())))
         yield "End\n"
 
-    def _constraints(self, optimal: Objective | None) -> Iterator[str]:
+    def _constraints(self, goal: Goal | None) -> Iterator[str]:
         for held in self._of_worker:
             yield self._row(Counter(held.values()), "<=", 1)
         for held, seats in zip(self._of_firm, self._seats, strict=True):
@@ -88,8 +92,8 @@ class _Program:
             firms.append((yield from self._lists(versions, held)))
         for w, (versions, held) in enumerate(zip(self._workers, self._of_worker, strict=True)):
             yield from self._no_block(w, (yield from self._lists(versions, held)), firms)
-            if optimal == "regret":
-                weights = self._weights([(w, f) for f in held], optimal)
+            if goal is not None and not goal.summed:
+                weights = {x: goal.weights[w, f] for f, x in held.items()}
                 yield self._row({**weights, "worst": -1}, "<=", 0)
 
     def _lists(
@@ -114,10 +118,15 @@ class _Program:
         return [distinct[key] for key in keys]
 
     def _no_block(self, w: int, own: list[_List], firms: list[list[_List]]) -> Iterator[str]:
-        combine, weak = (
-            product if self._problem.independent else zip,
-            self._problem.ties_in_force == "weak",
-        )
+        combine = product if self._problem.independent else zip
+        ties = self._problem.ties_in_force
+        match ties:
+            case "super":
+                weak = False
+            case "weak":
+                weak = True
+            case _:
+                assert_never(ties)
         for f in sorted({f for version in own for f in version.ranks if self._seats[f]}):
             seats = self._seats[f]
             for mine, theirs in dict.fromkeys(combine(own, firms[f])):
@@ -133,20 +142,12 @@ class _Program:
                     terms[self._x[w, f]] += -int(fills) if weak else need
                 yield self._row(terms, ">=", need)
 
-    def _weights(self, pairs: Iterable[Pair], optimal: Objective | None) -> dict[str, int]:
-        weights = {}
-        for w, f in pairs if optimal else ():
-            self._deadline.check()
-            by_worker = [ranks[f] for ranks in self._workers[w]]
-            by_firm = [ranks[w] for ranks in self._firms[f]]
-            weights[self._x[w, f]] = {
-                "workers": sum(by_worker),
-                "firms": sum(by_firm),
-                "egalitarian": sum(by_worker + by_firm),
-                "regret": max(by_worker + by_firm),
-                "cost": (self._problem.costs or {}).get((w, f), 0),
-            }[str(optimal)]
-        return weights
+    def _objective(self, goal: Goal | None) -> dict[str, int]:
+        if goal is None:
+            return {}
+        if goal.summed:
+            return {x: goal.weights[pair] - goal.bonus for pair, x in self._x.items()}
+        return {"worst": 1, **dict.fromkeys(self._x.values(), -goal.bonus)}
 
     def _row(self, terms: Mapping[str, int], relation: str, bound: int) -> str:
         self._deadline.check()

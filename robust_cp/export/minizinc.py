@@ -3,16 +3,19 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import assert_never
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
+from robust_cp.errors import MarketError, TooLargeError
 from robust_cp.export.legend import heading
+from robust_cp.export.objective import Goal, goal_of
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
 
 MAX_CELLS = 50_000_000  # the tables of ranks are dense
+MAX_INTEGER = 2**31 - 2  # in Gecode, the solver that comes with MiniZinc
 
 
 def data(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
@@ -31,15 +34,17 @@ def with_model(
 ) -> Iterator[str]:
     """A .mzn file that runs by itself: the model, the data and the objective."""
     _require_room(problem)
-    yield heading(problem, optimal, "%")
+    goal = None
+    if optimal is not None:
+        goal = goal_of(problem, optimal, deadline)
+        workers = len(problem.market.workers)
+        goal.require_within(MAX_INTEGER, "Gecode's integers", "robust-cp solve", bonuses=workers)
+    yield heading(problem, goal, "%")
     yield f"\n{model_path().read_text(encoding='utf-8')}\n"
     yield from _assignments(problem, deadline)
-    if optimal == "cost":
-        costs = sorted((problem.costs or {}).items())
-        terms = (f"{cost} * (firm[{w + 1}] = {f + 1})" for (w, f), cost in costs)
-        yield f"solve minimize sum([{', '.join(terms)}]);\n"
-    elif optimal is not None:
-        yield f"solve minimize {optimal}();\n"
+    if goal is not None:
+        bonus = f" - {goal.bonus} * placed()" if goal.bonus else ""
+        yield f"solve minimize {_measure(goal)}{bonus};\n"
 
 
 def model_path() -> Path:
@@ -48,11 +53,23 @@ def model_path() -> Path:
     return inside if inside.is_file() else Path(__file__).parents[2] / "models" / "robust.mzn"
 
 
+def _measure(goal: Goal) -> str:
+    match goal.objective:
+        case "workers" | "firms" | "egalitarian" | "regret":
+            return f"{goal.objective}()"
+        case "placed" | "cost":
+            costs = sorted(item for item in goal.weights.items() if item[1])
+            terms = [f"{cost} * (firm[{w + 1}] = {f + 1})" for (w, f), cost in costs]
+            return f"sum([{', '.join(terms or ['0'])}])"
+        case _:
+            assert_never(goal.objective)
+
+
 def _require_room(problem: Problem) -> None:
     market = problem.market
     cells = 2 * len(market.profiles) * len(market.workers) * len(market.firms)
     if cells > MAX_CELLS:
-        raise MarketError(
+        raise TooLargeError(
             f"The MiniZinc tables of this market would have {cells:,} cells, and the limit is "
             f"{MAX_CELLS:,}. Use --format lp or cpsat, which grow only with the lists."
         )
@@ -61,7 +78,13 @@ def _require_room(problem: Problem) -> None:
 def _assignments(problem: Problem, deadline: Deadline) -> Iterator[str]:
     market = problem.market
     yield f"profiles = {len(market.profiles)};\n"
-    yield f"weak = {json.dumps(problem.ties == 'weak')};\n"
+    match problem.ties:
+        case "super":
+            yield "weak = false;\n"
+        case "weak":
+            yield "weak = true;\n"
+        case _:
+            assert_never(problem.ties)
     yield f"independent = {json.dumps(problem.independent)};\n"
     yield f"worker_json = {_names(market.workers)};\n"
     yield f"firm_json = {_names(market.firms)};\n"

@@ -10,14 +10,15 @@ import operator
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Lists, Problem
-from robust_cp.market.objectives import Objective
+from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.progress import UNHEARD, Progress
+from robust_cp.market.ties import Ties
 
 Table: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
 
@@ -29,10 +30,26 @@ def solve(
     progress: Progress = UNHEARD,
 ) -> Assignment | None:
     """The first robust matching, or the first that is best under `optimal`; None if none."""
-    if optimal is None:
-        return next(matchings(problem, deadline), None)
-    value = _objective(problem, deadline, optimal)
-    return min(matchings(problem, deadline), key=value, default=None)
+    measure = None if optimal is None else _measure(problem, deadline, optimal)
+    size_counts = optimal is not None and objective_rule(optimal).places_most_first
+    best: tuple[tuple[int, int], Assignment] | None = None
+    most_placed = 0
+    for assignment in matchings(problem, deadline):
+        if measure is None:
+            progress.found(assignment)
+            return assignment
+        placed = int(np.count_nonzero(assignment != UNMATCHED))
+        most_placed = max(most_placed, placed)
+        score = -placed if size_counts else 0, measure(assignment)
+        if best is None or score < best[0]:
+            best = score, assignment
+            progress.found(assignment)
+    if best is None:
+        return None
+    (_, value), assignment = best
+    progress.placed_at_most(most_placed)
+    progress.value_at_least(value)
+    return assignment
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
@@ -47,7 +64,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     worker_tables, firm_tables = _tables(problem, deadline)
     choices = _choices(problem, deadline, worker_tables, firm_tables)
     combine = product if problem.independent else zip
-    prefers = operator.le if problem.ties == "super" else operator.lt
+    prefers = _prefers(problem.ties)
 
     # A set of pairs is an integer with a bit for each pair; `bits[f][w]` is that of (w, f).
     pairs = [(w, f) for w, firms in enumerate(choices) for f in firms if f != UNMATCHED]
@@ -98,6 +115,17 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
                 stack.append((placed + 1, now_held, ruled_out | rules_out, claimed | claims))
 
 
+def _prefers(ties: Ties) -> Callable[[int, int], bool]:
+    """Whether an agent would give up a partner of the second rank for one of the first."""
+    match ties:
+        case "super":
+            return operator.le
+        case "weak":
+            return operator.lt
+        case _:
+            assert_never(ties)
+
+
 def _choices(
     problem: Problem, deadline: Deadline, worker_tables: list[Table], firm_tables: list[Table]
 ) -> list[list[int]]:
@@ -129,7 +157,7 @@ def _tables(problem: Problem, deadline: Deadline) -> tuple[list[Table], list[Tab
     return [table(p.workers) for p in profiles], [table(p.firms) for p in profiles]
 
 
-def _objective(
+def _measure(
     problem: Problem, deadline: Deadline, optimal: Objective
 ) -> Callable[[Assignment], int]:
     worker_tables, firm_tables = _tables(problem, deadline)
@@ -139,13 +167,18 @@ def _objective(
         pairs = [(w, f) for w, f in enumerate(assignment.tolist()) if f != UNMATCHED]
         by_workers = [table[w][f] for table in worker_tables for w, f in pairs]
         by_firms = [table[f][w] for table in firm_tables for w, f in pairs]
-        return {
-            "workers": sum(by_workers),
-            "firms": sum(by_firms),
-            "egalitarian": sum(by_workers + by_firms),
-            "regret": max(by_workers + by_firms, default=0),
-            "placed": sum(costs.get(pair, 0) for pair in pairs),
-            "cost": sum(costs.get(pair, 0) for pair in pairs),
-        }[optimal]
+        match optimal:
+            case "workers":
+                return sum(by_workers)
+            case "firms":
+                return sum(by_firms)
+            case "egalitarian":
+                return sum(by_workers + by_firms)
+            case "regret":
+                return max(by_workers + by_firms, default=0)
+            case "placed" | "cost":
+                return sum(costs.get(pair, 0) for pair in pairs)
+            case _:
+                assert_never(optimal)
 
     return value

@@ -1,18 +1,17 @@
 """Method `cpsat`: CP-SAT on the model of ranks and cut-offs."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.engines.cpsat import minimise, parse, solutions
 from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
-from robust_cp.market.objectives import Objective
+from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.progress import UNHEARD, Progress
-from robust_cp.oracles.cpsat_model import Model
+from robust_cp.oracles.cpsat_model import Model, Terms
 
 
 def solve(
@@ -21,29 +20,47 @@ def solve(
     optimal: Objective | None = None,
     progress: Progress = UNHEARD,
 ) -> Assignment | None:
-    """A robust matching, proved best under `optimal` if that is given; None if there is none."""
-    pairs, proto = _build(problem, deadline, optimal)
-    outcome = minimise(proto, deadline)
-    if outcome.status == "infeasible":
-        return None
-    if outcome.status != "optimal" or outcome.values is None:
-        raise deadline.error()
-    return _assignment(problem, pairs, outcome.values)
+    """A robust matching, proved best under `optimal` if that is given; None if there is none.
+
+    Where robust matchings differ in size, one search finds the most that can be placed, and a
+    second the least measure among those. So no weight is multiplied, and none can overflow.
+    """
+    model = Model(problem, deadline)
+
+    def best(terms: Terms, at_least: Callable[[int], None]) -> list[int] | None:
+        def report(values: Sequence[int] | None, bound: int) -> None:
+            if values is not None:
+                progress.found(_assignment(problem, model.pairs, values))
+            at_least(bound)
+
+        outcome = minimise(parse(model.fields(terms), deadline), deadline)
+        if outcome.status == "infeasible":
+            return None
+        report(outcome.values, outcome.bound)
+        if outcome.status != "optimal" or outcome.values is None:
+            raise deadline.error()
+        return outcome.values
+
+    if optimal is None:
+        values = best({}, lambda _: None)
+    elif problem.has_rotations or not objective_rule(optimal).places_most_first:
+        values = best(model.measure(optimal), progress.value_at_least)
+    else:
+        each_pair = dict.fromkeys(range(len(model.pairs)), -1)
+        values = best(each_pair, lambda bound: progress.placed_at_most(-bound))
+        if values is not None and (measure := model.measure(optimal)):
+            model.place_exactly(sum(values[: len(model.pairs)]))
+            values = best(measure, progress.value_at_least)
+    return None if values is None else _assignment(problem, model.pairs, values)
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    pairs, proto = _build(problem, deadline, None)
-    with closing(solutions(proto, range(len(pairs)), deadline)) as found:
+    model = Model(problem, deadline)
+    proto = parse(model.fields({}), deadline)
+    with closing(solutions(proto, range(len(model.pairs)), deadline)) as found:
         for values in found:
-            yield _assignment(problem, pairs, values)
-
-
-def _build(
-    problem: Problem, deadline: Deadline, optimal: Objective | None
-) -> tuple[list[Pair], Any]:
-    model = Model(problem, deadline, optimal)
-    return model.pairs, parse(model.variables + model.statements, deadline)
+            yield _assignment(problem, model.pairs, values)
 
 
 def _assignment(problem: Problem, pairs: list[Pair], values: Sequence[int]) -> Assignment:

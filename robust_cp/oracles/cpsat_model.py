@@ -5,15 +5,16 @@ variables, so the model has exactly one solution for each robust matching. It is
 text form of `CpModelProto`, which loads faster than the modelling layer builds it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from robust_cp.deadline import Deadline
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
 
 Ranking: TypeAlias = tuple[tuple[int, int], ...]  # (agent, rank), best first
+Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
 
 
 class Model:
@@ -22,12 +23,17 @@ class Model:
     Its size is O(k m) for k profiles with lists of total length m, whatever the capacities.
     """
 
-    def __init__(
-        self, problem: Problem, deadline: Deadline, optimal: Objective | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
         market = problem.market
         self._deadline = deadline
-        self._weak = problem.ties == "weak"
+        self._costs = problem.costs or {}
+        match problem.ties:
+            case "super":
+                self._weak = False
+            case "weak":
+                self._weak = True
+            case _:
+                assert_never(problem.ties)
         self._seats: list[int] = market.capacities.tolist()
         self._workers = [self._rankings(profile.workers) for profile in market.profiles]
         self._firms = [self._rankings(profile.firms) for profile in market.profiles]
@@ -53,8 +59,18 @@ class Model:
         for pair in problem.forbid:
             if pair in self._x:
                 self._state(f"bool_or {{ literals: {[~self._x[pair]]} }}")
-        if optimal is not None:
-            self._minimise(optimal, problem)
+
+    def fields(self, objective: Terms) -> list[str]:
+        """The whole model, the variables first, with this to minimise unless it is empty."""
+        fields = self.variables + self.statements
+        if objective:
+            variables, weights = list(objective), list(objective.values())
+            fields.append(f"objective {{ vars: {variables} coeffs: {weights} }}")
+        return fields
+
+    def place_exactly(self, workers: int) -> None:
+        """Keep only the matchings of this size."""
+        self._state(_linear(list(range(len(self.pairs))), [1] * len(self.pairs), workers, workers))
 
     def _rankings(self, lists: Lists) -> list[Ranking]:
         ranks = lists.entry_ranks()
@@ -144,27 +160,34 @@ class Model:
         self._state(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)
         return some
 
-    def _minimise(self, optimal: Objective, problem: Problem) -> None:
-        variables, weights = list(range(len(self.pairs))), list(self._weights(optimal, problem))
-        if optimal == "regret":
-            worst = self._new_integer(0, max(weights, default=0))
-            if weights:
-                self._state(_greatest(worst, enumerate(weights)))
-            variables, weights = [worst], [1]
-        self.statements.append(f"objective {{ vars: {variables} coeffs: {weights} }}")
-
-    def _weights(self, optimal: Objective, problem: Problem) -> Iterator[int]:
-        for pair in self.pairs:
+    def measure(self, objective: Objective) -> Terms:
+        """What `objective` minimises, the number placed apart."""
+        terms = {}
+        for x, pair in enumerate(self.pairs):
             self._deadline.check()
-            by_worker, by_firm = (ranks.values() for ranks in self._mentions[pair])
-            yield {
-                "workers": sum(by_worker),
-                "firms": sum(by_firm),
-                "egalitarian": sum(by_worker) + sum(by_firm),
-                "regret": max(*by_worker, *by_firm),
-                "placed": int((problem.costs or {}).get(pair, 0)),
-                "cost": int((problem.costs or {}).get(pair, 0)),
-            }[optimal]
+            if weight := self._weight(pair, objective):
+                terms[x] = weight
+        if objective == "regret" and terms:
+            worst = self._new_integer(0, max(terms.values()))
+            self._state(_greatest(worst, terms.items()))
+            return {worst: 1}
+        return terms
+
+    def _weight(self, pair: Pair, objective: Objective) -> int:
+        by_worker, by_firm = (ranks.values() for ranks in self._mentions[pair])
+        match objective:
+            case "workers":
+                return sum(by_worker)
+            case "firms":
+                return sum(by_firm)
+            case "egalitarian":
+                return sum(by_worker) + sum(by_firm)
+            case "regret":
+                return max(*by_worker, *by_firm)
+            case "placed" | "cost":
+                return int(self._costs.get(pair, 0))
+            case _:
+                assert_never(objective)
 
     def _new_boolean(self) -> int:
         self.variables.append(_BOOLEAN)

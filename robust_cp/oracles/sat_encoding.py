@@ -6,7 +6,7 @@ of the pair variables, so the formula has exactly one model for each robust matc
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Generator, Iterator, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
@@ -200,10 +200,14 @@ class Formula:
 
     def _no_block(self, x: int, worker: tuple[int, int], firm: tuple[int, int]) -> list[Clause]:
         (worker_above, worker_level), (firm_above, firm_level) = worker, firm
-        if self._problem.ties == "weak":
-            return [list(filter(None, (worker_level, firm_level)))]
-        # The second clause follows from the first. It lets unit propagation do the work of
-        # deferred acceptance.
-        exact = list(filter(None, (x, worker_above, firm_above)))
-        implied = list(filter(None, (worker_level, firm_above)))
-        return [exact] if exact == implied else [exact, implied]
+        match self._problem.ties:
+            case "super":
+                # The second clause follows from the first. It lets unit propagation do the work
+                # of deferred acceptance.
+                exact = list(filter(None, (x, worker_above, firm_above)))
+                implied = list(filter(None, (worker_level, firm_above)))
+                return [exact] if exact == implied else [exact, implied]
+            case "weak":
+                return [list(filter(None, (worker_level, firm_level)))]
+            case _:
+                assert_never(self._problem.ties)

@@ -2,7 +2,7 @@
 
 import json
 import random
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 from robust_cp.market import Market, Problem
@@ -43,13 +43,53 @@ def filtered(seed, ties, independent):
     return Problem.from_names(market, ties, independent, require, forbid), kept
 
 
-def with_costs(seed, ties, independent, scale=1):
-    """A problem with costs of both signs on most pairs, and the function that sums them."""
-    market, rng = solved(seed, ties, independent)[1].market, random.Random(seed)
+SIZES_DIFFER = {
+    "profiles": [
+        {"workers": {"a": [["x", "y"]], "b": ["x"]}, "firms": {"x": [["a", "b"]], "y": ["a"]}}
+    ]
+}
+
+
+@cache
+def of_unequal_sizes(independent, number):
+    """Documents with short lists and large ties, whose weakly robust matchings differ in size."""
+    documents, rng = [SIZES_DIFFER], random.Random(0)
+
+    def tied(names):
+        row = rng.sample(names, rng.randint(1, len(names)))
+        cut = rng.randint(0, len(row))
+        return [group for group in (row[:cut], row[cut:]) if group]
+
+    while len(documents) < number:
+        workers, firms = list("abcd"), list("xyz")
+        lists = {"workers": {w: tied(firms) for w in workers}}
+        lists["firms"] = {f: tied(workers) for f in firms}
+        changed = {"workers": {"a": tied(firms)}, "firms": {"x": tied(workers)}}
+        document = {"capacities": {"x": rng.randint(1, 2)}, "profiles": [lists, changed]}
+        robust = reference.robust_matchings(document, "weak", independent)
+        if len(set(map(reference.placed, robust))) > 1:
+            documents.append(document)
+    return documents
+
+
+def optima_of(document, ties, independent, scale=1):
+    """For each objective: a problem, the objective, the matchings that compete, and a measure."""
+    market, rng = Market.from_dict(document), random.Random(json.dumps(document))
+    robust = reference.robust_matchings(document, ties, independent)
+    largest = reference.largest(robust)
     pairs = [pair for pair in product(market.workers, market.firms) if rng.random() < 0.8]
-    costs = {pair: rng.randint(-2, 2) * scale + rng.randint(-5, 5) for pair in pairs}
-    problem = Problem.from_names(market, ties, independent, costs=costs)
-    return problem, lambda matching: sum(costs.get(pair, 0) for pair in matching.items())
+    costs = {pair: rng.randint(-1, 3) * scale + rng.randint(-5, 5) for pair in pairs}
+    plain = Problem(market, ties, independent)
+    costed = Problem.from_names(market, ties, independent, costs=costs)
+
+    def cost(matching):
+        return sum(costs.get(pair, 0) for pair in matching.items())
+
+    for objective in reference.RANK_OBJECTIVES:
+        yield plain, objective, largest, partial(reference.value, document, objective=objective)
+    yield plain, "placed", largest, lambda matching: 0
+    yield costed, "placed", largest, cost
+    yield costed, "cost", robust, cost
 
 
 def several(ties, independent, number):

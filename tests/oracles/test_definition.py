@@ -1,7 +1,6 @@
 """Each oracle against exhaustive search, on the whole definition."""
 
 from collections import Counter
-from functools import partial
 
 import pytest
 
@@ -9,9 +8,19 @@ from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat as engine
 from robust_cp.errors import MarketError
 from robust_cp.market import Market, Problem
+from robust_cp.market.progress import Progress
 from robust_cp.methods import METHODS
 from tests import reference
-from tests.oracles.cases import bag, filtered, from_the_mix, several, solved, with_costs, xor
+from tests.oracles.cases import (
+    bag,
+    filtered,
+    from_the_mix,
+    of_unequal_sizes,
+    optima_of,
+    several,
+    solved,
+    xor,
+)
 from tests.samples import RULES
 
 ORACLES = [name for name, method in METHODS.items() if method.oracle]
@@ -30,16 +39,28 @@ def assert_answers(name, problem, expected):
     assert named(one) in expected if expected else one is None
 
 
-def assert_optima(name, seed, rules):
-    document, _, robust = solved(seed, *rules)
-    problem, cost = with_costs(seed, *rules, scale=10**12 if seed % 2 else 1)
-    values = {o: partial(reference.value, document, objective=o) for o in reference.RANK_OBJECTIVES}
-    for objective, value in {**values, "cost": cost}.items():
-        found = METHODS[name].solve(problem, Deadline(), objective)
+class Heard(Progress):
+    def __init__(self):
+        self.matchings, self.placed_bounds, self.value_bounds = [], [], []
+        self.found = self.matchings.append
+        self.placed_at_most = self.placed_bounds.append
+        self.value_at_least = self.value_bounds.append
+
+
+def assert_optima(name, document, rules, scale=1):
+    robust = reference.robust_matchings(document, *rules)
+    for problem, objective, rivals, value in optima_of(document, *rules, scale):
+        heard, named = Heard(), problem.market.named
+        found = METHODS[name].solve(problem, Deadline(), objective, heard)
         assert (found is None) == (not robust)
+        assert all(named(matching) in robust for matching in heard.matchings)
         if robust:
-            assert problem.market.named(found) in robust
-            assert value(problem.market.named(found)) == min(map(value, robust))
+            least, most = min(map(value, rivals)), max(map(reference.placed, robust))
+            assert named(found) in rivals and value(named(found)) == least
+            assert named(found) in map(named, heard.matchings)
+            assert max(heard.value_bounds, default=0) == least
+            if heard.placed_bounds or (objective != "cost" and not problem.has_rotations):
+                assert min(heard.placed_bounds) == most
 
 
 @each_rule
@@ -87,7 +108,14 @@ def test_required_and_forbidden_pairs_only_filter(name, rules):
 @pytest.mark.parametrize("name", OPTIMISERS)
 def test_every_objective_is_least(name, rules):
     for seed in (*range(5), *several(*rules, 15)):
-        assert_optima(name, seed, rules)
+        assert_optima(name, solved(seed, *rules)[0], rules, scale=10**12 if seed % 2 else 1)
+
+
+@pytest.mark.parametrize("independent", [False, True])
+@pytest.mark.parametrize("name", OPTIMISERS)
+def test_the_most_are_placed_first(name, independent):
+    for i, document in enumerate(of_unequal_sizes(independent, 12)):
+        assert_optima(name, document, ("weak", independent), scale=10**13 if i % 2 else 1)
 
 
 @each_rule
@@ -95,7 +123,7 @@ def test_cpsat_answers_alike_by_the_route_that_large_models_take(monkeypatch, ru
     monkeypatch.setattr(engine, "_SMALL", 0)
     for seed in (*range(4), *several(*rules, 6)):
         assert_answers("cpsat", *solved(seed, *rules)[1:])
-        assert_optima("cpsat", seed, rules)
+        assert_optima("cpsat", solved(seed, *rules)[0], rules)
 
 
 @pytest.mark.parametrize("name", ORACLES)

@@ -1,0 +1,98 @@
+"""An objective as the single number that a model file can minimise.
+
+Where robust matchings differ in size, each worker placed earns a bonus that is greater than any
+difference in the measure. So the most are placed first.
+"""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+import numpy as np
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
+from robust_cp.market import Ints, Pair, Problem
+from robust_cp.market.objectives import Objective, objective_rule
+
+EXACT_IN_A_DOUBLE = 2**53
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise the measure, less `bonus` for each worker placed."""
+
+    objective: Objective
+    weights: dict[Pair, int]  # of the pairs that are acceptable in every profile
+    summed: bool  # the measure is the sum of the matched pairs' weights, or else the greatest
+    bonus: int
+
+    def require_within(self, limit: int, holder: str, remedy: str, *, bonuses: int) -> None:
+        """Refuse an objective whose terms could add up to more than `holder` holds exactly.
+
+        `bonuses` is the number of terms in which the format writes the bonus.
+        """
+        sizes = [abs(weight) for weight in self.weights.values()]
+        measure = sum(sizes) if self.summed else max(sizes, default=0)
+        reach = measure + self.bonus * bonuses
+        if reach > limit:
+            if objective_rule(self.objective).takes_costs and measure:
+                remedy = f"Round the costs to fewer digits, or use {remedy}"
+            else:
+                remedy = f"Use {remedy}"
+            raise TooLargeError(
+                f"In whole numbers the objective's terms add up to {reach:,}, and the limit of "
+                f"{holder} is {limit:,}. {remedy}."
+            )
+
+    def require_exact_in_a_double(self) -> None:
+        remedy = "robust-cp solve, which finds the number placed first and the rest after it"
+        self.require_within(
+            EXACT_IN_A_DOUBLE, "exact floating point", remedy, bonuses=len(self.weights)
+        )
+
+
+def goal_of(problem: Problem, objective: Objective, deadline: Deadline) -> Goal:
+    """The weights and the bonus that state `objective` for this problem."""
+    first = problem.market.profiles[0].workers
+    workers, firms = first.owners(), first.items
+    acceptable = problem.market.capacities[firms] > 0
+    by_workers, by_firms, worst = np.zeros((3, len(firms)), np.int64)
+    for profile in problem.market.profiles:
+        deadline.check()
+        own, theirs = profile.workers.rank_of(workers, firms), profile.firms.rank_of(firms, workers)
+        acceptable &= (own > 0) & (theirs > 0)
+        by_workers += own
+        by_firms += theirs
+        worst = np.maximum(worst, np.maximum(own, theirs))
+    pairs = list(zip(workers[acceptable].tolist(), firms[acceptable].tolist(), strict=True))
+    deadline.check()
+
+    summed = True
+    match objective:
+        case "workers":
+            weights = by_workers[acceptable]
+        case "firms":
+            weights = by_firms[acceptable]
+        case "egalitarian":
+            weights = (by_workers + by_firms)[acceptable]
+        case "regret":
+            weights, summed = worst[acceptable], False
+        case "placed" | "cost":
+            costs = problem.costs or {}
+            weights = np.array([costs.get(pair, 0) for pair in pairs], np.int64)
+        case _:
+            assert_never(objective)
+
+    bonus = 0
+    if objective_rule(objective).places_most_first and not problem.has_rotations:
+        spread = _spread(workers[acceptable], weights) if summed else int(weights.max(initial=0))
+        bonus = spread + 1
+    return Goal(objective, dict(zip(pairs, weights.tolist(), strict=True)), summed, bonus)
+
+
+def _spread(workers: Ints, weights: Ints) -> int:
+    """No two matchings' totals differ by more: a worker adds one of its weights, or 0."""
+    least, most = np.zeros((2, workers.max(initial=0) + 1), np.int64)
+    np.minimum.at(least, workers, weights)
+    np.maximum.at(most, workers, weights)
+    return int((most - least).sum())
