@@ -1,9 +1,9 @@
 """Finds elimination steps: deferred acceptance from both sides, in every profile at once."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,8 @@ import numpy as np
 from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs, View
 from robust_cp.checker.steps import SIDE_KEYS
 from robust_cp.deadline import Deadline
-from robust_cp.market import Ints
 
-NEVER = np.iinfo(np.int32).max
+AT_START, NEVER = -1, np.iinfo(np.int32).max
 
 
 class Scenario(NamedTuple):
@@ -28,20 +27,28 @@ class Step(NamedTuple):
     offers: list[int]  # pair numbers
 
 
-def distinct_scenarios(pairs: Pairs) -> list[Scenario]:
-    """Each combination of lists in which a matching must be stable, once."""
+class Contradiction(NamedTuple):
+    """The pair must block in the scenario, once the first `after` steps are taken."""
+
+    scenario: Scenario
+    pair: int
+    after: int
+
+
+def distinct_scenarios(pairs: Pairs) -> Iterator[Scenario]:
+    """Each combination of lists in which a matching must be stable, once; the mixes come last."""
     market = pairs.problem.market
     positions = range(len(market.profiles))
-    chosen = [(i, i) for i in positions]
-    if pairs.problem.independent and min(market.type) > 0:
-        chosen += product(positions, positions)
-    found: dict[tuple[View, View], dict[str, str]] = {}
-    for one, other in chosen:
-        if (views := pairs.scenario(one, other)) not in found:
-            found[views] = {"profile": market.profiles[one].name}
+    mixing = pairs.problem.independent and min(market.type) > 0
+    mixes = product(positions, positions) if mixing else ()
+    seen: set[tuple[View, View]] = set()
+    for one, other in chain(zip(positions, positions, strict=True), mixes):
+        if (views := pairs.scenario(one, other)) not in seen:
+            seen.add(views)
+            label = {"profile": market.profiles[one].name}
             if other != one:
-                found[views]["firm_profile"] = market.profiles[other].name
-    return [Scenario(*item) for item in found.items()]
+                label["firm_profile"] = market.profiles[other].name
+            yield Scenario(views, label)
 
 
 def written_step(pairs: Pairs, step: Step) -> dict[str, Any]:
@@ -66,7 +73,7 @@ class _Proposers:
         self.standing = [0] * len(self.front)  # survivors before the front
         self.wanted = bytearray(size)
         self.inboxes: list[_Inbox] = []
-        self.waiting: dict[int, None] = {}
+        self.waiting = dict.fromkeys(range(len(self.front)))
 
 
 @dataclass(eq=False)
@@ -75,6 +82,7 @@ class _Inbox:
 
     scenario: Scenario
     receivers: _Proposers
+    heeded: Sequence[int] | None  # for each pair, whether it is kept from blocking; None for all
     offers: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     cut: dict[int, tuple[int, bool]] = field(default_factory=dict)  # (edge, offer alive)
     waiting: dict[int, None] = field(default_factory=dict)
@@ -84,77 +92,72 @@ class Eliminator:
     """Applies steps to `pairs` until none is left, or until some pair must block.
 
     Each list is walked once. Offers are gathered in rounds, so that a large firm, whose step
-    names an offer for each seat, takes one step a round and not one an offer.
+    names an offer for each seat, takes one step a round and not one an offer. It uses the given
+    `scenarios`, by default all, and any that are included later.
     """
 
-    def __init__(self, pairs: Pairs, deadline: Deadline) -> None:
+    def __init__(
+        self, pairs: Pairs, deadline: Deadline, scenarios: Iterable[Scenario] | None = None
+    ) -> None:
         self.pairs, self._deadline = pairs, deadline
         self.steps: list[Step] = []
-        self.blocking: tuple[Scenario, int] | None = None
+        self.contradictions: list[Contradiction] = []
         size = len(pairs.alive)
+        # For each pair, the position of the step that eliminated it.
+        self.eliminated_by = np.where(pairs.alive, NEVER, AT_START).astype(np.int32)
         self._alive = pairs.alive.data
-        self._eliminated_by = np.full(size, NEVER, np.int32)
         self._watched = np.zeros(size, bool)  # pairs whose loss some proposer must hear of
-        self._proposers = {view: _Proposers(view, size) for view in pairs.views.values()}
-        for scenario in distinct_scenarios(pairs):
-            workers, firms = (self._proposers[view] for view in scenario.views)
-            workers.inboxes.append(_Inbox(scenario, firms))
-            firms.inboxes.append(_Inbox(scenario, workers))
+        self._proposers: dict[View, _Proposers] = {}
+        self._sides: list[int] = []
         self._active: list[_Proposers] = []
+        for scenario in distinct_scenarios(pairs) if scenarios is None else scenarios:
+            self.include(scenario)
 
-    def run(self, sides: Iterable[int] = (WORKERS, FIRMS)) -> None:
-        """Let these sides propose, along with any that have before."""
-        for side, proposers in product(sides, self._proposers.values()):
-            if proposers.view.side == side and proposers not in self._active:
-                self._active.append(proposers)
-                proposers.waiting = dict.fromkeys(range(len(proposers.front)))
+    def include(self, scenario: Scenario, heeded: Sequence[int] | None = None) -> None:
+        """From now on no pair may block in this scenario; or none of those that `heeded` marks."""
+        self._deadline.check()
+        for view in scenario.views:
+            if view not in self._proposers:
+                self._proposers[view] = _Proposers(view, len(self._alive))
+        workers, firms = (self._proposers[view] for view in scenario.views)
+        for proposers, receivers in ((workers, firms), (firms, workers)):
+            inbox = _Inbox(scenario, receivers, heeded)
+            proposers.inboxes.append(inbox)
+            for pair in np.flatnonzero(np.frombuffer(proposers.wanted, bool)).tolist():
+                self._deliver(inbox, pair, self.pairs.ends(pair)[receivers.view.side])
+
+    def run(self, sides: Iterable[int] = (WORKERS, FIRMS), *, gather: bool = False) -> None:
+        """Let these sides propose in this order, after any that have before.
+
+        With `gather`, a contradiction ends the run only at the end of its round, which may find
+        others.
+        """
+        self._sides += [side for side in sides if side not in self._sides]
+        self._active = [
+            proposers
+            for side, proposers in product(self._sides, self._proposers.values())
+            if proposers.view.side == side
+        ]
         inboxes = [inbox for proposers in self._active for inbox in proposers.inboxes]
-        while any(each.waiting for each in self._active) or any(box.waiting for box in inboxes):
-            for proposers in self._active:
-                agents, proposers.waiting = proposers.waiting, {}
+        while not self.contradictions and (
+            any(each.waiting for each in self._active) or any(box.waiting for box in inboxes)
+        ):
+            for _ in self._round():
+                if self.contradictions and not gather:
+                    return
+
+    def _round(self) -> Iterator[None]:
+        """Every waiting agent makes or takes its offers. It yields after each agent."""
+        for proposers in self._active:
+            agents, proposers.waiting = proposers.waiting, {}
+            for agent in agents:
+                self._propose(proposers, agent)
+                yield
+            for inbox in proposers.inboxes:
+                agents, inbox.waiting = inbox.waiting, {}
                 for agent in agents:
-                    self._propose(proposers, agent)
-                    if self.blocking:
-                        return
-                for inbox in proposers.inboxes:
-                    agents, inbox.waiting = inbox.waiting, {}
-                    for agent in agents:
-                        self._receive(inbox, agent)
-                        if self.blocking:
-                            return
-
-    def needed(self, gone: Ints | None = None) -> list[Step]:
-        """The steps behind the loss of the pairs `gone`; by default, behind the blocking pair."""
-        keep = np.zeros(len(self.steps), bool)
-        covered: dict[tuple[View, int], int] = {}
-
-        def lost(pairs: Ints | list[int], before: int) -> None:
-            causes = self._eliminated_by[pairs]
-            keep[causes[causes < before]] = True
-
-        def wanted(view: View, pair: int, before: int) -> None:
-            agent, edge = self.pairs.ends(pair)[view.side], view.edge.item(pair)
-            # Steps are visited last to first, so a stretch covered once is covered for good.
-            if (done := covered.get((view, agent), view.start[agent])) < edge:
-                covered[view, agent] = edge
-                lost(view.pairs[done:edge], before)
-
-        if gone is not None:
-            lost(gone, len(keep))
-        elif self.blocking:
-            scenario, pair = self.blocking
-            lost([pair], len(keep))
-            for view in scenario.views:
-                wanted(view, pair, len(keep))
-        for position in reversed(range(len(keep))):
-            if keep[position]:
-                self._deadline.check()
-                scenario, side, agent, offers = self.steps[position]
-                if len(offers) < self.pairs.seats[side][agent] or not self._alive[offers[0]]:
-                    lost(offers, position)
-                for pair in offers:
-                    wanted(scenario.views[1 - side], pair, position)
-        return [step for step, kept in zip(self.steps, keep.tolist(), strict=True) if kept]
+                    self._receive(inbox, agent)
+                    yield
 
     def _propose(self, proposers: _Proposers, agent: int) -> None:
         self._deadline.check()
@@ -183,15 +186,20 @@ class Eliminator:
     def _offer(self, proposers: _Proposers, pair: int) -> None:
         if proposers.wanted[pair]:
             return
+        self._deadline.check()
         proposers.wanted[pair] = True
         receiver = self.pairs.ends(pair)[1 - proposers.view.side]
         for inbox in proposers.inboxes:
-            edge = inbox.receivers.view.edge.item(pair)
-            if inbox.receivers.wanted[pair] and not self._alive[pair]:
-                self.blocking = self.blocking or (inbox.scenario, pair)
-            if 0 <= edge <= inbox.cut.get(receiver, (NEVER,))[0]:
-                inbox.offers[receiver].append(pair)
-                inbox.waiting[receiver] = None
+            self._deliver(inbox, pair, receiver)
+
+    def _deliver(self, inbox: _Inbox, pair: int, receiver: int) -> None:
+        if inbox.heeded is not None and not inbox.heeded[pair]:
+            return
+        if inbox.receivers.wanted[pair] and not self._alive[pair]:
+            self.contradictions.append(Contradiction(inbox.scenario, pair, len(self.steps)))
+        if 0 <= inbox.receivers.view.edge.item(pair) <= inbox.cut.get(receiver, (NEVER,))[0]:
+            inbox.offers[receiver].append(pair)
+            inbox.waiting[receiver] = None
 
     def _receive(self, inbox: _Inbox, agent: int) -> None:
         self._deadline.check()
@@ -211,24 +219,29 @@ class Eliminator:
         was_full = self.pairs.full[view.side][agent]
         lost = self.pairs.cut(view, agent, offers)
         if len(lost) or not was_full:
-            self._eliminated_by[lost] = len(self.steps)
+            self.eliminated_by[lost] = len(self.steps)
             self.steps.append(Step(inbox.scenario, view.side, agent, offers))
             for pair in lost[self._watched[lost]].tolist():
                 self._announce(pair)
 
     def _announce(self, pair: int) -> None:
         """Tell everyone who was counting on a pair that it is gone."""
+        self._deadline.check()
         ends = self.pairs.ends(pair)
         for proposers in self._active:
             side = proposers.view.side
-            agent = ends[side]
+            agent, edge = ends[side], proposers.view.edge.item(pair)
+            if edge < 0:  # It was live though not listed here, so it was no shield.
+                continue
             # An edge lies at the start of its tie under `super`, and just past it under `weak`.
-            if proposers.view.edge.item(pair) - self.pairs.weak < proposers.front[agent]:
+            if edge - int(self.pairs.weak) < proposers.front[agent]:
                 proposers.standing[agent] -= 1
             elif not self.pairs.weak:
                 continue
             proposers.waiting[agent] = None
             for inbox in proposers.inboxes if proposers.wanted[pair] else ():
-                inbox.waiting[ends[1 - side]] = None
-                if inbox.receivers.wanted[pair]:
-                    self.blocking = self.blocking or (inbox.scenario, pair)
+                if inbox.heeded is None or inbox.heeded[pair]:
+                    inbox.waiting[ends[1 - side]] = None
+                    if inbox.receivers.wanted[pair]:
+                        found = Contradiction(inbox.scenario, pair, len(self.steps))
+                        self.contradictions.append(found)

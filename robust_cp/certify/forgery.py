@@ -80,7 +80,7 @@ def _any_scenario(pairs: Pairs, rng: Random) -> list[Scenario]:
     """The scenarios, mixed ones too whether or not the rules allow them, in random order."""
     mixing = copy(pairs)
     mixing.problem = replace(pairs.problem, independent=True)
-    scenarios = distinct_scenarios(mixing)
+    scenarios = list(distinct_scenarios(mixing))
     return rng.sample(scenarios, len(scenarios))
 
 

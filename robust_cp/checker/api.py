@@ -59,7 +59,8 @@ def check_certificate(
 ) -> Judgement:
     """Whether `certificate`, which may be any JSON value, proves its claim about this market.
 
-    Raises `TimeLimitError` if time runs out, since that shows nothing either way.
+    Raises `TimeLimitError` if time runs out, and `MarketError` if the formula of its clausal proof
+    is past the limit on size, since neither shows anything either way.
 
     >>> market = Market.from_arrays([([[0]], [[0]])])
     >>> lie = {"format": FORMAT, "version": 1, "claim": "none", "rules": {}, "steps": []}
@@ -121,7 +122,7 @@ def remainder(
     problem: Problem, parts: dict[str, Any], listed: list[Assignment], deadline: Deadline
 ) -> Formula | None:
     """Replay the steps. What is then left to refute, or None if they settle the claim."""
-    pairs = Pairs(problem)
+    pairs = Pairs(problem, deadline)
     if parts["claim"] == "optimal":
         side = SIDES.index(fields.choice(parts["side"], "The side", SIDES))
         goal = better(pairs, listed[0], side)

@@ -4,19 +4,21 @@ The numbering of the variables is part of the certificate format (docs/certifica
 the agents' names, and so does not depend on their order in the market's file.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs, View
 from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
 from robust_cp.market import Assignment, Ints
 from robust_cp.market.lists import offsets
-from robust_cp.stability import scenarios
 
 TRUE = 2**31 - 1  # a constant: `Formula.add` never lets it into a clause
 FALSE = -TRUE
+MAX_CLAUSES = 10_000_000  # some 2 GB
 
 
 @dataclass(frozen=True)
@@ -58,23 +60,31 @@ def better(pairs: Pairs, assignment: Assignment, side: int) -> Goal:
 
 
 class Formula:
-    """`clauses` over the variables 1 to `size`. `variable[p]` says that pair p is matched."""
+    """`clauses` over the variables 1 to `size`. `variable[p]` says that pair p is matched.
 
-    def __init__(self, pairs: Pairs, goal: Goal, deadline: Deadline) -> None:
+    Each part is measured before it is built. Past `most` clauses it raises `TooLargeError`.
+    """
+
+    def __init__(
+        self, pairs: Pairs, goal: Goal, deadline: Deadline, most: int | None = None
+    ) -> None:
         self._pairs, self._deadline = pairs, deadline
+        self._most = MAX_CLAUSES if most is None else min(most, MAX_CLAUSES)
         self._counters: dict[tuple[int, ...], list[int]] = {}
         self.clauses: dict[tuple[int, ...], None] = {}  # a set that keeps its order
+        self._require_room(self._counter_clauses())
         self.survivors = sorted(np.flatnonzero(pairs.alive).tolist(), key=self.names)
         self.size = len(self.survivors)
         self.variable = np.full(len(pairs.alive), FALSE, np.int32)
         self.variable[self.survivors] = np.arange(1, self.size + 1)
 
-        content = {key: self._content(view) for key, view in pairs.views.items()}
-        for profile in scenarios(pairs.problem):
-            worker, firm = content[WORKERS, id(profile.workers)], content[FIRMS, id(profile.firms)]
-            threats = np.flatnonzero((worker != TRUE) & (firm != TRUE))
-            for clause in np.array([self.variable[threats], worker[threats], firm[threats]]).T:
-                self.add(*clause.tolist())
+        content = {view: self._content(view) for view in pairs.views.values()}
+        if pairs.problem.independent:
+            self._forbid_blocking_in_any_mix(content)
+        else:
+            for position in range(len(pairs.problem.market.profiles)):
+                workers, firms = pairs.scenario(position, position)
+                self._forbid_blocking(content[workers], content[firms])
         for some in goal.some_of:
             self.add(*self.variable[some].tolist())
         for matched in goal.not_all_of:
@@ -90,17 +100,73 @@ class Formula:
         worker, firm = self._pairs.ends(pair)
         return self._pairs.names[WORKERS][worker], self._pairs.names[FIRMS][firm]
 
+    def _require_room(self, more: int) -> None:
+        self._deadline.check()
+        if (total := len(self.clauses) + more) > self._most:
+            raise TooLargeError(
+                f"The clausal proof needs a formula of about {total:,} clauses or more, and the "
+                f"limit is {self._most:,}, so the certificate is neither valid nor invalid. "
+                "Make a new one with solve --certificate, whose steps shrink the formula."
+            )
+
+    def _counter_clauses(self) -> int:
+        """How many clauses the counters take at most: four for a variable, and one for a pair."""
+        pairs, total = self._pairs, 0
+        seen: set[tuple[int, bytes]] = set()
+        for view in pairs.views.values():
+            self._deadline.check()
+            row, first = self._live_rows(view, np.arange(len(pairs.alive)))
+            seats, lengths = np.array(pairs.seats[view.side], np.int64), np.diff(first)
+            for agent in np.flatnonzero((seats > 0) & (seats <= lengths)).tolist():
+                capacity, own = pairs.seats[view.side][agent], row[first[agent] : first[agent + 1]]
+                if (key := (capacity, own.tobytes())) not in seen:
+                    seen.add(key)
+                    total += 4 * capacity * (len(own) - capacity + 1) + len(own)
+            self._require_room(total)
+        return total
+
+    def _live_rows(self, view: View, label: Ints) -> tuple[Ints, Ints]:
+        """Each agent's live pairs by their labels, which order a tie; and where each row starts."""
+        living = self._pairs.alive[view.pairs]
+        row = view.pairs[living]
+        return label[row][np.lexsort((label[row], view.edge[row]))], offsets(living)[view.start]
+
+    def _forbid_blocking(self, worker: Ints, firm: Ints) -> None:
+        """Each pair is matched, or one of its agents is content."""
+        threats = np.flatnonzero((worker != TRUE) & (firm != TRUE))
+        self._require_room(len(threats))
+        for clause in np.array([self.variable[threats], worker[threats], firm[threats]]).T:
+            self.add(*clause.tolist())
+
+    def _forbid_blocking_in_any_mix(self, content: dict[View, Ints]) -> None:
+        """The same for each list of the worker with each list of the firm, pair by pair."""
+
+        def distinct(side: int) -> Ints:
+            """A column for each pair, with TRUE in place of a repeated literal."""
+            table = np.sort(
+                [literals for view, literals in content.items() if view.side == side], 0
+            )
+            table[1:][table[1:] == table[:-1]] = TRUE
+            return table
+
+        def literals(table: Ints, pair: int) -> Iterator[int]:
+            return (literal for literal in table[:, pair].tolist() if literal != TRUE)
+
+        workers, firms = distinct(WORKERS), distinct(FIRMS)
+        mixes = (workers != TRUE).sum(axis=0) * (firms != TRUE).sum(axis=0)
+        self._require_room(int(mixes.sum()))
+        for pair in np.flatnonzero(mixes).tolist():
+            for worker, firm in product(literals(workers, pair), literals(firms, pair)):
+                self.add(self.variable.item(pair), worker, firm)
+
     def _content(self, view: View) -> Ints:
         """For each pair, "its agent on this side is full of shields"; TRUE if it is not listed."""
         self._deadline.check()
         pairs, side = self._pairs, view.side
-        living = pairs.alive[view.pairs]
-        ahead = offsets(living)  # for each entry, the survivors before it
-        row = view.pairs[living]
-        variables = self.variable[row][np.lexsort((self.variable[row], view.edge[row]))].tolist()
-        first = ahead[view.start].tolist()
+        ahead = offsets(pairs.alive[view.pairs])  # for each entry, the survivors before it
+        variables, first = (part.tolist() for part in self._live_rows(view, self.variable))
         # Agent a's literals lie end to end, one more than it has survivors.
-        filled = [FALSE] * (len(row) + len(view.lists))
+        filled = [FALSE] * (len(variables) + len(view.lists))
         for agent in sorted(range(len(view.lists)), key=pairs.names[side].all.__getitem__):
             low, high = first[agent], first[agent + 1]
             literals = self._counter(pairs.seats[side][agent], variables[low:high])

@@ -6,15 +6,19 @@ it is matched, or one of its agents has all its seats filled by shields.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem, Ties
 
 WORKERS, FIRMS = 0, 1
 NOWHERE = -1  # the number of every pair that no list mentions; arrays keep a last place for it
+MAX_EDGES = 400_000_000  # pairs times views, at four bytes each
 
 
 def _level_partners_shield(ties: Ties) -> bool:
@@ -53,29 +57,38 @@ class Pairs:
     `full[side][a]` is true once agent a is known to fill its seats in every robust matching.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
         market = problem.market
         self.problem, self.weak = problem, _level_partners_shield(problem.ties_in_force)
         self.names = market.workers, market.firms
         self.seats: tuple[list[int], ...] = [1] * len(market.workers), market.capacities.tolist()
         self.full = [np.zeros(len(names), bool) for names in self.names]
-        self._number_pairs()
-        self.alive = np.logical_and.reduce([view.edge >= 0 for view in self.views.values()])
+        self._number_pairs(deadline or Deadline())
+        self.alive = self.usable(self.views.values())
+
+    def usable(self, views: Iterable[View]) -> NDArray[np.bool_]:
+        """The pairs that all these views list, and that the seats and the filters allow."""
+        problem = self.problem
+        usable = np.ones(len(self._keys) + 1, bool)
+        for view in views:
+            usable &= view.edge >= 0
         workers, firms = self.scenario(0, 0)
-        self.alive[firms.pairs[np.repeat(market.capacities == 0, firms.lists.lengths)]] = False
+        usable[firms.pairs[np.repeat(problem.market.capacities == 0, firms.lists.lengths)]] = False
         for worker, firm in problem.forbid:
-            self.alive[self.number(WORKERS, worker, firm)] = False
+            usable[self.number(WORKERS, worker, firm)] = False
         for worker, firm in problem.require:
             row = workers.pairs[workers.start[worker] : workers.start[worker + 1]]
-            self.alive[row[row != self.number(WORKERS, worker, firm)]] = False
+            usable[row[row != self.number(WORKERS, worker, firm)]] = False
+        return usable
 
-    def _number_pairs(self) -> None:
+    def _number_pairs(self, deadline: Deadline) -> None:
         profiles = self.problem.market.profiles
         height, width = map(len, self.names)
         given = {(WORKERS, id(p.workers)): p.workers for p in profiles}
         given |= {(FIRMS, id(p.firms)): p.firms for p in profiles}
 
         def keys(side: int, lists: Lists) -> Ints:
+            deadline.check()
             ends = lists.owners(), lists.items.astype(np.int64)
             return ends[side] * width + ends[1 - side]
 
@@ -86,6 +99,11 @@ class Pairs:
             known = np.sort(np.concatenate([keys(s, lists) for (s, _), lists in given.items()]))
             known = known[np.diff(known, prepend=-1) > 0]
             self._keys = known.data
+        if (edges := len(given) * len(self._keys)) > MAX_EDGES:
+            raise TooLargeError(
+                f"A proof about this market would track {edges:,} places in lists, and the limit "
+                f"is {MAX_EDGES:,}. Give fewer profiles."
+            )
         self.views = {}
         for (side, identity), lists in given.items():
             pairs = keys(side, lists) if dense else np.searchsorted(known, keys(side, lists))
@@ -124,8 +142,8 @@ class Pairs:
         if edge <= view.unfilled[agent]:
             return True
         shields = int(np.count_nonzero(self.alive[view.pairs[view.start[agent] : edge]]))
-        if shields < seats:
-            view.unfilled[agent] = edge
+        if shields < seats:  # Each further entry adds one at most.
+            view.unfilled[agent] = edge + (seats - 1 - shields)
         # Under `weak` the pair itself lies before its edge, and is no shield.
         return shields - (self.weak and self.alive.item(pair)) < seats
 
