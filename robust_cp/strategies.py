@@ -6,6 +6,7 @@ from typing import Any
 from robust_cp.market import Market
 from robust_cp.verify import mix, scope
 from robust_cp.verify.draft import Draft, Rows
+from robust_cp.verify.plan import LARGE_TIES_EITHER
 
 try:
     from hypothesis import strategies as st
@@ -21,13 +22,17 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
     """Markets within `only`, as for `cross_check`; by default at most 6 agents a side.
 
     Some are built list by list, which Hypothesis shrinks well. The others come from the mix of
-    `verify`, which reaches contested pairs and large lattices that such lists rarely do.
+    `verify`, which reaches contested pairs and large lattices that such lists rarely do,
+    and has markets with large ties.
     """
     within = scope.parse(only)
     if within.size is None:
         within = scope.parse([*within.terms(), "size=6"])
-    mixed = st.integers(0, 2**32).map(lambda index: mix.draw(0, index, within).market)
-    return st.one_of(_built(within), mixed)
+
+    def from_the_mix(index: int) -> Market:
+        return mix.draw(0, index, within, large_ties=LARGE_TIES_EITHER).market
+
+    return st.one_of(_built(within), st.integers(0, 2**32).map(from_the_mix))
 
 
 def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict[str, Any]]:

@@ -6,18 +6,23 @@ shrunk, saved as a fixture with the right answer, and printed with the command t
 
 import argparse
 import time
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from robust_cp import fixture_files
 from robust_cp.cli import findings, verify_options
 from robust_cp.cli.inputs import reading_options
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.errors import MarketError, counted
+from robust_cp.cli.verify_progress import Bar
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
 from robust_cp.verify import campaign, exhaustive, pools, summary
 from robust_cp.verify.api import with_default_size
+from robust_cp.verify.exam import Watch
 from robust_cp.verify.journal import Journal
 from robust_cp.verify.junit import junit_xml
 from robust_cp.verify.plan import Plan
@@ -26,6 +31,7 @@ from robust_cp.verify.tally import Tally
 EXAMPLES = """\
   robust-cp verify
   robust-cp verify markets/ --random 2000 --seed 7
+  robust-cp verify large.json --ties weak --random 0 --duration 60
   robust-cp verify --method rooms-printed --random 300
   robust-cp verify --command './solver {}' --only classic --promises workers
   robust-cp verify --duration 3600 --scheduler tcp://127.0.0.1:8786 --junit verify.xml"""
@@ -37,25 +43,30 @@ configure = verify_options.configure
 
 
 def run(args: argparse.Namespace) -> int:
+    clock = Deadline(args.duration)
     plan = verify_options.plan_of(args)
     if args.junit:
         require_writable(args.junit)
     drawing = with_default_size(plan)
-    files = _given(args, plan)
+    tally = Tally()
+    files = _given(args, plan, clock, tally)
     stop = _stop(args)
     if stop is None and args.duration is None:
         stop = args.start
         if not args.files:
             files, stop = _packaged(drawing), stop + QUICK
 
-    tally, began = Tally(), time.monotonic()
+    began = time.perf_counter()
     journal = Journal(args.out, drawing)
     try:
-        resumed = _examine(args, plan, files, stop, tally, journal)
-        elapsed = time.monotonic() - began
+        resumed = _examine(args, plan, files, stop, tally, journal, clock)
+        elapsed = time.perf_counter() - began
         found = findings.save(args, plan, files, tally, shrinking=True)
-    except (KeyboardInterrupt, MarketError):
-        findings.say_disagreements(findings.save(args, plan, files, tally, shrinking=False), note)
+    except (KeyboardInterrupt, MarketError) as error:
+        found = findings.save(args, plan, files, tally, shrinking=False)
+        findings.say_disagreements(found, note)
+        if args.json:
+            findings.say_result(args, tally, found, str(error) or "The run was interrupted.")
         if journal.path.exists():
             note("To go on from here, repeat the command with --resume.")
         raise
@@ -91,41 +102,48 @@ def _examine(
     stop: int | None,
     tally: Tally,
     journal: Journal,
+    clock: Deadline,
 ) -> int:
     """Fill in `tally`, and return how many of its markets came from the journal."""
-    from tqdm import tqdm
-
     drawn = None if stop is None else max(0, stop - args.start)
     small = drawn is not None and drawn <= IN_PROCESS
-    jobs = args.jobs or (1 if small else pools.local_cores())
-    pool: pools.Pool
-    if args.scheduler:
-        pool = pools.DaskPool(args.scheduler)
-        if not pool.threads():
-            note("The scheduler has no worker yet. Start some with `dask worker`.")
-    else:
-        pool = pools.LocalPool(jobs) if jobs > 1 else pools.Pool()
     total = None if drawn is None else drawn + len(files)
-    with pool, tqdm(total=total, unit="market", disable=None, leave=False) as bar:
+    with Bar(total) as bar, _pool(args, small, bar) as pool:
         for name, problem in files.items():
-            if not tally.hung:
-                tally.record(name, problem, plan)
-                bar.update()
+            if not clock.remaining():
+                tally.files_cut_short += 1
+            elif not tally.hung:
+                tally.record(name, problem, plan, watch=Watch(clock, partial(_show, bar, name)))
+                bar.advance(1)
+        bar.show("")
         return campaign.run(
             with_default_size(plan),
             args.start,
             stop,
             pool,
             tally,
-            seconds=args.duration,
+            seconds=clock.remaining(),
             journal=None if small else journal,
             resume=args.resume,
-            progress=bar.update,
+            progress=bar.advance,
         )
 
 
-def _given(args: argparse.Namespace, plan: Plan) -> dict[str, Problem]:
-    """Each file is a market of its own here, not a profile."""
+def _show(bar: Bar, file: str, step: str) -> None:
+    bar.show(f"{Path(file).name}: {step}")
+
+
+def _pool(args: argparse.Namespace, small: bool, bar: Bar) -> pools.Pool:
+    if args.scheduler:
+        return pools.DaskPool(args.scheduler, bar.note)
+    jobs = args.jobs or (1 if small else pools.local_cores())
+    return pools.LocalPool(jobs) if jobs > 1 else pools.Pool()
+
+
+def _given(
+    args: argparse.Namespace, plan: Plan, clock: Deadline, tally: Tally
+) -> dict[str, Problem]:
+    """Each file is a market of its own here, not a profile. `tally` counts those left unread."""
     paths: list[Path] = []
     for path in map(Path, args.files):
         if not path.is_dir():
@@ -134,7 +152,11 @@ def _given(args: argparse.Namespace, plan: Plan) -> dict[str, Problem]:
             paths += inside
         else:
             raise MarketError(f"{path}: it holds no market file ({', '.join(SUFFIXES)}).")
-    markets = {str(path): read(path, **reading_options(args)) for path in paths}
+    markets: dict[str, Market] = {}
+    with suppress(TimeLimitError):
+        for path in paths:
+            markets[str(path)] = read(path, **reading_options(args), time_limit=clock)
+    tally.files_cut_short += len(set(paths)) - len(markets)
     kept = {name: _problem(m, plan) for name, m in markets.items() if plan.scope.covers(m)}
     if len(kept) < len(markets):
         note(f"Left out {counted(len(markets) - len(kept), 'file')} that --only does not cover.")

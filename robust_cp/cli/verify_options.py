@@ -1,6 +1,7 @@
 """The options of `verify`, to a plan and back to words."""
 
 import argparse
+import os
 from pathlib import Path
 
 from robust_cp.cli.inputs import add_reading_options
@@ -22,7 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--random", type=whole_number, metavar="N", help="this many seeded markets")
     add("--seed", type=whole_number, default=0, metavar="S", help="their seed (default 0)")
     add("--start", type=whole_number, default=0, metavar="N", help="the first one's number")
-    add("--duration", type=seconds, metavar="SECONDS", help="seeded markets for this long")
+    add("--duration", type=seconds, metavar="SECONDS",
+        help="end the whole run by then; seeded markets fill it, unless --random 0")  # fmt: skip
     add("--exhaustive", type=int, nargs="?", const=2, choices=exhaustive.SIZES,
         help="every classic market with this many workers (default 2)")  # fmt: skip
     add("--up-to-renaming", action="store_true", help="with --exhaustive, skip renamed copies")
@@ -53,9 +55,10 @@ def plan_of(args: argparse.Namespace) -> Plan:
     _require_consistent(args)
     ties, independent, solver, limit = args.ties, args.independent, None, args.time_limit
     if args.command is not None:
-        command_words(args.command)
+        first_argument = command_words(args.command)[1]
+        script = first_argument if os.path.isfile(first_argument) else None
         own_limit = Solver.time_limit if limit is None else limit
-        solver = Solver(args.command, args.promises or "decision", own_limit)
+        solver = Solver(args.command, args.promises or "decision", own_limit, script)
         # A command is not told the rules, so they cannot vary; nor should its limit hurry ours.
         ties, independent = ties or "super", bool(independent)
         limit = max(own_limit, Plan.time_limit)

@@ -10,6 +10,7 @@ from robust_cp.market import Market, Problem
 from robust_cp.market.problem import require_choice
 from robust_cp.market.ties import TIES, Ties
 from robust_cp.verify import campaign, scope, summary
+from robust_cp.verify.arguments import whole
 from robust_cp.verify.counterexamples import counterexample, in_order, representatives
 from robust_cp.verify.outside import PROMISES, Solver
 from robust_cp.verify.plan import Plan
@@ -57,7 +58,8 @@ def cross_check(
     """Run `solver` on `markets` and on `random` seeded ones, and judge each answer.
 
     It takes a market's document, with every profile written out in full, and returns a matching
-    or None; if it `promises` "all", an iterable of matchings. It may instead promise an objective.
+    or None; if it `promises` "all", an iterable of matchings. It may instead promise an objective,
+    under which its matching must place the most workers and be the best of those that do.
     `only` says what it covers, in terms such as "classic type=1,n profiles=2 size=8".
     An exception, a call that outlasts `time_limit`, or garbage is a finding like any other.
 
@@ -66,8 +68,7 @@ def cross_check(
     """
     if not callable(solver):
         raise MarketError(f"solver: {show(solver)} is not a function. Give one that takes a dict.")
-    if not isinstance(random, int) or random < 0:
-        raise MarketError(f"random: {show(random)} is not a number of markets. Give 0 or more.")
+    random, independent = whole(random, "random"), bool(independent)
     if not isinstance(markets, Iterable):
         raise MarketError(f"markets: found {show(markets)}. Give a list of markets.")
     require_choice(promises, PROMISES, "promises")

@@ -1,15 +1,17 @@
 """Checks of the numbers that a caller passes. numpy's count as numbers too."""
 
-from numbers import Integral, Real
+from numbers import Real
 
 from robust_cp.errors import MarketError, show
+from robust_cp.market.numbers import whole_number
 
 
 def whole(value: object, name: str, least: int | None = 0, most: int | None = None) -> int:
     """`value` as a Python integer, or a `MarketError` that gives the range."""
-    if isinstance(value, Integral):
-        number = int(value)
-        if (least is None or least <= number) and (most is None or number <= most):
+    number = int(value) if isinstance(value, int) else whole_number(value)
+    if number is not None:
+        too_small = least is not None and number < least
+        if not too_small and (most is None or number <= most):
             return number
     wanted = "a whole number"
     if least is not None:

@@ -9,7 +9,8 @@ from robust_cp.lattice import order
 from robust_cp.lattice.linking import link
 from robust_cp.lattice.rotations import rotations
 from robust_cp.market.objectives import SIDES
-from robust_cp.verify.exam import Exam, key_of
+from robust_cp.verify.evidence import key_of, size_of
+from robust_cp.verify.exam import OUTSIDE, SKIPPED, Exam
 
 CLASSES = {
     "none": "no robust matching",
@@ -22,24 +23,30 @@ CLASSES = {
     "rooms_differ": "the rooms differ",
     "lp_feasible_yet_none": "LP feasible, yet none",
     "third_profile": "decided by the third profile alone",
+    "weak": "ties under weak",
+    "weak_profiles": "ties under weak, with several profiles",
+    "weak_none": "ties under weak, and none",
+    "weak_sizes_differ": "ties under weak, and matchings of different sizes",
+    "weak_solvers_only": "ties under weak, past exhaustive search",
 }
 LP_SIZE = 12
 
 
 def classify(exam: Exam, deadline: Deadline) -> list[str]:
-    problem, market, listed = exam.problem, exam.problem.market, exam.listed()
-    if exam.solvable is None:
+    problem, market, evidence = exam.problem, exam.problem.market, exam.evidence
+    if evidence.solvable is None:
         return []
+    listed = evidence.listed() if evidence.complete and market.strict else []
+    weak = problem.ties_in_force == "weak"
     contested = problem.has_rotations and min(market.type) > 1 and link(problem, deadline).contested
     two_sided = market.classic and min(market.type) > 1
-    none = not exam.solvable
+    none = not evidence.solvable
     reached = {
         "none": none,
         "one": exam.count == 1,
-        "many": exam.solvable and exam.count != 1,
-        "inside": listed and market.strict and _inside(exam),
+        "many": evidence.solvable and exam.count != 1,
+        "inside": listed and _inside(exam),
         "not_sublattice": contested
-        and market.strict
         and len(listed) > 1
         and any(order.sublattice_witness(profile, listed) for profile in market.profiles),
         "contested": contested,
@@ -51,6 +58,11 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
         and len(market.workers) <= LP_SIZE
         and polytope.feasible(problem, deadline),
         "third_profile": none and len(market.profiles) == 3 and _two_agree(exam, deadline),
+        "weak": weak,
+        "weak_profiles": weak and len(market.profiles) > 1,
+        "weak_none": weak and none,
+        "weak_sizes_differ": len(set(map(size_of, evidence.known))) > 1,
+        "weak_solvers_only": weak and exam.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
     }
     return [name for name in CLASSES if reached[name]]
 
@@ -59,7 +71,7 @@ def _inside(exam: Exam) -> bool:
     market = exam.problem.market
     for profile in market.profiles:
         walk = rotations(profile.workers, profile.firms, market.capacities)
-        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & (exam.truth or set()):
+        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & exam.evidence.known:
             return False
     return True
 

@@ -7,7 +7,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.market import Market, Problem
 from robust_cp.market.document import Expected
 from robust_cp.verify.compare import examine
-from robust_cp.verify.exam import Exam, Fault
+from robust_cp.verify.exam import Exam, Fault, Watch
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, SOLVER, Plan
 from robust_cp.verify.shrink import shrink
 from robust_cp.verify.tally import Finding
@@ -54,13 +54,14 @@ def counterexample(
         return Counterexample(finding, problem, fault)
 
     clock, probes, hangs = Deadline(SECONDS), 0, 0
+    watch = Watch(clock)
     last: Exam | None = None
 
     def fails(market: Market) -> bool:
         nonlocal probes, hangs, last, fault
         if not plan.scope.covers(market):
             return False
-        exam = examine(replace(problem, market=market), plan, thorough=True)
+        exam = examine(replace(problem, market=market), plan, thorough=True, watch=watch)
         probes += 1
         for found in exam.faults:
             hangs += found.kind == "hang"
@@ -78,8 +79,8 @@ def counterexample(
         limit = plan.time_limit if shrinking else HURRIED
         last = examine(problem, replace(plan, methods=("sat",), solver=None, time_limit=limit))
     expected = None
-    if last.truth is not None:
-        answer = tuple(sorted(last.truth))
+    if last.evidence.complete:
+        answer = tuple(sorted(last.evidence.known))
         expected = Expected(len(answer), answer, problem.ties, problem.independent)
     market = replace(market, description=f"{fault.method} {fault.detail}", expected=expected)
     return Counterexample(finding, replace(problem, market=market), fault)

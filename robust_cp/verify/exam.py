@@ -1,7 +1,9 @@
 """The record of one market's examination: what each row did, and what was found."""
 
+import time
 import zlib
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,17 +12,21 @@ from random import Random
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.errors import TimeLimitError
+from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Problem
-from robust_cp.stability import is_robust, violations
+from robust_cp.stability import violations
+from robust_cp.verify.evidence import Evidence, Key
 from robust_cp.verify.outside import SolverFault
-
-Key = tuple[int, ...]  # an assignment that can go into a set
 
 AGREED, DISAGREED, OUTSIDE = "agreed", "disagreed", "outside"
 TIMED_OUT, SKIPPED = "timed_out", "skipped"
 # A row keeps the worst status that any of its calls earned.
 _SEVERITY = (OUTSIDE, AGREED, SKIPPED, TIMED_OUT, DISAGREED)
+
+# Past this many list entries a market is large, and its questions are rationed.
+LARGE_ENTRIES = 5_000
+# There, a row gets further questions until it has used this share of one call's time limit.
+RATION = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,17 +36,34 @@ class Fault:
     detail: str
 
 
+@dataclass(frozen=True)
+class Watch:
+    """What the run asks of an examination: to end by `clock`, and to `tell` each step."""
+
+    clock: Deadline = field(default_factory=Deadline)
+    tell: Callable[[str], object] = lambda step: None
+
+
+UNWATCHED = Watch()
+
+
 @dataclass
 class Exam:
-    """`truth` is every robust matching, where the listings were short enough to compare."""
+    """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended."""
 
     problem: Problem
     time_limit: float
+    watch: Watch = UNWATCHED
     status: dict[str, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
-    truth: frozenset[Key] | None = None
-    solvable: bool | None = None
     count: int | None = None
+    cut_short: bool = False
+
+    def __post_init__(self) -> None:
+        self.evidence = Evidence(self.problem)
+        self.large = self.problem.market.entries > LARGE_ENTRIES
+        self._seconds: dict[str, float] = defaultdict(float)
+        self._too_large: set[str] = set()
 
     def rng(self, purpose: str) -> Random:
         """Seeded by the market alone, so that its saved file replays the same choices."""
@@ -54,9 +77,6 @@ class Exam:
                 checksum = zlib.crc32(lists.canonical.astype("<i4").tobytes(), checksum)
         return checksum
 
-    def listed(self) -> list[Assignment]:
-        return [np.array(key, np.int32) for key in sorted(self.truth or ())]
-
     def mark(self, row: str, status: str) -> None:
         self.status[row] = max(self.status.get(row, status), status, key=_SEVERITY.index)
 
@@ -66,25 +86,47 @@ class Exam:
         self.mark(row, DISAGREED)
 
     def sound(self, row: str) -> bool:
-        """Whether it is worth asking the row anything more."""
-        return self.status.get(row) not in (TIMED_OUT, DISAGREED)
+        """Whether it is worth asking the row anything more, and there is time to."""
+        if row in self._too_large or self.status.get(row) in (TIMED_OUT, DISAGREED):
+            return False
+        if not self.watch.clock.remaining():
+            self._out_of_time(row)
+            return False
+        return True
+
+    def ration(self, row: str) -> float:
+        """The seconds that the row has left for further questions on a large market."""
+        return max(0.0, RATION * self.time_limit - self._seconds[row])
+
+    def deadline(self, seconds: float) -> Deadline:
+        """A deadline in this many seconds, or at the end of the run if that is sooner."""
+        return Deadline(min(seconds, self.watch.clock.remaining()))
 
     @contextmanager
-    def attempt(self, row: str) -> Iterator[Deadline]:
-        """A block whose crash is a finding, and whose time-out is no agreement."""
+    def attempt(self, row: str, step: str | None = None) -> Iterator[Deadline]:
+        """A block whose crash is a finding, and whose time-out or refusal is no agreement."""
+        if step is not None:
+            self.watch.tell(f"{row}, {step}")
+        began = time.monotonic()
         try:
-            yield Deadline(self.time_limit)
+            yield self.deadline(self.time_limit)
         except TimeLimitError:
-            self.mark(row, TIMED_OUT)
+            self._out_of_time(row)
         except SolverFault as error:
-            self.fault(row, error.kind, str(error))
+            if error.kind == "hang" and not self.watch.clock.remaining():
+                self._out_of_time(row)
+            else:
+                self.fault(row, error.kind, str(error))
+        except ModuleNotFoundError:
+            raise  # A fault of the installation, which every market would repeat.
         except Exception as error:
-            self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300])
-
-    def accepts(self, assignment: Assignment) -> bool:
-        if self.truth is None:
-            return is_robust(self.problem, assignment)
-        return key_of(assignment) in self.truth
+            if isinstance(error, TooLargeError) or (self.large and isinstance(error, MemoryError)):
+                self._too_large.add(row)
+                self.mark(row, OUTSIDE)
+            else:
+                self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300])
+        finally:
+            self._seconds[row] += time.monotonic() - began
 
     def describe(self, assignment: Assignment | Key) -> str:
         """A matching in a few words, with its first flaw if it has one."""
@@ -98,6 +140,6 @@ class Exam:
             return f"{text}, where {flaw.firm} is over its capacity"
         return f"{text}, where {flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
 
-
-def key_of(assignment: Assignment) -> Key:
-    return tuple(assignment.tolist())
+    def _out_of_time(self, row: str) -> None:
+        self.mark(row, TIMED_OUT)
+        self.cut_short |= not self.watch.clock.remaining()

@@ -7,6 +7,7 @@ from typing import Any
 
 from robust_cp import solving
 from robust_cp.deadline import Deadline
+from robust_cp.errors import TimeLimitError
 from robust_cp.market import Market
 from robust_cp.verify.exam import AGREED, SKIPPED, Exam
 from robust_cp.verify.plan import METAMORPHIC
@@ -14,15 +15,28 @@ from robust_cp.verify.plan import METAMORPHIC
 Document = dict[str, Any]
 SIDES = ("workers", "firms")
 SHARE = 0.05  # of the markets whose sets were compared anyway
+MAX_ENTRIES = 200_000  # Writing out a variant cannot be interrupted, and takes too long past this.
 
 
 def compare_variants(exam: Exam, deadline: Deadline, thorough: bool) -> None:
     """Hold `auto` to the same count, or under `weak` the same decision, on each variant."""
-    problem, rng = exam.problem, exam.rng("variants")
-    if exam.truth is not None and not thorough and rng.random() > SHARE:
+    market, rng = exam.problem.market, exam.rng("variants")
+    drawn = thorough or not exam.evidence.complete or rng.random() < SHARE
+    if not drawn or market.entries > MAX_ENTRIES:
+        return exam.mark(METAMORPHIC, SKIPPED)
+    if not exam.large:
+        return _compare(exam, rng, deadline)
+    try:
+        return _compare(exam, rng, exam.deadline(exam.ration(METAMORPHIC)))
+    except TimeLimitError:
         return exam.mark(METAMORPHIC, SKIPPED)
 
+
+def _compare(exam: Exam, rng: Random, deadline: Deadline) -> None:
+    problem = exam.problem
+
     def measure(market: Market) -> int:
+        deadline.check()
         variant = replace(problem, market=market)
         if not problem.has_rotations:  # Counting would mean listing.
             return int(solving.find(variant, deadline) is not None)

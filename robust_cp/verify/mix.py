@@ -10,7 +10,7 @@ from random import Random
 from robust_cp.lattice.rotations import rotations
 from robust_cp.market import Problem
 from robust_cp.market.ties import Ties
-from robust_cp.verify import blocks, edits
+from robust_cp.verify import blocks, edits, tied_mix
 from robust_cp.verify.cultures import CULTURES, first_profile
 from robust_cp.verify.draft import FIRMS, WORKERS, Draft
 from robust_cp.verify.scope import Scope, parse
@@ -26,27 +26,40 @@ def draw(
     ties: Ties | None = None,
     independent: bool | None = None,
     wanted: Callable[[Problem], bool] = lambda problem: True,
+    *,
+    large_ties: float = 0.0,
+    always_tied: bool = False,
 ) -> Problem:
-    """Market number `index` of a seed. Rules that are not given are drawn too."""
+    """Market number `index` of a seed. Rules that are not given are drawn too.
+
+    `large_ties` is the chance that it comes from `tied_mix`, whose markets can have too many
+    matchings to list. With `always_tied` it has a tie, if the scope allows one.
+    """
     scope = parse(only)
     rng = Random(f"{seed}/{index}")
+    if scope.strict or scope.classic or scope.size == 1:
+        large_ties, always_tied = 0.0, False
     while True:
-        market = _draft(rng, scope).market()
-        weak = rng.random() < 0.5 and not market.strict
-        mixed = rng.random() < 0.08 and len(market.profiles) > 1
+        district = large_ties > 0 and rng.random() < large_ties
+        draft = tied_mix.draft(rng, scope) if district else _draft(rng, scope, always_tied)
+        market = draft.market()
+        if always_tied and market.strict:
+            continue
+        weak = rng.random() < (0.9 if district else 0.5) and not market.strict
+        mixed = rng.random() < (0.2 if district else 0.08) and len(market.profiles) > 1
         rule = ties or ("weak" if weak else "super")
         problem = Problem(market, rule, mixed if independent is None else independent)
         if scope.covers(market) and wanted(problem):
             return problem
 
 
-def _draft(rng: Random, scope: Scope) -> Draft:
+def _draft(rng: Random, scope: Scope, tied: bool) -> Draft:
     size = rng.choices(list(SIZES), list(SIZES.values()))[0]
     if rng.random() < (LARGE_SHARE if scope.size is None else 0.2 * (scope.size > max(SIZES))):
         size = rng.randint(max(SIZES) + 1, scope.size or LARGEST)
     size = min(size, scope.size or size)
     profiles = scope.profiles or rng.choices([1, 2, 3, 4], [8, 68, 21, 3])[0]
-    classic = scope.classic or rng.random() < 0.5
+    classic = scope.classic or (not tied and rng.random() < 0.5)
     seats = not (classic or scope.one_to_one) and rng.random() < 0.5
     if size > 3 and not seats and rng.random() < 0.05:
         draft = _around_a_matching(rng, size, profiles)
@@ -58,7 +71,8 @@ def _draft(rng: Random, scope: Scope) -> Draft:
     if not classic:
         drop = rng.choice([0, 0, 0.05, 0.2])
         # Weakly stable matchings are too many to list in a large market.
-        tie = 0 if scope.strict or size > max(SIZES) else rng.choice([0, 0, 0, 0.1, 0.2, 0.5])
+        chances = [0.1, 0.2, 0.5] if tied else [0, 0, 0, 0.1, 0.2, 0.5]
+        tie = 0 if scope.strict or size > max(SIZES) else rng.choice(chances)
         edits.roughen(rng, draft, drop, tie)
     for side, most in ((WORKERS, scope.changed_workers), (FIRMS, scope.changed_firms)):
         if most is not None:

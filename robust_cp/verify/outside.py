@@ -3,10 +3,12 @@
 import ctypes
 import json
 import os
+import platform
 import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -38,11 +40,29 @@ class SolverFault(Exception):
 
 @dataclass(frozen=True)
 class Solver:
-    """`source` is a function of the market's document, or a command with {} for its file."""
+    """`source` is a function of the market's document, or a command with {} for its file.
+
+    `script` is the command's first argument, if that is a file where the run was started.
+    """
 
     source: Callable[[dict[str, Any]], object] | str
     promise: str = "decision"
     time_limit: float = 10.0
+    script: str | None = None
+
+    def require_present(self) -> None:
+        """Raise `MarketError` if this machine lacks the command: no market is to blame."""
+        if not isinstance(self.source, str):
+            return
+        missing = _split(self.source)[0]
+        if shutil.which(missing) is not None:
+            if self.script is None or os.path.isfile(self.script):
+                return
+            missing = self.script
+        raise MarketError(
+            f"--command: the worker on {platform.node()} cannot find {show(missing)} from its "
+            f"folder {os.getcwd()}. Install it on every worker, and give its full path."
+        )
 
     def answers(self, market: Market) -> list[Assignment]:
         """The matchings that it gives: at most one, unless it promises them all."""
@@ -61,11 +81,8 @@ class Solver:
 
 
 def command_words(command: str) -> list[str]:
-    """Split as a shell would, though none is involved."""
-    try:
-        words = shlex.split(command)
-    except ValueError as error:
-        raise MarketError(f"--command: {error}. Check its quotes.") from None
+    """The words of a command that can be run here; `MarketError` if it cannot."""
+    words = _split(command)
     if not any("{}" in word for word in words[1:]):
         raise MarketError("--command: put {} where the market's file goes, as './solver {}'.")
     if shutil.which(words[0]) is None:
@@ -74,6 +91,18 @@ def command_words(command: str) -> list[str]:
             "Give an executable program, or put its interpreter first."
         )
     return words
+
+
+def _split(command: str) -> list[str]:
+    """Split as a shell would, though none is involved. On Windows a backslash is part of a path."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32":
+        words.escape = ""
+    try:
+        return list(words)
+    except ValueError as error:
+        raise MarketError(f"--command: {error}. Check its quotes.") from None
 
 
 def abandon() -> None:
@@ -138,7 +167,7 @@ def _run(command: str, document: dict[str, Any], seconds: float) -> tuple[int, s
     with tempfile.TemporaryDirectory(prefix="robust-cp-") as folder:
         market, out, err = (Path(folder, name) for name in ("market.json", "out", "err"))
         market.write_text(json.dumps(document), encoding="ascii")
-        words = [word.replace("{}", str(market)) for word in command_words(command)]
+        words = [word.replace("{}", str(market)) for word in _split(command)]
         with out.open("wb") as stdout, err.open("wb") as stderr:
             try:
                 process = subprocess.Popen(

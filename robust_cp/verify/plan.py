@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 from robust_cp import __version__
 from robust_cp.market import Problem
-from robust_cp.market.ties import Ties
+from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.methods import METHODS, PRINTED, Method
 from robust_cp.verify import exhaustive, mix
+from robust_cp.verify.draft import Draft
 from robust_cp.verify.outside import Solver
 from robust_cp.verify.scope import Scope
 
@@ -15,6 +16,11 @@ ALL_METHODS = {**METHODS, **PRINTED}
 AUTO, CHECK, CERTIFICATES, METAMORPHIC = "auto", "check", "certificates", "metamorphic"
 EXTRAS = (AUTO, CHECK, CERTIFICATES, METAMORPHIC)
 EXPECTED, SOLVER = "expected", "solver"
+
+# The share of random markets with large ties. Under a rule with rotations most have no robust
+# matching, and under another they are the ones that matter.
+LARGE_TIES_WITH_ROTATIONS, LARGE_TIES_WITHOUT, LARGE_TIES_EITHER = 0.05, 0.8, 0.2
+_ONE_TIE = Draft([([[0], [0]], [[[0, 1]]])], [1]).market()
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,9 @@ class Plan:
         """What is under test. Oracles run beside it as needed."""
         return self.methods + (SOLVER,) * (self.solver is not None) or (*METHODS, *EXTRAS)
 
-    def methods_for(self, problem: Problem) -> list[Method]:
-        """The subjects, and at least two oracles."""
-        second = "cpsat" if METHODS["brute"].refusal(problem) else "brute"
-        names = {"sat", second, *self.subjects}
+    def methods_with(self, *oracles: str) -> list[Method]:
+        """The methods among the subjects, and these oracles."""
+        names = {*oracles, *self.subjects}
         return [method for name, method in ALL_METHODS.items() if name in names]
 
     def problem(self, index: int) -> tuple[Problem, int]:
@@ -48,7 +53,20 @@ class Plan:
         if self.exhaustive is not None:
             market, weight = exhaustive.market(self.exhaustive, index, self.up_to_renaming)
             return Problem(market, self.ties or "super", bool(self.independent)), weight
-        return mix.draw(self.seed, index, self.scope, self.ties, self.independent, self._wants), 1
+        if self.ties is None:
+            share, tied = LARGE_TIES_EITHER, False
+        elif tie_rule(self.ties).has_rotations:
+            share, tied = LARGE_TIES_WITH_ROTATIONS, False
+        else:  # On strict lists the rule would not be tested.
+            tied = self._named_methods_take(self.ties)
+            share = LARGE_TIES_WITHOUT if tied else LARGE_TIES_EITHER
+        rules = self.scope, self.ties, self.independent, self._wants
+        return mix.draw(self.seed, index, *rules, large_ties=share, always_tied=tied), 1
+
+    def _named_methods_take(self, ties: Ties) -> bool:
+        """Whether every method that was asked for by name runs on ties under this rule."""
+        named = (ALL_METHODS[name] for name in self.methods if name in ALL_METHODS)
+        return not any(method.refusal(Problem(_ONE_TIE, ties)) for method in named)
 
     def _wants(self, problem: Problem) -> bool:
         return any(

@@ -2,20 +2,26 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, Self
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.verify import outside
 from robust_cp.verify.plan import Plan
 from robust_cp.verify.tally import Batch, Tally, run_batch
 
 CONNECT_SECONDS = 10
+DESERTED_SECONDS = 60  # for a cluster to replace its last worker
+MAX_WINDOWS_JOBS = 61  # the most that a process pool can wait for there
 
 
 class Pool:
@@ -24,12 +30,13 @@ class Pool:
     lost: tuple[type[BaseException], ...] = ()  # what a batch raises when its worker died
 
     def width(self) -> int:
-        """How many batches to keep in flight."""
+        """How many batches to keep in flight. Raises `MarketError` if none can run any more."""
         return 1
 
-    def submit(self, plan: Plan, batch: Batch) -> Future[Tally]:
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
+        """Run the batch, starting no market of it after `seconds`."""
         future: Future[Tally] = Future()
-        future.set_result(run_batch(plan, batch))
+        future.set_result(run_batch(plan, batch, seconds))
         return future
 
     def close(self) -> None:
@@ -46,21 +53,21 @@ class LocalPool(Pool):
     lost = (BrokenProcessPool,)
 
     def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+        self._jobs = min(jobs, MAX_WINDOWS_JOBS) if sys.platform == "win32" else jobs
         self._bystanders = set(multiprocessing.active_children())
         self._executor = self._start()
 
     def width(self) -> int:
         return 2 * self._jobs
 
-    def submit(self, plan: Plan, batch: Batch) -> Future[Tally]:
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
         with _deaf_to_ctrl_c():
             try:
-                return self._executor.submit(run_batch, plan, batch)
+                return self._executor.submit(run_batch, plan, batch, seconds)
             except BrokenProcessPool:
                 self.close()
                 self._executor = self._start()
-                return self._executor.submit(run_batch, plan, batch)
+                return self._executor.submit(run_batch, plan, batch, seconds)
 
     def close(self) -> None:
         for worker in set(multiprocessing.active_children()) - self._bystanders:
@@ -72,10 +79,26 @@ class LocalPool(Pool):
         return ProcessPoolExecutor(self._jobs, multiprocessing.get_context("spawn"), _start_worker)
 
 
-class DaskPool(Pool):
-    """Dask itself hands a dead worker's batches to another."""
+@dataclass(frozen=True)
+class _BatchCall:
+    """Unpickling it runs the batch.
 
-    def __init__(self, address: str) -> None:
+    So a Dask task is `pickle.loads` of some bytes, and names nothing of ours. A scheduler needs
+    no robust-cp, and a worker without it raises an ordinary error instead of dying in silence.
+    """
+
+    plan: Plan
+    batch: Batch
+    seconds: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return run_batch, (self.plan, self.batch, self.seconds)
+
+
+class DaskPool(Pool):
+    """Dask itself hands a dead worker's batches to another. `tell` hears when none is there."""
+
+    def __init__(self, address: str, tell: Callable[[str], object]) -> None:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
@@ -91,16 +114,28 @@ class DaskPool(Pool):
             ) from None
         self._executor = self._client.get_executor(pure=False)
         self.lost = (KilledWorker,)
+        self._tell = tell
+        self._wait: Deadline | None = None  # runs while the cluster has no worker
+        self._had_workers = False
 
     def width(self) -> int:
-        return 2 * max(1, self.threads())
+        threads = int(sum(self._client.nthreads().values()))
+        if threads:
+            self._had_workers, self._wait = True, None
+        elif self._wait is None and self._had_workers:
+            self._tell(f"The last worker has gone. Waiting {DESERTED_SECONDS} s for another.")
+            self._wait = Deadline(DESERTED_SECONDS)
+        elif self._wait is None:  # Workers may sit in a queue for hours before they start.
+            self._tell("The scheduler has no worker yet. Start some with `dask worker`.")
+            self._wait = Deadline()
+        elif not self._wait.remaining():
+            raise MarketError("--scheduler: no worker is left. Start some with `dask worker`.")
+        return 2 * max(1, threads)
 
-    def submit(self, plan: Plan, batch: Batch) -> Future[Tally]:
-        future: Future[Tally] = self._executor.submit(run_batch, plan, batch)
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
+        call = pickle.dumps(_BatchCall(plan, batch, seconds))
+        future: Future[Tally] = self._executor.submit(pickle.loads, call)
         return future
-
-    def threads(self) -> int:
-        return int(sum(self._client.nthreads().values()))
 
     def close(self) -> None:
         with suppress(TimeoutError):
@@ -110,6 +145,11 @@ class DaskPool(Pool):
         # What a lost scheduler raises depends on the call that notices it.
         lost = isinstance(error, CancelledError | OSError) or self._client.status != "running"
         self.close()
+        if isinstance(error, ModuleNotFoundError):
+            raise MarketError(
+                f"--scheduler: a worker cannot import what it needs ({error}). "
+                "Install robust-cp in the Python of every worker."
+            ) from None
         if lost and isinstance(error, Exception):
             raise MarketError("--scheduler: the connection was lost. Start it again.") from None
 

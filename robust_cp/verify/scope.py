@@ -61,7 +61,7 @@ def parse(only: "str | Iterable[str] | Scope | None") -> Scope:
         return only
     if only is not None and not isinstance(only, Iterable):
         raise MarketError(f"only: {show(only)} is not a term. The terms are {TERMS}.")
-    text = only if isinstance(only, str) else " ".join(map(str, only or ()))
+    text = only if isinstance(only, str) else " ".join(map(str, () if only is None else only))
     scope = Scope()
     for term in re.findall(r"type=\(?\w+, ?\w+\)?|[^\s,]+", text):
         if term in ("classic", "strict", "one-to-one"):

@@ -1,5 +1,6 @@
 """What a tally amounts to."""
 
+from robust_cp.errors import counted
 from robust_cp.verify.classes import CLASSES
 from robust_cp.verify.exam import AGREED, DISAGREED, OUTSIDE, SKIPPED, TIMED_OUT
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, Plan
@@ -33,9 +34,17 @@ def census(tally: Tally) -> list[dict[str, int]]:
 
 def shortfall(tally: Tally, plan: Plan) -> str | None:
     """Why a run without findings still proves less than it set out to."""
+    if tally.files_cut_short:
+        files = counted(tally.files_cut_short, "file")
+        return f"The duration ended with {files} unfinished. Raise --duration."
     if late := sorted({name for name, status in tally.rows if status == TIMED_OUT}):
         return f"{', '.join(late)} ran out of time on some markets. Raise the time limit."
+    if not tally.instances:
+        return "No market was examined."
     named = plan.subjects if plan.methods or plan.solver else ()
     if idle := [name for name in named if not tally.rows[name, AGREED]]:
         return f"{', '.join(idle)} was compared on no market. Give markets in its range."
-    return None if tally.instances else "No market was examined."
+    if tally.unconfirmed:
+        markets = counted(tally.unconfirmed, "market")
+        return f"No oracle could be compared on {markets}. Give smaller ones."
+    return None

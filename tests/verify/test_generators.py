@@ -9,24 +9,50 @@ from robust_cp.verify import exhaustive, mix, scope
 from robust_cp.verify.classes import CLASSES, classify
 from robust_cp.verify.cultures import CULTURES
 from robust_cp.verify.edits import CHANGES
-from robust_cp.verify.exam import Exam, key_of
+from robust_cp.verify.evidence import key_of
+from robust_cp.verify.exam import Exam
 from robust_cp.verify.families import FAMILIES, generate
+from robust_cp.verify.plan import Plan
+from robust_cp.verify.tally import run_batch
 from tests import reference
 from tests.samples import FIXTURES
 
+WEAK_CLASSES = {name for name in CLASSES if name.startswith("weak")}
+
 
 def classes_of(problem):
-    truth = frozenset(map(key_of, solving.assignments(problem, Deadline())))
-    exam = Exam(problem, 60, truth=truth, solvable=bool(truth), count=len(truth))
+    truth = set(map(key_of, solving.assignments(problem, Deadline())))
+    exam = Exam(problem, 60, count=len(truth))
+    exam.evidence.settle(truth, {"auto"})
     return classify(exam, Deadline())
 
 
 def test_the_mix_reaches_every_class_in_a_thousand_markets():
     reached = [name for index in range(1_000) for name in classes_of(mix.draw(0, index))]
-    assert set(reached) == set(CLASSES)
+    assert set(reached) >= set(CLASSES) - WEAK_CLASSES
     assert reached.count("one") + reached.count("many") >= 250
     assert reached.count("many") >= 100
     assert reached.count("contested") >= 50
+
+
+def test_under_weak_every_market_has_ties_and_many_have_matchings_of_different_sizes():
+    tally = run_batch(Plan(ties="weak", methods=("sat",)), (0, 200))
+    assert tally.classes["weak"] == 200
+    assert all(tally.classes[name] for name in WEAK_CLASSES)
+    assert min(tally.classes["weak_sizes_differ"], tally.classes["weak_none"]) >= 30
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"methods": ("rooms", "sat")},
+        {"scope": scope.parse("strict")},
+        {"scope": scope.parse("size=1")},
+    ],
+)
+def test_under_weak_markets_are_strict_where_they_must_be(options):
+    plan = Plan(ties="weak", **options)
+    assert any(plan.problem(index)[0].market.strict for index in range(5))
 
 
 @pytest.mark.parametrize(
@@ -96,7 +122,8 @@ def test_a_market_past_a_limit_is_refused_before_it_is_built(options):
 
 @pytest.mark.parametrize("only", ["classic type=1,n", "strict profiles=3", "one-to-one size=3"])
 def test_the_mix_keeps_to_a_scope(only):
-    documents = [mix.draw(0, index, only).market.to_dict(full=True) for index in range(60)]
+    markets = [mix.draw(0, index, only, large_ties=0.3).market for index in range(60)]
+    documents = [market.to_dict(full=True) for market in markets]
     assert all(scope.parse(only).covers(rc.Market.from_dict(d)) for d in documents)
     assert not all(scope.parse(only).covers(mix.draw(0, index).market) for index in range(60))
 

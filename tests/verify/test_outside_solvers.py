@@ -5,11 +5,14 @@ import json
 import shlex
 import sys
 import time
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import robust_cp as rc
+from robust_cp.verify import outside
 from robust_cp.verify.shrink import shrink
 from tests import reference
 from tests.samples import FIXTURES, ROOT
@@ -72,6 +75,53 @@ def test_each_broken_promise_is_a_finding_and_the_run_goes_on(solver, promises, 
     result = rc.cross_check(solver, random=25, only="classic size=3", promises=promises)
     assert {finding.kind for finding in result.disagreements} == {kind}
     assert (result.ok, result.instances) == (False, 25)
+
+
+def placed(matching):
+    return sum(firm is not None for firm in matching.values())
+
+
+def workers_total_rank(document, matching):
+    return sum(
+        rank
+        for profile in document["profiles"]
+        for worker, row in profile["workers"].items()
+        for rank, entry in enumerate(row, 1)
+        if matching[worker] in (entry if isinstance(entry, list) else [entry])
+    )
+
+
+@pytest.mark.parametrize(
+    ("promises", "key", "ok"),
+    [
+        ("placed", lambda d, m: -placed(m), True),
+        ("placed", lambda d, m: placed(m), False),
+        ("workers", lambda d, m: (-placed(m), workers_total_rank(d, m)), True),
+        ("workers", workers_total_rank, False),
+    ],
+)
+def test_a_promised_optimum_must_place_the_most_first(promises, key, ok):
+    def solver(document):
+        robust = reference.robust_matchings(document, "weak")
+        return min(robust, key=lambda matching: key(document, matching), default=None)
+
+    result = rc.cross_check(solver, random=30, only="size=4", promises=promises, ties="weak")
+    assert result.ok == ok
+    assert {finding.kind for finding in result.disagreements} == (set() if ok else {"optimum"})
+
+
+def test_numpy_values_are_taken_as_pythons():
+    only, limit = np.array(["size=3", "strict"]), np.float32(10)
+    result = rc.cross_check(right, np.int64(5), np.uint8(1), only, time_limit=limit)
+    assert result == rc.cross_check(right, 5, 1, "size=3 strict")
+    assert (result.ok, result.instances) == (True, 5)
+
+
+def test_windows_paths_keep_their_backslashes(monkeypatch):
+    monkeypatch.setattr(outside, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(outside.shutil, "which", str)
+    words = outside.command_words(r'"C:\Program Files\py.exe" \\host\share\solver.py {}')
+    assert words == [r"C:\Program Files\py.exe", r"\\host\share\solver.py", "{}"]
 
 
 def test_a_hang_is_a_finding():
@@ -164,6 +214,15 @@ def test_a_command_that_gives_no_answer_is_a_finding(cli, tmp_path, body, kind):
         tmp_path,
     )
     assert (ran.code, json.loads(ran.out)["disagreements"][0]["kind"]) == (1, kind)
+
+
+def test_a_command_that_the_duration_stops_has_not_hung(cli, tmp_path):
+    command = script(tmp_path, "import time; time.sleep(600)")
+    limits = "--time-limit", 600, "--duration", 0.5
+    ran = cli("verify", FIXTURES / "xor_1.json", "--command", command, "--json", *limits)
+    result = json.loads(ran.out)
+    assert (ran.code, result["disagreements"]) == (3, [])
+    assert "--duration" in result["incomplete"]
 
 
 def test_shrinking_does_not_drop_and_restore_an_entry_for_ever():

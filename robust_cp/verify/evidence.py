@@ -1,0 +1,84 @@
+"""What an examination knows of a problem's robust matchings."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Assignment, Objective, Pair, Problem
+from robust_cp.market.objectives import objective_rule
+from robust_cp.stability import is_robust, score
+
+Key = tuple[int, ...]  # an assignment that can go into a set
+
+
+def key_of(assignment: Assignment) -> Key:
+    return tuple(assignment.tolist())
+
+
+def size_of(key: Key) -> int:
+    """How many workers it places."""
+    return len(key) - key.count(UNMATCHED)
+
+
+@dataclass
+class Evidence:
+    """The matchings `known` to be robust. They are all that there are if `complete`.
+
+    `listers` are the rows whose listing gave them. Where the listings were too long, a matching
+    becomes known once a method gives it and the definition's checker accepts it.
+    """
+
+    problem: Problem
+    known: set[Key] = field(default_factory=set)
+    complete: bool = False
+    listers: set[str] = field(default_factory=set)
+    solvable: bool | None = None
+    largest_is_known: bool = False  # whether no robust matching places more than `most_placed`
+
+    @property
+    def truth(self) -> set[Key] | None:
+        """Every robust matching, if the listings were short enough to compare."""
+        return self.known if self.complete else None
+
+    def settle(self, truth: set[Key], listers: set[str]) -> None:
+        self.known, self.listers, self.solvable = truth, listers, bool(truth)
+        self.complete = self.largest_is_known = True
+
+    def listed(self) -> list[Assignment]:
+        """The known matchings, in a fixed order."""
+        return [np.array(key, np.int32) for key in sorted(self.known)]
+
+    def accepts(self, assignment: Assignment) -> bool:
+        """Whether the matching is robust. If so it is known from now on."""
+        key = key_of(assignment)
+        if not self.complete and key not in self.known and is_robust(self.problem, assignment):
+            self.known.add(key)
+            self.solvable = True
+        return key in self.known
+
+    @property
+    def most_placed(self) -> int:
+        return max(map(size_of, self.known), default=0)
+
+    def best_score(self, problem: Problem, objective: Objective) -> tuple[int, int] | None:
+        """The least score of a known matching. `problem` carries the costs."""
+        rivals = self.known
+        if objective_rule(objective).places_most_first:  # Sizes cost less to compare than ranks.
+            most = self.most_placed
+            rivals = {key for key in rivals if size_of(key) == most}
+        scores = (score(problem, np.array(key, np.int32), objective) for key in rivals)
+        return min(scores, default=None)
+
+    def filtered(self, require: tuple[Pair, ...], forbid: tuple[Pair, ...]) -> "Evidence":
+        """What follows for the same problem with these pairs required and forbidden."""
+        kept = {
+            key
+            for key in self.known
+            if all(key[w] == f for w, f in require) and all(key[w] != f for w, f in forbid)
+        }
+        narrowed = Evidence(replace(self.problem, require=require, forbid=forbid), kept)
+        if self.complete:
+            narrowed.settle(kept, self.listers)
+        elif kept:
+            narrowed.solvable = True
+        return narrowed
