@@ -25,20 +25,20 @@ def solve(
     Where robust matchings differ in size, one search finds the most that can be placed, and a
     second the least measure among those. So no weight is multiplied, and none can overflow.
     """
-    model = Model(problem, deadline)
+    model = Model(problem, deadline, narrowed=True)
 
     def best(terms: Terms, at_least: Callable[[int], None]) -> list[int] | None:
-        def report(values: Sequence[int] | None, bound: int) -> None:
-            if values is not None:
-                progress.found(_assignment(problem, model.pairs, values))
-            at_least(bound)
+        def report(values: list[int], bound: int) -> None:
+            progress.found(_assignment(problem, model.pairs, values))
+            at_least(_safely_below(bound))
 
-        outcome = minimise(parse(model.fields(terms), deadline), deadline)
+        outcome = minimise(parse(model.fields(terms), deadline), deadline, report)
         if outcome.status == "infeasible":
             return None
-        report(outcome.values, outcome.bound)
         if outcome.status != "optimal" or outcome.values is None:
+            at_least(_safely_below(outcome.bound))
             raise deadline.error()
+        at_least(sum(weight * outcome.values[variable] for variable, weight in terms.items()))
         return outcome.values
 
     if optimal is None:
@@ -56,11 +56,16 @@ def solve(
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    model = Model(problem, deadline)
+    model = Model(problem, deadline, narrowed=True)
     proto = parse(model.fields({}), deadline)
     with closing(solutions(proto, range(len(model.pairs)), deadline)) as found:
         for values in found:
             yield _assignment(problem, model.pairs, values)
+
+
+def _safely_below(bound: int) -> int:
+    """CP-SAT scales its bound as a double, which can round a large one up past the optimum."""
+    return bound - abs(bound) // 2**30
 
 
 def _assignment(problem: Problem, pairs: list[Pair], values: Sequence[int]) -> Assignment:

@@ -5,60 +5,65 @@ variables, so the model has exactly one solution for each robust matching. It is
 text form of `CpModelProto`, which loads faster than the modelling layer builds it.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import TypeAlias, assert_never
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias, assert_never
+
+import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.market import Lists, Pair, Problem
+from robust_cp.errors import TooLargeError
+from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.objectives import Objective
+from robust_cp.oracles.cpsat_bounds import Bounds, Entries
 
-Ranking: TypeAlias = tuple[tuple[int, int], ...]  # (agent, rank), best first
 Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
+
+# Entries that the model must speak of. The solver takes some 4 kB for each, and the text 0.5 kB.
+MAX_SOLVED, MAX_WRITTEN = 700_000, 5_000_000
+_BATCH = 10_000
 
 
 class Model:
     """`variables` and `statements` are fields of the proto; variable i is the pair `pairs[i]`.
 
     Its size is O(k m) for k profiles with lists of total length m, whatever the capacities.
+    With `narrowed` it leaves out what `Bounds` can settle; its solutions are the same matchings.
     """
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        market = problem.market
-        self._deadline = deadline
-        self._costs = problem.costs or {}
-        match problem.ties:
-            case "super":
-                self._weak = False
-            case "weak":
-                self._weak = True
-            case _:
-                assert_never(problem.ties)
-        self._seats: list[int] = market.capacities.tolist()
-        self._workers = [self._rankings(profile.workers) for profile in market.profiles]
-        self._firms = [self._rankings(profile.firms) for profile in market.profiles]
-        self._mentions = self._mentioned()
-        k = len(market.profiles)
-        self._x: dict[Pair, int] = {}
-        for pair, (by_worker, by_firm) in self._mentions.items():
-            deadline.check()
-            if len(by_worker) == len(by_firm) == k:
-                self._x[pair] = len(self._x)
-        self.pairs = list(self._x)
+    def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
+        self._deadline, self._costs = deadline, problem.costs or {}
+        self._agents = len(problem.market.workers) + len(problem.market.firms)
+        self._bounds = bounds = Bounds(problem, deadline)
+        if narrowed:
+            bounds.rule_out(problem.forbid)
+            bounds.tighten()
+        self._held, threats = bounds.of_possible_pairs(), bounds.that_may_block()
+        size = (len(self._held.pair) + len(threats.pair)) // 2
+        _require_room(size, MAX_SOLVED if narrowed else MAX_WRITTEN)
+
+        self.pairs: list[Pair] = list(
+            self._rows(bounds.worker[bounds.possible], bounds.firm[bounds.possible])
+        )
+        self._x = np.where(bounds.possible, np.cumsum(bounds.possible) - 1, -1)
         self.variables = [_BOOLEAN] * len(self.pairs)
         self.statements: list[str] = []
-
-        ranks = [self._worker_ranks(w) for w in range(len(market.workers))]
-        cutoffs = [self._firm_cutoffs(f) for f in range(len(market.firms))]
+        # By list, the rank of each pair's variable, best first.
+        self._ranks: dict[int, Terms] = defaultdict(dict)
+        for owner, rank, x in self._rows(
+            self._held.owner, self._held.rank, self._x[self._held.pair]
+        ):
+            self._ranks[owner][x] = rank
+        self._seats: list[int] = bounds.seats.tolist()
+        self._length: list[int] = bounds.length.tolist()
+        self._room: dict[int, int] = {}  # by agent, unless it must be full or cannot be
+        self._cutoffs: dict[int, int] = {}  # by list
+        self._defined: dict[tuple[object, ...], int] = {}  # equal lists share a cut-off
         self._thresholds: dict[tuple[int, int], int] = {}
-        for (w, f), (_, by_firm) in self._mentions.items():
-            if by_firm:
-                self._no_block((w, f), ranks[w], cutoffs[f], problem.independent)
-        for pair in problem.require:
-            self._state(f"bool_or {{ literals: {[self._x[pair]] if pair in self._x else []} }}")
-        for pair in problem.forbid:
-            if pair in self._x:
-                self._state(f"bool_or {{ literals: {[~self._x[pair]]} }}")
+
+        self._fill_seats()
+        self._no_block(threats)
+        self._filter(problem)
 
     def fields(self, objective: Terms) -> list[str]:
         """The whole model, the variables first, with this to minimise unless it is empty."""
@@ -72,77 +77,106 @@ class Model:
         """Keep only the matchings of this size."""
         self._state(_linear(list(range(len(self.pairs))), [1] * len(self.pairs), workers, workers))
 
-    def _rankings(self, lists: Lists) -> list[Ranking]:
-        ranks = lists.entry_ranks()
-        rankings = []
-        for first, end in pairwise(lists.start.tolist()):
+    def measure(self, objective: Objective) -> Terms:
+        """What `objective` minimises, the number placed apart."""
+        x, rank = self._x[self._held.pair], self._held.rank
+        by_firm = self._held.end % 2 == 1
+        weights = np.zeros(len(self.pairs), np.int64)
+        match objective:
+            case "workers":
+                np.add.at(weights, x[~by_firm], rank[~by_firm])
+            case "firms":
+                np.add.at(weights, x[by_firm], rank[by_firm])
+            case "egalitarian":
+                np.add.at(weights, x, rank)
+            case "regret":
+                np.maximum.at(weights, x, rank)
+                return self._greatest_of(weights.tolist())
+            case "placed" | "cost":
+                weights[:] = [self._costs.get(pair, 0) for pair in self.pairs]
+            case _:
+                assert_never(objective)
+        return {variable: weight for variable, weight in enumerate(weights.tolist()) if weight}
+
+    def _greatest_of(self, weights: list[int]) -> Terms:
+        if not weights:
+            return {}
+        worst = self._new_integer(0, max(weights))
+        self._state(_greatest(worst, enumerate(weights)))
+        return {worst: 1}
+
+    def _fill_seats(self) -> None:
+        """No agent has more partners than seats, and one with a bounded cut-off has no fewer."""
+        bounded = np.flatnonzero(self._bounds.high <= self._bounds.length)
+        must_be_full = set((bounded % max(1, self._agents)).tolist())
+        for agent in range(self._agents):
             self._deadline.check()
-            row = lists.items[first:end].tolist()
-            rankings.append(tuple(zip(row, ranks[first:end].tolist(), strict=True)))
-        return rankings
+            held, seats = list(self._ranks.get(agent, ())), self._seats[agent]
+            ones = [1] * len(held)
+            if agent in must_be_full:
+                if seats:
+                    self._state(_linear(held, ones, seats, seats))
+            elif seats <= len(held):
+                room = self._room[agent] = self._new_boolean()
+                if seats == 1:
+                    self._state(f"exactly_one {{ literals: {[*held, room]} }}")
+                else:
+                    self._state(_linear([*held, room], [*ones, 1], 0, seats))
+                    self._state(_linear([*held, room], [*ones, seats], seats, 2 * seats))
 
-    def _mentioned(self) -> dict[Pair, tuple[dict[int, int], dict[int, int]]]:
-        """For each pair that its worker ever lists: both ranks, by the profiles that have them."""
-        mentions: dict[Pair, tuple[dict[int, int], dict[int, int]]] = {}
-        for profile, rankings in enumerate(self._workers):
-            for w, ranking in enumerate(rankings):
-                self._deadline.check()
-                for f, rank in ranking:
-                    mentions.setdefault((w, f), ({}, {}))[0][profile] = rank
-        for profile, rankings in enumerate(self._firms):
-            for f, ranking in enumerate(rankings):
-                self._deadline.check()
-                for w, rank in ranking:
-                    if (w, f) in mentions:
-                        mentions[w, f][1][profile] = rank
-        return mentions
-
-    def _worker_ranks(self, w: int) -> list[int]:
-        """By profile, the variable for the rank of w's firm; past the list's end if it has none."""
-        rankings = [side[w] for side in self._workers]
-        held = [self._x[w, f] for f, _ in rankings[0] if (w, f) in self._x]
-        alone = self._new_boolean()
-        self._state(f"exactly_one {{ literals: {[*held, alone]} }}")
-        variable = {}
-        for ranking in dict.fromkeys(rankings):
-            terms = {self._x[w, f]: rank for f, rank in ranking if (w, f) in self._x}
-            terms[alone] = len(ranking) + 1
-            variable[ranking] = rank = self._new_integer(1, len(ranking) + 1)
-            self._state(_linear([*terms, rank], [*terms.values(), -1], 0, 0))
-        return [variable[ranking] for ranking in rankings]
-
-    def _firm_cutoffs(self, f: int) -> list[int]:
-        """By profile, the variable for the worst rank at f; past the list's end if f has room."""
-        rankings = [side[f] for side in self._firms]
-        held = [self._x[w, f] for w, _ in rankings[0] if (w, f) in self._x]
-        seats = min(self._seats[f], len(held) + 1)  # one seat too many is as good as a billion
-        room = self._new_boolean()
-        self._state(_linear([*held, room], [1] * (len(held) + 1), 0, seats))
-        self._state(_linear([*held, room], [1] * len(held) + [seats], seats, 2 * seats))
-        variable = {}
-        for ranking in dict.fromkeys(rankings):
-            terms = {self._x[w, f]: rank for w, rank in ranking if (w, f) in self._x}
-            terms[room] = len(ranking) + 1
-            variable[ranking] = cutoff = self._new_integer(0, len(ranking) + 1)
-            if seats == 1:  # just one term is not 0, so the sum is the greatest
-                self._state(_linear([*terms, cutoff], [*terms.values(), -1], 0, 0))
+    def _no_block(self, threats: Entries) -> None:
+        """If each one's cut-off admits the other, the two are matched."""
+        low = {owner: self._low(owner) for owner in set(threats.owner.tolist())}
+        # By end of a case, the Booleans of which one is true if that agent wants the other.
+        wants: dict[int, set[int]] = defaultdict(set)
+        surely_wants: set[int] = set()
+        for owner, least, end in self._rows(
+            threats.owner, threats.rank + self._bounds.gain, threats.end
+        ):
+            if least <= low[owner]:
+                surely_wants.add(end)
             else:
-                self._state(_greatest(cutoff, terms.items()))
-        return [variable[ranking] for ranking in rankings]
+                wants[end].add(self._at_least(self._cutoff(owner, low[owner]), least))
+        clauses: dict[tuple[int, ...], None] = {}
+        for case, x in dict(self._rows(threats.end // 2, self._x[threats.pair])).items():
+            self._deadline.check()
+            open_ends = [end for end in (2 * case, 2 * case + 1) if end not in surely_wants]
+            content = [~self._any(wants[end]) for end in open_ends]
+            clauses[(*content, x) if x >= 0 else tuple(content)] = None
+        for clause in clauses:
+            self._state(f"bool_or {{ literals: {list(clause)} }}")
 
-    def _no_block(self, pair: Pair, ranks: list[int], cutoffs: list[int], mixed: bool) -> None:
-        """If the worker wants the firm, and the firm's cut-off admits it, the two are matched."""
-        by_worker, by_firm = self._mentions[pair]
-        gain = int(self._weak)  # a tie is no reason to move
-        wants = {i: self._at_least(ranks[i], rank + gain) for i, rank in by_worker.items()}
-        admits = {i: self._at_least(cutoffs[i], rank + gain) for i, rank in by_firm.items()}
-        if mixed:
-            cases = {(self._any(set(wants.values())), self._any(set(admits.values())))}
-        else:
-            cases = {(wants[i], admits[i]) for i in wants if i in admits}
-        matched = [self._x[pair]] if pair in self._x else []
-        for wanted, admitted in sorted(cases):
-            self._state(f"bool_or {{ literals: {[~wanted, ~admitted, *matched]} }}")
+    def _filter(self, problem: Problem) -> None:
+        if not problem.require and not problem.forbid:
+            return
+        x = {pair: variable for variable, pair in enumerate(self.pairs)}
+        for pair in problem.require:
+            self._state(f"bool_or {{ literals: {[x[pair]] if pair in x else []} }}")
+        for pair in problem.forbid:
+            if pair in x:
+                self._state(f"bool_or {{ literals: {[~x[pair]]} }}")
+
+    def _low(self, owner: int) -> int:
+        """The least cut-off of a list, which its owner has with its best possible partners."""
+        self._deadline.check()
+        ranks, seats = list(self._ranks.get(owner, {}).values()), self._seats[owner]
+        return ranks[seats - 1] if seats <= len(ranks) else self._length[owner] + 1
+
+    def _cutoff(self, owner: int, low: int) -> int:
+        """The variable for the worst rank held; past the list's end if a seat is free."""
+        if owner not in self._cutoffs:
+            terms, agent = dict(self._ranks[owner]), owner % self._agents
+            if agent in self._room:
+                terms[self._room[agent]] = self._length[owner] + 1
+            key = agent, *terms.items()
+            if key not in self._defined:
+                cutoff = self._defined[key] = self._new_integer(low, max(terms.values()))
+                if self._seats[owner] == 1:  # just one term is not 0, so the sum is the greatest
+                    self._state(_linear([*terms, cutoff], [*terms.values(), -1], 0, 0))
+                else:
+                    self._state(_greatest(cutoff, terms.items()))
+            self._cutoffs[owner] = self._defined[key]
+        return self._cutoffs[owner]
 
     def _at_least(self, integer: int, least: int) -> int:
         """The Boolean that is true exactly when this variable is at least `least`."""
@@ -160,34 +194,12 @@ class Model:
         self._state(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)
         return some
 
-    def measure(self, objective: Objective) -> Terms:
-        """What `objective` minimises, the number placed apart."""
-        terms = {}
-        for x, pair in enumerate(self.pairs):
-            self._deadline.check()
-            if weight := self._weight(pair, objective):
-                terms[x] = weight
-        if objective == "regret" and terms:
-            worst = self._new_integer(0, max(terms.values()))
-            self._state(_greatest(worst, terms.items()))
-            return {worst: 1}
-        return terms
-
-    def _weight(self, pair: Pair, objective: Objective) -> int:
-        by_worker, by_firm = (ranks.values() for ranks in self._mentions[pair])
-        match objective:
-            case "workers":
-                return sum(by_worker)
-            case "firms":
-                return sum(by_firm)
-            case "egalitarian":
-                return sum(by_worker) + sum(by_firm)
-            case "regret":
-                return max(*by_worker, *by_firm)
-            case "placed" | "cost":
-                return int(self._costs.get(pair, 0))
-            case _:
-                assert_never(objective)
+    def _rows(self, *columns: Ints) -> Iterator[Any]:
+        """The columns side by side, as tuples of Python integers, with an eye on the clock."""
+        for first in range(0, len(columns[0]), _BATCH):
+            for row in zip(*[c[first : first + _BATCH].tolist() for c in columns], strict=True):
+                self._deadline.check()
+                yield row
 
     def _new_boolean(self) -> int:
         self.variables.append(_BOOLEAN)
@@ -206,6 +218,14 @@ class Model:
 
 _BOOLEAN = "variables { domain: [0, 1] }"
 _INFINITY = 2**31 - 1
+
+
+def _require_room(size: int, limit: int) -> None:
+    if size > limit:
+        raise TooLargeError(
+            f"The CP-SAT model would speak of about {size:,} entries of lists, and the limit is "
+            f"{limit:,}. For one matching, use robust-cp solve with method auto."
+        )
 
 
 def _linear(variables: Sequence[int], weights: Sequence[int], least: int, most: int) -> str:

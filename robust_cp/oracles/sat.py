@@ -25,7 +25,7 @@ def solve(
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    formula = Formula(problem, deadline)
+    formula = Formula(problem, deadline, narrowed=True)
     with SatSolver(deadline) as solver:
         solver.add_all(formula.clauses())
         while solver.solve():

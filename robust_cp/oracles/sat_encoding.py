@@ -9,46 +9,24 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import TypeAlias, assert_never
 
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
-from robust_cp.market import Lists, Pair, Problem
+from robust_cp.errors import TooLargeError
+from robust_cp.market import Pair, Problem
+from robust_cp.oracles.sat_agents import Agent, Standing, agents_of
+from robust_cp.oracles.sat_offers import strike_out
 
 Clause: TypeAlias = list[int]
-# For each agent on a list, two literals: the list's owner has filled its seats with partners
-# that it ranks strictly higher; and with partners that it ranks at least as high.
-Standing: TypeAlias = dict[int, tuple[int, int]]
 
 FALSE = 0  # no variable has this number, so `filter(None, ...)` drops it from a clause
-MAX_VARIABLES = 30_000_000  # some 15 GB in the solver
-
-
-class _Agent:
-    """An agent's distinct lists, and its variable for each partner that it may have."""
-
-    def __init__(self, agent: int, versions: Sequence[Lists], seats: int) -> None:
-        distinct: dict[tuple[bytes, bytes], int] = {}
-        self.seats = seats
-        self.lists: list[dict[int, int]] = []  # the rank of each listed agent, best first
-        self.list_in: list[int] = []  # by profile, an index into `lists`
-        for lists in versions:
-            row = lists.row(agent)
-            ranks = None if lists.strict else lists.row_ranks(agent)
-            tied = ranks is not None and len(row) > 0 and ranks[-1] < len(row)
-            key = row.tobytes(), ranks.tobytes() if ranks is not None and tied else b""
-            if key not in distinct:
-                distinct[key] = len(self.lists)
-                numbers = range(1, len(row) + 1) if ranks is None else ranks.tolist()
-                self.lists.append(dict(zip(row.tolist(), numbers, strict=True)))
-            self.list_in.append(distinct[key])
-        self.always_listed = set(self.lists[0]).intersection(*self.lists[1:])
-        self.variable: dict[int, int] = {}
-        self.standings: list[Standing] = []  # one for each of `lists`
+# Variables. The solver takes some 700 bytes for each, and the text 100.
+MAX_SOLVED, MAX_WRITTEN = 3_000_000, 30_000_000
 
 
 class Formula:
     """Variable v is the pair `pairs[v - 1]`; the auxiliary variables follow.
 
     With k profiles and lists of total length m in each, there are O(k m) clauses at capacity 1.
-    A firm of capacity c multiplies its share by c at most.
+    A firm of capacity c multiplies its share by c at most. With `narrowed`, the pairs that
+    `strike_out` removes get no variable; the models are the same matchings.
 
     >>> from robust_cp.market import Market
     >>> formula = Formula(Problem(Market.from_arrays([([[0]], [[0]])])), Deadline())
@@ -56,21 +34,19 @@ class Formula:
     ([(0, 0)], [[1]])
     """
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        market = problem.market
+    def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
         self._problem, self._deadline = problem, deadline
-        self._workers = self._side([p.workers for p in market.profiles], [1] * len(market.workers))
-        self._firms = self._side([p.firms for p in market.profiles], market.capacities.tolist())
+        self._workers, self._firms = agents_of(problem.market, deadline)
+        if narrowed:
+            strike_out(problem, self._workers, self._firms, deadline)
         self.pairs: list[Pair] = []
         for w, worker in enumerate(self._workers):
             deadline.check()
-            for f in sorted(worker.always_listed):
-                firm = self._firms[f]
-                if firm.seats and w in firm.always_listed:
-                    self.pairs.append((w, f))
-                    worker.variable[f] = firm.variable[w] = len(self.pairs)
+            for f in sorted(worker.candidates):
+                self.pairs.append((w, f))
+                worker.variable[f] = self._firms[f].variable[w] = len(self.pairs)
         self.variables = len(self.pairs)  # grows until `clauses` is exhausted
-        self._require_room()
+        self._require_room(MAX_SOLVED if narrowed else MAX_WRITTEN)
 
     def clauses(self) -> Iterator[Clause]:
         for w, f in self._problem.require:
@@ -80,33 +56,26 @@ class Formula:
                 yield [-self._workers[w].variable[f]]
         self.variables = len(self.pairs)
         for agent in (*self._workers, *self._firms):
-            self._deadline.check()
             agent.standings = []
             for ranks in agent.lists:
+                self._deadline.check()
                 agent.standings.append((yield from self._standing(agent, ranks)))
         for w in range(len(self._workers)):
-            self._deadline.check()
             yield from self._any_lists(w) if self._problem.independent else self._same_profile(w)
 
-    def _side(self, versions: Sequence[Lists], seats: Sequence[int]) -> list[_Agent]:
-        agents = []
-        for agent, capacity in enumerate(seats):
-            self._deadline.check()
-            agents.append(_Agent(agent, versions, capacity))
-        return agents
-
-    def _require_room(self) -> None:
+    def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
             len(agent.lists) * agent.seats * max(0, len(agent.variable) - agent.seats + 1)
             for agent in (*self._workers, *self._firms)
         )
-        if size > MAX_VARIABLES:
-            raise MarketError(
-                f"The SAT encoding of this market would have about {size:,} variables, and the "
-                f"limit is {MAX_VARIABLES:,}. Use poset, or cpsat, which is small at any capacity."
+        if size > limit:
+            raise TooLargeError(
+                f"The SAT encoding would have about {size:,} variables, and the limit is "
+                f"{limit:,}. For one matching, use robust-cp solve with method auto. The model of "
+                "cpsat, as a method or an export, does not grow with the capacities."
             )
 
-    def _standing(self, agent: _Agent, ranks: dict[int, int]) -> Generator[Clause, None, Standing]:
+    def _standing(self, agent: Agent, ranks: dict[int, int]) -> Generator[Clause, None, Standing]:
         if not agent.seats:
             return {}  # a closed firm blocks with no one
         partners = [other for other in ranks if other in agent.variable]
@@ -166,6 +135,7 @@ class Formula:
         worker = self._workers[w]
         written = set()
         for profile, own in enumerate(worker.list_in):
+            self._deadline.check()
             for f, standing in worker.standings[own].items():
                 firm = self._firms[f]
                 other = firm.list_in[profile]
@@ -178,6 +148,7 @@ class Formula:
         """No pair of this worker blocks whichever lists the two hold: one is content in all."""
         worker = self._workers[w]
         for f in sorted(set().union(*worker.standings)):
+            self._deadline.check()
             theirs = [standing[w] for standing in self._firms[f].standings if w in standing]
             if theirs:
                 own = [standing[f] for standing in worker.standings if f in standing]

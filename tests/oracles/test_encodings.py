@@ -59,7 +59,7 @@ def test_the_cpsat_model_is_linear_at_any_capacity(size, profiles, seats, indepe
 
 
 def test_a_formula_that_would_not_fit_is_refused_before_it_is_built(monkeypatch):
-    monkeypatch.setattr(sat_encoding, "MAX_VARIABLES", 1_000)
+    monkeypatch.setattr(sat_encoding, "MAX_WRITTEN", 1_000)
     assert len(Formula(Problem(uniform(15, 1)), Deadline()).pairs) == 225
-    with pytest.raises(MarketError, match="Use poset, or cpsat"):
+    with pytest.raises(MarketError, match="method auto"):
         Formula(Problem(uniform(15, 1, seats=7)), Deadline())

@@ -1,0 +1,146 @@
+"""Upper bounds on the cut-offs of the CP-SAT model, tightened before the model is written.
+
+A list's *cut-off* is the worst rank that its owner holds, or one past the list's end if the owner
+has a free seat. The bounds hold in every robust matching, and models/README.md derives them from
+the definition. The model imposes them, so a wrong one could lose a matching but never admit one.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, assert_never
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
+from robust_cp.market import Ints, Pair, Problem
+
+MAX_ENTRIES = 5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s
+_WORTH_SHRINKING = 500  # entries
+
+
+class Entries(NamedTuple):
+    """Entries of lists, sorted by list and then by rank.
+
+    With n agents, the workers first, list `profile * n + agent` is that agent's in that profile.
+    A *case* is a pair in one profile, or with independent lists the pair alone.
+    """
+
+    owner: Ints  # the list
+    rank: Ints
+    pair: Ints
+    end: Ints  # 2 * case for the worker's entry and 2 * case + 1 for the firm's
+
+    def where(self, kept: NDArray[np.bool_]) -> "Entries":
+        return Entries(*(column[kept] for column in self))
+
+
+class Bounds:
+    """By list, `seats`, `length` and the bound `high`; by pair, `worker`, `firm` and `possible`.
+
+    `entries` holds those of the possible pairs, and of the others that might still block.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        market = problem.market
+        profiles, workers, firms = len(market.profiles), len(market.workers), len(market.firms)
+        _require_room(market.entries + profiles * (workers + firms))
+        self._deadline = deadline
+        # An agent wants someone of rank r when its cut-off is at least r + gain.
+        match problem.ties:
+            case "super":
+                self.gain = 0
+            case "weak":
+                self.gain = 1
+            case _:
+                assert_never(problem.ties)
+
+        tables = [lists for p in market.profiles for lists in (p.workers, p.firms)]
+        self.length = np.concatenate([lists.lengths for lists in tables])
+        self.seats = np.concatenate([np.ones(workers, np.int64), market.capacities] * profiles)
+        self.high = np.where(self.seats > 0, self.length + 1, 0)
+        owner = np.repeat(np.arange(len(self.length)), self.length)
+        other = np.concatenate([lists.items for lists in tables]).astype(np.int64)
+        rank = np.concatenate([lists.entry_ranks() for lists in tables])
+        profile, agent = np.divmod(owner, max(1, workers + firms))
+        by_firm = agent >= workers
+        code = np.where(by_firm, other * firms + agent - workers, agent * firms + other)
+        deadline.check()
+        codes, pair = np.unique(code, return_inverse=True)
+        deadline.check()
+        self.worker, self.firm = np.divmod(codes, max(1, firms))
+        self.possible = (np.bincount(pair) == 2 * profiles) & (market.capacities[self.firm] > 0)
+        case = pair
+        if profiles > 1 and not problem.independent:
+            case = np.unique(pair * profiles + profile, return_inverse=True)[1]
+        deadline.check()
+        self._ends = 2 * len(case)
+        self.entries = Entries(owner, rank, pair, 2 * case + by_firm)
+
+    def rule_out(self, pairs: Sequence[Pair]) -> None:
+        """No matching that is sought holds any of these."""
+        for worker, firm in pairs:
+            self._deadline.check()
+            first, end = np.searchsorted(self.worker, (worker, worker + 1))
+            self.possible[first:end] &= self.firm[first:end] != firm
+
+    def tighten(self) -> None:
+        """Lower `high`, and rule out the pairs beyond it, until nothing changes."""
+        while self._tighten_until_sparse():
+            self.entries = self._mutual(self.entries.rank <= self.high[self.entries.owner])
+
+    def of_possible_pairs(self) -> Entries:
+        return self.entries.where(self.possible[self.entries.pair])
+
+    def that_may_block(self) -> Entries:
+        """The entries of the cases in which the bounds allow each to want the other."""
+        return self._mutual(self.entries.rank + self.gain <= self.high[self.entries.owner])
+
+    def _mutual(self, holds: NDArray[np.bool_]) -> Entries:
+        return self.entries.where(holds & self._opposite(holds))
+
+    def _opposite(self, holds: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """For each entry, whether `holds` is true of an entry at the other end of its case."""
+        at_end = np.zeros(self._ends, np.bool_)
+        at_end[self.entries.end[holds]] = True
+        return at_end.take(self.entries.end ^ 1)
+
+    def _tighten_until_sparse(self) -> bool:
+        """False once nothing changes; True if it first pays to drop the entries beyond `high`."""
+        owner, rank, pair, _ = self.entries
+        self._deadline.check()
+        seats, start = self.seats[owner], np.searchsorted(owner, owner)
+        # The owner does not want an entry's agent if it fills its seats before `content_before`.
+        place = owner * (self.length.max(initial=0) + 2) + rank
+        content_before = np.searchsorted(place, place + self.gain)
+        count = np.zeros(len(owner) + 1, np.int64)
+        while True:
+            self._deadline.check()
+            possible = self.possible[pair]
+            np.cumsum(possible, out=count[1:])
+            rivals = count[content_before] - count[start]
+            if self.gain:
+                rivals -= possible  # the entry itself stands before the end of its tie
+            wanted = self._opposite(rivals < seats)
+            np.cumsum(wanted, out=count[1:])
+            suitors = count[1:] - count[start]
+            filled = wanted & (suitors == seats)
+            refused = wanted & ((suitors > seats) | ~possible)
+            np.minimum.at(self.high, owner[filled], rank[filled])
+            np.minimum.at(self.high, owner[refused], rank[refused] + self.gain - 1)
+
+            beyond = rank > self.high[owner]
+            lost = pair[beyond & possible]
+            if not len(lost):
+                return False
+            self.possible[lost] = False
+            if np.count_nonzero(beyond) > max(_WORTH_SHRINKING, len(owner) // 8):
+                return True
+
+
+def _require_room(size: int) -> None:
+    if size > MAX_ENTRIES:
+        raise TooLargeError(
+            f"The CP-SAT model would take in {size:,} lists and entries, and the limit is "
+            f"{MAX_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
+        )

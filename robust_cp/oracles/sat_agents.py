@@ -1,0 +1,84 @@
+"""The market as the SAT oracle reads it: each agent's distinct lists and possible partners."""
+
+from collections.abc import Sequence
+from itertools import count, pairwise
+from typing import TypeAlias
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
+from robust_cp.market import Lists, Market
+
+# For each agent on a list, two literals: the list's owner has filled its seats with partners
+# that it ranks strictly higher; and with partners that it ranks at least as high.
+Standing: TypeAlias = dict[int, tuple[int, int]]
+
+MAX_ENTRIES = 4_000_000  # in the distinct lists; some 2 GB
+
+
+class Agent:
+    """A worker, which has one seat, or a firm."""
+
+    __slots__ = ("candidates", "list_in", "lists", "seats", "standings", "variable")
+
+    def __init__(self, seats: int) -> None:
+        self.seats = seats
+        self.lists: list[dict[int, int]] = []  # the rank of each listed agent, best first
+        self.list_in: list[int] = []  # by profile, an index into `lists`
+        self.candidates: set[int] = set()  # the agents that it may be matched to
+        self.variable: dict[int, int] = {}  # by candidate
+        self.standings: list[Standing] = []  # one for each of `lists`
+
+
+def agents_of(market: Market, deadline: Deadline) -> tuple[list[Agent], list[Agent]]:
+    """The workers and the firms. Two are candidates if they list each other in every profile."""
+    first = market.profiles[0]
+    entries = len(first.workers.items) + len(first.firms.items)
+    _require_room(entries + len(market.workers) + len(market.firms))
+    workers = [Agent(1) for _ in range(len(market.workers))]
+    firms = [Agent(seats) for seats in market.capacities.tolist()]
+    entries = _read(workers, [profile.workers for profile in market.profiles], 0, deadline)
+    _read(firms, [profile.firms for profile in market.profiles], entries, deadline)
+
+    always_listed = []
+    for firm in firms:
+        deadline.check()
+        always_listed.append(_always_listed(firm))
+    for w, worker in enumerate(workers):
+        deadline.check()
+        for f in _always_listed(worker):
+            if firms[f].seats and w in always_listed[f]:
+                worker.candidates.add(f)
+                firms[f].candidates.add(w)
+    return workers, firms
+
+
+def _read(side: list[Agent], versions: Sequence[Lists], entries: int, deadline: Deadline) -> int:
+    """Give the agents their lists. Returns `entries` plus the length of the distinct ones."""
+    known: dict[tuple[int, tuple[int, ...], tuple[int, ...]], int] = {}
+    for lists in versions:
+        items = lists.items.tolist()
+        ranks = [] if lists.ranks is None else lists.ranks.tolist()
+        for number, (first, end) in enumerate(pairwise(lists.start.tolist())):
+            deadline.check()
+            agent, row = side[number], tuple(items[first:end])
+            tied = ranks and row and ranks[end - 1] < len(row)
+            row_ranks = tuple(ranks[first:end]) if tied else ()
+            index = known.setdefault((number, row, row_ranks), len(agent.lists))
+            if index == len(agent.lists):
+                agent.lists.append(dict(zip(row, row_ranks or count(1), strict=False)))
+                entries += len(row)
+            agent.list_in.append(index)
+        _require_room(entries)
+    return entries
+
+
+def _always_listed(agent: Agent) -> set[int]:
+    return set(agent.lists[0]).intersection(*agent.lists[1:])
+
+
+def _require_room(entries: int) -> None:
+    if entries > MAX_ENTRIES:
+        raise TooLargeError(
+            f"The SAT encoding would take in {entries:,} or more entries of lists, and the limit "
+            f"is {MAX_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
+        )

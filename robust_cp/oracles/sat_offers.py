@@ -1,0 +1,158 @@
+"""Strikes out pairs that are in no robust matching, so that the formula need not count them.
+
+An agent makes an *offer* to another when it has too few other candidates that good to fill its
+seats. A robust matching either holds that pair, or fills the receiver with partners good enough
+to decline it. models/README.md derives the rules from the definition.
+
+Only variables go. Every clause against blocking stays, those of the struck pairs too, so nothing
+here can make the solver accept a matching that is not robust.
+"""
+
+from heapq import heappop, heappush
+from typing import assert_never
+
+from robust_cp.deadline import Deadline
+from robust_cp.market import Problem
+from robust_cp.oracles.sat_agents import Agent
+
+WORKERS, FIRMS = 0, 1
+
+
+class _List:
+    """One list of an agent: how far down it has made offers, and how far up it has been cut."""
+
+    def __init__(self, side: int, owner: int, agent: Agent, ranks: dict[int, int]) -> None:
+        self.side, self.owner, self.ranks = side, owner, ranks
+        self.seats, self.candidates = agent.seats, agent.candidates
+        self.profiles: list[int] = []  # in which the agent holds this list
+        self.order = list(ranks)
+        self.opened = 0  # this many entries, in whole ties, have been considered for an offer
+        self.opened_rank = 0  # the rank of the last of them
+        self.opened_candidates = 0  # how many of them are still candidates
+        self.withheld: list[int] = []  # the last tie opened, until it gets its offers
+        self.uncut = self.worst = len(ranks)  # entries not yet cut, and the worst rank allowed
+        self.senders: set[int] = set()
+        self.best_offers: list[int] = []  # a heap of negated ranks, one for each seat at most
+
+
+def strike_out(
+    problem: Problem, workers: list[Agent], firms: list[Agent], deadline: Deadline
+) -> None:
+    """Shrink each agent's `candidates`, in time near linear in the lists."""
+    offers = _Offers(problem, (workers, firms), deadline)
+    offers.doomed += [(WORKERS, w, f) for w, f in problem.forbid]
+    for w, required in problem.require:
+        offers.doomed += [(WORKERS, w, f) for f in workers[w].candidates if f != required]
+    offers.settle()
+
+
+class _Offers:
+    def __init__(
+        self, problem: Problem, sides: tuple[list[Agent], list[Agent]], deadline: Deadline
+    ) -> None:
+        self._sides, self._deadline, self._independent = sides, deadline, problem.independent
+        ties = problem.ties_in_force
+        match ties:
+            case "super":
+                self._level_declines = False
+            case "weak":
+                self._level_declines = True  # a partner as good as the sender is reason enough
+            case _:
+                assert_never(ties)
+        self.doomed: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
+        self._waiting: dict[_List, None] = {}  # an ordered set of lists that may have offers
+        self._sent: set[tuple[int, int, int]] = set()
+        self._lists: tuple[list[list[_List]], ...] = [], []
+        for side, agents in enumerate(sides):
+            for owner, agent in enumerate(agents):
+                deadline.check()
+                own = [_List(side, owner, agent, ranks) for ranks in agent.lists if agent.seats]
+                for profile, index in enumerate(agent.list_in if own else ()):
+                    own[index].profiles.append(profile)
+                self._lists[side].append(own)
+                self._waiting.update(dict.fromkeys(own))
+
+    def settle(self) -> None:
+        """Make offers and strike out pairs until neither is left to do."""
+        while self.doomed or self._waiting:
+            self._deadline.check()
+            if self.doomed:
+                side, agent, other = self.doomed.pop()
+                if other in self._sides[side][agent].candidates:
+                    self._lose(side, agent, other)
+                    self._lose(1 - side, other, agent)
+            else:
+                self._make_offers(self._waiting.popitem()[0])
+
+    def _lose(self, side: int, agent: int, other: int) -> None:
+        self._sides[side][agent].candidates.remove(other)
+        for own in self._lists[side][agent]:
+            rank = own.ranks[other]
+            if rank <= own.opened_rank:
+                own.opened_candidates -= 1
+                self._waiting[own] = None
+            if rank <= own.worst and other in own.senders:
+                self._decline(own, rank)
+
+    def _make_offers(self, own: _List) -> None:
+        while True:
+            if own.withheld:
+                # Where a level partner declines, the rest of a tie counts against each member.
+                spare = own.seats - own.opened_candidates
+                if self._level_declines and spare < 0:
+                    return
+                for other in own.withheld:
+                    if not self._level_declines or spare > 0 or other in own.candidates:
+                        self._send(own, other)
+                own.withheld = []
+            if own.opened_candidates >= own.seats or own.opened >= own.uncut:
+                return
+            own.opened_rank += 1
+            while own.opened < own.uncut and own.ranks[own.order[own.opened]] == own.opened_rank:
+                other = own.order[own.opened]
+                own.withheld.append(other)
+                own.opened += 1
+                if other in own.candidates:
+                    own.opened_candidates += 1
+
+    def _send(self, own: _List, other: int) -> None:
+        """To each list that `other` may hold while the sender holds this one."""
+        theirs = self._lists[1 - own.side][other]
+        if len(theirs) > 1:
+            self._deadline.check()
+            if not self._independent:
+                list_in = self._sides[1 - own.side][other].list_in
+                theirs = [theirs[list_in[profile]] for profile in own.profiles]
+            elif (own.side, own.owner, other) in self._sent:
+                return
+            else:
+                self._sent.add((own.side, own.owner, other))
+        for receiver in theirs:
+            self._receive(receiver, own.owner)
+
+    def _receive(self, own: _List, sender: int) -> None:
+        rank = own.ranks.get(sender)
+        if rank is None or rank > own.worst or sender in own.senders:
+            return
+        own.senders.add(sender)
+        if sender not in own.candidates:
+            self._decline(own, rank)
+            return
+        heappush(own.best_offers, -rank)
+        if len(own.best_offers) > own.seats:  # one of them must be declined
+            self._decline(own, -heappop(own.best_offers))
+        if len(own.best_offers) == own.seats:
+            self._cut(own, -own.best_offers[0])
+
+    def _decline(self, own: _List, rank: int) -> None:
+        """An offer of this rank or better is not taken up, and must not block."""
+        self._cut(own, rank if self._level_declines else rank - 1)
+
+    def _cut(self, own: _List, worst: int) -> None:
+        """The agent has no partner that this list ranks below `worst`."""
+        if worst < own.worst:
+            own.worst = worst
+            while own.uncut and own.ranks[other := own.order[own.uncut - 1]] > worst:
+                own.uncut -= 1
+                if other in own.candidates:
+                    self.doomed.append((own.side, own.owner, other))
