@@ -8,7 +8,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
+from robust_cp.market.pacing import paced_in_batches
 
 _INVISIBLE = dict.fromkeys([0x00, 0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _WHOLE_WITH_POINT = re.compile(r"(0|-?[1-9][0-9]*)[.,](0{1,2}|0{4,})")  # 1,000 may be a thousand.
@@ -66,14 +68,14 @@ def spell(names: Sequence[str], *, typed: bool) -> list[str]:
 class Roster:
     """The names of one side, as cells may spell them."""
 
-    def __init__(self, side: str, names: Iterable[str]) -> None:
-        self.side = side
-        self.names = dict.fromkeys(names)
+    def __init__(self, side: str, names: Iterable[str], deadline: Deadline) -> None:
+        self.side, self._deadline = side, deadline
+        self.names = dict.fromkeys(paced_in_batches(names, deadline))
 
     @cached_property
     def _by_cell(self) -> dict[str, str | None]:
         found: dict[str, str | None] = {}
-        for name in self.names:
+        for name in paced_in_batches(self.names, self._deadline):
             if cell := clean(name):  # A blank cell names no one.
                 found[cell] = None if cell in found else name
         return found
@@ -94,13 +96,13 @@ class Roster:
     def tie(self, cell: str) -> list[str]:
         """The names in `a = b`. A name that holds an equals sign itself stays whole.
 
-        >>> Roster("firm", ["x", "e=mc2"]).tie("e=mc2 = x")
+        >>> Roster("firm", ["x", "e=mc2"], Deadline()).tie("e=mc2 = x")
         ['e=mc2', 'x']
         """
         if name := self.get(cell):
             return [name]
         members: list[str] = []
-        for part in map(clean, cell.split(" = ")):
+        for part in map(clean, paced_in_batches(cell.split(" = "), self._deadline)):
             members += [part] if self.get(part) else map(clean, part.split("="))
         if not all(members):
             return [cell]

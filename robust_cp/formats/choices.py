@@ -48,10 +48,10 @@ class Repeats:
 def choice_columns(table: Table, rows: Sequence[Row], taken: Iterable[int | None]) -> list[int]:
     """The columns that have no other use and are not empty, best first."""
     free = set(range(max((len(cells) for _, cells in rows), default=0))) - set(taken)
-    headed = [c for c in sorted(free) if table.heading(c) and not table.ignored(c)]
-    bare = [c for c in sorted(free) if not table.heading(c) and not table.ignored(c)]
-    empty = {c for c in headed if not is_choice(table.heading(c))} | set(bare)
-    for _, cells in rows:
+    headed = [c for c in table.paced(sorted(free)) if table.heading(c) and not table.ignored(c)]
+    bare = [c for c in table.paced(sorted(free)) if not table.heading(c) and not table.ignored(c)]
+    empty = {c for c in table.paced(headed) if not is_choice(table.heading(c))} | set(bare)
+    for _, cells in table.paced_rows(rows):
         if not empty:
             break
         if len(cells) < len(empty):
@@ -73,13 +73,17 @@ def choice_lists(
     table: Table, rows: Sequence[Row], columns: list[int], others: Roster, repeats: Repeats
 ) -> list[list[Any]]:
     """Each row's list, with a tie as a nested list."""
-    picked = _picked(rows, columns)
-    distinct = set(chain.from_iterable(picked))
-    odd = {cell: others.tie(cell) for cell in distinct if cell not in others.names}
-    unknown = {cell for cell, tie in odd.items() if not all(name in others.names for name in tie)}
+    picked = _picked(table, rows, columns)
+    distinct = set(table.paced(chain.from_iterable(picked)))
+    odd = {cell: others.tie(cell) for cell in table.paced(distinct) if cell not in others.names}
+    unknown = {
+        cell
+        for cell, tie in table.paced_rows(odd.items())
+        if not all(name in others.names for name in tie)
+    }
     _require_choices(table, rows, columns, others, unknown)
     lists: list[list[Any]] = []
-    for (line, _), row in zip(rows, picked, strict=True):
+    for (line, _), row in zip(table.paced_rows(rows), picked, strict=True):
         entries: list[Any] = row
         if odd and not odd.keys().isdisjoint(row):
             entries = [odd.get(cell, cell) for cell in row]
@@ -90,37 +94,44 @@ def choice_lists(
     return lists
 
 
-def _picked(rows: Sequence[Row], columns: list[int]) -> list[list[str]]:
+def _picked(table: Table, rows: Sequence[Row], columns: list[int]) -> list[list[str]]:
     first = columns[0] if columns else 0
     if columns == list(range(first, first + len(columns))):
-        return [list(filter(None, cells[first : first + len(columns)])) for _, cells in rows]
+        return [
+            list(filter(None, cells[first : first + len(columns)]))
+            for _, cells in table.paced_rows(rows)
+        ]
     place = {column: position for position, column in enumerate(columns)}
     filled = ([c for c, cell in enumerate(cells) if cell and c in place] for _, cells in rows)
     return [
         [cells[c] for c in sorted(used, key=place.__getitem__)]
-        for (_, cells), used in zip(rows, filled, strict=True)
+        for (_, cells), used in zip(table.paced_rows(rows), filled, strict=True)
     ]
 
 
 def _require_choices(
     table: Table, rows: Sequence[Row], columns: list[int], others: Roster, unknown: set[str]
 ) -> None:
-    announced = {column for column in columns if is_choice(table.heading(column))}
+    announced = {
+        column
+        for column in table.paced(columns)
+        if table.heading(column) and is_choice(table.heading(column))
+    }
     doubtful = [c for c in columns if table.heading(c) and c not in announced]
     if not unknown and not doubtful:
         return
     held: dict[int, set[str]] = {column: set() for column in (columns if unknown else doubtful)}
-    for _, cells in rows:
+    for _, cells in table.paced_rows(rows):
         for column, cell in enumerate(cells):
             if cell and column in held:
                 held[column].add(cell)
     scores = ""
-    if unknown and all(is_number(cell) for cell in set().union(*held.values())):
+    if unknown and all(is_number(cell) for cell in table.paced(set().union(*held.values()))):
         scores = (
             " If the file is a grid of numbers, give --workers and --firms with --scores "
             "(high is good) or --ranks (1 is best)."
         )
-    for column, values in held.items():
+    for column, values in table.paced_rows(held.items()):
         holds = role(table.heading(column))
         if holds == "beyond":
             cause = "a market has no lower quotas, couples or lecturers"
@@ -141,7 +152,7 @@ def _require_choices(
             f"{table.ignoring(column)}; if it is one, head it like 'choice 1'."
             + (scores or _other_use(table, column, values, len(rows), others))
         )
-    for line, cells in rows if unknown else ():
+    for line, cells in table.paced_rows(rows) if unknown else ():
         for column, cell in enumerate(cells):
             if cell in unknown and column in held:
                 if sum(clean(part) in others.names for part in re.split("[,;/|]", cell)) > 1:

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.formats.options import Options
 
@@ -16,18 +17,23 @@ _MARKS = {
 }
 # Western text has few accents in a row, and next to none of the signs at 0x81 to 0x90.
 _NOT_WESTERN = rb"[\x80-\x9f\xa1-\xff]{4}|[\x81-\x83\x88\x89\x8d\x8f\x90\x9d]"
+# Windows-1252 forms UTF-8 by chance only after a capital, which few words have so placed.
+_LIKE_UTF8 = rb"[\xc2-\xc5][\x80-\xbf]|[\xe2\xe4\xe5][\x80-\x9f][\x80-\xbf]"
+_WINDOW = 2**20  # bytes that are searched between two looks at the clock
 _REMEDY = "Save the file as UTF-8, or name its code page, as in --encoding cp1251."
 
 
 def decode(data: bytes, origin: str, options: Options) -> str:
     text = _unfenced(_text(data, origin, options))
+    options.deadline.check()
     if not text or text.isspace():
         raise MarketError("the file is empty. Save or export it again.")
     return text
 
 
 def line_of(text: str, position: int) -> int:
-    return len(re.findall(r"\r\n?|\n", text[:position])) + 1
+    ends = text.count("\n", 0, position) + text.count("\r", 0, position)
+    return ends - text.count("\r\n", 0, position) + 1
 
 
 def require_encoding(encoding: str) -> None:
@@ -50,12 +56,11 @@ def _text(data: bytes, origin: str, options: Options) -> str:
     if options.encoding:
         return _strictly(data, options.encoding)
     latin = data.decode("latin-1")
-    if odd := re.search(_NOT_WESTERN, data):
+    if odd := _search(_NOT_WESTERN, data, options.deadline):
         line = line_of(latin, odd.start())
         raise MarketError(f"line {line}: the encoding is neither UTF-8 nor Windows-1252. {_REMEDY}")
     line = line_of(latin, stray)
-    # Windows-1252 forms UTF-8 by chance only after a capital, which few words have so placed.
-    if re.search(rb"[\xc2-\xc5][\x80-\xbf]|[\xe2\xe4\xe5][\x80-\x9f][\x80-\xbf]", data):
+    if _search(_LIKE_UTF8, data, options.deadline):
         raise MarketError(
             f"line {line}: a character is not in UTF-8, the encoding of the rest. "
             "Type it again, or read the whole file with --encoding cp1252."
@@ -68,6 +73,15 @@ def _text(data: bytes, origin: str, options: Options) -> str:
         "If that is wrong, use --encoding."
     )
     return text
+
+
+def _search(pattern: bytes, data: bytes, deadline: Deadline) -> re.Match[bytes] | None:
+    """For a pattern that matches at most four bytes."""
+    for start in range(0, len(data), _WINDOW):
+        deadline.check()
+        if found := re.compile(pattern).search(data, start, start + _WINDOW + 3):
+            return found
+    return None
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 
 from robust_cp.errors import MarketError
 from robust_cp.formats.limits import MAX_FILE
 from robust_cp.formats.options import Options
 from robust_cp.formats.table import Row, Table
+from robust_cp.market import limits
 
 _SEPARATORS = "\t;,|"  # A draw goes to the earlier, which is the less likely inside a cell.
 _END = "end of the table"
@@ -19,7 +21,9 @@ def read_delimited(text: str, origin: str, options: Options) -> Table:
     declared = re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text[:1_000_000])
     data = text[declared.end() if declared else 0 :].encode("utf-8", "replace")
-    return Table(origin, _rows(data, separator, origin), separator, options)
+    rows = partial(_rows, data, separator, origin)
+    is_very_long = len(data) > limits.MAX_AGENTS and _lines(data) >= limits.MAX_AGENTS
+    return Table(origin, rows(), separator, options, again=rows if is_very_long else None)
 
 
 def delimited_text(rows: Iterable[Sequence[object]], separator: str) -> Iterator[str]:
@@ -40,6 +44,10 @@ def _quoted(cell: object) -> str:
     if text.isalnum() or not re.search(r'[,;\t|"\r\n]', text):
         return text
     return '"' + text.replace('"', '""') + '"'
+
+
+def _lines(data: bytes) -> int:
+    return data.count(b"\n") or data.count(b"\r")
 
 
 def _separator(start: str) -> str:

@@ -1,22 +1,27 @@
 """Reads and writes whole files, and words what the operating system refuses."""
 
 import gc
+import io
+import math
 import os
 import re
 import stat
 import sys
+import threading
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from robust_cp.errors import MarketError, did_you_mean
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, TimeLimitError, did_you_mean
 from robust_cp.formats import limits
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = str | bytes | Iterable[str]
 
-_CHUNK = 2**24
+_CHUNK = 2**16
 
 
 @contextmanager
@@ -25,7 +30,7 @@ def blaming(place: object) -> Iterator[None]:
     try:
         yield
     except MarketError as error:
-        raise MarketError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 @contextmanager
@@ -35,6 +40,9 @@ def uncollected() -> Iterator[None]:
     gc.disable()
     try:
         yield
+    except TimeLimitError as error:
+        traceback.clear_frames(error.__traceback__)  # or it would walk what was read so far
+        raise
     finally:
         if collecting:
             gc.enable()
@@ -55,26 +63,51 @@ def split_sheet(path: PathLike) -> tuple[str, str | None]:
     return (found[1], found[2]) if found and not os.path.exists(name) else (name, None)
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, deadline: Deadline) -> bytes:
     """The content of a file or a pipe. The caller's `blaming` names the file."""
     try:
-        with open(path, "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            limits.require(size, limits.MAX_FILE, "bytes")
-            chunks = [file.read(size)] if size else []
-            # A pipe does not say how long it is.
-            while chunk := file.read(_CHUNK):
-                chunks.append(chunk)
-                limits.require(sum(map(len, chunks)), limits.MAX_FILE, "bytes")
-            return b"".join(chunks)
+        if deadline.seconds == math.inf or stat.S_ISREG(os.stat(path).st_mode):
+            return _content(path, deadline)
+        return _awaited_content(path, deadline)
     except FileNotFoundError:
         raise MarketError(f"there is no such file.{_neighbour(path)} Check the path.") from None
     except IsADirectoryError:
         raise MarketError("this is a folder. Name a file in it.") from None
-    except MarketError:
+    except (MarketError, TimeLimitError):
         raise
     except (OSError, ValueError) as error:
         raise MarketError(f"cannot read it ({_reason(error)}). Check the path.") from None
+
+
+def _content(path: PathLike, deadline: Deadline) -> bytes:
+    deadline.check()
+    with open(path, "rb", buffering=0) as file, io.BytesIO() as content:
+        limits.require(os.fstat(file.fileno()).st_size, limits.MAX_FILE, "bytes")
+        while chunk := file.read(_CHUNK):
+            deadline.check()
+            content.write(chunk)
+            limits.require(content.tell(), limits.MAX_FILE, "bytes")  # A pipe states no size.
+        return content.getvalue()
+
+
+def _awaited_content(path: PathLike, deadline: Deadline) -> bytes:
+    """A pipe may stay silent for ever, so a thread waits for it and can be left behind."""
+    outcome: list[bytes | Exception] = []
+
+    def fetch() -> None:
+        try:
+            outcome.append(_content(path, deadline))
+        except Exception as error:
+            outcome.append(error)
+
+    reader = threading.Thread(target=fetch, daemon=True)
+    reader.start()
+    while not outcome:
+        deadline.check()
+        reader.join(0.05)
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    return outcome[0]
 
 
 def require_writable(path: PathLike) -> None:

@@ -50,6 +50,13 @@ def role(heading: str) -> str | None:
     return _ROLES.get(word) or _ROLES.get(re.sub(r"(id|name|prefs|preferences)$", "", word))
 
 
+@lru_cache(maxsize=1024)
+def side_of(word: str) -> str | None:
+    """The side that a cell of the `side` column names."""
+    side = {"w": "worker", "f": "firm"}.get(word.casefold()) or role(word)
+    return side if side in SIDES else None
+
+
 def is_choice(heading: str) -> bool:
     """Whether a heading announces a choice: "Choice 2", "2nd", "second", "rank 2" or "2"."""
     word = folded(heading)

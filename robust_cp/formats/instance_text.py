@@ -3,23 +3,26 @@
 They differ in the header, and in whether a firm's first number is its capacity. No file says so.
 """
 
+import io
 import re
 import sys
 from collections.abc import Iterator
-from itertools import chain, takewhile
+from itertools import chain, islice, takewhile
 from typing import Any, NamedTuple, TypeAlias
 
-from robust_cp.errors import MarketError, counted, show
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, TooLargeError, counted, show
 from robust_cp.formats.draft import Draft
 from robust_cp.formats.files import blaming
 from robust_cp.formats.options import Options
 from robust_cp.formats.sources import Value
-from robust_cp.market import Market
+from robust_cp.market import Market, limits
+from robust_cp.market.pacing import paced, paced_in_batches
 
 Line: TypeAlias = tuple[int, str]
 
 _WITH_CAPACITY = ("algmatch-hr", "glasgow")
-_NUMBERS = re.compile(r"[0-9]{1,18}(\s+[0-9]{1,18})*")
+_NUMBERS = re.compile(r"[0-9]{1,18}(?:\s+[0-9]{1,18})*+")
 
 
 class _Side(NamedTuple):
@@ -28,15 +31,16 @@ class _Side(NamedTuple):
 
 
 def instance_draft(value: Value, options: Options) -> Draft:
+    deadline = options.deadline
     with blaming(value.origin):
-        numbered = enumerate(map(str.strip, re.split(r"\r\n?|\n", value.content)), 1)
-        lines = [(number, line) for number, line in numbered if line and line[0] != "#"]
-        formats, workers, firms, body = _header(lines, options.input_format)
-        _require_length(body, workers, firms)
-        worker_lines, firm_lines = body[:workers], body[workers : workers + firms]
-        worker_names, firm_names = _names(worker_lines, "worker"), _names(firm_lines, "firm")
-        by_worker = _side(worker_lines, firm_names, "firm", False)
-        by_firm, chosen = _firms(firm_lines, worker_names, by_worker, formats)
+        lines = _lines(value.content, deadline)
+        formats, workers, firms, below = _header(lines, options.input_format)
+        body = _body(below, workers, firms)
+        worker_lines, firm_lines = body[:workers], body[workers:]
+        worker_names = _names(worker_lines, "worker", deadline)
+        firm_names = _names(firm_lines, "firm", deadline)
+        by_worker = _side(worker_lines, firm_names, "firm", False, deadline)
+        by_firm, chosen = _firms(firm_lines, worker_names, by_worker, formats, deadline)
     if chosen:
         options.note(
             f"{value.origin} was read as {chosen}, which makes every entry mutual. "
@@ -67,9 +71,19 @@ def instance_text(market: Market) -> Iterator[str]:
             yield " ".join([agent, *map(str, capacity), *entries]) + "\n"
 
 
-def _header(lines: list[Line], wanted: str | None) -> tuple[list[str], int, int, list[Line]]:
+def _lines(text: str, deadline: Deadline) -> Iterator[Line]:
+    """The lines that are neither blank nor comments, with their numbers."""
+    data = io.BytesIO(text.encode("utf-8", "surrogatepass"))
+    stripped = map(str.strip, io.TextIOWrapper(data, "utf-8", "surrogatepass"))
+    for number, line in enumerate(paced(stripped, deadline), 1):
+        if line and line[0] != "#":
+            yield number, line
+
+
+def _header(rest: Iterator[Line], wanted: str | None) -> tuple[list[str], int, int, Iterator[Line]]:
     """The formats that the header allows, the sizes of the sides, and the lines below it."""
-    top = takewhile(_NUMBERS.fullmatch, (line for _, line in lines[:3]))
+    lines = list(islice(rest, 3))
+    top = takewhile(_NUMBERS.fullmatch, (line for _, line in lines))
     counts = [list(map(int, line.split())) for line in top]
     shape = list(map(len, counts))
     if shape[:1] == [2]:
@@ -81,7 +95,10 @@ def _header(lines: list[Line], wanted: str | None) -> tuple[list[str], int, int,
             f"line {lines[0][0]}: three counts mark an instance with students, projects and "
             "lecturers. A market has no lecturers; give an instance with two sides."
         )
-    elif shape == [1, 1, 1] and len(lines) - 3 >= counts[0][0] + counts[2][0] - counts[1][0] > 0:
+    elif (
+        shape == [1, 1, 1]
+        and sum(1 for _ in rest) >= counts[0][0] + counts[2][0] - counts[1][0] > 0
+    ):
         raise MarketError(
             f"line {lines[0][0]}: three counts mark an instance with couples or lecturers, which "
             "a market does not have. For two plain sides, write 0, the workers and the firms."
@@ -95,11 +112,18 @@ def _header(lines: list[Line], wanted: str | None) -> tuple[list[str], int, int,
             f"line {lines[0][0]}: this is the header of {' or '.join(formats)}, not of {wanted}. "
             "Correct --input-format."
         )
-    return [wanted] if wanted else formats, workers, firms, lines[used:]
+    return [wanted] if wanted else formats, workers, firms, chain(lines[used:], rest)
 
 
-def _require_length(body: list[Line], workers: int, firms: int) -> None:
+def _body(below: Iterator[Line], workers: int, firms: int) -> list[Line]:
+    """The lines of the agents, if they are as many as the header promises."""
     promised = f"the header promises {counted(workers, 'worker')} and {counted(firms, 'firm')}"
+    if max(workers, firms) > limits.MAX_AGENTS:
+        raise TooLargeError(
+            f"{promised}, and the limit on each side is {limits.MAX_AGENTS:,}. "
+            "Make it smaller, or correct the counts."
+        )
+    body = list(islice(below, workers + firms + 1))
     remedy = "Give each a line, or correct the counts."
     if len(body) < workers + firms:
         raise MarketError(f"{promised}, and {counted(len(body), 'line')} follow it. {remedy}")
@@ -107,15 +131,16 @@ def _require_length(body: list[Line], workers: int, firms: int) -> None:
     for number, line in body[workers + firms :][:1]:
         if re.fullmatch(r"[0-9][0-9\s():]*", line):
             raise MarketError(f"line {number}: one list too many, since {promised}. {remedy}")
+    return body[: workers + firms]
 
 
 def _tokens(line: str) -> list[str]:
     return line.replace(":", " ").replace("(", " ( ").replace(")", " ) ").split()
 
 
-def _names(lines: list[Line], side: str) -> set[str]:
+def _names(lines: list[Line], side: str, deadline: Deadline) -> set[str]:
     seen: dict[str, int] = {}
-    for number, line in lines:
+    for number, line in paced(lines, deadline):
         name = next(iter(_tokens(line[:2000])), "(")
         if name in "()":
             raise MarketError(f"line {number}: no {side} begins the line. Put its number first.")
@@ -128,10 +153,10 @@ def _names(lines: list[Line], side: str) -> set[str]:
 
 
 def _firms(
-    lines: list[Line], names: set[str], workers: _Side, formats: list[str]
+    lines: list[Line], names: set[str], workers: _Side, formats: list[str], deadline: Deadline
 ) -> tuple[_Side, str]:
     """The firms' lists; and the format's name, if it had to be chosen from two that fit."""
-    for number, line in lines:
+    for number, line in paced(lines, deadline):
         if line.count(":") > 2 and re.match(r"\w+\s*:\s*\d+\s*:\s*\d+\s*:", line):
             raise MarketError(
                 f"line {number}: a firm has a lower and an upper quota, and a market has no lower "
@@ -142,7 +167,7 @@ def _firms(
     readings, errors = {}, {}
     for name in formats:
         try:
-            readings[name] = _side(lines, names, "worker", name in _WITH_CAPACITY)
+            readings[name] = _side(lines, names, "worker", name in _WITH_CAPACITY, deadline)
         except MarketError as error:
             errors[name] = error
     if not readings:
@@ -152,9 +177,9 @@ def _firms(
     if len(readings) == 1 or not lines:
         return next(iter(readings.values())), ""
     # These programs list only mutual pairs, and at most one reading can be like that.
-    wanted = _pairs(workers.lists)
+    wanted = set(_pairs(workers.lists, deadline))
     for name, side in readings.items():
-        if {(worker, firm) for firm, worker in _pairs(side.lists)} == wanted:
+        if {(worker, firm) for firm, worker in _pairs(side.lists, deadline)} == wanted:
             return side, "" if name == "glasgow" else name
     if "glasgow" in readings:  # KRR would have brackets round the first number.
         return readings["glasgow"], ""
@@ -164,10 +189,12 @@ def _firms(
     )
 
 
-def _side(lines: list[Line], others: set[str], other_side: str, with_capacity: bool) -> _Side:
+def _side(
+    lines: list[Line], others: set[str], other_side: str, with_capacity: bool, deadline: Deadline
+) -> _Side:
     side = _Side({}, {})
-    for number, line in lines:
-        name, *tokens = map(sys.intern, _tokens(line))
+    for number, line in paced(lines, deadline):
+        name, *tokens = map(sys.intern, paced_in_batches(_tokens(line), deadline))
         side.capacities[name] = 1
         if with_capacity:
             if not tokens or not re.fullmatch(r"[0-9]{1,10}", tokens[0]):
@@ -207,10 +234,8 @@ def _grouped(tokens: list[str], number: int) -> list[Any]:
     raise MarketError(f"line {number}: the brackets do not pair up. Write a tie as (1 2).")
 
 
-def _pairs(lists: dict[str, list[Any]]) -> set[tuple[str, str]]:
-    return {
-        (agent, other)
-        for agent, row in lists.items()
-        for entry in row
-        for other in (entry if isinstance(entry, list) else [entry])
-    }
+def _pairs(lists: dict[str, list[Any]], deadline: Deadline) -> Iterator[tuple[str, str]]:
+    for agent, row in paced(lists.items(), deadline):
+        for entry in paced_in_batches(row, deadline):
+            for other in entry if isinstance(entry, list) else [entry]:
+                yield agent, other

@@ -3,66 +3,47 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import accumulate
 from typing import Any
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.decoding import decode
+from robust_cp.formats.decoding import decode, line_of
 from robust_cp.formats.files import PathLike, blaming, read_bytes, uncollected
+from robust_cp.formats.json_pieces import DuplicateKeyError, TooDeepError, parse_in_pieces
 from robust_cp.formats.limits import MAX_DEPTH
 from robust_cp.formats.options import Options
-
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_STEP = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
+from robust_cp.market.pacing import paced_in_batches
 
 
-class _DuplicateKeyError(Exception):
-    pass
-
-
-def load_json(path: PathLike) -> Any:
+def load_json(path: PathLike, deadline: Deadline | None = None) -> Any:
     """The value in a JSON file."""
+    deadline = deadline or Deadline()
     with blaming(path), uncollected():
-        return parse_json(decode(read_bytes(path), str(path), Options()))
+        text = decode(read_bytes(path, deadline), str(path), Options(deadline=deadline))
+        return parse_json(text, deadline)
 
 
-def parse_json(text: str) -> Any:
-    if _too_deep(text):
-        _find_fault(text)
+def parse_json(text: str, deadline: Deadline) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_mapping)
+        return parse_in_pieces(text, deadline)
     except json.JSONDecodeError as error:
         raise MarketError(f"{_place(text, error.pos)}: not JSON. {_remedy(error)}") from None
-    except (_DuplicateKeyError, RecursionError):
-        _find_fault(text)
+    except (DuplicateKeyError, TooDeepError):
+        _find_fault(text, deadline)
+        # A backslash outside a string can hide the fault from one of the two searches.
+        raise MarketError("not JSON. Check its quotes and brackets.") from None
+    except MarketError:
         raise
     except ValueError:  # Python refuses to read an integer of thousands of digits.
-        number = re.search(r"\d{600}", text)
+        number = re.search(r"(?<!\d)\d{600}", text)
         place = _place(text, number.start() if number else 0)
         raise MarketError(f"{place}: a number has too many digits. Shorten it.") from None
 
 
-def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping = dict(pairs)
-    if len(mapping) < len(pairs):
-        raise _DuplicateKeyError
-    return mapping
-
-
-def _too_deep(text: str) -> bool:
-    """Looks only at the brackets outside strings, for a small part of the cost of parsing."""
-    data = text.encode("utf-8", "replace")
-    if b"\\" in data:
-        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = data.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
-    brackets = b"".join(marks.split(b'"')[::2])
-    return any(map(MAX_DEPTH.__lt__, accumulate(map(_STEP.__getitem__, brackets))))
-
-
-def _find_fault(text: str) -> None:
+def _find_fault(text: str, deadline: Deadline) -> None:
     """Raise at the first duplicate key, or where the nesting passes its limit."""
     open_keys: list[dict[str, int]] = []
-    for position, token in _structure(text):
+    for position, token in _structure(text, deadline):
         if token in "[{":
             open_keys.append({})
             if len(open_keys) > MAX_DEPTH:
@@ -84,17 +65,17 @@ def _find_fault(text: str) -> None:
                 )
 
 
-def _structure(text: str) -> Iterator[tuple[int, str]]:
+def _structure(text: str, deadline: Deadline) -> Iterator[tuple[int, str]]:
     """The brackets and the keys, with their positions."""
-    for found in re.finditer(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{}]', text, re.DOTALL):
+    tokens = re.finditer(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{}]', text, re.DOTALL)
+    for found in paced_in_batches(tokens, deadline):
         if found[1] is None or found[2]:
             yield found.start(), found[1] or found[0]
 
 
 def _place(text: str, position: int) -> str:
-    before = text[:position].replace("\r\n", "\n").replace("\r", "\n")
-    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
-    return f"line {line}, column {column}"
+    line_end = max(text.rfind("\n", 0, position), text.rfind("\r", 0, position))
+    return f"line {line_of(text, position)}, column {position - line_end}"
 
 
 def _remedy(error: json.JSONDecodeError) -> str:

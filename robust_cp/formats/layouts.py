@@ -8,6 +8,7 @@ from robust_cp.errors import MarketError, show
 from robust_cp.formats import numerals
 from robust_cp.formats.choices import NOT_NAMED, Repeats, choice_columns, choice_lists
 from robust_cp.formats.draft import Draft
+from robust_cp.formats.headcount import count_both_sides
 from robust_cp.formats.headings import OTHER, SIDES, is_choice, role
 from robust_cp.formats.owners import Columns, Key, Owners, Rosters
 from robust_cp.formats.table import Row, Table, cell_at
@@ -27,6 +28,8 @@ def table_draft(table: Table, rosters: Rosters | None) -> Draft:
     if side is None or agent is None:
         raise MarketError(f"{table.origin}: 'side' and 'agent' are needed. Do not ignore them.")
     columns = Columns(side, agent, table.column("profile"), table.column("capacity"))
+    if not is_long(table):  # A long table's rows are not kept, so it is counted as it is read.
+        count_both_sides(table, side, agent)
     return Draft(table.origin, read_lists(table, columns, rosters))
 
 
@@ -36,7 +39,7 @@ def read_lists(table: Table, columns: Columns, rosters: Rosters | None) -> dict[
     repeats = Repeats()
     lists = (_long if is_long(table) else _wide)(table, owners, rosters, repeats)
     profiles: dict[str, dict[str, Any]] = {}
-    for profile, side, agent in owners.lines:
+    for profile, side, agent in table.paced(owners.lines):
         if profile not in profiles:
             profiles[profile] = {"name": profile or None, "workers": {}, "firms": {}}
         name = owners.rosters[side].get(agent)
@@ -46,7 +49,11 @@ def read_lists(table: Table, columns: Columns, rosters: Rosters | None) -> dict[
 
 
 def is_long(table: Table) -> bool:
-    choices = [c for c, word in enumerate(table.header) if is_choice(word) and not table.ignored(c)]
+    choices = [
+        c
+        for c, word in enumerate(table.paced(table.header))
+        if is_choice(word) and not table.ignored(c)
+    ]
     return len(choices) == 1 and bool(table.columns("choice") and table.columns("rank", "score"))
 
 
@@ -67,7 +74,7 @@ def _wide(
         if rows := list(keyed.values()):
             columns = choice_columns(table, rows, owners.columns.taken())
             read = choice_lists(table, rows, columns, rosters[OTHER[side]], repeats)
-            lists.update(zip(keyed, read, strict=True))
+            lists.update(table.paced(zip(keyed, read, strict=True)))
     return lists
 
 
@@ -101,11 +108,11 @@ def _long(
         side: {
             cell: rosters[OTHER[side]].get(cell)
             or rosters[OTHER[side]].require(cell, table.place(line, choice_column), NOT_NAMED)
-            for cell, line in lines.items()
+            for cell, line in table.paced(lines.items())
         }
         for side, lines in choice_lines.items()
     }
-    for key, entries in lists.items():
+    for key, entries in table.paced_rows(lists.items()):
         choices = list(map(names[key[1]].__getitem__, entries[1::2]))
         row = ranked(list(map(values.__getitem__, entries[::2])), choices, what == "score")
         if len(set(choices)) < len(choices):

@@ -1,6 +1,7 @@
 """The largest file that is read. The limits on the market itself are in market/limits.py."""
 
-from robust_cp.errors import MarketError
+from robust_cp.errors import TooLargeError
+from robust_cp.market import limits as market_limits
 
 MAX_FILE = 2_000_000_000  # bytes, for a workbook both packed and unpacked
 MAX_DEPTH = 50  # lists and mappings inside one another, in JSON and YAML
@@ -20,4 +21,18 @@ SHEET_CELL = 32_767  # characters
 
 def require(number: int, limit: int, what: str) -> None:
     if number > limit:
-        raise MarketError(f"it has more than {limit:,} {what}, the limit. Make it smaller.")
+        raise TooLargeError(f"it has more than {limit:,} {what}, the limit. Make it smaller.")
+
+
+def require_few(agents: int, side: str, origin: str) -> None:
+    """`agents` are those of one side that a file has named so far."""
+    if agents > market_limits.MAX_AGENTS:
+        raise TooLargeError(
+            f"{origin}: it has more than {market_limits.MAX_AGENTS:,} {side}s, the limit. "
+            "Make it smaller."
+        )
+
+
+def require_few_keys(keys: int) -> None:
+    """No mapping in any of our files has more keys than a side has agents."""
+    require(keys, market_limits.MAX_AGENTS, "agents in one mapping")

@@ -2,38 +2,50 @@
 
 from dataclasses import replace
 from hashlib import blake2b
+from itertools import pairwise
 from unicodedata import normalize
 
 import numpy as np
 
+from robust_cp.deadline import Deadline
 from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market.pacing import paced, paced_in_batches
+
+_PART = 500_000  # entries that are sorted between two looks at the clock
 
 
-def break_ties(market: Market, seed: int) -> Market:
+def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
     if market.strict:
         return market
-    workers, firms = _places(market.workers, seed), _places(market.firms, seed)
+    workers, firms = _places(market.workers, seed, deadline), _places(market.firms, seed, deadline)
     profiles = tuple(
-        Profile(p.name, _strict(p.workers, firms), _strict(p.firms, workers))
+        Profile(p.name, _strict(p.workers, firms, deadline), _strict(p.firms, workers, deadline))
         for p in market.profiles
     )
     return replace(market, profiles=profiles, expected=None)
 
 
-def _places(names: Names, seed: int) -> Ints:
+def _places(names: Names, seed: int, deadline: Deadline) -> Ints:
     """Each agent's place in the draw.
 
     A ticket is a hash of the seed and the name, so the draw does not depend on the order of the
     rows, on who else takes part, or on a library's generator.
     """
-    texts = (f"{seed}:{names.side}:{normalize('NFC', name)}" for name in names)
+    texts = (
+        f"{seed}:{names.side}:{normalize('NFC', name)}"
+        for name in paced_in_batches(names, deadline)
+    )
     tickets = (blake2b(t.encode("utf-8", "surrogatepass"), digest_size=8).digest() for t in texts)
     return np.argsort(np.argsort(np.frombuffer(b"".join(tickets), ">u8"), kind="stable"))
 
 
-def _strict(lists: Lists, places: Ints) -> Lists:
+def _strict(lists: Lists, places: Ints, deadline: Deadline) -> Lists:
     if lists.ranks is None:
         return lists
-    tie = lists.entry_ties()
-    order = np.argsort(tie * lists.others + places[lists.items])
-    return Lists(lists.start, lists.items[order], lists.others)
+    items = np.array(lists.items)
+    cuts = np.searchsorted(lists.start, np.arange(_PART, len(items), _PART)).tolist()
+    for first, end in paced(pairwise([0, *cuts, len(lists)]), deadline):
+        part = lists.take(np.arange(first, end))
+        order = np.argsort(part.entry_ties() * lists.others + places[part.items])
+        items[lists.start[first] : lists.start[end]] = part.items[order]
+    return Lists(lists.start, items, lists.others)

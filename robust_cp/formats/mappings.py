@@ -3,27 +3,38 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats.draft import Draft
 from robust_cp.formats.headings import role
 from robust_cp.formats.sources import Value
+from robust_cp.market.pacing import paced_in_batches
 
 _OWN_KEYS = ("version", "description", "capacities", "profiles", "expected")
 _BEYOND = "A market has no lower quotas, couples or lecturers; remove them to solve it without."
 
 
-def mapping_draft(value: Value) -> Draft:
+def mapping_draft(value: Value, deadline: Deadline) -> Draft:
     given = value.content
     if not isinstance(given, Mapping):
         raise _error(value, f'found {show(given)}. Write a mapping, as {{"profiles": [...]}}.')
     if "profiles" not in given:
-        return _foreign(value)
+        return _foreign(value, deadline)
     if value.kind == "yaml" and isinstance(given["profiles"], list):
-        given = {**given, "profiles": list(map(_yaml_profile, given["profiles"]))}
+        given = {
+            **given,
+            "profiles": [
+                _yaml_profile(p, deadline) for p in paced_in_batches(given["profiles"], deadline)
+            ],
+        }
     return Draft(value.origin, given)
 
 
-def side_lists(value: Value, given: Any, side: str) -> tuple[Mapping[Any, Any], dict[Any, Any]]:
+def side_lists(
+    value: Value, given: Any, side: str, deadline: Deadline
+) -> tuple[Mapping[Any, Any], dict[Any, Any]]:
     """One side's lists, and the capacities that algmatch keeps beside them."""
     if not isinstance(given, Mapping):
         raise _error(
@@ -32,7 +43,7 @@ def side_lists(value: Value, given: Any, side: str) -> tuple[Mapping[Any, Any], 
     if set(map(type, given.values())) <= {list, tuple}:
         return given, {}
     lists, capacities = {}, {}
-    for agent, entry in given.items():
+    for agent, entry in paced_in_batches(given.items(), deadline):
         if isinstance(entry, Mapping):
             known = ("preferences", "capacity") if side == "firm" else ("preferences",)
             for key in entry:
@@ -53,15 +64,28 @@ def unwrapped(given: Any, holds: str) -> Any:
     """The mapping in `{"workers": {...}}`, where a file for one side has that wrapper."""
     if isinstance(given, Mapping) and len(given) == 1:
         ((key, inner),) = given.items()
-        if role(str(key)) == holds and isinstance(inner, Mapping) and "preferences" not in inner:
+        if role(str(key)) == holds and isinstance(inner, Mapping) and not _is_entry(inner, holds):
             return inner
     return given
 
 
-def _foreign(value: Value) -> Draft:
+def _is_entry(inner: Mapping[Any, Any], holds: str) -> bool:
+    """Whether this is algmatch's entry for one agent, and not agents named like its keys."""
+    if holds == "capacity" or "preferences" not in inner:
+        return False
+    others = [value for key, value in inner.items() if key != "preferences"]
+    has_lists = any(value is None or isinstance(value, list | tuple | Mapping) for value in others)
+    return not has_lists and not isinstance(inner["preferences"], Mapping)
+
+
+def _is_given(value: object) -> bool:
+    return value.size > 0 if isinstance(value, np.ndarray) else bool(value)
+
+
+def _foreign(value: Value, deadline: Deadline) -> Draft:
     parts: dict[str, Any] = {}
-    for key in value.content:
-        if role(str(key)) == "beyond" and value.content[key]:
+    for key in paced_in_batches(value.content, deadline):
+        if role(str(key)) == "beyond" and _is_given(value.content[key]):
             raise _error(value, f"it has {show(key)}. {_BEYOND}")
     for key, part in value.content.items():
         holds = key if key in ("version", "description", "name") else role(str(key))
@@ -86,21 +110,22 @@ def _foreign(value: Value) -> Draft:
     document["capacities"] = parts.get("capacity")
     for side in ("worker", "firm"):
         if side in parts:
-            profile[f"{side}s"], capacities = side_lists(value, parts[side], side)
-            if capacities and document["capacities"]:
+            profile[f"{side}s"], capacities = side_lists(value, parts[side], side, deadline)
+            if capacities and _is_given(document["capacities"]):
                 raise _error(value, "capacities are given in two places. Keep one.")
             document["capacities"] = capacities or document["capacities"]
     return Draft(value.origin, {**document, "profiles": [profile]})
 
 
-def _yaml_profile(profile: Any) -> Any:
+def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
     """In YAML, `ann:` with nothing after it is how people write an empty list."""
     if not isinstance(profile, dict):
         return profile
     filled = dict(profile)
     for key in ("workers", "firms"):
         if isinstance(lists := profile.get(key), dict):
-            filled[key] = {agent: [] if row is None else row for agent, row in lists.items()}
+            rows = paced_in_batches(lists.items(), deadline)
+            filled[key] = {agent: [] if row is None else row for agent, row in rows}
         elif key in profile and lists is None:
             filled[key] = {}
     return filled

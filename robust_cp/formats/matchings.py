@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.files import PathLike, blaming, suffix_of, write_atomic
+from robust_cp.formats.files import PathLike, blaming, suffix_of, uncollected, write_atomic
 from robust_cp.formats.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.options import Options
 from robust_cp.formats.sources import Value, load
 from robust_cp.formats.writing import TABLES, readable_json
 from robust_cp.market import UNMATCHED, Assignment, Market, Names
+from robust_cp.market.pacing import paced_in_batches
 
 # algmatch's result, and the letters that it puts before each side's numbers.
 _ALGMATCH = {"resident_sided": ("r", "h"), "man_sided": ("m", "w")}
@@ -47,9 +49,11 @@ def write_matching(
     write_atomic(path, content)
 
 
+@uncollected()
 def read_matching(path: PathLike, market: Market, options: Options | None = None) -> Assignment:
     """A worker who is left out is unmatched."""
     options = options or Options()
+    deadline = options.deadline
     loaded = load(path, "matching", options)
     if not isinstance(loaded, Value):
         from robust_cp.formats.pair_tables import table_matching
@@ -57,38 +61,41 @@ def read_matching(path: PathLike, market: Market, options: Options | None = None
         return table_matching(loaded, market)
     place, given = loaded.origin, _unwrapped(loaded, market, options)
     if isinstance(given, list):
-        return _assignment((_record(entry, 2, place) for entry in given), market, place)
+        return _assignment((_record(entry, 2, place) for entry in given), market, place, deadline)
     if not isinstance(given, Mapping):
         return market.indexed(given, place)
     if any(isinstance(held, list) for held in given.values()):
-        for firm in given:
+        for firm in paced_in_batches(given, deadline):
             market.firms.find(firm, place, "Write each worker's firm, or each firm's workers.")
         pairs = ((w, firm) for firm, held in given.items() for w in _as_list(held))
-        return _assignment(pairs, market, place)
-    return market.indexed({w: None if _is_nothing(f) else f for w, f in given.items()}, place)
+        return _assignment(pairs, market, place, deadline)
+    entries = paced_in_batches(given.items(), deadline)
+    return market.indexed({w: None if _is_nothing(f) else f for w, f in entries}, place, deadline)
 
 
+@uncollected()
 def read_costs(
     path: PathLike, market: Market, options: Options | None = None
 ) -> dict[tuple[str, str], float]:
     """From a table of worker, firm and cost, such triples, or a mapping worker -> firm -> cost."""
-    loaded = load(path, "cost", options or Options())
+    options = options or Options()
+    loaded = load(path, "cost", options)
     if not isinstance(loaded, Value):
         from robust_cp.formats.pair_tables import table_costs
 
         return table_costs(loaded, market)
     place, given = loaded.origin, loaded.content
-    triples: list[list[Any]]
+    triples: Iterable[list[Any]]
     if isinstance(given, list):
-        triples = [_record(entry, 3, place) for entry in given]
+        triples = (_record(entry, 3, place) for entry in given)
     elif isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
-        triples = [[w, f, cost] for w, row in given.items() for f, cost in row.items()]
+        triples = ([w, f, cost] for w, row in given.items() for f, cost in row.items())
     else:
         raise MarketError(
             f'{place}: found {show(given)}. Write costs as {{"ann": {{"north": 2}}}}.'
         )
     costs: dict[tuple[str, str], float] = {}
-    for worker, firm, cost in triples:
+    for worker, firm, cost in paced_in_batches(triples, options.deadline):
         pair = _name(market.workers, worker, place), _name(market.firms, firm, place)
         if pair in costs:
             raise MarketError(f"{place}: the pair {show(pair)} is given twice. Remove one.")
@@ -123,7 +130,7 @@ def _unwrapped(value: Value, market: Market, options: Options) -> Any:
         if isinstance(pairs := given.get(key), Mapping):
             return [
                 [_unprefixed(w, own, market.workers), _unprefixed(f, other, market.firms)]
-                for w, f in pairs.items()
+                for w, f in paced_in_batches(pairs.items(), options.deadline)
             ]
     return given
 
@@ -144,10 +151,10 @@ def _record(entry: Any, size: int, place: str) -> list[Any]:
     raise MarketError(f"{place}: found {show(entry)}. Write each entry as [{', '.join(fields)}].")
 
 
-def _assignment(pairs: Iterable[Any], market: Market, place: str) -> Assignment:
+def _assignment(pairs: Iterable[Any], market: Market, place: str, deadline: Deadline) -> Assignment:
     assignment = np.full(len(market.workers), UNMATCHED, np.int32)
     seen = set()
-    for name, firm in pairs:
+    for name, firm in paced_in_batches(pairs, deadline):
         if (worker := market.workers.find(name, place)) in seen:
             raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
         seen.add(worker)

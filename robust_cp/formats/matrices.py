@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from robust_cp.errors import MarketError, show
 from robust_cp.formats import numerals
 from robust_cp.formats.cells import Roster
+from robust_cp.formats.headcount import count_one_side
 from robust_cp.formats.headings import OTHER, SIDES, is_total, role
 from robust_cp.formats.layouts import ranked
+from robust_cp.formats.limits import HEAD, require_few
 from robust_cp.formats.owners import Rosters
 from robust_cp.formats.table import Table, cell_at
 
@@ -32,11 +34,13 @@ def read_matrix(table: Table) -> Matrix:
     widest = max(len(cells) for _, cells in table.head)
     if widest < 2:
         raise MarketError(f"{table.origin}: one column is no matrix. Put names along both edges.")
+    require_few(widest - HEAD, "agent", table.origin)  # A few columns hold no scores.
+    count_one_side(table, "agent")
     _find_header(table, widest)
-    kept = [column for column in range(widest) if not table.ignored(column)]
+    kept = [column for column in table.paced(range(widest)) if not table.ignored(column)]
     edge, seats = _edge_column(table, kept), table.column("capacity")
     scored = [c for c in kept if c not in (edge, seats) and table.heading(c)]
-    columns = _edge(table, [(table.heading(c), c, table.label(c)) for c in scored])
+    columns = _edge(table, [(table.heading(c), c, table.label(c)) for c in table.paced(scored)])
     _require_numeric(table, scored)
     positions = {column: position for position, column in enumerate(scored)}
     found, seat_cells, grid = [], [], []
@@ -57,7 +61,10 @@ def read_matrix(table: Table) -> Matrix:
     if seats is not None:
         read = numerals.capacities(dict(zip(seat_cells, names.values(), strict=True)), table, seats)
         capacities = dict(zip(names, map(read.__getitem__, seat_cells), strict=True))
-    scores = [{p: values[cell] for p, cell in row.items() if values[cell]} for row in grid]
+    scores = [
+        {p: values[cell] for p, cell in row.items() if values[cell]}
+        for row in table.paced_rows(grid)
+    ]
     return Matrix(table, table.heading(edge), names, columns, scores, capacities)
 
 
@@ -71,7 +78,8 @@ def matrix_rosters(workers: Matrix, firms: Matrix, with_capacity: Collection[str
             f"{table.origin}: its rows ({show(next(iter(workers.rows)))}, ...) were read as the "
             "workers. If they are the firms, add --rows firms or --rows rated."
         )
-    return {down: Roster(down, workers.rows), OTHER[down]: Roster(OTHER[down], workers.columns)}
+    edges = {down: workers.rows, OTHER[down]: workers.columns}
+    return {side: Roster(side, names, table.options.deadline) for side, names in edges.items()}
 
 
 def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
@@ -79,20 +87,23 @@ def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
     table = matrix.table
     down = _said(table, side) or _fitting(matrix, rosters)
     remedy = "Use the same names in every matrix."
-    rows = [rosters[down].require(n, table.place(line), remedy) for n, line in matrix.rows.items()]
+    rows = [
+        rosters[down].require(n, table.place(line), remedy)
+        for n, line in table.paced(matrix.rows.items())
+    ]
     columns = [
         rosters[OTHER[down]].require(name, f"{table.origin}, {table.label(column)}", remedy)
-        for name, column in matrix.columns.items()
+        for name, column in table.paced(matrix.columns.items())
     ]
     if matrix.capacities and down != "firm":
         raise MarketError(f"{table.origin}: its rows are workers, who have no capacity. Remove it.")
     scores, raters, rated = matrix.scores, rows, columns
     if down != side:
         scores, raters, rated = [{} for _ in columns], columns, rows
-        for row, given in enumerate(matrix.scores):
+        for row, given in enumerate(table.paced_rows(matrix.scores)):
             for column, score in given.items():
                 scores[column][row] = score
-    if not table.options.ranks and _like_ranks(scores):
+    if not table.options.ranks and _like_ranks(table, scores):
         table.options.note(
             f"{table.origin}: everyone's numbers run 1, 2, ..., and were read as scores, so 1 is "
             "the worst. If 1 is the best, use --ranks in place of --scores."
@@ -101,13 +112,15 @@ def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
         rater: ranked(
             list(given.values()), list(map(rated.__getitem__, given)), not table.options.ranks
         )
-        for rater, given in zip(raters, scores, strict=True)
+        for rater, given in zip(table.paced_rows(raters), scores, strict=True)
     }
     return {"capacities": matrix.capacities, "profiles": [{f"{side}s": lists}]}
 
 
-def _like_ranks(scores: list[dict[int, float]]) -> bool:
-    counting = (set(row.values()) == set(range(1, len(row) + 1)) for row in scores)
+def _like_ranks(table: Table, scores: list[dict[int, float]]) -> bool:
+    counting = (
+        set(row.values()) == set(range(1, len(row) + 1)) for row in table.paced_rows(scores)
+    )
     return all(counting) and any(len(row) > 1 for row in scores)
 
 
@@ -132,7 +145,7 @@ def _edge_column(table: Table, kept: list[int]) -> int:
 
 def _require_numeric(table: Table, columns: list[int]) -> None:
     rows = table.sample()
-    for column in columns if len(rows) > 1 else ():
+    for column in table.paced(columns) if len(rows) > 1 else ():
         cells = (cell_at(cells, column) for _, cells in rows)
         if all(cell and not numerals.is_number(cell) for cell in cells):
             raise MarketError(
@@ -145,11 +158,12 @@ def _require_numeric(table: Table, columns: list[int]) -> None:
 def _edge(table: Table, found: Sequence[tuple[str, int, str]]) -> dict[str, int]:
     """The names along one edge, each given with its position and with how a message calls that."""
     names: dict[str, int] = {}
-    for name, position, where in found:
+    for name, position, where in table.paced(found):
         if not name or name in names:
             fault = f"{show(name)} is given twice" if name else "the name is blank"
             raise MarketError(f"{table.origin}: {where}: {fault}. Correct or remove it.")
         names[name] = position
+    require_few(len(names), "agent", table.origin)
     if not found:
         raise MarketError(f"{table.origin}: no scores. Put names along both edges.")
     if is_total(found[-1][0]):
@@ -164,12 +178,12 @@ def _values(
     def place(wanted: str) -> str:
         return next(
             table.place(line, columns[position])
-            for line, row in zip(lines, grid, strict=True)
+            for line, row in zip(table.paced_rows(lines), grid, strict=True)
             for position, cell in row.items()
             if cell == wanted
         )
 
-    distinct = dict.fromkeys(chain.from_iterable(row.values() for row in grid))
+    distinct = dict.fromkeys(chain.from_iterable(row.values() for row in table.paced_rows(grid)))
     values = numerals.numbers(distinct, table, "score", place, ", or nothing for unacceptable")
     if table.options.ranks and (negative := [c for c, value in values.items() if value < 0]):
         raise MarketError(
@@ -210,7 +224,11 @@ def _fitting(matrix: Matrix, rosters: Rosters) -> str:
     def misfit(down: str) -> tuple[int, int]:
         edges = ((matrix.rows, rosters[down]), (matrix.columns, rosters[OTHER[down]]))
         return (
-            sum(roster.get(name) is None for edge, roster in edges for name in edge),
+            sum(
+                roster.get(name) is None
+                for edge, roster in edges
+                for name in matrix.table.paced(edge)
+            ),
             sum(len(edge) != len(roster.names) for edge, roster in edges),
         )
 

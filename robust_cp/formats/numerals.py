@@ -26,7 +26,7 @@ def numbers(
     values: dict[str, float] = {}
     doubtful: dict[str, str] = {}
     marks = set()
-    for cell in cells:
+    for cell in table.paced(cells):
         text = _bare(cell)
         if _EITHER.fullmatch(text):
             doubtful[cell] = text
@@ -40,7 +40,7 @@ def numbers(
         values[cell] = value
         if mark and mark in text:
             marks.add(mark)
-    for cell, text in doubtful.items():
+    for cell, text in table.paced(doubtful.items()):
         mark = _decimal_mark(text[-4], marks, table)
         if mark is None:
             raise MarketError(

@@ -4,19 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import counted, show
 from robust_cp.market import Ints, Market, Profile
+from robust_cp.market.pacing import paced
 
 
-def one_sided_note(market: Market) -> str | None:
+def one_sided_note(market: Market, deadline: Deadline) -> str | None:
     """An entry that is one-sided in several profiles counts once."""
-    found = [keys for profile in market.profiles if len(keys := _unreturned(profile))]
-    if not found:
+    keys: Ints = np.zeros(0, np.int32)
+    for profile in paced(market.profiles, deadline):
+        if len(found := _unreturned(profile, deadline)):
+            keys = np.sort(np.concatenate([keys, found]), kind="stable")  # two sorted runs
+            keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    if not len(keys):
         return None
-    keys = found[0]
-    if len(found) > 1:
-        keys = np.sort(np.concatenate(found))
-        keys = keys[np.append(True, keys[1:] != keys[:-1])]
     pair, by_firm = divmod(int(keys[0]), 2)
     worker, firm = divmod(pair, len(market.firms))
     names = [f"worker {show(market.workers[worker])}", f"firm {show(market.firms[firm])}"]
@@ -27,7 +29,7 @@ def one_sided_note(market: Market) -> str | None:
     )
 
 
-def _unreturned(profile: Profile) -> Ints:
+def _unreturned(profile: Profile, deadline: Deadline) -> Ints:
     """Twice the number of each such pair, plus 1 if it is the firm that lists the worker."""
     workers, firms = profile.workers, profile.firms
     if workers.complete and firms.complete:
@@ -42,7 +44,9 @@ def _unreturned(profile: Profile) -> Ints:
             + firms.items.astype(kind) * stride,
         ]
     )
+    deadline.check()
     keys.sort()
+    deadline.check()
     mutual = (keys[1:] ^ keys[:-1]) == 1
     alone = np.ones(len(keys), bool)
     alone[1:] &= ~mutual

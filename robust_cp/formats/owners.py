@@ -1,6 +1,7 @@
 """The columns that say whose list a row holds: side, agent, profile, and capacity beside them."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -8,7 +9,8 @@ from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats import numerals
 from robust_cp.formats.cells import Roster
 from robust_cp.formats.choices import NOT_NAMED
-from robust_cp.formats.headings import SIDES, role
+from robust_cp.formats.headings import SIDES, side_of
+from robust_cp.formats.limits import require_few
 from robust_cp.formats.table import Row, Table, cell_at
 from robust_cp.market import limits
 
@@ -42,6 +44,7 @@ class Owners:
         self.rosters: Rosters = {}
         self._seats: dict[tuple[str, str, str], int] = {}  # side, agent, cell -> line
         self._profiles: dict[str, str] = {}
+        self._agents: Counter[tuple[str, str]] = Counter()  # by profile and side
 
     def rows(self) -> Iterator[tuple[Key, Row]]:
         sides: dict[str, str] = {}
@@ -67,10 +70,10 @@ class Owners:
             raise MarketError(f"{self.table.origin}: no rows below the header. Add the agents.")
         first = next(iter(self.lines))[0]
         self.rosters = rosters or {
-            side: Roster(side, (a for p, s, a in self.lines if s == side and p == first))
+            side: Roster(side, self._named_in(first, side), self.table.options.deadline)
             for side in SIDES
         }
-        for (_, side, agent), line in self.lines.items():
+        for (_, side, agent), line in self.table.paced(self.lines.items()):
             if not self.rosters[side].get(agent):
                 which = "" if rosters else f" The first profile is {show(first)}, the top row's."
                 raise self.rosters[side].missing(agent, self.table.place(line), NOT_NAMED + which)
@@ -83,7 +86,7 @@ class Owners:
         cells = {cell: line for (_, _, cell), line in reversed(self._seats.items())}
         values = numerals.capacities(cells, table, column)
         seats: dict[str, int] = {}
-        for (side, agent, cell), line in self._seats.items():
+        for (side, agent, cell), line in table.paced(self._seats.items()):
             if side == "worker":
                 if values[cell] != 1:
                     place = table.place(line, column)
@@ -96,7 +99,11 @@ class Owners:
                     f"{table.place(line, column)}: firm {show(agent)} has another capacity in an "
                     "earlier row. Give it one capacity, for every profile."
                 )
-        blank = [a for _, s, a in self.lines if s == "firm" and self.rosters[s].get(a) not in seats]
+        blank = [
+            a
+            for _, s, a in table.paced(self.lines)
+            if s == "firm" and self.rosters[s].get(a) not in seats
+        ]
         if seats and blank:
             table.options.note(
                 f"{table.origin}: some firms, such as {show(blank[0])}, have a blank capacity; "
@@ -104,9 +111,12 @@ class Owners:
             )
         return seats
 
+    def _named_in(self, profile: str, side: str) -> list[str]:
+        return [a for p, s, a in self.table.paced(self.lines) if s == side and p == profile]
+
     def _side(self, word: str, line: int, column: int) -> str:
-        side = {"w": "worker", "f": "firm"}.get(word.casefold()) or role(word)
-        if side is None or side not in SIDES:
+        side = side_of(word)
+        if side is None:
             raise MarketError(
                 f"{self.table.place(line, column)}: {show(word)} is not a side."
                 f"{did_you_mean(word, SIDES)} Write worker or firm, or remove the row."
@@ -114,7 +124,7 @@ class Owners:
         return side
 
     def _admit(self, key: Key, line: int) -> None:
-        profile, _, agent = key
+        profile, side, agent = key
         if not agent:
             place = self.table.place(line, self.columns.agent)
             raise MarketError(f"{place}: the name is blank. Fill it in, or remove the row.")
@@ -132,3 +142,9 @@ class Owners:
             if len(self._profiles) > limits.MAX_PROFILES:
                 raise MarketError(f"{place}: over {limits.MAX_PROFILES:,} profiles. Use fewer.")
         self.lines[key] = line
+        if len(self.lines) > limits.MAX_AGENTS:  # Until then no side can have too many.
+            if self._agents:
+                self._agents[profile, side] += 1
+            else:
+                self._agents.update(key[:2] for key in self.table.paced(self.lines))
+            require_few(self._agents[profile, side], side, self.table.origin)

@@ -19,7 +19,7 @@ _NO_ONE = ("", "unmatched", "unassigned", "notmatched", "none", "null", "na", "n
 
 
 def table_matching(table: Table, market: Market) -> Assignment:
-    sides = Roster("worker", market.workers), Roster("firm", market.firms)
+    sides = _sides(table, market)
     columns = _columns(table, sides, 2)
     table.note_unused([*columns, *_written_beside(table)])
     assignment = np.full(len(market.workers), UNMATCHED, np.int32)
@@ -37,7 +37,7 @@ def table_matching(table: Table, market: Market) -> Assignment:
 
 
 def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
-    sides = Roster("worker", market.workers), Roster("firm", market.firms)
+    sides = _sides(table, market)
     columns = _columns(table, sides, 3)
     column = table.column("cost")
     if column is None:
@@ -66,15 +66,23 @@ def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
         cells[worker, firm] = cell_at(row, column)
         lines.setdefault(cell_at(row, column), line)
     values = numerals.numbers(lines, table, "cost", lambda cell: table.place(lines[cell], column))
-    return {pair: values[cell] for pair, cell in cells.items()}
+    return {pair: values[cell] for pair, cell in table.paced(cells.items())}
+
+
+def _sides(table: Table, market: Market) -> Sides:
+    deadline = table.options.deadline
+    return Roster("worker", market.workers, deadline), Roster("firm", market.firms, deadline)
 
 
 def _written_beside(table: Table) -> Iterator[int]:
     """The columns that `write_matching` puts beside the pairs. They need no note."""
     for column, heading in enumerate(table.header):
-        cells = (cell_at(cells, column) for _, cells in table.sample())
-        if "'s rank in " in heading or (heading == STATUS and set(cells) <= {NOT_PROVED}):
+        if "'s rank in " in heading:
             yield column
+        elif heading == STATUS:
+            rows = table.paced(table.sample())
+            if all(cell_at(cells, column) == NOT_PROVED for _, cells in rows):
+                yield column
 
 
 def _pairs(
@@ -102,7 +110,9 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
     workers, firms = sides
     table.load()
     if all(len(cells) == 1 for _, cells in table.head):  # pairs parted by spaces
-        table.head = [(n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.head]
+        table.head = [
+            (n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.paced(table.head)
+        ]
 
     def is_header(cells: list[str]) -> bool:
         is_pair = workers.get(cells[0]) and firms.get(cell_at(cells, 1))
@@ -112,9 +122,11 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
     if table.find_header(is_header):
         return _best(table, "worker", workers), _best(table, "firm", firms)
     left = table.margin()
-    rows = [cells[left:] for _, cells in table.head]
+    rows = [cells[left:] for _, cells in table.paced(table.head)]
     known = (
-        i for i, row in enumerate(rows) if any(workers.get(c) or firms.get(c) for c in row[:2])
+        i
+        for i, row in enumerate(table.paced(rows))
+        if any(workers.get(c) or firms.get(c) for c in row[:2])
     )
     if first := next(known, 0):
         # Only a title and one row of headings may go unread; more would hide misspelt pairs.
@@ -128,7 +140,7 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
     def fit(worker: int, firm: int) -> bool:
         return all(
             roster.get(cell := cell_at(cells, column)) or _is_no_one(cell)
-            for cells in rows
+            for cells in table.paced(rows)
             for roster, column in ((workers, worker), (firms, firm))
         )
 
@@ -155,5 +167,9 @@ def _best(table: Table, side: str, roster: Roster) -> int:
         raise MarketError(f"{table.origin}: the column of {side}s is needed. Do not ignore it.")
     if len(columns) > 1:
         rows = table.sample()
-        columns = [c for c in columns if any(roster.get(cell_at(cells, c)) for _, cells in rows)]
+        columns = [
+            c
+            for c in columns
+            if any(roster.get(cell_at(cells, c)) for _, cells in table.paced(rows))
+        ]
     return columns[0] if len(columns) == 1 else table.column(side) or 0

@@ -16,7 +16,7 @@ from robust_cp.formats.mappings import mapping_draft
 from robust_cp.formats.one_sided import one_sided_note
 from robust_cp.formats.options import DECIMALS, ROWS, TEXT_FORMATS, Notes, Options
 from robust_cp.formats.sources import Source, Value, load
-from robust_cp.market import Ints, Market
+from robust_cp.market import Ints, Market, limits
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import require_choice
 
@@ -68,6 +68,8 @@ def read(
     files = [source for given in sources for source in _several(given)]
     sides = {"worker": _several(workers), "firm": _several(firms)}
     _require_sense(files, any(sides.values()), scores, break_ties, options)
+    if header is not None:
+        options = options._replace(header=bool(header))
     with uncollected():
         seats = None
         if capacities is not None:
@@ -87,8 +89,8 @@ def read(
     if break_ties is not None:
         from robust_cp.formats import lottery
 
-        market = lottery.break_ties(market, int(break_ties))
-    if notes is not None and (remark := one_sided_note(market)):
+        market = lottery.break_ties(market, int(break_ties), deadline)
+    if notes is not None and (remark := one_sided_note(market, deadline)):
         notes(remark)
     return market
 
@@ -97,6 +99,7 @@ def _several(given: Any) -> Sequence[Any]:
     if given is None:
         return []
     single = isinstance(given, str | bytes | os.PathLike | Mapping)
+    single = single or getattr(given, "ndim", None) == 0
     return [given] if single or not hasattr(given, "__iter__") else list(given)
 
 
@@ -110,13 +113,14 @@ def _require_sense(
             f"{show(files[0])} stands beside --workers or --firms. Give either whole markets or a "
             "file for each side; for more profiles, repeat the flag before each file."
         )
+    limits.require_within(len(files), limits.MAX_PROFILES, "profiles")
     if scores and not by_side:
         raise MarketError("--scores and --ranks read two matrices. Give --workers F --firms F.")
     if options.rows is not None and not scores:
         raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
     if seed is not None and whole_number(seed) is None:
         raise MarketError(f"break_ties: {show(seed)} is not a seed. Give a whole number.")
-    if options.header is not None and not isinstance(options.header, bool):
+    if options.header is not None and not isinstance(options.header, bool | np.bool_):
         raise MarketError(f"header: found {show(options.header)}. Give True, False or None.")
     for keyword, choices in (("rows", ROWS), ("decimal", DECIMALS), ("input_format", TEXT_FORMATS)):
         if (value := getattr(options, keyword)) is not None:
@@ -127,7 +131,9 @@ def _require_sense(
 
 def _from_files(files: Sequence[Source], seats: "Seats | None", options: Options) -> Market:
     label = "dictionary 1" if len(files) > 1 else ""
-    market, settled = _seated(build(_draft(files[0], label, None, options)), seats, options)
+    market, settled = _seated(
+        build(_draft(files[0], label, None, options), options.deadline), seats, options
+    )
     for number, file in enumerate(files[1:], 2):
         draft = _draft(file, f"dictionary {number}", market, options)
         market = extend(market, draft, settled, options)
@@ -135,7 +141,7 @@ def _from_files(files: Sequence[Source], seats: "Seats | None", options: Options
 
 
 def _from_drafts(drafts: Iterator[Draft], seats: "Seats | None", options: Options) -> Market:
-    market, settled = _seated(build(next(drafts)), seats, options)
+    market, settled = _seated(build(next(drafts), options.deadline), seats, options)
     for draft in drafts:
         market = extend(market, draft, settled, options)
     return market
@@ -156,9 +162,11 @@ def _draft(source: Source, label: str, earlier: Market | None, options: Options)
         from robust_cp.formats.layouts import table_draft
 
         sides = () if earlier is None else (earlier.workers, earlier.firms)
-        return table_draft(loaded, {s.side: Roster(s.side, s) for s in sides} or None)
+        return table_draft(
+            loaded, {s.side: Roster(s.side, s, options.deadline) for s in sides} or None
+        )
     if loaded.kind == "instance":
         from robust_cp.formats.instance_text import instance_draft
 
         return instance_draft(loaded, options)
-    return mapping_draft(loaded)
+    return mapping_draft(loaded, options.deadline)

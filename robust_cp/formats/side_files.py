@@ -1,14 +1,16 @@
 """A file for each side: --workers and --firms, as lists or as score matrices."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
 from typing import Any, TypeAlias
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, counted, show
 from robust_cp.formats.cells import Roster
 from robust_cp.formats.draft import Draft
+from robust_cp.formats.headcount import count_one_side
 from robust_cp.formats.headings import OTHER, SIDES
 from robust_cp.formats.layouts import read_lists
+from robust_cp.formats.limits import require_few
 from robust_cp.formats.mappings import side_lists, unwrapped
 from robust_cp.formats.matrices import matrix_lists, matrix_rosters, read_matrix
 from robust_cp.formats.options import Options
@@ -16,7 +18,10 @@ from robust_cp.formats.owners import Rosters
 from robust_cp.formats.side_tables import mentions, side_columns
 from robust_cp.formats.sources import Source, Value, load
 from robust_cp.formats.table import Table, cell_at
+from robust_cp.market import limits
 from robust_cp.market.names import as_name
+from robust_cp.market.pacing import paced_in_batches
+from robust_cp.market.shapes import as_list
 
 Loaded: TypeAlias = Table | Value
 
@@ -36,6 +41,7 @@ def side_drafts(
             f"{counted(counts[0], 'file')} for --workers and {counts[1]} for --firms. "
             "Give each flag once for every profile, or just once for all of them."
         )
+    limits.require_within(max(counts), limits.MAX_PROFILES, "profiles")
     rosters: Rosters = {}
     for position in range(max(counts)):
         loaded = {
@@ -44,7 +50,11 @@ def side_drafts(
             if position < len(given)
         }
         origin = " and ".join(dict.fromkeys(file.origin for file in loaded.values()))
-        documents = _scored(loaded, rosters, seated) if scores else _listed(loaded, rosters)
+        documents = (
+            _scored(loaded, rosters, seated)
+            if scores
+            else _listed(loaded, rosters, options.deadline)
+        )
         del loaded
         profile = {f"{side}s": documents[side]["profiles"][0][f"{side}s"] for side in documents}
         capacities = documents["firm"]["capacities"] if "firm" in documents else {}
@@ -53,16 +63,21 @@ def side_drafts(
         yield Draft(origin, {"capacities": capacities, "profiles": [profile]})
 
 
-def _listed(loaded: dict[str, Loaded], rosters: Rosters) -> dict[str, dict[str, Any]]:
+def _listed(
+    loaded: dict[str, Loaded], rosters: Rosters, deadline: Deadline
+) -> dict[str, dict[str, Any]]:
     """Each side's document. The first profile fills in `rosters`."""
     documents: dict[str, dict[str, Any]] = {}
     mentioned: dict[str, set[str]] = {}
     names: dict[str, Any] = {}
     for side, file in loaded.items():
         if isinstance(file, Value):
-            lists, capacities = side_lists(file, unwrapped(file.content, side), side)
+            lists, capacities = side_lists(file, unwrapped(file.content, side), side, deadline)
+            require_few(len(lists), side, file.origin)
             documents[side] = {"capacities": capacities, "profiles": [{f"{side}s": lists}]}
-            names[side] = [as_name(name, file.origin) for name in lists]
+            names[side] = [as_name(name, file.origin) for name in paced_in_batches(lists, deadline)]
+        else:
+            count_one_side(file, side)
     tables = {side: file for side, file in loaded.items() if isinstance(file, Table)}
     for side in tables:
         if rosters:
@@ -71,19 +86,26 @@ def _listed(loaded: dict[str, Loaded], rosters: Rosters) -> dict[str, dict[str, 
             mentioned[side] = mentions(tables[other], tables[side])
         else:
             lists = documents[other]["profiles"][0][f"{other}s"]
-            mentioned[side] = {*names[other], *map(str, _flat(_flat(lists.values())))}
+            mentioned[side] = {
+                *names[other],
+                *map(str, paced_in_batches(_flat(_flat(lists.values())), deadline)),
+            }
     columns = {side: side_columns(table, side, mentioned[side]) for side, table in tables.items()}
     for side, table in tables.items():
-        names[side] = [cell_at(cells, columns[side].agent) for _, cells in table.sample()]
+        names[side] = [
+            cell_at(cells, columns[side].agent) for _, cells in table.paced(table.sample())
+        ]
     if not rosters:
-        rosters.update({side: Roster(side, filter(None, names[side])) for side in SIDES})
+        rosters.update({side: Roster(side, filter(None, names[side]), deadline) for side in SIDES})
     for side, table in tables.items():
         documents[side] = read_lists(table, columns[side], rosters)
     return documents
 
 
 def _flat(entries: Any) -> Iterator[Any]:
-    return chain.from_iterable(e if isinstance(e, list | tuple) else [e] for e in entries)
+    for entry in entries:
+        members = as_list(entry)
+        yield from [entry] if members is None else members
 
 
 def _scored(

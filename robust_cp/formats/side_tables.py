@@ -22,18 +22,23 @@ _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T,]+\d{1,2}:\d{2}")
 def mentions(other: Table, own: Table) -> set[str]:
     """The cells of the other side's table and the members of its ties, less shared headings."""
     other.load()
-    uses = Counter(chain.from_iterable(cells for _, cells in other.head))
-    found = {*uses, *(clean(part) for cell in uses if "=" in cell for part in cell.split("="))}
+    uses = Counter(other.paced(chain.from_iterable(cells for _, cells in other.head)))
+    tied = (part for cell in other.paced(uses) if "=" in cell for part in cell.split("="))
+    found = {*uses, *map(clean, other.paced(tied))}
     mine, theirs = ([c for _, c in table.head[:HEAD] if len(c) > 1] for table in (own, other))
-    names = {cells[0] for _, cells in other.head}
+    names = {cells[0] for _, cells in other.paced(other.head)}
     shared = {cell for cells in mine for cell in cells[1:] if cell not in names}
-    shared |= {cell for cells in theirs for cell in cells if role(cell) == "agent"}
+    shared |= {cell for cells in theirs for cell in other.paced(cells) if role(cell) == "agent"}
     shared |= {cells[0] for cells in mine[:1]} & {cells[0] for cells in theirs[:1]}
     for (_, title), (_, same) in zip(own.head, other.head, strict=False):
         if title != same or len(title) > 1:
             break
         shared.add(title[0])
-    return found - {cell for cell in shared if uses[cell] == 1 and not cell.isdigit()} - {""}
+    return (
+        found
+        - {cell for cell in other.paced(shared) if uses[cell] == 1 and not cell.isdigit()}
+        - {""}
+    )
 
 
 def side_columns(table: Table, side: str, elsewhere: Collection[str]) -> Columns:
@@ -41,8 +46,8 @@ def side_columns(table: Table, side: str, elsewhere: Collection[str]) -> Columns
     table.load()
     if all(len(cells) == 1 for _, cells in table.head):
         strangers = set(elsewhere) - {cell for _, (cell,) in table.head}
-        words = {word for cell in strangers for word in cell.split()}
-        for line, (cell,) in table.head:
+        words = {word for cell in table.paced(strangers) for word in cell.split()}
+        for line, (cell,) in table.paced(table.head):
             if cell not in elsewhere and sum(word in words for word in cell.split()) > 1:
                 raise MarketError(
                     f"{table.place(line)}: {show(cell)} is one cell. "
@@ -66,7 +71,7 @@ def _find_header(table: Table, side: str, elsewhere: Collection[str]) -> None:
         return
     left = table.margin()
     rows = [cells[left:] for _, cells in table.head[:HEAD]]
-    for index, cells in enumerate(rows):
+    for index, cells in enumerate(table.paced_rows(rows)):
         if _is_list(cells, elsewhere):
             break
         if _is_worded(cells, side, elsewhere):
@@ -148,13 +153,13 @@ def _name_column(table: Table, side: str, elsewhere: Collection[str]) -> int:
     kept = [column for column in near if not table.ignored(column)]
     headed = table.columns("agent", side)
     column = (headed or kept or [0])[0]
-    values = [cell_at(cells, column) for cells in rows]
+    values = [cell_at(cells, column) for cells in table.paced(rows)]
     cause = ""
     if values and all(_MOMENT.match(value) for value in values[:HEAD]):
         cause = "it holds times, not names"
     elif not any(value in elsewhere for value in values):
         for other in headed[1:] or (kept[1:] if table.header and not headed else []):
-            held = [cell_at(cells, other) for cells in rows]
+            held = [cell_at(cells, other) for cells in table.paced(rows)]
             fits = len(set(held)) == len(held) and any(cell in elsewhere for cell in held)
             if fits and not is_choice(table.heading(other)) and (headed or _aside(table, column)):
                 cause = f"the {OTHER[side]}s' lists use none of its names"

@@ -35,7 +35,7 @@ def load(source: Source, holds: str, options: Options, label: str = "") -> "Tabl
         raise MarketError(f"{show(source)} is neither a path nor a dictionary. Give one of them.")
     file, sheet = split_sheet(source)
     with blaming(file):
-        data = read_bytes(file)
+        data = read_bytes(file, options.deadline)
         _refuse_other_programs(data)
     if data.startswith(b"PK\x03\x04"):
         from robust_cp.formats.workbook import read_workbook
@@ -46,11 +46,11 @@ def load(source: Source, holds: str, options: Options, label: str = "") -> "Tabl
         del data
         kind = _KINDS.get(suffix_of(file)) or _kind(text, holds)
         if kind == "json":
-            return Value(file, parse_json(text), kind)
+            return Value(file, parse_json(text, options.deadline), kind)
         if kind == "yaml":
             from robust_cp.formats.yaml_text import parse_yaml
 
-            return Value(file, parse_yaml(text), kind)
+            return Value(file, parse_yaml(text, holds, options.deadline), kind)
         if kind == "results":
             raise MarketError("Cooper's results for an instance. Give the instance's own file.")
         if kind == "instance":

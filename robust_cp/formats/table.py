@@ -4,35 +4,47 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.cells import Cleaner
+from robust_cp.formats.cells import Cleaner, clean
 from robust_cp.formats.headings import folded, role
 from robust_cp.formats.limits import HEAD
 from robust_cp.formats.options import Options
+from robust_cp.market.pacing import BATCH, paced, paced_in_batches
 
+T = TypeVar("T")
 Row: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
 
 
 class Table:
     """Cleaned rows, without the empty ones and without padding on the right. Read `body` once.
 
-    `separator` is None for a workbook.
+    `separator` is None for a workbook. `again` gives the rows afresh; only a file with more
+    lines than a side may have agents needs it.
     """
 
     def __init__(
-        self, origin: str, rows: Iterable[Row], separator: str | None, options: Options
+        self,
+        origin: str,
+        rows: Iterable[Row],
+        separator: str | None,
+        options: Options,
+        again: Callable[[], Iterable[Row]] | None = None,
     ) -> None:
         self.origin, self.separator, self.options = origin, separator, options
-        self._rest = _filled(rows)
+        self._rest = _filled(rows, Cleaner().__getitem__, options.deadline)
+        self._again = again
         self.head = list(islice(self._rest, HEAD))
         self.header: list[str] = []
         self._start = 0
 
     def find_header(self, fits: Callable[[list[str]], bool]) -> bool:
         """Take the first row that fits as the header. What stands above it is a title."""
-        found = next((i for i, (_, cells) in enumerate(self.head) if fits(cells)), None)
+        found = next(
+            (i for i, (_, cells) in enumerate(self.paced_rows(self.head)) if fits(cells)), None
+        )
         if found is not None:
             self.start_after(found)
         return found is not None
@@ -41,7 +53,19 @@ class Table:
         self.header, self._start = self.head[index][1] if header else [], index + 1
 
     def body(self) -> Iterator[Row]:
-        return chain(self.head[self._start :], self._rest)
+        return chain(self.paced_rows(self.sample()), self._rest)
+
+    def preview(self) -> Iterable[Row]:
+        """All rows, none of them kept, if they are enough to pass the limit on agents."""
+        return _filled(self._again(), clean, self.options.deadline) if self._again else ()
+
+    def paced(self, entries: Iterable[T]) -> Iterable[T]:
+        """Small items, such as cells, until the deadline."""
+        return paced_in_batches(entries, self.options.deadline)
+
+    def paced_rows(self, rows: Iterable[T]) -> Iterable[T]:
+        """Items of any size, until the deadline."""
+        return paced(rows, self.options.deadline)
 
     def sample(self) -> list[Row]:
         """The first rows of the body, which stay in it."""
@@ -55,7 +79,9 @@ class Table:
         """The number of empty columns on the left. A title may stand in them."""
         rows = [cells for _, cells in self.head]
         below_title = rows[1:] if len(rows) > 1 and len(rows[0]) == 1 else rows
-        return min(next(c for c, cell in enumerate(cells) if cell) for cells in below_title)
+        return min(
+            next(c for c, cell in enumerate(cells) if cell) for cells in self.paced(below_title)
+        )
 
     def heading(self, column: int) -> str:
         return cell_at(self.header, column)
@@ -70,7 +96,7 @@ class Table:
     def columns(self, *roles: str) -> list[int]:
         return [
             column
-            for column, heading in enumerate(self.header)
+            for column, heading in enumerate(self.paced(self.header))
             if role(heading) in roles and not self.ignored(column)
         ]
 
@@ -141,10 +167,11 @@ def _alike(word: str, heading: str) -> bool:
     return (folded(word) or word) == (folded(heading) or heading)
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    cleaned = Cleaner().__getitem__
-    for line, raw in rows:
-        cells = list(map(cleaned, raw))
+def _filled(
+    rows: Iterable[Row], cleaned: Callable[[str], str], deadline: Deadline
+) -> Iterator[Row]:
+    for line, raw in paced(rows, deadline):
+        cells = list(map(cleaned, raw if len(raw) <= BATCH else paced_in_batches(raw, deadline)))
         while cells and not cells[-1]:
             cells.pop()
         if cells:

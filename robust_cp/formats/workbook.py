@@ -14,7 +14,8 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from robust_cp.errors import MarketError, did_you_mean, show
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, TooLargeError, did_you_mean, show
 from robust_cp.formats import limits
 from robust_cp.formats.headings import folded
 from robust_cp.formats.options import Options
@@ -29,13 +30,26 @@ class _Budget:
     spent: int = 0
 
 
+class _PacedFile(io.BytesIO):
+    """Looks at the clock whenever openpyxl reads on, as through a million shared strings."""
+
+    def __init__(self, data: bytes, deadline: Deadline) -> None:
+        super().__init__(data)
+        self._deadline = deadline
+
+    def read(self, size: int | None = -1) -> bytes:
+        self._deadline.check()
+        return super().read(size)
+
+
 def read_workbook(
     data: bytes, file: str, sheet: str | None, suits: Callable[[str, Table], bool], options: Options
 ) -> Table:
     """The sheet of that name; or the only filled one; or the only one that `suits`."""
-    with _guarded(file):
+    deadline = options.deadline
+    with _guarded(file, deadline):
         budget = _Budget(limits.FREE_CELLS + _unpacked_size(data))
-        pages = {page.title: page for page in _open(data, data_only=True).worksheets}
+        pages = {page.title: page for page in _open(data, deadline, data_only=True).worksheets}
     if sheet is not None:
         title = next((title for title in pages if title.casefold() == sheet.casefold()), None)
         if title is None:
@@ -48,7 +62,7 @@ def read_workbook(
     for title, page in pages.items():
         if sheet is not None or page.sheet_state == "visible":
             origin = file if len(pages) == 1 and sheet is None else f"{file}#{title}"
-            rows = _rows(page, data, origin, budget)
+            rows = _rows(page, data, origin, budget, deadline)
             if (table := Table(origin, rows, None, options)).head:
                 tables[title] = table
     if not tables:
@@ -92,16 +106,17 @@ def _text_cell(page: Any, text: str) -> Any:
 
 
 @contextmanager
-def _guarded(origin: str) -> Iterator[None]:
+def _guarded(origin: str, deadline: Deadline) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             yield
     except MarketError as error:
-        raise MarketError(f"{origin}: {error}") from None
+        raise type(error)(f"{origin}: {error}") from None
     except MemoryError:
         raise
     except Exception:  # A damaged file makes zipfile, the XML parser or openpyxl raise anything.
+        deadline.check()  # They may have turned the time limit into an error of their own.
         raise MarketError(
             f"{origin}: not an Excel workbook, or a damaged one. Save it again as .xlsx or CSV."
         ) from None
@@ -113,15 +128,17 @@ def _unpacked_size(data: bytes) -> int:
     size = sum(part.file_size for part in parts)
     allowed = min(limits.MAX_FILE, limits.FREELY_UNPACKED + limits.MAX_PACKING * len(data))
     if size > allowed:
-        raise MarketError(
+        raise TooLargeError(
             f"it unpacks to {size:,} bytes, and the limit for a workbook of its size is "
             f"{allowed:,}. Save the sheet as CSV."
         )
     return size
 
 
-def _open(data: bytes, *, data_only: bool) -> Any:
-    return load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+def _open(data: bytes, deadline: Deadline, *, data_only: bool) -> Any:
+    return load_workbook(
+        _PacedFile(data, deadline), read_only=True, data_only=data_only, keep_links=False
+    )
 
 
 def _cells(page: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -134,11 +151,14 @@ def _cells(page: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:
             yield number, row
 
 
-def _rows(page: Any, data: bytes, origin: str, budget: _Budget) -> Iterator[Row]:
+def _rows(
+    page: Any, data: bytes, origin: str, budget: _Budget, deadline: Deadline
+) -> Iterator[Row]:
     source = _cells(page, budget)
     valueless: set[tuple[int, int]] = set()
     while True:
-        with _guarded(origin):  # around each step, so that the caller's errors stay its own
+        # Around each step, so that the caller's errors stay its own.
+        with _guarded(origin, deadline):
             number, row = next(source, (0, ()))
             if not row:
                 break
@@ -152,9 +172,9 @@ def _rows(page: Any, data: bytes, origin: str, budget: _Budget) -> Iterator[Row]
                     valueless.add((number, column))
         yield number, cells
     if valueless:
-        with _guarded(origin):
+        with _guarded(origin, deadline):
             _require_computed(
-                _open(data, data_only=False)[page.title], valueless, _Budget(budget.cells)
+                _open(data, deadline, data_only=False)[page.title], valueless, _Budget(budget.cells)
             )
 
 

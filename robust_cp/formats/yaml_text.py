@@ -10,8 +10,10 @@ from typing import Any
 
 import yaml
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.limits import MAX_ALIASED, MAX_DEPTH
+from robust_cp.formats.limits import MAX_ALIASED, MAX_DEPTH, require_few_keys
+from robust_cp.market.pacing import paced_in_batches
 
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+)?")
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -39,6 +41,7 @@ class _Open:
             if value in self.value or (value is _MERGE and self.merged is not None):
                 key = "<<" if value is _MERGE else value
                 raise MarketError(f"duplicate key {show(key)}, given twice. Rename or remove one.")
+            require_few_keys(len(self.value) + 1)
             self.key = value
         elif self.key is _MERGE:
             self.merged, self.key = value if isinstance(value, list) else [value], _NO_KEY
@@ -54,14 +57,16 @@ class _Open:
         return self.value
 
 
-def parse_yaml(text: str) -> Any:
+def parse_yaml(text: str, holds: str, deadline: Deadline) -> Any:
     """Lists, mappings and strings. Only a mapping's value may be a whole number or None.
 
-    >>> parse_yaml("{007: [no, 1.0], seats: 2, bo: }")
+    `holds` is what the file is for. Only in a market is any key more than an agent's name.
+
+    >>> parse_yaml("{007: [no, 1.0], seats: 2, bo: }", "capacity", Deadline())
     {'007': ['no', '1'], 'seats': 2, 'bo': None}
     """
     try:
-        return _build(text)
+        return _build(text, holds, deadline)
     except yaml.MarkedYAMLError as error:
         place = _place(error.problem_mark)
         if "nesting depth" in str(error.problem):  # The scanner, reading ahead, got there first.
@@ -74,15 +79,16 @@ def parse_yaml(text: str) -> Any:
         raise MarketError("not YAML: it holds a control character. Remove it.") from None
 
 
-def _build(text: str) -> Any:
+def _build(text: str, holds: str, deadline: Deadline) -> Any:
     stack = [_Open([])]
     anchors: dict[str, tuple[Any, int]] = {}
     spellings: dict[str, str] = {}
     aliased = 0
-    for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
+    events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    for event in paced_in_batches(events, deadline):
         try:
             if isinstance(event, yaml.ScalarEvent):
-                value, size, anchor = _scalar(event, stack[-1], spellings), 1, event.anchor
+                value, size, anchor = _scalar(event, stack, holds, spellings), 1, event.anchor
             elif isinstance(event, yaml.CollectionStartEvent):
                 if len(stack) > MAX_DEPTH:
                     raise MarketError(_TOO_DEEP)
@@ -107,15 +113,17 @@ def _build(text: str) -> Any:
                 anchors[anchor] = value, size
             stack[-1].add(value, size)
         except MarketError as error:
-            raise MarketError(f"{_place(event.start_mark)}: {error}") from None
+            raise type(error)(f"{_place(event.start_mark)}: {error}") from None
     documents = [document for document in stack[0].value if document != ""]
     if len(documents) != 1:
         raise MarketError(f"it holds {len(documents)} YAML documents. Keep one to a file.")
     return documents[0]
 
 
-def _scalar(event: yaml.ScalarEvent, parent: _Open, spellings: dict[str, str]) -> Any:
-    text = event.value
+def _scalar(
+    event: yaml.ScalarEvent, stack: list[_Open], holds: str, spellings: dict[str, str]
+) -> Any:
+    text, parent = event.value, stack[-1]
     if event.style or event.tag == "tag:yaml.org,2002:str":
         return spellings.setdefault(text, text) if not _WHOLE.fullmatch(text) else text
     if parent.key is _NO_KEY:
@@ -126,10 +134,11 @@ def _scalar(event: yaml.ScalarEvent, parent: _Open, spellings: dict[str, str]) -
         return spellings[text]
     if text in _NULLS:
         return None
-    if parent.key == "independent" and text.lower() in ("true", "false"):
+    path = [container.key for container in stack[1:]] if holds == "market" else []
+    if path == ["expected", "independent"] and text.lower() in ("true", "false"):
         return text.lower() == "true"
     whole = _WHOLE.fullmatch(text)
-    return int(whole[1]) if whole and parent.key != "description" else text
+    return int(whole[1]) if whole and path != ["description"] else text
 
 
 def _place(mark: Any) -> str:

@@ -1,6 +1,7 @@
 """Validates integer tables and turns them into the parts of a market."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,11 +26,12 @@ def parse(
         raise MarketError("profiles: give a list with a (workers, firms) pair for each profile.")
     limits.require_within(len(given) // 2, limits.MAX_PROFILES, "profiles")
     places = [f"profile {default_profile_name(i // 2)}, {SIDES[i % 2]}" for i in range(len(given))]
+    shapes = list(map(_shape, given))
+    limits.require_within(max(rows for rows, _ in shapes), limits.MAX_AGENTS, "agents on one side")
+    limits.require_entries(sum(rows * (1 + width) for rows, width in shapes))
     tables = [_table(table, place) for table, place in zip(given, places, strict=True)]
     sizes = len(tables[0]), len(tables[1])
-    limits.require_within(max(sizes), limits.MAX_AGENTS, "agents on one side")
     work = sum(table.size for table in tables)
-    limits.require_within(work, limits.MAX_ENTRIES, "list entries")
     for i, table in enumerate(tables):
         if len(table) != sizes[i % 2]:
             raise MarketError(
@@ -54,9 +56,27 @@ def parse(
     )
 
 
+def _shape(given: Any) -> tuple[int, int]:
+    """A table's rows and columns, found without copying it. `_table` refuses what has none."""
+    if len(getattr(given, "shape", ())) == 2:
+        return given.shape[0], given.shape[1]
+    try:
+        return len(given), len(given[0]) if len(given) else 0
+    except (TypeError, LookupError, OverflowError):
+        return 0, 0
+
+
+def _array(given: ArrayLike) -> Any:
+    """As an array. Unlike `np.asarray`, it keeps a mask, even that of a row in a list."""
+    parts = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(part, np.ndarray) and hasattr(part, "mask") for part in parts):
+        return np.ma.array(given, subok=False)
+    return np.asarray(given)
+
+
 def _table(given: ArrayLike, place: str) -> Ints:
     try:
-        table = np.asarray(given)
+        table: Ints = _array(given)
     except ValueError:
         raise MarketError(f"{place}: the rows differ in length. Pad them with -1.") from None
     if table.size == 0 and table.ndim in (1, 2):
@@ -66,6 +86,11 @@ def _table(given: ArrayLike, place: str) -> Ints:
             f"{place}: a {table.ndim}-D array of {table.dtype}. "
             "Give a 2-D integer array with a row for each agent."
         )
+    if hasattr(table, "mask"):
+        values = np.asarray(table)
+        if values.dtype.kind == "u":  # It has no -1, and the largest value must not turn into one.
+            values = np.minimum(values.astype(np.uint64), 2**63 - 1).astype(np.int64)
+        return np.where(np.ma.getmaskarray(table), -1, values)
     return table
 
 
@@ -85,8 +110,8 @@ def _lists(table: Ints, others: int, place: str) -> Lists:
         if (gaps := listed[:, 1:] & ~listed[:, :-1]).any():
             row, column = np.argwhere(gaps)[0]
             raise MarketError(
-                f"{place}, row {row}, column {column}: -1 stands before a choice. "
-                "Move the padding to the end of the row."
+                f"{place}, row {row}, column {column}: -1 stands before a choice, or a "
+                "masked entry does. Move the padding to the end of the row."
             )
         lists = Lists(offsets(listed.sum(axis=1)), table[listed], others)
     if repeat := lists.first_repeat():
@@ -99,11 +124,13 @@ def _capacities(given: ArrayLike | None, firms: int) -> Ints:
         return np.ones(firms, np.int64)
     remedy = f"Give {firms} whole numbers from 0 to {limits.MAX_CAPACITY:,}, one for each firm."
     try:
-        seats = np.asarray(given)
+        seats = _array(given)
     except ValueError:
         raise MarketError(f"capacities: not a flat list. {remedy}") from None
+    if hasattr(seats, "mask") and len(masked := np.flatnonzero(np.ma.getmaskarray(seats))):
+        raise MarketError(f"capacities: that of firm {masked[0]} is masked. {remedy}")
     if seats.shape != (firms,) or (firms and seats.dtype.kind not in "iu"):
         raise MarketError(f"capacities: shape {seats.shape} of {seats.dtype}. {remedy}")
     if len(bad := np.flatnonzero((seats < 0) | (seats > limits.MAX_CAPACITY))):
         raise MarketError(f"capacities: firm {bad[0]} has {seats[bad[0]]}. {remedy}")
-    return seats.astype(np.int64)
+    return np.array(seats, np.int64)

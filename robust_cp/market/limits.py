@@ -1,6 +1,6 @@
 """The largest market that is accepted. Past a limit the input is refused before it is built."""
 
-from robust_cp.errors import MarketError
+from robust_cp.errors import TooLargeError
 
 MAX_AGENTS = 5_000_000  # on each side
 MAX_PROFILES = 1_000
@@ -12,6 +12,15 @@ MAX_NAME = 1_000  # characters
 
 def require_within(number: int, limit: int, what: str) -> None:
     if number > limit:
-        raise MarketError(
+        raise TooLargeError(
             f"The market has {number:,} {what}, and the limit is {limit:,}. Make it smaller."
+        )
+
+
+def require_entries(number: int) -> None:
+    """`number` counts lists and their entries, and may be only a part of the market's."""
+    if number > MAX_ENTRIES:
+        raise TooLargeError(
+            f"The market has at least {number:,} lists and list entries over all profiles, and "
+            f"the limit is {MAX_ENTRIES:,}. Make it smaller."
         )

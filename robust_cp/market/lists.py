@@ -23,6 +23,8 @@ def index_type(size: int) -> type[np.int16] | type[np.int32]:
 def frozen(values: ArrayLike, dtype: DTypeLike) -> Ints:
     """`values` as a read-only array. An array of that type is taken over, not copied."""
     array: Ints = np.ascontiguousarray(values, dtype=dtype)
+    if not array.flags.aligned:  # Unpickled from a buffer that starts anywhere; loops would crash.
+        array = array.copy()
     array.flags.writeable = False
     return array
 
@@ -217,9 +219,12 @@ class Lists:
         return Lists(offsets(self.lengths[agents]), self.items[entries], self.others, ranks)
 
     def replace(self, agents: Ints, new: "Lists") -> "Lists":
-        """A copy in which `agents[i]` has list `i` of `new`."""
+        """A copy in which `agents[i]` has list `i` of `new`. No agent may be there twice."""
         if not len(agents):
             return self
+        if len(agents) == len(self):
+            in_order = bool((agents[1:] > agents[:-1]).all())
+            return new if in_order else new.take(np.argsort(agents))
         source = np.arange(len(self))
         source[agents] = len(self) + np.arange(len(agents))
         strict = self.strict and new.strict

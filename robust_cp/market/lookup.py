@@ -6,41 +6,64 @@ end as bytes, with a compact hash table beside them.
 
 import random
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
 from robust_cp.compiled import Loop
+from robust_cp.deadline import Deadline
 from robust_cp.market.lists import Ints, index_type
 from robust_cp.market.names import Names
+from robust_cp.market.pacing import paced, paced_in_batches
 
 MANY = 1_000_000  # Fewer entries do not repay loading the compiled loop.
+_PART = 200_000  # entries between two looks at the clock
 _BLOCK = 256
 
 
-def indices(rows: Sequence[Sequence[object]], total: int, names: Names) -> Ints | None:
-    """The agents that the rows' `total` entries name; None unless each is exactly a name."""
+def indices(
+    rows: Sequence[Sequence[object]], start: Ints, names: Names, deadline: Deadline
+) -> Ints | None:
+    """The agents that the rows' entries name; None unless each is exactly a name.
+
+    `start` is where each row starts among all the entries, with their number last.
+    """
+    total = int(start[-1])
     try:
-        if total >= MANY and (found := _by_table(rows, total, names)) is not None:
+        if total >= MANY and (found := _by_table(rows, start, names, deadline)) is not None:
             return found
-        agents = map(names.index.__getitem__, chain.from_iterable(rows))  # type: ignore[arg-type]
+        entries = paced_in_batches(chain.from_iterable(rows), deadline)
+        agents = map(names.index.__getitem__, entries)  # type: ignore[arg-type]
         return np.fromiter(agents, index_type(len(names)), total)
     except (KeyError, TypeError):
         return None
 
 
-def _by_table(rows: Sequence[Sequence[object]], total: int, names: Names) -> Ints | None:
-    known, wanted = _bytes([names.all]).copy(), _bytes(rows)  # numpy asks for huge pages
+def _by_table(
+    rows: Sequence[Sequence[object]], row_start: Ints, names: Names, deadline: Deadline
+) -> Ints | None:
+    if set(map(type, islice(chain.from_iterable(rows), 1000))) != {str}:
+        return None  # Ties or numbers, seen before the compiled loop is loaded.
+    known = _bytes([names.all]).copy()  # numpy asks for huge pages
     ends = np.flatnonzero(known == 0)
-    if not 0 < len(ends) == len(names) or len(wanted) - np.count_nonzero(wanted) != total:
+    if not 0 < len(ends) == len(names):
         return None  # There are no names, or one holds the separator.
     start = np.concatenate([[0], ends + 1])  # The last is scratch.
     table = np.full(4 << len(names).bit_length(), -1, np.int32)
     factor = random.SystemRandom().randrange(2**20 + 1, 2**30, 2)  # so no file is always unlucky
+    total = int(row_start[-1])
     found = np.empty(total, np.int32)
-    look_up = _look_up.sized(4 * len(wanted))
+    deadline.check()
+    look_up = _look_up.sized(4 * total * (len(known) // len(names)))
     look_up(known, known, start, table, factor, True, np.empty(len(names), np.int32))
-    return found if look_up(wanted, known, start, table, factor, False, found) else None
+    cuts = np.searchsorted(row_start, np.arange(_PART, total, _PART)).tolist()
+    for first, end in paced(pairwise([0, *cuts, len(rows)]), deadline):
+        wanted, part = _bytes(rows[first:end]), found[row_start[first] : row_start[end]]
+        if len(wanted) - np.count_nonzero(wanted) != len(part):
+            return None  # An entry holds the separator.
+        if not look_up(wanted, known, start, table, factor, False, part):
+            return None
+    return found
 
 
 def _bytes(rows: Sequence[Sequence[object]]) -> Ints:

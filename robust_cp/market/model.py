@@ -1,13 +1,14 @@
 """The market: agents, capacities and profiles."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market import arrays, document
 from robust_cp.market.lists import Ints, Lists, Profile, frozen
@@ -35,6 +36,16 @@ class Market:
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacities", frozen(self.capacities, np.int64))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling and copying make arrays writable. Cached ones, which older pickles hold, are
+        # left to be worked out again.
+        for field in fields(self):
+            object.__setattr__(self, field.name, state[field.name])
+        self.__post_init__()
+
     @classmethod
     def from_dict(cls, market: Mapping[str, Any]) -> "Market":
         """From the JSON document.
@@ -42,7 +53,7 @@ class Market:
         >>> Market.from_dict({"profiles": [{"workers": {"ann": ["x"]}, "firms": {"x": ["ann"]}}]})
         Market(workers=1, firms=1, profiles=['A'])
         """
-        return cls(*document.parse(market))
+        return cls(*document.parse(market, Deadline()))
 
     @classmethod
     def from_arrays(
@@ -50,7 +61,7 @@ class Market:
     ) -> "Market":
         """From a (workers, firms) pair of tables for each profile.
 
-        A table has a row for each agent, best first, padded with -1. It is copied.
+        A table has a row for each agent, best first, padded with -1 or masked. It is copied.
 
         >>> Market.from_arrays([([[0], [0]], [[1, 0]])], capacities=[2])
         Market(workers=2, firms=1, profiles=['A'])
@@ -136,11 +147,13 @@ class Market:
         firm_names = self._firm_or_none.__getitem__
         return dict(zip(self.workers.all, map(firm_names, assignment.tolist()), strict=True))
 
-    def indexed(self, matching: object, place: str = "matching") -> Assignment:
+    def indexed(
+        self, matching: object, place: str = "matching", deadline: Deadline | None = None
+    ) -> Assignment:
         """A matching by index. A worker who is left out is unmatched."""
-        return np.array(
-            document.parse_matching(matching, self.workers, self.firms, place), np.int32
-        )
+        deadline = deadline or Deadline()
+        firms = document.parse_matching(matching, self.workers, self.firms, place, deadline)
+        return np.array(firms, np.int32)
 
     @cached_property
     def _firm_or_none(self) -> tuple[str | None, ...]:

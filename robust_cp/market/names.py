@@ -3,20 +3,24 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from numbers import Integral
+from typing import Any
+
+import numpy as np
 
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market.limits import MAX_NAME
+from robust_cp.market.numbers import whole_number, whole_value
 
 
 def as_name(value: object, place: str) -> str:
     """A string as it is, and a whole number as its digits."""
     if type(value) is str and len(value) <= MAX_NAME and value.strip():
-        return value  # The usual case, before the slow test for a number.
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        value = int(value)
-    if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 10**100:
+        return value  # The usual cases come before the slow tests.
+    if type(value) is int and abs(value) < 2**53:
         return str(value)
+    number = whole_value(value)
+    if number is not None and abs(number) < _exact_below(value):
+        return str(number)
     if not isinstance(value, str):
         raise MarketError(f"{place}: {show(value)} is not a name. Write a name in quotes.")
     if not value.strip():
@@ -26,6 +30,13 @@ def as_name(value: object, place: str) -> str:
             f"{place}: the name {show(value)} is over {MAX_NAME:,} characters long. Shorten it."
         )
     return str(value)
+
+
+def _exact_below(number: Any) -> int:
+    """The size from which a number is too long for a name, or as a float has lost digits."""
+    if whole_number(number) is not None:
+        return 10**100
+    return 2**53 if isinstance(number, float) else 2 ** (int(np.finfo(number.dtype).nmant) + 1)
 
 
 def _as_seen(name: str) -> str:
@@ -38,6 +49,13 @@ class Names:
     def __init__(self, side: str, names: Iterable[str]) -> None:
         self.side = side
         self.all = tuple(names)
+
+    @classmethod
+    def from_index(cls, side: str, index: dict[str, int]) -> "Names":
+        """From a mapping of each name to its position, in order. It is taken over."""
+        names = cls(side, index)
+        names.index = index
+        return names
 
     @classmethod
     def numbered(cls, side: str, size: int) -> "Names":
@@ -60,6 +78,9 @@ class Names:
 
     def __hash__(self) -> int:
         return hash(self.all)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Names, (self.side, self.all)
 
     def __repr__(self) -> str:
         return show(self.all)

@@ -3,19 +3,20 @@
 import operator
 from typing import Any
 
+import numpy as np
+
 
 def whole_number(value: object) -> int | None:
     """An integer of any type as a Python `int`; None for anything else, a Boolean included.
 
-    >>> import numpy as np
     >>> [whole_number(value) for value in (np.uint8(3), -2, True, np.True_, 2.0, "2")]
     [3, -2, None, None, None, None]
     """
     if type(value) is int:
         return value
     given: Any = value
-    if getattr(given, "ndim", None) == 0 and hasattr(given, "dtype"):
-        if given.dtype.kind not in "iu":
+    if isinstance(given, np.generic | np.ndarray):
+        if given.ndim or given.dtype.kind not in "iu":
             return None
         given = given.tolist()  # None if it is masked
     if isinstance(given, bool):
@@ -24,3 +25,10 @@ def whole_number(value: object) -> int | None:
         return int(operator.index(given))
     except TypeError:
         return None
+
+
+def whole_value(value: object) -> int | None:
+    """The same, and a float such as 2.0 too, which is how many programs save a whole number."""
+    if isinstance(value, float | np.floating):
+        return int(value) if value.is_integer() else None
+    return whole_number(value)

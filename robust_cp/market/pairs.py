@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from robust_cp.errors import MarketError, show
 from robust_cp.market.model import Market
+from robust_cp.market.shapes import as_list
 
 Pair: TypeAlias = tuple[int, int]  # worker, firm
 NamedPairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str]
@@ -12,14 +13,15 @@ NamedPairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str]
 
 def find_pair(market: Market, pair: object, place: str) -> Pair:
     """A (worker, firm) pair of names, by index."""
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
+    names = as_list(pair)
+    if names is None or len(names) != 2:
         raise MarketError(f"{place}: {show(pair)} is not a pair. Give (worker, firm) pairs.")
-    return market.workers.find(pair[0], place), market.firms.find(pair[1], place)
+    return market.workers.find(names[0], place), market.firms.find(names[1], place)
 
 
 def find_pairs(market: Market, given: NamedPairs | None, place: str) -> tuple[Pair, ...]:
     """The distinct pairs among these, by index."""
     pairs: Any = given.items() if isinstance(given, Mapping) else () if given is None else given
-    if not isinstance(pairs, Iterable):
+    if not isinstance(pairs, Iterable) or getattr(pairs, "ndim", None) == 0:
         raise MarketError(f"{place}: found {show(given)}. Give a list of (worker, firm) pairs.")
     return tuple(dict.fromkeys(find_pair(market, pair, place) for pair in pairs))
