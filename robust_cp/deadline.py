@@ -2,9 +2,15 @@
 
 import math
 import time
+from collections.abc import Iterable, Iterator
 from numbers import Real
+from typing import TypeVar
 
 from robust_cp.errors import MarketError, TimeLimitError, show
+
+T = TypeVar("T")
+
+_STRIDE = 256
 
 
 class Deadline:
@@ -25,6 +31,13 @@ class Deadline:
         """Raise `TimeLimitError` once the limit has passed."""
         if time.monotonic() >= self._end:
             raise self.error()
+
+    def watch(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a `check` now and then: for a loop whose steps are small."""
+        for position, item in enumerate(items):
+            if position % _STRIDE == 0:
+                self.check()
+            yield item
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(f"The time limit of {self.seconds:g} s passed.")

@@ -6,13 +6,14 @@ rotations. The union of the edges defines the robust matchings.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.lattice.compression import ALWAYS, NEVER, Compression, Edge, compress
+from robust_cp.lattice.poset import Poset, spread
 from robust_cp.lattice.rotations import Rotations, rotations
 from robust_cp.market import Assignment, Ints, Lists, Market, Profile
 
@@ -86,7 +87,7 @@ def birkhoff(market: Market, deadline: Deadline) -> Birkhoff:
     """
     first = market.profiles[0]
     lattice = rotations(first.workers, first.firms, market.capacities)
-    downwards, upwards = _sweeps(first, lattice)
+    downwards, upwards = _sweeps(first, lattice, deadline)
     edges = {}
     for hybrid in one_sided(market):
         deadline.check()
@@ -116,17 +117,20 @@ class _Sweep:
     """The rotations in one direction, along which one side gains and the other loses."""
 
     def __init__(
-        self, gainers: list[_Chain], losers: list[_Chain], lists: Lists, order: Iterable[Edge]
+        self,
+        gainers: list[_Chain],
+        losers: list[_Chain],
+        lists: Lists,
+        poset: Poset,
+        *,
+        undone: bool,
     ) -> None:
         self._gainers, self._losers = gainers, losers
         self._places = lists.items.reshape(len(lists), len(lists)).argsort(axis=1)
         self._held = [
             row[chain.partners].tolist() for row, chain in zip(self._places, losers, strict=True)
         ]
-        self._earlier: dict[int, int] = {}  # a bit for each rotation that must come first
-        for before, after in order:
-            needed = self._earlier.get(before, 0) | 1 << before
-            self._earlier[after] = self._earlier.get(after, 0) | needed
+        self._poset, self._undone = poset, undone
 
     def edges(self, agent: int, new_list: Ints) -> frozenset[Edge]:
         """The edges that keep the matchings in which a gainer, with this list, is in no block."""
@@ -137,49 +141,59 @@ class _Sweep:
             for other in wishes
         ]
         place_of = {other: place for place, other in enumerate(wishes)}
+        last_needed, first_needing = self._positions(chain)
+        # By place in the new list: the first state in which someone above it wants the agent.
+        blocked_from = np.minimum.accumulate([len(chain.steps), *first_needing[drops]]).tolist()
         edges = set()
-        kept = {}  # by place in the new list, the step to each partner that can stay
+        kept = {}  # by place in the new list, the state of each partner that can stay
         for state, partner in enumerate(chain.partners):
             enter, leave = chain.steps[state : state + 2]
-            if self._implies_any(enter, drops[: place_of[partner]]):
+            if blocked_from[place_of[partner]] <= state:
                 edges.add((leave, enter))
             else:
-                kept[place_of[partner]] = enter
+                kept[place_of[partner]] = state
         # The partners that can stay rise in the new list too (Proposition 18). So once a loser
         # wants the agent, the agent must have reached the first of them who is at least as good.
-        needed = NEVER
+        needed = len(chain.steps) - 1
         for place, drop in enumerate(drops):
             needed = kept.get(place, needed)
-            edges.add((needed, drop))
-        return frozenset(edge for edge in edges if not self._implies_any(edge[1], edge[:1]))
+            if last_needed[drop] < needed:  # or the poset itself sees to it
+                edges.add((chain.steps[needed], drop))
+        return frozenset(edges)
 
-    def _implies_any(self, step: int, others: Sequence[int]) -> bool:
-        """Whether the poset itself puts one of `others` in every closed set that holds `step`."""
-        earlier = self._earlier.get(step, 0)
-        return step == NEVER or any(
-            other in (ALWAYS, step) or (other >= 0 and earlier >> other & 1) for other in others
+    def _positions(self, chain: _Chain) -> tuple[Ints, Ints]:
+        """For each step: the last of the chain that it needs, and the first that needs it.
+
+        Both are indices into `chain.steps`. ALWAYS and NEVER index the two last places.
+        """
+        end = len(chain.steps) - 1
+        last, first = np.zeros(self._poset.size + 2, np.int64), np.full(self._poset.size + 2, end)
+        last[chain.steps] = first[chain.steps] = np.arange(end + 1)
+        return (
+            spread(self._poset, last, backwards=self._undone),
+            -spread(self._poset, -first, backwards=not self._undone),
         )
 
 
-def _sweeps(profile: Profile, lattice: Rotations) -> tuple[_Sweep, _Sweep]:
+def _sweeps(profile: Profile, lattice: Rotations, deadline: Deadline) -> tuple[_Sweep, _Sweep]:
     """From the workers' optimum, where firms gain; and back, with rotations undone."""
     workers = [_Chain([firm], [ALWAYS]) for firm in lattice.top.tolist()]
     firms = [_Chain([worker], [ALWAYS]) for worker in np.argsort(lattice.top).tolist()]
-    for rotation in range(len(lattice)):
+    for rotation in deadline.watch(range(len(lattice))):
         for worker, _, firm in lattice.moves(rotation):
             for chain, partner in ((workers[worker], firm), (firms[firm], worker)):
                 chain.partners.append(partner)
                 chain.steps.append(rotation)
     for chain in workers + firms:
         chain.steps.append(NEVER)
-    order = sorted((before, after) for before, after in lattice.poset.edges.tolist())
     return (
-        _Sweep(firms, workers, profile.workers, order),
+        _Sweep(firms, workers, profile.workers, lattice.poset, undone=False),
         _Sweep(
             [chain.backwards() for chain in workers],
             [chain.backwards() for chain in firms],
             profile.firms,
-            sorted(((after, before) for before, after in order), reverse=True),
+            lattice.poset,
+            undone=True,
         ),
     )
 

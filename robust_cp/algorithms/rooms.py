@@ -52,15 +52,15 @@ def run(tables: Tables, deadline: Deadline) -> Ints | None:
     Rooms with the same table on a side share that side's pointers, which would move alike.
     """
     size, proposers, receivers = tables.size, tables.workers.lists, tables.firms.lists
-    rooms = np.array(sorted(tables.scenarios))
+    rooms = _rooms(tables)
     pointer = np.full(len(proposers) * size, -1, np.int64)
     state = (
         proposers.ravel(), receivers.ravel(), tables.firms.places.ravel(),
-        offsets(np.bincount(rooms[:, 0])), rooms[:, 1].copy(), pointer,
+        *rooms, pointer,
         np.full(len(receivers) * size, size, np.int64), np.zeros(size * size, np.int8),
         np.arange(size), np.ones(size, np.int8),
     )  # fmt: skip
-    advance = _advance.sized(len(rooms) * size * size)
+    advance = _advance.sized(len(rooms[1]) * size * size)
     waiting = size
     deadline.check()
     while (waiting := advance(waiting, *state)) > 0:
@@ -68,6 +68,17 @@ def run(tables: Tables, deadline: Deadline) -> Ints | None:
     if waiting == _EXHAUSTED:
         return None
     return np.take_along_axis(proposers, pointer.reshape(len(proposers), size, 1), 2)[:, :, 0]
+
+
+def _rooms(tables: Tables) -> tuple[Ints, Ints]:
+    """The receivers' tables that meet each of the proposers', as offsets into one array."""
+    met: list[list[Ints]] = [[] for _ in tables.workers.lists]
+    for proposing, receiving in tables.groups:
+        numbers = np.array(receiving, np.int32)
+        for table in proposing:
+            met[table].append(numbers)
+    lengths = [sum(map(len, own)) for own in met]
+    return offsets(lengths), np.concatenate([numbers for own in met for numbers in own])
 
 
 @Loop

@@ -1,6 +1,6 @@
 """A classic market as square tables, the form in which the paper's algorithms read it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -31,11 +31,12 @@ class Tables:
     """Each scenario pairs a table of the workers with one of the firms, by their indices.
 
     The first scenario is the first profile. A matching is robust when it is stable in all.
+    They are kept in `groups`, within which every table of one side meets every one of the other.
     """
 
     workers: Side
     firms: Side
-    scenarios: tuple[tuple[int, int], ...]
+    groups: tuple[tuple[range, range], ...]
 
     @classmethod
     def of(cls, problem: Problem) -> "Tables":
@@ -45,10 +46,15 @@ class Tables:
     def of_profiles(cls, profiles: Sequence[Profile], independent: bool = False) -> "Tables":
         workers, worker_table = _distinct(profile.workers for profile in profiles)
         firms, firm_table = _distinct(profile.firms for profile in profiles)
-        pairs: Iterable[tuple[int, int]] = zip(worker_table, firm_table, strict=True)
         if independent:
-            pairs = product(range(len(workers.lists)), range(len(firms.lists)))
-        return cls(workers, firms, tuple(dict.fromkeys(pairs)))
+            return cls(workers, firms, ((range(len(workers.lists)), range(len(firms.lists))),))
+        pairs = dict.fromkeys(zip(worker_table, firm_table, strict=True))
+        return cls(workers, firms, tuple((range(i, i + 1), range(j, j + 1)) for i, j in pairs))
+
+    @property
+    def scenarios(self) -> Iterator[tuple[int, int]]:
+        for group in self.groups:
+            yield from product(*group)
 
     @property
     def size(self) -> int:
@@ -56,7 +62,7 @@ class Tables:
 
     def mirrored(self) -> "Tables":
         """With the sides exchanged."""
-        return Tables(self.firms, self.workers, tuple((j, i) for i, j in self.scenarios))
+        return Tables(self.firms, self.workers, tuple((j, i) for i, j in self.groups))
 
     def led_by(self, side: str | None) -> "Tables":
         """With `side` in the workers' place, which is the one that proposes."""
@@ -68,7 +74,10 @@ class Tables:
             return False
         wanted = _preferred(self.workers, assignment)
         wanting = _preferred(self.firms, inverse(assignment))
-        return not any((wanted[i] & wanting[j].T).any() for i, j in self.scenarios)
+        return not any(
+            (wanted[own].any(axis=0) & wanting[theirs].any(axis=0).T).any()
+            for own, theirs in self.groups
+        )
 
 
 def inverse(partners: Ints) -> Assignment:

@@ -95,11 +95,16 @@ def _pairs_of(agent: int, allowed: Mask) -> list[Pair]:
 def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> Mask:
     """The pairs that cannot stand beside this one: whoever its ends prefer must do better."""
     excluded = np.zeros((tables.size, tables.size), bool)
-    for i, j in tables.scenarios:
+    for own, theirs in tables.groups:
         deadline.check()
-        workers, firms = tables.workers.places[i], tables.firms.places[j].T
-        excluded |= (workers[worker] < workers[worker, firm]) & (firms > firms[worker])
-        rivals = firms[:, firm, None] < firms[worker, firm]
+        # Both are indexed by table, worker and firm.
+        workers = tables.workers.places[own.start : own.stop]
+        firms = tables.firms.places[theirs.start : theirs.stop].transpose(0, 2, 1)
+        wanted = (workers[:, worker] < workers[:, worker, firm, None]).any(axis=0)
+        excluded |= wanted & (firms > firms[:, worker, None]).any(axis=0)
+        rivals = (firms[:, :, firm, None] < firms[:, worker, firm, None, None]).any(axis=0)
+        # A rival's worst place for each partner, counted from its place for this firm.
+        workers = (workers - workers[:, :, firm, None]).max(axis=0)
         excluded |= rivals & (workers > workers[:, firm, None])
     excluded[worker] = excluded[:, firm] = True
     excluded[worker, firm] = False

@@ -1,24 +1,50 @@
 """Counts and samples the closed sets that satisfy some clauses, without listing them.
 
 The problem is #P-complete (Irving and Leather, 1986). It is split into connected parts; each is
-branched on one element and remembered. Sets of elements are the bits of an integer.
+branched on one element and remembered. Within a small piece, sets of elements are the bits of an
+integer. That takes memory quadratic in the piece, so a large one is first branched on as a graph.
 """
 
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from math import prod
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
 from robust_cp.lattice.linked import Clause
-from robust_cp.lattice.poset import Poset, condense
+from robust_cp.lattice.pieces import Mask, Piece, decide, pieces
+from robust_cp.lattice.poset import Poset
+
+SMALL_PIECE = 8_192  # elements; their sets then take 16 MB
+SMALL_RULES = 50_000  # clauses; each takes up to 2 kB
+MEMORY = 400_000_000  # bytes for remembered counts, roughly
+_ENTRY_BYTES, _RULE_BYTES = 300, 100
 
 Rule = tuple[int, int]  # a clause: one of these elements is in, or one of those is out
-Part = tuple[int, frozenset[Rule]]  # connected undecided elements, and the clauses left on them
-Branch = tuple[int, list[Part]]  # the elements that a decision puts in, and the parts it leaves
+
+
+class Branch(NamedTuple):
+    added: Iterable[int]  # the elements that a decision puts in; it can be read once
+    parts: list["Part"]  # what it leaves undecided
+
+
+class Part(Protocol):
+    """Connected undecided elements, and the clauses left on them."""
+
+    @property
+    def key(self) -> Hashable: ...
+
+    @property
+    def memory(self) -> int:
+        """About how many bytes it takes to remember its count."""
+
+    def branches(self) -> Iterator[Branch]:
+        """Each of its solutions is in exactly one."""
 
 
 class Census:
@@ -30,44 +56,154 @@ class Census:
 
     def __init__(self, poset: Poset, clauses: Sequence[Clause], deadline: Deadline) -> None:
         self._size = poset.size
+        self._deadline = deadline
         self._refuted = not all(clauses)
-        # Islands come apart first, so that no bit set is as wide as a huge market's whole poset.
-        self._islands = [
-            (elements, _Island(len(elements), edges, rules, deadline))
-            for elements, edges, rules in _islands(poset, [c for c in clauses if c])
-        ]
+        self._known = _Memo()
+        everything = np.ones(poset.size, bool)
+        self._parts = [] if self._refuted else _parts(poset, everything, clauses, deadline)
 
     def count(self) -> int:
-        return 0 if self._refuted else prod(island.count() for _, island in self._islands)
+        return 0 if self._refuted else prod(map(self._count, self._parts))
 
     def sample(self, rng: random.Random) -> NDArray[np.bool_]:
         """Whether each element is applied, in a solution drawn uniformly. There must be one."""
         applied = np.zeros(self._size, bool)
-        for elements, island in self._islands:
-            applied[[elements[x] for x in _bits(island.sample(rng))]] = True
+        stack = self._parts[::-1]
+        while stack:
+            self._deadline.check()
+            part = stack.pop()
+            chosen, *others = part.branches()
+            if others:
+                weight = prod(map(self._count, chosen.parts))
+                if rng.randrange(self._count(part)) >= weight:
+                    (chosen,) = others
+            applied[list(chosen.added)] = True
+            stack += chosen.parts
         return applied
 
+    def _count(self, whole: Part) -> int:
+        """The sum over its branches of the product over their parts, depth first."""
+        self._deadline.check()
+        if (count := self._known.get(whole)) is not None:
+            return count
+        stack = [_Visit(whole, whole.branches(), [])]
+        while True:
+            visit = stack[-1]
+            if visit.pending:
+                part = visit.pending.pop()
+                if (count := self._known.get(part)) is None:
+                    stack.append(_Visit(part, part.branches(), []))
+                else:
+                    visit.product *= count
+                continue
+            self._deadline.check()
+            visit.total += visit.product
+            if (branch := next(visit.branches, None)) is not None:
+                visit.product, visit.pending = 1, branch.parts
+                continue
+            stack.pop()
+            self._known.put(visit.part, visit.total)
+            if not stack:
+                return visit.total
+            stack[-1].product *= visit.total
 
-def _islands(
-    poset: Poset, clauses: list[Clause]
-) -> list[tuple[list[int], list[tuple[int, int]], list[Rule]]]:
-    """Each connected component's elements, with its edges and clauses renumbered from 0."""
-    joins = [(abs(clause[0]) - 1, abs(x) - 1) for clause in clauses for x in clause[1:]]
-    edges = np.concatenate([poset.edges, np.array(joins, np.int64).reshape(-1, 2)])
-    component, order = condense(poset.size, np.concatenate([edges, edges[:, ::-1]]))
-    islands: list[tuple[list[int], list[tuple[int, int]], list[Rule]]]
-    islands = [([], [], []) for _ in range(order.size)]
-    home, local = [islands[c] for c in component.tolist()], []
-    for x in range(poset.size):
-        local.append(len(home[x][0]))
-        home[x][0].append(x)
-    for before, after in poset.edges.tolist():
-        home[before][1].append((local[before], local[after]))
-    for clause in clauses:
-        inside = sum(1 << local[x - 1] for x in clause if x > 0)
-        outside = sum(1 << local[-x - 1] for x in clause if x < 0)
-        home[abs(clause[0]) - 1][2].append((inside, outside))
-    return islands
+
+@dataclass(slots=True)
+class _Visit:
+    part: Part
+    branches: Iterator[Branch]
+    pending: list[Part]  # the parts of the present branch that are still to be counted
+    product: int = 0  # over its other parts
+    total: int = 0  # over the earlier branches
+
+
+class _Memo:
+    """Counts within `MEMORY`: each time half of it fills, those not used since are forgotten."""
+
+    def __init__(self) -> None:
+        self._recent: dict[Hashable, int] = {}
+        self._older: dict[Hashable, int] = {}
+        self._used = 0
+
+    def get(self, part: Part) -> int | None:
+        count = self._recent.get(part.key)
+        if count is None and (count := self._older.get(part.key)) is not None:
+            self.put(part, count)
+        return count
+
+    def put(self, part: Part, count: int) -> None:
+        self._used += part.memory
+        if self._used > MEMORY // 2:
+            self._recent, self._older, self._used = {}, self._recent, 0
+        self._recent[part.key] = count
+
+
+def _parts(poset: Poset, free: Mask, clauses: Sequence[Clause], deadline: Deadline) -> list[Part]:
+    parts: list[Part] = []
+    for piece in pieces(poset, free, clauses, deadline):
+        if len(piece.elements) <= SMALL_PIECE and len(piece.clauses) <= SMALL_RULES:
+            parts.append(_SmallPiece(piece, deadline))
+        else:
+            parts.append(_LargePiece(poset, piece, deadline))
+    return parts
+
+
+class _LargePiece:
+    """It keeps a bit for each element of the poset, since many may wait on the stack."""
+
+    def __init__(self, poset: Poset, piece: Piece, deadline: Deadline) -> None:
+        free = np.zeros(poset.size, bool)
+        free[piece.elements] = True
+        self._packed = np.packbits(free).tobytes()
+        self._poset, self._deadline, self._clauses = poset, deadline, tuple(piece.clauses)
+        self._pivot = int(piece.elements[len(piece.elements) // 2])
+        self.key = self._packed, self._clauses
+        self.memory = _ENTRY_BYTES + len(self._packed) + _RULE_BYTES * len(self._clauses)
+
+    def branches(self) -> Iterator[Branch]:
+        for literal in (self._pivot + 1, -self._pivot - 1):
+            if (branch := self._branch(literal)) is not None:
+                yield branch
+
+    def _branch(self, literal: int) -> Branch | None:
+        poset, deadline = self._poset, self._deadline
+        free = np.unpackbits(np.frombuffer(self._packed, np.uint8), count=poset.size).view(bool)
+        if (decided := decide(poset, free, self._clauses, literal, deadline)) is None:
+            return None
+        put, free, clauses = decided
+        return Branch(np.flatnonzero(put), _parts(poset, free, clauses, deadline))
+
+
+class _SmallPiece:
+    """Its bit sets exist only while it is worked on, so many pieces take no more than one."""
+
+    memory = _ENTRY_BYTES
+
+    def __init__(self, piece: Piece, deadline: Deadline) -> None:
+        # Copies, since a view would keep the arrays of all its neighbours alive.
+        self._piece = Piece(piece.elements.copy(), piece.edges.copy(), piece.clauses)
+        self._deadline = deadline
+        self.key = object()
+
+    def branches(self) -> Iterator[Branch]:
+        sets = _BitSets(self._piece, self.key, self._deadline)
+        if (branch := sets.decide((1 << len(sets.elements)) - 1, sets.rules, 0, 0)) is not None:
+            yield branch
+
+
+class _SmallPart:
+    __slots__ = ("_free", "_rules", "_sets", "key")
+
+    def __init__(self, sets: "_BitSets", free: int, rules: frozenset[Rule]) -> None:
+        self._sets, self._free, self._rules = sets, free, rules
+        self.key = sets.piece_key, free, rules
+
+    @property
+    def memory(self) -> int:
+        return _ENTRY_BYTES + self._free.bit_length() // 4 + _RULE_BYTES * len(self._rules)
+
+    def branches(self) -> Iterator[Branch]:
+        return self._sets.branches(self._free, self._rules)
 
 
 def _bits(mask: int) -> Iterator[int]:
@@ -77,78 +213,59 @@ def _bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-class _Island:
-    def __init__(
-        self, size: int, edges: list[tuple[int, int]], rules: list[Rule], deadline: Deadline
-    ) -> None:
-        self._down = [1 << x for x in range(size)]
-        self._up = self._down.copy()
-        edges = sorted(edges)
-        for before, after in edges:
-            self._down[after] |= self._down[before]
-        for before, after in reversed(edges):
-            self._up[before] |= self._up[after]
+class _BitSets:
+    """A small piece, renumbered from 0, with all that comes before and after each element."""
+
+    def __init__(self, piece: Piece, piece_key: Hashable, deadline: Deadline) -> None:
+        self.elements: list[int] = piece.elements.tolist()
+        self.piece_key = piece_key
         self._deadline = deadline
-        self._known: dict[Part, int] = {}
-        self._whole = self._decide((1 << size) - 1, rules, 0, 0)
+        local = {element: x for x, element in enumerate(self.elements)}
+        self._down = [1 << x for x in range(len(local))]
+        self._up = self._down.copy()
+        edges = sorted((local[before], local[after]) for before, after in piece.edges.tolist())
+        for before, after in deadline.watch(edges):
+            self._down[after] |= self._down[before]
+        for before, after in deadline.watch(reversed(edges)):
+            self._up[before] |= self._up[after]
+        self.rules: list[Rule] = []
+        for clause in deadline.watch(piece.clauses):
+            inside = sum(1 << local[x - 1] for x in clause if x > 0)
+            outside = sum(1 << local[-x - 1] for x in clause if x < 0)
+            self.rules.append((inside, outside))
 
-    def count(self) -> int:
-        if self._whole is None:
-            return 0
-        stack: list[tuple[Part, list[Branch] | None]] = [(p, None) for p in self._whole[1]]
-        while stack:
-            part, branches = stack.pop()
-            if branches is not None:
-                self._known[part] = sum(map(self._weight, branches))
-            elif part not in self._known:
-                self._deadline.check()
-                branches = self._branches(part)
-                stack.append((part, branches))
-                stack += [(piece, None) for _, pieces in branches for piece in pieces]
-        return self._weight(self._whole)
+    def branches(self, free: int, rules: frozenset[Rule]) -> Iterator[Branch]:
+        pivot = self._pivot(free, rules)
+        for put, left in ((self._down[pivot], 0), (0, self._up[pivot])):
+            if (branch := self.decide(free, rules, put, left)) is not None:
+                yield branch
 
-    def sample(self, rng: random.Random) -> int:
-        assert self._whole is not None
-        applied, stack = self._whole[0], list(self._whole[1])
-        while stack:
-            part = stack.pop()
-            branches = self._branches(part)
-            first = rng.randrange(self._known[part]) < self._weight(branches[0])
-            added, pieces = branches[0 if first else 1]
-            applied |= added
-            stack += pieces
-        return applied
-
-    def _weight(self, branch: Branch) -> int:
-        return prod(map(self._known.__getitem__, branch[1]))
-
-    def _branches(self, part: Part) -> list[Branch]:
-        free, rules = part
+    def _pivot(self, free: int, rules: frozenset[Rule]) -> int:
         up, down = self._up, self._down
-        if rules:
-            uses = Counter(x for inside, outside in rules for x in _bits(inside | outside))
-            pivot = max(uses, key=lambda x: (uses[x] * ((up[x] | down[x]) & free).bit_count(), x))
-        else:
-            pivot = max(
+        if not rules:
+            return max(
                 _bits(free), key=lambda x: (up[x] & free).bit_count() * (down[x] & free).bit_count()
             )
-        both = self._decide(free, rules, down[pivot], 0), self._decide(free, rules, 0, up[pivot])
-        return [branch for branch in both if branch is not None]
+        uses = Counter(x for inside, outside in rules for x in _bits(inside | outside))
+        return max(uses, key=lambda x: (uses[x] * ((up[x] | down[x]) & free).bit_count(), x))
 
-    def _decide(self, free: int, rules: Iterable[Rule], put: int, left: int) -> Branch | None:
+    def decide(self, free: int, rules: Iterable[Rule], put: int, left: int) -> Branch | None:
         """Put these elements in and leave those out, and follow the clauses; None on a conflict."""
         put, left, forced = put & free, left & free, True
         while forced:
+            self._deadline.check()
             forced, pending = False, []
-            for inside, outside in rules:
+            for rule in rules:
+                inside, outside = rule
                 if inside & put or outside & left:
                     continue
-                inside, outside = inside & ~left, outside & ~put
+                if inside & left or outside & put:  # An unchanged rule is shared, not copied.
+                    rule = inside, outside = inside & ~left, outside & ~put
                 choices = inside.bit_count() + outside.bit_count()
                 if choices == 0:
                     return None
                 if choices > 1:
-                    pending.append((inside, outside))
+                    pending.append(rule)
                     continue
                 forced = True
                 if inside:
@@ -156,7 +273,8 @@ class _Island:
                 else:
                     left |= self._up[outside.bit_length() - 1] & free
             rules = pending
-        return put, self._split(free & ~put & ~left, pending)
+        added = (self.elements[x] for x in _bits(put))
+        return Branch(added, self._split(free & ~put & ~left, pending))
 
     def _split(self, free: int, rules: list[Rule]) -> list[Part]:
         joined: dict[int, int] = {}
@@ -171,6 +289,9 @@ class _Island:
                 new = (self._up[x] | self._down[x] | joined.get(x, 0)) & free & ~reached
                 reached |= new
                 frontier ^= new | 1 << x
-            parts.append((reached, frozenset(r for r in rules if (r[0] | r[1]) & reached)))
+            if rules:
+                self._deadline.check()
+            own = frozenset(rule for rule in rules if (rule[0] | rule[1]) & reached)
+            parts.append(_SmallPart(self, reached, own))
             free ^= reached
         return parts

@@ -1,18 +1,23 @@
 """The robust matchings as the closed sets of one poset that satisfy some clauses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from robust_cp.deadline import Deadline
 from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER, Pairs
 from robust_cp.lattice.poset import Poset, condense
 from robust_cp.market import UNMATCHED, Assignment, Ints
 from robust_cp.market.lists import offsets
 
 Clause = tuple[int, ...]  # element x is the literal x + 1, as a SAT solver takes it
+Moves = tuple[Ints, Ints, Ints]
+
+_MOVES_KEPT = 2**14
+_ROWS_AT_ONCE = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +32,12 @@ class Linked:
     poset: Poset
     pairs: Pairs
     contested: Ints
+    _clauses: list[Clause]
+    _deadline: Deadline  # of the search that it was made for
 
     def clauses(self) -> list[Clause]:
         """The contested rows, simplified by the constants. The empty clause may be among them."""
-        found: dict[Clause, None] = {}
-        for a, b, c, d in self.contested.tolist():
-            for true, false in (((b, c), (a,)), ((b,), (a, d)), ((d, a), (c,)), ((d,), (c, b))):
-                if ALWAYS in true or NEVER in false or set(true) & set(false):
-                    continue
-                literals = {x - 1 for x in true if x != NEVER} | {1 - x for x in false if x}
-                found[tuple(sorted(literals))] = None
-        return list(found)
+        return self._clauses
 
     def matched(self, applied: ArrayLike) -> NDArray[np.bool_]:
         """Which pairs are matched, given whether each element is applied."""
@@ -55,43 +55,57 @@ class Linked:
         """Without clauses, the matching that every agent of that side likes best."""
         return self.matching(np.full(self.poset.size, side == "firms"))
 
-    def moves(self) -> list[tuple[Ints, Ints, Ints]]:
+    def moves(self) -> Iterator[Moves]:
         """For each element: the workers that it moves, the firms they leave and those they join."""
+        return map(self._moves_by_element(), range(self.poset.size))
+
+    def _moves_by_element(self) -> Callable[[int], Moves]:
         pairs = self.pairs
         entered = np.flatnonzero(pairs.enter >= FIRST)
         entered = entered[np.argsort(pairs.enter[entered], kind="stable")]
-        start = offsets(np.bincount(pairs.enter[entered] - FIRST, minlength=self.poset.size))
+        start = offsets(np.bincount(pairs.enter[entered] - FIRST, minlength=self.poset.size)).data
         worker = pairs.worker[entered].astype(np.intp)
         left, joined = pairs.firm[entered - 1], pairs.firm[entered]
-        return [(worker[a:b], left[a:b], joined[a:b]) for a, b in pairwise(start.tolist())]
+
+        @lru_cache(_MOVES_KEPT)
+        def moves(element: int) -> Moves:
+            own = slice(start[element], start[element + 1])
+            return worker[own], left[own], joined[own]
+
+        return moves
 
     def closed_set_matchings(self) -> Iterator[Assignment]:
         """The matching of each closed set, whatever the clauses say, the workers' best first."""
         current = self.best_for("workers")
         yield current.copy()
-        moves = self.moves()
+        moves = self._moves_by_element()
         path: list[int] = []
         for kept, element in self.poset.walk():
             while len(path) > kept:
-                workers, left, _ = moves[path.pop()]
+                workers, left, _ = moves(path.pop())
                 current[workers] = left
             path.append(element)
-            workers, _, joined = moves[element]
+            workers, _, joined = moves(element)
             current[workers] = joined
             yield current.copy()
 
     def restricted(self, before: ArrayLike, after: ArrayLike) -> "Linked | None":
         """With more precedences, numbered as in `pairs`; None if they contradict each other."""
         edges = np.concatenate([self.poset.edges + FIRST, np.array([before, after], np.int64).T])
-        return settle(self.workers, FIRST + self.poset.size, edges, self.pairs, self.contested)
+        size = FIRST + self.poset.size
+        return settle(self.workers, size, edges, self.pairs, self.contested, self._deadline)
 
 
-def settle(workers: int, size: int, edges: Ints, pairs: Pairs, contested: Ints) -> Linked | None:
+def settle(
+    workers: int, size: int, edges: Ints, pairs: Pairs, contested: Ints, deadline: Deadline
+) -> Linked | None:
     """Propagate the constants and shrink the cycles of a digraph; None if nothing is closed."""
     # With ALWAYS before everything and NEVER after, what is forced shares a component with one.
+    deadline.check()
     nodes = np.arange(size)
     bounds = [np.array([np.full(size, ALWAYS), nodes]).T, np.array([nodes, np.full(size, NEVER)]).T]
-    component, order = condense(size, np.concatenate([edges, *bounds]))
+    component, order = condense(size, np.concatenate([edges, *bounds]), deadline)
+    deadline.check()
     last = order.size - 1
     if last == 0:
         return None
@@ -100,4 +114,20 @@ def settle(workers: int, size: int, edges: Ints, pairs: Pairs, contested: Ints) 
     pairs = Pairs(pairs.worker, pairs.firm, number[pairs.enter], number[pairs.leave])
     if not (possible := pairs.enter != pairs.leave).all():
         pairs = pairs.take(possible)
-    return Linked(workers, Poset(last - 1, inner), pairs, number[contested])
+    contested = number[contested]
+    clauses = _clauses(contested, deadline)
+    return Linked(workers, Poset(last - 1, inner), pairs, contested, clauses, deadline)
+
+
+def _clauses(contested: Ints, deadline: Deadline) -> list[Clause]:
+    found: dict[Clause, None] = {}
+    for first in range(0, len(contested), _ROWS_AT_ONCE):
+        deadline.check()
+        rows = contested[first : first + _ROWS_AT_ONCE]
+        for a, b, c, d in rows[(rows[:, :2] != rows[:, 2:]).any(axis=1)].tolist():
+            for true, false in (((b, c), (a,)), ((b,), (a, d)), ((d, a), (c,)), ((d,), (c, b))):
+                if ALWAYS in true or NEVER in false or set(true) & set(false):
+                    continue
+                literals = {x - 1 for x in true if x != NEVER} | {1 - x for x in false if x}
+                found[tuple(sorted(literals))] = None
+    return list(found)

@@ -3,8 +3,10 @@
 docs/methods.md has the proof.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from heapq import heappop, heappush
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,12 +14,16 @@ from robust_cp.compiled import across_cores
 from robust_cp.deadline import Deadline
 from robust_cp.lattice.chains import FIRST, Pairs, compact, locate, stable_pairs
 from robust_cp.lattice.linked import Linked, settle
+from robust_cp.lattice.mixes import blocking_mix, stable_in_every_mix
 from robust_cp.lattice.poset import distinct_edges
 from robust_cp.lattice.proposals import Top, propose
-from robust_cp.lattice.reductions import strict_profiles
+from robust_cp.lattice.reductions import leaves_out_mixes, strict_profiles
 from robust_cp.lattice.rotations import rotations_below
 from robust_cp.lattice.steadiness import Mask, View, contested_pairs, unsteady_pairs
 from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -27,13 +33,16 @@ class Linking:
 
 
 def tops(problem: Problem, deadline: Deadline) -> list[Top]:
-    """The worker-optimal matching of each strict profile."""
+    """The worker-optimal matching of each strict profile. If they are all one, it is robust."""
 
     def top(lists: tuple[Lists, Lists]) -> Top:
-        deadline.check()
         return propose(*lists, problem.market.capacities)
 
-    return across_cores(top, strict_profiles(problem), problem.market.entries)
+    found = _each(top, strict_profiles(problem, deadline), problem.market.entries, deadline)
+    all_one = all((other.firm_of == found[0].firm_of).all() for other in found[1:])
+    if all_one and leaves_out_mixes(problem) and (mix := blocking_mix(found, deadline)):
+        found.append(top(mix))
+    return found
 
 
 def link(problem: Problem, deadline: Deadline, starts: Sequence[Top] | None = None) -> Linking:
@@ -48,45 +57,59 @@ def link(problem: Problem, deadline: Deadline, starts: Sequence[Top] | None = No
     ) or not all(placed[worker] for worker, _ in problem.require):
         return Linking(None)
 
-    deadline.check()
-    chains, edges, size = _chains(starts, market.entries)
-    deadline.check()
-    shared, views, forbidden = _common(problem, chains, size)
+    chains, edges, size = _chains(starts, market.entries, deadline)
+    shared, views, forbidden = _common(problem, chains, size, deadline)
     edges += forbidden
     del chains
 
     rows = [np.zeros((0, 4), np.int32)]
     disputed = np.zeros(len(shared), bool)
     for one, other, unsteady, contested in _spanning_tree(shared, views, size, deadline):
+        deadline.check()
         for equal in _equalities(one, other, unsteady, size):
             edges += [equal, equal[:, ::-1]]
         ends = (one.enter, one.leave, other.enter, other.leave)
         rows.append(np.array([end[contested] for end in ends]).T)
         disputed[contested] = True
-    deadline.check()
-    linked = settle(len(market.workers), size, np.concatenate(edges), shared, np.concatenate(rows))
+    workers = len(market.workers)
+    linked = settle(workers, size, np.concatenate(edges), shared, np.concatenate(rows), deadline)
+    if linked is not None and leaves_out_mixes(problem):
+        linked = stable_in_every_mix(linked, starts, deadline)
     named = zip(shared.worker[disputed].tolist(), shared.firm[disputed].tolist(), strict=True)
-    return Linking(linked, tuple(named))
+    return Linking(linked, tuple(deadline.watch(named)))
 
 
-def _chains(starts: Sequence[Top], work: int) -> tuple[list[Pairs], list[Ints], int]:
+def _each(
+    function: Callable[[Job], Result], jobs: Sequence[Job], work: int, deadline: Deadline
+) -> list[Result]:
+    def in_time(job: Job) -> Result:
+        deadline.check()
+        return function(job)
+
+    return across_cores(in_time, jobs, work)
+
+
+def _chains(
+    starts: Sequence[Top], work: int, deadline: Deadline
+) -> tuple[list[Pairs], list[Ints], int]:
     """Each profile's stable pairs and precedences, in one numbering of all the rotations."""
-    posets = across_cores(rotations_below, starts, work)
+    posets = _each(rotations_below, starts, work, deadline)
     *firsts, size = np.cumsum([FIRST, *map(len, posets)]).tolist()
     numbered = list(zip(posets, firsts, strict=True))
-    chains = across_cores(lambda job: stable_pairs(*job), numbered, work)
+    chains = _each(lambda job: stable_pairs(*job), numbered, work, deadline)
     return chains, [rotations.poset.edges + first for rotations, first in numbered], size
 
 
 def _common(
-    problem: Problem, chains: list[Pairs], size: int
+    problem: Problem, chains: list[Pairs], size: int, deadline: Deadline
 ) -> tuple[Pairs, list[View], list[Ints]]:
     """The pairs stable in every profile, their views, and edges that forbid the rest.
 
     It uses up the first of `chains`.
     """
     first = chains[0]
-    indices = [locate(first, other, len(problem.market.firms)) for other in chains[1:]]
+    firms = len(problem.market.firms)
+    indices = _each(lambda other: locate(first, other, firms), chains[1:], len(first), deadline)
     common = _allowed(problem, first)
     for index in indices:
         common &= index >= 0
@@ -100,7 +123,7 @@ def _common(
         dropped[index] = False
         return View(pairs.enter[index], pairs.leave[index], index), against(pairs, dropped)
 
-    later = across_cores(view, list(zip(chains[1:], indices, strict=True)), len(first))
+    later = _each(view, list(zip(chains[1:], indices, strict=True)), len(first), deadline)
     edges = [against(first, ~common), *(own for _, own in later)]
     columns = (first.worker, first.firm, first.enter, first.leave)
     shared = Pairs(*(compact(column, common) for column in columns))
@@ -133,16 +156,22 @@ def _spanning_tree(
     tree = []
     nearest: dict[int, tuple[View, Mask, Ints]] = {}
     outside, newest = set(range(1, len(views))), 0
-    while outside:
-        for other in outside:
-            if other not in nearest or len(nearest[other][2]):
-                deadline.check()
-                unsteady = unsteady_pairs(pairs, views[newest], views[other], size)
-                contested = contested_pairs(pairs, unsteady)
-                if other not in nearest or len(contested) < len(nearest[other][2]):
-                    nearest[other] = views[newest], unsteady, contested
-        newest = min(outside, key=lambda other: (len(nearest[other][2]), other))
-        outside.remove(newest)
+    uncontested: list[int] = []  # a heap of profiles whose link cannot be bettered
+    while outside or uncontested:
+        for other in sorted(outside):
+            deadline.check()
+            unsteady = unsteady_pairs(pairs, views[newest], views[other], size)
+            contested = contested_pairs(pairs, unsteady)
+            if other not in nearest or len(contested) < len(nearest[other][2]):
+                nearest[other] = views[newest], unsteady, contested
+            if not len(contested):
+                outside.remove(other)
+                heappush(uncontested, other)
+        if uncontested:
+            newest = heappop(uncontested)
+        else:
+            newest = min(outside, key=lambda other: (len(nearest[other][2]), other))
+            outside.remove(newest)
         parent, unsteady, contested = nearest.pop(newest)
         tree.append((parent, views[newest], unsteady, contested))
     return tree

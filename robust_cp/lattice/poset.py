@@ -1,14 +1,21 @@
 """Finite partial orders and their closed sets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robust_cp.compiled import Loop
+from robust_cp.deadline import Deadline
 from robust_cp.market import Ints
 from robust_cp.market.lists import offsets
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+_LISTS_KEPT = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +31,19 @@ class Poset:
     size: int
     edges: Ints
 
-    def successors(self) -> list[list[int]]:
-        successors: list[list[int]] = [[] for _ in range(self.size)]
-        for before, after in self.edges.tolist():
-            successors[before].append(after)
-        return successors
+    @cached_property
+    def sorted_edges(self) -> Ints:
+        """The edges, by their earlier end. Following them in turn visits the poset in order."""
+        before = self.edges[:, 0]
+        if (before[1:] >= before[:-1]).all():
+            return np.ascontiguousarray(self.edges)
+        return self.edges[np.argsort(before, kind="stable")]
+
+    def successors(self) -> Callable[[int], list[int]]:
+        """Looks up the elements to which an element has an edge."""
+        start = offsets(np.bincount(self.edges[:, 0], minlength=self.size)).data
+        after = np.ascontiguousarray(self.sorted_edges[:, 1]).data
+        return lru_cache(_LISTS_KEPT)(lambda x: after[start[x] : start[x + 1]].tolist())
 
     def walk(self) -> Iterator[tuple[int, int]]:
         """Reach each non-empty closed set once, with delay O(size + edges).
@@ -36,8 +51,8 @@ class Poset:
         A step (kept, x) keeps the first `kept` elements added so far, and adds x.
         """
         successors = self.successors()
-        waiting = np.bincount(self.edges[:, 1], minlength=self.size).tolist()
-        exposed = [x for x in range(self.size) if not waiting[x]]
+        predecessors = np.bincount(self.edges[:, 1], minlength=self.size)
+        waiting, exposed = predecessors.tolist(), np.flatnonzero(predecessors == 0).tolist()
         # An element that is passed over stays out of every set reached beneath that choice.
         path: list[tuple[int, int]] = []
         turn = 0
@@ -46,14 +61,14 @@ class Poset:
                 x = exposed[turn]
                 yield len(path), x
                 path.append((turn, len(exposed)))
-                for after in successors[x]:
+                for after in successors(x):
                     waiting[after] -= 1
                     if not waiting[after]:
                         exposed.append(after)
             else:
                 turn, known = path.pop()
                 del exposed[known:]
-                for after in successors[exposed[turn]]:
+                for after in successors(exposed[turn]):
                     waiting[after] += 1
             turn += 1
 
@@ -64,17 +79,42 @@ class Poset:
             chosen[kept:] = [x]
             yield frozenset(chosen)
 
-    def hasse(self) -> list[tuple[int, int]]:
+    def hasse(self, deadline: Deadline | None = None) -> list[tuple[int, int]]:
         """The edges that no path through a third element implies."""
         successors = self.successors()
-        later = [0] * self.size  # bit d of later[x]: x + d comes after x
+        readers = np.bincount(self.edges[:, 1], minlength=self.size).tolist()
+        # Bit d of later[x]: x + d comes after x. It is dropped once no predecessor needs it.
+        later = [0] * self.size
         covers = []
-        for x in reversed(range(self.size)):
-            for after in sorted(successors[x]):
-                if not later[x] >> (after - x) & 1:
+        for x in (deadline or Deadline()).watch(reversed(range(self.size))):
+            reached = 0
+            for after in sorted(successors(x)):
+                if not reached >> (after - x) & 1:
                     covers.append((x, after))
-                    later[x] |= (later[after] | 1) << (after - x)
+                    reached |= (later[after] | 1) << (after - x)
+                readers[after] -= 1
+                if not readers[after]:
+                    later[after] = 0
+            later[x] = reached if readers[x] else 0
         return sorted(covers)
+
+
+def spread(poset: Poset, values: NDArray[Scalar], *, backwards: bool = False) -> NDArray[Scalar]:
+    """For each element, the greatest value at it or before it; if `backwards`, at or after it.
+
+    >>> spread(Poset(3, np.array([[0, 2]])), np.array([5, 1, 2])).tolist()
+    [5, 1, 5]
+    """
+    ends, result = poset.sorted_edges.ravel(), values.copy()
+    _spread.sized(len(ends))(ends[::-1].copy() if backwards else ends, result)
+    return result
+
+
+@Loop
+def _spread(ends: Ints, values: NDArray[Any]) -> None:
+    for edge in range(0, len(ends), 2):
+        if values[ends[edge]] > values[ends[edge + 1]]:
+            values[ends[edge + 1]] = values[ends[edge]]
 
 
 def distinct_edges(before: Ints, after: Ints, size: int) -> Ints:
@@ -94,16 +134,28 @@ def distinct_edges(before: Ints, after: Ints, size: int) -> Ints:
     return edges
 
 
-def condense(size: int, edges: ArrayLike) -> tuple[Ints, Poset]:
+def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> tuple[Ints, Poset]:
     """Shrink a digraph's strongly connected components: each node's element, and their order."""
+    deadline = deadline or Deadline()
     before, after = np.asarray(edges, np.int64).reshape(-1, 2).T
     start = offsets(np.bincount(after, minlength=size))
-    predecessors = before[np.argsort(after, kind="stable")]
+    predecessors = np.empty(len(before), np.int64)
+    _bucket.sized(len(before))(after.copy(), before.copy(), start.copy(), predecessors)
+    deadline.check()
     component, visit, low, path, pending = (np.full(size, -1, np.int64) for _ in range(5))
     found = _components.sized(3 * (size + len(before)))(
         start, predecessors, start[:-1].copy(), visit, low, path, pending, component
     )
+    deadline.check()
     return component, Poset(found, distinct_edges(component[before], component[after], found))
+
+
+@Loop
+def _bucket(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
+    """A counting sort, several times faster here than numpy's stable one."""
+    for position in range(len(keys)):
+        by_key[free_slot[keys[position]]] = values[position]
+        free_slot[keys[position]] += 1
 
 
 @Loop

@@ -1,31 +1,68 @@
 """Reduces ties under `super`, and `independent`, to strict profiles."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from itertools import product
 
 import numpy as np
 
+from robust_cp.deadline import Deadline
 from robust_cp.market import Lists, Market, Problem, Profile
 
+Versions = list[Lists]  # of one side's lists
 
-def strict_profiles(problem: Problem) -> list[tuple[Lists, Lists]]:
+# Up to this many mixes, linking them all costs less than mixes.py does.
+_FEW_MIXES = 4
+
+
+def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, Lists]]:
     """(workers, firms) lists whose common stable matchings are the robust ones under `super`.
 
     A pair blocks under `super` exactly when it blocks with each side's ties broken forwards or
-    backwards, in one of the four ways.
+    backwards, in one of the four ways. If `leaves_out_mixes`, mixes.py must rule out the rest.
     """
+    broken: dict[int, Versions] = {}
+
+    def strict(lists: Lists) -> Versions:
+        if lists.strict:
+            return [lists]
+        if id(lists) not in broken:
+            deadline.check()
+            broken[id(lists)] = [break_ties(lists), break_ties(lists, backwards=True)]
+        return broken[id(lists)]
+
+    found: list[tuple[Lists, Lists]] = []
+    for group in _groups(problem):
+        workers, firms = ([way for lists in side for way in strict(lists)] for side in group)
+        if _many_mixes(*group):
+            found += [(lists, firms[0]) for lists in workers]
+            found += [(workers[0], lists) for lists in firms[1:]]
+        else:
+            found += product(workers, firms)
+    return found
+
+
+def leaves_out_mixes(problem: Problem) -> bool:
+    """Whether `strict_profiles` mixes each side's lists only with the other side's first."""
+    return any(_many_mixes(*group) for group in _groups(problem))
+
+
+def distinct(versions: Iterable[Lists]) -> Versions:
+    """Each once. Profiles that leave a side unchanged share its lists, so identity suffices."""
+    return list({id(lists): lists for lists in versions}.values())
+
+
+def _groups(problem: Problem) -> list[tuple[Versions, Versions]]:
+    """Within a group, any version of the workers' lists may meet any of the firms'."""
     profiles = problem.market.profiles
-    versions = {id(side): side for p in profiles for side in (p.workers, p.firms)}
+    own = {(id(p.workers), id(p.firms)): ([p.workers], [p.firms]) for p in profiles}
+    pooled = distinct(p.workers for p in profiles), distinct(p.firms for p in profiles)
+    return [pooled] if problem.independent else list(own.values())
 
-    @cache
-    def strict(version: int) -> list[Lists]:
-        lists = versions[version]
-        return [lists] if lists.strict else [break_ties(lists), break_ties(lists, backwards=True)]
 
-    mixes = product(profiles, repeat=2) if problem.independent else ((p, p) for p in profiles)
-    distinct = dict.fromkeys((id(one.workers), id(other.firms)) for one, other in mixes)
-    return [mix for workers, firms in distinct for mix in product(strict(workers), strict(firms))]
+def _many_mixes(workers: Versions, firms: Versions) -> bool:
+    ways = [sum(1 if lists.strict else 2 for lists in side) for side in (workers, firms)]
+    return min(ways) > 1 and ways[0] * ways[1] > _FEW_MIXES
 
 
 def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:

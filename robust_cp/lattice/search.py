@@ -12,6 +12,8 @@ from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER
 from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.market import Assignment
 
+_EDGES_AT_ONCE = 20_000
+
 
 def find(linked: Linked, deadline: Deadline) -> Assignment | None:
     """One robust matching: the workers' best if there are no clauses."""
@@ -39,9 +41,11 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
         if not solver.solve():
             return seen
         seen |= linked.matched(_applied(solver, linked))
-        for pair in np.flatnonzero(~seen).tolist():
+        for pair in deadline.watch(np.flatnonzero(~seen).tolist()):
             enter, leave = int(linked.pairs.enter[pair]), int(linked.pairs.leave[pair])
-            wanted = [enter - 1] * (enter != ALWAYS) + [1 - leave] * (leave != NEVER)
+            wanted = [] if enter == ALWAYS else [enter - 1]
+            if leave != NEVER:
+                wanted.append(1 - leave)
             if not seen[pair] and solver.solve(wanted):
                 seen |= linked.matched(_applied(solver, linked))
     return seen
@@ -53,7 +57,8 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
     if not clauses:
         yield linked
         return
-    deciding = np.array(sorted({abs(x) - 1 for clause in clauses for x in clause}), np.int64)
+    in_clauses = {abs(x) - 1 for clause in deadline.watch(clauses) for x in clause}
+    deciding = np.array(sorted(in_clauses), np.int64)
     with _solver(linked, clauses, deadline) as solver:
         while solver.solve():
             applied = _applied(solver, linked)[deciding]
@@ -69,7 +74,9 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
 @contextmanager
 def _solver(linked: Linked, clauses: list[Clause], deadline: Deadline) -> Iterator[SatSolver]:
     with SatSolver(deadline) as solver:
-        solver.add_all(((linked.poset.edges + 1) * [1, -1]).tolist())
+        implications = (linked.poset.edges + 1) * [1, -1]
+        for first in range(0, len(implications), _EDGES_AT_ONCE):
+            solver.add_all(implications[first : first + _EDGES_AT_ONCE].tolist())
         solver.add_all(clauses)
         yield solver
 

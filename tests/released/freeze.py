@@ -223,7 +223,8 @@ def save_clausal_certificates():
     for seed in count():
         run(f"generate 3sat --size 4 --clauses 14 --seed {seed} --output {path}")
         if needs_its_lemmas(market := rc.read(path), rc.certify(market)):
-            return [*lines, save_certificate("clausal_none", "solve", path)]
+            break
+    return [*lines, save_certificate("clausal_none", "solve", path)]
 
 
 def save_certificates():

@@ -1,0 +1,102 @@
+"""Under `independent`, the pairs that block only in a mix that was not linked.
+
+With versions W0, W1, ... of the workers' lists and F0, F1, ... of the firms', only the mixes
+(Wi, F0) and (W0, Fj) are linked. Their common stable matchings form a lattice, down which every
+worker loses and every firm gains, by each of its lists. So there is a first element after which a
+worker wants a firm in some list, and one after which that firm wants the worker in no list. The
+pair blocks in some mix exactly when the first is applied without the second: one more precedence.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robust_cp.deadline import Deadline
+from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER
+from robust_cp.lattice.linked import Linked
+from robust_cp.lattice.proposals import Top
+from robust_cp.lattice.reductions import distinct
+from robust_cp.market import UNMATCHED, Ints, Lists
+from robust_cp.market.lists import spans
+
+# Pairs, each as worker * firms + firm, and a number for each.
+Table = tuple[Ints, Ints]
+_EMPTY: Table = np.zeros(0, np.int64), np.zeros(0, np.int64)
+
+
+def stable_in_every_mix(linked: Linked, tops: Sequence[Top], deadline: Deadline) -> Linked | None:
+    """The part of the lattice of these profiles in which no mix of their lists has a block."""
+    pairs, first = linked.pairs, tops[0]
+    firms = len(first.firms)
+    # Elements are numbered in their order, so they serve as moments, once NEVER is the last.
+    never = FIRST + linked.poset.size
+    leave = np.where(pairs.leave == NEVER, never, pairs.leave)
+    worker_at_end = np.where(first.firm_of == UNMATCHED, ALWAYS, never)
+    firm_at_end = np.where(first.free > 0, never, ALWAYS)
+
+    wanted_from = wanted_until = _EMPTY
+    for lists in distinct(top.workers for top in tops):
+        deadline.check()
+        moment = _at_next_partner(lists, pairs.worker, pairs.firm, pairs.enter, worker_at_end)
+        keys = lists.owners() * firms + lists.items
+        ever = moment != never
+        wanted_from = _merge(wanted_from, (keys[ever], moment[ever]), np.minimum)
+    for lists in distinct(top.firms for top in tops):
+        deadline.check()
+        moment = _at_next_partner(lists, pairs.firm, pairs.worker, leave, firm_at_end)
+        keys = lists.items.astype(np.int64) * firms + lists.owners()
+        ever = moment != ALWAYS
+        wanted_until = _merge(wanted_until, (keys[ever], moment[ever]), np.maximum)
+    deadline.check()
+    after, before = _join(wanted_from, wanted_until)
+    return linked.restricted(np.where(before == never, NEVER, before), after)
+
+
+def blocking_mix(tops: Sequence[Top], deadline: Deadline) -> tuple[Lists, Lists] | None:
+    """Given profiles that all have the same matching, a mix of their lists that blocks it."""
+    firms = len(tops[0].firms)
+    by_worker = by_firm = _EMPTY  # the pairs that each side wants, and a profile in which it does
+    for number, top in enumerate(tops):
+        deadline.check()
+        above = top.untried - top.workers.start[:-1] - (top.firm_of != UNMATCHED)
+        worker, firm = _heads(top.workers, above)
+        by_worker = _merge(by_worker, (worker * firms + firm, np.full(len(firm), number)))
+        firm, worker = _heads(top.firms, top.cut)
+        by_firm = _merge(by_firm, (worker * firms + firm, np.full(len(firm), number)))
+    of_workers, of_firms = _join(by_worker, by_firm)
+    return (tops[of_workers[0]].workers, tops[of_firms[0]].firms) if len(of_workers) else None
+
+
+def _heads(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
+    """The first entries of each list, as agents and those whom they list."""
+    listed = lists.items[spans(lists.start[:-1], lengths)].astype(np.int64)
+    return np.repeat(np.arange(len(lists)), lengths), listed
+
+
+def _at_next_partner(lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_end: Ints) -> Ints:
+    """For each entry, the moment of the next partner down that list, or the agent's `at_end`."""
+    entry = lists.start[agent] + lists.rank_of(agent, partner) - 1
+    is_partner = np.zeros(len(lists.items), bool)
+    is_partner[entry] = True
+    in_order = np.empty(len(lists.items), np.int64)
+    in_order[entry] = moment
+    owners = lists.owners()
+    following = is_partner.cumsum()  # the index, among the partners, of the next one
+    next_moment = np.append(in_order[is_partner], 0)[following]
+    next_agent = np.append(owners[is_partner], -1)[following]
+    return np.where(next_agent == owners, next_moment, at_end[owners])
+
+
+def _merge(one: Table, other: Table, choose: np.ufunc = np.minimum) -> Table:
+    """The pairs of both, in order and each once, with the number that `choose` picks."""
+    keys, numbers = np.concatenate([one[0], other[0]]), np.concatenate([one[1], other[1]])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    return keys[firsts], choose.reduceat(numbers[order], firsts)
+
+
+def _join(one: Table, other: Table) -> tuple[Ints, Ints]:
+    """Both numbers of each pair that is in both."""
+    _, in_one, in_other = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
+    return one[1][in_one], other[1][in_other]
