@@ -11,7 +11,10 @@ from robust_cp.errors import InternalError
 _THREADED = 1_000  # rows; a smaller program is solved before Ctrl-C would be missed
 _POLL_SECONDS = 0.05
 _INTERRUPTS = 4
-_DUAL_SCALE = 2**40
+_UNIT = 2**40  # costs are multiplied by this, so that duals lose next to nothing as whole numbers
+# GLOP is given this many leading bits of the costs. Differences near its tolerances make it fail.
+_COST_BITS = 16
+_REFINEMENTS = 16  # each gains up to `_COST_BITS`
 
 
 class UndecidedError(InternalError):
@@ -52,17 +55,21 @@ class Program:
         if fault := self._solver.LoadModelFromProto(model):
             raise InternalError(f"GLOP refused the linear program: {fault}")
         self._response = linear_solver_pb2.MPSolutionResponse()
-        self._costs: Sequence[int] = ()
+        self._cost_scale = 1  # what the costs were divided by for GLOP
 
     def minimise(self, costs: Sequence[int] = ()) -> list[float] | None:
-        """An optimal vertex, or None if there is no point. `costs` covers the first variables."""
+        """An optimal vertex, or None if there is no point. `costs` covers the first variables.
+
+        It is optimal for their leading bits, which for costs below 65,536 are all of them.
+        """
         solver = self._solver
         objective = solver.Objective()
         objective.Clear()
+        largest = max(map(abs, costs), default=0)
+        self._cost_scale = 2 ** max(0, largest.bit_length() - _COST_BITS)
         for variable, cost in enumerate(costs):
             self._deadline.check()
-            objective.SetCoefficient(solver.variable(variable), float(cost))
-        self._costs = costs
+            objective.SetCoefficient(solver.variable(variable), round(cost / self._cost_scale))
         status = self._solve()
         if status == solver.INFEASIBLE:
             return None
@@ -71,24 +78,77 @@ class Program:
         solver.FillSolutionResponseProto(self._response)
         return list(self._response.variable_value)
 
-    def lower_bound(self) -> int:
-        """After `minimise`: a whole number that no integral point's cost is below.
+    def least_integral(self, costs: Sequence[int]) -> list[int] | None:
+        """An integral point of least cost, proved so in whole numbers; None if there is no point.
 
-        Weak duality holds for any multipliers, so in integers it owes nothing to GLOP's tolerances.
+        Raises `UndecidedError` unless the vertices are integral. It narrows the program for good.
+
+        Weak duality holds for any multipliers, so the proof owes nothing to GLOP's tolerances.
+        Where costs span more digits than those allow, the multipliers still show a face that holds
+        every better point. On that face the large part of the costs is constant, and is taken off.
         """
-        reduced = [0] * len(self._response.variable_value)
-        reduced[: len(self._costs)] = [cost * _DUAL_SCALE for cost in self._costs]
-        total = 0
-        for row, dual in zip(self._rows, self._response.dual_value, strict=True):
-            if dual > 0 or (dual and row.equal):
-                weight = round(dual * _DUAL_SCALE)
-                total += weight * row.bound
+        exact = [cost * _UNIT for cost in costs]
+        exact += [0] * (self._solver.NumVariables() - len(exact))
+        fixed: set[int] = set()
+        for refinement in range(_REFINEMENTS):
+            values = self.minimise(exact)
+            if values is None and not refinement:
+                return None
+            if values is None:
+                break
+            point = [round(value) for value in values]
+            slacks = self._slacks(point)
+            duals = [round(dual * self._cost_scale) for dual in self._response.dual_value]
+            duals = [
+                y if row.equal else max(0, y) for row, y in zip(self._rows, duals, strict=True)
+            ]
+            reduced = self._less(exact, duals)
+            free = [variable for variable in range(len(point)) if variable not in fixed]
+            # No point costs less than this one by more than the gap.
+            gap = sum(y * slack for y, slack in zip(duals, slacks, strict=True))
+            gap += sum(reduced[v] * point[v] - min(0, reduced[v]) for v in free)
+            if gap < _UNIT:
+                return point
+            # A step of 1 against a larger multiplier would use up more than the gap.
+            for variable in free:
+                self._deadline.check()
+                if abs(reduced[variable]) > gap:
+                    fixed.add(variable)
+                    self._solver.variable(variable).SetBounds(point[variable], point[variable])
+            for index, row in enumerate(self._rows):
+                self._deadline.check()
+                if not row.equal and duals[index] > gap:
+                    self._rows[index] = row._replace(equal=True)
+                    self._solver.constraint(index).SetUb(row.bound)
+                elif not row.equal:
+                    duals[index] = 0
+            exact = self._less(exact, duals)
+            for variable in fixed:
+                exact[variable] = 0
+        raise UndecidedError("The linear program's optimum could not be confirmed.")
+
+    def _slacks(self, point: list[int]) -> list[int]:
+        """By how much each row is exceeded, at a point that must satisfy them all."""
+        slacks = []
+        for row in self._rows:
+            self._deadline.check()
+            slack = sum(point[v] for v in row.plus) - sum(point[v] for v in row.minus) - row.bound
+            if slack < 0 or (slack and row.equal):
+                raise UndecidedError("The linear program ended at a point that is not integral.")
+            slacks.append(slack)
+        return slacks
+
+    def _less(self, costs: list[int], multipliers: list[int]) -> list[int]:
+        """The costs less each row times its multiplier."""
+        reduced = list(costs)
+        for row, multiplier in zip(self._rows, multipliers, strict=True):
+            self._deadline.check()
+            if multiplier:
                 for variable in row.plus:
-                    reduced[variable] -= weight
+                    reduced[variable] -= multiplier
                 for variable in row.minus:
-                    reduced[variable] += weight
-        total += sum(cost for cost in reduced if cost < 0)
-        return -(-total // _DUAL_SCALE)
+                    reduced[variable] += multiplier
+        return reduced
 
     def _solve(self) -> int:
         self._deadline.check()

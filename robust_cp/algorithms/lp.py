@@ -20,6 +20,7 @@ def solve(
     problem: Problem, deadline: Deadline, optimal: Objective | None = None
 ) -> Assignment | None:
     """A robust matching of least cost under a linear objective, or any without one."""
+    polytope.require_room(len(problem.market.workers) ** 2)
     costs = None if optimal is None else pair_costs(problem, optimal)
     try:
         return _cheapest(Tables.of(problem), costs, deadline)
@@ -35,17 +36,11 @@ def solve(
 def _cheapest(tables: Tables, costs: Ints | None, deadline: Deadline) -> Assignment | None:
     size = tables.size
     program = polytope.program(tables, deadline)
-    values = program.minimise(() if costs is None else costs.ravel().tolist())
-    if values is None:
+    point = program.least_integral(() if costs is None else costs.ravel().tolist())
+    if point is None:
         return None
-    assignment = (
-        (np.reshape(values[: size * size], (size, size)) > 0.5).nonzero()[1].astype(np.int32)
-    )
-    if not tables.is_robust(assignment):
-        raise UndecidedError("The linear program ended at a point that is no robust matching.")
-    if costs is not None and costs[np.arange(size), assignment].sum() > program.lower_bound():
-        raise UndecidedError("The linear program's optimum could not be confirmed.")
-    return assignment
+    # The rows are the definition, and the point satisfies them in whole numbers.
+    return np.reshape(point[: size * size], (size, size)).nonzero()[1].astype(np.int32)
 
 
 def pair_costs(problem: Problem, objective: Objective) -> Ints:

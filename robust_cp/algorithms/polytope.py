@@ -6,7 +6,7 @@ firm's shares of better workers make at least 1.
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import islice, product
 
@@ -14,15 +14,17 @@ from robust_cp.algorithms.fractional import Point, is_vertex
 from robust_cp.algorithms.glop import Program, Row
 from robust_cp.algorithms.tables import Side, Tables
 from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
 from robust_cp.market import Problem
 
 # Every STRIDE places down a list, a variable sums the shares above. So a row has O(1) terms, the
 # program has size O(k n^2), and a small market needs no such variable.
 STRIDE = 8
 TRIES = 40
+MAX_ROWS = 500_000
 _LARGEST_DENOMINATOR = 100_000
 
-Sums = list[list[list[list[int]]]]  # by table, agent and place: the variables above that place
+Sums = list[list[list[tuple[int, ...]]]]  # by table, agent and other: the variables above the other
 
 
 def program(tables: Tables, deadline: Deadline) -> Program:
@@ -30,43 +32,62 @@ def program(tables: Tables, deadline: Deadline) -> Program:
     size = tables.size
     pairs = size * size
     running_sums: list[Row] = []
+    require_room(pairs)
 
     def sums_above(side: Side, own_step: int, other_step: int) -> Sums:
-        known: dict[tuple[int, bytes], list[list[int]]] = {}
-        for table, agent in product(side.lists, range(size)):
+        known: dict[tuple[int, bytes], list[tuple[int, ...]]] = {}
+        sums: Sums = [[] for _ in side.lists]
+        for (number, table), agent in product(enumerate(side.lists), range(size)):
             deadline.check()
-            if (key := (agent, table[agent].tobytes())) in known:
-                continue
-            above = known[key] = [[]]
-            for place, other in enumerate(table[agent].tolist()[:-1], 1):
-                terms = [*above[-1], agent * own_step + other * other_step]
-                if place % STRIDE == 0:
-                    total = [pairs + len(running_sums)]
-                    running_sums.append(Row(terms, total, 0, True))
-                    terms = total
-                above.append(terms)
-        return [[known[a, table[a].tobytes()] for a in range(size)] for table in side.lists]
+            if (key := (agent, table[agent].tobytes())) not in known:
+                require_room(len(known) * size)  # each entry of a distinct list is in some row
+                above = known[key] = [()] * size
+                terms: tuple[int, ...] = ()
+                for place, other in enumerate(table[agent].tolist(), 1):
+                    above[other] = terms
+                    # Sorted, so that lists with the same agents above give the same row.
+                    terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
+                    if place % STRIDE == 0 and place < size:
+                        total = (pairs + len(running_sums),)
+                        running_sums.append(Row(terms, total, 0, True))
+                        terms = total
+            sums[number].append(known[key])
+        return sums
 
     workers, firms = sums_above(tables.workers, size, 1), sums_above(tables.firms, 1, size)
+    every_mix = len(tables.scenarios) == len(workers) * len(firms)
 
-    def rows() -> Iterator[Row]:
-        yield from running_sums
-        for agent in range(size):
-            yield Row(range(agent * size, (agent + 1) * size), (), 1, True)
-            yield Row(range(agent, pairs, size), (), 1, True)
-        for worker in range(size):
-            seen = set()
-            for i, j in tables.scenarios:
-                own = tables.workers.places[i, worker].tolist()
-                theirs = tables.firms.places[j, :, worker].tolist()
-                for firm in range(size):
-                    better = (*workers[i][worker][own[firm]], *firms[j][firm][theirs[firm]])
-                    if (terms := (worker * size + firm, *better)) not in seen:
-                        seen.add(terms)
-                        yield Row(terms, (), 1, False)
-                deadline.check()
+    def no_block(worker: int, firm: int) -> Iterator[Row]:
+        own = [table[worker][firm] for table in workers]
+        theirs = [table[firm][worker] for table in firms]
+        cases: Iterable[tuple[tuple[int, ...], tuple[int, ...]]]
+        if every_mix:
+            cases = product(dict.fromkeys(own), dict.fromkeys(theirs))
+        else:
+            cases = dict.fromkeys((own[i], theirs[j]) for i, j in tables.scenarios)
+        for by_worker, by_firm in cases:
+            better = (*by_worker, *by_firm)
+            yield Row((worker * size + firm, *better), (), 1, False)
 
-    return Program(pairs + len(running_sums), rows(), deadline)
+    rows = list(running_sums)
+    for agent in range(size):
+        rows.append(Row(range(agent * size, (agent + 1) * size), (), 1, True))
+        rows.append(Row(range(agent, pairs, size), (), 1, True))
+    for worker, firm in product(range(size), repeat=2):
+        for row in no_block(worker, firm):
+            deadline.check()
+            rows.append(row)
+            require_room(len(rows))
+    return Program(pairs + len(running_sums), rows, deadline)
+
+
+def require_room(rows: int) -> None:
+    """Refuse a program that is known to have at least this many rows."""
+    if rows > MAX_ROWS:
+        raise TooLargeError(
+            f"The linear program would have {rows:,} rows or more, and the limit is {MAX_ROWS:,}. "
+            "For a matching, use method auto."
+        )
 
 
 def feasible(problem: Problem, deadline: Deadline) -> bool:

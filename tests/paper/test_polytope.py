@@ -7,10 +7,11 @@ import pytest
 from robust_cp.algorithms import fractional, glop, lp, polytope
 from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
-from robust_cp.errors import InternalError, MarketError
+from robust_cp.errors import InternalError, TooLargeError
 from robust_cp.market import Market, Problem
 from robust_cp.methods import METHODS
 from robust_cp.stability import objective_value
+from tests.oracles.cases import xor
 from tests.paper.markets import document, fixture, short, solved
 
 HALF = Fraction(1, 2)
@@ -20,22 +21,37 @@ def mean(market, *matchings):
     return fractional.combine((Fraction(1, len(matchings)), market.indexed(m)) for m in matchings)
 
 
-@pytest.mark.parametrize("digits", [0, 6, 13])
-def test_lp_gives_the_least_cost_or_refuses_the_costs(digits):
+@pytest.mark.parametrize("digits", [0, 6, 9, 13])
+def test_lp_gives_the_least_cost_however_many_digits_the_costs_span(digits):
     for seed in range(100):
         _, market, expected = solved(seed, 1, 2)
         rng = random.Random(seed)
         pairs = product(range(len(market.workers)), repeat=2)
         costs = {pair: rng.randint(-1, 1) * 10**digits + rng.randint(-2, 2) for pair in pairs}
         problem = Problem(market, costs=costs)
-        try:
-            found = lp.solve(problem, Deadline(), "cost")
-        except MarketError:
-            assert digits == 13
-            continue
+        found = lp.solve(problem, Deadline(), "cost")
         values = [objective_value(problem, market.indexed(m), "cost") for m in expected]
         value = None if found is None else objective_value(problem, found, "cost")
         assert value == min(values, default=None)
+
+
+@pytest.mark.parametrize(("base", "step"), [(10**9, 0), (0, 10**9), (0, 10**12)])
+def test_lp_agrees_with_the_minimum_cut_on_large_costs(base, step):
+    for seed in range(6):
+        rng = random.Random(seed)
+        pairs = product(range(16), repeat=2)
+        costs = {pair: base + rng.choice([0, 0, 0, 1]) * step + rng.randint(0, 9) for pair in pairs}
+        problem = Problem(xor(16).market, costs=costs)
+        found = [METHODS[name].solve(problem, Deadline(), "cost") for name in ("lp", "poset")]
+        assert len({objective_value(problem, m, "cost") for m in found}) == 1
+
+
+def test_a_program_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(polytope, "MAX_ROWS", 24)
+    assert polytope.feasible(xor(4), Deadline())
+    monkeypatch.setattr(polytope, "MAX_ROWS", 23)
+    with pytest.raises(TooLargeError, match="limit is 23"):
+        lp.solve(xor(4), Deadline())
 
 
 def test_running_sums_leave_the_optimum_as_cpsat_finds_it():
