@@ -172,11 +172,12 @@ def test_the_cpsat_proto_loads_and_names_its_pairs():
 
 
 @needs_highs
-@pytest.mark.parametrize("stride", [2, lp.STRIDE])
+@pytest.mark.parametrize(("stride", "mixes"), [(2, 0), (lp.STRIDE, lp.MOST_MIXES)])
 def test_the_binary_program_has_the_robust_matchings_and_their_optima(
-    monkeypatch, tmp_path, stride
+    monkeypatch, tmp_path, stride, mixes
 ):
     monkeypatch.setattr(lp, "STRIDE", stride)
+    monkeypatch.setattr(lp, "MOST_MIXES", mixes)
     lists, bests = list(listings(30)), list(optima(2))
     jobs = [(case[0], None, "list") for case in lists] + [(*case[:2], "one") for case in bests]
     answers = by_highs(tmp_path, jobs)

@@ -16,11 +16,15 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
         raise MarketError("DIMACS holds no objective. Use --format lp, cpsat or mzn.")
     formula = Formula(problem, deadline)
     # The header needs the count, and making the clauses twice saves holding them.
-    count = sum(1 for _ in formula.clauses())
+    count = 0
+    for _ in formula.clauses():
+        deadline.check()
+        count += 1
     yield heading(problem, None, "c")
     for variable, pair in enumerate(formula.pairs, 1):
         deadline.check()
         yield f"c {variable} {pair_name(problem, pair)}\n"
     yield f"p cnf {formula.variables} {count}\n"
     for clause in formula.clauses():
+        deadline.check()
         yield " ".join(map(str, [*clause, 0])) + "\n"

@@ -11,6 +11,7 @@ from itertools import product
 from typing import TypeAlias, assert_never
 
 from robust_cp.deadline import Deadline
+from robust_cp.errors import TooLargeError
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.export.objective import Goal, goal_of
 from robust_cp.market import Lists, Pair, Problem
@@ -20,6 +21,9 @@ Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 
 # Every STRIDE places down a list, a variable sums the pairs above, so that no row is long.
 STRIDE = 16
+# With independent lists, a pair gets a row for each mix of its two agents' lists, up to this many.
+MOST_MIXES = 16
+MAX_ENTRIES = 8_000_000  # lists and their entries, over all profiles; some 2.5 GB
 _TERMS_A_LINE = 10  # some readers refuse a long line
 _ZERO = "zero"  # the format has no empty sum, so this variable is fixed at 0
 
@@ -40,6 +44,13 @@ class _List:
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     r"""A comment `\ xV ["worker", "firm"]` for each pair's variable, then the program."""
+    market = problem.market
+    size = market.entries + len(market.profiles) * (len(market.workers) + len(market.firms))
+    if size > MAX_ENTRIES:
+        raise TooLargeError(
+            f"The binary program would take in {size:,} lists and entries, and the limit is "
+            f"{MAX_ENTRIES:,}. For one matching, use robust-cp solve."
+        )
     goal = None
     if optimal is not None:
         goal = goal_of(problem, optimal, deadline)
@@ -51,6 +62,14 @@ class _Program:
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         market = problem.market
         self._problem, self._deadline = problem, deadline
+        ties = problem.ties_in_force
+        match ties:
+            case "super":
+                self._weak = False
+            case "weak":
+                self._weak = True
+            case _:
+                assert_never(ties)
         self._seats: list[int] = market.capacities.tolist()
         self._workers = self._by_agent([profile.workers for profile in market.profiles])
         self._firms = self._by_agent([profile.firms for profile in market.profiles])
@@ -58,8 +77,8 @@ class _Program:
         self._of_worker: list[dict[int, str]] = [{} for _ in self._workers]
         self._of_firm: list[dict[int, str]] = [{} for _ in self._firms]
         for w, own in enumerate(self._workers):
-            deadline.check()
             for f in sorted(set(own[0]).intersection(*own)):
+                deadline.check()
                 if self._seats[f] and all(w in ranks for ranks in self._firms[f]):
                     name = self._x[w, f] = f"x{len(self._x) + 1}"
                     self._of_worker[w][f] = self._of_firm[f][w] = name
@@ -100,10 +119,13 @@ class _Program:
         self, versions: list[Ranks], held: dict[int, str]
     ) -> Generator[str, None, list[_List]]:
         """An agent's list in each profile; yields the rows that define its running sums."""
-        keys = [tuple(ranks.items()) for ranks in versions]
+        keys = []
         distinct = {}
-        for key, ranks in dict(zip(keys, versions, strict=True)).items():
+        for ranks in versions:
             self._deadline.check()
+            keys.append(key := tuple(ranks.items()))
+            if key in distinct:
+                continue
             partners = [other for other in ranks if other in held]
             first: list[tuple[str, ...]] = [()]
             for place, other in enumerate(partners, 1):
@@ -118,29 +140,41 @@ class _Program:
         return [distinct[key] for key in keys]
 
     def _no_block(self, w: int, own: list[_List], firms: list[list[_List]]) -> Iterator[str]:
-        combine = product if self._problem.independent else zip
-        ties = self._problem.ties_in_force
-        match ties:
-            case "super":
-                weak = False
-            case "weak":
-                weak = True
-            case _:
-                assert_never(ties)
+        weak = self._weak
         for f in sorted({f for version in own for f in version.ranks if self._seats[f]}):
+            self._deadline.check()
             seats = self._seats[f]
-            for mine, theirs in dict.fromkeys(combine(own, firms[f])):
-                if f not in mine.ranks or w not in theirs.ranks:
-                    continue
+            for better_firms, theirs in self._cases(w, f, own, firms[f]):
                 # Where the firm cannot fill its seats, only the worker's content keeps them apart.
                 fills = seats <= len(self._of_firm[f])
                 need = seats if fills else 1
-                terms = Counter(dict.fromkeys(mine.ahead_of(f, level=weak), need))
+                terms = Counter(dict.fromkeys(better_firms, need))
                 if fills:
                     terms.update(theirs.ahead_of(w, level=weak))
                 if (w, f) in self._x:  # under `weak`, each side's sum holds the pair already
                     terms[self._x[w, f]] += -int(fills) if weak else need
                 yield self._row(terms, ">=", need)
+
+    def _cases(
+        self, w: int, f: int, own: list[_List], theirs: list[_List]
+    ) -> list[tuple[tuple[str, ...], _List]]:
+        """For each row of a pair: variables whose sum is 1 if w is content, and the list of f."""
+        if not self._problem.independent:
+            mixes = list(dict.fromkeys(zip(own, theirs, strict=True)))
+            mixes = [(mine, other) for mine, other in mixes if f in mine.ranks and w in other.ranks]
+        else:
+            own = [version for version in dict.fromkeys(own) if f in version.ranks]
+            theirs = [version for version in dict.fromkeys(theirs) if w in version.ranks]
+            if len(own) * len(theirs) > max(MOST_MIXES, len(own), len(theirs)):
+                # A worker has one firm. It is content in every list if that firm is ahead in all.
+                ahead = self._of_worker[w]
+                for version in own:
+                    self._deadline.check()
+                    worst = version.ranks[f] if self._weak else version.ranks[f] - 1
+                    ahead = {g: x for g, x in ahead.items() if version.ranks[g] <= worst}
+                return [(tuple(ahead.values()), other) for other in theirs]
+            mixes = list(product(own, theirs))
+        return [(mine.ahead_of(f, level=self._weak), other) for mine, other in mixes]
 
     def _objective(self, goal: Goal | None) -> dict[str, int]:
         if goal is None:
@@ -157,9 +191,12 @@ class _Program:
     def _by_agent(self, versions: Sequence[Lists]) -> list[list[Ranks]]:
         agents = []
         for agent in range(len(versions[0])):
-            self._deadline.check()
-            rows = ((v.row(agent).tolist(), v.row_ranks(agent).tolist()) for v in versions)
-            agents.append([dict(zip(row, ranks, strict=True)) for row, ranks in rows])
+            own = []
+            for lists in versions:
+                self._deadline.check()
+                row, ranks = lists.row(agent).tolist(), lists.row_ranks(agent).tolist()
+                own.append(dict(zip(row, ranks, strict=True)))
+            agents.append(own)
         return agents
 
 

@@ -53,6 +53,7 @@ class Goal:
 
 def goal_of(problem: Problem, objective: Objective, deadline: Deadline) -> Goal:
     """The weights and the bonus that state `objective` for this problem."""
+    deadline.check()
     first = problem.market.profiles[0].workers
     workers, firms = first.owners(), first.items
     acceptable = problem.market.capacities[firms] > 0

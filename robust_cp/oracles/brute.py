@@ -9,7 +9,6 @@ sets only grow as more workers choose, so a branch that fails can never recover.
 import operator
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import product
 from typing import TypeAlias, assert_never
 
 import numpy as np
@@ -63,7 +62,10 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     seats = problem.market.capacities.tolist()
     worker_tables, firm_tables = _tables(problem, deadline)
     choices = _choices(problem, deadline, worker_tables, firm_tables)
-    combine = product if problem.independent else zip
+    # The workers' tables that may go with the firms' tables, in groups.
+    groups = [([own], [theirs]) for own, theirs in zip(worker_tables, firm_tables, strict=True)]
+    if problem.independent:
+        groups = [(worker_tables, firm_tables)]
     prefers = _prefers(problem.ties)
 
     # A set of pairs is an integer with a bit for each pair; `bits[f][w]` is that of (w, f).
@@ -78,16 +80,21 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     def consequences(w: int, own: int) -> tuple[int, frozenset[int]]:
         """The pairs ruled out, and the firms claimed, when w holds `own`."""
         ruled_out, claimed = 0, set()
-        for workers, firms in combine(worker_tables, firm_tables):
-            deadline.check()
-            for f, rank in workers[w].items():
-                if f == own or w not in firms[f]:
-                    continue
-                if own == UNMATCHED or prefers(rank, workers[w][own]):
-                    claimed.add(f)
-                    for rival, bit in bits[f].items():
-                        if prefers(firms[f][w], firms[f][rival]):
-                            ruled_out |= bit
+        for workers, firms in groups:
+            wanted = set()
+            for table in workers:
+                deadline.check()
+                for f, rank in table[w].items():
+                    if f != own and (own == UNMATCHED or prefers(rank, table[w][own])):
+                        wanted.add(f)
+            for table in firms:
+                for f in wanted:
+                    if w in table[f]:
+                        deadline.check()
+                        claimed.add(f)
+                        for rival, bit in bits[f].items():
+                            if prefers(table[f][w], table[f][rival]):
+                                ruled_out |= bit
         return ruled_out, frozenset(claimed)
 
     order = sorted(range(len(choices)), key=lambda w: len(choices[w]))

@@ -8,10 +8,14 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.engines.cpsat import minimise, parse, solutions
+from robust_cp.errors import InternalError
 from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.progress import UNHEARD, Progress
+from robust_cp.oracles.cpsat_bounds import guess
 from robust_cp.oracles.cpsat_model import Model, Terms
+
+WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 
 
 def solve(
@@ -25,42 +29,77 @@ def solve(
     Where robust matchings differ in size, one search finds the most that can be placed, and a
     second the least measure among those. So no weight is multiplied, and none can overflow.
     """
-    model = Model(problem, deadline, narrowed=True)
-
-    def best(terms: Terms, at_least: Callable[[int], None]) -> list[int] | None:
-        def report(values: list[int], bound: int) -> None:
-            progress.found(_assignment(problem, model.pairs, values))
-            at_least(_safely_below(bound))
-
-        outcome = minimise(parse(model.fields(terms), deadline), deadline, report)
-        if outcome.status == "infeasible":
-            return None
-        if outcome.status != "optimal" or outcome.values is None:
-            at_least(_safely_below(outcome.bound))
-            raise deadline.error()
-        at_least(sum(weight * outcome.values[variable] for variable, weight in terms.items()))
-        return outcome.values
-
+    search = _Search(problem, deadline, progress)
+    model = search.model
     if optimal is None:
-        values = best({}, lambda _: None)
+        search.minimise({}, lambda _: None)
     elif problem.has_rotations or not objective_rule(optimal).places_most_first:
-        values = best(model.measure(optimal), progress.value_at_least)
+        search.minimise(model.measure(optimal), progress.value_at_least)
     else:
         each_pair = dict.fromkeys(range(len(model.pairs)), -1)
-        values = best(each_pair, lambda bound: progress.placed_at_most(-bound))
-        if values is not None and (measure := model.measure(optimal)):
-            model.place_exactly(sum(values[: len(model.pairs)]))
-            values = best(measure, progress.value_at_least)
-    return None if values is None else _assignment(problem, model.pairs, values)
+        workers = len({worker for worker, _ in model.pairs})
+        search.minimise(each_pair, lambda bound: progress.placed_at_most(min(workers, -bound)))
+        if search.best is not None and (measure := model.measure(optimal)):
+            model.place_exactly(sum(search.best[: len(model.pairs)]))
+            search.minimise(measure, progress.value_at_least)
+    return None if search.best is None else _assignment(problem, model.pairs, search.best)
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    model = Model(problem, deadline, narrowed=True)
-    proto = parse(model.fields({}), deadline)
+    search = _Search(problem, deadline, UNHEARD)
+    model = search.model
+    proto = parse(model.fields({}, search.best or ()), deadline)
     with closing(solutions(proto, range(len(model.pairs)), deadline)) as found:
         for values in found:
             yield _assignment(problem, model.pairs, values)
+
+
+class _Search:
+    """The model, and in `best` the values of its variables in the latest solution."""
+
+    def __init__(self, problem: Problem, deadline: Deadline, progress: Progress) -> None:
+        self._problem, self._deadline, self._progress = problem, deadline, progress
+        self.model = Model(problem, deadline, narrowed=True)
+        self.best: list[int] | None = None
+        # With large ties the solver is slow to find a first solution, but quick to judge one.
+        if not problem.has_rotations and len(self.model.pairs) >= WORTH_A_GUESS:
+            self._try(guess(problem, deadline))
+
+    def minimise(self, terms: Terms, at_least: Callable[[int], None]) -> None:
+        """Make `best` a proved optimum, or None if there is no solution. Or run out of time."""
+        pairs = self.model.pairs
+        if self.best is not None and not terms:
+            return
+        hint = self.best if self.best is not None and len(pairs) >= WORTH_A_GUESS else []
+        if 0 < len(hint) < len(self.model.variables):  # the solver takes only a whole one at once
+            self._try(set(compress(pairs, hint)))
+            hint = self.best or []
+
+        def report(values: list[int], bound: int) -> None:
+            self._found(values)
+            at_least(_safely_below(bound))
+
+        proto = parse(self.model.fields(terms, hint), self._deadline)
+        outcome = minimise(proto, self._deadline, report)
+        if outcome.status == "infeasible":
+            if self.best is not None:
+                raise InternalError("CP-SAT found no solution of a model that has one.")
+        elif outcome.status == "optimal" and outcome.values is not None:
+            self.best = outcome.values
+            at_least(sum(weight * self.best[variable] for variable, weight in terms.items()))
+        else:
+            at_least(_safely_below(outcome.bound))
+            raise self._deadline.error()
+
+    def _try(self, matched: set[Pair]) -> None:
+        proto = parse(self.model.fields_fixed_to(matched), self._deadline)
+        if (values := minimise(proto, self._deadline).values) is not None:
+            self._found(values)
+
+    def _found(self, values: list[int]) -> None:
+        self.best = values
+        self._progress.found(_assignment(self._problem, self.model.pairs, values))
 
 
 def _safely_below(bound: int) -> int:

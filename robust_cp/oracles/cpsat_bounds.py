@@ -6,6 +6,7 @@ the definition. The model imposes them, so a wrong one could lose a matching but
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
-from robust_cp.market import Ints, Pair, Problem
+from robust_cp.market import Ints, Lists, Pair, Problem, Profile
 
 MAX_ENTRIES = 5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s
 _WORTH_SHRINKING = 500  # entries
@@ -136,6 +137,25 @@ class Bounds:
             self.possible[lost] = False
             if np.count_nonzero(beyond) > max(_WORTH_SHRINKING, len(owner) // 8):
                 return True
+
+
+def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
+    """Often a robust matching: each worker's best possible firm once ties are broken as written."""
+
+    def strict(lists: Lists) -> Lists:
+        return Lists(lists.start, lists.items, lists.others)
+
+    market = problem.market
+    profiles = tuple(Profile(p.name, strict(p.workers), strict(p.firms)) for p in market.profiles)
+    bounds = Bounds(
+        Problem(replace(market, profiles=profiles), independent=problem.independent), deadline
+    )
+    bounds.rule_out(problem.forbid)
+    bounds.tighten()
+    entries = bounds.of_possible_pairs()
+    lists, first = np.unique(entries.owner, return_index=True)
+    best = entries.pair[first[lists < len(market.workers)]]
+    return set(zip(bounds.worker[best].tolist(), bounds.firm[best].tolist(), strict=True))
 
 
 def _require_room(size: int) -> None:

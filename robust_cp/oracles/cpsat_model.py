@@ -6,7 +6,7 @@ text form of `CpModelProto`, which loads faster than the modelling layer builds 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, assert_never
 
 import numpy as np
@@ -65,13 +65,25 @@ class Model:
         self._no_block(threats)
         self._filter(problem)
 
-    def fields(self, objective: Terms) -> list[str]:
-        """The whole model, the variables first, with this to minimise unless it is empty."""
+    def fields(self, objective: Terms, hint: Sequence[int] = ()) -> list[str]:
+        """The whole model, the variables first, with `objective` to minimise unless it is empty.
+
+        `hint` holds values of the first variables, for the search to start from.
+        """
         fields = self.variables + self.statements
         if objective:
             variables, weights = list(objective), list(objective.values())
             fields.append(f"objective {{ vars: {variables} coeffs: {weights} }}")
+        if hint:
+            fields.append(
+                f"solution_hint {{ vars: {list(range(len(hint)))} values: {list(hint)} }}"
+            )
         return fields
+
+    def fields_fixed_to(self, matched: Container[Pair]) -> list[str]:
+        """The model with just these pairs matched, which has one solution or none."""
+        fixed = [_TRUE if pair in matched else _FALSE for pair in self.pairs]
+        return fixed + self.variables[len(fixed) :] + self.statements
 
     def place_exactly(self, workers: int) -> None:
         """Keep only the matchings of this size."""
@@ -217,6 +229,7 @@ class Model:
 
 
 _BOOLEAN = "variables { domain: [0, 1] }"
+_FALSE, _TRUE = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
 _INFINITY = 2**31 - 1
 
 

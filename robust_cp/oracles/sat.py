@@ -11,6 +11,9 @@ from robust_cp.errors import MarketError
 from robust_cp.market import UNMATCHED, Assignment, Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import Formula
+from robust_cp.oracles.sat_offers import likely_pairs
+
+WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 
 
 def solve(
@@ -28,7 +31,13 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
     formula = Formula(problem, deadline, narrowed=True)
     with SatSolver(deadline) as solver:
         solver.add_all(formula.clauses())
-        while solver.solve():
+        guess = []
+        if not problem.has_rotations and len(formula.pairs) >= WORTH_A_GUESS:
+            likely = likely_pairs(problem, deadline)
+            guess = [v if pair in likely else -v for v, pair in enumerate(formula.pairs, 1)]
+        # The solver judges the guess, and then searches near it.
+        satisfiable = (bool(guess) and solver.solve(guess)) or solver.solve()
+        while satisfiable:
             chosen = [literal for literal in solver.model()[: len(formula.pairs)] if literal > 0]
             assignment = np.full(len(problem.market.workers), UNMATCHED, np.int32)
             for variable in chosen:
@@ -38,3 +47,4 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
             # This also rules out every superset, but none is robust: a pair that could be
             # added to this matching would block it.
             solver.add([-variable for variable in chosen])
+            satisfiable = solver.solve()

@@ -8,12 +8,14 @@ Only variables go. Every clause against blocking stays, those of the struck pair
 here can make the solver accept a matching that is not robust.
 """
 
+from dataclasses import replace
 from heapq import heappop, heappush
+from itertools import count
 from typing import assert_never
 
 from robust_cp.deadline import Deadline
-from robust_cp.market import Problem
-from robust_cp.oracles.sat_agents import Agent
+from robust_cp.market import Pair, Problem
+from robust_cp.oracles.sat_agents import Agent, agents_of
 
 WORKERS, FIRMS = 0, 1
 
@@ -44,6 +46,20 @@ def strike_out(
     for w, required in problem.require:
         offers.doomed += [(WORKERS, w, f) for f in workers[w].candidates if f != required]
     offers.settle()
+
+
+def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
+    """A guess at a robust matching: with ties broken as written, each worker's best candidate."""
+    workers, firms = agents_of(problem.market, deadline)
+    for agent in (*workers, *firms):
+        deadline.check()
+        agent.lists = [dict(zip(ranks, count(1), strict=False)) for ranks in agent.lists]
+    strike_out(replace(problem, ties="super"), workers, firms, deadline)
+    return {
+        (w, min(worker.candidates, key=worker.lists[0].__getitem__))
+        for w, worker in enumerate(workers)
+        if worker.candidates
+    }
 
 
 class _Offers:
