@@ -1,6 +1,6 @@
 """Plants each bug in a process of its own, and sees how soon `verify` catches it.
 
-python -m tests.mutants
+python -m tests.mutants [ROW...]
 """
 
 import json
@@ -22,7 +22,7 @@ def source_of(bug):
 
 def hunt(bug):
     """The first market that shows the bug, the rows blamed, and the shrunk market's workers."""
-    line = [sys.executable, "-B", "-m", "tests.mutants", str(BUGS.index(bug))]
+    line = [sys.executable, "-B", "-m", "tests.mutants", "--plant", str(BUGS.index(bug))]
     # Compiled loops are cached by their file, which the planted bug does not change.
     environment = {**os.environ, "ROBUST_CP_COMPILE": "never"}
     ran = subprocess.run(line, cwd=ROOT, env=environment, stdout=subprocess.PIPE, check=True)
@@ -57,24 +57,25 @@ def _first_catch(bug):
     return None
 
 
-def main():
+def main(rows):
+    bugs = [bug for bug in BUGS if bug.row in rows or not rows]
     failed = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for bug, caught in zip(BUGS, pool.map(hunt, BUGS), strict=True):
+        for bug, caught in zip(bugs, pool.map(hunt, bugs), strict=True):
             verdict = "MISSED"
             if caught:
                 verdict = "{kind} at market {markets}, shrunk to {workers} workers".format(**caught)
             failed += caught is None or caught["workers"] > WORKERS
             print(f"{bug.row:12}  {bug.slip:54}  {verdict}", flush=True)
     print(
-        f"{len(BUGS) - failed} of {len(BUGS)} bugs caught within {MARKETS:,} markets "
+        f"{len(bugs) - failed} of {len(bugs)} bugs caught within {MARKETS:,} markets "
         f"and shrunk to at most {WORKERS} workers."
     )
     return int(failed > 0)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 1:
-        raise SystemExit(main())
-    _plant(planted := BUGS[int(sys.argv[1])])
+    if sys.argv[1:2] != ["--plant"]:
+        raise SystemExit(main(sys.argv[1:]))
+    _plant(planted := BUGS[int(sys.argv[2])])
     print(json.dumps(_first_catch(planted)))
