@@ -1,19 +1,29 @@
-"""How soon `solve` ends after Ctrl-C, with each method at work on a market that is large for it."""
+"""Ctrl-C: how soon `solve` ends after it, and whether one interpreter survives many.
 
+python -m benchmarks.interrupts [N]   sends N (default 1,000) at random moments
+"""
+
+import queue
+import random
 import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 
 import robust_cp as rc
 from benchmarks import markets
-from benchmarks.measure import ROOT, Row
+from benchmarks.measure import ROOT, Row, span
 from robust_cp.cli import solve
 from robust_cp.cli.main import main
 from robust_cp.verify.families import generate
 
 DELAYS = (0.1, 0.7, 2.0)
+TRIALS = 1_000
+LATEST = 0.15  # seconds into its work by which a trial is interrupted
+PATIENCE = 60.0  # seconds of silence that count as a hang
 
 
 def one_sided(profiles: markets.Profiles) -> rc.Market:
@@ -37,7 +47,7 @@ def interrupts() -> Iterator[Row]:
     waits: dict[str, float] = {}
     for case, (flags, _) in enumerate(CASES):
         for delay in DELAYS:
-            line = [sys.executable, "-m", "benchmarks.interrupts", str(case)]
+            line = [sys.executable, "-m", "benchmarks.interrupts", "--case", str(case)]
             with subprocess.Popen(
                 line, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
             ) as child:
@@ -53,10 +63,102 @@ def interrupts() -> Iterator[Row]:
     yield Row("Ctrl-C to exit code 130: the longest wait", measured, max(waits.values()), "s", 1)
 
 
-BENCHMARKS = (interrupts,)
+@dataclass
+class Tally:
+    """Each fault is named by the work that was interrupted."""
+
+    survived: list[str] = field(default_factory=list)
+    hangs: list[str] = field(default_factory=list)
+    crashes: list[str] = field(default_factory=list)
+    wrong: list[str] = field(default_factory=list)
+    longest_wait: float = 0.0
+
+
+def barrage(
+    trials: int, seed: int = 0, target: str = "benchmarks.interrupted", patience: float = PATIENCE
+) -> Tally:
+    """Interrupts one interpreter again and again. It is replaced only if it hangs or crashes."""
+    tally, rng = Tally(), random.Random(seed)
+    done = 0
+    while done < trials:
+        line = [sys.executable, "-m", target, str(done)]
+        with subprocess.Popen(line, cwd=ROOT, stdout=subprocess.PIPE, text=True) as child:
+            said: queue.SimpleQueue[str] = queue.SimpleQueue()
+            reader = threading.Thread(target=_relay, args=(child, said))
+            reader.start()
+            try:
+                alive = True
+                while alive and done < trials:
+                    alive = _trial(child, said, rng.uniform(0, LATEST), patience, tally)
+                    done += 1
+            finally:
+                child.kill()
+                reader.join()
+    return tally
+
+
+def _relay(child: "subprocess.Popen[str]", said: "queue.SimpleQueue[str]") -> None:
+    for line in child.stdout or ():
+        said.put(line.strip())
+    said.put("")
+
+
+def _trial(
+    child: "subprocess.Popen[str]",
+    said: "queue.SimpleQueue[str]",
+    delay: float,
+    patience: float,
+    tally: Tally,
+) -> bool:
+    """One interrupt and the check after it. Says whether the interpreter can go on."""
+
+    def hear() -> str:
+        if not (line := said.get(timeout=patience)):
+            raise EOFError
+        return line
+
+    work = "starting"
+    try:
+        work = hear()
+        time.sleep(delay)
+        began = time.perf_counter()
+        child.send_signal(signal.SIGINT)
+        hear()
+        tally.longest_wait = max(tally.longest_wait, time.perf_counter() - began)
+        (tally.survived if hear() == "right" else tally.wrong).append(work)
+    except queue.Empty:
+        tally.hangs.append(work)
+        return False
+    except EOFError:
+        tally.crashes.append(work)
+        return False
+    return True
+
+
+def random_interrupts(trials: int = TRIALS) -> Iterator[Row]:
+    tally = barrage(trials)
+    faults = {"hangs": tally.hangs, "crashes": tally.crashes, "wrong afterwards": tally.wrong}
+    measured = ", ".join(
+        f"{len(works)} {kind}" + (f" ({'; '.join(sorted(set(works)))})" if works else "")
+        for kind, works in faults.items()
+    )
+    yield Row(
+        f"{trials:,} interrupts at random moments, across all methods",
+        f"{measured}; the longest wait {span(tally.longest_wait)}",
+        sum(map(len, faults.values())),
+        "faults",
+        at_most=0,
+    )
+
+
+BENCHMARKS = (interrupts, random_interrupts)
 
 if __name__ == "__main__":
-    words, build = CASES[int(sys.argv[1])]
+    if sys.argv[1:2] != ["--case"]:
+        (row,) = random_interrupts(*map(int, sys.argv[1:]))
+        print(row)
+        raise SystemExit(not row.met)
+    words, build = CASES[int(sys.argv[2])]
     market = build()
     solve.load_market = lambda _: print("ready", flush=True) or market  # spares a huge file
     sys.argv[1:] = ["solve", "--json", "--method", *words.split()]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from robust_cp.deadline import Deadline
-from robust_cp.engines.cpsat_thread import Search
+from robust_cp.engines.cpsat_thread import Search, helper
 from robust_cp.errors import InternalError
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -37,9 +37,7 @@ class Outcome:
 
 def parse(fields: Sequence[str], deadline: Deadline) -> Any:
     """The model with these top-level fields, each in the text format of protocol buffers."""
-    from ortools.sat.python import cp_model_helper
-
-    proto = cp_model_helper.CpModelProto()
+    proto = helper().CpModelProto()
     for first in range(0, len(fields), _PARSE_BATCH):
         deadline.check()
         if not proto.merge_text_format("\n".join(fields[first : first + _PARSE_BATCH])):
@@ -142,8 +140,6 @@ def _glance(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
 
     On such a model, presolve and a thread cost several times what the search does.
     """
-    from ortools.sat.python import cp_model_helper
-
     if not _small(proto):
         return None
     parameters = _parameters(deadline)
@@ -155,7 +151,7 @@ def _glance(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
         parameters.enumerate_all_solutions = True
         parameters.fill_additional_solutions_in_response = True
         parameters.solution_pool_size = _GLANCE_SOLUTIONS
-    solver: Any = cp_model_helper.SolveWrapper()
+    solver: Any = helper().SolveWrapper()
     solver.set_parameters(parameters)
     response = solver.solve(proto)
     if len(response.additional_solutions) >= _GLANCE_SOLUTIONS:
@@ -174,9 +170,7 @@ def _status(response: Any) -> Status:
 
 
 def _parameters(deadline: Deadline) -> Any:
-    from ortools.sat.python import cp_model_helper
-
-    parameters = cp_model_helper.SatParameters()
+    parameters = helper().SatParameters()
     parameters.catch_sigint_signal = False  # it would swallow Ctrl-C and report a time-out
     parameters.max_time_in_seconds = deadline.remaining()
     # Several workers race to different optima. In a listing they lose solutions, and the status

@@ -12,6 +12,7 @@ from functools import cache
 from typing import Any, Generic, TypeVar
 
 from robust_cp.deadline import Deadline
+from robust_cp.loading import load
 
 Found = TypeVar("Found")
 
@@ -22,6 +23,11 @@ _STOP_SECONDS = 0.5
 _running: set["Search[Any]"] = set()
 
 
+def helper() -> Any:
+    """CP-SAT's native module."""
+    return load("ortools.sat.python.cp_model_helper")
+
+
 class Search(Generic[Found]):
     """One run of the solver, on a thread of its own so that the caller's can take signals.
 
@@ -29,8 +35,6 @@ class Search(Generic[Found]):
     """
 
     def __init__(self, proto: Any, parameters: Any, read: Callable[[Any], Found]) -> None:
-        from ortools.sat.python import cp_model_helper
-
         self.latest: Found | None = None  # the last solution found, taken or not
         self._response: Any = None
         self._proto = proto
@@ -41,7 +45,7 @@ class Search(Generic[Found]):
         self._room: queue.SimpleQueue[None] = queue.SimpleQueue()
         for _ in range(_AHEAD):
             self._room.put(None)
-        self._solver: Any = cp_model_helper.SolveWrapper()
+        self._solver: Any = helper().SolveWrapper()
         self._solver.set_parameters(parameters)
         # Python waits for ordinary threads before it runs `_stop_all`, so this one is a daemon.
         self._thread = threading.Thread(target=self._run, name="cp-sat", daemon=True)
@@ -103,9 +107,7 @@ class Search(Generic[Found]):
 
 @cache
 def _listener_class() -> Any:
-    from ortools.sat.python import cp_model_helper
-
-    class Listener(cp_model_helper.SolutionCallback):
+    class Listener(helper().SolutionCallback):  # type: ignore[misc]
         def __init__(self, keep: Callable[[Any], None]) -> None:
             super().__init__()
             self._keep = keep

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Self
 
 from robust_cp.deadline import Deadline
+from robust_cp.loading import load
 
 _SLICE_PROPAGATIONS = 1_000_000  # about 0.2 s
 _FIRST_SLICE = 16  # conflicts; on a large formula one can take 10 ms
@@ -21,11 +22,8 @@ class SatSolver:
     """An incremental solver over clauses of Python integers. Use it as a context manager."""
 
     def __init__(self, deadline: Deadline, *, proof: bool = False) -> None:
-        import pysolvers
-        from pysat.solvers import Cadical195
-
-        self._native = pysolvers
-        self._solver = Cadical195(with_proof=proof)
+        self._native = load("pysolvers")
+        self._solver = load("pysat.solvers").Cadical195(with_proof=proof)
         self._deadline = deadline
         self._refuted = False
         self._slice = _FIRST_SLICE

@@ -4,16 +4,19 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from itertools import count
 
 import pytest
 
+from benchmarks.interrupts import barrage
 from robust_cp.algorithms.glop import Program, Row
 from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import TimeLimitError
+from robust_cp.loading import load
 from robust_cp.methods import METHODS
 from robust_cp.oracles.cpsat_model import Model
 from robust_cp.oracles.sat_encoding import Formula
@@ -136,3 +139,48 @@ def test_the_users_choice_of_what_ctrl_c_does_is_kept(search, ignored):
         kept = signal.signal(signal.SIGINT, previous)
     assert ended.type is TimeLimitError
     assert kept is handler and bool(heard) != ignored
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_library_finishes_loading_after_ctrl_c(tmp_path, monkeypatch):
+    (tmp_path / "made_up_library.py").write_text(
+        "import signal, sys, threading\n"
+        "signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)\n"
+        "whole = sys.interrupted.wait(60)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "interrupted", threading.Event(), raising=False)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            load("made_up_library")
+        sys.interrupted.set()
+        assert load("made_up_library").whole
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(ModuleNotFoundError):
+        load("no_such_library")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_every_method_answers_rightly_after_an_interrupt_at_a_random_moment():
+    """A slice of `python -m benchmarks.interrupts`."""
+    tally = barrage(2 * len(METHODS))
+    assert (tally.hangs, tally.crashes, tally.wrong) == ([], [], [])
+    assert {work.split(":")[0] for work in tally.survived} == set(METHODS)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(
+    ("fault", "reaction"),
+    [("hangs", "time.sleep(60)"), ("crashes", "os._exit(1)"), ("wrong", "print('a\\nwrong')")],
+)
+def test_the_watchdog_sees_each_kind_of_fault(tmp_path, monkeypatch, fault, reaction):
+    (tmp_path / "faulty.py").write_text(
+        f"import os, signal, time\nsignal.signal(signal.SIGINT, lambda *_: {reaction})\n"
+        "print('work')\ntime.sleep(60)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    tally = barrage(1, target="faulty", patience=0.5 if fault == "hangs" else 60)
+    assert len(getattr(tally, fault)) == 1 and not tally.survived
