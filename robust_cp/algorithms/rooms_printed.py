@@ -41,7 +41,7 @@ def run(tables: Tables, deadline: Deadline, *, preemptive: bool, remember: bool 
     size = tables.size
     everyone = np.arange(size)
     crossed = np.zeros((size, size), bool)
-    bests = np.full((sum(1 for _ in deadline.watch(tables.scenarios)), size), size, np.int64)
+    bests = np.full((len(tables.scenarios), size), size, np.int64)
     deadline.check()
     while not crossed.all(axis=1).any():
         rejected = np.zeros_like(crossed)

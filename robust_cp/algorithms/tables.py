@@ -52,9 +52,8 @@ class Tables:
         return cls(workers, firms, tuple((range(i, i + 1), range(j, j + 1)) for i, j in pairs))
 
     @property
-    def scenarios(self) -> Iterator[tuple[int, int]]:
-        for group in self.groups:
-            yield from product(*group)
+    def scenarios(self) -> "Scenarios":
+        return Scenarios(self.groups)
 
     @property
     def size(self) -> int:
@@ -78,6 +77,20 @@ class Tables:
             (wanted[own].any(axis=0) & wanting[theirs].any(axis=0).T).any()
             for own, theirs in self.groups
         )
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """The pairs of tables in some groups, never stored: under `independent` they are many."""
+
+    groups: tuple[tuple[range, range], ...]
+
+    def __len__(self) -> int:
+        return sum(len(workers) * len(firms) for workers, firms in self.groups)
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        for group in self.groups:
+            yield from product(*group)
 
 
 def inverse(partners: Ints) -> Assignment:
