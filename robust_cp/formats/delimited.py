@@ -54,7 +54,8 @@ def _separator(start: str) -> str:
     """The separator that stands in the most lines, outside quotes."""
     start = re.sub(r'(?:^|(?<=[,;\t|\r\n ]))"(?:[^"]|"")*+"', "", start)
     votes = dict.fromkeys(_SEPARATORS, 0)
-    for line in islice(filter(str.strip, start.splitlines()), 200):
+    lines = (line[0] for line in re.finditer(r"[^\r\n]+", start))
+    for line in islice(filter(str.strip, lines), 200):
         line = re.sub(r"(?<=[,;])\t+", "", line)
         if ";" in line or "\t" in line:
             line = re.sub(r"(?<=\d),(?=\d)", "", line)  # decimal commas

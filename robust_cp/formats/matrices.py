@@ -96,7 +96,10 @@ def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
         for name, column in table.paced(matrix.columns.items())
     ]
     if matrix.capacities and down != "firm":
-        raise MarketError(f"{table.origin}: its rows are workers, who have no capacity. Remove it.")
+        raise MarketError(
+            f"{table.origin}: its rows are workers, who have no capacity. Remove that column; "
+            "or, if it is a firm's, put the firms down the rows."
+        )
     scores, raters, rated = matrix.scores, rows, columns
     if down != side:
         scores, raters, rated = [{} for _ in columns], columns, rows

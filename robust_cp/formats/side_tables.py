@@ -76,8 +76,9 @@ def _find_header(table: Table, side: str, elsewhere: Collection[str]) -> None:
             break
         if _is_worded(cells, side, elsewhere):
             # A row of group names may stand above the row of column names.
-            below = rows[index + 1 : index + 2]
-            table.start_after(index + any("agent" in map(role, row) for row in below))
+            below = rows[index + 1] if index + 1 < len(rows) else []
+            heads = len(below) > 1 and "agent" in map(role, below)
+            table.start_after(index + 1 if heads and not _is_list(below, elsewhere) else index)
             return
     wide = next((index for index, cells in enumerate(rows) if len(cells) > 1), None)
     if table.options.header and wide is not None and not _is_list(rows[wide], elsewhere):
@@ -100,7 +101,7 @@ def _is_list(cells: list[str], elsewhere: Collection[str]) -> bool:
 def _is_worded(cells: list[str], side: str, elsewhere: Collection[str]) -> bool:
     """Whether its words make a row a header. A name, such as First Choice Ltd, is no such word."""
     words = [cell for cell in cells if cell not in elsewhere]
-    if len(cells) == 1:
+    if len(cells) <= 1:  # A title that stands in the margin has no cell here.
         return False
     return (
         any(role(word) in ("agent", side) for word in words)
@@ -113,12 +114,15 @@ def _pass_titles(table: Table, side: str, first: int) -> None:
     """Settle the rows above `first`, of which the other side's file knows nothing."""
     top_line, (top, *beside) = table.head[0][0], filter(None, table.head[0][1])
     wide = [index for index in range(first) if sum(map(bool, table.head[index][1])) > 1]
+    in_margin = first == 1 and len(table.head[0][1]) <= table.margin()
     if wide:
         table.start_after(wide[-1])
     elif not beside and role(top) in ("agent", side):
         table.start_after(0, header=False)
         return
-    elif first and (top[0] == "#" or table.head[first][0] > table.head[first - 1][0] + 1):
+    elif first and (
+        top[0] == "#" or in_margin or table.head[first][0] > table.head[first - 1][0] + 1
+    ):
         table.start_after(first - 1, header=False)
     else:
         if first:

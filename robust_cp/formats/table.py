@@ -35,7 +35,7 @@ class Table:
     ) -> None:
         self.origin, self.separator, self.options = origin, separator, options
         self._rest = _filled(rows, Cleaner().__getitem__, options.deadline)
-        self._again = again
+        self._again, self.is_very_long = again, again is not None
         self.head = list(islice(self._rest, HEAD))
         self.header: list[str] = []
         self._start = 0
@@ -56,7 +56,7 @@ class Table:
         return chain(self.paced_rows(self.sample()), self._rest)
 
     def preview(self) -> Iterable[Row]:
-        """All rows, none of them kept, if they are enough to pass the limit on agents."""
+        """All rows of a very long table, none of them kept."""
         return _filled(self._again(), clean, self.options.deadline) if self._again else ()
 
     def paced(self, entries: Iterable[T]) -> Iterable[T]:

@@ -68,10 +68,16 @@ def _shape(given: Any) -> tuple[int, int]:
 
 def _array(given: ArrayLike) -> Any:
     """As an array. Unlike `np.asarray`, it keeps a mask, even that of a row in a list."""
-    parts = given if isinstance(given, list | tuple) else [given]
-    if any(isinstance(part, np.ndarray) and hasattr(part, "mask") for part in parts):
-        return np.ma.array(given, subok=False)
+    if _is_masked(given):
+        return given
+    if isinstance(given, list | tuple) and any(map(_is_masked, given)):
+        values = np.asarray([np.asarray(part) for part in given])
+        return np.ma.array(values, mask=[np.ma.getmaskarray(part) for part in given])
     return np.asarray(given)
+
+
+def _is_masked(given: object) -> bool:
+    return isinstance(given, np.ndarray) and hasattr(given, "mask")  # numpy.ma is slow to load.
 
 
 def _table(given: ArrayLike, place: str) -> Ints:
@@ -86,7 +92,7 @@ def _table(given: ArrayLike, place: str) -> Ints:
             f"{place}: a {table.ndim}-D array of {table.dtype}. "
             "Give a 2-D integer array with a row for each agent."
         )
-    if hasattr(table, "mask"):
+    if _is_masked(table):
         values = np.asarray(table)
         if values.dtype.kind == "u":  # It has no -1, and the largest value must not turn into one.
             values = np.minimum(values.astype(np.uint64), 2**63 - 1).astype(np.int64)
@@ -127,7 +133,7 @@ def _capacities(given: ArrayLike | None, firms: int) -> Ints:
         seats = _array(given)
     except ValueError:
         raise MarketError(f"capacities: not a flat list. {remedy}") from None
-    if hasattr(seats, "mask") and len(masked := np.flatnonzero(np.ma.getmaskarray(seats))):
+    if _is_masked(seats) and len(masked := np.flatnonzero(np.ma.getmaskarray(seats))):
         raise MarketError(f"capacities: that of firm {masked[0]} is masked. {remedy}")
     if seats.shape != (firms,) or (firms and seats.dtype.kind not in "iu"):
         raise MarketError(f"capacities: shape {seats.shape} of {seats.dtype}. {remedy}")

@@ -212,3 +212,8 @@ def test_thousands_or_decimals(save, scores, decimal, order):
         assert "--decimal point or --decimal comma" in refusal(path)
     else:
         assert lists(rc.read(path, decimal=decimal)) == {"a": order}
+
+
+def test_a_first_row_that_lies_wholly_in_the_margin(save):
+    workers, firms = save("w.csv", "Round\n,a,x\n"), save("f.csv", "x,a\n")
+    assert lists(rc.read(workers=workers, firms=firms)) == {"a": ["x"]}

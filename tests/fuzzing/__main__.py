@@ -1,0 +1,45 @@
+"""Feeds damaged files to the readers and the certificate checker.
+
+An input passes if it gives a result or a MarketError in time. A certificate that is accepted must
+be true by exhaustive search. Exits 1 if any input fails.
+"""
+
+import argparse
+import faulthandler
+import sys
+import time
+
+from tests.fuzzing.runs import fuzz
+
+BLOCK = 1_000
+STUCK = 300  # seconds for a block; this also ends native code, which no signal handler can
+
+
+def watched(indices):
+    for index in indices:
+        if (index - indices.start) % BLOCK == 0:
+            faulthandler.dump_traceback_later(STUCK, exit=True)
+        yield index
+    faulthandler.cancel_dump_traceback_later()
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.fuzzing", description=__doc__)
+    parser.add_argument("--inputs", type=int, default=100_000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--start", type=int, default=0, help="the index of the first input")
+    args = parser.parse_args()
+    tally, findings = fuzz(watched(range(args.start, args.start + args.inputs)), args.seed)
+    for index, target, files, trace in findings:
+        print(f"{target}. To run it again: --seed {args.seed} --start {index} --inputs 1")
+        for name, content in files.items():
+            print(f"{name}: {content[:1000]!r}")
+        print(trace)
+    for (target, outcome), number in sorted(tally.items()):
+        print(f"{number:9,}  {target}: {outcome}")
+    print(f"{tally.total():9,}  inputs in {time.process_time():.0f} CPU seconds")
+    return 1 if findings else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,83 @@
+"""Runs the fuzzer's inputs, in memory and under a watchdog."""
+
+import signal
+import traceback
+from collections import Counter
+from contextlib import contextmanager
+from random import Random
+from typing import NamedTuple
+from unittest import mock
+
+from robust_cp import MarketError
+from robust_cp.formats import json_text, sources
+from tests.fuzzing.targets import TARGETS
+
+PATIENCE = 10  # CPU seconds for one input, which may be the first to load a library
+FAILED = "FAILED"
+
+
+class Hang(BaseException):
+    """Not an `Exception`, so that no reader can catch it."""
+
+
+class Finding(NamedTuple):
+    index: int
+    target: str
+    files: dict
+    trace: str
+
+
+@contextmanager
+def watchdog(seconds):
+    """Gives a function that restarts it. Where there is no CPU timer, that does nothing."""
+    if not hasattr(signal, "setitimer"):
+        yield lambda: None
+        return
+
+    def bark(*_):
+        raise Hang(f"no answer after {seconds} CPU seconds")
+
+    earlier = signal.signal(signal.SIGVTALRM, bark)
+    try:
+        yield lambda: signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, earlier)
+
+
+@contextmanager
+def in_memory(files):
+    def read_bytes(path, _deadline):
+        return files[path]
+
+    with (
+        mock.patch.object(sources, "read_bytes", read_bytes),
+        mock.patch.object(json_text, "read_bytes", read_bytes),
+    ):
+        yield
+
+
+def fuzz(indices, seed, targets=TARGETS, patience=PATIENCE):
+    """The count of each (target, outcome), and the first finding at each place in the code.
+
+    An input depends only on the seed and its index, so that it can be run again alone.
+    """
+    draw = [name for name, (_, share) in targets.items() for _ in range(share)]
+    tally, findings, files = Counter(), {}, {}
+    with in_memory(files), watchdog(patience) as restart:
+        for index in indices:
+            rng = Random(seed << 40 | index)
+            name = rng.choice(draw)
+            files.clear()
+            restart()
+            try:
+                outcome = targets[name][0](rng, files)
+            except MarketError:
+                outcome = "refused"
+            except (Exception, Hang) as error:
+                outcome = FAILED
+                frame = traceback.extract_tb(error.__traceback__)[-1]
+                finding = Finding(index, name, dict(files), traceback.format_exc())
+                findings.setdefault((type(error), frame.filename, frame.lineno), finding)
+            tally[name, outcome] += 1
+    return tally, list(findings.values())

@@ -1,0 +1,146 @@
+"""Small, valid, made-up files of every layout, for the fuzzer to start from."""
+
+import io
+import json
+from functools import cache
+from typing import NamedTuple
+
+from tests.formats import markets as m
+
+
+class Sample(NamedTuple):
+    """`files` by name; `keywords` are those of `read`, where `sources` are its arguments."""
+
+    files: dict
+    keywords: dict
+
+
+def encoded(content):
+    if isinstance(content, bytes):
+        return content
+    return (content if isinstance(content, str) else json.dumps(content)).encode()
+
+
+def whole(*named):
+    """Files that are each a whole market, given as (name, content)."""
+    files = {name: encoded(content) for name, content in named}
+    return Sample(files, {"sources": list(files)})
+
+
+def by_side(workers, firms, capacities=None, **keywords):
+    given = {"workers": workers, "firms": firms, "capacities": capacities}
+    given = {flag: file for flag, file in given.items() if file}
+    files = {name: encoded(content) for name, content in given.values()}
+    return Sample(files, {flag: name for flag, (name, _) in given.items()} | keywords)
+
+
+def workbook(**sheets):
+    grids = {title: m.grid(text) for title, text in sheets.items()}
+    return m.save_workbook(io.BytesIO(), **grids).getvalue()
+
+
+MATCHING = {"Zoë Roy": "north", "007": "café", "12": "north", "NA": None}
+LATER = {"name": "after", "firms": {"north": ["007", "12"]}}
+FULL = m.DOCUMENT | {
+    "version": 1,
+    "description": "Made up.",
+    "profiles": [*m.DOCUMENT["profiles"], LATER],
+    "expected": {"count": 1, "ties": "weak", "independent": True, "matchings": [MATCHING]},
+}
+ALGMATCH = {"residents": {1: [1], 2: [1]}, "hospitals": {1: {"capacity": 2, "preferences": [2, 1]}}}
+YAML = """\
+description: 7
+capacities: {x: 2}
+profiles:
+- workers: &w
+    a: &both [x, y]
+    b: [*both]
+    c:
+  firms: {x: [b, a], y: [a]}
+- workers: {<<: *w, a: []}
+expected: {independent: true}
+"""
+PROFILES = """\
+side,agent,profile,capacity,1st,2nd
+worker,a,before,,x,y
+firm,x,before,2,a
+firm,y,before,,a
+worker,a,after,,y = x
+"""
+FORM = "Spring round\n\nName,Second choice,First choice\na,x,y\nb,,x\n"
+LONG_SIDE = "site,choice,rank,capacity\nx,a,1,2\nx,b,1\ny,a,1,1\n"
+
+
+@cache
+def markets():
+    """The samples of each layout."""
+    lists = ("w.csv", m.WORKER_LISTS), ("f.csv", m.FIRM_LISTS)
+    scores = ("w.csv", m.WORKER_SCORES), ("f.csv", m.FIRM_SCORES)
+    seats = "c.csv", m.SEATS
+    sheets = "b.xlsx", workbook(Students=m.WORKER_LISTS, Sites=m.FIRM_LISTS)
+    return {
+        "JSON": [
+            whole(("m.json", FULL)),
+            whole(("m.json", m.DOCUMENT)),
+            whole(("m.json", ALGMATCH)),
+            whole(("m.json", m.DOCUMENT), ("n.json", {"profiles": [LATER, {}]})),
+            by_side(("w.json", {"workers": m.WORKERS}), ("f.json", m.FIRMS), ("c.json", {"no": 0})),
+        ],
+        "YAML": [
+            whole(("m.yaml", YAML)),
+            by_side(("w.yaml", "a: [x]\nb:\n"), ("f.yaml", "x:\n- a\n"), ("c.yaml", "x: 2\n")),
+        ],
+        "wide and long tables": [
+            whole(("m.csv", m.WIDE)),
+            whole(("m.csv", m.LONG)),
+            whole(("m.csv", PROFILES)),
+            whole(("m.tsv", PROFILES.replace(",", "\t"))),
+            whole(("m.json", m.DOCUMENT), ("n.csv", m.WIDE)),
+        ],
+        "a table for each side": [
+            by_side(*lists, seats),
+            by_side(("w.csv", FORM), ("f.csv", LONG_SIDE)),
+            by_side(("w.csv", "1,2,1\n2,1\n"), ("f.csv", "1,1,2\n2,1\n"), ("c.csv", "1,2\n2,1\n")),
+            by_side(("w.csv", FORM), ("f.json", {"x": ["a", "b"], "y": ["a"]})),
+        ],
+        "matrices": [
+            by_side(*scores, seats, scores=True),
+            by_side(
+                ("w.csv", "student,x,y\na,1,2\n"),
+                ("f.csv", "site,a,seats\nx,1,2\ny,1,1\n"),
+                ranks=True,
+            ),
+        ],
+        "text instances": [
+            whole(("m.txt", "2 2\n1 1 2\n2 (1 2)\n1 2 1\n2 1 2\n")),
+            whole(("m.txt", "3 1\n1 1\n2 1\n3 1\n1 2 3 (1 2)\n")),
+            whole(("m.txt", "0\n2\n1\n1 1\n2 1\n1 2 1 2\nMade up.\n")),
+            whole(("m.txt", "0\n2\n1\n1 (1)\n2 (1)\n1 (1 2)\n")),
+            whole(("m.txt", "2\n1: 1 2\n2: 2 1\n1: 2 1\n2: 1 2\n")),
+        ],
+        "workbooks": [
+            whole(("b.xlsx", workbook(Notes="Read me\n", Market=m.WIDE))),
+            by_side(sheets, sheets),
+        ],
+    }
+
+
+MATCHINGS = [
+    ("m.json", MATCHING),
+    ("m.json", {"status": "not proved optimal", "matching": MATCHING}),
+    ("m.json", {"status": "unknown", "matching": None, "best": {"matching": MATCHING}}),
+    ("m.json", {"north": ["Zoë Roy", 12], "café": ["007"]}),
+    ("m.json", [["007", "café"], {"worker": 12, "firm": "north"}]),
+    ("m.json", {"resident_sided": {"r12": "hnorth", "r007": ""}}),
+    ("m.yaml", "007: café\n12: north\nNA:\n"),
+    ("m.csv", "worker,firm,status\n007,café,not proved optimal\nNA,,not proved optimal\n"),
+    ("m.csv", "who,where\nnorth,Zoë Roy\ncafé,007\n"),
+    ("m.txt", "12 north\n007 café\n"),
+]
+COSTS = [
+    ("c.json", {"007": {"café": 1 / 3}, "12": {"north": -2, "café": 0.1}}),
+    ("c.json", [["007", "café", 1.5], {"worker": 12, "firm": "north", "cost": -2}]),
+    ("c.yaml", "007: {café: 1.5}\n12: {north: -2}\n"),
+    ("c.csv", "007,café,1.5\n12,north,-2\n"),
+    ("c.csv", "Cost,Firm,Worker\n3.14159265358979312,café,007\n20%,north,12\n"),
+]
