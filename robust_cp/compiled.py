@@ -1,8 +1,8 @@
 """Runs a hot loop in the interpreter or compiled by numba, from one source.
 
-A loop takes scalars and one-dimensional arrays, allocates nothing, and calls no other loop.
-The interpreter gets the arrays as memoryviews, which index faster than numpy and yield Python
-integers that cannot overflow.
+A loop takes scalars, one-dimensional arrays and named tuples of them, and allocates nothing. It
+may call functions that are marked `@step`, and no others of ours. The interpreter gets the arrays
+as memoryviews, which index faster than numpy and yield Python integers that cannot overflow.
 """
 
 import os
@@ -23,17 +23,13 @@ BREAK_EVEN = 3_000_000
 THREADED = 1_000_000
 
 _interpreted = 0
+_steps: set[Callable[..., Any]] = set()
 
 
-def _worth_compiling(work: int) -> bool:
-    global _interpreted
-    choice = os.environ.get("ROBUST_CP_COMPILE")
-    if choice in ("always", "never"):
-        return choice == "always"
-    if work < SMALL:
-        return False
-    _interpreted += work
-    return _interpreted >= BREAK_EVEN
+def step(function: Callable[P, R]) -> Callable[P, R]:
+    """Marks a function that loops may call. It is compiled into each of them."""
+    _steps.add(function)
+    return function
 
 
 class Loop(Generic[P, R]):
@@ -48,17 +44,14 @@ class Loop(Generic[P, R]):
         if not _worth_compiling(work):
             return self._interpret
         if self._native is None:
-            import numba
+            from robust_cp.compiling import compile_loop
 
-            try:
-                self._native = numba.njit(self.source, cache=True, nogil=True)
-            except RuntimeError:  # Neither the package nor the home folder is writable.
-                self._native = numba.njit(self.source, nogil=True)
+            self._native = compile_loop(self.source, _steps) or self._interpret
         return self._native
 
     def _interpret(self, *args: Any, **_: Any) -> R:
         source: Callable[..., R] = self.source
-        return source(*[a.data if isinstance(a, np.ndarray) else a for a in args])
+        return source(*map(_as_views, args))
 
 
 def across_cores(function: Callable[[T], R], jobs: Sequence[T], work: int) -> list[R]:
@@ -73,3 +66,22 @@ def across_cores(function: Callable[[T], R], jobs: Sequence[T], work: int) -> li
         return list(pool.map(function, jobs))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _worth_compiling(work: int) -> bool:
+    global _interpreted
+    choice = os.environ.get("ROBUST_CP_COMPILE")
+    if choice in ("always", "never"):
+        return choice == "always"
+    if work < SMALL:
+        return False
+    _interpreted += work
+    return _interpreted >= BREAK_EVEN
+
+
+def _as_views(argument: Any) -> Any:
+    if isinstance(argument, np.ndarray):
+        return argument.data
+    if isinstance(argument, tuple):
+        return tuple.__new__(type(argument), map(_as_views, argument))
+    return argument
