@@ -1,14 +1,16 @@
 """The definition of a robust matching, and the value of one under each objective."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, assert_never
 
 import numpy as np
 
 from robust_cp.compiled import Loop
+from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market.lists import spans
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.ties import Ties
 
@@ -65,25 +67,37 @@ def scenarios(problem: Problem) -> Iterator[Profile]:
                 yield Profile(f"{one.name}/{other.name}", one.workers, other.firms)
 
 
-def violations(problem: Problem, assignment: Assignment) -> Iterator[Violation]:
-    market = problem.market
+def violations(
+    problem: Problem, assignment: Assignment, deadline: Deadline | None = None
+) -> Iterator[Violation]:
+    """Each way in which a matching fails the definition, in the order of `scenarios`."""
+    market, deadline = problem.market, deadline or Deadline()
     held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
     for firm in np.flatnonzero(held > market.capacities).tolist():
         yield Violation("capacity", None, None, market.firms[firm])
+    # Mixing many profiles gives very many scenarios, and most often none of them has a fault.
+    mixes_many = problem.independent and len(market.profiles) > 2
+    if mixes_many and not _fails_in_some_mix(problem, assignment):
+        return
     for profile in scenarios(problem):
+        deadline.check()
         unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
         for kind, pairs in (("unacceptable", unacceptable), ("blocking", blocking)):
-            for worker, firm in pairs.tolist():
+            for worker, firm in deadline.watch(pairs.tolist()):
                 yield Violation(kind, profile.name, market.workers[worker], market.firms[firm])
 
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:
     """Whether it is robust, and has the required pairs and none of the forbidden ones."""
-    return (
-        all(assignment[worker] == firm for worker, firm in problem.require)
-        and all(assignment[worker] != firm for worker, firm in problem.forbid)
-        and next(violations(problem, assignment), None) is None
-    )
+    if any(assignment[worker] != firm for worker, firm in problem.require):
+        return False
+    if any(assignment[worker] == firm for worker, firm in problem.forbid):
+        return False
+    if problem.independent:
+        if _fails_in_some_mix(problem, assignment):
+            return False
+        problem = replace(problem, independent=False)
+    return next(violations(problem, assignment), None) is None
 
 
 def faults(
@@ -94,16 +108,9 @@ def faults(
     Each is an array of (worker, firm) rows, in rising order.
     """
     firm_of = np.array(assignment, np.int32)
-    matched = firm_of != UNMATCHED
-    held = np.bincount(firm_of[matched], minlength=len(capacities))
-    weak = _ties_must_be_beaten(ties)
-    worker_rank, worker_reach = _scan(
-        profile.workers, firm_of, matched.astype(np.int64), True, weak
-    )
-    firm_rank, firm_reach = _scan(profile.firms, firm_of, held, False, weak)
-    worker_reach = np.where(matched, worker_reach, profile.workers.lengths)
-    firm_reach = np.where(held < capacities, profile.firms.lengths, firm_reach)
-    unlisted = np.flatnonzero(matched & ((worker_rank == 0) | (firm_rank == 0)))
+    worker_rank, worker_reach = _workers_reach(profile.workers, firm_of, ties)
+    firm_rank, firm_reach = _firms_reach(profile.firms, capacities, firm_of, ties)
+    unlisted = np.flatnonzero((firm_of != UNMATCHED) & ((worker_rank == 0) | (firm_rank == 0)))
     unacceptable = np.array([unlisted, firm_of[unlisted]]).T
     return unacceptable, _blocking(profile, worker_reach, firm_reach, firm_of)
 
@@ -170,6 +177,45 @@ def in_user_units(problem: Problem, value: int, objective: Objective) -> int | f
         return value
     exact = value * problem.cost_unit
     return int(exact) if exact.denominator == 1 else float(exact)
+
+
+def _workers_reach(lists: Lists, firm_of: Ints, ties: Ties) -> tuple[Ints, Ints]:
+    """Each worker's rank of its firm, and how many of its first entries it would move to."""
+    matched = firm_of != UNMATCHED
+    rank, reach = _scan(lists, firm_of, matched.astype(np.int64), True, _ties_must_be_beaten(ties))
+    return rank, np.where(matched, reach, lists.lengths)
+
+
+def _firms_reach(lists: Lists, capacities: Ints, firm_of: Ints, ties: Ties) -> tuple[Ints, Ints]:
+    """Each worker's rank at its firm, and how many of its first entries each firm would take."""
+    held = np.bincount(firm_of[firm_of != UNMATCHED], minlength=len(capacities))
+    rank, reach = _scan(lists, firm_of, held, False, _ties_must_be_beaten(ties))
+    return rank, np.where(held < capacities, lists.lengths, reach)
+
+
+def _fails_in_some_mix(problem: Problem, assignment: Assignment) -> bool:
+    """Whether any profile's workers' lists with any profile's firms' lists show a fault.
+
+    A pair blocks in some mix exactly when its worker would move by one of its lists and its firm
+    by one of its own, so each list is read once.
+    """
+    market, firm_of = problem.market, np.array(assignment, np.int32)
+    width, matched = len(market.firms), firm_of != UNMATCHED
+    by_workers, by_firms = [], []  # the pairs that each side would make, as worker * width + firm
+    for lists in {id(profile.workers): profile.workers for profile in market.profiles}.values():
+        rank, reach = _workers_reach(lists, firm_of, problem.ties)
+        if (rank[matched] == 0).any():
+            return True
+        worker = np.repeat(np.arange(len(lists)), reach)
+        firm = lists.items[spans(lists.start[:-1], reach)]
+        by_workers.append((worker * width + firm)[firm_of[worker] != firm])
+    for lists in {id(profile.firms): profile.firms for profile in market.profiles}.values():
+        rank, reach = _firms_reach(lists, market.capacities, firm_of, problem.ties)
+        if (rank[matched] == 0).any():
+            return True
+        worker = lists.items[spans(lists.start[:-1], reach)].astype(np.int64)
+        by_firms.append(worker * width + np.repeat(np.arange(len(lists)), reach))
+    return bool(np.isin(np.concatenate(by_workers), np.concatenate(by_firms)).any())
 
 
 def _ties_must_be_beaten(ties: Ties) -> bool:
