@@ -23,6 +23,7 @@ from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.progress import UNHEARD, Progress
 
 BRUTE_LIMIT = 50_000_000  # 8 x 8 with complete lists
+CUTOFFS_LIMIT = 20_000_000  # about 3 GB
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,14 @@ def _rotations(problem: Problem) -> str | None:
     return None if problem.has_rotations else "strict lists, or ties under super"
 
 
+def _weak_ties(problem: Problem) -> str | None:
+    if problem.ties != "weak":
+        return "the rule weak for ties"
+    if problem.market.entries > CUTOFFS_LIMIT:
+        return f"a market of at most {CUTOFFS_LIMIT:,} list entries over all profiles"
+    return None
+
+
 def _tiny(problem: Problem) -> str | None:
     choices = problem.market.profiles[0].workers.lengths + 1
     if np.log(choices).sum() > np.log(BRUTE_LIMIT):
@@ -110,7 +119,9 @@ def _table(*methods: Method) -> dict[str, Method]:
 
 METHODS = _table(
     Method("poset", "robust_cp.lattice.method", "linked rotation posets", _rotations,
-           OBJECTIVES, enumerates=True, counts=True, filters=True),
+           OBJECTIVES, enumerates=True, counts=True, filters=True, reports=True),
+    Method("cutoffs", "robust_cp.cutoffs.method", "a search over the firms' cut-offs", _weak_ties,
+           OBJECTIVES, filters=True, reports=True),
     Method("sat", "robust_cp.oracles.sat", "the SAT encoding", _any_market,
            enumerates=True, filters=True, oracle=True),
     Method("cpsat", "robust_cp.oracles.cpsat", "the CP-SAT model", _any_market,

@@ -52,6 +52,15 @@ class Result:
     best: Best | None = None
 
 
+@dataclass(frozen=True)
+class Answer:
+    """A method's matching by index, or None if there is no robust matching."""
+
+    assignment: Assignment | None
+    method: str
+    favours: Side | None = None
+
+
 class BestSoFar(Progress):
     """Keeps the best matching and the bounds that a search reports.
 
@@ -70,11 +79,12 @@ class BestSoFar(Progress):
         self.placed_bound = min(len(market.workers), int(market.capacities.sum()))
         self._value_bound: int | None = None
         self._score: tuple[int, int] | None = None
+        self.cut_short = False  # whether the time limit ended the search
         self._on_change = on_change
 
     def found(self, assignment: Assignment) -> None:
         new_score = score(self.problem, assignment, self.objective)
-        if self._score is None or new_score < self._score:
+        if self._score is None or new_score <= self._score:  # A later one is more polished.
             self.assignment, self._score = assignment.copy(), new_score
             if self.problem.has_rotations:
                 self.placed_bound = placed_count(assignment)
@@ -89,6 +99,11 @@ class BestSoFar(Progress):
         if self._value_bound is None or value > self._value_bound:
             self._value_bound = value
             self._changed()
+
+    def mark_cut_short(self) -> None:
+        """Record that the time limit ended the search."""
+        self.cut_short = True
+        self._changed()
 
     @property
     def value(self) -> int | float | None:

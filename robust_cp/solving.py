@@ -2,36 +2,30 @@
 
 import random
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from robust_cp.deadline import Deadline
-from robust_cp.errors import InternalError, MarketError, TimeLimitError, show
+from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
 from robust_cp.lattice import method as poset
 from robust_cp.lattice.linking import link
-from robust_cp.lattice.reductions import with_ties_broken
 from robust_cp.market import Assignment, Market, Matching, Problem
 from robust_cp.market.costs import NamedCosts
-from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, Side
+from robust_cp.market.numbers import whole_number
+from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, objective_rule
 from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.problem import require_choice
+from robust_cp.market.progress import UNHEARD
 from robust_cp.market.ties import Ties
 from robust_cp.methods import METHODS, Method
-from robust_cp.results import Result
-from robust_cp.stability import is_robust, objective_value, reported_value
+from robust_cp.results import Answer, BestSoFar, Result, confirm
+from robust_cp.stability import placed_count, reported_value, score
 
 # On a market this small, comparing this many matchings is quicker than loading ortools.
 SMALL_MARKET, FEW_MATCHINGS = 2_000, 300
 # A check costs as much as listing dozens of matchings, so a long list is checked in places.
 CHECK_FIRST, CHECK_EVERY = 100, 1_000
-
-
-@dataclass(frozen=True)
-class Answer:
-    assignment: Assignment | None
-    method: str
-    favours: Side | None = None
+MAX_HELD = 100_000_000  # matchings times workers, in a list to sample from
 
 
 def solve(
@@ -48,8 +42,9 @@ def solve(
 ) -> Result:
     """One robust matching, checked against the definition before it is returned.
 
-    `optimal` is "workers", "firms", "egalitarian" or "regret". Instead, `costs` maps
-    (worker, firm) to a number, and the least total is found.
+    `optimal` is "workers", "firms", "egalitarian", "regret" or "placed"; each places the most
+    first. `costs` maps (worker, firm) to a number, and the least total is found: over all robust
+    matchings or, with "placed", over the largest.
 
     >>> market = Market.from_arrays([([[0, 1], [1, 0]], [[1, 0], [0, 1]])])
     >>> solve(market, optimal="firms").matching
@@ -102,31 +97,65 @@ def sample(
     forbid: NamedPairs = (),
 ) -> list[Matching]:
     """`size` robust matchings, each drawn uniformly and independently; [] if there is none."""
-    if not isinstance(size, int) or size < 0:
+    number = whole_number(size)
+    if number is None and isinstance(size, bool):
+        number = int(size)
+    if number is None or number < 0:
         raise MarketError(f"size: {show(size)} is not a number of draws. Give 0 or more.")
+    deadline = Deadline(time_limit)
     problem = Problem.from_names(market, ties, independent, require, forbid)
-    return list(_named(market, draws(problem, Deadline(time_limit), size, seed)))
+    return list(_named(market, draws(problem, deadline, number, seed)))
+
+
+def objective_of(problem: Problem, optimal: Objective | None) -> Objective | None:
+    """What `optimal` and the problem's costs ask for together."""
+    if optimal is not None:
+        require_choice(optimal, OBJECTIVES, "optimal")
+    if problem.costs is None:
+        if optimal == "cost":
+            raise MarketError("The objective 'cost' needs costs for the pairs. Give them too.")
+        return optimal
+    if optimal is not None and not objective_rule(optimal).takes_costs:
+        raise MarketError(
+            f"Costs and the objective {show(optimal)} conflict. Give only one, or use 'placed'."
+        )
+    return optimal or "cost"
 
 
 def solve_problem(
-    problem: Problem, deadline: Deadline, method: str, optimal: Objective | None
+    problem: Problem,
+    deadline: Deadline,
+    method: str,
+    optimal: Objective | None,
+    on_change: Callable[[BestSoFar], None] | None = None,
 ) -> Result:
-    if problem.costs is not None:
-        if optimal not in (None, "cost", "placed"):
-            raise MarketError(f"Costs and the objective {show(optimal)} conflict. Give only one.")
-        optimal = optimal or "cost"
-    elif optimal == "cost":
-        raise MarketError("The objective 'cost' needs costs for the pairs. Give them too.")
-    chosen = choose(problem, method, optimal)
+    """The result of `solve`. `on_change` hears of each better matching or bound on the way.
+
+    A `KeyboardInterrupt` passes through, with the result so far as its attribute `result`.
+    """
+    objective = objective_of(problem, optimal)
+    chosen = choose(problem, method, objective)
+    record = BestSoFar(problem, objective, on_change)
     try:
-        found = answer(problem, deadline, method, optimal)
+        found = _answer(problem, deadline, method, record)
     except TimeLimitError:
-        return Result("unknown", None, chosen.name)
+        return record.unproved(chosen.name)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = record.unproved(chosen.name)
+        raise
     if found.assignment is None:
         return Result("none", None, found.method)
-    value = None if optimal is None else reported_value(problem, found.assignment, optimal)
-    matching = problem.market.named(found.assignment)
-    return Result("found", matching, found.method, found.favours, value)
+    placed = placed_count(found.assignment)
+    proved_largest = objective is not None and objective_rule(objective).places_most_first
+    return Result(
+        status="found",
+        matching=problem.market.named(found.assignment),
+        method=found.method,
+        favours=found.favours,
+        value=None if objective is None else reported_value(problem, found.assignment, objective),
+        placed=placed,
+        placed_bound=placed if proved_largest or problem.has_rotations else record.placed_bound,
+    )
 
 
 def choose(
@@ -137,7 +166,9 @@ def choose(
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
     if method in ("auto", "poset"):
-        return METHODS["poset" if problem.has_rotations else "cpsat" if optimal else "sat"]
+        if problem.has_rotations:
+            return METHODS["poset"]
+        return METHODS["sat" if listing else "cutoffs"]
 
     def refusal(candidate: Method) -> str | None:
         if listing and not candidate.enumerates:
@@ -153,64 +184,114 @@ def choose(
 def answer(
     problem: Problem, deadline: Deadline, method: str = "auto", optimal: Objective | None = None
 ) -> Answer:
-    chosen = choose(problem, method, optimal)
-    found = None
-    if method in ("auto", "poset") and not problem.has_rotations and optimal is None:
-        found = _by_tie_break(problem, deadline)
-    elif method == "auto" and optimal and problem.market.entries <= SMALL_MARKET:
-        found = _by_listing(problem, deadline, optimal)
-    found = found or _by_method(problem, deadline, chosen, optimal)
-    if found.assignment is not None:
-        _confirm(problem, found.assignment, found.method)
-    return found
+    """A method's answer, checked against the definition. Raises `TimeLimitError`."""
+    return _answer(problem, deadline, method, BestSoFar(problem, optimal))
 
 
 def find(
     problem: Problem, deadline: Deadline, method: str = "auto", optimal: Objective | None = None
 ) -> Assignment | None:
+    """The matching of `answer`."""
     return answer(problem, deadline, method, optimal).assignment
 
 
-def better_than(
+def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
+    """Some robust matching, as soon as there is one, or None."""
+    if problem.has_rotations:
+        return find(problem, deadline)
+    from robust_cp import weak_ties
+
+    found = weak_ties.answer(problem, deadline, None, UNHEARD, any_will_do=True)
+    if found.assignment is not None:
+        confirm(problem, found.assignment, found.method)
+    return found.assignment
+
+
+def first_to_beat(
     problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
-) -> Assignment | None:
-    """The best robust matching, unless the given one is as good."""
-    best = find(problem, deadline, optimal=objective)
-    value = objective_value(problem, robust, objective)
-    if best is None or (least := objective_value(problem, best, objective)) > value:
+) -> tuple[Assignment | None, bool]:
+    """A robust matching that is better than the given one, and whether it is the best of all.
+
+    None if the given one is the best. Raises `TimeLimitError` only if time runs out before any
+    better one is found.
+    """
+    record, own = BestSoFar(problem, objective), score(problem, robust, objective)
+    try:
+        best = _answer(problem, deadline, "auto", record).assignment
+    except TimeLimitError:
+        if record.assignment is None or score(problem, record.assignment, objective) >= own:
+            raise
+        confirm(problem, record.assignment, "auto")
+        return record.assignment, False
+    if best is None or score(problem, best, objective) > own:
         raise InternalError("The search for the optimum missed a robust matching.")
-    return best if least < value else None
+    return (best if score(problem, best, objective) < own else None), True
 
 
 def assignments(problem: Problem, deadline: Deadline, method: str = "auto") -> Iterator[Assignment]:
     chosen = choose(problem, method, listing=True)
+    listing = chosen.matchings
+    if _lists_after_deciding(problem, method):
+        from robust_cp import weak_ties
+
+        listing = weak_ties.matchings
 
     def checked() -> Iterator[Assignment]:
-        for position, assignment in enumerate(chosen.matchings(problem, deadline)):
+        for position, assignment in enumerate(listing(problem, deadline)):
             if position < CHECK_FIRST or position % CHECK_EVERY == 0:
-                _confirm(problem, assignment, chosen.name)
+                confirm(problem, assignment, chosen.name)
             yield assignment
 
     return checked()
 
 
 def total(problem: Problem, deadline: Deadline, method: str = "auto") -> int:
+    if _lists_after_deciding(problem, method):
+        return sum(1 for _ in assignments(problem, deadline, method))
     return choose(problem, method, listing=True).count(problem, deadline)
 
 
 def draws(
     problem: Problem, deadline: Deadline, size: int, seed: int | None
 ) -> Iterator[Assignment]:
-    rng = random.Random(seed)
+    """So many robust matchings, drawn uniformly; none if there is none."""
+    rng = _generator(seed)
     drawn: Iterator[Assignment]
-    if not problem.has_rotations:  # Weakly stable matchings have no poset to count on.
-        listed = sorted(assignments(problem, deadline), key=lambda found: found.tolist())
-        drawn = (rng.choice(listed) for _ in range(size if listed else 0))
-    else:
+    if problem.has_rotations:
         drawn = islice(poset.samples(problem, deadline, rng), min(size, sys.maxsize))
+    else:  # There is no poset to count on.
+        listed = _all_in_order(problem, deadline)
+        drawn = (rng.choice(listed) for _ in range(size if listed else 0))
     for assignment in drawn:
-        _confirm(problem, assignment, "poset")
+        deadline.check()
+        confirm(problem, assignment, "poset")
         yield assignment
+
+
+def _lists_after_deciding(problem: Problem, method: str) -> bool:
+    """Whether the market is one on which `sat` may not find even the first matching."""
+    automatic = method in ("auto", "poset")
+    return automatic and not problem.has_rotations and problem.market.entries > SMALL_MARKET
+
+
+def _all_in_order(problem: Problem, deadline: Deadline) -> list[Assignment]:
+    """Every robust matching, in an order that does not depend on the solver."""
+    most = MAX_HELD // max(1, len(problem.market.workers))
+    listed = list(islice(assignments(problem, deadline), most + 1))
+    if len(listed) > most:
+        raise TooLargeError(
+            f"Under these ties a sample is drawn from a list of all the robust matchings, and the "
+            f"limit is {most:,} of this size. Narrow the list with require= or forbid=."
+        )
+    return sorted(listed, key=lambda found: (found + 1).astype(">u4").tobytes())
+
+
+def _generator(seed: int | None) -> random.Random:
+    number = whole_number(seed)
+    try:
+        return random.Random(seed if number is None else number)
+    except TypeError:
+        raise MarketError(f"seed: {show(seed)} is no seed. Give a whole number.") from None
 
 
 def _named(market: Market, found: Iterator[Assignment]) -> Iterator[Matching]:
@@ -219,41 +300,51 @@ def _named(market: Market, found: Iterator[Assignment]) -> Iterator[Matching]:
         yield market.named(assignment)
 
 
-def _by_method(
-    problem: Problem, deadline: Deadline, method: Method, optimal: Objective | None
-) -> Answer:
+def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar) -> Answer:
+    objective = record.objective
+    chosen = choose(problem, method, objective)
     deadline.check()
+    try:
+        if method in ("auto", "poset") and not problem.has_rotations:
+            from robust_cp import weak_ties
+
+            found = weak_ties.answer(problem, deadline, objective, record)
+        elif method == "auto" and objective and problem.market.entries <= SMALL_MARKET:
+            listed = _by_listing(problem, deadline, objective)
+            found = listed or _by_method(problem, deadline, chosen, record)
+        else:
+            found = _by_method(problem, deadline, chosen, record)
+    except TimeLimitError:
+        if objective is not None or record.assignment is None:
+            raise
+        # Any robust matching answers the question. Only its improvement was cut short.
+        found = Answer(record.assignment, chosen.name)
+        record.mark_cut_short()
+    if found.assignment is not None:
+        confirm(problem, found.assignment, found.method)
+    return found
+
+
+def _by_method(problem: Problem, deadline: Deadline, method: Method, record: BestSoFar) -> Answer:
+    objective = record.objective
     if method.name == "poset":
-        assignment, lattice = poset.solve_on_lattice(problem, deadline, optimal)
+        assignment, lattice = poset.solve_on_lattice(problem, deadline, objective, record)
     else:
-        assignment = method.solve(problem, deadline, optimal)
+        assignment = method.solve(problem, deadline, objective, record)
         lattice = method.objectives == SIDES  # Such a method finds nothing but a side's best.
-    side = optimal or "workers"
-    return Answer(assignment, method.name, side if lattice and side in SIDES else None)
+    side = objective or "workers"
+    if lattice and (side == "workers" or side == "firms"):
+        return Answer(assignment, method.name, side)
+    return Answer(assignment, method.name)
 
 
-def _by_tie_break(problem: Problem, deadline: Deadline) -> Answer | None:
-    """What is robust with the ties broken is robust under `weak`; "none" says nothing."""
-    for backwards in (False, True):
-        strict = replace(problem, market=with_ties_broken(problem.market, backwards=backwards))
-        if (assignment := poset.solve(strict, deadline)) is not None:
-            return Answer(assignment, "poset")
-    return None
-
-
-def _by_listing(problem: Problem, deadline: Deadline, optimal: Objective) -> Answer | None:
-    if optimal in SIDES and problem.has_rotations:
+def _by_listing(problem: Problem, deadline: Deadline, objective: Objective) -> Answer | None:
+    if objective in SIDES:
         linked = link(problem, deadline).linked
         if linked is None or not linked.clauses():
             return None  # An end of the lattice, which needs no solver.
-    lister = choose(problem, "auto")
-    listed = list(islice(lister.matchings(problem, deadline), FEW_MATCHINGS + 1))
+    listed = list(islice(poset.matchings(problem, deadline), FEW_MATCHINGS + 1))
     if len(listed) > FEW_MATCHINGS:
         return None
-    best = min(listed, key=lambda found: objective_value(problem, found, optimal), default=None)
-    return Answer(best, lister.name)
-
-
-def _confirm(problem: Problem, assignment: Assignment, method: str) -> None:
-    if not is_robust(problem, assignment):
-        raise InternalError(f"Method {method} returned a matching that is not robust.")
+    best = min(listed, key=lambda found: score(problem, found, objective), default=None)
+    return Answer(best, "poset")

@@ -81,15 +81,15 @@ def say_none(
     how: str = "",
 ) -> None:
     """That there is none, and what to do next."""
-    from robust_cp.diagnose.conflict import ties_are_the_cause
+    from robust_cp.diagnose.ties import placed_under_fallback
 
     if filtered := problem.require or problem.forbid:
         tell(f"No robust matching has the required pairs and none of the forbidden ones.{how}")
         tell(f"The possible pairs:  {again(args, 'inspect')}")
     else:
         tell(f"There is no robust matching.{how}")
-    if ties_are_the_cause(problem, deadline):
-        blame_ties(args, tell, *filter_words(args))
+    if (most := placed_under_fallback(problem, deadline)) is not None:
+        blame_ties(args, tell, *filter_words(args), placed=(most, len(problem.market.workers)))
     why = ["--pair", args.require[0]] if len(problem.require) == 1 and not problem.forbid else []
     if why or not filtered:
         tell(f"The reason:  {again(args, 'explain', *why)}")
@@ -97,15 +97,26 @@ def say_none(
         tell(f"The least bad matching:  {again(args, 'nearest')}")
 
 
-def blame_ties(args: argparse.Namespace, tell: Callable[[str], None], *flags: str) -> None:
+def blame_ties(
+    args: argparse.Namespace,
+    tell: Callable[[str], None],
+    *flags: str,
+    placed: tuple[int, int] | None = None,
+) -> None:
+    """`placed` is how many workers the suggested command places, and how many there are."""
+    gives = "there is an answer"
+    if placed is not None:
+        gives = f"{placed[0]:,} of {placed[1]:,} can be placed"
     weak = again(args, "solve", "--ties", "weak", *flags)
     tell("Ties are the cause: each matching is blocked under some way of breaking them.")
-    tell(f"If a tie is no reason to move, there is an answer:  {weak}")
+    tell(f"If a tie is no reason to move, {gives}:  {weak}")
 
 
-def save_matching(args: argparse.Namespace, market: Market, assignment: Assignment) -> None:
-    write_matching(args.output, market, assignment)
-    note(f"Wrote the matching to {args.output}.")
+def save_matching(
+    args: argparse.Namespace, market: Market, assignment: Assignment, *, proved: bool = True
+) -> None:
+    write_matching(args.output, market, assignment, proved=proved)
+    note(f"Wrote the matching to {args.output}{'' if proved else ', marked as not proved'}.")
 
 
 def save_certificate(args: argparse.Namespace, certificate: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Judges anyone's matching, or a certificate, against the market itself."""
 
 import argparse
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,16 @@ from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
-from robust_cp.stability import reported_value, violations
+from robust_cp.market.objectives import objective_rule
+from robust_cp.stability import placed_count, reported_value, violations
 
 EXAMPLES = """\
   robust-cp check market.json --matching placed.csv
   robust-cp check market.json --matching answer.json --optimal workers
   robust-cp check market.json --certificate proof.json --dimacs proof.cnf --drat proof.drat"""
+
+# A matching far from stable can have as many as there are pairs in all the profiles.
+MAX_VIOLATIONS = 500_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,13 +58,27 @@ def run(args: argparse.Namespace) -> int:
         )
     for path in require_distinct(args, "dimacs", "drat", reads=["certificate"]):
         require_output(args, path)
-    problem = problem_of(args, load_market(args))
-    return (_matching if args.matching else _certificate)(args, problem, deadline)
+    with unknown_as(_undecided(args), args.json):
+        problem = problem_of(args, load_market(args, deadline), deadline)
+        return (_matching if args.matching else _certificate)(args, problem, deadline)
+
+
+def _undecided(args: argparse.Namespace) -> dict[str, Any]:
+    """The JSON of a check that the time limit cut short."""
+    result: dict[str, Any] = {"valid": None, "violations": []}
+    if args.certificate:
+        return result | dict.fromkeys(("claim", "reason"))
+    if args.optimal or args.costs:
+        return result | dict.fromkeys(("optimal", "value", "best_value", "better"))
+    return result
 
 
 def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
-    assignment = load_matching(args, args.matching, problem.market)
-    found = list(violations(problem, assignment))
+    assignment = load_matching(args, args.matching, problem.market, deadline)
+    found = list(islice(violations(problem, assignment, deadline), MAX_VIOLATIONS + 1))
+    if len(found) > MAX_VIOLATIONS:
+        del found[MAX_VIOLATIONS:]
+        note(f"Only the first {MAX_VIOLATIONS:,} violations are counted and listed.")
     result: dict[str, Any] = {"valid": not found, "violations": list(map(vars, found))}
     code = Exit.NO if found else Exit.OK
     if found and not args.json:
@@ -80,13 +99,13 @@ def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) ->
 def _against_the_best(
     args: argparse.Namespace, problem: Problem, assignment: Assignment, deadline: Deadline
 ) -> dict[str, Any]:
-    from robust_cp.solving import better_than
+    from robust_cp.solving import first_to_beat
 
     market = problem.market
     objective: Objective = args.optimal or "cost"
     value = reported_value(problem, assignment, objective)
     try:
-        better = better_than(problem, assignment, objective, deadline)
+        better, is_best = first_to_beat(problem, assignment, objective, deadline)
     except TimeLimitError as error:
         answers.remarks(args)(f"{error} Whether it is optimal is unknown; raise --time-limit.")
         return {"optimal": None, "value": value}
@@ -94,21 +113,25 @@ def _against_the_best(
         if not args.json:
             say(f"It is optimal for {objective}, at {value:,}.")
         return {"optimal": True, "value": value, "best_value": value}
-    best = reported_value(problem, better, objective)
+    rival = reported_value(problem, better, objective)
     if not args.json:
-        say(f"It is not optimal for {objective}: it has {value:,}, and this one has {best:,}.")
+        why = f"it has {value:,}, and this one has {rival:,}"
+        own, most = placed_count(assignment), placed_count(better)
+        if objective_rule(objective).places_most_first and most > own:
+            why = f"it places {own:,}, and this one places {most:,}"
+        say(f"It is not optimal for {objective}: {why}.")
         answers.say_matching(market, better, "--json gives them all")
-    return {"value": value, "best_value": best, "better": market.named(better)}
+    best_value = rival if is_best else None
+    return {"value": value, "best_value": best_value, "better": market.named(better)}
 
 
 def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
     from robust_cp.checker.api import judge
 
-    certificate = load_json(args.certificate)
-    with unknown_as({"valid": None, "violations": []}, args.json):
-        judgement = judge(problem, certificate, deadline)
-        if args.dimacs or args.drat:
-            _export(args, problem, certificate, deadline, judgement.valid)
+    certificate = load_json(args.certificate, deadline)
+    judgement = judge(problem, certificate, deadline)
+    if args.dimacs or args.drat:
+        _export(args, problem, certificate, deadline, judgement.valid)
     if args.json:
         say_json({**vars(judgement), "violations": list(map(vars, judgement.violations))})
     else:

@@ -23,8 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
-    problem = problem_of(args, load_market(args))
     with unknown_as({"count": None}, args.json):
+        problem = problem_of(args, load_market(args, deadline))
         count = solving.total(problem, deadline, args.method)
     if args.json:
         say_json({"count": count})

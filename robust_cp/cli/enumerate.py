@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         raise MarketError(f"Method {args.method} cannot sample. Use auto.")
     if args.certificate:
         require_output(args, args.certificate)
-    problem = problem_of(args, load_market(args))
+    problem = problem_of(args, load_market(args, deadline))
     line, listed = _line_writer(problem.market, args.json), 0
 
     def printed(found: Iterator[Assignment]) -> Iterator[Assignment]:
@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         pass
 
     if not listed and (
-        0 not in (args.limit, args.sample) or solving.find(problem, deadline) is None
+        0 not in (args.limit, args.sample) or solving.any_matching(problem, deadline) is None
     ):
         answers.say_none(args, problem, deadline, note)
         return Exit.NO

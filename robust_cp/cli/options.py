@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
@@ -94,7 +95,9 @@ def filter_words(args: argparse.Namespace) -> list[str]:
     return [f"--{flag}={pair}" for flag in ("require", "forbid") for pair in getattr(args, flag)]
 
 
-def problem_of(args: argparse.Namespace, market: Market) -> Problem:
+def problem_of(
+    args: argparse.Namespace, market: Market, deadline: Deadline | None = None
+) -> Problem:
     costs = None
     if getattr(args, "costs", None):
         if args.optimal and not objective_rule(args.optimal).takes_costs:
@@ -104,7 +107,7 @@ def problem_of(args: argparse.Namespace, market: Market) -> Problem:
             )
         from robust_cp.cli.inputs import load_costs
 
-        costs = load_costs(args, args.costs, market)
+        costs = load_costs(args, args.costs, market, deadline)
     require, forbid = (
         [parse_pair(market, text, f"--{flag}") for text in getattr(args, flag, ())]
         for flag in ("require", "forbid")

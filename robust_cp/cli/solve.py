@@ -1,7 +1,10 @@
 """Finds one matching that is stable in every profile, and checks it before printing it."""
 
 import argparse
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
@@ -12,32 +15,28 @@ from robust_cp.cli.options import (
     add_method,
     add_objective,
     add_rules,
+    filter_words,
     problem_of,
     require_distinct,
 )
-from robust_cp.cli.terminal import Exit, note, say, say_json
+from robust_cp.cli.status_line import StatusLine
+from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
-from robust_cp.errors import TimeLimitError
+from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
-from robust_cp.market.objectives import Objective
+from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.methods import METHODS
 from robust_cp.results import Result
-from robust_cp.solving import solve_problem
+from robust_cp.solving import objective_of, solve_problem
 
 EXAMPLES = """\
   robust-cp solve market.json
   robust-cp solve before.csv after.csv --optimal egalitarian --output placed.xlsx
   robust-cp solve --workers students.csv --firms projects.csv --capacities seats.csv --ties weak
+  robust-cp solve market.json --ties weak --optimal placed --time-limit 60
   robust-cp solve market.json --require ann:north --certificate proof.json"""
-
-MINIMISED = {
-    "workers": "It favours the workers: their total rank",
-    "firms": "It favours the firms: their total rank",
-    "egalitarian": "It favours neither side: the total rank of both",
-    "regret": "It favours neither side: the worst rank",
-    None: "It follows your costs, and favours neither side: the total",
-}
+ASIDE_SECONDS = 5.0  # for the question whether more could be placed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -59,10 +58,38 @@ def run(args: argparse.Namespace) -> int:
         require_matching_suffix(args.output)
     for path in require_distinct(args, "output", "certificate", reads=["costs"]):
         require_output(args, path)
-    market = load_market(args)
-    problem = problem_of(args, market)
-    result = solve_problem(problem, deadline, args.method, args.optimal)
-    assignment = None
+    unread = Result("unknown", None, args.method)
+    with unknown_as(_as_json(unread), args.json):
+        problem = problem_of(args, load_market(args, deadline), deadline)
+    status = StatusLine()
+    try:
+        result = solve_problem(problem, deadline, args.method, args.optimal, status.show)
+    except KeyboardInterrupt as interrupt:
+        status.clear()
+        _give_best(args, problem, vars(interrupt).get("result", unread), "before it was stopped")
+        raise
+    finally:
+        status.clear()
+    if result.status == "unknown":
+        _give_best(args, problem, result, "in time. Raise --time-limit")
+        if args.certificate:
+            note(f"The certificate {args.certificate} was not written.")
+        return Exit.UNKNOWN
+    code = _give_answer(args, problem, result, deadline)
+    if status.record is not None and status.record.cut_short:
+        note("The time limit ended the matching's improvement; a longer run may place more.")
+    return code
+
+
+def _as_json(result: Result) -> dict[str, Any]:
+    return {**vars(result), "best": None if result.best is None else vars(result.best)}
+
+
+def _give_answer(
+    args: argparse.Namespace, problem: Problem, result: Result, deadline: Deadline
+) -> int:
+    """Save and print a result that is "found" or "none"."""
+    market, assignment = problem.market, None
     if result.matching is not None and (args.output or args.certificate or not args.json):
         assignment = market.indexed(result.matching)
 
@@ -74,31 +101,91 @@ def run(args: argparse.Namespace) -> int:
     proved = not args.certificate or _certify(args, problem, result, assignment, deadline)
 
     if args.json:
-        say_json(vars(result))
+        say_json(_as_json(result))
     elif assignment is not None:
         say(f"Found a robust matching, with {answers.placed(market, assignment)}.")
         answers.say_matching(market, assignment)
-    tell, method = answers.remarks(args), METHODS[result.method]
-    if result.status == "unknown":
-        tell(f"Unknown: method {method.name} had no answer in time. Raise --time-limit.")
-        return Exit.UNKNOWN
-    broken = " with the ties broken" * (not problem.has_rotations and method.name == "poset")
-    decided = f"Decided by {method.summary}{broken} (method {method.name})."
+    method = METHODS[result.method]
+    ties_broken = method.name == "poset" and not problem.has_rotations
+    how = f"{method.summary} with the ties broken" if ties_broken else method.summary
+    decided = f"Decided by {how} (method {method.name})."
     if result.status == "none":
-        answers.say_none(args, problem, deadline, tell, f" {decided}")
-    elif not args.json:
+        answers.say_none(args, problem, deadline, answers.remarks(args), f" {decided}")
+        return Exit.NO if proved else Exit.UNKNOWN
+    if not args.json:
         say(decided)
-        say(_favours(result, args.optimal))
-    return Exit.UNKNOWN if not proved else Exit.OK if result.status == "found" else Exit.NO
+        for sentence in _qualities(problem, result, objective_of(problem, args.optimal)):
+            say(sentence)
+    if args.costs and not args.optimal:
+        _note_if_more_fit(args, problem, result, deadline)
+    return Exit.OK if proved else Exit.UNKNOWN
 
 
-def _favours(result: Result, optimal: Objective | None) -> str:
+def _qualities(problem: Problem, result: Result, objective: Objective | None) -> Iterator[str]:
+    """In which ways the matching is known to be the best."""
+    if result.placed == result.placed_bound:
+        if objective == "placed" or not problem.has_rotations:
+            yield "No robust matching places more."
+    elif objective is None:
+        most = f"{result.placed_bound:,}"
+        yield f"No robust matching places more than {most}; --optimal placed looks for the most."
     if result.favours:
         side = result.favours
-        return f"It favours the {side}: none of them does better in any robust matching."
-    if result.value is None:
-        return "It is not known to be the best for either side; --optimal finds that."
-    return f"{MINIMISED[optimal]}, {result.value:,}, is the least possible."
+        yield f"It favours the {side}: none of them does better in any robust matching."
+    elif objective is None:
+        yield "It is not known to be the best for either side; --optimal finds that."
+    elif objective != "placed" or problem.costs is not None:
+        rule = objective_rule(objective)
+        sizes_differ = rule.places_most_first and not problem.has_rotations
+        among = " with as many placed" if sizes_differ else ""
+        favours = f"the {objective}" if objective in SIDES else "neither side"
+        least = f"{rule.measure}, {result.value:,}, is the least possible{among}"
+        yield f"It favours {favours}: {least}."
+
+
+def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when: str) -> None:
+    """Save and print what a search had when it was stopped."""
+    market, best, tell = problem.market, result.best, answers.remarks(args)
+    assignment = None if best is None else market.indexed(best.matching)
+    if args.output and assignment is not None:
+        answers.save_matching(args, market, assignment, proved=False)
+    elif args.output:
+        note(f"There is no matching to save, so {args.output} was not written.")
+    if args.json:
+        say_json(_as_json(result))
+    if best is None or assignment is None:
+        tell(f"Unknown: method {result.method} had no answer {when}.")
+        return
+    tell(f"The best so far is robust, with {answers.placed(market, assignment)}.")
+    if not args.json:
+        answers.say_matching(market, assignment)
+    tell(f"No robust matching places more than {result.placed_bound:,}.")
+    objective = objective_of(problem, args.optimal)
+    if objective is not None and (objective != "placed" or problem.costs is not None):
+        measure = objective_rule(objective).measure
+        tell(f"Here {measure} is {best.value:,}; in the optimum it is at least {best.bound:,}.")
+    tell(f"Unknown: it was not proved optimal {when}.")
+
+
+def _note_if_more_fit(
+    args: argparse.Namespace, problem: Problem, result: Result, deadline: Deadline
+) -> None:
+    """Costs alone may be lowered by leaving workers out, which is seldom what was meant."""
+    assert result.placed is not None and result.placed_bound is not None
+    if result.placed >= result.placed_bound:
+        return
+    allowed = Deadline(min(ASIDE_SECONDS, deadline.remaining()))
+    try:
+        largest = solve_problem(replace(problem, costs=None), allowed, "auto", "placed")
+    except TooLargeError:
+        largest = Result("unknown", None, "auto")
+    most = largest.placed or (largest.best.placed if largest.best else 0)
+    flags = *filter_words(args), "--costs", args.costs, "--optimal", "placed"
+    remedy = f"To place the most first:  {answers.again(args, 'solve', *flags)}"
+    if most > result.placed:
+        note(f"The least cost places {result.placed:,}, but {most:,} could be placed. {remedy}")
+    elif largest.status == "unknown":
+        note(f"The least cost places {result.placed:,}; more may be possible. {remedy}")
 
 
 def _certify(
@@ -111,10 +198,8 @@ def _certify(
     from robust_cp.certify.api import for_answer
 
     try:
-        if result.status == "unknown":
-            raise deadline.error()
         certificate = for_answer(problem, assignment, deadline, args.optimal)
-    except TimeLimitError as error:
+    except (TimeLimitError, TooLargeError) as error:
         note(f"{error} The certificate {args.certificate} was not written.")
         return False
     answers.save_certificate(args, certificate)

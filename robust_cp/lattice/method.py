@@ -11,18 +11,24 @@ from robust_cp.lattice.linking import link, tops
 from robust_cp.lattice.optimising import optimum
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import Objective
+from robust_cp.market.progress import UNHEARD, Progress
 
 
 def solve(
-    problem: Problem, deadline: Deadline, optimal: Objective | None = None
+    problem: Problem,
+    deadline: Deadline,
+    optimal: Objective | None = None,
+    progress: Progress = UNHEARD,
 ) -> Assignment | None:
-    return solve_on_lattice(problem, deadline, optimal)[0]
+    return solve_on_lattice(problem, deadline, optimal, progress)[0]
 
 
 def solve_on_lattice(
-    problem: Problem, deadline: Deadline, optimal: Objective | None
+    problem: Problem, deadline: Deadline, optimal: Objective | None, progress: Progress = UNHEARD
 ) -> tuple[Assignment | None, bool]:
     """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
+    if optimal == "placed" and problem.costs is None:
+        optimal = None  # All the robust matchings place the same workers.
     starts = tops(problem, deadline)
     # A matching that is the workers' best in every profile needs no rotations. Nearby profiles
     # usually have one.
@@ -36,7 +42,7 @@ def solve_on_lattice(
         return None, False
     if optimal is None:
         return search.find(linked, deadline), not linked.clauses()
-    return optimum(problem, linked, optimal, deadline), not linked.clauses()
+    return optimum(problem, linked, optimal, deadline, progress), not linked.clauses()
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:

@@ -1,6 +1,8 @@
 """The best robust matching: by minimum cut on a lattice, and by CP-SAT with contested pairs."""
 
 from bisect import bisect_left
+from collections.abc import Callable
+from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,23 +15,38 @@ from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.lattice.poset import Poset
 from robust_cp.market import Assignment, Ints, Problem
 from robust_cp.market.objectives import Objective
+from robust_cp.market.progress import UNHEARD, Progress
 
 
 def optimum(
-    problem: Problem, linked: Linked, objective: Objective, deadline: Deadline
+    problem: Problem,
+    linked: Linked,
+    objective: Objective,
+    deadline: Deadline,
+    progress: Progress = UNHEARD,
 ) -> Assignment | None:
+    """The best of the linked matchings, which all place the same workers; None if there is none."""
     clauses = linked.clauses()
-    if objective in ("workers", "firms") and not clauses:
+    if not clauses and (objective == "workers" or objective == "firms"):
         return linked.best_for(objective)
+    # CaDiCaL refutes much faster than CP-SAT, and its matching is something to show at a time-out.
+    if (first := search.find(linked, deadline)) is None:
+        return None
+    progress.found(first)
+    costs = _pair_costs(problem, linked.pairs, objective, deadline)
     if objective == "regret":
-        return _least_regret(linked, _ranks(problem, linked.pairs).max(axis=(0, 1)), deadline)
-    weights = element_weights(linked, _pair_costs(problem, linked.pairs, objective))
+        return _least_regret(linked, costs, deadline, progress)
+    weights = element_weights(linked, costs)
     deadline.check()
     if not clauses:
         return linked.matching(cheapest_closed_set(linked.poset, weights))
-    if search.find(linked, deadline) is None:  # CaDiCaL refutes much faster than CP-SAT.
-        return None
-    return linked.matching(_cheapest_solution(linked.poset, clauses, weights, deadline))
+    at_start = int(costs[linked.matched(np.zeros(linked.poset.size, bool))].sum())
+
+    def report(values: list[int], bound: int) -> None:
+        progress.found(linked.matching(values[: linked.poset.size]))
+        progress.value_at_least(at_start + bound)
+
+    return linked.matching(_cheapest_solution(linked.poset, clauses, weights, deadline, report))
 
 
 def element_weights(linked: Linked, costs: Ints) -> Ints:
@@ -60,43 +77,64 @@ def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
     return applied[: poset.size]
 
 
-def _ranks(problem: Problem, pairs: Pairs) -> Ints:
+def _ranks(problem: Problem, pairs: Pairs, deadline: Deadline) -> Ints:
     """Indexed by profile, side and pair."""
-    return np.array(
-        [
-            (p.workers.rank_of(pairs.worker, pairs.firm), p.firms.rank_of(pairs.firm, pairs.worker))
-            for p in problem.market.profiles
-        ]
-    )
+    ranks = []
+    for profile in problem.market.profiles:
+        deadline.check()
+        by_worker = profile.workers.rank_of(pairs.worker, pairs.firm)
+        deadline.check()
+        ranks.append((by_worker, profile.firms.rank_of(pairs.firm, pairs.worker)))
+    return np.array(ranks)
 
 
-def _pair_costs(problem: Problem, pairs: Pairs, objective: Objective) -> Ints:
-    if objective in ("cost", "placed"):
-        costs = problem.costs or {}
-        listed = zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)
-        return np.array([costs.get(pair, 0) for pair in listed], np.int64)
-    sides = {"workers": [0], "firms": [1], "egalitarian": [0, 1]}[objective]
-    total: Ints = _ranks(problem, pairs)[:, sides].sum(axis=(0, 1), dtype=np.int64)
-    return total
+def _pair_costs(problem: Problem, pairs: Pairs, objective: Objective, deadline: Deadline) -> Ints:
+    """What each pair adds to the objective; for "regret", its worst rank."""
+    costs: Ints
+    match objective:
+        case "cost" | "placed":
+            given = problem.costs or {}
+            listed = zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)
+            costs = np.array([given.get(pair, 0) for pair in deadline.watch(listed)], np.int64)
+        case "workers":
+            costs = _ranks(problem, pairs, deadline)[:, 0].sum(axis=0, dtype=np.int64)
+        case "firms":
+            costs = _ranks(problem, pairs, deadline)[:, 1].sum(axis=0, dtype=np.int64)
+        case "egalitarian":
+            costs = _ranks(problem, pairs, deadline).sum(axis=(0, 1), dtype=np.int64)
+        case "regret":
+            costs = _ranks(problem, pairs, deadline).max(axis=(0, 1))
+        case _:
+            assert_never(objective)
+    return costs
 
 
-def _least_regret(linked: Linked, regret: Ints, deadline: Deadline) -> Assignment | None:
+def _least_regret(
+    linked: Linked, regret: Ints, deadline: Deadline, progress: Progress
+) -> Assignment | None:
     """Bisect on the worst rank allowed, forbidding the pairs past it."""
 
     def within(limit: int) -> Assignment | None:
         deadline.check()
         past = regret > limit
         rest = linked.restricted(linked.pairs.leave[past], linked.pairs.enter[past])
-        return None if rest is None else search.find(rest, deadline)
+        found = None if rest is None else search.find(rest, deadline)
+        if found is None:
+            progress.value_at_least(limit + 1)
+        else:
+            progress.found(found)
+        return found
 
     worst = int(regret.max(initial=0))
-    if within(worst) is None:
-        return None
     return within(bisect_left(range(worst), True, key=lambda limit: within(limit) is not None))
 
 
 def _cheapest_solution(
-    poset: Poset, clauses: list[Clause], weights: Ints, deadline: Deadline
+    poset: Poset,
+    clauses: list[Clause],
+    weights: Ints,
+    deadline: Deadline,
+    report: Callable[[list[int], int], None],
 ) -> NDArray[np.bool_]:
     from ortools.sat.python import cp_model
 
@@ -104,12 +142,12 @@ def _cheapest_solution(
 
     model = cp_model.CpModel()
     applied = [model.new_bool_var("") for _ in range(poset.size)]
-    for before, after in poset.edges.tolist():
+    for before, after in deadline.watch(poset.edges.tolist()):
         model.add_implication(applied[after], applied[before])
-    for clause in clauses:
+    for clause in deadline.watch(clauses):
         model.add_bool_or([applied[x - 1] if x > 0 else ~applied[-x - 1] for x in clause])
     model.minimize(cp_model.LinearExpr.weighted_sum(applied, weights.tolist()))
-    outcome = minimise(model, deadline)
+    outcome = minimise(model, deadline, report)
     if outcome.status == "infeasible":
         raise InternalError("CP-SAT refuted clauses that the SAT solver satisfied.")
     if outcome.status != "optimal":

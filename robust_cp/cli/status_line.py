@@ -1,0 +1,45 @@
+"""A line on a terminal that shows a search's best matching and its bound as they move."""
+
+import shutil
+import sys
+import time
+
+from robust_cp.market.objectives import objective_rule
+from robust_cp.results import BestSoFar
+from robust_cp.stability import placed_count
+
+
+class StatusLine:
+    """Pass `show` to `solve_problem`. It writes nothing unless standard error is a terminal."""
+
+    def __init__(self) -> None:
+        self.record: BestSoFar | None = None
+        self._began = time.monotonic()
+        self._width = 0
+
+    def show(self, record: BestSoFar) -> None:
+        self.record = record
+        if sys.stderr.isatty():
+            self._write(f"[{time.monotonic() - self._began:.0f} s] {describe(record)}")
+
+    def clear(self) -> None:
+        if self._width:
+            self._write("")
+
+    def _write(self, text: str) -> None:
+        text = text[: shutil.get_terminal_size().columns - 1]
+        sys.stderr.write(f"\r{text:<{self._width}}\r{text}")
+        sys.stderr.flush()
+        self._width = len(text)
+
+
+def describe(record: BestSoFar) -> str:
+    """The state of a search in a few words."""
+    if record.assignment is None:
+        return f"No matching yet; at most {record.placed_bound:,} can be placed"
+    text = f"Best: {placed_count(record.assignment):,} placed, of at most {record.placed_bound:,}"
+    counts_only = record.objective == "placed" and record.problem.costs is None
+    if record.objective is not None and not counts_only:
+        measure = objective_rule(record.objective).measure.removeprefix("the ")
+        text += f"; {measure} {record.value:,}, at least {record.bound:,}"
+    return text

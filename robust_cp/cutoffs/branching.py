@@ -1,0 +1,178 @@
+"""The exact search: split the range of a cut-off in two, and bound each half by a flow."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from robust_cp.cutoffs.bounds import Bounds, within, without
+from robust_cp.cutoffs.cheapest import cheapest_seating
+from robust_cp.cutoffs.effort import Effort
+from robust_cp.cutoffs.fitting import Standing, standing_of
+from robust_cp.cutoffs.graph import Graph
+from robust_cp.cutoffs.seating import Demands, demands_of, largest_seating
+from robust_cp.cutoffs.weights import Weights
+from robust_cp.market import Ints
+
+MODE = os.environ.get("MODE", "all")
+
+_TRIED = int(os.environ.get("TRIED", 10))  # cut-offs that are split on trial at each node
+_UNTRIED = 2**40  # the promise of a cut-off that has never been split
+_PAIRS_A_WORKER = 300  # losing one placed worker tightens a node about as much as this many pairs
+
+
+@dataclass
+class Goal:
+    """The matchings sought: those that place at least `placed`, at a value below `below`.
+
+    The caller may make it harder while the search runs.
+    """
+
+    placed: int
+    weights: Weights | None = None
+    below: int = 0
+
+
+class Node(NamedTuple):
+    """Some bounds, and a largest matching that meets their demands, robust or not."""
+
+    bounds: Bounds
+    demands: Demands
+    pair_of: Ints
+    placed: int
+
+
+class _Range(NamedTuple):
+    ranking: int
+    tightest: int
+    loosest: int
+
+
+class _Branch(NamedTuple):
+    """A part of the search that is put off: the first `depth` ranges of the path, and `last`."""
+
+    depth: int
+    last: _Range | None
+    least_value: int | None
+
+
+def relax(graph: Graph, bounds: Bounds | None, start: Ints, effort: Effort) -> Node | None:
+    """The node of some bounds; None if no matching meets their demands."""
+    if bounds is None:
+        return None
+    demands = demands_of(graph, bounds, effort)
+    seating, shortfall = largest_seating(graph, demands, start, effort)
+    return None if shortfall else Node(bounds, demands, seating.pair_of, int(seating.held.sum()))
+
+
+class ExactSearch:
+    """A depth-first search for the robust matchings that reach a goal."""
+
+    def __init__(self, graph: Graph, root: Node, effort: Effort) -> None:
+        self._graph, self._root, self._effort = graph, root, effort
+        # By firm's list, how much splitting its cut-off has lately narrowed both halves.
+        self._promise = np.full(len(graph.firms.owner), _UNTRIED, np.int64)
+        self._best_gain = 0
+        self.least_value: int | None = None  # of any matching that is still to be searched
+
+    def run(self, goal: Goal) -> Iterator[Ints | None]:
+        """Yields after each node: a robust matching that reaches the goal, or None.
+
+        Once it ends, no matching reaches the goal as it then stands, provided that the caller
+        put each one that it was given out of the goal's reach.
+        """
+        path: list[_Range] = []
+        waiting = [_Branch(0, None, None)]
+        while waiting:
+            depth, last, least_value = waiting.pop()
+            path[depth:] = [] if last is None else [last]
+            node = self._narrowed(self._root, path, goal)
+            while node is not None:
+                pair_of = node.pair_of
+                if goal.weights is not None:
+                    pair_of = cheapest_seating(
+                        self._graph, node.demands, goal.weights, goal.placed, pair_of, self._effort
+                    )
+                    least_value = goal.weights.value(pair_of)
+                    # Going deeper never lowers a bound, so the oldest branch has the least.
+                    self.least_value = waiting[0].least_value if waiting else least_value
+                    if least_value >= goal.below:
+                        break
+                standing = standing_of(self._graph, pair_of, self._effort)
+                if standing.is_robust():  # It is the best of its node.
+                    yield pair_of
+                    break
+                halves = self._split(node, standing, goal)
+                if len(halves) == 2:
+                    waiting.append(_Branch(len(path), halves[1][0], least_value))
+                node = None
+                if halves:
+                    chosen, node = halves[0]
+                    path.append(chosen)
+                yield None
+            yield None
+
+    def _narrowed(self, node: Node, ranges: list[_Range], goal: Goal) -> Node | None:
+        """The part of a node within these ranges; None if it cannot reach the goal."""
+        graph, effort = self._graph, self._effort
+        tightest, loosest = node.bounds.tightest.copy(), node.bounds.loosest.copy()
+        for ranking, least, most in ranges:
+            tightest[ranking], loosest[ranking] = least, most
+        bounds = within(graph, node.bounds, tightest, loosest, effort)
+        if bounds is not None and goal.weights is not None and goal.weights.worst_counts:
+            bounds = without(graph, bounds, goal.weights.of_pair >= goal.below, effort)
+        part = relax(graph, bounds, node.pair_of, effort)
+        return part if part is not None and part.placed >= goal.placed else None
+
+    def _split(self, node: Node, standing: Standing, goal: Goal) -> list[tuple[_Range, Node]]:
+        """The halves of a node that can reach the goal, the more hopeful first.
+
+        Several cut-offs are split on trial, and the one that narrows both halves most is taken.
+        """
+        best: list[tuple[_Range, Node]] = []
+        best_gain = -1
+        for ranking in self._candidates(node.bounds, standing):
+            halves = []
+            for half in _halves(node.bounds, standing, ranking):
+                if (part := self._narrowed(node, [half], goal)) is not None:
+                    halves.append((half, part))
+            if len(halves) < 2:
+                self._learn(ranking, 3 * self._best_gain)
+                return halves
+            losses = [1 + _room(node) - _room(part) for _, part in halves]
+            gain = isqrt(losses[0] * losses[1])
+            self._learn(ranking, gain)
+            self._best_gain = max(self._best_gain, gain)
+            if gain > best_gain:
+                best, best_gain = halves, gain
+        return sorted(best, key=lambda half: -half[1].placed)
+
+    def _candidates(self, bounds: Bounds, standing: Standing) -> list[int]:
+        if MODE == "all":
+            rankings = np.flatnonzero(bounds.tightest < bounds.loosest)
+        else:
+            rankings = np.flatnonzero(standing.worst_held > standing.best_envier)
+        order = np.argsort(-self._promise[rankings], kind="stable")
+        chosen: list[int] = rankings[order[:_TRIED]].tolist()
+        return chosen
+
+    def _learn(self, ranking: int, gain: int) -> None:
+        old = int(self._promise[ranking])
+        self._promise[ranking] = 100 * gain if old == _UNTRIED else old * 9 // 10 + 10 * gain
+
+
+def _halves(bounds: Bounds, standing: Standing, ranking: int) -> tuple[_Range, _Range]:
+    """The range of a cut-off in two. Where a pair blocks, neither half keeps that matching."""
+    tightest, loosest = int(bounds.tightest[ranking]), int(bounds.loosest[ranking])
+    middle = (tightest + loosest - 1) // 2
+    envier, held = int(standing.best_envier[ranking]), int(standing.worst_held[ranking])
+    if envier < held:
+        middle = max(envier, min(middle, held - 1))
+    return _Range(ranking, tightest, middle), _Range(ranking, middle + 1, loosest)
+
+
+def _room(node: Node) -> int:
+    return int(np.count_nonzero(node.bounds.live)) + _PAIRS_A_WORKER * node.placed
