@@ -27,6 +27,7 @@ from tests.oracles.cases import (
     optima_of,
     several,
     solved,
+    uniform,
 )
 from tests.samples import FIXTURES, ROOT, RULES
 
@@ -206,6 +207,12 @@ def test_the_binary_program_is_linear_in_the_lists():
     assert terms(4 * lp.STRIDE) < 4.5 * terms(2 * lp.STRIDE)  # plain sums would make it 8
 
 
+@pytest.mark.parametrize("name", ["dimacs", "lp", "cpsat"])
+def test_independent_profiles_are_not_written_out_in_every_mix(name):
+    few, many = (exported(name, Problem(uniform(6, k), independent=True)) for k in (20, 80))
+    assert len(many) < 5 * len(few)  # every mix would make it 16
+
+
 @needs_minizinc
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.json")), ids=lambda path: path.stem)
 def test_minizinc_finds_each_fixtures_answer(cli, tmp_path, path):
@@ -283,6 +290,7 @@ def test_an_objective_that_the_format_cannot_hold_is_refused(name, objective, fi
         ("--format dzn --optimal regret", 2, "Use --format mzn"),
         ("--format dzn", 2, "16 cells, and the limit is 15"),
         ("--format mzn", 2, "16 cells, and the limit is 15"),
+        ("--format lp --optimal regret", 2, "lists and entries, and the limit is 15"),
         ("--format lp --require ann:nroth", 2, "Did you mean 'north'"),
         ("--output kept.cnf --time-limit 0", 3, "time limit"),
         ("--output kept.cnf --format lp --time-limit 0", 3, "time limit"),
@@ -292,6 +300,8 @@ def test_an_objective_that_the_format_cannot_hold_is_refused(name, objective, fi
 def test_a_refusal_writes_nothing(cli, monkeypatch, tmp_path, words, code, message):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(minizinc, "MAX_CELLS", 15)
+    if "--format lp --optimal" in words:
+        monkeypatch.setattr(lp, "MAX_ENTRIES", 15)
     (tmp_path / "kept.cnf").write_text("kept")
     result = cli("export", SAMPLE, *words.split())
     assert (result.code, result.out) == (code, "") and message in result.err

@@ -6,7 +6,7 @@ firm's shares of better workers make at least 1.
 """
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, product
 
@@ -55,16 +55,14 @@ def program(tables: Tables, deadline: Deadline) -> Program:
         return sums
 
     workers, firms = sums_above(tables.workers, size, 1), sums_above(tables.firms, 1, size)
-    every_mix = len(tables.scenarios) == len(workers) * len(firms)
 
     def no_block(worker: int, firm: int) -> Iterator[Row]:
-        own = [table[worker][firm] for table in workers]
-        theirs = [table[firm][worker] for table in firms]
-        cases: Iterable[tuple[tuple[int, ...], tuple[int, ...]]]
-        if every_mix:
-            cases = product(dict.fromkeys(own), dict.fromkeys(theirs))
-        else:
-            cases = dict.fromkeys((own[i], theirs[j]) for i, j in tables.scenarios)
+        cases: dict[tuple[tuple[int, ...], tuple[int, ...]], None] = {}
+        for worker_tables, firm_tables in tables.groups:
+            own = dict.fromkeys(workers[i][worker][firm] for i in worker_tables)
+            theirs = dict.fromkeys(firms[j][firm][worker] for j in firm_tables)
+            require_room(len(own) * len(theirs))
+            cases.update(dict.fromkeys(product(own, theirs)))
         for by_worker, by_firm in cases:
             better = (*by_worker, *by_firm)
             yield Row((worker * size + firm, *better), (), 1, False)

@@ -19,8 +19,8 @@ from robust_cp.oracles.cpsat_bounds import Bounds, Entries
 
 Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
 
-# Entries that the model must speak of. The solver takes some 4 kB for each, and the text 0.5 kB.
-MAX_SOLVED, MAX_WRITTEN = 700_000, 5_000_000
+# Entries that the model must speak of. The solver takes some 6 kB for each, and the text 1.3 kB.
+MAX_SOLVED, MAX_WRITTEN = 450_000, 2_000_000
 _BATCH = 10_000
 
 

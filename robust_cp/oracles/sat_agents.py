@@ -12,7 +12,7 @@ from robust_cp.market import Lists, Market
 # that it ranks strictly higher; and with partners that it ranks at least as high.
 Standing: TypeAlias = dict[int, tuple[int, int]]
 
-MAX_ENTRIES = 4_000_000  # in the distinct lists; some 2 GB
+MAX_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
 
 
 class Agent:

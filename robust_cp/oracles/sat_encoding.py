@@ -17,7 +17,7 @@ from robust_cp.oracles.sat_offers import strike_out
 Clause: TypeAlias = list[int]
 
 FALSE = 0  # no variable has this number, so `filter(None, ...)` drops it from a clause
-# Variables. The solver takes some 700 bytes for each, and the text 100.
+# Variables. The solver takes some 800 bytes for each; the text is written as it is made.
 MAX_SOLVED, MAX_WRITTEN = 3_000_000, 30_000_000
 
 
@@ -61,6 +61,7 @@ class Formula:
                 self._deadline.check()
                 agent.standings.append((yield from self._standing(agent, ranks)))
         for w in range(len(self._workers)):
+            self._deadline.check()
             yield from self._any_lists(w) if self._problem.independent else self._same_profile(w)
 
     def _require_room(self, limit: int) -> None:

@@ -5,6 +5,8 @@ import random
 from functools import cache, partial
 from itertools import product
 
+import numpy as np
+
 from robust_cp.market import Market, Problem
 from robust_cp.verify.mix import draw
 from tests import reference
@@ -106,6 +108,12 @@ def bag(matchings):
 def xor(size):
     workers = [sorted(range(size), key=lambda j: i ^ j) for i in range(size)]
     return Problem(Market.from_arrays([(workers, [row[::-1] for row in workers])]))
+
+
+def uniform(size, profiles, seats=1):
+    rng = np.random.default_rng(size)
+    tables = rng.permuted(np.tile(np.arange(size), (profiles, 2, size, 1)), axis=3)
+    return Market.from_arrays([tuple(pair) for pair in tables], [seats] * size)
 
 
 def three_sat(variables, ratio=4.5):

@@ -10,6 +10,7 @@ from robust_cp.errors import MarketError
 from robust_cp.market import Market, Problem
 from robust_cp.market.progress import Progress
 from robust_cp.methods import METHODS
+from robust_cp.oracles import cpsat, cpsat_bounds, sat
 from tests import reference
 from tests.oracles.cases import (
     bag,
@@ -118,9 +119,22 @@ def test_the_most_are_placed_first(name, independent):
         assert_optima(name, document, ("weak", independent), scale=10**13 if i % 2 else 1)
 
 
+@pytest.mark.parametrize("independent", [False, True])
+def test_a_guess_changes_no_answer_whether_right_or_wrong(monkeypatch, independent):
+    for oracle in (sat, cpsat):
+        monkeypatch.setattr(oracle, "WORTH_A_GUESS", 0)
+    for name in ("sat", "cpsat"):
+        for seed in range(40):
+            assert_answers(name, *solved(seed, "weak", independent)[1:])
+            assert_answers(name, *filtered(seed, "weak", independent))
+    for document in of_unequal_sizes(independent, 12)[:5]:
+        assert_optima("cpsat", document, ("weak", independent))
+
+
 @each_rule
 def test_cpsat_answers_alike_by_the_route_that_large_models_take(monkeypatch, rules):
     monkeypatch.setattr(engine, "_SMALL", 0)
+    monkeypatch.setattr(cpsat_bounds, "_WORTH_SHRINKING", 0)
     for seed in (*range(4), *several(*rules, 6)):
         assert_answers("cpsat", *solved(seed, *rules)[1:])
         assert_optima("cpsat", solved(seed, *rules)[0], rules)

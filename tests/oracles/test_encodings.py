@@ -4,27 +4,24 @@ import numpy as np
 import pytest
 from pysat.solvers import Glucose4
 
+import robust_cp as rc
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
+from robust_cp.errors import TooLargeError
 from robust_cp.market import Market, Problem
-from robust_cp.oracles import sat_encoding
+from robust_cp.methods import METHODS
+from robust_cp.oracles import cpsat_bounds, cpsat_model, sat_agents, sat_encoding
 from robust_cp.oracles.cpsat_model import Model
 from robust_cp.oracles.sat_encoding import Formula
-from tests.oracles.cases import solved
-from tests.samples import RULES
-
-
-def uniform(size, profiles, seats=1):
-    rng = np.random.default_rng(size)
-    tables = rng.permuted(np.tile(np.arange(size), (profiles, 2, size, 1)), axis=3)
-    return Market.from_arrays([tuple(pair) for pair in tables], [seats] * size)
+from tests.oracles.cases import solved, uniform, xor
+from tests.samples import RULES, shared_data
 
 
 @pytest.mark.parametrize("rules", RULES, ids=str)
-def test_the_formula_has_one_model_for_each_robust_matching(rules):
+@pytest.mark.parametrize("narrowed", [False, True])
+def test_the_formula_has_one_model_for_each_robust_matching(narrowed, rules):
     for seed in range(100):
         _, problem, robust = solved(seed, *rules)
-        formula = Formula(problem, Deadline())
+        formula = Formula(problem, Deadline(), narrowed=narrowed)
         clauses = list(formula.clauses())
         literals = [literal for clause in clauses for literal in clause]
         assert set(map(abs, literals)) == set(range(1, formula.variables + 1))
@@ -61,5 +58,43 @@ def test_the_cpsat_model_is_linear_at_any_capacity(size, profiles, seats, indepe
 def test_a_formula_that_would_not_fit_is_refused_before_it_is_built(monkeypatch):
     monkeypatch.setattr(sat_encoding, "MAX_WRITTEN", 1_000)
     assert len(Formula(Problem(uniform(15, 1)), Deadline()).pairs) == 225
-    with pytest.raises(MarketError, match="method auto"):
+    with pytest.raises(TooLargeError, match="method auto"):
         Formula(Problem(uniform(15, 1, seats=7)), Deadline())
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "limit"),
+    [
+        ("sat", sat_agents, "MAX_ENTRIES"),
+        ("sat", sat_encoding, "MAX_SOLVED"),
+        ("cpsat", cpsat_bounds, "MAX_ENTRIES"),
+        ("cpsat", cpsat_model, "MAX_SOLVED"),
+    ],
+)
+def test_an_oracle_refuses_a_market_past_each_limit(monkeypatch, name, module, limit):
+    monkeypatch.setattr(module, limit, 100)
+    assert METHODS[name].count(xor(4), Deadline()) == 10
+    with pytest.raises(TooLargeError, match=r"the limit is 100\..* method auto"):
+        METHODS[name].count(xor(8), Deadline())
+
+
+@pytest.mark.parametrize("encoding", [Formula, Model])
+def test_narrowing_leaves_only_the_matching_when_the_firms_agree(encoding):
+    """With one list for all firms, the workers choose in its order, and nothing else is stable."""
+    workers = np.random.default_rng(0).permuted(np.tile(np.arange(12), (60, 1)), axis=1)
+    market = Market.from_arrays([(workers, np.tile(np.arange(60), (12, 1)))], [4] * 12)
+    free, chosen = [4] * 12, []
+    for w, row in enumerate(workers.tolist()[:48]):
+        f = next(f for f in row if free[f])
+        free[f] -= 1
+        chosen.append((w, f))
+    assert encoding(Problem(market), Deadline(), narrowed=True).pairs == chosen
+
+
+def test_both_oracles_list_the_one_matching_of_the_real_market():
+    """The data's note gives 869 placed, on which algmatch agrees."""
+    problem = Problem(rc.read(shared_data("wpi/two_tie_breaks.json")))
+    (one,), (other,) = (
+        list(METHODS[name].matchings(problem, Deadline())) for name in ("sat", "cpsat")
+    )
+    assert one.tolist() == other.tolist() and (one >= 0).sum() == 869
