@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, TooLargeError
+from robust_cp.loading import load
 
 # The solver cannot be stopped, and holds the interpreter. With more arcs than this it can take
 # over half a second, so it runs in a process of its own.
@@ -60,9 +61,7 @@ def cheapest_flow(network: Network, deadline: Deadline) -> NDArray[np.int64]:
 
 
 def _solve_here(network: Network) -> tuple[str, NDArray[np.int64]]:
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    solver: Any = SimpleMinCostFlow()
+    solver = load("ortools.graph.python.min_cost_flow").SimpleMinCostFlow()
     *arcs, supply = network
     numbers = solver.add_arcs_with_capacity_and_unit_cost(*arcs)
     solver.set_nodes_supplies(np.arange(len(supply)), supply)
