@@ -25,9 +25,9 @@ def compile_loop(source: Function, steps: Collection[Function]) -> Function | No
     for function in called:
         if function not in _registered:
             _registered.add(function)
-            register_jitable(_nrt=False, forceinline=True)(function)
+            register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True)(function)
     # Loops allocate nothing. Counting references to their arrays would cost more than their work.
-    native = numba.njit(source, nogil=True, _nrt=False)
+    native = numba.njit(source, nogil=True, _nrt=False, no_cfunc_wrapper=True)
     with suppress(RuntimeError, OSError):  # Neither the package nor the home folder is writable.
         native._cache = _ForgivingCache(source, _fingerprint([source, *called]))
     loop: Function = native

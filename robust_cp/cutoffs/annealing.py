@@ -1,6 +1,5 @@
 """Looks for cut-offs that some matching fits, and that place more, by moving them at random."""
 
-import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,16 +24,14 @@ from robust_cp.cutoffs.seating import (
 )
 from robust_cp.market import Ints
 
-PEN = int(os.environ.get("PEN", 16))
-HEAT = int(os.environ.get("HEAT", 4))
-COLD = int(os.environ.get("COLD", 1))
-TWO = int(os.environ.get("TWO", 15))
-STR = int(os.environ.get("STR", 4))
-
-# Energy is counted in parts of one worker placed, so that it stays in whole numbers.
-PLACED = 16
-_BATCH = 64
+# A walk's energy is POINTS times the demands that are not met, less POINTS times the workers
+# placed. The rest of these are in the same points, so that all sums are in whole numbers.
+POINTS = 16
+_FIRST_HEAT, _LAST_HEAT = 5, 1  # a move that costs this much more is half as likely to be kept
 _HALVINGS = 16
+_BATCH = 64  # moves that are drawn at once
+_DOUBLE_PERCENT = 15  # of the moves shift two cut-offs
+_LONGEST_SHIFT = 4  # a shift is at most one part in this many of a cut-off's range
 
 
 class Walk(NamedTuple):
@@ -64,87 +61,96 @@ def anneal(
     walk = Walk(fit, seating, empty_seating(graph), empty_paths(graph))
     rng = np.random.RandomState(seed)  # Unlike a Generator's, its stream never changes.
     most_placed, end = -1, effort.steps + budget
-    n = 0
     while len(movable) and effort.steps < end:
-        heat = COLD + (HEAT - COLD) * (end - effort.steps) // budget
-        moves = _draw_moves(bounds, movable, heat, rng)
-        done = 0
-        n += _BATCH
-        while done < _BATCH:
-            loop = _try_moves.sized(effort.work)
-            done, placed, steps = loop(graph, bounds, walk, moves, done, most_placed, PEN)
+        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.steps) // budget
+        moves, done = _draw_moves(bounds, movable, heat, rng), 0
+        while done < _BATCH and effort.steps < end:
+            try_moves = _try_moves.sized(effort.work)
+            done, placed, steps = try_moves(graph, bounds, walk, moves, done, most_placed)
             effort.spend(steps)
             if placed > most_placed:
                 most_placed = placed
                 yield seating.pair_of.copy()
-    if os.environ.get("V"):
-        print("moves", n, _energy(graph, walk))
 
 
 def _draw_moves(bounds: Bounds, movable: Ints, heat: int, rng: np.random.RandomState) -> Moves:
-    ranking = movable[rng.randint(len(movable), size=2 * _BATCH, dtype=np.int32)]
-    longest = 1 + (bounds.loosest - bounds.tightest)[ranking] // STR
-    draws = rng.randint(2**30, size=(4, 2 * _BATCH), dtype=np.int32)
-    shift = 1 + (draws[0] % longest >> draws[1] % 4)
-    shift[draws[2] % 2 == 0] *= -1
-    shift[1::2][draws[3, :_BATCH] % 100 >= TWO] = 0
-    tails = rng.randint(2, size=(_BATCH, _HALVINGS), dtype=np.int32).cumprod(axis=1).sum(axis=1)
-    tolerance = heat * tails + draws[3, _BATCH:] % max(1, heat)
-    return Moves(narrow(ranking), narrow(shift), narrow(tolerance))
+    def below(limit: int, *shape: int) -> Ints:
+        return rng.randint(limit, size=shape, dtype=np.int32)
+
+    ranking = movable[below(len(movable), _BATCH, 2)]
+    longest = 1 + (bounds.loosest - bounds.tightest)[ranking] // _LONGEST_SHIFT
+    # Halving some of the lengths makes short shifts the usual ones.
+    length = 1 + below(2**30, _BATCH, 2) % longest // 2 ** below(4, _BATCH, 2)
+    shift = np.where(below(2, _BATCH, 2) == 0, -length, length)
+    shift[below(100, _BATCH) >= _DOUBLE_PERCENT, 1] = 0
+    heads_in_a_row = below(2, _BATCH, _HALVINGS).cumprod(axis=1).sum(axis=1)
+    tolerance = heat * heads_in_a_row + below(heat, _BATCH)
+    return Moves(
+        ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64), narrow(tolerance)
+    )
 
 
 @Loop
 def _try_moves(
-    graph: Graph,
-    bounds: Bounds,
-    walk: Walk,
-    moves: Moves,
-    first: int,
-    most_placed: int,
-    penalty: int,
+    graph: Graph, bounds: Bounds, walk: Walk, moves: Moves, first: int, record: int
 ) -> tuple[int, int, int]:
-    """Try moves until one sets a record or the slice ends. Gives next move, record and steps."""
-    placed, shortfall = _energy(graph, walk)
-    energy = penalty * shortfall - PLACED * placed
+    """Try moves until a robust matching places more than `record`, or the slice ends.
+
+    Gives the number of the next move, the record, and the steps taken.
+    """
+    placed, shortfall = _tally(graph, walk)
     steps, cutoffs = len(graph.required), walk.fit.cutoffs
     for move in range(first, len(moves.tolerance)):
-        if shortfall == 0 and placed > most_placed:
+        if shortfall == 0 and placed > record:
             return move, placed, steps
         if steps > SLICE:
-            return move, most_placed, steps
+            return move, record, steps
         one, other = moves.ranking[2 * move], moves.ranking[2 * move + 1]
-        before = cutoffs[one], cutoffs[other]
+        one_was, other_was = cutoffs[one], cutoffs[other]
         steps += _copy(walk.seating, walk.saved)
-        for place in range(2 * move, 2 * move + 2):
-            ranking = moves.ranking[place]
-            steps += _move_cutoff(
-                graph, bounds, walk, ranking, cutoffs[ranking] + moves.shift[place]
-            )
-        if before == (cutoffs[one], cutoffs[other]):
+        for part in range(2 * move, 2 * move + 2):
+            steps += _shift_cutoff(graph, bounds, walk, moves.ranking[part], moves.shift[part])
+        if cutoffs[one] == one_was and cutoffs[other] == other_was:
             continue
-        kind = GROW
-        while kind <= REFILL:
-            kind, spent = sweep(graph, walk.fit.demands, walk.seating, walk.paths, kind)
-            steps += spent
-        now_placed, now_short = _energy(graph, walk)
-        now = penalty * now_short - PLACED * now_placed
-        if now <= energy + moves.tolerance[move] or (now_short == 0 and now_placed > most_placed):
-            energy, placed, shortfall = now, now_placed, now_short
-        else:
-            for place in range(2):
-                steps += _move_cutoff(
-                    graph, bounds, walk, moves.ranking[2 * move + place], before[place]
-                )
-            steps += _copy(walk.saved, walk.seating)
-    return len(moves.tolerance), most_placed, steps
+        limit = POINTS * (shortfall - placed) + moves.tolerance[move]
+        now_placed, now_short, spent = _reseat(graph, walk, limit)
+        steps += spent
+        is_record = now_short == 0 and now_placed > record
+        if is_record or POINTS * (now_short - now_placed) <= limit:
+            placed, shortfall = now_placed, now_short
+            continue
+        for ranking, was in ((one, one_was), (other, other_was)):
+            steps += _shift_cutoff(graph, bounds, walk, ranking, was - cutoffs[ranking])
+        steps += _copy(walk.saved, walk.seating)
+    if shortfall == 0 and placed > record:
+        record = placed
+    return len(moves.tolerance), record, steps
 
 
 @step
-def _move_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, wanted: int) -> int:
+def _reseat(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, int]:
+    """Make the matching a largest one again, unless its energy is sure to end above `limit`.
+
+    Gives the workers placed, the shortfall, and the steps taken.
+    """
+    kind, steps = GROW, 0
+    while kind <= REFILL:
+        next_kind, spent = sweep(graph, walk.fit.demands, walk.seating, walk.paths, kind)
+        steps += spent
+        # The later kinds of path place nobody more.
+        if kind == GROW and next_kind != GROW and -POINTS * _tally(graph, walk)[0] > limit:
+            break
+        kind = next_kind
+    placed, shortfall = _tally(graph, walk)
+    return placed, shortfall, steps
+
+
+@step
+def _shift_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, shift: int) -> int:
     """Move a cut-off as far as the bounds allow, and unseat whoever no longer fits."""
     side, fit = graph.firms, walk.fit
     old = fit.cutoffs[ranking]
-    new = max(bounds.tightest[ranking], min(wanted, bounds.loosest[ranking]))
+    new = max(bounds.tightest[ranking], min(old + shift, bounds.loosest[ranking]))
     if new == old:
         return 1
     fit.cutoffs[ranking] = new
@@ -165,7 +171,7 @@ def _move_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, wanted:
 
 
 @step
-def _energy(graph: Graph, walk: Walk) -> tuple[int, int]:
+def _tally(graph: Graph, walk: Walk) -> tuple[int, int]:
     """How many workers are placed, and how many demands are not met."""
     demands, seating = walk.fit.demands, walk.seating
     placed = shortfall = 0

@@ -1,6 +1,5 @@
 """The exact search: split the range of a cut-off in two, and bound each half by a flow."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isqrt
@@ -17,9 +16,7 @@ from robust_cp.cutoffs.seating import Demands, demands_of, largest_seating
 from robust_cp.cutoffs.weights import Weights
 from robust_cp.market import Ints
 
-MODE = os.environ.get("MODE", "all")
-
-_TRIED = int(os.environ.get("TRIED", 10))  # cut-offs that are split on trial at each node
+_TRIED = 10  # cut-offs that are split on trial at each node
 _UNTRIED = 2**40  # the promise of a cut-off that has never been split
 _PAIRS_A_WORKER = 300  # losing one placed worker tightens a node about as much as this many pairs
 
@@ -134,7 +131,7 @@ class ExactSearch:
         """
         best: list[tuple[_Range, Node]] = []
         best_gain = -1
-        for ranking in self._candidates(node.bounds, standing):
+        for ranking in self._candidates(standing):
             halves = []
             for half in _halves(node.bounds, standing, ranking):
                 if (part := self._narrowed(node, [half], goal)) is not None:
@@ -150,11 +147,9 @@ class ExactSearch:
                 best, best_gain = halves, gain
         return sorted(best, key=lambda half: -half[1].placed)
 
-    def _candidates(self, bounds: Bounds, standing: Standing) -> list[int]:
-        if MODE == "all":
-            rankings = np.flatnonzero(bounds.tightest < bounds.loosest)
-        else:
-            rankings = np.flatnonzero(standing.worst_held > standing.best_envier)
+    def _candidates(self, standing: Standing) -> list[int]:
+        """The most promising of the cut-offs that let a pair block."""
+        rankings = np.flatnonzero(standing.worst_held > standing.best_envier)
         order = np.argsort(-self._promise[rankings], kind="stable")
         chosen: list[int] = rankings[order[:_TRIED]].tolist()
         return chosen
@@ -165,12 +160,11 @@ class ExactSearch:
 
 
 def _halves(bounds: Bounds, standing: Standing, ranking: int) -> tuple[_Range, _Range]:
-    """The range of a cut-off in two. Where a pair blocks, neither half keeps that matching."""
+    """The range of a cut-off that lets a pair block, in two; neither half keeps that matching."""
     tightest, loosest = int(bounds.tightest[ranking]), int(bounds.loosest[ranking])
     middle = (tightest + loosest - 1) // 2
     envier, held = int(standing.best_envier[ranking]), int(standing.worst_held[ranking])
-    if envier < held:
-        middle = max(envier, min(middle, held - 1))
+    middle = max(envier, min(middle, held - 1))
     return _Range(ranking, tightest, middle), _Range(ranking, middle + 1, loosest)
 
 
