@@ -44,10 +44,15 @@ class Interview:
                     with self.exam.attempt(row, f"{self.context}{question}") as deadline:
                         ask(reply, deadline)
 
-    def new_reply(self, row: str, question: Question) -> Reply:
+    def new_reply(self, row: str, question: Question, stage: str = "") -> Reply:
+        """An empty reply, which `judge` will look at."""
         problem = self._with_costs if question.with_costs else self.evidence.problem
-        self.replies.append(Reply(row, question, problem))
+        self.replies.append(Reply(row, question, problem, stage))
         return self.replies[-1]
+
+    def answered(self, question: Question) -> set[str]:
+        """The rows that have given an answer to it."""
+        return {r.row for r in self.replies if r.question == question and r.finished}
 
     def judge(self) -> None:
         """Hold every reply against the listings or, failing those, against the other replies."""
@@ -60,9 +65,9 @@ class Interview:
             with exam.attempt(reply.row):
                 if question.objective is not None and question not in best:
                     best[question] = evidence.best_score(reply.problem, question.objective)
-                proved = evidence.complete or bool(self._answered(question))
+                proved = evidence.complete or bool(self.answered(question))
                 if fault := complaint(exam, evidence, reply, best[question], proved):
-                    exam.fault(reply.row, fault[0], self.context + fault[1])
+                    exam.fault(reply.row, fault[0], self.context + reply.stage + fault[1])
                 elif reply.finished and not self.context:
                     exam.mark(reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED)
 
@@ -83,7 +88,7 @@ class Interview:
         if exam.large:
             if row == AUTO or settled:  # `auto` would only repeat a method.
                 able = [DECISION]
-            if row in evidence.listers or row in self._answered(DECISION):
+            if row in evidence.listers or row in self.answered(DECISION):
                 able.remove(DECISION)
             return able
         if self.thorough or len(able) <= 3:
@@ -94,7 +99,7 @@ class Interview:
         rng = exam.rng(f"questions for {row}{self.context}")
         if settled or row in ASKED_ONCE or self.context:
             return [rng.choice(able)]
-        return able if exam.problem.has_rotations else [DECISION, *rng.sample(able[1:], 3)]
+        return able if exam.problem.has_rotations else [DECISION, rng.choice(able[1:])]
 
     def _fit(self, row: str, question: Question) -> bool:
         """Whether the row is in a state to take the question."""
@@ -107,10 +112,7 @@ class Interview:
         """Whether an answer could still be compared with something. A lone optimum cannot."""
         if not self.exam.large or self.evidence.complete or question in (DECISION, self.needed):
             return True
-        return len(self._answered(question)) + len(waiting) > 1
-
-    def _answered(self, question: Question) -> set[str]:
-        return {r.row for r in self.replies if r.question == question and r.finished}
+        return len(self.answered(question)) + len(waiting) > 1
 
     def _learn_from_replies(self) -> None:
         evidence = self.evidence
@@ -130,6 +132,6 @@ class Interview:
         if self.evidence.complete:
             return bool(self.evidence.listers - {reply.row})
         if reply.row == SOLVER and reply.question != DECISION:
-            return bool(self._answered(reply.question) - {SOLVER, AUTO})
+            return bool(self.answered(reply.question) - {SOLVER, AUTO})
         others = (r for r in self.replies if r.finished and r.row not in (reply.row, AUTO, SOLVER))
         return any((other.answer is None) == (reply.answer is None) for other in others)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from robust_cp import solving
 from robust_cp.algorithms import polytope, rooms
+from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.lattice import order
 from robust_cp.lattice.linking import link
@@ -27,6 +28,7 @@ CLASSES = {
     "weak_profiles": "ties under weak, with several profiles",
     "weak_none": "ties under weak, and none",
     "weak_sizes_differ": "ties under weak, and matchings of different sizes",
+    "weak_bound_not_reached": "ties under weak, and the flow bound is not reached",
     "weak_solvers_only": "ties under weak, past exhaustive search",
 }
 LP_SIZE = 12
@@ -62,6 +64,10 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
         "weak_profiles": weak and len(market.profiles) > 1,
         "weak_none": weak and none,
         "weak_sizes_differ": len(set(map(size_of, evidence.known))) > 1,
+        "weak_bound_not_reached": weak
+        and not none
+        and evidence.largest_is_known
+        and Search(problem, deadline).placed_bound > evidence.most_placed,
         "weak_solvers_only": weak and exam.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
     }
     return [name for name in CLASSES if reached[name]]

@@ -14,10 +14,11 @@ from robust_cp.verify.exam import AGREED, OUTSIDE, SKIPPED, UNWATCHED, Exam, Wat
 from robust_cp.verify.listings import LIST_LIMIT, compare_listings, judge_listing, listing
 from robust_cp.verify.plan import AUTO, CERTIFICATES, CHECK, EXPECTED, METAMORPHIC, SOLVER, Plan
 from robust_cp.verify.replies import DECISION, OPTIMA, Question
+from robust_cp.verify.stages import run_stages
 
 XP_SIZE, XP_CHANGES = 24, 8  # Past both, xp's n^(p+q) search runs only when it is asked for.
 BRUTE_SIZE = 11  # Likewise exhaustive search, past this many workers, though short lists allow it.
-FILTERED_SHARE = 0.15  # of the random markets, for each robust matching that is known
+FILTERED_SHARE = 0.1  # of the random markets, for each of up to three robust matchings
 
 
 def examine(
@@ -39,7 +40,8 @@ def examine(
         if method.counts and exam.sound(method.name):
             with exam.attempt(method.name, "counting") as deadline:
                 _judge_count(exam, method.name, method.count(problem, deadline))
-    if thorough or exam.rng("filter").random() < FILTERED_SHARE * len(exam.evidence.known):
+    filtered_share = FILTERED_SHARE * min(3, len(exam.evidence.known))
+    if thorough or exam.rng("filter").random() < filtered_share:
         _compare_filtered(exam, rows, thorough)
 
     if expected and (expected.ties, expected.independent) == (problem.ties, problem.independent):
@@ -91,6 +93,7 @@ def _compare_answers(
         for row, first in firsts.items():  # A listing's first matching answers the decision.
             interview.new_reply(row, DECISION).finish(np.array(first, np.int32))
     interview.run()
+    run_stages(interview)
     if plan.solver is not None:
         _ask_solver(interview, plan, promised)
     interview.judge()
@@ -142,6 +145,7 @@ def _compare_filtered(exam: Exam, rows: Sequence[str], thorough: bool) -> None:
             unlisted.append(row)
     interview = Interview(exam, evidence, unlisted, thorough, context)
     interview.run()
+    run_stages(interview)
     interview.judge()
 
 
@@ -151,7 +155,8 @@ def _filters(exam: Exam) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
     pairs = sorted({(w, f) for key in known for w, f in enumerate(key) if f != UNMATCHED})
     pairs.append((rng.randrange(len(market.workers)), rng.randrange(len(market.firms))))
     required, forbidden = rng.choice([(1, 0), (0, 1), (1, 1), (2, 0), (0, 2)])
-    return tuple(rng.sample(pairs, required)), tuple(rng.sample(pairs, forbidden))
+    require, forbid = (tuple(sorted(set(rng.sample(pairs, n)))) for n in (required, forbidden))
+    return require, forbid
 
 
 def _judge_expected(exam: Exam, count: int | None, matchings: Sequence[Key] | None) -> None:

@@ -16,6 +16,7 @@ ALL_METHODS = {**METHODS, **PRINTED}
 AUTO, CHECK, CERTIFICATES, METAMORPHIC = "auto", "check", "certificates", "metamorphic"
 EXTRAS = (AUTO, CHECK, CERTIFICATES, METAMORPHIC)
 EXPECTED, SOLVER = "expected", "solver"
+CUTOFFS = "cutoffs"  # the method whose stages are also tested one by one
 
 # The share of random markets with large ties. Under a rule with rotations most have no robust
 # matching, and under another they are the ones that matter.

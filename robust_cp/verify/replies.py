@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from robust_cp import solving
 from robust_cp.deadline import Deadline
 from robust_cp.market import OBJECTIVES, Assignment, Objective, Problem
@@ -11,7 +13,8 @@ from robust_cp.results import Result
 from robust_cp.stability import in_user_units, placed_count, reported_value, score
 from robust_cp.verify.evidence import Evidence, Key, key_of
 from robust_cp.verify.exam import Exam
-from robust_cp.verify.plan import ALL_METHODS, AUTO
+from robust_cp.verify.improvement import within_reach
+from robust_cp.verify.plan import ALL_METHODS, AUTO, CUTOFFS
 
 Complaint = tuple[str, str]  # the kind of fault, and its detail
 
@@ -40,15 +43,19 @@ OPTIMA = tuple(
 class Reply(Progress):
     """A row's answer to a question, with what it reported on the way.
 
-    The reports of a search that was stopped are judged too.
+    The reports of a search that was stopped are judged too. `improved` is a matching on which
+    the flow step is said to gain nothing, and which it reached from `start`.
     """
 
     row: str
     question: Question
     problem: Problem  # with the question's costs
+    stage: str = ""  # opens the detail of a fault, if only a part of the method ran
     finished: bool = False
     answer: Assignment | None = None
     result: Result | None = None  # what `solve` returned, for the row `auto`
+    start: Key | None = None
+    improved: Assignment | None = None
     matchings: dict[Key, Assignment] = field(default_factory=dict)
     placed_bounds: list[int] = field(default_factory=list)
     value_bounds: list[int] = field(default_factory=list)
@@ -71,6 +78,8 @@ def ask(reply: Reply, deadline: Deadline) -> None:
     problem, objective = reply.problem, reply.question.objective
     if reply.row != AUTO:
         reply.finish(ALL_METHODS[reply.row].solve(problem, deadline, objective, reply))
+        if reply.row == CUTOFFS and objective is None:
+            reply.improved = reply.answer
         return
     result = reply.result = solving.solve_problem(problem, deadline, AUTO, objective)
     if result.placed_bound is not None:
@@ -79,7 +88,10 @@ def ask(reply: Reply, deadline: Deadline) -> None:
         reply.found(problem.market.indexed(result.best.matching))
     if result.status == "unknown":
         raise deadline.error()
+    deadline.check()  # Past the limit, `solve` gives what it has without improving it.
     reply.finish(None if result.matching is None else problem.market.indexed(result.matching))
+    if objective is None and not problem.has_rotations:
+        reply.improved = reply.answer
 
 
 def complaint(
@@ -92,6 +104,7 @@ def complaint(
     return (
         _about_the_answer(exam, evidence, reply, best)
         or _about_the_reports(exam, evidence, reply, best if proved else None)
+        or _about_the_flow_step(exam, evidence, reply)
         or _about_the_result(reply, best if proved else None)
     )
 
@@ -129,6 +142,20 @@ def _about_the_reports(
     if optimum is not None and reply.value_bounds and max(reply.value_bounds) > optimum[1]:
         claim = f"says that {reply.question} is at least {max(reply.value_bounds)}"
         return "bound", f"{claim}, but the best is {optimum[1]}"
+    return None
+
+
+def _about_the_flow_step(exam: Exam, evidence: Evidence, reply: Reply) -> Complaint | None:
+    """Neither from the start nor from the end may one step reach a better known matching."""
+    if reply.improved is None or exam.large or len(evidence.known) < 2:
+        return None
+    problem, objective = reply.problem, reply.question.objective or "workers"
+    end, own = key_of(reply.improved), score(problem, reply.improved, objective)
+    for origin in dict.fromkeys([reply.start or end, end]):
+        for rival in within_reach(problem, origin, sorted(evidence.known)):
+            if rival != end and score(problem, np.array(rival, np.int32), objective) < own:
+                step = f"one flow step from {exam.describe(origin)} gives {exam.describe(rival)}"
+                return "improvable", f"stops at {exam.describe(end)} for {reply.question}; {step}"
     return None
 
 
