@@ -14,6 +14,7 @@ from tests.planted_bugs import BUGS
 from tests.samples import ROOT
 
 MARKETS, WORKERS = 1_000, 6
+WEAK_ROWS = ("cutoffs", "auto")
 
 
 def source_of(bug):
@@ -43,12 +44,12 @@ def _plant(bug):
 
 
 def _first_catch(bug):
-    """The default run, with every method, on the default seed."""
+    """The default run on the default seed; for a row that weak ties put to work, its own run."""
     from robust_cp.verify.counterexamples import counterexample
     from robust_cp.verify.plan import Plan
     from robust_cp.verify.tally import run_batch
 
-    plan = Plan()
+    plan = Plan(ties="weak", methods=(bug.row,)) if bug.row in WEAK_ROWS else Plan()
     for index in range(MARKETS):
         findings = run_batch(plan, (index, index + 1)).findings
         if own := [finding for finding in findings if finding.method == bug.row]:

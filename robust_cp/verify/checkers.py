@@ -63,7 +63,7 @@ def compare_certificates(exam: Exam, deadline: Deadline, thorough: bool) -> None
 def _candidates(exam: Exam, rng: Random, deadline: Deadline) -> Iterator[Assignment]:
     problem, listed = exam.problem, exam.evidence.listed()
     starts = rng.sample(listed, min(TRIED, len(listed)))
-    own = solving.find(alone(problem, rng.choice(problem.market.profiles)), deadline)
+    own = solving.any_matching(alone(problem, rng.choice(problem.market.profiles)), deadline)
     for start in starts + ([] if own is None else [own]):
         yield start
         if len(start):

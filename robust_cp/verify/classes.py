@@ -84,4 +84,4 @@ def _inside(exam: Exam) -> bool:
 
 def _two_agree(exam: Exam, deadline: Deadline) -> bool:
     two = replace(exam.problem.market, profiles=exam.problem.market.profiles[:2])
-    return solving.find(replace(exam.problem, market=two), deadline) is not None
+    return solving.any_matching(replace(exam.problem, market=two), deadline) is not None

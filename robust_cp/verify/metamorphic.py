@@ -39,7 +39,7 @@ def _compare(exam: Exam, rng: Random, deadline: Deadline) -> None:
         deadline.check()
         variant = replace(problem, market=market)
         if not problem.has_rotations:  # Counting would mean listing.
-            return int(solving.find(variant, deadline) is not None)
+            return int(solving.any_matching(variant, deadline) is not None)
         return solving.total(variant, deadline)
 
     original = measure(problem.market)

@@ -40,10 +40,8 @@ def draft(rng: Random, scope: Scope) -> Draft:
             (firms, changed_firms, scope.changed_firms),
         )
     ]
-    profiles = [first]
-    for _ in range(
-        (scope.profiles or rng.choices([1, 2, 3], [50, 35, 15] if awkward else [25, 50, 25])[0]) - 1
-    ):
+    profiles, weights = [first], [50, 35, 15] if awkward else [25, 50, 25]
+    for _ in range((scope.profiles or rng.choices([1, 2, 3], weights)[0]) - 1):
         profiles.append([[dict(levels) for levels in side] for side in first])
         for side in (WORKERS, FIRMS):
             for agent in changing[side]:
