@@ -24,9 +24,10 @@ from robust_cp.cutoffs.seating import (
 )
 from robust_cp.market import Ints
 
-# A walk's energy is POINTS times the demands that are not met, less POINTS times the workers
-# placed. The rest of these are in the same points, so that all sums are in whole numbers.
+# A walk's energy is a penalty for each demand that is not met, less POINTS for each worker placed.
+# The rest of these are in the same points, so that all sums are in whole numbers.
 POINTS = 16
+_PENALTY_UNTIL_ROBUST = 4 * POINTS  # and POINTS from then on
 _FIRST_HEAT, _LAST_HEAT = 5, 1  # a move that costs this much more is half as likely to be kept
 _HALVINGS = 16
 _BATCH = 64  # moves that are drawn at once
@@ -49,6 +50,7 @@ class Moves(NamedTuple):
     ranking: Ints  # two for each move
     shift: Ints  # likewise, in tiers
     tolerance: Ints
+    penalty: int  # the points for each demand that is not met
 
 
 def anneal(
@@ -63,7 +65,8 @@ def anneal(
     most_placed, end = -1, effort.steps + budget
     while len(movable) and effort.steps < end:
         heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.steps) // budget
-        moves, done = _draw_moves(bounds, movable, heat, rng), 0
+        penalty = POINTS if most_placed >= 0 else _PENALTY_UNTIL_ROBUST
+        moves, done = _draw_moves(bounds, movable, heat, penalty, rng), 0
         while done < _BATCH and effort.steps < end:
             try_moves = _try_moves.sized(effort.work)
             done, placed, steps = try_moves(graph, bounds, walk, moves, done, most_placed)
@@ -73,7 +76,9 @@ def anneal(
                 yield seating.pair_of.copy()
 
 
-def _draw_moves(bounds: Bounds, movable: Ints, heat: int, rng: np.random.RandomState) -> Moves:
+def _draw_moves(
+    bounds: Bounds, movable: Ints, heat: int, penalty: int, rng: np.random.RandomState
+) -> Moves:
     def below(limit: int, *shape: int) -> Ints:
         return rng.randint(limit, size=shape, dtype=np.int32)
 
@@ -85,9 +90,8 @@ def _draw_moves(bounds: Bounds, movable: Ints, heat: int, rng: np.random.RandomS
     shift[below(100, _BATCH) >= _DOUBLE_PERCENT, 1] = 0
     heads_in_a_row = below(2, _BATCH, _HALVINGS).cumprod(axis=1).sum(axis=1)
     tolerance = heat * heads_in_a_row + below(heat, _BATCH)
-    return Moves(
-        ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64), narrow(tolerance)
-    )
+    ranking, shift = ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64)
+    return Moves(ranking, shift, narrow(tolerance), penalty)
 
 
 @Loop
@@ -112,11 +116,11 @@ def _try_moves(
             steps += _shift_cutoff(graph, bounds, walk, moves.ranking[part], moves.shift[part])
         if cutoffs[one] == one_was and cutoffs[other] == other_was:
             continue
-        limit = POINTS * (shortfall - placed) + moves.tolerance[move]
+        limit = moves.penalty * shortfall - POINTS * placed + moves.tolerance[move]
         now_placed, now_short, spent = _reseat(graph, walk, limit)
         steps += spent
         is_record = now_short == 0 and now_placed > record
-        if is_record or POINTS * (now_short - now_placed) <= limit:
+        if is_record or moves.penalty * now_short - POINTS * now_placed <= limit:
             placed, shortfall = now_placed, now_short
             continue
         for ranking, was in ((one, one_was), (other, other_was)):
