@@ -11,6 +11,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from robust_cp.loading import load, to_completion
+
 P = ParamSpec("P")
 T = TypeVar("T")
 R = TypeVar("R")
@@ -44,9 +46,9 @@ class Loop(Generic[P, R]):
         if not _worth_compiling(work):
             return self._interpret
         if self._native is None:
-            from robust_cp.compiling import compile_loop
-
-            self._native = compile_loop(self.source, _steps) or self._interpret
+            compile_loop = load("robust_cp.compiling").compile_loop
+            native = to_completion(lambda: compile_loop(self.source, _steps))
+            self._native = native or self._interpret
         return self._native
 
     def _interpret(self, *args: Any, **_: Any) -> R:

@@ -12,6 +12,8 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
+from robust_cp.loading import to_completion
+
 Function = Callable[..., Any]
 
 _registered: set[Function] = set()
@@ -30,6 +32,9 @@ def compile_loop(source: Function, steps: Collection[Function]) -> Function | No
     native = numba.njit(source, nogil=True, _nrt=False, no_cfunc_wrapper=True)
     with suppress(RuntimeError, OSError):  # Neither the package nor the home folder is writable.
         native._cache = _ForgivingCache(source, _fingerprint([source, *called]))
+    # Compiling, and reading the cache, import more of numba, which Ctrl-C must not cut short.
+    compile_for = native.compile
+    native.compile = lambda signature: to_completion(lambda: compile_for(signature))
     loop: Function = native
     return loop
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
+from robust_cp.loading import load
 
 _THREADED = 1_000  # rows; a smaller program is solved before Ctrl-C would be missed
 _POLL_SECONDS = 0.05
@@ -34,7 +35,8 @@ class Program:
     """A linear program that can be minimised for one objective after another."""
 
     def __init__(self, variables: int, rows: Iterable[Row], deadline: Deadline) -> None:
-        from ortools.linear_solver import linear_solver_pb2, pywraplp
+        linear_solver_pb2 = load("ortools.linear_solver.linear_solver_pb2")
+        pywraplp = load("ortools.linear_solver.pywraplp")
 
         self._deadline = deadline
         self._rows: list[Row] = []

@@ -100,7 +100,8 @@ def _outcome(proto: Any, response: Any) -> Outcome:
 
 
 def _whole(bound: float) -> int:
-    return math.ceil(bound - 1e-6)
+    """A bound as a whole number. A large one can come out of floating point a little too high."""
+    return math.ceil(bound - 1e-6) - int(abs(bound)) // 2**30
 
 
 def solutions(

@@ -13,6 +13,7 @@ from robust_cp.lattice import search
 from robust_cp.lattice.chains import FIRST, Pairs
 from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.lattice.poset import Poset
+from robust_cp.loading import load
 from robust_cp.market import Assignment, Ints, Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.market.progress import UNHEARD, Progress
@@ -62,11 +63,9 @@ def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
     applied = np.zeros(poset.size + 2, bool)
     gains, losses = np.flatnonzero(weights < 0), np.flatnonzero(weights > 0)
     if len(gains):
-        from ortools.graph.python.max_flow import SimpleMaxFlow
-
         source, sink = poset.size, poset.size + 1
         uncuttable = np.full(len(poset.edges), 1 - weights[gains].sum())
-        flow = SimpleMaxFlow()
+        flow = load("ortools.graph.python.max_flow").SimpleMaxFlow()
         flow.add_arc_with_capacity(source, sink, 0)  # The sink must exist, losses or not.
         flow.add_arcs_with_capacity(poset.edges[:, 1], poset.edges[:, 0], uncuttable)
         flow.add_arcs_with_capacity(np.full(len(gains), source), gains, -weights[gains])
@@ -136,10 +135,9 @@ def _cheapest_solution(
     deadline: Deadline,
     report: Callable[[list[int], int], None],
 ) -> NDArray[np.bool_]:
-    from ortools.sat.python import cp_model
-
     from robust_cp.engines.cpsat import minimise
 
+    cp_model = load("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     applied = [model.new_bool_var("") for _ in range(poset.size)]
     for before, after in deadline.watch(poset.edges.tolist()):
