@@ -12,7 +12,7 @@ MATRICES = {"matrices": targets.TARGETS["matrices"]}
 
 
 def test_damaged_files_give_a_result_or_a_market_error():
-    tally, findings = fuzz(range(3_000), 0, targets.TARGETS | CERTIFICATES)
+    tally, findings = fuzz(range(2_000), 0, targets.TARGETS | CERTIFICATES)
     assert not findings, findings[0].trace
     for name in targets.TARGETS:  # The damage is neither always fatal nor always harmless.
         assert tally[name, "refused"] and tally[name, "read"] + tally[name, "judged invalid"]

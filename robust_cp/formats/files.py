@@ -2,12 +2,10 @@
 
 import gc
 import io
-import math
 import os
 import re
 import stat
 import sys
-import threading
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +15,7 @@ from typing import BinaryIO, TypeAlias
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, did_you_mean
 from robust_cp.formats import limits
+from robust_cp.market.pacing import awaited
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = str | bytes | Iterable[str]
@@ -66,9 +65,9 @@ def split_sheet(path: PathLike) -> tuple[str, str | None]:
 def read_bytes(path: PathLike, deadline: Deadline) -> bytes:
     """The content of a file or a pipe. The caller's `blaming` names the file."""
     try:
-        if deadline.seconds == math.inf or stat.S_ISREG(os.stat(path).st_mode):
+        if os.path.isfile(path):
             return _content(path, deadline)
-        return _awaited_content(path, deadline)
+        return awaited(lambda: _content(path, deadline), deadline)  # A pipe may stay silent.
     except FileNotFoundError:
         raise MarketError(f"there is no such file.{_neighbour(path)} Check the path.") from None
     except IsADirectoryError:
@@ -88,26 +87,6 @@ def _content(path: PathLike, deadline: Deadline) -> bytes:
             content.write(chunk)
             limits.require(content.tell(), limits.MAX_FILE, "bytes")  # A pipe states no size.
         return content.getvalue()
-
-
-def _awaited_content(path: PathLike, deadline: Deadline) -> bytes:
-    """A pipe may stay silent for ever, so a thread waits for it and can be left behind."""
-    outcome: list[bytes | Exception] = []
-
-    def fetch() -> None:
-        try:
-            outcome.append(_content(path, deadline))
-        except Exception as error:
-            outcome.append(error)
-
-    reader = threading.Thread(target=fetch, daemon=True)
-    reader.start()
-    while not outcome:
-        deadline.check()
-        reader.join(0.05)
-    if isinstance(outcome[0], Exception):
-        raise outcome[0]
-    return outcome[0]
 
 
 def require_writable(path: PathLike) -> None:

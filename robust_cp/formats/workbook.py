@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
@@ -20,6 +21,7 @@ from robust_cp.formats import limits
 from robust_cp.formats.headings import folded
 from robust_cp.formats.options import Options
 from robust_cp.formats.table import Row, Table, letters
+from robust_cp.market.pacing import awaited
 
 
 @dataclass
@@ -136,9 +138,9 @@ def _unpacked_size(data: bytes) -> int:
 
 
 def _open(data: bytes, deadline: Deadline, *, data_only: bool) -> Any:
-    return load_workbook(
-        _PacedFile(data, deadline), read_only=True, data_only=data_only, keep_links=False
-    )
+    file = _PacedFile(data, deadline)
+    load = partial(load_workbook, file, read_only=True, data_only=data_only, keep_links=False)
+    return awaited(load, deadline)  # It takes in the styles at one go, and they may be many.
 
 
 def _cells(page: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:

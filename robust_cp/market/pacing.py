@@ -1,7 +1,8 @@
-"""Loops over input of any size that stop at a deadline. Without a time limit they cost nothing."""
+"""Work on input of any size that stops at a deadline. Without a time limit it costs nothing."""
 
 import math
-from collections.abc import Iterable, Iterator, Sized
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sized
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -22,6 +23,30 @@ def paced_in_batches(entries: Iterable[T], deadline: Deadline) -> Iterable[T]:
     if deadline.seconds == math.inf or (isinstance(entries, Sized) and len(entries) <= BATCH):
         return entries
     return chain.from_iterable(_batches(iter(entries), deadline))
+
+
+def awaited(step: Callable[[], T], deadline: Deadline) -> T:
+    """The result of a step that cannot look at the clock. Its thread is left behind if late."""
+    if deadline.seconds == math.inf:
+        return step()
+    results: list[T] = []
+    errors: list[Exception] = []
+
+    def run() -> None:
+        try:
+            results.append(step())
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        if not deadline.remaining():
+            raise deadline.error()
+        thread.join(0.05)  # Short waits let Ctrl-C through on Windows.
+    if errors:
+        raise errors[0]
+    return results[0]
 
 
 def _each(rows: Iterable[T], deadline: Deadline) -> Iterator[T]:

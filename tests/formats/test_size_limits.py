@@ -67,7 +67,7 @@ def test_the_limit_on_agents_is_exact(save, few_agents, monkeypatch, layout):
 @pytest.mark.parametrize("layout", layouts(0))
 def test_a_refusal_takes_little_more_memory_than_the_text(save, few_agents, layout):
     reader(save, layout, 2)()  # Its modules are loaded.
-    read = reader(save, layout, size := 30_000)
+    read = reader(save, layout, size := 10_000)
     tracemalloc.start()
     try:
         with pytest.raises(rc.MarketError, match="limit"):

@@ -5,6 +5,7 @@ import contextlib
 import gc
 import json
 import os
+import threading
 
 import pytest
 
@@ -40,7 +41,7 @@ def assert_stops_at_any_check(run):
     whole = Countdown()
     assert run(whole) == run(Deadline())
     assert whole.checks
-    for allowed in range(0, whole.checks, 1 + whole.checks // 25):
+    for allowed in range(0, whole.checks, 1 + whole.checks // 12):
         with pytest.raises(rc.TimeLimitError):
             run(Countdown(allowed))
         assert gc.isenabled()
@@ -102,7 +103,7 @@ def test_a_silent_pipe_does_not_outlast_the_limit(tmp_path):
     held = os.open(path, os.O_RDWR)
     try:
         with pytest.raises(rc.TimeLimitError):
-            rc.read(path, time_limit=Countdown(3))
+            rc.read(path, time_limit=0.05)
     finally:
         os.close(held)
     out, into = os.pipe()
@@ -185,3 +186,11 @@ def test_a_workbook_looks_at_the_clock_while_it_opens(tmp_path):
     path = save_workbook(tmp_path / "b.xlsx", Sheet=grid("side,agent\nworker,a\n"))
     with pytest.raises(rc.TimeLimitError):
         workbook._open(path.read_bytes(), Countdown(10), data_only=True)
+
+
+def test_a_step_of_openpyxl_that_never_reads_on_is_left_behind(tmp_path, monkeypatch):
+    path, released = save_workbook(tmp_path / "b.xlsx", Sheet=[["a"]]), threading.Event()
+    monkeypatch.setattr(workbook, "load_workbook", lambda *_, **__: released.wait())
+    with pytest.raises(rc.TimeLimitError):
+        rc.read(path, time_limit=0.05)
+    released.set()

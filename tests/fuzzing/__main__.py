@@ -1,12 +1,15 @@
 """Feeds damaged files to the readers and the certificate checker.
 
 An input passes if it gives a result or a MarketError in time. A certificate that is accepted must
-be true by exhaustive search. Exits 1 if any input fails.
+be true by exhaustive search. Exits 1 if any input fails. Ctrl-C ends the run early, with the
+results so far and exit code 130.
 """
 
 import argparse
 import faulthandler
+import signal
 import sys
+import threading
 import time
 
 from tests.fuzzing.runs import fuzz
@@ -15,8 +18,10 @@ BLOCK = 1_000
 STUCK = 300  # seconds for a block; this also ends native code, which no signal handler can
 
 
-def watched(indices):
+def watched(indices, stop):
     for index in indices:
+        if stop.is_set():
+            break
         if (index - indices.start) % BLOCK == 0:
             faulthandler.dump_traceback_later(STUCK, exit=True)
         yield index
@@ -29,7 +34,9 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--start", type=int, default=0, help="the index of the first input")
     args = parser.parse_args()
-    tally, findings = fuzz(watched(range(args.start, args.start + args.inputs)), args.seed)
+    stop = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: stop.set())
+    tally, findings = fuzz(watched(range(args.start, args.start + args.inputs), stop), args.seed)
     for index, target, files, trace in findings:
         print(f"{target}. To run it again: --seed {args.seed} --start {index} --inputs 1")
         for name, content in files.items():
@@ -38,7 +45,7 @@ def main():
     for (target, outcome), number in sorted(tally.items()):
         print(f"{number:9,}  {target}: {outcome}")
     print(f"{tally.total():9,}  inputs in {time.process_time():.0f} CPU seconds")
-    return 1 if findings else 0
+    return 1 if findings else 130 if stop.is_set() else 0
 
 
 if __name__ == "__main__":
