@@ -10,7 +10,7 @@ import numpy as np
 
 from robust_cp import solving
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError, counted, show
+from robust_cp.errors import MarketError, TimeLimitError, TooLargeError, counted, show
 from robust_cp.lattice import search
 from robust_cp.lattice.counting import Census
 from robust_cp.lattice.linked import Linked
@@ -22,6 +22,11 @@ from robust_cp.market.ties import Ties
 
 # Past these sizes `inspect` leaves out the lattice tests, and the search for a fractional vertex.
 LISTED, POLYTOPE_SIZE = 300, 25
+FACTS = (
+    *("workers", "firms", "seats", "classic", "has_ties", "type", "changed_workers"),
+    *("changed_firms", "profiles", "contested_pairs", "robust_matchings", "pairs_in_every"),
+    *("pairs_in_some", "orders_agree", "fractional_vertex", "complete"),
+)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ def poset(
     deadline = Deadline(time_limit)
     remedy = "List them with matchings() instead."
     if not problem.has_rotations:
-        raise MarketError(f"Under weak ties the robust matchings have no poset. {remedy}")
+        raise MarketError(f"Under {ties} ties the robust matchings have no poset. {remedy}")
     linking = link(problem, deadline)
     if linking.linked is None or search.find(linking.linked, deadline) is None:
         return None
@@ -104,14 +109,18 @@ def inspect(
     independent: bool = False,
     time_limit: float | None = None,
 ) -> dict[str, Any]:
-    """Sizes, changes and structure, as JSON-able facts; docs/commands.md lists the keys.
+    """Sizes, changes and structure, as JSON-able facts; docs/reference.md lists the keys.
 
     A fact is None where it does not apply, the market is too large for it, or time ran out.
     `complete` is False in the last case.
     """
-    problem, deadline = Problem(market, ties, independent), Deadline(time_limit)
+    return inspect_problem(Problem(market, ties, independent), Deadline(time_limit))
+
+
+def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
+    market = problem.market
     unknown = dict.fromkeys(("rotations", "stable_matchings", "robust_is_sublattice"))
-    facts: dict[str, Any] = {
+    facts: dict[str, Any] = dict.fromkeys(FACTS) | {
         "workers": len(market.workers),
         "firms": len(market.firms),
         "seats": int(market.capacities.sum()),
@@ -121,8 +130,6 @@ def inspect(
         "changed_workers": [market.workers[w] for w in market.changed[0].tolist()],
         "changed_firms": [market.firms[f] for f in market.changed[1].tolist()],
         "profiles": [{"name": profile.name, **unknown} for profile in market.profiles],
-        **dict.fromkeys(("contested_pairs", "robust_matchings", "pairs_in_every", "pairs_in_some")),
-        **dict.fromkeys(("orders_agree", "fractional_vertex")),
         "complete": False,
     }
     # The polynomial facts come first, so that a time limit costs only the hard ones.
@@ -132,12 +139,20 @@ def inspect(
             if own.has_rotations:
                 linked = link(own, deadline).linked
                 row["rotations"] = linked.poset.size if linked else 0
-        _add_robust_set(problem, facts, deadline)
+        with _if_in_reach():
+            _add_robust_set(problem, facts, deadline)
         for own, row in zip(singles, facts["profiles"], strict=True):
-            row["stable_matchings"] = solving.total(own, deadline)
-        _add_geometry(problem, facts, deadline)
+            with _if_in_reach():
+                row["stable_matchings"] = solving.total(own, deadline)
+        with _if_in_reach():
+            _add_geometry(problem, facts, deadline)
         facts["complete"] = True
     return facts
+
+
+def _if_in_reach() -> suppress:
+    """A fact that is too large to work out stays None, and costs no other."""
+    return suppress(TooLargeError, MemoryError)
 
 
 def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline) -> None:
@@ -155,9 +170,10 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
     seen: set[Pair] = set()
     if not problem.has_rotations:
         total = 0
-        for assignment in solving.assignments(problem, deadline):
-            seen.update(enumerate(assignment.tolist()))
-            total += 1
+        if solving.any_matching(problem, deadline) is not None:  # far quicker than the listing
+            for assignment in solving.assignments(problem, deadline):
+                seen.update(enumerate(assignment.tolist()))
+                total += 1
         add_pairs(seen)
         facts["robust_matchings"] = total
         return
@@ -176,12 +192,12 @@ def _add_geometry(problem: Problem, facts: dict[str, Any], deadline: Deadline) -
     from robust_cp.algorithms import polytope
     from robust_cp.lattice import order
 
-    market = problem.market
+    market, count = problem.market, facts["robust_matchings"]
     if market.strict and facts["contested_pairs"] == []:  # docs/methods.md proves both.
         facts["orders_agree"] = True
         for row in facts["profiles"]:
             row["robust_is_sublattice"] = True
-    elif market.strict and facts["robust_matchings"] <= LISTED:
+    elif market.strict and count is not None and count <= LISTED:
         listed = list(solving.assignments(problem, deadline))
         facts["orders_agree"] = order.orders_agree(market.profiles, listed)
         for profile, row in zip(market.profiles, facts["profiles"], strict=True):

@@ -84,7 +84,7 @@ class _Inbox:
     receivers: _Proposers
     heeded: Sequence[int] | None  # for each pair, whether it is kept from blocking; None for all
     offers: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
-    cut: dict[int, tuple[int, bool]] = field(default_factory=dict)  # (edge, offer alive)
+    cut: dict[int, tuple[int, int]] = field(default_factory=dict)  # (edge, offer alive)
     waiting: dict[int, None] = field(default_factory=dict)
 
 

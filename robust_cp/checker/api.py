@@ -108,11 +108,11 @@ def robust_matchings(
 ) -> list[Assignment]:
     """The certificate's matchings, each of them robust and no two the same."""
     if "matching" in parts:
-        return [_robust(problem, parts["matching"], "The matching")]
+        return [_robust(problem, parts["matching"], "The matching", deadline)]
     listed, positions = [], dict[bytes, int]()
     for position, given in enumerate(fields.array(parts.get("matchings", []), "Matchings"), 1):
         deadline.check()
-        listed.append(_robust(problem, given, f"Matching {position}"))
+        listed.append(_robust(problem, given, f"Matching {position}", deadline))
         if (first := positions.setdefault(listed[-1].tobytes(), position)) != position:
             raise Invalid(f"Matching {position}", f"it repeats matching {first}")
     return listed
@@ -145,14 +145,14 @@ def read_lemmas(parts: dict[str, Any], formula: Formula) -> list[list[int]]:
     return lemmas
 
 
-def _robust(problem: Problem, matching: object, place: str) -> Assignment:
+def _robust(problem: Problem, matching: object, place: str, deadline: Deadline) -> Assignment:
     try:
         assignment = problem.market.indexed(matching, "in it")
     except MarketError as error:
         raise Invalid(place, str(error).rstrip(".")) from None
     if is_robust(problem, assignment):
         return assignment
-    found = list(islice(violations(problem, assignment), MAX_VIOLATIONS))
+    found = list(islice(violations(problem, assignment, deadline), MAX_VIOLATIONS))
     why = "it is not robust" if found else "it lacks a required pair or has a forbidden one"
     raise Invalid(place, why, found)
 

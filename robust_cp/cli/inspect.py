@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from robust_cp.cli.inputs import add_inputs, load_market
-from robust_cp.cli.options import add_json, add_rules
-from robust_cp.cli.terminal import Exit, digits, note, say, say_json, say_table
+from robust_cp.cli.options import add_json, add_rules, problem_of
+from robust_cp.cli.terminal import Exit, digits, note, say, say_json, say_table, unknown_as
+from robust_cp.deadline import Deadline
 from robust_cp.errors import counted
-from robust_cp.structure import inspect
+from robust_cp.structure import FACTS, inspect_problem
 
 EXAMPLES = """\
   robust-cp inspect market.json
@@ -25,9 +26,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    facts = inspect(
-        load_market(args), ties=args.ties, independent=args.independent, time_limit=args.time_limit
-    )
+    deadline = Deadline(args.time_limit)
+    with unknown_as(dict.fromkeys(FACTS) | {"complete": False}, args.json):
+        market = load_market(args, deadline)
+    facts = inspect_problem(problem_of(args, market), deadline)
     if args.json:
         say_json(facts)
     else:

@@ -2,12 +2,14 @@
 unacceptable in any profile. At the time limit it gives the best so far, with exit code 3."""
 
 import argparse
+from dataclasses import fields
 
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import add_json, add_matching_output, add_rules, problem_of
-from robust_cp.cli.terminal import Exit, note, say, say_json
+from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
+from robust_cp.diagnose.incumbent import has_too_many_mixes
 from robust_cp.diagnose.repair import Nearest, anchor_profile, nearest_for
 from robust_cp.errors import counted
 from robust_cp.formats.matchings import require_matching_suffix
@@ -18,6 +20,7 @@ EXAMPLES = """\
   robust-cp nearest market.json --anchor none --most-profiles --time-limit 60"""
 
 DEFAULT_SECONDS = 60.0  # The problem is NP-hard, and Ctrl-C would lose the best so far.
+UNKNOWN = {field.name: None for field in fields(Nearest)} | {"optimal": False, "stopped_by": "time"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +44,17 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         require_matching_suffix(args.output)
         require_output(args, args.output)
-    market = load_market(args)
+    with unknown_as(UNKNOWN, args.json):
+        market = load_market(args, deadline)
     anchor = anchor_profile(market, args.anchor)
     problem = problem_of(args, market)
     found = nearest_for(problem, anchor, args.most_profiles, deadline)
     assignment = market.indexed(found.matching)
     if anchor and found.anchor is None:
-        note(f"Profile {anchor.name} has no stable matching, so all matchings were considered.")
+        lacks = "has no stable matching" if found.bound else "gave no stable matching in time"
+        note(f"Profile {anchor.name} {lacks}, so all matchings were considered.")
+    if has_too_many_mixes(problem):
+        note("There are too many mixes of lists to go through, so each pair is shown in only some.")
     if args.output:
         answers.save_matching(args, market, assignment)
     if args.json:
@@ -61,7 +68,10 @@ def run(args: argparse.Namespace) -> int:
             say(f"It is stable in: {', '.join(found.stable_in) or 'no profile'}.")
     if not found.optimal:
         floor = f", though none with fewer than {found.bound:,}" if found.bound else ""
-        answers.remarks(args)(f"Time ran out: a better one may exist{floor}. Raise --time-limit.")
+        text = f"Time ran out: a better one may exist{floor}. Raise --time-limit."
+        if found.stopped_by == "size":
+            text = f"A better one may exist{floor}: the market is too large to settle that."
+        answers.remarks(args)(text)
     return Exit.OK if found.optimal else Exit.UNKNOWN
 
 

@@ -7,13 +7,14 @@ gets 10 seconds; with it, they all share that time. The page says what was cut s
 is 0 for "none" too, and 3 if the verdict or the optimum is unknown."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 
 from robust_cp.cli.inputs import add_inputs, input_paths, load_market, require_output
 from robust_cp.cli.options import add_json, add_objective, add_rules, problem_of, require_distinct
 from robust_cp.cli.terminal import Exit, note, say, say_json
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
+from robust_cp.errors import MarketError, TimeLimitError
 from robust_cp.formats.files import write_atomic
 
 EXAMPLES = """\
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from robust_cp.report.diagrams import Diagrams
     from robust_cp.report.dot import dot_text
     from robust_cp.report.findings import gather
-    from robust_cp.report.page import page
+    from robust_cp.report.page import UNREAD, page, unread_page
 
     deadline = Deadline(args.time_limit)
     if args.output.suffix.lower() not in ("", ".html", ".htm"):
@@ -49,23 +50,33 @@ def run(args: argparse.Namespace) -> int:
         )
     for path in require_distinct(args, "output", "dot", reads=["costs"]):
         require_output(args, path)
-    findings = gather(problem_of(args, load_market(args)), deadline, args.optimal)
     # The page is handed on, so it names the files without their folders.
     source = ", ".join(dict.fromkeys(path.name for path in input_paths(args)))
     if args.break_ties is not None:
         source += f" (ties broken by lottery, seed {args.break_ties})"
-    write_atomic(args.output, page(findings, source))
+    findings = None
+    with suppress(TimeLimitError):  # Only reading lets it out.
+        problem = problem_of(args, load_market(args, deadline), deadline)
+        findings = gather(problem, deadline, args.optimal)
+    write_atomic(args.output, page(findings, source) if findings else unread_page(source))
     note(f"Wrote the report to {args.output}.")
     if args.dot:
-        diagrams = findings.diagrams or Diagrams(omitted="Time ran out before the diagrams.")
+        diagrams = findings.diagrams if findings else None
+        diagrams = diagrams or Diagrams(omitted="Time ran out before the diagrams.")
         write_atomic(args.dot, dot_text(diagrams))
         what = "the diagrams" if diagrams.lattices else "no diagram, only the reason,"
         note(f"Wrote {what} to {args.dot}. {diagrams.omitted}".strip())
-    if findings.cut_short:
-        note(verdict.cut_short_sentence(findings))
-    status = findings.result.status
+
+    status, cut_short, sentences = "unknown", [], [UNREAD]
+    if findings:
+        status, cut_short = findings.result.status, [*findings.cut_short, *findings.too_large]
+        sentences = [verdict.sentence(findings)]
+        if findings.placed_under_fallback is not None:
+            sentences.append(verdict.fallback_sentence(findings))
+        for sentence in verdict.cut_short_sentences(findings):
+            note(sentence)
     if args.json:
-        say_json({"status": status, "cut_short": findings.cut_short})
+        say_json({"status": status, "cut_short": cut_short})
     else:
-        say(verdict.sentence(findings))
-    return Exit.UNKNOWN if status == "unknown" or "optimum" in findings.cut_short else Exit.OK
+        say(" ".join(sentences))
+    return Exit.UNKNOWN if status == "unknown" or "optimum" in cut_short else Exit.OK

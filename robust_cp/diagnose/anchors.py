@@ -1,11 +1,28 @@
 """The stable matchings of one profile, as a space to search."""
 
+import numpy as np
+
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.space import Space, on_pairs, on_rotations
+from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs, on_rotations
 from robust_cp.diagnose.spoilers import spoilers
 from robust_cp.lattice.linking import link
 from robust_cp.market import Problem, Profile
 from robust_cp.market.problem import alone
+
+# Up to this many variables in the counters along its lists, a profile is searched as a formula.
+SMALL_FORMULA = 5_000
+# Beyond this many seats a firm, on average, CP-SAT gains nothing on the search over cut-offs.
+SMALL_FIRM = 4
+
+
+def has_small_firms(problem: Problem) -> bool:
+    return int(problem.market.capacities.sum()) <= SMALL_FIRM * len(problem.market.firms)
+
+
+def is_small(problem: Problem, profile: Profile) -> bool:
+    lengths = profile.firms.lengths
+    seats = np.minimum(problem.market.capacities, lengths)
+    return len(profile.workers.items) + int(seats @ lengths) <= SMALL_FORMULA
 
 
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
@@ -14,7 +31,7 @@ def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | 
     if own.has_rotations:
         linked = link(own, deadline).linked
         return None if linked is None else on_rotations(problem.market, linked)
-    space = on_pairs(problem.market, [anchor], deadline)
+    space = on_pairs(problem.market, acceptable_pairs(problem.market, [anchor], deadline), deadline)
     for spoiler in spoilers(space, anchor, problem.ties, deadline):
         space.formula.clauses.append([-literal for literal in spoiler.literals])
     return space

@@ -1,39 +1,36 @@
 """Explains "none": a set of pairs, none of them redundant, that spoils every candidate."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from robust_cp import solving
+from robust_cp.checker.pairs import FIRMS, WORKERS
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose import sentences
-from robust_cp.diagnose.anchors import stable_in
-from robust_cp.diagnose.formula import FALSE
-from robust_cp.diagnose.space import Space, on_pairs
-from robust_cp.diagnose.spoilers import Spoiler, spoilers
+from robust_cp.diagnose.anchors import is_small, stable_in
+from robust_cp.diagnose.bounds import Bounds, Refutation
+from robust_cp.diagnose.chain import chain_of_reasons
+from robust_cp.diagnose.excusing import Relaxation
+from robust_cp.diagnose.scenarios import Constraint, refuting_scenarios, with_profiles
+from robust_cp.diagnose.sentences import Reason
+from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs
 from robust_cp.diagnose.ties import placed_under_fallback
-from robust_cp.engines.sat import SatSolver
-from robust_cp.errors import InternalError, TimeLimitError
-from robust_cp.market import Assignment, Market, Pair, Problem
+from robust_cp.diagnose.trimming import (
+    Conflict,
+    Limit,
+    trimmed_by_excusing,
+    trimmed_by_sat,
+    trimmed_on_shields,
+    trimmed_within_limits,
+)
+from robust_cp.errors import TimeLimitError, TooLargeError
+from robust_cp.market import Market, Pair, Problem
 from robust_cp.market.pairs import find_pair
 from robust_cp.market.problem import alone
 from robust_cp.market.ties import Ties
-from robust_cp.stability import scenarios
 
-
-@dataclass(frozen=True)
-class Reason:
-    """In `profile` the pair blocks (`kind` "blocking") or may not be matched ("unacceptable").
-
-    `changed` holds "worker" and "firm" for those of the two whose list is not the first profile's.
-    """
-
-    profile: str
-    worker: str
-    firm: str
-    kind: str
-    changed: tuple[str, ...]
-    text: str
+FEW_ROTATIONS = 5_000  # With more, the bounds find a conflict sooner than SAT does.
+MOST_STEPS_TO_REPEAT = 20_000  # After a longer run of the bounds, a shorter conflict is not sought.
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,10 @@ class Explanation:
     """`status` is "none", or "found" when there is nothing to explain.
 
     `over` says what the conflict spoils: "stable" for the first profile's stable matchings, or
-    "all" for all its matchings. `irredundant` is False if time ran out while it was being trimmed.
+    "all" for all its matchings. `irredundant` is False if it is not proved that no pair can be left
+    out; `stopped_by` then says which limit was met, "time" or "size". On a large market, `because`
+    gives the last steps of the argument in words. If ties are the cause, `placed_under_fallback`
+    is the number of workers that `solve` places under `weak`.
     """
 
     status: str
@@ -50,6 +50,9 @@ class Explanation:
     over: str = "stable"
     irredundant: bool = True
     ties_are_the_cause: bool = False
+    placed_under_fallback: int | None = None
+    because: list[str] = field(default_factory=list)
+    stopped_by: Limit | None = None
 
 
 def explain(
@@ -62,7 +65,8 @@ def explain(
 ) -> Explanation:
     """Why no matching is robust, or why none with the (worker, firm) `pair` is.
 
-    Raises `TimeLimitError` if time runs out before any conflict is found.
+    Raises `TimeLimitError` if time runs out before any conflict is found, and `MarketError` if
+    only a formula past the limit on size could find one.
 
     >>> market = Market.from_arrays([([[0], [0]], [[0, 1]]), ([[0], [0]], [[1, 0]])])
     >>> [(item.profile, item.worker, item.firm) for item in explain(market).conflict]
@@ -74,75 +78,123 @@ def explain(
 
 
 def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
+    found = find_conflict(problem, pair, deadline)
+    if not found.conflict:
+        return found
+    placed = placed_under_fallback(replace(problem, require=(pair,) if pair else ()), deadline)
+    return replace(found, ties_are_the_cause=placed is not None, placed_under_fallback=placed)
+
+
+def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
+    """The explanation, without asking whether ties are the cause."""
     market, first = problem.market, problem.market.profiles[0]
-    required = (pair,) if pair else ()
-    problem = replace(problem, require=required)
-    if solving.find(problem, deadline) is not None:
+    refuted = refuting_scenarios(replace(problem, require=(pair,) if pair else ()), deadline)
+    if refuted is None:
         return Explanation("found", sentences.nothing_to_explain(market, pair), [])
     if pair and market.capacities[pair[1]] == 0:
         return Explanation("none", sentences.no_seat(market, pair), [], "all")
-    blame_ties = ties_are_the_cause(problem, deadline)
+    own = with_profiles(refuted, [first])
+    anchored = len(refuted.market.profiles) > 1 and solving.any_matching(own, deadline) is not None
+    conflict, because = _conflict(refuted if anchored else own, anchored, deadline)
+    reasons = sentences.reasons(refuted.market, conflict.constraints, conflict.examples)
+    over = "stable" if anchored else "all"
+    return Explanation(
+        "none",
+        sentences.summary(market, pair, over, len(reasons)),
+        reasons,
+        over,
+        irredundant=conflict.stopped_by is None,
+        because=because,
+        stopped_by=conflict.stopped_by,
+    )
 
-    over = "all"
-    if solving.find(replace(alone(problem, first), require=required), deadline) is not None:
-        over, space = "stable", stable_in(problem, first, deadline)
-        profiles = list(scenarios(problem))[1:]
+
+def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Conflict, list[str]]:
+    """From a formula where that is small, and otherwise from the bounds, with their last steps."""
+    first = problem.market.profiles[0]
+    for worker, firm in problem.require:
+        if firm not in first.workers.row(worker) or worker not in first.firms.row(firm):
+            return Conflict(frozenset([Constraint(0, worker, firm)])), []
+    on_rotations = anchored and alone(problem, first).has_rotations
+    space = None
+    with suppress(TooLargeError):
+        if on_rotations or is_small(problem, first):
+            space = _candidates(problem, anchored, deadline)
+            if not on_rotations or space.formula.variables <= FEW_ROTATIONS:
+                return trimmed_by_sat(problem, space, anchored, deadline), []
+
+    bounds = Bounds(problem, anchored, deadline)
+    refutation = _shortest(bounds, anchored)
+    excusable = anchored and not problem.has_rotations
+    if refutation is None:
+        if not excusable:
+            space = space or _candidates(problem, anchored, deadline)
+            return trimmed_by_sat(problem, space, anchored, deadline), []
+        relaxation = Relaxation(problem, deadline)
+        return trimmed_by_excusing(relaxation, bounds, relaxation.conflict(persist=True)), []
+    because = chain_of_reasons(bounds, refutation)
+    conflict = Conflict(refutation.constraints)
+    if on_rotations and space is not None:
+        conflict = trimmed_within_limits(problem, space, True, conflict.constraints, deadline)
+        if conflict.stopped_by == "size":
+            conflict = _afresh(problem, space, conflict, deadline)
+    elif excusable:
+        conflict = trimmed_by_excusing(Relaxation(problem, deadline), bounds, conflict.constraints)
+    elif not anchored:
+        conflict = trimmed_on_shields(problem, conflict.constraints, deadline)
+    if conflict.constraints != refutation.constraints:
+        because = _retold(bounds, conflict)
+    return conflict, because
+
+
+def _afresh(problem: Problem, space: Space, long: Conflict, deadline: Deadline) -> Conflict:
+    """A conflict by SAT on the rotations, in place of a long one; that one if a limit is met."""
+    try:
+        found = trimmed_by_sat(problem, space, True, deadline)
+    except (TooLargeError, MemoryError):
+        return long
+    except TimeLimitError:
+        return replace(long, out_of_time=True)
+    if found.out_of_time and len(found.constraints) > len(long.constraints):
+        return replace(long, out_of_time=True)
+    return found
+
+
+def _candidates(problem: Problem, anchored: bool, deadline: Deadline) -> Space:
+    market, first = problem.market, problem.market.profiles[0]
+    if anchored:
+        space = stable_in(problem, first, deadline)
         assert space is not None, "the first profile has just been solved"
     else:
-        space, profiles = on_pairs(market, [first], deadline), [first]
-    matched = space.pair_literal(*pair) if pair else None
-    conflict: list[tuple[Spoiler, Assignment | None]]
-    if pair and matched == FALSE:
-        conflict, irredundant = [(Spoiler("unacceptable", first, *pair, ()), None)], True
-    else:
-        space.formula.clauses += [[matched]] if matched else []
-        found = [s for p in profiles for s in spoilers(space, p, problem.ties, deadline)]
-        conflict, irredundant = _irredundant(space, found, deadline)
-    reasons = [_reason(problem, spoiler, example) for spoiler, example in conflict]
-    summary = sentences.summary(market, pair, over, len(reasons))
-    return Explanation("none", summary, reasons, over, irredundant, blame_ties)
+        space = on_pairs(market, acceptable_pairs(market, [first], deadline), deadline)
+    space.formula.require_room_for_counters()
+    return space
 
 
-def ties_are_the_cause(problem: Problem, deadline: Deadline) -> bool:
-    """Whether a problem without a robust matching is seen to have one under `weak`."""
-    return placed_under_fallback(problem, deadline) is not None
+def _shortest(bounds: Bounds, anchored: bool) -> Refutation | None:
+    """The refutation with the fewest constraints, among those that come first."""
+    # With one profile it matters which side begins: a firm's step takes an offer for every seat.
+    orders = [(WORKERS, FIRMS)] if anchored else [(FIRMS, WORKERS), (WORKERS, FIRMS)]
+    found: list[Refutation] = []
+    try:
+        for sides in orders:
+            for refutation in bounds.refutations(sides=sides):
+                found.append(refutation)
+            if found and len(found[-1].eliminator.steps) > MOST_STEPS_TO_REPEAT:
+                break
+    except TimeLimitError:
+        if not found:
+            raise
+    return min(found, key=_length, default=None)
 
 
-def _irredundant(
-    space: Space, candidates: Sequence[Spoiler], deadline: Deadline
-) -> tuple[list[tuple[Spoiler, Assignment | None]], bool]:
-    """A minimal unsatisfiable subset, by deletion, each with a matching that only it spoils."""
-    # A pair that spoils everything is the shortest reason that there can be.
-    candidates = [spoiler for spoiler in candidates if not spoiler.literals][:1] or candidates
-    first = space.formula.fresh(len(candidates))
-    needed: dict[int, Assignment | None] = {}
-    with SatSolver(deadline) as solver:
-        solver.add_all(space.formula.as_clauses())
-        solver.add_all(
-            [-selector, *(-literal for literal in spoiler.literals)]
-            for selector, spoiler in enumerate(candidates, first)
-        )
-        if solver.solve(list(range(first, first + len(candidates)))):
-            raise InternalError("A matching escapes every conflict, though none is robust.")
-        untested = sorted(solver.core())
-        with suppress(TimeLimitError):
-            while untested:
-                if solver.solve(untested[:-1]):
-                    needed[untested[-1]] = space.matching(solver.model())
-                    solver.add([untested.pop()])
-                else:
-                    untested = sorted(solver.core())
-    needed.update(dict.fromkeys(untested))
-    return [(candidates[x - first], needed[x]) for x in sorted(needed)], not untested
+def _length(refutation: Refutation) -> tuple[int, int]:
+    return len(refutation.constraints), len(refutation.grounds.steps)
 
 
-def _reason(problem: Problem, spoiler: Spoiler, example: Assignment | None) -> Reason:
-    market = problem.market
-    return Reason(
-        spoiler.profile.name,
-        market.workers[spoiler.worker],
-        market.firms[spoiler.firm],
-        spoiler.kind,
-        sentences.changed_ends(market, spoiler),
-        sentences.reason(market, spoiler, example),
-    )
+def _retold(bounds: Bounds, conflict: Conflict) -> list[str]:
+    """The steps for a conflict that has been trimmed, if the bounds alone still refute it."""
+    with suppress(TimeLimitError):
+        if refutation := next(bounds.refutations(only=conflict.constraints), None):
+            return chain_of_reasons(bounds, refutation)
+    return []

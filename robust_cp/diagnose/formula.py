@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from robust_cp.errors import TooLargeError
+
 TRUE, FALSE = 1, -1  # variable 1 is a constant
+MAX_VARIABLES = 1_000_000  # some 2 GB, here and in a solver
 
 
 @dataclass
@@ -16,9 +19,22 @@ class Formula:
     _conjunctions: dict[tuple[int, int], int] = field(default_factory=dict)
 
     def fresh(self, number: int = 1) -> int:
-        """The first of `number` new variables."""
+        """The first of `number` new variables. Raises `TooLargeError` past the limit."""
+        self.require_room(number)
         self.variables += number
         return self.variables - number + 1
+
+    def require_room(self, more: int, most: int | None = None) -> None:
+        most = MAX_VARIABLES if most is None else most
+        if self.variables + more > most:
+            raise TooLargeError(
+                f"There is no robust matching, but the search for the reason needs a formula past "
+                f"the limit of {most:,} variables. Use nearest to see pairs that stand in the way."
+            )
+
+    def require_room_for_counters(self, most: int | None = None) -> None:
+        """The same for the variables that `as_clauses` adds."""
+        self.require_room(sum(len(literals) * seats for literals, seats, _ in self.limits), most)
 
     def both(self, one: int, other: int) -> int:
         if FALSE in (one, other) or one == -other:
@@ -43,6 +59,7 @@ class Formula:
 
     def as_clauses(self) -> Iterator[Sequence[int]]:
         """Everything as clauses, with a sequential counter on new variables for each limit."""
+        self.require_room_for_counters()
         yield from self.clauses
         for literals, most, full in self.limits:
             reached = [TRUE] + [FALSE] * most  # reached[j]: at least j of those so far

@@ -1,26 +1,30 @@
 """The least bad matching, where none is robust."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from math import ceil
-from typing import Any
 
 from robust_cp import solving
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.anchors import stable_in
-from robust_cp.diagnose.space import Space, on_pairs
-from robust_cp.diagnose.spoilers import spoilers
-from robust_cp.errors import InternalError, MarketError, TimeLimitError, show
+from robust_cp.diagnose.anchors import has_small_firms, is_small, stable_in
+from robust_cp.diagnose.hitting import search_by_hitting
+from robust_cp.diagnose.incumbent import Incumbent, has_too_many_mixes, most_mixes
+from robust_cp.diagnose.penalties import least_spoiled
+from robust_cp.diagnose.scenarios import (
+    FEW_SCENARIOS,
+    refuting_scenarios,
+    scenario_count,
+    with_profiles,
+)
+from robust_cp.diagnose.space import acceptable_pairs, on_pairs
+from robust_cp.diagnose.trimming import Limit
+from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
 from robust_cp.lattice.proposals import propose
 from robust_cp.lattice.reductions import break_ties
-from robust_cp.market import Assignment, Market, Matching, Pair, Problem, Profile
+from robust_cp.market import Assignment, Market, Matching, Problem, Profile
+from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import alone
 from robust_cp.market.ties import Ties
-from robust_cp.stability import Violation, scenarios, violations
-
-Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
+from robust_cp.stability import Violation, violations
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Nearest:
 
     `anchor` is the profile whose stable matchings were the candidates, or None for all matchings.
     With `most_profiles`, `bound` holds among the candidates that are stable in as many profiles.
+    If it is not `optimal`, `stopped_by` says which limit ended the search, "time" or "size".
     """
 
     matching: Matching
@@ -38,6 +43,7 @@ class Nearest:
     bound: int
     anchor: str | None
     stable_in: list[str]
+    stopped_by: Limit | None = None
 
 
 def nearest(
@@ -54,7 +60,7 @@ def nearest(
     `anchor` is a profile's name or position. With None or "none", and where the anchor has no
     stable matching, every matching of pairs that some profile accepts is a candidate.
     `most_profiles` puts the number of profiles in which it is stable before the cost.
-    At the time limit the best so far is returned, with `optimal` False.
+    At the time limit, or the limit on size, the best so far is returned, with `optimal` False.
 
     >>> nearest(Market.from_arrays([([[0], [0]], [[0, 1]]), ([[0], [0]], [[1, 0]])])).cost
     1
@@ -68,113 +74,119 @@ def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
         return None
     if isinstance(anchor, str):
         return market.profiles[market.profile_index(anchor)]
-    if not isinstance(anchor, int) or not 0 <= anchor < len(market.profiles):
+    position = whole_number(anchor)
+    if position is None or not 0 <= position < len(market.profiles):
         raise MarketError(f"anchor: there is no profile {show(anchor)}. Give a profile's name.")
-    return market.profiles[anchor]
+    return market.profiles[position]
 
 
 def nearest_for(
     problem: Problem, anchor: Profile | None, most_profiles: bool, deadline: Deadline
 ) -> Nearest:
-    market, profiles = problem.market, list(scenarios(problem))
-    # One profile takes linear time, so there is a matching to give whatever the time limit.
-    best = solving.find(alone(problem, anchor), Deadline()) if anchor else None
-    if best is None:
-        anchor, first = None, market.profiles[0]
-        best = propose(
-            break_ties(first.workers), break_ties(first.firms), market.capacities
-        ).firm_of
-
-    def score(assignment: Assignment) -> tuple[int, int]:
-        found = list(violations(problem, assignment))
-        spoiled = len({violation.profile for violation in found}) if most_profiles else 0
-        return spoiled, len({(violation.worker, violation.firm) for violation in found})
-
-    proved = (0, 0)
-    with suppress(TimeLimitError):
-        robust = solving.find(problem, deadline) if score(best)[1] else best
-        best, proved = (best, (int(most_profiles), 1)) if robust is None else (robust, proved)
-        if score(best) > proved:
-            space = anchor and stable_in(problem, anchor, deadline)
-            space = space or on_pairs(market, profiles, deadline)
-            others = [profile for profile in profiles if profile is not anchor]
-            found, least = _search(space, others, problem.ties, most_profiles, best, deadline)
-            proved = max(proved, least)
-            best = best if found is None else min(best, found, key=score)
-    if score(best) < proved:
+    if most_profiles and has_too_many_mixes(problem):
+        raise TooLargeError(
+            f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
+            f"and the limit for this market is {most_mixes(problem):,}. Leave it out."
+        )
+    market = problem.market
+    # A tie-break takes linear time, so there is a matching to give whatever the time limit.
+    best = Incumbent(problem, most_profiles, _by_tie_break(market, anchor or market.profiles[0]))
+    stopped_by: Limit = "size"
+    anchored = False
+    try:
+        if anchor is not None:
+            anchored = _start_in(problem, anchor, best, deadline)
+        if not _settled_by_verdict(problem, best, deadline):
+            _search(problem, anchor if anchored else None, most_profiles, best, deadline)
+    except TimeLimitError:
+        stopped_by = "time"
+    except (TooLargeError, MemoryError):
+        pass
+    if best.score < best.proved:
         raise InternalError("The nearest matching costs less than its own lower bound.")
 
-    spoiled_by = list(violations(problem, best))
+    spoiled_by = list(violations(with_profiles(problem, best.scenarios), best.assignment))
     spoiled = {violation.profile for violation in spoiled_by}
-    failing, cost = score(best)
+    failing, cost = best.score
     return Nearest(
-        market.named(best),
+        market.named(best.assignment),
         cost,
-        (failing, cost) == proved,
+        best.optimal,
         spoiled_by,
-        proved[1] if failing == proved[0] else 1,
-        anchor.name if anchor else None,
-        [profile.name for profile in profiles if profile.name not in spoiled],
+        best.proved[1] if failing == best.proved[0] else min(1, best.proved[1]),
+        anchor.name if anchor and anchored else None,
+        [profile.name for profile in best.scenarios if profile.name not in spoiled],
+        None if best.optimal else stopped_by,
     )
 
 
+def _by_tie_break(market: Market, profile: Profile) -> Assignment:
+    return propose(
+        break_ties(profile.workers), break_ties(profile.firms), market.capacities
+    ).firm_of
+
+
+def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
+    """Make the incumbent a stable matching of the anchor. False if it has none."""
+    own = alone(problem, anchor)
+    if best.optimal or own.market.strict or not own.has_rotations:  # The tie-break is one.
+        return True
+    if (stable := solving.any_matching(own, deadline)) is None:
+        best.cost_at_least(1)
+        return False
+    best.restart(stable)
+    return True
+
+
+def _settled_by_verdict(problem: Problem, best: Incumbent, deadline: Deadline) -> bool:
+    """Offer a robust matching if there is one, and otherwise raise the bound to 1."""
+    if best.proved > (0, 0) or (best.optimal and problem.has_rotations):
+        return best.optimal
+    if scenario_count(problem) > FEW_SCENARIOS and refuting_scenarios(problem, deadline):
+        best.cost_at_least(1)
+        return best.optimal
+    result = solving.solve_problem(problem, deadline, "auto", None)
+    if result.status == "none":
+        best.cost_at_least(1)
+    elif (found := result.best or result).matching is not None:
+        best.offer(problem.market.indexed(found.matching))
+    else:
+        raise deadline.error()
+    return best.optimal
+
+
 def _search(
-    space: Space,
-    profiles: Sequence[Profile],
-    ties: Ties,
+    problem: Problem,
+    anchor: Profile | None,
     most_profiles: bool,
-    start: Assignment,
+    best: Incumbent,
     deadline: Deadline,
-) -> tuple[Assignment | None, tuple[int, int]]:
-    """The best matching found, and a lower bound on (profiles spoiled, pairs)."""
-    by_pair: dict[Pair, set[tuple[int, ...]]] = defaultdict(set)
-    by_profile: dict[int, set[tuple[int, ...]]] = defaultdict(set)
-    for position, profile in enumerate(profiles):
-        for spoiler in spoilers(space, profile, ties, deadline):
-            by_pair[spoiler.worker, spoiler.firm].add(spoiler.literals)
-            by_profile[position].add(spoiler.literals)
-    # One spoiled profile outweighs all the pairs together.
-    heavy = len(by_pair) + 1
-    penalties: Counter[Ways] = Counter(map(frozenset, by_pair.values()))
-    for ways in by_profile.values() if most_profiles else ():
-        penalties[frozenset(ways)] += heavy
-    certain = sum(penalties.pop(ways) for ways in list(penalties) if () in ways)
-    if not penalties:  # Every candidate costs the same.
-        return start, divmod(certain, heavy)
-    found, bound = _minimise(space, penalties, start, deadline)
-    return found, divmod(certain + bound, heavy)
-
-
-def _minimise(
-    space: Space, penalties: Counter[Ways], start: Assignment, deadline: Deadline
-) -> tuple[Assignment | None, int]:
-    from ortools.sat.python import cp_model
-
-    from robust_cp.engines.cpsat import minimise
-
-    model, formula = cp_model.CpModel(), space.formula
-    variables = [model.new_bool_var("") for _ in range(formula.variables)]
-    literal: list[Any] = [None, *variables, *(~x for x in reversed(variables))]  # by +v and -v
-    for clause in formula.clauses:
-        deadline.check()
-        model.add_bool_or([literal[x] for x in clause])
-    for members, most, full in formula.limits:
-        deadline.check()
-        total = cp_model.LinearExpr.sum([literal[x] for x in members])
-        model.add(total <= most - 1 + literal[full])
-        model.add(total >= most * literal[full])
-    paid = [model.new_bool_var("") for _ in penalties]
-    for penalty, ways in zip(paid, penalties, strict=True):
-        deadline.check()
-        for way in ways:
-            model.add_bool_or([penalty, *(literal[-x] for x in way)])
-    model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
-    if formula.limits:  # Among all matchings the solver needs a good one to start from.
-        in_start = (start[space.worker] == space.firm).tolist()
-        for variable, matched in zip(space.enter.tolist(), in_start, strict=True):
-            model.add_hint(literal[variable], matched)
-    outcome = minimise(model, deadline)
-    if outcome.status == "infeasible":
-        raise InternalError("CP-SAT found no candidate, though there is one.")
-    found = None if outcome.values is None else space.matching(outcome.values)
-    return found, max(0, ceil(outcome.bound - 1e-6)) if found is not None else 0
+) -> None:
+    """Search in the incumbent's scenarios, and again if another mix spoils what is found."""
+    market = problem.market
+    lead = anchor or market.profiles[0]
+    chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
+    if not alone(problem, lead).has_rotations and not is_small(problem, lead):
+        exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
+        with suppress(TooLargeError):
+            search_by_hitting(with_profiles(problem, chosen.values()), best, exact, deadline)
+        if exact and not has_small_firms(problem):
+            return
+    while not best.optimal:
+        space = None if anchor is None else stable_in(problem, anchor, deadline)
+        if space is None:
+            keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+            space = on_pairs(market, keys, deadline)
+        others = [profile for profile in chosen.values() if profile is not anchor]
+        if space.formula.limits:  # Along each list, every pair takes one more variable.
+            space.formula.require_room(2 * len(space.worker) * min(2, len(others)))
+        found, least = least_spoiled(
+            space, anchor, others, problem.ties, most_profiles, best.assignment, deadline
+        )
+        best.at_least(least)
+        judges = [] if found is None else best.offer(found)
+        if not (more := {mix.name: mix for mix in judges if mix.name not in chosen}):
+            break
+        chosen |= more
+    if not best.optimal:  # CP-SAT stops short only at the time limit.
+        raise deadline.error()

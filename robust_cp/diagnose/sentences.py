@@ -1,10 +1,32 @@
 """Puts a conflict into words, with names and ranks."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
 import numpy as np
 
-from robust_cp.diagnose.spoilers import Spoiler
+from robust_cp.diagnose.scenarios import Constraint
 from robust_cp.errors import counted
-from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Names, Pair
+from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Names, Pair, Profile
+
+MOST_NAMES = 3
+
+
+@dataclass(frozen=True)
+class Reason:
+    """In `profile` the pair blocks (`kind` "blocking") or may not be matched ("unacceptable").
+
+    `changed` holds "worker" and "firm" for those of the two whose list is not the first profile's.
+    """
+
+    profile: str
+    worker: str
+    firm: str
+    kind: str
+    changed: tuple[str, ...]
+    text: str
 
 
 def ordinal(rank: int) -> str:
@@ -45,36 +67,70 @@ def summary(market: Market, pair: Pair | None, over: str, size: int) -> str:
     )
 
 
-def changed_ends(market: Market, spoiler: Spoiler) -> tuple[str, ...]:
-    first, profile = market.profiles[0], spoiler.profile
-    ends = (
-        ("worker", first.workers, profile.workers, spoiler.worker),
-        ("firm", first.firms, profile.firms, spoiler.firm),
-    )
-    return tuple(
-        side
-        for side, before, now, agent in ends
-        if before.take(np.array([agent])) != now.take(np.array([agent]))
-    )
+def overview(conflict: Sequence[Reason]) -> str:
+    """Whose changed lists a conflict comes from or, where none changed, whom it concerns."""
+    changed = [f"{side} {getattr(item, side)}" for item in conflict for side in item.changed]
+    if names := [name for name, _ in Counter(changed).most_common()]:
+        return f"It comes from the changed {'lists' if names[1:] else 'list'} of {some_of(names)}."
+    firms = [firm for firm, _ in Counter(item.firm for item in conflict).most_common()]
+    workers = counted(len({item.worker for item in conflict}), "worker")
+    return f"It concerns {workers}, and the {'firms' if firms[1:] else 'firm'} {some_of(firms)}."
 
 
-def reason(market: Market, spoiler: Spoiler, example: Assignment | None) -> str:
-    """`example` is a matching that this pair spoils."""
-    first, profile = market.profiles[0], spoiler.profile
-    worker, firm = _worker(market, spoiler.worker), _firm(market, spoiler.firm)
-    views = (
-        _view(worker, firm, first.workers, profile.workers, spoiler.worker, spoiler.firm),
-        _view(firm, worker, first.firms, profile.firms, spoiler.firm, spoiler.worker),
-    )
-    verb = "would block" if spoiler.kind == "blocking" else "cannot be matched"
-    text = f"In {profile.name!r}, {worker} and {firm} {verb}: {views[0]}, and {views[1]}."
-    if example is not None and spoiler.kind == "blocking":
-        text += f" They do so when {_situation(market, spoiler, example)}."
-    if changed := changed_ends(market, spoiler):
-        ends = {"worker": market.workers[spoiler.worker], "firm": market.firms[spoiler.firm]}
-        names = " and ".join(f"{side} {ends[side]}" for side in changed)
-        text += f" This comes from the changed {'lists' if changed[1:] else 'list'} of {names}."
-    return text
+def some_of(names: Sequence[str]) -> str:
+    """
+    >>> some_of("a"), some_of("abc"), some_of("abcdef")
+    ('a', 'a, b and c', 'a, b, c and 3 more')
+    """
+    shown = list(names[:MOST_NAMES])
+    if len(names) > MOST_NAMES:
+        shown.append(f"{len(names) - MOST_NAMES:,} more")
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if shown[1:] else shown[0]
+
+
+def reasons(
+    market: Market, constraints: frozenset[Constraint], examples: Mapping[Constraint, Assignment]
+) -> list[Reason]:
+    """A sentence for each constraint. Those of a pair whose own rank has changed come first.
+
+    An example is a matching that breaks the constraint.
+    """
+    found: list[tuple[bool, Reason]] = []
+    for _, own in groupby(sorted(constraints), key=lambda constraint: constraint.profile):
+        found += _reasons_in_one_profile(market, list(own), examples)
+    return [reason for _, reason in sorted(found, key=lambda entry: entry[0], reverse=True)]
+
+
+def _reasons_in_one_profile(
+    market: Market, constraints: list[Constraint], examples: Mapping[Constraint, Assignment]
+) -> Iterator[tuple[bool, Reason]]:
+    """Each reason, after whether one of the two ranks the other differently than at first."""
+    first, profile = market.profiles[0], market.profiles[constraints[0].profile]
+    _, workers, firms = np.array(constraints).T
+    columns = [p.workers.rank_of(workers, firms) for p in (first, profile)]
+    columns += [p.firms.rank_of(firms, workers) for p in (first, profile)]
+    changed_workers = first.workers.differs(profile.workers)[workers].tolist()
+    changed_firms = first.firms.differs(profile.firms)[firms].tolist()
+    for i, (theirs_was, theirs, its_was, its) in enumerate(np.array(columns).T.tolist()):
+        _, w, f = constraint = constraints[i]
+        worker, firm = worker_name(market, w), firm_name(market, f)
+        views = _view(worker, firm, theirs_was, theirs), _view(firm, worker, its_was, its)
+        kind = "blocking" if theirs and its else "unacceptable"
+        verb = "would block" if kind == "blocking" else "cannot be matched"
+        text = f"In {profile.name!r}, {worker} and {firm} {verb}: {views[0]}, and {views[1]}."
+        if constraint in examples and kind == "blocking":
+            text += f" They do so when {_situation(market, profile, (w, f), examples[constraint])}."
+        changed = {}
+        if changed_workers[i]:
+            changed["worker"] = market.workers[w]
+        if changed_firms[i]:
+            changed["firm"] = market.firms[f]
+        if changed:
+            names = " and ".join(f"{side} {name}" for side, name in changed.items())
+            lists = "lists" if len(changed) > 1 else "list"
+            text += f" This comes from the changed {lists} of {names}."
+        reason = Reason(profile.name, market.workers[w], market.firms[f], kind, (*changed,), text)
+        yield (theirs_was, its_was) != (theirs, its), reason
 
 
 def _called(names: Names, agent: int, other_side: Names) -> str:
@@ -83,16 +139,16 @@ def _called(names: Names, agent: int, other_side: Names) -> str:
     return f"{names.side} {name}" if name[0].isdigit() or name in other_side else name
 
 
-def _worker(market: Market, worker: int) -> str:
+def worker_name(market: Market, worker: int) -> str:
     return _called(market.workers, worker, market.firms)
 
 
-def _firm(market: Market, firm: int) -> str:
+def firm_name(market: Market, firm: int) -> str:
     return _called(market.firms, firm, market.workers)
 
 
 def _placing(market: Market, pair: Pair) -> str:
-    return f"{_worker(market, pair[0])} at {_firm(market, pair[1])}"
+    return f"{worker_name(market, pair[0])} at {firm_name(market, pair[1])}"
 
 
 def _rank(lists: Lists, agent: int, other: int) -> int:
@@ -103,23 +159,22 @@ def _standing(rank: int) -> str:
     return ordinal(rank) if rank else "not listed"
 
 
-def _view(name: str, other_name: str, before: Lists, now: Lists, agent: int, other: int) -> str:
-    was, rank = _rank(before, agent, other), _rank(now, agent, other)
+def _view(name: str, other_name: str, was: int, rank: int) -> str:
     text = f"ranks {other_name} {ordinal(rank)}" if rank else f"does not list {other_name}"
     return f"{name} {text}" + (f" (was {_standing(was)})" if was != rank else "")
 
 
-def _situation(market: Market, spoiler: Spoiler, example: Assignment) -> str:
-    profile, worker, firm = spoiler.profile, spoiler.worker, spoiler.firm
+def _situation(market: Market, profile: Profile, pair: Pair, example: Assignment) -> str:
+    worker, firm = pair
     own = int(example[worker])
-    text = f"{_worker(market, worker)} is unplaced"
+    text = f"{worker_name(market, worker)} is unplaced"
     if own != UNMATCHED:
         standing = _standing(_rank(profile.workers, worker, own))
-        text = f"{_worker(market, worker)} has {_firm(market, own)} ({standing})"
+        text = f"{worker_name(market, worker)} has {firm_name(market, own)} ({standing})"
     held = np.flatnonzero(example == firm)
     if len(held) < market.capacities[firm]:
-        return f"{text} and {_firm(market, firm)} has a free seat"
+        return f"{text} and {firm_name(market, firm)} has a free seat"
     ranks = profile.firms.rank_of(np.full(len(held), firm), held)
     worst = int(ranks.argmax() if ranks.all() else ranks.argmin())
-    rival = f"{_worker(market, held[worst])} ({_standing(int(ranks[worst]))})"
-    return f"{text} and {_firm(market, firm)} has {rival}"
+    rival = f"{worker_name(market, held[worst])} ({_standing(int(ranks[worst]))})"
+    return f"{text} and {firm_name(market, firm)} has {rival}"

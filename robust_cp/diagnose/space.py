@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.formula import FALSE, TRUE, Formula
+from robust_cp.diagnose.scenarios import pair_keys, pairs_of
 from robust_cp.lattice.chains import ALWAYS, NEVER
 from robust_cp.lattice.linked import Linked
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
@@ -64,15 +65,28 @@ def on_rotations(market: Market, linked: Linked) -> Space:
     return Space(formula, pairs.worker.astype(np.int64), pairs.firm, enter, leave, vacant)
 
 
-def on_pairs(market: Market, profiles: Sequence[Profile], deadline: Deadline) -> Space:
-    """Every matching of pairs that are acceptable in at least one of these profiles."""
-    keys = []
+def acceptable_pairs(
+    market: Market, profiles: Sequence[Profile], deadline: Deadline, *, mixed: bool = False
+) -> Ints:
+    """The sorted keys of the pairs with a seat that one of the profiles accepts, or a mix."""
+    by_workers, by_firms = [], []
     for profile in profiles:
         deadline.check()
         worker, firm = profile.workers.owners(), profile.workers.items
-        usable = (profile.firms.rank_of(firm, worker) > 0) & (market.capacities[firm] > 0)
-        keys.append(worker[usable] * len(market.firms) + firm[usable])
-    worker, firm = np.divmod(np.unique(np.concatenate(keys)), max(1, len(market.firms)))
+        usable = market.capacities[firm] > 0
+        if mixed:
+            by_firms.append(pair_keys(market, profile.firms.items, profile.firms.owners()))
+        else:
+            usable &= profile.firms.rank_of(firm, worker) > 0
+        by_workers.append(pair_keys(market, worker[usable], firm[usable]))
+    keys = np.unique(np.concatenate(by_workers))
+    return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
+
+
+def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
+    """Every matching of the pairs with these sorted keys."""
+    deadline.check()
+    worker, firm = pairs_of(market, keys)
     formula = Formula()
     matched = formula.fresh(len(worker)) + np.arange(len(worker))
     vacant = []

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, counted
+from robust_cp.diagnose.scenarios import spoiling_scenarios
+from robust_cp.errors import MarketError, TooLargeError, counted
 from robust_cp.market import Market, Problem, Profile
-from robust_cp.stability import is_robust
 from robust_cp.structure import poset
 
 # Past these sizes a drawing shows nothing that the eye can follow.
@@ -48,7 +48,9 @@ def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     if len(market.workers) > MOST_WORKERS:
         return Diagrams(omitted=f"Diagrams are drawn for markets of up to {MOST_WORKERS} workers.")
     if not problem.has_rotations:
-        return Diagrams(omitted="Under weak ties the stable matchings form no lattice to draw.")
+        return Diagrams(
+            omitted=f"Under {problem.ties} ties the stable matchings form no lattice to draw."
+        )
     rest = len(market.profiles) - MOST_PROFILES
     omitted = f"Only the first {MOST_PROFILES} profiles are drawn." if rest > 0 else ""
     return Diagrams(_lattices(problem, deadline), _poset(problem, deadline), omitted)
@@ -59,11 +61,16 @@ def _lattices(problem: Problem, deadline: Deadline) -> list[Graph]:
     found = {p.name: _lattice(market, p, deadline) for p in market.profiles[:MOST_PROFILES]}
     distinct = list(dict.fromkeys(m for lattice in found.values() if lattice for m in lattice[0]))
     varying = [w for w, firms in enumerate(zip(*distinct, strict=True)) if len(set(firms)) > 1]
+
+    def is_robust(partners: Partners) -> bool:
+        assignment = market.indexed(dict(zip(market.workers, partners, strict=True)))
+        return next(spoiling_scenarios(problem, assignment, deadline), None) is None
+
     nodes = {
         partners: Node(
             f"M{number}",
             tuple(f"{market.workers[w]}: {partners[w] or 'unplaced'}" for w in varying),
-            is_robust(problem, market.indexed(dict(zip(market.workers, partners, strict=True)))),
+            is_robust(partners),
             partners,
         )
         for number, partners in enumerate(distinct, 1)
@@ -101,6 +108,8 @@ def _poset(problem: Problem, deadline: Deadline) -> Graph | None:
         found = poset(
             problem.market, independent=problem.independent, time_limit=deadline.remaining()
         )
+    except TooLargeError:
+        return Graph(title, "not drawn: the market is too large")
     except MarketError:  # There are contested pairs.
         why = "not drawn: both sides change so much that the robust matchings need not have one"
         return Graph(title, why)

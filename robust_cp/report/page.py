@@ -3,9 +3,11 @@
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
+from typing import assert_never
 from xml.etree.ElementTree import Element, tostring
 
 from robust_cp import __version__
+from robust_cp.market import Ties
 from robust_cp.methods import METHODS
 from robust_cp.report import verdict
 from robust_cp.report.changes import changes_section
@@ -15,10 +17,29 @@ from robust_cp.report.markup import aside, clipped, section, tag
 from robust_cp.report.placement import left_over_section, matching_section
 
 MOST_DESCRIPTION = 2_000
+UNREAD = "It is not known whether a matching is stable: time ran out while the market was read."
 
 
 def page(findings: Findings, source: str) -> str:
     """`source` names the market, as its files do."""
+    description = " ".join(findings.problem.market.description.split())
+    header = [
+        verdict.banner(findings),
+        aside(clipped(description, MOST_DESCRIPTION)) if description else None,
+        verdict.figures(findings),
+    ]
+    return _document(source, header, _sections(findings))
+
+
+def unread_page(source: str) -> str:
+    """The page when there is no market to show, so that no older page is taken for this one."""
+    advice = tag(
+        "p", "There may be one, or there may be none. A higher --time-limit may settle it."
+    )
+    return _document(source, [tag("div", tag("h1", UNREAD), advice, class_="verdict unknown")], [])
+
+
+def _document(source: str, header: list[Element | None], sections: list[Element | None]) -> str:
     style, script = _embedded("style", "style.css"), _embedded("script", "search.js")
     # The browser itself then refuses any other script, and any request.
     policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
@@ -30,15 +51,8 @@ def page(findings: Findings, source: str) -> str:
         tag("title", f"Matching report: {source}"),
         style,
     )
-    description = " ".join(findings.problem.market.description.split())
-    header = tag(
-        "header",
-        tag("p", tag("b", "Matching report"), " ", source, class_="source"),
-        verdict.banner(findings),
-        aside(clipped(description, MOST_DESCRIPTION)) if description else None,
-        verdict.figures(findings),
-    )
-    body = tag("body", header, tag("main", *_sections(findings)), script)
+    name = tag("p", tag("b", "Matching report"), " ", source, class_="source")
+    body = tag("body", tag("header", name, *header), tag("main", *sections), script)
     document = tag("html", head, body, lang="en")
     return f"<!DOCTYPE html>\n{tostring(document, encoding='unicode', method='html')}\n"
 
@@ -47,9 +61,11 @@ def _sections(findings: Findings) -> list[Element | None]:
     market, shown, diagrams = findings.problem.market, findings.shown, findings.diagrams
     changes = changes_section(market)
     if shown is None:
-        return [changes, _terms(findings)]
+        return [verdict.conflict_section(findings), changes, _terms(findings)]
     robust = findings.nearest is None
     title = "The matching" if robust else "The nearest matching (not robust)"
+    if findings.unproved is not None:
+        title = "The best matching found (not proved optimal)"
     more = f"robust-cp {'solve' if robust else 'nearest'} --output saves a whole matching."
     matching = [matching_section(market, shown, title, more), left_over_section(market, shown)]
     reasons = [verdict.conflict_section(findings), changes, verdict.nearest_section(findings)]
@@ -69,10 +85,8 @@ def _terms(findings: Findings) -> Element:
         "A matching is stable in a profile if its partners list each other there and no pair "
         "blocks. It is robust if it is stable in every profile.",
     ]
-    if problem.ties_in_force == "weak":
-        terms.append("Ties are read as weak: only a strict gain on both sides makes a pair block.")
-    elif not problem.market.strict:
-        terms.append("Ties are read as super: a matching must be stable however they are broken.")
+    if not problem.market.strict:
+        terms.append(_reading_of(problem.ties))
     if problem.independent:
         terms.append(
             "Lists are independent: each agent may hold any of its lists, whatever the others "
@@ -87,6 +101,16 @@ def _terms(findings: Findings) -> Element:
         made += f" {diagrams.omitted}"
     items = tag("ul", *(tag("li", term) for term in terms))
     return section("terms", "Terms and rules", items, aside(made))
+
+
+def _reading_of(ties: Ties) -> str:
+    match ties:
+        case "super":
+            return "Ties are read as super: a matching must be stable however they are broken."
+        case "weak":
+            return "Ties are read as weak: only a strict gain on both sides makes a pair block."
+        case _:
+            assert_never(ties)
 
 
 def _embedded(name: str, file: str) -> Element:

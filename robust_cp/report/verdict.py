@@ -1,18 +1,22 @@
 """The answer in words: the verdict, the figures beside it and, for "none", the reasons."""
 
 import math
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from robust_cp.diagnose.sentences import overview
 from robust_cp.errors import counted
 from robust_cp.market import UNMATCHED
+from robust_cp.market.objectives import objective_rule
+from robust_cp.market.ties import tie_rule
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.placement import free_seats
 from robust_cp.report.tables import BRIEF, heading, table
 
-MOST_REASONS = 50
+MOST_REASONS = 20
 
 CUT_SHORT = {
     "optimum": "the search for the best matching",
@@ -20,13 +24,6 @@ CUT_SHORT = {
     "conflict": "the search for a short conflict",
     "nearest": "the search for the nearest matching",
     "diagrams": "drawing the diagrams",
-}
-_MINIMISED = {
-    "workers": "the workers' total rank",
-    "firms": "the firms' total rank",
-    "egalitarian": "the total rank of both sides",
-    "regret": "the worst rank",
-    "cost": "the total cost",
 }
 _FAULTS = {"blocking": "would block", "unacceptable": "matched, but one does not list the other"}
 
@@ -40,16 +37,28 @@ def sentence(findings: Findings) -> str:
     if status == "unknown":
         return f"It is not known whether a matching is stable{where}: time ran out."
     if status == "none":
-        cause = ", and ties are the cause" if findings.blame_ties else ""
+        cause = ", and ties are the cause" if findings.placed_under_fallback is not None else ""
         return f"No matching is stable{where}{cause}."
     workers = counted(len(market.workers), "worker")
     places = f"matching places {_placed(findings):,} of {workers}"
     return f"A robust {places}: it is stable{where}." if where else f"A stable {places}."
 
 
-def cut_short_sentence(findings: Findings) -> str:
-    parts = "; ".join(CUT_SHORT[part] for part in findings.cut_short)
-    return f"Time cut short: {parts}. A higher --time-limit allows more."
+def cut_short_sentences(findings: Findings) -> Iterator[str]:
+    if parts := "; ".join(CUT_SHORT[part] for part in findings.cut_short):
+        yield f"Time cut short: {parts}. A higher --time-limit allows more."
+    if parts := "; ".join(CUT_SHORT[part] for part in findings.too_large):
+        yield f"The market's size cut short: {parts}."
+
+
+def fallback_sentence(findings: Findings) -> str:
+    """What the more lenient rule gives, where ties are the cause of "none"."""
+    problem = findings.problem
+    workers = counted(len(problem.market.workers), "worker")
+    return (
+        f"If a tie is no reason to move, {findings.placed_under_fallback:,} of {workers} can be "
+        f"placed: make this report again with --ties {tie_rule(problem.ties).fallback}."
+    )
 
 
 def banner(findings: Findings) -> Element:
@@ -57,7 +66,7 @@ def banner(findings: Findings) -> Element:
         "div",
         tag("h1", sentence(findings)),
         tag("p", _meaning(findings)),
-        tag("p", cut_short_sentence(findings), class_="cut") if findings.cut_short else None,
+        *(tag("p", text, class_="cut") for text in cut_short_sentences(findings)),
         class_=f"verdict {findings.result.status}",
     )
 
@@ -68,6 +77,8 @@ def figures(findings: Findings) -> Element:
     tiles.append(("Seats", int(market.capacities.sum())))
     if findings.shown is not None and findings.result.status == "found":
         tiles.append(("Unplaced", len(market.workers) - _placed(findings)))
+        if (bound := _bound_above_placed(findings)) is not None:
+            tiles.append(("Upper bound on placed", bound))
         tiles.append(("Empty seats", sum(free_seats(market, findings.shown))))
     if len(market.profiles) > 1:
         tiles.append(("Changed their list", sum(market.type)))
@@ -94,17 +105,23 @@ def conflict_section(findings: Findings) -> Element | None:
         return None
     title, found = "Why there is none", findings.explanation
     if found is None:
-        text = "Time ran out before a conflict was singled out. The verdict does not depend on it."
-        return section("conflict", title, tag("p", text))
+        why = "Time ran out before a conflict was singled out."
+        if "conflict" in findings.too_large:
+            why = "The market is too large for a conflict to be singled out."
+        return section("conflict", title, tag("p", f"{why} The verdict does not depend on it."))
     reasons = [tag("li", reason.text) for reason in found.conflict[:MOST_REASONS]]
     rest = len(found.conflict) - len(reasons)
+    steps = [tag("li", sentence) for sentence in found.because]
+    stopped = "Time ran out" if found.stopped_by == "time" else "The list was too large to trim"
     return section(
         "conflict",
         title,
-        tag("p", found.summary),
+        tag("p", f"{found.summary} {overview(found.conflict)}" if rest else found.summary),
         tag("ol", *reasons, class_="reasons"),
-        aside(f"And {rest:,} more; robust-cp explain lists them all.") if rest else None,
-        None if found.irredundant else aside("Time ran out, so fewer of these pairs may suffice."),
+        aside(f"And {rest:,} more; robust-cp explain --json lists them all.") if rest else None,
+        None if found.irredundant else aside(f"{stopped}, so fewer of these pairs may suffice."),
+        tag("p", "Why no matching avoids this:") if steps else None,
+        tag("ol", *steps, class_="reasons") if steps else None,
     )
 
 
@@ -116,7 +133,8 @@ def nearest_section(findings: Findings) -> Element | None:
     if found.optimal:
         text += f", the fewest among {among}."
     else:
-        text += f". Time ran out, so a better one may exist among {among}"
+        stopped = "Time ran out" if found.stopped_by == "time" else "The search grew too large"
+        text += f". {stopped}, so a better one may exist among {among}"
         text += f", but none with fewer than {found.bound:,}." if found.bound > 1 else "."
     rows = ([v.worker or "", v.firm, v.profile or "", _FAULTS[v.kind]] for v in found.violations)
     head = heading("Worker", "Firm", "Profile", "Fault")
@@ -128,15 +146,19 @@ def _placed(findings: Findings) -> int:
     return 0 if findings.shown is None else int(np.count_nonzero(findings.shown != UNMATCHED))
 
 
+def _bound_above_placed(findings: Findings) -> int | None:
+    bound = findings.result.placed_bound
+    return bound if bound is not None and bound > _placed(findings) else None
+
+
 def _meaning(findings: Findings) -> str:
     result = findings.result
     if result.status == "unknown":
         return "There may be one, or there may be none. A higher --time-limit may settle it."
-    if findings.blame_ties:
+    if findings.placed_under_fallback is not None:
         return (
             "Here a tie may hide either order, and no matching is stable for every way of "
-            "breaking them. If a tie is no reason to move, there is a stable matching: make "
-            "this report again with --ties weak."
+            f"breaking them. {fallback_sentence(findings)}"
         )
     if result.status == "none":
         return (
@@ -144,14 +166,34 @@ def _meaning(findings: Findings) -> str:
             "partners for each other, or a matched pair is not acceptable. The reason and the "
             "nearest matching follow."
         )
-    text = "No worker and firm would both rather be together than stay as they are."
-    if "optimum" in findings.cut_short:
-        return f"{text} It may not be the best one that was asked for."
+    text = "No worker and firm would both rather be together than stay as they are. "
+    text += _standing(findings)
+    if (bound := _bound_above_placed(findings)) is not None:
+        text += f" No robust matching places more than {bound:,}."
+    return text
+
+
+def _standing(findings: Findings) -> str:
+    """How the matching that is shown compares with the other robust ones."""
+    result, optimal, best = findings.result, findings.optimal, findings.unproved
+    counts_workers = optimal == "placed" and not findings.with_costs
+    if best is not None and optimal is not None:
+        text = "It is the best that was found in time, and is not proved optimal."
+        if counts_workers or best.value is None or best.bound is None:
+            return text
+        measure = objective_rule(optimal).measure
+        return f"{text} Here {measure} is {best.value:,}; the optimum's is at least {best.bound:,}."
+    if "optimum" in (*findings.cut_short, *findings.too_large):
+        return "It may not be the best one that was asked for."
     if findings.count == 1:
-        return f"{text} It is the only such matching."
+        return "It is the only such matching."
     if result.favours:
-        return f"{text} Of all such matchings, it is the best for every {result.favours[:-1]}."
-    if findings.optimal:
-        least = f"{_MINIMISED[findings.optimal]} as low as it can be: {result.value:,}"
-        return f"{text} Of all such matchings, this one has {least}."
-    return f"{text} It was not chosen to favour either side."
+        return f"Of all such matchings, it is the best for every {result.favours[:-1]}."
+    if optimal is None:
+        return "It was not chosen to favour either side."
+    if counts_workers:
+        return "Of all such matchings, none places more workers."
+    rule = objective_rule(optimal)
+    sizes_differ = rule.places_most_first and not findings.problem.has_rotations
+    among = "such matchings that place the most workers" if sizes_differ else "such matchings"
+    return f"Of all {among}, this one has {rule.measure} as low as it can be: {result.value:,}."

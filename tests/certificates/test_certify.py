@@ -8,10 +8,12 @@ import pytest
 
 from robust_cp import Market, MarketError, TimeLimitError, certify, check_certificate, read
 from robust_cp.certify import api
+from robust_cp.checker.clauses import Formula, another
+from robust_cp.checker.pairs import Pairs
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
 from robust_cp.market import Problem
-from robust_cp.verify.families import three_sat, xor
+from robust_cp.verify.families import generate, three_sat, xor
 from tests.certificate_trials import QUESTIONS, damage_trials, sound_trials, unsatisfiable_formula
 from tests.samples import FIXTURES, shared_data
 
@@ -101,6 +103,41 @@ def test_no_optimum_is_claimed_where_there_is_none():
     assert certify(market, ties="weak", optimal="workers")["claim"] == "found"
     assert certify(market, ties="weak", optimal="firms")["claim"] == "optimal"
     assert certify(xor(4), optimal="regret")["claim"] == "found"
+
+
+def one_large_firm(seats):
+    workers = [f"w{i}" for i in range(2 * seats)]
+    profile = {"workers": {w: ["x"] for w in workers}, "firms": {"x": [workers]}}
+    return Market.from_dict({"capacities": {"x": seats}, "profiles": [profile]})
+
+
+def test_a_formula_past_the_limit_is_neither_valid_nor_invalid():
+    market = one_large_firm(6_500)
+    empty = api.header(Problem(market), "none") | {"steps": []}
+    with pytest.raises(MarketError, match=r"limit is 10,000,000.*neither valid nor invalid"):
+        check_certificate(market, empty)
+    assert check_certificate(market, certify(market)).claim == "none"  # the remedy
+
+
+def test_an_optimum_too_large_to_prove_is_found():
+    market = one_large_firm(6_500)
+    first_half = np.repeat(np.array([0, -1], np.int32), 6_500)
+    for objective in ("workers", "placed"):
+        certificate = api.for_answer(Problem(market, "weak"), first_half, Deadline(), objective)
+        assert certificate["claim"] == "found"
+
+
+def test_the_formula_is_no_larger_than_was_measured():
+    pairs = Pairs(Problem(one_large_firm(20), "weak"))
+    size = len(Formula(pairs, another(pairs, []), Deadline()).clauses)
+    Formula(pairs, another(pairs, []), Deadline(), most=2 * size)
+    with pytest.raises(MarketError, match="limit"):
+        Formula(pairs, another(pairs, []), Deadline(), most=size - 1)
+
+
+def test_many_independent_profiles_need_few_mixes():
+    market = generate("uniform", 6, profiles=400)
+    assert certify(market, independent=True)["claim"] == "none"
 
 
 def test_a_wrong_answer_gets_no_certificate():

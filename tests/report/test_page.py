@@ -5,9 +5,11 @@ from collections import Counter
 
 import pytest
 
-from robust_cp import TimeLimitError, solving
+from robust_cp import solving
+from robust_cp.errors import TooLargeError
 from robust_cp.report import findings as gathering
 from robust_cp.report.chart import bins
+from robust_cp.results import BestSoFar, Result
 from tests import reference
 from tests.report.pages import findings_of, page_of, parsed, rows, saved, text
 from tests.samples import FIXTURES, RULES, random_document, shared_data
@@ -155,18 +157,77 @@ def test_parts_that_run_out_of_time_say_so(report, monkeypatch, path, status, pa
     assert "the fewest" not in text(result.page)
 
 
-def test_an_optimum_out_of_time_keeps_the_verdict(report, monkeypatch):
-    answer = solving.answer
+def stop_the_optimum_with(monkeypatch, stop):
+    solve = solving.solve_problem
 
-    def slow(problem, deadline, method, optimal):
-        if optimal:
-            raise TimeLimitError
-        return answer(problem, deadline, method)
+    def stopped(problem, deadline, method, optimal):
+        return stop(problem, optimal) if optimal else solve(problem, deadline, method, None)
 
-    monkeypatch.setattr(solving, "answer", lambda p, d, m="auto", o=None: slow(p, d, m, o))
+    monkeypatch.setattr(solving, "solve_problem", stopped)
+
+
+def too_large(*_):
+    raise TooLargeError("Too large.")
+
+
+@pytest.mark.parametrize("stop", [lambda *_: Result("unknown", None, "poset"), too_large])
+def test_an_optimum_out_of_reach_keeps_the_verdict(report, monkeypatch, stop):
+    stop_the_optimum_with(monkeypatch, stop)
     result = report(PLACEMENT, "--optimal", "regret", "--json")
     assert (result.code, json.loads(result.out)["cut_short"]) == (3, ["optimum"])
     assert "may not be the best" in text(result.page) and rows(result.page, "The matching")
+
+
+@pytest.fixture
+def sizes_differ(tmp_path):
+    """Under weak ties a alone at x is stable, and so is a at y with b at x."""
+    lists = {"workers": {"a": [["x", "y"]], "b": ["x"]}, "firms": {"x": [["a", "b"]], "y": ["a"]}}
+    (path := tmp_path / "market.json").write_text(json.dumps({"profiles": [lists]}))
+    return path
+
+
+def test_the_best_so_far_is_shown_as_not_proved(report, monkeypatch, sizes_differ):
+    def stop(problem, optimal):
+        record = BestSoFar(problem, optimal)
+        record.found(problem.market.indexed({"a": "x"}))
+        return record.unproved("cutoffs")
+
+    stop_the_optimum_with(monkeypatch, stop)
+    result = report(sizes_differ, "--ties", "weak", "--optimal", "placed")
+    shown = rows(result.page, "The best matching found (not proved optimal)")
+    assert (result.code, [row[1] for row in shown]) == (3, ["x", "\N{EM DASH}"])
+    assert "No robust matching places more than 2." in text(result.page, "header")
+    assert figures(result.page)["Upper bound on placed"] == "2"
+
+
+def test_the_most_placed(report, sizes_differ):
+    page = report(sizes_differ, "--ties", "weak", "--optimal", "placed").page
+    assert [row[1] for row in rows(page, "The matching")] == ["y", "x"]
+    assert "Upper bound on placed" not in figures(page)
+
+
+def test_ties_as_the_cause_are_asked_about_once(report, monkeypatch, sizes_differ):
+    rules, solve = [], solving.solve_problem
+
+    def watched(problem, *rest):
+        rules.append(problem.ties)
+        return solve(problem, *rest)
+
+    monkeypatch.setattr(solving, "solve_problem", watched)
+    result = report(sizes_differ)
+    assert "2 of 2 workers can be placed" in text(result.page, "header")
+    assert "2 of 2 workers can be placed" in result.out
+    assert rules.count("weak") == 1
+
+
+def test_a_part_that_is_too_large_does_not_cost_the_verdict(report, monkeypatch):
+    monkeypatch.setattr(gathering, "find_conflict", too_large)
+    result = report(CONFLICT, "--json")
+    assert (result.code, json.loads(result.out)) == (
+        0,
+        {"status": "none", "cut_short": ["conflict"]},
+    )
+    assert "too large for a conflict" in text(result.page) and rows(result.page, NEAREST)
 
 
 def test_a_count_too_long_to_list_is_left_out(monkeypatch):

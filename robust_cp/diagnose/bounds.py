@@ -1,0 +1,158 @@
+"""Finds conflicts by the elimination steps of a certificate, in memory linear in the lists."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.certify.eliminating import AT_START, NEVER, Contradiction, Eliminator, Scenario, Step
+from robust_cp.certify.tracing import Grounds, behind_contradiction, behind_loss
+from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs
+from robust_cp.deadline import Deadline
+from robust_cp.diagnose.scenarios import Constraint
+from robust_cp.market import Pair, Problem
+
+Mask = NDArray[np.bool_]
+
+MOST_TRACED = 50_000  # offers behind the contradictions of one run; further ones are not followed
+
+
+@dataclass(frozen=True)
+class Refutation:
+    """No candidate meets all the `constraints`, since `pair` is in none that does.
+
+    Either the pair must then block in the scenario `blocks_in`, or that is None and it is required.
+    """
+
+    constraints: frozenset[Constraint]
+    pair: int
+    blocks_in: Scenario | None
+    grounds: Grounds
+    eliminator: Eliminator
+
+
+class Bounds:
+    """With `anchored` the candidates are the first profile's stable matchings, and the constraints
+    are those of the later profiles. Otherwise they are all matchings of its acceptable pairs.
+    """
+
+    def __init__(self, problem: Problem, anchored: bool, deadline: Deadline) -> None:
+        self.pairs, self._deadline = Pairs(problem, deadline), deadline
+        profiles = problem.market.profiles
+        self._position = {profile.name: i for i, profile in enumerate(profiles)}
+        self._scenarios = [
+            Scenario(self.pairs.scenario(i, i), {"profile": profile.name})
+            for i, profile in enumerate(profiles)
+        ]
+        self._given = self._scenarios[:1] if anchored else []
+        # What follows from the anchor alone is worked out once.
+        self.pairs.alive = self.pairs.usable(self._scenarios[0].views)
+        self._background = Eliminator(self.pairs, deadline, self._given)
+        self._background.run()
+        self._live = self.pairs.alive
+        # By position, the pairs whose constraints there say more than the anchor's do.
+        self._open = {i: self._open_pairs(i) for i in range(len(self._given), len(profiles))}
+
+    def refutations(
+        self,
+        *,
+        only: Collection[Constraint] | None = None,
+        excused: Collection[Pair] = (),
+        sides: Sequence[int] = (WORKERS, FIRMS),
+    ) -> Iterator[Refutation]:
+        """Those that the first round with a contradiction gives; there may be none.
+
+        They use `only` the given constraints, by default all, and none of an `excused` pair.
+        """
+        pairs, heeded = self.pairs, self._heeded(only, excused)
+        pairs.alive = self._live.copy()
+        for position, mask in heeded.items():
+            pairs.alive[mask & ~self._acceptable(position)] = False
+        eliminator = Eliminator(pairs, self._deadline, self._given)
+        eliminator.run(sides)
+        for position, mask in heeded.items():
+            eliminator.include(self._scenarios[position], mask.data)
+        eliminator.run(sides, gather=True)
+
+        for required in pairs.problem.require:
+            if not pairs.alive[pair := pairs.number(WORKERS, *required)]:
+                grounds = behind_loss(eliminator, np.array([pair]), self._deadline)
+                yield Refutation(self._used(grounds, heeded), pair, None, grounds, eliminator)
+        traced, seen = 0, set()
+        for found in eliminator.contradictions:
+            if traced < MOST_TRACED and (key := (found.scenario.views, found.pair)) not in seen:
+                seen.add(key)
+                refutation = self._refutation(eliminator, found, heeded)
+                traced += 1 + sum(len(step.offers) for step in refutation.grounds.steps)
+                yield refutation
+
+    def cause(self, refutation: Refutation, pair: int) -> Step | None:
+        """The step that eliminated a dead pair; None if it was never live."""
+        for eliminator in (refutation.eliminator, self._background):
+            if (position := eliminator.eliminated_by.item(pair)) not in (AT_START, NEVER):
+                return eliminator.steps[position]
+        return None
+
+    def step_count(self, refutation: Refutation) -> int:
+        """The number of steps behind it, the anchor's own included."""
+        gone = np.array(sorted(refutation.grounds.never_live), np.int64)
+        earlier = behind_loss(self._background, gone, self._deadline).steps
+        return len(earlier) + len(refutation.grounds.steps)
+
+    def _open_pairs(self, position: int) -> Mask:
+        self._deadline.check()
+        if not self._given:
+            return np.ones_like(self._live)
+        changed = np.zeros_like(self._live)
+        for views in zip(self._given[0].views, self._scenarios[position].views, strict=True):
+            agents = views[0].lists.differs(views[1].lists)
+            for view in views:
+                changed[view.pairs[np.repeat(agents, view.lists.lengths)]] = True
+        return changed
+
+    def _acceptable(self, position: int) -> Mask:
+        workers, firms = self._scenarios[position].views
+        return (workers.edge >= 0) & (firms.edge >= 0)
+
+    def _heeded(
+        self, only: Collection[Constraint] | None, excused: Collection[Pair]
+    ) -> dict[int, Mask]:
+        """By position, the pairs whose constraints hold. Those that the anchor implies all do."""
+        number = self.pairs.number
+        if only is None:
+            mask = np.ones_like(self._live)
+            mask[[number(WORKERS, *pair) for pair in excused]] = False
+            return dict.fromkeys(self._open, mask)
+        heeded = {i: ~self._open[i] for i in sorted({position for position, _, _ in only})}
+        for position, worker, firm in only:
+            heeded[position][number(WORKERS, worker, firm)] = (worker, firm) not in excused
+        return heeded
+
+    def _refutation(
+        self, eliminator: Eliminator, found: Contradiction, heeded: dict[int, Mask]
+    ) -> Refutation:
+        grounds = behind_contradiction(eliminator, found, self._deadline)
+        used = self._used(grounds, heeded) | set(self._constraints(found.scenario, [found.pair]))
+        return Refutation(used, found.pair, found.scenario, grounds, eliminator)
+
+    def _used(self, grounds: Grounds, heeded: dict[int, Mask]) -> frozenset[Constraint]:
+        used: set[Constraint] = set()
+        for step in grounds.steps:
+            used.update(self._constraints(step.scenario, step.offers))
+        for pair in grounds.never_live:
+            if self._live[pair]:  # Some profile does not accept it.
+                position = next(
+                    i
+                    for i, mask in heeded.items()
+                    if mask[pair] and any(view.edge[pair] < 0 for view in self._scenarios[i].views)
+                )
+                used.add(Constraint(position, *self.pairs.ends(pair)))
+        return frozenset(used)
+
+    def _constraints(self, scenario: Scenario, pairs: list[int]) -> Iterator[Constraint]:
+        position = self._position[scenario.label["profile"]]
+        if position in self._open:
+            for pair in pairs:
+                if self._open[position][pair]:
+                    yield Constraint(position, *self.pairs.ends(pair))

@@ -1,0 +1,135 @@
+"""The nearest matching under weak ties, by hitting sets.
+
+A conflict is a set of pairs of which one must spoil any candidate. So the fewest pairs that meet
+all known conflicts bound the cost from below. Excusing just those either gives a matching, which is
+then the nearest, or a further conflict. Where that question is too hard, the bound stays, and the
+best matching is improved by excusing fewer and fewer of the pairs that spoil it.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+
+from robust_cp.deadline import Deadline
+from robust_cp.diagnose.bounds import Bounds
+from robust_cp.diagnose.excusing import Relaxation, Stage, Undecided
+from robust_cp.diagnose.incumbent import Incumbent
+from robust_cp.diagnose.scenarios import Constraint
+from robust_cp.diagnose.trimming import trimmed_by_excusing
+from robust_cp.market import Pair, Problem
+
+MOST_CONFLICTS = 5_000
+DESCENT_STEPS = 500_000_000  # No further question is asked after so many; some seconds.
+
+PairSet = frozenset[Pair]
+
+
+def search_by_hitting(problem: Problem, best: Incumbent, exact: bool, deadline: Deadline) -> None:
+    """Improve `best` among the first profile's stable matchings.
+
+    Only if `exact`, those are all its candidates and their cost is all that counts, so that
+    the lower bounds are passed on too.
+    """
+    bounds, relaxation = Bounds(problem, True, deadline), Relaxation(problem, deadline)
+    conflicts: dict[PairSet, None] = {}  # a set that keeps its order
+    try:
+        _hit_conflicts(bounds, relaxation, conflicts, best, exact, deadline)
+    except Undecided:
+        _descend(relaxation, conflicts, best)
+    best.offer(relaxation.improved(best.assignment))
+
+
+def _hit_conflicts(
+    bounds: Bounds,
+    relaxation: Relaxation,
+    conflicts: dict[PairSet, None],
+    best: Incumbent,
+    exact: bool,
+    deadline: Deadline,
+) -> None:
+    """Gather conflicts until the fewest pairs that meet them all leave a matching."""
+    fewest: set[Pair] = set()
+    while True:
+        excused = set(fewest)
+        while True:
+            found = [_pairs(each.constraints) for each in bounds.refutations(excused=excused)]
+            if not found:
+                if (matching := relaxation.excusing(excused)) is not None:
+                    break
+                conflict = trimmed_by_excusing(relaxation, bounds, relaxation.conflict(excused))
+                found = [_pairs(conflict.constraints)]
+            conflicts.update(dict.fromkeys(found))
+            if exact:
+                best.cost_at_least(_disjoint(conflicts))
+            if len(conflicts) > MOST_CONFLICTS:
+                raise Undecided
+            excused |= _hit_greedily(found)
+        best.offer(matching)
+        if len(excused) > max(len(fewest), _disjoint(conflicts)):
+            fewest = _hit_with_fewest(conflicts, deadline)
+        else:
+            fewest = excused
+        if exact and fewest:
+            best.cost_at_least(len(fewest))
+        if best.optimal or len(fewest) == len(excused):
+            return
+
+
+def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incumbent) -> None:
+    """Stop excusing a group of pairs or, failing that, each half. A quick pass goes first."""
+    last_step = relaxation.steps + DESCENT_STEPS
+    stage: Stage
+    for stage in ("steering", "annealing"):
+        spoiling = relaxation.spoiling(best.assignment)
+        groups = [sorted(spoiling)] if stage == "steering" else [[p] for p in sorted(spoiling)]
+        while groups and relaxation.steps < last_step and not best.optimal:
+            group = [pair for pair in groups.pop() if pair in spoiling]
+            excused, found = spoiling.difference(group), None
+            if group and not any(excused.isdisjoint(conflict) for conflict in conflicts):
+                with suppress(Undecided):
+                    found = relaxation.excusing(excused, stage)
+            if found is not None:
+                best.offer(found)
+                spoiling = relaxation.spoiling(found)
+            elif len(group) > 1:
+                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+
+
+def _pairs(constraints: Iterable[Constraint]) -> PairSet:
+    return frozenset((worker, firm) for _, worker, firm in constraints)
+
+
+def _disjoint(conflicts: Iterable[PairSet]) -> int:
+    """The size of a family of conflicts that share no pair, each of which costs one."""
+    taken: set[Pair] = set()
+    count = 0
+    for conflict in sorted(conflicts, key=len):
+        if taken.isdisjoint(conflict):
+            taken |= conflict
+            count += 1
+    return count
+
+
+def _hit_greedily(conflicts: Collection[PairSet]) -> set[Pair]:
+    frequency = Counter(pair for conflict in conflicts for pair in conflict)
+    chosen: set[Pair] = set()
+    for conflict in sorted(conflicts, key=len):
+        if chosen.isdisjoint(conflict):
+            chosen.add(max(sorted(conflict), key=frequency.__getitem__))
+    return chosen
+
+
+def _hit_with_fewest(conflicts: Collection[PairSet], deadline: Deadline) -> set[Pair]:
+    from robust_cp.engines.cpsat import minimise, parse
+
+    pairs = sorted(set[Pair]().union(*conflicts))
+    variable = {pair: index for index, pair in enumerate(pairs)}
+    fields = ["variables { domain: [0, 1] }"] * len(pairs)
+    for conflict in conflicts:
+        literals = sorted(variable[pair] for pair in conflict)
+        fields.append(f"constraints {{ bool_or {{ literals: {literals} }} }}")
+    fields.append(f"objective {{ vars: {list(variable.values())} coeffs: {[1] * len(pairs)} }}")
+    outcome = minimise(parse(fields, deadline), deadline)
+    if outcome.status != "optimal" or outcome.values is None:
+        raise deadline.error()
+    return {pair for pair, chosen in zip(pairs, outcome.values, strict=True) if chosen}

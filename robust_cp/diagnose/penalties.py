@@ -1,0 +1,82 @@
+"""The nearest matching in a space, by CP-SAT, with a penalty for each pair that spoils it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from robust_cp.deadline import Deadline
+from robust_cp.diagnose.incumbent import Score
+from robust_cp.diagnose.space import Space
+from robust_cp.diagnose.spoilers import changed_since, spoilers
+from robust_cp.errors import InternalError
+from robust_cp.market import Assignment, Pair, Profile, Ties
+
+Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
+
+
+def least_spoiled(
+    space: Space,
+    anchor: Profile | None,
+    profiles: Sequence[Profile],
+    ties: Ties,
+    most_profiles: bool,
+    start: Assignment,
+    deadline: Deadline,
+) -> tuple[Assignment | None, Score]:
+    """The best matching found, and a lower bound. Every candidate is stable in the `anchor`."""
+    by_pair: dict[Pair, set[tuple[int, ...]]] = defaultdict(set)
+    by_profile: dict[int, set[tuple[int, ...]]] = defaultdict(set)
+    for position, profile in enumerate(profiles):
+        among = None if anchor is None else changed_since(anchor, profile)
+        for spoiler in spoilers(space, profile, ties, deadline, among):
+            by_pair[spoiler.worker, spoiler.firm].add(spoiler.literals)
+            by_profile[position].add(spoiler.literals)
+    # One spoiled profile outweighs all the pairs together.
+    heavy = len(by_pair) + 1
+    penalties: Counter[Ways] = Counter(map(frozenset, by_pair.values()))
+    for ways in by_profile.values() if most_profiles else ():
+        penalties[frozenset(ways)] += heavy
+    certain = sum(penalties.pop(ways) for ways in list(penalties) if () in ways)
+    if not penalties:  # Every candidate costs the same.
+        return start, divmod(certain, heavy)
+    found, bound = _minimise(space, penalties, start, deadline)
+    return found, divmod(certain + bound, heavy)
+
+
+def _minimise(
+    space: Space, penalties: Counter[Ways], start: Assignment, deadline: Deadline
+) -> tuple[Assignment | None, int]:
+    from ortools.sat.python import cp_model
+
+    from robust_cp.engines.cpsat import minimise
+
+    model, formula = cp_model.CpModel(), space.formula
+    formula.require_room(len(penalties))
+    variables = []
+    for _ in range(formula.variables):
+        deadline.check()
+        variables.append(model.new_bool_var(""))
+    literal: list[Any] = [None, *variables, *(~x for x in reversed(variables))]  # by +v and -v
+    for clause in formula.clauses:
+        deadline.check()
+        model.add_bool_or([literal[x] for x in clause])
+    for members, most, full in formula.limits:
+        deadline.check()
+        total = cp_model.LinearExpr.sum([literal[x] for x in members])
+        model.add(total <= most - 1 + literal[full])
+        model.add(total >= most * literal[full])
+    paid = [model.new_bool_var("") for _ in penalties]
+    for penalty, ways in zip(paid, penalties, strict=True):
+        deadline.check()
+        for way in ways:
+            model.add_bool_or([penalty, *(literal[-x] for x in way)])
+    model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
+    if formula.limits:  # Among all matchings the solver needs a good one to start from.
+        in_start = (start[space.worker] == space.firm).tolist()
+        for variable, matched in zip(space.enter.tolist(), in_start, strict=True):
+            model.add_hint(literal[variable], matched)
+    outcome = minimise(model, deadline)
+    if outcome.status == "infeasible":
+        raise InternalError("CP-SAT found no candidate, though there is one.")
+    found = None if outcome.values is None else space.matching(outcome.values)
+    return found, max(0, outcome.bound)

@@ -1,0 +1,135 @@
+"""Picks out the few scenarios that matter, among many profiles or their k * k mixes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from robust_cp import solving
+from robust_cp.deadline import Deadline
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile, Ties
+from robust_cp.stability import faults, ranks, scenarios
+
+FEW_SCENARIOS = 9  # So many are solved all at once.
+UNLISTED = 2**31 - 1  # the rank of a partner who is not on the list, and of no partner
+
+
+class Constraint(NamedTuple):
+    """In the profile at this position, the pair must not block, nor be matched if unacceptable."""
+
+    profile: int
+    worker: int
+    firm: int
+
+
+def rank_margin(ties: Ties) -> int:
+    """By how many ranks a newcomer must beat a partner for an agent to want the change."""
+    match ties:
+        case "super":
+            return 0
+        case "weak":
+            return 1
+        case _:
+            assert_never(ties)
+
+
+def scenario_count(problem: Problem) -> int:
+    """How many scenarios there are, at most."""
+    profiles = problem.market.profiles
+    if not problem.independent:
+        return len(profiles)
+    mixes = len({id(p.workers) for p in profiles}) * len({id(p.firms) for p in profiles})
+    return max(len(profiles), mixes)
+
+
+def with_profiles(problem: Problem, profiles: Iterable[Profile]) -> Problem:
+    """The problem of being stable in just these scenarios, with the same filters."""
+    market = replace(problem.market, profiles=tuple(profiles), expected=None)
+    return replace(problem, market=market, independent=False)
+
+
+def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
+    """The first profile and enough other scenarios to leave no matching; None if one is robust."""
+    if scenario_count(problem) <= FEW_SCENARIOS:
+        found = solving.any_matching(problem, deadline)
+        return with_profiles(problem, scenarios(problem)) if found is None else None
+    chosen = [problem.market.profiles[0]]
+    while (found := solving.any_matching(with_profiles(problem, chosen), deadline)) is not None:
+        if not (more := list(islice(spoiling_scenarios(problem, found, deadline), len(chosen)))):
+            return None
+        chosen += more
+    return with_profiles(problem, chosen)
+
+
+def spoiling_scenarios(
+    problem: Problem, assignment: Assignment, deadline: Deadline
+) -> Iterator[Profile]:
+    """The given profiles that spoil a matching, then one mix for each further pair that blocks.
+
+    A pair blocks in some mix when its worker wants it under one list and its firm under one, so
+    this takes time linear in the number of profiles.
+    """
+    market = problem.market
+    seen = []
+    for profile in market.profiles:
+        deadline.check()
+        unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
+        seen.append(pair_keys(market, *blocking.T))
+        if len(unacceptable) or len(blocking):
+            yield profile
+    if not problem.independent:
+        return
+    by_workers, by_firms = [], []
+    for profile in market.profiles:
+        deadline.check()
+        wishes = _wanted_pairs(problem, profile, assignment)
+        by_workers.append(wishes[0])
+        by_firms.append(wishes[1])
+    worker_keys, of_workers = _first_holders(by_workers)
+    firm_keys, of_firms = _first_holders(by_firms)
+    keys, here, there = np.intersect1d(worker_keys, firm_keys, return_indices=True)
+    further = ~np.isin(keys, np.concatenate(seen))
+    mixes = zip(of_workers[here][further].tolist(), of_firms[there][further].tolist(), strict=True)
+    for i, j in sorted(set(mixes)):
+        one, other = market.profiles[i], market.profiles[j]
+        yield Profile(f"{one.name}/{other.name}", one.workers, other.firms)
+
+
+def pair_keys(market: Market, workers: Ints, firms: Ints) -> Ints:
+    """A number for each pair, rising with the worker and then the firm."""
+    return workers.astype(np.int64) * len(market.firms) + firms
+
+
+def pairs_of(market: Market, keys: Ints) -> tuple[Ints, Ints]:
+    """The workers and the firms of these `pair_keys`."""
+    return np.divmod(keys, max(1, len(market.firms)))
+
+
+def _wanted_pairs(problem: Problem, profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
+    """The unmatched pairs for which the worker would change, and those for which the firm would."""
+    market, margin = problem.market, rank_margin(problem.ties)
+    by_worker, by_firm = (np.where(rank > 0, rank, UNLISTED) for rank in ranks(profile, assignment))
+    placed = assignment != UNMATCHED
+    held = np.bincount(assignment[placed], minlength=len(market.firms))
+    firm_worst = np.where(held < market.capacities, UNLISTED, -1)
+    np.maximum.at(firm_worst, assignment[placed], by_firm[placed])
+
+    def wanted(lists: Lists, worst: Ints) -> tuple[Ints, Ints]:
+        owners = lists.owners()
+        better = lists.entry_ranks() + margin <= worst[owners]
+        return owners[better], lists.items[better]
+
+    def unmatched(workers: Ints, firms: Ints) -> Ints:
+        keys: Ints = pair_keys(market, workers, firms)[assignment[workers] != firms]
+        return keys
+
+    firms, suitors = wanted(profile.firms, firm_worst)
+    return unmatched(*wanted(profile.workers, by_worker)), unmatched(suitors, firms)
+
+
+def _first_holders(arrays: list[Ints]) -> tuple[Ints, Ints]:
+    """The distinct values, and for each the position of the first array that holds it."""
+    values, first = np.unique(np.concatenate(arrays), return_index=True)
+    return values, np.repeat(np.arange(len(arrays)), list(map(len, arrays)))[first]
