@@ -31,6 +31,7 @@ _PENALTY_UNTIL_ROBUST = 4 * POINTS  # and POINTS from then on
 _FIRST_HEAT, _LAST_HEAT = 5, 1  # a move that costs this much more is half as likely to be kept
 _HALVINGS = 16
 _BATCH = 64  # moves that are drawn at once
+_AIMED, _AIMED_UNTIL_ROBUST = 8, 32  # of those, how many are aimed at a fault
 _DOUBLE_PERCENT = 15  # of the moves shift two cut-offs
 _LONGEST_SHIFT = 4  # a shift is at most one part in this many of a cut-off's range
 
@@ -65,8 +66,11 @@ def anneal(
     most_placed, end = -1, effort.steps + budget
     while len(movable) and effort.steps < end:
         heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.steps) // budget
-        penalty = POINTS if most_placed >= 0 else _PENALTY_UNTIL_ROBUST
+        penalty, aimed = POINTS, _AIMED
+        if most_placed < 0:
+            penalty, aimed = _PENALTY_UNTIL_ROBUST, _AIMED_UNTIL_ROBUST
         moves, done = _draw_moves(bounds, movable, heat, penalty, rng), 0
+        _aim_moves(graph, bounds, walk, moves, aimed, rng)
         while done < _BATCH and effort.steps < end:
             try_moves = _try_moves.sized(effort.work)
             done, placed, steps = try_moves(graph, bounds, walk, moves, done, most_placed)
@@ -92,6 +96,33 @@ def _draw_moves(
     tolerance = heat * heads_in_a_row + below(heat, _BATCH)
     ranking, shift = ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64)
     return Moves(ranking, shift, narrow(tolerance), penalty)
+
+
+def _aim_moves(
+    graph: Graph, bounds: Bounds, walk: Walk, moves: Moves, aimed: int, rng: np.random.RandomState
+) -> None:
+    """Point some of the moves at what is amiss: unmet demands first, or else unplaced workers.
+
+    A worker's move brings a cut-off to its own tier, where the firm may take it and need not. A
+    short firm's move lets more workers in.
+    """
+    side, demands, cutoffs = graph.firms, walk.fit.demands, walk.fit.cutoffs
+    unplaced = walk.seating.pair_of == NO_PAIR
+    short = demands.must_fill & (walk.seating.held < graph.seats)
+    amiss = unplaced & demands.must_place
+    if not amiss.any() and not short.any():
+        amiss = unplaced
+    entries = np.flatnonzero(amiss[graph.worker][side.pair])
+    of_entries = np.searchsorted(side.start, entries, "right") - 1
+    tiers = side.tier[entries].clip(bounds.tightest[of_entries], bounds.loosest[of_entries])
+    of_short = np.flatnonzero(short[side.owner] & (cutoffs < bounds.loosest))
+    ranking = np.concatenate([of_entries, of_short])
+    shift = np.concatenate([tiers - cutoffs[of_entries], np.ones_like(of_short)])
+    useful = np.flatnonzero(shift)
+    if len(useful):
+        chosen = useful[rng.randint(len(useful), size=aimed, dtype=np.int32)]
+        places = 2 * (_BATCH // aimed) * np.arange(aimed)
+        moves.ranking[places], moves.shift[places] = ranking[chosen], shift[chosen]
 
 
 @Loop
