@@ -2,11 +2,20 @@
 
 import sys
 
-from benchmarks import answers, campaigns, commands, interrupts, peers, solver
+from benchmarks import (
+    answers,
+    campaigns,
+    commands,
+    hard_shapes,
+    interrupts,
+    peers,
+    solver,
+    weak_ties,
+)
 
 BENCHMARKS = {
     function.__name__: function
-    for module in (solver, peers, commands, interrupts, answers, campaigns)
+    for module in (solver, peers, commands, weak_ties, answers, interrupts, hard_shapes, campaigns)
     for function in module.BENCHMARKS
 }
 

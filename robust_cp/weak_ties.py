@@ -7,7 +7,10 @@ But its exact search learns nothing from a failure, so on the rest the oracles d
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
+from math import isfinite
 
+from robust_cp.compiled import SMALL
 from robust_cp.cutoffs import method as cutoffs
 from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
@@ -20,7 +23,7 @@ from robust_cp.methods import METHODS
 from robust_cp.results import Answer
 
 # With more entries than this, the first matching by cut-offs takes a second or more.
-QUICK_START_ENTRIES = 1_000_000
+HUGE_ENTRIES = 1_000_000
 # The oracles take over up to this many pairs, or up to the second number where firms are small.
 ORACLE_PAIRS, ORACLE_PAIRS_WITH_SMALL_FIRMS, SMALL_FIRM = 3_000, 100_000, 4
 # Before they do, the exact search gets as many steps as this many passes over the graph take.
@@ -36,25 +39,23 @@ def answer(
     any_will_do: bool = False,
 ) -> Answer:
     """A robust matching or none, and the method that decided."""
-    tie_breaks = _by_tie_breaks(problem, deadline)
-    start = next(tie_breaks, None) if problem.market.entries > QUICK_START_ENTRIES else None
-    if start is not None:
+    by_tie_break = cache(lambda: _by_tie_break(problem, deadline))
+    is_huge = problem.market.entries > HUGE_ENTRIES
+    # Under a time limit, have something to show before any loop is loaded or compiled.
+    in_a_hurry = isfinite(deadline.seconds) and problem.market.entries > SMALL
+    if (is_huge or in_a_hurry) and (start := by_tie_break()) is not None:
         progress.found(start)
-        if any_will_do:
-            return Answer(start, "poset")
-    if METHODS["cutoffs"].refusal(problem):
-        if start is not None and objective is None:
-            return Answer(start, "poset")
-        return _by_oracle(problem, deadline, objective, progress)
+    if is_huge:
+        too_large = METHODS["cutoffs"].refusal(problem)
+        if by_tie_break() is not None and (any_will_do or (too_large and objective is None)):
+            return Answer(by_tie_break(), "poset")
+        if too_large:
+            return _by_oracle(problem, deadline, objective, progress)
 
     search = Search(problem, deadline, objective, progress, any_will_do=any_will_do)
-    if start is not None:
-        search.offer(start)
     cutoffs.try_heuristics(search)
-    if search.best is None and not search.settled:
-        start = next(tie_breaks, None)
-        if start is not None:
-            search.offer(start)
+    if search.best is None and not search.settled and (start := by_tie_break()) is not None:
+        search.offer(start)
     if not cutoffs.is_finished(search) and _suits_the_oracles(search):
         search.branch(PASSES_BEFORE_ORACLES * search.effort.graph_size)
         if not cutoffs.is_finished(search):
@@ -73,14 +74,15 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
                 yield assignment
 
 
-def _by_tie_breaks(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
-    """What is robust with the ties broken is robust under `weak`; "none" says nothing."""
+def _by_tie_break(problem: Problem, deadline: Deadline) -> Assignment | None:
+    """What is robust with the ties broken is robust under `weak`; None says nothing."""
     for backwards in (False, True):
         deadline.check()
         strict = replace(problem, market=with_ties_broken(problem.market, backwards=backwards))
         with suppress(TooLargeError):
             if (assignment := poset.solve(strict, deadline)) is not None:
-                yield assignment
+                return assignment
+    return None
 
 
 def _suits_the_oracles(search: Search) -> bool:
