@@ -36,12 +36,16 @@ class Interview:
         rows = sorted(self.rows, key=lambda row: row == AUTO or not ALL_METHODS[row].oracle)
         chosen = {row: self._questions_for(row) for row in rows}
         for question in dict.fromkeys([DECISION, self.needed, *OPTIMA]):
+            if self.exam.focus is not None and self.exam.focus.question != str(question):
+                continue
             waiting = [row for row in rows if question in chosen[row] and self._fit(row, question)]
             while waiting and self._comparable(question, waiting):
                 row = waiting.pop(0)
                 if self.exam.sound(row):
                     reply = self.new_reply(row, question)
-                    with self.exam.attempt(row, f"{self.context}{question}") as deadline:
+                    with self.exam.attempt(
+                        row, f"{self.context}{question}", reply.focus
+                    ) as deadline:
                         ask(reply, deadline)
 
     def new_reply(self, row: str, question: Question, stage: str = "") -> Reply:
@@ -67,7 +71,9 @@ class Interview:
                     best[question] = evidence.best_score(reply.problem, question.objective)
                 proved = evidence.complete or bool(self.answered(question))
                 if fault := complaint(exam, evidence, reply, best[question], proved):
-                    exam.fault(reply.row, fault[0], self.context + reply.stage + fault[1])
+                    kind, detail = fault
+                    stage = f"by {reply.stage} alone " if reply.stage else ""
+                    exam.fault(reply.row, kind, self.context + stage + detail, reply.focus)
                 elif reply.finished and not self.context:
                     exam.mark(reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED)
 

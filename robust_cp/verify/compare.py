@@ -10,7 +10,7 @@ from robust_cp.methods import METHODS, Method
 from robust_cp.verify import checkers, metamorphic
 from robust_cp.verify.answers import Interview
 from robust_cp.verify.evidence import Key, key_of
-from robust_cp.verify.exam import AGREED, OUTSIDE, SKIPPED, UNWATCHED, Exam, Watch
+from robust_cp.verify.exam import AGREED, OUTSIDE, SKIPPED, UNWATCHED, Exam, Focus, Watch
 from robust_cp.verify.listings import LIST_LIMIT, compare_listings, judge_listing, listing
 from robust_cp.verify.plan import AUTO, CERTIFICATES, CHECK, EXPECTED, METAMORPHIC, SOLVER, Plan
 from robust_cp.verify.replies import DECISION, OPTIMA, Question
@@ -22,7 +22,12 @@ FILTERED_SHARE = 0.1  # of the random markets, for each of up to three robust ma
 
 
 def examine(
-    problem: Problem, plan: Plan, *, thorough: bool = False, watch: Watch = UNWATCHED
+    problem: Problem,
+    plan: Plan,
+    *,
+    thorough: bool = False,
+    watch: Watch = UNWATCHED,
+    focus: Focus | None = None,
 ) -> Exam:
     """Compare decisions, sets, raw counts, optima, bounds and the fixture's answer.
 
@@ -31,7 +36,7 @@ def examine(
     """
     expected = problem.market.expected
     problem = replace(problem, market=replace(problem.market, expected=None))
-    exam = Exam(problem, plan.time_limit, watch)
+    exam = Exam(problem, plan.time_limit, watch, focus)
     methods = _applicable(exam, plan)
     firsts = compare_listings(exam, [method for method in methods if method.enumerates], thorough)
     rows = _rows_to_ask(exam, plan, methods)

@@ -61,7 +61,9 @@ def counterexample(
         nonlocal probes, hangs, last, fault
         if not plan.scope.covers(market):
             return False
-        exam = examine(replace(problem, market=market), plan, thorough=True, watch=watch)
+        # Once a question has shown the fault, the others would only slow the search down.
+        probed = replace(problem, market=market)
+        exam = examine(probed, plan, thorough=True, watch=watch, focus=fault.focus)
         probes += 1
         for found in exam.faults:
             hangs += found.kind == "hang"

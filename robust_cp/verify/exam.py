@@ -30,10 +30,19 @@ RATION = 0.1
 
 
 @dataclass(frozen=True)
+class Focus:
+    """One question, and the stage of a method that was asked it, if not the whole."""
+
+    question: str
+    stage: str = ""
+
+
+@dataclass(frozen=True)
 class Fault:
     method: str
     kind: str
     detail: str
+    focus: Focus | None = None  # what showed it
 
 
 @dataclass(frozen=True)
@@ -49,11 +58,15 @@ UNWATCHED = Watch()
 
 @dataclass
 class Exam:
-    """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended."""
+    """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended.
+
+    With a `focus`, no other question is asked.
+    """
 
     problem: Problem
     time_limit: float
     watch: Watch = UNWATCHED
+    focus: Focus | None = None
     status: dict[str, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     count: int | None = None
@@ -80,9 +93,9 @@ class Exam:
     def mark(self, row: str, status: str) -> None:
         self.status[row] = max(self.status.get(row, status), status, key=_SEVERITY.index)
 
-    def fault(self, row: str, kind: str, detail: str) -> None:
+    def fault(self, row: str, kind: str, detail: str, focus: Focus | None = None) -> None:
         if self.status.get(row) != DISAGREED:  # One bug usually shows in every later call too.
-            self.faults.append(Fault(row, kind, detail))
+            self.faults.append(Fault(row, kind, detail, focus))
         self.mark(row, DISAGREED)
 
     def sound(self, row: str) -> bool:
@@ -103,7 +116,9 @@ class Exam:
         return Deadline(min(seconds, self.watch.clock.remaining()))
 
     @contextmanager
-    def attempt(self, row: str, step: str | None = None) -> Iterator[Deadline]:
+    def attempt(
+        self, row: str, step: str | None = None, focus: Focus | None = None
+    ) -> Iterator[Deadline]:
         """A block whose crash is a finding, and whose time-out or refusal is no agreement."""
         if step is not None:
             self.watch.tell(f"{row}, {step}")
@@ -124,7 +139,7 @@ class Exam:
                 self._too_large.add(row)
                 self.mark(row, OUTSIDE)
             else:
-                self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300])
+                self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300], focus)
         finally:
             self._seconds[row] += time.monotonic() - began
 

@@ -12,7 +12,7 @@ from robust_cp.market.progress import Progress
 from robust_cp.results import Result
 from robust_cp.stability import in_user_units, placed_count, reported_value, score
 from robust_cp.verify.evidence import Evidence, Key, key_of
-from robust_cp.verify.exam import Exam
+from robust_cp.verify.exam import Exam, Focus
 from robust_cp.verify.improvement import within_reach
 from robust_cp.verify.plan import ALL_METHODS, AUTO, CUTOFFS
 
@@ -50,7 +50,7 @@ class Reply(Progress):
     row: str
     question: Question
     problem: Problem  # with the question's costs
-    stage: str = ""  # opens the detail of a fault, if only a part of the method ran
+    stage: str = ""  # if only a part of the method ran
     finished: bool = False
     answer: Assignment | None = None
     result: Result | None = None  # what `solve` returned, for the row `auto`
@@ -59,6 +59,10 @@ class Reply(Progress):
     matchings: dict[Key, Assignment] = field(default_factory=dict)
     placed_bounds: list[int] = field(default_factory=list)
     value_bounds: list[int] = field(default_factory=list)
+
+    @property
+    def focus(self) -> Focus:
+        return Focus(str(self.question), self.stage)
 
     def found(self, assignment: Assignment) -> None:
         self.matchings.setdefault(key_of(assignment), assignment.copy())

@@ -12,6 +12,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED
 from robust_cp.verify.answers import Interview
 from robust_cp.verify.evidence import Key, size_of
+from robust_cp.verify.exam import Focus
 from robust_cp.verify.plan import CUTOFFS
 from robust_cp.verify.replies import DECISION, OPTIMA, Question, Reply
 
@@ -30,27 +31,33 @@ def run_stages(interview: Interview) -> None:
     if CUTOFFS not in interview.rows or exam.large or not exam.sound(CUTOFFS):
         return
     names = [BOUNDS, *STAGES]
-    if not interview.thorough:  # A market with little choice tells little of a search.
+    if exam.focus is not None:
+        names = [exam.focus.stage]
+    elif not interview.thorough:  # A market with little choice tells little of a search.
         drawn = 2 if len(evidence.known) > 1 and not interview.context else 1
         names = exam.rng(f"stages {interview.context}").sample(names, drawn)
     if BOUNDS in names:
         with exam.attempt(CUTOFFS, BOUNDS) as deadline:
             if detail := _lost_by_the_bounds(interview, deadline):
-                exam.fault(CUTOFFS, "bound", interview.context + detail)
+                exam.fault(
+                    CUTOFFS, "bound", interview.context + detail, Focus(str(DECISION), BOUNDS)
+                )
     # The fewer it places, the more the stages have to do.
     known = sorted(evidence.known)
     start = min(exam.rng("start").sample(known, min(3, len(known))), key=size_of, default=None)
     for question in _questions(interview):
         for name, stage in STAGES.items():
             if name in names and exam.sound(CUTOFFS):
-                reply = interview.new_reply(CUTOFFS, question, f"by {name} alone ")
-                with exam.attempt(CUTOFFS, name) as deadline:
+                reply = interview.new_reply(CUTOFFS, question, name)
+                with exam.attempt(CUTOFFS, name, reply.focus) as deadline:
                     stage(Search(reply.problem, deadline, question.objective, reply), reply, start)
 
 
 def _questions(interview: Interview) -> list[Question]:
     """Objectives whose optimum is known, where there are any."""
     judged = [q for q in OPTIMA if interview.evidence.complete or interview.answered(q)]
+    if (focus := interview.exam.focus) is not None:
+        return [question for question in (DECISION, *judged) if str(question) == focus.question]
     if interview.thorough:
         return [DECISION, *judged]
     return [interview.exam.rng(f"stage question {interview.context}").choice(judged or [DECISION])]
