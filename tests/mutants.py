@@ -49,7 +49,9 @@ def _first_catch(bug):
     from robust_cp.verify.plan import Plan
     from robust_cp.verify.tally import run_batch
 
-    plan = Plan(ties="weak", methods=(bug.row,)) if bug.row in WEAK_ROWS else Plan()
+    plan = Plan()
+    if bug.row in WEAK_ROWS:  # A bug can also make a search endless.
+        plan = Plan(ties="weak", methods=(bug.row,), time_limit=2)
     for index in range(MARKETS):
         findings = run_batch(plan, (index, index + 1)).findings
         if own := [finding for finding in findings if finding.method == bug.row]:

@@ -7,7 +7,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.market import Market, Problem
 from robust_cp.market.document import Expected
 from robust_cp.verify.compare import examine
-from robust_cp.verify.exam import Exam, Fault, Watch
+from robust_cp.verify.exam import LARGE_ENTRIES, Exam, Fault, Watch
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, SOLVER, Plan
 from robust_cp.verify.shrink import shrink
 from robust_cp.verify.tally import Finding
@@ -16,6 +16,7 @@ from robust_cp.verify.tally import Finding
 # for slow solvers and large files.
 PROBES, SECONDS = 3_000, 60.0
 HANG_PROBES = 3
+PROBE_SECONDS = 1.0  # for a call on a small market, where a wrong method may never end
 HURRIED = 0.05  # seconds
 FAILURES = ("crash", "hang", "garbage")  # as against a wrong answer
 
@@ -54,7 +55,9 @@ def counterexample(
         return Counterexample(finding, problem, fault)
 
     clock, probes, hangs = Deadline(SECONDS), 0, 0
-    watch = Watch(clock)
+    watch, probing = Watch(clock), plan
+    if isinstance(finding.source, int) and problem.market.entries <= LARGE_ENTRIES:
+        probing = replace(plan, time_limit=min(plan.time_limit, PROBE_SECONDS))
     last: Exam | None = None
 
     def fails(market: Market) -> bool:
@@ -63,7 +66,7 @@ def counterexample(
             return False
         # Once a question has shown the fault, the others would only slow the search down.
         probed = replace(problem, market=market)
-        exam = examine(probed, plan, thorough=True, watch=watch, focus=fault.focus)
+        exam = examine(probed, probing, thorough=True, watch=watch, focus=fault.focus)
         probes += 1
         for found in exam.faults:
             hangs += found.kind == "hang"
