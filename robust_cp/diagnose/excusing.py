@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp import solving
-from robust_cp.cutoffs.method import STEERING_RUNS, finish, try_heuristics
+from robust_cp.cutoffs.method import (
+    ANNEALING_PASSES,
+    MOST_ANNEALING_STEPS,
+    STEERING_RUNS,
+    finish,
+    try_heuristics,
+)
 from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import Constraint, pair_keys, pairs_of, with_profiles
@@ -46,11 +52,19 @@ class Relaxation:
         search = self._search(excused, self._profiles[1:])
         return self._decided(search, stage)
 
-    def improved(self, candidate: Assignment) -> Assignment:
-        """One that no further pair spoils, and that places as many as the heuristics can."""
+    def enlarged(self, candidate: Assignment, *, afresh: bool = False) -> Assignment:
+        """One that no further pair spoils, and that places no fewer, by the flow step.
+
+        With `afresh` the heuristics run first: started from the candidate, they seldom leave it.
+        """
         search = self._search(self.spoiling(candidate), self._profiles[1:], any_will_do=False)
+        if afresh:
+            try_heuristics(search)
+            if search.best is None:
+                steps = 2 * ANNEALING_PASSES * search.effort.graph_size
+                search.anneal(min(steps, MOST_ANNEALING_STEPS))
         search.offer(candidate)
-        try_heuristics(search)
+        search.improve()
         return candidate if search.assignment is None else search.assignment
 
     def meeting(

@@ -30,13 +30,15 @@ def search_by_hitting(problem: Problem, best: Incumbent, exact: bool, deadline: 
     Only if `exact`, those are all its candidates and their cost is all that counts, so that
     the lower bounds are passed on too.
     """
-    bounds, relaxation = Bounds(problem, True, deadline), Relaxation(problem, deadline)
+    relaxation = Relaxation(problem, deadline)
+    best.offer(relaxation.enlarged(best.assignment))  # in case time runs out
+    bounds = Bounds(problem, True, deadline)
     conflicts: dict[PairSet, None] = {}  # a set that keeps its order
     try:
         _hit_conflicts(bounds, relaxation, conflicts, best, exact, deadline)
     except Undecided:
         _descend(relaxation, conflicts, best)
-    best.offer(relaxation.improved(best.assignment))
+    best.offer(relaxation.enlarged(best.assignment, afresh=True))
 
 
 def _hit_conflicts(

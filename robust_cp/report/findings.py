@@ -21,7 +21,8 @@ from robust_cp.results import Best, Result
 T = TypeVar("T")
 
 PART_SECONDS = 10.0  # for each part beside the verdict, when the user sets no limit
-SECONDS_A_ROW = 1e-5  # of a time limit, kept back for writing the page
+SECONDS_A_ROW = 2e-5  # of a time limit, kept back for writing the page
+MOST_WORKERS_OUT_OF_TIME = 20_000  # For more, even a first nearest matching takes long to show.
 MOST_LISTED = 1_000  # Under `weak`, matchings can only be counted one by one.
 
 
@@ -129,6 +130,8 @@ def _explain(problem: Problem, deadline: Deadline) -> Explanation:
 
 
 def _nearest(problem: Problem, deadline: Deadline) -> Nearest:
+    if len(problem.market.workers) > MOST_WORKERS_OUT_OF_TIME:
+        deadline.check()
     return nearest_for(problem, problem.market.profiles[0], False, deadline)
 
 
