@@ -69,6 +69,7 @@ def tied_document(seed):
 @pytest.fixture(params=["bounds", "exact search"])
 def as_if_large(request, monkeypatch):
     monkeypatch.setattr(anchors, "SMALL_FORMULA", -1)
+    monkeypatch.setattr(anchors, "FORMULA_WITH_SMALL_FIRMS", -1)
     monkeypatch.setattr(conflict, "FEW_ROTATIONS", -1)
     monkeypatch.setattr(scenarios, "FEW_SCENARIOS", 1)
     monkeypatch.setattr(repair, "FEW_SCENARIOS", 1)
@@ -237,6 +238,9 @@ def test_past_the_limit_on_size_nearest_keeps_its_start_and_explain_turns_to_bou
 def test_a_conflict_that_sat_cannot_trim_in_its_steps_stays_true(monkeypatch):
     monkeypatch.setattr(anchors, "SMALL_FORMULA", -1)
     monkeypatch.setattr(trimming, "MOST_VARIABLES", 1)
+    found = rc.explain(one_large_firm(3))
+    assert (len(found.conflict), found.stopped_by) == (4, None)  # by SAT on the whole formula
+    monkeypatch.setattr(anchors, "SMALL_FIRM", 0)
     found = rc.explain(one_large_firm(3))
     assert (len(found.conflict), found.stopped_by) == (4, "size")
 

@@ -11,8 +11,8 @@ from robust_cp.market.problem import alone
 
 # Up to this many variables in the counters along its lists, a profile is searched as a formula.
 SMALL_FORMULA = 5_000
-# Beyond this many seats a firm, on average, CP-SAT gains nothing on the search over cut-offs.
-SMALL_FIRM = 4
+# Where firms have this many seats at most, on average, a formula repays a larger size too.
+SMALL_FIRM, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
 
 
 def has_small_firms(problem: Problem) -> bool:
@@ -20,9 +20,17 @@ def has_small_firms(problem: Problem) -> bool:
 
 
 def is_small(problem: Problem, profile: Profile) -> bool:
+    return _formula_size(problem, profile) <= SMALL_FORMULA
+
+
+def suits_sat(problem: Problem, profile: Profile) -> bool:
+    return has_small_firms(problem) and _formula_size(problem, profile) <= FORMULA_WITH_SMALL_FIRMS
+
+
+def _formula_size(problem: Problem, profile: Profile) -> int:
     lengths = profile.firms.lengths
     seats = np.minimum(problem.market.capacities, lengths)
-    return len(profile.workers.items) + int(seats @ lengths) <= SMALL_FORMULA
+    return len(profile.workers.items) + int(seats @ lengths)
 
 
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:

@@ -7,7 +7,7 @@ from robust_cp import solving
 from robust_cp.checker.pairs import FIRMS, WORKERS
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose import sentences
-from robust_cp.diagnose.anchors import is_small, stable_in
+from robust_cp.diagnose.anchors import is_small, stable_in, suits_sat
 from robust_cp.diagnose.bounds import Bounds, Refutation
 from robust_cp.diagnose.chain import chain_of_reasons
 from robust_cp.diagnose.excusing import Relaxation
@@ -127,7 +127,7 @@ def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Con
     refutation = _shortest(bounds, anchored)
     excusable = anchored and not problem.has_rotations
     if refutation is None:
-        if not excusable:
+        if not excusable or suits_sat(problem, first):
             space = space or _candidates(problem, anchored, deadline)
             return trimmed_by_sat(problem, space, anchored, deadline), []
         relaxation = Relaxation(problem, deadline)
@@ -136,21 +136,23 @@ def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Con
     conflict = Conflict(refutation.constraints)
     if on_rotations and space is not None:
         conflict = trimmed_within_limits(problem, space, True, conflict.constraints, deadline)
-        if conflict.stopped_by == "size":
-            conflict = _afresh(problem, space, conflict, deadline)
     elif excusable:
         conflict = trimmed_by_excusing(Relaxation(problem, deadline), bounds, conflict.constraints)
     elif not anchored:
         conflict = trimmed_on_shields(problem, conflict.constraints, deadline)
+    if conflict.stopped_by == "size" and (space is not None or suits_sat(problem, first)):
+        conflict = _afresh(problem, anchored, conflict, deadline)
     if conflict.constraints != refutation.constraints:
         because = _retold(bounds, conflict)
     return conflict, because
 
 
-def _afresh(problem: Problem, space: Space, long: Conflict, deadline: Deadline) -> Conflict:
-    """A conflict by SAT on the rotations, in place of a long one; that one if a limit is met."""
+def _afresh(problem: Problem, anchored: bool, long: Conflict, deadline: Deadline) -> Conflict:
+    """A conflict by SAT alone, in place of one that stays long; that one if a limit is met."""
     try:
-        found = trimmed_by_sat(problem, space, True, deadline)
+        found = trimmed_by_sat(
+            problem, _candidates(problem, anchored, deadline), anchored, deadline
+        )
     except (TooLargeError, MemoryError):
         return long
     except TimeLimitError:
