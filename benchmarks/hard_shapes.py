@@ -55,7 +55,7 @@ COMMANDS = (
     "inspect",
     "report --output report.html",
     "export --format dimacs --output model.cnf",
-    f"verify --duration {LIMIT_SECONDS}s --jobs 1",
+    f"verify --duration {LIMIT_SECONDS} --random 0",
 )
 
 

@@ -9,9 +9,11 @@ import pytest
 import robust_cp as rc
 from robust_cp import solving
 from robust_cp.lattice import method as poset
+from robust_cp.market import Problem
 from robust_cp.methods import METHODS
 from robust_cp.verify.families import generate, xor
 from tests import reference
+from tests.cutoffs.markets import Expiring
 from tests.reference import as_set
 from tests.samples import FIXTURES, RULES, random_document, shared_data
 
@@ -45,7 +47,10 @@ def test_optima_and_costs(method, ties):
     for document, market, truth in several(40, ties):
         for objective in reference.RANK_OBJECTIVES:
             result = rc.solve(market, method, objective, ties=ties)
-            best = min(reference.value(document, matching, objective) for matching in truth)
+            best = min(
+                reference.value(document, matching, objective)
+                for matching in reference.largest(truth)
+            )
             assert reference.value(document, result.matching, objective) == result.value == best
         costs = {(w, f): rng.randint(-20, 20) / 4 for w in market.workers for f in market.firms}
         best = min(sum(costs.get(pair, 0) for pair in matching.items()) for matching in truth)
@@ -96,7 +101,7 @@ def test_listing_is_lazy():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_time_is_unknown_never_none(method):
-    assert rc.solve(xor(4), method, time_limit=0).status == "unknown"
+    assert rc.solve(xor(4), method, time_limit=0, ties="weak").status == "unknown"
 
 
 @pytest.mark.parametrize("method", [name for name, m in METHODS.items() if m.enumerates])
@@ -126,3 +131,26 @@ def test_wpi_places_869():
     assert sum(firm is not None for firm in matching.values()) == 869
     assert not reference.faults(market.to_dict(), matching)
     assert rc.count(market) == 1
+
+
+def test_sample_takes_numpy_integers():
+    market = xor(4)
+    assert rc.sample(market, np.int64(3), seed=np.uint8(1)) == rc.sample(market, 3, seed=1)
+    with pytest.raises(rc.MarketError, match="seed"):
+        rc.sample(market, seed=[1])
+
+
+def test_sampling_under_weak_ties_obeys_the_deadline_and_a_size_limit(monkeypatch):
+    problem = Problem(rc.read(FIXTURES / "ties_weak.json"), "weak")
+    with pytest.raises(rc.TimeLimitError):
+        list(solving.draws(problem, Expiring(500), 10**12, 0))
+    monkeypatch.setattr(solving, "MAX_HELD", 3 * 4)
+    with pytest.raises(rc.MarketError, match="limit is 3"):
+        rc.sample(problem.market, ties="weak")
+
+
+def test_placed_is_any_robust_matching_on_strict_lists():
+    for _, market, truth in several(10):
+        result = rc.solve(market, optimal="placed")
+        assert result.matching in truth
+        assert result.value == result.placed == result.placed_bound == reference.placed(truth[0])
