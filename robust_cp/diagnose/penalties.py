@@ -9,6 +9,7 @@ from robust_cp.diagnose.incumbent import Score
 from robust_cp.diagnose.space import Space
 from robust_cp.diagnose.spoilers import changed_since, spoilers
 from robust_cp.errors import InternalError
+from robust_cp.loading import load
 from robust_cp.market import Assignment, Pair, Profile, Ties
 
 Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
@@ -46,10 +47,9 @@ def least_spoiled(
 def _minimise(
     space: Space, penalties: Counter[Ways], start: Assignment, deadline: Deadline
 ) -> tuple[Assignment | None, int]:
-    from ortools.sat.python import cp_model
-
     from robust_cp.engines.cpsat import minimise
 
+    cp_model = load("ortools.sat.python.cp_model")
     model, formula = cp_model.CpModel(), space.formula
     formula.require_room(len(penalties))
     variables = []

@@ -175,5 +175,6 @@ def test_the_checker_loads_no_solver():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     ours = {name.split(".")[1] for name in loaded if name.startswith("robust_cp.")}
     # The package itself touches `certify`, whose __init__ is empty.
-    assert ours <= {"checker", "market", "stability", "errors", "deadline", "compiled", "certify"}
+    plumbing = {"errors", "deadline", "compiled", "loading"}
+    assert ours <= {"checker", "market", "stability", "certify"} | plumbing
     assert not [n for n in loaded if n.startswith(("pysat", "ortools", "robust_cp.certify."))]
