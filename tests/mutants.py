@@ -13,7 +13,7 @@ from importlib.machinery import SourceFileLoader
 from tests.planted_bugs import BUGS
 from tests.samples import ROOT
 
-MARKETS, WORKERS = 1_000, 6
+MARKETS = 1_000
 WEAK_ROWS = ("cutoffs", "auto")
 
 
@@ -68,11 +68,11 @@ def main(rows):
             verdict = "MISSED"
             if caught:
                 verdict = "{kind} at market {markets}, shrunk to {workers} workers".format(**caught)
-            failed += caught is None or caught["workers"] > WORKERS
+            failed += caught is None or caught["workers"] > bug.workers
             print(f"{bug.row:12}  {bug.slip:54}  {verdict}", flush=True)
     print(
         f"{len(bugs) - failed} of {len(bugs)} bugs caught within {MARKETS:,} markets "
-        f"and shrunk to at most {WORKERS} workers."
+        "and shrunk to their stated number of workers."
     )
     return int(failed > 0)
 

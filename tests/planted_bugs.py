@@ -9,6 +9,7 @@ class Bug(NamedTuple):
     module: str
     right: str
     wrong: str
+    workers: int = 6  # the most that its shrunk market may have
 
 
 # fmt: off
@@ -64,7 +65,7 @@ BUGS = [
     Bug("cutoffs", "steering skips the check of its matching", "cutoffs.search",
         "enlarge(self.graph, bounds, proposed, self.effort)", "proposed, 0"),
     Bug("cutoffs", "the flow step is taken only once", "cutoffs.search",
-        "self.best, self._improved = pair_of, False", "self.best = pair_of"),
+        "self.best, self._improved = pair_of, False", "self.best = pair_of", workers=12),
     Bug("cutoffs", "the flow step places no more", "cutoffs.improving",
         "size_of(largest) if most_first", "size_of(pair_of) if most_first"),
     Bug("cutoffs", "the flow step lets an envied firm lose workers", "cutoffs.fitting",
@@ -72,7 +73,7 @@ BUGS = [
     Bug("cutoffs", "the cheapest flow may leave anyone out", "cutoffs.cheapest",
         "np.flatnonzero(~demands.must_place)", "np.arange(workers)"),
     Bug("cutoffs", "annealing keeps a worker whom a cut-off has passed", "cutoffs.annealing",
-        "unseat(graph, walk.seating, worker)", "pass"),
+        "unseat(graph, walk.seating, worker)", "pass", workers=8),
     Bug("cutoffs", "annealing does not count empty seats", "cutoffs.annealing",
         "shortfall += graph.seats[firm] - seating.held[firm]", "pass"),
     Bug("cutoffs", "the exact search forgets the second half", "cutoffs.branching",

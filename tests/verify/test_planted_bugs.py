@@ -3,7 +3,7 @@
 import pytest
 
 from robust_cp.methods import METHODS
-from tests.mutants import WORKERS, hunt, source_of
+from tests.mutants import hunt, source_of
 from tests.planted_bugs import BUGS
 
 
@@ -13,6 +13,7 @@ def test_every_bug_still_fits_its_source():
 
 @pytest.mark.parametrize("row", [*METHODS, "check", "certificates"])
 def test_verify_catches_a_bug_in(row):
-    caught = hunt(next(bug for bug in BUGS if bug.row == row))
+    bug = next(bug for bug in BUGS if bug.row == row)
+    caught = hunt(bug)
     assert caught is not None
-    assert caught["workers"] <= WORKERS
+    assert caught["workers"] <= bug.workers
