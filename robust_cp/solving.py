@@ -51,7 +51,10 @@ def solve(
     {'0': '1', '1': '0'}
     """
     deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent, require, forbid, costs)
+    try:
+        problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
+    except TimeLimitError:
+        return Result("unknown", None, method)
     return solve_problem(problem, deadline, method, optimal)
 
 

@@ -112,7 +112,7 @@ def problem_of(
         [parse_pair(market, text, f"--{flag}") for text in getattr(args, flag, ())]
         for flag in ("require", "forbid")
     )
-    return Problem.from_names(market, args.ties, args.independent, require, forbid, costs)
+    return Problem.from_names(market, args.ties, args.independent, require, forbid, costs, deadline)
 
 
 def require_distinct(args: argparse.Namespace, *writes: str, reads: Sequence[str]) -> list[Path]:

@@ -1,7 +1,9 @@
 """The exact search: split the range of a cut-off in two, and bound each half by a flow."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import product
 from math import isqrt
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ from robust_cp.cutoffs.weights import Weights
 from robust_cp.market import Ints
 
 _TRIED = 10  # cut-offs that are split on trial at each node
+_LONG_RANGE = 4  # tiers; a range this long has its ends tried before the search begins
 _UNTRIED = 2**40  # the promise of a cut-off that has never been split
 _PAIRS_A_WORKER = 300  # losing one placed worker tightens a node about as much as this many pairs
 
@@ -81,12 +84,15 @@ class ExactSearch:
         Once it ends, no matching reaches the goal as it then stands, provided that the caller
         put each one that it was given out of the goal's reach.
         """
+        root = yield from self._shaved(self._root, goal)
+        if root is None:
+            return
         path: list[_Range] = []
         waiting = [_Branch(0, None, None)]
         while waiting:
             depth, last, least_value = waiting.pop()
             path[depth:] = [] if last is None else [last]
-            node = self._narrowed(self._root, path, goal)
+            node = self._narrowed(root, path, goal)
             while node is not None:
                 pair_of = node.pair_of
                 if goal.weights is not None:
@@ -111,6 +117,46 @@ class ExactSearch:
                     path.append(chosen)
                 yield None
             yield None
+
+    def _shaved(self, node: Node, goal: Goal) -> Generator[None, None, Node | None]:
+        """The node without those ends of its long ranges that fail by themselves.
+
+        Where firms' lists are nearly strict, halving a range seldom leads to a conflict, yet the
+        last few cut-offs at an end often do, and each loss causes more.
+        """
+        shaved = True
+        while shaved:
+            shaved = False
+            long = node.bounds.loosest - node.bounds.tightest >= _LONG_RANGE
+            for ranking, loose_end in product(np.flatnonzero(long).tolist(), (True, False)):
+                rest = self._without_failing_end(node, ranking, loose_end, goal)
+                if rest is None:
+                    return None
+                shaved |= rest is not node
+                node = rest
+                yield
+        return node
+
+    def _without_failing_end(
+        self, node: Node, ranking: int, loose_end: bool, goal: Goal
+    ) -> Node | None:
+        """Bisect for how many cut-offs at one end of a range cannot reach the goal."""
+        tightest, loosest = int(node.bounds.tightest[ranking]), int(node.bounds.loosest[ranking])
+
+        def end(length: int) -> _Range:
+            if loose_end:
+                return _Range(ranking, loosest - length + 1, loosest)
+            return _Range(ranking, tightest, tightest + length - 1)
+
+        def survives(length: int) -> bool:
+            return self._narrowed(node, [end(length)], goal) is not None
+
+        if tightest == loosest or survives(1):
+            return node
+        failing = 1 + bisect_left(range(2, loosest - tightest + 1), True, key=survives)
+        if loose_end:
+            return self._narrowed(node, [_Range(ranking, tightest, loosest - failing)], goal)
+        return self._narrowed(node, [_Range(ranking, tightest + failing, loosest)], goal)
 
     def _narrowed(self, node: Node, ranges: list[_Range], goal: Goal) -> Node | None:
         """The part of a node within these ranges; None if it cannot reach the goal."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.lists import Profile
@@ -45,9 +46,10 @@ class Problem:
         require: NamedPairs = (),
         forbid: NamedPairs = (),
         costs: NamedCosts | None = None,
+        deadline: Deadline | None = None,
     ) -> "Problem":
         cls(market, ties)  # validates both before the names are looked up
-        whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs)
+        whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs, deadline)
         required = find_pairs(market, require, "require")
         forbidden = find_pairs(market, forbid, "forbid")
         return cls(market, ties, bool(independent), required, forbidden, whole, unit)
