@@ -1,5 +1,6 @@
 """The progress bar of `verify`, which only a terminal gets."""
 
+import shutil
 import threading
 from typing import Self
 
@@ -14,7 +15,11 @@ class Bar:
     def __init__(self, total: int | None) -> None:
         from tqdm import tqdm
 
-        self._bar = tqdm(total=total, unit="market", disable=None, leave=False)
+        # Left to itself, tqdm draws nothing on a terminal that gives its size as 0.
+        columns, lines = shutil.get_terminal_size()
+        self._bar = tqdm(
+            total=total, unit="market", disable=None, leave=False, ncols=columns - 1, nrows=lines
+        )
         self._closed = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
 

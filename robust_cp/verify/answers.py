@@ -134,10 +134,11 @@ class Interview:
                     evidence.largest_is_known = True
 
     def _has_second_opinion(self, reply: Reply) -> bool:
-        """Whether a row that shares no search with the reply's own has confirmed it."""
+        """Whether another method has confirmed the reply."""
         if self.evidence.complete:
             return bool(self.evidence.listers - {reply.row})
         if reply.row == SOLVER and reply.question != DECISION:
             return bool(self.answered(reply.question) - {SOLVER, AUTO})
-        others = (r for r in self.replies if r.finished and r.row not in (reply.row, AUTO, SOLVER))
+        own = reply.row if reply.result is None else reply.result.method
+        others = (r for r in self.replies if r.finished and r.row not in (own, AUTO, SOLVER))
         return any((other.answer is None) == (reply.answer is None) for other in others)
