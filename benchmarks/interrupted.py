@@ -15,7 +15,7 @@ from benchmarks import markets
 from benchmarks.measure import ROOT
 from robust_cp.market import Problem
 from robust_cp.methods import METHODS, Method
-from robust_cp.verify.families import generate
+from robust_cp.verify.generators.families import generate
 
 Work = tuple[str, Callable[[], object]]
 

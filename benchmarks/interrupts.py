@@ -18,7 +18,7 @@ from benchmarks import markets
 from benchmarks.measure import ROOT, Row, span
 from robust_cp.cli import solve
 from robust_cp.cli.main import main
-from robust_cp.verify.families import generate
+from robust_cp.verify.generators.families import generate
 
 DELAYS = (0.1, 0.7, 2.0)
 TRIALS = 1_000

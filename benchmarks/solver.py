@@ -15,8 +15,8 @@ from pysat.solvers import Cadical195
 import robust_cp as rc
 from benchmarks import markets
 from benchmarks.measure import Row, against, clock, process, span
-from robust_cp.verify.blocks import random_formula
-from robust_cp.verify.families import three_sat, xor
+from robust_cp.verify.generators.blocks import random_formula
+from robust_cp.verify.generators.families import three_sat, xor
 
 LARGE = 5_000
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from robust_cp import paper
-    from robust_cp.certify.api import certify
     from robust_cp.checker.api import check_certificate
-    from robust_cp.diagnose.conflict import explain
-    from robust_cp.diagnose.repair import nearest
+    from robust_cp.diagnose.explain import explain
+    from robust_cp.diagnose.nearest import nearest
     from robust_cp.errors import MarketError, TimeLimitError
     from robust_cp.formats.reading import read
     from robust_cp.market import Market
+    from robust_cp.prover.api import certify
     from robust_cp.solving import count, matchings, sample, solve
     from robust_cp.stability import check
     from robust_cp.structure import inspect, poset
@@ -47,24 +47,20 @@ _HOMES = {
     "Market": "market",
     "MarketError": "errors",
     "TimeLimitError": "errors",
-    "certify": "certify.api",
+    "certify": "prover.api",
     "check": "stability",
     "check_certificate": "checker.api",
     "count": "solving",
     "cross_check": "verify.api",
-    "explain": "diagnose.conflict",
+    "explain": "diagnose.explain",
     "inspect": "structure",
     "matchings": "solving",
-    "nearest": "diagnose.repair",
+    "nearest": "diagnose.nearest",
     "poset": "structure",
     "read": "formats.reading",
     "sample": "solving",
     "solve": "solving",
 }
-
-# A subpackage binds its name here when it first loads, which would hide the function `certify`.
-import_module("robust_cp.certify")
-del globals()["certify"]
 
 if not TYPE_CHECKING:
 

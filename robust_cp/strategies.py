@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from robust_cp.market import Market
-from robust_cp.verify import mix, scope
-from robust_cp.verify.draft import Draft, Rows
+from robust_cp.verify import scope
+from robust_cp.verify.generators import mix
+from robust_cp.verify.generators.draft import Draft, Rows
 from robust_cp.verify.plan import LARGE_TIES_EITHER
 
 try:

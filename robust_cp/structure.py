@@ -99,7 +99,9 @@ def poset(
         tuple((workers[w], firms[a], firms[b]) for w, a, b in np.array(moves).T.tolist())
         for moves in linking.linked.moves()
     )
-    return RobustPoset(elements, tuple(linking.linked.poset.hasse(deadline)), market, linking.linked)
+    return RobustPoset(
+        elements, tuple(linking.linked.poset.hasse(deadline)), market, linking.linked
+    )
 
 
 def inspect(

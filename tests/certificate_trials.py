@@ -15,10 +15,10 @@ from itertools import chain, count, product
 from random import Random
 
 from robust_cp import Market, certify, check_certificate
-from robust_cp.certify.forgery import forgeries
 from robust_cp.market import Problem
-from robust_cp.verify.families import three_sat
-from robust_cp.verify.mix import draw
+from robust_cp.prover.forgery import forgeries
+from robust_cp.verify.generators.families import three_sat
+from robust_cp.verify.generators.mix import draw
 from tests import reference
 from tests.samples import RULES, random_document
 

@@ -45,9 +45,9 @@ def _plant(bug):
 
 def _first_catch(bug):
     """The default run on the default seed; for a row that weak ties put to work, its own run."""
-    from robust_cp.verify.counterexamples import counterexample
+    from robust_cp.verify.campaigns.counterexamples import counterexample
+    from robust_cp.verify.campaigns.tally import run_batch
     from robust_cp.verify.plan import Plan
-    from robust_cp.verify.tally import run_batch
 
     plan = Plan()
     if bug.row in WEAK_ROWS:  # A bug can also make a search endless.

@@ -11,7 +11,7 @@ from robust_cp import solving
 from robust_cp.lattice import method as poset
 from robust_cp.market import Problem
 from robust_cp.methods import METHODS
-from robust_cp.verify.families import generate, xor
+from robust_cp.verify.generators.families import generate, xor
 from tests import reference
 from tests.cutoffs.markets import Expiring
 from tests.reference import as_set

@@ -19,7 +19,7 @@ from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import write_atomic
-from robust_cp.formats.json_text import load_json
+from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.market.objectives import objective_rule
 from robust_cp.stability import placed_count, reported_value, violations
@@ -144,7 +144,7 @@ def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline)
 def _export(
     args: argparse.Namespace, problem: Problem, certificate: object, deadline: Deadline, valid: bool
 ) -> None:
-    from robust_cp.certify.dimacs import clausal_texts
+    from robust_cp.prover.dimacs import clausal_texts
 
     try:
         texts = clausal_texts(problem, certificate, deadline)

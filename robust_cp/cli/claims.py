@@ -6,8 +6,9 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from robust_cp.cli.options import add_json, whole_number
+from robust_cp.cli.options import add_json
 from robust_cp.cli.terminal import Exit, command, say, say_json, say_table
+from robust_cp.cli.values import whole_number
 from robust_cp.errors import counted
 
 if TYPE_CHECKING:

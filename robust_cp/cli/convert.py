@@ -11,7 +11,12 @@ from robust_cp.cli.options import add_json
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.errors import counted
 from robust_cp.formats.files import suffix_of
-from robust_cp.formats.writing import DOCUMENTS, market_json, require_market_suffix, write_market
+from robust_cp.formats.writers.markets import (
+    DOCUMENTS,
+    market_json,
+    require_market_suffix,
+    write_market,
+)
 
 EXAMPLES = """\
   robust-cp convert market.json --output market.xlsx

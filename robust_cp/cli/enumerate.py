@@ -12,15 +12,9 @@ from pathlib import Path
 from robust_cp import solving
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
-from robust_cp.cli.options import (
-    add_filters,
-    add_json,
-    add_method,
-    add_rules,
-    problem_of,
-    whole_number,
-)
+from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, note, plain
+from robust_cp.cli.values import whole_number
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, counted
 from robust_cp.market import Assignment, Market
@@ -80,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         found = printed(solving.draws(problem, deadline, args.sample, args.seed))
     if args.certificate:
-        from robust_cp.certify.api import for_list
+        from robust_cp.prover.api import for_list
 
         answers.save_certificate(args, for_list(problem, found, deadline))
     for _ in found:

@@ -11,7 +11,7 @@ from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_json, add_rules, parse_pair, problem_of
 from robust_cp.cli.terminal import Exit, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.conflict import Explanation, explain_problem
+from robust_cp.diagnose.explain import Explanation, explain_problem
 from robust_cp.diagnose.sentences import overview
 from robust_cp.market.pairs import find_pair
 

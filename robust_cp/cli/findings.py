@@ -10,19 +10,19 @@ from robust_cp.cli.terminal import command, note, say, say_json, say_table
 from robust_cp.cli.verify_options import market_words, subject_words
 from robust_cp.errors import MarketError, counted
 from robust_cp.formats.files import write_atomic
-from robust_cp.formats.writing import market_json
+from robust_cp.formats.writers.markets import market_json
 from robust_cp.market import Problem
-from robust_cp.verify import summary
 from robust_cp.verify.api import with_default_size
-from robust_cp.verify.classes import CLASSES
-from robust_cp.verify.counterexamples import (
+from robust_cp.verify.campaigns import summary
+from robust_cp.verify.campaigns.counterexamples import (
     Counterexample,
     counterexample,
     in_order,
     representatives,
 )
+from robust_cp.verify.campaigns.tally import Finding, Tally
+from robust_cp.verify.comparison.classes import CLASSES
 from robust_cp.verify.plan import EXPECTED, Plan
-from robust_cp.verify.tally import Finding, Tally
 
 Row = dict[str, Any]
 SHOWN = 10

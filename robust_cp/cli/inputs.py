@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from robust_cp.cli.options import whole_number
 from robust_cp.cli.terminal import note
+from robust_cp.cli.values import whole_number
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError
 from robust_cp.formats.files import PathLike, require_writable, split_sheet

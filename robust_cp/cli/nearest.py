@@ -10,7 +10,7 @@ from robust_cp.cli.options import add_json, add_matching_output, add_rules, prob
 from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.incumbent import has_too_many_mixes
-from robust_cp.diagnose.repair import Nearest, anchor_profile, nearest_for
+from robust_cp.diagnose.nearest import Nearest, anchor_profile, nearest_for
 from robust_cp.errors import counted
 from robust_cp.formats.matchings import require_matching_suffix
 

@@ -1,10 +1,11 @@
 """The options that several commands share."""
 
 import argparse
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from robust_cp.cli.inputs import load_costs
+from robust_cp.cli.values import seconds
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.market import Market, Problem
@@ -105,8 +106,6 @@ def problem_of(
                 f"--costs is not allowed with --optimal {args.optimal}. "
                 "Give --costs alone, or with --optimal placed."
             )
-        from robust_cp.cli.inputs import load_costs
-
         costs = load_costs(args, args.costs, market, deadline)
     require, forbid = (
         [parse_pair(market, text, f"--{flag}") for text in getattr(args, flag, ())]
@@ -123,22 +122,6 @@ def require_distinct(args: argparse.Namespace, *writes: str, reads: Sequence[str
         if path and (first := owners.setdefault(path.resolve(), flag)) != flag:
             raise MarketError(f"--{first} and --{flag} both name {path}. Give two files.")
     return [getattr(args, flag) for flag in writes if getattr(args, flag)]
-
-
-def seconds(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not value >= 0:
-        raise argparse.ArgumentTypeError(f"{show(text)} is not a number of seconds, 0 or more")
-    return value
-
-
-def whole_number(text: str) -> int:
-    if not (text.isascii() and text.isdigit()):
-        raise argparse.ArgumentTypeError(f"{show(text)} is not a whole number, 0 or more")
-    return int(text)
 
 
 def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:

@@ -195,7 +195,7 @@ def _certify(
     assignment: Assignment | None,
     deadline: Deadline,
 ) -> bool:
-    from robust_cp.certify.api import for_answer
+    from robust_cp.prover.api import for_answer
 
     try:
         certificate = for_answer(problem, assignment, deadline, args.optimal)

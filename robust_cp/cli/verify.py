@@ -20,13 +20,14 @@ from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
-from robust_cp.verify import campaign, exhaustive, pools, summary
 from robust_cp.verify.api import with_default_size
-from robust_cp.verify.exam import Watch
-from robust_cp.verify.journal import Journal
-from robust_cp.verify.junit import junit_xml
+from robust_cp.verify.campaigns import campaign, pools, summary
+from robust_cp.verify.campaigns.journal import Journal
+from robust_cp.verify.campaigns.junit import junit_xml
+from robust_cp.verify.campaigns.tally import Tally
+from robust_cp.verify.comparison.record import Watch
+from robust_cp.verify.generators import exhaustive
 from robust_cp.verify.plan import Plan
-from robust_cp.verify.tally import Tally
 
 EXAMPLES = """\
   robust-cp verify

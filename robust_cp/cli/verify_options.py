@@ -5,10 +5,12 @@ import os
 from pathlib import Path
 
 from robust_cp.cli.inputs import add_reading_options
-from robust_cp.cli.options import add_json, seconds, whole_number
+from robust_cp.cli.options import add_json
+from robust_cp.cli.values import seconds, whole_number
 from robust_cp.errors import MarketError
 from robust_cp.market.ties import TIES
-from robust_cp.verify import exhaustive, scope
+from robust_cp.verify import scope
+from robust_cp.verify.generators import exhaustive
 from robust_cp.verify.outside import PROMISES, Solver, command_words
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, Plan
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs, on_rotations
-from robust_cp.diagnose.spoilers import spoilers
+from robust_cp.diagnose.violations import spoilers
 from robust_cp.lattice.linking import link
 from robust_cp.market import Problem, Profile
 from robust_cp.market.problem import alone

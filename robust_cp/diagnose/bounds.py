@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.certify.eliminating import AT_START, NEVER, Contradiction, Eliminator, Scenario, Step
-from robust_cp.certify.tracing import Grounds, behind_contradiction, behind_loss
 from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import Constraint
 from robust_cp.market import Pair, Problem
+from robust_cp.prover.eliminating import AT_START, NEVER, Contradiction, Eliminator, Scenario, Step
+from robust_cp.prover.tracing import Grounds, behind_contradiction, behind_loss
 
 Mask = NDArray[np.bool_]
 

@@ -1,11 +1,11 @@
 """Puts the last steps of a refutation into words. The steps before them are only counted."""
 
-from robust_cp.certify.eliminating import Step
 from robust_cp.checker.pairs import WORKERS
 from robust_cp.diagnose.bounds import Bounds, Refutation
 from robust_cp.diagnose.scenarios import rank_margin
 from robust_cp.diagnose.sentences import firm_name, some_of, worker_name
 from robust_cp.errors import counted
+from robust_cp.prover.eliminating import Step
 
 MOST_LINKS = 3
 

@@ -7,7 +7,7 @@ from typing import Any
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.incumbent import Score
 from robust_cp.diagnose.space import Space
-from robust_cp.diagnose.spoilers import changed_since, spoilers
+from robust_cp.diagnose.violations import changed_since, spoilers
 from robust_cp.errors import InternalError
 from robust_cp.loading import load
 from robust_cp.market import Assignment, Pair, Profile, Ties

@@ -11,7 +11,7 @@ from robust_cp.diagnose.bounds import Bounds
 from robust_cp.diagnose.excusing import Relaxation, Undecided
 from robust_cp.diagnose.scenarios import Constraint, pair_keys
 from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs
-from robust_cp.diagnose.spoilers import PairFilter, changed_since, spoilers
+from robust_cp.diagnose.violations import PairFilter, changed_since, spoilers
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import InternalError, TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Ints, Lists, Problem

@@ -10,10 +10,10 @@ import numpy as np
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import PathLike, blaming, suffix_of, uncollected, write_atomic
-from robust_cp.formats.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.options import Options
-from robust_cp.formats.sources import Value, load
-from robust_cp.formats.writing import TABLES, readable_json
+from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
+from robust_cp.formats.parsing.sources import Value, load
+from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import UNMATCHED, Assignment, Market, Names
 from robust_cp.market.pacing import paced_in_batches
 
@@ -42,7 +42,7 @@ def write_matching(
         saved = matching if proved else {STATUS: NOT_PROVED, "matching": matching}
         write_atomic(path, readable_json(saved))
         return
-    from robust_cp.formats.table_writing import matching_table
+    from robust_cp.formats.writers.tables import matching_table
 
     with blaming(path):
         content = matching_table(market, assignment, suffix_of(path), proved=proved)
@@ -56,7 +56,7 @@ def read_matching(path: PathLike, market: Market, options: Options | None = None
     deadline = options.deadline
     loaded = load(path, "matching", options)
     if not isinstance(loaded, Value):
-        from robust_cp.formats.pair_tables import table_matching
+        from robust_cp.formats.layouts.pair_tables import table_matching
 
         return table_matching(loaded, market)
     place, given = loaded.origin, _unwrapped(loaded, market, options)
@@ -81,7 +81,7 @@ def read_costs(
     options = options or Options()
     loaded = load(path, "cost", options)
     if not isinstance(loaded, Value):
-        from robust_cp.formats.pair_tables import table_costs
+        from robust_cp.formats.layouts.pair_tables import table_costs
 
         return table_costs(loaded, market)
     place, given = loaded.origin, loaded.content

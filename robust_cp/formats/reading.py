@@ -9,19 +9,19 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.decoding import require_encoding
-from robust_cp.formats.draft import Draft, build, extend
+from robust_cp.formats.assembly.draft import Draft, build, extend
+from robust_cp.formats.assembly.one_sided import one_sided_note
 from robust_cp.formats.files import uncollected
-from robust_cp.formats.mappings import mapping_draft
-from robust_cp.formats.one_sided import one_sided_note
+from robust_cp.formats.layouts.mappings import mapping_draft
 from robust_cp.formats.options import DECIMALS, ROWS, TEXT_FORMATS, Notes, Options
-from robust_cp.formats.sources import Source, Value, load
+from robust_cp.formats.parsing.decoding import require_encoding
+from robust_cp.formats.parsing.sources import Source, Value, load
 from robust_cp.market import Ints, Market, limits
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import require_choice
 
 if TYPE_CHECKING:
-    from robust_cp.formats.capacities import Seats
+    from robust_cp.formats.layouts.capacities import Seats
 
 SUFFIXES = (".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".txt")
 
@@ -73,13 +73,13 @@ def read(
     with uncollected():
         seats = None
         if capacities is not None:
-            from robust_cp.formats.capacities import read_seats
+            from robust_cp.formats.layouts.capacities import read_seats
 
             seats = read_seats(capacities, options)
         if files:
             market = _from_files(files, seats, options)
         else:
-            from robust_cp.formats.side_files import side_drafts
+            from robust_cp.formats.layouts.side_files import side_drafts
 
             drafts = side_drafts(dict(sides), scores, seats.given if seats else (), options)
             market = _from_drafts(drafts, seats, options)
@@ -87,7 +87,7 @@ def read(
             if unseated and len(market.workers) >= 2 * len(market.firms) > 2:
                 options.note("Every firm has one seat, too few for most. --capacities gives more.")
     if break_ties is not None:
-        from robust_cp.formats import lottery
+        from robust_cp.formats.assembly import lottery
 
         market = lottery.break_ties(market, int(break_ties), deadline)
     if notes is not None and (remark := one_sided_note(market, deadline)):
@@ -150,7 +150,7 @@ def _from_drafts(drafts: Iterator[Draft], seats: "Seats | None", options: Option
 def _seated(market: Market, seats: "Seats | None", options: Options) -> tuple[Market, Ints]:
     if seats is None:
         return market, np.zeros(0, np.int64)
-    from robust_cp.formats.capacities import with_seats
+    from robust_cp.formats.layouts.capacities import with_seats
 
     return with_seats(market, seats, options)
 
@@ -158,15 +158,15 @@ def _seated(market: Market, seats: "Seats | None", options: Options) -> tuple[Ma
 def _draft(source: Source, label: str, earlier: Market | None, options: Options) -> Draft:
     loaded = load(source, "market", options, label)
     if not isinstance(loaded, Value):
-        from robust_cp.formats.cells import Roster
-        from robust_cp.formats.layouts import table_draft
+        from robust_cp.formats.layouts.wide_and_long import table_draft
+        from robust_cp.formats.parsing.cells import Roster
 
         sides = () if earlier is None else (earlier.workers, earlier.firms)
         return table_draft(
             loaded, {s.side: Roster(s.side, s, options.deadline) for s in sides} or None
         )
     if loaded.kind == "instance":
-        from robust_cp.formats.instance_text import instance_draft
+        from robust_cp.formats.layouts.instance_text import instance_draft
 
         return instance_draft(loaded, options)
     return mapping_draft(loaded, options.deadline)

@@ -13,13 +13,13 @@ import numpy as np
 from robust_cp.compiled import across_cores
 from robust_cp.deadline import Deadline
 from robust_cp.lattice.chains import FIRST, Pairs, compact, locate, stable_pairs
+from robust_cp.lattice.contested_pairs import Mask, View, contested_pairs, unsteady_pairs
 from robust_cp.lattice.linked import Linked, settle
 from robust_cp.lattice.mixes import blocking_mix, stable_in_every_mix
 from robust_cp.lattice.poset import distinct_edges
-from robust_cp.lattice.proposals import Top, propose
 from robust_cp.lattice.reductions import leaves_out_mixes, strict_profiles
 from robust_cp.lattice.rotations import rotations_below
-from robust_cp.lattice.steadiness import Mask, View, contested_pairs, unsteady_pairs
+from robust_cp.lattice.worker_optimal import Top, propose
 from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
 
 Job = TypeVar("Job")

@@ -14,8 +14,8 @@ import numpy as np
 from robust_cp.deadline import Deadline
 from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER
 from robust_cp.lattice.linked import Linked
-from robust_cp.lattice.proposals import Top
 from robust_cp.lattice.reductions import distinct
+from robust_cp.lattice.worker_optimal import Top
 from robust_cp.market import UNMATCHED, Ints, Lists
 from robust_cp.market.lists import spans
 

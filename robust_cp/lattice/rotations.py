@@ -11,7 +11,7 @@ import numpy as np
 
 from robust_cp.compiled import Loop
 from robust_cp.lattice.poset import Poset
-from robust_cp.lattice.proposals import Top, propose
+from robust_cp.lattice.worker_optimal import Top, propose
 from robust_cp.market import Assignment, Ints, Lists
 from robust_cp.market.lists import offsets
 

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from robust_cp import solving
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.conflict import Explanation, find_conflict
-from robust_cp.diagnose.repair import Nearest, nearest_for
+from robust_cp.diagnose.explain import Explanation, find_conflict
+from robust_cp.diagnose.nearest import Nearest, nearest_for
 from robust_cp.diagnose.ties import placed_under_fallback
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Problem

@@ -9,13 +9,14 @@ from robust_cp.errors import MarketError, show
 from robust_cp.market import Market, Problem
 from robust_cp.market.problem import require_choice
 from robust_cp.market.ties import TIES, Ties
-from robust_cp.verify import campaign, scope, summary
+from robust_cp.verify import scope
 from robust_cp.verify.arguments import whole
-from robust_cp.verify.counterexamples import counterexample, in_order, representatives
+from robust_cp.verify.campaigns import campaign, summary
+from robust_cp.verify.campaigns.counterexamples import counterexample, in_order, representatives
+from robust_cp.verify.campaigns.pools import Pool
+from robust_cp.verify.campaigns.tally import Finding, Tally
 from robust_cp.verify.outside import PROMISES, Solver
 from robust_cp.verify.plan import Plan
-from robust_cp.verify.pools import Pool
-from robust_cp.verify.tally import Finding, Tally
 
 # Many solvers under test are exhaustive searches, which larger markets would make look hung.
 DEFAULT_SIZE = 6

@@ -6,8 +6,8 @@ from robust_cp import __version__
 from robust_cp.market import Problem
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.methods import METHODS, PRINTED, Method
-from robust_cp.verify import exhaustive, mix
-from robust_cp.verify.draft import Draft
+from robust_cp.verify.generators import exhaustive, mix
+from robust_cp.verify.generators.draft import Draft
 from robust_cp.verify.outside import Solver
 from robust_cp.verify.scope import Scope
 

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from robust_cp.verify.families import generate
+from robust_cp.verify.generators.families import generate
 from tests.samples import FIXTURES, heed_ctrl_c
 
 LOADED = """

@@ -12,7 +12,7 @@ from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.engines import flow
 from robust_cp.market import Problem
-from robust_cp.verify.families import generate
+from robust_cp.verify.generators.families import generate
 from tests import reference
 from tests.cutoffs.markets import Expiring, tied_document
 from tests.samples import FIXTURES, shared_data

@@ -8,7 +8,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.cli import inputs
-from robust_cp.formats.writing import write_market
+from robust_cp.formats.writers.markets import write_market
 from tests.formats import markets as m
 
 HARD = {

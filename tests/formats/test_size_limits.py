@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import robust_cp as rc
-from robust_cp.formats import json_pieces
-from robust_cp.formats.table import Table
+from robust_cp.formats.parsing import json_pieces
+from robust_cp.formats.parsing.table import Table
 from robust_cp.market import Lists, limits
 from tests.formats.markets import grid, refusal, save_workbook
-from tests.formats.test_workbooks import rewritten
+from tests.formats.parsing.test_workbooks import rewritten
 
 MOST = 40
 

@@ -12,10 +12,10 @@ import pytest
 import robust_cp as rc
 from robust_cp.cli import inputs
 from robust_cp.deadline import Deadline
-from robust_cp.formats import json_pieces, workbook
-from robust_cp.formats.json_text import load_json, parse_json
 from robust_cp.formats.matchings import read_costs, read_matching
 from robust_cp.formats.options import Options
+from robust_cp.formats.parsing import json_pieces, workbook
+from robust_cp.formats.parsing.json_text import load_json, parse_json
 from robust_cp.market import lookup, pacing
 from robust_cp.market.costs import whole_costs
 from tests.formats.markets import MARKET, grid, save_workbook
@@ -156,7 +156,7 @@ def test_building_in_small_steps_gives_the_same_market(monkeypatch):
     monkeypatch.setattr(pacing, "BATCH", 2)
     monkeypatch.setattr(lookup, "MANY", 0)
     monkeypatch.setattr(lookup, "_PART", 3)
-    monkeypatch.setattr("robust_cp.formats.lottery._PART", 3)
+    monkeypatch.setattr("robust_cp.formats.assembly.lottery._PART", 3)
     assert [rc.read(document, break_ties=1, time_limit=1e6) for document in documents] == usual
 
 
@@ -164,7 +164,7 @@ def test_building_in_small_steps_gives_the_same_market(monkeypatch):
 def test_one_long_list_is_read_in_many_steps(save, monkeypatch, suffix):
     """Nothing else in the file grows, so only that list can add the checks."""
     monkeypatch.setattr(pacing, "BATCH", 10)
-    monkeypatch.setattr("robust_cp.formats.table.BATCH", 10)
+    monkeypatch.setattr("robust_cp.formats.parsing.table.BATCH", 10)
     monkeypatch.setattr(json_pieces, "PIECE", 40)
 
     def checks(length):

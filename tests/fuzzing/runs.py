@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unittest import mock
 
 from robust_cp import MarketError
-from robust_cp.formats import json_text, sources
+from robust_cp.formats.parsing import json_text, sources
 from tests.fuzzing.targets import TARGETS
 
 PATIENCE = 10  # CPU seconds for one input, which may be the first to load a library

@@ -10,10 +10,10 @@ from random import Random
 
 import robust_cp as rc
 from robust_cp.deadline import Deadline
-from robust_cp.formats import json_pieces
-from robust_cp.formats.json_text import load_json, parse_json
 from robust_cp.formats.matchings import read_costs, read_matching
 from robust_cp.formats.options import DECIMALS, TEXT_FORMATS, Options
+from robust_cp.formats.parsing import json_pieces
+from robust_cp.formats.parsing.json_text import load_json, parse_json
 from robust_cp.market.costs import MAX_TOTAL_COST, whole_costs
 from tests import certificate_trials as trials
 from tests.formats.markets import MARKET

@@ -18,10 +18,10 @@ from robust_cp.lattice.poset import Poset
 from robust_cp.lattice.reductions import leaves_out_mixes, strict_profiles
 from robust_cp.market import Market, Problem
 from robust_cp.methods import METHODS
-from robust_cp.verify.families import generate
+from robust_cp.verify.generators.families import generate
 from tests import reference
+from tests.engines.test_stopping import Countdown
 from tests.oracles.cases import xor
-from tests.oracles.test_stopping import Countdown
 from tests.reference import as_set
 
 

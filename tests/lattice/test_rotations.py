@@ -11,9 +11,9 @@ import pytest
 import robust_cp as rc
 from robust_cp.lattice.poset import Poset
 from robust_cp.lattice.rotations import rotations
-from robust_cp.verify import mix
-from robust_cp.verify.blocks import random_formula
-from robust_cp.verify.families import generate, three_sat, xor
+from robust_cp.verify.generators import mix
+from robust_cp.verify.generators.blocks import random_formula
+from robust_cp.verify.generators.families import generate, three_sat, xor
 from tests.reference import as_set
 from tests.samples import shared_data
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from robust_cp.market import Market, Problem
-from robust_cp.verify.mix import draw
+from robust_cp.verify.generators.mix import draw
 from tests import reference
 from tests.samples import random_document
 

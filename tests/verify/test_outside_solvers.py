@@ -13,7 +13,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.verify import outside
-from robust_cp.verify.shrink import shrink
+from robust_cp.verify.campaigns.shrink import shrink
 from tests import reference
 from tests.samples import FIXTURES, ROOT
 

@@ -1,0 +1,102 @@
+"""The numbers in a table's cells, with decimal points or decimal commas."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+from robust_cp.errors import MarketError, show
+from robust_cp.formats.parsing.table import Table
+from robust_cp.market.limits import MAX_CAPACITY
+
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234: a thousand, or just over 1?
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?([0-9]*|[1-9][0-9]{{0,2}}([{group} '\u2019][0-9]{{3}})+)([{mark}][0-9]*)?"
+        r"([eE][-+]?[0-9]{1,3})?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def numbers(
+    cells: Iterable[str], table: Table, what: str, place: Callable[[str], str], remedy: str = ""
+) -> dict[str, float]:
+    """The value of each distinct cell. `place` says where a cell that is at fault stands."""
+    values: dict[str, float] = {}
+    doubtful: dict[str, str] = {}
+    marks = set()
+    for cell in table.paced(cells):
+        text = _bare(cell)
+        if _EITHER.fullmatch(text):
+            doubtful[cell] = text
+            continue
+        mark = next((mark for mark in ".," if _FORMS[mark].fullmatch(text)), None)
+        value = None if mark is None else _value(cell, text, mark)
+        if value is None:
+            raise MarketError(
+                f"{place(cell)}: {show(cell)} is not a {what}. Write a number{remedy}."
+            )
+        values[cell] = value
+        if mark and mark in text:
+            marks.add(mark)
+    for cell, text in table.paced(doubtful.items()):
+        mark = _decimal_mark(text[-4], marks, table)
+        if mark is None:
+            raise MarketError(
+                f"{place(cell)}: in {show(cell)} the {show(text[-4])} may mark decimals or "
+                "thousands. Say what marks decimals: --decimal point or --decimal comma."
+            )
+        values[cell] = _value(cell, text, mark) or 0
+    return values
+
+
+def capacities(cells: dict[str, int], table: Table, column: int) -> dict[str, int]:
+    """The value of each cell of a capacity column, given with its line."""
+
+    def place(cell: str) -> str:
+        return table.place(cells[cell], column)
+
+    values = numbers(cells, table, "capacity", place)
+    for cell, value in values.items():
+        if not 0 <= value <= MAX_CAPACITY or value != int(value):
+            raise MarketError(
+                f"{place(cell)}: {show(cell)} is not a capacity. "
+                f"Write a whole number from 0 to {MAX_CAPACITY:,}."
+            )
+    return {cell: int(value) for cell, value in values.items()}
+
+
+def is_number(cell: str) -> bool:
+    text = _bare(cell)
+    return any(map(str.isdigit, text)) and any(form.fullmatch(text) for form in _FORMS.values())
+
+
+def _bare(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    return cell.strip("%$€£¥ ")
+
+
+def _value(cell: str, text: str, mark: str) -> float | None:
+    if not text.replace(mark, "").isdigit():
+        text = re.sub(r"[, '\u2019]" if mark == "." else r"[. '\u2019]", "", text)
+    try:
+        value = int(text) if text.isdigit() and len(text) < 100 else float(text.replace(",", "."))
+    except ValueError:
+        return None
+    if not math.isfinite(value):
+        return None
+    # Dividing by 100 would not always give the same double as the decimal does.
+    return float(f"{value / 100:.15g}") if cell.endswith("%") else value
+
+
+def _decimal_mark(used: str, seen: set[str], table: Table) -> str | None:
+    """What marks decimals in a doubtful number, if the user or the rest of the table says."""
+    if table.separator is None and used == ".":
+        return "."  # A workbook's number cell, which has no locale.
+    if table.options.decimal:
+        return "." if table.options.decimal == "point" else ","
+    if seen:
+        return next(iter(seen)) if len(seen) == 1 else None
+    return used if (used == ",") == (table.separator == ";") else None

@@ -1,0 +1,150 @@
+"""The columns that say whose list a row holds: side, agent, profile, and capacity beside them."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from robust_cp.errors import MarketError, did_you_mean, show
+from robust_cp.formats.layouts import numerals
+from robust_cp.formats.layouts.choices import NOT_NAMED
+from robust_cp.formats.limits import require_few
+from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.headings import SIDES, side_of
+from robust_cp.formats.parsing.table import Row, Table, cell_at
+from robust_cp.market import limits
+
+Rosters: TypeAlias = dict[str, Roster]
+Key: TypeAlias = tuple[str, str, str]  # profile, side, agent
+
+
+class Columns(NamedTuple):
+    """`side` is a column, or the one side that the whole table is about."""
+
+    side: int | str
+    agent: int
+    profile: int | None
+    capacity: int | None
+
+    def taken(self) -> list[int]:
+        return [column for column in self if isinstance(column, int)]
+
+
+def profile_likeness(name: str) -> str:
+    """Two profile names that share this are more likely a slip than two profiles."""
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
+
+
+class Owners:
+    """Whose list each row belongs to, and the capacities beside them."""
+
+    def __init__(self, table: Table, columns: Columns) -> None:
+        self.table, self.columns = table, columns
+        self.lines: dict[Key, int] = {}
+        self.rosters: Rosters = {}
+        self._seats: dict[tuple[str, str, str], int] = {}  # side, agent, cell -> line
+        self._profiles: dict[str, str] = {}
+        self._agents: Counter[tuple[str, str]] = Counter()  # by profile and side
+
+    def rows(self) -> Iterator[tuple[Key, Row]]:
+        sides: dict[str, str] = {}
+        side_column, agent_column, profile_column, capacity_column = self.columns
+        for row in self.table.body():
+            line, cells = row
+            if isinstance(side_column, str):
+                side = side_column
+            elif not (side := sides.get(word := cell_at(cells, side_column), "")):
+                if cells == self.table.header:  # Two exports, pasted one below the other.
+                    continue
+                side = sides[word] = self._side(word, line, side_column)
+            key = cell_at(cells, profile_column), side, cell_at(cells, agent_column)
+            if key not in self.lines:
+                self._admit(key, line)
+            if capacity_column is not None and (seats := cell_at(cells, capacity_column)):
+                self._seats.setdefault((side, key[2], seats), line)
+            yield key, row
+
+    def settle(self, rosters: Rosters | None) -> Rosters:
+        """Who exists: the agents of the first file, or else of this table's first profile."""
+        if not self.lines:
+            raise MarketError(f"{self.table.origin}: no rows below the header. Add the agents.")
+        first = next(iter(self.lines))[0]
+        self.rosters = rosters or {
+            side: Roster(side, self._named_in(first, side), self.table.options.deadline)
+            for side in SIDES
+        }
+        for (_, side, agent), line in self.table.paced(self.lines.items()):
+            if not self.rosters[side].get(agent):
+                which = "" if rosters else f" The first profile is {show(first)}, the top row's."
+                raise self.rosters[side].missing(agent, self.table.place(line), NOT_NAMED + which)
+        return self.rosters
+
+    def capacities(self) -> dict[str, int]:
+        table, column = self.table, self.columns.capacity
+        if column is None:
+            return {}
+        cells = {cell: line for (_, _, cell), line in reversed(self._seats.items())}
+        values = numerals.capacities(cells, table, column)
+        seats: dict[str, int] = {}
+        for (side, agent, cell), line in table.paced(self._seats.items()):
+            if side == "worker":
+                if values[cell] != 1:
+                    place = table.place(line, column)
+                    raise MarketError(f"{place}: a worker takes one firm. Leave the cell empty.")
+            elif (
+                seats.setdefault(self.rosters[side].get(agent) or agent, values[cell])
+                != values[cell]
+            ):
+                raise MarketError(
+                    f"{table.place(line, column)}: firm {show(agent)} has another capacity in an "
+                    "earlier row. Give it one capacity, for every profile."
+                )
+        blank = [
+            a
+            for _, s, a in table.paced(self.lines)
+            if s == "firm" and self.rosters[s].get(a) not in seats
+        ]
+        if seats and blank:
+            table.options.note(
+                f"{table.origin}: some firms, such as {show(blank[0])}, have a blank capacity; "
+                "the default is 1."
+            )
+        return seats
+
+    def _named_in(self, profile: str, side: str) -> list[str]:
+        return [a for p, s, a in self.table.paced(self.lines) if s == side and p == profile]
+
+    def _side(self, word: str, line: int, column: int) -> str:
+        side = side_of(word)
+        if side is None:
+            raise MarketError(
+                f"{self.table.place(line, column)}: {show(word)} is not a side."
+                f"{did_you_mean(word, SIDES)} Write worker or firm, or remove the row."
+            )
+        return side
+
+    def _admit(self, key: Key, line: int) -> None:
+        profile, side, agent = key
+        if not agent:
+            place = self.table.place(line, self.columns.agent)
+            raise MarketError(f"{place}: the name is blank. Fill it in, or remove the row.")
+        if profile not in self._profiles:
+            place = self.table.place(line, self.columns.profile)
+            if not profile and self._profiles:
+                raise MarketError(f"{place}: the profile is blank. Fill it in.")
+            likeness = profile_likeness(profile)
+            for earlier in (p for p, like in self._profiles.items() if like == likeness):
+                raise MarketError(
+                    f"{place}: profile {show(profile)} is spelt {show(earlier)} above. "
+                    "Spell it one way."
+                )
+            self._profiles[profile] = likeness
+            if len(self._profiles) > limits.MAX_PROFILES:
+                raise MarketError(f"{place}: over {limits.MAX_PROFILES:,} profiles. Use fewer.")
+        self.lines[key] = line
+        if len(self.lines) > limits.MAX_AGENTS:  # Until then no side can have too many.
+            if self._agents:
+                self._agents[profile, side] += 1
+            else:
+                self._agents.update(key[:2] for key in self.table.paced(self.lines))
+            require_few(self._agents[profile, side], side, self.table.origin)

@@ -1,0 +1,134 @@
+"""The wide and long layouts: a row for each list, or a row for each entry of a list."""
+
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from robust_cp.errors import MarketError, show
+from robust_cp.formats.assembly.draft import Draft
+from robust_cp.formats.layouts import numerals
+from robust_cp.formats.layouts.choices import NOT_NAMED, Repeats, choice_columns, choice_lists
+from robust_cp.formats.layouts.headcount import count_both_sides
+from robust_cp.formats.layouts.owners import Columns, Key, Owners, Rosters
+from robust_cp.formats.parsing.headings import OTHER, SIDES, is_choice, role
+from robust_cp.formats.parsing.table import Row, Table, cell_at
+
+
+def table_draft(table: Table, rosters: Rosters | None) -> Draft:
+    """A table with both sides. `rosters` are the agents of the first file, if this is a later."""
+    if not table.find_header(lambda cells: {"side", "agent"} <= set(map(role, cells))):
+        line, cells = max(table.head, key=lambda row: len(row[1]))
+        raise MarketError(
+            f"{table.origin}: no header with the columns 'side' and 'agent' (found {show(cells)} "
+            f"in {table.line(line)}). Add them; or, if the file holds one side, give "
+            "--workers FILE --firms FILE."
+        )
+    named = [c for c in table.columns("agent") if table.heading(c).casefold() == "agent"]
+    side, agent = table.column("side"), named[0] if len(named) == 1 else table.column("agent")
+    if side is None or agent is None:
+        raise MarketError(f"{table.origin}: 'side' and 'agent' are needed. Do not ignore them.")
+    columns = Columns(side, agent, table.column("profile"), table.column("capacity"))
+    if not is_long(table):  # A long table's rows are not kept, so it is counted as it is read.
+        count_both_sides(table, side, agent)
+    return Draft(table.origin, read_lists(table, columns, rosters))
+
+
+def read_lists(table: Table, columns: Columns, rosters: Rosters | None) -> dict[str, Any]:
+    """The table's profiles and capacities, as in the JSON document."""
+    owners = Owners(table, columns)
+    repeats = Repeats()
+    lists = (_long if is_long(table) else _wide)(table, owners, rosters, repeats)
+    profiles: dict[str, dict[str, Any]] = {}
+    for profile, side, agent in table.paced(owners.lines):
+        if profile not in profiles:
+            profiles[profile] = {"name": profile or None, "workers": {}, "firms": {}}
+        name = owners.rosters[side].get(agent)
+        profiles[profile][f"{side}s"][name] = lists[profile, side, agent]
+    repeats.note(table)
+    return {"capacities": owners.capacities(), "profiles": list(profiles.values())}
+
+
+def is_long(table: Table) -> bool:
+    choices = [
+        c
+        for c, word in enumerate(table.paced(table.header))
+        if is_choice(word) and not table.ignored(c)
+    ]
+    return len(choices) == 1 and bool(table.columns("choice") and table.columns("rank", "score"))
+
+
+def _wide(
+    table: Table, owners: Owners, rosters: Rosters | None, repeats: Repeats
+) -> dict[Key, list[Any]]:
+    by_side: dict[str, dict[Key, Row]] = {side: {} for side in SIDES}
+    for key, row in owners.rows():
+        if by_side[key[1]].setdefault(key, row) is not row:
+            raise MarketError(
+                f"{table.place(row[0])}: {key[1]} {show(key[2])} is given twice, first in "
+                f"{table.line(owners.lines[key])}. Keep one row. A table with a row for each "
+                "choice needs the columns 'choice' and 'rank' (or 'score')."
+            )
+    rosters = owners.settle(rosters)
+    lists: dict[Key, list[Any]] = {}
+    for side, keyed in by_side.items():
+        if rows := list(keyed.values()):
+            columns = choice_columns(table, rows, owners.columns.taken())
+            read = choice_lists(table, rows, columns, rosters[OTHER[side]], repeats)
+            lists.update(table.paced(zip(keyed, read, strict=True)))
+    return lists
+
+
+def _long(
+    table: Table, owners: Owners, rosters: Rosters | None, repeats: Repeats
+) -> dict[Key, list[Any]]:
+    choice_column, value_column = table.column("choice"), table.column("rank", "score")
+    assert value_column is not None
+    what = role(table.heading(value_column)) or ""
+    table.note_unused([*owners.columns.taken(), choice_column, value_column])
+    lists: dict[Key, list[Any]] = {}
+    choice_lines: dict[str, dict[str, int]] = {side: {} for side in SIDES}
+    value_lines: dict[str, int] = {}
+    for key, (line, cells) in owners.rows():
+        entries = lists.setdefault(key, [])
+        choice, value = cell_at(cells, choice_column), cell_at(cells, value_column)
+        if choice:  # A row without one names an agent whose list is empty.
+            entries += value, choice
+            choice_lines[key[1]].setdefault(choice, line)
+            value_lines.setdefault(value, line)
+    rosters = owners.settle(rosters)
+    values = numerals.numbers(
+        value_lines, table, what, lambda cell: table.place(value_lines[cell], value_column)
+    )
+    if what == "score" and min(values.values(), default=1) <= 0:
+        table.options.note(
+            f"{table.origin}: a score of 0 or less counts as a low one. "
+            "To make a pair unacceptable, remove its row."
+        )
+    names = {
+        side: {
+            cell: rosters[OTHER[side]].get(cell)
+            or rosters[OTHER[side]].require(cell, table.place(line, choice_column), NOT_NAMED)
+            for cell, line in table.paced(lines.items())
+        }
+        for side, lines in choice_lines.items()
+    }
+    for key, entries in table.paced_rows(lists.items()):
+        choices = list(map(names[key[1]].__getitem__, entries[1::2]))
+        row = ranked(list(map(values.__getitem__, entries[::2])), choices, what == "score")
+        if len(set(choices)) < len(choices):
+            row = repeats.drop(row, f"for {key[1]} {show(key[2])}")
+        lists[key] = row
+    return lists
+
+
+def ranked(values: list[float], names: list[str], high_is_good: bool) -> list[Any]:
+    """The names, best first, with equal values tied.
+
+    >>> ranked([2, 1, 2], ["a", "b", "c"], False)
+    ['b', ['a', 'c']]
+    """
+    pairs = sorted(zip(values, names, strict=True), key=itemgetter(0), reverse=high_is_good)
+    if len(set(values)) == len(values):
+        return list(map(itemgetter(1), pairs))
+    ties = ([name for _, name in tie] for _, tie in groupby(pairs, itemgetter(0)))
+    return [tie if len(tie) > 1 else tie[0] for tie in ties]

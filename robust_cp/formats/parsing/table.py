@@ -1,0 +1,178 @@
+"""A table's rows, whether they came from delimited text or from a workbook."""
+
+import shlex
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, show
+from robust_cp.formats.limits import HEAD
+from robust_cp.formats.options import Options
+from robust_cp.formats.parsing.cells import Cleaner, clean
+from robust_cp.formats.parsing.headings import folded, role
+from robust_cp.market.pacing import BATCH, paced, paced_in_batches
+
+T = TypeVar("T")
+Row: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
+
+
+class Table:
+    """Cleaned rows, without the empty ones and without padding on the right. Read `body` once.
+
+    `separator` is None for a workbook. `again` gives the rows afresh; only a file with more
+    lines than a side may have agents needs it.
+    """
+
+    def __init__(
+        self,
+        origin: str,
+        rows: Iterable[Row],
+        separator: str | None,
+        options: Options,
+        again: Callable[[], Iterable[Row]] | None = None,
+    ) -> None:
+        self.origin, self.separator, self.options = origin, separator, options
+        self._rest = _filled(rows, Cleaner().__getitem__, options.deadline)
+        self._again, self.is_very_long = again, again is not None
+        self.head = list(islice(self._rest, HEAD))
+        self.header: list[str] = []
+        self._start = 0
+
+    def find_header(self, fits: Callable[[list[str]], bool]) -> bool:
+        """Take the first row that fits as the header. What stands above it is a title."""
+        found = next(
+            (i for i, (_, cells) in enumerate(self.paced_rows(self.head)) if fits(cells)), None
+        )
+        if found is not None:
+            self.start_after(found)
+        return found is not None
+
+    def start_after(self, index: int, *, header: bool = True) -> None:
+        self.header, self._start = self.head[index][1] if header else [], index + 1
+
+    def body(self) -> Iterator[Row]:
+        return chain(self.paced_rows(self.sample()), self._rest)
+
+    def preview(self) -> Iterable[Row]:
+        """All rows of a very long table, none of them kept."""
+        return _filled(self._again(), clean, self.options.deadline) if self._again else ()
+
+    def paced(self, entries: Iterable[T]) -> Iterable[T]:
+        """Small items, such as cells, until the deadline."""
+        return paced_in_batches(entries, self.options.deadline)
+
+    def paced_rows(self, rows: Iterable[T]) -> Iterable[T]:
+        """Items of any size, until the deadline."""
+        return paced(rows, self.options.deadline)
+
+    def sample(self) -> list[Row]:
+        """The first rows of the body, which stay in it."""
+        return self.head[self._start :]
+
+    def load(self) -> None:
+        """Take every row into `head`, so that the body can be read again."""
+        self.head += self._rest
+
+    def margin(self) -> int:
+        """The number of empty columns on the left. A title may stand in them."""
+        rows = [cells for _, cells in self.head]
+        below_title = rows[1:] if len(rows) > 1 and len(rows[0]) == 1 else rows
+        return min(
+            next(c for c, cell in enumerate(cells) if cell) for cells in self.paced(below_title)
+        )
+
+    def heading(self, column: int) -> str:
+        return cell_at(self.header, column)
+
+    def ignored(self, column: int) -> bool:
+        heading = self.heading(column)
+        return any(
+            word == self._address(column) or (heading and _alike(word, heading))
+            for word in self.options.ignore_columns
+        )
+
+    def columns(self, *roles: str) -> list[int]:
+        return [
+            column
+            for column, heading in enumerate(self.paced(self.header))
+            if role(heading) in roles and not self.ignored(column)
+        ]
+
+    def column(self, *roles: str) -> int | None:
+        """The one column with such a heading."""
+        found = self.columns(*roles)
+        if len(found) > 1:
+            raise MarketError(
+                f"{self.origin}: {self.label(found[0])} and {self.label(found[1])} could both be "
+                f"the {roles[0]} column. Drop one, as with {self.ignoring(found[1])}."
+            )
+        return found[0] if found else None
+
+    def note_unused(self, used: Iterable[int | None]) -> None:
+        """Say which columns were passed over, in a table whose own columns are all named."""
+        taken = set(used)
+        unused = [
+            column
+            for column, heading in enumerate(self.header)
+            if heading and column not in taken and not self.ignored(column)
+        ]
+        for column in unused:
+            if role(self.heading(column)) == "beyond":
+                raise MarketError(
+                    f"{self.origin}, {self.label(column)}: a market has no lower quotas, couples "
+                    f"or lecturers. To solve it without them, add {self.ignoring(column)}."
+                )
+        if unused:
+            headings = show([self.heading(column) for column in unused])
+            self.options.note(f"{self.origin}: the columns {headings} were not used.")
+
+    def place(self, line: int, column: int | None = None) -> str:
+        place = f"{self.origin}: {self.line(line)}"
+        return place if column is None else f"{place}, {self.label(column)}"
+
+    def line(self, line: int) -> str:
+        return f"{'line' if self.separator else 'row'} {line}"
+
+    def label(self, column: int) -> str:
+        heading = self.heading(column)
+        return f"column {letters(column)}" + (f" ({show(heading)})" if heading else "")
+
+    def ignoring(self, column: int) -> str:
+        """The flag that drops this column, ready to paste."""
+        heading = self.heading(column)
+        alone = sum(_alike(heading, other) for other in self.header) == 1
+        usable = alone and heading[:1].isalpha() and heading.isprintable() and len(heading) < 60
+        return f"--ignore-column {shlex.quote(heading if usable else self._address(column))}"
+
+    def _address(self, column: int) -> str:
+        return f"{Path(self.origin).name}:{letters(column)}"
+
+
+def cell_at(cells: list[str], column: int | None) -> str:
+    return cells[column] if column is not None and column < len(cells) else ""
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet.
+
+    >>> letters(0), letters(26)
+    ('A', 'AA')
+    """
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _alike(word: str, heading: str) -> bool:
+    return (folded(word) or word) == (folded(heading) or heading)
+
+
+def _filled(
+    rows: Iterable[Row], cleaned: Callable[[str], str], deadline: Deadline
+) -> Iterator[Row]:
+    for line, raw in paced(rows, deadline):
+        cells = list(map(cleaned, raw if len(raw) <= BATCH else paced_in_batches(raw, deadline)))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells

@@ -1,0 +1,1 @@
+"""From a market or a matching to a file."""

@@ -1,0 +1,101 @@
+"""Writes a market, in the format that the file's suffix names."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from robust_cp.errors import MarketError, show
+from robust_cp.formats.files import Content, PathLike, blaming, suffix_of, write_atomic
+from robust_cp.market import Market
+
+DOCUMENTS = (".json", ".yaml", ".yml", "")  # No suffix, as in /dev/stdout, is JSON.
+TABLES = (".csv", ".tsv", ".xlsx")
+
+_ENCODE = json.JSONEncoder(ensure_ascii=False).encode
+_ENCODE_ASCII = json.JSONEncoder().encode
+
+
+def require_market_suffix(path: PathLike) -> None:
+    if suffix_of(path) not in (*DOCUMENTS, *TABLES, ".txt"):
+        raise MarketError(
+            f"{path}: a market cannot be written as {show(suffix_of(path))}. "
+            "End the name in .json, .yaml, .csv, .tsv, .xlsx or .txt."
+        )
+
+
+def write_market(path: PathLike, market: Market) -> None:
+    require_market_suffix(path)
+    with blaming(path):
+        content = _content(suffix_of(path), market)
+    write_atomic(path, content)
+
+
+def market_json(market: Market) -> str:
+    """The JSON file, with one agent's list to a line. It is ASCII, so any terminal can print it."""
+    return "".join(_json_lines(market.to_dict(), "", _ENCODE_ASCII)) + "\n"
+
+
+def readable_json(value: object) -> str:
+    """A value as a JSON file, with one entry of a mapping to a line and its letters as they are."""
+    return "".join(_json_lines(value, "", _encode_visibly)) + "\n"
+
+
+def _content(suffix: str, market: Market) -> Content:
+    if suffix in TABLES:
+        from robust_cp.formats.writers.tables import market_table
+
+        return market_table(market, suffix)
+    if suffix == ".txt":
+        from robust_cp.formats.layouts.instance_text import instance_text
+
+        return list(instance_text(market))
+    if suffix in (".yaml", ".yml"):
+        return _yaml(market.to_dict())
+    return readable_json(market.to_dict())
+
+
+def _encode_visibly(value: object) -> str:
+    text = _ENCODE(value)
+    return text if text.isprintable() else _ENCODE_ASCII(value)
+
+
+def _json_lines(value: Any, indent: str, encode: Any) -> Iterator[str]:
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        for position, (key, entry) in enumerate(value.items()):
+            yield f"{',' if position else '{'}\n{inner}{encode(key)}: "
+            if not isinstance(entry, list) or not entry or not isinstance(entry[0], dict):
+                yield from _json_lines(entry, inner, encode)
+                continue
+            for index, item in enumerate(entry):
+                yield f"{',' if index else '['}\n{inner}  "
+                yield from (
+                    _json_lines(item, inner + "  ", encode) if key == "profiles" else [encode(item)]
+                )
+            yield f"\n{inner}]"
+        yield f"\n{indent}}}"
+    else:
+        yield encode(value)
+
+
+def _yaml(document: dict[str, Any]) -> str:
+    import yaml
+
+    class Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
+
+    def represent_list(dumper: Dumper, row: list[Any]) -> Any:
+        of_names = not row or not isinstance(row[0], dict)
+        return dumper.represent_sequence("tag:yaml.org,2002:seq", row, flow_style=of_names)
+
+    def represent_text(dumper: Dumper, text: str) -> Any:
+        plain = re.fullmatch(r"[^\W\d][\w .-]*", text)
+        return dumper.represent_scalar("tag:yaml.org,2002:str", text, None if plain else '"')
+
+    if re.search(r"[\ud800-\udfff]", _ENCODE(document)):
+        raise MarketError("YAML cannot hold half a surrogate pair. Write it as .json.")
+    Dumper.add_representer(list, represent_list)
+    Dumper.add_representer(str, represent_text)
+    return yaml.dump(document, Dumper=Dumper, sort_keys=False, allow_unicode=True, width=2**30)

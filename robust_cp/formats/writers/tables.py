@@ -1,0 +1,125 @@
+"""Markets and matchings as tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from robust_cp.errors import MarketError, show
+from robust_cp.formats import limits
+from robust_cp.formats.files import Content
+from robust_cp.formats.layouts.owners import profile_likeness
+from robust_cp.formats.parsing.cells import spell
+from robust_cp.formats.parsing.delimited import delimited_text
+from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS
+from robust_cp.market import UNMATCHED, Assignment, Lists, Market
+from robust_cp.stability import ranks
+
+_OWNER = ["side", "agent", "profile", "capacity"]
+
+
+class _Block(NamedTuple):
+    """One side's lists in one profile, with its names as cells."""
+
+    side: str
+    profile: str
+    lists: Lists
+    own: list[str]
+    others: list[str]
+    capacities: Sequence[int | None]
+
+    def owners(self) -> Iterator[tuple[int, list[object]]]:
+        for agent, name in enumerate(self.own):
+            yield agent, [self.side, name, self.profile, self.capacities[agent]]
+
+
+def market_table(market: Market, suffix: str) -> Content:
+    """Every profile in full: wide, or long where a sheet or a tie's cell could not hold it."""
+    names = [profile.name for profile in market.profiles]
+    if len(set(map(profile_likeness, names))) < len(names):
+        raise MarketError(f"a table cannot tell the profiles {show(names)} apart. Write .json.")
+    if not len(market.workers) + len(market.firms):
+        raise MarketError("a table cannot hold a market without agents. Write .json.")
+    typed = suffix == ".xlsx"
+    workers, firms = spell(market.workers.all, typed=typed), spell(market.firms.all, typed=typed)
+    blocks = []
+    for profile, name in zip(market.profiles, spell(names, typed=typed), strict=True):
+        blocks += [
+            _Block("worker", name, profile.workers, workers, firms, [None] * len(workers)),
+            _Block("firm", name, profile.firms, firms, workers, market.capacities.tolist()),
+        ]
+    width = max(int(block.lists.entry_ranks().max(initial=1)) for block in blocks)
+    if width + len(_OWNER) <= limits.SHEET_COLUMNS and all(map(_ties_fit, blocks)):
+        header = [*_OWNER, *(f"choice {rank + 1}" for rank in range(width))]
+        height = sum(len(block.own) for block in blocks)
+        return _content("market", header, _wide(blocks), height, suffix)
+    height = sum(int(block.lists.lengths.clip(1).sum()) for block in blocks)
+    return _content("market", [*_OWNER, "choice", "rank"], _long(blocks), height, suffix)
+
+
+def matching_table(market: Market, assignment: Assignment, suffix: str, *, proved: bool) -> Content:
+    """A row for each worker: its firm, and the rank that each gives the other in each profile."""
+    typed = suffix == ".xlsx"
+    firms = spell(market.firms.all, typed=typed)
+    header = ["worker", "firm"]
+    columns: list[Sequence[object]] = [
+        spell(market.workers.all, typed=typed),
+        [None if firm == UNMATCHED else firms[firm] for firm in assignment.tolist()],
+    ]
+    for profile in market.profiles:
+        for side, given in zip(("worker", "firm"), ranks(profile, assignment), strict=True):
+            header += spell([f"{side}'s rank in {profile.name}"], typed=typed)
+            columns.append([rank or None for rank in given.tolist()])
+    if not proved:
+        header.append(STATUS)
+        columns.append([NOT_PROVED] * len(assignment))
+    return _content("matching", header, zip(*columns, strict=True), len(assignment), suffix)
+
+
+def _ties_fit(block: _Block) -> bool:
+    if block.lists.strict:
+        return True
+    if any("=" in name for name in block.others):
+        return False
+    widths = [len(name) + 3 for name in block.others]
+    return all(
+        sum(map(widths.__getitem__, tie)) <= limits.SHEET_CELL
+        for agent in range(len(block.own))
+        for tie in block.lists.groups(agent)
+    ) and not any(name.startswith("'") for name in block.others)
+
+
+def _wide(blocks: list[_Block]) -> Iterator[list[object]]:
+    for block in blocks:
+        name = block.others.__getitem__
+        for agent, owner in block.owners():
+            if block.lists.strict:
+                yield [*owner, *map(name, block.lists.row(agent).tolist())]
+            else:
+                yield [*owner, *(" = ".join(map(name, tie)) for tie in block.lists.groups(agent))]
+
+
+def _long(blocks: list[_Block]) -> Iterator[list[object]]:
+    for block in blocks:
+        for agent, owner in block.owners():
+            row, row_ranks = block.lists.row(agent).tolist(), block.lists.row_ranks(agent).tolist()
+            if not row:
+                yield [*owner, None, None]
+            for other, rank in zip(row, row_ranks, strict=True):
+                yield [*owner, block.others[other], rank]
+
+
+def _content(
+    title: str, header: list[str], rows: Iterable[Sequence[object]], height: int, suffix: str
+) -> Content:
+    def table() -> Iterator[Sequence[object]]:
+        yield header
+        yield from rows
+
+    if suffix != ".xlsx":
+        return delimited_text(table(), "\t" if suffix == ".tsv" else ",")
+    if height >= limits.SHEET_ROWS:
+        raise MarketError(
+            f"{height:,} rows do not fit a sheet, which holds {limits.SHEET_ROWS:,}. Write .csv."
+        )
+    from robust_cp.formats.parsing.workbook import workbook_bytes
+
+    return workbook_bytes(title, table())

@@ -1,0 +1,1 @@
+"""Runs many markets, on many cores or machines, and reports and shrinks what fails."""

@@ -1,0 +1,91 @@
+"""Turns findings into small fixtures that carry the right answer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from robust_cp.deadline import Deadline
+from robust_cp.market import Market, Problem
+from robust_cp.market.document import Expected
+from robust_cp.verify.campaigns.shrink import shrink
+from robust_cp.verify.campaigns.tally import Finding
+from robust_cp.verify.comparison.compare import examine
+from robust_cp.verify.comparison.record import LARGE_ENTRIES, Exam, Fault, Watch
+from robust_cp.verify.plan import ALL_METHODS, EXTRAS, SOLVER, Plan
+
+# Probes are counted, so that the result is the same on every machine. The clock is a backstop
+# for slow solvers and large files.
+PROBES, SECONDS = 3_000, 60.0
+HANG_PROBES = 3
+PROBE_SECONDS = 1.0  # for a call on a small market, where a wrong method may never end
+HURRIED = 0.05  # seconds
+FAILURES = ("crash", "hang", "garbage")  # as against a wrong answer
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    finding: Finding
+    problem: Problem  # its market's `expected` holds the right answer
+    fault: Fault  # what goes wrong on this smaller market
+
+
+def representatives(findings: Iterable[Finding]) -> list[Finding]:
+    """For each method and kind of fault, the finding on the smallest market."""
+    chosen: dict[tuple[str, str], Finding] = {}
+    for finding in sorted(findings, key=lambda f: (f.kind in FAILURES, f.agents, *in_order(f))):
+        chosen.setdefault((finding.method, finding.kind), finding)
+    return list(chosen.values())
+
+
+def in_order(finding: Finding) -> tuple[bool, int | str, str]:
+    """A sort key: files first, then markets by number."""
+    return isinstance(finding.source, int), finding.source, finding.method
+
+
+def counterexample(
+    finding: Finding, problem: Problem, plan: Plan, *, shrinking: bool = True
+) -> Counterexample:
+    fault = Fault(finding.method, finding.kind, finding.detail)
+    if finding.method == SOLVER:
+        plan = replace(plan, methods=())
+    elif finding.method in (*ALL_METHODS, *EXTRAS):
+        # With both other oracles beside it, an oracle at fault is outvoted.
+        voters = ("sat", "cpsat", "brute") if finding.method in ("sat", "brute") else ()
+        plan = replace(plan, methods=(finding.method, *voters), solver=None)
+    else:  # A wrong `expected` belongs to its file, and a fatal market must not run here.
+        return Counterexample(finding, problem, fault)
+
+    clock, probes, hangs = Deadline(SECONDS), 0, 0
+    watch, probing = Watch(clock), plan
+    if isinstance(finding.source, int) and problem.market.entries <= LARGE_ENTRIES:
+        probing = replace(plan, time_limit=min(plan.time_limit, PROBE_SECONDS))
+    last: Exam | None = None
+
+    def fails(market: Market) -> bool:
+        nonlocal probes, hangs, last, fault
+        if not plan.scope.covers(market):
+            return False
+        # Once a question has shown the fault, the others would only slow the search down.
+        probed = replace(problem, market=market)
+        exam = examine(probed, probing, thorough=True, watch=watch, focus=fault.focus)
+        probes += 1
+        for found in exam.faults:
+            hangs += found.kind == "hang"
+            alike = found.kind == finding.kind or {found.kind, finding.kind}.isdisjoint(FAILURES)
+            if found.method == finding.method and alike:
+                last, fault = exam, found
+                return True
+        return False
+
+    def go_on() -> bool:
+        return shrinking and probes < PROBES and hangs < HANG_PROBES and clock.remaining() > 0
+
+    market = shrink(problem.market, fails, go_on)
+    if last is None:  # Without time to shrink there is little for the right answer either.
+        limit = plan.time_limit if shrinking else HURRIED
+        last = examine(problem, replace(plan, methods=("sat",), solver=None, time_limit=limit))
+    expected = None
+    if last.evidence.complete:
+        answer = tuple(sorted(last.evidence.known))
+        expected = Expected(len(answer), answer, problem.ties, problem.independent)
+    market = replace(market, description=f"{fault.method} {fault.detail}", expected=expected)
+    return Counterexample(finding, replace(problem, market=market), fault)

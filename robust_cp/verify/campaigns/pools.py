@@ -1,0 +1,185 @@
+"""Where batches run: in this process, on local cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, show
+from robust_cp.verify import outside
+from robust_cp.verify.campaigns.tally import Batch, Tally, run_batch
+from robust_cp.verify.plan import Plan
+
+CONNECT_SECONDS = 10
+DESERTED_SECONDS = 60  # for a cluster to replace its last worker
+MAX_WINDOWS_JOBS = 61  # the most that a process pool can wait for there
+
+
+class Pool:
+    """Runs each batch here and now."""
+
+    lost: tuple[type[BaseException], ...] = ()  # what a batch raises when its worker died
+
+    def width(self) -> int:
+        """How many batches to keep in flight. Raises `MarketError` if none can run any more."""
+        return 1
+
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
+        """Run the batch, starting no market of it after `seconds`."""
+        future: Future[Tally] = Future()
+        future.set_result(run_batch(plan, batch, seconds))
+        return future
+
+    def close(self) -> None:
+        pass
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        self.close()
+
+
+class LocalPool(Pool):
+    lost = (BrokenProcessPool,)
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = min(jobs, MAX_WINDOWS_JOBS) if sys.platform == "win32" else jobs
+        self._bystanders = set(multiprocessing.active_children())
+        self._executor = self._start()
+
+    def width(self) -> int:
+        return 2 * self._jobs
+
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
+        with _deaf_to_ctrl_c():
+            try:
+                return self._executor.submit(run_batch, plan, batch, seconds)
+            except BrokenProcessPool:
+                self.close()
+                self._executor = self._start()
+                return self._executor.submit(run_batch, plan, batch, seconds)
+
+    def close(self) -> None:
+        for worker in set(multiprocessing.active_children()) - self._bystanders:
+            worker.terminate()
+        self._executor.shutdown(cancel_futures=True)
+
+    def _start(self) -> Executor:
+        # Forking a process that has run solver threads is not safe.
+        return ProcessPoolExecutor(self._jobs, multiprocessing.get_context("spawn"), _start_worker)
+
+
+@dataclass(frozen=True)
+class _BatchCall:
+    """Unpickling it runs the batch.
+
+    So a Dask task is `pickle.loads` of some bytes, and names nothing of ours. A scheduler needs
+    no robust-cp, and a worker without it raises an ordinary error instead of dying in silence.
+    """
+
+    plan: Plan
+    batch: Batch
+    seconds: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return run_batch, (self.plan, self.batch, self.seconds)
+
+
+class DaskPool(Pool):
+    """Dask itself hands a dead worker's batches to another. `tell` hears when none is there."""
+
+    def __init__(self, address: str, tell: Callable[[str], object]) -> None:
+        try:
+            from distributed import Client, KilledWorker
+        except ImportError:
+            raise MarketError(
+                "--scheduler needs Dask. In robust-cp's folder, run pip install '.[dask]'."
+            ) from None
+        try:
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise MarketError(
+                f"--scheduler: no scheduler answers at {show(address)} ({error}). "
+                "Start one with `dask scheduler`, and give the address that it prints."
+            ) from None
+        self._executor = self._client.get_executor(pure=False)
+        self.lost = (KilledWorker,)
+        self._tell = tell
+        self._wait: Deadline | None = None  # runs while the cluster has no worker
+        self._had_workers = False
+
+    def width(self) -> int:
+        threads = int(sum(self._client.nthreads().values()))
+        if threads:
+            self._had_workers, self._wait = True, None
+        elif self._wait is None and self._had_workers:
+            self._tell(f"The last worker has gone. Waiting {DESERTED_SECONDS} s for another.")
+            self._wait = Deadline(DESERTED_SECONDS)
+        elif self._wait is None:  # Workers may sit in a queue for hours before they start.
+            self._tell("The scheduler has no worker yet. Start some with `dask worker`.")
+            self._wait = Deadline()
+        elif not self._wait.remaining():
+            raise MarketError("--scheduler: no worker is left. Start some with `dask worker`.")
+        return 2 * max(1, threads)
+
+    def submit(self, plan: Plan, batch: Batch, seconds: float) -> Future[Tally]:
+        call = pickle.dumps(_BatchCall(plan, batch, seconds))
+        future: Future[Tally] = self._executor.submit(pickle.loads, call)
+        return future
+
+    def close(self) -> None:
+        with suppress(TimeoutError):
+            self._client.close(timeout=1)
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        # What a lost scheduler raises depends on the call that notices it.
+        lost = isinstance(error, CancelledError | OSError) or self._client.status != "running"
+        self.close()
+        if isinstance(error, ModuleNotFoundError):
+            raise MarketError(
+                f"--scheduler: a worker cannot import what it needs ({error}). "
+                "Install robust-cp in the Python of every worker."
+            ) from None
+        if lost and isinstance(error, Exception):
+            raise MarketError("--scheduler: the connection was lost. Start it again.") from None
+
+
+def local_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers started inside inherit the blocked signal; stopping them is the parent's job."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker() -> None:
+    def leave(*_: object) -> None:
+        outside.abandon()
+        os._exit(1)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            leave()
+
+    signal.signal(signal.SIGTERM, leave)
+    threading.Thread(target=follow_parent, daemon=True).start()

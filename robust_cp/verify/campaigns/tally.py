@@ -1,0 +1,136 @@
+"""Runs a batch of markets and adds up the results. Sums do not depend on the order of batches."""
+
+import math
+from collections import Counter
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from robust_cp import __version__
+from robust_cp.deadline import Deadline
+from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
+from robust_cp.market import Problem
+from robust_cp.verify.comparison.classes import classify
+from robust_cp.verify.comparison.compare import examine
+from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, UNWATCHED, Exam, Watch
+from robust_cp.verify.plan import ALL_METHODS, Plan
+
+Batch = tuple[int, int]  # markets start to stop - 1
+MAX_HANGS = 3  # Each costs the whole time limit, so a run ends after this many.
+GRACE = 1.0  # seconds that a market under way may take past the end of the run
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`source` is a market's number in the plan, or its file."""
+
+    source: int | str
+    method: str
+    kind: str
+    detail: str
+    agents: int
+
+
+@dataclass
+class Tally:
+    """`unconfirmed` counts the markets on which no oracle could be compared with anything."""
+
+    instances: int = 0
+    unconfirmed: int = 0
+    files_cut_short: int = 0
+    rows: Counter[tuple[str, str]] = field(default_factory=Counter)  # by method and status
+    classes: Counter[str] = field(default_factory=Counter)
+    census: Counter[tuple[int, int]] = field(default_factory=Counter)  # by profiles and count
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def hung(self) -> bool:
+        return sum(finding.kind == "hang" for finding in self.findings) >= MAX_HANGS
+
+    def add(self, other: "Tally") -> None:
+        self.instances += other.instances
+        self.unconfirmed += other.unconfirmed
+        self.files_cut_short += other.files_cut_short
+        self.rows.update(other.rows)
+        self.classes.update(other.classes)
+        self.census.update(other.census)
+        self.findings += other.findings
+
+    def record(
+        self,
+        source: int | str,
+        problem: Problem,
+        plan: Plan,
+        weight: int = 1,
+        watch: Watch = UNWATCHED,
+    ) -> None:
+        """Examine one market. A file gets every comparison.
+
+        A numbered market that the clock cuts short is left out, unless it has shown a fault.
+        """
+        market, is_file = problem.market, isinstance(source, str)
+        exam = examine(problem, plan, thorough=is_file, watch=watch)
+        if exam.cut_short and not is_file and not exam.faults:
+            return
+        if plan.exhaustive is None:
+            self.classes.update(_classes(exam))
+        elif exam.count is not None:
+            self.census[len(market.profiles), exam.count] += weight
+        if exam.cut_short and is_file:
+            self.files_cut_short += 1
+        oracles = (name for name, method in ALL_METHODS.items() if method.oracle)
+        if all(exam.status.get(name, SKIPPED) in (OUTSIDE, SKIPPED) for name in oracles):
+            self.unconfirmed += 1
+        self.instances += 1
+        self.rows.update(exam.status.items())
+        agents = len(market.workers) + len(market.firms)
+        self.findings += [Finding(source, f.method, f.kind, f.detail, agents) for f in exam.faults]
+
+    def to_json(self) -> dict[str, Any]:
+        counters = {
+            name: list(getattr(self, name).items()) for name in ("rows", "classes", "census")
+        }
+        return {
+            "instances": self.instances,
+            "unconfirmed": self.unconfirmed,
+            **counters,
+            "findings": list(map(asdict, self.findings)),
+        }
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Tally":
+        return cls(
+            instances=int(saved["instances"]),
+            unconfirmed=int(saved["unconfirmed"]),
+            rows=Counter({tuple(key): number for key, number in saved["rows"]}),
+            classes=Counter(dict(saved["classes"])),
+            census=Counter({tuple(key): number for key, number in saved["census"]}),
+            findings=[Finding(**finding) for finding in saved["findings"]],
+        )
+
+
+def _classes(exam: Exam) -> list[str]:
+    """They only describe the run, so running out of time on them does not make it incomplete."""
+    with exam.attempt("classes", "sorting the market"), suppress(TimeLimitError, TooLargeError):
+        deadline = exam.deadline(exam.ration("classes") if exam.large else exam.time_limit)
+        deadline.check()
+        return classify(exam, deadline)
+    return []
+
+
+def run_batch(plan: Plan, batch: Batch, seconds: float = math.inf) -> Tally:
+    """The batch's first market, and as many more as can be started within `seconds`."""
+    clock, watch = Deadline(seconds), Watch(Deadline(seconds + GRACE))
+    if plan.version != __version__:
+        raise MarketError(
+            f"A worker runs robust-cp {__version__}, not {plan.version}. Install the same on all."
+        )
+    if plan.solver is not None:
+        plan.solver.require_present()
+    tally = Tally()
+    for index in range(*batch):
+        problem, weight = plan.problem(index)
+        tally.record(index, problem, plan, weight, watch)
+        if tally.hung or not clock.remaining():
+            break
+    return tally

@@ -1,0 +1,1 @@
+"""Judges every method on one market."""

@@ -1,0 +1,144 @@
+"""Chooses the questions that each method gets on a market, and compares the replies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from robust_cp.market import OBJECTIVES, Problem
+from robust_cp.market.objectives import objective_rule
+from robust_cp.verify.comparison.evidence import Evidence
+from robust_cp.verify.comparison.record import AGREED, SKIPPED, Exam
+from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply, ask, complaint
+from robust_cp.verify.plan import ALL_METHODS, AUTO, SOLVER
+
+# These start slowly, or list every matching to find the best.
+ASKED_ONCE = ("cpsat", "brute", AUTO)
+
+
+@dataclass
+class Interview:
+    """The questions put to some `rows` about one problem, which `evidence` describes.
+
+    `context` opens the detail of each fault. `needed` is a question that the rows must answer
+    if no listing does, so that another reply can be judged.
+    """
+
+    exam: Exam
+    evidence: Evidence
+    rows: Sequence[str]
+    thorough: bool
+    context: str = ""
+    needed: Question = DECISION
+    replies: list[Reply] = field(default_factory=list)
+
+    def run(self) -> None:
+        """Ask, the easier questions first and the oracles before the others."""
+        rows = sorted(self.rows, key=lambda row: row == AUTO or not ALL_METHODS[row].oracle)
+        chosen = {row: self._questions_for(row) for row in rows}
+        for question in dict.fromkeys([DECISION, self.needed, *OPTIMA]):
+            if self.exam.focus is not None and self.exam.focus.question != str(question):
+                continue
+            waiting = [row for row in rows if question in chosen[row] and self._fit(row, question)]
+            while waiting and self._comparable(question, waiting):
+                row = waiting.pop(0)
+                if self.exam.sound(row):
+                    reply = self.new_reply(row, question)
+                    with self.exam.attempt(
+                        row, f"{self.context}{question}", reply.focus
+                    ) as deadline:
+                        ask(reply, deadline)
+
+    def new_reply(self, row: str, question: Question, stage: str = "") -> Reply:
+        """An empty reply, which `judge` will look at."""
+        problem = self._with_costs if question.with_costs else self.evidence.problem
+        self.replies.append(Reply(row, question, problem, stage))
+        return self.replies[-1]
+
+    def answered(self, question: Question) -> set[str]:
+        """The rows that have given an answer to it."""
+        return {r.row for r in self.replies if r.question == question and r.finished}
+
+    def judge(self) -> None:
+        """Hold every reply against the listings or, failing those, against the other replies."""
+        exam, evidence = self.exam, self.evidence
+        if not evidence.complete:
+            self._learn_from_replies()
+        best: dict[Question, tuple[int, int] | None] = {DECISION: None}
+        for reply in self.replies:
+            question = reply.question
+            with exam.attempt(reply.row):
+                if question.objective is not None and question not in best:
+                    best[question] = evidence.best_score(reply.problem, question.objective)
+                proved = evidence.complete or bool(self.answered(question))
+                if fault := complaint(exam, evidence, reply, best[question], proved):
+                    kind, detail = fault
+                    stage = f"by {reply.stage} alone " if reply.stage else ""
+                    exam.fault(reply.row, kind, self.context + stage + detail, reply.focus)
+                elif reply.finished and not self.context:
+                    exam.mark(reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED)
+
+    @cached_property
+    def _with_costs(self) -> Problem:
+        rng, problem = self.exam.rng("costs"), self.evidence.problem
+        lists = problem.market.profiles[0].workers
+        pairs = zip(lists.owners().tolist(), lists.items.tolist(), strict=True)
+        costs = rng.choices(range(-9, 10), k=len(lists.items))
+        return replace(problem, costs=dict(zip(pairs, costs, strict=True)))
+
+    def _questions_for(self, row: str) -> list[Question]:
+        exam, evidence = self.exam, self.evidence
+        objectives = OBJECTIVES if row == AUTO else ALL_METHODS[row].objectives
+        able = [DECISION, *(question for question in OPTIMA if question.objective in objectives)]
+        # With one matching or none, every objective has the same answer.
+        settled = evidence.complete and len(evidence.known) <= 1
+        if exam.large:
+            if row == AUTO or settled:  # `auto` would only repeat a method.
+                able = [DECISION]
+            if row in evidence.listers or row in self.answered(DECISION):
+                able.remove(DECISION)
+            return able
+        if self.thorough or len(able) <= 3:
+            return able
+        if not evidence.complete:  # Replies are all that replies can be compared with.
+            shared = DECISION, self.needed, exam.rng("shared question").choice(OPTIMA)
+            return [question for question in able if question in shared]
+        rng = exam.rng(f"questions for {row}{self.context}")
+        if settled or row in ASKED_ONCE or self.context:
+            return [rng.choice(able)]
+        return able if exam.problem.has_rotations else [DECISION, rng.choice(able[1:])]
+
+    def _fit(self, row: str, question: Question) -> bool:
+        """Whether the row is in a state to take the question."""
+        rationed = self.exam.large and question not in (DECISION, self.needed)
+        if rationed and self.exam.ration(row) == 0:
+            return False
+        return self.exam.sound(row)
+
+    def _comparable(self, question: Question, waiting: Sequence[str]) -> bool:
+        """Whether an answer could still be compared with something. A lone optimum cannot."""
+        if not self.exam.large or self.evidence.complete or question in (DECISION, self.needed):
+            return True
+        return len(self.answered(question)) + len(waiting) > 1
+
+    def _learn_from_replies(self) -> None:
+        evidence = self.evidence
+        for reply in self.replies:
+            with self.exam.attempt(reply.row):
+                for assignment in (*reply.matchings.values(), reply.answer):
+                    if assignment is not None:
+                        evidence.accepts(assignment)
+            objective = reply.question.objective
+            if reply.finished and reply.row != SOLVER:
+                evidence.solvable = bool(evidence.known)
+                if objective is not None and objective_rule(objective).places_most_first:
+                    evidence.largest_is_known = True
+
+    def _has_second_opinion(self, reply: Reply) -> bool:
+        """Whether another method has confirmed the reply."""
+        if self.evidence.complete:
+            return bool(self.evidence.listers - {reply.row})
+        if reply.row == SOLVER and reply.question != DECISION:
+            return bool(self.answered(reply.question) - {SOLVER, AUTO})
+        own = reply.row if reply.result is None else reply.result.method
+        others = (r for r in self.replies if r.finished and r.row not in (own, AUTO, SOLVER))
+        return any((other.answer is None) == (reply.answer is None) for other in others)

@@ -1,0 +1,87 @@
+"""The kinds of market that a run should reach, so that its agreement means something."""
+
+from dataclasses import replace
+
+from robust_cp import solving
+from robust_cp.algorithms import polytope, rooms
+from robust_cp.cutoffs.search import Search
+from robust_cp.deadline import Deadline
+from robust_cp.lattice import order
+from robust_cp.lattice.linking import link
+from robust_cp.lattice.rotations import rotations
+from robust_cp.market.objectives import SIDES
+from robust_cp.verify.comparison.evidence import key_of, size_of
+from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, Exam
+
+CLASSES = {
+    "none": "no robust matching",
+    "one": "exactly one",
+    "many": "several",
+    "inside": "robust only strictly inside every profile's lattice",
+    "not_sublattice": "not a sublattice",
+    "contested": "contested pairs",
+    "contested_with_capacities": "contested pairs, with capacities",
+    "rooms_differ": "the rooms differ",
+    "lp_feasible_yet_none": "LP feasible, yet none",
+    "third_profile": "decided by the third profile alone",
+    "weak": "ties under weak",
+    "weak_profiles": "ties under weak, with several profiles",
+    "weak_none": "ties under weak, and none",
+    "weak_sizes_differ": "ties under weak, and matchings of different sizes",
+    "weak_bound_not_reached": "ties under weak, and the flow bound is not reached",
+    "weak_solvers_only": "ties under weak, past exhaustive search",
+}
+LP_SIZE = 12
+
+
+def classify(exam: Exam, deadline: Deadline) -> list[str]:
+    problem, market, evidence = exam.problem, exam.problem.market, exam.evidence
+    if evidence.solvable is None:
+        return []
+    listed = evidence.listed() if evidence.complete and market.strict else []
+    weak = problem.ties_in_force == "weak"
+    contested = problem.has_rotations and min(market.type) > 1 and link(problem, deadline).contested
+    two_sided = market.classic and min(market.type) > 1
+    none = not evidence.solvable
+    reached = {
+        "none": none,
+        "one": exam.count == 1,
+        "many": evidence.solvable and exam.count != 1,
+        "inside": listed and _inside(exam),
+        "not_sublattice": contested
+        and len(listed) > 1
+        and any(order.sublattice_witness(profile, listed) for profile in market.profiles),
+        "contested": contested,
+        "contested_with_capacities": contested and market.capacities.max() > 1,
+        "rooms_differ": two_sided
+        and any(rooms.outcome(problem, deadline, side) == "differ" for side in SIDES),
+        "lp_feasible_yet_none": none
+        and two_sided
+        and len(market.workers) <= LP_SIZE
+        and polytope.feasible(problem, deadline),
+        "third_profile": none and len(market.profiles) == 3 and _two_agree(exam, deadline),
+        "weak": weak,
+        "weak_profiles": weak and len(market.profiles) > 1,
+        "weak_none": weak and none,
+        "weak_sizes_differ": len(set(map(size_of, evidence.known))) > 1,
+        "weak_bound_not_reached": weak
+        and not none
+        and evidence.largest_is_known
+        and Search(problem, deadline).placed_bound > evidence.most_placed,
+        "weak_solvers_only": weak and exam.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
+    }
+    return [name for name in CLASSES if reached[name]]
+
+
+def _inside(exam: Exam) -> bool:
+    market = exam.problem.market
+    for profile in market.profiles:
+        walk = rotations(profile.workers, profile.firms, market.capacities)
+        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & exam.evidence.known:
+            return False
+    return True
+
+
+def _two_agree(exam: Exam, deadline: Deadline) -> bool:
+    two = replace(exam.problem.market, profiles=exam.problem.market.profiles[:2])
+    return solving.any_matching(replace(exam.problem, market=two), deadline) is not None

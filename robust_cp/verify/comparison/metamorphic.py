@@ -1,0 +1,83 @@
+"""Checks that need no list of matchings: changes to a market whose effect is known."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from robust_cp import solving
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TimeLimitError
+from robust_cp.market import Market
+from robust_cp.verify.comparison.record import AGREED, SKIPPED, Exam
+from robust_cp.verify.plan import METAMORPHIC
+
+Document = dict[str, Any]
+SIDES = ("workers", "firms")
+SHARE = 0.05  # of the markets whose sets were compared anyway
+MAX_ENTRIES = 200_000  # Writing out a variant cannot be interrupted, and takes too long past this.
+
+
+def compare_variants(exam: Exam, deadline: Deadline, thorough: bool) -> None:
+    """Hold `auto` to the same count, or under `weak` the same decision, on each variant."""
+    market, rng = exam.problem.market, exam.rng("variants")
+    drawn = thorough or not exam.evidence.complete or rng.random() < SHARE
+    if not drawn or market.entries > MAX_ENTRIES:
+        return exam.mark(METAMORPHIC, SKIPPED)
+    if not exam.large:
+        return _compare(exam, rng, deadline)
+    try:
+        return _compare(exam, rng, exam.deadline(exam.ration(METAMORPHIC)))
+    except TimeLimitError:
+        return exam.mark(METAMORPHIC, SKIPPED)
+
+
+def _compare(exam: Exam, rng: Random, deadline: Deadline) -> None:
+    problem = exam.problem
+
+    def measure(market: Market) -> int:
+        deadline.check()
+        variant = replace(problem, market=market)
+        if not problem.has_rotations:  # Counting would mean listing.
+            return int(solving.any_matching(variant, deadline) is not None)
+        return solving.total(variant, deadline)
+
+    original = measure(problem.market)
+    for change, document, power in variants(problem.market, rng):
+        if (found := measure(Market.from_dict(document))) != original**power:
+            detail = f"{change} gives {found} where {original**power} is due"
+            return exam.fault(METAMORPHIC, "invariance", detail)
+    return exam.mark(METAMORPHIC, AGREED)
+
+
+def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]:
+    """Each change, the changed market, and the power to which it raises the count."""
+    document = market.to_dict(full=True)
+    profiles = [{side: profile[side] for side in SIDES} for profile in document["profiles"]]
+    seats = document.get("capacities", {})
+
+    def shuffled(lists: Document) -> Document:
+        return dict(rng.sample(list(lists.items()), len(lists)))
+
+    renamed = [{side: shuffled(_marked(p[side])) for side in SIDES} for p in profiles]
+    renamed_seats = {"+" + firm: capacity for firm, capacity in seats.items()}
+    yield "renaming", {"profiles": renamed, "capacities": renamed_seats}, 1
+    if not seats:
+        swapped = [{"workers": p["firms"], "firms": p["workers"]} for p in profiles]
+        yield "swapping the sides", {"profiles": swapped}, 1
+    yield "reordering the profiles", {"profiles": profiles[::-1], "capacities": seats}, 1
+    repeated = [*profiles, rng.choice(profiles)]
+    yield "repeating a profile", {"profiles": repeated, "capacities": seats}, 1
+    union = [
+        {side: {**_marked(p[side], "-"), **copy[side]} for side in SIDES}
+        for p, copy in zip(profiles, renamed, strict=True)
+    ]
+    union_seats = {"-" + firm: capacity for firm, capacity in seats.items()} | renamed_seats
+    yield "a disjoint union with itself", {"profiles": union, "capacities": union_seats}, 2
+
+
+def _marked(lists: Document, mark: str = "+") -> Document:
+    return {
+        mark + agent: [mark + x if isinstance(x, str) else [mark + y for y in x] for x in row]
+        for agent, row in lists.items()
+    }

@@ -1,0 +1,160 @@
+"""The record of one market's examination: what each row did, and what was found."""
+
+import time
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from random import Random
+
+import numpy as np
+
+from robust_cp.deadline import Deadline
+from robust_cp.errors import TimeLimitError, TooLargeError
+from robust_cp.market import Assignment, Problem
+from robust_cp.stability import violations
+from robust_cp.verify.comparison.evidence import Evidence, Key
+from robust_cp.verify.outside import SolverFault
+
+AGREED, DISAGREED, OUTSIDE = "agreed", "disagreed", "outside"
+TIMED_OUT, SKIPPED = "timed_out", "skipped"
+# A row keeps the worst status that any of its calls earned.
+_SEVERITY = (OUTSIDE, AGREED, SKIPPED, TIMED_OUT, DISAGREED)
+
+# Past this many list entries a market is large, and its questions are rationed.
+LARGE_ENTRIES = 5_000
+# There, a row gets further questions until it has used this share of one call's time limit.
+RATION = 0.1
+
+
+@dataclass(frozen=True)
+class Focus:
+    """One question, and the stage of a method that was asked it, if not the whole."""
+
+    question: str
+    stage: str = ""
+
+
+@dataclass(frozen=True)
+class Fault:
+    method: str
+    kind: str
+    detail: str
+    focus: Focus | None = None  # what showed it
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What the run asks of an examination: to end by `clock`, and to `tell` each step."""
+
+    clock: Deadline = field(default_factory=Deadline)
+    tell: Callable[[str], object] = lambda step: None
+
+
+UNWATCHED = Watch()
+
+
+@dataclass
+class Exam:
+    """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended.
+
+    With a `focus`, no other question is asked.
+    """
+
+    problem: Problem
+    time_limit: float
+    watch: Watch = UNWATCHED
+    focus: Focus | None = None
+    status: dict[str, str] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    count: int | None = None
+    cut_short: bool = False
+
+    def __post_init__(self) -> None:
+        self.evidence = Evidence(self.problem)
+        self.large = self.problem.market.entries > LARGE_ENTRIES
+        self._seconds: dict[str, float] = defaultdict(float)
+        self._too_large: set[str] = set()
+
+    def rng(self, purpose: str) -> Random:
+        """Seeded by the market alone, so that its saved file replays the same choices."""
+        return Random(f"{purpose}/{self._checksum}")
+
+    @cached_property
+    def _checksum(self) -> int:
+        checksum = 0
+        for profile in self.problem.market.profiles:
+            for lists in (profile.workers, profile.firms):
+                checksum = zlib.crc32(lists.canonical.astype("<i4").tobytes(), checksum)
+        return checksum
+
+    def mark(self, row: str, status: str) -> None:
+        self.status[row] = max(self.status.get(row, status), status, key=_SEVERITY.index)
+
+    def fault(self, row: str, kind: str, detail: str, focus: Focus | None = None) -> None:
+        if self.status.get(row) != DISAGREED:  # One bug usually shows in every later call too.
+            self.faults.append(Fault(row, kind, detail, focus))
+        self.mark(row, DISAGREED)
+
+    def sound(self, row: str) -> bool:
+        """Whether it is worth asking the row anything more, and there is time to."""
+        if row in self._too_large or self.status.get(row) in (TIMED_OUT, DISAGREED):
+            return False
+        if not self.watch.clock.remaining():
+            self._out_of_time(row)
+            return False
+        return True
+
+    def ration(self, row: str) -> float:
+        """The seconds that the row has left for further questions on a large market."""
+        return max(0.0, RATION * self.time_limit - self._seconds[row])
+
+    def deadline(self, seconds: float) -> Deadline:
+        """A deadline in this many seconds, or at the end of the run if that is sooner."""
+        return Deadline(min(seconds, self.watch.clock.remaining()))
+
+    @contextmanager
+    def attempt(
+        self, row: str, step: str | None = None, focus: Focus | None = None
+    ) -> Iterator[Deadline]:
+        """A block whose crash is a finding, and whose time-out or refusal is no agreement."""
+        if step is not None:
+            self.watch.tell(f"{row}, {step}")
+        began = time.monotonic()
+        try:
+            yield self.deadline(self.time_limit)
+        except TimeLimitError:
+            self._out_of_time(row)
+        except SolverFault as error:
+            if error.kind == "hang" and not self.watch.clock.remaining():
+                self._out_of_time(row)
+            else:
+                self.fault(row, error.kind, str(error))
+        except ModuleNotFoundError:
+            raise  # A fault of the installation, which every market would repeat.
+        except Exception as error:
+            if isinstance(error, TooLargeError) or (self.large and isinstance(error, MemoryError)):
+                self._too_large.add(row)
+                self.mark(row, OUTSIDE)
+            else:
+                self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300], focus)
+        finally:
+            self._seconds[row] += time.monotonic() - began
+
+    def describe(self, assignment: Assignment | Key) -> str:
+        """A matching in a few words, with its first flaw if it has one."""
+        market, assignment = self.problem.market, np.array(assignment, np.int32)
+        pairs = [f"{w}:{f}" for w, f in market.named(assignment).items() if f is not None]
+        text = "{" + " ".join(pairs[:12]) + " ..." * (len(pairs) > 12) + "}"
+        flaw = next(violations(self.problem, assignment), None)
+        if flaw is None:
+            return text
+        if flaw.kind == "capacity":
+            return f"{text}, where {flaw.firm} is over its capacity"
+        return f"{text}, where {flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
+
+    def _out_of_time(self, row: str) -> None:
+        self.mark(row, TIMED_OUT)
+        self.cut_short |= not self.watch.clock.remaining()

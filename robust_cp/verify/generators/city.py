@@ -1,0 +1,69 @@
+"""A made-up school district: short lists, schools of uneven appeal, and a few priority classes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from random import Random
+
+from robust_cp.verify.generators.draft import FIRMS, Draft, Rows
+
+PUPILS_PER_SCHOOL = 100
+SEATS_PER_PUPIL = 0.97
+SHORTEST_LIST, LONGEST_LIST = 2, 8
+CLASS_WEIGHTS = (1, 2, 4, 8)  # Each priority class is twice the size of the one above it.
+
+
+def default_schools(pupils: int) -> int:
+    """One for every hundred pupils, but enough that a small city has a choice."""
+    return max(round(pupils / PUPILS_PER_SCHOOL), min(pupils // 2, LONGEST_LIST), 1)
+
+
+def default_capacity(pupils: int, schools: int) -> int:
+    return max(1, round(SEATS_PER_PUPIL * pupils / max(1, schools)))
+
+
+def district(
+    rng: Random, pupils: int, schools: int, longest: int, spread: float
+) -> tuple[Draft, list[list[int]]]:
+    """One strict profile, and the sizes of each school's classes, which `tie_classes` takes.
+
+    A school's appeal is log-normal with deviation `spread`. A pupil's class is drawn afresh
+    at each school.
+    """
+    appeal = [rng.lognormvariate(0, spread) for _ in range(schools)]
+    running_appeal = list(accumulate(appeal))
+    applicants: Rows = [[] for _ in range(schools)]
+    by_pupil = []
+    for pupil in range(pupils):
+        length = min(schools, rng.randint(min(SHORTEST_LIST, longest), longest))
+        by_pupil.append(_choices(rng, appeal, running_appeal, length))
+        for school in by_pupil[-1]:
+            applicants[school].append(pupil)
+    classes = range(len(CLASS_WEIGHTS))
+    class_sizes = []
+    for row in applicants:
+        rng.shuffle(row)
+        drawn = Counter(rng.choices(classes, CLASS_WEIGHTS, k=len(row)))
+        class_sizes.append([drawn[priority] for priority in classes if drawn[priority]])
+    return Draft([(by_pupil, applicants)], [1] * schools), class_sizes
+
+
+def tie_classes(draft: Draft, class_sizes: Sequence[Sequence[int]]) -> None:
+    """Cut each school's strict list, in every profile, into ties of these sizes."""
+    for profile in draft.profiles:
+        for row, sizes in zip(profile[FIRMS], class_sizes, strict=True):
+            cuts = pairwise(accumulate(sizes, initial=0))
+            row[:] = [sorted(row[first:end]) for first, end in cuts]
+
+
+def _choices(
+    rng: Random, appeal: Sequence[float], running_appeal: Sequence[float], length: int
+) -> list[int]:
+    """Schools drawn one after another, in proportion to their appeal, without repeats."""
+    schools = range(len(appeal))
+    if 2 * length > len(appeal):  # Most draws would be repeats, so race all the schools at once.
+        return sorted(schools, key=lambda school: rng.expovariate(appeal[school]))[:length]
+    chosen: dict[int, None] = {}
+    while missing := length - len(chosen):
+        chosen.update(dict.fromkeys(rng.choices(schools, cum_weights=running_appeal, k=missing)))
+    return list(chosen)

@@ -1,0 +1,120 @@
+"""Ways to draw one profile. Each ranks only the candidates given, so short lists stay cheap."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from random import Random
+
+from robust_cp.verify.generators.draft import WORKERS, Draft
+
+Ranker = Callable[[int, int, list[int]], list[int]]  # side, agent, candidates -> best first
+Culture = Callable[[Random, int, float], Ranker]  # random source, size, spread from 0 to 1
+
+
+def _uniform(rng: Random, size: int, spread: float) -> Ranker:
+    return lambda side, agent, candidates: rng.sample(candidates, len(candidates))
+
+
+def _identical(rng: Random, size: int, spread: float) -> Ranker:
+    return lambda side, agent, candidates: sorted(candidates)
+
+
+def _mallows(rng: Random, size: int, spread: float) -> Ranker:
+    """By repeated insertion: an order d swaps from the common one has weight spread ** d."""
+
+    def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
+        row: list[int] = []
+        for placed, other in enumerate(sorted(candidates)):
+            if 0 < spread < 1:
+                tail = 1 - rng.random() * (1 - spread ** (placed + 1))
+                jumped = min(placed, int(math.log(tail, spread)))
+            else:
+                jumped = rng.randint(0, placed) if spread else 0
+            row.insert(placed - jumped, other)
+        return row
+
+    return rank
+
+
+def _euclidean(rng: Random, size: int, spread: float) -> Ranker:
+    """Everyone is a point of the unit square and prefers the nearer."""
+    point: dict[tuple[int, int], complex] = defaultdict(lambda: complex(rng.random(), rng.random()))
+    return lambda side, agent, candidates: sorted(
+        candidates, key=lambda other: abs(point[side, agent] - point[1 - side, other])
+    )
+
+
+def _urn(rng: Random, size: int, spread: float) -> Ranker:
+    """The Polya-Eggenberger urn: an agent copies an earlier one's order, or draws a new one."""
+    drawn: tuple[list[dict[int, float]], ...] = ([], [])
+
+    def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
+        urn = drawn[side]
+        copies = rng.random() * (spread + len(urn) * (1 - spread)) > spread
+        urn.append(rng.choice(urn) if copies else defaultdict(rng.random))
+        return sorted(candidates, key=urn[-1].__getitem__)
+
+    return rank
+
+
+def _opposed(rng: Random, size: int, spread: float) -> Ranker:
+    """Firms like best the workers who like them least, which gives many stable matchings."""
+    regard: dict[tuple[int, int], float] = {}
+
+    def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
+        if side == WORKERS:
+            row = rng.sample(candidates, len(candidates))
+            regard.update({(agent, firm): -i / len(row) for i, firm in enumerate(row)})
+            return row
+        return sorted(candidates, key=lambda w: regard[w, agent] + spread * rng.random())
+
+    return rank
+
+
+def _xor(rng: Random, size: int, spread: float) -> Ranker:
+    """Irving and Leather's family, with the counts of OEIS A069124."""
+    return lambda side, agent, candidates: sorted(
+        candidates, key=lambda other: agent ^ other, reverse=side != WORKERS
+    )
+
+
+def _cyclic(rng: Random, size: int, spread: float) -> Ranker:
+    """A Latin square in which every pair is stable: the longest rotation walk."""
+    return lambda side, agent, candidates: sorted(
+        candidates, key=lambda other: (other - agent - side) % size
+    )
+
+
+CULTURES: dict[str, Culture] = {
+    "uniform": _uniform,
+    "identical": _identical,
+    "mallows": _mallows,
+    "euclidean": _euclidean,
+    "urn": _urn,
+    "opposed": _opposed,
+    "xor": _xor,
+    "cyclic": _cyclic,
+}
+
+
+def first_profile(
+    rng: Random,
+    culture: str,
+    workers: int,
+    firms: int,
+    *,
+    choices: int | None = None,
+    spread: float = 0.5,
+) -> Draft:
+    """Each worker lists `choices` random firms (default all), and each firm its applicants."""
+    rank = CULTURES[culture](rng, max(workers, firms), spread)
+    applicants: list[list[int]] = [[] for _ in range(firms)]
+    by_worker = []
+    for worker in range(workers):
+        short = choices is not None and choices < firms
+        options = rng.sample(range(firms), choices or 0) if short else list(range(firms))
+        by_worker.append(rank(0, worker, options))
+        for firm in options:
+            applicants[firm].append(worker)
+    by_firm = [rank(1, firm, candidates) for firm, candidates in enumerate(applicants)]
+    return Draft([(by_worker, by_firm)], [1] * firms)

@@ -1,0 +1,120 @@
+"""Random markets with large ties, whose weakly stable matchings differ in size.
+
+They are small school districts: short lists, firms of uneven appeal with a few priority
+classes, workers with tiers, and about as many seats as workers.
+
+In few of those does a bound fall short of the answer, which is where an exact search is needed.
+So some are *awkward*: there are just enough seats, firms favour the workers who have the most
+other choices, and every list may change.
+"""
+
+from random import Random
+from typing import Any
+
+from robust_cp.verify.generators.draft import FIRMS, WORKERS, Draft
+from robust_cp.verify.scope import Scope
+
+SIZES = {2: 2, 3: 10, 4: 20, 5: 26, 6: 22, 7: 13, 8: 7}
+# Too large for exhaustive search, so that the two solvers are the only oracles.
+LARGER_SHARE, LARGER_SIZES = 0.06, (12, 40)
+AWKWARD_SHARE, AWKWARD_SIZE = 0.4, 8
+# The workers' tiers and the firms' classes; None for strict lists.
+LEVELS = [(None, 2), (2, 2), (3, 3), (None, 3), (2, None), (2, 4), (1, 3)]
+
+Levels = dict[int, int]  # one agent's list: the level of each agent on it, the least the best
+
+
+def draft(rng: Random, scope: Scope) -> Draft:
+    """A market of the scope's size, capacities, profiles and changes. It may lack ties."""
+    awkward = rng.random() < AWKWARD_SHARE
+    workers = _size(rng, scope, awkward)
+    capacities = _capacities(rng, workers, scope, awkward)
+    firms = len(capacities)
+    first = _first_profile(rng, workers, firms, awkward)
+    changed_workers = workers if awkward else rng.choice([0, 1, 2, 3, workers])
+    changed_firms = firms if awkward else rng.choice([0, 0, 1, 2, firms])
+    changing = [
+        rng.sample(range(total), min(total, number, total if most is None else most))
+        for total, number, most in (
+            (workers, changed_workers, scope.changed_workers),
+            (firms, changed_firms, scope.changed_firms),
+        )
+    ]
+    profiles, weights = [first], [50, 35, 15] if awkward else [25, 50, 25]
+    for _ in range((scope.profiles or rng.choices([1, 2, 3], weights)[0]) - 1):
+        profiles.append([[dict(levels) for levels in side] for side in first])
+        for side in (WORKERS, FIRMS):
+            for agent in changing[side]:
+                _change(rng, profiles[-1][side][agent])
+    rows = [(list(map(_row, p[WORKERS])), list(map(_row, p[FIRMS]))) for p in profiles]
+    return Draft(rows, capacities)
+
+
+def _size(rng: Random, scope: Scope, awkward: bool) -> int:
+    if scope.size is None and rng.random() < LARGER_SHARE:
+        return rng.randint(*LARGER_SIZES)
+    if scope.size is not None and scope.size > max(SIZES) and rng.random() < 0.2:
+        return rng.randint(max(SIZES) + 1, scope.size)
+    size = AWKWARD_SIZE if awkward else rng.choices(list(SIZES), list(SIZES.values()))[0]
+    return min(size, scope.size or size)
+
+
+def _capacities(rng: Random, workers: int, scope: Scope, awkward: bool) -> list[int]:
+    if scope.one_to_one or rng.random() < (0.1 if awkward else 0.25):
+        firms = workers if awkward else max(2, workers + rng.choice([-1, 0, 0, 1]))
+        return [1] * min(firms, scope.size or firms)
+    most_firms = min(8, max(2, (workers + 2) // 2))
+    if awkward:
+        firms = max(2, most_firms - 1)
+        return [(workers + firm) // firms for firm in range(firms)]
+    capacities = [0 if rng.random() < 0.03 else 1 for _ in range(rng.randint(2, most_firms))]
+    for _ in range(workers - sum(capacities) + rng.choice([-2, -1, 0, 0, 0, 1])):
+        capacities[rng.randrange(len(capacities))] += 1
+    return capacities
+
+
+def _first_profile(rng: Random, workers: int, firms: int, awkward: bool) -> list[list[Levels]]:
+    appeal = [rng.lognormvariate(0, 0.0 if awkward else 0.6) for _ in range(firms)]
+    lengths = (1, 3, 4) if awkward else rng.choice([(1, 2, 2), (1, 2, 3, 3), (1, 2, 3, 4, 4)])
+    tiers, classes = rng.choice(LEVELS[:3] if awkward else LEVELS)
+    by_worker = []
+    for _ in range(workers):
+        wanted = sorted(range(firms), key=lambda firm: rng.expovariate(appeal[firm]))
+        by_worker.append(_levels(rng, wanted[: rng.choice(lengths)], tiers))
+    by_firm = []
+    for firm in range(firms):
+        # Now and then a firm turns an applicant down, or lists a worker who did not apply.
+        listed = [w for w in range(workers) if (firm in by_worker[w]) != (rng.random() < 0.03)]
+        rng.shuffle(listed)
+        if awkward:
+            listed.sort(key=lambda worker: -len(by_worker[worker]))
+        by_firm.append(_levels(rng, listed, classes))
+    return [by_worker, by_firm]
+
+
+def _levels(rng: Random, order: list[int], levels: int | None) -> Levels:
+    """The order cut at random into at most this many ties; strict for None."""
+    if levels is None:
+        return {other: position for position, other in enumerate(order)}
+    return dict(zip(order, sorted(rng.randrange(levels) for _ in order), strict=True))
+
+
+def _change(rng: Random, levels: Levels) -> None:
+    """Exchange two entries, move one to another level, or drop one."""
+    if len(levels) < 2:
+        return
+    one, other = rng.sample(list(levels), 2)
+    kind = rng.random()
+    if kind < 0.55:
+        levels[one], levels[other] = levels[other], levels[one]
+    elif kind < 0.93:
+        levels[one] = levels[other] + rng.choice([-1, 0, 1])
+    else:
+        del levels[one]
+
+
+def _row(levels: Levels) -> list[Any]:
+    groups: dict[int, list[int]] = {level: [] for level in sorted(set(levels.values()))}
+    for other, level in levels.items():
+        groups[level].append(other)
+    return list(groups.values())

@@ -1,0 +1,30 @@
+"""Slips in the paper's algorithms."""
+
+from tests.planted_bugs.bug import Bug
+
+# fmt: off
+BUGS = [
+    Bug("rooms", "no offer goes to a crossed-off receiver", "algorithms.rooms",
+        "if place < best[theirs]:", "if place < best[theirs] and pairs[row + proposer] != 2:"),
+    Bug("rooms", "the proposer held so far is not crossed off", "algorithms.rooms",
+        "min(best[theirs] + 1, size)", "min(best[theirs], size)"),
+    Bug("rooms", "the workers always propose", "algorithms.rooms",
+        "    ends = run(Tables.of(problem).led_by(optimal)",
+        "    optimal = None\n    ends = run(Tables.of(problem).led_by(optimal)"),
+    Bug("compound", "an offer need win in one list only", "algorithms.compound",
+        "(offers == best[choice]).all(axis=1)", "(offers == best[choice]).any(axis=1)"),
+    Bug("compound", "it stops once everyone has accepted", "algorithms.compound",
+        "rejected: not rejected", "rejected: UNMATCHED not in accepted"),
+    Bug("xp", "only changed workers are fixed", "algorithms.xp",
+        "np.concatenate([changed[0], size + changed[1]])", "changed[0]"),
+    Bug("xp", "a fixed firm's better workers are not cut", "algorithms.xp",
+        "excluded |= rivals & (workers > workers[:, firm, None])", "pass"),
+    Bug("xp", "backing up restores too little", "algorithms.xp",
+        "cut_at[cut_at >= depth]", "cut_at[cut_at > depth]"),
+    Bug("lp", "the firms' costs are transposed", "algorithms.lp",
+        "costs[profile.firms.items.reshape(size, size), agents]",
+        "costs[agents, profile.firms.items.reshape(size, size)]"),
+    Bug("lp", "a stability row lacks the pair itself", "algorithms.polytope",
+        "(worker * size + firm, *better)", "better"),
+]
+# fmt: on

@@ -1,0 +1,34 @@
+"""Slips in method `poset`."""
+
+from tests.planted_bugs.bug import Bug
+
+# fmt: off
+BUGS = [
+    Bug("poset", "no precedence for a firm that the worker passes", "lattice.rotations",
+        "needed = label[slot] if slot < label_start[passed + 1] else -1", "needed = -1"),
+    Bug("poset", "no precedence on the firm's previous rotation", "lattice.rotations",
+        "needed = latest[firm]", "needed = -1"),
+    Bug("poset", "the scan runs past a firm with a free seat", "lattice.rotations",
+        "if position < cut[firm]:", "if position < cut[firm] and not settled[firm]:"),
+    Bug("poset", "a firm without seats takes proposals", "lattice.worker_optimal",
+        "np.where(free > 0, firms.lengths, 0)", "firms.lengths.copy()"),
+    Bug("poset", "contested pairs are ignored", "lattice.linking",
+        "rows.append(np.array([end[contested] for end in ends]).T)", "pass"),
+    Bug("poset", "steady pairs are linked one way", "lattice.linking",
+        "edges += [equal, equal[:, ::-1]]", "edges += [equal]"),
+    Bug("poset", "the third profile is not linked", "lattice.linking",
+        "set(range(1, len(views)))", "set(range(1, min(2, len(views))))"),
+    Bug("poset", "an agent with two unsteady pairs counts as settled", "lattice.contested_pairs",
+        "np.bincount(firm)[firm] > 1", "np.bincount(firm)[firm] > 2"),
+    Bug("poset", "ties are broken one way only", "lattice.reductions",
+        "[break_ties(lists), break_ties(lists, backwards=True)]", "[break_ties(lists)]"),
+    Bug("poset", "independent lists are not mixed", "lattice.reductions",
+        "if problem.independent else", "if False else"),
+    Bug("poset", "the cut's arcs run backwards", "lattice.optimising",
+        "poset.edges[:, 1], poset.edges[:, 0]", "poset.edges[:, 0], poset.edges[:, 1]"),
+    Bug("poset", "regret looks at the first profile only", "lattice.optimising",
+        ".max(axis=(0, 1))", "[0].max(axis=0)"),
+    Bug("poset", "the counter splits parts that a clause joins", "lattice.counting",
+        " | joined.get(x, 0)) & free", ") & free"),
+]
+# fmt: on
