@@ -196,7 +196,8 @@ def test_wrong_arguments(sources, options, message):
 def test_reading_json_is_silent_and_loads_no_other_reader():
     script = (
         "import sys, robust_cp as rc; rc.read(sys.argv[1]); "
-        "print({'csv', 'yaml', 'openpyxl', 'numba', 'robust_cp.formats.parsing.table'} & set(sys.modules))"
+        "others = {'csv', 'yaml', 'openpyxl', 'numba', 'robust_cp.formats.parsing.table'}; "
+        "print(others & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, FIXTURES / "one_sided_entries.json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
