@@ -17,7 +17,7 @@ from robust_cp.lattice.linked import Linked
 from robust_cp.lattice.linking import link
 from robust_cp.market import UNMATCHED, Market, Matching, Pair, Problem
 from robust_cp.market.pairs import NamedPairs
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.market.ties import Ties
 
 # Past these sizes `inspect` leaves out the lattice tests, and the search for a fractional vertex.
@@ -136,7 +136,7 @@ def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
     }
     # The polynomial facts come first, so that a time limit costs only the hard ones.
     with suppress(TimeLimitError):
-        singles = [alone(problem, profile) for profile in market.profiles]
+        singles = [single_profile_problem(problem, profile) for profile in market.profiles]
         for own, row in zip(singles, facts["profiles"], strict=True):
             if own.has_rotations:
                 linked = link(own, deadline).linked

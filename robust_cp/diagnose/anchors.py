@@ -7,7 +7,7 @@ from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs, on_rotat
 from robust_cp.diagnose.violations import spoilers
 from robust_cp.lattice.linking import link
 from robust_cp.market import Problem, Profile
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 
 # Up to this many variables in the counters along its lists, a profile is searched as a formula.
 SMALL_FORMULA = 5_000
@@ -35,7 +35,7 @@ def _formula_size(problem: Problem, profile: Profile) -> int:
 
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
     """On the anchor's rotations where it has any; None if it has no stable matching."""
-    own = alone(problem, anchor)
+    own = single_profile_problem(problem, anchor)
     if own.has_rotations:
         linked = link(own, deadline).linked
         return None if linked is None else on_rotations(problem.market, linked)

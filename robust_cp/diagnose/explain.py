@@ -26,7 +26,7 @@ from robust_cp.diagnose.trimming import (
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Market, Pair, Problem
 from robust_cp.market.pairs import find_pair
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.market.ties import Ties
 
 FEW_ROTATIONS = 5_000  # With more, the bounds find a conflict sooner than SAT does.
@@ -115,7 +115,7 @@ def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Con
     for worker, firm in problem.require:
         if firm not in first.workers.row(worker) or worker not in first.firms.row(firm):
             return Conflict(frozenset([Constraint(0, worker, firm)])), []
-    on_rotations = anchored and alone(problem, first).has_rotations
+    on_rotations = anchored and single_profile_problem(problem, first).has_rotations
     space = None
     with suppress(TooLargeError):
         if on_rotations or is_small(problem, first):

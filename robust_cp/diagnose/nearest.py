@@ -22,7 +22,7 @@ from robust_cp.lattice.reductions import break_ties
 from robust_cp.lattice.worker_optimal import propose
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
 from robust_cp.market.numbers import whole_number
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.market.ties import Ties
 from robust_cp.stability import Violation, violations
 
@@ -128,7 +128,7 @@ def _by_tie_break(market: Market, profile: Profile) -> Assignment:
 
 def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
     """Make the incumbent a stable matching of the anchor. False if it has none."""
-    own = alone(problem, anchor)
+    own = single_profile_problem(problem, anchor)
     if best.optimal or own.market.strict or not own.has_rotations:  # The tie-break is one.
         return True
     if (stable := solving.any_matching(own, deadline)) is None:
@@ -166,7 +166,7 @@ def _search(
     market = problem.market
     lead = anchor or market.profiles[0]
     chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
-    if not alone(problem, lead).has_rotations and not is_small(problem, lead):
+    if not single_profile_problem(problem, lead).has_rotations and not is_small(problem, lead):
         exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
         with suppress(TooLargeError):
             search_by_hitting(with_profiles(problem, chosen.values()), best, exact, deadline)

@@ -65,7 +65,7 @@ class Problem:
         return tie_rule(self.ties_in_force).has_rotations
 
 
-def alone(problem: Problem, profile: Profile) -> Problem:
+def single_profile_problem(problem: Problem, profile: Profile) -> Problem:
     """The problem of one profile's own stable matchings."""
     return Problem(replace(problem.market, profiles=(profile,), expected=None), problem.ties)
 

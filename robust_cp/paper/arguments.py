@@ -12,7 +12,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
 from robust_cp.market import Assignment, Market, Pair, Problem, Profile
 from robust_cp.market.pairs import find_pair
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods import METHODS
 
 Given: TypeAlias = Mapping[Any, Any]  # a matching, or a point, as the caller writes it
@@ -43,7 +43,9 @@ def strict_profile(market: Market, name: str | None) -> Profile:
 
 def stable_matching(market: Market, profile: Profile, matching: Given) -> Assignment:
     assignment = market.indexed(matching)
-    if fault := next(stability.violations(alone(Problem(market), profile), assignment), None):
+    if fault := next(
+        stability.violations(single_profile_problem(Problem(market), profile), assignment), None
+    ):
         agents = show(fault.firm if fault.worker is None else (fault.worker, fault.firm))
         raise MarketError(
             f"The matching is not stable in profile {show(profile.name)} ({fault.kind}: {agents}). "

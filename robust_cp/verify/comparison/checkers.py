@@ -8,7 +8,7 @@ from robust_cp.checker import api as checker
 from robust_cp.deadline import Deadline
 from robust_cp.market import Assignment
 from robust_cp.market.objectives import SIDES
-from robust_cp.market.problem import alone
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.prover import api as certify
 from robust_cp.prover.forgery import forgeries, near_miss
 from robust_cp.verify.comparison.evidence import key_of
@@ -63,7 +63,9 @@ def compare_certificates(exam: Exam, deadline: Deadline, thorough: bool) -> None
 def _candidates(exam: Exam, rng: Random, deadline: Deadline) -> Iterator[Assignment]:
     problem, listed = exam.problem, exam.evidence.listed()
     starts = rng.sample(listed, min(TRIED, len(listed)))
-    own = solving.any_matching(alone(problem, rng.choice(problem.market.profiles)), deadline)
+    own = solving.any_matching(
+        single_profile_problem(problem, rng.choice(problem.market.profiles)), deadline
+    )
     for start in starts + ([] if own is None else [own]):
         yield start
         if len(start):
