@@ -6,7 +6,7 @@ from typing import Any
 from robust_cp.market import Market
 from robust_cp.verify import scope
 from robust_cp.verify.generators import mix
-from robust_cp.verify.generators.draft import Draft, Rows
+from robust_cp.verify.generators.draft import MarketDraft, Rows
 from robust_cp.verify.plan import LARGE_TIES_EITHER
 
 try:
@@ -63,7 +63,7 @@ def _built(draw: st.DrawFn, within: scope.Scope) -> Market:
         [row(workers) for _ in range(firms)],
     )
     seats = st.just(1) if within.classic or within.one_to_one else st.sampled_from([1, 2, 0, 3])
-    draft = Draft([first], [draw(seats) for _ in range(firms)])
+    draft = MarketDraft([first], [draw(seats) for _ in range(firms)])
     changing = [
         draw(st.lists(st.integers(0, size - 1), unique=True, max_size=most))
         for size, most in ((workers, within.changed_workers), (firms, within.changed_firms))

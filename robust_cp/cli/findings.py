@@ -24,8 +24,8 @@ from robust_cp.verify.campaigns.tally import Finding, Tally
 from robust_cp.verify.comparison.classes import CLASSES
 from robust_cp.verify.plan import EXPECTED, Plan
 
-Row = dict[str, Any]
-SHOWN = 10
+_Entry = dict[str, Any]
+_MAX_SHOWN = 10
 
 
 def save(
@@ -35,10 +35,10 @@ def save(
     tally: Tally,
     *,
     shrinking: bool,
-) -> list[Row]:
+) -> list[_Entry]:
     """A row for each finding. First come those that were saved: one for each method and kind."""
     subjects = subject_words(args, list(plan.methods))
-    rows: dict[Finding, Row] = {}
+    rows: dict[Finding, _Entry] = {}
     chosen = representatives(tally.findings)
     for finding in [*chosen, *sorted(tally.findings, key=in_order)]:
         if isinstance(finding.source, int):
@@ -61,7 +61,7 @@ def save(
     return list(rows.values())
 
 
-def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str]) -> Row:
+def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str]) -> _Entry:
     text = market_json(small.problem.market)
     # Named by content, so that no run overwrites another's finding.
     digest = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
@@ -82,11 +82,11 @@ def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str])
 
 
 def say_result(
-    args: argparse.Namespace, tally: Tally, found: Sequence[Row], shortfall: str | None
+    args: argparse.Namespace, tally: Tally, found: Sequence[_Entry], shortfall: str | None
 ) -> None:
-    table, census = summary.table(tally), summary.census(tally)
+    table, census = summary.table(tally), summary.count_distribution(tally)
     if args.json:
-        result: Row = {"ok": not (found or shortfall), "instances": tally.instances}
+        result: _Entry = {"ok": not (found or shortfall), "instances": tally.instances}
         result |= {"disagreements": found, "incomplete": shortfall, "methods": table}
         return say_json(result | {"classes": summary.class_counts(tally), "census": census})
     header = ["Method", "Run", "Agreed", "Disagreed", "Outside range", "Timed out", "Skipped"]
@@ -110,9 +110,11 @@ def say_result(
     return None
 
 
-def say_disagreements(found: Sequence[Row], tell: Callable[[str], None]) -> None:
+def say_disagreements(found: Sequence[_Entry], tell: Callable[[str], None]) -> None:
     """Those that were saved; where none was, the first few."""
-    for row in [r for r in found if r["file"] or r["method"] == EXPECTED][:SHOWN] or found[:SHOWN]:
+    for row in [r for r in found if r["file"] or r["method"] == EXPECTED][:_MAX_SHOWN] or found[
+        :_MAX_SHOWN
+    ]:
         source = row["source"] if isinstance(row["source"], str) else f"market {row['source']}"
         tell(f"{row['method']} {row['detail']}")
         tell(f"  from {source}" + (f", saved as {row['file']}" if row["file"] else ""))

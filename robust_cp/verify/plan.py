@@ -7,7 +7,7 @@ from robust_cp.market import Problem
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.methods import METHODS, PRINTED, Method
 from robust_cp.verify.generators import exhaustive, mix
-from robust_cp.verify.generators.draft import Draft
+from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.outside import Solver
 from robust_cp.verify.scope import Scope
 
@@ -21,7 +21,7 @@ CUTOFFS = "cutoffs"  # the method whose stages are also tested one by one
 # The share of random markets with large ties. Under a rule with rotations most have no robust
 # matching, and under another they are the ones that matter.
 LARGE_TIES_WITH_ROTATIONS, LARGE_TIES_WITHOUT, LARGE_TIES_EITHER = 0.05, 0.8, 0.2
-_ONE_TIE = Draft([([[0], [0]], [[[0, 1]]])], [1]).market()
+_ONE_TIE = MarketDraft([([[0], [0]], [[[0, 1]]])], [1]).market()
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from robust_cp.verify.campaigns.tally import GRACE, Batch, Finding, Tally
 from robust_cp.verify.comparison.record import DISAGREED
 from robust_cp.verify.plan import Plan
 
-BATCH = 25
+MARKETS_PER_BATCH = 25
 POLL = 0.25  # seconds
 # However short the run, its workers get this many seconds to start and to answer.
 STARTING = 5.0
@@ -48,8 +48,15 @@ def run(
 
     def unfinished() -> Iterator[Batch]:
         nonlocal resumed
-        for first in count(start, BATCH) if stop is None else range(start, stop, BATCH):
-            batch = first, first + BATCH if stop is None else min(first + BATCH, stop)
+        for first in (
+            count(start, MARKETS_PER_BATCH)
+            if stop is None
+            else range(start, stop, MARKETS_PER_BATCH)
+        ):
+            batch = (
+                first,
+                first + MARKETS_PER_BATCH if stop is None else min(first + MARKETS_PER_BATCH, stop),
+            )
             if batch in finished:
                 finish(batch, finished[batch])
                 resumed += finished[batch].instances

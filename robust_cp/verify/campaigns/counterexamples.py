@@ -8,8 +8,8 @@ from robust_cp.market import Market, Problem
 from robust_cp.market.document import Expected
 from robust_cp.verify.campaigns.shrink import shrink
 from robust_cp.verify.campaigns.tally import Finding
-from robust_cp.verify.comparison.compare import examine
-from robust_cp.verify.comparison.record import LARGE_ENTRIES, Exam, Fault, Watch
+from robust_cp.verify.comparison.compare import compare_methods
+from robust_cp.verify.comparison.record import LARGE_ENTRIES, Comparison, Fault, Watch
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, SOLVER, Plan
 
 # Probes are counted, so that the result is the same on every machine. The clock is a backstop
@@ -58,7 +58,7 @@ def counterexample(
     watch, probing = Watch(clock), plan
     if isinstance(finding.source, int) and problem.market.entries <= LARGE_ENTRIES:
         probing = replace(plan, time_limit=min(plan.time_limit, PROBE_SECONDS))
-    last: Exam | None = None
+    last: Comparison | None = None
 
     def fails(market: Market) -> bool:
         nonlocal probes, hangs, last, fault
@@ -66,13 +66,13 @@ def counterexample(
             return False
         # Once a question has shown the fault, the others would only slow the search down.
         probed = replace(problem, market=market)
-        exam = examine(probed, probing, thorough=True, watch=watch, focus=fault.focus)
+        comparison = compare_methods(probed, probing, thorough=True, watch=watch, focus=fault.focus)
         probes += 1
-        for found in exam.faults:
+        for found in comparison.faults:
             hangs += found.kind == "hang"
             alike = found.kind == finding.kind or {found.kind, finding.kind}.isdisjoint(FAILURES)
             if found.method == finding.method and alike:
-                last, fault = exam, found
+                last, fault = comparison, found
                 return True
         return False
 
@@ -82,7 +82,9 @@ def counterexample(
     market = shrink(problem.market, fails, go_on)
     if last is None:  # Without time to shrink there is little for the right answer either.
         limit = plan.time_limit if shrinking else HURRIED
-        last = examine(problem, replace(plan, methods=("sat",), solver=None, time_limit=limit))
+        last = compare_methods(
+            problem, replace(plan, methods=("sat",), solver=None, time_limit=limit)
+        )
     expected = None
     if last.evidence.complete:
         answer = tuple(sorted(last.evidence.known))

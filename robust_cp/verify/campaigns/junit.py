@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from robust_cp.verify.comparison.record import AGREED, DISAGREED, TIMED_OUT
 
-SHOWN = 20
+_MAX_SHOWN = 20
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -19,7 +19,7 @@ def junit_xml(
     for name, row in rows.items():
         case = ElementTree.SubElement(suite, "testcase", classname="verify", name=name)
         if row[DISAGREED]:
-            own = [found for found in disagreements if found["method"] == name][:SHOWN]
+            own = [found for found in disagreements if found["method"] == name][:_MAX_SHOWN]
             text = "\n".join(f"{found['detail']}\n  {found['replay']}" for found in own)
             message = f"disagreed on {row[DISAGREED]} of {row['run']} markets"
             ElementTree.SubElement(case, "failure", message=message).text = _NOT_XML.sub("?", text)

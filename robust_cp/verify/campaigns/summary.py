@@ -24,11 +24,11 @@ def class_counts(tally: Tally) -> dict[str, int]:
     return {name: tally.classes[name] for name in CLASSES}
 
 
-def census(tally: Tally) -> list[dict[str, int]]:
+def count_distribution(tally: Tally) -> list[dict[str, int]]:
     """How many markets of an exhaustive run have each number of robust matchings."""
     return [
         {"profiles": profiles, "robust_matchings": count, "markets": markets}
-        for (profiles, count), markets in sorted(tally.census.items())
+        for (profiles, count), markets in sorted(tally.markets_by_count.items())
     ]
 
 

@@ -11,8 +11,8 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
 from robust_cp.market import Problem
 from robust_cp.verify.comparison.classes import classify
-from robust_cp.verify.comparison.compare import examine
-from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, UNWATCHED, Exam, Watch
+from robust_cp.verify.comparison.compare import compare_methods
+from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, UNWATCHED, Comparison, Watch
 from robust_cp.verify.plan import ALL_METHODS, Plan
 
 Batch = tuple[int, int]  # markets start to stop - 1
@@ -40,7 +40,8 @@ class Tally:
     files_cut_short: int = 0
     rows: Counter[tuple[str, str]] = field(default_factory=Counter)  # by method and status
     classes: Counter[str] = field(default_factory=Counter)
-    census: Counter[tuple[int, int]] = field(default_factory=Counter)  # by profiles and count
+    # In an exhaustive run: the markets, by their numbers of profiles and of robust matchings.
+    markets_by_count: Counter[tuple[int, int]] = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
 
     @property
@@ -53,7 +54,7 @@ class Tally:
         self.files_cut_short += other.files_cut_short
         self.rows.update(other.rows)
         self.classes.update(other.classes)
-        self.census.update(other.census)
+        self.markets_by_count.update(other.markets_by_count)
         self.findings += other.findings
 
     def record(
@@ -69,22 +70,24 @@ class Tally:
         A numbered market that the clock cuts short is left out, unless it has shown a fault.
         """
         market, is_file = problem.market, isinstance(source, str)
-        exam = examine(problem, plan, thorough=is_file, watch=watch)
-        if exam.cut_short and not is_file and not exam.faults:
+        comparison = compare_methods(problem, plan, thorough=is_file, watch=watch)
+        if comparison.cut_short and not is_file and not comparison.faults:
             return
         if plan.exhaustive is None:
-            self.classes.update(_classes(exam))
-        elif exam.count is not None:
-            self.census[len(market.profiles), exam.count] += weight
-        if exam.cut_short and is_file:
+            self.classes.update(_classes(comparison))
+        elif comparison.count is not None:
+            self.markets_by_count[len(market.profiles), comparison.count] += weight
+        if comparison.cut_short and is_file:
             self.files_cut_short += 1
         oracles = (name for name, method in ALL_METHODS.items() if method.oracle)
-        if all(exam.status.get(name, SKIPPED) in (OUTSIDE, SKIPPED) for name in oracles):
+        if all(comparison.status.get(name, SKIPPED) in (OUTSIDE, SKIPPED) for name in oracles):
             self.unconfirmed += 1
         self.instances += 1
-        self.rows.update(exam.status.items())
+        self.rows.update(comparison.status.items())
         agents = len(market.workers) + len(market.firms)
-        self.findings += [Finding(source, f.method, f.kind, f.detail, agents) for f in exam.faults]
+        self.findings += [
+            Finding(source, f.method, f.kind, f.detail, agents) for f in comparison.faults
+        ]
 
     def to_json(self) -> dict[str, Any]:
         counters = {
@@ -104,17 +107,22 @@ class Tally:
             unconfirmed=int(saved["unconfirmed"]),
             rows=Counter({tuple(key): number for key, number in saved["rows"]}),
             classes=Counter(dict(saved["classes"])),
-            census=Counter({tuple(key): number for key, number in saved["census"]}),
+            markets_by_count=Counter({tuple(key): number for key, number in saved["census"]}),
             findings=[Finding(**finding) for finding in saved["findings"]],
         )
 
 
-def _classes(exam: Exam) -> list[str]:
+def _classes(comparison: Comparison) -> list[str]:
     """They only describe the run, so running out of time on them does not make it incomplete."""
-    with exam.attempt("classes", "sorting the market"), suppress(TimeLimitError, TooLargeError):
-        deadline = exam.deadline(exam.ration("classes") if exam.large else exam.time_limit)
+    with (
+        comparison.attempt("classes", "sorting the market"),
+        suppress(TimeLimitError, TooLargeError),
+    ):
+        deadline = comparison.deadline(
+            comparison.ration("classes") if comparison.large else comparison.time_limit
+        )
         deadline.check()
-        return classify(exam, deadline)
+        return classify(comparison, deadline)
     return []
 
 

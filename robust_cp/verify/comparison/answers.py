@@ -7,7 +7,7 @@ from functools import cached_property
 from robust_cp.market import OBJECTIVES, Problem
 from robust_cp.market.objectives import objective_rule
 from robust_cp.verify.comparison.evidence import Evidence
-from robust_cp.verify.comparison.record import AGREED, SKIPPED, Exam
+from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply, ask, complaint
 from robust_cp.verify.plan import ALL_METHODS, AUTO, SOLVER
 
@@ -23,7 +23,7 @@ class Interview:
     if no listing does, so that another reply can be judged.
     """
 
-    exam: Exam
+    comparison: Comparison
     evidence: Evidence
     rows: Sequence[str]
     thorough: bool
@@ -36,14 +36,16 @@ class Interview:
         rows = sorted(self.rows, key=lambda row: row == AUTO or not ALL_METHODS[row].oracle)
         chosen = {row: self._questions_for(row) for row in rows}
         for question in dict.fromkeys([DECISION, self.needed, *OPTIMA]):
-            if self.exam.focus is not None and self.exam.focus.question != str(question):
+            if self.comparison.focus is not None and self.comparison.focus.question != str(
+                question
+            ):
                 continue
             waiting = [row for row in rows if question in chosen[row] and self._fit(row, question)]
             while waiting and self._comparable(question, waiting):
                 row = waiting.pop(0)
-                if self.exam.sound(row):
+                if self.comparison.can_ask(row):
                     reply = self.new_reply(row, question)
-                    with self.exam.attempt(
+                    with self.comparison.attempt(
                         row, f"{self.context}{question}", reply.focus
                     ) as deadline:
                         ask(reply, deadline)
@@ -60,38 +62,40 @@ class Interview:
 
     def judge(self) -> None:
         """Hold every reply against the listings or, failing those, against the other replies."""
-        exam, evidence = self.exam, self.evidence
+        comparison, evidence = self.comparison, self.evidence
         if not evidence.complete:
             self._learn_from_replies()
         best: dict[Question, tuple[int, int] | None] = {DECISION: None}
         for reply in self.replies:
             question = reply.question
-            with exam.attempt(reply.row):
+            with comparison.attempt(reply.row):
                 if question.objective is not None and question not in best:
                     best[question] = evidence.best_score(reply.problem, question.objective)
                 proved = evidence.complete or bool(self.answered(question))
-                if fault := complaint(exam, evidence, reply, best[question], proved):
+                if fault := complaint(comparison, evidence, reply, best[question], proved):
                     kind, detail = fault
                     stage = f"by {reply.stage} alone " if reply.stage else ""
-                    exam.fault(reply.row, kind, self.context + stage + detail, reply.focus)
+                    comparison.fault(reply.row, kind, self.context + stage + detail, reply.focus)
                 elif reply.finished and not self.context:
-                    exam.mark(reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED)
+                    comparison.mark(
+                        reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED
+                    )
 
     @cached_property
     def _with_costs(self) -> Problem:
-        rng, problem = self.exam.rng("costs"), self.evidence.problem
+        rng, problem = self.comparison.rng("costs"), self.evidence.problem
         lists = problem.market.profiles[0].workers
         pairs = zip(lists.owners().tolist(), lists.items.tolist(), strict=True)
         costs = rng.choices(range(-9, 10), k=len(lists.items))
         return replace(problem, costs=dict(zip(pairs, costs, strict=True)))
 
     def _questions_for(self, row: str) -> list[Question]:
-        exam, evidence = self.exam, self.evidence
+        comparison, evidence = self.comparison, self.evidence
         objectives = OBJECTIVES if row == AUTO else ALL_METHODS[row].objectives
         able = [DECISION, *(question for question in OPTIMA if question.objective in objectives)]
         # With one matching or none, every objective has the same answer.
         settled = evidence.complete and len(evidence.known) <= 1
-        if exam.large:
+        if comparison.large:
             if row == AUTO or settled:  # `auto` would only repeat a method.
                 able = [DECISION]
             if row in evidence.listers or row in self.answered(DECISION):
@@ -100,30 +104,34 @@ class Interview:
         if self.thorough or len(able) <= 3:
             return able
         if not evidence.complete:  # Replies are all that replies can be compared with.
-            shared = DECISION, self.needed, exam.rng("shared question").choice(OPTIMA)
+            shared = DECISION, self.needed, comparison.rng("shared question").choice(OPTIMA)
             return [question for question in able if question in shared]
-        rng = exam.rng(f"questions for {row}{self.context}")
+        rng = comparison.rng(f"questions for {row}{self.context}")
         if settled or row in ASKED_ONCE or self.context:
             return [rng.choice(able)]
-        return able if exam.problem.has_rotations else [DECISION, rng.choice(able[1:])]
+        return able if comparison.problem.has_rotations else [DECISION, rng.choice(able[1:])]
 
     def _fit(self, row: str, question: Question) -> bool:
         """Whether the row is in a state to take the question."""
-        rationed = self.exam.large and question not in (DECISION, self.needed)
-        if rationed and self.exam.ration(row) == 0:
+        rationed = self.comparison.large and question not in (DECISION, self.needed)
+        if rationed and self.comparison.ration(row) == 0:
             return False
-        return self.exam.sound(row)
+        return self.comparison.can_ask(row)
 
     def _comparable(self, question: Question, waiting: Sequence[str]) -> bool:
         """Whether an answer could still be compared with something. A lone optimum cannot."""
-        if not self.exam.large or self.evidence.complete or question in (DECISION, self.needed):
+        if (
+            not self.comparison.large
+            or self.evidence.complete
+            or question in (DECISION, self.needed)
+        ):
             return True
         return len(self.answered(question)) + len(waiting) > 1
 
     def _learn_from_replies(self) -> None:
         evidence = self.evidence
         for reply in self.replies:
-            with self.exam.attempt(reply.row):
+            with self.comparison.attempt(reply.row):
                 for assignment in (*reply.matchings.values(), reply.answer):
                     if assignment is not None:
                         evidence.accepts(assignment)

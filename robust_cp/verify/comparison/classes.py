@@ -11,7 +11,7 @@ from robust_cp.lattice.linking import link
 from robust_cp.lattice.rotations import rotations
 from robust_cp.market.objectives import SIDES
 from robust_cp.verify.comparison.evidence import key_of, size_of
-from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, Exam
+from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, Comparison
 
 CLASSES = {
     "none": "no robust matching",
@@ -34,8 +34,8 @@ CLASSES = {
 LP_SIZE = 12
 
 
-def classify(exam: Exam, deadline: Deadline) -> list[str]:
-    problem, market, evidence = exam.problem, exam.problem.market, exam.evidence
+def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
+    problem, market, evidence = comparison.problem, comparison.problem.market, comparison.evidence
     if evidence.solvable is None:
         return []
     listed = evidence.listed() if evidence.complete and market.strict else []
@@ -45,9 +45,9 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
     none = not evidence.solvable
     reached = {
         "none": none,
-        "one": exam.count == 1,
-        "many": evidence.solvable and exam.count != 1,
-        "inside": listed and _inside(exam),
+        "one": comparison.count == 1,
+        "many": evidence.solvable and comparison.count != 1,
+        "inside": listed and _inside(comparison),
         "not_sublattice": contested
         and len(listed) > 1
         and any(order.sublattice_witness(profile, listed) for profile in market.profiles),
@@ -59,7 +59,7 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
         and two_sided
         and len(market.workers) <= LP_SIZE
         and polytope.feasible(problem, deadline),
-        "third_profile": none and len(market.profiles) == 3 and _two_agree(exam, deadline),
+        "third_profile": none and len(market.profiles) == 3 and _two_agree(comparison, deadline),
         "weak": weak,
         "weak_profiles": weak and len(market.profiles) > 1,
         "weak_none": weak and none,
@@ -68,20 +68,20 @@ def classify(exam: Exam, deadline: Deadline) -> list[str]:
         and not none
         and evidence.largest_is_known
         and Search(problem, deadline).placed_bound > evidence.most_placed,
-        "weak_solvers_only": weak and exam.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
+        "weak_solvers_only": weak and comparison.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
     }
     return [name for name in CLASSES if reached[name]]
 
 
-def _inside(exam: Exam) -> bool:
-    market = exam.problem.market
+def _inside(comparison: Comparison) -> bool:
+    market = comparison.problem.market
     for profile in market.profiles:
         walk = rotations(profile.workers, profile.firms, market.capacities)
-        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & exam.evidence.known:
+        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & comparison.evidence.known:
             return False
     return True
 
 
-def _two_agree(exam: Exam, deadline: Deadline) -> bool:
-    two = replace(exam.problem.market, profiles=exam.problem.market.profiles[:2])
-    return solving.any_matching(replace(exam.problem, market=two), deadline) is not None
+def _two_agree(comparison: Comparison, deadline: Deadline) -> bool:
+    two = replace(comparison.problem.market, profiles=comparison.problem.market.profiles[:2])
+    return solving.any_matching(replace(comparison.problem, market=two), deadline) is not None

@@ -9,7 +9,7 @@ from robust_cp.market import UNMATCHED, Pair, Problem
 from robust_cp.methods import METHODS, Method
 from robust_cp.verify.comparison import checkers, metamorphic
 from robust_cp.verify.comparison.answers import Interview
-from robust_cp.verify.comparison.evidence import Key, key_of
+from robust_cp.verify.comparison.evidence import MatchingKey, key_of
 from robust_cp.verify.comparison.listings import (
     LIST_LIMIT,
     compare_listings,
@@ -21,7 +21,7 @@ from robust_cp.verify.comparison.record import (
     OUTSIDE,
     SKIPPED,
     UNWATCHED,
-    Exam,
+    Comparison,
     Focus,
     Watch,
 )
@@ -34,14 +34,14 @@ BRUTE_SIZE = 11  # Likewise exhaustive search, past this many workers, though sh
 FILTERED_SHARE = 0.1  # of the random markets, for each of up to three robust matchings
 
 
-def examine(
+def compare_methods(
     problem: Problem,
     plan: Plan,
     *,
     thorough: bool = False,
     watch: Watch = UNWATCHED,
     focus: Focus | None = None,
-) -> Exam:
+) -> Comparison:
     """Compare decisions, sets, raw counts, optima, bounds and the fixture's answer.
 
     Unless `thorough`, a market gets a seeded share of the slower comparisons. A large market
@@ -49,65 +49,71 @@ def examine(
     """
     expected = problem.market.expected
     problem = replace(problem, market=replace(problem.market, expected=None))
-    exam = Exam(problem, plan.time_limit, watch, focus)
-    methods = _applicable(exam, plan)
-    firsts = compare_listings(exam, [method for method in methods if method.enumerates], thorough)
-    rows = _rows_to_ask(exam, plan, methods)
-    _compare_answers(exam, plan, rows, firsts, thorough)
+    comparison = Comparison(problem, plan.time_limit, watch, focus)
+    methods = _applicable(comparison, plan)
+    firsts = compare_listings(
+        comparison, [method for method in methods if method.enumerates], thorough
+    )
+    rows = _rows_to_ask(comparison, plan, methods)
+    _compare_answers(comparison, plan, rows, firsts, thorough)
     for method in methods:
-        if method.counts and exam.sound(method.name):
-            with exam.attempt(method.name, "counting") as deadline:
-                _judge_count(exam, method.name, method.count(problem, deadline))
-    filtered_share = FILTERED_SHARE * min(3, len(exam.evidence.known))
-    if thorough or exam.rng("filter").random() < filtered_share:
-        _compare_filtered(exam, rows, thorough)
+        if method.counts and comparison.can_ask(method.name):
+            with comparison.attempt(method.name, "counting") as deadline:
+                _judge_count(comparison, method.name, method.count(problem, deadline))
+    filtered_share = FILTERED_SHARE * min(3, len(comparison.evidence.known))
+    if thorough or comparison.rng("filter").random() < filtered_share:
+        _compare_filtered(comparison, rows, thorough)
 
     if expected and (expected.ties, expected.independent) == (problem.ties, problem.independent):
-        _judge_expected(exam, expected.count, expected.matchings)
+        _judge_expected(comparison, expected.count, expected.matchings)
     elif expected:
-        exam.mark(EXPECTED, OUTSIDE)
+        comparison.mark(EXPECTED, OUTSIDE)
     for row, step, check in (
         (CHECK, "near misses", checkers.compare_check),
         (CERTIFICATES, "proving", checkers.compare_certificates),
         (METAMORPHIC, "variants", metamorphic.compare_variants),
     ):
-        if row in plan.subjects and exam.sound(row):
-            with exam.attempt(row, step) as deadline:
-                check(exam, deadline, thorough)
-    return exam
+        if row in plan.subjects and comparison.can_ask(row):
+            with comparison.attempt(row, step) as deadline:
+                check(comparison, deadline, thorough)
+    return comparison
 
 
-def _applicable(exam: Exam, plan: Plan) -> list[Method]:
+def _applicable(comparison: Comparison, plan: Plan) -> list[Method]:
     """The subjects that are in range, and at least two oracles."""
-    market, methods = exam.problem.market, []
+    market, methods = comparison.problem.market, []
     costly = {
         "xp": len(market.workers) > XP_SIZE and sum(market.type) > XP_CHANGES,
         "brute": len(market.workers) > BRUTE_SIZE,
     }
-    second = "cpsat" if costly["brute"] or METHODS["brute"].refusal(exam.problem) else "brute"
+    second = "cpsat" if costly["brute"] or METHODS["brute"].refusal(comparison.problem) else "brute"
     for method in plan.methods_with("sat", second):
-        if method.refusal(exam.problem):
-            exam.mark(method.name, OUTSIDE)
+        if method.refusal(comparison.problem):
+            comparison.mark(method.name, OUTSIDE)
         elif costly.get(method.name) and method.name not in plan.methods:
-            exam.mark(method.name, SKIPPED)
+            comparison.mark(method.name, SKIPPED)
         else:
             methods.append(method)
     return methods
 
 
-def _rows_to_ask(exam: Exam, plan: Plan, methods: Sequence[Method]) -> list[str]:
+def _rows_to_ask(comparison: Comparison, plan: Plan, methods: Sequence[Method]) -> list[str]:
     """The subjects, and the oracles too where their listings have not said everything."""
-    rows = [m.name for m in methods if m.name in plan.subjects or not exam.evidence.complete]
+    rows = [m.name for m in methods if m.name in plan.subjects or not comparison.evidence.complete]
     return [*rows, AUTO] if AUTO in plan.subjects else rows
 
 
 def _compare_answers(
-    exam: Exam, plan: Plan, rows: Sequence[str], firsts: dict[str, Key], thorough: bool
+    comparison: Comparison,
+    plan: Plan,
+    rows: Sequence[str],
+    firsts: dict[str, MatchingKey],
+    thorough: bool,
 ) -> None:
     promise = None if plan.solver is None else plan.solver.promise
     promised = next((question for question in OPTIMA if question.objective == promise), DECISION)
-    interview = Interview(exam, exam.evidence, rows, thorough, needed=promised)
-    if exam.large and not exam.evidence.complete:
+    interview = Interview(comparison, comparison.evidence, rows, thorough, needed=promised)
+    if comparison.large and not comparison.evidence.complete:
         for row, first in firsts.items():  # A listing's first matching answers the decision.
             interview.new_reply(row, DECISION).finish(np.array(first, np.int32))
     interview.run()
@@ -118,58 +124,64 @@ def _compare_answers(
 
 
 def _ask_solver(interview: Interview, plan: Plan, promised: Question) -> None:
-    exam, solver, truth = interview.exam, plan.solver, interview.evidence.truth
+    comparison, solver, truth = interview.comparison, plan.solver, interview.evidence.truth
     assert solver is not None
-    if not plan.scope.covers(exam.problem.market):
-        exam.mark(SOLVER, OUTSIDE)
+    if not plan.scope.covers(comparison.problem.market):
+        comparison.mark(SOLVER, OUTSIDE)
     elif solver.promise == "all" and truth is None:
-        exam.mark(SOLVER, SKIPPED)
-    elif exam.sound(SOLVER):
-        with exam.attempt(SOLVER, solver.promise):
-            seconds = min(solver.time_limit, exam.watch.clock.remaining())
-            given = replace(solver, time_limit=seconds).answers(exam.problem.market)
+        comparison.mark(SOLVER, SKIPPED)
+    elif comparison.can_ask(SOLVER):
+        with comparison.attempt(SOLVER, solver.promise):
+            seconds = min(solver.time_limit, comparison.watch.clock.remaining())
+            given = replace(solver, time_limit=seconds).answers(comparison.problem.market)
             if solver.promise == "all":
-                judge_listing(exam, SOLVER, list(map(key_of, given)), truth or ())
+                judge_listing(comparison, SOLVER, list(map(key_of, given)), truth or ())
             else:
                 interview.new_reply(SOLVER, promised).finish(given[0] if given else None)
 
 
-def _judge_count(exam: Exam, row: str, count: int) -> None:
-    if exam.count is None and exam.evidence.solvable in (None, count > 0):
-        exam.count = count  # The fixture's answer and the metamorphic checks test it.
-    elif count != exam.count:
-        exam.fault(row, "count", f"counts {count}; the others find {exam.count or 'otherwise'}")
+def _judge_count(comparison: Comparison, row: str, count: int) -> None:
+    if comparison.count is None and comparison.evidence.solvable in (None, count > 0):
+        comparison.count = count  # The fixture's answer and the metamorphic checks test it.
+    elif count != comparison.count:
+        comparison.fault(
+            row, "count", f"counts {count}; the others find {comparison.count or 'otherwise'}"
+        )
 
 
-def _compare_filtered(exam: Exam, rows: Sequence[str], thorough: bool) -> None:
+def _compare_filtered(comparison: Comparison, rows: Sequence[str], thorough: bool) -> None:
     """The same listings and answers with a pair required, or one forbidden, or both."""
     rows = [row for row in rows if row == AUTO or (row in METHODS and METHODS[row].filters)]
-    if exam.large:  # Unless there is a list to filter, each row would face a new hard search.
-        several = exam.evidence.complete and len(exam.evidence.known) > 1
-        rows = [row for row in rows if several and row != AUTO and exam.ration(row) > 0]
-    if not rows or not exam.evidence.most_placed:
+    if comparison.large:  # Unless there is a list to filter, each row would face a new hard search.
+        several = comparison.evidence.complete and len(comparison.evidence.known) > 1
+        rows = [row for row in rows if several and row != AUTO and comparison.ration(row) > 0]
+    if not rows or not comparison.evidence.most_placed:
         return
-    require, forbid = _filters(exam)
-    market, evidence = exam.problem.market, exam.evidence.filtered(require, forbid)
+    require, forbid = _filters(comparison)
+    market, evidence = comparison.problem.market, comparison.evidence.filtered(require, forbid)
     flags = [("--require", pair) for pair in require] + [("--forbid", pair) for pair in forbid]
     words = "".join(f"{flag} {market.workers[w]}:{market.firms[f]} " for flag, (w, f) in flags)
     context, unlisted = f"with {words}", []
     for row in rows:
         if row != AUTO and METHODS[row].enumerates and evidence.complete:
-            keys, ended = listing(exam, METHODS[row], evidence.problem, LIST_LIMIT)
+            keys, ended = listing(comparison, METHODS[row], evidence.problem, LIST_LIMIT)
             if ended:
-                judge_listing(exam, row, keys, evidence.known, context)
+                judge_listing(comparison, row, keys, evidence.known, context)
         else:
             unlisted.append(row)
-    interview = Interview(exam, evidence, unlisted, thorough, context)
+    interview = Interview(comparison, evidence, unlisted, thorough, context)
     interview.run()
     run_stages(interview)
     interview.judge()
 
 
-def _filters(exam: Exam) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
+def _filters(comparison: Comparison) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
     """Pairs to require and to forbid: nearly always ones that some robust matching holds."""
-    rng, market, known = exam.rng("pairs"), exam.problem.market, exam.evidence.known
+    rng, market, known = (
+        comparison.rng("pairs"),
+        comparison.problem.market,
+        comparison.evidence.known,
+    )
     pairs = sorted({(w, f) for key in known for w, f in enumerate(key) if f != UNMATCHED})
     pairs.append((rng.randrange(len(market.workers)), rng.randrange(len(market.firms))))
     required, forbidden = rng.choice([(1, 0), (0, 1), (1, 1), (2, 0), (0, 2)])
@@ -177,16 +189,22 @@ def _filters(exam: Exam) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
     return require, forbid
 
 
-def _judge_expected(exam: Exam, count: int | None, matchings: Sequence[Key] | None) -> None:
-    if count is not None and exam.count is not None:
-        exam.mark(EXPECTED, AGREED)
-        if count != exam.count:
-            exam.fault(EXPECTED, "count", f"says {count}; the methods find {exam.count}")
+def _judge_expected(
+    comparison: Comparison, count: int | None, matchings: Sequence[MatchingKey] | None
+) -> None:
+    if count is not None and comparison.count is not None:
+        comparison.mark(EXPECTED, AGREED)
+        if count != comparison.count:
+            comparison.fault(
+                EXPECTED, "count", f"says {count}; the methods find {comparison.count}"
+            )
     elif matchings is None:
-        exam.mark(EXPECTED, SKIPPED)
-    if matchings is not None and exam.evidence.complete:
-        judge_listing(exam, EXPECTED, matchings, exam.evidence.known)
+        comparison.mark(EXPECTED, SKIPPED)
+    if matchings is not None and comparison.evidence.complete:
+        judge_listing(comparison, EXPECTED, matchings, comparison.evidence.known)
     elif matchings is not None:
-        exam.mark(EXPECTED, SKIPPED)
-        if exam.count is not None and len(matchings) != exam.count:
-            exam.fault(EXPECTED, "count", f"lists {len(matchings)}; there are {exam.count}")
+        comparison.mark(EXPECTED, SKIPPED)
+        if comparison.count is not None and len(matchings) != comparison.count:
+            comparison.fault(
+                EXPECTED, "count", f"lists {len(matchings)}; there are {comparison.count}"
+            )

@@ -8,14 +8,14 @@ from robust_cp.market import UNMATCHED, Assignment, Objective, Pair, Problem
 from robust_cp.market.objectives import objective_rule
 from robust_cp.stability import is_robust, score
 
-Key = tuple[int, ...]  # an assignment that can go into a set
+MatchingKey = tuple[int, ...]  # an assignment that can go into a set
 
 
-def key_of(assignment: Assignment) -> Key:
+def key_of(assignment: Assignment) -> MatchingKey:
     return tuple(assignment.tolist())
 
 
-def size_of(key: Key) -> int:
+def size_of(key: MatchingKey) -> int:
     """How many workers it places."""
     return len(key) - key.count(UNMATCHED)
 
@@ -29,18 +29,18 @@ class Evidence:
     """
 
     problem: Problem
-    known: set[Key] = field(default_factory=set)
+    known: set[MatchingKey] = field(default_factory=set)
     complete: bool = False
     listers: set[str] = field(default_factory=set)
     solvable: bool | None = None
     largest_is_known: bool = False  # whether no robust matching places more than `most_placed`
 
     @property
-    def truth(self) -> set[Key] | None:
+    def truth(self) -> set[MatchingKey] | None:
         """Every robust matching, if the listings were short enough to compare."""
         return self.known if self.complete else None
 
-    def settle(self, truth: set[Key], listers: set[str]) -> None:
+    def settle(self, truth: set[MatchingKey], listers: set[str]) -> None:
         self.known, self.listers, self.solvable = truth, listers, bool(truth)
         self.complete = self.largest_is_known = True
 

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from robust_cp.market import UNMATCHED, Lists, Problem
 from robust_cp.stability import scenarios
-from robust_cp.verify.comparison.evidence import Key
+from robust_cp.verify.comparison.evidence import MatchingKey
 
 
-def within_reach(problem: Problem, start: Key, robust: Iterable[Key]) -> list[Key]:
+def within_reach(
+    problem: Problem, start: MatchingKey, robust: Iterable[MatchingKey]
+) -> list[MatchingKey]:
     """Those of these robust matchings to which one flow step could go from `start`.
 
     In every profile they leave each placed worker no worse off, and give each firm that

@@ -9,31 +9,33 @@ from robust_cp import solving
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError
 from robust_cp.market import Market
-from robust_cp.verify.comparison.record import AGREED, SKIPPED, Exam
+from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.plan import METAMORPHIC
 
 Document = dict[str, Any]
 SIDES = ("workers", "firms")
 SHARE = 0.05  # of the markets whose sets were compared anyway
-MAX_ENTRIES = 200_000  # Writing out a variant cannot be interrupted, and takes too long past this.
+MAX_VARIANT_ENTRIES = (
+    200_000  # Writing out a variant cannot be interrupted, and takes too long past this.
+)
 
 
-def compare_variants(exam: Exam, deadline: Deadline, thorough: bool) -> None:
+def compare_variants(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
     """Hold `auto` to the same count, or under `weak` the same decision, on each variant."""
-    market, rng = exam.problem.market, exam.rng("variants")
-    drawn = thorough or not exam.evidence.complete or rng.random() < SHARE
-    if not drawn or market.entries > MAX_ENTRIES:
-        return exam.mark(METAMORPHIC, SKIPPED)
-    if not exam.large:
-        return _compare(exam, rng, deadline)
+    market, rng = comparison.problem.market, comparison.rng("variants")
+    drawn = thorough or not comparison.evidence.complete or rng.random() < SHARE
+    if not drawn or market.entries > MAX_VARIANT_ENTRIES:
+        return comparison.mark(METAMORPHIC, SKIPPED)
+    if not comparison.large:
+        return _compare(comparison, rng, deadline)
     try:
-        return _compare(exam, rng, exam.deadline(exam.ration(METAMORPHIC)))
+        return _compare(comparison, rng, comparison.deadline(comparison.ration(METAMORPHIC)))
     except TimeLimitError:
-        return exam.mark(METAMORPHIC, SKIPPED)
+        return comparison.mark(METAMORPHIC, SKIPPED)
 
 
-def _compare(exam: Exam, rng: Random, deadline: Deadline) -> None:
-    problem = exam.problem
+def _compare(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
+    problem = comparison.problem
 
     def measure(market: Market) -> int:
         deadline.check()
@@ -46,8 +48,8 @@ def _compare(exam: Exam, rng: Random, deadline: Deadline) -> None:
     for change, document, power in variants(problem.market, rng):
         if (found := measure(Market.from_dict(document))) != original**power:
             detail = f"{change} gives {found} where {original**power} is due"
-            return exam.fault(METAMORPHIC, "invariance", detail)
-    return exam.mark(METAMORPHIC, AGREED)
+            return comparison.fault(METAMORPHIC, "invariance", detail)
+    return comparison.mark(METAMORPHIC, AGREED)
 
 
 def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]:

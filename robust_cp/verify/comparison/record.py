@@ -15,7 +15,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Problem
 from robust_cp.stability import violations
-from robust_cp.verify.comparison.evidence import Evidence, Key
+from robust_cp.verify.comparison.evidence import Evidence, MatchingKey
 from robust_cp.verify.outside import SolverFault
 
 AGREED, DISAGREED, OUTSIDE = "agreed", "disagreed", "outside"
@@ -57,7 +57,7 @@ UNWATCHED = Watch()
 
 
 @dataclass
-class Exam:
+class Comparison:
     """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended.
 
     With a `focus`, no other question is asked.
@@ -98,7 +98,7 @@ class Exam:
             self.faults.append(Fault(row, kind, detail, focus))
         self.mark(row, DISAGREED)
 
-    def sound(self, row: str) -> bool:
+    def can_ask(self, row: str) -> bool:
         """Whether it is worth asking the row anything more, and there is time to."""
         if row in self._too_large or self.status.get(row) in (TIMED_OUT, DISAGREED):
             return False
@@ -143,7 +143,7 @@ class Exam:
         finally:
             self._seconds[row] += time.monotonic() - began
 
-    def describe(self, assignment: Assignment | Key) -> str:
+    def describe(self, assignment: Assignment | MatchingKey) -> str:
         """A matching in a few words, with its first flaw if it has one."""
         market, assignment = self.problem.market, np.array(assignment, np.int32)
         pairs = [f"{w}:{f}" for w, f in market.named(assignment).items() if f is not None]

@@ -11,9 +11,9 @@ from robust_cp.market.objectives import objective_rule
 from robust_cp.market.progress import Progress
 from robust_cp.results import Result
 from robust_cp.stability import in_user_units, placed_count, reported_value, score
-from robust_cp.verify.comparison.evidence import Evidence, Key, key_of
+from robust_cp.verify.comparison.evidence import Evidence, MatchingKey, key_of
 from robust_cp.verify.comparison.improvement import within_reach
-from robust_cp.verify.comparison.record import Exam, Focus
+from robust_cp.verify.comparison.record import Comparison, Focus
 from robust_cp.verify.plan import ALL_METHODS, AUTO, CUTOFFS
 
 Complaint = tuple[str, str]  # the kind of fault, and its detail
@@ -54,9 +54,9 @@ class Reply(Progress):
     finished: bool = False
     answer: Assignment | None = None
     result: Result | None = None  # what `solve` returned, for the row `auto`
-    start: Key | None = None
+    start: MatchingKey | None = None
     improved: Assignment | None = None
-    matchings: dict[Key, Assignment] = field(default_factory=dict)
+    matchings: dict[MatchingKey, Assignment] = field(default_factory=dict)
     placed_bounds: list[int] = field(default_factory=list)
     value_bounds: list[int] = field(default_factory=list)
 
@@ -99,46 +99,53 @@ def ask(reply: Reply, deadline: Deadline) -> None:
 
 
 def complaint(
-    exam: Exam, evidence: Evidence, reply: Reply, best: tuple[int, int] | None, proved: bool
+    comparison: Comparison,
+    evidence: Evidence,
+    reply: Reply,
+    best: tuple[int, int] | None,
+    proved: bool,
 ) -> Complaint | None:
     """The reply's first fault, if it has one.
 
     `best` is the least known score under its question, and is the optimum's if `proved`.
     """
     return (
-        _about_the_answer(exam, evidence, reply, best)
-        or _about_the_reports(exam, evidence, reply, best if proved else None)
-        or _about_the_flow_step(exam, evidence, reply)
+        _about_the_answer(comparison, evidence, reply, best)
+        or _about_the_reports(comparison, evidence, reply, best if proved else None)
+        or _about_the_flow_step(comparison, evidence, reply)
         or _about_the_result(reply, best if proved else None)
     )
 
 
 def _about_the_answer(
-    exam: Exam, evidence: Evidence, reply: Reply, best: tuple[int, int] | None
+    comparison: Comparison, evidence: Evidence, reply: Reply, best: tuple[int, int] | None
 ) -> Complaint | None:
     answer, objective = reply.answer, reply.question.objective
     if answer is None:
         if reply.finished and evidence.known:
-            return "decision", f"says none, but {exam.describe(min(evidence.known))} is robust"
+            return (
+                "decision",
+                f"says none, but {comparison.describe(min(evidence.known))} is robust",
+            )
         return None
     if not evidence.accepts(answer):
-        return "unstable", f"returns {exam.describe(answer)}"
+        return "unstable", f"returns {comparison.describe(answer)}"
     own = score(reply.problem, answer, objective)
     if best is None or own <= best:
         return None
     if own[0] != best[0]:
         shortfall = f"which places {-own[0]}, for {reply.question}; the best places {-best[0]}"
-        return "optimum", f"returns {exam.describe(answer)}, {shortfall}"
+        return "optimum", f"returns {comparison.describe(answer)}, {shortfall}"
     excess = f"of value {own[1]} for {reply.question}; the best is {best[1]}"
-    return "optimum", f"returns {exam.describe(answer)} {excess}"
+    return "optimum", f"returns {comparison.describe(answer)} {excess}"
 
 
 def _about_the_reports(
-    exam: Exam, evidence: Evidence, reply: Reply, optimum: tuple[int, int] | None
+    comparison: Comparison, evidence: Evidence, reply: Reply, optimum: tuple[int, int] | None
 ) -> Complaint | None:
     for assignment in reply.matchings.values():
         if not evidence.accepts(assignment):
-            return "unstable", f"reports {exam.describe(assignment)} on its way"
+            return "unstable", f"reports {comparison.describe(assignment)} on its way"
     if evidence.known and reply.placed_bounds:
         bound, most = min(reply.placed_bounds), evidence.most_placed
         if bound < most:
@@ -149,17 +156,20 @@ def _about_the_reports(
     return None
 
 
-def _about_the_flow_step(exam: Exam, evidence: Evidence, reply: Reply) -> Complaint | None:
+def _about_the_flow_step(
+    comparison: Comparison, evidence: Evidence, reply: Reply
+) -> Complaint | None:
     """Neither from the start nor from the end may one step reach a better known matching."""
-    if reply.improved is None or exam.large or len(evidence.known) < 2:
+    if reply.improved is None or comparison.large or len(evidence.known) < 2:
         return None
     problem, objective = reply.problem, reply.question.objective or "workers"
+    describe = comparison.describe
     end, own = key_of(reply.improved), score(problem, reply.improved, objective)
     for origin in dict.fromkeys([reply.start or end, end]):
         for rival in within_reach(problem, origin, sorted(evidence.known)):
             if rival != end and score(problem, np.array(rival, np.int32), objective) < own:
-                step = f"one flow step from {exam.describe(origin)} gives {exam.describe(rival)}"
-                return "improvable", f"stops at {exam.describe(end)} for {reply.question}; {step}"
+                step = f"one flow step from {describe(origin)} gives {describe(rival)}"
+                return "improvable", f"stops at {describe(end)} for {reply.question}; {step}"
     return None
 
 

@@ -11,56 +11,60 @@ from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED
 from robust_cp.verify.comparison.answers import Interview
-from robust_cp.verify.comparison.evidence import Key, size_of
+from robust_cp.verify.comparison.evidence import MatchingKey, size_of
 from robust_cp.verify.comparison.record import Focus
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply
 from robust_cp.verify.plan import CUTOFFS
 
 BOUNDS = "the bounds"
-STEERING_RUNS = 3
-ANNEALING_STEPS = 1_000  # It is checked between batches of moves, so this gives one batch.
-EXACT_STEPS = 200_000
+_STEERING_RUNS = 3
+_ANNEALING_STEPS = 1_000  # It is checked between batches of moves, so this gives one batch.
+_EXACT_STEPS = 200_000
 
 # A stage gets a new search, the reply to fill in, and a robust matching if any is known.
-Stage = Callable[[Search, Reply, Key | None], None]
+Stage = Callable[[Search, Reply, MatchingKey | None], None]
 
 
 def run_stages(interview: Interview) -> None:
     """Add a reply for each stage, or for a seeded few, to be judged with the others."""
-    exam, evidence = interview.exam, interview.evidence
-    if CUTOFFS not in interview.rows or exam.large or not exam.sound(CUTOFFS):
+    comparison, evidence = interview.comparison, interview.evidence
+    if CUTOFFS not in interview.rows or comparison.large or not comparison.can_ask(CUTOFFS):
         return
     names = [BOUNDS, *STAGES]
-    if exam.focus is not None:
-        names = [exam.focus.stage]
+    if comparison.focus is not None:
+        names = [comparison.focus.stage]
     elif not interview.thorough:  # A market with little choice tells little of a search.
         drawn = 2 if len(evidence.known) > 1 and not interview.context else 1
-        names = exam.rng(f"stages {interview.context}").sample(names, drawn)
+        names = comparison.rng(f"stages {interview.context}").sample(names, drawn)
     if BOUNDS in names:
-        with exam.attempt(CUTOFFS, BOUNDS) as deadline:
+        with comparison.attempt(CUTOFFS, BOUNDS) as deadline:
             if detail := _lost_by_the_bounds(interview, deadline):
-                exam.fault(
+                comparison.fault(
                     CUTOFFS, "bound", interview.context + detail, Focus(str(DECISION), BOUNDS)
                 )
     # The fewer it places, the more the stages have to do.
     known = sorted(evidence.known)
-    start = min(exam.rng("start").sample(known, min(3, len(known))), key=size_of, default=None)
+    start = min(
+        comparison.rng("start").sample(known, min(3, len(known))), key=size_of, default=None
+    )
     for question in _questions(interview):
         for name, stage in STAGES.items():
-            if name in names and exam.sound(CUTOFFS):
+            if name in names and comparison.can_ask(CUTOFFS):
                 reply = interview.new_reply(CUTOFFS, question, name)
-                with exam.attempt(CUTOFFS, name, reply.focus) as deadline:
+                with comparison.attempt(CUTOFFS, name, reply.focus) as deadline:
                     stage(Search(reply.problem, deadline, question.objective, reply), reply, start)
 
 
 def _questions(interview: Interview) -> list[Question]:
     """Objectives whose optimum is known, where there are any."""
     judged = [q for q in OPTIMA if interview.evidence.complete or interview.answered(q)]
-    if (focus := interview.exam.focus) is not None:
+    if (focus := interview.comparison.focus) is not None:
         return [question for question in (DECISION, *judged) if str(question) == focus.question]
     if interview.thorough:
         return [DECISION, *judged]
-    return [interview.exam.rng(f"stage question {interview.context}").choice(judged or [DECISION])]
+    return [
+        interview.comparison.rng(f"stage question {interview.context}").choice(judged or [DECISION])
+    ]
 
 
 def _lost_by_the_bounds(interview: Interview, deadline: Deadline) -> str | None:
@@ -83,34 +87,34 @@ def _lost_by_the_bounds(interview: Interview, deadline: Deadline) -> str | None:
         ("demand a full house at", firms, short & bounds.must_fill),
     ):
         for matching, agent in np.argwhere(broken)[:1].tolist():
-            robust = interview.exam.describe(known[matching])
+            robust = interview.comparison.describe(known[matching])
             return f"has bounds that {claim} {names[agent]}, but {robust} is robust"
     return None
 
 
-def _steering(search: Search, reply: Reply, start: Key | None) -> None:
-    search.steer(STEERING_RUNS)
+def _steering(search: Search, reply: Reply, start: MatchingKey | None) -> None:
+    search.steer(_STEERING_RUNS)
     search.bound_value()
 
 
-def _annealing(search: Search, reply: Reply, start: Key | None) -> None:
-    search.anneal(ANNEALING_STEPS)
+def _annealing(search: Search, reply: Reply, start: MatchingKey | None) -> None:
+    search.anneal(_ANNEALING_STEPS)
 
 
-def _flow_step(search: Search, reply: Reply, start: Key | None) -> None:
+def _flow_step(search: Search, reply: Reply, start: MatchingKey | None) -> None:
     if start is not None and not search.settled:
         search.offer(np.array(start, np.int32))
         search.improve()
         reply.start, reply.improved = start, search.assignment
 
 
-def _exact_search(search: Search, reply: Reply, start: Key | None) -> None:
-    search.branch(EXACT_STEPS)
+def _exact_search(search: Search, reply: Reply, start: MatchingKey | None) -> None:
+    search.branch(_EXACT_STEPS)
     if search.settled:
         reply.finish(search.assignment)
 
 
-def _exact_search_from_a_start(search: Search, reply: Reply, start: Key | None) -> None:
+def _exact_search_from_a_start(search: Search, reply: Reply, start: MatchingKey | None) -> None:
     if start is not None and not search.settled:
         search.offer(np.array(start, np.int32))
         _exact_search(search, reply, start)

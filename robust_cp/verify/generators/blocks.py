@@ -10,14 +10,16 @@ from itertools import accumulate, product
 from random import Random
 
 from robust_cp.errors import MarketError, show
-from robust_cp.verify.generators.draft import Draft, Rows
+from robust_cp.verify.generators.draft import MarketDraft, Rows
 
 Step = tuple[int, int]  # block, and how many steps of it come before
-Rule = tuple[Step, Step]  # the first step needs the second
-Wiring = tuple[Sequence[Sequence[int]], Sequence[Rule]]  # each block's order, and the rules
+Precedence = tuple[Step, Step]  # the first step needs the second
+Wiring = tuple[Sequence[Sequence[int]], Sequence[Precedence]]  # each block's order, and the rules
 
 
-def wire(wirings: Sequence[Wiring], rng: Random | None = None, *, complete: bool = False) -> Draft:
+def wire(
+    wirings: Sequence[Wiring], rng: Random | None = None, *, complete: bool = False
+) -> MarketDraft:
     """A profile for each wiring. A rule takes up one pair; with none left it is dropped."""
     sizes = [len(order) for order in wirings[0][0]]
     *first, total = accumulate(sizes, initial=0)
@@ -43,7 +45,7 @@ def wire(wirings: Sequence[Wiring], rng: Random | None = None, *, complete: bool
     for side in (0, 1) if complete else ():
         for profile in profiles:
             _append_the_rest(profile[side], total)
-    return Draft(profiles, [1] * total)
+    return MarketDraft(profiles, [1] * total)
 
 
 def _append_the_rest(rows: Rows, others: int) -> None:
@@ -53,7 +55,7 @@ def _append_the_rest(rows: Rows, others: int) -> None:
 
 def random_blocks(
     rng: Random, agents: int, profiles: int, *, complete: bool, density: float = 0.5
-) -> Draft:
+) -> MarketDraft:
     """Blocks of two or three, reordered at random in later profiles, with random rules."""
     sizes: list[int] = []
     while (rest := agents - sum(sizes)) > 0:
@@ -65,7 +67,7 @@ def random_blocks(
             rng.sample(range(size), size) if position and rng.random() < 0.7 else range(size)
             for size in sizes
         ]
-        rules: list[Rule] = []
+        rules: list[Precedence] = []
         for _ in movers * 2 if len(movers) > 1 else ():
             if rng.random() < density / 2:
                 one, other = ((b, rng.randrange(sizes[b] - 1)) for b in rng.sample(movers, 2))
@@ -74,7 +76,9 @@ def random_blocks(
     return wire(wirings, rng, complete=complete)
 
 
-def from_formula(clauses: Sequence[Sequence[int]], variables: int, *, complete: bool) -> Draft:
+def from_formula(
+    clauses: Sequence[Sequence[int]], variables: int, *, complete: bool
+) -> MarketDraft:
     """A 3-CNF formula as a market of two profiles.
 
     There is a robust matching for each satisfying assignment together with a choice of one true
@@ -90,7 +94,7 @@ def from_formula(clauses: Sequence[Sequence[int]], variables: int, *, complete: 
 
     orders_a: list[Sequence[int]] = [(0, 1), (0, 1)] * variables + [(0, 1, 2)] * len(clauses)
     orders_b: list[Sequence[int]] = [(0, 1), (1, 0)] * variables
-    rules_a: list[Rule] = []
+    rules_a: list[Precedence] = []
     # In B a negative literal's step makes it false, so rules both ways make the two opposite.
     rules_b = [(step(s * v), step(-s * v)) for v in range(1, variables + 1) for s in (1, -1)]
     for block, (first, middle, last) in enumerate(clauses, 2 * variables):

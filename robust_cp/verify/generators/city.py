@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from random import Random
 
-from robust_cp.verify.generators.draft import FIRMS, Draft, Rows
+from robust_cp.verify.generators.draft import FIRM_SIDE, MarketDraft, Rows
 
 PUPILS_PER_SCHOOL = 100
 SEATS_PER_PUPIL = 0.97
@@ -24,7 +24,7 @@ def default_capacity(pupils: int, schools: int) -> int:
 
 def district(
     rng: Random, pupils: int, schools: int, longest: int, spread: float
-) -> tuple[Draft, list[list[int]]]:
+) -> tuple[MarketDraft, list[list[int]]]:
     """One strict profile, and the sizes of each school's classes, which `tie_classes` takes.
 
     A school's appeal is log-normal with deviation `spread`. A pupil's class is drawn afresh
@@ -45,13 +45,13 @@ def district(
         rng.shuffle(row)
         drawn = Counter(rng.choices(classes, CLASS_WEIGHTS, k=len(row)))
         class_sizes.append([drawn[priority] for priority in classes if drawn[priority]])
-    return Draft([(by_pupil, applicants)], [1] * schools), class_sizes
+    return MarketDraft([(by_pupil, applicants)], [1] * schools), class_sizes
 
 
-def tie_classes(draft: Draft, class_sizes: Sequence[Sequence[int]]) -> None:
+def tie_classes(draft: MarketDraft, class_sizes: Sequence[Sequence[int]]) -> None:
     """Cut each school's strict list, in every profile, into ties of these sizes."""
     for profile in draft.profiles:
-        for row, sizes in zip(profile[FIRMS], class_sizes, strict=True):
+        for row, sizes in zip(profile[FIRM_SIDE], class_sizes, strict=True):
             cuts = pairwise(accumulate(sizes, initial=0))
             row[:] = [sorted(row[first:end]) for first, end in cuts]
 

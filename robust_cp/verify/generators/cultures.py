@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from random import Random
 
-from robust_cp.verify.generators.draft import WORKERS, Draft
+from robust_cp.verify.generators.draft import WORKER_SIDE, MarketDraft
 
 Ranker = Callable[[int, int, list[int]], list[int]]  # side, agent, candidates -> best first
 Culture = Callable[[Random, int, float], Ranker]  # random source, size, spread from 0 to 1
@@ -62,7 +62,7 @@ def _opposed(rng: Random, size: int, spread: float) -> Ranker:
     regard: dict[tuple[int, int], float] = {}
 
     def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
-        if side == WORKERS:
+        if side == WORKER_SIDE:
             row = rng.sample(candidates, len(candidates))
             regard.update({(agent, firm): -i / len(row) for i, firm in enumerate(row)})
             return row
@@ -74,7 +74,7 @@ def _opposed(rng: Random, size: int, spread: float) -> Ranker:
 def _xor(rng: Random, size: int, spread: float) -> Ranker:
     """Irving and Leather's family, with the counts of OEIS A069124."""
     return lambda side, agent, candidates: sorted(
-        candidates, key=lambda other: agent ^ other, reverse=side != WORKERS
+        candidates, key=lambda other: agent ^ other, reverse=side != WORKER_SIDE
     )
 
 
@@ -105,7 +105,7 @@ def first_profile(
     *,
     choices: int | None = None,
     spread: float = 0.5,
-) -> Draft:
+) -> MarketDraft:
     """Each worker lists `choices` random firms (default all), and each firm its applicants."""
     rank = CULTURES[culture](rng, max(workers, firms), spread)
     applicants: list[list[int]] = [[] for _ in range(firms)]
@@ -117,4 +117,4 @@ def first_profile(
         for firm in options:
             applicants[firm].append(worker)
     by_firm = [rank(1, firm, candidates) for firm, candidates in enumerate(applicants)]
-    return Draft([(by_worker, by_firm)], [1] * firms)
+    return MarketDraft([(by_worker, by_firm)], [1] * firms)

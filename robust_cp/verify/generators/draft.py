@@ -9,11 +9,11 @@ from robust_cp.market import Lists, Market, Names, Profile
 from robust_cp.market.lists import default_profile_name
 
 Rows = list[list[Any]]  # a list for each agent; an entry is an index, or a list of tied ones
-WORKERS, FIRMS = 0, 1
+WORKER_SIDE, FIRM_SIDE = 0, 1
 
 
 @dataclass
-class Draft:
+class MarketDraft:
     profiles: list[tuple[Rows, Rows]]
     capacities: list[int]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
-from robust_cp.verify.generators.draft import FIRMS, WORKERS, Draft
+from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 
 
 def _swap(rng: Random, row: list[int]) -> None:
@@ -47,7 +47,7 @@ def _line(row: list[int], planted: Planted | None, side: int, agent: int) -> int
 
 def add_changed_profile(
     rng: Random,
-    draft: Draft,
+    draft: MarketDraft,
     agents: Sequence[Sequence[int]],
     change: str,
     planted: Planted | None = None,
@@ -66,7 +66,7 @@ def add_changed_profile(
                 row[part] = piece
 
 
-def add_renamed_profile(rng: Random, draft: Draft, partners: Sequence[int]) -> None:
+def add_renamed_profile(rng: Random, draft: MarketDraft, partners: Sequence[int]) -> None:
     """A classic first profile with the pairs of a matching taking each other's roles.
 
     The matching keeps its place in the lattice, while the rest of the lattice moves.
@@ -80,10 +80,10 @@ def add_renamed_profile(rng: Random, draft: Draft, partners: Sequence[int]) -> N
 
 
 def roughen(
-    rng: Random, draft: Draft, drop: float, tie: float, planted: Planted | None = None
+    rng: Random, draft: MarketDraft, drop: float, tie: float, planted: Planted | None = None
 ) -> None:
     """Drop entries, and tie neighbours, with these chances. Equal lists stay equal."""
-    for side in (WORKERS, FIRMS):
+    for side in (WORKER_SIDE, FIRM_SIDE):
         for agent in range(len(draft.profiles[0][side])):
             partners = set(planted[side][agent]) if planted else set()
             done: dict[tuple[int, ...], list[Any]] = {}
@@ -104,9 +104,9 @@ def _tied(rng: Random, row: list[int], tie: float, line: int) -> list[Any]:
     return [group if len(group) > 1 else group[0] for group in groups]
 
 
-def add_twins(draft: Draft, workers: Sequence[int], firms: Sequence[int]) -> None:
+def add_twins(draft: MarketDraft, workers: Sequence[int], firms: Sequence[int]) -> None:
     """Give these workers a twin, ranked just after them, and these firms a second seat."""
-    twin = {worker: len(draft.profiles[0][WORKERS]) + i for i, worker in enumerate(workers)}
+    twin = {worker: len(draft.profiles[0][WORKER_SIDE]) + i for i, worker in enumerate(workers)}
     for by_worker, by_firm in draft.profiles:
         by_worker += [list(by_worker[worker]) for worker in workers]
         for row in by_firm:
@@ -115,7 +115,7 @@ def add_twins(draft: Draft, workers: Sequence[int], firms: Sequence[int]) -> Non
         draft.capacities[firm] += 1
 
 
-def limit_changes(rng: Random, draft: Draft, side: int, most: int) -> None:
+def limit_changes(rng: Random, draft: MarketDraft, side: int, most: int) -> None:
     """Undo changes until at most `most` agents of that side have any."""
     first = draft.profiles[0][side]
     changed = [a for a in range(len(first)) if any(p[side][a] != first[a] for p in draft.profiles)]
@@ -124,11 +124,11 @@ def limit_changes(rng: Random, draft: Draft, side: int, most: int) -> None:
             profile[side][agent] = list(first[agent])
 
 
-def relabel(rng: Random, draft: Draft) -> None:
+def relabel(rng: Random, draft: MarketDraft) -> None:
     """Renumber both sides of a strict draft at random, so that no order of agents is favoured."""
     new = [rng.sample(range(len(rows)), len(rows)) for rows in draft.profiles[0]]
     old = [sorted(range(len(side)), key=side.__getitem__) for side in new]
     for profile in draft.profiles:
         for side, rows in enumerate(profile):
             rows[:] = [[new[1 - side][other] for other in rows[agent]] for agent in old[side]]
-    draft.capacities = [draft.capacities[firm] for firm in old[FIRMS]]
+    draft.capacities = [draft.capacities[firm] for firm in old[FIRM_SIDE]]

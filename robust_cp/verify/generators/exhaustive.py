@@ -11,7 +11,7 @@ from math import factorial
 import numpy as np
 
 from robust_cp.market import Market
-from robust_cp.verify.generators.draft import Draft, Rows
+from robust_cp.verify.generators.draft import MarketDraft, Rows
 
 SIZES = (1, 2, 3)
 
@@ -24,7 +24,7 @@ def market(size: int, index: int, up_to_renaming: bool) -> tuple[Market, int]:
     """A market, and how many it stands for: its first profile's renamings, or just itself."""
     position, variant = divmod(index, _variants(size))
     number, weight = _first_profiles(size, up_to_renaming)[position]
-    draft = Draft([_profile(size, number)], [1] * size)
+    draft = MarketDraft([_profile(size, number)], [1] * size)
     if variant and size <= 2:
         draft.profiles.append(_profile(size, (number + variant) % _variants(size)))
     elif variant:

@@ -10,7 +10,7 @@ from robust_cp.market.problem import require_choice
 from robust_cp.verify.arguments import chance, whole
 from robust_cp.verify.generators import blocks, city, edits
 from robust_cp.verify.generators.cultures import CULTURES, first_profile
-from robust_cp.verify.generators.draft import Draft
+from robust_cp.verify.generators.draft import MarketDraft
 
 FAMILIES = (*CULTURES, "city", "blocks", "3sat")
 THRESHOLD = 4.26  # clauses for each variable at which random 3-SAT is hardest
@@ -131,7 +131,12 @@ def _changed_lists(
 
 
 def _add_profiles(
-    rng: Random, draft: Draft, profiles: int, changed: tuple[int, int], change: str, planted: bool
+    rng: Random,
+    draft: MarketDraft,
+    profiles: int,
+    changed: tuple[int, int],
+    change: str,
+    planted: bool,
 ) -> edits.Planted | None:
     """Add the later profiles. Returns the matching that they all keep stable, if `planted`."""
     matching = _plant(rng, draft) if planted else None
@@ -142,7 +147,7 @@ def _add_profiles(
     return matching
 
 
-def _plant(rng: Random, draft: Draft) -> edits.Planted:
+def _plant(rng: Random, draft: MarketDraft) -> edits.Planted:
     """A stable matching of the first profile, from anywhere along its lattice."""
     market = draft.market()
     walk = rotations(market.profiles[0].workers, market.profiles[0].firms, market.capacities)

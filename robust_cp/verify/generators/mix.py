@@ -12,10 +12,10 @@ from robust_cp.market import Problem
 from robust_cp.market.ties import Ties
 from robust_cp.verify.generators import blocks, edits, tied_mix
 from robust_cp.verify.generators.cultures import CULTURES, first_profile
-from robust_cp.verify.generators.draft import FIRMS, WORKERS, Draft
+from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 from robust_cp.verify.scope import Scope, parse
 
-SIZES = {1: 1, 2: 5, 3: 20, 4: 34, 5: 22, 6: 14, 7: 2, 8: 2}
+_SIZE_WEIGHTS = {1: 1, 2: 5, 3: 20, 4: 34, 5: 22, 6: 14, 7: 2, 8: 2}
 LARGE_SHARE, LARGEST = 0.004, 24
 
 
@@ -53,10 +53,12 @@ def draw(
             return problem
 
 
-def _draft(rng: Random, scope: Scope, tied: bool) -> Draft:
-    size = rng.choices(list(SIZES), list(SIZES.values()))[0]
-    if rng.random() < (LARGE_SHARE if scope.size is None else 0.2 * (scope.size > max(SIZES))):
-        size = rng.randint(max(SIZES) + 1, scope.size or LARGEST)
+def _draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
+    size = rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
+    if rng.random() < (
+        LARGE_SHARE if scope.size is None else 0.2 * (scope.size > max(_SIZE_WEIGHTS))
+    ):
+        size = rng.randint(max(_SIZE_WEIGHTS) + 1, scope.size or LARGEST)
     size = min(size, scope.size or size)
     profiles = scope.profiles or rng.choices([1, 2, 3, 4], [8, 68, 21, 3])[0]
     classic = scope.classic or (not tied and rng.random() < 0.5)
@@ -72,15 +74,15 @@ def _draft(rng: Random, scope: Scope, tied: bool) -> Draft:
         drop = rng.choice([0, 0, 0.05, 0.2])
         # Weakly stable matchings are too many to list in a large market.
         chances = [0.1, 0.2, 0.5] if tied else [0, 0, 0, 0.1, 0.2, 0.5]
-        tie = 0 if scope.strict or size > max(SIZES) else rng.choice(chances)
+        tie = 0 if scope.strict or size > max(_SIZE_WEIGHTS) else rng.choice(chances)
         edits.roughen(rng, draft, drop, tie)
-    for side, most in ((WORKERS, scope.changed_workers), (FIRMS, scope.changed_firms)):
+    for side, most in ((WORKER_SIDE, scope.changed_workers), (FIRM_SIDE, scope.changed_firms)):
         if most is not None:
             edits.limit_changes(rng, draft, side, most)
     return draft
 
 
-def _around_a_matching(rng: Random, size: int, profiles: int) -> Draft:
+def _around_a_matching(rng: Random, size: int, profiles: int) -> MarketDraft:
     """Robust in the middle of every lattice, where a solver that tries the ends finds nothing."""
     draft = first_profile(rng, "opposed", size, size, spread=0.1)
     market = draft.market()
@@ -91,22 +93,24 @@ def _around_a_matching(rng: Random, size: int, profiles: int) -> Draft:
     return draft
 
 
-def _from_blocks(rng: Random, size: int, profiles: int, classic: bool, seats: bool) -> Draft:
-    size = min(size, 5) if seats and size <= max(SIZES) else size
+def _from_blocks(rng: Random, size: int, profiles: int, classic: bool, seats: bool) -> MarketDraft:
+    size = min(size, 5) if seats and size <= max(_SIZE_WEIGHTS) else size
     complete = classic or rng.random() < 0.3
-    density = rng.choice([0.3, 0.6, 0.9] if size <= max(SIZES) else [0.1, 0.3])
+    density = rng.choice([0.3, 0.6, 0.9] if size <= max(_SIZE_WEIGHTS) else [0.1, 0.3])
     draft = blocks.random_blocks(rng, size, profiles, complete=complete, density=density)
     if seats:
         first_block = range(size if size <= 3 else 2)
         edits.add_twins(draft, first_block, first_block)
     if rng.random() < 0.3:  # One-sided changes on a lattice with many rules.
-        edits.limit_changes(rng, draft, rng.choice([WORKERS, FIRMS]), rng.choice([0, 1, 1, 2]))
+        edits.limit_changes(
+            rng, draft, rng.choice([WORKER_SIDE, FIRM_SIDE]), rng.choice([0, 1, 1, 2])
+        )
     return draft
 
 
 def _from_culture(
     rng: Random, size: int, profiles: int, classic: bool, seats: bool, scope: Scope
-) -> Draft:
+) -> MarketDraft:
     culture = rng.choice([*CULTURES, *["opposed"] * 8, "uniform", "xor", "cyclic"])
     workers = firms = size
     if seats:

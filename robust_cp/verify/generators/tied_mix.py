@@ -11,10 +11,10 @@ other choices, and every list may change.
 from random import Random
 from typing import Any
 
-from robust_cp.verify.generators.draft import FIRMS, WORKERS, Draft
+from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 from robust_cp.verify.scope import Scope
 
-SIZES = {2: 2, 3: 10, 4: 20, 5: 26, 6: 22, 7: 13, 8: 7}
+_SIZE_WEIGHTS = {2: 2, 3: 10, 4: 20, 5: 26, 6: 22, 7: 13, 8: 7}
 # Too large for exhaustive search, so that the two solvers are the only oracles.
 LARGER_SHARE, LARGER_SIZES = 0.06, (12, 40)
 AWKWARD_SHARE, AWKWARD_SIZE = 0.4, 8
@@ -24,7 +24,7 @@ LEVELS = [(None, 2), (2, 2), (3, 3), (None, 3), (2, None), (2, 4), (1, 3)]
 Levels = dict[int, int]  # one agent's list: the level of each agent on it, the least the best
 
 
-def draft(rng: Random, scope: Scope) -> Draft:
+def draft(rng: Random, scope: Scope) -> MarketDraft:
     """A market of the scope's size, capacities, profiles and changes. It may lack ties."""
     awkward = rng.random() < AWKWARD_SHARE
     workers = _size(rng, scope, awkward)
@@ -43,19 +43,23 @@ def draft(rng: Random, scope: Scope) -> Draft:
     profiles, weights = [first], [50, 35, 15] if awkward else [25, 50, 25]
     for _ in range((scope.profiles or rng.choices([1, 2, 3], weights)[0]) - 1):
         profiles.append([[dict(levels) for levels in side] for side in first])
-        for side in (WORKERS, FIRMS):
+        for side in (WORKER_SIDE, FIRM_SIDE):
             for agent in changing[side]:
                 _change(rng, profiles[-1][side][agent])
-    rows = [(list(map(_row, p[WORKERS])), list(map(_row, p[FIRMS]))) for p in profiles]
-    return Draft(rows, capacities)
+    rows = [(list(map(_row, p[WORKER_SIDE])), list(map(_row, p[FIRM_SIDE]))) for p in profiles]
+    return MarketDraft(rows, capacities)
 
 
 def _size(rng: Random, scope: Scope, awkward: bool) -> int:
     if scope.size is None and rng.random() < LARGER_SHARE:
         return rng.randint(*LARGER_SIZES)
-    if scope.size is not None and scope.size > max(SIZES) and rng.random() < 0.2:
-        return rng.randint(max(SIZES) + 1, scope.size)
-    size = AWKWARD_SIZE if awkward else rng.choices(list(SIZES), list(SIZES.values()))[0]
+    if scope.size is not None and scope.size > max(_SIZE_WEIGHTS) and rng.random() < 0.2:
+        return rng.randint(max(_SIZE_WEIGHTS) + 1, scope.size)
+    size = (
+        AWKWARD_SIZE
+        if awkward
+        else rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
+    )
     return min(size, scope.size or size)
 
 

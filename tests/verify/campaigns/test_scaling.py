@@ -76,7 +76,7 @@ def test_an_interrupted_run_keeps_its_findings_and_resumes(alone, tmp_path):
     assert cut_short.keys() == alone.keys()
     assert not cut_short["ok"] and "interrupted" in cut_short["incomplete"]
     assert list(tmp_path.glob("findings/rooms-printed-*.json"))
-    finished = len(batches(tmp_path)) * campaign.BATCH
+    finished = len(batches(tmp_path)) * campaign.MARKETS_PER_BATCH
 
     process = start(tmp_path, "--jobs", "1", "--resume")
     out, err = process.communicate(timeout=200)
@@ -150,7 +150,7 @@ def listening(port):
 def test_a_dask_run_with_a_killed_worker_gives_the_local_result(alone, cluster, tmp_path):
     # The only worker dies with batches in hand, and its successor must redo them.
     kill(cluster.worker)
-    assert len(batches(tmp_path)) < 300 // campaign.BATCH
+    assert len(batches(tmp_path)) < 300 // campaign.MARKETS_PER_BATCH
     cluster.add_worker(2)
     assert result_of(cluster.run) == alone
 

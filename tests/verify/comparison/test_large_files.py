@@ -9,7 +9,7 @@ from robust_cp.market import Problem
 from robust_cp.oracles import cpsat, sat
 from robust_cp.verify.campaigns import summary
 from robust_cp.verify.campaigns.tally import Tally
-from robust_cp.verify.comparison import record as exam
+from robust_cp.verify.comparison import record
 from robust_cp.verify.comparison.record import Watch
 from robust_cp.verify.generators.families import generate
 from robust_cp.verify.plan import Plan
@@ -18,7 +18,7 @@ from tests.samples import FIXTURES
 
 @pytest.fixture(autouse=True)
 def every_market_is_large(monkeypatch):
-    monkeypatch.setattr(exam, "LARGE_ENTRIES", 0)
+    monkeypatch.setattr(record, "LARGE_ENTRIES", 0)
 
 
 def examined(problem):

@@ -9,7 +9,7 @@ from robust_cp.verify import scope
 from robust_cp.verify.campaigns.tally import run_batch
 from robust_cp.verify.comparison.classes import CLASSES, classify
 from robust_cp.verify.comparison.evidence import key_of
-from robust_cp.verify.comparison.record import Exam
+from robust_cp.verify.comparison.record import Comparison
 from robust_cp.verify.generators import exhaustive, mix
 from robust_cp.verify.generators.cultures import CULTURES
 from robust_cp.verify.generators.edits import CHANGES
@@ -23,9 +23,9 @@ WEAK_CLASSES = {name for name in CLASSES if name.startswith("weak")}
 
 def classes_of(problem):
     truth = set(map(key_of, solving.assignments(problem, Deadline())))
-    exam = Exam(problem, 60, count=len(truth))
-    exam.evidence.settle(truth, {"auto"})
-    return classify(exam, Deadline())
+    comparison = Comparison(problem, 60, count=len(truth))
+    comparison.evidence.settle(truth, {"auto"})
+    return classify(comparison, Deadline())
 
 
 def test_the_mix_reaches_every_class_in_a_thousand_markets():
