@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint bench mutants
+.PHONY: verify test lint docs bench mutants
 
 # The main job: hold every method against the oracles.
 verify: .venv/installed
 	$(BIN)/robust-cp verify
 
-test: lint
+test: lint docs
 	$(BIN)/pytest -n auto -q
 
 lint: .venv/installed-dev
@@ -15,6 +15,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual and the API reference, as a site in build/site.
+docs: .venv/installed-dev
+	rm -rf build/manual && mkdir -p build/manual
+	cp -R README.md CHANGELOG.md LICENSE docs models build/manual
+	PATH="$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 bench: .venv/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks
