@@ -12,7 +12,7 @@ from robust_cp import solving
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, TooLargeError, counted, show
 from robust_cp.lattice import search
-from robust_cp.lattice.counting import Census
+from robust_cp.lattice.counting import ClosedSetCounter
 from robust_cp.lattice.linked import Linked
 from robust_cp.lattice.linking import link
 from robust_cp.market import UNMATCHED, Market, Matching, Pair, Problem
@@ -187,7 +187,7 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         return
     pairs = linked.pairs.take(search.possible(linked, deadline))
     add_pairs(set(zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)))
-    facts["robust_matchings"] = Census(linked.poset, linked.clauses(), deadline).count()
+    facts["robust_matchings"] = ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
 
 
 def _add_geometry(problem: Problem, facts: dict[str, Any], deadline: Deadline) -> None:

@@ -177,8 +177,8 @@ class _Sweep:
 
 def _sweeps(profile: Profile, lattice: Rotations, deadline: Deadline) -> tuple[_Sweep, _Sweep]:
     """From the workers' optimum, where firms gain; and back, with rotations undone."""
-    workers = [_Chain([firm], [ALWAYS]) for firm in lattice.top.tolist()]
-    firms = [_Chain([worker], [ALWAYS]) for worker in np.argsort(lattice.top).tolist()]
+    workers = [_Chain([firm], [ALWAYS]) for firm in lattice.worker_optimal.tolist()]
+    firms = [_Chain([worker], [ALWAYS]) for worker in np.argsort(lattice.worker_optimal).tolist()]
     for rotation in deadline.watch(range(len(lattice))):
         for worker, _, firm in lattice.moves(rotation):
             for chain, partner in ((workers[worker], firm), (firms[firm], worker)):

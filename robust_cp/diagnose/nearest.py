@@ -19,7 +19,7 @@ from robust_cp.diagnose.space import acceptable_pairs, on_pairs
 from robust_cp.diagnose.trimming import Limit
 from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
 from robust_cp.lattice.reductions import break_ties
-from robust_cp.lattice.worker_optimal import propose
+from robust_cp.lattice.worker_optimal import worker_optimal
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import single_profile_problem
@@ -121,7 +121,7 @@ def nearest_for(
 
 
 def _by_tie_break(market: Market, profile: Profile) -> Assignment:
-    return propose(
+    return worker_optimal(
         break_ties(profile.workers), break_ties(profile.firms), market.capacities
     ).firm_of
 

@@ -9,7 +9,7 @@ import numpy as np
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.formula import FALSE, TRUE, Formula
 from robust_cp.diagnose.scenarios import pair_keys, pairs_of
-from robust_cp.lattice.chains import ALWAYS, NEVER
+from robust_cp.lattice.chains import ALWAYS_APPLIED, NEVER_APPLIED
 from robust_cp.lattice.linked import Linked
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
 from robust_cp.market.lists import offsets
@@ -53,8 +53,8 @@ def on_rotations(market: Market, linked: Linked) -> Space:
     formula.fresh(linked.poset.size)  # Element x becomes variable x + 2, as `pairs` numbers it.
     formula.clauses += ((linked.poset.edges + 2) * [1, -1]).tolist()
     pairs = linked.pairs
-    enter = np.where(pairs.enter == ALWAYS, TRUE, pairs.enter)
-    leave = np.where(pairs.leave == NEVER, FALSE, pairs.leave)
+    enter = np.where(pairs.enter == ALWAYS_APPLIED, TRUE, pairs.enter)
+    leave = np.where(pairs.leave == NEVER_APPLIED, FALSE, pairs.leave)
     # Who is unmatched, and how many seats are free, is the same throughout a lattice.
     top = linked.best_for("workers")
     held = np.bincount(top[top != UNMATCHED], minlength=len(market.firms))

@@ -11,12 +11,12 @@ from robust_cp.market import UNMATCHED, Ints
 from robust_cp.market.lists import offsets
 
 # Rotations are numbered from 2 here, after one that is always applied and one that never is.
-ALWAYS, NEVER = 0, 1
-FIRST = 2
+ALWAYS_APPLIED, NEVER_APPLIED = 0, 1
+FIRST_ELEMENT = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class StablePairs:
     """Pair i is matched exactly when `enter[i]` is applied and `leave[i]` is not.
 
     The pairs are sorted by worker, and each worker's from its best firm to its worst.
@@ -30,25 +30,29 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.worker)
 
-    def take(self, which: Ints | NDArray[np.bool_]) -> "Pairs":
-        return Pairs(self.worker[which], self.firm[which], self.enter[which], self.leave[which])
+    def take(self, which: Ints | NDArray[np.bool_]) -> "StablePairs":
+        return StablePairs(
+            self.worker[which], self.firm[which], self.enter[which], self.leave[which]
+        )
 
 
-def stable_pairs(rotations: Rotations, first: int = FIRST) -> Pairs:
+def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePairs:
     """Every pair of some stable matching, with rotation r numbered `first + r`."""
-    matched = rotations.top != UNMATCHED
+    matched = rotations.worker_optimal != UNMATCHED
     lengths = np.bincount(rotations.worker, minlength=len(matched)) + matched
     heads = offsets(lengths)
     total, last = int(heads[-1]), heads[:-1].copy()
     firm, enter = np.empty(total, np.int32), np.empty(total, np.int32)
-    firm[last[matched]], enter[last[matched]] = rotations.top[matched], ALWAYS
+    firm[last[matched]], enter[last[matched]] = rotations.worker_optimal[matched], ALWAYS_APPLIED
     _append_moves.sized(2 * len(rotations.worker))(
         rotations.start, rotations.worker, rotations.joined, first, last, firm, enter
     )
     leave = np.empty(total, np.int32)
     leave[:-1] = enter[1:]
-    leave[last[matched]] = NEVER
-    return Pairs(np.repeat(np.arange(len(matched), dtype=np.int32), lengths), firm, enter, leave)
+    leave[last[matched]] = NEVER_APPLIED
+    return StablePairs(
+        np.repeat(np.arange(len(matched), dtype=np.int32), lengths), firm, enter, leave
+    )
 
 
 @Loop
@@ -77,7 +81,7 @@ def _compact(values: Ints, kept: NDArray[np.bool_]) -> int:
     return size
 
 
-def locate(pairs: Pairs, among: Pairs, firms: int) -> Ints:
+def locate(pairs: StablePairs, among: StablePairs, firms: int) -> Ints:
     """For each of `pairs`, its index in `among`, or -1."""
     found = np.empty(len(pairs), np.int32)
     _locate.sized(len(pairs) + len(among))(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.compiled import Loop
-from robust_cp.lattice.chains import NEVER, Pairs
+from robust_cp.lattice.chains import NEVER_APPLIED, StablePairs
 from robust_cp.market import Ints
 
 Mask = NDArray[np.bool_]
@@ -21,7 +21,7 @@ class View:
     place: Ints | None  # among that profile's own pairs; None for the profile that sets the order
 
 
-def unsteady_pairs(pairs: Pairs, one: View, other: View, size: int) -> Mask:
+def unsteady_pairs(pairs: StablePairs, one: View, other: View, size: int) -> Mask:
     """The pairs whose worker and firm both give up their common partners in another order."""
     reordered = _falls(one, other)
     if not len(reordered):
@@ -64,15 +64,15 @@ def _reordering_firms(
 ) -> None:
     """Sort the pairs by their ends in one profile, and mark each firm whose other ends fall."""
     for pair in range(len(firm)):
-        bucket[(last if leave[pair] == NEVER else leave[pair]) + 2] += 1
+        bucket[(last if leave[pair] == NEVER_APPLIED else leave[pair]) + 2] += 1
     for moment in range(last + 1):
         bucket[moment + 2] += bucket[moment + 1]
     for pair in range(len(firm)):
-        moment = last if leave[pair] == NEVER else leave[pair]
+        moment = last if leave[pair] == NEVER_APPLIED else leave[pair]
         slot = 2 * bucket[moment + 1]
         bucket[moment + 1] += 1
         by_moment[slot] = firm[pair]
-        by_moment[slot + 1] = last if other_leave[pair] == NEVER else other_leave[pair]
+        by_moment[slot + 1] = last if other_leave[pair] == NEVER_APPLIED else other_leave[pair]
     for moment in range(last + 1):
         for slot in range(2 * bucket[moment], 2 * bucket[moment + 1], 2):
             own, other = by_moment[slot], by_moment[slot + 1]
@@ -82,7 +82,7 @@ def _reordering_firms(
                 latest[own] = other
 
 
-def contested_pairs(pairs: Pairs, unsteady: Mask) -> Ints:
+def contested_pairs(pairs: StablePairs, unsteady: Mask) -> Ints:
     """An agent's only unsteady pair is settled by its other pairs, as it takes what is left."""
     open_pairs = np.flatnonzero(unsteady)
     worker, firm = pairs.worker[open_pairs], pairs.firm[open_pairs]

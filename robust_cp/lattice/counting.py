@@ -47,10 +47,10 @@ class Part(Protocol):
         """Each of its solutions is in exactly one."""
 
 
-class Census:
+class ClosedSetCounter:
     """The solutions of a poset with clauses.
 
-    >>> Census(Poset(70, np.zeros((0, 2), int)), [], Deadline()).count() == 2**70
+    >>> ClosedSetCounter(Poset(70, np.zeros((0, 2), int)), [], Deadline()).count() == 2**70
     True
     """
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robust_cp.deadline import Deadline
-from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER, Pairs
+from robust_cp.lattice.chains import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED, StablePairs
 from robust_cp.lattice.poset import Poset, condense
 from robust_cp.market import UNMATCHED, Assignment, Ints
 from robust_cp.market.lists import offsets
@@ -24,13 +24,13 @@ _ROWS_AT_ONCE = 2_000
 class Linked:
     """Without clauses, `poset` is the Birkhoff poset of the robust matchings.
 
-    In `pairs` and `contested`, element x is numbered FIRST + x. A row (a, b, c, d) of
+    In `pairs` and `contested`, element x is numbered FIRST_ELEMENT + x. A row (a, b, c, d) of
     `contested` says that a is applied without b exactly when c is applied without d.
     """
 
     workers: int
     poset: Poset
-    pairs: Pairs
+    pairs: StablePairs
     contested: Ints
     _clauses: list[Clause]
     _deadline: Deadline  # of the search that it was made for
@@ -61,9 +61,11 @@ class Linked:
 
     def _moves_by_element(self) -> Callable[[int], Moves]:
         pairs = self.pairs
-        entered = np.flatnonzero(pairs.enter >= FIRST)
+        entered = np.flatnonzero(pairs.enter >= FIRST_ELEMENT)
         entered = entered[np.argsort(pairs.enter[entered], kind="stable")]
-        start = offsets(np.bincount(pairs.enter[entered] - FIRST, minlength=self.poset.size)).data
+        start = offsets(
+            np.bincount(pairs.enter[entered] - FIRST_ELEMENT, minlength=self.poset.size)
+        ).data
         worker = pairs.worker[entered].astype(np.intp)
         left, joined = pairs.firm[entered - 1], pairs.firm[entered]
 
@@ -91,27 +93,34 @@ class Linked:
 
     def restricted(self, before: ArrayLike, after: ArrayLike) -> "Linked | None":
         """With more precedences, numbered as in `pairs`; None if they contradict each other."""
-        edges = np.concatenate([self.poset.edges + FIRST, np.array([before, after], np.int64).T])
-        size = FIRST + self.poset.size
+        edges = np.concatenate(
+            [self.poset.edges + FIRST_ELEMENT, np.array([before, after], np.int64).T]
+        )
+        size = FIRST_ELEMENT + self.poset.size
         return settle(self.workers, size, edges, self.pairs, self.contested, self._deadline)
 
 
 def settle(
-    workers: int, size: int, edges: Ints, pairs: Pairs, contested: Ints, deadline: Deadline
+    workers: int, size: int, edges: Ints, pairs: StablePairs, contested: Ints, deadline: Deadline
 ) -> Linked | None:
     """Propagate the constants and shrink the cycles of a digraph; None if nothing is closed."""
-    # With ALWAYS before everything and NEVER after, what is forced shares a component with one.
+    # With one constant before everything and one after, what is forced shares their components.
     deadline.check()
     nodes = np.arange(size)
-    bounds = [np.array([np.full(size, ALWAYS), nodes]).T, np.array([nodes, np.full(size, NEVER)]).T]
+    bounds = [
+        np.array([np.full(size, ALWAYS_APPLIED), nodes]).T,
+        np.array([nodes, np.full(size, NEVER_APPLIED)]).T,
+    ]
     component, order = condense(size, np.concatenate([edges, *bounds]), deadline)
     deadline.check()
     last = order.size - 1
     if last == 0:
         return None
-    number = np.where(component == last, NEVER, component + (component > 0)).astype(np.int32)
+    number = np.where(component == last, NEVER_APPLIED, component + (component > 0)).astype(
+        np.int32
+    )
     inner = order.edges[(order.edges[:, 0] > 0) & (order.edges[:, 1] < last)] - 1
-    pairs = Pairs(pairs.worker, pairs.firm, number[pairs.enter], number[pairs.leave])
+    pairs = StablePairs(pairs.worker, pairs.firm, number[pairs.enter], number[pairs.leave])
     if not (possible := pairs.enter != pairs.leave).all():
         pairs = pairs.take(possible)
     contested = number[contested]
@@ -126,8 +135,8 @@ def _clauses(contested: Ints, deadline: Deadline) -> list[Clause]:
         rows = contested[first : first + _ROWS_AT_ONCE]
         for a, b, c, d in rows[(rows[:, :2] != rows[:, 2:]).any(axis=1)].tolist():
             for true, false in (((b, c), (a,)), ((b,), (a, d)), ((d, a), (c,)), ((d,), (c, b))):
-                if ALWAYS in true or NEVER in false or set(true) & set(false):
+                if ALWAYS_APPLIED in true or NEVER_APPLIED in false or set(true) & set(false):
                     continue
-                literals = {x - 1 for x in true if x != NEVER} | {1 - x for x in false if x}
+                literals = {x - 1 for x in true if x != NEVER_APPLIED} | {1 - x for x in false if x}
                 found[tuple(sorted(literals))] = None
     return list(found)

@@ -12,14 +12,14 @@ import numpy as np
 
 from robust_cp.compiled import across_cores
 from robust_cp.deadline import Deadline
-from robust_cp.lattice.chains import FIRST, Pairs, compact, locate, stable_pairs
+from robust_cp.lattice.chains import FIRST_ELEMENT, StablePairs, compact, locate, stable_pairs
 from robust_cp.lattice.contested_pairs import Mask, View, contested_pairs, unsteady_pairs
 from robust_cp.lattice.linked import Linked, settle
 from robust_cp.lattice.mixes import blocking_mix, stable_in_every_mix
 from robust_cp.lattice.poset import distinct_edges
 from robust_cp.lattice.reductions import leaves_out_mixes, strict_profiles
 from robust_cp.lattice.rotations import rotations_below
-from robust_cp.lattice.worker_optimal import Top, propose
+from robust_cp.lattice.worker_optimal import WorkerOptimal, worker_optimal
 from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
 
 Job = TypeVar("Job")
@@ -32,11 +32,11 @@ class Linking:
     contested: tuple[Pair, ...] = ()
 
 
-def tops(problem: Problem, deadline: Deadline) -> list[Top]:
+def worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
     """The worker-optimal matching of each strict profile. If they are all one, it is robust."""
 
-    def top(lists: tuple[Lists, Lists]) -> Top:
-        return propose(*lists, problem.market.capacities)
+    def top(lists: tuple[Lists, Lists]) -> WorkerOptimal:
+        return worker_optimal(*lists, problem.market.capacities)
 
     found = _each(top, strict_profiles(problem, deadline), problem.market.entries, deadline)
     all_one = all((other.firm_of == found[0].firm_of).all() for other in found[1:])
@@ -45,10 +45,12 @@ def tops(problem: Problem, deadline: Deadline) -> list[Top]:
     return found
 
 
-def link(problem: Problem, deadline: Deadline, starts: Sequence[Top] | None = None) -> Linking:
+def link(
+    problem: Problem, deadline: Deadline, starts: Sequence[WorkerOptimal] | None = None
+) -> Linking:
     """Link the strict profiles, whose `tops` may be given. Ties are read as under `super`."""
     market = problem.market
-    starts = tops(problem, deadline) if starts is None else starts
+    starts = worker_optima(problem, deadline) if starts is None else starts
     # Within one profile, the same workers are placed and the same seats filled throughout.
     placed = starts[0].firm_of != UNMATCHED
     if any(
@@ -90,19 +92,19 @@ def _each(
 
 
 def _chains(
-    starts: Sequence[Top], work: int, deadline: Deadline
-) -> tuple[list[Pairs], list[Ints], int]:
+    starts: Sequence[WorkerOptimal], work: int, deadline: Deadline
+) -> tuple[list[StablePairs], list[Ints], int]:
     """Each profile's stable pairs and precedences, in one numbering of all the rotations."""
     posets = _each(rotations_below, starts, work, deadline)
-    *firsts, size = np.cumsum([FIRST, *map(len, posets)]).tolist()
+    *firsts, size = np.cumsum([FIRST_ELEMENT, *map(len, posets)]).tolist()
     numbered = list(zip(posets, firsts, strict=True))
     chains = _each(lambda job: stable_pairs(*job), numbered, work, deadline)
     return chains, [rotations.poset.edges + first for rotations, first in numbered], size
 
 
 def _common(
-    problem: Problem, chains: list[Pairs], size: int, deadline: Deadline
-) -> tuple[Pairs, list[View], list[Ints]]:
+    problem: Problem, chains: list[StablePairs], size: int, deadline: Deadline
+) -> tuple[StablePairs, list[View], list[Ints]]:
     """The pairs stable in every profile, their views, and edges that forbid the rest.
 
     It uses up the first of `chains`.
@@ -114,10 +116,10 @@ def _common(
     for index in indices:
         common &= index >= 0
 
-    def against(pairs: Pairs, dropped: Mask) -> Ints:
+    def against(pairs: StablePairs, dropped: Mask) -> Ints:
         return distinct_edges(pairs.leave[dropped], pairs.enter[dropped], size)
 
-    def view(job: tuple[Pairs, Ints]) -> tuple[View, Ints]:
+    def view(job: tuple[StablePairs, Ints]) -> tuple[View, Ints]:
         pairs, index = job[0], compact(job[1], common)
         dropped = np.ones(len(pairs), bool)
         dropped[index] = False
@@ -126,7 +128,7 @@ def _common(
     later = _each(view, list(zip(chains[1:], indices, strict=True)), len(first), deadline)
     edges = [against(first, ~common), *(own for _, own in later)]
     columns = (first.worker, first.firm, first.enter, first.leave)
-    shared = Pairs(*(compact(column, common) for column in columns))
+    shared = StablePairs(*(compact(column, common) for column in columns))
     return shared, [View(shared.enter, shared.leave, None), *(own for own, _ in later)], edges
 
 
@@ -139,7 +141,7 @@ def _equalities(one: View, other: View, unsteady: Mask, size: int) -> list[Ints]
     )
 
 
-def _allowed(problem: Problem, pairs: Pairs) -> Mask:
+def _allowed(problem: Problem, pairs: StablePairs) -> Mask:
     """The pairs that `require` and `forbid` leave."""
     allowed = np.ones(len(pairs), bool)
     for wanted, filters in ((True, problem.require), (False, problem.forbid)):
@@ -150,7 +152,7 @@ def _allowed(problem: Problem, pairs: Pairs) -> Mask:
 
 
 def _spanning_tree(
-    pairs: Pairs, views: list[View], size: int, deadline: Deadline
+    pairs: StablePairs, views: list[View], size: int, deadline: Deadline
 ) -> list[tuple[View, View, Mask, Ints]]:
     """Prim's algorithm over the profiles, for the fewest contested pairs."""
     tree = []

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from robust_cp.deadline import Deadline
 from robust_cp.lattice import search
-from robust_cp.lattice.counting import Census
+from robust_cp.lattice.counting import ClosedSetCounter
 from robust_cp.lattice.linked import Linked
-from robust_cp.lattice.linking import link, tops
+from robust_cp.lattice.linking import link, worker_optima
 from robust_cp.lattice.optimising import optimum
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import Objective
@@ -29,7 +29,7 @@ def solve_on_lattice(
     """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
     if optimal == "placed" and problem.costs is None:
         optimal = None  # All the robust matchings place the same workers.
-    starts = tops(problem, deadline)
+    starts = worker_optima(problem, deadline)
     # A matching that is the workers' best in every profile needs no rotations. Nearby profiles
     # usually have one.
     unfiltered = not (problem.require or problem.forbid)
@@ -53,7 +53,9 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
 
 def count(problem: Problem, deadline: Deadline) -> int:
     linked = _solvable(problem, deadline)
-    return 0 if linked is None else Census(linked.poset, linked.clauses(), deadline).count()
+    return (
+        0 if linked is None else ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
+    )
 
 
 def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterator[Assignment]:
@@ -61,7 +63,7 @@ def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterato
     linked = _solvable(problem, deadline)
     if linked is None:
         return
-    census = Census(linked.poset, linked.clauses(), deadline)
+    census = ClosedSetCounter(linked.poset, linked.clauses(), deadline)
     census.count()
     while True:
         deadline.check()

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER
+from robust_cp.lattice.chains import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
 from robust_cp.lattice.linked import Linked
 from robust_cp.lattice.reductions import distinct
-from robust_cp.lattice.worker_optimal import Top
+from robust_cp.lattice.worker_optimal import WorkerOptimal
 from robust_cp.market import UNMATCHED, Ints, Lists
 from robust_cp.market.lists import spans
 
@@ -24,15 +24,17 @@ Table = tuple[Ints, Ints]
 _EMPTY: Table = np.zeros(0, np.int64), np.zeros(0, np.int64)
 
 
-def stable_in_every_mix(linked: Linked, tops: Sequence[Top], deadline: Deadline) -> Linked | None:
+def stable_in_every_mix(
+    linked: Linked, tops: Sequence[WorkerOptimal], deadline: Deadline
+) -> Linked | None:
     """The part of the lattice of these profiles in which no mix of their lists has a block."""
     pairs, first = linked.pairs, tops[0]
     firms = len(first.firms)
-    # Elements are numbered in their order, so they serve as moments, once NEVER is the last.
-    never = FIRST + linked.poset.size
-    leave = np.where(pairs.leave == NEVER, never, pairs.leave)
-    worker_at_end = np.where(first.firm_of == UNMATCHED, ALWAYS, never)
-    firm_at_end = np.where(first.free > 0, never, ALWAYS)
+    # Elements are numbered in order, so they serve as moments, once NEVER_APPLIED is the last.
+    never = FIRST_ELEMENT + linked.poset.size
+    leave = np.where(pairs.leave == NEVER_APPLIED, never, pairs.leave)
+    worker_at_end = np.where(first.firm_of == UNMATCHED, ALWAYS_APPLIED, never)
+    firm_at_end = np.where(first.free > 0, never, ALWAYS_APPLIED)
 
     wanted_from = wanted_until = _EMPTY
     for lists in distinct(top.workers for top in tops):
@@ -45,14 +47,14 @@ def stable_in_every_mix(linked: Linked, tops: Sequence[Top], deadline: Deadline)
         deadline.check()
         moment = _at_next_partner(lists, pairs.firm, pairs.worker, leave, firm_at_end)
         keys = lists.items.astype(np.int64) * firms + lists.owners()
-        ever = moment != ALWAYS
+        ever = moment != ALWAYS_APPLIED
         wanted_until = _merge(wanted_until, (keys[ever], moment[ever]), np.maximum)
     deadline.check()
     after, before = _join(wanted_from, wanted_until)
-    return linked.restricted(np.where(before == never, NEVER, before), after)
+    return linked.restricted(np.where(before == never, NEVER_APPLIED, before), after)
 
 
-def blocking_mix(tops: Sequence[Top], deadline: Deadline) -> tuple[Lists, Lists] | None:
+def blocking_mix(tops: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[Lists, Lists] | None:
     """Given profiles that all have the same matching, a mix of their lists that blocks it."""
     firms = len(tops[0].firms)
     by_worker = by_firm = _EMPTY  # the pairs that each side wants, and a profile in which it does

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
 from robust_cp.lattice import search
-from robust_cp.lattice.chains import FIRST, Pairs
+from robust_cp.lattice.chains import FIRST_ELEMENT, StablePairs
 from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.lattice.poset import Poset
 from robust_cp.loading import load
@@ -52,10 +52,10 @@ def optimum(
 
 def element_weights(linked: Linked, costs: Ints) -> Ints:
     """What applying each element adds to the total cost of the matched pairs."""
-    weights = np.zeros(FIRST + linked.poset.size, np.int64)
+    weights = np.zeros(FIRST_ELEMENT + linked.poset.size, np.int64)
     np.add.at(weights, linked.pairs.enter, costs)
     np.subtract.at(weights, linked.pairs.leave, costs)
-    return weights[FIRST:]
+    return weights[FIRST_ELEMENT:]
 
 
 def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
@@ -76,7 +76,7 @@ def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
     return applied[: poset.size]
 
 
-def _ranks(problem: Problem, pairs: Pairs, deadline: Deadline) -> Ints:
+def _ranks(problem: Problem, pairs: StablePairs, deadline: Deadline) -> Ints:
     """Indexed by profile, side and pair."""
     ranks = []
     for profile in problem.market.profiles:
@@ -87,7 +87,9 @@ def _ranks(problem: Problem, pairs: Pairs, deadline: Deadline) -> Ints:
     return np.array(ranks)
 
 
-def _pair_costs(problem: Problem, pairs: Pairs, objective: Objective, deadline: Deadline) -> Ints:
+def _pair_costs(
+    problem: Problem, pairs: StablePairs, objective: Objective, deadline: Deadline
+) -> Ints:
     """What each pair adds to the objective; for "regret", its worst rank."""
     costs: Ints
     match objective:

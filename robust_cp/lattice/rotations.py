@@ -11,7 +11,7 @@ import numpy as np
 
 from robust_cp.compiled import Loop
 from robust_cp.lattice.poset import Poset
-from robust_cp.lattice.worker_optimal import Top, propose
+from robust_cp.lattice.worker_optimal import WorkerOptimal, worker_optimal
 from robust_cp.market import Assignment, Ints, Lists
 from robust_cp.market.lists import offsets
 
@@ -20,7 +20,7 @@ from robust_cp.market.lists import offsets
 class Rotations:
     """Rotation r makes the moves `start[r]:start[r + 1]`: `worker` leaves `left` for `joined`."""
 
-    top: Assignment
+    worker_optimal: Assignment
     start: Ints
     worker: Ints
     left: Ints
@@ -36,7 +36,7 @@ class Rotations:
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
     def matching(self, closed_set: Iterable[int]) -> Assignment:
-        assignment = self.top.copy()
+        assignment = self.worker_optimal.copy()
         for rotation in sorted(closed_set):
             span = slice(self.start[rotation], self.start[rotation + 1])
             assignment[self.worker[span]] = self.joined[span]
@@ -50,10 +50,10 @@ def rotations(workers: Lists, firms: Lists, capacities: Ints) -> Rotations:
     >>> rotations(workers, firms, np.array([1, 1])).moves(0)
     [(0, 0, 1), (1, 1, 0)]
     """
-    return rotations_below(propose(workers, firms, capacities))
+    return rotations_below(worker_optimal(workers, firms, capacities))
 
 
-def rotations_below(top: Top) -> Rotations:
+def rotations_below(top: WorkerOptimal) -> Rotations:
     workers, firms = top.workers, top.firms
     settled = (top.free > 0) | (top.capacities == 0)
     # A move fills a position before a full firm's cut, and never the same one twice.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
 from robust_cp.engines.sat import SatSolver
-from robust_cp.lattice.chains import ALWAYS, FIRST, NEVER
+from robust_cp.lattice.chains import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
 from robust_cp.lattice.linked import Clause, Linked
 from robust_cp.market import Assignment
 
@@ -43,8 +43,8 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
         seen |= linked.matched(_applied(solver, linked))
         for pair in deadline.watch(np.flatnonzero(~seen).tolist()):
             enter, leave = int(linked.pairs.enter[pair]), int(linked.pairs.leave[pair])
-            wanted = [] if enter == ALWAYS else [enter - 1]
-            if leave != NEVER:
+            wanted = [] if enter == ALWAYS_APPLIED else [enter - 1]
+            if leave != NEVER_APPLIED:
                 wanted.append(1 - leave)
             if not seen[pair] and solver.solve(wanted):
                 seen |= linked.matched(_applied(solver, linked))
@@ -62,9 +62,9 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
     with _solver(linked, clauses, deadline) as solver:
         while solver.solve():
             applied = _applied(solver, linked)[deciding]
-            number = FIRST + deciding
+            number = FIRST_ELEMENT + deciding
             part = linked.restricted(
-                np.where(applied, number, NEVER), np.where(applied, ALWAYS, number)
+                np.where(applied, number, NEVER_APPLIED), np.where(applied, ALWAYS_APPLIED, number)
             )
             assert part is not None, "the solver's model is a closed set"
             yield part

@@ -10,7 +10,7 @@ from robust_cp.market.lists import offsets
 
 
 @dataclass(frozen=True)
-class Top:
+class WorkerOptimal:
     """The outcome of deferred acceptance with workers proposing.
 
     `place` gives a worker's position in a firm's list: at `firm * workers + worker` if `dense`,
@@ -28,7 +28,7 @@ class Top:
     cut: Ints  # a firm would take anyone placed before this; if full, its worst worker is here
 
 
-def propose(workers: Lists, firms: Lists, capacities: Ints) -> Top:
+def worker_optimal(workers: Lists, firms: Lists, capacities: Ints) -> WorkerOptimal:
     """Deferred acceptance, in time linear in the lists."""
     dense = len(workers) * len(firms) <= 2 * len(firms.items)
     place = _place_table(firms) if dense else _place_by_entry(workers, firms)
@@ -39,7 +39,7 @@ def propose(workers: Lists, firms: Lists, capacities: Ints) -> Top:
         workers.start, workers.items, firms.start, firms.items, capacities, dense, place,
         firm_of, untried, free, cut,
     )  # fmt: skip
-    return Top(workers, firms, capacities, dense, place, firm_of, untried, free, cut)
+    return WorkerOptimal(workers, firms, capacities, dense, place, firm_of, untried, free, cut)
 
 
 def _unlisted(size: int, firms: Lists) -> Ints:

@@ -13,7 +13,7 @@ import robust_cp as rc
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError
 from robust_cp.lattice import counting, linking, method
-from robust_cp.lattice.counting import Census
+from robust_cp.lattice.counting import ClosedSetCounter
 from robust_cp.lattice.poset import Poset
 from robust_cp.lattice.reductions import leaves_out_mixes, strict_profiles
 from robust_cp.market import Market, Problem
@@ -116,7 +116,7 @@ def test_counts_and_draws_are_right_however_little_is_small_or_remembered(
     monkeypatch.setattr(counting, "MEMORY", memory)
     for seed in range(25):
         poset, clauses, solutions = random_constraints(seed)
-        census = Census(poset, clauses, Deadline())
+        census = ClosedSetCounter(poset, clauses, Deadline())
         assert census.count() == len(solutions)
         if solutions:
             assert tuple(census.sample(random.Random(seed))) in solutions
@@ -124,7 +124,7 @@ def test_counts_and_draws_are_right_however_little_is_small_or_remembered(
 
 def test_draws_from_a_large_piece_are_uniform(monkeypatch):
     monkeypatch.setattr(counting, "SMALL_PIECE", 2)
-    census = Census(Poset(4, np.array([[0, 2], [1, 2], [2, 3]])), [], Deadline())
+    census = ClosedSetCounter(Poset(4, np.array([[0, 2], [1, 2], [2, 3]])), [], Deadline())
     rng = random.Random(0)
     drawn = Counter(tuple(census.sample(rng)) for _ in range(600))
     assert len(drawn) == 6
@@ -141,17 +141,17 @@ def test_a_long_chain_is_counted_without_a_table_of_all_its_pairs(monkeypatch):
     tracemalloc.start()
     try:
         with pytest.raises(TimeLimitError):
-            Census(chain, [], Countdown(40)).count()
+            ClosedSetCounter(chain, [], Countdown(40)).count()
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
     assert peak < size**2 / 8 / 4
-    assert Census(chain, [], Deadline()).count() == size + 1
+    assert ClosedSetCounter(chain, [], Deadline()).count() == size + 1
 
 
 def test_the_counter_forgets_rather_than_outgrow_its_memory(monkeypatch):
     monkeypatch.setattr(counting, "MEMORY", 30_000)
-    census = Census(linking.link(xor(16), Deadline()).linked.poset, [], Deadline())
+    census = ClosedSetCounter(linking.link(xor(16), Deadline()).linked.poset, [], Deadline())
     assert census.count() == 195_472  # Irving and Leather (1986)
     assert len(census._known._recent) + len(census._known._older) <= 100
 

@@ -77,7 +77,10 @@ def _inside(comparison: Comparison) -> bool:
     market = comparison.problem.market
     for profile in market.profiles:
         walk = rotations(profile.workers, profile.firms, market.capacities)
-        if {key_of(walk.top), key_of(walk.matching(range(len(walk))))} & comparison.evidence.known:
+        if {
+            key_of(walk.worker_optimal),
+            key_of(walk.matching(range(len(walk)))),
+        } & comparison.evidence.known:
             return False
     return True
 
