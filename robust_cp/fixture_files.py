@@ -7,15 +7,17 @@ from robust_cp.market import Market
 
 
 def folder() -> Path:
-    """A wheel holds the fixtures inside the package, and a checkout beside it."""
+    """Where they are: inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).parent
     inside = package / "fixtures"
     return inside if inside.is_dir() else package.parent / "fixtures"
 
 
 def paths() -> list[Path]:
+    """Every fixture's file, in the order of their names."""
     return sorted(folder().glob("*.json"))
 
 
 def load(name: str) -> Market:
+    """The market of the fixture with this name, given without `.json`."""
     return read(folder() / f"{name}.json")

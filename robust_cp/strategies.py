@@ -1,4 +1,7 @@
-"""Hypothesis strategies for markets. They need the `hypothesis` extra."""
+"""Hypothesis strategies for markets, to test a property on markets that shrink when it fails.
+
+They need the `hypothesis` extra.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,7 +10,7 @@ from robust_cp.market import Market
 from robust_cp.verify import scope
 from robust_cp.verify.generators import mix
 from robust_cp.verify.generators.draft import MarketDraft, Rows
-from robust_cp.verify.plan import LARGE_TIES_EITHER
+from robust_cp.verify.plan import DEFAULT_SOLVER_SIZE, LARGE_TIES_EITHER
 
 try:
     from hypothesis import strategies as st
@@ -20,15 +23,42 @@ __all__ = ["documents", "markets"]
 
 
 def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market]:
-    """Markets within `only`, as for `cross_check`; by default at most 6 agents a side.
+    """A strategy for small markets.
 
     Some are built list by list, which Hypothesis shrinks well. The others come from the mix of
-    `verify`, which reaches contested pairs and large lattices that such lists rarely do,
+    `robust-cp verify`, which reaches contested pairs and large lattices that such lists rarely do,
     and has markets with large ties.
+
+    Parameters
+    ----------
+    only : str or iterable of str, optional
+        Conditions on the markets, in the terms of `cross_check`, such as
+        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy that draws a `Market`.
+
+    Raises
+    ------
+    MarketError
+        If a term of `only` is unknown.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> from hypothesis import given, settings
+    >>> from robust_cp import strategies
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(strategies.markets("classic profiles=1"))
+    ... def test_a_stable_matching_exists(market):
+    ...     assert rc.solve(market).status == "found"
+    >>> test_a_stable_matching_exists()
     """
     within = scope.parse(only)
     if within.size is None:
-        within = scope.parse([*within.terms(), "size=6"])
+        within = scope.parse([*within.terms(), f"size={DEFAULT_SOLVER_SIZE}"])
 
     def from_the_mix(index: int) -> Market:
         return mix.draw(0, index, within, large_ties=LARGE_TIES_EITHER).market
@@ -37,12 +67,41 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
 
 
 def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict[str, Any]]:
-    """The same as JSON documents, with every profile written out in full."""
+    """A strategy for the markets of `markets` as dictionaries, for code that has its own types.
+
+    Parameters
+    ----------
+    only : str or iterable of str, optional
+        Conditions on the markets, in the terms of `cross_check`, such as
+        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy that draws what `Market.to_dict` gives, with every profile written out in full.
+
+    Raises
+    ------
+    MarketError
+        If a term of `only` is unknown.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> from robust_cp import strategies
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(strategies.documents("classic"))
+    ... def test_the_sides_are_equal(document):
+    ...     for profile in document["profiles"]:
+    ...         assert len(profile["workers"]) == len(profile["firms"])
+    >>> test_the_sides_are_equal()
+    """
     return markets(only).map(lambda market: market.to_dict(full=True))
 
 
 @st.composite
 def _built(draw: st.DrawFn, within: scope.Scope) -> Market:
+    """A market drawn list by list. The least draws give strict and complete lists."""
     sizes = st.integers(1, within.size or 1)
     workers = draw(sizes)
     firms = workers if within.classic else draw(sizes)
@@ -51,11 +110,16 @@ def _built(draw: st.DrawFn, within: scope.Scope) -> Market:
         order = draw(st.permutations(range(others)))
         if within.classic:
             return list(order)
+        dropped = draw(st.integers(0, others))
+        if draw(st.booleans()):
+            order = order[: others - dropped]
         groups: list[list[int]] = []
-        for other in order[: others - draw(st.integers(0, others)) * draw(st.booleans())]:
-            if not groups or within.strict or draw(st.integers(0, 4)) < 4:
-                groups.append([])
-            groups[-1].append(other)
+        for other in order:
+            tied = bool(groups) and not within.strict and draw(st.integers(0, 4)) == 4
+            if tied:
+                groups[-1].append(other)
+            else:
+                groups.append([other])
         return list(groups)
 
     first: tuple[Rows, Rows] = (
@@ -64,14 +128,17 @@ def _built(draw: st.DrawFn, within: scope.Scope) -> Market:
     )
     seats = st.just(1) if within.classic or within.one_to_one else st.sampled_from([1, 2, 0, 3])
     draft = MarketDraft([first], [draw(seats) for _ in range(firms)])
-    changing = [
-        draw(st.lists(st.integers(0, size - 1), unique=True, max_size=most))
-        for size, most in ((workers, within.changed_workers), (firms, within.changed_firms))
-    ]
-    for _ in range((within.profiles or draw(st.integers(1, 3))) - 1):
-        for rows, agents, others in zip(
-            draft.copy_first(), changing, (firms, workers), strict=True
-        ):
-            for agent in agents:
-                rows[agent] = row(others)
+
+    def some_of(agents: int, most: int | None) -> list[int]:
+        return draw(st.lists(st.integers(0, agents - 1), unique=True, max_size=most))
+
+    changing_workers = some_of(workers, within.changed_workers)
+    changing_firms = some_of(firms, within.changed_firms)
+    profiles = within.profiles or draw(st.integers(1, 3))
+    for _ in range(profiles - 1):
+        by_worker, by_firm = draft.copy_first()
+        for worker in changing_workers:
+            by_worker[worker] = row(firms)
+        for firm in changing_firms:
+            by_firm[firm] = row(workers)
     return draft.market()

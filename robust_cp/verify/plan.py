@@ -1,6 +1,8 @@
 """What a run of `verify` does. It is all that a worker needs to draw and judge any market."""
 
-from dataclasses import dataclass, field
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from robust_cp import __version__
 from robust_cp.market import Problem
@@ -11,7 +13,8 @@ from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.outside import Solver
 from robust_cp.verify.scope import Scope
 
-ALL_METHODS = {**METHODS, **PRINTED}
+# A view of both tables, which lists `METHODS` first.
+ALL_METHODS: Mapping[str, Method] = ChainMap(PRINTED, METHODS)
 # Rows of the table that are no method: the dispatcher, the checkers, and checks of another sort.
 AUTO, CHECK, CERTIFICATES, METAMORPHIC = "auto", "check", "certificates", "metamorphic"
 EXTRAS = (AUTO, CHECK, CERTIFICATES, METAMORPHIC)
@@ -21,12 +24,20 @@ CUTOFFS = "cutoffs"  # the method whose stages are also tested one by one
 # The share of random markets with large ties. Under a rule with rotations most have no robust
 # matching, and under another they are the ones that matter.
 LARGE_TIES_WITH_ROTATIONS, LARGE_TIES_WITHOUT, LARGE_TIES_EITHER = 0.05, 0.8, 0.2
+# Many outside solvers are exhaustive searches, which larger markets would make look hung.
+DEFAULT_SOLVER_SIZE = 6
+
+# Two workers, tied at one firm: it shows whether a method takes ties at all.
 _ONE_TIE = MarketDraft([([[0], [0]], [[[0, 1]]])], [1]).market()
 
 
 @dataclass(frozen=True)
 class Plan:
-    """With no `methods` and no `solver`, everything is tested. Rules left None are drawn."""
+    """What is tested, and on which markets.
+
+    With no `methods` and no `solver`, everything is tested. If `ties` or `independent` is None,
+    it is drawn with each market.
+    """
 
     seed: int = 0
     scope: Scope = field(default_factory=Scope)
@@ -40,9 +51,20 @@ class Plan:
     version: str = __version__
 
     @property
+    def named_subjects(self) -> tuple[str, ...]:
+        """The rows that the user asked for."""
+        return self.methods if self.solver is None else (*self.methods, SOLVER)
+
+    @property
     def subjects(self) -> tuple[str, ...]:
-        """What is under test. Oracles run beside it as needed."""
-        return self.methods + (SOLVER,) * (self.solver is not None) or (*METHODS, *EXTRAS)
+        """The rows under test. Oracles run beside them as needed."""
+        return self.named_subjects or (*METHODS, *EXTRAS)
+
+    def for_drawing(self) -> "Plan":
+        """The plan for generated markets, which unlike files are kept small for a solver."""
+        if self.solver is None or self.scope.size is not None:
+            return self
+        return replace(self, scope=replace(self.scope, size=DEFAULT_SOLVER_SIZE))
 
     def methods_with(self, *oracles: str) -> list[Method]:
         """The methods among the subjects, and these oracles."""
@@ -61,15 +83,25 @@ class Plan:
         else:  # On strict lists the rule would not be tested.
             tied = self._named_methods_take(self.ties)
             share = LARGE_TIES_WITHOUT if tied else LARGE_TIES_EITHER
-        rules = self.scope, self.ties, self.independent, self._wants
-        return mix.draw(self.seed, index, *rules, large_ties=share, always_tied=tied), 1
+        problem = mix.draw(
+            self.seed,
+            index,
+            self.scope,
+            self.ties,
+            self.independent,
+            self._tests_a_subject,
+            large_ties=share,
+            always_tied=tied,
+        )
+        return problem, 1
 
     def _named_methods_take(self, ties: Ties) -> bool:
         """Whether every method that was asked for by name runs on ties under this rule."""
         named = (ALL_METHODS[name] for name in self.methods if name in ALL_METHODS)
         return not any(method.refusal(Problem(_ONE_TIE, ties)) for method in named)
 
-    def _wants(self, problem: Problem) -> bool:
+    def _tests_a_subject(self, problem: Problem) -> bool:
+        """Whether the problem is in the range of anything under test."""
         return any(
             name not in ALL_METHODS or not ALL_METHODS[name].refusal(problem)
             for name in self.subjects

@@ -1,4 +1,4 @@
-"""Which markets a solver covers."""
+"""Which markets a solver covers: the terms of `--only`."""
 
 import re
 from collections.abc import Iterable
@@ -12,6 +12,8 @@ TERMS = "classic, strict, one-to-one, type=P,Q (n for any number), profiles=K an
 
 @dataclass(frozen=True)
 class Scope:
+    """Conditions on a market. With the defaults, every market meets them."""
+
     classic: bool = False
     strict: bool = False
     one_to_one: bool = False
@@ -21,18 +23,22 @@ class Scope:
     size: int | None = None  # at most, on each side
 
     def covers(self, market: Market) -> bool:
+        """Whether the market meets every condition."""
+        if self.classic and not market.classic:
+            return False
+        if self.strict and not market.strict:
+            return False
+        if self.one_to_one and (market.capacities != 1).any():
+            return False
+        if self.profiles not in (None, len(market.profiles)):
+            return False
+        changed_workers, changed_firms = market.type
         bounds = (
-            (market.type[0], self.changed_workers),
-            (market.type[1], self.changed_firms),
+            (changed_workers, self.changed_workers),
+            (changed_firms, self.changed_firms),
             (max(len(market.workers), len(market.firms)), self.size),
         )
-        return (
-            (market.classic or not self.classic)
-            and (market.strict or not self.strict)
-            and (bool((market.capacities == 1).all()) or not self.one_to_one)
-            and self.profiles in (None, len(market.profiles))
-            and all(most is None or number <= most for number, most in bounds)
-        )
+        return all(most is None or number <= most for number, most in bounds)
 
     def terms(self) -> list[str]:
         """The words that `parse` turns back into this scope."""
@@ -48,7 +54,9 @@ class Scope:
 def parse_type(text: str) -> tuple[int | None, ...] | None:
     """The two numbers in "P,Q", with None for n; or None if that is not its form."""
     found = re.fullmatch(r"\(?(\d{1,9}|n), ?(\d{1,9}|n)\)?", text)
-    return tuple(None if most == "n" else int(most) for most in found.groups()) if found else None
+    if found is None:
+        return None
+    return tuple(None if most == "n" else int(most) for most in found.groups())
 
 
 def parse(only: "str | Iterable[str] | Scope | None") -> Scope:
@@ -59,9 +67,11 @@ def parse(only: "str | Iterable[str] | Scope | None") -> Scope:
     """
     if isinstance(only, Scope):
         return only
-    if only is not None and not isinstance(only, Iterable):
+    if only is None:
+        return Scope()
+    if not isinstance(only, Iterable):
         raise MarketError(f"only: {show(only)} is not a term. The terms are {TERMS}.")
-    text = only if isinstance(only, str) else " ".join(map(str, () if only is None else only))
+    text = only if isinstance(only, str) else " ".join(map(str, only))
     scope = Scope()
     for term in re.findall(r"type=\(?\w+, ?\w+\)?|[^\s,]+", text):
         if term in ("classic", "strict", "one-to-one"):

@@ -1,1 +1,8 @@
-"""Made-up markets, from a seed."""
+"""Made-up markets, from a seed.
+
+`cultures`, `blocks` and `city` make a `MarketDraft`, and `edits` adds profiles, ties and seats.
+`families` offers those by name, to `robust-cp generate`. `mix` and `tied_mix` draw the random
+markets of `verify`, and `exhaustive` numbers all the tiny ones.
+
+A seed must keep giving the same market, so the order of the random draws matters everywhere here.
+"""

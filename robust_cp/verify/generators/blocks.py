@@ -14,38 +14,50 @@ from robust_cp.verify.generators.draft import MarketDraft, Rows
 
 Step = tuple[int, int]  # block, and how many steps of it come before
 Precedence = tuple[Step, Step]  # the first step needs the second
-Wiring = tuple[Sequence[Sequence[int]], Sequence[Precedence]]  # each block's order, and the rules
+Wiring = tuple[Sequence[Sequence[int]], Sequence[Precedence]]  # each block's order, and precedences
 
 
 def wire(
     wirings: Sequence[Wiring], rng: Random | None = None, *, complete: bool = False
 ) -> MarketDraft:
-    """A profile for each wiring. A rule takes up one pair; with none left it is dropped."""
-    sizes = [len(order) for order in wirings[0][0]]
-    *first, total = accumulate(sizes, initial=0)
+    """A market with a profile for each wiring.
+
+    A precedence is enforced by one pair, of a worker from one block and a firm from the other,
+    that would block if the steps were taken out of order. With no such pair left it is dropped.
+    """
+    first_orders, _ = wirings[0]
+    sizes = [len(order) for order in first_orders]
+    *starts, total = accumulate(sizes, initial=0)
+    members = [range(start, start + size) for start, size in zip(starts, sizes, strict=True)]
     used: set[tuple[int, int]] = set()
     profiles = []
-    for orders, rules in wirings:
-        # Each agent's (moment, partner): workers prefer early moments and firms late ones.
-        timed: list[list[list[tuple[float, int]]]] = [[[] for _ in range(total)] for _ in "wf"]
-        for base, size, order in zip(first, sizes, orders, strict=True):
+    for orders, precedences in wirings:
+        # Each pair has a moment. Workers prefer early moments, and firms late ones.
+        by_worker: list[list[tuple[float, int]]] = [[] for _ in range(total)]
+        by_firm: list[list[tuple[float, int]]] = [[] for _ in range(total)]
+        for start, size, order in zip(starts, sizes, orders, strict=True):
             for i, (moment, state) in product(range(size), enumerate(order)):
-                worker, firm = base + i, base + (i + state) % size
-                timed[0][worker].append((moment, firm))
-                timed[1][firm].append((-moment, worker))
-        for (a, step), (b, needed) in rules:
-            pairs = product(*(range(first[x], first[x] + sizes[x]) for x in (a, b)))
-            if unused := [pair for pair in pairs if pair not in used]:
+                worker, firm = start + i, start + (i + state) % size
+                by_worker[worker].append((moment, firm))
+                by_firm[firm].append((-moment, worker))
+        for (block, step), (needed_block, needed_step) in precedences:
+            pairs = product(members[block], members[needed_block])
+            unused = [pair for pair in pairs if pair not in used]
+            if unused:
                 worker, firm = rng.choice(unused) if rng else unused[0]
                 used.add((worker, firm))
-                timed[0][worker].append((step + 0.5, firm))
-                timed[1][firm].append((-needed - 0.5, worker))
-        workers, firms = ([[other for _, other in sorted(row)] for row in side] for side in timed)
-        profiles.append((workers, firms))
-    for side in (0, 1) if complete else ():
+                by_worker[worker].append((step + 0.5, firm))
+                by_firm[firm].append((-needed_step - 0.5, worker))
+        profiles.append((_sorted_rows(by_worker), _sorted_rows(by_firm)))
+    if complete:
         for profile in profiles:
-            _append_the_rest(profile[side], total)
+            for rows in profile:
+                _append_the_rest(rows, total)
     return MarketDraft(profiles, [1] * total)
+
+
+def _sorted_rows(keyed: Sequence[Sequence[tuple[float, int]]]) -> Rows:
+    return [[other for _, other in sorted(row)] for row in keyed]
 
 
 def _append_the_rest(rows: Rows, others: int) -> None:
@@ -56,24 +68,48 @@ def _append_the_rest(rows: Rows, others: int) -> None:
 def random_blocks(
     rng: Random, agents: int, profiles: int, *, complete: bool, density: float = 0.5
 ) -> MarketDraft:
-    """Blocks of two or three, reordered at random in later profiles, with random rules."""
-    sizes: list[int] = []
-    while (rest := agents - sum(sizes)) > 0:
-        sizes.append(rest if rest <= 3 else 2 if rest == 4 else rng.choice([2, 2, 3]))
-    movers = [block for block, size in enumerate(sizes) if size > 1]
+    """Blocks of two or three, reordered at random in later profiles, with random precedences."""
+    sizes = _block_sizes(rng, agents)
     wirings: list[Wiring] = []
     for position in range(profiles):
-        orders = [
-            rng.sample(range(size), size) if position and rng.random() < 0.7 else range(size)
-            for size in sizes
-        ]
-        rules: list[Precedence] = []
-        for _ in movers * 2 if len(movers) > 1 else ():
-            if rng.random() < density / 2:
-                one, other = ((b, rng.randrange(sizes[b] - 1)) for b in rng.sample(movers, 2))
-                rules += [(one, other), (other, one)][: 1 + (rng.random() < density)]
-        wirings.append((orders, rules))
+        orders: list[Sequence[int]] = []
+        for size in sizes:
+            reordered = position > 0 and rng.random() < 0.7
+            orders.append(rng.sample(range(size), size) if reordered else range(size))
+        wirings.append((orders, _random_precedences(rng, sizes, density)))
     return wire(wirings, rng, complete=complete)
+
+
+def _block_sizes(rng: Random, agents: int) -> list[int]:
+    """Twos and threes that add up to `agents`, unless there is only one agent."""
+    sizes: list[int] = []
+    rest = agents
+    while rest > 0:
+        if rest <= 3:
+            size = rest
+        elif rest == 4:
+            size = 2
+        else:
+            size = rng.choice([2, 2, 3])
+        sizes.append(size)
+        rest -= size
+    return sizes
+
+
+def _random_precedences(rng: Random, sizes: Sequence[int], density: float) -> list[Precedence]:
+    """About `density` links for each block, and that share of them go both ways."""
+    with_steps = [block for block, size in enumerate(sizes) if size > 1]
+    if len(with_steps) < 2:
+        return []
+    precedences: list[Precedence] = []
+    for _ in range(2 * len(with_steps)):
+        if rng.random() < density / 2:
+            linked = rng.sample(with_steps, 2)
+            one, other = ((block, rng.randrange(sizes[block] - 1)) for block in linked)
+            precedences.append((one, other))
+            if rng.random() < density:
+                precedences.append((other, one))
+    return precedences
 
 
 def from_formula(
@@ -90,21 +126,34 @@ def from_formula(
             raise MarketError(f"The clause {show(clause)} needs three literals of the variables.")
 
     def step(literal: int) -> Step:
-        return 2 * (abs(literal) - 1) + (literal < 0), 0
+        """The only step of the literal's block. A variable's block comes before its negation's."""
+        positive_block = 2 * (abs(literal) - 1)
+        return (positive_block, 0) if literal > 0 else (positive_block + 1, 0)
 
     orders_a: list[Sequence[int]] = [(0, 1), (0, 1)] * variables + [(0, 1, 2)] * len(clauses)
     orders_b: list[Sequence[int]] = [(0, 1), (1, 0)] * variables
-    rules_a: list[Precedence] = []
-    # In B a negative literal's step makes it false, so rules both ways make the two opposite.
-    rules_b = [(step(s * v), step(-s * v)) for v in range(1, variables + 1) for s in (1, -1)]
+    precedences_a: list[Precedence] = []
+    precedences_b: list[Precedence] = []
+    for variable in range(1, variables + 1):
+        # In B a negative literal's step makes it false, so these two make the literals opposite.
+        precedences_b += [(step(variable), step(-variable)), (step(-variable), step(variable))]
     for block, (first, middle, last) in enumerate(clauses, 2 * variables):
-        rules_a += [(step(-first), (block, 0)), ((block, 1), step(last))]
-        orders_b.append((0, 2, 1) if middle > 0 else (1, 0, 2))
-        rules_b.append(((block, 1), step(middle)) if middle > 0 else (step(-middle), (block, 0)))
-    return wire([(orders_a, rules_a), (orders_b, rules_b)], complete=complete)
+        # In A, state 0 needs the first literal and state 2 the last. B ties state 1 to the middle.
+        precedences_a += [(step(-first), (block, 0)), ((block, 1), step(last))]
+        if middle > 0:
+            orders_b.append((0, 2, 1))
+            precedences_b.append(((block, 1), step(middle)))
+        else:
+            orders_b.append((1, 0, 2))
+            precedences_b.append((step(-middle), (block, 0)))
+    return wire([(orders_a, precedences_a), (orders_b, precedences_b)], complete=complete)
 
 
 def random_formula(rng: Random, variables: int, clauses: int) -> list[list[int]]:
     """Uniform 3-CNF; with three variables or more, a clause's variables are distinct."""
-    pool = list(range(1, variables + 1)) * (1 if variables >= 3 else 3)
-    return [[v * rng.choice((1, -1)) for v in rng.sample(pool, 3)] for _ in range(clauses)]
+    pool = list(range(1, variables + 1))
+    if variables < 3:
+        pool *= 3
+    return [
+        [variable * rng.choice((1, -1)) for variable in rng.sample(pool, 3)] for _ in range(clauses)
+    ]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from random import Random
 
-from robust_cp.verify.generators.draft import WORKER_SIDE, MarketDraft
+from robust_cp.verify.generators.draft import FIRM_SIDE, OTHER_SIDE, WORKER_SIDE, MarketDraft
 
 Ranker = Callable[[int, int, list[int]], list[int]]  # side, agent, candidates -> best first
 Culture = Callable[[Random, int, float], Ranker]  # random source, size, spread from 0 to 1
@@ -40,7 +40,7 @@ def _euclidean(rng: Random, size: int, spread: float) -> Ranker:
     """Everyone is a point of the unit square and prefers the nearer."""
     point: dict[tuple[int, int], complex] = defaultdict(lambda: complex(rng.random(), rng.random()))
     return lambda side, agent, candidates: sorted(
-        candidates, key=lambda other: abs(point[side, agent] - point[1 - side, other])
+        candidates, key=lambda other: abs(point[side, agent] - point[OTHER_SIDE[side], other])
     )
 
 
@@ -50,6 +50,7 @@ def _urn(rng: Random, size: int, spread: float) -> Ranker:
 
     def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
         urn = drawn[side]
+        # The fuller the urn and the smaller the spread, the likelier a copy. The first is new.
         copies = rng.random() * (spread + len(urn) * (1 - spread)) > spread
         urn.append(rng.choice(urn) if copies else defaultdict(rng.random))
         return sorted(candidates, key=urn[-1].__getitem__)
@@ -80,9 +81,12 @@ def _xor(rng: Random, size: int, spread: float) -> Ranker:
 
 def _cyclic(rng: Random, size: int, spread: float) -> Ranker:
     """A Latin square in which every pair is stable: the longest rotation walk."""
-    return lambda side, agent, candidates: sorted(
-        candidates, key=lambda other: (other - agent - side) % size
-    )
+
+    def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
+        favourite = agent if side == WORKER_SIDE else agent + 1
+        return sorted(candidates, key=lambda other: (other - favourite) % size)
+
+    return rank
 
 
 CULTURES: dict[str, Culture] = {
@@ -111,10 +115,12 @@ def first_profile(
     applicants: list[list[int]] = [[] for _ in range(firms)]
     by_worker = []
     for worker in range(workers):
-        short = choices is not None and choices < firms
-        options = rng.sample(range(firms), choices or 0) if short else list(range(firms))
-        by_worker.append(rank(0, worker, options))
+        if choices is not None and choices < firms:
+            options = rng.sample(range(firms), choices)
+        else:
+            options = list(range(firms))
+        by_worker.append(rank(WORKER_SIDE, worker, options))
         for firm in options:
             applicants[firm].append(worker)
-    by_firm = [rank(1, firm, candidates) for firm, candidates in enumerate(applicants)]
+    by_firm = [rank(FIRM_SIDE, firm, candidates) for firm, candidates in enumerate(applicants)]
     return MarketDraft([(by_worker, by_firm)], [1] * firms)

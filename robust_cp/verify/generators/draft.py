@@ -9,11 +9,14 @@ from robust_cp.market import Lists, Market, Names, Profile
 from robust_cp.market.lists import default_profile_name
 
 Rows = list[list[Any]]  # a list for each agent; an entry is an index, or a list of tied ones
-WORKER_SIDE, FIRM_SIDE = 0, 1
+WORKER_SIDE, FIRM_SIDE = 0, 1  # positions in a profile, and in whatever else has a part a side
+OTHER_SIDE = {WORKER_SIDE: FIRM_SIDE, FIRM_SIDE: WORKER_SIDE}
 
 
 @dataclass
 class MarketDraft:
+    """For each profile the workers' lists and the firms', and each firm's capacity."""
+
     profiles: list[tuple[Rows, Rows]]
     capacities: list[int]
 
@@ -24,17 +27,20 @@ class MarketDraft:
         return workers, firms
 
     def market(self, description: str = "") -> Market:
-        """Workers are named w1, w2, ... and firms f1, f2, ..."""
+        """The finished market. Workers are named w1, w2, ... and firms f1, f2, ..."""
         workers, firms = map(len, self.profiles[0])
+        profiles = tuple(
+            Profile(
+                default_profile_name(position),
+                Lists.from_rows(by_worker, firms),
+                Lists.from_rows(by_firm, workers),
+            )
+            for position, (by_worker, by_firm) in enumerate(self.profiles)
+        )
         return Market(
             Names("worker", (f"w{i + 1}" for i in range(workers))),
             Names("firm", (f"f{i + 1}" for i in range(firms))),
             np.array(self.capacities, np.int64),
-            tuple(
-                Profile(
-                    default_profile_name(i), Lists.from_rows(w, firms), Lists.from_rows(f, workers)
-                )
-                for i, (w, f) in enumerate(self.profiles)
-            ),
+            profiles,
             description,
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
-from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
+from robust_cp.verify.generators.draft import FIRM_SIDE, OTHER_SIDE, WORKER_SIDE, MarketDraft
 
 
 def _swap(rng: Random, row: list[int]) -> None:
@@ -40,9 +40,20 @@ CHANGES: dict[str, Callable[[Random, list[int]], None]] = {
 Planted = Sequence[Sequence[Sequence[int]]]
 
 
-def _line(row: list[int], planted: Planted | None, side: int, agent: int) -> int:
-    partners = set(planted[side][agent]) if planted else set()
+def _planted_partners(planted: Planted | None, side: int, agent: int) -> set[int]:
+    return set(planted[side][agent]) if planted else set()
+
+
+def _line(row: list[int], partners: set[int]) -> int:
+    """The position just after the worst of these partners; 0 if there is none."""
     return max((i + 1 for i, other in enumerate(row) if other in partners), default=0)
+
+
+def some_agents(rng: Random, total: int, number: int, most: int | None) -> list[int]:
+    """`number` of a side's `total` agents, or as many as there are and `most` allows."""
+    if most is not None:
+        number = min(number, most)
+    return rng.sample(range(total), min(total, number))
 
 
 def add_changed_profile(
@@ -52,31 +63,36 @@ def add_changed_profile(
     change: str,
     planted: Planted | None = None,
 ) -> None:
-    """A copy of the first profile in which these workers and firms change their lists."""
+    """Add a copy of the first profile in which some agents make one `change` to their lists.
+
+    `agents` holds those workers, and those firms. A `planted` matching stays stable.
+    """
     for side, rows in enumerate(draft.copy_first()):
         for agent in agents[side]:
             row = rows[agent]
-            line = _line(row, planted, side, agent)
+            line = _line(row, _planted_partners(planted, side, agent))
             # The worst partner stays, or the line would move up past entries and back down.
-            parts = [slice(0, max(line - 1, 0)), slice(line, len(row))]
-            if parts := [part for part in parts if len(row[part]) > 1]:
-                part = rng.choice(parts)
+            above, below = slice(0, max(line - 1, 0)), slice(line, len(row))
+            changeable = [part for part in (above, below) if len(row[part]) > 1]
+            if changeable:
+                part = rng.choice(changeable)
                 piece = row[part]
                 CHANGES[change](rng, piece)
                 row[part] = piece
 
 
 def add_renamed_profile(rng: Random, draft: MarketDraft, partners: Sequence[int]) -> None:
-    """A classic first profile with the pairs of a matching taking each other's roles.
+    """Add a copy of a classic first profile in which the pairs of a matching trade roles.
 
-    The matching keeps its place in the lattice, while the rest of the lattice moves.
+    `partners` is each worker's firm in that matching. It keeps its place in the lattice, while
+    the rest of the lattice moves.
     """
     workers = rng.sample(range(len(partners)), len(partners))
     firms = {partners[old]: partners[new] for old, new in enumerate(workers)}
     renamed = dict(enumerate(workers)), firms
     for side, rows in enumerate(draft.copy_first()):
         for agent, row in enumerate(draft.profiles[0][side]):
-            rows[renamed[side][agent]] = [renamed[1 - side][other] for other in row]
+            rows[renamed[side][agent]] = [renamed[OTHER_SIDE[side]][other] for other in row]
 
 
 def roughen(
@@ -85,17 +101,18 @@ def roughen(
     """Drop entries, and tie neighbours, with these chances. Equal lists stay equal."""
     for side in (WORKER_SIDE, FIRM_SIDE):
         for agent in range(len(draft.profiles[0][side])):
-            partners = set(planted[side][agent]) if planted else set()
+            partners = _planted_partners(planted, side, agent)
             done: dict[tuple[int, ...], list[Any]] = {}
             for profile in draft.profiles:
                 row = profile[side][agent]
                 if tuple(row) not in done:
                     kept = [other for other in row if other in partners or rng.random() >= drop]
-                    done[tuple(row)] = _tied(rng, kept, tie, _line(kept, planted, side, agent))
+                    done[tuple(row)] = _tied(rng, kept, tie, _line(kept, partners))
                 profile[side][agent] = list(done[tuple(row)])
 
 
 def _tied(rng: Random, row: list[int], tie: float, line: int) -> list[Any]:
+    """The row with each entry tied to the one before by chance, but none across the `line`."""
     groups: list[list[int]] = []
     for i, other in enumerate(row):
         if i in (0, line) or rng.random() >= tie:
@@ -110,7 +127,12 @@ def add_twins(draft: MarketDraft, workers: Sequence[int], firms: Sequence[int]) 
     for by_worker, by_firm in draft.profiles:
         by_worker += [list(by_worker[worker]) for worker in workers]
         for row in by_firm:
-            row[:] = [x for w in row for x in ((w, twin[w]) if w in twin else (w,))]
+            with_twins = []
+            for worker in row:
+                with_twins.append(worker)
+                if worker in twin:
+                    with_twins.append(twin[worker])
+            row[:] = with_twins
     for firm in firms:
         draft.capacities[firm] += 1
 
@@ -118,7 +140,11 @@ def add_twins(draft: MarketDraft, workers: Sequence[int], firms: Sequence[int]) 
 def limit_changes(rng: Random, draft: MarketDraft, side: int, most: int) -> None:
     """Undo changes until at most `most` agents of that side have any."""
     first = draft.profiles[0][side]
-    changed = [a for a in range(len(first)) if any(p[side][a] != first[a] for p in draft.profiles)]
+    changed = [
+        agent
+        for agent, row in enumerate(first)
+        if any(profile[side][agent] != row for profile in draft.profiles)
+    ]
     for agent in rng.sample(changed, max(0, len(changed) - most)):
         for profile in draft.profiles[1:]:
             profile[side][agent] = list(first[agent])
@@ -126,9 +152,10 @@ def limit_changes(rng: Random, draft: MarketDraft, side: int, most: int) -> None
 
 def relabel(rng: Random, draft: MarketDraft) -> None:
     """Renumber both sides of a strict draft at random, so that no order of agents is favoured."""
-    new = [rng.sample(range(len(rows)), len(rows)) for rows in draft.profiles[0]]
-    old = [sorted(range(len(side)), key=side.__getitem__) for side in new]
+    new_number = [rng.sample(range(len(rows)), len(rows)) for rows in draft.profiles[0]]
+    old_number = [sorted(range(len(numbers)), key=numbers.__getitem__) for numbers in new_number]
     for profile in draft.profiles:
         for side, rows in enumerate(profile):
-            rows[:] = [[new[1 - side][other] for other in rows[agent]] for agent in old[side]]
-    draft.capacities = [draft.capacities[firm] for firm in old[FIRM_SIDE]]
+            renumbered = new_number[OTHER_SIDE[side]]
+            rows[:] = [[renumbered[other] for other in rows[agent]] for agent in old_number[side]]
+    draft.capacities = [draft.capacities[firm] for firm in old_number[FIRM_SIDE]]

@@ -11,12 +11,13 @@ from math import factorial
 import numpy as np
 
 from robust_cp.market import Market
-from robust_cp.verify.generators.draft import MarketDraft, Rows
+from robust_cp.verify.generators.draft import FIRM_SIDE, OTHER_SIDE, WORKER_SIDE, MarketDraft, Rows
 
-SIZES = (1, 2, 3)
+EXHAUSTIVE_SIZES = (1, 2, 3)
 
 
 def total(size: int, up_to_renaming: bool) -> int:
+    """How many markets there are with `size` agents a side."""
     return len(_first_profiles(size, up_to_renaming)) * _variants(size)
 
 
@@ -28,18 +29,22 @@ def market(size: int, index: int, up_to_renaming: bool) -> tuple[Market, int]:
     if variant and size <= 2:
         draft.profiles.append(_profile(size, (number + variant) % _variants(size)))
     elif variant:
-        agent, place = divmod(variant - 1, size - 1)
-        row = draft.copy_first()[agent // size][agent % size]
+        changed_list, place = divmod(variant - 1, size - 1)
+        side, agent = divmod(changed_list, size)
+        row = draft.copy_first()[side][agent]
         row[place], row[place + 1] = row[place + 1], row[place]
     return draft.market(), weight
 
 
 def _variants(size: int) -> int:
-    return int(factorial(size) ** (2 * size)) if size <= 2 else 1 + 2 * size * (size - 1)
+    """How many markets share a first profile. Variant 0 has no second one."""
+    if size <= 2:
+        return int(factorial(size) ** (2 * size))
+    return 1 + 2 * size * (size - 1)
 
 
 def _profile(size: int, number: int) -> tuple[Rows, Rows]:
-    """The number's digits, in base size!, are the agents' orders."""
+    """The profile of a number, whose digits in base size! are the agents' orders."""
     orders = list(permutations(range(size)))
     rows = [list(orders[number // len(orders) ** i % len(orders)]) for i in range(2 * size)]
     return rows[:size], rows[size:]
@@ -47,17 +52,22 @@ def _profile(size: int, number: int) -> tuple[Rows, Rows]:
 
 @cache
 def _first_profiles(size: int, up_to_renaming: bool) -> list[tuple[int, int]]:
+    """Each profile's number and weight. Of a set of renamed copies, the least stands for all."""
     orders = list(permutations(range(size)))
     base = len(orders)
-    numbers = least = np.arange(base ** (2 * size))
-    for renaming in product(orders, repeat=2) if up_to_renaming else ():
+    numbers = np.arange(base ** (2 * size))
+    if not up_to_renaming:
+        return [(number, 1) for number in numbers.tolist()]
+    least = numbers
+    for renaming in product(orders, repeat=2):
         renamed = np.zeros_like(numbers)
-        for side, agent in product((0, 1), range(size)):
-            table = np.array(
-                [orders.index(tuple(renaming[1 - side][x] for x in o)) for o in orders]
-            )
-            digit = numbers // base ** (side * size + agent) % base
-            renamed += table[digit] * base ** (side * size + renaming[side][agent])
+        for side in (WORKER_SIDE, FIRM_SIDE):
+            new_name = renaming[OTHER_SIDE[side]]
+            renamed_orders = [tuple(new_name[other] for other in order) for order in orders]
+            renamed_digit = np.array([orders.index(order) for order in renamed_orders])
+            for agent, new_agent in enumerate(renaming[side]):
+                digit = numbers // base ** (side * size + agent) % base
+                renamed += renamed_digit[digit] * base ** (side * size + new_agent)
         least = np.minimum(least, renamed)
     representatives, weights = np.unique(least, return_counts=True)
     return list(zip(representatives.tolist(), weights.tolist(), strict=True))

@@ -1,11 +1,12 @@
 """Made-up markets of a named family, from a seed."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from random import Random
 
 from robust_cp.errors import MarketError, TooLargeError
 from robust_cp.lattice.rotations import rotations
-from robust_cp.market import Market, limits
+from robust_cp.market import UNMATCHED, Market, limits
 from robust_cp.market.problem import require_choice
 from robust_cp.verify.arguments import chance, whole
 from robust_cp.verify.generators import blocks, city, edits
@@ -16,6 +17,26 @@ FAMILIES = (*CULTURES, "city", "blocks", "3sat")
 THRESHOLD = 4.26  # clauses for each variable at which random 3-SAT is hardest
 MAX_GENERATED = 200_000_000  # list entries; they are built as Python lists
 ENTRIES_PER_LIST = 8  # An empty Python list takes the memory of this many entries.
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """The arguments of `generate`, once checked. None stands for the family's default."""
+
+    family: str
+    size: int
+    firms: int | None
+    profiles: int
+    type: tuple[int | None, int | None] | None
+    change: str
+    choices: int | None
+    capacity: int | None
+    spread: float
+    drop: float
+    tie: float
+    planted: bool
+    clauses: int | None
+    complete: bool
 
 
 def generate(
@@ -52,62 +73,40 @@ def generate(
     change = change or ("exchange" if family == "city" else "swap")
     require_choice(change, edits.CHANGES, "change")
     size, seed = whole(size, "size", most=limits.MAX_AGENTS), whole(seed, "seed", least=None)
-    firms, choices = _count(firms, "firms"), _count(choices, "choices")
-    clauses, capacity = (
-        _count(clauses, "clauses"),
-        _count(capacity, "capacity", limits.MAX_CAPACITY),
-    )
-    spread, drop, tie = chance(spread, "spread"), chance(drop, "drop"), chance(tie, "tie")
     if profiles is None:
         profiles = 1 if family in ("xor", "city") and type is None else 2
-    profiles = whole(profiles, "profiles", 1, limits.MAX_PROFILES)
+    settings = _Settings(
+        family=family,
+        size=size,
+        firms=_count(firms, "firms"),
+        choices=_count(choices, "choices"),
+        clauses=_count(clauses, "clauses"),
+        capacity=_count(capacity, "capacity", limits.MAX_CAPACITY),
+        spread=chance(spread, "spread"),
+        drop=chance(drop, "drop"),
+        tie=chance(tie, "tie"),
+        profiles=whole(profiles, "profiles", 1, limits.MAX_PROFILES),
+        type=type,
+        change=change,
+        planted=planted,
+        complete=complete,
+    )
     rng, matching = Random(seed), None
     if family == "city":
-        _refuse(family, clauses=clauses is not None, complete=complete, drop=drop > 0, tie=tie > 0)
-        firms = city.default_schools(size) if firms is None else firms
-        capacity = city.default_capacity(size, firms) if capacity is None else capacity
-        longest = city.LONGEST_LIST if choices is None else choices
-        _require_room(size, firms, profiles, min(longest, firms))
-        changed = _changed_lists(type, size, firms)
-        draft, class_sizes = city.district(rng, size, firms, longest, spread)
-        draft.capacities = [capacity] * firms
-        _add_profiles(rng, draft, profiles, changed, change, planted)
-        city.tie_classes(draft, class_sizes)
-    elif family in CULTURES:
-        _refuse(family, clauses=clauses is not None, complete=complete)
-        firms = size if firms is None else firms
-        _require_room(size, firms, profiles, firms if choices is None else min(choices, firms))
-        changed = _changed_lists(type, size, firms)
-        draft = first_profile(rng, family, size, firms, choices=choices, spread=spread)
-        draft.capacities = [1 if capacity is None else capacity] * firms
-        matching = _add_profiles(rng, draft, profiles, changed, change, planted)
+        draft = _city(rng, settings)
+    elif family == "blocks":
+        draft = _blocks(rng, settings)
+    elif family == "3sat":
+        draft = _random_three_sat(rng, settings)
     else:
-        _refuse(
-            family,
-            firms=firms is not None,
-            type=type is not None,
-            choices=choices is not None,
-            capacity=capacity not in (None, 1),
-            planted=planted,
-            clauses=family == "blocks" and clauses is not None,
-            profiles=family == "3sat" and profiles != 2,
-        )
-        clauses = round(THRESHOLD * size) if clauses is None else clauses
-        agents = size if family == "blocks" else 4 * size + 3 * clauses
-        _require_room(agents, agents, profiles, agents if complete else 5)
-        if family == "blocks":
-            draft = blocks.random_blocks(rng, size, profiles, complete=complete, density=spread)
-        elif size == 0 and clauses:
-            raise MarketError("size: clauses need at least one variable.")
-        else:
-            formula = blocks.random_formula(rng, size, clauses)
-            draft = blocks.from_formula(formula, size, complete=complete)
-    if drop or tie:
-        edits.roughen(rng, draft, drop, tie, matching)
+        draft, matching = _from_culture(rng, settings)
+    if settings.drop or settings.tie:
+        edits.roughen(rng, draft, settings.drop, settings.tie, matching)
     return draft.market(f"Made up: family {family}, size {size}, seed {seed}.")
 
 
 def xor(size: int) -> Market:
+    """Irving and Leather's market of one profile, with very many stable matchings."""
     return generate("xor", size)
 
 
@@ -120,30 +119,97 @@ def three_sat(
     return blocks.from_formula(clauses, variables, complete=complete).market()
 
 
+def _city(rng: Random, settings: _Settings) -> MarketDraft:
+    _refuse(
+        settings.family,
+        clauses=settings.clauses is not None,
+        complete=settings.complete,
+        drop=settings.drop > 0,
+        tie=settings.tie > 0,
+    )
+    pupils, schools, capacity = settings.size, settings.firms, settings.capacity
+    if schools is None:
+        schools = city.default_schools(pupils)
+    if capacity is None:
+        capacity = city.default_capacity(pupils, schools)
+    longest = city.LONGEST_LIST if settings.choices is None else settings.choices
+    _require_room(pupils, schools, settings.profiles, min(longest, schools))
+    changed = _changed_lists(settings.type, pupils, schools)
+    draft, class_sizes = city.district(rng, pupils, schools, longest, settings.spread)
+    draft.capacities = [capacity] * schools
+    _add_profiles(rng, draft, settings, changed)
+    city.tie_classes(draft, class_sizes)
+    return draft
+
+
+def _from_culture(rng: Random, settings: _Settings) -> tuple[MarketDraft, edits.Planted | None]:
+    """The market, and its planted matching if one was asked for."""
+    _refuse(settings.family, clauses=settings.clauses is not None, complete=settings.complete)
+    workers, choices = settings.size, settings.choices
+    firms = workers if settings.firms is None else settings.firms
+    length = firms if choices is None else min(choices, firms)
+    _require_room(workers, firms, settings.profiles, length)
+    changed = _changed_lists(settings.type, workers, firms)
+    draft = first_profile(
+        rng, settings.family, workers, firms, choices=choices, spread=settings.spread
+    )
+    draft.capacities = [1 if settings.capacity is None else settings.capacity] * firms
+    return draft, _add_profiles(rng, draft, settings, changed)
+
+
+def _blocks(rng: Random, settings: _Settings) -> MarketDraft:
+    _refuse(settings.family, clauses=settings.clauses is not None)
+    _require_blocks_fit(settings, settings.size)
+    return blocks.random_blocks(
+        rng, settings.size, settings.profiles, complete=settings.complete, density=settings.spread
+    )
+
+
+def _random_three_sat(rng: Random, settings: _Settings) -> MarketDraft:
+    _refuse(settings.family, profiles=settings.profiles != 2)
+    variables = settings.size
+    clauses = round(THRESHOLD * variables) if settings.clauses is None else settings.clauses
+    _require_blocks_fit(settings, agents=4 * variables + 3 * clauses)
+    if variables == 0 and clauses:
+        raise MarketError("size: clauses need at least one variable.")
+    formula = blocks.random_formula(rng, variables, clauses)
+    return blocks.from_formula(formula, variables, complete=settings.complete)
+
+
+def _require_blocks_fit(settings: _Settings, agents: int) -> None:
+    """A market of blocks, with this many agents a side, fixes its own sides, lists and changes."""
+    _refuse(
+        settings.family,
+        firms=settings.firms is not None,
+        type=settings.type is not None,
+        choices=settings.choices is not None,
+        capacity=settings.capacity not in (None, 1),
+        planted=settings.planted,
+    )
+    _require_room(agents, agents, settings.profiles, agents if settings.complete else 5)
+
+
 def _changed_lists(
     type: tuple[int | None, int | None] | None, workers: int, firms: int
 ) -> tuple[int, int]:
-    wanted = zip(type or (None, None), (workers, firms), strict=True)
-    p, q = (everyone if most is None else whole(most, "type") for most, everyone in wanted)
+    """How many workers and how many firms change their lists."""
+    p, q = type or (None, None)
+    p = workers if p is None else whole(p, "type")
+    q = firms if q is None else whole(q, "type")
     if p > workers or q > firms:
         raise MarketError(f"type: ({p}, {q}) does not fit {workers} workers and {firms} firms.")
     return p, q
 
 
 def _add_profiles(
-    rng: Random,
-    draft: MarketDraft,
-    profiles: int,
-    changed: tuple[int, int],
-    change: str,
-    planted: bool,
+    rng: Random, draft: MarketDraft, settings: _Settings, changed: tuple[int, int]
 ) -> edits.Planted | None:
-    """Add the later profiles. Returns the matching that they all keep stable, if `planted`."""
-    matching = _plant(rng, draft) if planted else None
+    """Add the later profiles. Returns the matching that they all keep stable, if one is planted."""
+    matching = _plant(rng, draft) if settings.planted else None
     sides = zip(draft.profiles[0], changed, strict=True)
     changing = [rng.sample(range(len(rows)), number) for rows, number in sides]
-    for _ in range(profiles - 1):
-        edits.add_changed_profile(rng, draft, changing, change, matching)
+    for _ in range(settings.profiles - 1):
+        edits.add_changed_profile(rng, draft, changing, settings.change, matching)
     return matching
 
 
@@ -154,9 +220,9 @@ def _plant(rng: Random, draft: MarketDraft) -> edits.Planted:
     assignment = walk.matching(range(rng.randint(0, len(walk)))).tolist()
     held: list[list[int]] = [[] for _ in market.firms]
     for worker, firm in enumerate(assignment):
-        if firm >= 0:
+        if firm != UNMATCHED:
             held[firm].append(worker)
-    return [[firm] if firm >= 0 else [] for firm in assignment], held
+    return [[firm] if firm != UNMATCHED else [] for firm in assignment], held
 
 
 def _count(value: object, name: str, most: int = limits.MAX_AGENTS) -> int | None:
@@ -175,6 +241,7 @@ def _require_room(workers: int, firms: int, profiles: int, length: int) -> None:
 
 
 def _refuse(family: str, **given: bool) -> None:
+    """Raise `MarketError` for the first of these settings that was given."""
     for name, is_given in given.items():
         if is_given:
             raise MarketError(f"{name}: the family {family} has no such setting. Leave it out.")

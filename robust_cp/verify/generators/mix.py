@@ -15,8 +15,12 @@ from robust_cp.verify.generators.cultures import CULTURES, first_profile
 from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 from robust_cp.verify.scope import Scope, parse
 
+# How often a market has each number of agents a side.
 _SIZE_WEIGHTS = {1: 1, 2: 5, 3: 20, 4: 34, 5: 22, 6: 14, 7: 2, 8: 2}
+_LARGEST_USUAL = max(_SIZE_WEIGHTS)
 LARGE_SHARE, LARGEST = 0.004, 24
+# The mix may never reach a method's range, so the search for a wanted market has to end.
+MAX_UNWANTED = 200
 
 
 def draw(
@@ -30,51 +34,70 @@ def draw(
     large_ties: float = 0.0,
     always_tied: bool = False,
 ) -> Problem:
-    """Market number `index` of a seed. Rules that are not given are drawn too.
+    """Market number `index` of a seed, within the scope `only`. Rules not given are drawn too.
 
-    `large_ties` is the chance that it comes from `tied_mix`, whose markets can have too many
-    matchings to list. With `always_tied` it has a tie, if the scope allows one.
+    It is one that is `wanted`, unless `MAX_UNWANTED` in a row are not. `large_ties` is the chance
+    that it comes from `tied_mix`, whose markets can have too many matchings to list. With
+    `always_tied` it has a tie, if the scope allows one.
     """
     scope = parse(only)
     rng = Random(f"{seed}/{index}")
     if scope.strict or scope.classic or scope.size == 1:
         large_ties, always_tied = 0.0, False
+    unwanted = 0
     while True:
-        district = large_ties > 0 and rng.random() < large_ties
-        draft = tied_mix.draft(rng, scope) if district else _draft(rng, scope, always_tied)
-        market = draft.market()
+        if large_ties > 0 and rng.random() < large_ties:
+            market = tied_mix.draft(rng, scope).market()
+            weak_share, independent_share = 0.9, 0.2
+        else:
+            market = _draft(rng, scope, always_tied).market()
+            weak_share, independent_share = 0.5, 0.08
         if always_tied and market.strict:
             continue
-        weak = rng.random() < (0.9 if district else 0.5) and not market.strict
-        mixed = rng.random() < (0.2 if district else 0.08) and len(market.profiles) > 1
-        rule = ties or ("weak" if weak else "super")
-        problem = Problem(market, rule, mixed if independent is None else independent)
-        if scope.covers(market) and wanted(problem):
+        drawn_ties: Ties = "weak" if rng.random() < weak_share and not market.strict else "super"
+        drawn_independent = rng.random() < independent_share and len(market.profiles) > 1
+        if not scope.covers(market):
+            continue
+        problem = Problem(
+            market, ties or drawn_ties, drawn_independent if independent is None else independent
+        )
+        if wanted(problem) or unwanted == MAX_UNWANTED:
             return problem
+        unwanted += 1
+
+
+def _size(rng: Random, scope: Scope) -> int:
+    """Agents a side: usually few, but often more where the scope asks for more."""
+    size = rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
+    if scope.size is None:
+        large_share = LARGE_SHARE
+    elif scope.size > _LARGEST_USUAL:
+        large_share = 0.2
+    else:
+        large_share = 0.0
+    if rng.random() < large_share:
+        size = rng.randint(_LARGEST_USUAL + 1, scope.size or LARGEST)
+    return min(size, scope.size or size)
 
 
 def _draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
-    size = rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
-    if rng.random() < (
-        LARGE_SHARE if scope.size is None else 0.2 * (scope.size > max(_SIZE_WEIGHTS))
-    ):
-        size = rng.randint(max(_SIZE_WEIGHTS) + 1, scope.size or LARGEST)
-    size = min(size, scope.size or size)
+    """A strict market from one of three sources; unless classic, with gaps and ties added."""
+    size = _size(rng, scope)
     profiles = scope.profiles or rng.choices([1, 2, 3, 4], [8, 68, 21, 3])[0]
     classic = scope.classic or (not tied and rng.random() < 0.5)
-    seats = not (classic or scope.one_to_one) and rng.random() < 0.5
-    if size > 3 and not seats and rng.random() < 0.05:
+    many_to_one = not (classic or scope.one_to_one) and rng.random() < 0.5
+    if size > 3 and not many_to_one and rng.random() < 0.05:
         draft = _around_a_matching(rng, size, profiles)
     elif size > 1 and rng.random() < 0.36:
-        draft = _from_blocks(rng, size, profiles, classic, seats)
+        draft = _from_blocks(rng, size, profiles, classic, many_to_one)
     else:
-        draft = _from_culture(rng, size, profiles, classic, seats, scope)
+        draft = _from_culture(rng, size, profiles, classic, many_to_one, scope)
     edits.relabel(rng, draft)
     if not classic:
         drop = rng.choice([0, 0, 0.05, 0.2])
         # Weakly stable matchings are too many to list in a large market.
         chances = [0.1, 0.2, 0.5] if tied else [0, 0, 0, 0.1, 0.2, 0.5]
-        tie = 0 if scope.strict or size > max(_SIZE_WEIGHTS) else rng.choice(chances)
+        tie = 0 if scope.strict or size > _LARGEST_USUAL else rng.choice(chances)
         edits.roughen(rng, draft, drop, tie)
     for side, most in ((WORKER_SIDE, scope.changed_workers), (FIRM_SIDE, scope.changed_firms)):
         if most is not None:
@@ -93,12 +116,15 @@ def _around_a_matching(rng: Random, size: int, profiles: int) -> MarketDraft:
     return draft
 
 
-def _from_blocks(rng: Random, size: int, profiles: int, classic: bool, seats: bool) -> MarketDraft:
-    size = min(size, 5) if seats and size <= max(_SIZE_WEIGHTS) else size
+def _from_blocks(
+    rng: Random, size: int, profiles: int, classic: bool, many_to_one: bool
+) -> MarketDraft:
+    """Blocks wired at random, which give contested pairs."""
+    size = min(size, 5) if many_to_one and size <= _LARGEST_USUAL else size
     complete = classic or rng.random() < 0.3
-    density = rng.choice([0.3, 0.6, 0.9] if size <= max(_SIZE_WEIGHTS) else [0.1, 0.3])
+    density = rng.choice([0.3, 0.6, 0.9] if size <= _LARGEST_USUAL else [0.1, 0.3])
     draft = blocks.random_blocks(rng, size, profiles, complete=complete, density=density)
-    if seats:
+    if many_to_one:
         first_block = range(size if size <= 3 else 2)
         edits.add_twins(draft, first_block, first_block)
     if rng.random() < 0.3:  # One-sided changes on a lattice with many rules.
@@ -109,11 +135,12 @@ def _from_blocks(rng: Random, size: int, profiles: int, classic: bool, seats: bo
 
 
 def _from_culture(
-    rng: Random, size: int, profiles: int, classic: bool, seats: bool, scope: Scope
+    rng: Random, size: int, profiles: int, classic: bool, many_to_one: bool, scope: Scope
 ) -> MarketDraft:
+    """A first profile from one of `CULTURES`, and later ones in which some lists change."""
     culture = rng.choice([*CULTURES, *["opposed"] * 8, "uniform", "xor", "cyclic"])
     workers = firms = size
-    if seats:
+    if many_to_one:
         workers, firms = min(size + 2, max(size, 7)), rng.randint((size + 2) // 3, (size + 3) // 2)
     elif not classic:
         firms = max(1, size + rng.choice([-1, 0, 0, 0, 1]))
@@ -121,26 +148,28 @@ def _from_culture(
     choices = rng.randint(1, 3) if short else None
     spread = rng.choice([0.1, 0.3, 0.6])
     draft = first_profile(rng, culture, workers, firms, choices=choices, spread=spread)
-    if seats:
+    if many_to_one:
         draft.capacities = [0 if rng.random() < 0.08 else 1 for _ in range(firms)]
         for _ in range(workers - sum(draft.capacities) + rng.choice([-1, 0, 0, 0, 0, 1])):
             draft.capacities[rng.randrange(firms)] += 1
 
-    def changing() -> list[list[int]]:
-        many = size + 2
-        numbers = rng.sample(
-            rng.choice([(0, 1), (0, many), (1, 1), (1, many), (2, 2), (many,) * 2]), 2
-        )
-        caps = (scope.changed_workers, scope.changed_firms)
-        return [
-            rng.sample(range(total), min(total, number, number if most is None else most))
-            for total, number, most in zip((workers, firms), numbers, caps, strict=True)
-        ]
-
-    agents = changing()
+    agents = _changing_agents(rng, size, workers, firms, scope)
     for _ in range(profiles - 1):
         change = rng.choice(["swap", "swap", "shift", "reshuffle"])
         edits.add_changed_profile(rng, draft, agents, change)
         if rng.random() < 0.25:
-            agents = changing()
+            agents = _changing_agents(rng, size, workers, firms, scope)
     return draft
+
+
+def _changing_agents(
+    rng: Random, size: int, workers: int, firms: int, scope: Scope
+) -> list[list[int]]:
+    """The workers and the firms that change their lists, for a type at which the theory turns."""
+    everyone = size + 2
+    types = [(0, 1), (0, everyone), (1, 1), (1, everyone), (2, 2), (everyone, everyone)]
+    changed_workers, changed_firms = rng.sample(rng.choice(types), 2)  # either way round
+    return [
+        edits.some_agents(rng, workers, changed_workers, scope.changed_workers),
+        edits.some_agents(rng, firms, changed_firms, scope.changed_firms),
+    ]

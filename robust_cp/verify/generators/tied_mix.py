@@ -12,8 +12,10 @@ from random import Random
 from typing import Any
 
 from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
+from robust_cp.verify.generators.edits import some_agents
 from robust_cp.verify.scope import Scope
 
+# How often a market has each number of workers.
 _SIZE_WEIGHTS = {2: 2, 3: 10, 4: 20, 5: 26, 6: 22, 7: 13, 8: 7}
 # Too large for exhaustive search, so that the two solvers are the only oracles.
 LARGER_SHARE, LARGER_SIZES = 0.06, (12, 40)
@@ -34,19 +36,21 @@ def draft(rng: Random, scope: Scope) -> MarketDraft:
     changed_workers = workers if awkward else rng.choice([0, 1, 2, 3, workers])
     changed_firms = firms if awkward else rng.choice([0, 0, 1, 2, firms])
     changing = [
-        rng.sample(range(total), min(total, number, total if most is None else most))
-        for total, number, most in (
-            (workers, changed_workers, scope.changed_workers),
-            (firms, changed_firms, scope.changed_firms),
-        )
+        some_agents(rng, workers, changed_workers, scope.changed_workers),
+        some_agents(rng, firms, changed_firms, scope.changed_firms),
     ]
-    profiles, weights = [first], [50, 35, 15] if awkward else [25, 50, 25]
-    for _ in range((scope.profiles or rng.choices([1, 2, 3], weights)[0]) - 1):
-        profiles.append([[dict(levels) for levels in side] for side in first])
+    weights = [50, 35, 15] if awkward else [25, 50, 25]
+    profile_count = scope.profiles or rng.choices([1, 2, 3], weights)[0]
+    profiles = [first]
+    for _ in range(profile_count - 1):
+        later = [[dict(levels) for levels in side] for side in first]
         for side in (WORKER_SIDE, FIRM_SIDE):
             for agent in changing[side]:
-                _change(rng, profiles[-1][side][agent])
-    rows = [(list(map(_row, p[WORKER_SIDE])), list(map(_row, p[FIRM_SIDE]))) for p in profiles]
+                _change(rng, later[side][agent])
+        profiles.append(later)
+    rows = [
+        (list(map(_row, by_worker)), list(map(_row, by_firm))) for by_worker, by_firm in profiles
+    ]
     return MarketDraft(rows, capacities)
 
 
@@ -87,8 +91,14 @@ def _first_profile(rng: Random, workers: int, firms: int, awkward: bool) -> list
         by_worker.append(_levels(rng, wanted[: rng.choice(lengths)], tiers))
     by_firm = []
     for firm in range(firms):
-        # Now and then a firm turns an applicant down, or lists a worker who did not apply.
-        listed = [w for w in range(workers) if (firm in by_worker[w]) != (rng.random() < 0.03)]
+        listed = []
+        for worker in range(workers):
+            is_listed = firm in by_worker[worker]
+            # Now and then a firm turns an applicant down, or lists a worker who did not apply.
+            if rng.random() < 0.03:
+                is_listed = not is_listed
+            if is_listed:
+                listed.append(worker)
         rng.shuffle(listed)
         if awkward:
             listed.sort(key=lambda worker: -len(by_worker[worker]))
@@ -118,6 +128,7 @@ def _change(rng: Random, levels: Levels) -> None:
 
 
 def _row(levels: Levels) -> list[Any]:
+    """The list as ties, the best first."""
     groups: dict[int, list[int]] = {level: [] for level in sorted(set(levels.values()))}
     for other, level in levels.items():
         groups[level].append(other)
