@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from robust_cp import paper
+    from robust_cp.api import count, matchings, sample, solve
     from robust_cp.checker.api import check_certificate
     from robust_cp.diagnose.explain import explain
     from robust_cp.diagnose.nearest import nearest
@@ -16,12 +17,11 @@ if TYPE_CHECKING:
     from robust_cp.formats.reading import read
     from robust_cp.market import Market
     from robust_cp.prover.api import certify
-    from robust_cp.solving import count, matchings, sample, solve
     from robust_cp.stability import check
     from robust_cp.structure import inspect, poset
     from robust_cp.verify.api import cross_check
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Market",
@@ -50,16 +50,16 @@ _HOMES = {
     "certify": "prover.api",
     "check": "stability",
     "check_certificate": "checker.api",
-    "count": "solving",
+    "count": "api",
     "cross_check": "verify.api",
     "explain": "diagnose.explain",
     "inspect": "structure",
-    "matchings": "solving",
+    "matchings": "api",
     "nearest": "diagnose.nearest",
     "poset": "structure",
     "read": "formats.reading",
-    "sample": "solving",
-    "solve": "solving",
+    "sample": "api",
+    "solve": "api",
 }
 
 if not TYPE_CHECKING:

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import TypeVar
 
 from robust_cp.errors import MarketError, TimeLimitError, show
+from robust_cp.loading import seconds_waited
 
 T = TypeVar("T")
 
@@ -41,3 +42,23 @@ class Deadline:
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(f"The time limit of {self.seconds:g} s passed.")
+
+
+class Allowance(Deadline):
+    """Some seconds for a remark beside the answer, within the answer's own deadline.
+
+    Loading and compiling do not count against them, so that the first run after installing says
+    what every later one does.
+    """
+
+    def __init__(self, seconds: float, within: Deadline) -> None:
+        super().__init__(seconds)
+        self._within, self._waited_before = within, seconds_waited()
+
+    def remaining(self) -> float:
+        own = self._end + seconds_waited() - self._waited_before - time.monotonic()
+        return max(0.0, min(own, self._within.remaining()))
+
+    def check(self) -> None:
+        if self.remaining() == 0:
+            raise self.error()

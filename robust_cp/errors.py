@@ -7,15 +7,42 @@ from itertools import islice
 
 
 class MarketError(ValueError):
-    """Bad input or usage. The message names the place and the remedy."""
+    """Bad input or usage. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> try:
+    ...     rc.solve(rc.Market.from_arrays([([[0]], [[0]])]), ties="week")
+    ... except rc.MarketError as error:
+    ...     print(error)
+    ties: 'week' is unknown. Did you mean 'weak'? Use super, weak.
+    """
 
 
 class TooLargeError(MarketError):
-    """The work would pass a stated limit on size. The message names the limit and the remedy."""
+    """The work would pass a stated limit on size. The message names the limit and the remedy.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> issubclass(rc.TooLargeError, rc.MarketError)  # so one `except` takes both
+    True
+    """
 
 
 class TimeLimitError(TimeoutError):
-    """The time limit passed before the answer was complete."""
+    """The time limit passed before the answer was complete.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> try:
+    ...     rc.count(rc.Market.from_arrays([([[0]], [[0]])]), time_limit=0)
+    ... except rc.TimeLimitError as error:
+    ...     print(error)
+    The time limit of 0 s passed.
+    """
 
 
 class InternalError(RuntimeError):

@@ -14,6 +14,7 @@ Each raises `TimeLimitError` when the deadline passes, and may assume that it is
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -22,22 +23,29 @@ from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.progress import UNHEARD, Progress
 
+# For editors. A test holds it against the table.
+MethodName: TypeAlias = Literal[
+    "auto", "poset", "cutoffs", "sat", "cpsat", "brute", "rooms", "compound", "xp", "lp"
+]
+
 BRUTE_LIMIT = 50_000_000  # 8 x 8 with complete lists
 CUTOFFS_LIMIT = 20_000_000  # about 3 GB
 
 
 @dataclass(frozen=True)
 class Method:
+    """A row of the table."""
+
     name: str
     module: str
     summary: str  # completes "solved with ..."
     needs: Callable[[Problem], str | None]  # what it needs and the problem lacks, if anything
     objectives: tuple[Objective, ...] = ()
-    enumerates: bool = False
-    counts: bool = False
+    enumerates: bool = False  # it has `matchings`
+    counts: bool = False  # it has `count`
     filters: bool = False  # takes `require` and `forbid`
     reports: bool = False  # its `solve` takes a `Progress` too
-    oracle: bool = False
+    oracle: bool = False  # `verify` holds the others against it
 
     def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
         """Why the problem is outside this method's range, completing "method M ..."; or None."""

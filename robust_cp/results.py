@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from robust_cp.display import brief, matching_html
 from robust_cp.errors import InternalError
 from robust_cp.market import Assignment, Matching, Objective, Problem
 from robust_cp.market.objectives import Side, objective_rule
@@ -19,11 +20,29 @@ from robust_cp.stability import (
 Status: TypeAlias = Literal["found", "none", "unknown"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Best:
     """The best matching of a search that was stopped: robust, but not proved optimal.
 
-    `value` is the objective's, and `bound` is a limit that the optimum's value cannot pass.
+    Attributes
+    ----------
+    matching : dict
+        From each worker to its firm, or None.
+    placed : int
+        How many workers it places.
+    value : int or float or None
+        Its value under the objective, as in `Result.value`.
+    bound : int or float or None
+        The optimum's value is at least this; for "placed" without costs, at most this.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.Market.from_arrays([([[0]], [[0]])])
+    >>> result = rc.solve(market, optimal="placed", time_limit=60)
+    >>> usable = result.best.matching if result.best is not None else result.matching
+    >>> usable
+    {'0': '0'}
     """
 
     matching: Matching
@@ -31,15 +50,44 @@ class Best:
     value: int | float | None
     bound: int | float | None
 
+    def __repr__(self) -> str:
+        return brief(self, placed=self.placed, value=self.value, bound=self.bound)
 
-@dataclass(frozen=True)
+    def _repr_html_(self) -> str:
+        return matching_html(f"Not proved optimal: {self!r}", self.matching)
+
+
+@dataclass(frozen=True, repr=False)
 class Result:
-    """`status` is "found", "none", or "unknown" when the time limit passed.
+    """What `solve` returns. Every result is true in an `if`, so ask for its `status`.
 
-    `favours` is "workers" or "firms" when no agent of that side does better in any robust
-    matching. `value` is the objective's, if one was asked for. The matching places `placed`
-    workers, and no robust matching places more than `placed_bound`. With the status "unknown",
-    `best` holds the best robust matching that was found, if any was.
+    Attributes
+    ----------
+    status : {"found", "none", "unknown"}
+        "unknown" means that time ran out, and says nothing either way.
+    matching : dict or None
+        If found: from each worker to its firm, or None.
+    method : str
+        The method that decided.
+    favours : {"workers", "firms"} or None
+        A side of which no agent does better in any robust matching, if that is known.
+    value : int or float or None
+        The total rank, worst rank or total cost that was minimised; for "placed" without costs,
+        the number placed.
+    placed : int or None
+        How many workers the matching places.
+    placed_bound : int or None
+        No robust matching places more. None if there is no robust matching.
+    best : Best or None
+        With the status "unknown": the best robust matching that was found, if any was.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> lists = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["bo", "ann"]}}
+    >>> result = rc.solve(rc.Market.from_dict({"profiles": [lists]}))
+    >>> result.status, result.placed, result.matching
+    ('found', 1, {'ann': None, 'bo': 'north'})
     """
 
     status: Status
@@ -50,6 +98,21 @@ class Result:
     placed: int | None = None
     placed_bound: int | None = None
     best: Best | None = None
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            status=self.status,
+            placed=self.placed,
+            placed_bound=None if self.placed_bound == self.placed else self.placed_bound,
+            value=self.value,
+            favours=self.favours,
+            best=self.best,
+            method=self.method,
+        )
+
+    def _repr_html_(self) -> str:
+        return matching_html(repr(self), self.matching if self.best is None else self.best.matching)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Solve, list, count and sample: picks a method, and checks what it returns."""
+"""Picks a method for a problem, runs it, and checks what it returns."""
 
 import random
 import sys
@@ -9,14 +9,11 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
 from robust_cp.lattice import method as poset
 from robust_cp.lattice.linking import link
-from robust_cp.market import Assignment, Market, Matching, Problem
-from robust_cp.market.costs import NamedCosts
+from robust_cp.market import Assignment, Problem
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, objective_rule
-from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.problem import require_choice
 from robust_cp.market.progress import UNHEARD
-from robust_cp.market.ties import Ties
 from robust_cp.methods import METHODS, Method
 from robust_cp.results import Answer, BestSoFar, Result, confirm
 from robust_cp.stability import placed_count, reported_value, score
@@ -26,88 +23,6 @@ SMALL_MARKET, FEW_MATCHINGS = 2_000, 300
 # A check costs as much as listing dozens of matchings, so a long list is checked in places.
 CHECK_FIRST, CHECK_EVERY = 100, 1_000
 MAX_HELD = 100_000_000  # matchings times workers, in a list to sample from
-
-
-def solve(
-    market: Market,
-    method: str = "auto",
-    optimal: Objective | None = None,
-    time_limit: float | None = None,
-    *,
-    ties: Ties = "super",
-    independent: bool = False,
-    require: NamedPairs = (),
-    forbid: NamedPairs = (),
-    costs: NamedCosts | None = None,
-) -> Result:
-    """One robust matching, checked against the definition before it is returned.
-
-    `optimal` is "workers", "firms", "egalitarian", "regret" or "placed"; each places the most
-    first. `costs` maps (worker, firm) to a number, and the least total is found: over all robust
-    matchings or, with "placed", over the largest.
-
-    >>> market = Market.from_arrays([([[0, 1], [1, 0]], [[1, 0], [0, 1]])])
-    >>> solve(market, optimal="firms").matching
-    {'0': '1', '1': '0'}
-    """
-    deadline = Deadline(time_limit)
-    try:
-        problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
-    except TimeLimitError:
-        return Result("unknown", None, method)
-    return solve_problem(problem, deadline, method, optimal)
-
-
-def matchings(
-    market: Market,
-    method: str = "auto",
-    *,
-    time_limit: float | None = None,
-    ties: Ties = "super",
-    independent: bool = False,
-    require: NamedPairs = (),
-    forbid: NamedPairs = (),
-) -> Iterator[Matching]:
-    """Each robust matching once, lazily. Raises `TimeLimitError` rather than end early."""
-    problem = Problem.from_names(market, ties, independent, require, forbid)
-    return _named(problem.market, assignments(problem, Deadline(time_limit), method))
-
-
-def count(
-    market: Market,
-    method: str = "auto",
-    *,
-    time_limit: float | None = None,
-    ties: Ties = "super",
-    independent: bool = False,
-    require: NamedPairs = (),
-    forbid: NamedPairs = (),
-) -> int:
-    """The exact number of robust matchings. Raises `TimeLimitError` if time runs out."""
-    problem = Problem.from_names(market, ties, independent, require, forbid)
-    return total(problem, Deadline(time_limit), method)
-
-
-def sample(
-    market: Market,
-    size: int = 1,
-    *,
-    seed: int | None = None,
-    time_limit: float | None = None,
-    ties: Ties = "super",
-    independent: bool = False,
-    require: NamedPairs = (),
-    forbid: NamedPairs = (),
-) -> list[Matching]:
-    """`size` robust matchings, each drawn uniformly and independently; [] if there is none."""
-    number = whole_number(size)
-    if number is None and isinstance(size, bool):
-        number = int(size)
-    if number is None or number < 0:
-        raise MarketError(f"size: {show(size)} is not a number of draws. Give 0 or more.")
-    deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent, require, forbid)
-    return list(_named(market, draws(problem, deadline, number, seed)))
 
 
 def objective_of(problem: Problem, optimal: Objective | None) -> Objective | None:
@@ -295,12 +210,6 @@ def _generator(seed: int | None) -> random.Random:
         return random.Random(seed if number is None else number)
     except TypeError:
         raise MarketError(f"seed: {show(seed)} is no seed. Give a whole number.") from None
-
-
-def _named(market: Market, found: Iterator[Assignment]) -> Iterator[Matching]:
-    # A generator, not `map`, so that a caller can close it and stop the solver.
-    for assignment in found:
-        yield market.named(assignment)
 
 
 def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar) -> Answer:

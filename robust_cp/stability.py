@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any, assert_never
+from typing import Any, Literal, assert_never
 
 import numpy as np
 
 from robust_cp.compiled import Loop
 from robust_cp.deadline import Deadline
+from robust_cp.display import brief, html_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
 from robust_cp.market.lists import spans
 from robust_cp.market.objectives import Objective, objective_rule
@@ -20,31 +21,99 @@ _NO_RANKS.flags.writeable = False
 
 @dataclass(frozen=True)
 class Violation:
-    """`kind` is "blocking", "unacceptable" or "capacity"; the last has no profile or worker."""
+    """One way in which a matching fails to be robust.
 
-    kind: str
+    Attributes
+    ----------
+    kind : {"blocking", "unacceptable", "capacity"}
+        The pair blocks; it is matched though one does not list the other; or the firm holds more
+        workers than it has seats.
+    profile : str or None
+        Where it does so; None for "capacity". "A/B" is A's workers' lists with B's firms'.
+    worker : str or None
+        The pair's worker; None for "capacity".
+    firm : str
+        The pair's firm.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> rc.check(rc.Market.from_arrays([([[0]], [[0]])]), {}).violations
+    [Violation(kind='blocking', profile='A', worker='0', firm='0')]
+    """
+
+    kind: Literal["blocking", "unacceptable", "capacity"]
     profile: str | None
     worker: str | None
     firm: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
+    """What `check` returns. It is true in an `if` exactly when it is valid.
+
+    Attributes
+    ----------
+    valid : bool
+        Whether the matching is robust.
+    violations : list of Violation
+        Every reason why it is not.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> rc.check(rc.Market.from_arrays([([[0]], [[0]])]), {})
+    Verdict(valid=False, violations=1)
+    """
+
     valid: bool
     violations: list[Violation]
 
     def __bool__(self) -> bool:
         return self.valid
 
+    def __repr__(self) -> str:
+        return brief(self, valid=self.valid, violations=len(self.violations))
+
+    def _repr_html_(self) -> str:
+        rows = ((each.kind, each.profile, each.worker, each.firm) for each in self.violations)
+        header = ["Kind", "Profile", "Worker", "Firm"]
+        return html_table(repr(self), header, rows, len(self.violations))
+
 
 def check(
     market: Market, matching: Mapping[Any, Any], *, ties: Ties = "super", independent: bool = False
 ) -> Verdict:
-    """Every way in which `matching` fails to be robust, in time linear in the lists.
+    """Find every way in which a matching fails to be robust, in time linear in the lists.
 
-    >>> market = Market.from_arrays([([[0], [0]], [[1, 0]])])
-    >>> check(market, {"0": "0"}).violations
-    [Violation(kind='blocking', profile='A', worker='1', firm='0')]
+    Parameters
+    ----------
+    market : Market
+        From `read`, `Market.from_dict` or `Market.from_arrays`.
+    matching : mapping
+        From worker to firm or None, by name. A worker who is left out is unmatched.
+    ties : {"super", "weak"}
+        Under "super" a matching must be stable however ties are broken. Under "weak" only a
+        strict gain on both sides blocks.
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+
+    Returns
+    -------
+    Verdict
+        Whether it is robust, and the violations.
+
+    Raises
+    ------
+    MarketError
+        If the matching names someone who is not in the market, or an option is wrong.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> lists = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["bo", "ann"]}}
+    >>> rc.check(rc.Market.from_dict({"profiles": [lists]}), {"ann": "north"}).violations
+    [Violation(kind='blocking', profile='A', worker='bo', firm='north')]
     """
     problem = Problem(market, ties, independent)
     found = list(violations(problem, market.indexed(matching)))
@@ -72,9 +141,10 @@ def violations(
 ) -> Iterator[Violation]:
     """Each way in which a matching fails the definition, in the order of `scenarios`."""
     market, deadline = problem.market, deadline or Deadline()
-    held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
+    workers, firms = market.workers, market.firms
+    held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(firms))
     for firm in np.flatnonzero(held > market.capacities).tolist():
-        yield Violation("capacity", None, None, market.firms[firm])
+        yield Violation("capacity", None, None, firms[firm])
     # Mixing many profiles gives very many scenarios, and most often none of them has a fault.
     mixes_many = problem.independent and len(market.profiles) > 2
     if mixes_many and not _fails_in_some_mix(problem, assignment):
@@ -82,9 +152,10 @@ def violations(
     for profile in scenarios(problem):
         deadline.check()
         unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
-        for kind, pairs in (("unacceptable", unacceptable), ("blocking", blocking)):
-            for worker, firm in deadline.watch(pairs.tolist()):
-                yield Violation(kind, profile.name, market.workers[worker], market.firms[firm])
+        for worker, firm in deadline.watch(unacceptable.tolist()):
+            yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
+        for worker, firm in deadline.watch(blocking.tolist()):
+            yield Violation("blocking", profile.name, workers[worker], firms[firm])
 
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:

@@ -21,7 +21,7 @@ from robust_cp.cli.options import (
 )
 from robust_cp.cli.status_line import StatusLine
 from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
-from robust_cp.deadline import Deadline
+from robust_cp.deadline import Allowance, Deadline
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
@@ -174,7 +174,7 @@ def _note_if_more_fit(
     assert result.placed is not None and result.placed_bound is not None
     if result.placed >= result.placed_bound:
         return
-    allowed = Deadline(min(ASIDE_SECONDS, deadline.remaining()))
+    allowed = Allowance(ASIDE_SECONDS, deadline)
     try:
         largest = solve_problem(replace(problem, costs=None), allowed, "auto", "placed")
     except TooLargeError:

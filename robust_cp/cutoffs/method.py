@@ -1,10 +1,8 @@
 """The order in which the stages are tried, and how much effort each one gets."""
 
-from collections.abc import Collection
-
 from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
-from robust_cp.market import Assignment, Objective, Pair, Problem
+from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.market.progress import UNHEARD, Progress
 
 STEERING_RUNS = 24
@@ -24,18 +22,6 @@ def solve(
 ) -> Assignment | None:
     """The best robust matching under `optimal`; without it, a good one. None if there is none."""
     search = Search(problem, deadline, optimal, progress)
-    try_heuristics(search)
-    return finish(search)
-
-
-def solve_excusing(
-    problem: Problem, excused: Collection[Pair], deadline: Deadline
-) -> Assignment | None:
-    """A good robust matching, were `excused` pairs unable to block after the first profile.
-
-    Its pairs are acceptable in every profile. None if there is no such matching.
-    """
-    search = Search(problem, deadline, excused=excused)
     try_heuristics(search)
     return finish(search)
 

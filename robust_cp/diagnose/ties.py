@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from robust_cp import solving
-from robust_cp.deadline import Deadline
+from robust_cp.deadline import Allowance, Deadline
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Problem
 from robust_cp.market.ties import tie_rule
@@ -22,11 +22,9 @@ def placed_under_fallback(problem: Problem, deadline: Deadline) -> int | None:
     if problem.market.strict or fallback is None:
         return None
     lenient = replace(problem, ties=fallback, costs=None)
-    allowed = Deadline(min(TIES_SECONDS, deadline.remaining()))
+    allowed = Allowance(TIES_SECONDS, deadline)
     try:
         result = solving.solve_problem(lenient, allowed, "auto", None)
     except (TimeLimitError, TooLargeError, MemoryError):
         return None
-    if result.matching is not None:
-        return sum(firm is not None for firm in result.matching.values())
-    return None if result.best is None else result.best.placed
+    return result.placed if result.best is None else result.best.placed

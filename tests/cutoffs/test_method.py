@@ -85,7 +85,8 @@ def test_excused_pairs_may_block_after_the_first_profile(independent):
                 )
             )
         ]
-        found = method.solve_excusing(Problem(market, "weak", independent), excused, Deadline())
+        search = Search(Problem(market, "weak", independent), Deadline(), excused=excused)
+        found = method.finish(search)
         assert (None if found is None else market.named(found)) in (allowed or [None])
         rescued += len(allowed) > len(truth)
     assert rescued > 0
