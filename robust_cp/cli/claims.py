@@ -68,11 +68,14 @@ def _say_findings(findings: Sequence["Finding"]) -> None:
         for finding in findings:
             if finding.witness == case:
                 say(f"  {finding.claim.name}: {finding.detail}.")
-    refuted = sum(bool(f.counterexamples) for f in findings)
-    odd = "; ".join(f.claim.name for f in findings if not f.as_documented)
+    refuted = len([finding for finding in findings if finding.counterexamples])
+    unexpected = "; ".join(f.claim.name for f in findings if not f.as_documented)
     say()
     say(f"{counted(len(findings), 'claim')} tested, {refuted} refuted.")
-    say(f"Not the documented verdict: {odd}." if odd else "Every verdict is the documented one.")
+    if unexpected:
+        say(f"Not the documented verdict: {unexpected}.")
+    else:
+        say("Every verdict is the documented one.")
 
 
 def _verdict(finding: "Finding") -> str:

@@ -12,7 +12,6 @@ from robust_cp.errors import MarketError, counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.writers.markets import market_json
 from robust_cp.market import Problem
-from robust_cp.verify.api import with_default_size
 from robust_cp.verify.campaigns import summary
 from robust_cp.verify.campaigns.counterexamples import (
     Counterexample,
@@ -24,7 +23,7 @@ from robust_cp.verify.campaigns.tally import Finding, Tally
 from robust_cp.verify.comparison.classes import CLASSES
 from robust_cp.verify.plan import EXPECTED, Plan
 
-_Entry = dict[str, Any]
+_Entry = dict[str, Any]  # one of the JSON's "disagreements"
 _MAX_SHOWN = 10
 
 
@@ -36,7 +35,10 @@ def save(
     *,
     shrinking: bool,
 ) -> list[_Entry]:
-    """A row for each finding. First come those that were saved: one for each method and kind."""
+    """Save a counterexample for each method and kind of fault, and describe every finding.
+
+    The entries of the saved ones come first.
+    """
     subjects = subject_words(args, list(plan.methods))
     rows: dict[Finding, _Entry] = {}
     chosen = representatives(tally.findings)
@@ -46,13 +48,16 @@ def save(
         else:
             words = [finding.source, *rule_words(files[finding.source])]
         rows[finding] = {
-            **{key: getattr(finding, key) for key in ("method", "kind", "detail", "source")},
+            "method": finding.method,
+            "kind": finding.kind,
+            "detail": finding.detail,
+            "source": finding.source,
             "file": None,
             "replay": command("verify", *words, *subjects),
         }
     for finding in chosen:
         if isinstance(finding.source, int):
-            problem = with_default_size(plan).problem(finding.source)[0]
+            problem = plan.for_drawing().problem(finding.source)[0]
         else:
             problem = files[finding.source]
         if finding.method != EXPECTED:
@@ -62,6 +67,7 @@ def save(
 
 
 def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str]) -> _Entry:
+    """Save the market. Returns what that changes in its finding's entry."""
     text = market_json(small.problem.market)
     # Named by content, so that no run overwrites another's finding.
     digest = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
@@ -84,21 +90,21 @@ def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str])
 def say_result(
     args: argparse.Namespace, tally: Tally, found: Sequence[_Entry], shortfall: str | None
 ) -> None:
-    table, census = summary.table(tally), summary.count_distribution(tally)
+    """Print the run's tables and verdict, or their JSON."""
     if args.json:
-        result: _Entry = {"ok": not (found or shortfall), "instances": tally.instances}
-        result |= {"disagreements": found, "incomplete": shortfall, "methods": table}
-        return say_json(result | {"classes": summary.class_counts(tally), "census": census})
-    header = ["Method", "Run", "Agreed", "Disagreed", "Outside range", "Timed out", "Skipped"]
-    say_table(header, ([name, *(f"{n:,}" for n in row.values())] for name, row in table.items()))
-    say()
-    if census:
-        rows = ([row["profiles"], row["robust_matchings"], f"{row['markets']:,}"] for row in census)
-        say_table(["Profiles", "Robust matchings", "Markets"], rows)
-    else:
-        counts = summary.class_counts(tally).items()
-        say_table(["Class", "Markets"], ([CLASSES[name], f"{n:,}"] for name, n in counts))
-    say()
+        say_json(
+            {
+                "ok": not (found or shortfall),
+                "instances": tally.instances,
+                "disagreements": found,
+                "incomplete": shortfall,
+                "methods": summary.table(tally),
+                "classes": summary.class_counts(tally),
+                "census": summary.count_distribution(tally),
+            }
+        )
+        return
+    _say_tables(tally)
     say_disagreements(found, say)
     markets = counted(tally.instances, "market")
     if found:
@@ -107,14 +113,30 @@ def say_result(
         say(f"No disagreement in {markets}, but the run is incomplete: {shortfall}")
     else:
         say(f"All agree on {markets}.")
-    return None
+
+
+def _say_tables(tally: Tally) -> None:
+    """How each method did, and what the markets were like."""
+    header = ["Method", "Run", "Agreed", "Disagreed", "Outside range", "Timed out", "Skipped"]
+    methods = summary.table(tally).items()
+    say_table(header, ([name, *(f"{n:,}" for n in row.values())] for name, row in methods))
+    say()
+    distribution = summary.count_distribution(tally)
+    if distribution:
+        say_table(
+            ["Profiles", "Robust matchings", "Markets"],
+            ([r["profiles"], r["robust_matchings"], f"{r['markets']:,}"] for r in distribution),
+        )
+    else:
+        counts = summary.class_counts(tally).items()
+        say_table(["Class", "Markets"], ([CLASSES[name], f"{n:,}"] for name, n in counts))
+    say()
 
 
 def say_disagreements(found: Sequence[_Entry], tell: Callable[[str], None]) -> None:
-    """Those that were saved; where none was, the first few."""
-    for row in [r for r in found if r["file"] or r["method"] == EXPECTED][:_MAX_SHOWN] or found[
-        :_MAX_SHOWN
-    ]:
+    """Tell of those that have a file; where none has, of the first few."""
+    with_a_file = [row for row in found if row["file"] or row["method"] == EXPECTED]
+    for row in (with_a_file or found)[:_MAX_SHOWN]:
         source = row["source"] if isinstance(row["source"], str) else f"market {row['source']}"
         tell(f"{row['method']} {row['detail']}")
         tell(f"  from {source}" + (f", saved as {row['file']}" if row["file"] else ""))

@@ -20,7 +20,6 @@ from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
-from robust_cp.verify.api import with_default_size
 from robust_cp.verify.campaigns import campaign, pools, summary
 from robust_cp.verify.campaigns.journal import Journal
 from robust_cp.verify.campaigns.junit import junit_xml
@@ -37,7 +36,7 @@ EXAMPLES = """\
   robust-cp verify --command './solver {}' --only classic --promises workers
   robust-cp verify --duration 3600 --scheduler tcp://127.0.0.1:8786 --junit verify.xml"""
 
-QUICK = 200
+QUICK = 200  # random markets, when none are named
 IN_PROCESS = 50  # Up to this many markets take less time than starting the workers.
 
 configure = verify_options.configure
@@ -48,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     plan = verify_options.plan_of(args)
     if args.junit:
         require_writable(args.junit)
-    drawing = with_default_size(plan)
+    drawing = plan.for_drawing()
     tally = Tally()
     files = _given(args, plan, clock, tally)
     stop = _stop(args)
@@ -60,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     began = time.perf_counter()
     journal = Journal(args.out, drawing)
     try:
-        resumed = _examine(args, plan, files, stop, tally, journal, clock)
+        resumed = _compare_all(args, plan, files, stop, tally, journal, clock)
         elapsed = time.perf_counter() - began
         found = findings.save(args, plan, files, tally, shrinking=True)
     except (KeyboardInterrupt, MarketError) as error:
@@ -82,10 +81,16 @@ def run(args: argparse.Namespace) -> int:
     if args.junit:
         write_atomic(args.junit, junit_xml(summary.table(tally), found))
     findings.say_result(args, tally, found, shortfall)
+    # Files and options may well leave a method out, but the plain run is meant to test them all.
+    if not args.files and plan == Plan(seed=plan.seed):
+        for name in summary.never_in_range(tally):
+            note(f"No market was in the range of {name}. Look for some with --method {name}.")
     fresh = tally.instances - resumed
     taken = f"; {resumed:,} more came from the journal" if resumed else ""
     note(f"{counted(fresh, 'market')} in {elapsed:.1f} s, {fresh / elapsed:.1f} a second{taken}.")
-    return Exit.NO if found else Exit.UNKNOWN if shortfall else Exit.OK
+    if found:
+        return Exit.NO
+    return Exit.UNKNOWN if shortfall else Exit.OK
 
 
 def _stop(args: argparse.Namespace) -> int | None:
@@ -96,7 +101,7 @@ def _stop(args: argparse.Namespace) -> int | None:
     return total if args.random is None else min(total, int(args.start + args.random))
 
 
-def _examine(
+def _compare_all(
     args: argparse.Namespace,
     plan: Plan,
     files: dict[str, Problem],
@@ -118,7 +123,7 @@ def _examine(
                 bar.advance(1)
         bar.show("")
         return campaign.run(
-            with_default_size(plan),
+            plan.for_drawing(),
             args.start,
             stop,
             pool,
@@ -144,35 +149,46 @@ def _pool(args: argparse.Namespace, small: bool, bar: Bar) -> pools.Pool:
 def _given(
     args: argparse.Namespace, plan: Plan, clock: Deadline, tally: Tally
 ) -> dict[str, Problem]:
-    """Each file is a market of its own here, not a profile. `tally` counts those left unread."""
+    """The problems in the files named, by path. Each file is a market here, not a profile.
+
+    `tally` counts those that the clock leaves unread.
+    """
     paths: list[Path] = []
     for path in map(Path, args.files):
         if not path.is_dir():
             paths.append(path)
-        elif inside := sorted(p for p in path.iterdir() if _is_market(p)):
-            paths += inside
-        else:
+            continue
+        inside = sorted(filter(_is_market, path.iterdir()))
+        if not inside:
             raise MarketError(f"{path}: it holds no market file ({', '.join(SUFFIXES)}).")
+        paths += inside
     markets: dict[str, Market] = {}
     with suppress(TimeLimitError):
         for path in paths:
             markets[str(path)] = read(path, **reading_options(args), time_limit=clock)
     tally.files_cut_short += len(set(paths)) - len(markets)
-    kept = {name: _problem(m, plan) for name, m in markets.items() if plan.scope.covers(m)}
+    kept = _covered(markets, plan)
     if len(kept) < len(markets):
         note(f"Left out {counted(len(markets) - len(kept), 'file')} that --only does not cover.")
     return kept
 
 
 def _is_market(path: Path) -> bool:
-    """Hidden files, Excel's locks and Cooper's results lie beside markets."""
+    """Whether to read a folder's file: not if hidden, an Excel lock or Cooper's results."""
     aside = path.name.startswith((".", "~")) or path.name.endswith(".results.txt")
     return path.suffix.lower() in SUFFIXES and path.is_file() and not aside
 
 
 def _packaged(plan: Plan) -> dict[str, Problem]:
-    markets = {str(path): read(path) for path in fixture_files.paths()}
-    return {name: _problem(m, plan) for name, m in markets.items() if plan.scope.covers(m)}
+    return _covered({str(path): read(path) for path in fixture_files.paths()}, plan)
+
+
+def _covered(markets: dict[str, Market], plan: Plan) -> dict[str, Problem]:
+    return {
+        name: _problem(market, plan)
+        for name, market in markets.items()
+        if plan.scope.covers(market)
+    }
 
 
 def _problem(market: Market, plan: Plan) -> Problem:

@@ -11,7 +11,8 @@ from robust_cp.errors import MarketError
 from robust_cp.market.ties import TIES
 from robust_cp.verify import scope
 from robust_cp.verify.generators import exhaustive
-from robust_cp.verify.outside import PROMISES, Solver, command_words
+from robust_cp.verify.outside.command import command_words
+from robust_cp.verify.outside.solver import PROMISES, Solver
 from robust_cp.verify.plan import ALL_METHODS, EXTRAS, Plan
 
 MAX_JOBS = 1_024
@@ -20,40 +21,64 @@ MAX_JOBS = 1_024
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE/DIR", help="markets, one to a file")
     add_json(parser)
+    _add_market_options(parser)
+    _add_subject_options(parser)
+    _add_running_options(parser)
+    add_reading_options(parser)
 
+
+def _add_market_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("which markets").add_argument
     add("--random", type=whole_number, metavar="N", help="this many seeded markets")
     add("--seed", type=whole_number, default=0, metavar="S", help="their seed (default 0)")
     add("--start", type=whole_number, default=0, metavar="N", help="the first one's number")
-    add("--duration", type=seconds, metavar="SECONDS",
-        help="end the whole run by then; seeded markets fill it, unless --random 0")  # fmt: skip
-    add("--exhaustive", type=int, nargs="?", const=2, choices=exhaustive.SIZES,
-        help="every classic market with this many workers (default 2)")  # fmt: skip
+    add(
+        "--duration",
+        type=seconds,
+        metavar="SECONDS",
+        help="end the whole run by then; seeded markets fill it, unless --random 0",
+    )
+    add(
+        "--exhaustive",
+        type=int,
+        nargs="?",
+        const=2,
+        choices=exhaustive.EXHAUSTIVE_SIZES,
+        help="every classic market with this many workers (default 2)",
+    )
     add("--up-to-renaming", action="store_true", help="with --exhaustive, skip renamed copies")
     add("--only", action="append", metavar="TERM", help=scope.TERMS)
     add("--ties", choices=TIES, help="default: either, at random; super for --command")
     add("--independent", action="store_true", default=None, help="on every market")
 
+
+def _add_subject_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what is tested (default: all of our methods)").add_argument
     limits = f"{Plan.time_limit:g}; {Solver.time_limit:g} for --command"
     names = (*ALL_METHODS, *EXTRAS)
     add("--method", action="append", choices=names, metavar="M", help=", ".join(names))
     add("--command", metavar="'CMD {}'", help="your solver: gets a file, prints as solve --json")
     add("--promises", choices=PROMISES, help="what it finds (default decision: any matching)")
-    add("--time-limit", type=seconds, metavar="SECONDS",
-        help=f"for each call (default {limits})")  # fmt: skip
+    add("--time-limit", type=seconds, metavar="SECONDS", help=f"for each call (default {limits})")
 
+
+def _add_running_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("where it runs").add_argument
     add("--jobs", type=whole_number, metavar="N", help="processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
     add("--resume", action="store_true", help="skip the batches that the same command finished")
-    add("--out", type=Path, default=Path("findings"), metavar="DIR",
-        help="for counterexamples and the journal (default findings)")  # fmt: skip
+    add(
+        "--out",
+        type=Path,
+        default=Path("findings"),
+        metavar="DIR",
+        help="for counterexamples and the journal (default findings)",
+    )
     add("--junit", type=Path, metavar="OUT", help="save the result as JUnit XML")
-    add_reading_options(parser)
 
 
 def plan_of(args: argparse.Namespace) -> Plan:
+    """The plan that the options describe. Raises `MarketError` if they contradict each other."""
     _require_consistent(args)
     ties, independent, solver, limit = args.ties, args.independent, None, args.time_limit
     if args.command is not None:
@@ -65,15 +90,15 @@ def plan_of(args: argparse.Namespace) -> Plan:
         ties, independent = ties or "super", bool(independent)
         limit = max(own_limit, Plan.time_limit)
     return Plan(
-        args.seed,
-        scope.parse(args.only),
-        ties,
-        independent,
-        tuple(dict.fromkeys(args.method or ())),
-        solver,
-        Plan.time_limit if limit is None else limit,
-        args.exhaustive,
-        args.up_to_renaming,
+        seed=args.seed,
+        scope=scope.parse(args.only),
+        ties=ties,
+        independent=independent,
+        methods=tuple(dict.fromkeys(args.method or ())),
+        solver=solver,
+        time_limit=Plan.time_limit if limit is None else limit,
+        exhaustive=args.exhaustive,
+        up_to_renaming=args.up_to_renaming,
     )
 
 
@@ -89,11 +114,18 @@ def subject_words(args: argparse.Namespace, methods: list[str]) -> list[str]:
 
 def market_words(args: argparse.Namespace, index: int) -> list[str]:
     """The flags that draw one market of this run again, given the same subjects."""
-    words = ["--seed", str(args.seed), "--start", str(index), "--random", "1"]
-    if args.exhaustive is not None:
-        words[:2] = ["--exhaustive", str(args.exhaustive)]
-    words += ["--up-to-renaming"] * args.up_to_renaming + ["--independent"] * bool(args.independent)
-    return words + ["--ties", args.ties] * (args.ties is not None)
+    if args.exhaustive is None:
+        words = ["--seed", str(args.seed)]
+    else:
+        words = ["--exhaustive", str(args.exhaustive)]
+    words += ["--start", str(index), "--random", "1"]
+    if args.up_to_renaming:
+        words.append("--up-to-renaming")
+    if args.independent:
+        words.append("--independent")
+    if args.ties is not None:
+        words += ["--ties", args.ties]
+    return words
 
 
 def _require_consistent(args: argparse.Namespace) -> None:

@@ -1,5 +1,11 @@
 """Holds methods against each other on fixtures and generated markets.
 
-A `plan` says what to test. `generators` make its markets, `comparison` judges the methods on one
-of them, and `campaigns` runs many, adds up the results and shrinks what fails.
+Each part imports only those listed before it:
+
+- `scope` says which markets are meant, and `generators` makes them from a seed.
+- `outside` runs someone else's solver.
+- `plan` says what to test on which markets.
+- `comparison` judges the methods on one market.
+- `campaigns` runs many markets, adds up the results and shrinks what fails.
+- `api` is `cross_check`.
 """

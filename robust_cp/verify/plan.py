@@ -10,7 +10,7 @@ from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.methods import METHODS, PRINTED, Method
 from robust_cp.verify.generators import exhaustive, mix
 from robust_cp.verify.generators.draft import MarketDraft
-from robust_cp.verify.outside import Solver
+from robust_cp.verify.outside.solver import Solver
 from robust_cp.verify.scope import Scope
 
 # A view of both tables, which lists `METHODS` first.

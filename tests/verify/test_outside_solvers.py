@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import robust_cp as rc
-from robust_cp.verify import outside
 from robust_cp.verify.campaigns.shrink import shrink
+from robust_cp.verify.outside import command as outside_command
 from tests import reference
 from tests.samples import FIXTURES, ROOT
 
@@ -117,10 +117,23 @@ def test_numpy_values_are_taken_as_pythons():
     assert (result.ok, result.instances) == (True, 5)
 
 
+def test_a_verdict_shows_briefly_and_as_a_table_of_text():
+    def crashes(document):
+        raise ValueError("<b>" + "long " * 100)
+
+    wrong = rc.cross_check(crashes, random=25, only="size=1")
+    assert repr(wrong).startswith("CrossCheck(ok=False, instances=25, reason='solver raised")
+    assert len(repr(wrong)) < 260
+    html = wrong._repr_html_()
+    assert html.count("<td>crash</td>") == 20 and "and 5 more" in html
+    assert "&lt;b&gt;" in html and "<b>" not in html
+    assert "All agree on 2 markets." in rc.cross_check(right, 2, only="size=2")._repr_html_()
+
+
 def test_windows_paths_keep_their_backslashes(monkeypatch):
-    monkeypatch.setattr(outside, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(outside.shutil, "which", str)
-    words = outside.command_words(r'"C:\Program Files\py.exe" \\host\share\solver.py {}')
+    monkeypatch.setattr(outside_command, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(outside_command.shutil, "which", str)
+    words = outside_command.command_words(r'"C:\Program Files\py.exe" \\host\share\solver.py {}')
     assert words == [r"C:\Program Files\py.exe", r"\\host\share\solver.py", "{}"]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from itertools import count
 
 from robust_cp.deadline import Deadline
 from robust_cp.verify.campaigns.journal import Journal
@@ -48,15 +47,7 @@ def run(
 
     def unfinished() -> Iterator[Batch]:
         nonlocal resumed
-        for first in (
-            count(start, MARKETS_PER_BATCH)
-            if stop is None
-            else range(start, stop, MARKETS_PER_BATCH)
-        ):
-            batch = (
-                first,
-                first + MARKETS_PER_BATCH if stop is None else min(first + MARKETS_PER_BATCH, stop),
-            )
+        for batch in _batches(start, stop):
             if batch in finished:
                 finish(batch, finished[batch])
                 resumed += finished[batch].instances
@@ -67,10 +58,13 @@ def run(
 
     batches = unfinished()
     running: dict[Future[Tally], Batch] = {}
-    orphans: list[Batch] = []
+    orphans: list[Batch] = []  # whose worker died
     while patience.remaining():
         width = pool.width()
-        while not orphans and len(running) < width and (batch := next(batches, None)):
+        while not orphans and len(running) < width:
+            batch = next(batches, None)
+            if batch is None:
+                break
             running[pool.submit(plan, batch, clock.remaining())] = batch
         if orphans and not running:
             finish(orphans[-1], _retry(plan, orphans[-1], pool, clock))
@@ -85,6 +79,14 @@ def run(
             except pool.lost:
                 orphans.append(batch)
     return resumed
+
+
+def _batches(start: int, stop: int | None) -> Iterator[Batch]:
+    """The markets from `start` in batches, without end if there is no `stop`."""
+    while stop is None or start < stop:
+        end = start + MARKETS_PER_BATCH
+        yield start, (end if stop is None else min(end, stop))
+        start = end
 
 
 def _retry(plan: Plan, batch: Batch, pool: Pool, clock: Deadline) -> Tally:

@@ -23,6 +23,8 @@ FAILURES = ("crash", "hang", "garbage")  # as against a wrong answer
 
 @dataclass(frozen=True)
 class Counterexample:
+    """A finding, on a market that was shrunk for as long as it still failed."""
+
     finding: Finding
     problem: Problem  # its market's `expected` holds the right answer
     fault: Fault  # what goes wrong on this smaller market
@@ -31,9 +33,14 @@ class Counterexample:
 def representatives(findings: Iterable[Finding]) -> list[Finding]:
     """For each method and kind of fault, the finding on the smallest market."""
     chosen: dict[tuple[str, str], Finding] = {}
-    for finding in sorted(findings, key=lambda f: (f.kind in FAILURES, f.agents, *in_order(f))):
+    for finding in sorted(findings, key=_most_telling_first):
         chosen.setdefault((finding.method, finding.kind), finding)
     return list(chosen.values())
+
+
+def _most_telling_first(finding: Finding) -> tuple[bool, int, tuple[bool, int | str, str]]:
+    """A sort key: wrong answers before failures, then the smaller markets."""
+    return finding.kind in FAILURES, finding.agents, in_order(finding)
 
 
 def in_order(finding: Finding) -> tuple[bool, int | str, str]:
@@ -44,6 +51,10 @@ def in_order(finding: Finding) -> tuple[bool, int | str, str]:
 def counterexample(
     finding: Finding, problem: Problem, plan: Plan, *, shrinking: bool = True
 ) -> Counterexample:
+    """Shrink the market of a finding, and put the right answer in it as `expected`.
+
+    Without `shrinking` the market keeps its size, and only a moment goes on the answer.
+    """
     fault = Fault(finding.method, finding.kind, finding.detail)
     if finding.method == SOLVER:
         plan = replace(plan, methods=())
@@ -58,7 +69,7 @@ def counterexample(
     watch, probing = Watch(clock), plan
     if isinstance(finding.source, int) and problem.market.entries <= LARGE_ENTRIES:
         probing = replace(plan, time_limit=min(plan.time_limit, PROBE_SECONDS))
-    last: Comparison | None = None
+    last: Comparison | None = None  # of the smallest market that has failed
 
     def fails(market: Market) -> bool:
         nonlocal probes, hangs, last, fault
@@ -69,7 +80,9 @@ def counterexample(
         comparison = compare_methods(probed, probing, thorough=True, watch=watch, focus=fault.focus)
         probes += 1
         for found in comparison.faults:
-            hangs += found.kind == "hang"
+            if found.kind == "hang":
+                hangs += 1
+            # One wrong answer may turn into another as the market shrinks, but not into a crash.
             alike = found.kind == finding.kind or {found.kind, finding.kind}.isdisjoint(FAILURES)
             if found.method == finding.method and alike:
                 last, fault = comparison, found

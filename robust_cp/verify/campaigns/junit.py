@@ -14,6 +14,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 def junit_xml(
     rows: Mapping[str, Mapping[str, int]], disagreements: Sequence[Mapping[str, Any]]
 ) -> str:
+    """The XML for `summary.table`, with the first few disagreements under each failed row."""
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", name="robust-cp verify", tests=str(len(rows)))
     for name, row in rows.items():

@@ -15,8 +15,8 @@ from typing import Any, Self
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.verify import outside
 from robust_cp.verify.campaigns.tally import Batch, Tally, run_batch
+from robust_cp.verify.outside.command import abandon_commands
 from robust_cp.verify.plan import Plan
 
 CONNECT_SECONDS = 10
@@ -50,6 +50,8 @@ class Pool:
 
 
 class LocalPool(Pool):
+    """Runs batches in `jobs` processes, and starts new ones if one dies."""
+
     lost = (BrokenProcessPool,)
 
     def __init__(self, jobs: int) -> None:
@@ -172,8 +174,10 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 def _start_worker() -> None:
+    """See that a worker, and any command it runs, ends when told to or when its parent dies."""
+
     def leave(*_: object) -> None:
-        outside.abandon()
+        abandon_commands()
         os._exit(1)
 
     def follow_parent() -> None:

@@ -1,13 +1,13 @@
 """Makes a failing market as small as it can while it still fails."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import islice, takewhile
 from typing import Any
 
 from robust_cp.market import Market
+from robust_cp.market.objectives import SIDES
 
 Document = dict[str, Any]  # with every profile written out in full
-SIDES = ("workers", "firms")
 PAIRWISE = 10  # Up to this size every worker is tried with every firm.
 
 
@@ -18,28 +18,49 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
     """
     document = market.to_dict(full=True)
     document = {"capacities": document.get("capacities", {}), "profiles": document["profiles"]}
-    market, progressed = Market.from_dict(document), True
-    while progressed:
-        progressed = False
-        for step in (_fewer_profiles, _fewer_agents, _fewer_changes, _plainer, _shorter_lists):
-            # After a success, carry on from the same place among the new market's candidates.
-            position, searching = 0, True
-            while searching:
-                searching = False
-                for i, candidate in enumerate(step(document)):
-                    if not go_on():
-                        return market
-                    if i >= position and fails(smaller := Market.from_dict(candidate)):
-                        document, market, position = candidate, smaller, i
-                        searching = progressed = True
-                        break
-    return market
+    steps = (_fewer_profiles, _fewer_agents, _fewer_changes, _fewer_seats_and_ties, _shorter_lists)
+    while go_on():
+        before = document
+        for step in steps:
+            document = _repeat(step, document, fails, go_on)
+        if document is before:
+            break
+    return Market.from_dict(document)
+
+
+def _repeat(
+    step: Callable[[Document], Iterator[Document]],
+    document: Document,
+    fails: Callable[[Market], bool],
+    go_on: Callable[[], bool],
+) -> Document:
+    """Go once through the simpler markets that a step offers, and adopt each one that fails."""
+    candidates, position = step(document), 0
+    while go_on():
+        candidate = next(candidates, None)
+        if candidate is None:
+            break
+        if fails(Market.from_dict(candidate)):
+            # Carry on from the same place among the new market's candidates.
+            document = candidate
+            candidates = _from_position(step(document), position, go_on)
+        else:
+            position += 1
+    return document
+
+
+def _from_position(
+    candidates: Iterator[Document], position: int, go_on: Callable[[], bool]
+) -> Iterator[Document]:
+    """Skip to a position. On a large market even that is slow, so `go_on` can end it."""
+    return islice(takewhile(lambda _: go_on(), candidates), position, None)
 
 
 def _fewer_profiles(document: Document) -> Iterator[Document]:
     profiles = document["profiles"]
-    for i in reversed(range(len(profiles) if len(profiles) > 1 else 0)):
-        yield {**document, "profiles": profiles[:i] + profiles[i + 1 :]}
+    if len(profiles) > 1:
+        for i in reversed(range(len(profiles))):
+            yield {**document, "profiles": profiles[:i] + profiles[i + 1 :]}
 
 
 def _fewer_agents(document: Document) -> Iterator[Document]:
@@ -63,62 +84,80 @@ def _fewer_agents(document: Document) -> Iterator[Document]:
 
 
 def _fewer_changes(document: Document) -> Iterator[Document]:
+    """Give one agent in one profile its list from the first profile."""
     first = document["profiles"][0]
     for i, profile in enumerate(document["profiles"]):
         for side in SIDES:
             for agent, row in profile[side].items():
+                original = first[side][agent]
                 # Restoring a longer list would undo `_shorter_lists`, round and round.
-                if row != (old := first[side][agent]) and len(_flat(old)) <= len(_flat(row)):
-                    yield _edited(document, [i], side, agent, lambda _, r=old: r)
+                if row != original and len(_flat(original)) <= len(_flat(row)):
+                    yield _with_lists(document, side, agent, {i: original})
 
 
-def _plainer(document: Document) -> Iterator[Document]:
+def _fewer_seats_and_ties(document: Document) -> Iterator[Document]:
     seats = document["capacities"]
     for firm, capacity in seats.items():
         for fewer in {1, max(1, capacity - 1)} - {capacity}:
             yield {**document, "capacities": {**seats, firm: fewer}}
-    everywhere = range(len(document["profiles"]))
     for side in SIDES:
         for agent in document["profiles"][0][side]:
-            if any(p[side][agent] != _flat(p[side][agent]) for p in document["profiles"]):
-                yield _edited(document, everywhere, side, agent, _flat)
+            rows = [profile[side][agent] for profile in document["profiles"]]
+            strict = list(map(_flat, rows))
+            if strict != rows:
+                yield _with_lists(document, side, agent, dict(enumerate(strict)))
 
 
 def _shorter_lists(document: Document) -> Iterator[Document]:
-    profiles = document["profiles"]
+    """Drop one entry of one agent: from every profile, and then from each alone."""
     for side in SIDES:
-        for agent in profiles[0][side]:
-            rows = [_flat(profile[side][agent]) for profile in profiles]
-            for other in dict.fromkeys(x for row in rows for x in reversed(row)):
-                holding = [i for i, row in enumerate(rows) if other in row]
-                for where in [holding] + [[i] for i in holding if len(holding) > 1]:
-                    yield _edited(document, where, side, agent, lambda r, x=other: _less(r, {x}))
+        for agent in document["profiles"][0][side]:
+            rows = [profile[side][agent] for profile in document["profiles"]]
+            names = list(map(_flat, rows))
+            worst_first = dict.fromkeys(name for row in names for name in reversed(row))
+            for other in worst_first:
+                holding = [i for i, row in enumerate(names) if other in row]
+                shortened = {i: _less(rows[i], {other}) for i in holding}
+                yield _with_lists(document, side, agent, shortened)
+                if len(shortened) > 1:
+                    for i, row in shortened.items():
+                        yield _with_lists(document, side, agent, {i: row})
 
 
-def _edited(
-    document: Document, where: Sequence[int], side: str, agent: str, edit: Callable[..., list[Any]]
-) -> Document:
-    profiles = [
-        {**p, side: {**p[side], agent: edit(p[side][agent])}} if i in where else p
-        for i, p in enumerate(document["profiles"])
-    ]
+def _with_lists(document: Document, side: str, agent: str, rows: dict[int, list[Any]]) -> Document:
+    """A copy in which the agent has these lists, by the profiles' positions."""
+    profiles = list(document["profiles"])
+    for i, row in rows.items():
+        profiles[i] = {**profiles[i], side: {**profiles[i][side], agent: row}}
     return {**document, "profiles": profiles}
 
 
 def _without(document: Document, workers: Sequence[str], firms: Sequence[str]) -> Document:
-    gone = set(workers), set(firms)
-    profiles = [dict(profile) for profile in document["profiles"]]
-    for profile, (own, side) in product(profiles, enumerate(SIDES)):
-        lists = profile[side].items()
-        profile[side] = {a: _less(row, gone[1 - own]) for a, row in lists if a not in gone[own]}
-    seats = {firm: c for firm, c in document["capacities"].items() if firm not in gone[1]}
+    """A copy from which these agents are gone."""
+    gone_workers, gone_firms = set(workers), set(firms)
+
+    def remaining(lists: Document, gone: set[str], others_gone: set[str]) -> Document:
+        return {agent: _less(row, others_gone) for agent, row in lists.items() if agent not in gone}
+
+    profiles = [
+        {
+            **profile,
+            "workers": remaining(profile["workers"], gone_workers, gone_firms),
+            "firms": remaining(profile["firms"], gone_firms, gone_workers),
+        }
+        for profile in document["profiles"]
+    ]
+    capacities = document["capacities"]
+    seats = {firm: capacities[firm] for firm in capacities if firm not in gone_firms}
     return {"capacities": seats, "profiles": profiles}
 
 
 def _flat(row: list[Any]) -> list[str]:
+    """The names on a list, with its ties broken in their order."""
     return [name for entry in row for name in (entry if isinstance(entry, list) else [entry])]
 
 
 def _less(row: list[Any], gone: set[str]) -> list[Any]:
+    """The list without these names."""
     groups = ([name for name in _flat([entry]) if name not in gone] for entry in row)
     return [group if len(group) > 1 else group[0] for group in groups if group]

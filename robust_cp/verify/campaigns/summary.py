@@ -1,4 +1,4 @@
-"""What a tally amounts to."""
+"""What a tally amounts to: the table of rows, the kinds of market, and what is missing."""
 
 from robust_cp.errors import counted
 from robust_cp.verify.campaigns.tally import Tally
@@ -20,7 +20,15 @@ def table(tally: Tally) -> dict[str, dict[str, int]]:
     return rows
 
 
+def never_in_range(tally: Tally) -> list[str]:
+    """The methods that every market of the run was outside the range of."""
+    if not tally.instances:
+        return []
+    return [name for name in ALL_METHODS if tally.rows[name, OUTSIDE] == tally.instances]
+
+
 def class_counts(tally: Tally) -> dict[str, int]:
+    """How many markets fell into each class."""
     return {name: tally.classes[name] for name in CLASSES}
 
 
@@ -37,13 +45,15 @@ def shortfall(tally: Tally, plan: Plan) -> str | None:
     if tally.files_cut_short:
         files = counted(tally.files_cut_short, "file")
         return f"The duration ended with {files} unfinished. Raise --duration."
-    if late := sorted({name for name, status in tally.rows if status == TIMED_OUT}):
+    late = sorted({name for name, status in tally.rows if status == TIMED_OUT})
+    if late:
         return f"{', '.join(late)} ran out of time on some markets. Raise the time limit."
     if not tally.instances:
         return "No market was examined."
-    named = plan.subjects if plan.methods or plan.solver else ()
-    if idle := [name for name in named if not tally.rows[name, AGREED]]:
-        return f"{', '.join(idle)} was compared on no market. Give markets in its range."
+    idle = [name for name in plan.named_subjects if not tally.rows[name, AGREED]]
+    if idle:
+        remedy = "Give markets in its range, or describe it with --only."
+        return f"{', '.join(idle)} was compared on no market. {remedy}"
     if tally.unconfirmed:
         markets = counted(tally.unconfirmed, "market")
         return f"No oracle could be compared on {markets}. Give smaller ones."

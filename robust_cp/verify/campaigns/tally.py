@@ -12,7 +12,14 @@ from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
 from robust_cp.market import Problem
 from robust_cp.verify.comparison.classes import classify
 from robust_cp.verify.comparison.compare import compare_methods
-from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, UNWATCHED, Comparison, Watch
+from robust_cp.verify.comparison.record import (
+    OUTSIDE,
+    SKIPPED,
+    UNWATCHED,
+    Comparison,
+    FaultKind,
+    Watch,
+)
 from robust_cp.verify.plan import ALL_METHODS, Plan
 
 Batch = tuple[int, int]  # markets start to stop - 1
@@ -22,18 +29,44 @@ GRACE = 1.0  # seconds that a market under way may take past the end of the run
 
 @dataclass(frozen=True)
 class Finding:
-    """`source` is a market's number in the plan, or its file."""
+    """One thing that a solver got wrong on one market.
+
+    Attributes
+    ----------
+    source : int or str
+        The market: its number among the seeded ones, or a name such as `"markets[0]"` or a file's.
+    method : str
+        Who is at fault: `"solver"` for the solver under test, or else one of our own methods.
+    kind : str
+        For a solver: `"decision"` (it says none, though a robust matching exists), `"unstable"`,
+        `"optimum"`, `"set"` (a list has too much or too little), `"count"` (it has repeats),
+        `"crash"`, `"hang"` or `"garbage"`. Our own methods are tested in further ways.
+    detail : str
+        What happened, in words that follow the method's name.
+    agents : int
+        The number of workers and firms in that market, before any shrinking.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> found = rc.cross_check(lambda document: None, random=1, only="classic size=1")
+    >>> found.disagreements[0].kind, found.disagreements[0].detail
+    ('decision', 'says none, but {w1:f1} is robust')
+    """
 
     source: int | str
     method: str
-    kind: str
+    kind: FaultKind
     detail: str
     agents: int
 
 
 @dataclass
 class Tally:
-    """`unconfirmed` counts the markets on which no oracle could be compared with anything."""
+    """The sum of some markets' comparisons.
+
+    `unconfirmed` counts the markets on which no oracle could be compared with anything.
+    """
 
     instances: int = 0
     unconfirmed: int = 0
@@ -46,6 +79,7 @@ class Tally:
 
     @property
     def hung(self) -> bool:
+        """Whether the solver has hung so often that the run should end."""
         return sum(finding.kind == "hang" for finding in self.findings) >= MAX_HANGS
 
     def add(self, other: "Tally") -> None:
@@ -65,7 +99,7 @@ class Tally:
         weight: int = 1,
         watch: Watch = UNWATCHED,
     ) -> None:
-        """Examine one market. A file gets every comparison.
+        """Compare the methods on one market, which stands for `weight`. A file gets every check.
 
         A numbered market that the clock cuts short is left out, unless it has shown a fault.
         """
@@ -90,13 +124,13 @@ class Tally:
         ]
 
     def to_json(self) -> dict[str, Any]:
-        counters = {
-            name: list(getattr(self, name).items()) for name in ("rows", "classes", "census")
-        }
+        """A journal's record of a batch. Counters are lists of pairs, since keys may be tuples."""
         return {
             "instances": self.instances,
             "unconfirmed": self.unconfirmed,
-            **counters,
+            "rows": list(self.rows.items()),
+            "classes": list(self.classes.items()),
+            "census": list(self.markets_by_count.items()),
             "findings": list(map(asdict, self.findings)),
         }
 
@@ -113,13 +147,13 @@ class Tally:
 
 
 def _classes(comparison: Comparison) -> list[str]:
-    """They only describe the run, so running out of time on them does not make it incomplete."""
+    """The market's classes. They only describe the run, so a time-out here spoils nothing."""
     with (
         comparison.attempt("classes", "sorting the market"),
         suppress(TimeLimitError, TooLargeError),
     ):
         deadline = comparison.deadline(
-            comparison.ration("classes") if comparison.large else comparison.time_limit
+            comparison.seconds_left("classes") if comparison.large else comparison.time_limit
         )
         deadline.check()
         return classify(comparison, deadline)

@@ -20,19 +20,22 @@ FORGED_SHARE = 0.15
 
 
 def compare_check(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
-    """`check` on listed matchings, on near misses, and on what only one profile accepts."""
+    """Test `check` on listed matchings, on near misses, and on what only one profile accepts."""
     if not comparison.evidence.complete:
         return comparison.mark(CHECK, SKIPPED)
     for candidate in _candidates(comparison, comparison.rng("near misses"), deadline):
         robust = key_of(candidate) in comparison.evidence.known
         if stability.is_robust(comparison.problem, candidate) != robust:
             verb = "refuses" if robust else "accepts"
-            return comparison.fault(CHECK, "check", f"{verb} {comparison.describe(candidate)}")
+            return comparison.add_fault(CHECK, "check", f"{verb} {comparison.describe(candidate)}")
     return comparison.mark(CHECK, AGREED)
 
 
 def compare_certificates(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
-    """The answer must be provable, which is tested as it is written, and no forgery may pass."""
+    """Prove the answer, and see that no forged certificate passes.
+
+    The prover checks each certificate that it writes, and raises if the checker refuses it.
+    """
     problem, rng = comparison.problem, comparison.rng("certificates")
     evidence = comparison.evidence
     if evidence.solvable is None:
@@ -47,26 +50,32 @@ def compare_certificates(comparison: Comparison, deadline: Deadline, thorough: b
         found = solving.answer(problem, deadline, optimal=side)
         claim = certify.for_answer(problem, found.assignment, deadline, found.favours)["claim"]
         if found.favours and problem.market.strict and claim != "optimal":
-            return comparison.fault(CERTIFICATES, "optimum", f"cannot prove the {side}' optimum")
+            return comparison.add_fault(
+                CERTIFICATES, "optimum", f"cannot prove the {side}' optimum"
+            )
     else:
         certify.for_answer(problem, None, deadline)
     # Each forgery costs as much as the proof, and a flaw in the checker shows on small markets.
     forgeable = evidence.complete and not comparison.large
-    if forgeable and (thorough or rng.random() < FORGED_SHARE * (2 if listed else 1)):
+    share = 2 * FORGED_SHARE if listed else FORGED_SHARE
+    if forgeable and (thorough or rng.random() < share):
         for forgery in forgeries(problem, listed, rng):
             if checker.judge(problem, forgery, deadline):
                 detail = f"accepts a forged claim of {forgery['claim']!r}"
-                return comparison.fault(CERTIFICATES, "forgery", detail)
+                return comparison.add_fault(CERTIFICATES, "forgery", detail)
     return comparison.mark(CERTIFICATES, AGREED)
 
 
 def _candidates(comparison: Comparison, rng: Random, deadline: Deadline) -> Iterator[Assignment]:
+    """A few robust matchings and one that a single profile accepts, each with a near miss."""
     problem, listed = comparison.problem, comparison.evidence.listed()
     starts = rng.sample(listed, min(TRIED, len(listed)))
-    own = solving.any_matching(
+    stable_in_one = solving.any_matching(
         single_profile_problem(problem, rng.choice(problem.market.profiles)), deadline
     )
-    for start in starts + ([] if own is None else [own]):
+    if stable_in_one is not None:
+        starts.append(stable_in_one)
+    for start in starts:
         yield start
         if len(start):
             yield near_miss(problem.market, start, rng)

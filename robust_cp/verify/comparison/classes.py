@@ -9,8 +9,9 @@ from robust_cp.deadline import Deadline
 from robust_cp.lattice import order
 from robust_cp.lattice.linking import link
 from robust_cp.lattice.rotations import rotations
+from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.objectives import SIDES
-from robust_cp.verify.comparison.evidence import key_of, size_of
+from robust_cp.verify.comparison.evidence import Evidence, key_of, size_of
 from robust_cp.verify.comparison.record import OUTSIDE, SKIPPED, Comparison
 
 CLASSES = {
@@ -31,10 +32,11 @@ CLASSES = {
     "weak_bound_not_reached": "ties under weak, and the flow bound is not reached",
     "weak_solvers_only": "ties under weak, past exhaustive search",
 }
-LP_SIZE = 12
+LP_SIZE = 12  # Past this many workers, the LP is not tried.
 
 
 def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
+    """The keys of `CLASSES` that describe the compared market; none if it is undecided."""
     problem, market, evidence = comparison.problem, comparison.problem.market, comparison.evidence
     if evidence.solvable is None:
         return []
@@ -48,43 +50,54 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
         "one": comparison.count == 1,
         "many": evidence.solvable and comparison.count != 1,
         "inside": listed and _inside(comparison),
-        "not_sublattice": contested
-        and len(listed) > 1
-        and any(order.sublattice_witness(profile, listed) for profile in market.profiles),
+        "not_sublattice": contested and _not_a_sublattice(market, listed),
         "contested": contested,
         "contested_with_capacities": contested and market.capacities.max() > 1,
-        "rooms_differ": two_sided
-        and any(rooms.outcome(problem, deadline, side) == "differ" for side in SIDES),
-        "lp_feasible_yet_none": none
-        and two_sided
-        and len(market.workers) <= LP_SIZE
-        and polytope.feasible(problem, deadline),
+        "rooms_differ": two_sided and _rooms_differ(problem, deadline),
+        "lp_feasible_yet_none": none and two_sided and _lp_feasible(problem, deadline),
         "third_profile": none and len(market.profiles) == 3 and _two_agree(comparison, deadline),
         "weak": weak,
         "weak_profiles": weak and len(market.profiles) > 1,
         "weak_none": weak and none,
         "weak_sizes_differ": len(set(map(size_of, evidence.known))) > 1,
-        "weak_bound_not_reached": weak
-        and not none
-        and evidence.largest_is_known
-        and Search(problem, deadline).placed_bound > evidence.most_placed,
+        "weak_bound_not_reached": weak and not none and _bound_not_reached(evidence, deadline),
         "weak_solvers_only": weak and comparison.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
     }
     return [name for name in CLASSES if reached[name]]
 
 
 def _inside(comparison: Comparison) -> bool:
+    """Whether no profile's worker-optimal or firm-optimal matching is robust."""
     market = comparison.problem.market
     for profile in market.profiles:
         walk = rotations(profile.workers, profile.firms, market.capacities)
-        if {
-            key_of(walk.worker_optimal),
-            key_of(walk.matching(range(len(walk)))),
-        } & comparison.evidence.known:
+        ends = walk.worker_optimal, walk.matching(range(len(walk)))
+        if any(key_of(end) in comparison.evidence.known for end in ends):
             return False
     return True
 
 
 def _two_agree(comparison: Comparison, deadline: Deadline) -> bool:
+    """Whether the first two profiles, without the rest, have a robust matching."""
     two = replace(comparison.problem.market, profiles=comparison.problem.market.profiles[:2])
     return solving.any_matching(replace(comparison.problem, market=two), deadline) is not None
+
+
+def _not_a_sublattice(market: Market, robust: list[Assignment]) -> bool:
+    if len(robust) < 2:
+        return False
+    return any(order.sublattice_witness(profile, robust) for profile in market.profiles)
+
+
+def _rooms_differ(problem: Problem, deadline: Deadline) -> bool:
+    return any(rooms.outcome(problem, deadline, side) == "differ" for side in SIDES)
+
+
+def _lp_feasible(problem: Problem, deadline: Deadline) -> bool:
+    return len(problem.market.workers) <= LP_SIZE and polytope.feasible(problem, deadline)
+
+
+def _bound_not_reached(evidence: Evidence, deadline: Deadline) -> bool:
+    if not evidence.largest_is_known:
+        return False
+    return Search(evidence.problem, deadline).placed_bound > evidence.most_placed

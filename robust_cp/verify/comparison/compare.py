@@ -5,16 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Pair, Problem
+from robust_cp.market import Problem
 from robust_cp.methods import METHODS, Method
 from robust_cp.verify.comparison import checkers, metamorphic
-from robust_cp.verify.comparison.answers import Interview
 from robust_cp.verify.comparison.evidence import MatchingKey, key_of
+from robust_cp.verify.comparison.filters import compare_filtered
 from robust_cp.verify.comparison.listings import (
-    LIST_LIMIT,
     compare_listings,
     judge_listing,
-    listing,
 )
 from robust_cp.verify.comparison.record import (
     AGREED,
@@ -26,6 +24,7 @@ from robust_cp.verify.comparison.record import (
     Watch,
 )
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question
+from robust_cp.verify.comparison.rounds import QuestionRound
 from robust_cp.verify.comparison.stages import run_stages
 from robust_cp.verify.plan import AUTO, CERTIFICATES, CHECK, EXPECTED, METAMORPHIC, SOLVER, Plan
 
@@ -45,9 +44,10 @@ def compare_methods(
     """Compare decisions, sets, raw counts, optima, bounds and the fixture's answer.
 
     Unless `thorough`, a market gets a seeded share of the slower comparisons. A large market
-    gets those that can still tell something, from the rows that are quick on it.
+    gets those that can still tell something, from the rows that are quick on it. Whatever a
+    method does wrong, a crash too, is among the `faults` of the result.
     """
-    expected = problem.market.expected
+    expected = problem.market.expected  # No method may see it.
     problem = replace(problem, market=replace(problem.market, expected=None))
     comparison = Comparison(problem, plan.time_limit, watch, focus)
     methods = _applicable(comparison, plan)
@@ -62,7 +62,7 @@ def compare_methods(
                 _judge_count(comparison, method.name, method.count(problem, deadline))
     filtered_share = FILTERED_SHARE * min(3, len(comparison.evidence.known))
     if thorough or comparison.rng("filter").random() < filtered_share:
-        _compare_filtered(comparison, rows, thorough)
+        compare_filtered(comparison, rows, thorough)
 
     if expected and (expected.ties, expected.independent) == (problem.ties, problem.independent):
         _judge_expected(comparison, expected.count, expected.matchings)
@@ -80,17 +80,19 @@ def compare_methods(
 
 
 def _applicable(comparison: Comparison, plan: Plan) -> list[Method]:
-    """The subjects that are in range, and at least two oracles."""
-    market, methods = comparison.problem.market, []
-    costly = {
-        "xp": len(market.workers) > XP_SIZE and sum(market.type) > XP_CHANGES,
-        "brute": len(market.workers) > BRUTE_SIZE,
-    }
-    second = "cpsat" if costly["brute"] or METHODS["brute"].refusal(comparison.problem) else "brute"
-    for method in plan.methods_with("sat", second):
-        if method.refusal(comparison.problem):
+    """The subjects that are in range, and at least two oracles. The others get their status."""
+    problem, workers = comparison.problem, len(comparison.problem.market.workers)
+    too_slow = set()
+    if workers > XP_SIZE and sum(problem.market.type) > XP_CHANGES:
+        too_slow.add("xp")
+    if workers > BRUTE_SIZE:
+        too_slow.add("brute")
+    can_search = "brute" not in too_slow and not METHODS["brute"].refusal(problem)
+    methods = []
+    for method in plan.methods_with("sat", "brute" if can_search else "cpsat"):
+        if method.refusal(problem):
             comparison.mark(method.name, OUTSIDE)
-        elif costly.get(method.name) and method.name not in plan.methods:
+        elif method.name in too_slow and method.name not in plan.methods:
             comparison.mark(method.name, SKIPPED)
         else:
             methods.append(method)
@@ -110,21 +112,22 @@ def _compare_answers(
     firsts: dict[str, MatchingKey],
     thorough: bool,
 ) -> None:
+    """Ask the rows and the outside solver. `firsts` holds the first matching of each listing."""
     promise = None if plan.solver is None else plan.solver.promise
     promised = next((question for question in OPTIMA if question.objective == promise), DECISION)
-    interview = Interview(comparison, comparison.evidence, rows, thorough, needed=promised)
+    asked = QuestionRound(comparison, comparison.evidence, rows, thorough, needed=promised)
     if comparison.large and not comparison.evidence.complete:
         for row, first in firsts.items():  # A listing's first matching answers the decision.
-            interview.new_reply(row, DECISION).finish(np.array(first, np.int32))
-    interview.run()
-    run_stages(interview)
+            asked.new_reply(row, DECISION).finish(np.array(first, np.int32))
+    asked.run()
+    run_stages(asked)
     if plan.solver is not None:
-        _ask_solver(interview, plan, promised)
-    interview.judge()
+        _ask_solver(asked, plan, promised)
+    asked.judge()
 
 
-def _ask_solver(interview: Interview, plan: Plan, promised: Question) -> None:
-    comparison, solver, truth = interview.comparison, plan.solver, interview.evidence.truth
+def _ask_solver(asked: QuestionRound, plan: Plan, promised: Question) -> None:
+    comparison, solver, truth = asked.comparison, plan.solver, asked.evidence.truth
     assert solver is not None
     if not plan.scope.covers(comparison.problem.market):
         comparison.mark(SOLVER, OUTSIDE)
@@ -137,65 +140,26 @@ def _ask_solver(interview: Interview, plan: Plan, promised: Question) -> None:
             if solver.promise == "all":
                 judge_listing(comparison, SOLVER, list(map(key_of, given)), truth or ())
             else:
-                interview.new_reply(SOLVER, promised).finish(given[0] if given else None)
+                asked.new_reply(SOLVER, promised).finish(given[0] if given else None)
 
 
 def _judge_count(comparison: Comparison, row: str, count: int) -> None:
     if comparison.count is None and comparison.evidence.solvable in (None, count > 0):
         comparison.count = count  # The fixture's answer and the metamorphic checks test it.
     elif count != comparison.count:
-        comparison.fault(
+        comparison.add_fault(
             row, "count", f"counts {count}; the others find {comparison.count or 'otherwise'}"
         )
-
-
-def _compare_filtered(comparison: Comparison, rows: Sequence[str], thorough: bool) -> None:
-    """The same listings and answers with a pair required, or one forbidden, or both."""
-    rows = [row for row in rows if row == AUTO or (row in METHODS and METHODS[row].filters)]
-    if comparison.large:  # Unless there is a list to filter, each row would face a new hard search.
-        several = comparison.evidence.complete and len(comparison.evidence.known) > 1
-        rows = [row for row in rows if several and row != AUTO and comparison.ration(row) > 0]
-    if not rows or not comparison.evidence.most_placed:
-        return
-    require, forbid = _filters(comparison)
-    market, evidence = comparison.problem.market, comparison.evidence.filtered(require, forbid)
-    flags = [("--require", pair) for pair in require] + [("--forbid", pair) for pair in forbid]
-    words = "".join(f"{flag} {market.workers[w]}:{market.firms[f]} " for flag, (w, f) in flags)
-    context, unlisted = f"with {words}", []
-    for row in rows:
-        if row != AUTO and METHODS[row].enumerates and evidence.complete:
-            keys, ended = listing(comparison, METHODS[row], evidence.problem, LIST_LIMIT)
-            if ended:
-                judge_listing(comparison, row, keys, evidence.known, context)
-        else:
-            unlisted.append(row)
-    interview = Interview(comparison, evidence, unlisted, thorough, context)
-    interview.run()
-    run_stages(interview)
-    interview.judge()
-
-
-def _filters(comparison: Comparison) -> tuple[tuple[Pair, ...], tuple[Pair, ...]]:
-    """Pairs to require and to forbid: nearly always ones that some robust matching holds."""
-    rng, market, known = (
-        comparison.rng("pairs"),
-        comparison.problem.market,
-        comparison.evidence.known,
-    )
-    pairs = sorted({(w, f) for key in known for w, f in enumerate(key) if f != UNMATCHED})
-    pairs.append((rng.randrange(len(market.workers)), rng.randrange(len(market.firms))))
-    required, forbidden = rng.choice([(1, 0), (0, 1), (1, 1), (2, 0), (0, 2)])
-    require, forbid = (tuple(sorted(set(rng.sample(pairs, n)))) for n in (required, forbidden))
-    return require, forbid
 
 
 def _judge_expected(
     comparison: Comparison, count: int | None, matchings: Sequence[MatchingKey] | None
 ) -> None:
+    """Hold the answer that the market's file states against what the methods found."""
     if count is not None and comparison.count is not None:
         comparison.mark(EXPECTED, AGREED)
         if count != comparison.count:
-            comparison.fault(
+            comparison.add_fault(
                 EXPECTED, "count", f"says {count}; the methods find {comparison.count}"
             )
     elif matchings is None:
@@ -205,6 +169,6 @@ def _judge_expected(
     elif matchings is not None:
         comparison.mark(EXPECTED, SKIPPED)
         if comparison.count is not None and len(matchings) != comparison.count:
-            comparison.fault(
+            comparison.add_fault(
                 EXPECTED, "count", f"lists {len(matchings)}; there are {comparison.count}"
             )

@@ -1,4 +1,4 @@
-"""What an examination knows of a problem's robust matchings."""
+"""What a comparison knows of a problem's robust matchings."""
 
 from dataclasses import dataclass, field, replace
 
@@ -41,6 +41,7 @@ class Evidence:
         return self.known if self.complete else None
 
     def settle(self, truth: set[MatchingKey], listers: set[str]) -> None:
+        """Take these as all the robust matchings, on the word of the rows `listers`."""
         self.known, self.listers, self.solvable = truth, listers, bool(truth)
         self.complete = self.largest_is_known = True
 
@@ -58,6 +59,7 @@ class Evidence:
 
     @property
     def most_placed(self) -> int:
+        """The most workers that a known matching places."""
         return max(map(size_of, self.known), default=0)
 
     def best_score(self, problem: Problem, objective: Objective) -> tuple[int, int] | None:

@@ -12,30 +12,38 @@ def within_reach(
 ) -> list[MatchingKey]:
     """Those of these robust matchings to which one flow step could go from `start`.
 
-    In every profile they leave each placed worker no worse off, and give each firm that
-    someone envies a full house of workers as good as the best of its enviers.
+    In every profile they leave each placed worker no worse off, and fill each firm that
+    someone envies with workers as good as the best of its enviers.
     """
     reachable = list(robust)
     seats = problem.market.capacities.tolist()
     for profile in scenarios(problem):
         by_worker, by_firm = _ranks(profile.workers), _ranks(profile.firms)
-        best_envier: dict[int, int] = {}
         for worker, own in enumerate(start):
             if own != UNMATCHED:
-                as_good = {
-                    f for f, rank in by_worker[worker].items() if rank <= by_worker[worker][own]
-                }
+                ranks = by_worker[worker]
+                as_good = {firm for firm, rank in ranks.items() if rank <= ranks[own]}
                 reachable = [key for key in reachable if key[worker] in as_good]
-            for firm, rank in by_worker[worker].items():
-                envies = own == UNMATCHED or rank < by_worker[worker][own]
-                if envies and (standing := by_firm[firm].get(worker)):
-                    best_envier[firm] = min(standing, best_envier.get(firm, standing))
-        for firm, limit in best_envier.items():
+        for firm, limit in _best_enviers(start, by_worker, by_firm).items():
             good_enough = [worker for worker, rank in by_firm[firm].items() if rank <= limit]
             reachable = [
-                key for key in reachable if sum(key[w] == firm for w in good_enough) == seats[firm]
+                key for key in reachable if [key[w] for w in good_enough].count(firm) == seats[firm]
             ]
     return reachable
+
+
+def _best_enviers(
+    matching: MatchingKey, by_worker: list[dict[int, int]], by_firm: list[dict[int, int]]
+) -> dict[int, int]:
+    """For each firm, its best rank of a worker who would rather be there, if it lists any."""
+    best: dict[int, int] = {}
+    for worker, own in enumerate(matching):
+        for firm, rank in by_worker[worker].items():
+            envies = own == UNMATCHED or rank < by_worker[worker][own]
+            if envies and worker in by_firm[firm]:
+                standing = by_firm[firm][worker]
+                best[firm] = min(standing, best.get(firm, standing))
+    return best
 
 
 def _ranks(lists: Lists) -> list[dict[int, int]]:

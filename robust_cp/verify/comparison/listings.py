@@ -35,7 +35,8 @@ def compare_listings(
         if ended:
             listings[method.name] = keys
     if listings:
-        truth = set(Counter(map(frozenset, listings.values())).most_common(1)[0][0])
+        votes = Counter(frozenset(keys) for keys in listings.values())
+        truth = set(max(votes, key=votes.__getitem__))
         listers = {name for name, keys in listings.items() if set(keys) == truth}
         comparison.evidence.settle(truth, listers)
         comparison.count = len(truth)
@@ -66,12 +67,13 @@ def judge_listing(
     truth: Collection[MatchingKey],
     context: str = "",
 ) -> None:
+    """Give the row a fault unless `keys` holds each of `truth` once, and nothing else."""
     if extra := set(keys).difference(truth):
-        comparison.fault(row, "set", f"{context}lists {comparison.describe(min(extra))}")
+        comparison.add_fault(row, "set", f"{context}lists {comparison.describe(min(extra))}")
     elif missing := set(truth).difference(keys):
-        comparison.fault(row, "set", f"{context}misses {comparison.describe(min(missing))}")
+        comparison.add_fault(row, "set", f"{context}misses {comparison.describe(min(missing))}")
     elif len(keys) != len(truth):
-        comparison.fault(
+        comparison.add_fault(
             row, "count", f"{context}lists {len(keys)} with repeats; there are {len(truth)}"
         )
     else:
@@ -79,6 +81,7 @@ def judge_listing(
 
 
 def _limit(comparison: Comparison, thorough: bool) -> int:
+    """How many matchings a listing may have, and still be compared."""
     if comparison.problem.has_rotations:
         return LARGE_LIST_LIMIT if comparison.large else LIST_LIMIT
     if comparison.large:
@@ -87,7 +90,7 @@ def _limit(comparison: Comparison, thorough: bool) -> int:
 
 
 def _in_order(comparison: Comparison, methods: Sequence[Method]) -> list[Method]:
-    """The first finds out whether the list is too long, and decides an even vote."""
+    """The order of listing. The first finds out if the list is too long, and wins an even vote."""
     if comparison.large:  # An oracle would be slow to find that out.
         return sorted(methods, key=lambda method: not method.counts)
     return sorted(methods, key=lambda method: (method.name != "brute", not method.oracle))
@@ -98,4 +101,4 @@ def _learn_the_extremes(comparison: Comparison, row: str, keys: Sequence[Matchin
     with comparison.attempt(row):
         for key in (min(keys, key=size_of), max(keys, key=size_of)):
             if not comparison.evidence.accepts(np.array(key, np.int32)):
-                comparison.fault(row, "set", f"lists {comparison.describe(key)}")
+                comparison.add_fault(row, "set", f"lists {comparison.describe(key)}")

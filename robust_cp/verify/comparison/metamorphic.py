@@ -9,11 +9,11 @@ from robust_cp import solving
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError
 from robust_cp.market import Market
+from robust_cp.market.objectives import SIDES
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.plan import METAMORPHIC
 
-Document = dict[str, Any]
-SIDES = ("workers", "firms")
+_Document = dict[str, Any]
 SHARE = 0.05  # of the markets whose sets were compared anyway
 MAX_VARIANT_ENTRIES = (
     200_000  # Writing out a variant cannot be interrupted, and takes too long past this.
@@ -29,7 +29,7 @@ def compare_variants(comparison: Comparison, deadline: Deadline, thorough: bool)
     if not comparison.large:
         return _compare(comparison, rng, deadline)
     try:
-        return _compare(comparison, rng, comparison.deadline(comparison.ration(METAMORPHIC)))
+        return _compare(comparison, rng, comparison.deadline(comparison.seconds_left(METAMORPHIC)))
     except TimeLimitError:
         return comparison.mark(METAMORPHIC, SKIPPED)
 
@@ -46,19 +46,20 @@ def _compare(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
 
     original = measure(problem.market)
     for change, document, power in variants(problem.market, rng):
-        if (found := measure(Market.from_dict(document))) != original**power:
+        found = measure(Market.from_dict(document))
+        if found != original**power:
             detail = f"{change} gives {found} where {original**power} is due"
-            return comparison.fault(METAMORPHIC, "invariance", detail)
+            return comparison.add_fault(METAMORPHIC, "invariance", detail)
     return comparison.mark(METAMORPHIC, AGREED)
 
 
-def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]:
+def variants(market: Market, rng: Random) -> Iterator[tuple[str, _Document, int]]:
     """Each change, the changed market, and the power to which it raises the count."""
     document = market.to_dict(full=True)
     profiles = [{side: profile[side] for side in SIDES} for profile in document["profiles"]]
     seats = document.get("capacities", {})
 
-    def shuffled(lists: Document) -> Document:
+    def shuffled(lists: _Document) -> _Document:
         return dict(rng.sample(list(lists.items()), len(lists)))
 
     renamed = [{side: shuffled(_marked(p[side])) for side in SIDES} for p in profiles]
@@ -78,8 +79,10 @@ def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]
     yield "a disjoint union with itself", {"profiles": union, "capacities": union_seats}, 2
 
 
-def _marked(lists: Document, mark: str = "+") -> Document:
-    return {
-        mark + agent: [mark + x if isinstance(x, str) else [mark + y for y in x] for x in row]
-        for agent, row in lists.items()
-    }
+def _marked(lists: _Document, mark: str = "+") -> _Document:
+    """One side's lists, with the mark put before every name."""
+
+    def marked(entry: str | list[str]) -> str | list[str]:
+        return mark + entry if isinstance(entry, str) else [mark + name for name in entry]
+
+    return {mark + agent: list(map(marked, row)) for agent, row in lists.items()}

@@ -1,4 +1,4 @@
-"""The record of one market's examination: what each row did, and what was found."""
+"""The record of one market's comparison: what each row did, and what was found."""
 
 import time
 import zlib
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -16,17 +17,36 @@ from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Problem
 from robust_cp.stability import violations
 from robust_cp.verify.comparison.evidence import Evidence, MatchingKey
-from robust_cp.verify.outside import SolverFault
+from robust_cp.verify.outside.answers import SolverFault
 
 AGREED, DISAGREED, OUTSIDE = "agreed", "disagreed", "outside"
 TIMED_OUT, SKIPPED = "timed_out", "skipped"
 # A row keeps the worst status that any of its calls earned.
 _SEVERITY = (OUTSIDE, AGREED, SKIPPED, TIMED_OUT, DISAGREED)
 
+FaultKind: TypeAlias = Literal[
+    "decision",  # says none, though a robust matching exists
+    "unstable",  # gives a matching that is not robust
+    "optimum",
+    "set",
+    "count",
+    "bound",  # a bound that cuts off the optimum
+    "improvable",  # stops where the flow step could go on
+    "figure",  # a wrong number beside a right matching
+    "check",
+    "forgery",
+    "invariance",
+    "crash",
+    "hang",
+    "garbage",
+    "fatal",  # the market killed the process that ran it
+]
+
 # Past this many list entries a market is large, and its questions are rationed.
 LARGE_ENTRIES = 5_000
 # There, a row gets further questions until it has used this share of one call's time limit.
-RATION = 0.1
+SHARE_OF_TIME_LIMIT = 0.1
+_PAIRS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -39,15 +59,17 @@ class Focus:
 
 @dataclass(frozen=True)
 class Fault:
+    """What one row got wrong on the market."""
+
     method: str
-    kind: str
+    kind: FaultKind
     detail: str
     focus: Focus | None = None  # what showed it
 
 
 @dataclass(frozen=True)
 class Watch:
-    """What the run asks of an examination: to end by `clock`, and to `tell` each step."""
+    """What the run asks of a comparison: to end by `clock`, and to `tell` each step."""
 
     clock: Deadline = field(default_factory=Deadline)
     tell: Callable[[str], object] = lambda step: None
@@ -58,8 +80,10 @@ UNWATCHED = Watch()
 
 @dataclass
 class Comparison:
-    """`evidence` is what is known of the robust matchings. `cut_short`: the run's clock ended.
+    """What is known of one problem so far, and how each row has done on it.
 
+    `evidence` holds the robust matchings found, and `count` their number once a method gives it.
+    `time_limit` bounds each call, and `cut_short` says that the whole run's clock ended first.
     With a `focus`, no other question is asked.
     """
 
@@ -91,9 +115,11 @@ class Comparison:
         return checksum
 
     def mark(self, row: str, status: str) -> None:
+        """Give the row this status, unless it already has a worse one."""
         self.status[row] = max(self.status.get(row, status), status, key=_SEVERITY.index)
 
-    def fault(self, row: str, kind: str, detail: str, focus: Focus | None = None) -> None:
+    def add_fault(self, row: str, kind: FaultKind, detail: str, focus: Focus | None = None) -> None:
+        """Mark the row as disagreeing, and keep the fault if it is the row's first."""
         if self.status.get(row) != DISAGREED:  # One bug usually shows in every later call too.
             self.faults.append(Fault(row, kind, detail, focus))
         self.mark(row, DISAGREED)
@@ -107,9 +133,9 @@ class Comparison:
             return False
         return True
 
-    def ration(self, row: str) -> float:
+    def seconds_left(self, row: str) -> float:
         """The seconds that the row has left for further questions on a large market."""
-        return max(0.0, RATION * self.time_limit - self._seconds[row])
+        return max(0.0, SHARE_OF_TIME_LIMIT * self.time_limit - self._seconds[row])
 
     def deadline(self, seconds: float) -> Deadline:
         """A deadline in this many seconds, or at the end of the run if that is sooner."""
@@ -119,7 +145,10 @@ class Comparison:
     def attempt(
         self, row: str, step: str | None = None, focus: Focus | None = None
     ) -> Iterator[Deadline]:
-        """A block whose crash is a finding, and whose time-out or refusal is no agreement."""
+        """Run a block on the row's behalf, with a deadline, and swallow what it raises.
+
+        A crash becomes a fault. A time-out, or a refusal for size, is neither fault nor agreement.
+        """
         if step is not None:
             self.watch.tell(f"{row}, {step}")
         began = time.monotonic()
@@ -131,7 +160,7 @@ class Comparison:
             if error.kind == "hang" and not self.watch.clock.remaining():
                 self._out_of_time(row)
             else:
-                self.fault(row, error.kind, str(error))
+                self.add_fault(row, error.kind, str(error))
         except ModuleNotFoundError:
             raise  # A fault of the installation, which every market would repeat.
         except Exception as error:
@@ -139,7 +168,7 @@ class Comparison:
                 self._too_large.add(row)
                 self.mark(row, OUTSIDE)
             else:
-                self.fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300], focus)
+                self.add_fault(row, "crash", f"raised {type(error).__name__}: {error}"[:300], focus)
         finally:
             self._seconds[row] += time.monotonic() - began
 
@@ -147,7 +176,9 @@ class Comparison:
         """A matching in a few words, with its first flaw if it has one."""
         market, assignment = self.problem.market, np.array(assignment, np.int32)
         pairs = [f"{w}:{f}" for w, f in market.named(assignment).items() if f is not None]
-        text = "{" + " ".join(pairs[:12]) + " ..." * (len(pairs) > 12) + "}"
+        if len(pairs) > _PAIRS_SHOWN:
+            pairs[_PAIRS_SHOWN:] = ["..."]
+        text = "{" + " ".join(pairs) + "}"
         flaw = next(violations(self.problem, assignment), None)
         if flaw is None:
             return text
@@ -157,4 +188,5 @@ class Comparison:
 
     def _out_of_time(self, row: str) -> None:
         self.mark(row, TIMED_OUT)
-        self.cut_short |= not self.watch.clock.remaining()
+        if not self.watch.clock.remaining():
+            self.cut_short = True

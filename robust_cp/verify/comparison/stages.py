@@ -10,10 +10,10 @@ from robust_cp.cutoffs.graph import build_graph, graph_size
 from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED
-from robust_cp.verify.comparison.answers import Interview
 from robust_cp.verify.comparison.evidence import MatchingKey, size_of
 from robust_cp.verify.comparison.record import Focus
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply
+from robust_cp.verify.comparison.rounds import QuestionRound
 from robust_cp.verify.plan import CUTOFFS
 
 BOUNDS = "the bounds"
@@ -25,56 +25,55 @@ _EXACT_STEPS = 200_000
 Stage = Callable[[Search, Reply, MatchingKey | None], None]
 
 
-def run_stages(interview: Interview) -> None:
+def run_stages(asked: QuestionRound) -> None:
     """Add a reply for each stage, or for a seeded few, to be judged with the others."""
-    comparison, evidence = interview.comparison, interview.evidence
-    if CUTOFFS not in interview.rows or comparison.large or not comparison.can_ask(CUTOFFS):
+    comparison, evidence = asked.comparison, asked.evidence
+    if CUTOFFS not in asked.rows or comparison.large or not comparison.can_ask(CUTOFFS):
         return
     names = [BOUNDS, *STAGES]
     if comparison.focus is not None:
         names = [comparison.focus.stage]
-    elif not interview.thorough:  # A market with little choice tells little of a search.
-        drawn = 2 if len(evidence.known) > 1 and not interview.context else 1
-        names = comparison.rng(f"stages {interview.context}").sample(names, drawn)
+    elif not asked.thorough:  # A market with little choice tells little of a search.
+        drawn = 2 if len(evidence.known) > 1 and not asked.context else 1
+        names = comparison.rng(f"stages {asked.context}").sample(names, drawn)
     if BOUNDS in names:
         with comparison.attempt(CUTOFFS, BOUNDS) as deadline:
-            if detail := _lost_by_the_bounds(interview, deadline):
-                comparison.fault(
-                    CUTOFFS, "bound", interview.context + detail, Focus(str(DECISION), BOUNDS)
+            if detail := _lost_by_the_bounds(asked, deadline):
+                comparison.add_fault(
+                    CUTOFFS, "bound", asked.context + detail, Focus(str(DECISION), BOUNDS)
                 )
     # The fewer it places, the more the stages have to do.
     known = sorted(evidence.known)
     start = min(
         comparison.rng("start").sample(known, min(3, len(known))), key=size_of, default=None
     )
-    for question in _questions(interview):
+    for question in _questions(asked):
         for name, stage in STAGES.items():
             if name in names and comparison.can_ask(CUTOFFS):
-                reply = interview.new_reply(CUTOFFS, question, name)
+                reply = asked.new_reply(CUTOFFS, question, name)
                 with comparison.attempt(CUTOFFS, name, reply.focus) as deadline:
                     stage(Search(reply.problem, deadline, question.objective, reply), reply, start)
 
 
-def _questions(interview: Interview) -> list[Question]:
+def _questions(asked: QuestionRound) -> list[Question]:
     """Objectives whose optimum is known, where there are any."""
-    judged = [q for q in OPTIMA if interview.evidence.complete or interview.answered(q)]
-    if (focus := interview.comparison.focus) is not None:
+    judged = [q for q in OPTIMA if asked.evidence.complete or asked.answered(q)]
+    if (focus := asked.comparison.focus) is not None:
         return [question for question in (DECISION, *judged) if str(question) == focus.question]
-    if interview.thorough:
+    if asked.thorough:
         return [DECISION, *judged]
-    return [
-        interview.comparison.rng(f"stage question {interview.context}").choice(judged or [DECISION])
-    ]
+    return [asked.comparison.rng(f"stage question {asked.context}").choice(judged or [DECISION])]
 
 
-def _lost_by_the_bounds(interview: Interview, deadline: Deadline) -> str | None:
+def _lost_by_the_bounds(asked: QuestionRound, deadline: Deadline) -> str | None:
     """What the bounds wrongly rule out, in words, if they rule out a known matching."""
-    problem, known = interview.evidence.problem, sorted(interview.evidence.known)
+    problem, known = asked.evidence.problem, sorted(asked.evidence.known)
     graph = build_graph(problem, deadline)
     bounds = first_bounds(graph, Effort(graph_size(graph), deadline))
     if bounds is None or not known:  # The stages answer "none" then, and are judged on it.
         return None
     workers, firms = problem.market.workers, problem.market.firms
+    # Each array below has a row for each known matching, and a column for each agent.
     table = np.array(known, np.int32).reshape(len(known), len(workers))
     has_live_pair = np.zeros(table.shape, bool)
     for worker, firm in zip(graph.worker[bounds.live], graph.firm[bounds.live], strict=True):
@@ -86,8 +85,9 @@ def _lost_by_the_bounds(interview: Interview, deadline: Deadline) -> str | None:
         ("demand a place for", workers, (table == UNMATCHED) & bounds.must_place),
         ("demand a full house at", firms, short & bounds.must_fill),
     ):
-        for matching, agent in np.argwhere(broken)[:1].tolist():
-            robust = interview.comparison.describe(known[matching])
+        if broken.any():
+            matching, agent = np.argwhere(broken)[0].tolist()
+            robust = asked.comparison.describe(known[matching])
             return f"has bounds that {claim} {names[agent]}, but {robust} is robust"
     return None
 

@@ -141,7 +141,8 @@ def _from_culture(
     culture = rng.choice([*CULTURES, *["opposed"] * 8, "uniform", "xor", "cyclic"])
     workers = firms = size
     if many_to_one:
-        workers, firms = min(size + 2, max(size, 7)), rng.randint((size + 2) // 3, (size + 3) // 2)
+        workers = min(size + 2, max(size, 7))
+        firms = rng.randint((size + 2) // 3, (size + 3) // 2)
     elif not classic:
         firms = max(1, size + rng.choice([-1, 0, 0, 0, 1]))
     short = not classic and rng.random() < 0.2
@@ -165,7 +166,7 @@ def _from_culture(
 def _changing_agents(
     rng: Random, size: int, workers: int, firms: int, scope: Scope
 ) -> list[list[int]]:
-    """The workers and the firms that change their lists, for a type at which the theory turns."""
+    """The workers and the firms that change their lists, for one of the paper's types."""
     everyone = size + 2
     types = [(0, 1), (0, everyone), (1, 1), (1, everyone), (2, 2), (everyone, everyone)]
     changed_workers, changed_firms = rng.sample(rng.choice(types), 2)  # either way round

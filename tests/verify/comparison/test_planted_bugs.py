@@ -13,7 +13,8 @@ def test_every_bug_still_fits_its_source():
 
 @pytest.mark.parametrize("row", [*METHODS, "check", "certificates"])
 def test_verify_catches_a_bug_in(row):
-    bug = next(bug for bug in BUGS if bug.row == row)
+    bug = next((bug for bug in BUGS if bug.row == row), None)
+    assert bug is not None, f"Plant a bug for {row} in tests/planted_bugs."
     caught = hunt(bug)
     assert caught is not None
     assert caught["workers"] <= bug.workers

@@ -7,8 +7,9 @@ from functools import cached_property
 from robust_cp.market import OBJECTIVES, Problem
 from robust_cp.market.objectives import objective_rule
 from robust_cp.verify.comparison.evidence import Evidence
+from robust_cp.verify.comparison.judging import first_complaint
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
-from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply, ask, complaint
+from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply, ask
 from robust_cp.verify.plan import ALL_METHODS, AUTO, SOLVER
 
 # These start slowly, or list every matching to find the best.
@@ -16,7 +17,7 @@ ASKED_ONCE = ("cpsat", "brute", AUTO)
 
 
 @dataclass
-class Interview:
+class QuestionRound:
     """The questions put to some `rows` about one problem, which `evidence` describes.
 
     `context` opens the detail of each fault. `needed` is a question that the rows must answer
@@ -40,7 +41,9 @@ class Interview:
                 question
             ):
                 continue
-            waiting = [row for row in rows if question in chosen[row] and self._fit(row, question)]
+            waiting = [
+                row for row in rows if question in chosen[row] and self._can_take(row, question)
+            ]
             while waiting and self._comparable(question, waiting):
                 row = waiting.pop(0)
                 if self.comparison.can_ask(row):
@@ -72,10 +75,13 @@ class Interview:
                 if question.objective is not None and question not in best:
                     best[question] = evidence.best_score(reply.problem, question.objective)
                 proved = evidence.complete or bool(self.answered(question))
-                if fault := complaint(comparison, evidence, reply, best[question], proved):
-                    kind, detail = fault
+                complaint = first_complaint(comparison, evidence, reply, best[question], proved)
+                if complaint is not None:
+                    kind, detail = complaint
                     stage = f"by {reply.stage} alone " if reply.stage else ""
-                    comparison.fault(reply.row, kind, self.context + stage + detail, reply.focus)
+                    comparison.add_fault(
+                        reply.row, kind, self.context + stage + detail, reply.focus
+                    )
                 elif reply.finished and not self.context:
                     comparison.mark(
                         reply.row, AGREED if self._has_second_opinion(reply) else SKIPPED
@@ -83,6 +89,7 @@ class Interview:
 
     @cached_property
     def _with_costs(self) -> Problem:
+        """The problem with a seeded cost on each pair that a worker lists."""
         rng, problem = self.comparison.rng("costs"), self.evidence.problem
         lists = problem.market.profiles[0].workers
         pairs = zip(lists.owners().tolist(), lists.items.tolist(), strict=True)
@@ -90,9 +97,11 @@ class Interview:
         return replace(problem, costs=dict(zip(pairs, costs, strict=True)))
 
     def _questions_for(self, row: str) -> list[Question]:
+        """All that the row can answer, or fewer where more would cost time and tell little."""
         comparison, evidence = self.comparison, self.evidence
         objectives = OBJECTIVES if row == AUTO else ALL_METHODS[row].objectives
-        able = [DECISION, *(question for question in OPTIMA if question.objective in objectives)]
+        optima = [question for question in OPTIMA if question.objective in objectives]
+        able = [DECISION, *optima]
         # With one matching or none, every objective has the same answer.
         settled = evidence.complete and len(evidence.known) <= 1
         if comparison.large:
@@ -101,7 +110,7 @@ class Interview:
             if row in evidence.listers or row in self.answered(DECISION):
                 able.remove(DECISION)
             return able
-        if self.thorough or len(able) <= 3:
+        if self.thorough or len(optima) <= 2:
             return able
         if not evidence.complete:  # Replies are all that replies can be compared with.
             shared = DECISION, self.needed, comparison.rng("shared question").choice(OPTIMA)
@@ -109,12 +118,12 @@ class Interview:
         rng = comparison.rng(f"questions for {row}{self.context}")
         if settled or row in ASKED_ONCE or self.context:
             return [rng.choice(able)]
-        return able if comparison.problem.has_rotations else [DECISION, rng.choice(able[1:])]
+        return able if comparison.problem.has_rotations else [DECISION, rng.choice(optima)]
 
-    def _fit(self, row: str, question: Question) -> bool:
+    def _can_take(self, row: str, question: Question) -> bool:
         """Whether the row is in a state to take the question."""
         rationed = self.comparison.large and question not in (DECISION, self.needed)
-        if rationed and self.comparison.ration(row) == 0:
+        if rationed and self.comparison.seconds_left(row) == 0:
             return False
         return self.comparison.can_ask(row)
 
@@ -129,6 +138,7 @@ class Interview:
         return len(self.answered(question)) + len(waiting) > 1
 
     def _learn_from_replies(self) -> None:
+        """Without a complete listing, add the robust matchings in the replies to the evidence."""
         evidence = self.evidence
         for reply in self.replies:
             with self.comparison.attempt(reply.row):
