@@ -10,23 +10,44 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from robust_cp import paper
     from robust_cp.api import count, matchings, sample, solve
-    from robust_cp.checker.api import check_certificate
-    from robust_cp.diagnose.explain import explain
-    from robust_cp.diagnose.nearest import nearest
-    from robust_cp.errors import MarketError, TimeLimitError
+    from robust_cp.checker.api import Judgement, check_certificate
+    from robust_cp.diagnose.explain import Explanation, Reason, explain
+    from robust_cp.diagnose.nearest import Nearest, nearest
+    from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
     from robust_cp.formats.reading import read
-    from robust_cp.market import Market
+    from robust_cp.market import Market, Matching
+    from robust_cp.market.objectives import Optimal, Side
+    from robust_cp.market.ties import Ties
+    from robust_cp.methods import MethodName
     from robust_cp.prover.api import certify
-    from robust_cp.stability import check
-    from robust_cp.structure import inspect, poset
-    from robust_cp.verify.api import cross_check
+    from robust_cp.results import Best, Result, Status
+    from robust_cp.stability import Verdict, Violation, check
+    from robust_cp.structure import RobustPoset, inspect, poset
+    from robust_cp.verify.api import CrossCheck, cross_check
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "Best",
+    "CrossCheck",
+    "Explanation",
+    "Judgement",
     "Market",
     "MarketError",
+    "Matching",
+    "MethodName",
+    "Nearest",
+    "Optimal",
+    "Reason",
+    "Result",
+    "RobustPoset",
+    "Side",
+    "Status",
+    "Ties",
     "TimeLimitError",
+    "TooLargeError",
+    "Verdict",
+    "Violation",
     "certify",
     "check",
     "check_certificate",
@@ -43,10 +64,28 @@ __all__ = [
     "solve",
 ]
 
+# The module that defines each name.
 _HOMES = {
+    "Best": "results",
+    "CrossCheck": "verify.api",
+    "Explanation": "diagnose.explain",
+    "Judgement": "checker.api",
     "Market": "market",
     "MarketError": "errors",
+    "Matching": "market",
+    "MethodName": "methods",
+    "Nearest": "diagnose.nearest",
+    "Optimal": "market.objectives",
+    "Reason": "diagnose.explain",
+    "Result": "results",
+    "RobustPoset": "structure",
+    "Side": "market.objectives",
+    "Status": "results",
+    "Ties": "market.ties",
     "TimeLimitError": "errors",
+    "TooLargeError": "errors",
+    "Verdict": "stability",
+    "Violation": "stability",
     "certify": "prover.api",
     "check": "stability",
     "check_certificate": "checker.api",

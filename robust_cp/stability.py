@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any, Literal, assert_never
+from typing import Any, Literal, NamedTuple, assert_never
 
 import numpy as np
 
-from robust_cp.compiled import Loop
+from robust_cp.compiled import Loop, step
 from robust_cp.deadline import Deadline
 from robust_cp.display import brief, html_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
@@ -192,8 +192,8 @@ def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
     matched = firm_of != UNMATCHED
     held = np.bincount(firm_of[matched], minlength=len(profile.firms))
     return (
-        _scan(profile.workers, firm_of, matched.astype(np.int64), True, False)[0],
-        _scan(profile.firms, firm_of, held, False, False)[0],
+        _scan(profile.workers, firm_of, matched.astype(np.int64), of_workers=True)[0],
+        _scan(profile.firms, firm_of, held, of_workers=False)[0],
     )
 
 
@@ -253,14 +253,16 @@ def in_user_units(problem: Problem, value: int, objective: Objective) -> int | f
 def _workers_reach(lists: Lists, firm_of: Ints, ties: Ties) -> tuple[Ints, Ints]:
     """Each worker's rank of its firm, and how many of its first entries it would move to."""
     matched = firm_of != UNMATCHED
-    rank, reach = _scan(lists, firm_of, matched.astype(np.int64), True, _ties_must_be_beaten(ties))
+    held, must_beat = matched.astype(np.int64), _ties_must_be_beaten(ties)
+    rank, reach = _scan(lists, firm_of, held, of_workers=True, must_beat_ties=must_beat)
     return rank, np.where(matched, reach, lists.lengths)
 
 
 def _firms_reach(lists: Lists, capacities: Ints, firm_of: Ints, ties: Ties) -> tuple[Ints, Ints]:
     """Each worker's rank at its firm, and how many of its first entries each firm would take."""
     held = np.bincount(firm_of[firm_of != UNMATCHED], minlength=len(capacities))
-    rank, reach = _scan(lists, firm_of, held, False, _ties_must_be_beaten(ties))
+    must_beat = _ties_must_be_beaten(ties)
+    rank, reach = _scan(lists, firm_of, held, of_workers=False, must_beat_ties=must_beat)
     return rank, np.where(held < capacities, lists.lengths, reach)
 
 
@@ -301,30 +303,40 @@ def _ties_must_be_beaten(ties: Ties) -> bool:
 
 
 def _scan(
-    lists: Lists, firm_of: Ints, held: Ints, of_workers: bool, weak: bool
+    lists: Lists, firm_of: Ints, held: Ints, *, of_workers: bool, must_beat_ties: bool = False
 ) -> tuple[Ints, Ints]:
+    """By worker, the rank of its pair in these lists; and by agent, its reach.
+
+    An agent's *reach* is how many of its first entries it prefers to the worst of its `held`
+    partners.
+    """
     rank = np.zeros(len(firm_of), np.int64)
-    reach = np.zeros(len(lists), np.int64)
+    wishes = _Wishes(lists.start, lists.items, np.zeros(len(lists), np.int64))
     tie_ranks = _NO_RANKS if lists.ranks is None else lists.ranks
-    _scan_lists.sized(len(lists.items) // 4 + len(lists))(
-        lists.start, lists.items, tie_ranks, firm_of, held, of_workers, weak, rank, reach
-    )
-    return rank, reach
+    scan = _scan_lists.sized(len(lists.items) // 4 + len(lists))
+    scan(wishes, tie_ranks, firm_of, held, of_workers, must_beat_ties, rank)
+    return rank, wishes.reach
+
+
+class _Wishes(NamedTuple):
+    """Agent a would move to the first `reach[a]` entries of its list, `items[start[a]:]`."""
+
+    start: Ints
+    items: Ints
+    reach: Ints
 
 
 @Loop
 def _scan_lists(
-    start: Ints,
-    items: Ints,
+    wishes: _Wishes,
     tie_ranks: Ints,
     firm_of: Ints,
     held: Ints,
     of_workers: bool,
-    weak: bool,
+    must_beat_ties: bool,
     rank: Ints,
-    reach: Ints,
 ) -> None:
-    """Fill in each matched pair's rank, and how far down its list each agent prefers a change."""
+    start, items, reach = wishes
     tied = len(tie_ranks) > 0
     for agent in range(len(start) - 1):
         first, end = start[agent], start[agent + 1]
@@ -332,7 +344,8 @@ def _scan_lists(
         entry = first
         while missing > 0 and entry < end:
             worker = agent if of_workers else items[entry]
-            if firm_of[worker] == (items[entry] if of_workers else agent):
+            firm = items[entry] if of_workers else agent
+            if firm_of[worker] == firm:
                 rank[worker] = tie_ranks[entry] if tied else entry - first + 1
                 missing -= 1
             entry += 1
@@ -340,58 +353,70 @@ def _scan_lists(
         # Otherwise the scan stands after the worst partner, whose tie is taken in or left out.
         if tied and missing == 0 and entry > first:
             worst = tie_ranks[entry - 1]
-            while weak and entry > first and tie_ranks[entry - 1] == worst:
-                entry -= 1
-            while not weak and entry < end and tie_ranks[entry] == worst:
-                entry += 1
+            if must_beat_ties:
+                while entry > first and tie_ranks[entry - 1] == worst:
+                    entry -= 1
+            else:
+                while entry < end and tie_ranks[entry] == worst:
+                    entry += 1
         reach[agent] = entry - first
+
+
+class _Suitors(NamedTuple):
+    """Room to sort the workers' wishes by firm: f's are `workers[start[f]:start[f + 1]]`."""
+
+    start: Ints
+    workers: Ints
+    latest_firm: Ints  # by worker, the last firm among whose suitors it was seen
 
 
 def _blocking(profile: Profile, worker_reach: Ints, firm_reach: Ints, firm_of: Ints) -> Ints:
     """The pairs, not matched together, in which each is within the other's reach."""
-    workers, firms = profile.workers, profile.firms
-    wanted, wanting = int(worker_reach.sum()), int(firm_reach.sum())
-    found = np.empty(min(wanted, wanting), np.int64)
-    size = _mutual.sized(max(wanted + wanting, len(workers.items) // 4))(
-        workers.start, workers.items, worker_reach, firms.start, firms.items, firm_reach, firm_of,
-        np.zeros(len(firms) + 2, np.int64), np.empty(wanted, np.int32),
-        np.full(len(workers), -1, np.int32), found,
-    )  # fmt: skip
-    return np.array(np.divmod(np.sort(found[:size]), max(1, len(firms)))).T
+    workers = _Wishes(profile.workers.start, profile.workers.items, worker_reach)
+    firms = _Wishes(profile.firms.start, profile.firms.items, firm_reach)
+    by_workers, by_firms = int(worker_reach.sum()), int(firm_reach.sum())
+    suitors = _Suitors(
+        start=np.zeros(len(firm_reach) + 2, np.int64),
+        workers=np.empty(by_workers, np.int32),
+        latest_firm=np.full(len(worker_reach), UNMATCHED, np.int32),
+    )
+    found = np.empty(min(by_workers, by_firms), np.int64)
+    work = max(by_workers + by_firms, len(workers.items) // 4)
+    size = _mutual_wishes.sized(work)(workers, firms, firm_of, suitors, found)
+    return np.array(np.divmod(np.sort(found[:size]), max(1, len(firm_reach)))).T
 
 
 @Loop
-def _mutual(
-    worker_start: Ints,
-    worker_items: Ints,
-    worker_reach: Ints,
-    firm_start: Ints,
-    firm_items: Ints,
-    firm_reach: Ints,
-    firm_of: Ints,
-    bucket: Ints,
-    suitors: Ints,
-    wants: Ints,
-    found: Ints,
+def _mutual_wishes(
+    workers: _Wishes, firms: _Wishes, firm_of: Ints, suitors: _Suitors, found: Ints
 ) -> int:
-    """Sort the workers' wishes by firm, then hold each firm's suitors against its own wishes."""
-    firms = len(firm_reach)
-    for worker in range(len(worker_reach)):
-        for entry in range(worker_start[worker], worker_start[worker] + worker_reach[worker]):
-            bucket[worker_items[entry] + 2] += 1
-    for firm in range(firms):
-        bucket[firm + 2] += bucket[firm + 1]
-    for worker in range(len(worker_reach)):
-        for entry in range(worker_start[worker], worker_start[worker] + worker_reach[worker]):
-            suitors[bucket[worker_items[entry] + 1]] = worker
-            bucket[worker_items[entry] + 1] += 1
+    """Hold each firm's suitors against its own wishes. A pair is found as worker * firms + firm."""
+    _sort_by_firm(workers, suitors)
+    start, items, reach = firms
+    first_suitor, suitor_at, latest_firm = suitors
     size = 0
-    for firm in range(firms):
-        for place in range(bucket[firm], bucket[firm + 1]):
-            wants[suitors[place]] = firm
-        for entry in range(firm_start[firm], firm_start[firm] + firm_reach[firm]):
-            suitor = firm_items[entry]
-            if wants[suitor] == firm and firm_of[suitor] != firm:
-                found[size] = suitor * firms + firm
+    for firm in range(len(reach)):
+        for place in range(first_suitor[firm], first_suitor[firm + 1]):
+            latest_firm[suitor_at[place]] = firm
+        for entry in range(start[firm], start[firm] + reach[firm]):
+            worker = items[entry]
+            if latest_firm[worker] == firm and firm_of[worker] != firm:
+                found[size] = worker * len(reach) + firm
                 size += 1
     return size
+
+
+@step
+def _sort_by_firm(workers: _Wishes, suitors: _Suitors) -> None:
+    """A counting sort. The counts lie two places on, so that they end up as the starts."""
+    start, items, reach = workers
+    first_suitor, suitor_at, _ = suitors
+    for worker in range(len(reach)):
+        for entry in range(start[worker], start[worker] + reach[worker]):
+            first_suitor[items[entry] + 2] += 1
+    for place in range(2, len(first_suitor)):
+        first_suitor[place] += first_suitor[place - 1]
+    for worker in range(len(reach)):
+        for entry in range(start[worker], start[worker] + reach[worker]):
+            suitor_at[first_suitor[items[entry] + 1]] = worker
+            first_suitor[items[entry] + 1] += 1

@@ -5,8 +5,6 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from robust_cp.cli.inputs import input_words
 from robust_cp.cli.options import filter_words, rule_words
 from robust_cp.cli.terminal import command, note, say, say_table
@@ -14,9 +12,9 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.matchings import write_matching
-from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
 from robust_cp.market.ties import tie_rule
-from robust_cp.stability import Violation, ranks
+from robust_cp.stability import Violation, placed_count, ranks
 
 SHOWN_PROFILES = 4
 
@@ -38,8 +36,8 @@ def again(args: argparse.Namespace, name: str, *flags: object) -> str:
 
 
 def placed(market: Market, assignment: Assignment) -> str:
-    matched = int(np.count_nonzero(assignment != UNMATCHED))
-    return f"{matched:,} of {counted(len(market.workers), 'worker')} placed"
+    """Such as "6 of 7 workers placed"."""
+    return f"{placed_count(assignment):,} of {counted(len(market.workers), 'worker')} placed"
 
 
 def say_matching(
@@ -48,12 +46,15 @@ def say_matching(
     """Each worker's firm, and the rank that each gives the other in each profile."""
     profiles = market.profiles[:SHOWN_PROFILES]
     sides = list(zip(*(ranks(profile, assignment) for profile in profiles), strict=True))
-    rest = ["..."] * (len(market.profiles) > len(profiles))
+    rest = ["..."] if len(market.profiles) > len(profiles) else []
+
+    def cell(side: tuple[Ints, ...], worker: int) -> str:
+        return ", ".join([*(str(in_profile[worker] or "-") for in_profile in side), *rest])
 
     def row(worker: int) -> list[str]:
         if assignment[worker] == UNMATCHED:
             return [market.workers[worker], "-", "", ""]
-        cells = [", ".join([*(str(r[worker] or "-") for r in side), *rest]) for side in sides]
+        cells = [cell(side, worker) for side in sides]
         return [market.workers[worker], market.firms[assignment[worker]], *cells]
 
     header = ["Worker", "Firm", "Worker's rank", "Firm's rank"]
@@ -83,17 +84,18 @@ def say_none(
     """That there is none, and what to do next."""
     from robust_cp.diagnose.ties import placed_under_fallback
 
-    if filtered := problem.require or problem.forbid:
+    filtered = bool(problem.require or problem.forbid)
+    if filtered:
         tell(f"No robust matching has the required pairs and none of the forbidden ones.{how}")
         tell(f"The possible pairs:  {again(args, 'inspect')}")
     else:
         tell(f"There is no robust matching.{how}")
     if (most := placed_under_fallback(problem, deadline)) is not None:
         blame_ties(args, tell, *filter_words(args), placed=(most, len(problem.market.workers)))
-    why = ["--pair", args.require[0]] if len(problem.require) == 1 and not problem.forbid else []
-    if why or not filtered:
-        tell(f"The reason:  {again(args, 'explain', *why)}")
-    if not filtered:
+    if len(problem.require) == 1 and not problem.forbid:
+        tell(f"The reason:  {again(args, 'explain', '--pair', args.require[0])}")
+    elif not filtered:
+        tell(f"The reason:  {again(args, 'explain')}")
         tell(f"The least bad matching:  {again(args, 'nearest')}")
 
 

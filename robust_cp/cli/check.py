@@ -30,7 +30,7 @@ EXAMPLES = """\
   robust-cp check market.json --certificate proof.json --dimacs proof.cnf --drat proof.drat"""
 
 # A matching far from stable can have as many as there are pairs in all the profiles.
-MAX_VIOLATIONS = 500_000
+MOST_VIOLATIONS_LISTED = 500_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -75,10 +75,10 @@ def _undecided(args: argparse.Namespace) -> dict[str, Any]:
 
 def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
     assignment = load_matching(args, args.matching, problem.market, deadline)
-    found = list(islice(violations(problem, assignment, deadline), MAX_VIOLATIONS + 1))
-    if len(found) > MAX_VIOLATIONS:
-        del found[MAX_VIOLATIONS:]
-        note(f"Only the first {MAX_VIOLATIONS:,} violations are counted and listed.")
+    found = list(islice(violations(problem, assignment, deadline), MOST_VIOLATIONS_LISTED + 1))
+    if len(found) > MOST_VIOLATIONS_LISTED:
+        del found[MOST_VIOLATIONS_LISTED:]
+        note(f"Only the first {MOST_VIOLATIONS_LISTED:,} violations are counted and listed.")
     result: dict[str, Any] = {"valid": not found, "violations": list(map(vars, found))}
     code = Exit.NO if found else Exit.OK
     if found and not args.json:
@@ -90,7 +90,10 @@ def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) ->
         result |= {"optimal": False, "value": None, "best_value": None, "better": None}
         if not found:
             result |= _against_the_best(args, problem, assignment, deadline)
-            code = {True: Exit.OK, False: Exit.NO, None: Exit.UNKNOWN}[result["optimal"]]
+            if result["optimal"] is None:
+                code = Exit.UNKNOWN
+            elif not result["optimal"]:
+                code = Exit.NO
     if args.json:
         say_json(result)
     return code

@@ -80,9 +80,9 @@ def run(args: argparse.Namespace) -> int:
     for _ in found:
         pass
 
-    if not listed and (
-        0 not in (args.limit, args.sample) or solving.any_matching(problem, deadline) is None
-    ):
+    asked_for_none = args.limit == 0 or args.sample == 0
+    exists = listed > 0 or (asked_for_none and solving.any_matching(problem, deadline) is not None)
+    if not exists:
         answers.say_none(args, problem, deadline, note)
         return Exit.NO
     if listed == args.limit:
@@ -100,5 +100,5 @@ def _line_writer(market: Market, as_json: bool) -> Callable[[Assignment], str]:
     else:
         workers = [f"{plain(name)}:" for name in market.workers]
         firms, between, frame = [*map(plain, market.firms), "-"], "  ", "%s\n"
-    firm = firms.__getitem__
+    firm = firms.__getitem__  # UNMATCHED, which is -1, picks the last.
     return lambda found: frame % between.join(map(add, workers, map(firm, found.tolist())))

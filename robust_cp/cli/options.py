@@ -135,7 +135,9 @@ def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:
             f"{flag} {show(text)}: this could be {show(known[0])} or {show(known[1])}. "
             "Rename one of these agents."
         )
-    worker, firm = (known or [s for s in splits if s[0] in market.workers] or splits)[0]
+    # Failing that, take the reading that gives the most helpful error.
+    with_known_worker = [split for split in splits if split[0] in market.workers]
+    worker, firm = (known or with_known_worker or splits)[0]
     return (
         market.workers[market.workers.find(worker, flag)],
         market.firms[market.firms.find(firm, flag)],

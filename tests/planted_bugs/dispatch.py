@@ -11,6 +11,6 @@ BUGS = [
     Bug("check", "a firm need not list its worker", "stability",
         "((worker_rank == 0) | (firm_rank == 0))", "(worker_rank == 0)"),
     Bug("check", "a tie below the partner does not block", "stability",
-        "while not weak and entry < end", "while False and entry < end"),
+        "while entry < end and tie_ranks[entry] == worst", "while False"),
 ]
 # fmt: on
