@@ -20,7 +20,7 @@ EXAMPLES = """\
   robust-cp explain market.json --pair ann:north"""
 
 SHOWN_REASONS = 10
-UNKNOWN = {field.name: None for field in fields(Explanation)} | {
+_JSON_IF_UNKNOWN = {field.name: None for field in fields(Explanation)} | {
     "status": "unknown",
     "stopped_by": "time",
 }
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
-    with unknown_as(UNKNOWN, args.json):
+    with unknown_as(_JSON_IF_UNKNOWN, args.json):
         market = load_market(args, deadline)
         pair = None
         if args.pair is not None:
@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _say_conflict(found: Explanation) -> None:
     say(found.summary)
-    if (rest := len(found.conflict) - SHOWN_REASONS) > 0:
+    rest = len(found.conflict) - SHOWN_REASONS
+    if rest > 0:
         say(overview(found.conflict))
     for reason in found.conflict[:SHOWN_REASONS]:
         say(f"- {reason.text}")

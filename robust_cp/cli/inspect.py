@@ -15,13 +15,13 @@ EXAMPLES = """\
   robust-cp inspect market.json
   robust-cp inspect before.csv after.csv --json"""
 
-DEFAULT_SECONDS = 20.0  # Counting can take exponential time, and the other facts should not wait.
-SHOWN = 12
+_DEFAULT_SECONDS = 20.0  # Counting can take exponential time, and the other facts should not wait.
+_SHOWN = 12
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
-    add_rules(parser, DEFAULT_SECONDS)
+    add_rules(parser, _DEFAULT_SECONDS)
     add_json(parser)
 
 
@@ -40,7 +40,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _say_facts(facts: dict[str, Any]) -> None:
-    kind = "classic" if facts["classic"] else "with ties" if facts["has_ties"] else "no ties"
+    kind = "with ties" if facts["has_ties"] else "no ties"
+    if facts["classic"]:
+        kind = "classic"
     sizes = ", ".join(counted(facts[f"{noun}s"], noun) for noun in ("worker", "firm", "seat"))
     say(f"{sizes}; {kind}; type {tuple(facts['type'])}")
     say(f"Workers who changed: {_some(facts['changed_workers'])}")
@@ -74,9 +76,11 @@ def _say_facts(facts: dict[str, Any]) -> None:
 def _value(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None else digits(value) if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return digits(value)
+    return "-" if value is None else str(value)
 
 
 def _some(items: Sequence[str]) -> str:
-    more = f" and {len(items) - SHOWN:,} more (see --json)" if len(items) > SHOWN else ""
-    return ", ".join(items[:SHOWN]) + more if items else "none"
+    more = f" and {len(items) - _SHOWN:,} more (see --json)" if len(items) > _SHOWN else ""
+    return ", ".join(items[:_SHOWN]) + more if items else "none"

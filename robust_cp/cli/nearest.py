@@ -19,8 +19,11 @@ EXAMPLES = """\
   robust-cp nearest market.json --anchor after
   robust-cp nearest market.json --anchor none --most-profiles --time-limit 60"""
 
-DEFAULT_SECONDS = 60.0  # The problem is NP-hard, and Ctrl-C would lose the best so far.
-UNKNOWN = {field.name: None for field in fields(Nearest)} | {"optimal": False, "stopped_by": "time"}
+_DEFAULT_SECONDS = 60.0  # The problem is NP-hard, and Ctrl-C would lose the best so far.
+_JSON_IF_UNKNOWN = {field.name: None for field in fields(Nearest)} | {
+    "optimal": False,
+    "stopped_by": "time",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--most-profiles", action="store_true", help="first, be stable in as many as possible"
     )
-    add_rules(parser, DEFAULT_SECONDS)
+    add_rules(parser, _DEFAULT_SECONDS)
     add_matching_output(parser)
     add_json(parser)
 
@@ -44,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         require_matching_suffix(args.output)
         require_output(args, args.output)
-    with unknown_as(UNKNOWN, args.json):
+    with unknown_as(_JSON_IF_UNKNOWN, args.json):
         market = load_market(args, deadline)
     anchor = anchor_profile(market, args.anchor)
     problem = problem_of(args, market)

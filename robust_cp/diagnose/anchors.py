@@ -4,7 +4,7 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs, on_rotations
-from robust_cp.diagnose.violations import spoilers
+from robust_cp.diagnose.violations import possible_violations
 from robust_cp.lattice.linking import link
 from robust_cp.market import Problem, Profile
 from robust_cp.market.problem import single_profile_problem
@@ -12,34 +12,41 @@ from robust_cp.market.problem import single_profile_problem
 # Up to this many variables in the counters along its lists, a profile is searched as a formula.
 SMALL_FORMULA = 5_000
 # Where firms have this many seats at most, on average, a formula repays a larger size too.
-SMALL_FIRM, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
+FEW_SEATS, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
 
 
 def has_small_firms(problem: Problem) -> bool:
-    return int(problem.market.capacities.sum()) <= SMALL_FIRM * len(problem.market.firms)
+    """Whether firms have so few seats, on average, that counting them in clauses is cheap."""
+    return int(problem.market.capacities.sum()) <= FEW_SEATS * len(problem.market.firms)
 
 
 def is_small(problem: Problem, profile: Profile) -> bool:
+    """Whether the profile is small enough to be searched as a formula from the start."""
     return _formula_size(problem, profile) <= SMALL_FORMULA
 
 
 def suits_sat(problem: Problem, profile: Profile) -> bool:
+    """Whether a formula is still worth building once the other ways have failed."""
     return has_small_firms(problem) and _formula_size(problem, profile) <= FORMULA_WITH_SMALL_FIRMS
 
 
 def _formula_size(problem: Problem, profile: Profile) -> int:
+    """About how many variables the counters along the lists take."""
     lengths = profile.firms.lengths
     seats = np.minimum(problem.market.capacities, lengths)
     return len(profile.workers.items) + int(seats @ lengths)
 
 
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
-    """On the anchor's rotations where it has any; None if it has no stable matching."""
+    """The anchor's stable matchings, over its rotations or, under weak ties, over its pairs.
+
+    Returns None if the rotations show that there is no stable matching.
+    """
     own = single_profile_problem(problem, anchor)
     if own.has_rotations:
         linked = link(own, deadline).linked
         return None if linked is None else on_rotations(problem.market, linked)
     space = on_pairs(problem.market, acceptable_pairs(problem.market, [anchor], deadline), deadline)
-    for spoiler in spoilers(space, anchor, problem.ties, deadline):
-        space.formula.clauses.append([-literal for literal in spoiler.literals])
+    for violation in possible_violations(space, anchor, problem.ties, deadline):
+        space.formula.clauses.append([-literal for literal in violation.literals])
     return space

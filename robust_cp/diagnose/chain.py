@@ -1,7 +1,7 @@
 """Puts the last steps of a refutation into words. The steps before them are only counted."""
 
 from robust_cp.checker.pairs import WORKERS
-from robust_cp.diagnose.bounds import Bounds, Refutation
+from robust_cp.diagnose.refuting import Refutation, Refuter
 from robust_cp.diagnose.scenarios import rank_margin
 from robust_cp.diagnose.sentences import firm_name, some_of, worker_name
 from robust_cp.errors import counted
@@ -10,14 +10,14 @@ from robust_cp.prover.eliminating import Step
 MOST_LINKS = 3
 
 
-def chain_of_reasons(bounds: Bounds, refutation: Refutation) -> list[str]:
+def chain_of_reasons(refuter: Refuter, refutation: Refutation) -> list[str]:
     """Sentences that lead up to the pair that must block, or to the loss of the required one."""
-    words = _Words(bounds)
+    words = _Words(refuter)
     links: list[str] = []
     told = 0
     pair: int | None = refutation.pair
     while pair is not None and len(links) < MOST_LINKS:
-        step = bounds.cause(refutation, pair)
+        step = refuter.cause(refutation, pair)
         if step is None:
             links.insert(0, words.never_live(pair))
             break
@@ -26,24 +26,28 @@ def chain_of_reasons(bounds: Bounds, refutation: Refutation) -> list[str]:
         pair = step.offers[0] if words.refused(step) else None
     if refutation.blocks_in is not None:
         links.append(words.blocking(refutation.blocks_in.label["profile"], refutation.pair))
-    if untold := bounds.step_count(refutation) - told:
+    untold = refuter.step_count(refutation) - told
+    if untold:
         earlier = counted(untold, "earlier step rules", "earlier steps rule")
         links.insert(0, f"First, {earlier} out other placings, in ways like the following.")
     return links
 
 
 class _Words:
-    def __init__(self, bounds: Bounds) -> None:
-        self._pairs, self._market = bounds.pairs, bounds.pairs.problem.market
-        level_shields = rank_margin(bounds.pairs.problem.ties_in_force) > 0
+    """The sentence for each kind of step. Pairs are given by their numbers."""
+
+    def __init__(self, refuter: Refuter) -> None:
+        self._pairs, self._market = refuter.pairs, refuter.pairs.problem.market
+        equal_is_enough = rank_margin(refuter.pairs.problem.ties_in_force) > 0
         # How a partner must compare with a suitor to keep it from blocking.
-        self._shielding = "at least as high as" if level_shields else "higher than"
+        self._high_enough = "at least as high as" if equal_is_enough else "higher than"
 
     def refused(self, step: Step) -> bool:
         """Whether the step rests on an offer that cannot be taken."""
         return len(step.offers) < self._pairs.seats[step.side][step.agent]
 
     def never_live(self, pair: int) -> str:
+        """Why a pair was out of the question before any step."""
         worker, firm = self._names(pair)
         if any(self._pairs.ends(pair)[0] == w for w, _ in self._pairs.problem.require):
             profiles = self._pairs.views.values()
@@ -52,30 +56,32 @@ class _Words:
         return f"{worker} cannot be at {firm}: in some profile, one does not list the other."
 
     def step(self, step: Step, lost: int) -> str:
+        """How a step rules out the pair `lost`."""
         worker, firm = self._names(lost)
         where = f"In {step.scenario.label['profile']!r}"
         suitor, rival = self._names(step.offers[0])
         if step.side == WORKERS:
             return (
                 f"{where}, {self._short_of_workers(step.offers[0])}. So {worker} must get {rival} "
-                f"or a firm that it ranks {self._shielding} {rival}, which rules out {firm}."
+                f"or a firm that it ranks {self._high_enough} {rival}, which rules out {firm}."
             )
         if self.refused(step):
             return (
                 f"{where}, {self._short_of_firms(step.offers[0])}. So {firm} must be full of "
-                f"workers that it ranks {self._shielding} {suitor}, which rules out {worker}."
+                f"workers that it ranks {self._high_enough} {suitor}, which rules out {worker}."
             )
         suitors = some_of([self._names(offer)[0] for offer in step.offers])
-        have, seats = (
-            ("have", f"{len(step.offers):,} seats") if step.offers[1:] else ("has", "seat")
-        )
+        have, seats = "has", "seat"
+        if len(step.offers) > 1:
+            have, seats = "have", f"{len(step.offers):,} seats"
         return (
-            f"{where}, {suitors} {have} no firm left that ranks {self._shielding} {firm} on their "
-            f"list. So the {seats} of {firm} must go to them or to workers that it ranks "
-            f"{self._shielding} one of them, which rules out {worker}."
+            f"{where}, {suitors} {have} no firm left that ranks {self._high_enough} {firm} on "
+            f"their list. So the {seats} of {firm} must go to them or to workers that it ranks "
+            f"{self._high_enough} one of them, which rules out {worker}."
         )
 
     def blocking(self, profile: str, pair: int) -> str:
+        """Why the pair must block in this profile."""
         return (
             f"But in {profile!r}, {self._short_of_firms(pair)}, and "
             f"{self._short_of_workers(pair)}. So the two block."
@@ -83,16 +89,16 @@ class _Words:
 
     def _short_of_firms(self, pair: int) -> str:
         worker, firm = self._names(pair)
-        return f"{worker} has no other firm left that it ranks {self._shielding} {firm}"
+        return f"{worker} has no other firm left that it ranks {self._high_enough} {firm}"
 
     def _short_of_workers(self, pair: int) -> str:
         worker, firm = self._names(pair)
         seats = int(self._market.capacities[self._pairs.ends(pair)[1]])
         if seats == 1:
-            return f"{firm} has no other worker left that it ranks {self._shielding} {worker}"
+            return f"{firm} has no other worker left that it ranks {self._high_enough} {worker}"
         return (
             f"{firm} cannot fill its {seats:,} seats with other workers that it ranks "
-            f"{self._shielding} {worker}"
+            f"{self._high_enough} {worker}"
         )
 
     def _names(self, pair: int) -> tuple[str, str]:

@@ -20,15 +20,16 @@ from robust_cp.cutoffs.method import (
 from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import Constraint, pair_keys, pairs_of, with_profiles
+from robust_cp.diagnose.violations import changed_since
 from robust_cp.errors import InternalError, TooLargeError
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
 from robust_cp.market.lists import offsets
 from robust_cp.stability import faults
 
 MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
-EXACT_STEPS = 200_000_000  # for one question that the heuristics leave open; about a second
+BRANCHING_STEPS = 200_000_000  # for one question that the heuristics leave open; about a second
 
-Stage: TypeAlias = Literal["steering", "annealing", "branching"]  # the last one that is tried
+LastStage: TypeAlias = Literal["steering", "annealing", "branching"]  # the last one that is tried
 
 
 class Undecided(Exception):
@@ -47,17 +48,24 @@ class Relaxation:
         self._suspects: dict[int, set[Pair]] = {}
         self.steps = 0
 
-    def excusing(self, excused: Collection[Pair], stage: Stage = "branching") -> Assignment | None:
-        """Any candidate that only excused pairs spoil, or None. Raises `Undecided`."""
+    def excusing(
+        self, excused: Collection[Pair], stage: LastStage = "branching"
+    ) -> Assignment | None:
+        """Any candidate that only excused pairs spoil, or None if there is none.
+
+        Raises `Undecided` if the stages up to `stage` do not settle it.
+        """
         search = self._search(excused, self._profiles[1:])
         return self._decided(search, stage)
 
     def enlarged(self, candidate: Assignment, *, afresh: bool = False) -> Assignment:
-        """One that no further pair spoils, and that places no fewer, by the flow step.
+        """A candidate with no new violations that places as many or more, by the flow step.
 
         With `afresh` the heuristics run first: started from the candidate, they seldom leave it.
         """
-        search = self._search(self.spoiling(candidate), self._profiles[1:], any_will_do=False)
+        search = self._search(
+            self.violating_pairs(candidate), self._profiles[1:], any_will_do=False
+        )
         if afresh:
             try_heuristics(search)
             if search.best is None:
@@ -88,22 +96,31 @@ class Relaxation:
                 return finish(search)
             raise
 
-    def spoiling(self, candidate: Assignment) -> set[Pair]:
+    def violating_pairs(self, candidate: Assignment) -> set[Pair]:
+        """The pairs that spoil a candidate in some later profile."""
         return {(worker, firm) for _, worker, firm in self._broken_by(candidate)}
 
     def closure(self, constraints: Collection[Constraint]) -> frozenset[Constraint]:
-        """Each of their pairs in each of their profiles, where the first does not imply that."""
+        """The constraints for each of these pairs in each of these profiles.
+
+        A pair can only be excused in all profiles at once, so this is what `meeting` really
+        enforces. Those that the first profile implies are left out.
+        """
         pairs = {(worker, firm) for _, worker, firm in constraints}
-        return frozenset(
-            Constraint(position, *pair)
-            for position in {position for position, _, _ in constraints}
-            for pair in pairs & self._suspects_in(position)
-        )
+        closed: set[Constraint] = set()
+        for position in {constraint.profile for constraint in constraints}:
+            closed.update(
+                Constraint(position, *pair) for pair in pairs & self._suspects_in(position)
+            )
+        return frozenset(closed)
 
     def conflict(
         self, excused: Collection[Pair] = (), *, persist: bool = False
     ) -> frozenset[Constraint]:
-        """Constraints of other pairs that no candidate meets. `excusing` must have found none."""
+        """A conflict among the pairs that are not excused, once `excusing` has found no candidate.
+
+        It gathers what each candidate breaks, until no candidate meets all that is gathered.
+        """
         gathered: set[Constraint] = set()
         while (candidate := self.meeting(gathered, persist=persist)) is not None:
             more = {c for c in self._broken_by(candidate) if (c.worker, c.firm) not in excused}
@@ -118,13 +135,13 @@ class Relaxation:
         widened = self._widened(excused, later)
         return Search(widened, self._deadline, excused=sorted(excused), any_will_do=any_will_do)
 
-    def _decided(self, search: Search, stage: Stage) -> Assignment | None:
+    def _decided(self, search: Search, stage: LastStage) -> Assignment | None:
         if stage == "steering":
             search.steer(STEERING_RUNS)
         else:
             try_heuristics(search)
         if stage == "branching":
-            search.branch(EXACT_STEPS)
+            search.branch(BRANCHING_STEPS)
         self.steps += search.effort.steps
         if not search.settled:
             raise Undecided
@@ -154,19 +171,17 @@ class Relaxation:
         """The pairs that could spoil a candidate there: one of the two has changed its list."""
         if position not in self._suspects:
             self._deadline.check()
-            market, first, profile = (
-                self._problem.market,
-                self._profiles[0],
-                self._profiles[position],
-            )
-            changed = first.workers.differs(profile.workers), first.firms.differs(profile.firms)
+            market = self._problem.market
+            first, profile = self._profiles[0], self._profiles[position]
+            changed = changed_since(first, profile)
             keys = []
             for version in (first, profile):
                 workers, firms = version.workers.owners(), version.workers.items
-                touched = changed[0][workers] | changed[1][firms]
+                touched = changed(workers, firms)
                 workers, firms = workers[touched], firms[touched]
                 keys.append(pair_keys(market, workers, firms)[_accepts(version, workers, firms)])
-            if (size := max(map(len, keys))) > MAX_SUSPECTS:
+            size = max(map(len, keys))
+            if size > MAX_SUSPECTS:
                 raise TooLargeError(
                     f"The changed lists hold {size:,} pairs, and the limit for this search is "
                     f"{MAX_SUSPECTS:,}. Use solve for the verdict alone."
@@ -177,9 +192,9 @@ class Relaxation:
 
 
 def _accepts(profile: Profile, workers: Ints, firms: Ints) -> NDArray[np.bool_]:
-    return (profile.workers.rank_of(workers, firms) > 0) & (
-        profile.firms.rank_of(firms, workers) > 0
-    )
+    by_worker = profile.workers.rank_of(workers, firms) > 0
+    by_firm = profile.firms.rank_of(firms, workers) > 0
+    return by_worker & by_firm
 
 
 def _listing(lists: Lists, agents: Ints, others: Ints) -> Lists:

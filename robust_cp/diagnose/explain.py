@@ -2,17 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from robust_cp import solving
 from robust_cp.checker.pairs import FIRMS, WORKERS
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose import sentences
 from robust_cp.diagnose.anchors import is_small, stable_in, suits_sat
-from robust_cp.diagnose.bounds import Bounds, Refutation
 from robust_cp.diagnose.chain import chain_of_reasons
 from robust_cp.diagnose.excusing import Relaxation
+from robust_cp.diagnose.refuting import Refutation, Refuter
 from robust_cp.diagnose.scenarios import Constraint, refuting_scenarios, with_profiles
-from robust_cp.diagnose.sentences import Reason
+from robust_cp.diagnose.sentences import Candidates, Reason
 from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs
 from robust_cp.diagnose.ties import placed_under_fallback
 from robust_cp.diagnose.trimming import (
@@ -20,39 +21,63 @@ from robust_cp.diagnose.trimming import (
     Limit,
     trimmed_by_excusing,
     trimmed_by_sat,
-    trimmed_on_shields,
+    trimmed_on_relevant_pairs,
     trimmed_within_limits,
 )
+from robust_cp.display import brief, html_table
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Market, Pair, Problem
 from robust_cp.market.pairs import find_pair
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.market.ties import Ties
 
-FEW_ROTATIONS = 5_000  # With more, the bounds find a conflict sooner than SAT does.
-MOST_STEPS_TO_REPEAT = 20_000  # After a longer run of the bounds, a shorter conflict is not sought.
+FEW_ROTATIONS = 5_000  # With more, elimination finds a conflict sooner than SAT does.
+MOST_STEPS_TO_REPEAT = 20_000  # After a longer elimination, a shorter conflict is not sought.
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """`status` is "none", or "found" when there is nothing to explain.
+    """Why no matching is robust: a list of pairs, one of which spoils every candidate.
 
-    `over` says what the conflict spoils: "stable" for the first profile's stable matchings, or
-    "all" for all its matchings. `irredundant` is False if it is not proved that no pair can be left
-    out; `stopped_by` then says which limit was met, "time" or "size". On a large market, `because`
-    gives the last steps of the argument in words. If ties are the cause, `placed_under_fallback`
-    is the number of workers that `solve` places under `weak`.
+    Attributes
+    ----------
+    status : {"none", "found"}
+        "found" if there is a robust matching, and so nothing to explain.
+    summary : str
+        The answer in one sentence.
+    conflict : list of Reason
+        The pairs, each with the profile in which it blocks or is unacceptable.
+    over : {"stable", "all"}
+        The candidates: the first profile's stable matchings or, if it has none, all its matchings.
+    irredundant : bool
+        Whether it is proved that no pair can be left out. A shorter list may still exist.
+    ties_are_the_cause : bool
+        Whether a robust matching was found with `ties="weak"`.
+    placed_under_fallback : int or None
+        If so, how many workers `solve` places under that rule.
+    because : list of str
+        On a large market, the last steps of the argument in words.
+    stopped_by : {"time", "size"} or None
+        The limit that was met, if the list is not `irredundant`.
     """
 
-    status: str
+    status: Literal["none", "found"]
     summary: str
     conflict: list[Reason]
-    over: str = "stable"
+    over: Candidates = "stable"
     irredundant: bool = True
     ties_are_the_cause: bool = False
     placed_under_fallback: int | None = None
     because: list[str] = field(default_factory=list)
     stopped_by: Limit | None = None
+
+    def __repr__(self) -> str:
+        return brief(self, status=self.status, summary=self.summary, stopped_by=self.stopped_by)
+
+    def _repr_html_(self) -> str:
+        rows = ((each.profile, each.worker, each.firm, each.text) for each in self.conflict)
+        header = ["Profile", "Worker", "Firm", "Reason"]
+        return html_table(self.summary, header, rows, len(self.conflict))
 
 
 def explain(
@@ -63,14 +88,45 @@ def explain(
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:
-    """Why no matching is robust, or why none with the (worker, firm) `pair` is.
+    """Say why no matching is robust, or why one pair is in no robust matching.
 
-    Raises `TimeLimitError` if time runs out before any conflict is found, and `MarketError` if
-    only a formula past the limit on size could find one.
+    Parameters
+    ----------
+    market : Market
+        The market to explain.
+    pair : tuple of (str, str), optional
+        A worker and a firm. Only the matchings that hold this pair are then considered.
+    ties : {"super", "weak"}
+        Whether a matching must be stable however ties are broken, or only strict gains block.
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+    time_limit : float, optional
+        Seconds. If they pass while a conflict is being trimmed, it is returned as it stands.
 
-    >>> market = Market.from_arrays([([[0], [0]], [[0, 1]]), ([[0], [0]], [[1, 0]])])
-    >>> [(item.profile, item.worker, item.firm) for item in explain(market).conflict]
-    [('B', '1', '0')]
+    Returns
+    -------
+    Explanation
+        The pairs that stand in the way, with a sentence for each.
+
+    Raises
+    ------
+    MarketError
+        If an argument is invalid, or only a formula past the limit on size could find a conflict.
+    TimeLimitError
+        If time runs out before any conflict is found.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {
+    ...     "name": "before",
+    ...     "workers": {"ann": ["north"], "bo": ["north"]},
+    ...     "firms": {"north": ["ann", "bo"]},
+    ... }
+    >>> after = {"name": "after", "firms": {"north": ["bo", "ann"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, after]})
+    >>> rc.explain(market).conflict
+    [Reason(profile='after', worker='bo', firm='north', kind='blocking', changed=('firm',))]
     """
     problem = Problem(market, ties, independent)
     wanted = None if pair is None else find_pair(market, pair, "pair")
@@ -78,6 +134,7 @@ def explain(
 
 
 def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
+    """`explain`, for a problem and a pair of indices."""
     found = find_conflict(problem, pair, deadline)
     if not found.conflict:
         return found
@@ -97,7 +154,7 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
     anchored = len(refuted.market.profiles) > 1 and solving.any_matching(own, deadline) is not None
     conflict, because = _conflict(refuted if anchored else own, anchored, deadline)
     reasons = sentences.reasons(refuted.market, conflict.constraints, conflict.examples)
-    over = "stable" if anchored else "all"
+    over: Candidates = "stable" if anchored else "all"
     return Explanation(
         "none",
         sentences.summary(market, pair, over, len(reasons)),
@@ -110,7 +167,10 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
 
 
 def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Conflict, list[str]]:
-    """From a formula where that is small, and otherwise from the bounds, with their last steps."""
+    """A trimmed conflict, and the last steps of its refutation in words, if there are any.
+
+    It comes from a formula where that is small, and otherwise by elimination.
+    """
     first = problem.market.profiles[0]
     for worker, firm in problem.require:
         if firm not in first.workers.row(worker) or worker not in first.firms.row(firm):
@@ -123,32 +183,41 @@ def _conflict(problem: Problem, anchored: bool, deadline: Deadline) -> tuple[Con
             if not on_rotations or space.formula.variables <= FEW_ROTATIONS:
                 return trimmed_by_sat(problem, space, anchored, deadline), []
 
-    bounds = Bounds(problem, anchored, deadline)
-    refutation = _shortest(bounds, anchored)
+    return _conflict_by_elimination(problem, anchored, space, deadline)
+
+
+def _conflict_by_elimination(
+    problem: Problem, anchored: bool, space: Space | None, deadline: Deadline
+) -> tuple[Conflict, list[str]]:
+    """As `_conflict`, on a large market. `space` holds the candidates, if they have been built."""
+    first = problem.market.profiles[0]
+    on_rotations = anchored and single_profile_problem(problem, first).has_rotations
+    refuter = Refuter(problem, anchored, deadline)
+    refutation = _shortest(refuter, anchored)
     excusable = anchored and not problem.has_rotations
-    if refutation is None:
+    if refutation is None:  # Elimination is incomplete, so an exact search must find the conflict.
         if not excusable or suits_sat(problem, first):
             space = space or _candidates(problem, anchored, deadline)
             return trimmed_by_sat(problem, space, anchored, deadline), []
         relaxation = Relaxation(problem, deadline)
-        return trimmed_by_excusing(relaxation, bounds, relaxation.conflict(persist=True)), []
-    because = chain_of_reasons(bounds, refutation)
+        return trimmed_by_excusing(relaxation, refuter, relaxation.conflict(persist=True)), []
+    because = chain_of_reasons(refuter, refutation)
     conflict = Conflict(refutation.constraints)
     if on_rotations and space is not None:
         conflict = trimmed_within_limits(problem, space, True, conflict.constraints, deadline)
     elif excusable:
-        conflict = trimmed_by_excusing(Relaxation(problem, deadline), bounds, conflict.constraints)
+        conflict = trimmed_by_excusing(Relaxation(problem, deadline), refuter, conflict.constraints)
     elif not anchored:
-        conflict = trimmed_on_shields(problem, conflict.constraints, deadline)
+        conflict = trimmed_on_relevant_pairs(problem, conflict.constraints, deadline)
     if conflict.stopped_by == "size" and (space is not None or suits_sat(problem, first)):
         conflict = _afresh(problem, anchored, conflict, deadline)
     if conflict.constraints != refutation.constraints:
-        because = _retold(bounds, conflict)
+        because = _retold(refuter, conflict)
     return conflict, because
 
 
 def _afresh(problem: Problem, anchored: bool, long: Conflict, deadline: Deadline) -> Conflict:
-    """A conflict by SAT alone, in place of one that stays long; that one if a limit is met."""
+    """A conflict by SAT alone, to replace the `long` one, which is kept if a limit is met."""
     try:
         found = trimmed_by_sat(
             problem, _candidates(problem, anchored, deadline), anchored, deadline
@@ -163,6 +232,7 @@ def _afresh(problem: Problem, anchored: bool, long: Conflict, deadline: Deadline
 
 
 def _candidates(problem: Problem, anchored: bool, deadline: Deadline) -> Space:
+    """The first profile's stable matchings or, if not `anchored`, all its matchings."""
     market, first = problem.market, problem.market.profiles[0]
     if anchored:
         space = stable_in(problem, first, deadline)
@@ -173,14 +243,14 @@ def _candidates(problem: Problem, anchored: bool, deadline: Deadline) -> Space:
     return space
 
 
-def _shortest(bounds: Bounds, anchored: bool) -> Refutation | None:
+def _shortest(refuter: Refuter, anchored: bool) -> Refutation | None:
     """The refutation with the fewest constraints, among those that come first."""
     # With one profile it matters which side begins: a firm's step takes an offer for every seat.
     orders = [(WORKERS, FIRMS)] if anchored else [(FIRMS, WORKERS), (WORKERS, FIRMS)]
     found: list[Refutation] = []
     try:
         for sides in orders:
-            for refutation in bounds.refutations(sides=sides):
+            for refutation in refuter.refutations(sides=sides):
                 found.append(refutation)
             if found and len(found[-1].eliminator.steps) > MOST_STEPS_TO_REPEAT:
                 break
@@ -194,9 +264,9 @@ def _length(refutation: Refutation) -> tuple[int, int]:
     return len(refutation.constraints), len(refutation.grounds.steps)
 
 
-def _retold(bounds: Bounds, conflict: Conflict) -> list[str]:
-    """The steps for a conflict that has been trimmed, if the bounds alone still refute it."""
+def _retold(refuter: Refuter, conflict: Conflict) -> list[str]:
+    """The steps for a conflict that has been trimmed, if elimination alone still refute it."""
     with suppress(TimeLimitError):
-        if refutation := next(bounds.refutations(only=conflict.constraints), None):
-            return chain_of_reasons(bounds, refutation)
+        if refutation := next(refuter.refutations(only=conflict.constraints), None):
+            return chain_of_reasons(refuter, refutation)
     return []

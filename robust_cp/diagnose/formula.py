@@ -2,20 +2,29 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from robust_cp.errors import TooLargeError
 
-TRUE, FALSE = 1, -1  # variable 1 is a constant
+CONSTANT_TRUE, CONSTANT_FALSE = 1, -1  # literals of variable 1, which a clause makes true
 MAX_VARIABLES = 1_000_000  # some 2 GB, here and in a solver
 
 
+class AtMost(NamedTuple):
+    """At most `most` of the `literals` are true. `full` says that exactly so many are."""
+
+    literals: list[int]
+    most: int
+    full: int
+
+
 @dataclass
-class Formula:
-    """`limits` holds (literals, most, full): at most `most` are true, and `full` says exactly."""
+class CountingFormula:
+    """Clauses, and `limits` on how many of some literals are true. Variables count from 1."""
 
     variables: int = 1
-    clauses: list[list[int]] = field(default_factory=lambda: [[TRUE]])
-    limits: list[tuple[list[int], int, int]] = field(default_factory=list)
+    clauses: list[list[int]] = field(default_factory=lambda: [[CONSTANT_TRUE]])
+    limits: list[AtMost] = field(default_factory=list)
     _conjunctions: dict[tuple[int, int], int] = field(default_factory=dict)
 
     def fresh(self, number: int = 1) -> int:
@@ -25,6 +34,7 @@ class Formula:
         return self.variables - number + 1
 
     def require_room(self, more: int, most: int | None = None) -> None:
+        """Raise `TooLargeError` if `more` variables would pass `most`, by default the limit."""
         most = MAX_VARIABLES if most is None else most
         if self.variables + more > most:
             raise TooLargeError(
@@ -33,14 +43,15 @@ class Formula:
             )
 
     def require_room_for_counters(self, most: int | None = None) -> None:
-        """The same for the variables that `as_clauses` adds."""
-        self.require_room(sum(len(literals) * seats for literals, seats, _ in self.limits), most)
+        """Raise `TooLargeError` if the variables that `as_clauses` adds would pass `most`."""
+        self.require_room(sum(len(limit.literals) * limit.most for limit in self.limits), most)
 
     def both(self, one: int, other: int) -> int:
-        if FALSE in (one, other) or one == -other:
-            return FALSE
-        if TRUE in (one, other) or one == other:
-            return other if one == TRUE else one
+        """A literal for the conjunction of two."""
+        if CONSTANT_FALSE in (one, other) or one == -other:
+            return CONSTANT_FALSE
+        if CONSTANT_TRUE in (one, other) or one == other:
+            return other if one == CONSTANT_TRUE else one
         key = min(one, other), max(one, other)
         if key not in self._conjunctions:
             both = self._conjunctions[key] = self.fresh()
@@ -48,25 +59,28 @@ class Formula:
         return self._conjunctions[key]
 
     def either(self, one: int, other: int) -> int:
+        """A literal for the disjunction of two."""
         return -self.both(-one, -other)
 
     def at_most(self, literals: list[int], most: int) -> int:
         """Allow at most `most` of the literals, and return a literal for "exactly that many"."""
         if len(literals) < most:
-            return FALSE
-        self.limits.append((literals, most, self.fresh()))
-        return self.limits[-1][2]
+            return CONSTANT_FALSE
+        full = self.fresh()
+        self.limits.append(AtMost(literals, most, full))
+        return full
 
     def as_clauses(self) -> Iterator[Sequence[int]]:
         """Everything as clauses, with a sequential counter on new variables for each limit."""
         self.require_room_for_counters()
         yield from self.clauses
         for literals, most, full in self.limits:
-            reached = [TRUE] + [FALSE] * most  # reached[j]: at least j of those so far
+            # reached[j]: at least j of the literals so far are true.
+            reached = [CONSTANT_TRUE] + [CONSTANT_FALSE] * most
             for literal in literals:
                 yield [-literal, -reached[most]]
                 for j in range(most, 0, -1):
-                    if reached[j - 1] != FALSE:
+                    if reached[j - 1] != CONSTANT_FALSE:
                         before, now = reached[j], self.fresh()
                         yield from ([-before, now], [-literal, -reached[j - 1], now])
                         yield from ([-now, before, literal], [-now, reached[j - 1]])

@@ -11,9 +11,9 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.bounds import Bounds
-from robust_cp.diagnose.excusing import Relaxation, Stage, Undecided
+from robust_cp.diagnose.excusing import LastStage, Relaxation, Undecided
 from robust_cp.diagnose.incumbent import Incumbent
+from robust_cp.diagnose.refuting import Refuter
 from robust_cp.diagnose.scenarios import Constraint
 from robust_cp.diagnose.trimming import trimmed_by_excusing
 from robust_cp.market import Pair, Problem
@@ -32,17 +32,17 @@ def search_by_hitting(problem: Problem, best: Incumbent, exact: bool, deadline: 
     """
     relaxation = Relaxation(problem, deadline)
     best.offer(relaxation.enlarged(best.assignment))  # in case time runs out
-    bounds = Bounds(problem, True, deadline)
+    refuter = Refuter(problem, True, deadline)
     conflicts: dict[PairSet, None] = {}  # a set that keeps its order
     try:
-        _hit_conflicts(bounds, relaxation, conflicts, best, exact, deadline)
+        _hit_conflicts(refuter, relaxation, conflicts, best, exact, deadline)
     except Undecided:
         _descend(relaxation, conflicts, best)
     best.offer(relaxation.enlarged(best.assignment, afresh=True))
 
 
 def _hit_conflicts(
-    bounds: Bounds,
+    refuter: Refuter,
     relaxation: Relaxation,
     conflicts: dict[PairSet, None],
     best: Incumbent,
@@ -52,22 +52,24 @@ def _hit_conflicts(
     """Gather conflicts until the fewest pairs that meet them all leave a matching."""
     fewest: set[Pair] = set()
     while True:
+        # Excusing more pairs greedily gathers many conflicts for each call of CP-SAT.
         excused = set(fewest)
         while True:
-            found = [_pairs(each.constraints) for each in bounds.refutations(excused=excused)]
+            found = [_pairs(each.constraints) for each in refuter.refutations(excused=excused)]
             if not found:
-                if (matching := relaxation.excusing(excused)) is not None:
+                matching = relaxation.excusing(excused)
+                if matching is not None:
                     break
-                conflict = trimmed_by_excusing(relaxation, bounds, relaxation.conflict(excused))
+                conflict = trimmed_by_excusing(relaxation, refuter, relaxation.conflict(excused))
                 found = [_pairs(conflict.constraints)]
             conflicts.update(dict.fromkeys(found))
             if exact:
-                best.cost_at_least(_disjoint(conflicts))
+                best.cost_at_least(_disjoint_count(conflicts))
             if len(conflicts) > MOST_CONFLICTS:
                 raise Undecided
             excused |= _hit_greedily(found)
         best.offer(matching)
-        if len(excused) > max(len(fewest), _disjoint(conflicts)):
+        if len(excused) > max(len(fewest), _disjoint_count(conflicts)):
             fewest = _hit_with_fewest(conflicts, deadline)
         else:
             fewest = excused
@@ -78,30 +80,39 @@ def _hit_conflicts(
 
 
 def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incumbent) -> None:
-    """Stop excusing a group of pairs or, failing that, each half. A quick pass goes first."""
+    """Improve `best` by asking for a matching without some of the pairs that spoil it.
+
+    A quick pass tries them all at once, and then each half of a group that fails. A second pass
+    tries harder, one pair at a time.
+    """
     last_step = relaxation.steps + DESCENT_STEPS
-    stage: Stage
+    stage: LastStage
     for stage in ("steering", "annealing"):
-        spoiling = relaxation.spoiling(best.assignment)
-        groups = [sorted(spoiling)] if stage == "steering" else [[p] for p in sorted(spoiling)]
+        violating = relaxation.violating_pairs(best.assignment)
+        groups = [sorted(violating)]
+        if stage == "annealing":
+            groups = [[pair] for pair in sorted(violating)]
         while groups and relaxation.steps < last_step and not best.optimal:
-            group = [pair for pair in groups.pop() if pair in spoiling]
-            excused, found = spoiling.difference(group), None
-            if group and not any(excused.isdisjoint(conflict) for conflict in conflicts):
+            group = [pair for pair in groups.pop() if pair in violating]
+            excused = violating.difference(group)
+            hopeless = any(excused.isdisjoint(conflict) for conflict in conflicts)
+            found = None
+            if group and not hopeless:
                 with suppress(Undecided):
                     found = relaxation.excusing(excused, stage)
             if found is not None:
                 best.offer(found)
-                spoiling = relaxation.spoiling(found)
+                violating = relaxation.violating_pairs(found)
             elif len(group) > 1:
-                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+                half = len(group) // 2
+                groups += [group[:half], group[half:]]
 
 
 def _pairs(constraints: Iterable[Constraint]) -> PairSet:
     return frozenset((worker, firm) for _, worker, firm in constraints)
 
 
-def _disjoint(conflicts: Iterable[PairSet]) -> int:
+def _disjoint_count(conflicts: Iterable[PairSet]) -> int:
     """The size of a family of conflicts that share no pair, each of which costs one."""
     taken: set[Pair] = set()
     count = 0
@@ -113,6 +124,7 @@ def _disjoint(conflicts: Iterable[PairSet]) -> int:
 
 
 def _hit_greedily(conflicts: Collection[PairSet]) -> set[Pair]:
+    """Some pairs that meet every conflict, preferring those that are in many."""
     frequency = Counter(pair for conflict in conflicts for pair in conflict)
     chosen: set[Pair] = set()
     for conflict in sorted(conflicts, key=len):
@@ -122,6 +134,7 @@ def _hit_greedily(conflicts: Collection[PairSet]) -> set[Pair]:
 
 
 def _hit_with_fewest(conflicts: Collection[PairSet], deadline: Deadline) -> set[Pair]:
+    """The fewest pairs that meet every conflict, by CP-SAT."""
     from robust_cp.engines.cpsat import minimise, parse
 
     pairs = sorted(set[Pair]().union(*conflicts))

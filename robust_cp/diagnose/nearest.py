@@ -7,8 +7,8 @@ from robust_cp import solving
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.anchors import has_small_firms, is_small, stable_in
 from robust_cp.diagnose.hitting import search_by_hitting
-from robust_cp.diagnose.incumbent import Incumbent, has_too_many_mixes, most_mixes
-from robust_cp.diagnose.penalties import least_spoiled
+from robust_cp.diagnose.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
+from robust_cp.diagnose.penalties import fewest_violations
 from robust_cp.diagnose.scenarios import (
     FEW_SCENARIOS,
     refuting_scenarios,
@@ -17,7 +17,15 @@ from robust_cp.diagnose.scenarios import (
 )
 from robust_cp.diagnose.space import acceptable_pairs, on_pairs
 from robust_cp.diagnose.trimming import Limit
-from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
+from robust_cp.display import brief, matching_html
+from robust_cp.errors import (
+    InternalError,
+    MarketError,
+    TimeLimitError,
+    TooLargeError,
+    counted,
+    show,
+)
 from robust_cp.lattice.reductions import break_ties
 from robust_cp.lattice.worker_optimal import worker_optimal
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
@@ -29,11 +37,26 @@ from robust_cp.stability import Violation, violations
 
 @dataclass(frozen=True)
 class Nearest:
-    """`cost` counts the distinct pairs among `violations`; no candidate costs less than `bound`.
+    """The matching that comes nearest to being robust, and the pairs that spoil it.
 
-    `anchor` is the profile whose stable matchings were the candidates, or None for all matchings.
-    With `most_profiles`, `bound` holds among the candidates that are stable in as many profiles.
-    If it is not `optimal`, `stopped_by` says which limit ended the search, "time" or "size".
+    Attributes
+    ----------
+    matching : dict
+        Each worker's firm, or None.
+    cost : int
+        The number of distinct pairs among `violations`; 0 for a robust matching.
+    optimal : bool
+        Whether it is proved that no candidate is nearer.
+    violations : list of Violation
+        Each pair that blocks, or is matched though unacceptable, with its profile.
+    bound : int
+        No candidate costs less. With `most_profiles`, none that is stable in as many profiles does.
+    anchor : str or None
+        The profile whose stable matchings were the candidates, or None for all matchings.
+    stable_in : list of str
+        The profiles in which the matching is stable.
+    stopped_by : {"time", "size"} or None
+        The limit that ended the search, if the matching is not `optimal`.
     """
 
     matching: Matching
@@ -45,6 +68,23 @@ class Nearest:
     stable_in: list[str]
     stopped_by: Limit | None = None
 
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            cost=self.cost,
+            optimal=self.optimal,
+            bound=self.bound,
+            anchor=self.anchor,
+            stopped_by=self.stopped_by,
+        )
+
+    def _repr_html_(self) -> str:
+        caption = "A robust matching"
+        if self.cost:
+            standing = "the fewest possible" if self.optimal else "not proved the fewest"
+            caption = f"Spoiled by {counted(self.cost, 'pair')}, {standing}"
+        return matching_html(caption, self.matching)
+
 
 def nearest(
     market: Market,
@@ -55,21 +95,61 @@ def nearest(
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Nearest:
-    """Among the anchor's stable matchings, one with the fewest blocking or unacceptable pairs.
+    """Find the stable matching of one profile that the fewest pairs spoil in the others.
 
-    `anchor` is a profile's name or position. With None or "none", and where the anchor has no
-    stable matching, every matching of pairs that some profile accepts is a candidate.
-    `most_profiles` puts the number of profiles in which it is stable before the cost.
-    At the time limit, or the limit on size, the best so far is returned, with `optimal` False.
+    A pair spoils a matching if, in some profile, it blocks or is matched though unacceptable.
 
-    >>> nearest(Market.from_arrays([([[0], [0]], [[0, 1]]), ([[0], [0]], [[1, 0]])])).cost
-    1
+    Parameters
+    ----------
+    market : Market
+        The market to search.
+    anchor : str or int or None
+        The name or position of the profile whose stable matchings are the candidates. With None or
+        "none", or if it has none, they are all matchings of pairs that some profile accepts.
+    most_profiles : bool
+        Whether to put the number of profiles in which the matching is stable before the cost.
+    ties : {"super", "weak"}
+        Whether a matching must be stable however ties are broken, or only strict gains block.
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+    time_limit : float, optional
+        Seconds. The problem is NP-hard, so give a limit on a large market.
+
+    Returns
+    -------
+    Nearest
+        The matching and its violations. At the time limit, or at a limit on size, it is the best so
+        far, and `optimal` is False.
+
+    Raises
+    ------
+    MarketError
+        If an argument is invalid, or `most_profiles` would have to weigh too many mixes of lists.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {
+    ...     "name": "before",
+    ...     "workers": {"ann": ["north"], "bo": ["north"]},
+    ...     "firms": {"north": ["ann", "bo"]},
+    ... }
+    >>> after = {"name": "after", "firms": {"north": ["bo", "ann"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, after]})
+    >>> found = rc.nearest(market)
+    >>> found
+    Nearest(cost=1, optimal=True, bound=1, anchor='before')
+    >>> found.matching
+    {'ann': 'north', 'bo': None}
+    >>> rc.nearest(market, anchor="after").matching
+    {'ann': None, 'bo': 'north'}
     """
     problem = Problem(market, ties, independent)
     return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
 
 
 def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
+    """The profile that the argument `anchor` names. Raises `MarketError` if there is no such."""
     if anchor is None or anchor == "none":
         return None
     if isinstance(anchor, str):
@@ -83,6 +163,7 @@ def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
 def nearest_for(
     problem: Problem, anchor: Profile | None, most_profiles: bool, deadline: Deadline
 ) -> Nearest:
+    """`nearest`, for a problem and a profile."""
     if most_profiles and has_too_many_mixes(problem):
         raise TooLargeError(
             f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
@@ -102,28 +183,35 @@ def nearest_for(
         stopped_by = "time"
     except (TooLargeError, MemoryError):
         pass
+    return _as_result(problem, best, anchor if anchored else None, stopped_by)
+
+
+def _as_result(
+    problem: Problem, best: Incumbent, anchor: Profile | None, stopped_by: Limit
+) -> Nearest:
     if best.score < best.proved:
         raise InternalError("The nearest matching costs less than its own lower bound.")
-
-    spoiled_by = list(violations(with_profiles(problem, best.scenarios), best.assignment))
-    spoiled = {violation.profile for violation in spoiled_by}
-    failing, cost = best.score
+    found = list(violations(with_profiles(problem, best.scenarios), best.assignment))
+    spoiled = {violation.profile for violation in found}
+    bound = best.proved.pairs
+    if best.score.profiles != best.proved.profiles:  # It was proved for fewer spoiled profiles.
+        bound = min(1, bound)
     return Nearest(
-        market.named(best.assignment),
-        cost,
-        best.optimal,
-        spoiled_by,
-        best.proved[1] if failing == best.proved[0] else min(1, best.proved[1]),
-        anchor.name if anchor and anchored else None,
-        [profile.name for profile in best.scenarios if profile.name not in spoiled],
-        None if best.optimal else stopped_by,
+        matching=problem.market.named(best.assignment),
+        cost=best.score.pairs,
+        optimal=best.optimal,
+        violations=found,
+        bound=bound,
+        anchor=None if anchor is None else anchor.name,
+        stable_in=[profile.name for profile in best.scenarios if profile.name not in spoiled],
+        stopped_by=None if best.optimal else stopped_by,
     )
 
 
 def _by_tie_break(market: Market, profile: Profile) -> Assignment:
-    return worker_optimal(
-        break_ties(profile.workers), break_ties(profile.firms), market.capacities
-    ).firm_of
+    """The workers' best stable matching of the profile, once its ties are broken."""
+    workers, firms = break_ties(profile.workers), break_ties(profile.firms)
+    return worker_optimal(workers, firms, market.capacities).firm_of
 
 
 def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
@@ -131,7 +219,8 @@ def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Dead
     own = single_profile_problem(problem, anchor)
     if best.optimal or own.market.strict or not own.has_rotations:  # The tie-break is one.
         return True
-    if (stable := solving.any_matching(own, deadline)) is None:
+    stable = solving.any_matching(own, deadline)
+    if stable is None:
         best.cost_at_least(1)
         return False
     best.restart(stable)
@@ -139,16 +228,20 @@ def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Dead
 
 
 def _settled_by_verdict(problem: Problem, best: Incumbent, deadline: Deadline) -> bool:
-    """Offer a robust matching if there is one, and otherwise raise the bound to 1."""
-    if best.proved > (0, 0) or (best.optimal and problem.has_rotations):
+    """Offer a robust matching if there is one, and otherwise raise the bound to 1.
+
+    Returns whether the incumbent is then optimal.
+    """
+    if best.proved > Score(0, 0) or (best.optimal and problem.has_rotations):
         return best.optimal
     if scenario_count(problem) > FEW_SCENARIOS and refuting_scenarios(problem, deadline):
         best.cost_at_least(1)
         return best.optimal
     result = solving.solve_problem(problem, deadline, "auto", None)
+    found = result.best or result
     if result.status == "none":
         best.cost_at_least(1)
-    elif (found := result.best or result).matching is not None:
+    elif found.matching is not None:
         best.offer(problem.market.indexed(found.matching))
     else:
         raise deadline.error()
@@ -167,6 +260,7 @@ def _search(
     lead = anchor or market.profiles[0]
     chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
     if not single_profile_problem(problem, lead).has_rotations and not is_small(problem, lead):
+        # With one other profile, the fewest pairs also spoil the fewest profiles.
         exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
         with suppress(TooLargeError):
             search_by_hitting(with_profiles(problem, chosen.values()), best, exact, deadline)
@@ -180,12 +274,13 @@ def _search(
         others = [profile for profile in chosen.values() if profile is not anchor]
         if space.formula.limits:  # Along each list, every pair takes one more variable.
             space.formula.require_room(2 * len(space.worker) * min(2, len(others)))
-        found, least = least_spoiled(
+        found, least = fewest_violations(
             space, anchor, others, problem.ties, most_profiles, best.assignment, deadline
         )
         best.at_least(least)
-        judges = [] if found is None else best.offer(found)
-        if not (more := {mix.name: mix for mix in judges if mix.name not in chosen}):
+        judged_in = [] if found is None else best.offer(found)
+        more = {mix.name: mix for mix in judged_in if mix.name not in chosen}
+        if not more:
             break
         chosen |= more
     if not best.optimal:  # CP-SAT stops short only at the time limit.

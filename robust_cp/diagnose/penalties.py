@@ -7,7 +7,7 @@ from typing import Any
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.incumbent import Score
 from robust_cp.diagnose.space import Space
-from robust_cp.diagnose.violations import changed_since, spoilers
+from robust_cp.diagnose.violations import changed_since, possible_violations
 from robust_cp.errors import InternalError
 from robust_cp.loading import load
 from robust_cp.market import Assignment, Pair, Profile, Ties
@@ -15,7 +15,7 @@ from robust_cp.market import Assignment, Pair, Profile, Ties
 Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
 
 
-def least_spoiled(
+def fewest_violations(
     space: Space,
     anchor: Profile | None,
     profiles: Sequence[Profile],
@@ -24,29 +24,36 @@ def least_spoiled(
     start: Assignment,
     deadline: Deadline,
 ) -> tuple[Assignment | None, Score]:
-    """The best matching found, and a lower bound. Every candidate is stable in the `anchor`."""
+    """The best matching that CP-SAT finds for these profiles, if any, and a lower bound.
+
+    Every matching of the space is stable in the `anchor`, and `start` is one of them.
+    """
     by_pair: dict[Pair, set[tuple[int, ...]]] = defaultdict(set)
     by_profile: dict[int, set[tuple[int, ...]]] = defaultdict(set)
     for position, profile in enumerate(profiles):
         among = None if anchor is None else changed_since(anchor, profile)
-        for spoiler in spoilers(space, profile, ties, deadline, among):
-            by_pair[spoiler.worker, spoiler.firm].add(spoiler.literals)
-            by_profile[position].add(spoiler.literals)
+        for violation in possible_violations(space, profile, ties, deadline, among):
+            by_pair[violation.worker, violation.firm].add(violation.literals)
+            by_profile[position].add(violation.literals)
     # One spoiled profile outweighs all the pairs together.
     heavy = len(by_pair) + 1
     penalties: Counter[Ways] = Counter(map(frozenset, by_pair.values()))
-    for ways in by_profile.values() if most_profiles else ():
-        penalties[frozenset(ways)] += heavy
-    certain = sum(penalties.pop(ways) for ways in list(penalties) if () in ways)
+    if most_profiles:
+        for ways in by_profile.values():
+            penalties[frozenset(ways)] += heavy
+    # The empty conjunction always holds, so every candidate pays these.
+    unavoidable = [ways for ways in penalties if () in ways]
+    certain = sum(penalties.pop(ways) for ways in unavoidable)
     if not penalties:  # Every candidate costs the same.
-        return start, divmod(certain, heavy)
+        return start, Score(*divmod(certain, heavy))
     found, bound = _minimise(space, penalties, start, deadline)
-    return found, divmod(certain + bound, heavy)
+    return found, Score(*divmod(certain + bound, heavy))
 
 
 def _minimise(
     space: Space, penalties: Counter[Ways], start: Assignment, deadline: Deadline
 ) -> tuple[Assignment | None, int]:
+    """The matching with the least total of penalties that is found, and a bound on that total."""
     from robust_cp.engines.cpsat import minimise
 
     cp_model = load("ortools.sat.python.cp_model")
@@ -56,7 +63,8 @@ def _minimise(
     for _ in range(formula.variables):
         deadline.check()
         variables.append(model.new_bool_var(""))
-    literal: list[Any] = [None, *variables, *(~x for x in reversed(variables))]  # by +v and -v
+    # A negative index counts from the end, so literal[-v] is the negation of literal[v].
+    literal: list[Any] = [None, *variables, *(~x for x in reversed(variables))]
     for clause in formula.clauses:
         deadline.check()
         model.add_bool_or([literal[x] for x in clause])

@@ -57,16 +57,18 @@ def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
         return with_profiles(problem, scenarios(problem)) if found is None else None
     chosen = [problem.market.profiles[0]]
     while (found := solving.any_matching(with_profiles(problem, chosen), deadline)) is not None:
-        if not (more := list(islice(spoiling_scenarios(problem, found, deadline), len(chosen)))):
+        # Their number at most doubles, so that there are few rounds and few that are not needed.
+        more = list(islice(violated_scenarios(problem, found, deadline), len(chosen)))
+        if not more:
             return None
         chosen += more
     return with_profiles(problem, chosen)
 
 
-def spoiling_scenarios(
+def violated_scenarios(
     problem: Problem, assignment: Assignment, deadline: Deadline
 ) -> Iterator[Profile]:
-    """The given profiles that spoil a matching, then one mix for each further pair that blocks.
+    """The given profiles in which a matching fails, then a mix for each further blocking pair.
 
     A pair blocks in some mix when its worker wants it under one list and its firm under one, so
     this takes time linear in the number of profiles.
@@ -79,18 +81,25 @@ def spoiling_scenarios(
         seen.append(pair_keys(market, *blocking.T))
         if len(unacceptable) or len(blocking):
             yield profile
-    if not problem.independent:
-        return
+    if problem.independent:
+        yield from _mixes_with_further_blocking(problem, assignment, np.concatenate(seen), deadline)
+
+
+def _mixes_with_further_blocking(
+    problem: Problem, assignment: Assignment, seen: Ints, deadline: Deadline
+) -> Iterator[Profile]:
+    """Mixes that show every blocking pair whose key is not among those `seen`."""
+    market = problem.market
     by_workers, by_firms = [], []
     for profile in market.profiles:
         deadline.check()
-        wishes = _wanted_pairs(problem, profile, assignment)
-        by_workers.append(wishes[0])
-        by_firms.append(wishes[1])
+        wanted_by_workers, wanted_by_firms = _wanted_pairs(problem, profile, assignment)
+        by_workers.append(wanted_by_workers)
+        by_firms.append(wanted_by_firms)
     worker_keys, of_workers = _first_holders(by_workers)
     firm_keys, of_firms = _first_holders(by_firms)
     keys, here, there = np.intersect1d(worker_keys, firm_keys, return_indices=True)
-    further = ~np.isin(keys, np.concatenate(seen))
+    further = ~np.isin(keys, seen)
     mixes = zip(of_workers[here][further].tolist(), of_firms[there][further].tolist(), strict=True)
     for i, j in sorted(set(mixes)):
         one, other = market.profiles[i], market.profiles[j]

@@ -4,37 +4,79 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from robust_cp.diagnose.scenarios import Constraint
+from robust_cp.display import brief, html_table
 from robust_cp.errors import counted
-from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Names, Pair, Profile
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Names, Pair, Profile
+
+Candidates: TypeAlias = Literal["stable", "all"]  # which matchings of the first profile
 
 MOST_NAMES = 3
 
 
 @dataclass(frozen=True)
 class Reason:
-    """In `profile` the pair blocks (`kind` "blocking") or may not be matched ("unacceptable").
+    """One pair of a conflict.
 
-    `changed` holds "worker" and "firm" for those of the two whose list is not the first profile's.
+    Attributes
+    ----------
+    profile : str
+        The profile in which the pair spoils some candidate; "A/B" for a mix of independent lists.
+    worker : str
+        The worker's name.
+    firm : str
+        The firm's name.
+    kind : {"blocking", "unacceptable"}
+        Whether the two would block, or may not be matched because one does not list the other.
+    changed : tuple of {"worker", "firm"}
+        Those of the two whose list there is not the first profile's.
+    text : str
+        The same in words, with the ranks.
     """
 
     profile: str
     worker: str
     firm: str
-    kind: str
-    changed: tuple[str, ...]
+    kind: Literal["blocking", "unacceptable"]
+    changed: tuple[Literal["worker", "firm"], ...]
     text: str
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            profile=self.profile,
+            worker=self.worker,
+            firm=self.firm,
+            kind=self.kind,
+            changed=self.changed,
+        )
+
+    def _repr_html_(self) -> str:
+        row = self.profile, self.worker, self.firm, self.kind
+        return html_table(self.text, ["Profile", "Worker", "Firm", "Kind"], [row], 1)
+
+
+class _View(NamedTuple):
+    """How one of a pair ranks the other, in the first profile and in this one; 0 is not listed."""
+
+    was: int
+    rank: int
+    list_changed: bool
 
 
 def ordinal(rank: int) -> str:
-    """
+    """A rank as it is said.
+
     >>> [ordinal(rank) for rank in (1, 2, 3, 11, 22, 113)]
     ['1st', '2nd', '3rd', '11th', '22nd', '113th']
     """
-    suffix = {1: "st", 2: "nd", 3: "rd"}.get(0 if rank % 100 in (11, 12, 13) else rank % 10, "th")
+    if rank % 100 in (11, 12, 13):
+        return f"{rank}th"
+    suffix = {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
     return f"{rank}{suffix}"
 
 
@@ -48,7 +90,8 @@ def no_seat(market: Market, pair: Pair) -> str:
     return f"No matching places {_placing(market, pair)}, which has no seat."
 
 
-def summary(market: Market, pair: Pair | None, over: str, size: int) -> str:
+def summary(market: Market, pair: Pair | None, over: Candidates, size: int) -> str:
+    """The sentence that introduces a conflict of `size` pairs."""
     first = f"profile {market.profiles[0].name!r}"
     these = "this pair" if size == 1 else f"one of these {counted(size, 'pair')}"
     if pair is None and over == "stable":
@@ -70,22 +113,33 @@ def summary(market: Market, pair: Pair | None, over: str, size: int) -> str:
 def overview(conflict: Sequence[Reason]) -> str:
     """Whose changed lists a conflict comes from or, where none changed, whom it concerns."""
     changed = [f"{side} {getattr(item, side)}" for item in conflict for side in item.changed]
-    if names := [name for name, _ in Counter(changed).most_common()]:
-        return f"It comes from the changed {'lists' if names[1:] else 'list'} of {some_of(names)}."
-    firms = [firm for firm, _ in Counter(item.firm for item in conflict).most_common()]
+    if changed:
+        return f"It comes from the changed {_lists_of(_commonest_first(changed))}."
+    firms = _commonest_first([item.firm for item in conflict])
     workers = counted(len({item.worker for item in conflict}), "worker")
-    return f"It concerns {workers}, and the {'firms' if firms[1:] else 'firm'} {some_of(firms)}."
+    noun = "firms" if len(firms) > 1 else "firm"
+    return f"It concerns {workers}, and the {noun} {some_of(firms)}."
+
+
+def _commonest_first(names: Sequence[str]) -> list[str]:
+    return [name for name, _ in Counter(names).most_common()]
+
+
+def _lists_of(agents: Sequence[str]) -> str:
+    noun = "lists" if len(agents) > 1 else "list"
+    return f"{noun} of {some_of(agents)}"
 
 
 def some_of(names: Sequence[str]) -> str:
-    """
+    """The first few of one or more names.
+
     >>> some_of("a"), some_of("abc"), some_of("abcdef")
     ('a', 'a, b and c', 'a, b, c and 3 more')
     """
     shown = list(names[:MOST_NAMES])
     if len(names) > MOST_NAMES:
         shown.append(f"{len(names) - MOST_NAMES:,} more")
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if shown[1:] else shown[0]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
 
 
 def reasons(
@@ -95,42 +149,60 @@ def reasons(
 
     An example is a matching that breaks the constraint.
     """
-    found: list[tuple[bool, Reason]] = []
-    for _, own in groupby(sorted(constraints), key=lambda constraint: constraint.profile):
-        found += _reasons_in_one_profile(market, list(own), examples)
-    return [reason for _, reason in sorted(found, key=lambda entry: entry[0], reverse=True)]
+    reranked, others = [], []
+    for position, group in groupby(sorted(constraints), key=lambda constraint: constraint.profile):
+        first, profile = market.profiles[0], market.profiles[position]
+        own = list(group)
+        _, workers, firms = np.array(own).T
+        by_workers = _views(first.workers, profile.workers, workers, firms)
+        by_firms = _views(first.firms, profile.firms, firms, workers)
+        for constraint, by_worker, by_firm in zip(own, by_workers, by_firms, strict=True):
+            reason = _reason(market, constraint, by_worker, by_firm, examples.get(constraint))
+            if by_worker.was != by_worker.rank or by_firm.was != by_firm.rank:
+                reranked.append(reason)
+            else:
+                others.append(reason)
+    return reranked + others
 
 
-def _reasons_in_one_profile(
-    market: Market, constraints: list[Constraint], examples: Mapping[Constraint, Assignment]
-) -> Iterator[tuple[bool, Reason]]:
-    """Each reason, after whether one of the two ranks the other differently than at first."""
-    first, profile = market.profiles[0], market.profiles[constraints[0].profile]
-    _, workers, firms = np.array(constraints).T
-    columns = [p.workers.rank_of(workers, firms) for p in (first, profile)]
-    columns += [p.firms.rank_of(firms, workers) for p in (first, profile)]
-    changed_workers = first.workers.differs(profile.workers)[workers].tolist()
-    changed_firms = first.firms.differs(profile.firms)[firms].tolist()
-    for i, (theirs_was, theirs, its_was, its) in enumerate(np.array(columns).T.tolist()):
-        _, w, f = constraint = constraints[i]
-        worker, firm = worker_name(market, w), firm_name(market, f)
-        views = _view(worker, firm, theirs_was, theirs), _view(firm, worker, its_was, its)
-        kind = "blocking" if theirs and its else "unacceptable"
-        verb = "would block" if kind == "blocking" else "cannot be matched"
-        text = f"In {profile.name!r}, {worker} and {firm} {verb}: {views[0]}, and {views[1]}."
-        if constraint in examples and kind == "blocking":
-            text += f" They do so when {_situation(market, profile, (w, f), examples[constraint])}."
-        changed = {}
-        if changed_workers[i]:
-            changed["worker"] = market.workers[w]
-        if changed_firms[i]:
-            changed["firm"] = market.firms[f]
-        if changed:
-            names = " and ".join(f"{side} {name}" for side, name in changed.items())
-            lists = "lists" if len(changed) > 1 else "list"
-            text += f" This comes from the changed {lists} of {names}."
-        reason = Reason(profile.name, market.workers[w], market.firms[f], kind, (*changed,), text)
-        yield (theirs_was, its_was) != (theirs, its), reason
+def _views(first: Lists, now: Lists, agents: Ints, others: Ints) -> Iterator[_View]:
+    was, rank = first.rank_of(agents, others), now.rank_of(agents, others)
+    return map(_View, was.tolist(), rank.tolist(), first.differs(now)[agents].tolist())
+
+
+def _reason(
+    market: Market,
+    constraint: Constraint,
+    by_worker: _View,
+    by_firm: _View,
+    example: Assignment | None,
+) -> Reason:
+    profile, pair = market.profiles[constraint.profile], (constraint.worker, constraint.firm)
+    worker, firm = worker_name(market, constraint.worker), firm_name(market, constraint.firm)
+    acceptable = by_worker.rank > 0 and by_firm.rank > 0
+    verb = "would block" if acceptable else "cannot be matched"
+    text = (
+        f"In {profile.name!r}, {worker} and {firm} {verb}: "
+        f"{_ranking(worker, firm, by_worker)}, and {_ranking(firm, worker, by_firm)}."
+    )
+    if acceptable and example is not None:
+        text += f" They do so when {_situation(market, profile, pair, example)}."
+    changed: dict[Literal["worker", "firm"], str] = {}
+    if by_worker.list_changed:
+        changed["worker"] = market.workers[constraint.worker]
+    if by_firm.list_changed:
+        changed["firm"] = market.firms[constraint.firm]
+    if changed:
+        agents = [f"{side} {name}" for side, name in changed.items()]
+        text += f" This comes from the changed {_lists_of(agents)}."
+    return Reason(
+        profile=profile.name,
+        worker=market.workers[constraint.worker],
+        firm=market.firms[constraint.firm],
+        kind="blocking" if acceptable else "unacceptable",
+        changed=tuple(changed),
+        text=text,
+    )
 
 
 def _called(names: Names, agent: int, other_side: Names) -> str:
@@ -159,12 +231,17 @@ def _standing(rank: int) -> str:
     return ordinal(rank) if rank else "not listed"
 
 
-def _view(name: str, other_name: str, was: int, rank: int) -> str:
-    text = f"ranks {other_name} {ordinal(rank)}" if rank else f"does not list {other_name}"
-    return f"{name} {text}" + (f" (was {_standing(was)})" if was != rank else "")
+def _ranking(name: str, other_name: str, view: _View) -> str:
+    text = f"{name} does not list {other_name}"
+    if view.rank:
+        text = f"{name} ranks {other_name} {ordinal(view.rank)}"
+    if view.was != view.rank:
+        text += f" (was {_standing(view.was)})"
+    return text
 
 
 def _situation(market: Market, profile: Profile, pair: Pair, example: Assignment) -> str:
+    """What the worker and the firm each have in a matching that they block."""
     worker, firm = pair
     own = int(example[worker])
     text = f"{worker_name(market, worker)} is unplaced"
@@ -175,6 +252,7 @@ def _situation(market: Market, profile: Profile, pair: Pair, example: Assignment
     if len(held) < market.capacities[firm]:
         return f"{text} and {firm_name(market, firm)} has a free seat"
     ranks = profile.firms.rank_of(np.full(len(held), firm), held)
+    # One who is not listed has rank 0, and is the worst of all.
     worst = int(ranks.argmax() if ranks.all() else ranks.argmin())
     rival = f"{worker_name(market, held[worst])} ({_standing(int(ranks[worst]))})"
     return f"{text} and {firm_name(market, firm)} has {rival}"

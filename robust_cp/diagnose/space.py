@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.formula import FALSE, TRUE, Formula
+from robust_cp.diagnose.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
 from robust_cp.diagnose.scenarios import pair_keys, pairs_of
 from robust_cp.lattice.chains import ALWAYS_APPLIED, NEVER_APPLIED
 from robust_cp.lattice.linked import Linked
@@ -19,50 +19,54 @@ from robust_cp.market.lists import offsets
 class Space:
     """Pair i, of `worker[i]` and `firm[i]`, is matched when `enter[i]` holds and `leave[i]` not.
 
-    `vacant` has a literal for each worker (it is unmatched) and each firm (it has a free seat).
+    The pairs are in the order of their workers. `unmatched` has a literal for each worker, and
+    `has_free_seat` one for each firm.
     """
 
-    formula: Formula
+    formula: CountingFormula
     worker: Ints
     firm: Ints
     enter: Ints
     leave: Ints
-    vacant: tuple[Ints, Ints]
+    unmatched: Ints
+    has_free_seat: Ints
 
     def matched(self, pair: int) -> int:
+        """The literal for "the pair with this number is matched"."""
         return self.formula.both(int(self.enter[pair]), -int(self.leave[pair]))
 
     def pair_literal(self, worker: int, firm: int) -> int:
+        """The literal for "these two are matched", which is false for a pair not in the space."""
         first, end = np.searchsorted(self.worker, [worker, worker + 1])
         found = np.flatnonzero(self.firm[first:end] == firm)
-        return self.matched(first + found[0]) if len(found) else FALSE
+        return self.matched(first + found[0]) if len(found) else CONSTANT_FALSE
 
     def matching(self, values: Sequence[int]) -> Assignment:
-        """From a solution in which variable v is true if `values[v - 1]` is positive."""
+        """The matching of a solution in which variable v is true if `values[v - 1]` is positive."""
         true = np.zeros(self.formula.variables + 1, bool)
         true[1 : len(values) + 1] = np.array(values[: self.formula.variables]) > 0
         entered, left = (true[abs(x)] == (x > 0) for x in (self.enter, self.leave))
-        assignment = np.full(len(self.vacant[0]), UNMATCHED, np.int32)
+        assignment = np.full(len(self.unmatched), UNMATCHED, np.int32)
         assignment[self.worker[entered & ~left]] = self.firm[entered & ~left]
         return assignment
 
 
 def on_rotations(market: Market, linked: Linked) -> Space:
     """The matchings of a lattice, with a variable for each element of its poset."""
-    formula = Formula()
+    formula = CountingFormula()
     formula.fresh(linked.poset.size)  # Element x becomes variable x + 2, as `pairs` numbers it.
     formula.clauses += ((linked.poset.edges + 2) * [1, -1]).tolist()
     pairs = linked.pairs
-    enter = np.where(pairs.enter == ALWAYS_APPLIED, TRUE, pairs.enter)
-    leave = np.where(pairs.leave == NEVER_APPLIED, FALSE, pairs.leave)
+    enter = np.where(pairs.enter == ALWAYS_APPLIED, CONSTANT_TRUE, pairs.enter)
+    leave = np.where(pairs.leave == NEVER_APPLIED, CONSTANT_FALSE, pairs.leave)
     # Who is unmatched, and how many seats are free, is the same throughout a lattice.
-    top = linked.best_for("workers")
-    held = np.bincount(top[top != UNMATCHED], minlength=len(market.firms))
-    vacant = (
-        np.where(top == UNMATCHED, TRUE, FALSE),
-        np.where(held < market.capacities, TRUE, FALSE),
-    )
-    return Space(formula, pairs.worker.astype(np.int64), pairs.firm, enter, leave, vacant)
+    any_matching = linked.best_for("workers")
+    placed = any_matching != UNMATCHED
+    held = np.bincount(any_matching[placed], minlength=len(market.firms))
+    unmatched = np.where(placed, CONSTANT_FALSE, CONSTANT_TRUE)
+    has_free_seat = np.where(held < market.capacities, CONSTANT_TRUE, CONSTANT_FALSE)
+    worker = pairs.worker.astype(np.int64)
+    return Space(formula, worker, pairs.firm, enter, leave, unmatched, has_free_seat)
 
 
 def acceptable_pairs(
@@ -87,17 +91,20 @@ def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
     """Every matching of the pairs with these sorted keys."""
     deadline.check()
     worker, firm = pairs_of(market, keys)
-    formula = Formula()
+    formula = CountingFormula()
     matched = formula.fresh(len(worker)) + np.arange(len(worker))
-    vacant = []
-    for agent, seats in ((worker, [1] * len(market.workers)), (firm, market.capacities.tolist())):
+
+    def limit_partners(agent: Ints, seats: list[int]) -> Ints:
+        """Keep each agent of a side within its seats. Returns literals for "it has room"."""
         literals = matched[np.argsort(agent, kind="stable")].tolist()
         spans = pairwise(offsets(np.bincount(agent, minlength=len(seats))).tolist())
         full = [
-            formula.at_most(literals[first:end], most) if most else TRUE
-            for (first, end), most in zip(spans, seats, strict=True)
+            formula.at_most(literals[first:end], most) if most else CONSTANT_TRUE
+            for (first, end), most in deadline.watch(zip(spans, seats, strict=True))
         ]
-        vacant.append(-np.array(full, np.int64))
-    return Space(
-        formula, worker, firm, matched, np.full(len(worker), FALSE), (vacant[0], vacant[1])
-    )
+        return -np.array(full, np.int64)
+
+    unmatched = limit_partners(worker, [1] * len(market.workers))
+    has_free_seat = limit_partners(firm, market.capacities.tolist())
+    never_left = np.full(len(worker), CONSTANT_FALSE)
+    return Space(formula, worker, firm, matched, never_left, unmatched, has_free_seat)

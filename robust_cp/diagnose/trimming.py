@@ -7,18 +7,18 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.bounds import Bounds
 from robust_cp.diagnose.excusing import Relaxation, Undecided
+from robust_cp.diagnose.refuting import Refuter
 from robust_cp.diagnose.scenarios import Constraint, pair_keys
 from robust_cp.diagnose.space import Space, acceptable_pairs, on_pairs
-from robust_cp.diagnose.violations import PairFilter, changed_since, spoilers
+from robust_cp.diagnose.violations import PairFilter, changed_since, possible_violations
 from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import InternalError, TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Ints, Lists, Problem
 
 Limit: TypeAlias = Literal["time", "size"]
 
-# The limits on trimming what the bounds found. They count steps, so every run gives the same.
+# The limits on trimming what elimination found. They count steps, so every run gives the same.
 MOST_CONSTRAINTS = 200
 MOST_VARIABLES = 100_000
 MOST_SAT_CONFLICTS = 2_000  # for one constraint
@@ -37,7 +37,7 @@ class Conflict:
 
     @property
     def stopped_by(self) -> Limit | None:
-        """None if no constraint can be left out."""
+        """The limit that ended the trimming; None if no constraint can be left out."""
         if len(self.constraints) <= 1 or self.constraints <= self.examples.keys():
             return None
         return "time" if self.out_of_time else "size"
@@ -56,9 +56,11 @@ def trimmed_by_sat(
     """
     ways = _ways_to_break(problem, space, anchored, deadline, start)
     # A pair that spoils everything is the shortest reason that there can be.
-    candidates = [constraint for constraint in ways if not ways[constraint]][:1] or list(ways)
+    always_broken = [constraint for constraint, literals in ways.items() if not literals]
+    offered = always_broken[:1] or list(ways)
     required = [[space.pair_literal(*pair)] for pair in problem.require]
-    first = space.formula.fresh(len(candidates))
+    # Each constraint is enforced while its selector, a new variable, is assumed to be true.
+    constraint_of = dict(enumerate(offered, space.formula.fresh(len(offered))))
     with SatSolver(deadline) as solver:
 
         def satisfiable(selectors: Sequence[int]) -> bool | None:
@@ -70,24 +72,29 @@ def trimmed_by_sat(
         solver.add_all(required)
         solver.add_all(
             [-selector, *(-literal for literal in ways[constraint])]
-            for selector, constraint in enumerate(candidates, first)
+            for selector, constraint in constraint_of.items()
         )
-        untested = list(range(first, first + len(candidates)))
-        if escapes := satisfiable(untested):
+        untested = list(constraint_of)
+        escapes = satisfiable(untested)
+        if escapes:
             raise InternalError("A matching escapes every conflict, though none is robust.")
         if escapes is not None:
             untested = sorted(solver.core())
         examples, out_of_time = {}, False
         try:
-            while untested and (escapes := satisfiable(untested[:-1])) is not None:
-                if escapes:
-                    examples[candidates[untested[-1] - first]] = space.matching(solver.model())
-                    solver.add([untested.pop()])
+            while untested:
+                escapes = satisfiable(untested[:-1])
+                if escapes is None:
+                    break
+                if escapes:  # The last one is needed, so it is enforced from now on.
+                    needed = untested.pop()
+                    examples[constraint_of[needed]] = space.matching(solver.model())
+                    solver.add([needed])
                 else:
                     untested = sorted(solver.core())
         except TimeLimitError:
             out_of_time = True
-    constraints = frozenset([*examples, *(candidates[x - first] for x in untested)])
+    constraints = frozenset([*examples, *(constraint_of[selector] for selector in untested)])
     return Conflict(constraints, examples, out_of_time)
 
 
@@ -98,7 +105,7 @@ def trimmed_within_limits(
     constraints: frozenset[Constraint],
     deadline: Deadline,
 ) -> Conflict:
-    """The same for a known conflict, which is kept as it is where a limit is met."""
+    """`trimmed_by_sat` for a known conflict, which is kept as it is where a limit is met."""
     if len(constraints) > MOST_CONSTRAINTS:
         return Conflict(constraints)
     try:
@@ -110,10 +117,10 @@ def trimmed_within_limits(
         return Conflict(constraints, out_of_time=True)
 
 
-def trimmed_on_shields(
+def trimmed_on_relevant_pairs(
     problem: Problem, constraints: frozenset[Constraint], deadline: Deadline
 ) -> Conflict:
-    """For all matchings of one profile, by SAT on just the pairs that could meet the constraints.
+    """Trim a conflict over all matchings of one profile, by SAT on just the pairs that matter.
 
     Those are the pairs that an agent ranks no lower than a constraint of its own. Leaving any other
     pair out of a matching breaks no further constraint.
@@ -123,10 +130,10 @@ def trimmed_on_shields(
     market, profile = problem.market, problem.market.profiles[0]
     _, workers, firms = np.array(sorted(constraints), np.int64).reshape(-1, 3).T
     required = np.array(problem.require, np.int64).reshape(-1, 2).T
-    shielding_firms, suitors = _ranked_no_lower(profile.firms, firms, workers)
+    their_firms, suitors = _ranked_no_lower(profile.firms, firms, workers)
     useful = [
         pair_keys(market, *_ranked_no_lower(profile.workers, workers, firms)),
-        pair_keys(market, suitors, shielding_firms),
+        pair_keys(market, suitors, their_firms),
         pair_keys(market, *required),
     ]
     try:
@@ -140,9 +147,9 @@ def trimmed_on_shields(
 
 
 def trimmed_by_excusing(
-    relaxation: Relaxation, bounds: Bounds, constraints: frozenset[Constraint]
+    relaxation: Relaxation, refuter: Refuter, constraints: frozenset[Constraint]
 ) -> Conflict:
-    """For the first profile's stable matchings under weak ties, by deletion."""
+    """Trim a conflict over the first profile's stable matchings under weak ties, by deletion."""
     conflict = Conflict(constraints)
     if len(constraints) > MOST_CONSTRAINTS:
         return conflict
@@ -151,9 +158,10 @@ def trimmed_by_excusing(
             if constraint not in conflict.constraints:
                 continue
             rest = conflict.constraints - {constraint}
-            if (example := relaxation.meeting(rest)) is not None:
+            example = relaxation.meeting(rest)
+            if example is not None:
                 conflict.examples[constraint] = example
-            elif refutation := next(bounds.refutations(only=rest), None):
+            elif refutation := next(refuter.refutations(only=rest), None):
                 conflict.constraints = refutation.constraints
             elif relaxation.closure(rest) <= rest:
                 conflict.constraints = rest
@@ -180,12 +188,13 @@ def _ways_to_break(
         among = changed_since(market.profiles[0], profile) if anchored else None
         if start is not None:
             among = _one_of(problem, [c for c in start if c.profile == position])
-        for spoiler in spoilers(space, profile, problem.ties, deadline, among):
-            ways[Constraint(position, spoiler.worker, spoiler.firm)] = spoiler.literals
+        for violation in possible_violations(space, profile, problem.ties, deadline, among):
+            ways[Constraint(position, violation.worker, violation.firm)] = violation.literals
     return ways
 
 
 def _one_of(problem: Problem, constraints: list[Constraint]) -> PairFilter:
+    """A filter for the pairs of these constraints."""
     _, workers, firms = np.array(constraints, np.int64).reshape(-1, 3).T
     keys = pair_keys(problem.market, workers, firms)
     return lambda workers, firms: np.isin(pair_keys(problem.market, workers, firms), keys)

@@ -1,4 +1,4 @@
-"""The pairs that can spoil a matching of a space in some profile, and when they do."""
+"""The pairs that may block a matching of a space, or be unacceptable in it, and when they do."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.formula import FALSE, TRUE
+from robust_cp.diagnose.formula import CONSTANT_FALSE, CONSTANT_TRUE
 from robust_cp.diagnose.scenarios import UNLISTED, rank_margin
 from robust_cp.diagnose.space import Space
 from robust_cp.market import Ints, Lists, Profile
@@ -19,7 +19,7 @@ PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the
 
 
 @dataclass(frozen=True)
-class Spoiler:
+class PossibleViolation:
     """The pair blocks, or is matched though unacceptable, when all of `literals` hold."""
 
     worker: int
@@ -28,23 +28,26 @@ class Spoiler:
 
 
 def changed_since(anchor: Profile, profile: Profile) -> PairFilter:
-    """Only a pair with a changed list can spoil a stable matching of the anchor."""
-    by_worker, by_firm = (
-        anchor.workers.differs(profile.workers),
-        anchor.firms.differs(profile.firms),
-    )
+    """A filter for the pairs with a changed list: no other can spoil the anchor's matchings."""
+    by_worker = anchor.workers.differs(profile.workers)
+    by_firm = anchor.firms.differs(profile.firms)
     return lambda workers, firms: by_worker[workers] | by_firm[firms]
 
 
-def spoilers(
+def possible_violations(
     space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None = None
-) -> Iterator[Spoiler]:
-    """All of them, or those `among` some pairs."""
+) -> Iterator[PossibleViolation]:
+    """Each pair that spoils some matching of the space in this profile, or those `among` some.
+
+    The literals are defined in the space's formula, which grows as they are asked for.
+    """
     deadline.check()
     workers = _Wishes(
-        space, profile.workers, space.worker, space.firm, space.vacant[0], ties, deadline
+        space, profile.workers, space.worker, space.firm, space.unmatched, ties, deadline
     )
-    firms = _Wishes(space, profile.firms, space.firm, space.worker, space.vacant[1], ties, deadline)
+    firms = _Wishes(
+        space, profile.firms, space.firm, space.worker, space.has_free_seat, ties, deadline
+    )
     unacceptable = (workers.rank == UNLISTED) | (firms.rank == UNLISTED)
     if among is not None:
         unacceptable &= among(space.worker, space.firm)
@@ -52,32 +55,45 @@ def spoilers(
         deadline.check()
         worker, firm = int(space.worker[pair]), int(space.firm[pair])
         matched = space.matched(pair)
-        yield Spoiler(worker, firm, () if matched == TRUE else (matched,))
+        yield PossibleViolation(worker, firm, () if matched == CONSTANT_TRUE else (matched,))
 
-    # Only a pair that each end would take over its worst outcome can block.
-    owners, worker_rank = profile.workers.owners(), profile.workers.entry_ranks()
-    entries = np.flatnonzero(worker_rank + workers.margin <= workers.worst[owners])
-    owners, listed, worker_rank = (
-        owners[entries],
-        profile.workers.items[entries],
-        worker_rank[entries],
-    )
-    firm_rank = profile.firms.rank_of(listed, owners)
-    mutual = (firm_rank > 0) & (firm_rank + firms.margin <= firms.worst[listed])
-    if among is not None:
-        mutual &= among(owners, listed)
-    columns = (column[mutual].tolist() for column in (owners, listed, worker_rank, firm_rank))
-    for worker, firm, theirs, its in zip(*columns, strict=True):
+    for worker, firm, worker_rank, firm_rank in _pairs_that_may_block(
+        profile, workers, firms, among
+    ):
         deadline.check()
-        literals = {workers.would_take(worker, theirs), firms.would_take(firm, its)}
-        if not workers.margin:  # The worker likes its own firm "at least as much".
+        literals = {workers.would_take(worker, worker_rank), firms.would_take(firm, firm_rank)}
+        if workers.margin == 0:  # The worker likes its own firm "at least as much".
             literals.add(-space.pair_literal(worker, firm))
-        if not any(x == FALSE or -x in literals for x in literals):
-            yield Spoiler(worker, firm, tuple(sorted(literals - {TRUE})))
+        impossible = CONSTANT_FALSE in literals or any(-literal in literals for literal in literals)
+        if not impossible:
+            yield PossibleViolation(worker, firm, tuple(sorted(literals - {CONSTANT_TRUE})))
+
+
+def _pairs_that_may_block(
+    profile: Profile, workers: "_Wishes", firms: "_Wishes", among: PairFilter | None
+) -> Iterator[tuple[int, int, int, int]]:
+    """The pairs in which each would take the other over its worst outcome in the space.
+
+    Each is (worker, firm, the worker's rank of the firm, the firm's rank of the worker).
+    """
+    worker, firm = profile.workers.owners(), profile.workers.items
+    worker_rank = profile.workers.entry_ranks()
+    wanted = worker_rank + workers.margin <= workers.worst[worker]
+    worker, firm, worker_rank = worker[wanted], firm[wanted], worker_rank[wanted]
+    firm_rank = profile.firms.rank_of(firm, worker)
+    mutual = (firm_rank > 0) & (firm_rank + firms.margin <= firms.worst[firm])
+    if among is not None:
+        mutual &= among(worker, firm)
+    columns = [column[mutual].tolist() for column in (worker, firm, worker_rank, firm_rank)]
+    return zip(*columns, strict=True)
 
 
 class _Wishes:
-    """For one side: literals that say whether an agent would take someone of a given rank."""
+    """For one side: literals that say whether an agent would take someone of a given rank.
+
+    `agent` and `partner` are the two ends of each pair of the space, and `rank` is the agent's of
+    the partner. `vacant` has each agent's literal for having room, and `worst` its worst outcome.
+    """
 
     def __init__(
         self,
@@ -92,7 +108,7 @@ class _Wishes:
         rank = lists.rank_of(agent, partner).astype(np.int64)
         self.rank = np.where(rank > 0, rank, UNLISTED)
         self.margin = 1 if lists.strict else rank_margin(ties)
-        self.worst = np.where(vacant == FALSE, 0, UNLISTED)
+        self.worst = np.where(vacant == CONSTANT_FALSE, 0, UNLISTED)
         np.maximum.at(self.worst, agent, self.rank)
         self._space, self._vacant, self._deadline = space, vacant, deadline
         self._worst_first = np.lexsort((-self.rank, agent))
@@ -100,26 +116,31 @@ class _Wishes:
         self._ladders: dict[int, tuple[list[int], list[int]]] = {}
 
     def would_take(self, agent: int, rank: int) -> int:
+        """The literal for "the agent has room, or a partner that this rank would displace"."""
         if agent not in self._ladders:
             self._ladders[agent] = self._ladder(agent)
         negated_ranks, rungs = self._ladders[agent]
         return rungs[bisect_right(negated_ranks, -rank - self.margin)]
 
     def _ladder(self, agent: int) -> tuple[list[int], list[int]]:
-        """Rung i: the agent has a vacancy, or one of its i worst possible partners."""
+        """The negated ranks of the agent's possible partners, worst first, and the rungs.
+
+        Rung i is a literal: the agent has room, or has one of its i worst possible partners.
+        """
         space, formula = self._space, self._space.formula
         pairs = self._worst_first[self._start[agent] : self._start[agent + 1]]
         rungs = [int(self._vacant[agent])]
         # Partners who follow one another along the rotations share one span, which solvers see
         # through better than a disjunction.
-        settled, span = rungs[0], (FALSE, FALSE)
+        before_span = rungs[0]
+        span_enter = span_leave = CONSTANT_FALSE
         spans = zip(space.enter[pairs].tolist(), space.leave[pairs].tolist(), strict=True)
         for enter, leave in self._deadline.watch(spans):
-            if leave == span[0] != FALSE:
-                span = enter, span[1]
-            elif enter == span[1]:
-                span = span[0], leave
+            if leave == span_enter and leave != CONSTANT_FALSE:
+                span_enter = enter
+            elif enter == span_leave:
+                span_leave = leave
             else:
-                settled, span = rungs[-1], (enter, leave)
-            rungs.append(formula.either(settled, formula.both(span[0], -span[1])))
+                before_span, span_enter, span_leave = rungs[-1], enter, leave
+            rungs.append(formula.either(before_span, formula.both(span_enter, -span_leave)))
         return (-self.rank[pairs]).tolist(), rungs

@@ -1,7 +1,6 @@
 """The section on who changed what."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -13,40 +12,52 @@ from robust_cp.report.markup import section, tag
 from robust_cp.report.tables import BRIEF, heading, table
 
 MOST_LISTS = 1_000  # on each side
-MOST_NAMES = 3  # for each kind of change in a list
+_MOST_NAMES = 3  # for each kind of change in a list
 
 
 def changes_section(market: Market) -> Element | None:
+    """A row for each list that is not the first profile's; None if there is one profile."""
     if len(market.profiles) == 1:
         return None
-    title, (workers, firms) = "Who changed what", market.type
-    if not workers + firms:
+    title = "Who changed what"
+    workers, firms = market.type
+    if workers == firms == 0:
         return section("changes", title, tag("p", "Nobody: the profiles have the same lists."))
     first, *later = market.profiles
-    several = len(later) > 1
-    sides: list[list[list[str]]] = []
-    total = 0
-    for own, others, versions in (
-        (market.workers, market.firms, [profile.workers for profile in market.profiles]),
-        (market.firms, market.workers, [profile.firms for profile in market.profiles]),
-    ):
-        changed = [np.flatnonzero(versions[0].differs(lists)) for lists in versions[1:]]
-        total += sum(map(len, changed))
-        lists = ((i, int(agent)) for i, agents in enumerate(changed) for agent in agents)
-        sides.append([])
-        for i, agent in islice(lists, MOST_LISTS):
-            change = described(versions[0], versions[i + 1], agent, others)
-            sides[-1].append([own[agent], own.side, *[later[i].name] * several, change])
-    span = f"from “{first.name}” to " + ("a later profile" if several else f"“{later[0].name}”")
+    destination, head = f"“{later[0].name}”", heading("Who", "Side", "Change")
+    if len(later) > 1:
+        destination, head = "a later profile", heading("Who", "Side", "In", "Change")
     lead = (
         f"{workers:,} of {counted(len(market.workers), 'worker')} and {firms:,} of "
-        f"{counted(len(market.firms), 'firm')} changed their list {span}."
+        f"{counted(len(market.firms), 'firm')} changed their list from “{first.name}” to "
+        f"{destination}."
     )
-    head = heading("Who", "Side", *["In"] * several, "Change")
+    workers_lists = [profile.workers for profile in market.profiles]
+    firms_lists = [profile.firms for profile in market.profiles]
+    worker_rows, worker_total = _side_rows(market, workers_lists, market.workers, market.firms)
+    firm_rows, firm_total = _side_rows(market, firms_lists, market.firms, market.workers)
+    rows = worker_rows + firm_rows
     # A few changed firms must not be lost behind thousands of changed workers.
-    rows = chain.from_iterable(sorted(sides, key=lambda side: len(side) > BRIEF // 2))
-    listing = table("changes", head, rows, total, most=BRIEF)
+    if len(firm_rows) <= BRIEF // 2 < len(worker_rows):
+        rows = firm_rows + worker_rows
+    listing = table("changes", head, rows, worker_total + firm_total, most=BRIEF)
     return section("changes", title, tag("p", lead), listing)
+
+
+def _side_rows(
+    market: Market, versions: list[Lists], own: Names, others: Names
+) -> tuple[list[list[str]], int]:
+    """The rows for the first changed lists of one side, and how many changed lists there are."""
+    rows: list[list[str]] = []
+    total = 0
+    for profile, lists in zip(market.profiles[1:], versions[1:], strict=True):
+        changed = np.flatnonzero(versions[0].differs(lists))
+        total += len(changed)
+        where = [profile.name] if len(versions) > 2 else []
+        for agent in changed[: MOST_LISTS - len(rows)].tolist():
+            change = described(versions[0], lists, agent, others)
+            rows.append([own[agent], own.side, *where, change])
+    return rows, total
 
 
 def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
@@ -64,15 +75,21 @@ def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
     was, rank = before.rank_of(agents, listed), now.rank_of(agents, listed)
     kept = (was > 0) & (rank > 0)
     # Adding or dropping a name shifts those below it, which is no change of mind about them.
-    moved = kept & (not np.array_equal(_order(was[kept]), _order(rank[kept])))
+    same_order = np.array_equal(_order(was[kept]), _order(rank[kept]))
+    moved = np.zeros_like(kept) if same_order else kept
 
     def names(places: Ints) -> Iterator[str]:
-        for i in places[:MOST_NAMES].tolist():
+        for i in places[:_MOST_NAMES].tolist():
             then, later = ordinal(int(was[i])), ordinal(int(rank[i]))
-            how = f"{then} → {later}" if kept[i] else later if rank[i] else f"was {then}"
+            if kept[i]:
+                how = f"{then} → {later}"
+            elif rank[i]:
+                how = later
+            else:
+                how = f"was {then}"
             yield f"{others[int(listed[i])]} ({how})"
-        if len(places) > MOST_NAMES:
-            yield f"and {len(places) - MOST_NAMES:,} more"
+        if len(places) > _MOST_NAMES:
+            yield f"and {len(places) - _MOST_NAMES:,} more"
 
     kinds = {
         "Up": moved & (rank < was),
@@ -88,4 +105,5 @@ def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
 
 
 def _order(ranks: Ints) -> Ints:
+    """The ranks renumbered from 0 without gaps."""
     return np.unique(ranks, return_inverse=True)[1]

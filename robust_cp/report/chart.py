@@ -11,8 +11,10 @@ from robust_cp.errors import counted
 from robust_cp.market import Ints
 from robust_cp.report.markup import tag
 
+# In the drawing's units: its width, the room for labels and for counts, a bar's height, and the gap
+# between groups of bars.
 WIDTH, LABELS, COUNTS, BAR, GAP = 360, 84, 56, 12, 8
-SINGLE_RANKS = 6
+SINGLE_RANKS = 6  # If no rank is worse, each has a row of its own.
 
 
 def bins(worst: int) -> list[tuple[int, int]]:
@@ -21,32 +23,16 @@ def bins(worst: int) -> list[tuple[int, int]]:
     >>> bins(30)
     [(1, 1), (2, 2), (3, 3), (4, 5), (6, 10), (11, 20), (21, 30)]
     """
-    steps = [3, *(factor * 10**power for power in range(8) for factor in (1, 2, 5))]
-    ends = range(worst) if worst <= SINGLE_RANKS else sorted({0, *steps})
-    return [(low + 1, high) for low, high in pairwise([*(e for e in ends if e < worst), worst])]
+    ends = list(range(worst))
+    if worst > SINGLE_RANKS:
+        round_numbers = [factor * 10**power for power in range(8) for factor in (1, 2, 5)]
+        ends = [end for end in sorted([0, 3, *round_numbers]) if end < worst]
+    return [(low + 1, high) for low, high in pairwise([*ends, worst])]
 
 
 def rank_chart(title: str, profiles: Sequence[str], ranks: Sequence[Ints]) -> Element:
-    """`ranks[i]` has one for each matched pair in profile i; 0 is a partner who is not listed."""
-    table = np.array(ranks)
-    rows = [
-        (ordinal(low) if low == high else f"{low:,}\N{EN DASH}{high:,}", low, high)
-        for low, high in bins(int(table.max()))
-    ] + [("not listed", 0, 0)] * (not table.all())
-    counts = np.array([((low <= table) & (table <= high)).sum(axis=1) for _, low, high in rows])
-    scale, pitch = (WIDTH - LABELS - COUNTS) / counts.max(), BAR * len(profiles) + GAP
-    drawing = tag("svg", viewBox=f"0 0 {WIDTH} {pitch * len(rows)}", role="img", aria_label=title)
-    for place, ((label, _, _), row) in enumerate(zip(rows, counts.tolist(), strict=True)):
-        top = place * pitch + GAP // 2
-        drawing.append(tag("text", label, x=LABELS - 8, y=place * pitch + pitch / 2, class_="axis"))
-        for i, (profile, count) in enumerate(zip(profiles, row, strict=True)):
-            y, length = top + i * BAR, round(max(count * scale, bool(count)), 1)
-            hint = tag("title", f"{profile}, {label}: {counted(count, 'pair')}")
-            drawing.append(
-                tag("rect", hint, x=LABELS, y=y, width=length, height=BAR - 1, class_=f"p{i}")
-            )
-            x = round(LABELS + length + 5, 1)
-            drawing.append(tag("text", f"{count:,}", x=x, y=y + BAR / 2, class_="count"))
+    """The chart with its key. `ranks[i]` has each matched pair's in profile i, 0 if not listed."""
+    drawing = _bars(title, profiles, _counts_by_label(np.array(ranks)))
     key = [
         tag("li", tag("i", class_=f"p{i}"), tag("bdi", profile), _mean(own))
         for i, (profile, own) in enumerate(zip(profiles, ranks, strict=True))
@@ -57,6 +43,36 @@ def rank_chart(title: str, profiles: Sequence[str], ranks: Sequence[Ints]) -> El
     return tag(
         "figure", caption, drawing, tag("ul", *key, class_="key") if key else None, class_="chart"
     )
+
+
+def _counts_by_label(ranks: Ints) -> dict[str, list[int]]:
+    """For each row of the chart, how many pairs of each profile have a rank in its range."""
+    counts = {}
+    for low, high in bins(int(ranks.max())):
+        label = ordinal(low) if low == high else f"{low:,}\N{EN DASH}{high:,}"
+        counts[label] = ((low <= ranks) & (ranks <= high)).sum(axis=1).tolist()
+    if (ranks == 0).any():
+        counts["not listed"] = (ranks == 0).sum(axis=1).tolist()
+    return counts
+
+
+def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]]) -> Element:
+    scale = (WIDTH - LABELS - COUNTS) / max(map(max, counts.values()))
+    pitch = BAR * len(profiles) + GAP
+    drawing = tag("svg", viewBox=f"0 0 {WIDTH} {pitch * len(counts)}", role="img", aria_label=title)
+    for place, (label, row) in enumerate(counts.items()):
+        top = place * pitch + GAP // 2
+        drawing.append(tag("text", label, x=LABELS - 8, y=place * pitch + pitch / 2, class_="axis"))
+        for i, (profile, count) in enumerate(zip(profiles, row, strict=True)):
+            y = top + i * BAR
+            length = round(max(count * scale, 1), 1) if count else 0.0  # One pair must show.
+            hint = tag("title", f"{profile}, {label}: {counted(count, 'pair')}")
+            drawing.append(
+                tag("rect", hint, x=LABELS, y=y, width=length, height=BAR - 1, class_=f"p{i}")
+            )
+            x = round(LABELS + length + 5, 1)
+            drawing.append(tag("text", f"{count:,}", x=x, y=y + BAR / 2, class_="count"))
+    return drawing
 
 
 def _mean(ranks: Ints) -> str:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import NamedTuple
 
 from robust_cp.deadline import Deadline
-from robust_cp.diagnose.scenarios import spoiling_scenarios
+from robust_cp.diagnose.scenarios import violated_scenarios
 from robust_cp.errors import MarketError, TooLargeError, counted
 from robust_cp.market import Market, Problem, Profile
 from robust_cp.structure import poset
@@ -17,7 +18,9 @@ Edges = list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
-class Node:
+class Box:
+    """A node: a matching in a lattice, or an exchange in the poset. `lines` say what it holds."""
+
     name: str
     lines: tuple[str, ...]
     robust: bool = False
@@ -25,12 +28,15 @@ class Node:
 
 
 @dataclass(frozen=True)
-class Graph:
-    """Each edge leads to a later node. `remark` says what it holds, or why it is empty."""
+class Diagram:
+    """An acyclic graph: each edge leads to a later node.
+
+    `remark` says what it holds, or why it is empty.
+    """
 
     title: str
     remark: str
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[Box] = field(default_factory=list)
     edges: Edges = field(default_factory=list)
 
 
@@ -38,9 +44,16 @@ class Graph:
 class Diagrams:
     """A matching is the same node in every lattice. `omitted` says what is left out, and why."""
 
-    lattices: list[Graph] = field(default_factory=list)
-    poset: Graph | None = None
+    lattices: list[Diagram] = field(default_factory=list)
+    poset: Diagram | None = None
     omitted: str = ""
+
+
+class _Lattice(NamedTuple):
+    """One profile's stable matchings, from the workers' best down, and its Hasse diagram."""
+
+    matchings: list[Partners]
+    edges: Edges
 
 
 def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
@@ -56,18 +69,19 @@ def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     return Diagrams(_lattices(problem, deadline), _poset(problem, deadline), omitted)
 
 
-def _lattices(problem: Problem, deadline: Deadline) -> list[Graph]:
+def _lattices(problem: Problem, deadline: Deadline) -> list[Diagram]:
     market = problem.market
     found = {p.name: _lattice(market, p, deadline) for p in market.profiles[:MOST_PROFILES]}
-    distinct = list(dict.fromkeys(m for lattice in found.values() if lattice for m in lattice[0]))
+    drawn = [lattice for lattice in found.values() if lattice is not None]
+    distinct = list(dict.fromkeys(each for lattice in drawn for each in lattice.matchings))
     varying = [w for w, firms in enumerate(zip(*distinct, strict=True)) if len(set(firms)) > 1]
 
     def is_robust(partners: Partners) -> bool:
         assignment = market.indexed(dict(zip(market.workers, partners, strict=True)))
-        return next(spoiling_scenarios(problem, assignment, deadline), None) is None
+        return next(violated_scenarios(problem, assignment, deadline), None) is None
 
     nodes = {
-        partners: Node(
+        partners: Box(
             f"M{number}",
             tuple(f"{market.workers[w]}: {partners[w] or 'unplaced'}" for w in varying),
             is_robust(partners),
@@ -75,51 +89,54 @@ def _lattices(problem: Problem, deadline: Deadline) -> list[Graph]:
         )
         for number, partners in enumerate(distinct, 1)
     }
-    graphs = []
+    diagrams = []
     for name, lattice in found.items():
         if lattice is None:
-            graphs.append(Graph(name, f"over {MOST_NODES} stable matchings, too many to draw"))
+            diagrams.append(Diagram(name, f"over {MOST_NODES} stable matchings, too many to draw"))
             continue
-        own = [nodes[partners] for partners in lattice[0]]
+        own = [nodes[partners] for partners in lattice.matchings]
         remark = f"{counted(len(own), 'stable matching')}, {sum(n.robust for n in own)} robust"
-        graphs.append(Graph(name, remark if own else "no stable matching", own, lattice[1]))
-    return graphs
+        diagrams.append(Diagram(name, remark if own else "no stable matching", own, lattice.edges))
+    return diagrams
 
 
-def _lattice(
-    market: Market, profile: Profile, deadline: Deadline
-) -> tuple[list[Partners], Edges] | None:
-    """The stable matchings from the workers' best down, and their covers; None if too many."""
-    alone = replace(market, profiles=(profile,), expected=None)
-    rotations = poset(alone, time_limit=deadline.remaining())
+def _lattice(market: Market, profile: Profile, deadline: Deadline) -> _Lattice | None:
+    """The profile's lattice; None if it has too many matchings to draw."""
+    own = replace(market, profiles=(profile,), expected=None)
+    rotations = poset(own, time_limit=deadline.remaining())
     if rotations is None:
-        return [], []
+        return _Lattice([], [])
     sets = sorted(islice(rotations.closed_sets(), MOST_NODES + 1), key=len)
     if len(sets) > MOST_NODES:
         return None
     place = {closed: i for i, closed in enumerate(sets)}
-    edges = [(place[s - {x}], i) for i, s in enumerate(sets) for x in s if s - {x} in place]
-    return [tuple(rotations.matching(closed).values()) for closed in sets], sorted(edges)
+    edges = []
+    for closed in sets:
+        for rotation in closed:
+            if closed - {rotation} in place:
+                edges.append((place[closed - {rotation}], place[closed]))
+    matchings = [tuple(rotations.matching(closed).values()) for closed in sets]
+    return _Lattice(matchings, sorted(edges))
 
 
-def _poset(problem: Problem, deadline: Deadline) -> Graph | None:
+def _poset(problem: Problem, deadline: Deadline) -> Diagram | None:
     title = "Poset of the robust matchings"
     try:
         found = poset(
             problem.market, independent=problem.independent, time_limit=deadline.remaining()
         )
     except TooLargeError:
-        return Graph(title, "not drawn: the market is too large")
+        return Diagram(title, "not drawn: the market is too large")
     except MarketError:  # There are contested pairs.
         why = "not drawn: both sides change so much that the robust matchings need not have one"
-        return Graph(title, why)
+        return Diagram(title, why)
     if found is None or not found.elements:
         return None
     size = counted(len(found.elements), "exchange")
     if len(found.elements) > MOST_NODES:
-        return Graph(title, f"{size}, too many to draw")
+        return Diagram(title, f"{size}, too many to draw")
     nodes = [
-        Node(f"E{number}", tuple(f"{worker}: {left} → {joined}" for worker, left, joined in moves))
+        Box(f"E{number}", tuple(f"{worker}: {left} → {joined}" for worker, left, joined in moves))
         for number, moves in enumerate(found.elements, 1)
     ]
-    return Graph(title, size, nodes, list(found.edges))
+    return Diagram(title, size, nodes, list(found.edges))

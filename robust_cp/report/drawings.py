@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from unicodedata import east_asian_width
 from xml.etree.ElementTree import Element
 
-from robust_cp.report.diagrams import Diagrams, Graph, Node, Partners
-from robust_cp.report.layout import Point, laid_out
+from robust_cp.report.diagrams import Box, Diagram, Diagrams, Partners
+from robust_cp.report.layout import Coordinates, laid_out
 from robust_cp.report.markup import aside, clipped, section, tag, visible
 from robust_cp.report.tables import heading, table
 
@@ -15,18 +15,19 @@ MOST_LINES, MOST_LETTERS = 5, 40
 
 
 def lattices_section(diagrams: Diagrams, shown: Partners) -> Element:
+    """Each profile's lattice, and a table of their matchings. `shown` is the page's matching."""
     figures = [
         tag(
             "figure",
-            tag("figcaption", tag("b", graph.title), tag("span", graph.remark)),
-            _svg(graph, [[node.name] for node in graph.nodes]),
+            tag("figcaption", tag("b", diagram.title), tag("span", diagram.remark)),
+            _svg(diagram, [[node.name] for node in diagram.nodes]),
         )
-        for graph in diagrams.lattices
+        for diagram in diagrams.lattices
     ]
-    stable_in: dict[Node, list[str]] = {}
-    for graph in diagrams.lattices:
-        for node in graph.nodes:
-            stable_in.setdefault(node, []).append(graph.title)
+    stable_in: dict[Box, list[str]] = {}
+    for diagram in diagrams.lattices:
+        for node in diagram.nodes:
+            stable_in.setdefault(node, []).append(diagram.title)
     rows = []
     for node, names in stable_in.items():
         standing = "robust" if node.robust else "stable in " + ", ".join(f"“{n}”" for n in names)
@@ -48,49 +49,53 @@ def lattices_section(diagrams: Diagrams, shown: Partners) -> Element:
     )
 
 
-def poset_section(graph: Graph | None) -> Element | None:
-    if graph is None:
+def poset_section(diagram: Diagram | None) -> Element | None:
+    if diagram is None:
         return None
-    if not graph.nodes:
-        return section("poset", graph.title, tag("p", f"{graph.remark.capitalize()}."))
+    if not diagram.nodes:
+        return section("poset", diagram.title, tag("p", f"{diagram.remark.capitalize()}."))
     lead = (
         "Start from the workers' best robust matching. Each box is an exchange of places, which "
         "can be made once those joined to it from above have been. Every robust matching is "
         "reached by exactly one set of exchanges."
     )
-    labels = [_label(node) for node in graph.nodes]
-    whole = all(label[1:] == list(n.lines) for label, n in zip(labels, graph.nodes, strict=True))
-    rows = [[node.name, _joined(node)] for node in graph.nodes]
+    labels = [_label(node) for node in diagram.nodes]
+    whole = all(label[1:] == list(n.lines) for label, n in zip(labels, diagram.nodes, strict=True))
+    rows = [[node.name, _joined(node)] for node in diagram.nodes]
     return section(
         "poset",
-        graph.title,
+        diagram.title,
         tag("p", lead),
-        tag("figure", _svg(graph, labels)),
+        tag("figure", _svg(diagram, labels)),
         None if whole else table("exchanges", heading("Exchange", "Moves"), rows, len(rows)),
     )
 
 
-def _joined(node: Node) -> str:
+def _joined(node: Box) -> str:
     return " · ".join(node.lines)
 
 
-def _label(node: Node) -> list[str]:
+def _label(node: Box) -> list[str]:
     lines = [clipped(visible(line), MOST_LETTERS) for line in node.lines]
     if len(lines) > MOST_LINES:
         lines[MOST_LINES - 1 :] = [f"and {len(lines) - MOST_LINES + 1} more"]
     return [node.name, *lines]
 
 
-def _size(label: Sequence[str]) -> Point:
-    letters = max(sum(1 + (east_asian_width(c) in "WF") for c in line) for line in label)
+def _columns(line: str) -> int:
+    return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in line)
+
+
+def _size(label: Sequence[str]) -> Coordinates:
+    letters = max(map(_columns, label))
     return max(letters, 3) * LETTER + 2 * PADDING, len(label) * LINE + PADDING
 
 
-def _svg(graph: Graph, labels: Sequence[Sequence[str]]) -> Element | None:
-    if not graph.nodes:
+def _svg(diagram: Diagram, labels: Sequence[Sequence[str]]) -> Element | None:
+    if not diagram.nodes:
         return None
     sizes = list(map(_size, labels))
-    layout = laid_out(sizes, graph.edges)
+    layout = laid_out(sizes, diagram.edges)
     across, down = map(round, layout.size)
     drawing = tag(
         "svg",
@@ -98,15 +103,22 @@ def _svg(graph: Graph, labels: Sequence[Sequence[str]]) -> Element | None:
         height=down,
         viewBox=f"0 0 {across} {down}",
         role="img",
-        aria_label=f"{graph.title}: {graph.remark}",
+        aria_label=f"{diagram.title}: {diagram.remark}",
     )
     for route in layout.routes:
         drawing.append(tag("polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in route)))
-    for node, label, (w, h), (x, y) in zip(graph.nodes, labels, sizes, layout.centres, strict=True):
-        box = tag("rect", x=f"{-w / 2:.1f}", y=-h / 2, width=f"{w:.1f}", height=h, rx=8)
-        lines = [tag("text", t, y=(i - (len(label) - 1) / 2) * LINE) for i, t in enumerate(label)]
-        hint = tag("title", _joined(node) or node.name)
-        kind = "node robust" if node.robust else "node"
-        shift = f"translate({x:.1f} {y:.1f})"
-        drawing.append(tag("g", hint, box, *lines, class_=kind, transform=shift))
+    for node, label, centre in zip(diagram.nodes, labels, layout.centres, strict=True):
+        drawing.append(_drawn_box(node, label, centre))
     return tag("div", drawing, class_="drawing")
+
+
+def _drawn_box(node: Box, label: Sequence[str], centre: Coordinates) -> Element:
+    (width, height), (x, y) = _size(label), centre
+    frame = tag(
+        "rect", x=f"{-width / 2:.1f}", y=-height / 2, width=f"{width:.1f}", height=height, rx=8
+    )
+    middle = (len(label) - 1) / 2
+    lines = [tag("text", line, y=(i - middle) * LINE) for i, line in enumerate(label)]
+    hint = tag("title", _joined(node) or node.name)
+    kind = "node robust" if node.robust else "node"
+    return tag("g", hint, frame, *lines, class_=kind, transform=f"translate({x:.1f} {y:.1f})")

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-Point = tuple[float, float]
+Coordinates = tuple[float, float]
 
-ACROSS, DOWN, MARGIN, SWEEPS = 14, 26, 4, 4
+ACROSS, DOWN, MARGIN = 14, 26, 4  # pixels between nodes, between rows, and round the drawing
+SWEEPS = 4  # up and down the rows, to put them in order
 
 
 @dataclass(frozen=True)
 class Layout:
-    size: Point
-    centres: list[Point]
-    routes: list[list[Point]]  # for each edge, from under one node to the top of the other
+    size: Coordinates
+    centres: list[Coordinates]
+    routes: list[list[Coordinates]]  # for each edge, from under one node to the top of the other
 
 
-def laid_out(sizes: Sequence[Point], edges: Sequence[tuple[int, int]]) -> Layout:
+def laid_out(sizes: Sequence[Coordinates], edges: Sequence[tuple[int, int]]) -> Layout:
     """Sugiyama's method, for one or more nodes and edges that each lead to a later one."""
     level = [0] * len(sizes)
     for upper, lower in sorted(edges):
@@ -33,7 +34,7 @@ def laid_out(sizes: Sequence[Point], edges: Sequence[tuple[int, int]]) -> Layout
 
     widths = [sum(boxes[node][0] + ACROSS for node in row) - ACROSS for row in rows]
     heights = [max(boxes[node][1] for node in row) for row in rows]
-    centres: dict[int, Point] = {}
+    centres: dict[int, Coordinates] = {}
     top: float = MARGIN
     for row, width, height in zip(rows, widths, heights, strict=True):
         left = MARGIN + (max(widths) - width) / 2
@@ -42,17 +43,23 @@ def laid_out(sizes: Sequence[Point], edges: Sequence[tuple[int, int]]) -> Layout
             left += boxes[node][0] + ACROSS
         top += height + DOWN
 
-    def end(node: int, sign: int, height: float) -> Point:
-        return centres[node][0], centres[node][1] + sign * height / 2
+    def top_of(node: int, height: float) -> Coordinates:
+        x, y = centres[node]
+        return x, y - height / 2
 
+    def bottom_of(node: int, height: float) -> Coordinates:
+        x, y = centres[node]
+        return x, y + height / 2
+
+    # An edge runs straight down within a row, and slants only in the gaps between rows.
     routes = []
-    for upper, *between, lower in chains:
-        through = [
-            end(node, sign, heights[level[node]])
-            for link in pairwise([upper, *between, lower])
-            for node, sign in zip(link, (1, -1), strict=True)
-        ]
-        route = [end(upper, 1, boxes[upper][1]), *through, end(lower, -1, boxes[lower][1])]
+    for chain in chains:
+        first, last = chain[0], chain[-1]
+        route = [bottom_of(first, boxes[first][1])]
+        for upper, lower in pairwise(chain):
+            route.append(bottom_of(upper, heights[level[upper]]))
+            route.append(top_of(lower, heights[level[lower]]))
+        route.append(top_of(last, boxes[last][1]))
         routes.append(list(dict.fromkeys(route)))
     size = max(widths) + 2 * MARGIN, top - DOWN + MARGIN
     return Layout(size, [centres[node] for node in range(len(sizes))], routes)

@@ -21,7 +21,7 @@ UNREAD = "It is not known whether a matching is stable: time ran out while the m
 
 
 def page(findings: Findings, source: str) -> str:
-    """`source` names the market, as its files do."""
+    """The whole HTML document. `source` names the market, as its files do."""
     description = " ".join(findings.problem.market.description.split())
     header = [
         verdict.banner(findings),
@@ -73,7 +73,9 @@ def _sections(findings: Findings) -> list[Element | None]:
     if diagrams and diagrams.lattices:
         partners = tuple(market.named(shown).values())
         drawn = [lattices_section(diagrams, partners), poset_section(diagrams.poset)]
-    return [*([*matching, changes] if robust else [*reasons, *matching]), *drawn, _terms(findings)]
+    if robust:
+        return [*matching, changes, *drawn, _terms(findings)]
+    return [*reasons, *matching, *drawn, _terms(findings)]
 
 
 def _terms(findings: Findings) -> Element:

@@ -18,12 +18,13 @@ RANK_TITLES = ("Worker's rank of the firm", "Firm's rank of the worker")
 
 
 def matching_section(market: Market, assignment: Assignment, title: str, more: str) -> Element:
+    """The table of who goes where, and the charts. `more` says where to get rows left out."""
     profiles = market.profiles[:MOST_PROFILES]
     names = [profile.name for profile in profiles]
-    sides = list(zip(*(ranks(profile, assignment) for profile in profiles), strict=True))
+    by_workers, by_firms = zip(*(ranks(profile, assignment) for profile in profiles), strict=True)
 
     def rows() -> Iterator[list[str]]:
-        columns = np.array([assignment, *sides[0], *sides[1]])[:, :MOST_KEPT]
+        columns = np.array([assignment, *by_workers, *by_firms])[:, :MOST_KEPT]
         for worker, (firm, *own) in enumerate(columns.T.tolist()):
             if firm == UNMATCHED:
                 yield [market.workers[worker], NOBODY, *[""] * len(own)]
@@ -41,7 +42,7 @@ def matching_section(market: Market, assignment: Assignment, title: str, more: s
     matched = assignment != UNMATCHED
     charts = [
         rank_chart(what, names, [own[matched] for own in side])
-        for what, side in zip(RANK_TITLES, sides, strict=True)
+        for what, side in zip(RANK_TITLES, (by_workers, by_firms), strict=True)
         if matched.any()
     ]
     parts = tag("div", listing, tag("div", *charts, class_="charts"), class_="placement")
@@ -52,10 +53,13 @@ def _rank_heading(profiles: list[str]) -> list[Element]:
     def rank(title: str, colspan: int | None = None) -> Element:
         return tag("th", title, colspan=colspan, scope="col", class_="rank")
 
-    span = len(profiles) if len(profiles) > 1 else None  # A lone profile needs no name.
-    agents = (tag("th", side, rowspan=span and 2, scope="col") for side in ("Worker", "Firm"))
-    top = tag("tr", *agents, *(rank(title, span) for title in RANK_TITLES))
-    return [top, tag("tr", *map(rank, profiles * 2))] if span else [top]
+    def agents(rowspan: int | None = None) -> list[Element]:
+        return [tag("th", side, rowspan=rowspan, scope="col") for side in ("Worker", "Firm")]
+
+    if len(profiles) == 1:  # A lone profile needs no name.
+        return [tag("tr", *agents(), *map(rank, RANK_TITLES))]
+    titles = [rank(title, colspan=len(profiles)) for title in RANK_TITLES]
+    return [tag("tr", *agents(rowspan=2), *titles), tag("tr", *map(rank, profiles * 2))]
 
 
 def free_seats(market: Market, assignment: Assignment) -> list[int]:
@@ -65,27 +69,37 @@ def free_seats(market: Market, assignment: Assignment) -> list[int]:
 
 
 def left_over_section(market: Market, assignment: Assignment) -> Element:
-    unplaced = np.flatnonzero(assignment == UNMATCHED).tolist()
-    workers = [tag("p", "Every worker is placed.")]
-    if unplaced:
-        lengths = np.array([profile.workers.lengths[unplaced] for profile in market.profiles])
-        spans = zip(lengths.min(axis=0).tolist(), lengths.max(axis=0).tolist(), strict=True)
-        rows = (
-            [market.workers[worker], f"{least:,}" + f" to {most:,}" * (most > least)]
-            for worker, (least, most) in zip(unplaced, spans, strict=True)
-        )
-        workers = [
-            tag("p", f"{counted(len(unplaced), 'worker has', 'workers have')} no place."),
-            table("unplaced workers", heading("Worker", "Firms listed"), rows, len(unplaced)),
-        ]
-    free = free_seats(market, assignment)
-    firms = [tag("p", "Every seat is filled.")]
-    if unfilled := [firm for firm, seats in enumerate(free) if seats]:
-        rows = ([market.firms[f], f"{free[f]:,} of {market.capacities[f]:,}"] for f in unfilled)
-        empty = counted(sum(free), "seat is", "seats are")
-        firms = [
-            tag("p", f"{empty} empty, at {counted(len(unfilled), 'firm')}."),
-            table("empty seats", heading("Firm", "Empty seats"), rows, len(unfilled)),
-        ]
-    halves = tag("div", tag("div", *workers), tag("div", *firms), class_="halves")
+    workers, firms = _unplaced_workers(market, assignment), _empty_seats(market, assignment)
+    halves = tag("div", workers, firms, class_="halves")
     return section("left-over", "Unplaced workers and empty seats", halves)
+
+
+def _unplaced_workers(market: Market, assignment: Assignment) -> Element:
+    unplaced = np.flatnonzero(assignment == UNMATCHED)
+    if not len(unplaced):
+        return tag("div", tag("p", "Every worker is placed."))
+    lengths = np.array([profile.workers.lengths[unplaced] for profile in market.profiles])
+    shortest, longest = lengths.min(axis=0).tolist(), lengths.max(axis=0).tolist()
+    rows = (
+        [market.workers[worker], f"{least:,} to {most:,}" if most > least else f"{least:,}"]
+        for worker, least, most in zip(unplaced.tolist(), shortest, longest, strict=True)
+    )
+    return tag(
+        "div",
+        tag("p", f"{counted(len(unplaced), 'worker has', 'workers have')} no place."),
+        table("unplaced workers", heading("Worker", "Firms listed"), rows, len(unplaced)),
+    )
+
+
+def _empty_seats(market: Market, assignment: Assignment) -> Element:
+    free = free_seats(market, assignment)
+    unfilled = [firm for firm, seats in enumerate(free) if seats]
+    if not unfilled:
+        return tag("div", tag("p", "Every seat is filled."))
+    rows = ([market.firms[f], f"{free[f]:,} of {market.capacities[f]:,}"] for f in unfilled)
+    empty = counted(sum(free), "seat is", "seats are")
+    return tag(
+        "div",
+        tag("p", f"{empty} empty, at {counted(len(unfilled), 'firm')}."),
+        table("empty seats", heading("Firm", "Empty seats"), rows, len(unfilled)),
+    )

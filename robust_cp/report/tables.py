@@ -29,7 +29,11 @@ def table(
     most: int = MOST_SHOWN,
     more: str = "",
 ) -> Element:
-    """`rows` may be fewer than `total`; `more` then says where to get the rest."""
+    """A table that shows its first `most` rows, and keeps further ones for the search.
+
+    `rows` may be fewer than `total`; `more` then says where to get the rest. `kind` is a CSS class.
+    A short table gets a search box only if it is `searchable`.
+    """
     rows = iter(rows)
     shown = [tag("tr", *(tag("td", cell) for cell in row)) for row in islice(rows, most)]
     spare = [list(map(visible, row)) for row in islice(rows, MOST_KEPT - most)]

@@ -29,11 +29,15 @@ _FAULTS = {"blocking": "would block", "unacceptable": "matched, but one does not
 
 
 def sentence(findings: Findings) -> str:
+    """The verdict in one sentence, for the headline and the terminal."""
     market, status = findings.problem.market, findings.result.status
     names = [f"“{profile.name}”" for profile in market.profiles]
-    where = {1: "", 2: f" in both {' and '.join(names)}"}.get(
-        len(names), f" in all {len(names):,} profiles"
-    )
+    if len(names) == 1:
+        where = ""
+    elif len(names) == 2:
+        where = f" in both {names[0]} and {names[1]}"
+    else:
+        where = f" in all {len(names):,} profiles"
     if status == "unknown":
         return f"It is not known whether a matching is stable{where}: time ran out."
     if status == "none":
@@ -89,7 +93,8 @@ def figures(findings: Findings) -> Element:
 
 
 def short(number: int) -> str:
-    """
+    """A count in full, or roughly if it is too long to read.
+
     >>> short(195472), short(3 * 10**5000)
     ('195,472', 'about 3.0e5000')
     """
@@ -126,7 +131,8 @@ def conflict_section(findings: Findings) -> Element | None:
 
 
 def nearest_section(findings: Findings) -> Element | None:
-    if (found := findings.nearest) is None:
+    found = findings.nearest
+    if found is None:
         return None
     among = f"the stable matchings of “{found.anchor}”" if found.anchor else "all matchings"
     text = f"The matching below is not robust: it is spoiled by {counted(found.cost, 'pair')}"
@@ -152,6 +158,7 @@ def _bound_above_placed(findings: Findings) -> int | None:
 
 
 def _meaning(findings: Findings) -> str:
+    """The paragraph under the headline."""
     result = findings.result
     if result.status == "unknown":
         return "There may be one, or there may be none. A higher --time-limit may settle it."

@@ -16,7 +16,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.diagnose import anchors, formula, hitting, incumbent, scenarios, ties, trimming
 from robust_cp.diagnose import explain as conflict
 from robust_cp.diagnose import nearest as repair
-from robust_cp.diagnose.bounds import Bounds
+from robust_cp.diagnose.refuting import Refuter
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Problem
 from robust_cp.verify.generators.families import generate
@@ -70,7 +70,7 @@ def as_if_large(request, monkeypatch):
     monkeypatch.setattr(scenarios, "FEW_SCENARIOS", 1)
     monkeypatch.setattr(repair, "FEW_SCENARIOS", 1)
     if request.param == "exact search":  # as where the bounds prove nothing
-        monkeypatch.setattr(Bounds, "refutations", lambda *_, **__: iter(()))
+        monkeypatch.setattr(Refuter, "refutations", lambda *_, **__: iter(()))
     return request.param
 
 
@@ -113,7 +113,7 @@ def test_hitting_sets_give_the_least_cost(as_if_large, independent, monkeypatch)
 
     def watched(problem, best, exact, deadline):
         search(problem, best, exact, deadline)
-        searches.append(best.score[1])
+        searches.append(best.score.pairs)
         assert best.optimal or not exact
 
     monkeypatch.setattr(repair, "search_by_hitting", watched)
@@ -127,7 +127,7 @@ def test_where_questions_stay_open_nearest_still_improves_on_its_start(monkeypat
         raise hitting.Undecided
 
     monkeypatch.setattr(anchors, "SMALL_FORMULA", -1)
-    monkeypatch.setattr(anchors, "SMALL_FIRM", 0)
+    monkeypatch.setattr(anchors, "FEW_SEATS", 0)
     monkeypatch.setattr(hitting, "_hit_conflicts", undecided)
     gains = 0
     for seed in range(2 * MARKETS):
@@ -236,7 +236,7 @@ def test_a_conflict_that_sat_cannot_trim_in_its_steps_stays_true(monkeypatch):
     monkeypatch.setattr(trimming, "MOST_VARIABLES", 1)
     found = rc.explain(one_large_firm(3))
     assert (len(found.conflict), found.stopped_by) == (4, None)  # by SAT on the whole formula
-    monkeypatch.setattr(anchors, "SMALL_FIRM", 0)
+    monkeypatch.setattr(anchors, "FEW_SEATS", 0)
     found = rc.explain(one_large_firm(3))
     assert (len(found.conflict), found.stopped_by) == (4, "size")
 

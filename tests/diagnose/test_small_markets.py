@@ -152,3 +152,17 @@ def test_explain_without_time_raises():
 def test_an_unknown_anchor_is_bad_input(anchor):
     with pytest.raises(rc.MarketError, match="no profile"):
         rc.nearest(generate(), anchor=anchor)
+
+
+def test_results_show_themselves_briefly_and_keep_names_as_text():
+    workers = [f"<w{i}>" for i in range(301)]
+    profile = {"workers": {w: ["x"] for w in workers}, "firms": {"x": [workers]}}
+    market = rc.Market.from_dict({"capacities": {"x": 300}, "profiles": [profile]})
+    explanation, found = rc.explain(market), rc.nearest(market, time_limit=0)
+    assert "301 pairs" in repr(explanation)
+    assert repr(found).startswith("Nearest(cost=1, optimal=False, bound=0")
+    for result in (explanation, explanation.conflict[0], found):
+        assert len(repr(result)) < 200
+        assert "<td>&lt;w0&gt;</td>" in result._repr_html_() and "<w" not in result._repr_html_()
+    assert "and 281 more" in explanation._repr_html_()
+    assert "Spoiled by 1 pair, not proved the fewest" in found._repr_html_()

@@ -13,7 +13,7 @@ from robust_cp.market import Pair, Problem
 from robust_cp.prover.eliminating import AT_START, NEVER, Contradiction, Eliminator, Scenario, Step
 from robust_cp.prover.tracing import Grounds, behind_contradiction, behind_loss
 
-Mask = NDArray[np.bool_]
+_Mask = NDArray[np.bool_]
 
 MOST_TRACED = 50_000  # offers behind the contradictions of one run; further ones are not followed
 
@@ -32,9 +32,12 @@ class Refutation:
     eliminator: Eliminator
 
 
-class Bounds:
-    """With `anchored` the candidates are the first profile's stable matchings, and the constraints
+class Refuter:
+    """Runs the elimination on any subset of the constraints, and traces what a contradiction used.
+
+    With `anchored` the candidates are the first profile's stable matchings, and the constraints
     are those of the later profiles. Otherwise they are all matchings of its acceptable pairs.
+    It is incomplete: where it finds no refutation, there may still be no candidate.
     """
 
     def __init__(self, problem: Problem, anchored: bool, deadline: Deadline) -> None:
@@ -61,46 +64,50 @@ class Bounds:
         excused: Collection[Pair] = (),
         sides: Sequence[int] = (WORKERS, FIRMS),
     ) -> Iterator[Refutation]:
-        """Those that the first round with a contradiction gives; there may be none.
+        """The refutations from the first round that has a contradiction; there may be none.
 
         They use `only` the given constraints, by default all, and none of an `excused` pair.
         """
-        pairs, heeded = self.pairs, self._heeded(only, excused)
+        pairs, enforced = self.pairs, self._enforced(only, excused)
         pairs.alive = self._live.copy()
-        for position, mask in heeded.items():
+        for position, mask in enforced.items():
             pairs.alive[mask & ~self._acceptable(position)] = False
         eliminator = Eliminator(pairs, self._deadline, self._given)
         eliminator.run(sides)
-        for position, mask in heeded.items():
+        for position, mask in enforced.items():
             eliminator.include(self._scenarios[position], mask.data)
         eliminator.run(sides, gather=True)
 
         for required in pairs.problem.require:
-            if not pairs.alive[pair := pairs.number(WORKERS, *required)]:
+            pair = pairs.number(WORKERS, *required)
+            if not pairs.alive[pair]:
                 grounds = behind_loss(eliminator, np.array([pair]), self._deadline)
-                yield Refutation(self._used(grounds, heeded), pair, None, grounds, eliminator)
+                yield Refutation(self._used(grounds, enforced), pair, None, grounds, eliminator)
         traced, seen = 0, set()
         for found in eliminator.contradictions:
-            if traced < MOST_TRACED and (key := (found.scenario.views, found.pair)) not in seen:
+            key = found.scenario.views, found.pair
+            if traced < MOST_TRACED and key not in seen:
                 seen.add(key)
-                refutation = self._refutation(eliminator, found, heeded)
+                refutation = self._refutation(eliminator, found, enforced)
                 traced += 1 + sum(len(step.offers) for step in refutation.grounds.steps)
                 yield refutation
 
     def cause(self, refutation: Refutation, pair: int) -> Step | None:
         """The step that eliminated a dead pair; None if it was never live."""
         for eliminator in (refutation.eliminator, self._background):
-            if (position := eliminator.eliminated_by.item(pair)) not in (AT_START, NEVER):
+            position = eliminator.eliminated_by.item(pair)
+            if position not in (AT_START, NEVER):
                 return eliminator.steps[position]
         return None
 
     def step_count(self, refutation: Refutation) -> int:
-        """The number of steps behind it, the anchor's own included."""
+        """The number of steps behind a refutation, the anchor's own included."""
         gone = np.array(sorted(refutation.grounds.never_live), np.int64)
         earlier = behind_loss(self._background, gone, self._deadline).steps
         return len(earlier) + len(refutation.grounds.steps)
 
-    def _open_pairs(self, position: int) -> Mask:
+    def _open_pairs(self, position: int) -> _Mask:
+        """The pairs of which one agent's list at this position is not the anchor's."""
         self._deadline.check()
         if not self._given:
             return np.ones_like(self._live)
@@ -111,32 +118,34 @@ class Bounds:
                 changed[view.pairs[np.repeat(agents, view.lists.lengths)]] = True
         return changed
 
-    def _acceptable(self, position: int) -> Mask:
+    def _acceptable(self, position: int) -> _Mask:
         workers, firms = self._scenarios[position].views
         return (workers.edge >= 0) & (firms.edge >= 0)
 
-    def _heeded(
+    def _enforced(
         self, only: Collection[Constraint] | None, excused: Collection[Pair]
-    ) -> dict[int, Mask]:
+    ) -> dict[int, _Mask]:
         """By position, the pairs whose constraints hold. Those that the anchor implies all do."""
         number = self.pairs.number
         if only is None:
             mask = np.ones_like(self._live)
             mask[[number(WORKERS, *pair) for pair in excused]] = False
             return dict.fromkeys(self._open, mask)
-        heeded = {i: ~self._open[i] for i in sorted({position for position, _, _ in only})}
+        positions = sorted({constraint.profile for constraint in only})
+        enforced = {position: ~self._open[position] for position in positions}
         for position, worker, firm in only:
-            heeded[position][number(WORKERS, worker, firm)] = (worker, firm) not in excused
-        return heeded
+            enforced[position][number(WORKERS, worker, firm)] = (worker, firm) not in excused
+        return enforced
 
     def _refutation(
-        self, eliminator: Eliminator, found: Contradiction, heeded: dict[int, Mask]
+        self, eliminator: Eliminator, found: Contradiction, enforced: dict[int, _Mask]
     ) -> Refutation:
         grounds = behind_contradiction(eliminator, found, self._deadline)
-        used = self._used(grounds, heeded) | set(self._constraints(found.scenario, [found.pair]))
+        used = self._used(grounds, enforced) | set(self._constraints(found.scenario, [found.pair]))
         return Refutation(used, found.pair, found.scenario, grounds, eliminator)
 
-    def _used(self, grounds: Grounds, heeded: dict[int, Mask]) -> frozenset[Constraint]:
+    def _used(self, grounds: Grounds, enforced: dict[int, _Mask]) -> frozenset[Constraint]:
+        """The constraints that these steps rest on."""
         used: set[Constraint] = set()
         for step in grounds.steps:
             used.update(self._constraints(step.scenario, step.offers))
@@ -144,7 +153,7 @@ class Bounds:
             if self._live[pair]:  # Some profile does not accept it.
                 position = next(
                     i
-                    for i, mask in heeded.items()
+                    for i, mask in enforced.items()
                     if mask[pair] and any(view.edge[pair] < 0 for view in self._scenarios[i].views)
                 )
                 used.add(Constraint(position, *self.pairs.ends(pair)))
