@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from robust_cp import paper
     from robust_cp.api import count, matchings, sample, solve
     from robust_cp.checker.api import Judgement, check_certificate
-    from robust_cp.diagnose.explain import Explanation, Reason, explain
+    from robust_cp.diagnose.explain import Explanation, explain
     from robust_cp.diagnose.nearest import Nearest, nearest
+    from robust_cp.diagnose.sentences import Reason
     from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
     from robust_cp.formats.reading import read
     from robust_cp.market import Market, Matching
@@ -76,7 +77,7 @@ _HOMES = {
     "MethodName": "methods",
     "Nearest": "diagnose.nearest",
     "Optimal": "market.objectives",
-    "Reason": "diagnose.explain",
+    "Reason": "diagnose.sentences",
     "Result": "results",
     "RobustPoset": "structure",
     "Side": "market.objectives",
