@@ -12,6 +12,7 @@ from robust_cp.market.progress import Progress
 from robust_cp.stability import (
     in_user_units,
     is_robust,
+    only_counts_placed,
     placed_count,
     reported_value,
     score,
@@ -180,7 +181,7 @@ class BestSoFar(Progress):
         """The limit on the optimum's value, as a user sees it."""
         if self.objective is None:
             return None
-        if self.objective == "placed" and self.problem.costs is None:
+        if only_counts_placed(self.problem, self.objective):
             return self.placed_bound
         least = self._value_bound
         if least is None:  # Ranks are positive, and costs add up to no less than those below 0.

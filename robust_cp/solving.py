@@ -4,6 +4,7 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import assert_never
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, MarketError, TimeLimitError, TooLargeError, show
@@ -84,9 +85,7 @@ def choose(
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
     if method in ("auto", "poset"):
-        if problem.has_rotations:
-            return METHODS["poset"]
-        return METHODS["sat" if listing else "cutoffs"]
+        return _automatic(problem, listing)
 
     def refusal(candidate: Method) -> str | None:
         if listing and not candidate.enumerates:
@@ -115,7 +114,7 @@ def find(
 
 def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
     """Some robust matching, as soon as there is one, or None."""
-    if problem.has_rotations:
+    if choose(problem, "auto").name != "cutoffs":
         return find(problem, deadline)
     from robust_cp import weak_ties
 
@@ -188,8 +187,8 @@ def draws(
 
 def _lists_after_deciding(problem: Problem, method: str) -> bool:
     """Whether the market is one on which `sat` may not find even the first matching."""
-    automatic = method in ("auto", "poset")
-    return automatic and not problem.has_rotations and problem.market.entries > SMALL_MARKET
+    by_cutoffs = method in ("auto", "poset") and choose(problem, method).name == "cutoffs"
+    return by_cutoffs and problem.market.entries > SMALL_MARKET
 
 
 def _all_in_order(problem: Problem, deadline: Deadline) -> list[Assignment]:
@@ -212,12 +211,24 @@ def _generator(seed: int | None) -> random.Random:
         raise MarketError(f"seed: {show(seed)} is no seed. Give a whole number.") from None
 
 
+def _automatic(problem: Problem, listing: bool) -> Method:
+    """The fastest method for the rule in force."""
+    ties = problem.ties_in_force
+    match ties:
+        case "super":
+            return METHODS["poset"]
+        case "weak":
+            return METHODS["sat" if listing else "cutoffs"]
+        case _:
+            assert_never(ties)
+
+
 def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar) -> Answer:
     objective = record.objective
     chosen = choose(problem, method, objective)
     deadline.check()
     try:
-        if method in ("auto", "poset") and not problem.has_rotations:
+        if method in ("auto", "poset") and chosen.name == "cutoffs":
             from robust_cp import weak_ties
 
             found = weak_ties.answer(problem, deadline, objective, record)

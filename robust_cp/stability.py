@@ -235,9 +235,14 @@ def score(problem: Problem, assignment: Assignment, objective: Objective | None)
     return 0, value
 
 
+def only_counts_placed(problem: Problem, objective: Objective | None) -> bool:
+    """Whether the objective has nothing to minimise, once the most are placed."""
+    return objective == "placed" and problem.costs is None
+
+
 def reported_value(problem: Problem, assignment: Assignment, objective: Objective) -> int | float:
     """The `value` that a user sees: the measure or, for "placed" without costs, the count."""
-    if objective == "placed" and problem.costs is None:
+    if only_counts_placed(problem, objective):
         return placed_count(assignment)
     return in_user_units(problem, objective_value(problem, assignment, objective), objective)
 

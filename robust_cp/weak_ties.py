@@ -1,4 +1,4 @@
-"""How `auto` solves a problem that has no rotations: by cut-offs, with other methods' help.
+"""How `auto` solves a problem with ties under `weak`: by cut-offs, with other methods' help.
 
 Method `cutoffs` is complete by itself, and is the only one that reaches markets with large firms.
 But its exact search learns nothing from a failure, so on the rest the oracles decide sooner.

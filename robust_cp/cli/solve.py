@@ -29,6 +29,7 @@ from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.methods import METHODS
 from robust_cp.results import Result
 from robust_cp.solving import objective_of, solve_problem
+from robust_cp.stability import only_counts_placed
 
 EXAMPLES = """\
   robust-cp solve market.json
@@ -134,7 +135,7 @@ def _qualities(problem: Problem, result: Result, objective: Objective | None) ->
         yield f"It favours the {side}: none of them does better in any robust matching."
     elif objective is None:
         yield "It is not known to be the best for either side; --optimal finds that."
-    elif objective != "placed" or problem.costs is not None:
+    elif not only_counts_placed(problem, objective):
         rule = objective_rule(objective)
         sizes_differ = rule.places_most_first and not problem.has_rotations
         among = " with as many placed" if sizes_differ else ""
@@ -161,7 +162,7 @@ def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when:
         answers.say_matching(market, assignment)
     tell(f"No robust matching places more than {result.placed_bound:,}.")
     objective = objective_of(problem, args.optimal)
-    if objective is not None and (objective != "placed" or problem.costs is not None):
+    if objective is not None and not only_counts_placed(problem, objective):
         measure = objective_rule(objective).measure
         tell(f"Here {measure} is {best.value:,}; in the optimum it is at least {best.bound:,}.")
     tell(f"Unknown: it was not proved optimal {when}.")

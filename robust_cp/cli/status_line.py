@@ -6,7 +6,7 @@ import time
 
 from robust_cp.market.objectives import objective_rule
 from robust_cp.results import BestSoFar
-from robust_cp.stability import placed_count
+from robust_cp.stability import only_counts_placed, placed_count
 
 
 class StatusLine:
@@ -38,8 +38,7 @@ def describe(record: BestSoFar) -> str:
     if record.assignment is None:
         return f"No matching yet; at most {record.placed_bound:,} can be placed"
     text = f"Best: {placed_count(record.assignment):,} placed, of at most {record.placed_bound:,}"
-    counts_only = record.objective == "placed" and record.problem.costs is None
-    if record.objective is not None and not counts_only:
+    if record.objective is not None and not only_counts_placed(record.problem, record.objective):
         measure = objective_rule(record.objective).measure.removeprefix("the ")
         text += f"; {measure} {record.value:,}, at least {record.bound:,}"
     return text

@@ -8,6 +8,7 @@ import argparse
 import dataclasses
 import inspect
 import json
+import typing
 from collections.abc import Iterator
 from fractions import Fraction
 from unittest import mock
@@ -48,7 +49,9 @@ def api():
     for module in (rc, rc.paper, robust_cp.strategies):
         for name in module.__all__:
             item, facts = getattr(module, name), {}
-            if inspect.isclass(item):
+            if typing.get_origin(item):  # An alias for type checkers has no signature.
+                pass
+            elif inspect.isclass(item):
                 built_in = [base for base in item.__mro__ if base.__module__ == "builtins"]
                 facts = {"bases": {b.__name__: True for b in built_in}, "methods": methods(item)}
                 if name not in PRIVATE_CONSTRUCTORS and not issubclass(item, Exception):
