@@ -1,4 +1,7 @@
-"""Prints the table of docs/benchmarks.md. Give benchmarks' names to run only those."""
+"""Prints the table of docs/benchmarks.md. Give benchmarks' names to run only those.
+
+It exits with 1 if a figure is past the limit that its row sets.
+"""
 
 import sys
 
@@ -24,12 +27,14 @@ def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
         print(f"No benchmark {unknown.pop()}. Use: {', '.join(BENCHMARKS)}.", file=sys.stderr)
         return 2
-    print("| Work | Measured | Figure | Target | Met |\n|---|---|---|---|---|")
+    print("| Work | Measured | Figure |\n|---|---|---|")
     missed = False
     for name in names or BENCHMARKS:
         for row in BENCHMARKS[name]():
             print(row, flush=True)
-            missed |= row.met is False
+            if row.met is False:
+                print(row.miss(), file=sys.stderr)
+                missed = True
     return int(missed)
 
 

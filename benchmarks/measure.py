@@ -39,10 +39,13 @@ class Row:
 
     def __str__(self) -> str:
         figure = "" if self.figure is None else f"{_round(self.figure)} {self.unit}".strip()
-        bounds = (("at most", self.at_most), ("at least", self.at_least))
-        target = "".join(f"{words} {bound:,g}" for words, bound in bounds if bound is not None)
-        verdict = {True: "yes", False: "NO", None: ""}[self.met]
-        return f"| {self.work} | {self.measured} | {figure} | {target} | {verdict} |"
+        return f"| {self.work} | {self.measured} | {figure} |"
+
+    def miss(self) -> str:
+        """What to say of a figure that is past its limit."""
+        if self.at_most is not None:
+            return f"Over its limit of {self.at_most:,g}: {self.work}"
+        return f"Under its limit of {self.at_least:,g}: {self.work}"
 
 
 def _round(number: float) -> str:

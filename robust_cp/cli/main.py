@@ -77,6 +77,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except TimeLimitError as error:
         note(f"{error} The answer is unknown or incomplete; raise --time-limit.")
         return Exit.UNKNOWN
+    except MemoryError:
+        note("error: the work passed the limit of this machine's memory. Try a smaller market.")
+        return Exit.BAD_INPUT
     except KeyboardInterrupt:
         note("Interrupted.")
         return Exit.INTERRUPTED if argv is not None else _leave_now(Exit.INTERRUPTED)
