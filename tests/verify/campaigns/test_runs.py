@@ -76,6 +76,8 @@ def test_metamorphic_checks_catch_a_count_that_is_too_large_to_list(verify, monk
     total = solving.total
     monkeypatch.setattr(solving, "total", lambda *given: total(*given) % 2**32)
     monkeypatch.setattr("robust_cp.verify.campaigns.counterexamples.PROBES", 0)
+    # The oracles' optima take seconds here, and have no bearing on the count.
+    monkeypatch.setattr("robust_cp.verify.comparison.rounds.OPTIMA", ())
     code, result = verify(FIXTURES / "xor_16.json", "--method", "metamorphic")
     assert code == 1
     assert "disjoint union" in result["disagreements"][0]["detail"]

@@ -21,8 +21,9 @@ from robust_cp.verify.campaigns.tally import Tally
 from robust_cp.verify.plan import Plan
 from tests.samples import heed_ctrl_c
 
+MARKETS = 200  # eight batches, so that some are left when a run is disturbed after two
 # A method with a real bug, so that there are findings to lose.
-RUN = ["verify", "--method", "rooms-printed", "--random", "300", "--json"]
+RUN = ["verify", "--method", "rooms-printed", "--random", str(MARKETS), "--json"]
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +82,7 @@ def test_an_interrupted_run_keeps_its_findings_and_resumes(alone, tmp_path):
     process = start(tmp_path, "--jobs", "1", "--resume")
     out, err = process.communicate(timeout=200)
     assert json.loads(out) == alone
-    assert f"{300 - finished} markets in".encode() in err
+    assert f"{MARKETS - finished} markets in".encode() in err
     assert batches(tmp_path) == []
 
 
@@ -150,7 +151,7 @@ def listening(port):
 def test_a_dask_run_with_a_killed_worker_gives_the_local_result(alone, cluster, tmp_path):
     # The only worker dies with batches in hand, and its successor must redo them.
     kill(cluster.worker)
-    assert len(batches(tmp_path)) < 300 // campaign.MARKETS_PER_BATCH
+    assert len(batches(tmp_path)) < MARKETS // campaign.MARKETS_PER_BATCH
     cluster.add_worker(2)
     assert result_of(cluster.run) == alone
 

@@ -129,7 +129,7 @@ def test_the_mix_keeps_to_a_scope(only):
     assert not all(scope.parse(only).covers(mix.draw(0, index).market) for index in range(60))
 
 
-def test_the_census_of_three_by_three():
+def test_the_published_counts_of_three_by_three():
     """OEIS A344666 for one profile; exhaustive search of all 559,872 for two."""
     alone, none, pairs = [0] * 4, 0, 0
     for index in range(exhaustive.total(3, True)):
