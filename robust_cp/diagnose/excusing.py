@@ -27,7 +27,7 @@ from robust_cp.market.lists import offsets
 from robust_cp.stability import faults
 
 MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
-BRANCHING_STEPS = 200_000_000  # for one question that the heuristics leave open; about a second
+BRANCHING_STEPS = 400_000_000  # for one question that the heuristics leave open; a few seconds
 
 LastStage: TypeAlias = Literal["steering", "annealing", "branching"]  # the last one that is tried
 

@@ -19,6 +19,8 @@ from robust_cp.diagnose.trimming import trimmed_by_excusing
 from robust_cp.market import Pair, Problem
 
 MOST_CONFLICTS = 5_000
+# Trimming repeats a refutation for each constraint, so after a longer one the bound is left.
+MOST_STEPS_TO_TRIM = 50_000_000
 DESCENT_STEPS = 500_000_000  # No further question is asked after so many; some seconds.
 
 PairSet = frozenset[Pair]
@@ -49,23 +51,31 @@ def _hit_conflicts(
     exact: bool,
     deadline: Deadline,
 ) -> None:
-    """Gather conflicts until the fewest pairs that meet them all leave a matching."""
+    """Gather conflicts until the fewest pairs that meet them all leave a matching.
+
+    Raises `Undecided` once a question is too hard, or the conflicts too many.
+    """
     fewest: set[Pair] = set()
     while True:
         # Excusing more pairs greedily gathers many conflicts for each call of CP-SAT.
         excused = set(fewest)
         while True:
             found = [_pairs(each.constraints) for each in refuter.refutations(excused=excused)]
+            too_slow = False
             if not found:
+                steps_before = relaxation.steps
                 matching = relaxation.excusing(excused)
                 if matching is not None:
                     break
-                conflict = trimmed_by_excusing(relaxation, refuter, relaxation.conflict(excused))
-                found = [_pairs(conflict.constraints)]
+                too_slow = relaxation.steps - steps_before > MOST_STEPS_TO_TRIM
+                conflict = relaxation.conflict(excused)
+                if not too_slow:
+                    conflict = trimmed_by_excusing(relaxation, refuter, conflict).constraints
+                found = [_pairs(conflict)]
             conflicts.update(dict.fromkeys(found))
             if exact:
                 best.cost_at_least(_disjoint_count(conflicts))
-            if len(conflicts) > MOST_CONFLICTS:
+            if too_slow or len(conflicts) > MOST_CONFLICTS:
                 raise Undecided
             excused |= _hit_greedily(found)
         best.offer(matching)
@@ -82,15 +92,15 @@ def _hit_conflicts(
 def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incumbent) -> None:
     """Improve `best` by asking for a matching without some of the pairs that spoil it.
 
-    A quick pass tries them all at once, and then each half of a group that fails. A second pass
-    tries harder, one pair at a time.
+    A quick pass tries them all at once, and then each half of a group that fails. Two more passes
+    try ever harder, one pair at a time.
     """
     last_step = relaxation.steps + DESCENT_STEPS
     stage: LastStage
-    for stage in ("steering", "annealing"):
+    for stage in ("steering", "annealing", "branching"):
         violating = relaxation.violating_pairs(best.assignment)
         groups = [sorted(violating)]
-        if stage == "annealing":
+        if stage != "steering":
             groups = [[pair] for pair in sorted(violating)]
         while groups and relaxation.steps < last_step and not best.optimal:
             group = [pair for pair in groups.pop() if pair in violating]

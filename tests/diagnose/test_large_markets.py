@@ -141,6 +141,26 @@ def test_where_questions_stay_open_nearest_still_improves_on_its_start(monkeypat
     assert gains >= 2
 
 
+@pytest.mark.parametrize("as_if_large", ["exact search"], indirect=True)
+def test_a_conflict_too_slow_to_trim_still_gives_a_true_bound(as_if_large, monkeypatch):
+    monkeypatch.setattr(anchors, "FEW_SEATS", 0)
+    monkeypatch.setattr(hitting, "MOST_STEPS_TO_TRIM", -1)
+    monkeypatch.delattr(hitting, "trimmed_by_excusing")
+    costs = set()
+    for seed in range(MARKETS):
+        document = tied_document(seed)
+        candidates = reference.all_matchings(document, acceptable_somewhere(document, slice(1)))
+        least = min(
+            len({fault[1:] for fault in faults})
+            for _, faults in spoiled_by(document, candidates, "weak", False)
+            if all(fault[0] != "A" for fault in faults)
+        )
+        found = rc.nearest(rc.Market.from_dict(document), ties="weak")
+        assert found.bound <= least <= found.cost
+        costs.add(least)
+    assert {1, 2} <= costs
+
+
 @pytest.mark.parametrize("rule", ["super", "weak"])
 def test_nearest_need_not_go_through_every_mix(rule, monkeypatch):
     monkeypatch.setattr(incumbent, "FEW_MIXES", 0)
