@@ -70,3 +70,13 @@ def test_an_unchanged_firm_with_several_seats_contests_nothing():
         market = generate("opposed", 12, seed=seed, **shape)
         assert rc.inspect(market)["contested_pairs"] == []
         assert as_set(rc.matchings(market)) == as_set(rc.matchings(market, "sat"))
+
+
+def test_a_poset_shows_itself_briefly():
+    size = 40  # a Latin square: a chain of 39 rotations, each of which moves everyone
+    workers = [[(w + i) % size for i in range(size)] for w in range(size)]
+    firms = [[(f + 1 + i) % size for i in range(size)] for f in range(size)]
+    poset = rc.poset(rc.Market.from_arrays([(workers, firms)]))
+    assert repr(poset) == "RobustPoset(elements=39, edges=38)"
+    assert "5 from 6 to 7 and 34 more</td><td>0</td>" in poset._repr_html_()
+    assert ">and 19 more<" in poset._repr_html_()

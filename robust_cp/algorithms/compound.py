@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.algorithms.tables import Side, Tables, by_worker, inverse
+from robust_cp.algorithms.tables import SideTables, Tables, by_worker, inverse
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Ints, Pair, Problem
 
@@ -34,7 +34,7 @@ def run(
     return None
 
 
-def partial_order(side: Side, agent: int) -> NDArray[np.bool_]:
+def partial_order(side: SideTables, agent: int) -> NDArray[np.bool_]:
     """Algorithm 5: at [a, b], whether the agent prefers a to b in all its lists."""
     order = np.ones(side.lists.shape[1:], bool)
     for places in side.places[:, agent]:
@@ -46,7 +46,7 @@ def strongly_blocking(tables: Tables, assignment: Assignment) -> list[Pair]:
     """The pairs outside a perfect matching in which neither prefers its own partner."""
     everyone = np.arange(tables.size)
 
-    def open_to(side: Side, partners: Ints) -> NDArray[np.bool_]:
+    def open_to(side: SideTables, partners: Ints) -> NDArray[np.bool_]:
         own = side.places[:, everyone, partners]
         return np.asarray(~(own[:, :, None] < side.places).all(axis=0))
 
@@ -57,15 +57,17 @@ def strongly_blocking(tables: Tables, assignment: Assignment) -> list[Pair]:
 
 def rounds(tables: Tables, deadline: Deadline) -> Iterator[Round]:
     """The workers propose until a round has no rejection or one of them has no firm left."""
-    total = len(tables.workers.lists) == 1
-    return (total_orders_propose if total else partial_orders_propose)(tables, deadline)
+    if len(tables.workers.lists) == 1:
+        return total_orders_propose(tables, deadline)
+    return partial_orders_propose(tables, deadline)
 
 
 def total_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
     """Algorithm 6: a receiver accepts only an offer that beats every other it has ever had."""
     size, lists, places = tables.size, tables.workers.lists[0], tables.firms.places
     everyone = np.arange(size)
-    at = np.zeros(size, np.int64)
+    at = np.zeros(size, np.int64)  # each proposer's position in its list
+    # For each receiver and each of its lists, the place of its best offer ever.
     best = np.full((size, len(places)), size, places.dtype)
     while (at < size).all():
         deadline.check()
@@ -99,9 +101,11 @@ def partial_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round
         for proposer, receiver in offers:
             rival = int(accepted[receiver])
             if rival == UNMATCHED or places[receiver, proposer] < places[receiver, rival]:
-                accepted[receiver], proposer = proposer, rival
-            if proposer != UNMATCHED:
-                rejected.append((proposer, receiver))
+                accepted[receiver], loser = proposer, rival
+            else:
+                loser = proposer
+            if loser != UNMATCHED:
+                rejected.append((loser, receiver))
             deadline.check()
         yield accepted.copy(), rejected
         if not rejected:

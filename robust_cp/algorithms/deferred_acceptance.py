@@ -40,6 +40,7 @@ def propose(proposers: Lists, places: Ints) -> Ints:
 
 @Loop
 def _propose(start: Ints, items: Ints, places: Ints, at: Ints, held: Ints, partner: Ints) -> None:
+    """`at` is each proposer's next entry, and `held` the offer that each receiver holds."""
     size = len(partner)
     for first in range(size):
         free = first
@@ -51,5 +52,5 @@ def _propose(start: Ints, items: Ints, places: Ints, at: Ints, held: Ints, partn
                 held[receiver] = free
                 partner[free] = receiver
                 if rival >= 0:
-                    partner[rival] = -1
+                    partner[rival] = UNMATCHED
                 free = rival

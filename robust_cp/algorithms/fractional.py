@@ -18,11 +18,11 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
 from robust_cp.market import Assignment, Ints, Pair, Profile
 
-Point: TypeAlias = dict[Pair, Fraction]  # the shares that are not 0
+Shares: TypeAlias = dict[Pair, Fraction]  # the shares that are not 0
 Intervals: TypeAlias = list[tuple[list[int], list[Fraction]]]  # partners, and where each ends
 
 
-def is_matching(size: int, point: Point) -> bool:
+def is_matching(size: int, point: Shares) -> bool:
     """Whether no share is negative and each agent's sum to 1."""
     totals = [Fraction(0)] * (2 * size)
     for (worker, firm), share in point.items():
@@ -31,14 +31,14 @@ def is_matching(size: int, point: Point) -> bool:
     return all(share >= 0 for share in point.values()) and all(total == 1 for total in totals)
 
 
-def blocking_pair(tables: Tables, point: Point, deadline: Deadline) -> Pair | None:
+def blocking_pair(tables: Tables, point: Shares, deadline: Deadline) -> Pair | None:
     """A pair whose stability constraint a fractional matching breaks, in any scenario."""
     return next(
         (pair for pair, _, slack in _constraints(tables, point, deadline) if slack < 0), None
     )
 
 
-def is_vertex(tables: Tables, point: Point, deadline: Deadline) -> bool:
+def is_vertex(tables: Tables, point: Shares, deadline: Deadline) -> bool:
     """Whether the point is in the polytope, and the only one on all its tight constraints."""
     if not is_matching(tables.size, point):
         return False
@@ -55,7 +55,7 @@ def is_vertex(tables: Tables, point: Point, deadline: Deadline) -> bool:
     return _rank(tight, deadline) == len(point)
 
 
-def theta_round(profile: Profile, point: Point, theta: Fraction, side: str = "workers") -> Ints:
+def theta_round(profile: Profile, point: Shares, theta: Fraction, side: str = "workers") -> Ints:
     """The partner of each agent of `side` at `theta`, from 0 to 1.
 
     A worker lays its shares along the unit interval best first, a firm worst first. A share owns
@@ -64,13 +64,13 @@ def theta_round(profile: Profile, point: Point, theta: Fraction, side: str = "wo
     return _partners_at(_intervals(profile, point, side), theta)
 
 
-def breakpoints(profile: Profile, point: Point) -> list[Fraction]:
+def breakpoints(profile: Profile, point: Shares) -> list[Fraction]:
     """0, 1 and each theta between at which some worker's partner changes."""
     inner = {end for _, ends in _intervals(profile, point, "workers") for end in ends}
     return sorted({Fraction(0), Fraction(1), *inner})
 
 
-def decompose(profile: Profile, point: Point) -> list[tuple[Fraction, Assignment]]:
+def decompose(profile: Profile, point: Shares) -> list[tuple[Fraction, Assignment]]:
     """A point of one profile's polytope as weighted stable matchings, the workers' best first."""
     intervals = _intervals(profile, point, "workers")
     parts = [
@@ -83,28 +83,29 @@ def decompose(profile: Profile, point: Point) -> list[tuple[Fraction, Assignment
     return parts
 
 
-def combine(parts: Iterable[tuple[Fraction, Assignment]]) -> Point:
+def combine(parts: Iterable[tuple[Fraction, Assignment]]) -> Shares:
     """The weighted sum of perfect matchings.
 
     >>> half = Fraction(1, 2)
     >>> combine([(half, np.array([0, 1])), (half, np.array([0, 1]))])
     {(0, 0): Fraction(1, 1), (1, 1): Fraction(1, 1)}
     """
-    point: Point = defaultdict(Fraction)
+    point: Shares = defaultdict(Fraction)
     for weight, matching in parts:
         for pair in enumerate(matching.tolist()):
             point[pair] += weight
     return {pair: share for pair, share in point.items() if share}
 
 
-def _intervals(profile: Profile, point: Point, side: str) -> Intervals:
-    of_workers = side == "workers"
+def _intervals(profile: Profile, point: Shares, side: str) -> Intervals:
+    """For each agent of the side, its partners along the unit interval and where each one ends."""
     intervals = []
-    for agent, row in enumerate((profile.workers if of_workers else profile.firms).rows()):
-        pairs = [(agent, f) for f in row] if of_workers else [(w, agent) for w in reversed(row)]
-        held = [pair for pair in pairs if pair in point]
-        ends = list(accumulate(point[pair] for pair in held))
-        intervals.append(([pair[of_workers] for pair in held], ends))
+    for agent, row in enumerate((profile.workers if side == "workers" else profile.firms).rows()):
+        if side == "workers":
+            shares = {firm: point[agent, firm] for firm in row if (agent, firm) in point}
+        else:
+            shares = {w: point[w, agent] for w in reversed(row) if (w, agent) in point}
+        intervals.append((list(shares), list(accumulate(shares.values()))))
     return intervals
 
 
@@ -114,9 +115,10 @@ def _partners_at(intervals: Intervals, theta: Fraction) -> Ints:
 
 
 def _constraints(
-    tables: Tables, point: Point, deadline: Deadline
+    tables: Tables, point: Shares, deadline: Deadline
 ) -> Iterator[tuple[Pair, list[Pair], int]]:
     """Each stability constraint: its pair, the point's pairs in it, and its slack, scaled."""
+    # Scaled so that every share is a whole number, and 1 becomes `one`.
     one = lcm(*(share.denominator for share in point.values()))
     whole = {pair: int(share * one) for pair, share in point.items()}
     firms_of, workers_of = defaultdict(list), defaultdict(list)
@@ -135,7 +137,7 @@ def _constraints(
 
 def _rank(rows: Iterable[frozenset[Pair]], deadline: Deadline) -> int:
     """The rank of rows of zeros and ones, by sparse Gaussian elimination."""
-    pivots: dict[Pair, Point] = {}
+    pivots: dict[Pair, Shares] = {}
     for ones in sorted(rows, key=len):
         row = dict.fromkeys(ones, Fraction(1))
         while row and (lead := min(row)) in pivots:

@@ -100,10 +100,7 @@ class Program:
                 break
             point = [round(value) for value in values]
             slacks = self._slacks(point)
-            duals = [round(dual * self._cost_scale) for dual in self._response.dual_value]
-            duals = [
-                y if row.equal else max(0, y) for row, y in zip(self._rows, duals, strict=True)
-            ]
+            duals = self._duals()
             reduced = self._less(exact, duals)
             free = [variable for variable in range(len(point)) if variable not in fixed]
             # No point costs less than this one by more than the gap.
@@ -112,22 +109,41 @@ class Program:
             if gap < _UNIT:
                 return point
             # A step of 1 against a larger multiplier would use up more than the gap.
-            for variable in free:
-                self._deadline.check()
-                if abs(reduced[variable]) > gap:
-                    fixed.add(variable)
-                    self._solver.variable(variable).SetBounds(point[variable], point[variable])
-            for index, row in enumerate(self._rows):
-                self._deadline.check()
-                if not row.equal and duals[index] > gap:
-                    self._rows[index] = row._replace(equal=True)
-                    self._solver.constraint(index).SetUb(row.bound)
-                elif not row.equal:
-                    duals[index] = 0
-            exact = self._less(exact, duals)
+            pinned = [variable for variable in free if abs(reduced[variable]) > gap]
+            self._fix(pinned, point)
+            fixed.update(pinned)
+            exact = self._less(exact, self._tighten(duals, gap))
             for variable in fixed:
                 exact[variable] = 0
         raise UndecidedError("The linear program's optimum could not be confirmed.")
+
+    def _duals(self) -> list[int]:
+        """The last solution's multipliers, as whole numbers. An inequality's is at least 0."""
+        rounded = (round(dual * self._cost_scale) for dual in self._response.dual_value)
+        return [y if row.equal else max(0, y) for row, y in zip(self._rows, rounded, strict=True)]
+
+    def _fix(self, variables: list[int], point: list[int]) -> None:
+        """Hold these variables at their values in the point."""
+        for variable in variables:
+            self._deadline.check()
+            self._solver.variable(variable).SetBounds(point[variable], point[variable])
+
+    def _tighten(self, duals: list[int], gap: int) -> list[int]:
+        """Make an equation of each row whose multiplier exceeds the gap.
+
+        Returns the multipliers of all the equations, and 0 for the other rows.
+        """
+        kept = list(duals)
+        for index, row in enumerate(self._rows):
+            self._deadline.check()
+            if row.equal:
+                continue
+            if duals[index] > gap:
+                self._rows[index] = row._replace(equal=True)
+                self._solver.constraint(index).SetUb(row.bound)
+            else:
+                kept[index] = 0
+        return kept
 
     def _slacks(self, point: list[int]) -> list[int]:
         """By how much each row is exceeded, at a point that must satisfy them all."""
@@ -153,6 +169,7 @@ class Program:
         return reduced
 
     def _solve(self) -> int:
+        """GLOP's status. A large program runs on a thread, so that it can be interrupted."""
         self._deadline.check()
         if len(self._rows) < _THREADED:
             return int(self._solver.Solve())

@@ -110,7 +110,9 @@ class _Chain:
     steps: list[int]
 
     def backwards(self) -> "_Chain":
-        return _Chain(self.partners[::-1], [ALWAYS, *self.steps[-2:0:-1], NEVER])
+        """The chain from the other end of the lattice, where a step undoes its rotation."""
+        inner = self.steps[1:-1]
+        return _Chain(self.partners[::-1], [ALWAYS, *reversed(inner), NEVER])
 
 
 class _Sweep:
@@ -127,7 +129,7 @@ class _Sweep:
     ) -> None:
         self._gainers, self._losers = gainers, losers
         self._places = lists.items.reshape(len(lists), len(lists)).argsort(axis=1)
-        self._held = [
+        self._held = [  # for each loser, the places of its partners in turn, which rise
             row[chain.partners].tolist() for row, chain in zip(self._places, losers, strict=True)
         ]
         self._poset, self._undone = poset, undone

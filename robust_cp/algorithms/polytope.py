@@ -10,16 +10,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, product
 
-from robust_cp.algorithms.fractional import Point, is_vertex
+from robust_cp.algorithms.fractional import Shares, is_vertex
 from robust_cp.algorithms.glop import Program, Row
-from robust_cp.algorithms.tables import Side, Tables
+from robust_cp.algorithms.tables import SideTables, Tables
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Problem
 
-# Every STRIDE places down a list, a variable sums the shares above. So a row has O(1) terms, the
+# Every so many places down a list, a variable sums the shares above. So a row has O(1) terms, the
 # program has size O(k n^2), and a small market needs no such variable.
-STRIDE = 8
+SUM_STRIDE = 8
 TRIES = 40
 MAX_ROWS = 500_000
 _LARGEST_DENOMINATOR = 100_000
@@ -33,30 +33,11 @@ def program(tables: Tables, deadline: Deadline) -> Program:
     pairs = size * size
     running_sums: list[Row] = []
     require_room(pairs)
-
-    def sums_above(side: Side, own_step: int, other_step: int) -> Sums:
-        known: dict[tuple[int, bytes], list[tuple[int, ...]]] = {}
-        sums: Sums = [[] for _ in side.lists]
-        for (number, table), agent in product(enumerate(side.lists), range(size)):
-            deadline.check()
-            if (key := (agent, table[agent].tobytes())) not in known:
-                require_room(len(known) * size)  # each entry of a distinct list is in some row
-                above = known[key] = [()] * size
-                terms: tuple[int, ...] = ()
-                for place, other in enumerate(table[agent].tolist(), 1):
-                    above[other] = terms
-                    # Sorted, so that lists with the same agents above give the same row.
-                    terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
-                    if place % STRIDE == 0 and place < size:
-                        total = (pairs + len(running_sums),)
-                        running_sums.append(Row(terms, total, 0, True))
-                        terms = total
-            sums[number].append(known[key])
-        return sums
-
-    workers, firms = sums_above(tables.workers, size, 1), sums_above(tables.firms, 1, size)
+    workers = _sums_above(tables.workers, (size, 1), running_sums, deadline)
+    firms = _sums_above(tables.firms, (1, size), running_sums, deadline)
 
     def no_block(worker: int, firm: int) -> Iterator[Row]:
+        """The pair's stability constraints, one for each distinct scenario."""
         cases: dict[tuple[tuple[int, ...], tuple[int, ...]], None] = {}
         for worker_tables, firm_tables in tables.groups:
             own = dict.fromkeys(workers[i][worker][firm] for i in worker_tables)
@@ -65,18 +46,49 @@ def program(tables: Tables, deadline: Deadline) -> Program:
             cases.update(dict.fromkeys(product(own, theirs)))
         for by_worker, by_firm in cases:
             better = (*by_worker, *by_firm)
-            yield Row((worker * size + firm, *better), (), 1, False)
+            yield Row((worker * size + firm, *better), (), 1, equal=False)
 
     rows = list(running_sums)
     for agent in range(size):
-        rows.append(Row(range(agent * size, (agent + 1) * size), (), 1, True))
-        rows.append(Row(range(agent, pairs, size), (), 1, True))
+        rows.append(Row(range(agent * size, (agent + 1) * size), (), 1, equal=True))
+        rows.append(Row(range(agent, pairs, size), (), 1, equal=True))
     for worker, firm in product(range(size), repeat=2):
         for row in no_block(worker, firm):
             deadline.check()
             rows.append(row)
             require_room(len(rows))
     return Program(pairs + len(running_sums), rows, deadline)
+
+
+def _sums_above(
+    side: SideTables, steps: tuple[int, int], running_sums: list[Row], deadline: Deadline
+) -> Sums:
+    """The variables that add up to each agent's shares of those whom it lists above another.
+
+    The share of (agent, other) is variable `agent * steps[0] + other * steps[1]`. The equations
+    that define new variables are appended to `running_sums`.
+    """
+    size = side.lists.shape[-1]
+    own_step, other_step = steps
+    known: dict[tuple[int, bytes], list[tuple[int, ...]]] = {}
+    sums: Sums = [[] for _ in side.lists]
+    for (number, table), agent in product(enumerate(side.lists), range(size)):
+        deadline.check()
+        key = agent, table[agent].tobytes()
+        if key not in known:
+            require_room(len(known) * size)  # each entry of a distinct list is in some row
+            above = known[key] = [()] * size
+            terms: tuple[int, ...] = ()
+            for place, other in enumerate(table[agent].tolist(), 1):
+                above[other] = terms
+                # Sorted, so that lists with the same agents above give the same row.
+                terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
+                if place % SUM_STRIDE == 0 and place < size:
+                    total = (size * size + len(running_sums),)
+                    running_sums.append(Row(terms, total, 0, equal=True))
+                    terms = total
+        sums[number].append(known[key])
+    return sums
 
 
 def require_room(rows: int) -> None:
@@ -95,7 +107,7 @@ def feasible(problem: Problem, deadline: Deadline) -> bool:
 
 def fractional_vertex(
     problem: Problem, deadline: Deadline, tries: int = TRIES, seed: int = 0
-) -> Point | None:
+) -> Shares | None:
     """A vertex that is no matching, proved to be one in exact fractions.
 
     It minimises `tries` random objectives, so None does not show that there is no such vertex.
@@ -107,7 +119,7 @@ def fractional_vertex(
     return None
 
 
-def random_vertices(tables: Tables, deadline: Deadline, seed: int) -> Iterator[Point]:
+def random_vertices(tables: Tables, deadline: Deadline, seed: int) -> Iterator[Shares]:
     """GLOP's vertices for random objectives, as the nearest simple fractions. Endless, or empty."""
     size = tables.size
     joint = program(tables, deadline)

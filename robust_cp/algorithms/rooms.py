@@ -7,7 +7,7 @@ everyone below it. No pair of a robust matching is ever crossed off, and when no
 each room holds a matching that is stable in its profile.
 """
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,26 @@ from robust_cp.market.lists import offsets
 _STEPS = 1_000_000  # between two looks at the clock
 _OPEN, _COURTED, _CROSSED = 0, 1, 2  # a pair; courted: some room's pointer rests on it
 _EXHAUSTED = -1
+
+
+class _Rooms(NamedTuple):
+    """The tables, flattened. A *list* is numbered `table * size + agent`, and has `size` items."""
+
+    proposers: Ints  # their lists
+    receivers: Ints  # their_list
+    places: Ints  # by receiver's list and proposer
+    start: Ints  # for each table of the proposers, its first room
+    receiving_table: Ints  # of each room
+
+
+class _Offers(NamedTuple):
+    """How far the proposals have come."""
+
+    pointer: Ints  # by proposer's list: the position of its last offer, or -1
+    best: Ints  # by receiver's list: the place of its best offer, or `size`
+    pairs: Ints  # by receiver and proposer: _OPEN, _COURTED or _CROSSED
+    stack: Ints  # the proposers that wait to be served
+    stacked: Ints  # whether each proposer is among them
 
 
 def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
@@ -53,49 +73,49 @@ def run(tables: Tables, deadline: Deadline) -> Ints | None:
     """
     size, proposers, receivers = tables.size, tables.workers.lists, tables.firms.lists
     rooms = _rooms(tables)
-    pointer = np.full(len(proposers) * size, -1, np.int64)
-    state = (
-        proposers.ravel(), receivers.ravel(), tables.firms.places.ravel(),
-        *rooms, pointer,
-        np.full(len(receivers) * size, size, np.int64), np.zeros(size * size, np.int8),
-        np.arange(size), np.ones(size, np.int8),
-    )  # fmt: skip
-    advance = _advance.sized(len(rooms[1]) * size * size)
+    offers = _Offers(
+        pointer=np.full(len(proposers) * size, -1, np.int64),
+        best=np.full(len(receivers) * size, size, np.int64),
+        pairs=np.zeros(size * size, np.int8),
+        stack=np.arange(size),
+        stacked=np.ones(size, np.int8),
+    )
+    advance = _advance.sized(len(rooms.receiving_table) * size * size)
     waiting = size
     deadline.check()
-    while (waiting := advance(waiting, *state)) > 0:
+    while (waiting := advance(rooms, offers, waiting)) > 0:
         deadline.check()
     if waiting == _EXHAUSTED:
         return None
-    return np.take_along_axis(proposers, pointer.reshape(len(proposers), size, 1), 2)[:, :, 0]
+    positions = offers.pointer.reshape(len(proposers), size, 1)
+    return np.take_along_axis(proposers, positions, axis=2)[:, :, 0]
 
 
-def _rooms(tables: Tables) -> tuple[Ints, Ints]:
-    """The receivers' tables that meet each of the proposers', as offsets into one array."""
+def _rooms(tables: Tables) -> _Rooms:
+    """A room for each table of the proposers and each table of the receivers that it meets."""
     met: list[list[Ints]] = [[] for _ in tables.workers.lists]
     for proposing, receiving in tables.groups:
         numbers = np.array(receiving, np.int32)
         for table in proposing:
             met[table].append(numbers)
     lengths = [sum(map(len, own)) for own in met]
-    return offsets(lengths), np.concatenate([numbers for own in met for numbers in own])
+    return _Rooms(
+        proposers=tables.workers.lists.ravel(),
+        receivers=tables.firms.lists.ravel(),
+        places=tables.firms.places.ravel(),
+        start=offsets(lengths),
+        receiving_table=np.concatenate([numbers for own in met for numbers in own]),
+    )
 
 
 @Loop
-def _advance(
-    waiting: int,
-    proposers: Ints,
-    receivers: Ints,
-    places: Ints,
-    room_start: Ints,
-    room_table: Ints,
-    pointer: Ints,
-    best: Ints,
-    pairs: Ints,
-    stack: Ints,
-    stacked: Ints,
-) -> int:
-    """Serve waiting proposers for about `_STEPS` steps, and say how many still wait."""
+def _advance(rooms: _Rooms, offers: _Offers, waiting: int) -> int:
+    """Serve waiting proposers for about `_STEPS` steps. Returns how many still wait, or _EXHAUSTED.
+
+    In each of its lists, a proposer makes offers until it rests on a pair that is not crossed off.
+    """
+    proposers, receivers, places, room_start, receiving_table = rooms
+    pointer, best, pairs, stack, stacked = offers
     size = len(stack)
     steps = 0
     while waiting > 0 and steps < _STEPS:
@@ -103,30 +123,31 @@ def _advance(
         proposer = stack[waiting]
         stacked[proposer] = 0
         for table in range(len(room_start) - 1):
-            own = table * size + proposer
-            at = pointer[own]
-            while at < 0 or pairs[proposers[own * size + at] * size + proposer] == _CROSSED:
+            own_list = table * size + proposer
+            at = pointer[own_list]
+            while at < 0 or pairs[proposers[own_list * size + at] * size + proposer] == _CROSSED:
                 at += 1
                 if at == size:
                     return _EXHAUSTED
-                receiver = proposers[own * size + at]
+                receiver = proposers[own_list * size + at]
                 row = receiver * size
                 if pairs[row + proposer] == _OPEN:
                     pairs[row + proposer] = _COURTED
                 for room in range(room_start[table], room_start[table + 1]):
-                    theirs = room_table[room] * size + receiver
-                    first = theirs * size
+                    their_list = receiving_table[room] * size + receiver
+                    first = their_list * size
                     place = places[first + proposer]
                     steps += 1
-                    if place < best[theirs]:
-                        steps += best[theirs] - place
-                        end = first + min(best[theirs] + 1, size)
+                    if place < best[their_list]:
+                        # Its best offer yet: cross off all below it, and wake those who rest here.
+                        steps += best[their_list] - place
+                        end = first + min(best[their_list] + 1, size)
                         for worse in receivers[first + place + 1 : end]:
                             if pairs[row + worse] == _COURTED and not stacked[worse]:
                                 stacked[worse] = 1
                                 stack[waiting] = worse
                                 waiting += 1
                             pairs[row + worse] = _CROSSED
-                        best[theirs] = place
-            pointer[own] = at
+                        best[their_list] = place
+            pointer[own_list] = at
     return waiting

@@ -13,6 +13,8 @@ from robust_cp.market import Assignment, Ints, Problem
 
 @dataclass(frozen=True)
 class Run:
+    """How the rounds ended."""
+
     ends: Ints | None  # each room's last proposals; None once a proposer has no one left
     crossed: NDArray[np.bool_]  # by proposer and receiver
 
@@ -23,8 +25,9 @@ def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> A
     The paper has at most one worker change. Where more do, the sides exchange their parts.
     """
     mirrored = problem.market.type[0] > 1
-    preemptive = (optimal == "firms") != mirrored
-    ends = run(Tables.of(problem).led_by(optimal), deadline, preemptive=preemptive).ends
+    is_algorithm_2 = optimal != "firms" if mirrored else optimal == "firms"
+    tables = Tables.of(problem).led_by(optimal)
+    ends = run(tables, deadline, preemptive=is_algorithm_2).ends
     if ends is None:
         return None
     if (ends != ends[0]).any():

@@ -12,7 +12,7 @@ from robust_cp.market import Assignment, Ints, Lists, Problem, Profile
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class SideTables:
     """One side's distinct tables: `lists[t, agent]` is a list, best first."""
 
     lists: Ints
@@ -34,8 +34,8 @@ class Tables:
     They are kept in `groups`, within which every table of one side meets every one of the other.
     """
 
-    workers: Side
-    firms: Side
+    workers: SideTables
+    firms: SideTables
     groups: tuple[tuple[range, range], ...]
 
     @classmethod
@@ -103,7 +103,8 @@ def by_worker(partners: Ints, side: str | None) -> Assignment:
     return inverse(partners) if side == "firms" else partners.astype(np.int32)
 
 
-def _distinct(versions: Iterable[Lists]) -> tuple[Side, list[int]]:
+def _distinct(versions: Iterable[Lists]) -> tuple[SideTables, list[int]]:
+    """One side's distinct tables, and the index among them of each version."""
     number: dict[bytes, int] = {}
     tables: list[Ints] = []
     used = []
@@ -111,9 +112,10 @@ def _distinct(versions: Iterable[Lists]) -> tuple[Side, list[int]]:
         used.append(number.setdefault(lists.items.tobytes(), len(number)))
         if len(number) > len(tables):
             tables.append(lists.items.reshape(len(lists), len(lists)))
-    return Side(np.array(tables)), used
+    return SideTables(np.array(tables)), used
 
 
-def _preferred(side: Side, partners: Ints) -> NDArray[np.bool_]:
+def _preferred(side: SideTables, partners: Ints) -> NDArray[np.bool_]:
+    """At [table, agent, other], whether the agent prefers the other to its partner."""
     own = side.places[:, np.arange(len(partners)), partners]
     return side.places < own[:, :, None]

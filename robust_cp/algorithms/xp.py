@@ -10,19 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.algorithms.deferred_acceptance import propose
-from robust_cp.algorithms.tables import Side, Tables
+from robust_cp.algorithms.tables import SideTables, Tables
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Pair, Problem
 from robust_cp.market.lists import offsets
 
-Mask = NDArray[np.bool_]  # by worker and firm
+_PairMask = NDArray[np.bool_]  # by worker and firm
 _UNCUT = np.iinfo(np.int32).max
 
 
 def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
     """A robust matching, the first that the search meets."""
-    for _, top in _extensions(Tables.of(problem), problem.market.changed, deadline):
-        return top
+    for _, best in _extensions(Tables.of(problem), problem.market.changed, deadline):
+        return best
     return None
 
 
@@ -31,9 +31,9 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     from robust_cp.lattice.rotations import rotations
 
     tables = Tables.of(problem)
-    for allowed, top in _extensions(tables, problem.market.changed, deadline):
+    for allowed, best in _extensions(tables, problem.market.changed, deadline):
         if np.count_nonzero(allowed) == tables.size:
-            yield top
+            yield best
             continue
         workers, firms = _truncated(tables.workers, allowed), _truncated(tables.firms, allowed.T)
         lattice = rotations(workers, firms, problem.market.capacities)
@@ -44,15 +44,17 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
 
 def _extensions(
     tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline
-) -> Iterator[tuple[Mask, Assignment]]:
+) -> Iterator[tuple[_PairMask, Assignment]]:
     """The truncated instances whose stable matchings are perfect, each with one of them."""
     for allowed in _truncations(tables, changed, deadline):
-        top = propose(_truncated(tables.workers, allowed), tables.firms.places[0])
-        if UNMATCHED not in top:
-            yield allowed, top
+        best = propose(_truncated(tables.workers, allowed), tables.firms.places[0])
+        if UNMATCHED not in best:
+            yield allowed, best
 
 
-def _truncations(tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline) -> Iterator[Mask]:
+def _truncations(
+    tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline
+) -> Iterator[_PairMask]:
     """For each way to fix the changed agents without blocking, the pairs that it leaves.
 
     A fixed pair stays in the instance, as two agents who list only each other.
@@ -68,10 +70,12 @@ def _truncations(tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline)
         choices = np.concatenate([allowed.sum(axis=1), allowed.sum(axis=0)])
         if choices.all():
             free = np.ones(2 * size, bool)
-            free[[end for worker, firm in fixed for end in (worker, size + firm)]] = False
+            for worker, firm in fixed:
+                free[worker] = free[size + firm] = False
             waiting = agents[free[agents]]
             if len(waiting):
-                untried.append(_pairs_of(int(waiting[choices[waiting].argmin()]), allowed))
+                most_constrained = int(waiting[choices[waiting].argmin()])
+                untried.append(_pairs_of(most_constrained, allowed))
             else:
                 yield allowed
         while untried and not untried[-1]:
@@ -85,14 +89,15 @@ def _truncations(tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline)
         np.minimum(cut_at, depth, out=cut_at, where=_excluded(tables, *fixed[-1], deadline))
 
 
-def _pairs_of(agent: int, allowed: Mask) -> list[Pair]:
+def _pairs_of(agent: int, allowed: _PairMask) -> list[Pair]:
+    """The allowed pairs of an agent. The firms are numbered after the workers."""
     size = len(allowed)
     if agent < size:
         return [(agent, firm) for firm in allowed[agent].nonzero()[0].tolist()]
     return [(worker, agent - size) for worker in allowed[:, agent - size].nonzero()[0].tolist()]
 
 
-def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> Mask:
+def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> _PairMask:
     """The pairs that cannot stand beside this one: whoever its ends prefer must do better."""
     excluded = np.zeros((tables.size, tables.size), bool)
     for own, theirs in tables.groups:
@@ -111,7 +116,8 @@ def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> Mas
     return excluded
 
 
-def _truncated(side: Side, allowed: Mask) -> Lists:
+def _truncated(side: SideTables, allowed: _PairMask) -> Lists:
+    """The first profile's lists of one side, with only the allowed entries."""
     lists = side.lists[0]
     kept = allowed[np.arange(len(lists))[:, None], lists]
     return Lists(offsets(kept.sum(axis=1)), lists[kept], len(lists))

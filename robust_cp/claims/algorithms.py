@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from robust_cp.algorithms import compound, deferred_acceptance, rooms_printed, xp
-from robust_cp.claims.case import NO_LIMIT, Case, Key, arrays, key, perfect_matchings
+from robust_cp.claims.case import NO_LIMIT, Case, MatchingKey, arrays, key, perfect_matchings
 from robust_cp.market import Assignment
 from robust_cp.market.objectives import SIDES, Side
 from robust_cp.methods import METHODS, PRINTED, Method
@@ -38,11 +38,11 @@ class Algorithm:
         yield from self.finds_one(case)
         yield from self.optimal(case)
 
-    def _result(self, case: Case) -> Key | None:
+    def _result(self, case: Case) -> MatchingKey | None:
         found = self.solve(case, self.side)
         return None if found is None else key(found)
 
-    def _returns(self, case: Case, found: Key | None) -> str:
+    def _returns(self, case: Case, found: MatchingKey | None) -> str:
         sentence = f"{self.name} returns {case.text(found)}"
         for profile in case.market.profiles:
             if found is not None and (pairs := case.blocking(profile, found)):
@@ -65,15 +65,15 @@ def _from_both_sides(
     return [Algorithm(name, side, solve) for side in SIDES]
 
 
-ONE = Algorithm("Algorithm 1", "workers", _by(PRINTED["rooms-printed"]))
-ONE_REMEMBERING = Algorithm("Algorithm 1 with best-ever offers", "workers", _remembering)
-TWO = Algorithm("Algorithm 2", "firms", _by(PRINTED["rooms-printed"]))
-THREE = Algorithm("Algorithm 3", "workers", lambda case, _: xp.solve(case.problem, NO_LIMIT))
-FOUR = _from_both_sides(
+ALGORITHM_1 = Algorithm("Algorithm 1", "workers", _by(PRINTED["rooms-printed"]))
+ALGORITHM_1_REMEMBERING = Algorithm("Algorithm 1 with best-ever offers", "workers", _remembering)
+ALGORITHM_2 = Algorithm("Algorithm 2", "firms", _by(PRINTED["rooms-printed"]))
+ALGORITHM_3 = Algorithm("Algorithm 3", "workers", lambda case, _: xp.solve(case.problem, NO_LIMIT))
+ALGORITHM_4 = _from_both_sides(
     "Algorithm 4", lambda case, side: deferred_acceptance.solve(case.problem, NO_LIMIT, side)
 )
-SIX = Algorithm("Algorithm 6", "workers", _by(PRINTED["compound-printed"]))
-SEVEN = Algorithm("Algorithm 7", "firms", _by(PRINTED["compound-printed"]))
+ALGORITHM_6 = Algorithm("Algorithm 6", "workers", _by(PRINTED["compound-printed"]))
+ALGORITHM_7 = Algorithm("Algorithm 7", "firms", _by(PRINTED["compound-printed"]))
 ROOMS, COMPOUND, LP = (
     _from_both_sides(f"method {name}", _by(METHODS[name])) for name in ("rooms", "compound", "lp")
 )
@@ -90,7 +90,11 @@ def xp_enumerates(case: Case) -> Iterator[str]:
 
 def rooms_end_alike(side: Side, case: Case) -> Iterator[str]:
     ends = _printed_rooms(side, case).ends
-    if ends is not None and (len(set(map(key, ends))) > 1 or len(set(key(ends[0]))) < case.size):
+    if ends is None:
+        return
+    rooms_differ = len(set(map(key, ends))) > 1
+    is_perfect = len(set(key(ends[0]))) == case.size
+    if rooms_differ or not is_perfect:
         yield f"the rooms end with the proposals {ends.tolist()}"
 
 
@@ -100,7 +104,10 @@ def rooms_reject_safely(side: Side, case: Case) -> Iterator[str]:
 
 
 def rooms_reject_as_one_profile_would(side: Side, case: Case) -> Iterator[str]:
-    """Whichever room rejected the pair, the proofs would have it in no stable matching there."""
+    """The proofs' step: a pair that a room rejects is in no stable matching of that room's profile.
+
+    A rejected pair that is stable in both profiles contradicts it, whichever room rejected it.
+    """
     rejected = np.argwhere(_printed_rooms(side, case).crossed).tolist()
     where = "a stable matching of A and in one of B"
     return _rejected_yet_matched(case, side, rejected, case.stable, where)
@@ -112,7 +119,7 @@ def compound_rejects_safely(side: Side, case: Case) -> Iterator[str]:
     return _rejected_yet_matched(case, side, rejected, [case.robust], "a robust matching")
 
 
-def seven_terminates(case: Case) -> Iterator[str]:
+def algorithm_7_terminates(case: Case) -> Iterator[str]:
     """The printed loop stops no later than the repaired one, whose rounds are counted."""
     most = case.size**2 + 1
     rounds = compound.partial_orders_propose(case.tables.mirrored(), NO_LIMIT)
@@ -133,7 +140,11 @@ def _printed_rooms(side: Side, case: Case) -> rooms_printed.Run:
 
 
 def _rejected_yet_matched(
-    case: Case, side: Side, rejected: Iterable[Sequence[int]], sets: list[set[Key]], where: str
+    case: Case,
+    side: Side,
+    rejected: Iterable[Sequence[int]],
+    sets: list[set[MatchingKey]],
+    where: str,
 ) -> Iterator[str]:
     for proposer, receiver in rejected:
         worker, firm = (proposer, receiver) if side == "workers" else (receiver, proposer)

@@ -13,7 +13,7 @@ from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
 from robust_cp.market import Assignment, Ints, Lists, Market, Problem, Profile
 
-Key: TypeAlias = tuple[int, ...]  # a perfect matching: each worker's firm
+MatchingKey: TypeAlias = tuple[int, ...]  # a perfect matching: each worker's firm
 NO_LIMIT = Deadline()
 
 
@@ -40,11 +40,11 @@ def table(lists: Lists) -> Ints:
     return lists.items.reshape(len(lists), len(lists))
 
 
-def key(assignment: Assignment) -> Key:
+def key(assignment: Assignment) -> MatchingKey:
     return tuple(assignment.tolist())
 
 
-def arrays(matchings: Iterable[Key]) -> list[Assignment]:
+def arrays(matchings: Iterable[MatchingKey]) -> list[Assignment]:
     return [np.array(matching, np.int32) for matching in sorted(matchings)]
 
 
@@ -68,15 +68,15 @@ class Case:
         return len(self.market.workers)
 
     @cached_property
-    def stable(self) -> list[set[Key]]:
+    def stable(self) -> list[set[MatchingKey]]:
         """For each profile, its stable matchings."""
         return [self.stable_in([profile]) for profile in self.market.profiles]
 
     @cached_property
-    def robust(self) -> set[Key]:
+    def robust(self) -> set[MatchingKey]:
         return set.intersection(*self.stable)
 
-    def stable_in(self, profiles: Iterable[Profile]) -> set[Key]:
+    def stable_in(self, profiles: Iterable[Profile]) -> set[MatchingKey]:
         left = perfect_matchings(self.size)
         for profile in profiles:
             left = left[
@@ -84,7 +84,7 @@ class Case:
             ]
         return set(map(key, left))
 
-    def best(self, side: str) -> Key | None:
+    def best(self, side: str) -> MatchingKey | None:
         """The robust matching of least total rank for a side: on a lattice, that side's optimum."""
         profile = self.market.profiles[0]
         ranks = table(getattr(profile, side)).argsort(axis=1)
@@ -103,14 +103,14 @@ class Case:
             return "no matching"
         return "{" + " ".join(self.pair(*pair) for pair in enumerate(matching)) + "}"
 
-    def texts(self, matchings: Iterable[Key]) -> str:
+    def texts(self, matchings: Iterable[MatchingKey]) -> str:
         return ", ".join(map(self.text, sorted(matchings))) or "no matching"
 
     def read(self, text: str) -> Assignment:
         return self.market.indexed({pair[0]: pair[1] for pair in text.split()})
 
     def compare(
-        self, what: str, found: Iterable[Assignment], expected: set[Key] | None = None
+        self, what: str, found: Iterable[Assignment], expected: set[MatchingKey] | None = None
     ) -> Iterator[str]:
         """A fault unless `found` lists each expected matching once; by default the robust ones."""
         listed, expected = sorted(map(key, found)), self.robust if expected is None else expected

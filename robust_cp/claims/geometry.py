@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import islice, pairwise
 
 from robust_cp.algorithms import fractional, polytope
-from robust_cp.algorithms.fractional import Point, theta_round
+from robust_cp.algorithms.fractional import Shares, theta_round
 from robust_cp.claims.case import NO_LIMIT, Case, key
 from robust_cp.errors import InternalError
 
@@ -56,13 +56,13 @@ def feasible_without_a_matching(case: Case) -> Iterator[str]:
         yield f"robust: {case.texts(case.robust)}"
 
 
-def written(case: Case, point: Point) -> str:
+def written(case: Case, point: Shares) -> str:
     return "{" + ", ".join(f"{case.pair(*pair)}: {point[pair]}" for pair in sorted(point)) + "}"
 
 
 @lru_cache(maxsize=1)  # Several checks in a row read the same market's.
-def _vertices(case: Case) -> list[Point]:
-    found: list[Point] = []
+def _vertices(case: Case) -> list[Shares]:
+    found: list[Shares] = []
     for point in islice(polytope.random_vertices(case.tables, NO_LIMIT, 0), _OBJECTIVES):
         if point not in found:
             if not fractional.is_vertex(case.tables, point, NO_LIMIT):
@@ -71,11 +71,11 @@ def _vertices(case: Case) -> list[Point]:
     return found
 
 
-def _roundings(case: Case) -> Iterator[tuple[Point, Fraction]]:
+def _roundings(case: Case) -> Iterator[tuple[Shares, Fraction]]:
     """A random mixture of vertices, with each theta where rounding changes and one between."""
     rng = random.Random(case.source)
     weights = [rng.randint(1, 9) for _ in _vertices(case)]
-    point: Point = defaultdict(Fraction)
+    point: Shares = defaultdict(Fraction)
     for weight, vertex in zip(weights, _vertices(case), strict=True):
         for pair, share in vertex.items():
             point[pair] += share * weight / sum(weights)

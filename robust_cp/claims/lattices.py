@@ -11,7 +11,7 @@ import numpy as np
 
 from robust_cp import structure
 from robust_cp.algorithms import hybrids
-from robust_cp.claims.case import NO_LIMIT, Case, Key, arrays, key, table
+from robust_cp.claims.case import NO_LIMIT, Case, MatchingKey, arrays, key, table
 from robust_cp.lattice import order
 from robust_cp.lattice.compression import ALWAYS, NEVER, Edge, compress
 from robust_cp.lattice.order import Rotation
@@ -25,8 +25,8 @@ _DRAWS = 6  # of triples, or of edge sets, on each market
 def not_closed(
     case: Case,
     profile: Profile,
-    members: Iterable[Key],
-    operations: Sequence[str] = order.OPERATIONS,
+    members: Iterable[MatchingKey],
+    operations: Sequence[order.Operation] = order.OPERATIONS,
 ) -> Iterator[str]:
     if found := order.sublattice_witness(profile, arrays(members), operations):
         yield (
@@ -104,7 +104,7 @@ def same_order(case: Case) -> Iterator[str]:
 
 
 def rest_is_semi_sublattice(case: Case) -> Iterator[str]:
-    operation = "meet" if case.market.type[0] else "join"
+    operation: order.Operation = "meet" if case.market.type[0] else "join"
     return not_closed(case, case.market.profiles[0], case.stable[0] - case.robust, [operation])
 
 
@@ -152,17 +152,15 @@ def one_rotation_for_each_move(case: Case) -> Iterator[str]:
     earlier = _precedence(case)
     moves: Counter[tuple[str, int, int]] = Counter()
     for rotation in earlier:
-        for (worker, left), (ousted, joined) in zip(
-            rotation, rotation[1:] + rotation[:1], strict=True
-        ):
+        following = rotation[1:] + rotation[:1]
+        for (worker, left), (ousted, joined) in zip(rotation, following, strict=True):
             own, theirs = workers[worker], firms[joined]
             moves["to", worker, joined] += 1
             moves.update(("below", worker, f) for f in own[own.index(left) : own.index(joined)])
             passed = theirs[theirs.index(worker) + 1 : theirs.index(ousted) + 1]
             moves.update(("above", w, joined) for w in passed)
-            if any(
-                (worker, joined) in later and rotation not in earlier[later] for later in earlier
-            ):
+            breaking = [later for later in earlier if (worker, joined) in later]
+            if any(rotation not in earlier[later] for later in breaking):
                 yield f"the rotation into {case.pair(worker, joined)} need not precede the one out"
     for (move, worker, firm), number in moves.items():
         if number > 1:
@@ -194,19 +192,23 @@ def _subsets(items: Sequence[T]) -> Iterator[tuple[T, ...]]:
     return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
 
 
-def _stable_in_hybrids(case: Case, chosen: list[hybrids.Hybrid]) -> set[Key]:
+def _stable_in_hybrids(case: Case, chosen: list[hybrids.Hybrid]) -> set[MatchingKey]:
     market = case.market
     return case.stable_in([market.profiles[0], *(hybrid.profile(market) for hybrid in chosen)])
 
 
 def _eliminations(
     case: Case,
-) -> tuple[dict[Key, set[tuple[Rotation, ...]]], dict[Rotation, set[Key]]]:
-    """From the top: the rotations, sorted, of each way to a matching; and where each is exposed."""
-    profile, top = case.market.profiles[0], case.best("workers") or ()
-    sequences: dict[Key, set[tuple[Rotation, ...]]] = {}
-    exposing: dict[Rotation, set[Key]] = {}
-    waiting: list[tuple[Key, tuple[Rotation, ...]]] = [(top, ())]
+) -> tuple[dict[MatchingKey, set[tuple[Rotation, ...]]], dict[Rotation, set[MatchingKey]]]:
+    """Every way to eliminate rotations from the worker-optimal matching, by the definition.
+
+    Returns, for each matching, the sorted rotations of each way to it; and for each rotation, the
+    matchings that expose it.
+    """
+    profile, start = case.market.profiles[0], case.best("workers") or ()
+    sequences: dict[MatchingKey, set[tuple[Rotation, ...]]] = {}
+    exposing: dict[Rotation, set[MatchingKey]] = {}
+    waiting: list[tuple[MatchingKey, tuple[Rotation, ...]]] = [(start, ())]
     while waiting:
         at, used = waiting.pop()
         if used not in sequences.setdefault(at, set()):

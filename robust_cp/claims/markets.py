@@ -12,8 +12,8 @@ from robust_cp.algorithms import hybrids
 from robust_cp.claims.case import Case, blocks, stable_matchings
 from robust_cp.market import Ints, Market, Names
 
-SIZES = (3, 4, 5, 5, 6, 6)
-ALL = max(SIZES)
+_SIZES = (3, 4, 5, 5, 6, 6)
+ALL = max(_SIZES)
 _ATTEMPTS = 12
 
 FIGURE_3, FIGURE_4 = "figure_not_sublattice", "figure_0n_not_semi_sublattice"
@@ -45,8 +45,8 @@ SINGLE = Kind("one profile", 0, 0, "Figure 5, A alone", profiles=1)
 ONE_FIRM = Kind("(0,1)", 0, 1, "Figure 5, the firm's change alone")
 ONE_WORKER = Kind("(1,0)", 1, 0, "Figure 5, the worker's change alone")
 STAR = Kind("one agent a profile", 1, 1, "Figure 5, each change alone", profiles=4, star=True)
-FIRMS = Kind("(0,n)", 0, ALL, FIGURE_4)
-WORKERS = Kind("(n,0)", ALL, 0, "Figure 5, the worker's change alone")
+ALL_FIRMS = Kind("(0,n)", 0, ALL, FIGURE_4)
+ALL_WORKERS = Kind("(n,0)", ALL, 0, "Figure 5, the worker's change alone")
 ONE_EACH = Kind("(1,1)", 1, 1, FIGURE_5)
 ONE_AND_FIRMS = Kind("(1,n)", 1, ALL, FIGURE_5)
 WORKERS_AND_ONE = Kind("(n,1)", ALL, 1, FIGURE_5)
@@ -78,14 +78,15 @@ def example(name: str) -> Case:
 def draw(kind: Kind, seed: int, index: int) -> Case:
     """A made-up market. Three in four are steered to keep two robust matchings through changes."""
     rng = random.Random(f"{kind.name} {seed} {index}")
-    size = rng.choice(SIZES)
+    size = rng.choice(_SIZES)
     steered = index % 4 != 3
+    to_keep = 2 if steered else 0
     for _ in range(_ATTEMPTS):
         first = _opposed(rng, size)
         stable = stable_matchings(*first)
-        if len(stable) > 2 * steered:
+        if len(stable) > to_keep:
             break
-    keep = stable[rng.sample(range(len(stable)), min(2 * steered, len(stable)))]
+    keep = stable[rng.sample(range(len(stable)), min(to_keep, len(stable)))]
     changing = [
         (side, agent)
         for side, most in enumerate((kind.workers, kind.firms))
@@ -94,7 +95,9 @@ def draw(kind: Kind, seed: int, index: int) -> Case:
     profiles = [first]
     for _ in range(kind.profiles - 1):
         later = first.copy()
-        for side, agent in [(rng.randrange(2), rng.randrange(size))] if kind.star else changing:
+        if kind.star:
+            changing = [(rng.randrange(2), rng.randrange(size))]
+        for side, agent in changing:
             for _ in range(_ATTEMPTS):
                 later[side, agent] = _changed(rng, first[side, agent].tolist())
                 if not blocks(later[0], later[1], keep).any():
@@ -126,6 +129,7 @@ def _changed(rng: random.Random, row: list[int]) -> list[int]:
 
 
 def _read(profile: str) -> Ints:
+    """The workers' and the firms' tables of a profile in `_WRITTEN`."""
     workers, firms = (side.split() for side in profile.split("/"))
     return np.array(
         [

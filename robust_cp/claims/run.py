@@ -7,7 +7,7 @@ from typing import Any
 
 from robust_cp.claims import markets
 from robust_cp.claims.case import Case, Check
-from robust_cp.claims.claim import HOLDS, REFUTED, Claim
+from robust_cp.claims.claim import HOLDS, REFUTED, Claim, MarketSource
 
 
 @dataclass
@@ -31,7 +31,8 @@ class Finding:
 
     def add(self, case: Case, faults: Iterable[str | None]) -> None:
         self.markets += 1
-        self.several += len(case.robust) > 1
+        if len(case.robust) > 1:
+            self.several += 1
         if fault := next(filter(None, faults), None):
             self.counterexamples += 1
             if self.witness is None:
@@ -39,6 +40,13 @@ class Finding:
 
     def to_dict(self) -> dict[str, Any]:
         claim, case = self.claim, self.witness
+        witness = None
+        if case is not None:
+            witness = {
+                "source": case.source,
+                "detail": self.detail,
+                "market": case.market.to_dict(),
+            }
         return {
             "name": claim.name,
             "label": claim.label,
@@ -48,8 +56,7 @@ class Finding:
             "markets": self.markets,
             "several": self.several,
             "counterexamples": self.counterexamples,
-            "witness": case
-            and {"source": case.source, "detail": self.detail, "market": case.market.to_dict()},
+            "witness": witness,
         }
 
 
@@ -64,8 +71,7 @@ def examine(claims: Sequence[Claim], indices: Iterable[int], seed: int) -> list[
             case = markets.example(name)
             finding.add(case, map(_first_fault(case), checks))
 
-    sources = (source for claim in claims for used in claim.trials.values() for source in used)
-    kinds = dict.fromkeys(source for source in sources if isinstance(source, markets.Kind))
+    kinds = _kinds(claims)
     for index in indices:
         for kind in kinds:
             case = markets.draw(kind, seed, index)
@@ -76,6 +82,15 @@ def examine(claims: Sequence[Claim], indices: Iterable[int], seed: int) -> list[
     return findings
 
 
+def _kinds(claims: Sequence[Claim]) -> list[markets.Kind]:
+    """The kinds of random market that the claims run on, each once."""
+    sources: list[MarketSource] = []
+    for claim in claims:
+        for used in claim.trials.values():
+            sources += used
+    return [source for source in dict.fromkeys(sources) if isinstance(source, markets.Kind)]
+
+
 def _first_fault(case: Case) -> Callable[[Check], str | None]:
-    """Claims share checks, so each runs once on a market."""
+    """Gives a check's first fault on this market, or None. Claims share checks, so it remembers."""
     return cache(lambda check: next(check(case), None))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.compiled import Loop
+from robust_cp.lattice.poset import Mask
 from robust_cp.lattice.rotations import Rotations
 from robust_cp.market import UNMATCHED, Ints
 from robust_cp.market.lists import offsets
@@ -30,7 +30,7 @@ class StablePairs:
     def __len__(self) -> int:
         return len(self.worker)
 
-    def take(self, which: Ints | NDArray[np.bool_]) -> "StablePairs":
+    def take(self, which: Ints | Mask) -> "StablePairs":
         return StablePairs(
             self.worker[which], self.firm[which], self.enter[which], self.leave[which]
         )
@@ -41,13 +41,14 @@ def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePair
     matched = rotations.worker_optimal != UNMATCHED
     lengths = np.bincount(rotations.worker, minlength=len(matched)) + matched
     heads = offsets(lengths)
-    total, last = int(heads[-1]), heads[:-1].copy()
+    total = int(heads[-1])
+    last = heads[:-1].copy()  # each worker's last pair so far
     firm, enter = np.empty(total, np.int32), np.empty(total, np.int32)
     firm[last[matched]], enter[last[matched]] = rotations.worker_optimal[matched], ALWAYS_APPLIED
     _append_moves.sized(2 * len(rotations.worker))(
         rotations.start, rotations.worker, rotations.joined, first, last, firm, enter
     )
-    leave = np.empty(total, np.int32)
+    leave = np.empty(total, np.int32)  # What makes a worker's next pair breaks this one.
     leave[:-1] = enter[1:]
     leave[last[matched]] = NEVER_APPLIED
     return StablePairs(
@@ -59,6 +60,7 @@ def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePair
 def _append_moves(
     start: Ints, worker: Ints, joined: Ints, first: int, last: Ints, firm: Ints, enter: Ints
 ) -> None:
+    """Add the pair that each move makes to its worker's chain, and advance `last`."""
     for rotation in range(len(start) - 1):
         for move in range(start[rotation], start[rotation + 1]):
             last[worker[move]] += 1
@@ -66,13 +68,17 @@ def _append_moves(
             enter[last[worker[move]]] = first + rotation
 
 
-def compact(values: Ints, kept: NDArray[np.bool_]) -> Ints:
+def compact(values: Ints, kept: Mask) -> Ints:
     """`values[kept]`, written over `values`: on a large market fresh memory is the main cost."""
-    return values[: _compact.sized(len(values))(values, kept)] if not kept.all() else values
+    if kept.all():
+        return values
+    size = _compact.sized(len(values))(values, kept)
+    return values[:size]
 
 
 @Loop
-def _compact(values: Ints, kept: NDArray[np.bool_]) -> int:
+def _compact(values: Ints, kept: Mask) -> int:
+    """Move the kept values to the front, and return how many they are."""
     size = 0
     for position in range(len(values)):
         if kept[position]:
@@ -94,6 +100,7 @@ def locate(pairs: StablePairs, among: StablePairs, firms: int) -> Ints:
 def _locate(
     worker: Ints, firm: Ints, other_worker: Ints, other_firm: Ints, latest: Ints, found: Ints
 ) -> None:
+    """Merge two lists of pairs by worker. `latest` is each firm's last pair so far in the other."""
     other = 0
     for pair in range(len(worker)):
         while other < len(other_worker) and other_worker[other] <= worker[pair]:

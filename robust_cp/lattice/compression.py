@@ -42,7 +42,7 @@ def compress(poset: Poset, edges: Iterable[Edge]) -> Compression | None:
     size = poset.size
     bounds = [(ALWAYS, NEVER), *((ALWAYS, x) for x in range(size))]
     bounds += [(x, NEVER) for x in range(size)]
-    # The two ends become the last two nodes, which their negative numbers index as they are.
+    # Modulo size + 2, the ends -1 and -2 become the last two nodes, so they still index their own.
     graph = np.concatenate([poset.edges, np.array([*bounds, *edges])]) % (size + 2)
     component, shrunk = condense(size + 2, graph)
     if component[ALWAYS] == component[NEVER]:

@@ -16,19 +16,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.deadline import Deadline
-from robust_cp.lattice.linked import Clause
-from robust_cp.lattice.pieces import Mask, Piece, decide, pieces
-from robust_cp.lattice.poset import Poset
+from robust_cp.lattice.linked import ElementClause
+from robust_cp.lattice.pieces import Piece, decide, pieces
+from robust_cp.lattice.poset import Mask, Poset
 
 SMALL_PIECE = 8_192  # elements; their sets then take 16 MB
-SMALL_RULES = 50_000  # clauses; each takes up to 2 kB
+SMALL_CLAUSES = 50_000  # clauses; each takes up to 2 kB
 MEMORY = 400_000_000  # bytes for remembered counts, roughly
-_ENTRY_BYTES, _RULE_BYTES = 300, 100
+_ENTRY_BYTES, _CLAUSE_BYTES = 300, 100
 
-Rule = tuple[int, int]  # a clause: one of these elements is in, or one of those is out
+_BitClause = tuple[int, int]  # one of the first set's elements is in, or one of the second's out
 
 
 class Branch(NamedTuple):
+    """One way to decide some elements of a part."""
+
     added: Iterable[int]  # the elements that a decision puts in; it can be read once
     parts: list["Part"]  # what it leaves undecided
 
@@ -44,17 +46,17 @@ class Part(Protocol):
         """About how many bytes it takes to remember its count."""
 
     def branches(self) -> Iterator[Branch]:
-        """Each of its solutions is in exactly one."""
+        """At most two ways to go on. Each of the part's solutions is in exactly one."""
 
 
 class ClosedSetCounter:
-    """The solutions of a poset with clauses.
+    """Counts and samples a poset's closed sets that satisfy the clauses: its solutions.
 
     >>> ClosedSetCounter(Poset(70, np.zeros((0, 2), int)), [], Deadline()).count() == 2**70
     True
     """
 
-    def __init__(self, poset: Poset, clauses: Sequence[Clause], deadline: Deadline) -> None:
+    def __init__(self, poset: Poset, clauses: Sequence[ElementClause], deadline: Deadline) -> None:
         self._size = poset.size
         self._deadline = deadline
         self._refuted = not all(clauses)
@@ -63,6 +65,7 @@ class ClosedSetCounter:
         self._parts = [] if self._refuted else _parts(poset, everything, clauses, deadline)
 
     def count(self) -> int:
+        """The exact number of solutions."""
         return 0 if self._refuted else prod(map(self._count, self._parts))
 
     def sample(self, rng: random.Random) -> NDArray[np.bool_]:
@@ -110,6 +113,8 @@ class ClosedSetCounter:
 
 @dataclass(slots=True)
 class _Visit:
+    """A part whose count is under way: a frame of the depth-first search."""
+
     part: Part
     branches: Iterator[Branch]
     pending: list[Part]  # the parts of the present branch that are still to be counted
@@ -138,10 +143,13 @@ class _Memo:
         self._recent[part.key] = count
 
 
-def _parts(poset: Poset, free: Mask, clauses: Sequence[Clause], deadline: Deadline) -> list[Part]:
+def _parts(
+    poset: Poset, free: Mask, clauses: Sequence[ElementClause], deadline: Deadline
+) -> list[Part]:
+    """The connected pieces of the free elements, each in the form that suits its size."""
     parts: list[Part] = []
     for piece in pieces(poset, free, clauses, deadline):
-        if len(piece.elements) <= SMALL_PIECE and len(piece.clauses) <= SMALL_RULES:
+        if len(piece.elements) <= SMALL_PIECE and len(piece.clauses) <= SMALL_CLAUSES:
             parts.append(_SmallPiece(piece, deadline))
         else:
             parts.append(_LargePiece(poset, piece, deadline))
@@ -149,7 +157,10 @@ def _parts(poset: Poset, free: Mask, clauses: Sequence[Clause], deadline: Deadli
 
 
 class _LargePiece:
-    """It keeps a bit for each element of the poset, since many may wait on the stack."""
+    """A part that is branched on as a graph, at its middle element.
+
+    It keeps only a bit for each element of the poset, since many may wait on the stack.
+    """
 
     def __init__(self, poset: Poset, piece: Piece, deadline: Deadline) -> None:
         free = np.zeros(poset.size, bool)
@@ -158,7 +169,7 @@ class _LargePiece:
         self._poset, self._deadline, self._clauses = poset, deadline, tuple(piece.clauses)
         self._pivot = int(piece.elements[len(piece.elements) // 2])
         self.key = self._packed, self._clauses
-        self.memory = _ENTRY_BYTES + len(self._packed) + _RULE_BYTES * len(self._clauses)
+        self.memory = _ENTRY_BYTES + len(self._packed) + _CLAUSE_BYTES * len(self._clauses)
 
     def branches(self) -> Iterator[Branch]:
         for literal in (self._pivot + 1, -self._pivot - 1):
@@ -170,12 +181,15 @@ class _LargePiece:
         free = np.unpackbits(np.frombuffer(self._packed, np.uint8), count=poset.size).view(bool)
         if (decided := decide(poset, free, self._clauses, literal, deadline)) is None:
             return None
-        put, free, clauses = decided
-        return Branch(np.flatnonzero(put), _parts(poset, free, clauses, deadline))
+        put_in, free, clauses = decided
+        return Branch(np.flatnonzero(put_in), _parts(poset, free, clauses, deadline))
 
 
 class _SmallPiece:
-    """Its bit sets exist only while it is worked on, so many pieces take no more than one."""
+    """A part whose one branch turns it into bit sets, and decides only what the clauses force.
+
+    The bit sets exist only while it is worked on, so many pieces take no more memory than one.
+    """
 
     memory = _ENTRY_BYTES
 
@@ -187,26 +201,31 @@ class _SmallPiece:
 
     def branches(self) -> Iterator[Branch]:
         sets = _BitSets(self._piece, self.key, self._deadline)
-        if (branch := sets.decide((1 << len(sets.elements)) - 1, sets.rules, 0, 0)) is not None:
+        everything = (1 << len(sets.elements)) - 1
+        branch = sets.decide(everything, sets.clauses, put_in=0, left_out=0)
+        if branch is not None:
             yield branch
 
 
 class _SmallPart:
-    __slots__ = ("_free", "_rules", "_sets", "key")
+    """Some connected elements of a small piece, as the bits of `free`."""
 
-    def __init__(self, sets: "_BitSets", free: int, rules: frozenset[Rule]) -> None:
-        self._sets, self._free, self._rules = sets, free, rules
-        self.key = sets.piece_key, free, rules
+    __slots__ = ("_clauses", "_free", "_sets", "key")
+
+    def __init__(self, sets: "_BitSets", free: int, clauses: frozenset[_BitClause]) -> None:
+        self._sets, self._free, self._clauses = sets, free, clauses
+        self.key = sets.piece_key, free, clauses
 
     @property
     def memory(self) -> int:
-        return _ENTRY_BYTES + self._free.bit_length() // 4 + _RULE_BYTES * len(self._rules)
+        return _ENTRY_BYTES + self._free.bit_length() // 4 + _CLAUSE_BYTES * len(self._clauses)
 
     def branches(self) -> Iterator[Branch]:
-        return self._sets.branches(self._free, self._rules)
+        return self._sets.branches(self._free, self._clauses)
 
 
 def _bits(mask: int) -> Iterator[int]:
+    """The positions of the bits that are set, lowest first."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -228,70 +247,77 @@ class _BitSets:
             self._down[after] |= self._down[before]
         for before, after in deadline.watch(reversed(edges)):
             self._up[before] |= self._up[after]
-        self.rules: list[Rule] = []
-        for clause in deadline.watch(piece.clauses):
-            inside = sum(1 << local[x - 1] for x in clause if x > 0)
-            outside = sum(1 << local[-x - 1] for x in clause if x < 0)
-            self.rules.append((inside, outside))
+        self.clauses: list[_BitClause] = []
+        for literals in deadline.watch(piece.clauses):
+            inside = sum(1 << local[x - 1] for x in literals if x > 0)
+            outside = sum(1 << local[-x - 1] for x in literals if x < 0)
+            self.clauses.append((inside, outside))
 
-    def branches(self, free: int, rules: frozenset[Rule]) -> Iterator[Branch]:
-        pivot = self._pivot(free, rules)
-        for put, left in ((self._down[pivot], 0), (0, self._up[pivot])):
-            if (branch := self.decide(free, rules, put, left)) is not None:
+    def branches(self, free: int, clauses: frozenset[_BitClause]) -> Iterator[Branch]:
+        """The pivot is in, with all before it; or it is out, with all after it."""
+        pivot = self._pivot(free, clauses)
+        for put_in, left_out in ((self._down[pivot], 0), (0, self._up[pivot])):
+            if (branch := self.decide(free, clauses, put_in, left_out)) is not None:
                 yield branch
 
-    def _pivot(self, free: int, rules: frozenset[Rule]) -> int:
+    def _pivot(self, free: int, clauses: frozenset[_BitClause]) -> int:
+        """The element to branch on: one that decides many others, or is in many clauses."""
         up, down = self._up, self._down
-        if not rules:
+        if not clauses:
             return max(
                 _bits(free), key=lambda x: (up[x] & free).bit_count() * (down[x] & free).bit_count()
             )
-        uses = Counter(x for inside, outside in rules for x in _bits(inside | outside))
+        uses = Counter(x for inside, outside in clauses for x in _bits(inside | outside))
         return max(uses, key=lambda x: (uses[x] * ((up[x] | down[x]) & free).bit_count(), x))
 
-    def decide(self, free: int, rules: Iterable[Rule], put: int, left: int) -> Branch | None:
-        """Put these elements in and leave those out, and follow the clauses; None on a conflict."""
-        put, left, forced = put & free, left & free, True
+    def decide(
+        self, free: int, clauses: Iterable[_BitClause], put_in: int, left_out: int
+    ) -> Branch | None:
+        """Put these elements in, leave those out, and follow the clauses; None on a conflict."""
+        put_in, left_out, forced = put_in & free, left_out & free, True
         while forced:
             self._deadline.check()
             forced, pending = False, []
-            for rule in rules:
-                inside, outside = rule
-                if inside & put or outside & left:
+            for clause in clauses:
+                inside, outside = clause
+                if inside & put_in or outside & left_out:
                     continue
-                if inside & left or outside & put:  # An unchanged rule is shared, not copied.
-                    rule = inside, outside = inside & ~left, outside & ~put
+                if (
+                    inside & left_out or outside & put_in
+                ):  # An unchanged clause is shared, not copied.
+                    clause = inside, outside = inside & ~left_out, outside & ~put_in
                 choices = inside.bit_count() + outside.bit_count()
                 if choices == 0:
                     return None
                 if choices > 1:
-                    pending.append(rule)
+                    pending.append(clause)
                     continue
                 forced = True
                 if inside:
-                    put |= self._down[inside.bit_length() - 1] & free
+                    put_in |= self._down[inside.bit_length() - 1] & free
                 else:
-                    left |= self._up[outside.bit_length() - 1] & free
-            rules = pending
-        added = (self.elements[x] for x in _bits(put))
-        return Branch(added, self._split(free & ~put & ~left, pending))
+                    left_out |= self._up[outside.bit_length() - 1] & free
+            clauses = pending
+        added = (self.elements[x] for x in _bits(put_in))
+        return Branch(added, self._split(free & ~put_in & ~left_out, pending))
 
-    def _split(self, free: int, rules: list[Rule]) -> list[Part]:
-        joined: dict[int, int] = {}
-        for inside, outside in rules:
+    def _split(self, free: int, clauses: list[_BitClause]) -> list[Part]:
+        """The free elements in parts that neither the order nor a clause connects."""
+        joined: dict[int, int] = {}  # for each element, those with which it shares a clause
+        for inside, outside in clauses:
             for x in _bits(inside | outside):
                 joined[x] = joined.get(x, 0) | inside | outside
         parts: list[Part] = []
         while free:
-            reached = frontier = free & -free
+            reached = frontier = free & -free  # the lowest free element
             while frontier and reached != free:
                 x = frontier.bit_length() - 1
                 new = (self._up[x] | self._down[x] | joined.get(x, 0)) & free & ~reached
                 reached |= new
-                frontier ^= new | 1 << x
-            if rules:
+                frontier ^= new | (1 << x)  # x leaves the frontier, and the new ones join it
+            if clauses:
                 self._deadline.check()
-            own = frozenset(rule for rule in rules if (rule[0] | rule[1]) & reached)
+            own = frozenset(clause for clause in clauses if (clause[0] | clause[1]) & reached)
             parts.append(_SmallPart(self, reached, own))
             free ^= reached
         return parts

@@ -13,8 +13,8 @@ from robust_cp.lattice.poset import Poset, condense
 from robust_cp.market import UNMATCHED, Assignment, Ints
 from robust_cp.market.lists import offsets
 
-Clause = tuple[int, ...]  # element x is the literal x + 1, as a SAT solver takes it
-Moves = tuple[Ints, Ints, Ints]
+ElementClause = tuple[int, ...]  # element x is the literal x + 1, as a SAT solver takes it
+ElementMoves = tuple[Ints, Ints, Ints]  # workers, the firms that they leave, and those they join
 
 _MOVES_KEPT = 2**14
 _ROWS_AT_ONCE = 2_000
@@ -32,20 +32,22 @@ class Linked:
     poset: Poset
     pairs: StablePairs
     contested: Ints
-    _clauses: list[Clause]
+    _clauses: list[ElementClause]
     _deadline: Deadline  # of the search that it was made for
 
-    def clauses(self) -> list[Clause]:
+    def clauses(self) -> list[ElementClause]:
         """The contested rows, simplified by the constants. The empty clause may be among them."""
         return self._clauses
 
     def matched(self, applied: ArrayLike) -> NDArray[np.bool_]:
         """Which pairs are matched, given whether each element is applied."""
-        state = np.concatenate([[True, False], np.asarray(applied, bool)])
+        constants = [True, False]  # ALWAYS_APPLIED and NEVER_APPLIED
+        state = np.concatenate([constants, np.asarray(applied, bool)])
         matched: NDArray[np.bool_] = state[self.pairs.enter] & ~state[self.pairs.leave]
         return matched
 
     def matching(self, applied: ArrayLike) -> Assignment:
+        """The matching in which just these elements are applied."""
         matched = self.matched(applied)
         assignment = np.full(self.workers, UNMATCHED, np.int32)
         assignment[self.pairs.worker[matched]] = self.pairs.firm[matched]
@@ -53,13 +55,15 @@ class Linked:
 
     def best_for(self, side: str) -> Assignment:
         """Without clauses, the matching that every agent of that side likes best."""
-        return self.matching(np.full(self.poset.size, side == "firms"))
+        all_applied = side == "firms"
+        return self.matching(np.full(self.poset.size, all_applied))
 
-    def moves(self) -> Iterator[Moves]:
+    def moves(self) -> Iterator[ElementMoves]:
         """For each element: the workers that it moves, the firms they leave and those they join."""
         return map(self._moves_by_element(), range(self.poset.size))
 
-    def _moves_by_element(self) -> Callable[[int], Moves]:
+    def _moves_by_element(self) -> Callable[[int], ElementMoves]:
+        """Looks up an element's moves. A worker leaves the pair just before the one it enters."""
         pairs = self.pairs
         entered = np.flatnonzero(pairs.enter >= FIRST_ELEMENT)
         entered = entered[np.argsort(pairs.enter[entered], kind="stable")]
@@ -70,7 +74,7 @@ class Linked:
         left, joined = pairs.firm[entered - 1], pairs.firm[entered]
 
         @lru_cache(_MOVES_KEPT)
-        def moves(element: int) -> Moves:
+        def moves(element: int) -> ElementMoves:
             own = slice(start[element], start[element + 1])
             return worker[own], left[own], joined[own]
 
@@ -103,7 +107,11 @@ class Linked:
 def settle(
     workers: int, size: int, edges: Ints, pairs: StablePairs, contested: Ints, deadline: Deadline
 ) -> Linked | None:
-    """Propagate the constants and shrink the cycles of a digraph; None if nothing is closed."""
+    """The linked poset of a digraph on `size` nodes, numbered as in `pairs`.
+
+    Each cycle becomes one element, and whatever the edges force or forbid becomes a constant.
+    None if they force and forbid the same node.
+    """
     # With one constant before everything and one after, what is forced shares their components.
     deadline.check()
     nodes = np.arange(size)
@@ -116,27 +124,34 @@ def settle(
     last = order.size - 1
     if last == 0:
         return None
-    number = np.where(component == last, NEVER_APPLIED, component + (component > 0)).astype(
-        np.int32
-    )
+    # The first component is always applied, the last never, and those between are the elements.
+    number_of_component = np.arange(order.size, dtype=np.int32) + (FIRST_ELEMENT - 1)
+    number_of_component[0], number_of_component[last] = ALWAYS_APPLIED, NEVER_APPLIED
+    number = number_of_component[component]
     inner = order.edges[(order.edges[:, 0] > 0) & (order.edges[:, 1] < last)] - 1
     pairs = StablePairs(pairs.worker, pairs.firm, number[pairs.enter], number[pairs.leave])
-    if not (possible := pairs.enter != pairs.leave).all():
+    possible = pairs.enter != pairs.leave
+    if not possible.all():
         pairs = pairs.take(possible)
     contested = number[contested]
     clauses = _clauses(contested, deadline)
     return Linked(workers, Poset(last - 1, inner), pairs, contested, clauses, deadline)
 
 
-def _clauses(contested: Ints, deadline: Deadline) -> list[Clause]:
-    found: dict[Clause, None] = {}
+def _clauses(contested: Ints, deadline: Deadline) -> list[ElementClause]:
+    """Each row's "a and not b exactly when c and not d" as four clauses, without repeats."""
+    found: dict[ElementClause, None] = {}
     for first in range(0, len(contested), _ROWS_AT_ONCE):
         deadline.check()
         rows = contested[first : first + _ROWS_AT_ONCE]
-        for a, b, c, d in rows[(rows[:, :2] != rows[:, 2:]).any(axis=1)].tolist():
+        unlike = (rows[:, :2] != rows[:, 2:]).any(axis=1)
+        for a, b, c, d in rows[unlike].tolist():
+            # In each clause, one of `true` is applied or one of `false` is not.
             for true, false in (((b, c), (a,)), ((b,), (a, d)), ((d, a), (c,)), ((d,), (c, b))):
                 if ALWAYS_APPLIED in true or NEVER_APPLIED in false or set(true) & set(false):
                     continue
-                literals = {x - 1 for x in true if x != NEVER_APPLIED} | {1 - x for x in false if x}
+                # Number x is element x - FIRST_ELEMENT, whose literal is x - 1.
+                literals = {x - 1 for x in true if x != NEVER_APPLIED}
+                literals |= {-(x - 1) for x in false if x != ALWAYS_APPLIED}
                 found[tuple(sorted(literals))] = None
     return list(found)

@@ -7,7 +7,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.lattice import search
 from robust_cp.lattice.counting import ClosedSetCounter
 from robust_cp.lattice.linked import Linked
-from robust_cp.lattice.linking import link, worker_optima
+from robust_cp.lattice.linking import all_coincide, link, worker_optima
 from robust_cp.lattice.optimising import optimum
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import Objective
@@ -20,6 +20,7 @@ def solve(
     optimal: Objective | None = None,
     progress: Progress = UNHEARD,
 ) -> Assignment | None:
+    """A robust matching, the best one if `optimal` is given; None if there is none."""
     return solve_on_lattice(problem, deadline, optimal, progress)[0]
 
 
@@ -29,15 +30,14 @@ def solve_on_lattice(
     """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
     if optimal == "placed" and problem.costs is None:
         optimal = None  # All the robust matchings place the same workers.
-    starts = worker_optima(problem, deadline)
+    optima = worker_optima(problem, deadline)
     # A matching that is the workers' best in every profile needs no rotations. Nearby profiles
     # usually have one.
     unfiltered = not (problem.require or problem.forbid)
-    same_top = all((top.firm_of == starts[0].firm_of).all() for top in starts[1:])
-    if optimal in (None, "workers") and unfiltered and same_top:
-        return starts[0].firm_of, True
-    linked = link(problem, deadline, starts).linked
-    del starts
+    if optimal in (None, "workers") and unfiltered and all_coincide(optima):
+        return optima[0].firm_of, True
+    linked = link(problem, deadline, optima).linked
+    del optima
     if linked is None:
         return None, False
     if optimal is None:
@@ -46,12 +46,14 @@ def solve_on_lattice(
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
+    """Every robust matching once, lazily."""
     linked = link(problem, deadline).linked
     if linked is not None:
         yield from search.matchings(linked, deadline)
 
 
 def count(problem: Problem, deadline: Deadline) -> int:
+    """How many robust matchings there are, without listing them."""
     linked = _solvable(problem, deadline)
     return (
         0 if linked is None else ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
@@ -63,14 +65,17 @@ def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterato
     linked = _solvable(problem, deadline)
     if linked is None:
         return
-    census = ClosedSetCounter(linked.poset, linked.clauses(), deadline)
-    census.count()
+    counter = ClosedSetCounter(linked.poset, linked.clauses(), deadline)
+    counter.count()  # The draws are weighted by the counts that this leaves in its memory.
     while True:
         deadline.check()
-        yield linked.matching(census.sample(rng))
+        yield linked.matching(counter.sample(rng))
 
 
 def _solvable(problem: Problem, deadline: Deadline) -> Linked | None:
-    """The counter learns no clauses, so let the SAT solver do any refuting."""
+    """The linked posets, or None if no matching is robust.
+
+    The counter learns no clauses, so the SAT solver does any refuting first.
+    """
     linked = link(problem, deadline).linked
     return None if linked is None or search.find(linked, deadline) is None else linked

@@ -20,15 +20,15 @@ from robust_cp.market import UNMATCHED, Ints, Lists
 from robust_cp.market.lists import spans
 
 # Pairs, each as worker * firms + firm, and a number for each.
-Table = tuple[Ints, Ints]
-_EMPTY: Table = np.zeros(0, np.int64), np.zeros(0, np.int64)
+_PairTable = tuple[Ints, Ints]
+_EMPTY: _PairTable = np.zeros(0, np.int64), np.zeros(0, np.int64)
 
 
 def stable_in_every_mix(
-    linked: Linked, tops: Sequence[WorkerOptimal], deadline: Deadline
+    linked: Linked, optima: Sequence[WorkerOptimal], deadline: Deadline
 ) -> Linked | None:
     """The part of the lattice of these profiles in which no mix of their lists has a block."""
-    pairs, first = linked.pairs, tops[0]
+    pairs, first = linked.pairs, optima[0]
     firms = len(first.firms)
     # Elements are numbered in order, so they serve as moments, once NEVER_APPLIED is the last.
     never = FIRST_ELEMENT + linked.poset.size
@@ -37,13 +37,13 @@ def stable_in_every_mix(
     firm_at_end = np.where(first.free > 0, never, ALWAYS_APPLIED)
 
     wanted_from = wanted_until = _EMPTY
-    for lists in distinct(top.workers for top in tops):
+    for lists in distinct(optimum.workers for optimum in optima):
         deadline.check()
         moment = _at_next_partner(lists, pairs.worker, pairs.firm, pairs.enter, worker_at_end)
         keys = lists.owners() * firms + lists.items
         ever = moment != never
         wanted_from = _merge(wanted_from, (keys[ever], moment[ever]), np.minimum)
-    for lists in distinct(top.firms for top in tops):
+    for lists in distinct(optimum.firms for optimum in optima):
         deadline.check()
         moment = _at_next_partner(lists, pairs.firm, pairs.worker, leave, firm_at_end)
         keys = lists.items.astype(np.int64) * firms + lists.owners()
@@ -54,19 +54,22 @@ def stable_in_every_mix(
     return linked.restricted(np.where(before == never, NEVER_APPLIED, before), after)
 
 
-def blocking_mix(tops: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[Lists, Lists] | None:
+def blocking_mix(optima: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[Lists, Lists] | None:
     """Given profiles that all have the same matching, a mix of their lists that blocks it."""
-    firms = len(tops[0].firms)
+    firms = len(optima[0].firms)
     by_worker = by_firm = _EMPTY  # the pairs that each side wants, and a profile in which it does
-    for number, top in enumerate(tops):
+    for number, optimum in enumerate(optima):
         deadline.check()
-        above = top.untried - top.workers.start[:-1] - (top.firm_of != UNMATCHED)
-        worker, firm = _heads(top.workers, above)
+        tried = optimum.untried - optimum.workers.start[:-1]
+        above = np.where(optimum.firm_of == UNMATCHED, tried, tried - 1)  # all but its own firm
+        worker, firm = _heads(optimum.workers, above)
         by_worker = _merge(by_worker, (worker * firms + firm, np.full(len(firm), number)))
-        firm, worker = _heads(top.firms, top.cut)
+        firm, worker = _heads(optimum.firms, optimum.cut)
         by_firm = _merge(by_firm, (worker * firms + firm, np.full(len(firm), number)))
     of_workers, of_firms = _join(by_worker, by_firm)
-    return (tops[of_workers[0]].workers, tops[of_firms[0]].firms) if len(of_workers) else None
+    if not len(of_workers):
+        return None
+    return optima[of_workers[0]].workers, optima[of_firms[0]].firms
 
 
 def _heads(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
@@ -89,7 +92,7 @@ def _at_next_partner(lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_
     return np.where(next_agent == owners, next_moment, at_end[owners])
 
 
-def _merge(one: Table, other: Table, choose: np.ufunc = np.minimum) -> Table:
+def _merge(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) -> _PairTable:
     """The pairs of both, in order and each once, with the number that `choose` picks."""
     keys, numbers = np.concatenate([one[0], other[0]]), np.concatenate([one[1], other[1]])
     order = np.argsort(keys, kind="stable")
@@ -98,7 +101,7 @@ def _merge(one: Table, other: Table, choose: np.ufunc = np.minimum) -> Table:
     return keys[firsts], choose.reduceat(numbers[order], firsts)
 
 
-def _join(one: Table, other: Table) -> tuple[Ints, Ints]:
+def _join(one: _PairTable, other: _PairTable) -> tuple[Ints, Ints]:
     """Both numbers of each pair that is in both."""
     _, in_one, in_other = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
     return one[1][in_one], other[1][in_other]

@@ -11,7 +11,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
 from robust_cp.lattice import search
 from robust_cp.lattice.chains import FIRST_ELEMENT, StablePairs
-from robust_cp.lattice.linked import Clause, Linked
+from robust_cp.lattice.linked import ElementClause, Linked
 from robust_cp.lattice.poset import Poset
 from robust_cp.loading import load
 from robust_cp.market import Assignment, Ints, Problem
@@ -31,7 +31,8 @@ def optimum(
     if not clauses and (objective == "workers" or objective == "firms"):
         return linked.best_for(objective)
     # CaDiCaL refutes much faster than CP-SAT, and its matching is something to show at a time-out.
-    if (first := search.find(linked, deadline)) is None:
+    first = search.find(linked, deadline)
+    if first is None:
         return None
     progress.found(first)
     costs = _pair_costs(problem, linked.pairs, objective, deadline)
@@ -77,7 +78,7 @@ def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
 
 
 def _ranks(problem: Problem, pairs: StablePairs, deadline: Deadline) -> Ints:
-    """Indexed by profile, side and pair."""
+    """The ranks within each pair, indexed by profile, side (workers, then firms) and pair."""
     ranks = []
     for profile in problem.market.profiles:
         deadline.check()
@@ -127,16 +128,21 @@ def _least_regret(
         return found
 
     worst = int(regret.max(initial=0))
-    return within(bisect_left(range(worst), True, key=lambda limit: within(limit) is not None))
+    least = bisect_left(range(worst), True, key=lambda limit: within(limit) is not None)
+    return within(least)
 
 
 def _cheapest_solution(
     poset: Poset,
-    clauses: list[Clause],
+    clauses: list[ElementClause],
     weights: Ints,
     deadline: Deadline,
     report: Callable[[list[int], int], None],
 ) -> NDArray[np.bool_]:
+    """The closed set of least weight that satisfies the clauses, which some set must.
+
+    `report` hears of each better one, with a lower bound on the weight.
+    """
     from robust_cp.engines.cpsat import minimise
 
     cp_model = load("ortools.sat.python.cp_model")

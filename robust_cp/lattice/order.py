@@ -6,7 +6,7 @@ The meet gives each worker the better of two partners, and the join the worse.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -15,14 +15,15 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Pair, Profile
 
 # Matched pairs in a cycle: each worker moves to the firm of the next pair.
 Rotation: TypeAlias = tuple[Pair, ...]
-OPERATIONS = ("meet", "join")
+Operation: TypeAlias = Literal["meet", "join"]
+OPERATIONS: tuple[Operation, ...] = get_args(Operation)
 
 
 @dataclass(frozen=True, eq=False)
-class Witness:
+class ClosureWitness:
     """Two members of a set, whose `operation` ("meet" or "join") gives a `result` outside it."""
 
-    operation: str
+    operation: Operation
     first: Assignment
     second: Assignment
     result: Assignment
@@ -45,8 +46,10 @@ def join(profile: Profile, first: Assignment, second: Assignment) -> Assignment:
 
 
 def sublattice_witness(
-    profile: Profile, assignments: Iterable[Assignment], operations: Sequence[str] = OPERATIONS
-) -> Witness | None:
+    profile: Profile,
+    assignments: Iterable[Assignment],
+    operations: Sequence[Operation] = OPERATIONS,
+) -> ClosureWitness | None:
     """Why these stable matchings are not closed under the operations, or None. O(m^2 n).
 
     With one operation this tests for a meet or a join semi-sublattice.
@@ -57,12 +60,15 @@ def sublattice_witness(
         return None
     known = set(_keys(places))
     for operation in operations:
-        choose = {"meet": np.minimum, "join": np.maximum}[operation]
+        choose = np.minimum if operation == "meet" else np.maximum
         for i, first in enumerate(members):
             results = _keys(choose(places[i], places[i + 1 :]))
             if not known.issuperset(results):
-                second = members[i + 1 + [key in known for key in results].index(False)]
-                return Witness(operation, first, second, _choose(profile, first, second, operation))
+                outside = next(j for j, key in enumerate(results) if key not in known)
+                second = members[i + 1 + outside]
+                return ClosureWitness(
+                    operation, first, second, _choose(profile, first, second, operation)
+                )
     return None
 
 
@@ -78,10 +84,13 @@ def order_witness(
     members = list(assignments)
     base, *others = (_places(profile, members)[1] for profile in profiles)
     others = [places for places in others if not np.array_equal(places, base)]
-    for i, first in enumerate(members if others else ()):
+    if not others:
+        return None
+    for i, first in enumerate(members):
         dominated = (base[i] <= base).all(axis=1)
         for places in others:
-            if len(unlike := np.flatnonzero((places[i] <= places).all(axis=1) != dominated)):
+            unlike = np.flatnonzero((places[i] <= places).all(axis=1) != dominated)
+            if len(unlike):
                 return first, members[unlike[0]]
     return None
 
@@ -93,6 +102,12 @@ def exposed(profile: Profile, capacities: Ints, assignment: Assignment) -> list[
     there. The cycles are the rotations. A firm with a free seat ends the worker's search.
     """
     firm_of = assignment.tolist()
+    cycles = _cycles(_pointers(profile, capacities, firm_of))
+    return sorted(_from_lowest([(worker, firm_of[worker]) for worker in cycle]) for cycle in cycles)
+
+
+def _pointers(profile: Profile, capacities: Ints, firm_of: list[int]) -> dict[int, int | None]:
+    """For each placed worker, the worker whom it would displace at its next firm, if any."""
     wanted: list[set[int]] = []  # for each firm, the workers whom it would take
     worst: list[int | None] = []
     for firm, row in enumerate(profile.firms.rows()):
@@ -105,7 +120,11 @@ def exposed(profile: Profile, capacities: Ints, assignment: Assignment) -> list[
         if firm_of[worker] != UNMATCHED:
             later = row[row.index(firm_of[worker]) + 1 :]
             points_to[worker] = next((worst[f] for f in later if worker in wanted[f]), None)
+    return points_to
 
+
+def _cycles(points_to: dict[int, int | None]) -> list[list[int]]:
+    """The cycles among the pointers, which it uses up."""
     found = []
     for root in list(points_to):
         path: list[int] = []
@@ -114,8 +133,8 @@ def exposed(profile: Profile, capacities: Ints, assignment: Assignment) -> list[
             path.append(at)
             at = points_to.pop(at)
         if at is not None and at in path:
-            found.append(_from_lowest([(w, firm_of[w]) for w in path[path.index(at) :]]))
-    return sorted(found)
+            found.append(path[path.index(at) :])
+    return found
 
 
 def eliminate(assignment: Assignment, rotation: Rotation) -> Assignment:
@@ -143,9 +162,11 @@ def closed_set(profile: Profile, rotations: Rotations, assignment: Assignment) -
     return frozenset(np.flatnonzero(reached[0] <= reached[1]).tolist())
 
 
-def _choose(profile: Profile, first: Assignment, second: Assignment, operation: str) -> Assignment:
+def _choose(
+    profile: Profile, first: Assignment, second: Assignment, operation: Operation
+) -> Assignment:
     workers, (mine, theirs) = _places(profile, [first, second])
-    switch = workers[theirs < mine if operation == "meet" else theirs > mine]
+    switch = workers[theirs < mine] if operation == "meet" else workers[theirs > mine]
     result = first.copy()
     result[switch] = second[switch]
     return result
@@ -159,7 +180,10 @@ def _places(profile: Profile, assignments: Sequence[Assignment]) -> tuple[Ints, 
 
 
 def _positions(profile: Profile, workers: Ints, firms: Ints) -> Ints:
-    """Where `firms[i, j]` stands for `workers[j]`. No partner comes last but for unlisted ones."""
+    """Where `firms[i, j]` stands in the list of `workers[j]`.
+
+    Having no partner comes after every listed firm, and unlisted firms after that.
+    """
     places = profile.workers.others + 1 + firms.astype(np.int64)
     columns: dict[int, list[int]] = {}
     for column, worker in enumerate(workers.tolist()):
@@ -175,11 +199,13 @@ def _positions(profile: Profile, workers: Ints, firms: Ints) -> Ints:
 
 
 def _keys(rows: Ints) -> list[bytes]:
+    """Each row as bytes, so that a set can hold it."""
     rows = np.ascontiguousarray(rows)
     keys: list[bytes] = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist()
     return keys
 
 
 def _from_lowest(cycle: list[Pair]) -> Rotation:
+    """The same cycle, starting at its lowest worker."""
     lowest = cycle.index(min(cycle))
     return (*cycle[lowest:], *cycle[:lowest])

@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.compiled import Loop
 from robust_cp.deadline import Deadline
-from robust_cp.lattice.linked import Clause
-from robust_cp.lattice.poset import Poset, spread
+from robust_cp.lattice.linked import ElementClause
+from robust_cp.lattice.poset import Mask, Poset, spread
 from robust_cp.market import Ints
 from robust_cp.market.lists import offsets
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,15 +20,15 @@ class Piece:
 
     elements: Ints
     edges: Ints
-    clauses: list[Clause]
+    clauses: list[ElementClause]
 
 
 def pieces(
-    poset: Poset, free: Mask, clauses: Sequence[Clause], deadline: Deadline
+    poset: Poset, free: Mask, clauses: Sequence[ElementClause], deadline: Deadline
 ) -> Iterator[Piece]:
     """The connected parts of the `free` elements. The clauses hold no other element."""
     edges = poset.edges[free[poset.edges[:, 0]] & free[poset.edges[:, 1]]]
-    joins = [
+    joins = [  # A clause connects its first element with each of its others.
         (abs(clause[0]) - 1, abs(literal) - 1)
         for clause in deadline.watch(clauses)
         for literal in clause[1:]
@@ -41,8 +38,9 @@ def pieces(
     _connect.sized(len(ends) + poset.size)(ends, lowest)
     deadline.check()
     is_lowest = free & (lowest == np.arange(poset.size))
-    number, total = (is_lowest.cumsum() - 1)[lowest], int(is_lowest.sum())
-    own_clauses: dict[int, list[Clause]] = {}
+    number = (is_lowest.cumsum() - 1)[lowest]  # of each element's piece
+    total = int(is_lowest.sum())
+    own_clauses: dict[int, list[ElementClause]] = {}
     for clause in deadline.watch(clauses):
         own_clauses.setdefault(int(number[abs(clause[0]) - 1]), []).append(clause)
     elements = _grouped(np.flatnonzero(free), number[free], total)
@@ -52,27 +50,27 @@ def pieces(
 
 
 def decide(
-    poset: Poset, free: Mask, clauses: Sequence[Clause], literal: int, deadline: Deadline
-) -> tuple[Mask, Mask, list[Clause]] | None:
+    poset: Poset, free: Mask, clauses: Sequence[ElementClause], literal: int, deadline: Deadline
+) -> tuple[Mask, Mask, list[ElementClause]] | None:
     """Make a literal true and follow the edges and clauses; None on a conflict.
 
     Gives the elements put in, those still free, and what is left of the clauses.
     """
-    put, left = np.zeros(poset.size, bool), np.zeros(poset.size, bool)
+    put_in, left_out = np.zeros(poset.size, bool), np.zeros(poset.size, bool)
     forced, remaining = [literal], list(clauses)
     while forced:
-        put[[x - 1 for x in forced if x > 0]] = True
-        left[[-x - 1 for x in forced if x < 0]] = True
+        put_in[[x - 1 for x in forced if x > 0]] = True
+        left_out[[-x - 1 for x in forced if x < 0]] = True
         deadline.check()
-        put = spread(poset, put, backwards=True) & free
-        left = spread(poset, left) & free
-        if (put & left).any():
+        put_in = spread(poset, put_in, backwards=True) & free
+        left_out = spread(poset, left_out) & free
+        if (put_in & left_out).any():
             return None
         forced, pending = [], []
         for clause in deadline.watch(remaining):
-            if any(put[x - 1] if x > 0 else left[-x - 1] for x in clause):
+            if any(put_in[x - 1] if x > 0 else left_out[-x - 1] for x in clause):
                 continue
-            rest = tuple(x for x in clause if not (put[abs(x) - 1] or left[abs(x) - 1]))
+            rest = tuple(x for x in clause if not (put_in[abs(x) - 1] or left_out[abs(x) - 1]))
             if not rest:
                 return None
             if len(rest) == 1:
@@ -80,10 +78,11 @@ def decide(
             else:
                 pending.append(clause if rest == clause else rest)
         remaining = pending
-    return put, free & ~put & ~left, remaining
+    return put_in, free & ~put_in & ~left_out, remaining
 
 
 def _grouped(rows: Ints, group: Ints, groups: int) -> Iterator[Ints]:
+    """The rows of each group in turn, given the group of each row."""
     rows = rows[np.argsort(group, kind="stable")]
     for first, end in pairwise(offsets(np.bincount(group, minlength=groups)).tolist()):
         yield rows[first:end]

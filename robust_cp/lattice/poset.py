@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.market import Ints
 from robust_cp.market.lists import offsets
 
+Mask: TypeAlias = NDArray[np.bool_]  # a set of elements, or of pairs
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 _LISTS_KEPT = 2**14
@@ -54,7 +55,7 @@ class Poset:
         predecessors = np.bincount(self.edges[:, 1], minlength=self.size)
         waiting, exposed = predecessors.tolist(), np.flatnonzero(predecessors == 0).tolist()
         # An element that is passed over stays out of every set reached beneath that choice.
-        path: list[tuple[int, int]] = []
+        path: list[tuple[int, int]] = []  # each added element's turn, and how many were exposed
         turn = 0
         while path or turn < len(exposed):
             if turn < len(exposed):
@@ -73,6 +74,7 @@ class Poset:
             turn += 1
 
     def closed_sets(self) -> Iterator[frozenset[int]]:
+        """Each closed set once, the empty one first."""
         chosen: list[int] = []
         yield frozenset()
         for kept, x in self.walk():
@@ -89,7 +91,8 @@ class Poset:
         for x in (deadline or Deadline()).watch(reversed(range(self.size))):
             reached = 0
             for after in sorted(successors(x)):
-                if not reached >> (after - x) & 1:
+                implied = (reached >> (after - x)) & 1
+                if not implied:
                     covers.append((x, after))
                     reached |= (later[after] | 1) << (after - x)
                 readers[after] -= 1
@@ -112,6 +115,7 @@ def spread(poset: Poset, values: NDArray[Scalar], *, backwards: bool = False) ->
 
 @Loop
 def _spread(ends: Ints, values: NDArray[Any]) -> None:
+    """Carry the greater value along each edge in turn. The edges are laid end to end."""
     for edge in range(0, len(ends), 2):
         if values[ends[edge]] > values[ends[edge + 1]]:
             values[ends[edge + 1]] = values[ends[edge]]
@@ -123,7 +127,7 @@ def distinct_edges(before: Ints, after: Ints, size: int) -> Ints:
     usual = np.arange(size, dtype=before.dtype)
     usual[after] = before
     rest = usual[after] != before
-    keys = np.concatenate(
+    keys = np.concatenate(  # each edge as one number, before * size + after
         [usual * np.int64(size) + np.arange(size), before[rest] * np.int64(size) + after[rest]]
     )
     keys.sort()
@@ -134,6 +138,16 @@ def distinct_edges(before: Ints, after: Ints, size: int) -> Ints:
     return edges
 
 
+class _Search(NamedTuple):
+    """The state of Tarjan's depth-first search."""
+
+    cursor: Ints  # each node's next edge to follow
+    visit: Ints  # when each node was first reached, or -1
+    low: Ints  # the earliest visit to a pending node that it is known to reach
+    path: Ints  # the nodes from the root down to the present one
+    pending: Ints  # a stack of the visited nodes that have no component yet
+
+
 def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> tuple[Ints, Poset]:
     """Shrink a digraph's strongly connected components: each node's element, and their order."""
     deadline = deadline or Deadline()
@@ -142,10 +156,15 @@ def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> t
     predecessors = np.empty(len(before), np.int64)
     _bucket.sized(len(before))(after.copy(), before.copy(), start.copy(), predecessors)
     deadline.check()
-    component, visit, low, path, pending = (np.full(size, -1, np.int64) for _ in range(5))
-    found = _components.sized(3 * (size + len(before)))(
-        start, predecessors, start[:-1].copy(), visit, low, path, pending, component
+    search = _Search(
+        cursor=start[:-1].copy(),
+        visit=np.full(size, -1, np.int64),
+        low=np.empty(size, np.int64),
+        path=np.empty(size, np.int64),
+        pending=np.empty(size, np.int64),
     )
+    component = np.full(size, -1, np.int64)
+    found = _components.sized(3 * (size + len(before)))(start, predecessors, search, component)
     deadline.check()
     return component, Poset(found, distinct_edges(component[before], component[after], found))
 
@@ -159,21 +178,17 @@ def _bucket(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
 
 
 @Loop
-def _components(
-    start: Ints,
-    predecessors: Ints,
-    cursor: Ints,
-    visit: Ints,
-    low: Ints,
-    path: Ints,
-    pending: Ints,
-    component: Ints,
-) -> int:
-    """Tarjan's algorithm, run against the edges so that predecessors are numbered first."""
+def _components(start: Ints, predecessors: Ints, search: _Search, component: Ints) -> int:
+    """Number each node's component, and return how many there are.
+
+    This is Tarjan's algorithm, run against the edges so that predecessors are numbered first.
+    """
+    cursor, visit, low, path, pending = search
     visited = found = waiting = 0
     for root in range(len(component)):
-        depth = 0 if visit[root] < 0 else -1
-        path[0] = root
+        if visit[root] >= 0:
+            continue
+        path[0], depth = root, 0
         while depth >= 0:
             node = path[depth]
             if visit[node] < 0:
@@ -191,7 +206,7 @@ def _components(
                     low[node] = min(low[node], low[other])
                 cursor[node] += 1
                 continue
-            if low[node] == visit[node]:
+            if low[node] == visit[node]:  # It and all that are pending above it are a component.
                 while component[node] < 0:
                     waiting -= 1
                     component[pending[waiting]] = found

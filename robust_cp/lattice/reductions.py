@@ -32,9 +32,10 @@ def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, L
         return broken[id(lists)]
 
     found: list[tuple[Lists, Lists]] = []
-    for group in _groups(problem):
-        workers, firms = ([way for lists in side for way in strict(lists)] for side in group)
-        if _many_mixes(*group):
+    for worker_versions, firm_versions in _groups(problem):
+        workers = [way for lists in worker_versions for way in strict(lists)]
+        firms = [way for lists in firm_versions for way in strict(lists)]
+        if _many_mixes(worker_versions, firm_versions):
             found += [(lists, firms[0]) for lists in workers]
             found += [(workers[0], lists) for lists in firms[1:]]
         else:
@@ -61,8 +62,10 @@ def _groups(problem: Problem) -> list[tuple[Versions, Versions]]:
 
 
 def _many_mixes(workers: Versions, firms: Versions) -> bool:
-    ways = [sum(1 if lists.strict else 2 for lists in side) for side in (workers, firms)]
-    return min(ways) > 1 and ways[0] * ways[1] > _FEW_MIXES
+    """Whether both sides have several strict versions, and too many mixes to link them all."""
+    worker_ways = sum(1 if lists.strict else 2 for lists in workers)
+    firm_ways = sum(1 if lists.strict else 2 for lists in firms)
+    return min(worker_ways, firm_ways) > 1 and worker_ways * firm_ways > _FEW_MIXES
 
 
 def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:
@@ -75,10 +78,11 @@ def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:
         return lists
     items = lists.canonical
     if backwards:
-        group = lists.entry_ties()
-        sizes = np.bincount(group)
-        ends = sizes.cumsum()
-        items = items[(2 * ends - sizes - 1)[group] - np.arange(len(items))]
+        tie = lists.entry_ties()
+        sizes = np.bincount(tie)
+        last = sizes.cumsum() - 1
+        first = last - sizes + 1
+        items = items[(first + last)[tie] - np.arange(len(items))]  # each tie, mirrored
     return Lists(lists.start, items, lists.others)
 
 

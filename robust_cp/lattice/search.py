@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from robust_cp.deadline import Deadline
 from robust_cp.engines.sat import SatSolver
 from robust_cp.lattice.chains import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
-from robust_cp.lattice.linked import Clause, Linked
+from robust_cp.lattice.linked import ElementClause, Linked
 from robust_cp.market import Assignment
 
 _EDGES_AT_ONCE = 20_000
@@ -25,6 +25,7 @@ def find(linked: Linked, deadline: Deadline) -> Assignment | None:
 
 
 def matchings(linked: Linked, deadline: Deadline) -> Iterator[Assignment]:
+    """Every robust matching once, lazily."""
     for part in _lattices(linked, deadline):
         for assignment in part.closed_set_matchings():
             deadline.check()
@@ -43,9 +44,10 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
         seen |= linked.matched(_applied(solver, linked))
         for pair in deadline.watch(np.flatnonzero(~seen).tolist()):
             enter, leave = int(linked.pairs.enter[pair]), int(linked.pairs.leave[pair])
+            # Number x is element x - FIRST_ELEMENT, whose literal is x - 1.
             wanted = [] if enter == ALWAYS_APPLIED else [enter - 1]
             if leave != NEVER_APPLIED:
-                wanted.append(1 - leave)
+                wanted.append(-(leave - 1))
             if not seen[pair] and solver.solve(wanted):
                 seen |= linked.matched(_applied(solver, linked))
     return seen
@@ -72,9 +74,12 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
 
 
 @contextmanager
-def _solver(linked: Linked, clauses: list[Clause], deadline: Deadline) -> Iterator[SatSolver]:
+def _solver(
+    linked: Linked, clauses: list[ElementClause], deadline: Deadline
+) -> Iterator[SatSolver]:
+    """A SAT solver whose models are the closed sets that satisfy the clauses."""
     with SatSolver(deadline) as solver:
-        implications = (linked.poset.edges + 1) * [1, -1]
+        implications = (linked.poset.edges + 1) * [1, -1]  # before, or not after
         for first in range(0, len(implications), _EDGES_AT_ONCE):
             solver.add_all(implications[first : first + _EDGES_AT_ONCE].tolist())
         solver.add_all(clauses)
@@ -82,6 +87,7 @@ def _solver(linked: Linked, clauses: list[Clause], deadline: Deadline) -> Iterat
 
 
 def _applied(solver: SatSolver, linked: Linked) -> NDArray[np.bool_]:
+    """Whether each element is applied, in the solver's last model."""
     applied = np.zeros(linked.poset.size, bool)
     model = np.array(solver.model(), np.int64)
     applied[model[model > 0] - 1] = True

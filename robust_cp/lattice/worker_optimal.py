@@ -1,6 +1,7 @@
 """The worker-optimal stable matching of one strict profile, where the rotation walk starts."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +10,32 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Lists
 from robust_cp.market.lists import offsets
 
 
-@dataclass(frozen=True)
-class WorkerOptimal:
-    """The outcome of deferred acceptance with workers proposing.
+class FlatProfile(NamedTuple):
+    """A strict profile as the plain arrays that a compiled loop can read.
+
+    Worker w lists `worker_items[worker_start[w] : worker_start[w + 1]]`, and a firm likewise. An
+    *entry* is an index into those items, and a *position* counts from the head of one list.
 
     `place` gives a worker's position in a firm's list: at `firm * workers + worker` if `dense`,
     and otherwise at the worker's entry for that firm. An unlisted worker's is past every list.
     """
 
-    workers: Lists
-    firms: Lists
+    worker_start: Ints
+    worker_items: Ints
+    firm_start: Ints
+    firm_items: Ints
     capacities: Ints
     dense: bool
     place: Ints
+
+
+@dataclass(frozen=True)
+class WorkerOptimal:
+    """The outcome of deferred acceptance with workers proposing, and the lists that it ran on."""
+
+    workers: Lists
+    firms: Lists
+    profile: FlatProfile
     firm_of: Assignment
     untried: Ints  # each worker's first entry after its firm
     free: Ints  # each firm's free seats
@@ -32,21 +46,54 @@ def worker_optimal(workers: Lists, firms: Lists, capacities: Ints) -> WorkerOpti
     """Deferred acceptance, in time linear in the lists."""
     dense = len(workers) * len(firms) <= 2 * len(firms.items)
     place = _place_table(firms) if dense else _place_by_entry(workers, firms)
+    profile = FlatProfile(
+        workers.start, workers.items, firms.start, firms.items, capacities, dense, place
+    )
     firm_of = np.full(len(workers), UNMATCHED, np.int32)
     untried, free = workers.start[:-1].copy(), np.array(capacities, np.int64)
     cut = np.where(free > 0, firms.lengths, 0)
-    _defer.sized(len(workers.items) // 2 + len(workers))(
-        workers.start, workers.items, firms.start, firms.items, capacities, dense, place,
-        firm_of, untried, free, cut,
-    )  # fmt: skip
-    return WorkerOptimal(workers, firms, capacities, dense, place, firm_of, untried, free, cut)
+    work = len(workers.items) // 2 + len(workers)
+    _deferred_acceptance.sized(work)(profile, firm_of, untried, free, cut)
+    return WorkerOptimal(workers, firms, profile, firm_of, untried, free, cut)
+
+
+@Loop
+def _deferred_acceptance(
+    profile: FlatProfile, firm_of: Ints, untried: Ints, free: Ints, cut: Ints
+) -> None:
+    """Let the workers in one by one. Whoever is displaced goes on down its own list at once."""
+    worker_start, worker_items, firm_start, firm_items, capacities, dense, place = profile
+    width = len(firm_of)
+    for newcomer in range(width):
+        worker = newcomer
+        while worker >= 0 and untried[worker] < worker_start[worker + 1]:
+            entry = untried[worker]
+            untried[worker] += 1
+            firm = worker_items[entry]
+            position = place[firm * width + worker] if dense else place[entry]
+            if position >= cut[firm]:
+                continue
+            firm_of[worker] = firm
+            if free[firm] > 0:
+                free[firm] -= 1
+                worker = -1  # No one is displaced.
+            else:
+                worker = firm_items[firm_start[firm] + cut[firm]]
+                firm_of[worker] = UNMATCHED
+            if free[firm] == 0:  # Move the cut up to the worst worker that the firm now has.
+                worst = position if capacities[firm] == 1 else cut[firm] - 1
+                while firm_of[firm_items[firm_start[firm] + worst]] != firm:
+                    worst -= 1
+                cut[firm] = worst
 
 
 def _unlisted(size: int, firms: Lists) -> Ints:
+    """Places that are past the end of every firm's list."""
     return np.full(size, np.iinfo(firms.items.dtype).max, firms.items.dtype)
 
 
 def _place_table(firms: Lists) -> Ints:
+    """`FlatProfile.place` for long lists: a row for each firm, a column for each worker."""
     size = len(firms) * firms.others
     place = np.empty(size, firms.items.dtype) if firms.complete else _unlisted(size, firms)
     _invert.sized(len(firms.items))(firms.start, firms.items, firms.others, place)
@@ -62,79 +109,49 @@ def _invert(start: Ints, items: Ints, width: int, place: Ints) -> None:
             inverse[row[position]] = position
 
 
+class _Applications(NamedTuple):
+    """The entries of the workers' lists, grouped by the firm that they name."""
+
+    start: Ints  # each firm's first application
+    pairs: Ints  # application i is the worker at 2i and its entry at 2i + 1
+
+
 def _place_by_entry(workers: Lists, firms: Lists) -> Ints:
+    """`FlatProfile.place` for short lists, where a table would be nearly empty."""
     size = len(workers.items)
+    start = offsets(np.bincount(workers.items, minlength=len(firms)))
+    applications = _Applications(start, np.empty(2 * size, np.int32))
     place = _unlisted(size, firms)
-    bucket = offsets(np.bincount(workers.items, minlength=len(firms)))
-    _mirror.sized(2 * size + len(firms.items))(
-        workers.start, workers.items, firms.start, firms.items, bucket, bucket.copy(),
-        np.empty(2 * size, np.int32), np.full(len(workers), -1, np.int32), place,
-    )  # fmt: skip
+    latest_entry = np.full(len(workers), -1, np.int32)
+    work = size + len(firms.items) // 2
+    _group_by_firm.sized(work)(workers.start, workers.items, start.copy(), applications.pairs)
+    _look_up_applicants.sized(work)(firms.start, firms.items, applications, latest_entry, place)
     return place
 
 
 @Loop
-def _mirror(
-    worker_start: Ints,
-    worker_items: Ints,
-    firm_start: Ints,
-    firm_items: Ints,
-    bucket: Ints,
-    filled: Ints,
-    applications: Ints,
-    latest: Ints,
-    place: Ints,
-) -> None:
-    """Sort the workers' (worker, entry) pairs by firm, then read each off that firm's list."""
+def _group_by_firm(worker_start: Ints, worker_items: Ints, free_slot: Ints, pairs: Ints) -> None:
+    """Fill `_Applications.pairs` by a counting sort."""
     for worker in range(len(worker_start) - 1):
         for entry in range(worker_start[worker], worker_start[worker + 1]):
-            slot = filled[worker_items[entry]]
-            filled[worker_items[entry]] += 1
-            applications[2 * slot] = worker
-            applications[2 * slot + 1] = entry
-    for firm in range(len(firm_start) - 1):
-        first = firm_start[firm]
-        for entry in range(first, firm_start[firm + 1]):
-            latest[firm_items[entry]] = entry
-        for slot in range(bucket[firm], bucket[firm + 1]):
-            listed = latest[applications[2 * slot]]
-            if listed >= first:
-                place[applications[2 * slot + 1]] = listed - first
+            firm = worker_items[entry]
+            slot = free_slot[firm]
+            free_slot[firm] += 1
+            pairs[2 * slot] = worker
+            pairs[2 * slot + 1] = entry
 
 
 @Loop
-def _defer(
-    worker_start: Ints,
-    worker_items: Ints,
-    firm_start: Ints,
-    firm_items: Ints,
-    capacities: Ints,
-    dense: bool,
-    place: Ints,
-    firm_of: Ints,
-    untried: Ints,
-    free: Ints,
-    cut: Ints,
+def _look_up_applicants(
+    firm_start: Ints, firm_items: Ints, applications: _Applications, latest_entry: Ints, place: Ints
 ) -> None:
-    width = len(firm_of)
-    for newcomer in range(width):
-        worker = newcomer
-        while worker >= 0 and untried[worker] < worker_start[worker + 1]:
-            entry = untried[worker]
-            untried[worker] += 1
-            firm = worker_items[entry]
-            position = place[firm * width + worker] if dense else place[entry]
-            if position >= cut[firm]:
-                continue
-            firm_of[worker] = firm
-            if free[firm] > 0:
-                free[firm] -= 1
-                worker = -1
-            else:
-                worker = firm_items[firm_start[firm] + cut[firm]]
-                firm_of[worker] = -1
-            if free[firm] == 0:
-                worst = position if capacities[firm] == 1 else cut[firm] - 1
-                while firm_of[firm_items[firm_start[firm] + worst]] != firm:
-                    worst -= 1
-                cut[firm] = worst
+    """Firm by firm, note where it lists each worker, then read off its applicants' places."""
+    start, pairs = applications
+    for firm in range(len(firm_start) - 1):
+        first = firm_start[firm]
+        for entry in range(first, firm_start[firm + 1]):
+            latest_entry[firm_items[entry]] = entry
+        for slot in range(start[firm], start[firm + 1]):
+            listed = latest_entry[pairs[2 * slot]]
+            if listed >= first:  # A lower entry was left there by an earlier firm.
+                place[pairs[2 * slot + 1]] = listed - first

@@ -2,6 +2,8 @@
 
 A matching is a dictionary from worker to firm. `profile` is a profile's name, by default the
 first. The order is the workers': the meet is better for them, and the join worse.
+
+In an edge on a lattice's rotations, `(r, ALWAYS)` forces rotation r and `(NEVER, r)` forbids it.
 """
 
 from robust_cp.lattice.compression import ALWAYS, NEVER

@@ -15,10 +15,12 @@ from robust_cp.market.pairs import find_pair
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods import METHODS
 
-Given: TypeAlias = Mapping[Any, Any]  # a matching, or a point, as the caller writes it
+# A matching, or a point, as the caller writes it.
+ByName: TypeAlias = Mapping[Any, Any]
 
 
 def as_market(market: Market) -> Market:
+    """The market itself, once it is known to be one."""
     return Problem(market).market
 
 
@@ -31,21 +33,24 @@ def within_range(market: Market, method: str) -> Problem:
 
 
 def find_profile(market: Market, name: str | None) -> Profile:
+    """The profile of that name, or the first."""
     return as_market(market).profiles[0 if name is None else market.profile_index(name)]
 
 
 def strict_profile(market: Market, name: str | None) -> Profile:
+    """The profile of that name, or the first, if it has no ties."""
     profile = find_profile(market, name)
     if not (profile.workers.strict and profile.firms.strict):
         raise MarketError(f"Profile {show(profile.name)} has ties. Break them first.")
     return profile
 
 
-def stable_matching(market: Market, profile: Profile, matching: Given) -> Assignment:
+def stable_matching(market: Market, profile: Profile, matching: ByName) -> Assignment:
+    """The matching by indices, if it is stable in the profile."""
     assignment = market.indexed(matching)
-    if fault := next(
-        stability.violations(single_profile_problem(Problem(market), profile), assignment), None
-    ):
+    problem = single_profile_problem(Problem(market), profile)
+    fault = next(stability.violations(problem, assignment), None)
+    if fault is not None:
         agents = show(fault.firm if fault.worker is None else (fault.worker, fault.firm))
         raise MarketError(
             f"The matching is not stable in profile {show(profile.name)} ({fault.kind}: {agents}). "
@@ -55,8 +60,9 @@ def stable_matching(market: Market, profile: Profile, matching: Given) -> Assign
 
 
 def polytope_point(
-    market: Market, name: str | None, given: Given
-) -> tuple[Profile, fractional.Point]:
+    market: Market, name: str | None, given: ByName
+) -> tuple[Profile, fractional.Shares]:
+    """The profile of that name, and the point in exact shares if it is in its polytope."""
     profile = find_profile(market, name)
     tables = Tables.of(within_range(replace(market, profiles=(profile,)), "xp"))
     if not isinstance(given, Mapping):

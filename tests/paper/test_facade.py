@@ -89,3 +89,27 @@ def test_a_market_of_no_one():
     assert lattice.closed_set({}) == frozenset() and lattice.exposed({}) == []
     assert paper.hybrid_edges(market) == {} and paper.decompose(market, {}) == [(1, {})]
     assert paper.lp_feasible(market) and paper.fractional_vertex(market) is None
+
+
+def test_a_lattice_and_its_parts_show_themselves_briefly():
+    size = 40  # a Latin square: a chain of 39 rotations, each of which moves everyone
+    workers = [[(w + i) % size for i in range(size)] for w in range(size)]
+    firms = [[(f + 1 + i) % size for i in range(size)] for f in range(size)]
+    lattice = paper.Lattice(rc.Market.from_arrays([(workers, firms)]))
+    assert repr(lattice) == "Lattice(profile='A', rotations=39)"
+    assert "(5, 5) and 34 more</td>" in lattice._repr_html_()
+    assert ">and 19 more<" in lattice._repr_html_()
+    part = lattice.compress([(1, paper.ALWAYS), (paper.NEVER, 38)])
+    assert repr(part) == "Sublattice(forced=2, forbidden=1, meta_rotations=36)"
+    assert "<td>forced</td><td>0, 1</td>" in part._repr_html_()
+    empty = lattice.compress([(paper.NEVER, paper.ALWAYS)])
+    assert repr(empty) == "Sublattice(empty=True)"
+    assert "No matching" in empty._repr_html_()
+
+
+def test_a_witness_shows_only_the_workers_who_differ_and_keeps_names_as_text():
+    first, second = {"<b>": "x", "same": "z"}, {"<b>": "y", "same": "z"}
+    witness = paper.Witness("meet", first, second, first)
+    assert repr(witness) == "Witness(operation='meet', differing_workers=1)"
+    assert "<td>&lt;b&gt;</td><td>x</td><td>y</td><td>x</td>" in witness._repr_html_()
+    assert "same" not in witness._repr_html_()

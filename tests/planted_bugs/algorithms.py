@@ -5,9 +5,10 @@ from tests.planted_bugs.bug import Bug
 # fmt: off
 BUGS = [
     Bug("rooms", "no offer goes to a crossed-off receiver", "algorithms.rooms",
-        "if place < best[theirs]:", "if place < best[theirs] and pairs[row + proposer] != 2:"),
+        "if place < best[their_list]:",
+        "if place < best[their_list] and pairs[row + proposer] != 2:"),
     Bug("rooms", "the proposer held so far is not crossed off", "algorithms.rooms",
-        "min(best[theirs] + 1, size)", "min(best[theirs], size)"),
+        "min(best[their_list] + 1, size)", "min(best[their_list], size)"),
     Bug("rooms", "the workers always propose", "algorithms.rooms",
         "    ends = run(Tables.of(problem).led_by(optimal)",
         "    optimal = None\n    ends = run(Tables.of(problem).led_by(optimal)"),

@@ -5,11 +5,12 @@ from tests.planted_bugs.bug import Bug
 # fmt: off
 BUGS = [
     Bug("poset", "no precedence for a firm that the worker passes", "lattice.rotations",
-        "needed = label[slot] if slot < label_start[passed + 1] else -1", "needed = -1"),
+        "needed = label[slot] if slot < label_start[passed + 1] else _NONE", "needed = _NONE"),
     Bug("poset", "no precedence on the firm's previous rotation", "lattice.rotations",
-        "needed = latest[firm]", "needed = -1"),
+        "needed = latest[firm]", "needed = _NONE"),
     Bug("poset", "the scan runs past a firm with a free seat", "lattice.rotations",
-        "if position < cut[firm]:", "if position < cut[firm] and not settled[firm]:"),
+        "target = _probe_further(profile, workers, cut, worker)",
+        "target = _probe_further(profile, workers, np.where(settled, 0, cut), worker)"),
     Bug("poset", "a firm without seats takes proposals", "lattice.worker_optimal",
         "np.where(free > 0, firms.lengths, 0)", "firms.lengths.copy()"),
     Bug("poset", "contested pairs are ignored", "lattice.linking",
