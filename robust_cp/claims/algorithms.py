@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from robust_cp.algorithms import compound, deferred_acceptance, rooms_printed, xp
-from robust_cp.claims.case import NO_LIMIT, Case, MatchingKey, arrays, key, perfect_matchings
+from robust_cp.claims.case import NO_LIMIT, Case, PerfectMatching, arrays, key, perfect_matchings
 from robust_cp.market import Assignment
 from robust_cp.market.objectives import SIDES, Side
 from robust_cp.methods import METHODS, PRINTED, Method
@@ -38,11 +38,11 @@ class Algorithm:
         yield from self.finds_one(case)
         yield from self.optimal(case)
 
-    def _result(self, case: Case) -> MatchingKey | None:
+    def _result(self, case: Case) -> PerfectMatching | None:
         found = self.solve(case, self.side)
         return None if found is None else key(found)
 
-    def _returns(self, case: Case, found: MatchingKey | None) -> str:
+    def _returns(self, case: Case, found: PerfectMatching | None) -> str:
         sentence = f"{self.name} returns {case.text(found)}"
         for profile in case.market.profiles:
             if found is not None and (pairs := case.blocking(profile, found)):
@@ -143,7 +143,7 @@ def _rejected_yet_matched(
     case: Case,
     side: Side,
     rejected: Iterable[Sequence[int]],
-    sets: list[set[MatchingKey]],
+    sets: list[set[PerfectMatching]],
     where: str,
 ) -> Iterator[str]:
     for proposer, receiver in rejected:

@@ -13,7 +13,7 @@ from robust_cp.algorithms.tables import Tables
 from robust_cp.deadline import Deadline
 from robust_cp.market import Assignment, Ints, Lists, Market, Problem, Profile
 
-MatchingKey: TypeAlias = tuple[int, ...]  # a perfect matching: each worker's firm
+PerfectMatching: TypeAlias = tuple[int, ...]  # each worker's firm; a set can hold it
 NO_LIMIT = Deadline()
 
 
@@ -40,11 +40,11 @@ def table(lists: Lists) -> Ints:
     return lists.items.reshape(len(lists), len(lists))
 
 
-def key(assignment: Assignment) -> MatchingKey:
+def key(assignment: Assignment) -> PerfectMatching:
     return tuple(assignment.tolist())
 
 
-def arrays(matchings: Iterable[MatchingKey]) -> list[Assignment]:
+def arrays(matchings: Iterable[PerfectMatching]) -> list[Assignment]:
     return [np.array(matching, np.int32) for matching in sorted(matchings)]
 
 
@@ -68,15 +68,15 @@ class Case:
         return len(self.market.workers)
 
     @cached_property
-    def stable(self) -> list[set[MatchingKey]]:
+    def stable(self) -> list[set[PerfectMatching]]:
         """For each profile, its stable matchings."""
         return [self.stable_in([profile]) for profile in self.market.profiles]
 
     @cached_property
-    def robust(self) -> set[MatchingKey]:
+    def robust(self) -> set[PerfectMatching]:
         return set.intersection(*self.stable)
 
-    def stable_in(self, profiles: Iterable[Profile]) -> set[MatchingKey]:
+    def stable_in(self, profiles: Iterable[Profile]) -> set[PerfectMatching]:
         left = perfect_matchings(self.size)
         for profile in profiles:
             left = left[
@@ -84,7 +84,7 @@ class Case:
             ]
         return set(map(key, left))
 
-    def best(self, side: str) -> MatchingKey | None:
+    def best(self, side: str) -> PerfectMatching | None:
         """The robust matching of least total rank for a side: on a lattice, that side's optimum."""
         profile = self.market.profiles[0]
         ranks = table(getattr(profile, side)).argsort(axis=1)
@@ -103,14 +103,14 @@ class Case:
             return "no matching"
         return "{" + " ".join(self.pair(*pair) for pair in enumerate(matching)) + "}"
 
-    def texts(self, matchings: Iterable[MatchingKey]) -> str:
+    def texts(self, matchings: Iterable[PerfectMatching]) -> str:
         return ", ".join(map(self.text, sorted(matchings))) or "no matching"
 
     def read(self, text: str) -> Assignment:
         return self.market.indexed({pair[0]: pair[1] for pair in text.split()})
 
     def compare(
-        self, what: str, found: Iterable[Assignment], expected: set[MatchingKey] | None = None
+        self, what: str, found: Iterable[Assignment], expected: set[PerfectMatching] | None = None
     ) -> Iterator[str]:
         """A fault unless `found` lists each expected matching once; by default the robust ones."""
         listed, expected = sorted(map(key, found)), self.robust if expected is None else expected

@@ -11,7 +11,7 @@ import numpy as np
 
 from robust_cp import structure
 from robust_cp.algorithms import hybrids
-from robust_cp.claims.case import NO_LIMIT, Case, MatchingKey, arrays, key, table
+from robust_cp.claims.case import NO_LIMIT, Case, PerfectMatching, arrays, key, table
 from robust_cp.lattice import order
 from robust_cp.lattice.compression import ALWAYS, NEVER, Edge, compress
 from robust_cp.lattice.order import Rotation
@@ -25,7 +25,7 @@ _DRAWS = 6  # of triples, or of edge sets, on each market
 def not_closed(
     case: Case,
     profile: Profile,
-    members: Iterable[MatchingKey],
+    members: Iterable[PerfectMatching],
     operations: Sequence[order.Operation] = order.OPERATIONS,
 ) -> Iterator[str]:
     if found := order.sublattice_witness(profile, arrays(members), operations):
@@ -192,23 +192,23 @@ def _subsets(items: Sequence[T]) -> Iterator[tuple[T, ...]]:
     return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
 
 
-def _stable_in_hybrids(case: Case, chosen: list[hybrids.Hybrid]) -> set[MatchingKey]:
+def _stable_in_hybrids(case: Case, chosen: list[hybrids.Hybrid]) -> set[PerfectMatching]:
     market = case.market
     return case.stable_in([market.profiles[0], *(hybrid.profile(market) for hybrid in chosen)])
 
 
 def _eliminations(
     case: Case,
-) -> tuple[dict[MatchingKey, set[tuple[Rotation, ...]]], dict[Rotation, set[MatchingKey]]]:
+) -> tuple[dict[PerfectMatching, set[tuple[Rotation, ...]]], dict[Rotation, set[PerfectMatching]]]:
     """Every way to eliminate rotations from the worker-optimal matching, by the definition.
 
     Returns, for each matching, the sorted rotations of each way to it; and for each rotation, the
     matchings that expose it.
     """
     profile, start = case.market.profiles[0], case.best("workers") or ()
-    sequences: dict[MatchingKey, set[tuple[Rotation, ...]]] = {}
-    exposing: dict[Rotation, set[MatchingKey]] = {}
-    waiting: list[tuple[MatchingKey, tuple[Rotation, ...]]] = [(start, ())]
+    sequences: dict[PerfectMatching, set[tuple[Rotation, ...]]] = {}
+    exposing: dict[Rotation, set[PerfectMatching]] = {}
+    waiting: list[tuple[PerfectMatching, tuple[Rotation, ...]]] = [(start, ())]
     while waiting:
         at, used = waiting.pop()
         if used not in sequences.setdefault(at, set()):

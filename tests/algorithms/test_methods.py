@@ -43,7 +43,9 @@ def test_optima_equal_exhaustive_search(name, kind, independent):
                 continue
             assert found.dtype == np.int32
             assert market.named(found) in expected
-            if objective := optimal or (name != "lp" and "workers"):
+            if optimal == "placed":
+                assert reference.placed(market.named(found)) == max(map(reference.placed, expected))
+            elif objective := optimal or (name != "lp" and "workers"):
                 least = min(reference.value(made, m, objective) for m in expected)
                 assert reference.value(made, market.named(found), objective) == least
     assert len(sizes) == 3
