@@ -1,7 +1,7 @@
 """Validates integer tables and turns them into the parts of a market."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,53 +11,74 @@ from robust_cp.errors import MarketError
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile, default_profile_name, index_type, offsets
 from robust_cp.market.names import Names
+from robust_cp.market.objectives import Side
 
-SIDES = ("workers", "firms")
+
+class _Table(NamedTuple):
+    """One side's table in one profile, as the user gave it."""
+
+    given: ArrayLike
+    side: Side
+    place: str  # for messages
 
 
 def parse(
     profiles: Sequence[tuple[ArrayLike, ArrayLike]], capacities: ArrayLike | None
 ) -> tuple[Names, Names, Ints, tuple[Profile, ...]]:
-    try:
-        given = [table for workers, firms in profiles for table in (workers, firms)]
-    except (TypeError, ValueError):
-        given = []
-    if not given:
-        raise MarketError("profiles: give a list with a (workers, firms) pair for each profile.")
-    limits.require_within(len(given) // 2, limits.MAX_PROFILES, "profiles")
-    places = [f"profile {default_profile_name(i // 2)}, {SIDES[i % 2]}" for i in range(len(given))]
-    shapes = list(map(_shape, given))
+    """The first four fields of a `Market`, from the arguments of `Market.from_arrays`."""
+    tables = _tables(profiles)
+    shapes = [_shape(table.given) for table in tables]
     limits.require_within(max(rows for rows, _ in shapes), limits.MAX_AGENTS, "agents on one side")
     limits.require_entries(sum(rows * (1 + width) for rows, width in shapes))
-    tables = [_table(table, place) for table, place in zip(given, places, strict=True)]
-    sizes = len(tables[0]), len(tables[1])
-    work = sum(table.size for table in tables)
-    for i, table in enumerate(tables):
-        if len(table) != sizes[i % 2]:
+    arrays = [_integer_array(table.given, table.place) for table in tables]
+    workers, firms = len(arrays[0]), len(arrays[1])
+    for table, array in zip(tables, arrays, strict=True):
+        agents = workers if table.side == "workers" else firms
+        if len(array) != agents:
             raise MarketError(
-                f"{places[i]}: {len(table)} rows, where the first profile has {sizes[i % 2]}. "
+                f"{table.place}: {len(array)} rows, where the first profile has {agents}. "
                 "Give every agent a row; a row of -1 withdraws it."
             )
 
+    def build(position: int) -> Lists:
+        others = firms if tables[position].side == "workers" else workers
+        return _lists(arrays[position], others, tables[position].place)
+
     # A table that is passed for several profiles is stored once.
-    first_use: dict[tuple[int, int], int] = {}
-    source = [first_use.setdefault((id(table), i % 2), i) for i, table in enumerate(given)]
+    first_use: dict[tuple[int, Side], int] = {}
+    sources = [first_use.setdefault((id(t.given), t.side), i) for i, t in enumerate(tables)]
     jobs = list(first_use.values())
-    built = across_cores(lambda i: _lists(tables[i], sizes[1 - i % 2], places[i]), jobs, work)
-    lists = dict(zip(jobs, built, strict=True))
+    work = sum(array.size for array in arrays)
+    built = dict(zip(jobs, across_cores(build, jobs, work), strict=True))
+    lists = [built[source] for source in sources]
+    by_profile = zip(lists[0::2], lists[1::2], strict=True)
     return (
-        Names.numbered("worker", sizes[0]),
-        Names.numbered("firm", sizes[1]),
-        _capacities(capacities, sizes[1]),
-        tuple(
-            Profile(default_profile_name(i // 2), lists[source[i]], lists[source[i + 1]])
-            for i in range(0, len(given), 2)
-        ),
+        Names.numbered("worker", workers),
+        Names.numbered("firm", firms),
+        _capacities(capacities, firms),
+        tuple(Profile(default_profile_name(i), *sides) for i, sides in enumerate(by_profile)),
     )
 
 
+def _tables(profiles: Sequence[tuple[ArrayLike, ArrayLike]]) -> list[_Table]:
+    """The workers' table and then the firms', for each profile in turn."""
+    try:
+        pairs = [(workers, firms) for workers, firms in profiles]
+    except (TypeError, ValueError):
+        pairs = []
+    if not pairs:
+        raise MarketError("profiles: give a list with a (workers, firms) pair for each profile.")
+    limits.require_within(len(pairs), limits.MAX_PROFILES, "profiles")
+    tables = []
+    for position, (workers, firms) in enumerate(pairs):
+        profile = f"profile {default_profile_name(position)}"
+        tables.append(_Table(workers, "workers", f"{profile}, workers"))
+        tables.append(_Table(firms, "firms", f"{profile}, firms"))
+    return tables
+
+
 def _shape(given: Any) -> tuple[int, int]:
-    """A table's rows and columns, found without copying it. `_table` refuses what has none."""
+    """A table's rows and columns, found without copying it. What has none is refused later."""
     if len(getattr(given, "shape", ())) == 2:
         return given.shape[0], given.shape[1]
     try:
@@ -80,7 +101,8 @@ def _is_masked(given: object) -> bool:
     return isinstance(given, np.ndarray) and hasattr(given, "mask")  # numpy.ma is slow to load.
 
 
-def _table(given: ArrayLike, place: str) -> Ints:
+def _integer_array(given: ArrayLike, place: str) -> Ints:
+    """A table as a 2-D array of integers, with -1 where it was masked."""
     try:
         table: Ints = _array(given)
     except ValueError:
@@ -101,6 +123,7 @@ def _table(given: ArrayLike, place: str) -> Ints:
 
 
 def _lists(table: Ints, others: int, place: str) -> Lists:
+    """A padded table's rows as lists over `others` agents."""
     lowest, highest = (int(table.min()), int(table.max())) if table.size else (0, -1)
     if lowest < -1 or highest >= others:
         row, column = np.argwhere((table < -1) | (table >= others))[0]

@@ -81,6 +81,10 @@ def _fraction(cost: Cost, *, simplify: bool) -> Fraction:
 
 
 def _exact(uses: Counter[Cost], deadline: Deadline, *, simplify: bool) -> Scaled | None:
+    """The costs over their common denominator; None if their total would then not fit.
+
+    `uses` counts the pairs that have each cost. `simplify` reads 0.333... as 1/3.
+    """
     fractions: dict[Cost, Fraction] = {}
     scale, largest = 1, Fraction(0)
     for cost in paced(uses, deadline):
@@ -93,6 +97,7 @@ def _exact(uses: Counter[Cost], deadline: Deadline, *, simplify: bool) -> Scaled
 
 
 def _rounded(uses: Counter[Cost], deadline: Deadline) -> Scaled:
+    """The costs, rounded to the most decimal places at which their total fits."""
     sizes = (abs(float(cost)) * count for cost, count in paced_in_batches(uses.items(), deadline))
     total = min(max(sum(sizes), 1e-300), 1e300)
     most = math.floor(math.log10(MAX_TOTAL_COST) - math.log10(total))

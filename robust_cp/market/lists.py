@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from robust_cp.compiled import Loop
+from robust_cp.display import brief
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Row: TypeAlias = Sequence[int | Sequence[int]]
@@ -45,6 +46,10 @@ def spans(first: Ints, lengths: Ints) -> Ints:
 
 @Loop
 def _first_repeat(start: Ints, items: Ints, seen: Ints) -> int:
+    """The first entry that its own list has had before, or -1.
+
+    `seen` starts as -1, and keeps the last agent who listed each of the others.
+    """
     for agent in range(len(start) - 1):
         row = items[start[agent] : start[agent + 1]]
         for place in range(len(row)):
@@ -58,6 +63,11 @@ def _first_repeat(start: Ints, items: Ints, seen: Ints) -> int:
 def _find_entries(
     start: Ints, items: Ints, order: Ints, agents: Ints, others: Ints, latest: Ints, found: Ints
 ) -> None:
+    """Set `found[i]` to the entry in which `agents[i]` lists `others[i]`, if there is one.
+
+    `order` sorts the queries by agent, so each list is read once. `latest` keeps the last entry
+    that named each of the others; one from an earlier list lies before the current list's start.
+    """
     current = -1
     for query in order:
         if agents[query] != current:
@@ -88,8 +98,10 @@ class Lists:
         self.lengths = frozen(self.start[1:] - self.start[:-1], np.int64)
         self.ranks = None if ranks is None else frozen(ranks, np.int32)
         if self.ranks is not None:
-            listing = self.lengths > 0
-            if (self.ranks[self.start[1:][listing] - 1] == self.lengths[listing]).all():
+            # A list is strict exactly if its last rank is its length.
+            filled = self.lengths > 0
+            last_ranks = self.ranks[self.start[1:][filled] - 1]
+            if (last_ranks == self.lengths[filled]).all():
                 self.ranks = None
 
     @classmethod
@@ -124,18 +136,25 @@ class Lists:
     def __reduce__(self) -> tuple[Any, ...]:
         return Lists, (self.start, self.items, self.others, self.ranks)
 
+    def __repr__(self) -> str:
+        return brief(self, agents=len(self), entries=len(self.items))
+
     @property
     def strict(self) -> bool:
+        """Whether no list holds a tie."""
         return self.ranks is None
 
     @property
     def complete(self) -> bool:
+        """Whether every agent lists all of the other side."""
         return len(self.items) == len(self) * self.others
 
     def row(self, agent: int) -> Ints:
+        """The agents that one agent lists, best first, ties flattened."""
         return self.items[self.start[agent] : self.start[agent + 1]]
 
     def row_ranks(self, agent: int) -> Ints:
+        """The rank of each entry of `row(agent)`, from 1."""
         if self.ranks is None:
             return np.arange(1, self.lengths[agent] + 1)
         return self.ranks[self.start[agent] : self.start[agent + 1]]
@@ -239,7 +258,29 @@ class Lists:
 
 @dataclass(frozen=True)
 class Profile:
-    """A list for every agent."""
+    """One version of everybody's preferences: an item of `market.profiles`.
+
+    Attributes
+    ----------
+    name : str
+        Its name, which no other profile of the market has.
+    workers : Lists
+        The workers' lists, by position. `row(w)` is an array of the firms that worker `w` lists,
+        best first, and `groups(w)` is the same as a list of ties. For lists by name, use
+        `Market.to_dict`.
+    firms : Lists
+        The firms' lists of workers, likewise.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.read(workers={"ann": ["y", "x"]}, firms={"x": ["ann"], "y": []})
+    >>> profile = market.profiles[0]
+    >>> profile
+    Profile(name='A', workers=Lists(agents=1, entries=2), firms=Lists(agents=2, entries=1))
+    >>> [market.firms[firm] for firm in profile.workers.row(0)]
+    ['y', 'x']
+    """
 
     name: str
     workers: Lists

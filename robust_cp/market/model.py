@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
-from robust_cp.market import arrays, document
+from robust_cp.market import arrays, document, notebook
 from robust_cp.market.lists import Ints, Lists, Profile, frozen
 from robust_cp.market.names import Names
 
@@ -23,7 +23,37 @@ UNMATCHED = -1
 class Market:
     """Workers, firms with capacities, and one or more named preference profiles.
 
-    Build one with `from_dict`, `from_arrays` or `robust_cp.read`, which validate.
+    Build one with `robust_cp.read`, `from_dict` or `from_arrays`, which validate their input; the
+    constructor does not. A market is immutable, and can be hashed and pickled. Two are equal if
+    their agents, capacities and profiles are, in the same order.
+
+    Attributes
+    ----------
+    workers : Names
+        The workers' names. In every array a worker is its position here.
+    firms : Names
+        The firms' names, likewise.
+    capacities : numpy.ndarray
+        Each firm's number of seats, the same in every profile. It is read-only.
+    profiles : tuple of Profile
+        The preference profiles, each with a list for every agent.
+    description : str
+        Free text from the market file.
+    expected : Expected or None
+        A fixture's answer, which `verify` checks and no solver reads.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.read(
+    ...     workers={"ann": ["north", "south"], "bo": ["north"]},
+    ...     firms={"north": ["bo", "ann"], "south": ["ann"]},
+    ...     capacities={"north": 2},
+    ... )
+    >>> market
+    Market(workers=2, firms=2, profiles=['A'])
+    >>> list(market.firms), market.capacities.tolist()
+    (['north', 'south'], [2, 1])
     """
 
     workers: Names
@@ -31,7 +61,7 @@ class Market:
     capacities: Ints
     profiles: tuple[Profile, ...]
     description: str = ""
-    expected: document.Expected | None = None  # a fixture's answer; no solver reads it
+    expected: document.Expected | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacities", frozen(self.capacities, np.int64))
@@ -48,10 +78,36 @@ class Market:
 
     @classmethod
     def from_dict(cls, market: Mapping[str, Any]) -> "Market":
-        """From the JSON document.
+        """Build a market from a dictionary in the shape of the JSON market file.
 
-        >>> Market.from_dict({"profiles": [{"workers": {"ann": ["x"]}, "firms": {"x": ["ann"]}}]})
-        Market(workers=1, firms=1, profiles=['A'])
+        Parameters
+        ----------
+        market : mapping
+            It needs `"profiles"`, a list of mappings with `"workers"`, `"firms"` and optionally
+            `"name"`. Each side maps a name to its list, best first; a nested list is a tie. The
+            first profile names every agent, and a later one needs only the lists that differ.
+            `"capacities"` maps a firm to its seats (1 by default). `"version"`, `"description"`
+            and `"expected"` are optional too.
+
+        Returns
+        -------
+        Market
+            The market, which shares nothing with the dictionary.
+
+        Raises
+        ------
+        MarketError
+            If the dictionary is no valid market. The message names the place and the remedy.
+        TooLargeError
+            If the market passes a limit on size.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> before = {"workers": {"ann": ["x", "y"]}, "firms": {"x": ["ann"], "y": ["ann"]}}
+        >>> after = {"workers": {"ann": ["y", "x"]}}
+        >>> rc.Market.from_dict({"profiles": [before, after]})
+        Market(workers=1, firms=2, profiles=['A', 'B'])
         """
         return cls(*document.parse(market, Deadline()))
 
@@ -59,28 +115,71 @@ class Market:
     def from_arrays(
         cls, profiles: Sequence[tuple[ArrayLike, ArrayLike]], capacities: ArrayLike | None = None
     ) -> "Market":
-        """From a (workers, firms) pair of tables for each profile.
+        """Build a market from tables of integers. The agents are named "0", "1", and so on.
 
-        A table has a row for each agent, best first, padded with -1 or masked. It is copied.
+        Parameters
+        ----------
+        profiles : sequence of (array_like, array_like)
+            The workers' table and the firms' table of each profile. A table has a row for each
+            agent, with positions on the other side, best first. Short rows are padded with -1 or
+            masked. The tables are copied, and cannot express ties.
+        capacities : array_like, optional
+            Each firm's number of seats. The default is 1 for all.
 
-        >>> Market.from_arrays([([[0], [0]], [[1, 0]])], capacities=[2])
+        Returns
+        -------
+        Market
+            The market, with profiles named A, B, and so on.
+
+        Raises
+        ------
+        MarketError
+            If a table has the wrong shape or type, or lists an agent twice or out of range, or if
+            a capacity is invalid.
+        TooLargeError
+            If the market passes a limit on size.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> workers, firms = [[0], [0]], [[1, 0]]
+        >>> rc.Market.from_arrays([(workers, firms)], capacities=[2])
         Market(workers=2, firms=1, profiles=['A'])
         """
         return cls(*arrays.parse(profiles, capacities))
 
     def to_dict(self, *, full: bool = False) -> dict[str, Any]:
-        """The JSON document. Later profiles hold only the lists that differ, unless `full`."""
+        """The market as a dictionary, which `from_dict` reads and `json.dump` can save.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Write every list in every profile. Otherwise a later profile holds only the lists that
+            differ from the first.
+
+        Returns
+        -------
+        dict
+            A new dictionary in the shape of the JSON market file.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.to_dict()["profiles"]
+        [{'name': 'A', 'workers': {'ann': ['x'], 'bo': []}, 'firms': {'x': ['ann']}}]
+        """
         result: dict[str, Any] = {"version": document.VERSION}
         if self.description:
             result["description"] = self.description
         seats = zip(self.firms, self.capacities.tolist(), strict=True)
         if capacities := {firm: capacity for firm, capacity in seats if capacity != 1}:
             result["capacities"] = capacities
+        first, *later = self.profiles
+        base = None if full else first
         result["profiles"] = [
-            document.write_profile(
-                profile, None if full or not i else self.profiles[0], self.workers, self.firms
-            )
-            for i, profile in enumerate(self.profiles)
+            document.write_profile(first, None, self.workers, self.firms),
+            *(document.write_profile(profile, base, self.workers, self.firms) for profile in later),
         ]
         if self.expected is not None:
             result["expected"] = self.expected.to_dict(self.workers, self.firms)
@@ -102,19 +201,44 @@ class Market:
         names = show([profile.name for profile in self.profiles])
         return f"Market(workers={len(self.workers)}, firms={len(self.firms)}, profiles={names})"
 
+    def _repr_html_(self) -> str:
+        return notebook.market_html(self.workers, self.firms, self.capacities, self.profiles)
+
     @property
     def entries(self) -> int:
-        """The total length of the lists, over all profiles."""
+        """The total length of the lists, over both sides and all profiles.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.entries
+        2
+        """
         return sum(len(p.workers.items) + len(p.firms.items) for p in self.profiles)
 
     @property
     def strict(self) -> bool:
-        """Whether no list holds a tie."""
+        """Whether no list holds a tie, in any profile.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> rc.read(workers={"ann": [["x", "y"]]}, firms={"x": ["ann"], "y": ["ann"]}).strict
+        False
+        """
         return all(p.workers.strict and p.firms.strict for p in self.profiles)
 
     @cached_property
     def classic(self) -> bool:
-        """Equal sides, strict and complete lists, and capacities of 1."""
+        """Whether the sides are equal, all lists strict and complete, and all capacities 1.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> rc.read(workers={"ann": ["x"]}, firms={"x": ["ann"]}).classic
+        True
+        """
         return (
             len(self.workers) == len(self.firms)
             and self.strict
@@ -124,7 +248,17 @@ class Market:
 
     @cached_property
     def changed(self) -> tuple[Ints, Ints]:
-        """The workers, and the firms, whose list is not the same in all profiles."""
+        """The positions of the workers, and of the firms, whose list differs between profiles.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> before = {"workers": {"ann": ["x"], "bo": ["x"]}, "firms": {"x": ["ann", "bo"]}}
+        >>> market = rc.read(before, {"workers": {"bo": []}})
+        >>> workers, firms = market.changed
+        >>> [market.workers[worker] for worker in workers]
+        ['bo']
+        """
         return (
             _changed([profile.workers for profile in self.profiles]),
             _changed([profile.firms for profile in self.profiles]),
@@ -132,10 +266,43 @@ class Market:
 
     @property
     def type(self) -> tuple[int, int]:
-        """(p, q): how many workers and firms change their list."""
+        """The pair (p, q): how many workers and how many firms change their list.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> before = {"workers": {"ann": ["x"], "bo": ["x"]}, "firms": {"x": ["ann", "bo"]}}
+        >>> market = rc.read(before, {"workers": {"bo": []}})
+        >>> market.type
+        (1, 0)
+        """
         return len(self.changed[0]), len(self.changed[1])
 
     def profile_index(self, name: str) -> int:
+        """Find a profile by its name.
+
+        Parameters
+        ----------
+        name : str
+            The profile's name.
+
+        Returns
+        -------
+        int
+            Its position in `profiles`.
+
+        Raises
+        ------
+        MarketError
+            If no profile has that name.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.profile_index("A")
+        0
+        """
         names = [profile.name for profile in self.profiles]
         if name not in names:
             hint = did_you_mean(str(name), names)
@@ -143,14 +310,63 @@ class Market:
         return names.index(name)
 
     def named(self, assignment: Assignment) -> Matching:
-        """An assignment by name, with every worker present."""
+        """Turn a matching by position into one by name. It is the inverse of `indexed`.
+
+        Parameters
+        ----------
+        assignment : numpy.ndarray
+            For each worker, the position of its firm, or -1 if it is unmatched.
+
+        Returns
+        -------
+        dict
+            Every worker's name, with its firm's name or None.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> import numpy as np
+        >>> market.named(np.array([0, -1]))
+        {'ann': 'x', 'bo': None}
+        """
         firm_names = self._firm_or_none.__getitem__
         return dict(zip(self.workers.all, map(firm_names, assignment.tolist()), strict=True))
 
     def indexed(
         self, matching: object, place: str = "matching", deadline: Deadline | None = None
     ) -> Assignment:
-        """A matching by index. A worker who is left out is unmatched."""
+        """Turn a matching by name into one by position. Only the names are checked.
+
+        Parameters
+        ----------
+        matching : mapping or numpy.ndarray
+            Each worker's firm, or None. A worker who is left out is unmatched. An array holds a
+            firm's name for each worker, in order.
+        place : str, default "matching"
+            What an error message calls the matching, such as the name of its file.
+        deadline : Deadline, optional
+            The running clock of a caller that has a time limit.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each worker, the position of its firm, or -1 if it is unmatched.
+
+        Raises
+        ------
+        MarketError
+            If `matching` has another shape, names an unknown agent or gives a worker twice.
+        TimeLimitError
+            If the deadline passes.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.indexed({"ann": "x"}).tolist()
+        [0, -1]
+        """
         deadline = deadline or Deadline()
         firms = document.parse_matching(matching, self.workers, self.firms, place, deadline)
         return np.array(firms, np.int32)

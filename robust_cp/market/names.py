@@ -36,7 +36,9 @@ def _exact_below(number: Any) -> int:
     """The size from which a number is too long for a name, or as a float has lost digits."""
     if whole_number(number) is not None:
         return 10**100
-    return 2**53 if isinstance(number, float) else 2 ** (int(np.finfo(number.dtype).nmant) + 1)
+    if isinstance(number, float):
+        return 2**53
+    return 1 << (int(np.finfo(number.dtype).nmant) + 1)
 
 
 def _as_seen(name: str) -> str:
@@ -44,7 +46,24 @@ def _as_seen(name: str) -> str:
 
 
 class Names:
-    """The names of one side, in order. `side` is "worker" or "firm"."""
+    """The names of one side of a market, in order: `market.workers` or `market.firms`.
+
+    It has a length, and can be iterated, indexed by position and asked `name in names`.
+
+    Attributes
+    ----------
+    side : str
+        "worker" or "firm".
+    all : tuple of str
+        The names.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+    >>> len(market.workers), market.workers[1], "ann" in market.workers
+    (2, 'bo', True)
+    """
 
     def __init__(self, side: str, names: Iterable[str]) -> None:
         self.side = side
@@ -52,13 +71,40 @@ class Names:
 
     @classmethod
     def from_index(cls, side: str, index: dict[str, int]) -> "Names":
-        """From a mapping of each name to its position, in order. It is taken over."""
+        """Build the names from a ready `index`.
+
+        Parameters
+        ----------
+        side : str
+            "worker" or "firm".
+        index : dict
+            Each name with its position, in order. It is kept, not copied.
+
+        Returns
+        -------
+        Names
+            The keys of `index`.
+        """
         names = cls(side, index)
         names.index = index
         return names
 
     @classmethod
     def numbered(cls, side: str, size: int) -> "Names":
+        """Build the names "0", "1", and so on.
+
+        Parameters
+        ----------
+        side : str
+            "worker" or "firm".
+        size : int
+            How many agents there are.
+
+        Returns
+        -------
+        Names
+            Each agent's position, as text.
+        """
         return cls(side, map(str, range(size)))
 
     def __len__(self) -> int:
@@ -87,17 +133,54 @@ class Names:
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """A dictionary from each name to its position. Do not change it.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.workers.index["bo"]
+        1
+        """
         return dict(zip(self.all, range(len(self.all)), strict=True))
 
     @cached_property
     def _lookalikes(self) -> dict[str, int | None]:
+        """The agent that each name stands for as a person sees it; None if several look alike."""
         found: dict[str, int | None] = {}
         for agent, name in enumerate(map(_as_seen, self.all)):
             found[name] = None if name in found else agent
         return found
 
     def find(self, value: object, place: str, remedy: str = "Correct the name.") -> int:
-        """The agent of that name, whatever the spaces round it or the coding of its accents."""
+        """Find an agent by name, whatever the spaces round it or the coding of its accents.
+
+        Parameters
+        ----------
+        value : str or int
+            The name. A whole number stands for its digits.
+        place : str
+            What an error message begins with: where the name was found.
+        remedy : str, optional
+            What the message ends with if the name is unknown.
+
+        Returns
+        -------
+        int
+            The agent's position.
+
+        Raises
+        ------
+        MarketError
+            If no agent has that name. The message suggests the nearest.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> market = rc.read(workers={"ann": ["x"], "bo": []}, firms={"x": ["ann"]})
+        >>> market.workers.find(" bo ", "my list")
+        1
+        """
         if type(value) is str and value in self.index:
             return self.index[value]
         name = as_name(value, place)

@@ -28,7 +28,7 @@ def whole_number(value: object) -> int | None:
 
 
 def whole_value(value: object) -> int | None:
-    """The same, and a float such as 2.0 too, which is how many programs save a whole number."""
+    """Like `whole_number`, but a float such as 2.0 counts too: many programs save 2 so."""
     if isinstance(value, float | np.floating):
         return int(value) if value.is_integer() else None
     return whole_number(value)

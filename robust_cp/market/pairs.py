@@ -21,7 +21,9 @@ def find_pair(market: Market, pair: object, place: str) -> Pair:
 
 def find_pairs(market: Market, given: NamedPairs | None, place: str) -> tuple[Pair, ...]:
     """The distinct pairs among these, by index."""
-    pairs: Any = given.items() if isinstance(given, Mapping) else () if given is None else given
+    if given is None:
+        return ()
+    pairs: Any = given.items() if isinstance(given, Mapping) else given
     if not isinstance(pairs, Iterable) or getattr(pairs, "ndim", None) == 0:
         raise MarketError(f"{place}: found {show(given)}. Give a list of (worker, firm) pairs.")
     return tuple(dict.fromkeys(find_pair(market, pair, place) for pair in pairs))

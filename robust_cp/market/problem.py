@@ -48,6 +48,7 @@ class Problem:
         costs: NamedCosts | None = None,
         deadline: Deadline | None = None,
     ) -> "Problem":
+        """The problem that a public function's arguments state, with pairs and costs by name."""
         cls(market, ties)  # validates both before the names are looked up
         whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs, deadline)
         required = find_pairs(market, require, "require")
@@ -71,6 +72,7 @@ def single_profile_problem(problem: Problem, profile: Profile) -> Problem:
 
 
 def require_choice(value: object, choices: Iterable[str], what: str) -> None:
+    """Raise `MarketError` unless `value` is one of `choices`. `what` names the option."""
     choices = list(choices)
     if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(value, choices) if isinstance(value, str) else ""

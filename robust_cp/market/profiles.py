@@ -18,7 +18,7 @@ from robust_cp.market.shapes import as_list, require_known_keys, require_mapping
 NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
 
 
-class Written(NamedTuple):
+class WrittenProfile(NamedTuple):
     """A profile as the document has it, with each side as a mapping from name to list."""
 
     name: str
@@ -26,19 +26,19 @@ class Written(NamedTuple):
     firms: Mapping[Any, Any]
 
 
-class Given(NamedTuple):
+class GivenLists(NamedTuple):
     """The lists that a profile gives for one side: `agents[i]` has list `i`."""
 
     agents: Ints
     lists: Lists
 
 
-class Changes(NamedTuple):
+class ProfileChanges(NamedTuple):
     """What a profile gives. An agent that it leaves out keeps an earlier list."""
 
     name: str
-    workers: Given
-    firms: Given
+    workers: GivenLists
+    firms: GivenLists
 
 
 def parse_profiles(given: object, deadline: Deadline) -> tuple[Names, Names, tuple[Profile, ...]]:
@@ -56,15 +56,18 @@ def parse_profiles(given: object, deadline: Deadline) -> tuple[Names, Names, tup
     return workers, firms, (base, *filled_in(base, changes, [base], deadline))
 
 
-def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> list[Written]:
-    """A document's profiles, checked for shape and size. `opening`: they begin the market."""
+def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> list[WrittenProfile]:
+    """A document's profiles, checked for shape and size.
+
+    `opening` says that they begin the market, so that the first must give both sides.
+    """
     values = as_list(given)
     if not values:
         raise MarketError(
             'profiles: give a list of one or more, as [{"workers": {...}, "firms": {...}}].'
         )
     limits.require_within(len(values), limits.MAX_PROFILES, "profiles")
-    profiles: dict[str, Written] = {}
+    profiles: dict[str, WrittenProfile] = {}
     for position, value in enumerate(values):
         place = f"profile {position + 1}"
         profile = require_mapping(value, place, '{"workers": {...}, "firms": {...}}')
@@ -81,7 +84,7 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
             example = '{"name": ["first", "second"]}'
             sides.append(require_mapping(profile.get(key, {}), f"{place}, {key}", example))
             limits.require_within(len(sides[-1]), limits.MAX_AGENTS, key)
-        profiles[name] = Written(name, *sides)
+        profiles[name] = WrittenProfile(name, *sides)
     size = 0
     for written in paced(profiles.values(), deadline):
         size += _least_size(written.workers) + _least_size(written.firms)
@@ -89,19 +92,22 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
     return list(profiles.values())
 
 
-def parse_changes(profile: Written, workers: Names, firms: Names, deadline: Deadline) -> Changes:
+def parse_changes(
+    profile: WrittenProfile, workers: Names, firms: Names, deadline: Deadline
+) -> ProfileChanges:
+    """A later profile's lists by index. It may name only these agents."""
     place = f"profile {show(profile.name)}"
     by_worker = _lists(profile.workers, workers, firms, place, deadline)
     by_firm = _lists(profile.firms, firms, workers, place, deadline)
-    return Changes(
+    return ProfileChanges(
         profile.name,
-        Given(keyed_agents(profile.workers, workers, place, NOT_NAMED, deadline), by_worker),
-        Given(keyed_agents(profile.firms, firms, place, NOT_NAMED, deadline), by_firm),
+        GivenLists(keyed_agents(profile.workers, workers, place, NOT_NAMED, deadline), by_worker),
+        GivenLists(keyed_agents(profile.firms, firms, place, NOT_NAMED, deadline), by_firm),
     )
 
 
 def filled_in(
-    base: Profile, changes: Sequence[Changes], earlier: Sequence[Profile], deadline: Deadline
+    base: Profile, changes: Sequence[ProfileChanges], earlier: Sequence[Profile], deadline: Deadline
 ) -> list[Profile]:
     """Each of `changes` with the other lists of `base`, to follow the profiles `earlier`.
 
@@ -150,7 +156,8 @@ def _size(profile: Profile) -> int:
     return sum(len(lists) + len(lists.items) for lists in (profile.workers, profile.firms))
 
 
-def _growth(base: Lists, given: Given) -> int:
+def _growth(base: Lists, given: GivenLists) -> int:
+    """How many entries `base` gains when these lists replace their agents' own."""
     return len(given.lists.items) - int(base.lengths[given.agents].sum())
 
 
