@@ -1,6 +1,10 @@
 """Files in and out.
 
-`reading` takes a file through `parsing` (bytes to a table or a value), `layouts` (those to lists)
-and `assembly` (several files to one market). `writers` goes the other way, and `matchings` does
-both for matchings and costs.
+`reading` takes a file through three steps, each of which imports only those before it:
+
+1. `parsing`: bytes to a `Table` of cells, or to a `Parsed` value or text;
+2. `layouts`: either of those to a `FileDocument`, the agents' lists by name;
+3. `assembly`: the documents of one or more files to a `Market`.
+
+`writers` goes the other way, and `matchings` does both for matchings and costs.
 """

@@ -24,7 +24,7 @@ _CHUNK = 2**16
 
 
 @contextmanager
-def blaming(place: object) -> Iterator[None]:
+def errors_at(place: object) -> Iterator[None]:
     """Put `place` before the message of a MarketError."""
     try:
         yield
@@ -33,7 +33,7 @@ def blaming(place: object) -> Iterator[None]:
 
 
 @contextmanager
-def uncollected() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Pause the cycle collector, which would walk a growing document again and again."""
     collecting = gc.isenabled()
     gc.disable()
@@ -63,13 +63,15 @@ def split_sheet(path: PathLike) -> tuple[str, str | None]:
 
 
 def read_bytes(path: PathLike, deadline: Deadline) -> bytes:
-    """The content of a file or a pipe. The caller's `blaming` names the file."""
+    """The content of a file or a pipe. The caller's `errors_at` names the file."""
     try:
         if os.path.isfile(path):
             return _content(path, deadline)
         return awaited(lambda: _content(path, deadline), deadline)  # A pipe may stay silent.
     except FileNotFoundError:
-        raise MarketError(f"there is no such file.{_neighbour(path)} Check the path.") from None
+        raise MarketError(
+            f"there is no such file.{_similar_file_hint(path)} Check the path."
+        ) from None
     except IsADirectoryError:
         raise MarketError("this is a folder. Name a file in it.") from None
     except (MarketError, TimeLimitError):
@@ -111,10 +113,10 @@ def write_atomic(path: PathLike, content: Content) -> None:
         if (descriptor := _descriptor(path)) is not None:
             sys.stdout.flush()
             with open(descriptor, "wb", closefd=False) as file:
-                _pour(content, file)
+                _write_content(content, file)
         elif _is_stream(target := _target(path)):
             with open(target, "wb") as file:
-                _pour(content, file)
+                _write_content(content, file)
         else:
             _replace(target, content)
 
@@ -125,7 +127,7 @@ def _replace(target: Path, content: Content) -> None:
         with open(descriptor, "wb") as file:
             with suppress(FileNotFoundError):
                 os.chmod(scratch, stat.S_IMODE(target.stat().st_mode))
-            _pour(content, file)
+            _write_content(content, file)
             file.flush()
             os.fsync(descriptor)
         os.replace(scratch, target)
@@ -134,7 +136,7 @@ def _replace(target: Path, content: Content) -> None:
         raise
 
 
-def _pour(content: Content, file: BinaryIO) -> None:
+def _write_content(content: Content, file: BinaryIO) -> None:
     if isinstance(content, bytes):
         file.write(content)
         return
@@ -190,7 +192,7 @@ def _scratch_beside(target: Path) -> tuple[int, Path]:
     return os.open(scratch, flags, 0o666), scratch
 
 
-def _neighbour(path: PathLike) -> str:
+def _similar_file_hint(path: PathLike) -> str:
     try:
         return did_you_mean(Path(path).name, os.listdir(Path(path).parent))
     except (OSError, ValueError):

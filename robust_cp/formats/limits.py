@@ -6,7 +6,7 @@ from robust_cp.market import limits as market_limits
 MAX_FILE = 2_000_000_000  # bytes, for a workbook both packed and unpacked
 MAX_DEPTH = 50  # lists and mappings inside one another, in JSON and YAML
 MAX_ALIASED = 20_000_000  # values that a YAML file's aliases stand for
-HEAD = 30  # the filled rows among which a header is sought
+HEAD_ROWS = 30  # the filled rows among which a header is sought
 
 # A small workbook must not cost much. Spreadsheets pack about 10 to 1.
 FREELY_UNPACKED = 20_000_000  # bytes
@@ -20,11 +20,12 @@ SHEET_CELL = 32_767  # characters
 
 
 def require(number: int, limit: int, what: str) -> None:
+    """Raise `TooLargeError` past the limit. The caller's `errors_at` names the file."""
     if number > limit:
         raise TooLargeError(f"it has more than {limit:,} {what}, the limit. Make it smaller.")
 
 
-def require_few(agents: int, side: str, origin: str) -> None:
+def require_agent_limit(agents: int, side: str, origin: str) -> None:
     """`agents` are those of one side that a file has named so far."""
     if agents > market_limits.MAX_AGENTS:
         raise TooLargeError(
@@ -33,6 +34,6 @@ def require_few(agents: int, side: str, origin: str) -> None:
         )
 
 
-def require_few_keys(keys: int) -> None:
+def require_key_limit(keys: int) -> None:
     """No mapping in any of our files has more keys than a side has agents."""
     require(keys, market_limits.MAX_AGENTS, "agents in one mapping")

@@ -9,10 +9,10 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.files import PathLike, blaming, suffix_of, uncollected, write_atomic
+from robust_cp.formats.files import PathLike, collector_paused, errors_at, suffix_of, write_atomic
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
-from robust_cp.formats.parsing.sources import Value, load
+from robust_cp.formats.parsing.sources import Parsed, load
 from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import UNMATCHED, Assignment, Market, Names
 from robust_cp.market.pacing import paced_in_batches
@@ -44,18 +44,18 @@ def write_matching(
         return
     from robust_cp.formats.writers.tables import matching_table
 
-    with blaming(path):
+    with errors_at(path):
         content = matching_table(market, assignment, suffix_of(path), proved=proved)
     write_atomic(path, content)
 
 
-@uncollected()
+@collector_paused()
 def read_matching(path: PathLike, market: Market, options: Options | None = None) -> Assignment:
-    """A worker who is left out is unmatched."""
+    """The matching in a table, JSON or YAML file. A worker who is left out is unmatched."""
     options = options or Options()
     deadline = options.deadline
     loaded = load(path, "matching", options)
-    if not isinstance(loaded, Value):
+    if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_matching
 
         return table_matching(loaded, market)
@@ -67,20 +67,20 @@ def read_matching(path: PathLike, market: Market, options: Options | None = None
     if any(isinstance(held, list) for held in given.values()):
         for firm in paced_in_batches(given, deadline):
             market.firms.find(firm, place, "Write each worker's firm, or each firm's workers.")
-        pairs = ((w, firm) for firm, held in given.items() for w in _as_list(held))
+        pairs = ((w, firm) for firm, held in given.items() for w in _workers_held(held))
         return _assignment(pairs, market, place, deadline)
     entries = paced_in_batches(given.items(), deadline)
     return market.indexed({w: None if _is_nothing(f) else f for w, f in entries}, place, deadline)
 
 
-@uncollected()
+@collector_paused()
 def read_costs(
     path: PathLike, market: Market, options: Options | None = None
 ) -> dict[tuple[str, str], float]:
     """From a table of worker, firm and cost, such triples, or a mapping worker -> firm -> cost."""
     options = options or Options()
     loaded = load(path, "cost", options)
-    if not isinstance(loaded, Value):
+    if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_costs
 
         return table_costs(loaded, market)
@@ -103,7 +103,7 @@ def read_costs(
     return costs
 
 
-def _unwrapped(value: Value, market: Market, options: Options) -> Any:
+def _unwrapped(value: Parsed, market: Market, options: Options) -> Any:
     """The matching inside a program's whole answer."""
     given = value.content
     if not isinstance(given, Mapping):
@@ -163,8 +163,10 @@ def _assignment(pairs: Iterable[Any], market: Market, place: str, deadline: Dead
     return assignment
 
 
-def _as_list(held: Any) -> list[Any]:
-    return held if isinstance(held, list) else [] if _is_nothing(held) else [held]
+def _workers_held(held: Any) -> list[Any]:
+    if isinstance(held, list):
+        return held
+    return [] if _is_nothing(held) else [held]
 
 
 def _is_nothing(firm: Any) -> bool:

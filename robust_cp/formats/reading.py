@@ -1,7 +1,7 @@
 """Reads a market from files or dictionaries. The readers of tables load only when needed."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -9,21 +9,30 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.assembly.draft import Draft, build, extend
+from robust_cp.formats.assembly.merging import extended_market, first_market
 from robust_cp.formats.assembly.one_sided import one_sided_note
-from robust_cp.formats.files import uncollected
-from robust_cp.formats.layouts.mappings import mapping_draft
-from robust_cp.formats.options import DECIMALS, ROWS, TEXT_FORMATS, Notes, Options
+from robust_cp.formats.files import collector_paused
+from robust_cp.formats.layouts.dispatch import read_layout
+from robust_cp.formats.options import (
+    DECIMALS,
+    ROWS,
+    TEXT_FORMATS,
+    DecimalMark,
+    MatrixRows,
+    Notes,
+    Options,
+    TextFormat,
+)
 from robust_cp.formats.parsing.decoding import require_encoding
-from robust_cp.formats.parsing.sources import Source, Value, load
+from robust_cp.formats.parsing.sources import SYNTAX_BY_SUFFIX, Source, load
 from robust_cp.market import Ints, Market, limits
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import require_choice
 
 if TYPE_CHECKING:
-    from robust_cp.formats.layouts.capacities import Seats
+    from robust_cp.formats.layouts.capacities import CapacityFile
 
-SUFFIXES = (".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".txt")
+SUFFIXES = (*SYNTAX_BY_SUFFIX, ".xlsx", ".txt")  # of the files that may hold a market
 
 
 def read(
@@ -34,23 +43,86 @@ def read(
     scores: bool = False,
     ranks: bool = False,
     break_ties: int | None = None,
-    rows: str | None = None,
+    rows: MatrixRows | None = None,
     header: bool | None = None,
     ignore_columns: str | Sequence[str] = (),
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
-    input_format: str | None = None,
+    input_format: TextFormat | None = None,
     notes: Notes | None = None,
     time_limit: float | Deadline | None = None,
 ) -> Market:
-    """The market in these files or dictionaries; several are its profiles, in order.
+    """Read a market from files or dictionaries.
 
-    The keywords are the flags of the commands, which docs/formats.md describes. Nothing is
-    printed: `notes` is called with each remark, such as the count of one-sided entries.
-    Raises `MarketError` on bad input, and `TimeLimitError` once `time_limit` seconds have passed.
+    Files may be JSON, YAML, CSV, TSV, xlsx or a numbered text instance; the manual's page on file
+    formats describes each layout. Give either `sources`, or `workers` and `firms`. Most keywords
+    are also flags of the commands, and error messages name them as such. Nothing is printed.
 
-    >>> read(workers={"ann": ["x"], "bo": ["x"]}, firms={"x": ["bo", "ann"]}, capacities={"x": 2})
+    Parameters
+    ----------
+    *sources : path, mapping, or a sequence of them
+        Each holds both sides. Several are the profiles of one market, in order: the first names
+        every agent, and an agent that a later one leaves out keeps its first list. Name a
+        workbook's sheet as `"book.xlsx#Sheet"`.
+    workers : path, mapping, or a sequence of them, optional
+        The workers' lists, or their matrix with `scores` or `ranks`. Give one for each profile,
+        or one for all.
+    firms : path, mapping, or a sequence of them, optional
+        The same for the firms.
+    capacities : path or mapping, optional
+        The firms' numbers of seats. These override any in the other files. The default is 1.
+    scores : bool, default False
+        Read `workers` and `firms` as matrices with names along both edges. High is good, equal
+        scores tie, and blank or 0 is unacceptable.
+    ranks : bool, default False
+        Like `scores`, but 1 is the best.
+    break_ties : int, optional
+        The seed of a lottery that breaks every tie, the same way in every list and profile.
+        Without it, ties are kept.
+    rows : {"workers", "firms", "raters", "rated"}, optional
+        Who stands down the rows of each matrix: that side, those who give the file's scores, or
+        those who receive them. By default the names decide.
+    header : bool, optional
+        Whether the table of one side's lists has a header. By default its content decides.
+    ignore_columns : str or sequence of str, optional
+        Columns to pass over, each by its heading or as `"file.csv:C"`.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, for a number such as 1,234 that can be read both ways.
+    encoding : str, optional
+        The code page, such as "cp1251", of files that are not in Unicode.
+    input_format : {"algmatch-sm", "algmatch-hr", "glasgow", "krr", "cooper"}, optional
+        The format of a numbered text instance that fits more than one.
+    notes : callable, optional
+        Called with each remark, such as the count of one-sided entries. Pass `print` to see them.
+    time_limit : float, optional
+        The seconds that reading may take. By default there is no limit.
+
+    Returns
+    -------
+    Market
+        The validated market.
+
+    Raises
+    ------
+    MarketError
+        If a file is missing, invalid or open to two readings, or if the keywords contradict each
+        other. The message names the place and the remedy.
+    TooLargeError
+        If a file or the market passes a limit on size.
+    TimeLimitError
+        If `time_limit` passes.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> rc.read(workers={"ann": ["x"], "bo": ["x"]}, firms={"x": ["bo"]}, capacities={"x": 2})
     Market(workers=2, firms=1, profiles=['A'])
+
+    Two profiles, of which the second gives only what changes:
+
+    >>> before = {"workers": {"ann": ["x", "y"]}, "firms": {"x": ["ann"], "y": ["ann"]}}
+    >>> rc.read(before, {"workers": {"ann": ["y", "x"]}})
+    Market(workers=1, firms=2, profiles=['A', 'B'])
     """
     # A command passes the clock that it has already started.
     deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
@@ -61,31 +133,33 @@ def read(
         if not callable(notes):
             raise MarketError(f"notes: {show(notes)} is not a function. Give one, such as print.")
         notes = cache(notes)  # Two sides of one table may give the same remark.
-    ignored = tuple(map(str, _several(ignore_columns)))
+    ignored = tuple(map(str, _as_sequence(ignore_columns)))
     options = Options(
-        input_format, rows, header, ignored, decimal, encoding, notes, ranks, deadline
+        input_format=input_format,
+        rows=rows,
+        header=header,
+        ignore_columns=ignored,
+        decimal=decimal,
+        encoding=encoding,
+        notes=notes,
+        ranks=ranks,
+        deadline=deadline,
     )
-    files = [source for given in sources for source in _several(given)]
-    sides = {"worker": _several(workers), "firm": _several(firms)}
-    _require_sense(files, any(sides.values()), scores, break_ties, options)
+    files = [source for given in sources for source in _as_sequence(given)]
+    sides = {"worker": _as_sequence(workers), "firm": _as_sequence(firms)}
+    _check_arguments(files, any(sides.values()), scores, break_ties, options)
     if header is not None:
         options = options._replace(header=bool(header))
-    with uncollected():
+    with collector_paused():
         seats = None
         if capacities is not None:
-            from robust_cp.formats.layouts.capacities import read_seats
+            from robust_cp.formats.layouts.capacities import read_capacities
 
-            seats = read_seats(capacities, options)
+            seats = read_capacities(capacities, options)
         if files:
             market = _from_files(files, seats, options)
         else:
-            from robust_cp.formats.layouts.side_files import side_drafts
-
-            drafts = side_drafts(dict(sides), scores, seats.given if seats else (), options)
-            market = _from_drafts(drafts, seats, options)
-            unseated = seats is None and (market.capacities == 1).all()
-            if unseated and len(market.workers) >= 2 * len(market.firms) > 2:
-                options.note("Every firm has one seat, too few for most. --capacities gives more.")
+            market = _from_side_files(sides, scores, seats, options)
     if break_ties is not None:
         from robust_cp.formats.assembly import lottery
 
@@ -95,7 +169,8 @@ def read(
     return market
 
 
-def _several(given: Any) -> Sequence[Any]:
+def _as_sequence(given: Any) -> Sequence[Any]:
+    """An argument that may be None, one item or several, as a sequence."""
     if given is None:
         return []
     single = isinstance(given, str | bytes | os.PathLike | Mapping)
@@ -103,7 +178,7 @@ def _several(given: Any) -> Sequence[Any]:
     return [given] if single or not hasattr(given, "__iter__") else list(given)
 
 
-def _require_sense(
+def _check_arguments(
     files: Sequence[Source], by_side: bool, scores: bool, seed: object, options: Options
 ) -> None:
     if not files and not by_side:
@@ -129,44 +204,44 @@ def _require_sense(
         require_encoding(options.encoding)
 
 
-def _from_files(files: Sequence[Source], seats: "Seats | None", options: Options) -> Market:
-    label = "dictionary 1" if len(files) > 1 else ""
-    market, settled = _seated(
-        build(_draft(files[0], label, None, options), options.deadline), seats, options
-    )
+def _from_files(files: Sequence[Source], seats: "CapacityFile | None", options: Options) -> Market:
+    """The market of files that each hold both sides."""
+    label = "dictionary 1" if len(files) > 1 else ""  # what messages call a source with no path
+    document = read_layout(load(files[0], "market", options, label), None, options)
+    market = first_market(document, options.deadline)
+    del document  # It is far larger than the market.
+    market, settled = _apply_capacities(market, seats, options)
     for number, file in enumerate(files[1:], 2):
-        draft = _draft(file, f"dictionary {number}", market, options)
-        market = extend(market, draft, settled, options)
+        document = read_layout(
+            load(file, "market", options, f"dictionary {number}"), market, options
+        )
+        market = extended_market(market, document, settled, options)
     return market
 
 
-def _from_drafts(drafts: Iterator[Draft], seats: "Seats | None", options: Options) -> Market:
-    market, settled = _seated(build(next(drafts), options.deadline), seats, options)
-    for draft in drafts:
-        market = extend(market, draft, settled, options)
+def _from_side_files(
+    sides: dict[str, Sequence[Source]], scores: bool, seats: "CapacityFile | None", options: Options
+) -> Market:
+    """The market of files that each hold one side, as lists or as a matrix of scores."""
+    from robust_cp.formats.layouts.side_files import read_side_files
+
+    documents = read_side_files(sides, scores, seats.given if seats else (), options)
+    market = first_market(next(documents), options.deadline)
+    market, settled = _apply_capacities(market, seats, options)
+    for document in documents:
+        market = extended_market(market, document, settled, options)
+    one_seat_each = seats is None and (market.capacities == 1).all()
+    if one_seat_each and len(market.firms) > 1 and len(market.workers) >= 2 * len(market.firms):
+        options.note("Every firm has one seat, too few for most. --capacities gives more.")
     return market
 
 
-def _seated(market: Market, seats: "Seats | None", options: Options) -> tuple[Market, Ints]:
+def _apply_capacities(
+    market: Market, seats: "CapacityFile | None", options: Options
+) -> tuple[Market, Ints]:
+    """The market with the capacities that were given apart, and the firms that those cover."""
     if seats is None:
         return market, np.zeros(0, np.int64)
-    from robust_cp.formats.layouts.capacities import with_seats
+    from robust_cp.formats.layouts.capacities import with_capacities
 
-    return with_seats(market, seats, options)
-
-
-def _draft(source: Source, label: str, earlier: Market | None, options: Options) -> Draft:
-    loaded = load(source, "market", options, label)
-    if not isinstance(loaded, Value):
-        from robust_cp.formats.layouts.wide_and_long import table_draft
-        from robust_cp.formats.parsing.cells import Roster
-
-        sides = () if earlier is None else (earlier.workers, earlier.firms)
-        return table_draft(
-            loaded, {s.side: Roster(s.side, s, options.deadline) for s in sides} or None
-        )
-    if loaded.kind == "instance":
-        from robust_cp.formats.layouts.instance_text import instance_draft
-
-        return instance_draft(loaded, options)
-    return mapping_draft(loaded, options.deadline)
+    return with_capacities(market, seats, options)

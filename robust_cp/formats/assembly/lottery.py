@@ -15,6 +15,7 @@ _PART = 500_000  # entries that are sorted between two looks at the clock
 
 
 def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
+    """The market with every tie put in the order of a draw, one draw for each side."""
     if market.strict:
         return market
     workers, firms = _places(market.workers, seed, deadline), _places(market.firms, seed, deadline)
@@ -40,6 +41,7 @@ def _places(names: Names, seed: int, deadline: Deadline) -> Ints:
 
 
 def _strict(lists: Lists, places: Ints, deadline: Deadline) -> Lists:
+    """The lists with each tie sorted by its members' places in the draw."""
     if lists.ranks is None:
         return lists
     items = np.array(lists.items)

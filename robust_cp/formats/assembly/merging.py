@@ -1,15 +1,16 @@
-"""What one file says about a market, and the market that several files make together."""
+"""The market of a first file, and the profiles that later files add to it."""
 
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, counted, show
-from robust_cp.formats.files import blaming
+from robust_cp.formats.files import errors_at
+from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Market, Names, limits
 from robust_cp.market.document import parse, parse_capacities, require_document
@@ -19,28 +20,22 @@ from robust_cp.market.profiles import filled_in, parse_changes, written_profiles
 from robust_cp.market.shapes import as_list
 
 
-class Draft(NamedTuple):
-    """A document in the shape of the JSON market file. As a later file it may lack agents."""
-
-    origin: str
-    document: Mapping[str, Any]
-
-
-def build(draft: Draft, deadline: Deadline) -> Market:
-    with blaming(draft.origin) if draft.origin else nullcontext():
-        return Market(*parse(draft.document, deadline))
+def first_market(file: FileDocument, deadline: Deadline) -> Market:
+    """The validated market of the first file."""
+    with errors_at(file.origin) if file.origin else nullcontext():
+        return Market(*parse(file.document, deadline))
 
 
-def extend(market: Market, draft: Draft, settled: Ints, options: Options) -> Market:
+def extended_market(market: Market, file: FileDocument, settled: Ints, options: Options) -> Market:
     """`market` with a later file's profiles after its own.
 
     The file's first profile changes the market's first, and its others change that one.
     `settled` are the firms whose capacity has been given apart, whatever the files say.
     """
     deadline = options.deadline
-    with blaming(draft.origin):
-        document = require_document(draft.document)
-        named = _named(market, document.get("profiles"))
+    with errors_at(file.origin):
+        document = require_document(file.document)
+        named = _uniquely_named(market, document.get("profiles"))
         first, *later = (
             parse_changes(profile, market.workers, market.firms, deadline)
             for profile in written_profiles(named, deadline, opening=False)
@@ -50,13 +45,13 @@ def extend(market: Market, draft: Draft, settled: Ints, options: Options) -> Mar
         earlier = (*market.profiles, base)
         added = filled_in(base, later, earlier, deadline)
     if "workers" in named[0]:
-        _note_left_out(draft.origin, market.workers, first.workers.agents, options)
+        _note_left_out(file.origin, market.workers, first.workers.agents, options)
     if "firms" in named[0]:
-        _note_left_out(draft.origin, market.firms, first.firms.agents, options)
+        _note_left_out(file.origin, market.firms, first.firms.agents, options)
     return replace(market, profiles=(*earlier, *added), expected=None)
 
 
-def _named(market: Market, given: object) -> list[Any]:
+def _uniquely_named(market: Market, given: object) -> list[Any]:
     """The profiles with names of their own, since two files may each call theirs A."""
     profiles = as_list(given) or ()
     taken = {profile.name for profile in market.profiles}

@@ -11,7 +11,7 @@ from robust_cp.market.pacing import paced
 
 
 def one_sided_note(market: Market, deadline: Deadline) -> str | None:
-    """An entry that is one-sided in several profiles counts once."""
+    """The note about one-sided entries, if there are any. One in several profiles counts once."""
     keys: Ints = np.zeros(0, np.int32)
     for profile in paced(market.profiles, deadline):
         if len(found := _unreturned(profile, deadline)):
@@ -21,34 +21,40 @@ def one_sided_note(market: Market, deadline: Deadline) -> str | None:
         return None
     pair, by_firm = divmod(int(keys[0]), 2)
     worker, firm = divmod(pair, len(market.firms))
-    names = [f"worker {show(market.workers[worker])}", f"firm {show(market.firms[firm])}"]
+    lister, listed = f"worker {show(market.workers[worker])}", f"firm {show(market.firms[firm])}"
+    if by_firm:
+        lister, listed = listed, lister
     return (
-        f"{counted(len(keys), 'one-sided entry', 'one-sided entries')}, such as {names[by_firm]} "
-        f"listing {names[1 - by_firm]} without being listed back. Such a pair can neither be "
+        f"{counted(len(keys), 'one-sided entry', 'one-sided entries')}, such as {lister} "
+        f"listing {listed} without being listed back. Such a pair can neither be "
         "matched nor block."
     )
 
 
 def _unreturned(profile: Profile, deadline: Deadline) -> Ints:
-    """Twice the number of each such pair, plus 1 if it is the firm that lists the worker."""
+    """A sorted key for each one-sided entry.
+
+    An entry's key is twice the number of its pair, plus 1 if it is the firm that lists the worker.
+    So after sorting, the two entries of a mutual pair are neighbours that differ in the last bit.
+    """
     workers, firms = profile.workers, profile.firms
     if workers.complete and firms.complete:
         return np.zeros(0, np.int64)
-    kind: Any = np.int32 if len(workers) * len(firms) < 2**30 else np.int64
+    dtype: Any = np.int32 if len(workers) * len(firms) < 2**30 else np.int64
     stride = 2 * len(firms)
     keys: Ints = np.concatenate(
         [
-            np.repeat(np.arange(len(workers), dtype=kind) * stride, workers.lengths)
-            + workers.items.astype(kind) * 2,
-            np.repeat(np.arange(len(firms), dtype=kind) * 2 + 1, firms.lengths)
-            + firms.items.astype(kind) * stride,
+            np.repeat(np.arange(len(workers), dtype=dtype) * stride, workers.lengths)
+            + workers.items.astype(dtype) * 2,
+            np.repeat(np.arange(len(firms), dtype=dtype) * 2 + 1, firms.lengths)
+            + firms.items.astype(dtype) * stride,
         ]
     )
     deadline.check()
     keys.sort()
     deadline.check()
     mutual = (keys[1:] ^ keys[:-1]) == 1
-    alone = np.ones(len(keys), bool)
-    alone[1:] &= ~mutual
-    alone[:-1] &= ~mutual
-    return keys[alone]
+    one_sided = np.ones(len(keys), bool)
+    one_sided[1:] &= ~mutual
+    one_sided[:-1] &= ~mutual
+    return keys[one_sided]

@@ -1,1 +1,6 @@
-"""From a table, a value or a numbered instance to the agents' lists: one module for each layout."""
+"""From a parsed file to the agents' lists by name. `dispatch` picks the layout of a market file.
+
+The layouts are `mappings`, `instance_text` and `wide_and_long` for a whole market; `side_files`
+for a file for each side, with `side_tables` and `matrices`; `capacities`; and `pair_tables` for
+matchings and costs. The other modules are parts that they share.
+"""

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robust_cp.errors import MarketError, counted, show
-from robust_cp.formats.files import blaming
+from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.headcount import count_one_side
 from robust_cp.formats.layouts.mappings import unwrapped
-from robust_cp.formats.limits import require_few
+from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import role
-from robust_cp.formats.parsing.sources import Source, Value, load
+from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import Ints, Market
 from robust_cp.market.document import parse_capacities
@@ -23,16 +23,18 @@ from robust_cp.market.names import as_name
 from robust_cp.market.pacing import paced_in_batches
 
 
-class Seats(NamedTuple):
+class CapacityFile(NamedTuple):
+    """What the file says. Its names are checked later, against the market's."""
+
     origin: str
-    given: dict[str, Any]
-    places: dict[str, str]
-    passed: dict[str, str]  # the names in the rows taken for headings, each with its place
+    given: dict[str, Any]  # each firm's capacity
+    places: dict[str, str]  # where each firm stands, for messages
+    skipped: dict[str, str]  # the names in the rows taken for headings, each with its place
 
 
-def read_seats(source: Source, options: Options) -> Seats:
+def read_capacities(source: Source, options: Options) -> CapacityFile:
     loaded = load(source, "capacity", options, "capacities")
-    if not isinstance(loaded, Value):
+    if not isinstance(loaded, Parsed):
         return _table_seats(loaded)
     given = unwrapped(loaded.content, "capacity")
     if not isinstance(given, Mapping):
@@ -43,14 +45,14 @@ def read_seats(source: Source, options: Options) -> Seats:
         raise MarketError(
             f"{loaded.origin}: a firm is given twice, as text and number. Remove one."
         )
-    return Seats(loaded.origin, seats, dict.fromkeys(seats, loaded.origin), {})
+    return CapacityFile(loaded.origin, seats, dict.fromkeys(seats, loaded.origin), {})
 
 
-def with_seats(market: Market, seats: Seats, options: Options) -> tuple[Market, Ints]:
+def with_capacities(market: Market, seats: CapacityFile, options: Options) -> tuple[Market, Ints]:
     """The market with these capacities, and the firms that they cover."""
     roster = Roster("firm", market.firms, options.deadline)
     remedy = "Correct the name, or give that firm a list, even an empty one."
-    for cell, place in seats.passed.items():
+    for cell, place in seats.skipped.items():
         if roster.get(cell):
             raise MarketError(f"{place}: firm {show(cell)} has no capacity. Write a whole number.")
     given: dict[str, Any] = {}
@@ -59,7 +61,7 @@ def with_seats(market: Market, seats: Seats, options: Options) -> tuple[Market, 
         if name in given:
             raise MarketError(f"{seats.places[cell]}: {show(name)} is given twice. Remove one.")
         given[name] = capacity
-    with blaming(seats.origin):
+    with errors_at(seats.origin):
         firms, checked = parse_capacities(given, market.firms, options.deadline)
     capacities = np.array(market.capacities)
     capacities[firms] = checked
@@ -71,7 +73,7 @@ def with_seats(market: Market, seats: Seats, options: Options) -> tuple[Market, 
     return replace(market, capacities=capacities, expected=None), firms
 
 
-def _table_seats(table: Table) -> Seats:
+def _table_seats(table: Table) -> CapacityFile:
     count_one_side(table, "firm")
     name_column, column = _columns(table)
     lines: dict[str, int] = {}
@@ -89,7 +91,7 @@ def _table_seats(table: Table) -> Seats:
                 "Add a header that calls one column 'capacity'."
             )
         lines[name], cells[name] = line, cell_at(row, column)
-        require_few(len(lines), "firm", table.origin)
+        require_agent_limit(len(lines), "firm", table.origin)
     if not lines:
         raise MarketError(f"{table.origin}: no capacities. Give a row of firm and capacity each.")
     first_lines = {cell: lines[name] for name, cell in table.paced(reversed(cells.items()))}
@@ -97,8 +99,8 @@ def _table_seats(table: Table) -> Seats:
     seats = {name: values[cell] for name, cell in table.paced(cells.items())}
     places = {name: table.place(line) for name, line in table.paced(lines.items())}
     above = [] if table.header else table.head[: len(table.head) - len(table.sample())]
-    passed = {cell_at(row, name_column): table.place(line) for line, row in above}
-    return Seats(table.origin, seats, places, passed)
+    skipped = {cell_at(row, name_column): table.place(line) for line, row in above}
+    return CapacityFile(table.origin, seats, places, skipped)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -110,17 +112,20 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _columns(table: Table) -> tuple[int, int]:
+    """The column of names and the column of capacities. It also finds where the body starts."""
     if table.find_header(_is_header):
         column = table.column("capacity")
         rest = [c for c in range(len(table.header)) if c != column and not table.ignored(c)]
         if column is None or not rest:
             raise MarketError(f"{table.origin}: it needs a firm and a capacity. Ignore neither.")
-        name = (table.columns("firm", "agent") or [c for c in rest if table.heading(c)] or rest)[0]
+        headed = [c for c in rest if table.heading(c)]
+        name = (table.columns("firm", "agent") or headed or rest)[0]
         table.note_unused([name, column])
         return name, column
     # Above the first number stand a title or a header in other words. Neither has digits there.
     left = table.margin()
     seats = [cell_at(cells, left + 1) for _, cells in table.head]
-    if first := next((i for i, cell in enumerate(seats) if any(map(str.isdigit, cell))), 0):
+    first = next((i for i, cell in enumerate(seats) if any(map(str.isdigit, cell))), 0)
+    if first > 0:
         table.start_after(first - 1, header=False)
     return left, left + 1

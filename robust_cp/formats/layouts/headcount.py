@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from robust_cp.formats.limits import require_few
+from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.headings import role, side_of
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import limits
@@ -20,7 +20,7 @@ def count_both_sides(table: Table, side_column: int, agent_column: int) -> None:
             # Hashes take less room than names, and a clash only counts one too few.
             seen = names.setdefault(side, set())
             seen.add(hash(cell_at(cells, agent_column)))
-            require_few(len(seen), side, table.origin)
+            require_agent_limit(len(seen), side, table.origin)
 
 
 def count_one_side(table: Table, side: str) -> None:
@@ -33,7 +33,7 @@ def count_one_side(table: Table, side: str) -> None:
         return
     rows = [cells for _, cells in table.head]
     long = [i for i, cells in enumerate(rows) if _heads_a_long_table(cells)]
-    worded = long or [i for i, cells in enumerate(rows) if _is_worded(cells)]
+    worded = long or [i for i, cells in enumerate(rows) if _looks_like_header(cells)]
     above = worded[0] + 1 if worded else 0
     body = islice(table.preview(), above, None)
     if long:  # It has many rows for each agent.
@@ -42,9 +42,9 @@ def count_one_side(table: Table, side: str) -> None:
         seen = set()
         for _, cells in body:
             seen.add(hash(cell_at(cells, column)))
-            require_few(len(seen), side, table.origin)
+            require_agent_limit(len(seen), side, table.origin)
     else:
-        require_few(sum(1 for _ in islice(body, limits.MAX_AGENTS + 1)), side, table.origin)
+        require_agent_limit(sum(1 for _ in islice(body, limits.MAX_AGENTS + 1)), side, table.origin)
 
 
 def _heads_a_long_table(cells: list[str]) -> bool:
@@ -52,5 +52,5 @@ def _heads_a_long_table(cells: list[str]) -> bool:
     return "choice" in roles and ("rank" in roles or "score" in roles)
 
 
-def _is_worded(cells: list[str]) -> bool:
+def _looks_like_header(cells: list[str]) -> bool:
     return len(cells) > 1 and (not cells[0] or any(map(role, cells[:100])))

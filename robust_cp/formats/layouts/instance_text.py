@@ -12,11 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TooLargeError, counted, show
-from robust_cp.formats.assembly.draft import Draft
-from robust_cp.formats.files import blaming
+from robust_cp.formats.files import errors_at
+from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.sources import Value
-from robust_cp.market import Market, limits
+from robust_cp.formats.parsing.sources import Parsed
+from robust_cp.market import limits
 from robust_cp.market.pacing import paced, paced_in_batches
 
 Line: TypeAlias = tuple[int, str]
@@ -30,9 +30,10 @@ class _Side(NamedTuple):
     capacities: dict[str, int]
 
 
-def instance_draft(value: Value, options: Options) -> Draft:
+def read_instance(value: Parsed, options: Options) -> FileDocument:
+    """The one profile of an instance, and its capacities if the format has them."""
     deadline = options.deadline
-    with blaming(value.origin):
+    with errors_at(value.origin):
         lines = _lines(value.content, deadline)
         formats, workers, firms, below = _header(lines, options.input_format)
         body = _body(below, workers, firms)
@@ -47,28 +48,7 @@ def instance_draft(value: Value, options: Options) -> Draft:
             "If that is wrong, use --input-format."
         )
     profile = {"workers": by_worker.lists, "firms": by_firm.lists}
-    return Draft(value.origin, {"capacities": by_firm.capacities, "profiles": [profile]})
-
-
-def instance_text(market: Market) -> Iterator[str]:
-    """The market in algmatch's format, with capacities unless all are 1."""
-    remedy = "Write it as .json, .yaml, .csv or .xlsx."
-    if len(market.profiles) > 1:
-        raise MarketError(f"algmatch's text holds one profile, and this has more. {remedy}")
-    if not len(market.workers) or not len(market.firms):
-        raise MarketError(f"algmatch's text needs agents on both sides. {remedy}")
-    for name in chain(market.workers, market.firms):
-        if not re.fullmatch(r"0|[1-9][0-9]*", name):
-            raise MarketError(f"algmatch's text has numbers for names, not {show(name)}. {remedy}")
-    profile = market.to_dict()["profiles"][0]
-    seats = [[capacity] for capacity in market.capacities.tolist()]
-    if (market.capacities == 1).all():
-        seats = [[]] * len(seats)
-    yield f"{len(market.workers)} {len(market.firms)}\n"
-    for key, before in (("workers", [[]] * len(market.workers)), ("firms", seats)):
-        for (agent, row), capacity in zip(profile[key].items(), before, strict=True):
-            entries = (e if isinstance(e, str) else f"({' '.join(e)})" for e in row)
-            yield " ".join([agent, *map(str, capacity), *entries]) + "\n"
+    return FileDocument(value.origin, {"capacities": by_firm.capacities, "profiles": [profile]})
 
 
 def _lines(text: str, deadline: Deadline) -> Iterator[Line]:
@@ -85,26 +65,26 @@ def _header(rest: Iterator[Line], wanted: str | None) -> tuple[list[str], int, i
     lines = list(islice(rest, 3))
     top = takewhile(_NUMBERS.fullmatch, (line for _, line in lines))
     counts = [list(map(int, line.split())) for line in top]
-    shape = list(map(len, counts))
+    shape = list(map(len, counts))  # how many numbers each of the first lines has
     if shape[:1] == [2]:
-        formats, workers, firms, used = ["algmatch-sm", "algmatch-hr"], *counts[0], 1
+        formats, used = ["algmatch-sm", "algmatch-hr"], 1
+        workers, firms = counts[0]
     elif shape == [1, 1, 1] and counts[0] == [0]:
-        formats, workers, firms, used = ["krr", "glasgow"], counts[1][0], counts[2][0], 3
+        formats, used = ["krr", "glasgow"], 3
+        workers, firms = counts[1][0], counts[2][0]
     elif shape[:1] == [3]:
         raise MarketError(
             f"line {lines[0][0]}: three counts mark an instance with students, projects and "
             "lecturers. A market has no lecturers; give an instance with two sides."
         )
-    elif (
-        shape == [1, 1, 1]
-        and sum(1 for _ in rest) >= counts[0][0] + counts[2][0] - counts[1][0] > 0
-    ):
+    elif shape == [1, 1, 1] and _fits_three_counts(counts, rest):
         raise MarketError(
             f"line {lines[0][0]}: three counts mark an instance with couples or lecturers, which "
             "a market does not have. For two plain sides, write 0, the workers and the firms."
         )
     elif shape[:1] == [1]:
-        formats, workers, firms, used = ["cooper"], counts[0][0], counts[0][0], 1
+        formats, used = ["cooper"], 1
+        workers = firms = counts[0][0]
     else:
         raise MarketError("line 1: no counts. Begin with the numbers of workers and of firms.")
     if wanted is not None and wanted not in formats:
@@ -113,6 +93,12 @@ def _header(rest: Iterator[Line], wanted: str | None) -> tuple[list[str], int, i
             "Correct --input-format."
         )
     return [wanted] if wanted else formats, workers, firms, chain(lines[used:], rest)
+
+
+def _fits_three_counts(counts: list[list[int]], rest: Iterator[Line]) -> bool:
+    """Whether enough lines follow for three counts such as residents, couples and hospitals."""
+    (residents,), (couples,), (hospitals,) = counts
+    return sum(1 for _ in rest) >= residents - couples + hospitals > 0
 
 
 def _body(below: Iterator[Line], workers: int, firms: int) -> list[Line]:
@@ -128,7 +114,8 @@ def _body(below: Iterator[Line], workers: int, firms: int) -> list[Line]:
     if len(body) < workers + firms:
         raise MarketError(f"{promised}, and {counted(len(body), 'line')} follow it. {remedy}")
     # Free text may follow the lists, but not another list.
-    for number, line in body[workers + firms :][:1]:
+    if len(body) > workers + firms:
+        number, line = body[-1]
         if re.fullmatch(r"[0-9][0-9\s():]*", line):
             raise MarketError(f"line {number}: one list too many, since {promised}. {remedy}")
     return body[: workers + firms]
@@ -139,6 +126,7 @@ def _tokens(line: str) -> list[str]:
 
 
 def _names(lines: list[Line], side: str, deadline: Deadline) -> set[str]:
+    """The names that begin these lines."""
     seen: dict[str, int] = {}
     for number, line in paced(lines, deadline):
         name = next(iter(_tokens(line[:2000])), "(")
@@ -192,6 +180,7 @@ def _firms(
 def _side(
     lines: list[Line], others: set[str], other_side: str, with_capacity: bool, deadline: Deadline
 ) -> _Side:
+    """One side's lists. `with_capacity` takes the number after each name as its capacity."""
     side = _Side({}, {})
     for number, line in paced(lines, deadline):
         name, *tokens = map(sys.intern, paced_in_batches(_tokens(line), deadline))
@@ -216,6 +205,7 @@ def _side(
 
 
 def _grouped(tokens: list[str], number: int) -> list[Any]:
+    """A list in which the names between brackets are a tie. `number` is its line."""
     row: list[Any] = []
     tie: list[str] | None = None
     for token in tokens:

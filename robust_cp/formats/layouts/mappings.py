@@ -7,33 +7,32 @@ import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, did_you_mean, show
-from robust_cp.formats.assembly.draft import Draft
+from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.parsing.headings import role
-from robust_cp.formats.parsing.sources import Value
+from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.market.pacing import paced_in_batches
 
 _OWN_KEYS = ("version", "description", "capacities", "profiles", "expected")
-_BEYOND = "A market has no lower quotas, couples or lecturers; remove them to solve it without."
+_UNSUPPORTED = (
+    "A market has no lower quotas, couples or lecturers; remove them to solve it without."
+)
 
 
-def mapping_draft(value: Value, deadline: Deadline) -> Draft:
+def read_mapping(value: Parsed, deadline: Deadline) -> FileDocument:
+    """A mapping with "profiles", or one with a key for each side."""
     given = value.content
     if not isinstance(given, Mapping):
         raise _error(value, f'found {show(given)}. Write a mapping, as {{"profiles": [...]}}.')
     if "profiles" not in given:
-        return _foreign(value, deadline)
-    if value.kind == "yaml" and isinstance(given["profiles"], list):
-        given = {
-            **given,
-            "profiles": [
-                _yaml_profile(p, deadline) for p in paced_in_batches(given["profiles"], deadline)
-            ],
-        }
-    return Draft(value.origin, given)
+        return _two_sides(value, deadline)
+    if value.syntax == "yaml" and isinstance(given["profiles"], list):
+        profiles = paced_in_batches(given["profiles"], deadline)
+        given = {**given, "profiles": [_yaml_profile(profile, deadline) for profile in profiles]}
+    return FileDocument(value.origin, given)
 
 
 def side_lists(
-    value: Value, given: Any, side: str, deadline: Deadline
+    value: Parsed, given: Any, side: str, deadline: Deadline
 ) -> tuple[Mapping[Any, Any], dict[Any, Any]]:
     """One side's lists, and the capacities that algmatch keeps beside them."""
     if not isinstance(given, Mapping):
@@ -48,15 +47,19 @@ def side_lists(
             known = ("preferences", "capacity") if side == "firm" else ("preferences",)
             for key in entry:
                 if key not in known:
-                    beyond = role(str(key)) == "beyond" or key == "lecturer"
-                    advice = _BEYOND if beyond else f"Write a list, or the keys {', '.join(known)}."
+                    unsupported = role(str(key)) == "unsupported" or key == "lecturer"
+                    advice = (
+                        _UNSUPPORTED
+                        if unsupported
+                        else f"Write a list, or the keys {', '.join(known)}."
+                    )
                     raise _error(value, f"{side} {show(agent)}: unknown key {show(key)}. {advice}")
             if "preferences" not in entry:
                 raise _error(value, f'{side} {show(agent)}: add its list as "preferences".')
             if "capacity" in entry:
                 capacities[agent] = entry["capacity"]
             entry = entry["preferences"]
-        lists[agent] = [] if entry is None and value.kind == "yaml" else entry
+        lists[agent] = [] if entry is None and value.syntax == "yaml" else entry
     return lists, capacities
 
 
@@ -82,14 +85,15 @@ def _is_given(value: object) -> bool:
     return value.size > 0 if isinstance(value, np.ndarray) else bool(value)
 
 
-def _foreign(value: Value, deadline: Deadline) -> Draft:
+def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
+    """One profile, from a mapping with a key for each side, such as residents and hospitals."""
     parts: dict[str, Any] = {}
     for key in paced_in_batches(value.content, deadline):
-        if role(str(key)) == "beyond" and _is_given(value.content[key]):
-            raise _error(value, f"it has {show(key)}. {_BEYOND}")
+        if role(str(key)) == "unsupported" and _is_given(value.content[key]):
+            raise _error(value, f"it has {show(key)}. {_UNSUPPORTED}")
     for key, part in value.content.items():
         holds = key if key in ("version", "description", "name") else role(str(key))
-        if holds == "beyond":
+        if holds == "unsupported":
             continue
         if holds not in ("worker", "firm", "capacity", "version", "description", "name"):
             hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms"))
@@ -114,7 +118,7 @@ def _foreign(value: Value, deadline: Deadline) -> Draft:
             if capacities and _is_given(document["capacities"]):
                 raise _error(value, "capacities are given in two places. Keep one.")
             document["capacities"] = capacities or document["capacities"]
-    return Draft(value.origin, {**document, "profiles": [profile]})
+    return FileDocument(value.origin, {**document, "profiles": [profile]})
 
 
 def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
@@ -131,5 +135,5 @@ def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
     return filled
 
 
-def _error(value: Value, message: str) -> MarketError:
+def _error(value: Parsed, message: str) -> MarketError:
     return MarketError(f"{value.origin}: {message}" if value.origin else message)

@@ -13,15 +13,17 @@ from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.headcount import count_one_side
 from robust_cp.formats.layouts.owners import Rosters
 from robust_cp.formats.layouts.wide_and_long import ranked
-from robust_cp.formats.limits import HEAD, require_few
+from robust_cp.formats.limits import HEAD_ROWS, require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import OTHER, SIDES, is_total, role
+from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES, is_total, role
 from robust_cp.formats.parsing.table import Table, cell_at
 
-_WHICH = "--rows workers, --rows firms, or --rows raters (those who give that file's scores)"
+_ROWS_FLAGS = "--rows workers, --rows firms, or --rows raters (those who give that file's scores)"
 
 
 class Matrix(NamedTuple):
+    """A grid of scores, before it is known which side stands down its rows."""
+
     table: Table
     corner: str
     rows: dict[str, int]  # each name's line
@@ -31,16 +33,19 @@ class Matrix(NamedTuple):
 
 
 def read_matrix(table: Table) -> Matrix:
+    """The names along a table's edges, and the scores between them."""
     widest = max(len(cells) for _, cells in table.head)
     if widest < 2:
         raise MarketError(f"{table.origin}: one column is no matrix. Put names along both edges.")
-    require_few(widest - HEAD, "agent", table.origin)  # A few columns hold no scores.
+    require_agent_limit(widest - HEAD_ROWS, "agent", table.origin)  # A few columns hold no scores.
     count_one_side(table, "agent")
     _find_header(table, widest)
     kept = [column for column in table.paced(range(widest)) if not table.ignored(column)]
     edge, seats = _edge_column(table, kept), table.column("capacity")
     scored = [c for c in kept if c not in (edge, seats) and table.heading(c)]
-    columns = _edge(table, [(table.heading(c), c, table.label(c)) for c in table.paced(scored)])
+    columns = _edge_names(
+        table, [(table.heading(c), c, table.label(c)) for c in table.paced(scored)]
+    )
     _require_numeric(table, scored)
     positions = {column: position for position, column in enumerate(scored)}
     found, seat_cells, grid = [], [], []
@@ -55,7 +60,7 @@ def read_matrix(table: Table) -> Matrix:
                     f"Add one, or add {table.ignoring(c)}."
                 )
         grid.append({positions[c]: cells[c] for c in filled if c in positions})
-    names = _edge(table, found)
+    names = _edge_names(table, found)
     values = _values(table, grid, list(names.values()), scored)
     capacities = {}
     if seats is not None:
@@ -69,39 +74,43 @@ def read_matrix(table: Table) -> Matrix:
 
 
 def matrix_rosters(workers: Matrix, firms: Matrix, with_capacity: Collection[str]) -> Rosters:
-    """Which edge of the workers' matrix is the workers."""
+    """The agents of both sides: the two edges of the workers' matrix, each given its side."""
     table = workers.table
-    down = _said(table, "worker") or _evident(workers, firms, set(with_capacity))
-    if down is None:
-        down = "worker"
+    row_side = _row_side_by_option(table, "worker") or _row_side_by_evidence(
+        workers, firms, set(with_capacity)
+    )
+    if row_side is None:
+        row_side = "worker"
         table.options.note(
             f"{table.origin}: its rows ({show(next(iter(workers.rows)))}, ...) were read as the "
             "workers. If they are the firms, add --rows firms or --rows rated."
         )
-    edges = {down: workers.rows, OTHER[down]: workers.columns}
+    edges = {row_side: workers.rows, OTHER_SIDE[row_side]: workers.columns}
     return {side: Roster(side, names, table.options.deadline) for side, names in edges.items()}
 
 
 def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
     """The document of the lists that `side` gives in this matrix."""
     table = matrix.table
-    down = _said(table, side) or _fitting(matrix, rosters)
+    row_side = _row_side_by_option(table, side) or _row_side_by_names(matrix, rosters)
     remedy = "Use the same names in every matrix."
     rows = [
-        rosters[down].require(n, table.place(line), remedy)
+        rosters[row_side].require(n, table.place(line), remedy)
         for n, line in table.paced(matrix.rows.items())
     ]
     columns = [
-        rosters[OTHER[down]].require(name, f"{table.origin}, {table.label(column)}", remedy)
+        rosters[OTHER_SIDE[row_side]].require(
+            name, f"{table.origin}, {table.label(column)}", remedy
+        )
         for name, column in table.paced(matrix.columns.items())
     ]
-    if matrix.capacities and down != "firm":
+    if matrix.capacities and row_side != "firm":
         raise MarketError(
             f"{table.origin}: its rows are workers, who have no capacity. Remove that column; "
             "or, if it is a firm's, put the firms down the rows."
         )
     scores, raters, rated = matrix.scores, rows, columns
-    if down != side:
+    if row_side != side:
         scores, raters, rated = [{} for _ in columns], columns, rows
         for row, given in enumerate(table.paced_rows(matrix.scores)):
             for column, score in given.items():
@@ -121,6 +130,7 @@ def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
 
 
 def _like_ranks(table: Table, scores: list[dict[int, float]]) -> bool:
+    """Whether everyone's scores are 1, 2, ..., as ranks would be."""
     counting = (
         set(row.values()) == set(range(1, len(row) + 1)) for row in table.paced_rows(scores)
     )
@@ -148,7 +158,9 @@ def _edge_column(table: Table, kept: list[int]) -> int:
 
 def _require_numeric(table: Table, columns: list[int]) -> None:
     rows = table.sample()
-    for column in table.paced(columns) if len(rows) > 1 else ():
+    if len(rows) <= 1:
+        return
+    for column in table.paced(columns):
         cells = (cell_at(cells, column) for _, cells in rows)
         if all(cell and not numerals.is_number(cell) for cell in cells):
             raise MarketError(
@@ -158,7 +170,7 @@ def _require_numeric(table: Table, columns: list[int]) -> None:
             )
 
 
-def _edge(table: Table, found: Sequence[tuple[str, int, str]]) -> dict[str, int]:
+def _edge_names(table: Table, found: Sequence[tuple[str, int, str]]) -> dict[str, int]:
     """The names along one edge, each given with its position and with how a message calls that."""
     names: dict[str, int] = {}
     for name, position, where in table.paced(found):
@@ -166,7 +178,7 @@ def _edge(table: Table, found: Sequence[tuple[str, int, str]]) -> dict[str, int]
             fault = f"{show(name)} is given twice" if name else "the name is blank"
             raise MarketError(f"{table.origin}: {where}: {fault}. Correct or remove it.")
         names[name] = position
-    require_few(len(names), "agent", table.origin)
+    require_agent_limit(len(names), "agent", table.origin)
     if not found:
         raise MarketError(f"{table.origin}: no scores. Put names along both edges.")
     if is_total(found[-1][0]):
@@ -178,6 +190,8 @@ def _edge(table: Table, found: Sequence[tuple[str, int, str]]) -> dict[str, int]
 def _values(
     table: Table, grid: list[dict[int, str]], lines: list[int], columns: list[int]
 ) -> dict[str, float]:
+    """The number in each distinct cell of the grid."""
+
     def place(wanted: str) -> str:
         return next(
             table.place(line, columns[position])
@@ -188,12 +202,13 @@ def _values(
 
     distinct = dict.fromkeys(chain.from_iterable(row.values() for row in table.paced_rows(grid)))
     values = numerals.numbers(distinct, table, "score", place, ", or nothing for unacceptable")
-    if table.options.ranks and (negative := [c for c, value in values.items() if value < 0]):
+    negative = [cell for cell, value in values.items() if value < 0]
+    if negative and table.options.ranks:
         raise MarketError(
             f"{place(negative[0])}: {show(negative[0])} is not a rank. "
             "Write 1 for the best, or nothing for unacceptable."
         )
-    if min(values.values(), default=0) < 0:
+    if negative:
         table.options.note(
             f"{table.origin}: a negative score counts as a low one. "
             "To make a pair unacceptable, write 0 or nothing."
@@ -201,48 +216,48 @@ def _values(
     return values
 
 
-def _said(table: Table, side: str) -> str | None:
+def _row_side_by_option(table: Table, side: str) -> str | None:
     """The side down the rows of the matrix that holds this side's scores, by --rows."""
-    meanings = {"workers": "worker", "firms": "firm", "raters": side, "rated": OTHER[side]}
+    meanings = {"workers": "worker", "firms": "firm", "raters": side, "rated": OTHER_SIDE[side]}
     return meanings.get(table.options.rows or "")
 
 
-def _evident(workers: Matrix, firms: Matrix, with_capacity: set[str]) -> str | None:
+def _row_side_by_evidence(workers: Matrix, firms: Matrix, with_capacity: set[str]) -> str | None:
+    """The side down the rows of the workers' matrix, by who has capacities or by the corner."""
     rows, columns = set(workers.rows), set(workers.columns)
     if rows == columns:
         raise _ambiguous(workers.table)
     for seated in (with_capacity, set(workers.capacities), set(firms.capacities)):
-        fits = (seated == rows, seated == columns)
-        fits = fits if any(fits) else (seated <= rows, seated <= columns)
-        if fits[0] != fits[1]:
-            return "firm" if fits[0] else "worker"
+        in_rows, in_columns = seated == rows, seated == columns
+        if not in_rows and not in_columns:
+            in_rows, in_columns = seated <= rows, seated <= columns
+        if in_rows != in_columns:
+            return "firm" if in_rows else "worker"
     words = re.split(r"\s*[\\/|]\s*", workers.corner)
     # A lone word in the corner heads the names below it.
-    return next((side for side in SIDES if role(words[0]) == side), None)
+    return next((side for side in SIDE_NAMES if role(words[0]) == side), None)
 
 
-def _fitting(matrix: Matrix, rosters: Rosters) -> str:
+def _row_side_by_names(matrix: Matrix, rosters: Rosters) -> str:
     """The side down the rows: the one that leaves the fewest names unknown, then unused."""
 
-    def misfit(down: str) -> tuple[int, int]:
-        edges = ((matrix.rows, rosters[down]), (matrix.columns, rosters[OTHER[down]]))
-        return (
-            sum(
-                roster.get(name) is None
-                for edge, roster in edges
-                for name in matrix.table.paced(edge)
-            ),
-            sum(len(edge) != len(roster.names) for edge, roster in edges),
-        )
+    def misfit(row_side: str) -> tuple[int, int]:
+        edges = ((matrix.rows, rosters[row_side]), (matrix.columns, rosters[OTHER_SIDE[row_side]]))
+        unknown = other_sizes = 0
+        for edge, roster in edges:
+            unknown += sum(roster.get(name) is None for name in matrix.table.paced(edge))
+            if len(edge) != len(roster.names):
+                other_sizes += 1
+        return unknown, other_sizes
 
-    misfits = {side: misfit(side) for side in SIDES}
+    misfits = {side: misfit(side) for side in SIDE_NAMES}
     if misfits["worker"] == misfits["firm"] and not misfits["worker"][0]:
         raise _ambiguous(matrix.table)
-    return min(SIDES, key=misfits.__getitem__)
+    return min(SIDE_NAMES, key=misfits.__getitem__)
 
 
 def _ambiguous(table: Table) -> MarketError:
     return MarketError(
         f"{table.origin}: the same names stand on both edges, so nothing shows which are the "
-        f"workers. Say who is down the rows: {_WHICH}."
+        f"workers. Say who is down the rows: {_ROWS_FLAGS}."
     )

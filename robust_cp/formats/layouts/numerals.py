@@ -15,7 +15,7 @@ _FORMS = {
         rf"[-+]?([0-9]*|[1-9][0-9]{{0,2}}([{group} '\u2019][0-9]{{3}})+)([{mark}][0-9]*)?"
         r"([eE][-+]?[0-9]{1,3})?"
     )
-    for mark, group in (".,", ",.")
+    for mark, group in ((".", ","), (",", "."))  # the decimal mark, and that of thousands
 }
 
 
@@ -73,12 +73,14 @@ def is_number(cell: str) -> bool:
 
 
 def _bare(cell: str) -> str:
+    """A cell without its percent or currency sign, and with plain digits."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     return cell.strip("%$€£¥ ")
 
 
 def _value(cell: str, text: str, mark: str) -> float | None:
+    """The finite number in a cell, or None. `text` is `_bare(cell)`; `mark` marks decimals."""
     if not text.replace(mark, "").isdigit():
         text = re.sub(r"[, '\u2019]" if mark == "." else r"[. '\u2019]", "", text)
     try:
@@ -99,4 +101,5 @@ def _decimal_mark(used: str, seen: set[str], table: Table) -> str | None:
         return "." if table.options.decimal == "point" else ","
     if seen:
         return next(iter(seen)) if len(seen) == 1 else None
-    return used if (used == ",") == (table.separator == ";") else None
+    usual = "," if table.separator == ";" else "."
+    return used if used == usual else None

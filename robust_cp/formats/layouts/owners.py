@@ -1,17 +1,16 @@
 """The columns that say whose list a row holds: side, agent, profile, and capacity beside them."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats.layouts import numerals
-from robust_cp.formats.layouts.choices import NOT_NAMED
-from robust_cp.formats.limits import require_few
+from robust_cp.formats.layouts.choices import NO_ROW_REMEDY
+from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import SIDES, side_of
-from robust_cp.formats.parsing.table import Row, Table, cell_at
+from robust_cp.formats.parsing.headings import SIDE_NAMES, profile_likeness, side_of
+from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.market import limits
 
 Rosters: TypeAlias = dict[str, Roster]
@@ -30,11 +29,6 @@ class Columns(NamedTuple):
         return [column for column in self if isinstance(column, int)]
 
 
-def profile_likeness(name: str) -> str:
-    """Two profile names that share this are more likely a slip than two profiles."""
-    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
-
-
 class Owners:
     """Whose list each row belongs to, and the capacities beside them."""
 
@@ -46,22 +40,27 @@ class Owners:
         self._profiles: dict[str, str] = {}
         self._agents: Counter[tuple[str, str]] = Counter()  # by profile and side
 
-    def rows(self) -> Iterator[tuple[Key, Row]]:
+    def rows(self) -> Iterator[tuple[Key, TableRow]]:
+        """The rows of the body, each with its profile, side and agent."""
         sides: dict[str, str] = {}
         side_column, agent_column, profile_column, capacity_column = self.columns
         for row in self.table.body():
             line, cells = row
             if isinstance(side_column, str):
                 side = side_column
-            elif not (side := sides.get(word := cell_at(cells, side_column), "")):
-                if cells == self.table.header:  # Two exports, pasted one below the other.
-                    continue
-                side = sides[word] = self._side(word, line, side_column)
-            key = cell_at(cells, profile_column), side, cell_at(cells, agent_column)
+            else:
+                word = cell_at(cells, side_column)
+                if word not in sides:
+                    if cells == self.table.header:  # Two exports, pasted one below the other.
+                        continue
+                    sides[word] = self._side(word, line, side_column)
+                side = sides[word]
+            agent = cell_at(cells, agent_column)
+            key = cell_at(cells, profile_column), side, agent
             if key not in self.lines:
                 self._admit(key, line)
             if capacity_column is not None and (seats := cell_at(cells, capacity_column)):
-                self._seats.setdefault((side, key[2], seats), line)
+                self._seats.setdefault((side, agent, seats), line)
             yield key, row
 
     def settle(self, rosters: Rosters | None) -> Rosters:
@@ -71,15 +70,18 @@ class Owners:
         first = next(iter(self.lines))[0]
         self.rosters = rosters or {
             side: Roster(side, self._named_in(first, side), self.table.options.deadline)
-            for side in SIDES
+            for side in SIDE_NAMES
         }
         for (_, side, agent), line in self.table.paced(self.lines.items()):
             if not self.rosters[side].get(agent):
                 which = "" if rosters else f" The first profile is {show(first)}, the top row's."
-                raise self.rosters[side].missing(agent, self.table.place(line), NOT_NAMED + which)
+                raise self.rosters[side].missing(
+                    agent, self.table.place(line), NO_ROW_REMEDY + which
+                )
         return self.rosters
 
     def capacities(self) -> dict[str, int]:
+        """The firms' capacities, which must agree between rows. Call `settle` first."""
         table, column = self.table, self.columns.capacity
         if column is None:
             return {}
@@ -91,19 +93,15 @@ class Owners:
                 if values[cell] != 1:
                     place = table.place(line, column)
                     raise MarketError(f"{place}: a worker takes one firm. Leave the cell empty.")
-            elif (
-                seats.setdefault(self.rosters[side].get(agent) or agent, values[cell])
-                != values[cell]
-            ):
+                continue
+            firm = self.rosters[side].get(agent) or agent
+            if seats.setdefault(firm, values[cell]) != values[cell]:
                 raise MarketError(
                     f"{table.place(line, column)}: firm {show(agent)} has another capacity in an "
                     "earlier row. Give it one capacity, for every profile."
                 )
-        blank = [
-            a
-            for _, s, a in table.paced(self.lines)
-            if s == "firm" and self.rosters[s].get(a) not in seats
-        ]
+        firms = (agent for _, side, agent in table.paced(self.lines) if side == "firm")
+        blank = [firm for firm in firms if self.rosters["firm"].get(firm) not in seats]
         if seats and blank:
             table.options.note(
                 f"{table.origin}: some firms, such as {show(blank[0])}, have a blank capacity; "
@@ -119,11 +117,12 @@ class Owners:
         if side is None:
             raise MarketError(
                 f"{self.table.place(line, column)}: {show(word)} is not a side."
-                f"{did_you_mean(word, SIDES)} Write worker or firm, or remove the row."
+                f"{did_you_mean(word, SIDE_NAMES)} Write worker or firm, or remove the row."
             )
         return side
 
     def _admit(self, key: Key, line: int) -> None:
+        """Check and record an agent's first row in a profile."""
         profile, side, agent = key
         if not agent:
             place = self.table.place(line, self.columns.agent)
@@ -133,11 +132,12 @@ class Owners:
             if not profile and self._profiles:
                 raise MarketError(f"{place}: the profile is blank. Fill it in.")
             likeness = profile_likeness(profile)
-            for earlier in (p for p, like in self._profiles.items() if like == likeness):
-                raise MarketError(
-                    f"{place}: profile {show(profile)} is spelt {show(earlier)} above. "
-                    "Spell it one way."
-                )
+            for earlier, earlier_likeness in self._profiles.items():
+                if earlier_likeness == likeness:
+                    raise MarketError(
+                        f"{place}: profile {show(profile)} is spelt {show(earlier)} above. "
+                        "Spell it one way."
+                    )
             self._profiles[profile] = likeness
             if len(self._profiles) > limits.MAX_PROFILES:
                 raise MarketError(f"{place}: over {limits.MAX_PROFILES:,} profiles. Use fewer.")
@@ -147,4 +147,4 @@ class Owners:
                 self._agents[profile, side] += 1
             else:
                 self._agents.update(key[:2] for key in self.table.paced(self.lines))
-            require_few(self._agents[profile, side], side, self.table.origin)
+            require_agent_limit(self._agents[profile, side], side, self.table.origin)

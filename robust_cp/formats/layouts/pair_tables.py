@@ -19,6 +19,7 @@ _NO_ONE = ("", "unmatched", "unassigned", "notmatched", "none", "null", "na", "n
 
 
 def table_matching(table: Table, market: Market) -> Assignment:
+    """The matching in a table of worker and firm."""
     sides = _sides(table, market)
     columns = _columns(table, sides, 2)
     table.note_unused([*columns, *_written_beside(table)])
@@ -37,16 +38,14 @@ def table_matching(table: Table, market: Market) -> Assignment:
 
 
 def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
+    """The costs in a table of worker, firm and cost."""
     sides = _sides(table, market)
     columns = _columns(table, sides, 3)
     column = table.column("cost")
     if column is None:
-        rest = [
-            c
-            for c in range(table.margin(), max(table.margin() + 3, len(table.header)))
-            if c not in columns
-        ]
-        rest = [c for c in rest if not table.ignored(c)]
+        left = table.margin()
+        width = max(left + 3, len(table.header))
+        rest = [c for c in range(left, width) if c not in columns and not table.ignored(c)]
         if len(rest) != 1 or role(table.heading(rest[0])) == "score":
             raise MarketError(
                 f"{table.origin}: no column is clearly the cost, which is better when low. "
@@ -88,15 +87,23 @@ def _written_beside(table: Table) -> Iterator[int]:
 def _pairs(
     table: Table, sides: Sides, columns: tuple[int, int]
 ) -> Iterator[tuple[int, str | None, str | None, list[str]]]:
-    def name(side: int, line: int, cells: list[str]) -> str | None:
-        cell = cell_at(cells, columns[side])
-        if (found := sides[side].get(cell)) or _is_no_one(cell):
-            return found
-        remedy = "Correct the name" + (", or leave it empty for unmatched." if side else ".")
-        raise sides[side].missing(cell, table.place(line, columns[side]), remedy)
+    """Each row's line, worker, firm and cells. None stands for no one."""
 
+    def name(roster: Roster, column: int, line: int, cells: list[str]) -> str | None:
+        cell = cell_at(cells, column)
+        found = roster.get(cell)
+        if found or _is_no_one(cell):
+            return found
+        remedy = "Correct the name."
+        if roster.side == "firm":
+            remedy = "Correct the name, or leave it empty for unmatched."
+        raise roster.missing(cell, table.place(line, column), remedy)
+
+    workers, firms = sides
+    worker_column, firm_column = columns
     for line, cells in table.body():
-        yield line, name(0, line, cells), name(1, line, cells), cells
+        worker = name(workers, worker_column, line, cells)
+        yield line, worker, name(firms, firm_column, line, cells), cells
 
 
 def _is_no_one(cell: str) -> bool:
@@ -120,7 +127,16 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
         return {"worker", "firm"} <= set(map(role, cells)) and (ours or not is_pair)
 
     if table.find_header(is_header):
-        return _best(table, "worker", workers), _best(table, "firm", firms)
+        return _column_of_side(table, "worker", workers), _column_of_side(table, "firm", firms)
+    return _columns_by_names(table, sides, width)
+
+
+def _columns_by_names(table: Table, sides: Sides, width: int) -> tuple[int, int]:
+    """The same without a known header: the first two columns, in the order that the names fit.
+
+    `width` is how many columns a row should have.
+    """
+    workers, firms = sides
     left = table.margin()
     rows = [cells[left:] for _, cells in table.paced(table.head)]
     known = (
@@ -128,7 +144,8 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
         for i, row in enumerate(table.paced(rows))
         if any(workers.get(c) or firms.get(c) for c in row[:2])
     )
-    if first := next(known, 0):
+    first = next(known, 0)
+    if first > 0:
         # Only a title and one row of headings may go unread; more would hide misspelt pairs.
         wide = [cells for cells in rows[:first] if len(cells) > 1]
         if len(wide) > 1 or any(_nearly_a_pair(cells, sides) for cells in wide):
@@ -138,15 +155,17 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
     rows = rows[first:]
 
     def fit(worker: int, firm: int) -> bool:
-        return all(
-            roster.get(cell := cell_at(cells, column)) or _is_no_one(cell)
-            for cells in table.paced(rows)
-            for roster, column in ((workers, worker), (firms, firm))
-        )
+        for cells in table.paced(rows):
+            for roster, column in ((workers, worker), (firms, firm)):
+                cell = cell_at(cells, column)
+                if not roster.get(cell) and not _is_no_one(cell):
+                    return False
+        return True
 
     straight, swapped = fit(0, 1), fit(1, 0)
     unnamed = max(map(len, rows)) > max(width, len(table.header) - left)
-    if swapped and (unnamed or (table.header and role(table.heading(left)) == "firm" and straight)):
+    against_header = straight and role(table.heading(left)) == "firm"
+    if swapped and (unnamed or against_header):
         raise MarketError(
             f"{table.origin}: it is unclear which column is which. Give each pair a row, below "
             "a header with the columns 'worker' and 'firm'."
@@ -156,11 +175,12 @@ def _columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
 
 
 def _nearly_a_pair(cells: list[str], sides: Sides) -> bool:
+    """Whether a row is more likely a misspelt pair than a header."""
     near = (did_you_mean(cell, side.names) for cell, side in zip(cells, sides, strict=False))
     return not any(map(role, cells[:2])) and all(near)
 
 
-def _best(table: Table, side: str, roster: Roster) -> int:
+def _column_of_side(table: Table, side: str, roster: Roster) -> int:
     """Among the columns headed for a side, such as its id and its name, the one with our names."""
     columns = table.columns(side)
     if not columns:

@@ -5,35 +5,35 @@ from typing import Any, TypeAlias
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, counted, show
-from robust_cp.formats.assembly.draft import Draft
+from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.headcount import count_one_side
 from robust_cp.formats.layouts.mappings import side_lists, unwrapped
 from robust_cp.formats.layouts.matrices import matrix_lists, matrix_rosters, read_matrix
 from robust_cp.formats.layouts.owners import Rosters
 from robust_cp.formats.layouts.side_tables import mentions, side_columns
 from robust_cp.formats.layouts.wide_and_long import read_lists
-from robust_cp.formats.limits import require_few
+from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import OTHER, SIDES
-from robust_cp.formats.parsing.sources import Source, Value, load
+from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES
+from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import limits
 from robust_cp.market.names import as_name
 from robust_cp.market.pacing import paced_in_batches
 from robust_cp.market.shapes import as_list
 
-Loaded: TypeAlias = Table | Value
+Loaded: TypeAlias = Table | Parsed
 
 
-def side_drafts(
+def read_side_files(
     sources: dict[str, Sequence[Source]], scores: bool, seated: Collection[str], options: Options
-) -> Iterator[Draft]:
-    """A draft for each profile. A side that has one file keeps it in all of them.
+) -> Iterator[FileDocument]:
+    """A document for each profile. A side that has one file keeps it in all of them.
 
     `seated` are the names in the file of capacities.
     """
-    counts = [len(sources[side]) for side in SIDES]
+    counts = [len(sources[side]) for side in SIDE_NAMES]
     if not min(counts):
         raise MarketError("Give both --workers FILE and --firms FILE.")
     if min(counts) not in (1, max(counts)):
@@ -51,19 +51,19 @@ def side_drafts(
         }
         origin = " and ".join(dict.fromkeys(file.origin for file in loaded.values()))
         documents = (
-            _scored(loaded, rosters, seated)
+            _from_matrices(loaded, rosters, seated)
             if scores
-            else _listed(loaded, rosters, options.deadline)
+            else _from_lists(loaded, rosters, options.deadline)
         )
         del loaded
         profile = {f"{side}s": documents[side]["profiles"][0][f"{side}s"] for side in documents}
         capacities = documents["firm"]["capacities"] if "firm" in documents else {}
         if scores and "worker" in documents:
             capacities = {**documents["worker"]["capacities"], **capacities}
-        yield Draft(origin, {"capacities": capacities, "profiles": [profile]})
+        yield FileDocument(origin, {"capacities": capacities, "profiles": [profile]})
 
 
-def _listed(
+def _from_lists(
     loaded: dict[str, Loaded], rosters: Rosters, deadline: Deadline
 ) -> dict[str, dict[str, Any]]:
     """Each side's document. The first profile fills in `rosters`."""
@@ -71,9 +71,9 @@ def _listed(
     mentioned: dict[str, set[str]] = {}
     names: dict[str, Any] = {}
     for side, file in loaded.items():
-        if isinstance(file, Value):
+        if isinstance(file, Parsed):
             lists, capacities = side_lists(file, unwrapped(file.content, side), side, deadline)
-            require_few(len(lists), side, file.origin)
+            require_agent_limit(len(lists), side, file.origin)
             documents[side] = {"capacities": capacities, "profiles": [{f"{side}s": lists}]}
             names[side] = [as_name(name, file.origin) for name in paced_in_batches(lists, deadline)]
         else:
@@ -82,21 +82,21 @@ def _listed(
     for side in tables:
         if rosters:
             mentioned[side] = {*rosters["worker"].names, *rosters["firm"].names}
-        elif (other := OTHER[side]) in tables:
+        elif (other := OTHER_SIDE[side]) in tables:
             mentioned[side] = mentions(tables[other], tables[side])
         else:
             lists = documents[other]["profiles"][0][f"{other}s"]
-            mentioned[side] = {
-                *names[other],
-                *map(str, paced_in_batches(_flat(_flat(lists.values())), deadline)),
-            }
+            choices = _flat(_flat(lists.values()))  # out of their lists, then out of their ties
+            mentioned[side] = {*names[other], *map(str, paced_in_batches(choices, deadline))}
     columns = {side: side_columns(table, side, mentioned[side]) for side, table in tables.items()}
     for side, table in tables.items():
         names[side] = [
             cell_at(cells, columns[side].agent) for _, cells in table.paced(table.sample())
         ]
     if not rosters:
-        rosters.update({side: Roster(side, filter(None, names[side]), deadline) for side in SIDES})
+        rosters.update(
+            {side: Roster(side, filter(None, names[side]), deadline) for side in SIDE_NAMES}
+        )
     for side, table in tables.items():
         documents[side] = read_lists(table, columns[side], rosters)
     return documents
@@ -108,12 +108,13 @@ def _flat(entries: Any) -> Iterator[Any]:
         yield from [entry] if members is None else members
 
 
-def _scored(
+def _from_matrices(
     loaded: dict[str, Loaded], rosters: Rosters, seated: Collection[str]
 ) -> dict[str, dict[str, Any]]:
+    """Each side's document, from its scores. The first profile fills in `rosters`."""
     matrices = {}
     for side, file in loaded.items():
-        if isinstance(file, Value):
+        if isinstance(file, Parsed):
             raise MarketError(f"{file.origin}: --scores reads tables. Give CSV, TSV or xlsx.")
         matrices[side] = read_matrix(file)
     first = not rosters
@@ -122,9 +123,10 @@ def _scored(
     documents = {side: matrix_lists(matrix, side, rosters) for side, matrix in matrices.items()}
     if first:
         scoring = documents["firm"]["profiles"][0]["firms"]
-        for firm in (name for name in rosters["firm"].names if name not in scoring):
-            raise MarketError(
-                f"{loaded['firm'].origin}: firm {show(firm)} is missing, though "
-                f"{loaded['worker'].origin} has it. Use the same names in every matrix."
-            )
+        for firm in rosters["firm"].names:
+            if firm not in scoring:
+                raise MarketError(
+                    f"{loaded['firm'].origin}: firm {show(firm)} is missing, though "
+                    f"{loaded['worker'].origin} has it. Use the same names in every matrix."
+                )
     return documents

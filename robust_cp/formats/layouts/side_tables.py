@@ -10,9 +10,9 @@ from itertools import chain
 
 from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts.owners import Columns
-from robust_cp.formats.limits import HEAD
+from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.parsing.cells import clean
-from robust_cp.formats.parsing.headings import OTHER, is_choice, is_total, role
+from robust_cp.formats.parsing.headings import OTHER_SIDE, is_choice, is_total, role
 from robust_cp.formats.parsing.table import Table, cell_at
 
 _CHOICE = re.compile(r"choice|pref|^\d+(st|nd|rd|th)$|^first$", re.IGNORECASE)
@@ -20,29 +20,41 @@ _MOMENT = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T,]+\d{1,2}:\d{2}")
 
 
 def mentions(other: Table, own: Table) -> set[str]:
-    """The cells of the other side's table and the members of its ties, less shared headings."""
+    """The cells of the other side's table and the members of its ties, less likely headings."""
     other.load()
     uses = Counter(other.paced(chain.from_iterable(cells for _, cells in other.head)))
-    tied = (part for cell in other.paced(uses) if "=" in cell for part in cell.split("="))
+    ties = (cell for cell in other.paced(uses) if "=" in cell)
+    tied = chain.from_iterable(cell.split("=") for cell in ties)
     found = {*uses, *map(clean, other.paced(tied))}
-    mine, theirs = ([c for _, c in table.head[:HEAD] if len(c) > 1] for table in (own, other))
-    names = {cells[0] for _, cells in other.paced(other.head)}
-    shared = {cell for cells in mine for cell in cells[1:] if cell not in names}
-    shared |= {cell for cells in theirs for cell in other.paced(cells) if role(cell) == "agent"}
-    shared |= {cells[0] for cells in mine[:1]} & {cells[0] for cells in theirs[:1]}
-    for (_, title), (_, same) in zip(own.head, other.head, strict=False):
-        if title != same or len(title) > 1:
+    candidates = other.paced(_possible_headings(other, own))
+    headings = {cell for cell in candidates if uses[cell] == 1 and not cell.isdigit()}
+    return found - headings - {""}
+
+
+def _possible_headings(other: Table, own: Table) -> set[str]:
+    """Cells that, if the other table has them too, may be headings or titles of both."""
+    own_rows = [cells for _, cells in own.head[:HEAD_ROWS] if len(cells) > 1]
+    other_rows = [cells for _, cells in other.head[:HEAD_ROWS] if len(cells) > 1]
+    other_names = {cells[0] for _, cells in other.paced(other.head)}
+    headings: set[str] = set()
+    for cells in own_rows:  # It stands where a choice would, and names no one.
+        headings.update(cell for cell in cells[1:] if cell not in other_names)
+    for cells in other_rows:
+        headings.update(cell for cell in other.paced(cells) if role(cell) == "agent")
+    if own_rows and other_rows and own_rows[0][0] == other_rows[0][0]:  # the same corner
+        headings.add(own_rows[0][0])
+    for (_, title), (_, other_title) in zip(own.head, other.head, strict=False):
+        if title != other_title or len(title) > 1:
             break
-        shared.add(title[0])
-    return (
-        found
-        - {cell for cell in other.paced(shared) if uses[cell] == 1 and not cell.isdigit()}
-        - {""}
-    )
+        headings.add(title[0])
+    return headings
 
 
 def side_columns(table: Table, side: str, elsewhere: Collection[str]) -> Columns:
-    """`elsewhere` is what the other side's file mentions, as names or as choices."""
+    """Find where the table's body starts, and its columns of names and of capacities.
+
+    `elsewhere` is what the other side's file mentions, as names or as choices.
+    """
     table.load()
     if all(len(cells) == 1 for _, cells in table.head):
         strangers = set(elsewhere) - {cell for _, (cell,) in table.head}
@@ -54,27 +66,31 @@ def side_columns(table: Table, side: str, elsewhere: Collection[str]) -> Columns
                     "Put commas, semicolons or tabs between a name and its choices."
                 )
     _find_header(table, side, elsewhere)
-    for column in table.columns("side", "profile"):
+    if misplaced := table.columns("side", "profile"):
+        column = misplaced[0]
         raise MarketError(
             f"{table.origin}, {table.label(column)}: a file for --{side}s holds one side of one "
             f"profile. Give it without that flag, or add {table.ignoring(column)}."
         )
     agent = _name_column(table, side, elsewhere)
-    for line, cells in table.head[-1:]:
-        if is_total(name := cell_at(cells, agent)) and name not in elsewhere:
+    if table.head:
+        line, cells = table.head[-1]
+        name = cell_at(cells, agent)
+        if is_total(name) and name not in elsewhere:
             raise MarketError(f"{table.place(line)}: {show(name)} is no {side}. Remove the row.")
     return Columns(side, agent, None, table.column("capacity"))
 
 
 def _find_header(table: Table, side: str, elsewhere: Collection[str]) -> None:
+    """Start the body below the header or the titles, if there are any."""
     if table.options.header is False:
         return
     left = table.margin()
-    rows = [cells[left:] for _, cells in table.head[:HEAD]]
+    rows = [cells[left:] for _, cells in table.head[:HEAD_ROWS]]
     for index, cells in enumerate(table.paced_rows(rows)):
         if _is_list(cells, elsewhere):
             break
-        if _is_worded(cells, side, elsewhere):
+        if _looks_like_header(cells, side, elsewhere):
             # A row of group names may stand above the row of column names.
             below = rows[index + 1] if index + 1 < len(rows) else []
             heads = len(below) > 1 and "agent" in map(role, below)
@@ -84,21 +100,22 @@ def _find_header(table: Table, side: str, elsewhere: Collection[str]) -> None:
     if table.options.header and wide is not None and not _is_list(rows[wide], elsewhere):
         table.start_after(wide)
         return
-    first = next((i for i, cells in enumerate(rows) if _known(cells, elsewhere)), 0)
+    first = next((i for i, cells in enumerate(rows) if _any_known(cells, elsewhere)), 0)
     _require_no_numbered_header(table, first, elsewhere)
     _pass_titles(table, side, first)
 
 
-def _known(cells: list[str], elsewhere: Collection[str]) -> bool:
+def _any_known(cells: list[str], elsewhere: Collection[str]) -> bool:
+    """Whether the other side's file mentions one of these cells, or a member of a tie in one."""
     return any(clean(part) in elsewhere for cell in cells for part in (cell, *cell.split("=")))
 
 
 def _is_list(cells: list[str], elsewhere: Collection[str]) -> bool:
     """Whether the other side's file knows both the row's name and one of its choices."""
-    return _known(cells[:1], elsewhere) and _known(cells[1:], elsewhere)
+    return _any_known(cells[:1], elsewhere) and _any_known(cells[1:], elsewhere)
 
 
-def _is_worded(cells: list[str], side: str, elsewhere: Collection[str]) -> bool:
+def _looks_like_header(cells: list[str], side: str, elsewhere: Collection[str]) -> bool:
     """Whether its words make a row a header. A name, such as First Choice Ltd, is no such word."""
     words = [cell for cell in cells if cell not in elsewhere]
     if len(cells) <= 1:  # A title that stands in the margin has no cell here.
@@ -112,17 +129,17 @@ def _is_worded(cells: list[str], side: str, elsewhere: Collection[str]) -> bool:
 
 def _pass_titles(table: Table, side: str, first: int) -> None:
     """Settle the rows above `first`, of which the other side's file knows nothing."""
-    top_line, (top, *beside) = table.head[0][0], filter(None, table.head[0][1])
+    top_line, top_cells = table.head[0]
+    top, *beside = filter(None, top_cells)
     wide = [index for index in range(first) if sum(map(bool, table.head[index][1])) > 1]
-    in_margin = first == 1 and len(table.head[0][1]) <= table.margin()
+    in_margin = first == 1 and len(top_cells) <= table.margin()
+    below_a_gap = first > 0 and table.head[first][0] > table.head[first - 1][0] + 1
     if wide:
         table.start_after(wide[-1])
     elif not beside and role(top) in ("agent", side):
         table.start_after(0, header=False)
         return
-    elif first and (
-        top[0] == "#" or in_margin or table.head[first][0] > table.head[first - 1][0] + 1
-    ):
+    elif first and (top[0] == "#" or in_margin or below_a_gap):
         table.start_after(first - 1, header=False)
     else:
         if first:
@@ -151,6 +168,7 @@ def _require_no_numbered_header(table: Table, index: int, elsewhere: Collection[
 
 
 def _name_column(table: Table, side: str, elsewhere: Collection[str]) -> int:
+    """The column headed as the names, or else the first. Refuses one that holds no names."""
     rows = [cells for _, cells in table.sample()]
     left = table.margin()
     near = range(left, left + len(table.options.ignore_columns) + 5)
@@ -159,14 +177,21 @@ def _name_column(table: Table, side: str, elsewhere: Collection[str]) -> int:
     column = (headed or kept or [0])[0]
     values = [cell_at(cells, column) for cells in table.paced(rows)]
     cause = ""
-    if values and all(_MOMENT.match(value) for value in values[:HEAD]):
+    if values and all(_MOMENT.match(value) for value in values[:HEAD_ROWS]):
         cause = "it holds times, not names"
     elif not any(value in elsewhere for value in values):
-        for other in headed[1:] or (kept[1:] if table.header and not headed else []):
+        alternatives = headed[1:]
+        if table.header and not headed:
+            alternatives = kept[1:]
+        for other in alternatives:
             held = [cell_at(cells, other) for cells in table.paced(rows)]
             fits = len(set(held)) == len(held) and any(cell in elsewhere for cell in held)
-            if fits and not is_choice(table.heading(other)) and (headed or _aside(table, column)):
-                cause = f"the {OTHER[side]}s' lists use none of its names"
+            if (
+                fits
+                and not is_choice(table.heading(other))
+                and (headed or _may_be_passed_over(table, column))
+            ):
+                cause = f"the {OTHER_SIDE[side]}s' lists use none of its names"
     if cause:
         raise MarketError(
             f"{table.origin}, {table.label(column)}: {cause}. To take the names from the next "
@@ -175,5 +200,6 @@ def _name_column(table: Table, side: str, elsewhere: Collection[str]) -> int:
     return column
 
 
-def _aside(table: Table, column: int) -> bool:
+def _may_be_passed_over(table: Table, column: int) -> bool:
+    """Whether a column has no heading, or a usual one such as `Timestamp`."""
     return not table.heading(column) or role(table.heading(column)) is not None

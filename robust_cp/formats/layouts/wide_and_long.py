@@ -5,17 +5,19 @@ from operator import itemgetter
 from typing import Any
 
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.assembly.draft import Draft
 from robust_cp.formats.layouts import numerals
-from robust_cp.formats.layouts.choices import NOT_NAMED, Repeats, choice_columns, choice_lists
+from robust_cp.formats.layouts.choices import NO_ROW_REMEDY, Repeats, choice_columns, choice_lists
+from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.headcount import count_both_sides
 from robust_cp.formats.layouts.owners import Columns, Key, Owners, Rosters
-from robust_cp.formats.parsing.headings import OTHER, SIDES, is_choice, role
-from robust_cp.formats.parsing.table import Row, Table, cell_at
+from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES, is_choice, role
+from robust_cp.formats.parsing.table import Table, TableRow, cell_at
+from robust_cp.market import Market
 
 
-def table_draft(table: Table, rosters: Rosters | None) -> Draft:
-    """A table with both sides. `rosters` are the agents of the first file, if this is a later."""
+def read_table(table: Table, earlier: Market | None) -> FileDocument:
+    """A table with both sides. `earlier` is the market of the files before it, if any."""
     if not table.find_header(lambda cells: {"side", "agent"} <= set(map(role, cells))):
         line, cells = max(table.head, key=lambda row: len(row[1]))
         raise MarketError(
@@ -24,31 +26,41 @@ def table_draft(table: Table, rosters: Rosters | None) -> Draft:
             "--workers FILE --firms FILE."
         )
     named = [c for c in table.columns("agent") if table.heading(c).casefold() == "agent"]
-    side, agent = table.column("side"), named[0] if len(named) == 1 else table.column("agent")
+    side = table.column("side")
+    agent = named[0] if len(named) == 1 else table.column("agent")
     if side is None or agent is None:
         raise MarketError(f"{table.origin}: 'side' and 'agent' are needed. Do not ignore them.")
     columns = Columns(side, agent, table.column("profile"), table.column("capacity"))
     if not is_long(table):  # A long table's rows are not kept, so it is counted as it is read.
         count_both_sides(table, side, agent)
-    return Draft(table.origin, read_lists(table, columns, rosters))
+    rosters = None
+    if earlier is not None:
+        rosters = {
+            names.side: Roster(names.side, names, table.options.deadline)
+            for names in (earlier.workers, earlier.firms)
+        }
+    return FileDocument(table.origin, read_lists(table, columns, rosters))
 
 
 def read_lists(table: Table, columns: Columns, rosters: Rosters | None) -> dict[str, Any]:
     """The table's profiles and capacities, as in the JSON document."""
     owners = Owners(table, columns)
     repeats = Repeats()
-    lists = (_long if is_long(table) else _wide)(table, owners, rosters, repeats)
+    read = _long if is_long(table) else _wide
+    lists = read(table, owners, rosters, repeats)
     profiles: dict[str, dict[str, Any]] = {}
-    for profile, side, agent in table.paced(owners.lines):
+    for key in table.paced(owners.lines):
+        profile, side, agent = key
         if profile not in profiles:
             profiles[profile] = {"name": profile or None, "workers": {}, "firms": {}}
         name = owners.rosters[side].get(agent)
-        profiles[profile][f"{side}s"][name] = lists[profile, side, agent]
+        profiles[profile][f"{side}s"][name] = lists[key]
     repeats.note(table)
     return {"capacities": owners.capacities(), "profiles": list(profiles.values())}
 
 
 def is_long(table: Table) -> bool:
+    """Whether the header has one `choice` column, with a `rank` or a `score`."""
     choices = [
         c
         for c, word in enumerate(table.paced(table.header))
@@ -60,11 +72,13 @@ def is_long(table: Table) -> bool:
 def _wide(
     table: Table, owners: Owners, rosters: Rosters | None, repeats: Repeats
 ) -> dict[Key, list[Any]]:
-    by_side: dict[str, dict[Key, Row]] = {side: {} for side in SIDES}
+    """Each agent's list in each profile, from a row for each list."""
+    by_side: dict[str, dict[Key, TableRow]] = {side: {} for side in SIDE_NAMES}
     for key, row in owners.rows():
-        if by_side[key[1]].setdefault(key, row) is not row:
+        _, side, agent = key
+        if by_side[side].setdefault(key, row) is not row:
             raise MarketError(
-                f"{table.place(row[0])}: {key[1]} {show(key[2])} is given twice, first in "
+                f"{table.place(row[0])}: {side} {show(agent)} is given twice, first in "
                 f"{table.line(owners.lines[key])}. Keep one row. A table with a row for each "
                 "choice needs the columns 'choice' and 'rank' (or 'score')."
             )
@@ -73,7 +87,7 @@ def _wide(
     for side, keyed in by_side.items():
         if rows := list(keyed.values()):
             columns = choice_columns(table, rows, owners.columns.taken())
-            read = choice_lists(table, rows, columns, rosters[OTHER[side]], repeats)
+            read = choice_lists(table, rows, columns, rosters[OTHER_SIDE[side]], repeats)
             lists.update(table.paced(zip(keyed, read, strict=True)))
     return lists
 
@@ -81,19 +95,21 @@ def _wide(
 def _long(
     table: Table, owners: Owners, rosters: Rosters | None, repeats: Repeats
 ) -> dict[Key, list[Any]]:
+    """Each agent's list in each profile, from a row for each entry."""
     choice_column, value_column = table.column("choice"), table.column("rank", "score")
     assert value_column is not None
     what = role(table.heading(value_column)) or ""
     table.note_unused([*owners.columns.taken(), choice_column, value_column])
     lists: dict[Key, list[Any]] = {}
-    choice_lines: dict[str, dict[str, int]] = {side: {} for side in SIDES}
+    choice_lines: dict[str, dict[str, int]] = {side: {} for side in SIDE_NAMES}
     value_lines: dict[str, int] = {}
     for key, (line, cells) in owners.rows():
+        _, side, _ = key
         entries = lists.setdefault(key, [])
         choice, value = cell_at(cells, choice_column), cell_at(cells, value_column)
         if choice:  # A row without one names an agent whose list is empty.
-            entries += value, choice
-            choice_lines[key[1]].setdefault(choice, line)
+            entries += value, choice  # flat, since a tuple for each entry takes more memory
+            choice_lines[side].setdefault(choice, line)
             value_lines.setdefault(value, line)
     rosters = owners.settle(rosters)
     values = numerals.numbers(
@@ -104,19 +120,20 @@ def _long(
             f"{table.origin}: a score of 0 or less counts as a low one. "
             "To make a pair unacceptable, remove its row."
         )
-    names = {
-        side: {
-            cell: rosters[OTHER[side]].get(cell)
-            or rosters[OTHER[side]].require(cell, table.place(line, choice_column), NOT_NAMED)
-            for cell, line in table.paced(lines.items())
-        }
-        for side, lines in choice_lines.items()
-    }
+    names: dict[str, dict[str, str]] = {side: {} for side in SIDE_NAMES}  # what each cell spells
+    for side, lines in choice_lines.items():
+        others = rosters[OTHER_SIDE[side]]
+        for cell, line in table.paced(lines.items()):
+            name = others.get(cell)
+            if not name:
+                raise others.missing(cell, table.place(line, choice_column), NO_ROW_REMEDY)
+            names[side][cell] = name
     for key, entries in table.paced_rows(lists.items()):
-        choices = list(map(names[key[1]].__getitem__, entries[1::2]))
+        _, side, agent = key
+        choices = list(map(names[side].__getitem__, entries[1::2]))
         row = ranked(list(map(values.__getitem__, entries[::2])), choices, what == "score")
         if len(set(choices)) < len(choices):
-            row = repeats.drop(row, f"for {key[1]} {show(key[2])}")
+            row = repeats.drop(row, f"for {side} {show(agent)}")
         lists[key] = row
     return lists
 

@@ -33,7 +33,8 @@ def clean(cell: str) -> str:
             return str(json.loads(text[1:]))
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
-    return whole[1] if (whole := _WHOLE_WITH_POINT.fullmatch(text)) else text
+    whole = _WHOLE_WITH_POINT.fullmatch(text)
+    return whole[1] if whole else text
 
 
 class Cleaner(dict[str, str]):
@@ -81,15 +82,18 @@ class Roster:
         return found
 
     def get(self, cell: str) -> str | None:
+        """The name that a cleaned cell spells; None if there is none, or more than one."""
         return cell if cell in self.names else self._by_cell.get(cell)
 
     def require(self, cell: str, place: str, remedy: str = "Correct the name.") -> str:
+        """Like `get`, but raises `MarketError` for an unknown name."""
         name = self.get(cell)
         if name is None:
             raise self.missing(cell, place, remedy)
         return name
 
     def missing(self, cell: str, place: str, remedy: str) -> MarketError:
+        """The error for a cell that names no one."""
         hint = did_you_mean(cell, self.names)
         return MarketError(f"{place}: there is no {self.side} {show(cell)}.{hint} {remedy}")
 

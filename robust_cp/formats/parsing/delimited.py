@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
 
 from robust_cp.errors import MarketError
 from robust_cp.formats.limits import MAX_FILE
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.table import Row, Table
+from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.market import limits
 
 _SEPARATORS = "\t;,|"  # A draw goes to the earlier, which is the less likely inside a cell.
@@ -18,32 +18,13 @@ _END = "end of the table"
 
 
 def read_delimited(text: str, origin: str, options: Options) -> Table:
+    """The table in this text. Excel's `sep=` line, if there is one, names the separator."""
     declared = re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text[:1_000_000])
     data = text[declared.end() if declared else 0 :].encode("utf-8", "replace")
     rows = partial(_rows, data, separator, origin)
     is_very_long = len(data) > limits.MAX_AGENTS and _lines(data) >= limits.MAX_AGENTS
     return Table(origin, rows(), separator, options, again=rows if is_very_long else None)
-
-
-def delimited_text(rows: Iterable[Sequence[object]], separator: str) -> Iterator[str]:
-    """The rows as text. Where there is more than ASCII, Excel needs a byte-order mark."""
-    pieces = []
-    rows = iter(rows)
-    while batch := list(islice(rows, 10_000)):
-        pieces.append("".join(separator.join(map(_quoted, row)) + "\n" for row in batch))
-    if not all(map(str.isascii, pieces)):
-        yield "\ufeff"
-    yield from pieces
-
-
-def _quoted(cell: object) -> str:
-    # Unlike the csv module, quote every separator: a spreadsheet set to another one would cut
-    # the name "a;=1+1" into a formula.
-    text = "" if cell is None else str(cell)
-    if text.isalnum() or not re.search(r'[,;\t|"\r\n]', text):
-        return text
-    return '"' + text.replace('"', '""') + '"'
 
 
 def _lines(data: bytes) -> int:
@@ -60,12 +41,14 @@ def _separator(start: str) -> str:
         if ";" in line or "\t" in line:
             line = re.sub(r"(?<=\d),(?=\d)", "", line)  # decimal commas
         for separator in _SEPARATORS:
-            votes[separator] += separator in line
+            if separator in line:
+                votes[separator] += 1
     return max(votes, key=votes.__getitem__) if any(votes.values()) else ","
 
 
-def _rows(data: bytes, separator: str, origin: str) -> Iterator[Row]:
+def _rows(data: bytes, separator: str, origin: str) -> Iterator[TableRow]:
     # One cell may tie a million names.
+    """Each row with the line on which it starts. A sentinel line shows an unclosed quote."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE))
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
     # An open quote swallows the last line too. The strict mode would notice that, but it also

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-SIDES = ("worker", "firm")
-OTHER = {"worker": "firm", "firm": "worker"}
+SIDE_NAMES = ("worker", "firm")
+OTHER_SIDE = {"worker": "firm", "firm": "worker"}
 # The mark on a saved matching that was only the best so far.
 STATUS, NOT_PROVED = "status", "not proved optimal"
 
@@ -25,9 +25,10 @@ _ROLE_WORDS = {
     "rank": "rank",
     "score": "score",
     "cost": "cost costs",
-    "aside": "timestamp time date starttime completiontime submitted email emailaddress gpa grade "
-    "age year priority ranking notes note comment comments index total",
-    "beyond": "lowerquota lowerbound min minimum mincapacity minimumcapacity couple couples "
+    # Columns that are no part of a market, and those that a market cannot model.
+    "irrelevant": "timestamp time date starttime completiontime submitted email emailaddress gpa "
+    "grade age year priority ranking notes note comment comments index total",
+    "unsupported": "lowerquota lowerbound min minimum mincapacity minimumcapacity couple couples "
     "lecturers supervisors",
 }
 _ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
@@ -44,7 +45,7 @@ def role(heading: str) -> str | None:
     """What a column of this heading holds, if the heading says.
 
     >>> [role(heading) for heading in ("Student ID", " CAPACITY ", "Timestamp", "choice 1")]
-    ['worker', 'capacity', 'aside', None]
+    ['worker', 'capacity', 'irrelevant', None]
     """
     word = folded(heading[:100])
     return _ROLES.get(word) or _ROLES.get(re.sub(r"(id|name|prefs|preferences)$", "", word))
@@ -54,7 +55,7 @@ def role(heading: str) -> str | None:
 def side_of(word: str) -> str | None:
     """The side that a cell of the `side` column names."""
     side = {"w": "worker", "f": "firm"}.get(word.casefold()) or role(word)
-    return side if side in SIDES else None
+    return side if side in SIDE_NAMES else None
 
 
 def is_choice(heading: str) -> bool:
@@ -81,11 +82,18 @@ def choice_order(headings: list[str]) -> list[int]:
     return list(range(len(headings)))
 
 
+def profile_likeness(name: str) -> str:
+    """Two profile names that share this are more likely a slip than two profiles."""
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
+
+
 def is_total(name: str) -> bool:
+    """Whether a name is that of a row or a column of totals."""
     return folded(name) in ("total", "totals", "grandtotal", "sum", "average", "mean")
 
 
 def _numbered(heading: str) -> tuple[str, int]:
+    """A heading without its number, and that number, or -1 if it has none."""
     word = folded(heading)
     if found := re.search(r"([0-9]{1,9})(?:st|nd|rd|th)?(\D*)$", word[-200:]):
         return word[-200:][: found.start()] + found[2], int(found[1])

@@ -17,7 +17,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from robust_cp.deadline import Deadline
-from robust_cp.formats.limits import MAX_DEPTH, require_few_keys
+from robust_cp.formats.limits import MAX_DEPTH, require_key_limit
 from robust_cp.market.pacing import paced, paced_in_batches
 
 PIECE = 2**20  # characters, up to the next comma
@@ -46,6 +46,8 @@ class _Piece(NamedTuple):
 
 @dataclass
 class _Open:
+    """A list or a mapping whose end has not come yet."""
+
     bracket: str
     keys: int = 0
 
@@ -100,6 +102,7 @@ def _join(whole: Any, piece: Any, depth: int, first_key: str) -> None:
 
 
 def _pieces(text: str, deadline: Deadline) -> Iterator[_Piece]:
+    """Where to cut: at the first comma outside a string after every `PIECE` characters."""
     stack: list[_Open] = []
     start = 0
     while True:
@@ -152,4 +155,4 @@ def _follow(marks: bytes, stack: list[_Open], deadline: Deadline) -> None:
             del stack[-1:]
         elif stack:
             stack[-1].keys += len(run)
-            require_few_keys(stack[-1].keys)
+            require_key_limit(stack[-1].keys)

@@ -7,7 +7,7 @@ from typing import Any
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.files import PathLike, blaming, read_bytes, uncollected
+from robust_cp.formats.files import PathLike, collector_paused, errors_at, read_bytes
 from robust_cp.formats.limits import MAX_DEPTH
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import decode, line_of
@@ -18,7 +18,7 @@ from robust_cp.market.pacing import paced_in_batches
 def load_json(path: PathLike, deadline: Deadline | None = None) -> Any:
     """The value in a JSON file."""
     deadline = deadline or Deadline()
-    with blaming(path), uncollected():
+    with errors_at(path), collector_paused():
         text = decode(read_bytes(path, deadline), str(path), Options(deadline=deadline))
         return parse_json(text, deadline)
 

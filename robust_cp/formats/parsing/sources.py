@@ -1,12 +1,12 @@
-"""Opens a file as a table, as a JSON or YAML value, or as the text of a numbered instance."""
+"""Opens a file as a table, as a JSON or YAML value, or as plain text."""
 
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.files import PathLike, blaming, read_bytes, split_sheet, suffix_of
+from robust_cp.formats.files import PathLike, errors_at, read_bytes, split_sheet, suffix_of
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import decode
 from robust_cp.formats.parsing.json_text import parse_json
@@ -16,45 +16,56 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = PathLike | Mapping[Any, Any]
 
-_KINDS = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".csv": "table", ".tsv": "table"}
+Syntax: TypeAlias = Literal["json", "yaml", "table", "text"]
+
+# Any other file is told by its content.
+SYNTAX_BY_SUFFIX: dict[str, Syntax] = {
+    ".json": "json",
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".csv": "table",
+    ".tsv": "table",
+}
 
 
-class Value(NamedTuple):
-    """`kind` is "json", "yaml", "instance" (whose content is its text) or "dictionary"."""
+class Parsed(NamedTuple):
+    """A source that is no table: the value in JSON, YAML or a dictionary, or a file's text."""
 
-    origin: str
+    origin: str  # the file, as messages name it
     content: Any
-    kind: str
+    syntax: Literal["json", "yaml", "text", "dictionary"]
 
 
-def load(source: Source, holds: str, options: Options, label: str = "") -> "Table | Value":
-    """`holds` is "market", "worker", "firm", "capacity", "matching" or "cost"."""
+def load(source: Source, holds: str, options: Options, label: str = "") -> "Table | Parsed":
+    """A file or a dictionary, ready for a layout to read.
+
+    `holds` is what it is for: "market", "worker", "firm", "capacity", "matching" or "cost". That
+    helps to pick a workbook's sheet. `label` is what messages call a dictionary.
+    """
     if isinstance(source, Mapping):
-        return Value(label, source, "dictionary")
+        return Parsed(label, source, "dictionary")
     if not isinstance(source, str | os.PathLike):
         raise MarketError(f"{show(source)} is neither a path nor a dictionary. Give one of them.")
     file, sheet = split_sheet(source)
-    with blaming(file):
+    with errors_at(file):
         data = read_bytes(file, options.deadline)
         _refuse_other_programs(data)
     if data.startswith(b"PK\x03\x04"):
         from robust_cp.formats.parsing.workbook import read_workbook
 
         return read_workbook(data, file, sheet, _suits(holds), options)
-    with blaming(file):
+    with errors_at(file):
         text = decode(data, file, options)
         del data
-        kind = _KINDS.get(suffix_of(file)) or _kind(text, holds)
-        if kind == "json":
-            return Value(file, parse_json(text, options.deadline), kind)
-        if kind == "yaml":
+        syntax = SYNTAX_BY_SUFFIX.get(suffix_of(file)) or _guess_syntax(text, holds)
+        if syntax == "json":
+            return Parsed(file, parse_json(text, options.deadline), syntax)
+        if syntax == "yaml":
             from robust_cp.formats.parsing.yaml_text import parse_yaml
 
-            return Value(file, parse_yaml(text, holds, options.deadline), kind)
-        if kind == "results":
-            raise MarketError("Cooper's results for an instance. Give the instance's own file.")
-        if kind == "instance":
-            return Value(file, text, kind)
+            return Parsed(file, parse_yaml(text, holds, options.deadline), syntax)
+        if syntax == "text":
+            return Parsed(file, text, syntax)
         if suffix_of(file) in (".xlsx", ".xlsm"):
             raise MarketError("not an Excel workbook. Save it as one, or end its name in .csv.")
     from robust_cp.formats.parsing.delimited import read_delimited
@@ -76,16 +87,16 @@ def _refuse_other_programs(data: bytes) -> None:
         raise MarketError("a compressed file. Unpack it first.")
 
 
-def _kind(text: str, holds: str) -> str:
-    """What a file holds whose name does not say, such as a pipe or a .txt."""
+def _guess_syntax(text: str, holds: str) -> Syntax:
+    """The syntax of a file whose name does not say, such as a pipe or a .txt."""
     lines = (line.strip() for line in text[:100_000].splitlines())
     first = next((line for line in lines if line and not line.startswith("#")), "")
     if re.match(r'\{|\[\s*([\[\]{"]|$)', first):
         return "json"
     if holds == "market" and re.fullmatch(r"[0-9\s]+", first):
-        return "instance"
+        return "text"
     if first == "// General stats":
-        return "results"
+        raise MarketError("Cooper's results for an instance. Give the instance's own file.")
     if re.match(r"---$|%YAML|[^,;\t:]+:(\s+[\[{]|$)|(version|description): ", first):
         return "yaml"
     return "table"

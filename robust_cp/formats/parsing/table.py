@@ -8,19 +8,20 @@ from typing import TypeAlias, TypeVar
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.limits import HEAD
+from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Cleaner, clean
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.market.pacing import BATCH, paced, paced_in_batches
 
 T = TypeVar("T")
-Row: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
+TableRow: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
 
 
 class Table:
     """Cleaned rows, without the empty ones and without padding on the right. Read `body` once.
 
+    `head` holds the first rows, among which a layout seeks the header.
     `separator` is None for a workbook. `again` gives the rows afresh; only a file with more
     lines than a side may have agents needs it.
     """
@@ -28,34 +29,36 @@ class Table:
     def __init__(
         self,
         origin: str,
-        rows: Iterable[Row],
+        rows: Iterable[TableRow],
         separator: str | None,
         options: Options,
-        again: Callable[[], Iterable[Row]] | None = None,
+        again: Callable[[], Iterable[TableRow]] | None = None,
     ) -> None:
         self.origin, self.separator, self.options = origin, separator, options
         self._rest = _filled(rows, Cleaner().__getitem__, options.deadline)
         self._again, self.is_very_long = again, again is not None
-        self.head = list(islice(self._rest, HEAD))
+        self.head = list(islice(self._rest, HEAD_ROWS))
         self.header: list[str] = []
         self._start = 0
 
     def find_header(self, fits: Callable[[list[str]], bool]) -> bool:
         """Take the first row that fits as the header. What stands above it is a title."""
-        found = next(
-            (i for i, (_, cells) in enumerate(self.paced_rows(self.head)) if fits(cells)), None
-        )
-        if found is not None:
-            self.start_after(found)
-        return found is not None
+        for index, (_, cells) in enumerate(self.paced_rows(self.head)):
+            if fits(cells):
+                self.start_after(index)
+                return True
+        return False
 
     def start_after(self, index: int, *, header: bool = True) -> None:
-        self.header, self._start = self.head[index][1] if header else [], index + 1
+        """Begin the body below row `index` of `head`, which is the header unless told not."""
+        self.header = self.head[index][1] if header else []
+        self._start = index + 1
 
-    def body(self) -> Iterator[Row]:
+    def body(self) -> Iterator[TableRow]:
+        """The rows below the header."""
         return chain(self.paced_rows(self.sample()), self._rest)
 
-    def preview(self) -> Iterable[Row]:
+    def preview(self) -> Iterable[TableRow]:
         """All rows of a very long table, none of them kept."""
         return _filled(self._again(), clean, self.options.deadline) if self._again else ()
 
@@ -67,7 +70,7 @@ class Table:
         """Items of any size, until the deadline."""
         return paced(rows, self.options.deadline)
 
-    def sample(self) -> list[Row]:
+    def sample(self) -> list[TableRow]:
         """The first rows of the body, which stay in it."""
         return self.head[self._start :]
 
@@ -87,6 +90,7 @@ class Table:
         return cell_at(self.header, column)
 
     def ignored(self, column: int) -> bool:
+        """Whether the user has asked to pass over this column."""
         heading = self.heading(column)
         return any(
             word == self._address(column) or (heading and _alike(word, heading))
@@ -94,6 +98,7 @@ class Table:
         )
 
     def columns(self, *roles: str) -> list[int]:
+        """The columns whose headings have one of these roles (see `headings.role`)."""
         return [
             column
             for column, heading in enumerate(self.paced(self.header))
@@ -119,7 +124,7 @@ class Table:
             if heading and column not in taken and not self.ignored(column)
         ]
         for column in unused:
-            if role(self.heading(column)) == "beyond":
+            if role(self.heading(column)) == "unsupported":
                 raise MarketError(
                     f"{self.origin}, {self.label(column)}: a market has no lower quotas, couples "
                     f"or lecturers. To solve it without them, add {self.ignoring(column)}."
@@ -129,6 +134,7 @@ class Table:
             self.options.note(f"{self.origin}: the columns {headings} were not used.")
 
     def place(self, line: int, column: int | None = None) -> str:
+        """The file, the line and the column, as a message begins."""
         place = f"{self.origin}: {self.line(line)}"
         return place if column is None else f"{place}, {self.label(column)}"
 
@@ -142,8 +148,8 @@ class Table:
     def ignoring(self, column: int) -> str:
         """The flag that drops this column, ready to paste."""
         heading = self.heading(column)
-        alone = sum(_alike(heading, other) for other in self.header) == 1
-        usable = alone and heading[:1].isalpha() and heading.isprintable() and len(heading) < 60
+        unique = sum(_alike(heading, other) for other in self.header) == 1
+        usable = unique and heading[:1].isalpha() and heading.isprintable() and len(heading) < 60
         return f"--ignore-column {shlex.quote(heading if usable else self._address(column))}"
 
     def _address(self, column: int) -> str:
@@ -151,6 +157,7 @@ class Table:
 
 
 def cell_at(cells: list[str], column: int | None) -> str:
+    """A row's cell; empty if the row is shorter or there is no such column."""
     return cells[column] if column is not None and column < len(cells) else ""
 
 
@@ -168,8 +175,9 @@ def _alike(word: str, heading: str) -> bool:
 
 
 def _filled(
-    rows: Iterable[Row], cleaned: Callable[[str], str], deadline: Deadline
-) -> Iterator[Row]:
+    rows: Iterable[TableRow], cleaned: Callable[[str], str], deadline: Deadline
+) -> Iterator[TableRow]:
+    """The rows that are not empty, cleaned, and without their empty cells on the right."""
     for line, raw in paced(rows, deadline):
         cells = list(map(cleaned, raw if len(raw) <= BATCH else paced_in_batches(raw, deadline)))
         while cells and not cells[-1]:

@@ -5,23 +5,28 @@ import re
 import shlex
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from openpyxl import Workbook, load_workbook
-from openpyxl.cell import WriteOnlyCell
+from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.styles import cell_style
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TooLargeError, did_you_mean, show
 from robust_cp.formats import limits
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import folded
-from robust_cp.formats.parsing.table import Row, Table, letters
+from robust_cp.formats.parsing.table import Table, TableRow, letters
 from robust_cp.market.pacing import awaited
+
+# On a damaged style openpyxl prints "1 is out of range" before it raises, and standard output is
+# for results. This silences the one module that prints. Redirecting `sys.stdout` would swallow
+# the output of the caller's other threads, and miss a load that a time limit has left behind.
+vars(cell_style)["print"] = lambda *_, **__: None
 
 
 @dataclass
@@ -82,33 +87,14 @@ def read_workbook(
     return tables[suited[0]]
 
 
-def workbook_bytes(title: str, rows: Iterable[Sequence[object]]) -> bytes:
-    """A workbook of one sheet, whose strings are all text and never formulas."""
-    book = Workbook(write_only=True)
-    page = book.create_sheet(title)
-    page.freeze_panes = "A2"
-    for row in rows:
-        page.append([_text_cell(page, cell) if isinstance(cell, str) else cell for cell in row])
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
 def _is_prose(title: str, table: Table) -> bool:
     named = folded(title) in ("readme", "notes", "instructions", "about", "info")
     return named or all(sum(map(bool, cells)) == 1 for _, cells in table.head)
 
 
-def _text_cell(page: Any, text: str) -> Any:
-    if not text or text[0].isalpha():
-        return text or None
-    cell = WriteOnlyCell(page, text)
-    cell.data_type = "s"
-    cell.quotePrefix = True  # It stays text when someone edits it, too.
-    return cell
-
-
 @contextmanager
 def _guarded(origin: str, deadline: Deadline) -> Iterator[None]:
+    """Around a call of openpyxl: hides its warnings, and turns its errors into `MarketError`."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -155,7 +141,8 @@ def _cells(page: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:
 
 def _rows(
     page: Any, data: bytes, origin: str, budget: _Budget, deadline: Deadline
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
+    """A sheet's rows as text. Empty cells that may be unsaved formulas are checked at the end."""
     source = _cells(page, budget)
     valueless: set[tuple[int, int]] = set()
     while True:

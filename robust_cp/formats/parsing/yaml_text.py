@@ -12,7 +12,7 @@ import yaml
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.limits import MAX_ALIASED, MAX_DEPTH, require_few_keys
+from robust_cp.formats.limits import MAX_ALIASED, MAX_DEPTH, require_key_limit
 from robust_cp.market.pacing import paced_in_batches
 
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+)?")
@@ -32,6 +32,7 @@ class _Open:
     merged: Any = None
 
     def add(self, value: Any, size: int) -> None:
+        """Take the next item of a list, or the next key or value of a mapping."""
         self.size += size
         if isinstance(self.value, list):
             self.value.append(value)
@@ -41,10 +42,11 @@ class _Open:
             if value in self.value or (value is _MERGE and self.merged is not None):
                 key = "<<" if value is _MERGE else value
                 raise MarketError(f"duplicate key {show(key)}, given twice. Rename or remove one.")
-            require_few_keys(len(self.value) + 1)
+            require_key_limit(len(self.value) + 1)
             self.key = value
         elif self.key is _MERGE:
-            self.merged, self.key = value if isinstance(value, list) else [value], _NO_KEY
+            self.merged = value if isinstance(value, list) else [value]
+            self.key = _NO_KEY
             if not all(isinstance(part, dict) for part in self.merged):
                 raise MarketError("<< merges only mappings. Correct it.")
         else:
@@ -102,7 +104,8 @@ def _build(text: str, holds: str, deadline: Deadline) -> Any:
                 if event.anchor not in anchors:
                     raise MarketError(f"the alias {show(event.anchor)} has no anchor. Add one.")
                 (value, size), anchor = anchors[event.anchor], None
-                if (aliased := aliased + size) > MAX_ALIASED:
+                aliased += size
+                if aliased > MAX_ALIASED:
                     raise MarketError(
                         f"aliases stand for more than {MAX_ALIASED:,} values, the limit. "
                         "Write the lists out."
@@ -123,6 +126,7 @@ def _build(text: str, holds: str, deadline: Deadline) -> Any:
 def _scalar(
     event: yaml.ScalarEvent, stack: list[_Open], holds: str, spellings: dict[str, str]
 ) -> Any:
+    """A scalar's value, which depends on where it stands: keys and list items stay text."""
     text, parent = event.value, stack[-1]
     if event.style or event.tag == "tag:yaml.org,2002:str":
         return spellings.setdefault(text, text) if not _WHOLE.fullmatch(text) else text
@@ -130,7 +134,8 @@ def _scalar(
         if text == "<<" and isinstance(parent.value, dict):
             return _MERGE
         if text not in spellings:  # One string for each name, however often it is listed.
-            spellings[text] = whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+            whole = _WHOLE.fullmatch(text)
+            spellings[text] = whole[1] if whole else text
         return spellings[text]
     if text in _NULLS:
         return None

@@ -2,11 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from robust_cp.errors import MarketError, show
-from robust_cp.formats.files import Content, PathLike, blaming, suffix_of, write_atomic
+from robust_cp.formats.files import Content, PathLike, errors_at, suffix_of, write_atomic
+from robust_cp.formats.writers.instance_text import instance_text
 from robust_cp.market import Market
 
 DOCUMENTS = (".json", ".yaml", ".yml", "")  # No suffix, as in /dev/stdout, is JSON.
@@ -25,8 +26,9 @@ def require_market_suffix(path: PathLike) -> None:
 
 
 def write_market(path: PathLike, market: Market) -> None:
+    """Write the market whole or not at all. Raises `MarketError` if the format cannot hold it."""
     require_market_suffix(path)
-    with blaming(path):
+    with errors_at(path):
         content = _content(suffix_of(path), market)
     write_atomic(path, content)
 
@@ -47,8 +49,6 @@ def _content(suffix: str, market: Market) -> Content:
 
         return market_table(market, suffix)
     if suffix == ".txt":
-        from robust_cp.formats.layouts.instance_text import instance_text
-
         return list(instance_text(market))
     if suffix in (".yaml", ".yml"):
         return _yaml(market.to_dict())
@@ -56,27 +56,35 @@ def _content(suffix: str, market: Market) -> Content:
 
 
 def _encode_visibly(value: object) -> str:
+    """As JSON, with escapes only if some character would not show."""
     text = _ENCODE(value)
     return text if text.isprintable() else _ENCODE_ASCII(value)
 
 
-def _json_lines(value: Any, indent: str, encode: Any) -> Iterator[str]:
-    inner = indent + "  "
-    if isinstance(value, dict) and value:
-        for position, (key, entry) in enumerate(value.items()):
-            yield f"{',' if position else '{'}\n{inner}{encode(key)}: "
-            if not isinstance(entry, list) or not entry or not isinstance(entry[0], dict):
-                yield from _json_lines(entry, inner, encode)
-                continue
-            for index, item in enumerate(entry):
-                yield f"{',' if index else '['}\n{inner}  "
-                yield from (
-                    _json_lines(item, inner + "  ", encode) if key == "profiles" else [encode(item)]
-                )
-            yield f"\n{inner}]"
-        yield f"\n{indent}}}"
-    else:
+def _json_lines(value: Any, indent: str, encode: Callable[[Any], str]) -> Iterator[str]:
+    """A mapping has a line for each entry, and a list of mappings one for each of those.
+
+    Only profiles are opened further, so an agent's list or an expected matching stays on a line.
+    """
+    if not isinstance(value, dict) or not value:
         yield encode(value)
+        return
+    inner = indent + "  "
+    for position, (key, entry) in enumerate(value.items()):
+        before = "," if position else "{"
+        yield f"{before}\n{inner}{encode(key)}: "
+        if isinstance(entry, list) and entry and isinstance(entry[0], dict):
+            for index, item in enumerate(entry):
+                before = "," if index else "["
+                yield f"{before}\n{inner}  "
+                if key == "profiles":
+                    yield from _json_lines(item, inner + "  ", encode)
+                else:
+                    yield encode(item)
+            yield f"\n{inner}]"
+        else:
+            yield from _json_lines(entry, inner, encode)
+    yield f"\n{indent}}}"
 
 
 def _yaml(document: dict[str, Any]) -> str:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from robust_cp.errors import MarketError, show
 from robust_cp.formats import limits
 from robust_cp.formats.files import Content
-from robust_cp.formats.layouts.owners import profile_likeness
 from robust_cp.formats.parsing.cells import spell
-from robust_cp.formats.parsing.delimited import delimited_text
-from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS
+from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, profile_likeness
+from robust_cp.formats.writers.delimited import delimited_text
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
 from robust_cp.stability import ranks
 
@@ -75,16 +74,17 @@ def matching_table(market: Market, assignment: Assignment, suffix: str, *, prove
 
 
 def _ties_fit(block: _Block) -> bool:
+    """Whether each tie can be written in one cell, as `a = b`, and be read back."""
     if block.lists.strict:
         return True
-    if any("=" in name for name in block.others):
+    if any("=" in name or name.startswith("'") for name in block.others):
         return False
     widths = [len(name) + 3 for name in block.others]
     return all(
         sum(map(widths.__getitem__, tie)) <= limits.SHEET_CELL
         for agent in range(len(block.own))
         for tie in block.lists.groups(agent)
-    ) and not any(name.startswith("'") for name in block.others)
+    )
 
 
 def _wide(blocks: list[_Block]) -> Iterator[list[object]]:
@@ -120,6 +120,6 @@ def _content(
         raise MarketError(
             f"{height:,} rows do not fit a sheet, which holds {limits.SHEET_ROWS:,}. Write .csv."
         )
-    from robust_cp.formats.parsing.workbook import workbook_bytes
+    from robust_cp.formats.writers.workbook import workbook_bytes
 
     return workbook_bytes(title, table())
