@@ -1,8 +1,8 @@
 """Feeds damaged files to the readers and the certificate checker.
 
-An input passes if it gives a result or a MarketError in time. A certificate that is accepted must
-be true by exhaustive search. Exits 1 if any input fails. Ctrl-C ends the run early, with the
-results so far and exit code 130.
+An input passes if it gives a result or a MarketError in time, and prints nothing. A certificate
+that is accepted must be true by exhaustive search. Exits 1 if any input fails. Ctrl-C ends the run
+early, with the results so far and exit code 130.
 """
 
 import argparse

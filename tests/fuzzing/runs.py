@@ -1,9 +1,10 @@
 """Runs the fuzzer's inputs, in memory and under a watchdog."""
 
+import io
 import signal
 import traceback
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from random import Random
 from typing import NamedTuple
 from unittest import mock
@@ -57,6 +58,17 @@ def in_memory(files):
         yield
 
 
+def silent_outcome(target, rng, files):
+    """Standard output is for results, so neither a reader nor its library may print."""
+    with redirect_stdout(io.StringIO()) as printed:
+        try:
+            outcome = target(rng, files)
+        except MarketError:
+            outcome = "refused"
+    assert not printed.getvalue(), f"it printed {printed.getvalue()!r}"
+    return outcome
+
+
 def fuzz(indices, seed, targets=TARGETS, patience=PATIENCE):
     """The count of each (target, outcome), and the first finding at each place in the code.
 
@@ -71,9 +83,7 @@ def fuzz(indices, seed, targets=TARGETS, patience=PATIENCE):
             files.clear()
             restart()
             try:
-                outcome = targets[name][0](rng, files)
-            except MarketError:
-                outcome = "refused"
+                outcome = silent_outcome(targets[name][0], rng, files)
             except (Exception, Hang) as error:
                 outcome = FAILED
                 frame = traceback.extract_tb(error.__traceback__)[-1]

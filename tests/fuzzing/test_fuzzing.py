@@ -39,6 +39,13 @@ def test_a_planted_hang_is_found(monkeypatch):
     assert tally["matrices", FAILED] and "Hang" in findings[0].trace
 
 
+def test_a_planted_print_is_found(monkeypatch):
+    bare = numerals._bare
+    monkeypatch.setattr(numerals, "_bare", lambda cell: print(cell) or bare(cell))
+    _, (finding,) = fuzz(range(4), 0, MATRICES)
+    assert "it printed" in finding.trace
+
+
 def test_a_checker_that_skips_the_proof_is_found(monkeypatch):
     monkeypatch.setattr(api, "check_proof", lambda *_: None)
     _, (finding,) = fuzz(range(400), 0, CERTIFICATES)

@@ -1,8 +1,11 @@
 import io
+import re
 import shutil
 import subprocess
 import zipfile
+from pathlib import Path
 
+import openpyxl
 import pytest
 from openpyxl import load_workbook
 
@@ -12,12 +15,12 @@ from tests.formats import markets as m
 from tests.formats.markets import MARKET, grid, lists, noted, refusal, save_workbook
 
 
-def rewritten(path, change):
-    """The workbook's bytes, with its sheet's XML changed."""
+def rewritten(path, change, part="sheet1"):
+    """The workbook's bytes, with the XML of one part changed."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
     return buffer.getvalue()
 
 
@@ -60,6 +63,23 @@ def test_wrong_dimensions_do_not_cut_the_table(save):
     assert (
         rc.read(save("c.xlsx", rewritten(path, lambda x: x.replace(b"A1:F8", b"A1:B2")))) == MARKET
     )
+
+
+@pytest.mark.parametrize("time_limit", [None, 1e6])  # With a limit it opens on another thread.
+def test_a_damaged_style_is_refused_in_silence(save, capfd, time_limit):
+    def name_a_missing_style(xml):
+        return re.sub(rb'(<cellStyle [^>]*xfId=)"0"', rb'\1"1"', xml)
+
+    path = save_workbook("b.xlsx", Sheet=grid(m.WIDE))
+    damaged = save("c.xlsx", rewritten(path, name_a_missing_style, "styles"))
+    assert "a damaged one" in refusal(damaged, time_limit=time_limit)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_openpyxl_prints_only_in_the_module_that_is_silenced():
+    modules = Path(openpyxl.__file__).parent.rglob("*.py")
+    printing = {path.name for path in modules if re.search(rb"(?m)^\s*print\(", path.read_bytes())}
+    assert printing <= {"cell_style.py"}
 
 
 FAR_CELLS = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range(9, 999))
