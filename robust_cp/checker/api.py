@@ -2,27 +2,31 @@
 
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from robust_cp.checker import fields
-from robust_cp.checker.clauses import Formula, another, better
+from robust_cp.checker.clauses import CounterexampleFormula, another_matching, better_matching
 from robust_cp.checker.fields import Invalid
-from robust_cp.checker.pairs import Pairs
+from robust_cp.checker.pairs import LivePairs
 from robust_cp.checker.propagation import check_proof
 from robust_cp.checker.rules import describe, require_same_rules
 from robust_cp.checker.steps import replay
 from robust_cp.deadline import Deadline
+from robust_cp.display import brief, html_table
 from robust_cp.errors import MarketError, counted, show
 from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market.objectives import SIDES
 from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.ties import Ties
 from robust_cp.stability import Violation, is_robust, violations
 
-FORMAT, VERSION = "robust-cp certificate", 1
-SIDES = ("workers", "firms")
+ClaimKind: TypeAlias = Literal["found", "none", "optimal", "complete"]
+
+CERTIFICATE_FORMAT = "robust-cp certificate"
+CERTIFICATE_VERSION = 1
 MAX_VIOLATIONS = 10_000
-HEADER = ("format", "version", "claim", "rules")
-KEYS = {
+_HEADER_KEYS = ("format", "version", "claim", "rules")
+_KEYS_OF_CLAIM: dict[ClaimKind, tuple[str, ...]] = {
     "found": ("matching",),
     "none": ("steps",),
     "optimal": ("side", "matching", "steps"),
@@ -30,21 +34,48 @@ KEYS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Judgement:
-    """`reason` says what was proved, or names the first part that fails.
+    """What `check_certificate` returns. It is true in an `if` exactly when it is valid.
 
-    `claim` is what the certificate claims, proved or not; None if that cannot be read.
-    `violations` are those of a matching in it that is not robust.
+    Attributes
+    ----------
+    valid : bool
+        Whether the certificate proves its own claim.
+    claim : {"found", "none", "optimal", "complete"} or None
+        What the certificate claims, proved or not; None if that cannot be read.
+    reason : str
+        A sentence that says what was proved, or names the first part that fails.
+    violations : list of Violation
+        If a matching in the certificate is not robust, the first 10,000 ways in which it fails.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.Market.from_arrays([([[0]], [[0]])])
+    >>> judgement = rc.check_certificate(market, rc.certify(market))
+    >>> judgement.valid, judgement.claim
+    (True, 'found')
     """
 
     valid: bool
-    claim: str | None
+    claim: ClaimKind | None
     reason: str
     violations: list[Violation] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return self.valid
+
+    def __repr__(self) -> str:
+        reason = self.reason if len(self.reason) <= 200 else self.reason[:197] + "..."
+        number = len(self.violations) or None
+        return brief(self, valid=self.valid, claim=self.claim, reason=reason, violations=number)
+
+    def _repr_html_(self) -> str:
+        caption = f"The certificate is {'valid' if self.valid else 'not valid'}. {self.reason}"
+        rows = ((each.kind, each.profile, each.worker, each.firm) for each in self.violations)
+        header = ["Violation", "Profile", "Worker", "Firm"]
+        return html_table(caption, header, rows, len(self.violations))
 
 
 def check_certificate(
@@ -57,14 +88,51 @@ def check_certificate(
     forbid: NamedPairs = (),
     time_limit: float | None = None,
 ) -> Judgement:
-    """Whether `certificate`, which may be any JSON value, proves its claim about this market.
+    """Check whether a certificate proves its claim about this market, under these rules.
 
-    Raises `TimeLimitError` if time runs out, and `MarketError` if the formula of its clausal proof
-    is past the limit on size, since neither shows anything either way.
+    Nothing in the certificate is trusted, and no solver is called. One that was made under other
+    rules than those given here is not valid.
 
-    >>> market = Market.from_arrays([([[0]], [[0]])])
-    >>> lie = {"format": FORMAT, "version": 1, "claim": "none", "rules": {}, "steps": []}
-    >>> check_certificate(market, lie).reason
+    Parameters
+    ----------
+    market : Market
+        The market that the claim is about.
+    certificate : object
+        What `certify` returned, or any other JSON value.
+    ties : {"super", "weak"}
+        Under "super" a matching must be stable however ties are broken. Under "weak" only a
+        strict preference on both sides blocks.
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+    require : iterable of (str, str)
+        Count only the matchings that have all these (worker, firm) pairs.
+    forbid : iterable of (str, str)
+        Count only the matchings that have none of these pairs.
+    time_limit : float or None
+        Seconds; None for no limit.
+
+    Returns
+    -------
+    Judgement
+        Whether it is valid, what it claims, and why. A malformed certificate is not valid.
+
+    Raises
+    ------
+    TimeLimitError
+        If time runs out, which shows nothing either way.
+    MarketError
+        If an option is wrong, or the formula of the clausal proof is past the limit on size.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.Market.from_dict(
+    ...     {"profiles": [{"workers": {"ann": ["north"]}, "firms": {"north": ["ann"]}}]}
+    ... )
+    >>> rc.check_certificate(market, rc.certify(market)).reason
+    'The matching is robust (strict lists; profiles as given).'
+    >>> lie = {"format": "robust-cp certificate", "version": 1, "claim": "none", "rules": {}}
+    >>> rc.check_certificate(market, lie | {"steps": []}).reason
     'The proof: it ends without a contradiction.'
     """
     deadline = Deadline(time_limit)
@@ -73,32 +141,40 @@ def check_certificate(
 
 
 def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgement:
+    """The whole check, in order. The first part that fails raises `Invalid`, caught here."""
     claim = None
     try:
         claim = read_claim(certificate)
         parts = read_parts(problem, certificate, claim)
         listed = robust_matchings(problem, parts, deadline)
-        if claim != "found" and (formula := remainder(problem, parts, listed, deadline)):
-            check_proof(formula.size, formula.clauses, read_lemmas(parts, formula), deadline)
+        if claim != "found":
+            formula = formula_after_steps(problem, parts, listed, deadline)
+            if formula is not None:
+                check_proof(formula.size, formula.clauses, read_lemmas(parts, formula), deadline)
     except Invalid as failure:
         return Judgement(False, claim, str(failure), failure.violations)
     statement = _statement(claim, parts.get("side"), len(listed))
     return Judgement(True, claim, f"{statement} ({describe(problem)}).")
 
 
-def read_claim(certificate: object) -> str:
-    if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
-        raise Invalid("Not a certificate", f'expected an object with "format": "{FORMAT}"')
+def read_claim(certificate: object) -> ClaimKind:
+    """What the certificate claims, if it is of a format and version that we read."""
+    if not isinstance(certificate, dict) or certificate.get("format") != CERTIFICATE_FORMAT:
+        raise Invalid(
+            "Not a certificate", f'expected an object with "format": "{CERTIFICATE_FORMAT}"'
+        )
     version = certificate.get("version")
-    if type(version) is not int or version != VERSION:
-        why = f"this release reads version {VERSION}, not {show(version)}; a later release may"
-        raise Invalid("The version", why)
-    return fields.choice(certificate.get("claim"), "The claim", KEYS)
+    if type(version) is not int or version != CERTIFICATE_VERSION:
+        why = f"this release reads version {CERTIFICATE_VERSION}, not {show(version)}"
+        raise Invalid("The version", f"{why}; a later release may")
+    return fields.choice(certificate.get("claim"), "The claim", _KEYS_OF_CLAIM)
 
 
-def read_parts(problem: Problem, certificate: object, claim: str) -> dict[str, Any]:
+def read_parts(problem: Problem, certificate: object, claim: ClaimKind) -> dict[str, Any]:
+    """The certificate as a dict, if it has just its claim's keys, and the caller's rules."""
     endings = () if claim == "found" else ("blocking", "proof")
-    parts = fields.record(certificate, "The certificate", HEADER + KEYS[claim], endings)
+    required = _HEADER_KEYS + _KEYS_OF_CLAIM[claim]
+    parts = fields.record(certificate, "The certificate", required, endings)
     require_same_rules(problem, parts["rules"])
     return parts
 
@@ -109,33 +185,38 @@ def robust_matchings(
     """The certificate's matchings, each of them robust and no two the same."""
     if "matching" in parts:
         return [_robust(problem, parts["matching"], "The matching", deadline)]
-    listed, positions = [], dict[bytes, int]()
+    listed = []
+    first_position: dict[bytes, int] = {}
     for position, given in enumerate(fields.array(parts.get("matchings", []), "Matchings"), 1):
         deadline.check()
-        listed.append(_robust(problem, given, f"Matching {position}", deadline))
-        if (first := positions.setdefault(listed[-1].tobytes(), position)) != position:
+        assignment = _robust(problem, given, f"Matching {position}", deadline)
+        first = first_position.setdefault(assignment.tobytes(), position)
+        if first != position:
             raise Invalid(f"Matching {position}", f"it repeats matching {first}")
+        listed.append(assignment)
     return listed
 
 
-def remainder(
+def formula_after_steps(
     problem: Problem, parts: dict[str, Any], listed: list[Assignment], deadline: Deadline
-) -> Formula | None:
-    """Replay the steps. What is then left to refute, or None if they settle the claim."""
-    pairs = Pairs(problem, deadline)
+) -> CounterexampleFormula | None:
+    """Replay the steps. Returns what is left to refute, or None if they settle the claim."""
+    pairs = LivePairs(problem, deadline)
     if parts["claim"] == "optimal":
         side = SIDES.index(fields.choice(parts["side"], "The side", SIDES))
-        goal = better(pairs, listed[0], side)
+        goal = better_matching(pairs, listed[0], side)
     else:
-        goal = another(pairs, listed)
-    if replay(pairs, parts, deadline) or goal.hopeless(pairs):
+        goal = another_matching(pairs, listed)
+    some_pair_must_block = replay(pairs, parts, deadline)
+    if some_pair_must_block or goal.hopeless(pairs):
         if parts.get("proof", []) != []:
             raise Invalid("The proof", "the steps leave it nothing to prove")
         return None
-    return Formula(pairs, goal, deadline)
+    return CounterexampleFormula(pairs, goal, deadline)
 
 
-def read_lemmas(parts: dict[str, Any], formula: Formula) -> list[list[int]]:
+def read_lemmas(parts: dict[str, Any], formula: CounterexampleFormula) -> list[list[int]]:
+    """The clausal proof, if each literal in it is of a variable that the formula has."""
     lemmas = fields.array(parts.get("proof", []), "The proof")
     for position, lemma in enumerate(lemmas, 1):
         for literal in fields.array(lemma, f"Lemma {position}"):
@@ -157,7 +238,7 @@ def _robust(problem: Problem, matching: object, place: str, deadline: Deadline) 
     raise Invalid(place, why, found)
 
 
-def _statement(claim: str, side: str | None, listed: int) -> str:
+def _statement(claim: ClaimKind, side: str | None, listed: int) -> str:
     if claim == "found":
         return "The matching is robust"
     if claim == "optimal":

@@ -1,5 +1,9 @@
 """Clauses that any counterexample to a claim would satisfy, over the pairs that survive.
 
+A counterexample is a robust matching that meets a `Goal`. Along each list a counter tells whether
+the first i live pairs fill the agent's seats. The agent is *content* without a pair if the shields
+from it do; and each pair is matched, or one of its two agents is content.
+
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.
 """
@@ -10,14 +14,16 @@ from itertools import product
 
 import numpy as np
 
-from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs, View
+from robust_cp.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Assignment, Ints
 from robust_cp.market.lists import offsets
 
-TRUE = 2**31 - 1  # a constant: `Formula.add` never lets it into a clause
-FALSE = -TRUE
+# Constants that stand where a literal may, each the other's negation. Neither enters a clause.
+_TRUE_LITERAL = 2**31 - 1
+_FALSE_LITERAL = -_TRUE_LITERAL
+_RANK_OF_A_FREE_SEAT = 2**31 - 1  # worse than any partner
 MAX_CLAUSES = 10_000_000  # some 2 GB
 
 
@@ -31,11 +37,12 @@ class Goal:
     some_of: list[Ints]
     not_all_of: list[list[int]]
 
-    def hopeless(self, pairs: Pairs) -> bool:
+    def hopeless(self, pairs: LivePairs) -> bool:
+        """Whether every pair of one of `some_of` is dead, so that no robust matching meets it."""
         return not all(pairs.alive[some].any() for some in self.some_of)
 
 
-def another(pairs: Pairs, listed: Sequence[Assignment]) -> Goal:
+def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> Goal:
     """A matching with the required pairs that is none of the robust matchings `listed`.
 
     It cannot hold all of one and more: a further pair would block the smaller matching.
@@ -44,29 +51,33 @@ def another(pairs: Pairs, listed: Sequence[Assignment]) -> Goal:
     return Goal(required, [pairs.matched(assignment) for assignment in listed])
 
 
-def better(pairs: Pairs, assignment: Assignment, side: int) -> Goal:
+def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> Goal:
     """A matching that gives an agent of `side` a new partner, better than its worst or its none."""
-    matched, gains = np.zeros_like(pairs.alive), np.zeros_like(pairs.alive)
+    matched = np.zeros_like(pairs.alive)
     matched[pairs.matched(assignment)] = True
+    gains = np.zeros_like(pairs.alive)
     for view in pairs.views.values():
         if view.side == side:
             owners, ranks = view.lists.owners(), view.lists.entry_ranks()
-            held = np.flatnonzero(matched[view.pairs])
-            worst = np.zeros(len(view.lists), np.int32)
+            held = np.flatnonzero(matched[view.pairs])  # the entries of the matched pairs
+            worst = np.zeros(len(view.lists), np.int32)  # by agent, the worst rank held
             np.maximum.at(worst, owners[held], ranks[held])
-            worst[np.bincount(owners[held], minlength=len(worst)) < pairs.seats[side]] = TRUE
+            partners = np.bincount(owners[held], minlength=len(worst))
+            worst[partners < pairs.seats[side]] = _RANK_OF_A_FREE_SEAT
             gains[view.pairs[ranks < worst[owners]]] = True
-    return Goal([*another(pairs, []).some_of, np.flatnonzero(gains & ~matched)], [])
+    required = another_matching(pairs, []).some_of
+    return Goal(some_of=[*required, np.flatnonzero(gains & ~matched)], not_all_of=[])
 
 
-class Formula:
+class CounterexampleFormula:
     """`clauses` over the variables 1 to `size`. `variable[p]` says that pair p is matched.
 
+    The live pairs, `survivors`, come first, and the counters' variables after them.
     Each part is measured before it is built. Past `most` clauses it raises `TooLargeError`.
     """
 
     def __init__(
-        self, pairs: Pairs, goal: Goal, deadline: Deadline, most: int | None = None
+        self, pairs: LivePairs, goal: Goal, deadline: Deadline, most: int | None = None
     ) -> None:
         self._pairs, self._deadline = pairs, deadline
         self._most = MAX_CLAUSES if most is None else min(most, MAX_CLAUSES)
@@ -75,7 +86,7 @@ class Formula:
         self._require_room(self._counter_clauses())
         self.survivors = sorted(np.flatnonzero(pairs.alive).tolist(), key=self.names)
         self.size = len(self.survivors)
-        self.variable = np.full(len(pairs.alive), FALSE, np.int32)
+        self.variable = np.full(len(pairs.alive), _FALSE_LITERAL, np.int32)
         self.variable[self.survivors] = np.arange(1, self.size + 1)
 
         content = {view: self._content(view) for view in pairs.views.values()}
@@ -91,18 +102,23 @@ class Formula:
             self.add(*(-self.variable[matched]).tolist())
 
     def add(self, *literals: int) -> None:
-        if TRUE not in literals:
-            self.clauses[tuple([literal for literal in literals if literal != FALSE])] = None
-            if len(self.clauses) % 4096 == 0:
-                self._deadline.check()
+        """Add a clause without its false constants, unless a true one satisfies it."""
+        if _TRUE_LITERAL in literals:
+            return
+        clause = tuple([literal for literal in literals if literal != _FALSE_LITERAL])
+        self.clauses[clause] = None
+        if len(self.clauses) % 4096 == 0:
+            self._deadline.check()
 
     def names(self, pair: int) -> tuple[str, str]:
+        """The names of the pair's worker and firm."""
         worker, firm = self._pairs.ends(pair)
         return self._pairs.names[WORKERS][worker], self._pairs.names[FIRMS][firm]
 
     def _require_room(self, more: int) -> None:
         self._deadline.check()
-        if (total := len(self.clauses) + more) > self._most:
+        total = len(self.clauses) + more
+        if total > self._most:
             raise TooLargeError(
                 f"The clausal proof needs a formula of about {total:,} clauses or more, and the "
                 f"limit is {self._most:,}, so the certificate is neither valid nor invalid. "
@@ -118,85 +134,109 @@ class Formula:
             row, first = self._live_rows(view, np.arange(len(pairs.alive)))
             seats, lengths = np.array(pairs.seats[view.side], np.int64), np.diff(first)
             for agent in np.flatnonzero((seats > 0) & (seats <= lengths)).tolist():
-                capacity, own = pairs.seats[view.side][agent], row[first[agent] : first[agent + 1]]
-                if (key := (capacity, own.tobytes())) not in seen:
-                    seen.add(key)
+                capacity = pairs.seats[view.side][agent]
+                own = row[first[agent] : first[agent + 1]]
+                counter = capacity, own.tobytes()
+                if counter not in seen:
+                    seen.add(counter)
                     total += 4 * capacity * (len(own) - capacity + 1) + len(own)
             self._require_room(total)
         return total
 
-    def _live_rows(self, view: View, label: Ints) -> tuple[Ints, Ints]:
-        """Each agent's live pairs by their labels, which order a tie; and where each row starts."""
+    def _live_rows(self, view: PairLists, label: Ints) -> tuple[Ints, Ints]:
+        """The labels of the live pairs, list after list, and where each agent's row starts.
+
+        A row keeps the order of its list, and within a tie that of the labels.
+        """
         living = self._pairs.alive[view.pairs]
-        row = view.pairs[living]
-        return label[row][np.lexsort((label[row], view.edge[row]))], offsets(living)[view.start]
+        live_pairs = view.pairs[living]
+        labels = label[live_pairs]
+        order = np.lexsort((labels, view.edge[live_pairs]))  # by edge first
+        return labels[order], offsets(living)[view.start]
 
     def _forbid_blocking(self, worker: Ints, firm: Ints) -> None:
-        """Each pair is matched, or one of its agents is content."""
-        threats = np.flatnonzero((worker != TRUE) & (firm != TRUE))
+        """Each pair is matched, or one of its agents is content. Takes `_content` of each side."""
+        threats = np.flatnonzero((worker != _TRUE_LITERAL) & (firm != _TRUE_LITERAL))
         self._require_room(len(threats))
         for clause in np.array([self.variable[threats], worker[threats], firm[threats]]).T:
             self.add(*clause.tolist())
 
-    def _forbid_blocking_in_any_mix(self, content: dict[View, Ints]) -> None:
+    def _forbid_blocking_in_any_mix(self, content: dict[PairLists, Ints]) -> None:
         """The same for each list of the worker with each list of the firm, pair by pair."""
 
         def distinct(side: int) -> Ints:
-            """A column for each pair, with TRUE in place of a repeated literal."""
-            table = np.sort(
-                [literals for view, literals in content.items() if view.side == side], 0
-            )
-            table[1:][table[1:] == table[:-1]] = TRUE
+            """A column of literals for each pair, with the true constant in place of a repeat."""
+            rows = [literals for view, literals in content.items() if view.side == side]
+            table = np.sort(rows, axis=0)
+            repeats = table[1:] == table[:-1]
+            table[1:][repeats] = _TRUE_LITERAL
             return table
 
         def literals(table: Ints, pair: int) -> Iterator[int]:
-            return (literal for literal in table[:, pair].tolist() if literal != TRUE)
+            return (literal for literal in table[:, pair].tolist() if literal != _TRUE_LITERAL)
 
         workers, firms = distinct(WORKERS), distinct(FIRMS)
-        mixes = (workers != TRUE).sum(axis=0) * (firms != TRUE).sum(axis=0)
+        mixes = (workers != _TRUE_LITERAL).sum(axis=0) * (firms != _TRUE_LITERAL).sum(axis=0)
         self._require_room(int(mixes.sum()))
         for pair in np.flatnonzero(mixes).tolist():
             for worker, firm in product(literals(workers, pair), literals(firms, pair)):
                 self.add(self.variable.item(pair), worker, firm)
 
-    def _content(self, view: View) -> Ints:
-        """For each pair, "its agent on this side is full of shields"; TRUE if it is not listed."""
+    def _content(self, view: PairLists) -> Ints:
+        """For each pair, the literal for "its agent on this side is full of shields from it".
+
+        That is the true constant if the agent does not list the pair. Adds the view's counters.
+        """
         self._deadline.check()
         pairs, side = self._pairs, view.side
-        ahead = offsets(pairs.alive[view.pairs])  # for each entry, the survivors before it
-        variables, first = (part.tolist() for part in self._live_rows(view, self.variable))
-        # Agent a's literals lie end to end, one more than it has survivors.
-        filled = [FALSE] * (len(variables) + len(view.lists))
-        for agent in sorted(range(len(view.lists)), key=pairs.names[side].all.__getitem__):
+        rows, row_starts = self._live_rows(view, self.variable)
+        variables, first = rows.tolist(), row_starts.tolist()
+        # The counters' results lie end to end. Each is one longer than its row, so that
+        # `filled[first[a] + a + i]` says that agent a's first i live pairs fill its seats.
+        filled = [_FALSE_LITERAL] * (len(variables) + len(view.lists))
+        names = pairs.names[side].all
+        for agent in sorted(range(len(view.lists)), key=names.__getitem__):
             low, high = first[agent], first[agent + 1]
             literals = self._counter(pairs.seats[side][agent], variables[low:high])
             if pairs.full[side][agent]:
                 self.add(literals[-1])
-                literals = [*literals[:-1], TRUE]  # which spares most pairs their clause
+                literals = [*literals[:-1], _TRUE_LITERAL]  # which spares most pairs their clause
             filled[low + agent : high + agent + 1] = literals
-        content = np.full(len(pairs.alive), TRUE, np.int32)
-        places = ahead[view.edge[view.pairs]] + view.lists.owners()
+        live_before = offsets(pairs.alive[view.pairs])  # by entry, over all the lists
+        places = live_before[view.edge[view.pairs]] + view.lists.owners()
+        content = np.full(len(pairs.alive), _TRUE_LITERAL, np.int32)
         content[view.pairs] = np.array(filled, np.int32)[places]
         return content
 
     def _counter(self, seats: int, row: list[int]) -> list[int]:
         """Allows at most `seats` of `row`. Literal i of the result: the first i fill the seats."""
-        if seats == 0 or seats > len(row):
-            return [TRUE if seats == 0 else FALSE] * (len(row) + 1)
-        if (key := (seats, *row)) not in self._counters:
-            filled = self._counters[key] = [FALSE]
-            before = {0: TRUE}  # before[j]: j or more of the pairs so far are matched
-            for i, pair in enumerate(row, 1):
-                self.add(-pair, -filled[-1])
-                now = {0: TRUE}
-                # A lower count could no longer reach `seats`, so it needs no variable.
-                for j in range(max(1, seats - len(row) + i), min(i, seats) + 1):
-                    self.size = now[j] = self.size + 1
-                    already, one_short = before.get(j, FALSE), before[j - 1]
-                    self.add(-already, now[j])
-                    self.add(-pair, -one_short, now[j])
-                    self.add(-now[j], already, pair)
-                    self.add(-now[j], one_short)
-                filled.append(now.get(seats, FALSE))
-                before = now
+        if seats == 0:
+            return [_TRUE_LITERAL] * (len(row) + 1)
+        if seats > len(row):
+            return [_FALSE_LITERAL] * (len(row) + 1)
+        key = (seats, *row)
+        if key not in self._counters:
+            self._counters[key] = self._new_counter(seats, row)
         return self._counters[key]
+
+    def _new_counter(self, seats: int, row: list[int]) -> list[int]:
+        """A sequential counter, each of whose variables is defined in both directions."""
+        filled = [_FALSE_LITERAL]
+        before = {0: _TRUE_LITERAL}  # before[j]: j or more of the earlier pairs are matched
+        for i, pair in enumerate(row, 1):
+            self.add(-pair, -filled[-1])  # no pair is matched once the seats are filled
+            now = {0: _TRUE_LITERAL}  # the same with this pair
+            # A lower count could no longer reach `seats`, so it needs no variable.
+            lowest = max(1, seats - len(row) + i)
+            for j in range(lowest, min(i, seats) + 1):
+                self.size += 1
+                now[j] = reached = self.size
+                already, one_short = before.get(j, _FALSE_LITERAL), before[j - 1]
+                # reached <=> already or (pair and one_short), where already implies one_short
+                self.add(-already, reached)
+                self.add(-pair, -one_short, reached)
+                self.add(-reached, already, pair)
+                self.add(-reached, one_short)
+            filled.append(now.get(seats, _FALSE_LITERAL))
+            before = now
+        return filled

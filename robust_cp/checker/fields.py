@@ -1,4 +1,8 @@
-"""Reads the parts of a certificate, which may be any JSON value."""
+"""Reads the parts of a certificate, which may be any JSON value.
+
+Each function returns the value if it has the shape asked for, and otherwise raises `Invalid` with
+`place`, the words that tell the user where it is.
+"""
 
 from collections.abc import Collection
 from typing import Any, TypeVar, cast
@@ -21,6 +25,7 @@ class Invalid(Exception):
 def record(
     value: object, place: str, required: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Any]:
+    """An object with every `required` key, and no others but `optional` ones."""
     if not isinstance(value, dict):
         raise Invalid(place, f"expected an object, found {show(value)}")
     for key in required:
@@ -45,6 +50,7 @@ def choice(value: object, place: str, choices: Collection[Word]) -> Word:
 
 
 def agent(value: object, place: str, names: Names) -> int:
+    """The index of the agent with this name."""
     if not isinstance(value, str) or value not in names.index:
         raise Invalid(place, f"the market has no {names.side} {show(value)}")
     return names.index[value]

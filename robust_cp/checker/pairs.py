@@ -22,6 +22,7 @@ MAX_EDGES = 400_000_000  # pairs times views, at four bytes each
 
 
 def _level_partners_shield(ties: Ties) -> bool:
+    """Whether a partner who is tied with a suitor is reason enough to turn the suitor down."""
     match ties:
         case "super":
             return False
@@ -31,49 +32,64 @@ def _level_partners_shield(ties: Ties) -> bool:
             assert_never(ties)
 
 
-class View:
+class PairLists:
     """One side's lists in one profile, as pair numbers.
 
     Agent a's list is `pairs[start[a]:start[a + 1]]`. It splits at `edge[p]`: the entries before
-    shield a from its partner in pair p, and the rest do not. `edge[p]` is -1 if p is not listed.
+    shield a from its partner in pair p, and the rest do not. So the edge is where p's tie begins,
+    or just past its end if level partners shield. `edge[p]` is -1 if p is not listed.
+
+    The code calls one of these a *view*.
     """
 
-    def __init__(self, side: int, lists: Lists, pairs: Ints, size: int, weak: bool) -> None:
-        self.side, self.lists, self.pairs = side, lists, pairs.astype(np.int32)
+    def __init__(
+        self, side: int, lists: Lists, pairs: Ints, size: int, level_shields: bool
+    ) -> None:
+        self.side = side
+        self.lists = lists
+        self.pairs = pairs.astype(np.int32)
         self.start: list[int] = lists.start.tolist()
-        edges: Ints = np.arange(len(pairs), dtype=np.int32) + weak
-        if lists.ranks is not None:
-            tie = lists.entry_ties()
-            edges = np.searchsorted(tie, tie, "right" if weak else "left")
         self.edge = np.full(size + 1, -1, np.int32)
-        self.edge[pairs] = edges
-        # Before this entry an agent is known to have fewer pairs left than seats.
+        self.edge[pairs] = _edges(lists, level_shields)
+        # Saves counting again: before entry `unfilled[a]`, a has fewer live pairs than seats.
         self.unfilled = list(self.start)
 
 
-class Pairs:
-    """`alive[p]` is false once pair p is known to be in no robust matching.
+def _edges(lists: Lists, level_shields: bool) -> Ints:
+    """For each entry, the place where its tie begins; with `level_shields`, where the next does."""
+    if lists.ranks is None:  # each entry is a tie of its own
+        places = np.arange(len(lists.items), dtype=np.int32)
+        return places + 1 if level_shields else places
+    tie = lists.entry_ties()
+    return np.searchsorted(tie, tie, "right" if level_shields else "left")
 
-    `full[side][a]` is true once agent a is known to fill its seats in every robust matching.
+
+class LivePairs:
+    """What the steps so far have shown of every robust matching.
+
+    `alive[p]` is false once pair p is known to be in none of them. `full[side][a]` is true once
+    agent a is known to fill its seats in all of them. `names` and `seats` are by side too.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
         market = problem.market
-        self.problem, self.weak = problem, _level_partners_shield(problem.ties_in_force)
+        self.problem = problem
+        self.level_shields = _level_partners_shield(problem.ties_in_force)
         self.names = market.workers, market.firms
         self.seats: tuple[list[int], ...] = [1] * len(market.workers), market.capacities.tolist()
         self.full = [np.zeros(len(names), bool) for names in self.names]
         self._number_pairs(deadline or Deadline())
         self.alive = self.usable(self.views.values())
 
-    def usable(self, views: Iterable[View]) -> NDArray[np.bool_]:
+    def usable(self, views: Iterable[PairLists]) -> NDArray[np.bool_]:
         """The pairs that all these views list, and that the seats and the filters allow."""
         problem = self.problem
         usable = np.ones(len(self._keys) + 1, bool)
         for view in views:
             usable &= view.edge >= 0
         workers, firms = self.scenario(0, 0)
-        usable[firms.pairs[np.repeat(problem.market.capacities == 0, firms.lists.lengths)]] = False
+        has_no_seat = np.repeat(problem.market.capacities == 0, firms.lists.lengths)
+        usable[firms.pairs[has_no_seat]] = False
         for worker, firm in problem.forbid:
             usable[self.number(WORKERS, worker, firm)] = False
         for worker, firm in problem.require:
@@ -82,34 +98,42 @@ class Pairs:
         return usable
 
     def _number_pairs(self, deadline: Deadline) -> None:
-        profiles = self.problem.market.profiles
-        height, width = map(len, self.names)
-        given = {(WORKERS, id(p.workers)): p.workers for p in profiles}
-        given |= {(FIRMS, id(p.firms)): p.firms for p in profiles}
+        """Set `_keys` and `views`.
+
+        A pair's key is `worker * firms + firm`, and its number is its place in the sorted `_keys`.
+        Profiles that share a side's lists share the view of them.
+        """
+        market = self.problem.market
+        workers, firms = len(market.workers), len(market.firms)
+        distinct = {(WORKERS, id(profile.workers)): profile.workers for profile in market.profiles}
+        distinct |= {(FIRMS, id(profile.firms)): profile.firms for profile in market.profiles}
 
         def keys(side: int, lists: Lists) -> Ints:
             deadline.check()
-            ends = lists.owners(), lists.items.astype(np.int64)
-            return ends[side] * width + ends[1 - side]
+            owners, listed = lists.owners(), lists.items.astype(np.int64)
+            return owners * firms + listed if side == WORKERS else listed * firms + owners
 
         # Where lists are long every pair gets a number, which saves sorting them.
-        dense = height * width <= 2 * len(profiles[0].workers.items)
-        self._keys: Sequence[int] = range(height * width)
+        dense = workers * firms <= 2 * len(market.profiles[0].workers.items)
+        self._keys: Sequence[int] = range(workers * firms)
         if not dense:
-            known = np.sort(np.concatenate([keys(s, lists) for (s, _), lists in given.items()]))
-            known = known[np.diff(known, prepend=-1) > 0]
+            known = np.concatenate([keys(side, lists) for (side, _), lists in distinct.items()])
+            known.sort()
+            known = known[np.diff(known, prepend=-1) > 0]  # each key once
             self._keys = known.data
-        if (edges := len(given) * len(self._keys)) > MAX_EDGES:
+        edges = len(distinct) * len(self._keys)
+        if edges > MAX_EDGES:
             raise TooLargeError(
                 f"A proof about this market would track {edges:,} places in lists, and the limit "
                 f"is {MAX_EDGES:,}. Give fewer profiles."
             )
         self.views = {}
-        for (side, identity), lists in given.items():
+        for (side, identity), lists in distinct.items():
             pairs = keys(side, lists) if dense else np.searchsorted(known, keys(side, lists))
-            self.views[side, identity] = View(side, lists, pairs, len(self._keys), self.weak)
+            view = PairLists(side, lists, pairs, len(self._keys), self.level_shields)
+            self.views[side, identity] = view
 
-    def scenario(self, of_workers: int, of_firms: int) -> tuple[View, View]:
+    def scenario(self, of_workers: int, of_firms: int) -> tuple[PairLists, PairLists]:
         """The workers' lists of one profile, and the firms' lists of the same or another."""
         profiles = self.problem.market.profiles
         return (
@@ -119,8 +143,8 @@ class Pairs:
 
     def number(self, side: int, agent: int, other: int) -> int:
         """The number of the pair of `agent`, who is on `side`, and `other`."""
-        width = len(self.seats[FIRMS])
-        key = agent * width + other if side == WORKERS else other * width + agent
+        worker, firm = (agent, other) if side == WORKERS else (other, agent)
+        key = worker * len(self.seats[FIRMS]) + firm
         if isinstance(self._keys, range):
             return key
         place = bisect_left(self._keys, key)
@@ -131,10 +155,11 @@ class Pairs:
         return divmod(self._keys[pair], len(self.seats[FIRMS]))
 
     def matched(self, assignment: Assignment) -> list[int]:
+        """The numbers of the matching's pairs."""
         partners = enumerate(assignment.tolist())
         return [self.number(WORKERS, w, f) for w, f in partners if f != UNMATCHED]
 
-    def wants(self, view: View, agent: int, pair: int) -> bool:
+    def wants(self, view: PairLists, agent: int, pair: int) -> bool:
         """Whether `agent` lists the pair and has too few shields left to fill its seats."""
         edge, seats = view.edge.item(pair), self.seats[view.side][agent]
         if edge < 0 or seats == 0:
@@ -144,20 +169,25 @@ class Pairs:
         shields = int(np.count_nonzero(self.alive[view.pairs[view.start[agent] : edge]]))
         if shields < seats:  # Each further entry adds one at most.
             view.unfilled[agent] = edge + (seats - 1 - shields)
-        # Under `weak` the pair itself lies before its edge, and is no shield.
-        return shields - (self.weak and self.alive.item(pair)) < seats
+        if self.level_shields and self.alive.item(pair):
+            shields -= 1  # The pair itself lies before its edge, and is no shield.
+        return shields < seats
 
-    def cut(self, view: View, agent: int, offers: list[int]) -> Ints:
+    def cut(self, view: PairLists, agent: int, offers: list[int]) -> Ints:
         """Eliminate the agent's pairs that are neither offers nor shields from one; return them.
 
         Sound if each offer comes from someone who wants the agent, and the offers cannot all be
         matched with a seat to spare. One is then turned down unless they take every seat.
         """
-        tail = view.pairs[max(map(view.edge.item, offers)) : view.start[agent + 1]]
-        spared = [pair for pair in offers if self.alive[pair]]
-        self.alive[spared] = False
-        lost: Ints = tail[self.alive[tail]]
+        worst_edge = max(map(view.edge.item, offers))
+        no_shields = view.pairs[worst_edge : view.start[agent + 1]]
+        live_offers = [pair for pair in offers if self.alive[pair]]
+        self.alive[live_offers] = False  # only for a moment, to keep them out of `lost`
+        lost: Ints = no_shields[self.alive[no_shields]]
         self.alive[lost] = False
-        self.alive[spared] = True
+        self.alive[live_offers] = True
         self.full[view.side][agent] = True
         return lost
+
+
+Pairs = LivePairs  # as `diagnose` imports it

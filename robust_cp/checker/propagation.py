@@ -1,6 +1,7 @@
 """Checks a clausal proof by reverse unit propagation, with two watched literals a clause."""
 
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,33 @@ from robust_cp.compiled import Loop
 from robust_cp.deadline import Deadline
 from robust_cp.market import Ints
 
-Clause = Sequence[int]
-NONE = -1
+_Clause = Sequence[int]
+NONE = -1  # no clause, or no watch
+
+
+class ClauseStore(NamedTuple):
+    """Clause c is `literals[start[c]:start[c + 1]]`, and watches its first two literals.
+
+    Those are the watches 2c and 2c + 1. The watches of one literal form a linked list. Arrays by
+    literal, here and in `Trail`, keep the negative literals at Python's negative indices.
+    """
+
+    literals: Ints
+    start: Ints
+    first_watch: Ints  # by literal
+    next_watch: Ints  # by watch
+
+
+class Trail(NamedTuple):
+    """The literals that are true."""
+
+    literals: Ints  # in the order in which they became so
+    true: Ints  # by literal, 1 or 0
+    reason: Ints  # by literal, the clause that forced it
 
 
 def check_proof(
-    size: int, clauses: Collection[Clause], lemmas: list[list[int]], deadline: Deadline
+    size: int, clauses: Collection[_Clause], lemmas: list[list[int]], deadline: Deadline
 ) -> None:
     """Each lemma must follow from what precedes it, and together they must give a conflict."""
     state = Propagator(size, clauses, lemmas, deadline)
@@ -30,110 +52,120 @@ def check_proof(
 class Propagator:
     """Holds `clauses` and all that they force, with room for the `lemmas` to be added.
 
-    Arrays by literal use Python's negative indices. Clause c is `literals[start[c]:start[c + 1]]`,
-    and its first two literals are the watches 2c and 2c + 1, in lists linked by `head` and `link`.
-    `reason` and `conflict` serve only to shorten proofs; no verdict rests on them.
+    `refuted` says that they force a conflict. `trail.reason` and `conflict`, the latest clause
+    found false, serve only to shorten proofs; no verdict rests on them.
     """
 
     def __init__(
-        self, size: int, clauses: Collection[Clause], lemmas: list[list[int]], deadline: Deadline
+        self, size: int, clauses: Collection[_Clause], lemmas: list[list[int]], deadline: Deadline
     ) -> None:
         room = len(clauses) + len(lemmas)
         length = sum(map(len, clauses)) + sum(map(len, lemmas))
-        self.literals, self.start = np.zeros(length, np.int32), np.zeros(room + 1, np.int64)
-        self.head, self.link = np.full(2 * size + 1, NONE), np.full(2 * room, NONE)
-        self.true = np.zeros(2 * size + 1, np.int8)
-        self.trail, self.reason = np.zeros(size, np.int32), np.full(2 * size + 1, NONE)
-        self.count = self.assigned = self.visited = 0
-        self.refuted, self.conflict = False, NONE
+        self.store = ClauseStore(
+            literals=np.zeros(length, np.int32),
+            start=np.zeros(room + 1, np.int64),
+            first_watch=np.full(2 * size + 1, NONE),
+            next_watch=np.full(2 * room, NONE),
+        )
+        self.trail = Trail(
+            literals=np.zeros(size, np.int32),
+            true=np.zeros(2 * size + 1, np.int8),
+            reason=np.full(2 * size + 1, NONE),
+        )
+        self.count = 0  # clauses in the store
+        self._assigned = 0  # literals on the trail
+        self._propagated = 0  # those of them whose consequences are on it too
+        self.refuted = False
+        self.conflict = NONE
         self._loop = _propagate.sized(length + len(lemmas) * length // 20)
-        for clause in clauses:
+        for clause in deadline.watch(clauses):
             self.add(clause)
-            if self.count % 4096 == 0:
-                deadline.check()
 
-    def add(self, clause: Clause) -> None:
+    def add(self, clause: _Clause) -> None:
+        """Take the clause as true from now on, with all that it forces."""
         if self.refuted:
             return
-        true, start, number = self.true.data, self.start.data, self.count
+        store, number = self.store, self.count
+        true, start = self.trail.true.data, store.start.data
         distinct = dict.fromkeys(clause)
-        free = [literal for literal in distinct if not true[-literal]]
-        ordered = free + [literal for literal in distinct if true[-literal]]
+        not_false = [literal for literal in distinct if not true[-literal]]
+        ordered = not_false + [literal for literal in distinct if true[-literal]]
         start[number + 1] = start[number] + len(ordered)
-        self.literals[start[number] : start[number + 1]] = ordered
+        store.literals[start[number] : start[number + 1]] = ordered
         self.count += 1
-        if len(free) > 1:
-            for watch, literal in enumerate(free[:2], 2 * number):
-                self.link[watch], self.head[literal] = self.head[literal], watch
-        elif not free:
+        if len(not_false) > 1:
+            for watch, literal in enumerate(not_false[:2], 2 * number):
+                store.next_watch[watch] = store.first_watch[literal]
+                store.first_watch[literal] = watch
+        elif not not_false:
             self.refuted, self.conflict = True, number
-        elif not true[free[0]]:
-            self._assign(free[0], number)
-            self.refuted = self._conflicts()
+        elif not true[not_false[0]]:
+            self._assign(not_false[0], reason=number)
+            self.refuted = self._propagates_to_conflict()
 
-    def implies(self, lemma: Clause) -> bool:
-        """Whether denying the lemma leads to a conflict."""
+    def implies(self, lemma: _Clause) -> bool:
+        """Whether denying the lemma leads to a conflict. Leaves the trail as it was."""
         if self.refuted:
             return True
-        settled, self.conflict = self.assigned, NONE
+        true, settled = self.trail.true, self._assigned
+        self.conflict = NONE
         for literal in lemma:
-            if not self.true[literal] and not self.true[-literal]:
-                self._assign(-literal, NONE)
-        follows = any(self.true[literal] for literal in lemma) or self._conflicts()
-        self.true[self.trail[settled : self.assigned]] = 0
-        self.assigned = self.visited = settled
+            if not true[literal] and not true[-literal]:
+                self._assign(-literal, reason=NONE)
+        cannot_be_denied = any(true[literal] for literal in lemma)
+        follows = cannot_be_denied or self._propagates_to_conflict()
+        true[self.trail.literals[settled : self._assigned]] = 0
+        self._assigned = self._propagated = settled
         return follows
 
     def _assign(self, literal: int, reason: int) -> None:
-        self.true[literal], self.reason[literal], self.trail[self.assigned] = 1, reason, literal
-        self.assigned += 1
+        self.trail.true[literal] = 1
+        self.trail.reason[literal] = reason
+        self.trail.literals[self._assigned] = literal
+        self._assigned += 1
 
-    def _conflicts(self) -> bool:
-        self.conflict, self.assigned = self._loop(
-            self.literals, self.start, self.head, self.link,
-            self.true, self.reason, self.trail, self.visited, self.assigned,
-        )  # fmt: skip
-        self.visited = self.assigned
+    def _propagates_to_conflict(self) -> bool:
+        self.conflict, self._assigned = self._loop(
+            self.store, self.trail, self._propagated, self._assigned
+        )
+        self._propagated = self._assigned
         return self.conflict != NONE
 
 
 @Loop
-def _propagate(
-    literals: Ints,
-    start: Ints,
-    head: Ints,
-    link: Ints,
-    true: Ints,
-    reason: Ints,
-    trail: Ints,
-    visited: int,
-    assigned: int,
-) -> tuple[int, int]:
-    """Extend the trail by every unit. Gives a false clause or NONE, and the trail's length."""
-    while visited < assigned:
-        false = -trail[visited]
-        visited += 1
-        previous, watch = NONE, head[false]
+def _propagate(store: ClauseStore, trail: Trail, propagated: int, assigned: int) -> tuple[int, int]:
+    """Extend the trail by every unit. Returns a false clause or NONE, and the trail's length."""
+    literals, start, first_watch, next_watch = store
+    in_order, true, reason = trail
+    while propagated < assigned:
+        falsified = -in_order[propagated]
+        propagated += 1
+        previous, watch = NONE, first_watch[falsified]
         while watch != NONE:
-            clause, following = watch >> 1, link[watch]
+            following = next_watch[watch]
+            clause, slot = watch // 2, watch % 2
             first, end = start[clause], start[clause + 1]
-            other = literals[first + 1 - (watch & 1)]
+            other = literals[first + 1 - slot]  # the clause's other watched literal
+            # Unless that one is true, look among the rest for a literal that is not false.
             spare = end if true[other] else first + 2
             while spare < end and true[-literals[spare]]:
                 spare += 1
-            if spare < end:  # Move the watch to a literal that is not false.
-                new = literals[spare]
-                literals[first + (watch & 1)], literals[spare] = new, false
+            if spare < end:  # Watch it instead: swap the two, and move the watch to its list.
+                replacement = literals[spare]
+                literals[first + slot], literals[spare] = replacement, falsified
                 if previous == NONE:
-                    head[false] = following
+                    first_watch[falsified] = following
                 else:
-                    link[previous] = following
-                link[watch], head[new] = head[new], watch
-            elif true[-other]:
+                    next_watch[previous] = following
+                next_watch[watch] = first_watch[replacement]
+                first_watch[replacement] = watch
+            elif true[-other]:  # Every literal is false.
                 return clause, assigned
             else:
-                if not true[other]:
-                    true[other], reason[other], trail[assigned] = 1, clause, other
+                if not true[other]:  # It alone can still satisfy the clause.
+                    true[other] = 1
+                    reason[other] = clause
+                    in_order[assigned] = other
                     assigned += 1
                 previous = watch
             watch = following

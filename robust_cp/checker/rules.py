@@ -16,6 +16,7 @@ PLACE = "The rules"
 
 
 def require_same_rules(problem: Problem, given: object) -> None:
+    """Raise `Invalid`, naming the flag to change, unless the `given` rules are the caller's."""
     market = problem.market
     rules = fields.record(given, PLACE, (), ("ties", "independent", "require", "forbid"))
     ties = fields.choice(rules.get("ties", "super"), PLACE, TIES)
@@ -31,10 +32,10 @@ def require_same_rules(problem: Problem, given: object) -> None:
     for key, asked in (("require", problem.require), ("forbid", problem.forbid)):
         stated = {_pair(market, pair) for pair in fields.array(rules.get(key, []), PLACE)}
         if missing := stated - set(asked):
-            flags = _written(market, sorted(missing), f"--{key} ", " ")
+            flags = _flags(key, market, missing)
             raise Invalid(PLACE, f"it is about some of the robust matchings only. Pass {flags}")
         if extra := set(asked) - stated:
-            flags = _written(market, sorted(extra), f"--{key} ", " ")
+            flags = _flags(key, market, extra)
             raise Invalid(PLACE, f"it was made without these pairs. Leave out {flags}")
 
 
@@ -45,7 +46,8 @@ def describe(problem: Problem) -> str:
     words.append("independent lists" if problem.independent else "profiles as given")
     for how, pairs in (("with", problem.require), ("without", problem.forbid)):
         if pairs:
-            words.append(f"counting only matchings {how} {_written(market, pairs, '', ', ')}")
+            listed = ", ".join(_quoted(market, pair) for pair in pairs)
+            words.append(f"counting only matchings {how} {listed}")
     return "; ".join(words)
 
 
@@ -56,7 +58,10 @@ def _pair(market: Market, given: object) -> Pair:
     return fields.agent(worker, PLACE, market.workers), fields.agent(firm, PLACE, market.firms)
 
 
-def _written(market: Market, pairs: Iterable[Pair], prefix: str, separator: str) -> str:
-    return separator.join(
-        f"{prefix}{market.workers[w] + ':' + market.firms[f]!r}" for w, f in pairs
-    )
+def _flags(option: str, market: Market, pairs: Iterable[Pair]) -> str:
+    return " ".join(f"--{option} {_quoted(market, pair)}" for pair in sorted(pairs))
+
+
+def _quoted(market: Market, pair: Pair) -> str:
+    worker, firm = pair
+    return repr(f"{market.workers[worker]}:{market.firms[firm]}")

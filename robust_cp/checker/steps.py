@@ -4,14 +4,14 @@ from typing import Any
 
 from robust_cp.checker import fields
 from robust_cp.checker.fields import Invalid
-from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs, View
+from robust_cp.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.deadline import Deadline
 from robust_cp.errors import counted, show
 
 SIDE_KEYS = ("worker", "firm")
 
 
-def replay(pairs: Pairs, certificate: dict[str, Any], deadline: Deadline) -> bool:
+def replay(pairs: LivePairs, certificate: dict[str, Any], deadline: Deadline) -> bool:
     """Apply the steps to `pairs`. True if they end in a pair that blocks whatever is matched."""
     profiles = {profile.name: i for i, profile in enumerate(pairs.problem.market.profiles)}
     for position, step in enumerate(fields.array(certificate["steps"], "Steps"), 1):
@@ -22,27 +22,32 @@ def replay(pairs: Pairs, certificate: dict[str, Any], deadline: Deadline) -> boo
     return "blocking" in certificate
 
 
-def _eliminate(pairs: Pairs, profiles: dict[str, int], given: object, place: str) -> None:
+def _eliminate(pairs: LivePairs, profiles: dict[str, int], given: object, place: str) -> None:
+    """Check the conditions of one step, in which an agent gets offers, and then apply it."""
     side = FIRMS if isinstance(given, dict) and "firm" in given else WORKERS
     step = fields.record(given, place, (SIDE_KEYS[side], "profile", "offers"), ("firm_profile",))
     views = _scenario(pairs, profiles, step, place)
     agent = fields.agent(step[SIDE_KEYS[side]], place, pairs.names[side])
+    other_side = 1 - side
     offers = []
     for name in fields.array(step["offers"], place):
-        suitor = fields.agent(name, place, pairs.names[1 - side])
-        offers.append(pairs.number(side, agent, suitor))
-        if views[side].edge[offers[-1]] < 0:
+        suitor = fields.agent(name, place, pairs.names[other_side])
+        pair = pairs.number(side, agent, suitor)
+        if views[side].edge[pair] < 0:
             raise Invalid(place, f"{_who(pairs, side, agent)} does not list {show(name)}")
-        _require_wanted(pairs, views[1 - side], suitor, agent, offers[-1], place)
+        _require_wanted(pairs, views[other_side], suitor, agent, pair, place)
+        offers.append(pair)
     if not offers or len(set(offers)) < len(offers):
         raise Invalid(place, "the offers must be one or more, and all different")
+    # Fewer offers than seats will do if one is dead: it is then sure to be turned down.
     if len(offers) < pairs.seats[side][agent] and pairs.alive[offers].all():
         who = _who(pairs, side, agent)
         raise Invalid(place, f"{who} can take {counted(len(offers), 'offer')} and still have room")
     pairs.cut(views[side], agent, offers)
 
 
-def _must_block(pairs: Pairs, profiles: dict[str, int], given: object, place: str) -> None:
+def _must_block(pairs: LivePairs, profiles: dict[str, int], given: object, place: str) -> None:
+    """Check that the pair cannot be matched, and that each of its agents wants the other."""
     blocking = fields.record(given, place, (*SIDE_KEYS, "profile"), ("firm_profile",))
     views = _scenario(pairs, profiles, blocking, place)
     worker = fields.agent(blocking["worker"], place, pairs.names[WORKERS])
@@ -55,8 +60,9 @@ def _must_block(pairs: Pairs, profiles: dict[str, int], given: object, place: st
 
 
 def _scenario(
-    pairs: Pairs, profiles: dict[str, int], step: dict[str, Any], place: str
-) -> tuple[View, View]:
+    pairs: LivePairs, profiles: dict[str, int], step: dict[str, Any], place: str
+) -> tuple[PairLists, PairLists]:
+    """The workers' and the firms' lists that a step or a blocking pair appeals to."""
     of_workers = fields.choice(step["profile"], place, profiles)
     of_firms = fields.choice(step.get("firm_profile", of_workers), place, profiles)
     if of_firms != of_workers and not pairs.problem.independent:
@@ -65,7 +71,7 @@ def _scenario(
 
 
 def _require_wanted(
-    pairs: Pairs, view: View, agent: int, other: int, pair: int, place: str
+    pairs: LivePairs, view: PairLists, agent: int, other: int, pair: int, place: str
 ) -> None:
     if not pairs.wants(view, agent, pair):
         who, whom = _who(pairs, view.side, agent), _who(pairs, 1 - view.side, other)
@@ -73,5 +79,5 @@ def _require_wanted(
         raise Invalid(place, f"{who} {why} {whom}")
 
 
-def _who(pairs: Pairs, side: int, agent: int) -> str:
+def _who(pairs: LivePairs, side: int, agent: int) -> str:
     return f"{SIDE_KEYS[side]} {show(pairs.names[side][agent])}"

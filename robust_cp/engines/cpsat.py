@@ -10,17 +10,17 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from robust_cp.deadline import Deadline
-from robust_cp.engines.cpsat_thread import Search, helper
+from robust_cp.engines.cpsat_thread import SolverThread, helper
 from robust_cp.errors import InternalError
 
-Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+SolverStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 OnSolution: TypeAlias = Callable[[list[int], int], None]  # the values, and the bound so far
 
 _SMALL = 1_500  # variables and constraints; below it, setting up costs more than searching
 _GLANCE_WORK = 0.002  # in the solver's deterministic seconds, so that answers do not vary by load
 _GLANCE_SOLUTIONS = 64
 _PARSE_BATCH = 5_000
-_STATUSES: dict[str, Status] = {
+_STATUSES: dict[str, SolverStatus] = {
     "OPTIMAL": "optimal",
     "FEASIBLE": "feasible",
     "INFEASIBLE": "infeasible",
@@ -30,7 +30,11 @@ _STATUSES: dict[str, Status] = {
 
 @dataclass(frozen=True)
 class Outcome:
-    status: Status  # "feasible" and "unknown" mean that time ran out, with or without a solution
+    """How a minimisation ended."""
+
+    status: (
+        SolverStatus  # "feasible" and "unknown" mean that time ran out, with or without a solution
+    )
     values: list[int] | None  # the best solution, by variable index
     bound: int  # no solution has a lower objective; 0 for a model without one
 
@@ -57,12 +61,13 @@ def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = No
     report = on_solution or (lambda values, bound: None)
     if not deadline.remaining():
         return Outcome("unknown", None, _bound_from_domains(proto))
-    if (response := _glance(proto, deadline, listing=False)) is not None:
+    response = _glance(proto, deadline, listing=False)
+    if response is not None:
         outcome = _outcome(proto, response)
         if outcome.values is not None:
             report(outcome.values, outcome.bound)
         return outcome
-    search = Search(proto, _optimising_parameters(proto, deadline), _so_far)
+    search = SolverThread(proto, _optimising_parameters(proto, deadline), _so_far)
     reported = None
     try:
         search.start()
@@ -77,7 +82,8 @@ def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = No
         raise
     finally:
         search.stop(patience=0)
-    if (response := search.result()) is not None:
+    response = search.result()
+    if response is not None:
         outcome = _outcome(proto, response)
     elif search.latest is not None:
         outcome = Outcome("feasible", *search.latest)
@@ -117,14 +123,17 @@ def solutions(
         raise InternalError("CP-SAT cannot list the solutions of a model with an objective.")
     deadline.check()
     indices = [int(index) for index in variable_indices]
-    if (response := _glance(proto, deadline, listing=True)) is not None:
+    response = _glance(proto, deadline, listing=True)
+    if response is not None:
         for solution in response.additional_solutions:
             deadline.check()
             yield list(map(solution.values.__getitem__, indices))
         return
     parameters = _parameters(deadline)
     parameters.enumerate_all_solutions = True
-    search = Search(proto, parameters, lambda found: list(map(found.SolutionIntegerValue, indices)))
+    search = SolverThread(
+        proto, parameters, lambda found: list(map(found.SolutionIntegerValue, indices))
+    )
     try:
         search.start()
         while (found := search.take(deadline)) is not None:
@@ -164,7 +173,7 @@ def _small(proto: Any) -> bool:
     return len(proto.variables) + len(proto.constraints) < _SMALL
 
 
-def _status(response: Any) -> Status:
+def _status(response: Any) -> SolverStatus:
     if response.status.name not in _STATUSES:
         raise InternalError(f"CP-SAT refused the model: {response.solution_info}")
     return _STATUSES[response.status.name]
@@ -191,11 +200,13 @@ def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
 
 
 def _bound_from_domains(proto: Any) -> int:
+    """The objective with each variable at the better end of its domain."""
     if not proto.has_objective():
         return 0
     bound = math.floor(proto.objective.offset)
     for variable, weight in zip(proto.objective.vars, proto.objective.coeffs, strict=True):
-        domain = list(proto.variables[variable if variable >= 0 else ~variable].domain)
-        weight = weight if variable >= 0 else -weight
+        if variable < 0:  # ~v stands for the negative of variable v
+            variable, weight = ~variable, -weight
+        domain = list(proto.variables[variable].domain)
         bound += min(weight * domain[0], weight * domain[-1])
     return int(bound)

@@ -20,7 +20,7 @@ _AHEAD = 64  # solutions that the search may find before the reader takes them
 _POLL_SECONDS = 0.05
 _STOP_SECONDS = 0.5
 
-_running: set["Search[Any]"] = set()
+_running: set["SolverThread[Any]"] = set()
 
 
 def helper() -> Any:
@@ -28,7 +28,7 @@ def helper() -> Any:
     return load("ortools.sat.python.cp_model_helper")
 
 
-class Search(Generic[Found]):
+class SolverThread(Generic[Found]):
     """One run of the solver, on a thread of its own so that the caller's can take signals.
 
     `read` runs on that thread at each solution. It is given CP-SAT's `SolutionCallback`.
@@ -66,6 +66,7 @@ class Search(Generic[Found]):
         return None
 
     def stop(self, patience: float = _STOP_SECONDS) -> None:
+        """Ask the search to end, and wait up to `patience` seconds for it."""
         self._stopping = True
         self._solver.stop_search()
         # The garbage collector may drop an iterator on the search's own thread.

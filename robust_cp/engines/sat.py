@@ -43,14 +43,16 @@ class SatSolver:
             solver.prfile.close()
 
     def add(self, clause: Sequence[int]) -> None:
-        self._refuted |= not clause
+        if not clause:
+            self._refuted = True
         self._solver.add_clause(clause)
 
     def add_all(self, clauses: Iterable[Sequence[int]]) -> None:
         clauses = iter(clauses)
         while batch := list(islice(clauses, _LOAD_BATCH)):
             self._deadline.check()
-            self._refuted |= not all(batch)
+            if not all(batch):  # some clause is empty
+                self._refuted = True
             for clause in batch:
                 self._solver.add_clause(clause)
 
@@ -88,6 +90,7 @@ class SatSolver:
         return [] if self._refuted else list(self._solver.get_proof() or ())
 
     def _search(self, conflicts: float, assumptions: Sequence[int]) -> bool | None:
+        """Run slices, each sized by what the last one cost, up to about this many conflicts."""
         if self._refuted:
             return False
         assumptions = list(assumptions)  # after any other sequence, asking for the core fails

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from robust_cp.deadline import Deadline
 from robust_cp.export.legend import heading, pair_name
-from robust_cp.export.objective import goal_of
+from robust_cp.export.objective import weigh_objective
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_model import Model
@@ -16,7 +16,7 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
     model = Model(problem, deadline)
     goal, terms = None, {}
     if optimal is not None:
-        goal, terms = goal_of(problem, optimal, deadline), model.measure(optimal)
+        goal, terms = weigh_objective(problem, optimal, deadline), model.measure(optimal)
         goal.require_exact_in_a_double()  # CP-SAT compares its objective and bound as doubles
         if goal.bonus:
             terms.update({x: terms.get(x, 0) - goal.bonus for x in range(len(model.pairs))})

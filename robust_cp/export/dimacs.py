@@ -7,14 +7,14 @@ from robust_cp.errors import MarketError
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.oracles.sat_encoding import Formula
+from robust_cp.oracles.sat_encoding import LadderFormula
 
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
     """A comment `c V ["worker", "firm"]` for each pair's variable, then the clauses."""
     if optimal is not None:
         raise MarketError("DIMACS holds no objective. Use --format lp, cpsat or mzn.")
-    formula = Formula(problem, deadline)
+    formula = LadderFormula(problem, deadline)
     # The header needs the count, and making the clauses twice saves holding them.
     count = 0
     for _ in formula.clauses():

@@ -2,17 +2,18 @@
 
 import json
 
-from robust_cp.export.objective import Goal
+from robust_cp.export.objective import WeightedObjective
 from robust_cp.market import Pair, Problem
 from robust_cp.market.objectives import objective_rule
 
 
 def pair_name(problem: Problem, pair: Pair) -> str:
     """["worker", "firm"], on one line of ASCII."""
-    return json.dumps([problem.market.workers[pair[0]], problem.market.firms[pair[1]]])
+    worker, firm = pair
+    return json.dumps([problem.market.workers[worker], problem.market.firms[firm]])
 
 
-def heading(problem: Problem, goal: Goal | None, comment: str) -> str:
+def heading(problem: Problem, goal: WeightedObjective | None, comment: str) -> str:
     """Comment lines that state the rules, and the objective if there is one."""
     rules = f"ties {problem.ties}, independent" if problem.independent else f"ties {problem.ties}"
     lines = [f"Robust stable matchings ({rules}): one solution for each."]

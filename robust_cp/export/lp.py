@@ -13,17 +13,17 @@ from typing import TypeAlias, assert_never
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.export.legend import heading, pair_name
-from robust_cp.export.objective import Goal, goal_of
+from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
 
 Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 
-# Every STRIDE places down a list, a variable sums the pairs above, so that no row is long.
-STRIDE = 16
+# Every SUM_STRIDE places down a list, a variable sums the pairs above, so that no row is long.
+SUM_STRIDE = 16
 # With independent lists, a pair gets a row for each mix of its two agents' lists, up to this many.
 MOST_MIXES = 16
-MAX_ENTRIES = 8_000_000  # lists and their entries, over all profiles; some 2.5 GB
+MAX_LP_ENTRIES = 8_000_000  # lists and their entries, over all profiles; some 2.5 GB
 _TERMS_A_LINE = 10  # some readers refuse a long line
 _ZERO = "zero"  # the format has no empty sum, so this variable is fixed at 0
 
@@ -46,28 +46,30 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
     r"""A comment `\ xV ["worker", "firm"]` for each pair's variable, then the program."""
     market = problem.market
     size = market.entries + len(market.profiles) * (len(market.workers) + len(market.firms))
-    if size > MAX_ENTRIES:
+    if size > MAX_LP_ENTRIES:
         raise TooLargeError(
             f"The binary program would take in {size:,} lists and entries, and the limit is "
-            f"{MAX_ENTRIES:,}. For one matching, use robust-cp solve."
+            f"{MAX_LP_ENTRIES:,}. For one matching, use robust-cp solve."
         )
     goal = None
     if optimal is not None:
-        goal = goal_of(problem, optimal, deadline)
+        goal = weigh_objective(problem, optimal, deadline)
         goal.require_exact_in_a_double()
     return _Program(problem, deadline).text(goal)
 
 
 class _Program:
+    """Writes the program. The variable of a pair is x1, x2, ..., and a running sum s1, s2, ..."""
+
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         market = problem.market
         self._problem, self._deadline = problem, deadline
         ties = problem.ties_in_force
         match ties:
             case "super":
-                self._weak = False
+                self._level_suffices = False
             case "weak":
-                self._weak = True
+                self._level_suffices = True  # a partner as good as the other keeps an agent content
             case _:
                 assert_never(ties)
         self._seats: list[int] = market.capacities.tolist()
@@ -84,7 +86,7 @@ class _Program:
                     self._of_worker[w][f] = self._of_firm[f][w] = name
         self._rows = self._sums = 0
 
-    def text(self, goal: Goal | None) -> Iterator[str]:
+    def text(self, goal: WeightedObjective | None) -> Iterator[str]:
         yield heading(self._problem, goal, "\\")
         for pair, x in self._x.items():
             self._deadline.check()
@@ -97,7 +99,7 @@ class _Program:
             yield from (f" {line}\n" for line in _lines(list(self._x.values())))
         yield "End\n"
 
-    def _constraints(self, goal: Goal | None) -> Iterator[str]:
+    def _constraints(self, goal: WeightedObjective | None) -> Iterator[str]:
         for held in self._of_worker:
             yield self._row(Counter(held.values()), "<=", 1)
         for held, seats in zip(self._of_firm, self._seats, strict=True):
@@ -108,9 +110,11 @@ class _Program:
             yield from (self._row({self._x.get(pair, _ZERO): 1}, "=", value) for pair in pairs)
         firms = []
         for versions, held in zip(self._firms, self._of_firm, strict=True):
-            firms.append((yield from self._lists(versions, held)))
+            theirs = yield from self._lists(versions, held)
+            firms.append(theirs)
         for w, (versions, held) in enumerate(zip(self._workers, self._of_worker, strict=True)):
-            yield from self._no_block(w, (yield from self._lists(versions, held)), firms)
+            own = yield from self._lists(versions, held)
+            yield from self._no_block(w, own, firms)
             if goal is not None and not goal.summed:
                 weights = {x: goal.weights[w, f] for f, x in held.items()}
                 yield self._row({**weights, "worst": -1}, "<=", 0)
@@ -123,14 +127,15 @@ class _Program:
         distinct = {}
         for ranks in versions:
             self._deadline.check()
-            keys.append(key := tuple(ranks.items()))
+            key = tuple(ranks.items())
+            keys.append(key)
             if key in distinct:
                 continue
             partners = [other for other in ranks if other in held]
             first: list[tuple[str, ...]] = [()]
             for place, other in enumerate(partners, 1):
                 terms = (*first[-1], held[other])
-                if place % STRIDE == 0:
+                if place % SUM_STRIDE == 0:
                     self._sums += 1
                     total = f"s{self._sums}"
                     yield self._row({**Counter(terms), total: -1}, "=", 0)
@@ -140,8 +145,9 @@ class _Program:
         return [distinct[key] for key in keys]
 
     def _no_block(self, w: int, own: list[_List], firms: list[list[_List]]) -> Iterator[str]:
-        weak = self._weak
-        for f in sorted({f for version in own for f in version.ranks if self._seats[f]}):
+        """The rows that keep each pair of worker w from blocking."""
+        listed = set().union(*(version.ranks for version in own))
+        for f in sorted(f for f in listed if self._seats[f]):
             self._deadline.check()
             seats = self._seats[f]
             for better_firms, theirs in self._cases(w, f, own, firms[f]):
@@ -150,9 +156,12 @@ class _Program:
                 need = seats if fills else 1
                 terms = Counter(dict.fromkeys(better_firms, need))
                 if fills:
-                    terms.update(theirs.ahead_of(w, level=weak))
-                if (w, f) in self._x:  # under `weak`, each side's sum holds the pair already
-                    terms[self._x[w, f]] += -int(fills) if weak else need
+                    terms.update(theirs.ahead_of(w, level=self._level_suffices))
+                if (w, f) in self._x:
+                    if not self._level_suffices:
+                        terms[self._x[w, f]] += need
+                    elif fills:  # each side's sum holds the pair already, and one is enough
+                        terms[self._x[w, f]] -= 1
                 yield self._row(terms, ">=", need)
 
     def _cases(
@@ -170,13 +179,13 @@ class _Program:
                 ahead = self._of_worker[w]
                 for version in own:
                     self._deadline.check()
-                    worst = version.ranks[f] if self._weak else version.ranks[f] - 1
+                    worst = version.ranks[f] if self._level_suffices else version.ranks[f] - 1
                     ahead = {g: x for g, x in ahead.items() if version.ranks[g] <= worst}
                 return [(tuple(ahead.values()), other) for other in theirs]
             mixes = list(product(own, theirs))
-        return [(mine.ahead_of(f, level=self._weak), other) for mine, other in mixes]
+        return [(mine.ahead_of(f, level=self._level_suffices), other) for mine, other in mixes]
 
-    def _objective(self, goal: Goal | None) -> dict[str, int]:
+    def _objective(self, goal: WeightedObjective | None) -> dict[str, int]:
         if goal is None:
             return {}
         if goal.summed:
@@ -189,6 +198,7 @@ class _Program:
         return f" r{self._rows}: {_sum(terms)} {relation} {bound}\n"
 
     def _by_agent(self, versions: Sequence[Lists]) -> list[list[Ranks]]:
+        """For each agent, its list in each profile."""
         agents = []
         for agent in range(len(versions[0])):
             own = []
@@ -201,15 +211,17 @@ class _Program:
 
 
 def _sum(terms: Mapping[str, int]) -> str:
-    """
+    """A linear expression as text, over several lines if it is long.
+
     >>> _sum({"x1": 1, "x2": -3, "x3": 0}), _sum({})
     ('x1 - 3 x2', 'zero')
     """
-    written = [
-        f"{'+' if weight > 0 else '-'} {'' if abs(weight) == 1 else f'{abs(weight)} '}{name}"
-        for name, weight in terms.items()
-        if weight
-    ]
+    written = []
+    for name, weight in terms.items():
+        if weight:
+            sign = "+" if weight > 0 else "-"
+            factor = "" if abs(weight) == 1 else f"{abs(weight)} "
+            written.append(f"{sign} {factor}{name}")
     return "\n  ".join(_lines(written)).removeprefix("+ ") or _ZERO
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TooLargeError
 from robust_cp.export.legend import heading
-from robust_cp.export.objective import Goal, goal_of
+from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
 
@@ -36,7 +36,7 @@ def with_model(
     _require_room(problem)
     goal = None
     if optimal is not None:
-        goal = goal_of(problem, optimal, deadline)
+        goal = weigh_objective(problem, optimal, deadline)
         workers = len(problem.market.workers)
         goal.require_within(MAX_INTEGER, "Gecode's integers", "robust-cp solve", bonuses=workers)
     yield heading(problem, goal, "%")
@@ -53,12 +53,12 @@ def model_path() -> Path:
     return inside if inside.is_file() else Path(__file__).parents[2] / "models" / "robust.mzn"
 
 
-def _measure(goal: Goal) -> str:
+def _measure(goal: WeightedObjective) -> str:
     match goal.objective:
         case "workers" | "firms" | "egalitarian" | "regret":
             return f"{goal.objective}()"
         case "placed" | "cost":
-            costs = sorted(item for item in goal.weights.items() if item[1])
+            costs = sorted((pair, cost) for pair, cost in goal.weights.items() if cost)
             terms = [f"{cost} * (firm[{w + 1}] = {f + 1})" for (w, f), cost in costs]
             return f"sum([{', '.join(terms or ['0'])}])"
         case _:
@@ -76,6 +76,7 @@ def _require_room(problem: Problem) -> None:
 
 
 def _assignments(problem: Problem, deadline: Deadline) -> Iterator[str]:
+    """The value of each of the model's parameters."""
     market = problem.market
     yield f"profiles = {len(market.profiles)};\n"
     match problem.ties:
@@ -109,7 +110,9 @@ def _pairs(pairs: Sequence[Pair]) -> str:
 
 def _rank_rows(versions: Sequence[Lists], deadline: Deadline) -> Iterator[str]:
     for lists in versions:
-        for agent in range(len(lists) if lists.others else 0):
+        if not lists.others:  # the table has no columns
+            continue
+        for agent in range(len(lists)):
             deadline.check()
             row = np.zeros(lists.others, np.int32)
             row[lists.row(agent)] = lists.row_ranks(agent)

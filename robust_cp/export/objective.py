@@ -18,7 +18,7 @@ EXACT_IN_A_DOUBLE = 2**53
 
 
 @dataclass(frozen=True)
-class Goal:
+class WeightedObjective:
     """Minimise the measure, less `bonus` for each worker placed."""
 
     objective: Objective
@@ -45,13 +45,16 @@ class Goal:
             )
 
     def require_exact_in_a_double(self) -> None:
+        """Refuse an objective that a solver working in floating point would round."""
         remedy = "robust-cp solve, which finds the number placed first and the rest after it"
         self.require_within(
             EXACT_IN_A_DOUBLE, "exact floating point", remedy, bonuses=len(self.weights)
         )
 
 
-def goal_of(problem: Problem, objective: Objective, deadline: Deadline) -> Goal:
+def weigh_objective(
+    problem: Problem, objective: Objective, deadline: Deadline
+) -> WeightedObjective:
     """The weights and the bonus that state `objective` for this problem."""
     deadline.check()
     first = problem.market.profiles[0].workers
@@ -88,7 +91,9 @@ def goal_of(problem: Problem, objective: Objective, deadline: Deadline) -> Goal:
     if objective_rule(objective).places_most_first and not problem.has_rotations:
         spread = _spread(workers[acceptable], weights) if summed else int(weights.max(initial=0))
         bonus = spread + 1
-    return Goal(objective, dict(zip(pairs, weights.tolist(), strict=True)), summed, bonus)
+    return WeightedObjective(
+        objective, dict(zip(pairs, weights.tolist(), strict=True)), summed, bonus
+    )
 
 
 def _spread(workers: Ints, weights: Ints) -> int:

@@ -19,7 +19,7 @@ from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.progress import UNHEARD, Progress
 from robust_cp.market.ties import Ties
 
-Table: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
+_RankTable: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
 
 
 def solve(
@@ -39,7 +39,7 @@ def solve(
             return assignment
         placed = int(np.count_nonzero(assignment != UNMATCHED))
         most_placed = max(most_placed, placed)
-        score = -placed if size_counts else 0, measure(assignment)
+        score = (-placed if size_counts else 0), measure(assignment)
         if best is None or score < best[0]:
             best = score, assignment
             progress.found(assignment)
@@ -98,28 +98,29 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
         return ruled_out, frozenset(claimed)
 
     order = sorted(range(len(choices)), key=lambda w: len(choices[w]))
+    # A branch: how many workers have chosen, the pairs held and ruled out, and the firms claimed.
     stack: list[tuple[int, int, int, frozenset[int]]] = [(0, 0, 0, frozenset())]
     while stack:
         deadline.check()
-        placed, held, ruled_out, claimed = stack.pop()
+        chosen, held, ruled_out, claimed = stack.pop()
         empty_seats = sum(seats[f] - (held & at_firm[f]).bit_count() for f in claimed)
-        if empty_seats > len(order) - placed:
+        if empty_seats > len(order) - chosen:
             continue
-        if placed == len(order):
+        if chosen == len(order):
             assignment = np.full(len(order), UNMATCHED, np.int32)
             for w, f in pairs:
                 if held & bits[f][w]:
                     assignment[w] = f
             yield assignment
             continue
-        w = order[placed]
+        w = order[chosen]
         for f in choices[w]:
             if f != UNMATCHED and (held & at_firm[f]).bit_count() == seats[f]:
                 continue
             now_held = held if f == UNMATCHED else held | bits[f][w]
             rules_out, claims = consequences(w, f)
             if not now_held & (ruled_out | rules_out):
-                stack.append((placed + 1, now_held, ruled_out | rules_out, claimed | claims))
+                stack.append((chosen + 1, now_held, ruled_out | rules_out, claimed | claims))
 
 
 def _prefers(ties: Ties) -> Callable[[int, int], bool]:
@@ -134,7 +135,10 @@ def _prefers(ties: Ties) -> Callable[[int, int], bool]:
 
 
 def _choices(
-    problem: Problem, deadline: Deadline, worker_tables: list[Table], firm_tables: list[Table]
+    problem: Problem,
+    deadline: Deadline,
+    worker_tables: list[_RankTable],
+    firm_tables: list[_RankTable],
 ) -> list[list[int]]:
     """For each worker, the firms acceptable in every profile and UNMATCHED, less the filtered."""
     choices = []
@@ -151,10 +155,12 @@ def _choices(
     return choices
 
 
-def _tables(problem: Problem, deadline: Deadline) -> tuple[list[Table], list[Table]]:
-    def table(lists: Lists) -> Table:
+def _tables(problem: Problem, deadline: Deadline) -> tuple[list[_RankTable], list[_RankTable]]:
+    """The workers' tables of ranks and the firms', one of each for every profile."""
+
+    def table(lists: Lists) -> _RankTable:
         deadline.check()
-        ranks: Table = [{} for _ in range(len(lists))]
+        ranks: _RankTable = [{} for _ in range(len(lists))]
         columns = lists.owners().tolist(), lists.items.tolist(), lists.entry_ranks().tolist()
         for agent, other, rank in zip(*columns, strict=True):
             ranks[agent][other] = rank
@@ -167,6 +173,7 @@ def _tables(problem: Problem, deadline: Deadline) -> tuple[list[Table], list[Tab
 def _measure(
     problem: Problem, deadline: Deadline, optimal: Objective
 ) -> Callable[[Assignment], int]:
+    """The function that `optimal` minimises, the number placed apart."""
     worker_tables, firm_tables = _tables(problem, deadline)
     costs = problem.costs or {}
 

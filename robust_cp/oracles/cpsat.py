@@ -15,7 +15,7 @@ from robust_cp.market.progress import UNHEARD, Progress
 from robust_cp.oracles.cpsat_bounds import guess
 from robust_cp.oracles.cpsat_model import Model, Terms
 
-WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
+_WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 
 
 def solve(
@@ -36,10 +36,11 @@ def solve(
     elif problem.has_rotations or not objective_rule(optimal).places_most_first:
         search.minimise(model.measure(optimal), progress.value_at_least)
     else:
-        each_pair = dict.fromkeys(range(len(model.pairs)), -1)
+        each_pair = dict.fromkeys(range(len(model.pairs)), -1)  # minus the number placed
         workers = len({worker for worker, _ in model.pairs})
         search.minimise(each_pair, lambda bound: progress.placed_at_most(min(workers, -bound)))
-        if search.best is not None and (measure := model.measure(optimal)):
+        measure = {} if search.best is None else model.measure(optimal)
+        if search.best is not None and measure:
             model.place_exactly(sum(search.best[: len(model.pairs)]))
             search.minimise(measure, progress.value_at_least)
     return None if search.best is None else _assignment(problem, model.pairs, search.best)
@@ -63,7 +64,7 @@ class _Search:
         self.model = Model(problem, deadline, narrowed=True)
         self.best: list[int] | None = None
         # With large ties the solver is slow to find a first solution, but quick to judge one.
-        if not problem.has_rotations and len(self.model.pairs) >= WORTH_A_GUESS:
+        if not problem.has_rotations and len(self.model.pairs) >= _WORTH_A_GUESS:
             self._try(guess(problem, deadline))
 
     def minimise(self, terms: Terms, at_least: Callable[[int], None]) -> None:
@@ -71,7 +72,7 @@ class _Search:
         pairs = self.model.pairs
         if self.best is not None and not terms:
             return
-        hint = self.best if self.best is not None and len(pairs) >= WORTH_A_GUESS else []
+        hint = self.best if self.best is not None and len(pairs) >= _WORTH_A_GUESS else []
         if 0 < len(hint) < len(self.model.variables):  # the solver takes only a whole one at once
             self._try(set(compress(pairs, hint)))
             hint = self.best or []
@@ -93,8 +94,10 @@ class _Search:
             raise self._deadline.error()
 
     def _try(self, matched: set[Pair]) -> None:
+        """Make this matching `best`, if the model admits it."""
         proto = parse(self.model.fields_fixed_to(matched), self._deadline)
-        if (values := minimise(proto, self._deadline).values) is not None:
+        values = minimise(proto, self._deadline).values
+        if values is not None:
             self._found(values)
 
     def _found(self, values: list[int]) -> None:

@@ -16,7 +16,9 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Ints, Lists, Pair, Problem, Profile
 
-MAX_ENTRIES = 5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s
+MAX_CPSAT_ENTRIES = (
+    5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s
+)
 _WORTH_SHRINKING = 500  # entries
 
 
@@ -36,7 +38,7 @@ class Entries(NamedTuple):
         return Entries(*(column[kept] for column in self))
 
 
-class Bounds:
+class CutoffCeilings:
     """By list, `seats`, `length` and the bound `high`; by pair, `worker`, `firm` and `possible`.
 
     `entries` holds those of the possible pairs, and of the others that might still block.
@@ -70,13 +72,14 @@ class Bounds:
         codes, pair = np.unique(code, return_inverse=True)
         deadline.check()
         self.worker, self.firm = np.divmod(codes, max(1, firms))
-        self.possible = (np.bincount(pair) == 2 * profiles) & (market.capacities[self.firm] > 0)
+        always_listed = np.bincount(pair) == 2 * profiles  # by both, in every profile
+        self.possible = always_listed & (market.capacities[self.firm] > 0)
         case = pair
         if profiles > 1 and not problem.independent:
             case = np.unique(pair * profiles + profile, return_inverse=True)[1]
         deadline.check()
         self._ends = 2 * len(case)
-        self.entries = Entries(owner, rank, pair, 2 * case + by_firm)
+        self.entries = Entries(owner, rank, pair, np.where(by_firm, 2 * case + 1, 2 * case))
 
     def rule_out(self, pairs: Sequence[Pair]) -> None:
         """No matching that is sought holds any of these."""
@@ -91,6 +94,7 @@ class Bounds:
             self.entries = self._mutual(self.entries.rank <= self.high[self.entries.owner])
 
     def of_possible_pairs(self) -> Entries:
+        """The entries of the pairs that may still be matched."""
         return self.entries.where(self.possible[self.entries.pair])
 
     def that_may_block(self) -> Entries:
@@ -98,13 +102,15 @@ class Bounds:
         return self._mutual(self.entries.rank + self.gain <= self.high[self.entries.owner])
 
     def _mutual(self, holds: NDArray[np.bool_]) -> Entries:
+        """The entries of which `holds` is true, as it is at the other end of their case."""
         return self.entries.where(holds & self._opposite(holds))
 
     def _opposite(self, holds: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """For each entry, whether `holds` is true of an entry at the other end of its case."""
         at_end = np.zeros(self._ends, np.bool_)
         at_end[self.entries.end[holds]] = True
-        return at_end.take(self.entries.end ^ 1)
+        other_end = self.entries.end ^ 1  # swaps 2 * case and 2 * case + 1
+        return at_end.take(other_end)
 
     def _tighten_until_sparse(self) -> bool:
         """False once nothing changes; True if it first pays to drop the entries beyond `high`."""
@@ -118,11 +124,15 @@ class Bounds:
         while True:
             self._deadline.check()
             possible = self.possible[pair]
+            # An entry's rivals are the possible partners that its owner would keep in its place.
+            # With too few of them, the owner surely wants the entry's agent.
             np.cumsum(possible, out=count[1:])
             rivals = count[content_before] - count[start]
             if self.gain:
                 rivals -= possible  # the entry itself stands before the end of its tie
             wanted = self._opposite(rivals < seats)
+            # A list's suitors are the entries that want its owner. The cut-off is no worse than
+            # the suitor who fills the seats, and it must justify refusing any that is refused.
             np.cumsum(wanted, out=count[1:])
             suitors = count[1:] - count[start]
             filled = wanted & (suitors == seats)
@@ -147,9 +157,8 @@ def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
 
     market = problem.market
     profiles = tuple(Profile(p.name, strict(p.workers), strict(p.firms)) for p in market.profiles)
-    bounds = Bounds(
-        Problem(replace(market, profiles=profiles), independent=problem.independent), deadline
-    )
+    without_ties = Problem(replace(market, profiles=profiles), independent=problem.independent)
+    bounds = CutoffCeilings(without_ties, deadline)
     bounds.rule_out(problem.forbid)
     bounds.tighten()
     entries = bounds.of_possible_pairs()
@@ -159,8 +168,8 @@ def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
 
 
 def _require_room(size: int) -> None:
-    if size > MAX_ENTRIES:
+    if size > MAX_CPSAT_ENTRIES:
         raise TooLargeError(
             f"The CP-SAT model would take in {size:,} lists and entries, and the limit is "
-            f"{MAX_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
+            f"{MAX_CPSAT_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
         )

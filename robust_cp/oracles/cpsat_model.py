@@ -15,12 +15,12 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.oracles.cpsat_bounds import Bounds, Entries
+from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries
 
 Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
 
 # Entries that the model must speak of. The solver takes some 6 kB for each, and the text 1.3 kB.
-MAX_SOLVED, MAX_WRITTEN = 450_000, 2_000_000
+MAX_ENTRIES_SOLVED, MAX_ENTRIES_WRITTEN = 450_000, 2_000_000
 _BATCH = 10_000
 
 
@@ -28,23 +28,25 @@ class Model:
     """`variables` and `statements` are fields of the proto; variable i is the pair `pairs[i]`.
 
     Its size is O(k m) for k profiles with lists of total length m, whatever the capacities.
-    With `narrowed` it leaves out what `Bounds` can settle; its solutions are the same matchings.
+    With `narrowed` it leaves out what `CutoffCeilings` can settle; its solutions are the same
+    matchings.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
         self._deadline, self._costs = deadline, problem.costs or {}
         self._agents = len(problem.market.workers) + len(problem.market.firms)
-        self._bounds = bounds = Bounds(problem, deadline)
+        self._bounds = bounds = CutoffCeilings(problem, deadline)
         if narrowed:
             bounds.rule_out(problem.forbid)
             bounds.tighten()
         self._held, threats = bounds.of_possible_pairs(), bounds.that_may_block()
         size = (len(self._held.pair) + len(threats.pair)) // 2
-        _require_room(size, MAX_SOLVED if narrowed else MAX_WRITTEN)
+        _require_room(size, MAX_ENTRIES_SOLVED if narrowed else MAX_ENTRIES_WRITTEN)
 
         self.pairs: list[Pair] = list(
             self._rows(bounds.worker[bounds.possible], bounds.firm[bounds.possible])
         )
+        # By pair of `bounds`, its variable, or -1 if it is not possible.
         self._x = np.where(bounds.possible, np.cumsum(bounds.possible) - 1, -1)
         self.variables = [_BOOLEAN] * len(self.pairs)
         self.statements: list[str] = []
@@ -59,7 +61,7 @@ class Model:
         self._room: dict[int, int] = {}  # by agent, unless it must be full or cannot be
         self._cutoffs: dict[int, int] = {}  # by list
         self._defined: dict[tuple[object, ...], int] = {}  # equal lists share a cut-off
-        self._thresholds: dict[tuple[int, int], int] = {}
+        self._thresholds: dict[tuple[int, int], int] = {}  # by integer variable and least value
 
         self._fill_seats()
         self._no_block(threats)
@@ -82,7 +84,7 @@ class Model:
 
     def fields_fixed_to(self, matched: Container[Pair]) -> list[str]:
         """The model with just these pairs matched, which has one solution or none."""
-        fixed = [_TRUE if pair in matched else _FALSE for pair in self.pairs]
+        fixed = [_FIXED_TO_1 if pair in matched else _FIXED_TO_0 for pair in self.pairs]
         return fixed + self.variables[len(fixed) :] + self.statements
 
     def place_exactly(self, workers: int) -> None:
@@ -111,6 +113,7 @@ class Model:
         return {variable: weight for variable, weight in enumerate(weights.tolist()) if weight}
 
     def _greatest_of(self, weights: list[int]) -> Terms:
+        """A variable for the greatest weight of a matched pair."""
         if not weights:
             return {}
         worst = self._new_integer(0, max(weights))
@@ -132,7 +135,7 @@ class Model:
                 room = self._room[agent] = self._new_boolean()
                 if seats == 1:
                     self._state(f"exactly_one {{ literals: {[*held, room]} }}")
-                else:
+                else:  # `room` is true exactly when a seat is free
                     self._state(_linear([*held, room], [*ones, 1], 0, seats))
                     self._state(_linear([*held, room], [*ones, seats], seats, 2 * seats))
 
@@ -150,15 +153,18 @@ class Model:
             else:
                 wants[end].add(self._at_least(self._cutoff(owner, low[owner]), least))
         clauses: dict[tuple[int, ...], None] = {}
-        for case, x in dict(self._rows(threats.end // 2, self._x[threats.pair])).items():
+        variable_of_case = dict(self._rows(threats.end // 2, self._x[threats.pair]))
+        for case, x in variable_of_case.items():
             self._deadline.check()
             open_ends = [end for end in (2 * case, 2 * case + 1) if end not in surely_wants]
             content = [~self._any(wants[end]) for end in open_ends]
-            clauses[(*content, x) if x >= 0 else tuple(content)] = None
+            matched = [x] if x >= 0 else []
+            clauses[(*content, *matched)] = None
         for clause in clauses:
             self._state(f"bool_or {{ literals: {list(clause)} }}")
 
     def _filter(self, problem: Problem) -> None:
+        """The required pairs are matched, and the forbidden ones are not."""
         if not problem.require and not problem.forbid:
             return
         x = {pair: variable for variable, pair in enumerate(self.pairs)}
@@ -199,6 +205,7 @@ class Model:
         return self._thresholds[integer, least]
 
     def _any(self, booleans: set[int]) -> int:
+        """A Boolean that is true exactly when one of these is."""
         if len(booleans) == 1:
             return min(booleans)
         some = self._new_boolean()
@@ -229,7 +236,7 @@ class Model:
 
 
 _BOOLEAN = "variables { domain: [0, 1] }"
-_FALSE, _TRUE = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
+_FIXED_TO_0, _FIXED_TO_1 = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
 _INFINITY = 2**31 - 1
 
 
@@ -242,9 +249,11 @@ def _require_room(size: int, limit: int) -> None:
 
 
 def _linear(variables: Sequence[int], weights: Sequence[int], least: int, most: int) -> str:
+    """The constraint that the weighted sum lies from `least` to `most`."""
     return f"linear {{ vars: {variables} coeffs: {weights} domain: [{least}, {most}] }}"
 
 
 def _greatest(target: int, terms: Iterable[tuple[int, int]]) -> str:
+    """The constraint that `target` is the greatest of these variables times their weights."""
     products = " ".join(f"exprs {{ vars: {x} coeffs: {weight} }}" for x, weight in terms)
     return f"lin_max {{ target {{ vars: {target} coeffs: 1 }} {products} }}"

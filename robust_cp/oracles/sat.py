@@ -10,10 +10,10 @@ from robust_cp.engines.sat import SatSolver
 from robust_cp.errors import MarketError
 from robust_cp.market import UNMATCHED, Assignment, Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.oracles.sat_encoding import Formula
+from robust_cp.oracles.sat_encoding import LadderFormula
 from robust_cp.oracles.sat_offers import likely_pairs
 
-WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
+_WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 
 
 def solve(
@@ -28,15 +28,16 @@ def solve(
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    formula = Formula(problem, deadline, narrowed=True)
+    formula = LadderFormula(problem, deadline, narrowed=True)
     with SatSolver(deadline) as solver:
         solver.add_all(formula.clauses())
         guess = []
-        if not problem.has_rotations and len(formula.pairs) >= WORTH_A_GUESS:
+        if not problem.has_rotations and len(formula.pairs) >= _WORTH_A_GUESS:
             likely = likely_pairs(problem, deadline)
             guess = [v if pair in likely else -v for v, pair in enumerate(formula.pairs, 1)]
         # The solver judges the guess, and then searches near it.
-        satisfiable = (bool(guess) and solver.solve(guess)) or solver.solve()
+        guess_is_robust = bool(guess) and solver.solve(guess)
+        satisfiable = guess_is_robust or solver.solve()
         while satisfiable:
             chosen = [literal for literal in solver.model()[: len(formula.pairs)] if literal > 0]
             assignment = np.full(len(problem.market.workers), UNMATCHED, np.int32)

@@ -10,9 +10,9 @@ from robust_cp.market import Lists, Market
 
 # For each agent on a list, two literals: the list's owner has filled its seats with partners
 # that it ranks strictly higher; and with partners that it ranks at least as high.
-Standing: TypeAlias = dict[int, tuple[int, int]]
+FilledLiterals: TypeAlias = dict[int, tuple[int, int]]
 
-MAX_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
+MAX_SAT_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
 
 
 class Agent:
@@ -26,7 +26,7 @@ class Agent:
         self.list_in: list[int] = []  # by profile, an index into `lists`
         self.candidates: set[int] = set()  # the agents that it may be matched to
         self.variable: dict[int, int] = {}  # by candidate
-        self.standings: list[Standing] = []  # one for each of `lists`
+        self.standings: list[FilledLiterals] = []  # one for each of `lists`
 
 
 def agents_of(market: Market, deadline: Deadline) -> tuple[list[Agent], list[Agent]]:
@@ -61,7 +61,7 @@ def _read(side: list[Agent], versions: Sequence[Lists], entries: int, deadline: 
         for number, (first, end) in enumerate(pairwise(lists.start.tolist())):
             deadline.check()
             agent, row = side[number], tuple(items[first:end])
-            tied = ranks and row and ranks[end - 1] < len(row)
+            tied = bool(ranks and row) and ranks[end - 1] < len(row)  # fewer ranks than entries
             row_ranks = tuple(ranks[first:end]) if tied else ()
             index = known.setdefault((number, row, row_ranks), len(agent.lists))
             if index == len(agent.lists):
@@ -73,12 +73,13 @@ def _read(side: list[Agent], versions: Sequence[Lists], entries: int, deadline: 
 
 
 def _always_listed(agent: Agent) -> set[int]:
+    """The agents that are on every one of its lists."""
     return set(agent.lists[0]).intersection(*agent.lists[1:])
 
 
 def _require_room(entries: int) -> None:
-    if entries > MAX_ENTRIES:
+    if entries > MAX_SAT_ENTRIES:
         raise TooLargeError(
             f"The SAT encoding would take in {entries:,} or more entries of lists, and the limit "
-            f"is {MAX_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
+            f"is {MAX_SAT_ENTRIES:,}. For one matching, use robust-cp solve with method auto."
         )

@@ -11,17 +11,18 @@ from typing import TypeAlias, assert_never
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
 from robust_cp.market import Pair, Problem
-from robust_cp.oracles.sat_agents import Agent, Standing, agents_of
+from robust_cp.oracles.sat_agents import Agent, FilledLiterals, agents_of
 from robust_cp.oracles.sat_offers import strike_out
 
-Clause: TypeAlias = list[int]
+_Clause: TypeAlias = list[int]
 
-FALSE = 0  # no variable has this number, so `filter(None, ...)` drops it from a clause
-# Variables. The solver takes some 800 bytes for each; the text is written as it is made.
-MAX_SOLVED, MAX_WRITTEN = 3_000_000, 30_000_000
+_NO_LITERAL = 0  # stands for false; no variable has this number, so `filter(None, ...)` drops it
+# The solver takes some 800 bytes for each variable; the text is written as it is made.
+MAX_VARIABLES_SOLVED = 3_000_000
+MAX_VARIABLES_WRITTEN = 30_000_000
 
 
-class Formula:
+class LadderFormula:
     """Variable v is the pair `pairs[v - 1]`; the auxiliary variables follow.
 
     With k profiles and lists of total length m in each, there are O(k m) clauses at capacity 1.
@@ -29,7 +30,7 @@ class Formula:
     `strike_out` removes get no variable; the models are the same matchings.
 
     >>> from robust_cp.market import Market
-    >>> formula = Formula(Problem(Market.from_arrays([([[0]], [[0]])])), Deadline())
+    >>> formula = LadderFormula(Problem(Market.from_arrays([([[0]], [[0]])])), Deadline())
     >>> formula.pairs, list(formula.clauses())
     ([(0, 0)], [[1]])
     """
@@ -46,9 +47,13 @@ class Formula:
                 self.pairs.append((w, f))
                 worker.variable[f] = self._firms[f].variable[w] = len(self.pairs)
         self.variables = len(self.pairs)  # grows until `clauses` is exhausted
-        self._require_room(MAX_SOLVED if narrowed else MAX_WRITTEN)
+        self._require_room(MAX_VARIABLES_SOLVED if narrowed else MAX_VARIABLES_WRITTEN)
 
-    def clauses(self) -> Iterator[Clause]:
+    def clauses(self) -> Iterator[_Clause]:
+        """The clauses, made as they are asked for.
+
+        Each method below yields the clauses that define some literals, and returns the literals.
+        """
         for w, f in self._problem.require:
             yield [self._workers[w].variable[f]] if f in self._workers[w].variable else []
         for w, f in self._problem.forbid:
@@ -59,10 +64,14 @@ class Formula:
             agent.standings = []
             for ranks in agent.lists:
                 self._deadline.check()
-                agent.standings.append((yield from self._standing(agent, ranks)))
+                standing = yield from self._standing(agent, ranks)
+                agent.standings.append(standing)
         for w in range(len(self._workers)):
             self._deadline.check()
-            yield from self._any_lists(w) if self._problem.independent else self._same_profile(w)
+            if self._problem.independent:
+                yield from self._any_lists(w)
+            else:
+                yield from self._same_profile(w)
 
     def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
@@ -76,7 +85,10 @@ class Formula:
                 "cpsat, as a method or an export, does not grow with the capacities."
             )
 
-    def _standing(self, agent: Agent, ranks: dict[int, int]) -> Generator[Clause, None, Standing]:
+    def _standing(
+        self, agent: Agent, ranks: dict[int, int]
+    ) -> Generator[_Clause, None, FilledLiterals]:
+        """Count the partners along one list, and read off the literals of each listed agent."""
         if not agent.seats:
             return {}  # a closed firm blocks with no one
         partners = [other for other in ranks if other in agent.variable]
@@ -91,9 +103,9 @@ class Formula:
             for other, rank in ranks.items()
         }
 
-    def _ladder(self, held: list[int]) -> Generator[Clause, None, list[int]]:
+    def _ladder(self, held: list[int]) -> Generator[_Clause, None, list[int]]:
         """At most one of `held`. Entry t of the result says that one of the first t is true."""
-        full = [FALSE, *held[:1]]
+        full = [_NO_LITERAL, *held[:1]]
         for x in held[1:]:
             self.variables += 1
             before, now = full[-1], self.variables
@@ -104,9 +116,9 @@ class Formula:
             full.append(now)
         return full
 
-    def _counter(self, held: list[int], seats: int) -> Generator[Clause, None, list[int]]:
+    def _counter(self, held: list[int], seats: int) -> Generator[_Clause, None, list[int]]:
         """At most `seats` of `held`. Entry t of the result says that the first t fill them."""
-        full = [FALSE]
+        full = [_NO_LITERAL]
         before: dict[int, int] = {}  # j: at least j of the entries so far are true
         for t, x in enumerate(held, 1):
             self._deadline.check()
@@ -128,10 +140,10 @@ class Formula:
                 else:
                     yield [-x, reached]
             before = now
-            full.append(now.get(seats, FALSE))
+            full.append(now.get(seats, _NO_LITERAL))
         return full
 
-    def _same_profile(self, w: int) -> Iterator[Clause]:
+    def _same_profile(self, w: int) -> Iterator[_Clause]:
         """No pair of this worker blocks with both lists taken from one profile."""
         worker = self._workers[w]
         written = set()
@@ -142,10 +154,10 @@ class Formula:
                 other = firm.list_in[profile]
                 if w in firm.standings[other] and (f, own, other) not in written:
                     written.add((f, own, other))
-                    x = worker.variable.get(f, FALSE)
+                    x = worker.variable.get(f, _NO_LITERAL)
                     yield from self._no_block(x, standing, firm.standings[other][w])
 
-    def _any_lists(self, w: int) -> Iterator[Clause]:
+    def _any_lists(self, w: int) -> Iterator[_Clause]:
         """No pair of this worker blocks whichever lists the two hold: one is content in all."""
         worker = self._workers[w]
         for f in sorted(set().union(*worker.standings)):
@@ -153,16 +165,22 @@ class Formula:
             theirs = [standing[w] for standing in self._firms[f].standings if w in standing]
             if theirs:
                 own = [standing[f] for standing in worker.standings if f in standing]
-                sides = (yield from self._in_all(own)), (yield from self._in_all(theirs))
-                yield from self._no_block(worker.variable.get(f, FALSE), *sides)
+                of_worker = yield from self._in_all(own)
+                of_firm = yield from self._in_all(theirs)
+                yield from self._no_block(worker.variable.get(f, _NO_LITERAL), of_worker, of_firm)
 
-    def _in_all(self, standings: list[tuple[int, int]]) -> Generator[Clause, None, tuple[int, int]]:
+    def _in_all(
+        self, standings: list[tuple[int, int]]
+    ) -> Generator[_Clause, None, tuple[int, int]]:
+        """The two literals that say of all these lists what each standing says of its own."""
         above, level = zip(*standings, strict=True)
-        return (yield from self._conjunction(above)), (yield from self._conjunction(level))
+        above_in_all = yield from self._conjunction(above)
+        level_in_all = yield from self._conjunction(level)
+        return above_in_all, level_in_all
 
-    def _conjunction(self, literals: Sequence[int]) -> Generator[Clause, None, int]:
+    def _conjunction(self, literals: Sequence[int]) -> Generator[_Clause, None, int]:
         distinct = sorted(set(literals))
-        if len(distinct) == 1 or distinct[0] == FALSE:
+        if len(distinct) == 1 or distinct[0] == _NO_LITERAL:
             return distinct[0]
         self.variables += 1
         for literal in distinct:
@@ -170,7 +188,8 @@ class Formula:
         yield [self.variables, *(-literal for literal in distinct)]
         return self.variables
 
-    def _no_block(self, x: int, worker: tuple[int, int], firm: tuple[int, int]) -> list[Clause]:
+    def _no_block(self, x: int, worker: tuple[int, int], firm: tuple[int, int]) -> list[_Clause]:
+        """The clauses that keep the pair of variable x from blocking, given its two standings."""
         (worker_above, worker_level), (firm_above, firm_level) = worker, firm
         match self._problem.ties:
             case "super":

@@ -17,7 +17,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.market import Pair, Problem
 from robust_cp.oracles.sat_agents import Agent, agents_of
 
-WORKERS, FIRMS = 0, 1
+_WORKERS, _FIRMS = 0, 1
 
 
 class _List:
@@ -32,8 +32,9 @@ class _List:
         self.opened_rank = 0  # the rank of the last of them
         self.opened_candidates = 0  # how many of them are still candidates
         self.withheld: list[int] = []  # the last tie opened, until it gets its offers
-        self.uncut = self.worst = len(ranks)  # entries not yet cut, and the worst rank allowed
-        self.senders: set[int] = set()
+        self.uncut = len(ranks)  # this many entries are not yet cut
+        self.worst = len(ranks)  # the worst rank that a partner may have
+        self.senders: set[int] = set()  # whose offers have come
         self.best_offers: list[int] = []  # a heap of negated ranks, one for each seat at most
 
 
@@ -42,9 +43,9 @@ def strike_out(
 ) -> None:
     """Shrink each agent's `candidates`, in time near linear in the lists."""
     offers = _Offers(problem, (workers, firms), deadline)
-    offers.doomed += [(WORKERS, w, f) for w, f in problem.forbid]
+    offers.doomed += [(_WORKERS, w, f) for w, f in problem.forbid]
     for w, required in problem.require:
-        offers.doomed += [(WORKERS, w, f) for f in workers[w].candidates if f != required]
+        offers.doomed += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
     offers.settle()
 
 
@@ -63,6 +64,8 @@ def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
 
 
 class _Offers:
+    """The offers made so far, and in `doomed` the pairs that are still to be struck out."""
+
     def __init__(
         self, problem: Problem, sides: tuple[list[Agent], list[Agent]], deadline: Deadline
     ) -> None:
@@ -98,9 +101,11 @@ class _Offers:
                     self._lose(side, agent, other)
                     self._lose(1 - side, other, agent)
             else:
-                self._make_offers(self._waiting.popitem()[0])
+                own, _ = self._waiting.popitem()
+                self._make_offers(own)
 
     def _lose(self, side: int, agent: int, other: int) -> None:
+        """The agent loses a candidate. So it may offer further down, and declines any offer."""
         self._sides[side][agent].candidates.remove(other)
         for own in self._lists[side][agent]:
             rank = own.ranks[other]
@@ -111,6 +116,7 @@ class _Offers:
                 self._decline(own, rank)
 
     def _make_offers(self, own: _List) -> None:
+        """Open one tie after another, until the candidates in them could fill the seats."""
         while True:
             if own.withheld:
                 # Where a level partner declines, the rest of a tie counts against each member.
@@ -147,6 +153,7 @@ class _Offers:
             self._receive(receiver, own.owner)
 
     def _receive(self, own: _List, sender: int) -> None:
+        """Note an offer, and cut the list where the offers so far allow."""
         rank = own.ranks.get(sender)
         if rank is None or rank > own.worst or sender in own.senders:
             return
@@ -168,7 +175,8 @@ class _Offers:
         """The agent has no partner that this list ranks below `worst`."""
         if worst < own.worst:
             own.worst = worst
-            while own.uncut and own.ranks[other := own.order[own.uncut - 1]] > worst:
+            while own.uncut and own.ranks[own.order[own.uncut - 1]] > worst:
                 own.uncut -= 1
+                other = own.order[own.uncut]
                 if other in own.candidates:
                     self.doomed.append((own.side, own.owner, other))

@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.checker.api import FORMAT, SIDES, VERSION, judge
-from robust_cp.checker.clauses import MAX_CLAUSES, Formula, Goal, another, better
-from robust_cp.checker.pairs import Pairs
+from robust_cp.checker.api import CERTIFICATE_FORMAT, CERTIFICATE_VERSION, ClaimKind, judge
+from robust_cp.checker.clauses import (
+    MAX_CLAUSES,
+    CounterexampleFormula,
+    Goal,
+    another_matching,
+    better_matching,
+)
+from robust_cp.checker.pairs import LivePairs
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, MarketError, TooLargeError
 from robust_cp.lattice.reductions import with_ties_broken
 from robust_cp.market import Assignment, Market, Problem
-from robust_cp.market.objectives import OPTIMAL_CHOICES, Objective
+from robust_cp.market.objectives import OPTIMAL_CHOICES, SIDES, Objective, Optimal, Side
 from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.problem import require_choice
 from robust_cp.market.ties import Ties
@@ -42,7 +48,7 @@ MAX_CLAUSES_FOR_OPTIMUM = 200_000
 def certify(
     market: Market,
     *,
-    optimal: Objective | None = None,
+    optimal: Optimal | None = None,
     complete: bool = False,
     ties: Ties = "super",
     independent: bool = False,
@@ -50,15 +56,53 @@ def certify(
     forbid: NamedPairs = (),
     time_limit: float | None = None,
 ) -> Certificate:
-    """Solve the market, and give the answer with its proof as a JSON-able dict.
+    """Solve the market, and give the answer with a proof that `check_certificate` can replay.
 
-    Its "claim" is "found" or "none". With `optimal` "workers" or "firms" it is "optimal" if the
-    matching is best for every agent of that side. With `complete` it lists every robust matching.
-    Raises `TimeLimitError` if time runs out, and `MarketError` if the proof would pass the limit
-    on size. The format is in docs/certificates.md.
+    Parameters
+    ----------
+    market : Market
+        The market to solve.
+    optimal : {"workers", "firms", "egalitarian", "regret", "placed"} or None
+        Which robust matching to find, as in `solve`. Only a matching that is best for every
+        worker, or for every firm, is proved optimal; any other is proved robust.
+    complete : bool
+        Whether to list every robust matching, and prove that there is no other.
+    ties : {"super", "weak"}
+        Under "super" a matching must be stable however ties are broken. Under "weak" only a
+        strict preference on both sides blocks.
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+    require : iterable of (str, str)
+        Count only the matchings that have all these (worker, firm) pairs.
+    forbid : iterable of (str, str)
+        Count only the matchings that have none of these pairs.
+    time_limit : float or None
+        Seconds; None for no limit.
 
-    >>> market = Market.from_arrays([([[0], [0]], [[0, 1]]), ([[0], [0]], [[1, 0]])])
-    >>> certify(market)["claim"]
+    Returns
+    -------
+    dict
+        The certificate, already checked, and ready for `json.dump`. Its "claim" is "found" or
+        "optimal", with a "matching"; "complete", with "matchings"; or "none".
+
+    Raises
+    ------
+    TimeLimitError
+        If time runs out.
+    MarketError
+        If an option is wrong, both `optimal` and `complete` are given, or the proof would pass a
+        limit on size.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> workers = {"ann": ["north"], "bo": ["north"]}
+    >>> first = {"workers": workers, "firms": {"north": ["ann", "bo"]}}
+    >>> certificate = rc.certify(rc.Market.from_dict({"profiles": [first]}), optimal="workers")
+    >>> certificate["claim"], certificate["matching"]
+    ('optimal', {'ann': 'north', 'bo': None})
+    >>> second = {"firms": {"north": ["bo", "ann"]}}
+    >>> rc.certify(rc.Market.from_dict({"profiles": [first, second]}))["claim"]
     'none'
     """
     deadline = Deadline(time_limit)
@@ -80,13 +124,14 @@ def for_answer(
 ) -> Certificate:
     """The strongest claim that holds of an answer. Raises `InternalError` if it is wrong."""
     if assignment is None:
-        return _checked(
-            problem, header(problem, "none") | _no_other(problem, [], deadline), deadline
-        )
+        certificate = header(problem, "none") | _no_other(problem, [], deadline)
+        return _checked(problem, certificate, deadline)
     matching = {"matching": problem.market.named(assignment)}
-    if optimal in SIDES and (proof := _best_for_all(problem, assignment, optimal, deadline)):
-        claim = header(problem, "optimal") | {"side": optimal} | matching
-        return _checked(problem, claim | proof, deadline)
+    if optimal in ("workers", "firms"):
+        proof = _best_for_all(problem, assignment, optimal, deadline)
+        if proof is not None:
+            claim = header(problem, "optimal") | {"side": optimal} | matching
+            return _checked(problem, claim | proof, deadline)
     return _checked(problem, header(problem, "found") | matching, deadline)
 
 
@@ -106,17 +151,23 @@ def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) 
     return _checked(problem, header(problem, "complete") | matchings | proof, deadline)
 
 
-def header(problem: Problem, claim: str) -> Certificate:
+def header(problem: Problem, claim: ClaimKind) -> Certificate:
+    """The keys that every certificate has: its format, its claim and its rules."""
     market = problem.market
     rules: dict[str, Any] = {"ties": problem.ties, "independent": bool(problem.independent)}
     for key, pairs in (("require", problem.require), ("forbid", problem.forbid)):
         if pairs:
             rules[key] = [[market.workers[worker], market.firms[firm]] for worker, firm in pairs]
-    return {"format": FORMAT, "version": VERSION, "claim": claim, "rules": rules}
+    return {
+        "format": CERTIFICATE_FORMAT,
+        "version": CERTIFICATE_VERSION,
+        "claim": claim,
+        "rules": rules,
+    }
 
 
 def prove(
-    pairs: Pairs,
+    pairs: LivePairs,
     goal: Goal,
     deadline: Deadline,
     first: int | None = None,
@@ -138,18 +189,20 @@ def prove(
         steps = behind_loss(eliminator, gone, deadline).steps
     else:
         steps = eliminator.steps  # The variables' numbers depend on every one of them.
-        ending["proof"] = refutation(Formula(pairs, goal, deadline, most_clauses), deadline)
+        ending["proof"] = refutation(
+            CounterexampleFormula(pairs, goal, deadline, most_clauses), deadline
+        )
         if ending["proof"] is None:
             return None
-    written = []
-    for step in steps:
-        deadline.check()
-        written.append(written_step(pairs, step))
+    written = [written_step(pairs, step) for step in deadline.watch(steps)]
     return {"steps": written} | ending
 
 
-def _eliminate(pairs: Pairs, goal: Goal, deadline: Deadline, first: int | None) -> Eliminator:
-    """Scenarios join in growing batches, since a few usually settle what k * k mixes would."""
+def _eliminate(pairs: LivePairs, goal: Goal, deadline: Deadline, first: int | None) -> Eliminator:
+    """Take steps until the goal is out of reach, or none is left.
+
+    Scenarios join in growing batches, since a few usually settle what k * k mixes would.
+    """
     eliminator = Eliminator(pairs, deadline, [])
     scenarios = islice(distinct_scenarios(pairs), MAX_SCENARIOS)
     size = 8
@@ -167,13 +220,13 @@ def _eliminate(pairs: Pairs, goal: Goal, deadline: Deadline, first: int | None) 
 
 
 def _best_for_all(
-    problem: Problem, assignment: Assignment, side: str, deadline: Deadline
+    problem: Problem, assignment: Assignment, side: Side, deadline: Deadline
 ) -> Certificate | None:
     """The proof that no agent of a side can do better; None if false, or too large to tell."""
     most_clauses = None if problem.has_rotations else MAX_CLAUSES_FOR_OPTIMUM
     try:
-        pairs = Pairs(problem, deadline)
-        goal = better(pairs, assignment, SIDES.index(side))
+        pairs = LivePairs(problem, deadline)
+        goal = better_matching(pairs, assignment, SIDES.index(side))
         if _plainly_beaten(pairs, goal, deadline):
             return None
         return prove(pairs, goal, deadline, SIDES.index(side), most_clauses)
@@ -181,7 +234,7 @@ def _best_for_all(
         return None
 
 
-def _plainly_beaten(pairs: Pairs, goal: Goal, deadline: Deadline) -> bool:
+def _plainly_beaten(pairs: LivePairs, goal: Goal, deadline: Deadline) -> bool:
     """Whether breaking the ties reaches the goal.
 
     Under `weak` it nearly always does in a large market, where the clauses are slow to solve.
@@ -191,7 +244,8 @@ def _plainly_beaten(pairs: Pairs, goal: Goal, deadline: Deadline) -> bool:
         return False
     for backwards in (False, True):
         strict = replace(problem, market=with_ties_broken(problem.market, backwards=backwards))
-        if (rival := find(strict, deadline)) is not None:
+        rival = find(strict, deadline)
+        if rival is not None:
             matched = pairs.matched(rival)
             if all(np.isin(some, matched).any() for some in goal.some_of):
                 return True
@@ -199,9 +253,10 @@ def _plainly_beaten(pairs: Pairs, goal: Goal, deadline: Deadline) -> bool:
 
 
 def _no_other(problem: Problem, listed: Sequence[Assignment], deadline: Deadline) -> Certificate:
-    pairs = Pairs(problem, deadline)
+    """The proof that every robust matching is among those `listed`."""
+    pairs = LivePairs(problem, deadline)
     try:
-        proof = prove(pairs, another(pairs, listed), deadline)
+        proof = prove(pairs, another_matching(pairs, listed), deadline)
     except TooLargeError:
         raise TooLargeError(
             f"The proof needs a formula past the limit of {MAX_CLAUSES:,} clauses. "
@@ -213,6 +268,7 @@ def _no_other(problem: Problem, listed: Sequence[Assignment], deadline: Deadline
 
 
 def _checked(problem: Problem, certificate: Certificate, deadline: Deadline) -> Certificate:
-    if not (judgement := judge(problem, certificate, deadline)):
+    judgement = judge(problem, certificate, deadline)
+    if not judgement.valid:
         raise InternalError(f"The certificate failed its own check. {judgement.reason}")
     return certificate

@@ -22,14 +22,17 @@ def clausal_texts(problem: Problem, certificate: object, deadline: Deadline) -> 
             raise MarketError("A certificate of one matching has no clausal part to export.")
         parts = api.read_parts(problem, certificate, claim)
         listed = api.robust_matchings(problem, parts, deadline)
-        formula = api.remainder(problem, parts, listed, deadline)
+        formula = api.formula_after_steps(problem, parts, listed, deadline)
         if formula is None:
             return "c The elimination steps settle the claim.\np cnf 0 1\n0\n", "0\n"
         lemmas = api.read_lemmas(parts, formula)
     except Invalid as failure:
         raise MarketError(f"The certificate fails before its clausal part. {failure}") from None
     # JSON quoting keeps a name with a line break inside its comment.
-    legend = [f"c {v} {json.dumps(formula.names(p))}\n" for v, p in enumerate(formula.survivors, 1)]
+    legend = [
+        f"c {variable} {json.dumps(formula.names(pair))}\n"
+        for variable, pair in enumerate(formula.survivors, 1)
+    ]
     head = f"p cnf {formula.size} {len(formula.clauses)}\n"
     return "".join(legend) + head + _lines(formula.clauses), _lines([*lemmas, []])
 

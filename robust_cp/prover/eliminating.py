@@ -8,19 +8,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs, View
+from robust_cp.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.checker.steps import SIDE_KEYS
 from robust_cp.deadline import Deadline
 
-AT_START, NEVER = -1, np.iinfo(np.int32).max
+# In place of the position of the step that eliminated a pair: before every step, and after all.
+AT_START = -1
+STILL_LIVE = np.iinfo(np.int32).max
+NEVER = STILL_LIVE  # as `diagnose` imports it
 
 
 class Scenario(NamedTuple):
-    views: tuple[View, View]
+    """The workers' lists of one profile, with the firms' lists of the same or another."""
+
+    views: tuple[PairLists, PairLists]
     label: dict[str, str]  # how a certificate names it
 
 
 class Step(NamedTuple):
+    """An agent of `side` gets offers, and so loses the pairs that are worse than all of them."""
+
     scenario: Scenario
     side: int
     agent: int
@@ -35,15 +42,16 @@ class Contradiction(NamedTuple):
     after: int
 
 
-def distinct_scenarios(pairs: Pairs) -> Iterator[Scenario]:
+def distinct_scenarios(pairs: LivePairs) -> Iterator[Scenario]:
     """Each combination of lists in which a matching must be stable, once; the mixes come last."""
     market = pairs.problem.market
     positions = range(len(market.profiles))
     mixing = pairs.problem.independent and min(market.type) > 0
     mixes = product(positions, positions) if mixing else ()
-    seen: set[tuple[View, View]] = set()
+    seen: set[tuple[PairLists, PairLists]] = set()
     for one, other in chain(zip(positions, positions, strict=True), mixes):
-        if (views := pairs.scenario(one, other)) not in seen:
+        views = pairs.scenario(one, other)
+        if views not in seen:
             seen.add(views)
             label = {"profile": market.profiles[one].name}
             if other != one:
@@ -51,14 +59,16 @@ def distinct_scenarios(pairs: Pairs) -> Iterator[Scenario]:
             yield Scenario(views, label)
 
 
-def written_step(pairs: Pairs, step: Step) -> dict[str, Any]:
-    side = step.side
-    suitors = [pairs.names[1 - side][pairs.ends(pair)[1 - side]] for pair in step.offers]
+def written_step(pairs: LivePairs, step: Step) -> dict[str, Any]:
+    """The step as a certificate states it."""
+    side, other_side = step.side, 1 - step.side
+    suitors = [pairs.names[other_side][pairs.ends(pair)[other_side]] for pair in step.offers]
     agent = pairs.names[side][step.agent]
     return {SIDE_KEYS[side]: agent, **step.scenario.label, "offers": suitors}
 
 
-def written_blocking(pairs: Pairs, scenario: Scenario, pair: int) -> dict[str, Any]:
+def written_blocking(pairs: LivePairs, scenario: Scenario, pair: int) -> dict[str, Any]:
+    """The blocking pair as a certificate states it."""
     worker, firm = pairs.ends(pair)
     names = {"worker": pairs.names[WORKERS][worker], "firm": pairs.names[FIRMS][firm]}
     return names | scenario.label
@@ -67,13 +77,19 @@ def written_blocking(pairs: Pairs, scenario: Scenario, pair: int) -> dict[str, A
 class _Proposers:
     """How far down its list each agent of one view has gone."""
 
-    def __init__(self, view: View, size: int) -> None:
+    def __init__(self, view: PairLists, size: int) -> None:
         self.view = view
         self.front = view.start[:-1]  # every entry before it has had its offer
         self.standing = [0] * len(self.front)  # survivors before the front
-        self.wanted = bytearray(size)
+        self.wanted = bytearray(size)  # by pair, whether its offer has been made
         self.inboxes: list[_Inbox] = []
-        self.waiting = dict.fromkeys(range(len(self.front)))
+        self.waiting = dict.fromkeys(range(len(self.front)))  # agents who may have offers to make
+
+
+# Where an agent last cut its list: the edge of the worst offer, and whether that offer was live.
+# A cut that compares lower is the deeper one.
+_Cut = tuple[int, bool]
+_UNCUT: _Cut = np.iinfo(np.int32).max, True
 
 
 @dataclass(eq=False)
@@ -84,8 +100,8 @@ class _Inbox:
     receivers: _Proposers
     heeded: Sequence[int] | None  # for each pair, whether it is kept from blocking; None for all
     offers: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
-    cut: dict[int, tuple[int, int]] = field(default_factory=dict)  # (edge, offer alive)
-    waiting: dict[int, None] = field(default_factory=dict)
+    cut: dict[int, _Cut] = field(default_factory=dict)
+    waiting: dict[int, None] = field(default_factory=dict)  # agents with offers to look at
 
 
 class Eliminator:
@@ -97,17 +113,17 @@ class Eliminator:
     """
 
     def __init__(
-        self, pairs: Pairs, deadline: Deadline, scenarios: Iterable[Scenario] | None = None
+        self, pairs: LivePairs, deadline: Deadline, scenarios: Iterable[Scenario] | None = None
     ) -> None:
         self.pairs, self._deadline = pairs, deadline
         self.steps: list[Step] = []
         self.contradictions: list[Contradiction] = []
         size = len(pairs.alive)
         # For each pair, the position of the step that eliminated it.
-        self.eliminated_by = np.where(pairs.alive, NEVER, AT_START).astype(np.int32)
+        self.eliminated_by = np.where(pairs.alive, STILL_LIVE, AT_START).astype(np.int32)
         self._alive = pairs.alive.data
         self._watched = np.zeros(size, bool)  # pairs whose loss some proposer must hear of
-        self._proposers: dict[View, _Proposers] = {}
+        self._proposers: dict[PairLists, _Proposers] = {}
         self._sides: list[int] = []
         self._active: list[_Proposers] = []
         for scenario in distinct_scenarios(pairs) if scenarios is None else scenarios:
@@ -160,8 +176,9 @@ class Eliminator:
                     yield
 
     def _propose(self, proposers: _Proposers, agent: int) -> None:
+        """Make offers down the agent's list, a tie at a time, until live ones fill its seats."""
         self._deadline.check()
-        view, alive, weak = proposers.view, self._alive, self.pairs.weak
+        view, alive, level_shields = proposers.view, self._alive, self.pairs.level_shields
         row, edges, watched = view.pairs.data, view.edge.data, self._watched.data
         seats, end = self.pairs.seats[view.side][agent], view.start[agent + 1]
         front, standing = proposers.front[agent], proposers.standing[agent]
@@ -173,10 +190,11 @@ class Eliminator:
             living = [pair for pair in tie if alive[pair]]
             for pair in living:
                 watched[pair] = True
-            if weak and standing + len(living) >= seats:
+            if level_shields and standing + len(living) >= seats:
                 # The tie's survivors shield one another, so the front stays before it.
-                for pair in living if standing + len(living) == seats else ():
-                    self._offer(proposers, pair)
+                if standing + len(living) == seats:
+                    for pair in living:
+                        self._offer(proposers, pair)
                 break
             for pair in tie:
                 self._offer(proposers, pair)
@@ -197,25 +215,31 @@ class Eliminator:
             return
         if inbox.receivers.wanted[pair] and not self._alive[pair]:
             self.contradictions.append(Contradiction(inbox.scenario, pair, len(self.steps)))
-        if 0 <= inbox.receivers.view.edge.item(pair) <= inbox.cut.get(receiver, (NEVER,))[0]:
+        cut_edge, _ = inbox.cut.get(receiver, _UNCUT)
+        if 0 <= inbox.receivers.view.edge.item(pair) <= cut_edge:
             inbox.offers[receiver].append(pair)
             inbox.waiting[receiver] = None
 
     def _receive(self, inbox: _Inbox, agent: int) -> None:
+        """Take a step with the agent's best offers, if they cut its list deeper than before."""
         self._deadline.check()
         view, alive = inbox.receivers.view, self._alive
         seats, edges = self.pairs.seats[view.side][agent], view.edge.data
-        best = sorted([(edges[pair], alive[pair], pair) for pair in inbox.offers[agent]])[:seats]
-        # An offer that cannot be taken does the work of one for every seat.
-        refused = [offer for offer in best if not offer[1]][:1]
-        if not refused and not 0 < seats == len(best):
+        ranked = sorted([(edges[pair], alive[pair], pair) for pair in inbox.offers[agent]])
+        best = [pair for _, _, pair in ranked[:seats]]
+        dead = [pair for pair in best if not alive[pair]]
+        if dead:  # An offer that cannot be taken does the work of one for every seat.
+            offers = dead[:1]
+        elif 0 < seats == len(best):
+            offers = best
+        else:
             return
-        edge, taken, _ = (refused or best)[-1]
-        if inbox.cut.get(agent, (NEVER, True)) <= (edge, taken):
+        edge = edges[offers[-1]]
+        cut = edge, not dead
+        if inbox.cut.get(agent, _UNCUT) <= cut:
             return
-        inbox.cut[agent] = edge, taken
+        inbox.cut[agent] = cut
         inbox.offers[agent] = [pair for pair in inbox.offers[agent] if edges[pair] <= edge]
-        offers = [pair for _, _, pair in refused or best]
         was_full = self.pairs.full[view.side][agent]
         lost = self.pairs.cut(view, agent, offers)
         if len(lost) or not was_full:
@@ -227,19 +251,22 @@ class Eliminator:
     def _announce(self, pair: int) -> None:
         """Tell everyone who was counting on a pair that it is gone."""
         self._deadline.check()
-        ends = self.pairs.ends(pair)
+        ends, level_shields = self.pairs.ends(pair), self.pairs.level_shields
         for proposers in self._active:
             side = proposers.view.side
             agent, edge = ends[side], proposers.view.edge.item(pair)
             if edge < 0:  # It was live though not listed here, so it was no shield.
                 continue
             # An edge lies at the start of its tie under `super`, and just past it under `weak`.
-            if edge - int(self.pairs.weak) < proposers.front[agent]:
+            place_in_tie = edge - 1 if level_shields else edge
+            if place_in_tie < proposers.front[agent]:
                 proposers.standing[agent] -= 1
-            elif not self.pairs.weak:
+            elif not level_shields:
                 continue
             proposers.waiting[agent] = None
-            for inbox in proposers.inboxes if proposers.wanted[pair] else ():
+            if not proposers.wanted[pair]:
+                continue
+            for inbox in proposers.inboxes:
                 if inbox.heeded is None or inbox.heeded[pair]:
                     inbox.waiting[ends[1 - side]] = None
                     if inbox.receivers.wanted[pair]:

@@ -11,11 +11,11 @@ from random import Random
 
 import numpy as np
 
-from robust_cp.checker.api import SIDES
-from robust_cp.checker.clauses import Formula, another, better
-from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs
+from robust_cp.checker.clauses import CounterexampleFormula, another_matching, better_matching
+from robust_cp.checker.pairs import FIRMS, WORKERS, LivePairs
 from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market.objectives import SIDES
 from robust_cp.prover.api import Certificate, header, prove
 from robust_cp.prover.eliminating import (
     Eliminator,
@@ -76,7 +76,7 @@ def _false_matching(
             yield header(problem, "found") | {"matching": market.named(near)}
 
 
-def _any_scenario(pairs: Pairs, rng: Random) -> list[Scenario]:
+def _any_scenario(pairs: LivePairs, rng: Random) -> list[Scenario]:
     """The scenarios, mixed ones too whether or not the rules allow them, in random order."""
     mixing = copy(pairs)
     mixing.problem = replace(pairs.problem, independent=True)
@@ -86,11 +86,12 @@ def _any_scenario(pairs: Pairs, rng: Random) -> list[Scenario]:
 
 def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
     """A pair that meets two of the three conditions for one that must block."""
-    pairs = Pairs(problem)
+    pairs = LivePairs(problem)
     eliminator = Eliminator(pairs, Deadline())
     eliminator.run()
     scenario, waived = _any_scenario(pairs, rng)[0], rng.randrange(3)
-    for pair in rng.sample(listed := scenario.views[WORKERS].pairs.tolist(), len(listed)):
+    listed = scenario.views[WORKERS].pairs.tolist()
+    for pair in rng.sample(listed, len(listed)):
         ends = pairs.ends(pair)
         met = [pairs.wants(view, ends[view.side], pair) for view in scenario.views]
         met.append(not pairs.alive[pair])
@@ -110,14 +111,14 @@ def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> It
         held = here[[worker]] if side == WORKERS else here[shown == rival[worker]]
         seats = 1 if side == WORKERS else problem.market.capacities[rival[worker]]
         if np.count_nonzero(held) < seats or there[worker] < held.max():
-            pairs = Pairs(problem)
-            proof = prove(pairs, better(pairs, shown, side), Deadline(), side)
+            pairs = LivePairs(problem)
+            proof = prove(pairs, better_matching(pairs, shown, side), Deadline(), side)
             claim = {"side": SIDES[side], "matching": problem.market.named(shown)}
             yield header(problem, "optimal") | claim | (proof or {"steps": [], "proof": [[]]})
             return
 
 
-def _flawed_steps(pairs: Pairs, rng: Random) -> Iterator[Step]:
+def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[Step]:
     """Steps that meet every condition but one."""
     for scenario, side in product(_any_scenario(pairs, rng), rng.sample([WORKERS, FIRMS], 2)):
         view, suitors = scenario.views[side], scenario.views[1 - side]
@@ -137,7 +138,7 @@ def _flawed_steps(pairs: Pairs, rng: Random) -> Iterator[Step]:
 
 def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
     """Sound steps, a flawed one that loses a robust matching, and a sound proof of the rest."""
-    pairs, deadline = Pairs(problem), Deadline()
+    pairs, deadline = LivePairs(problem), Deadline()
     eliminator = Eliminator(pairs, deadline)
     eliminator.run()
     for step in _flawed_steps(pairs, rng):
@@ -147,17 +148,21 @@ def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Itera
             continue
         left = [robust for robust in truth if after.alive[after.matched(robust)].all()]
         if len(left) < len(truth):
-            goal = another(after, left)
+            goal = another_matching(after, left)
             steps = [written_step(pairs, each) for each in (*eliminator.steps, step)]
             hopeless = goal.hopeless(after)
-            proof = None if hopeless else refutation(Formula(after, goal, deadline), deadline)
+            proof = (
+                None
+                if hopeless
+                else refutation(CounterexampleFormula(after, goal, deadline), deadline)
+            )
             yield _listing(problem, left) | {"steps": steps, "proof": proof or []}
             return
 
 
 def _proof_of(problem: Problem, listed: list[Assignment]) -> Certificate | None:
-    pairs = Pairs(problem)
-    return prove(pairs, another(pairs, listed), Deadline())
+    pairs = LivePairs(problem)
+    return prove(pairs, another_matching(pairs, listed), Deadline())
 
 
 def _short_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:

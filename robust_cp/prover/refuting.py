@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robust_cp.checker.clauses import Formula
+from robust_cp.checker.clauses import CounterexampleFormula
 from robust_cp.checker.propagation import NONE, Propagator
 from robust_cp.compiled import Loop
 from robust_cp.deadline import Deadline
@@ -11,7 +11,7 @@ from robust_cp.errors import InternalError
 from robust_cp.market import Ints
 
 
-def refutation(formula: Formula, deadline: Deadline) -> list[list[int]] | None:
+def refutation(formula: CounterexampleFormula, deadline: Deadline) -> list[list[int]] | None:
     """Lemmas that refute the formula by unit propagation; None if it is satisfiable."""
     if () in formula.clauses:
         return []
@@ -21,22 +21,30 @@ def refutation(formula: Formula, deadline: Deadline) -> list[list[int]] | None:
             return None
         lines = solver.proof()
     # Deletions are dropped: keeping a clause can only help propagation.
-    lemmas = [list(map(int, line.split()))[:-1] for line in lines if not line.startswith("d")]
+    lemmas = []
+    for line in deadline.watch(lines):
+        if not line.startswith("d"):
+            lemmas.append(list(map(int, line.split()))[:-1])  # without the closing 0
     return _trimmed(formula, lemmas, deadline)
 
 
-def _trimmed(formula: Formula, lemmas: list[list[int]], deadline: Deadline) -> list[list[int]]:
+def _trimmed(
+    formula: CounterexampleFormula, lemmas: list[list[int]], deadline: Deadline
+) -> list[list[int]]:
+    """Replay the lemmas, noting what each rests on, and keep those that the end rests on."""
     state = Propagator(formula.size, formula.clauses, lemmas, deadline)
     if state.refuted:
         return []
-    given = state.count
-    trace = _trace.sized(len(lemmas) * len(state.literals) // 20)
-    seen, found = np.full(len(state.reason), NONE), np.zeros(formula.size, np.int64)
+    given = state.count  # The formula's clauses come first, and then the lemmas.
+    literals, start, reason = state.store.literals, state.store.start, state.trail.reason
+    trace = _trace.sized(len(lemmas) * len(literals) // 20)
+    seen = np.full(len(reason), NONE)  # by literal, the stamp of the last trace that met it
+    found = np.zeros(formula.size, np.int64)
 
     def sources(stamp: int) -> Ints:
-        """The lemmas behind the latest conflict."""
-        size = trace(state.literals, state.start, state.reason, state.conflict, stamp, seen, found)
-        used = np.append(state.reason[found[:size]], state.conflict)
+        """The lemmas behind the latest conflict. Each call needs a new `stamp`."""
+        size = trace(literals, start, reason, state.conflict, stamp, seen, found)
+        used = np.append(reason[found[:size]], state.conflict)
         behind: Ints = used[used >= given] - given
         return behind
 
@@ -45,7 +53,7 @@ def _trimmed(formula: Formula, lemmas: list[list[int]], deadline: Deadline) -> l
         deadline.check()
         # A lemma that is true already adds nothing. One that does not follow is left out too,
         # in case a later CaDiCaL writes such steps without needing them.
-        if state.true[lemma].any() or not state.implies(lemma) or state.conflict == NONE:
+        if state.trail.true[lemma].any() or not state.implies(lemma) or state.conflict == NONE:
             continue
         added.append((lemma, sources(len(added))))
         state.add(lemma)
@@ -57,7 +65,8 @@ def _trimmed(formula: Formula, lemmas: list[list[int]], deadline: Deadline) -> l
     keep[sources(len(added))] = True
     for position in reversed(range(len(added))):
         if keep[position]:
-            keep[added[position][1]] = True
+            _, rests_on = added[position]
+            keep[rests_on] = True
     return [lemma for (lemma, _), kept in zip(added, keep.tolist(), strict=True) if kept]
 
 

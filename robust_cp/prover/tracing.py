@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.checker.pairs import View
+from robust_cp.checker.pairs import PairLists
 from robust_cp.deadline import Deadline
 from robust_cp.market import Ints
 from robust_cp.prover.eliminating import AT_START, Contradiction, Eliminator, Step
@@ -45,7 +45,8 @@ class _Trace:
         self._needed: set[int] = set()
         self._unvisited: list[int] = []  # a heap of negated positions
         self._never_live: set[int] = set()
-        self._covered: dict[tuple[View, int], int] = {}
+        # By view and agent, the entry up to which every loss is counted on already.
+        self._covered: dict[tuple[PairLists, int], int] = {}
 
     def lost(self, given: Ints | list[int], before: int) -> None:
         """Count on the loss of those of the given pairs that died before this step."""
@@ -56,16 +57,18 @@ class _Trace:
             self._needed.add(position)
             heappush(self._unvisited, -position)
 
-    def wanted(self, view: View, pair: int, before: int) -> None:
+    def wanted(self, view: PairLists, pair: int, before: int) -> None:
         """Count on the pair's agent in this view having fewer live shields than seats."""
         agent, edge = self._pairs.ends(pair)[view.side], view.edge.item(pair)
         first, seats = view.start[agent], self._pairs.seats[view.side][agent]
         done = self._covered.get((view, agent), first)
-        # Under `weak` the pair itself lies before its edge, and is no shield.
-        surplus = edge - first - int(self._pairs.weak) - (seats - 1)
+        listed_shields = edge - first
+        if self._pairs.level_shields:
+            listed_shields -= 1  # The pair itself lies before its edge, and is no shield.
+        surplus = listed_shields - (seats - 1)  # so many of them must be dead
         if surplus <= 0 or edge <= done:
             return
-        if (seats > 1 or self._pairs.weak) and edge - first <= SHORT_STRETCH:
+        if (seats > 1 or self._pairs.level_shields) and edge - first <= SHORT_STRETCH:
             shields = view.pairs[first:edge]
             shields = shields[shields != pair]
             earliest = np.argsort(self._eliminated_by[shields], kind="stable")[:surplus]
@@ -75,6 +78,7 @@ class _Trace:
             self.lost(view.pairs[done:edge], before)
 
     def grounds(self, deadline: Deadline) -> Grounds:
+        """The steps counted on so far, and those that they count on in turn."""
         while self._unvisited:
             position = -heappop(self._unvisited)
             scenario, side, agent, offers = self._steps[position]

@@ -174,7 +174,24 @@ def test_the_checker_loads_no_solver():
     script = "import sys, robust_cp.checker.api; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     ours = {name.split(".")[1] for name in loaded if name.startswith("robust_cp.")}
-    # The package itself touches `certify`, whose __init__ is empty.
-    plumbing = {"errors", "deadline", "compiled", "loading"}
-    assert ours <= {"checker", "market", "stability", "certify"} | plumbing
+    plumbing = {"errors", "deadline", "compiled", "loading", "display"}
+    assert ours <= {"checker", "market", "stability"} | plumbing
     assert not [n for n in loaded if n.startswith(("pysat", "ortools", "robust_cp.prover."))]
+
+
+def test_a_judgement_shows_itself_briefly_and_as_a_table():
+    names = [f"<w{number}>" for number in range(300)]
+    profile = {"workers": {name: ["north"] for name in names}, "firms": {"north": names}}
+    market = Market.from_dict({"profiles": [profile]})
+    refused = check_certificate(market, HEADER | {"claim": "found", "matching": {}})
+    assert repr(refused) == (
+        "Judgement(valid=False, claim='found', reason='The matching: it is not robust.', "
+        "violations=300)"
+    )
+    table = refused._repr_html_()
+    assert "is not valid" in table and "<td>&lt;w0&gt;</td>" in table and "and 280 more" in table
+
+    forbid = [(name, "north") for name in names[1:]]
+    accepted = check_certificate(market, certify(market, forbid=forbid), forbid=forbid)
+    assert accepted.valid and len(accepted.reason) > 3000 and len(repr(accepted)) < 300
+    assert "<td>" not in accepted._repr_html_()

@@ -8,8 +8,8 @@ import pytest
 from pysat.solvers import Minisat22
 
 from robust_cp import Market, MarketError, certify, check_certificate
-from robust_cp.checker.clauses import Formula, another
-from robust_cp.checker.pairs import Pairs
+from robust_cp.checker.clauses import CounterexampleFormula, another_matching
+from robust_cp.checker.pairs import LivePairs
 from robust_cp.checker.propagation import Propagator, check_proof
 from robust_cp.deadline import Deadline
 from robust_cp.engines.sat import SatSolver
@@ -24,10 +24,10 @@ from tests.certificate_trials import small_case, unsatisfiable_formula
 @pytest.mark.parametrize("eliminating", [False, True])
 def test_the_models_are_the_robust_matchings(eliminating):
     for case in map(small_case, range(150)):
-        pairs = Pairs(Problem.from_names(case.market, **case.rules))
+        pairs = LivePairs(Problem.from_names(case.market, **case.rules))
         if eliminating:
             Eliminator(pairs, Deadline()).run()
-        formula = Formula(pairs, another(pairs, []), Deadline())
+        formula = CounterexampleFormula(pairs, another_matching(pairs, []), Deadline())
         with Minisat22() as solver:
             for clause in formula.clauses:
                 solver.add_clause(clause)
@@ -121,5 +121,10 @@ def test_cadicals_whole_proof_follows_by_propagation_alone():
 
 
 def test_a_satisfiable_formula_has_no_refutation():
-    pairs = Pairs(Problem(xor(4)))
-    assert refutation(Formula(pairs, another(pairs, []), Deadline()), Deadline()) is None
+    pairs = LivePairs(Problem(xor(4)))
+    assert (
+        refutation(
+            CounterexampleFormula(pairs, another_matching(pairs, []), Deadline()), Deadline()
+        )
+        is None
+    )

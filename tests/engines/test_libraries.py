@@ -29,13 +29,13 @@ def test_cpsat_lists_with_one_worker_however_many_cores_there_are(monkeypatch):
     """With more it loses solutions, and still reports OPTIMAL."""
     monkeypatch.setattr(os, "cpu_count", lambda: 8)
     monkeypatch.setattr(cpsat, "_SMALL", 0)
-    search, workers = cpsat.Search, []
+    search, workers = cpsat.SolverThread, []
 
     def watched(proto, parameters, read):
         workers.append(parameters.num_workers)
         return search(proto, parameters, read)
 
-    monkeypatch.setattr(cpsat, "Search", watched)
+    monkeypatch.setattr(cpsat, "SolverThread", watched)
     assert METHODS["cpsat"].count(xor(8), Deadline()) == 268
     assert workers == [1]
 

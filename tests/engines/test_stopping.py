@@ -19,7 +19,7 @@ from robust_cp.errors import TimeLimitError
 from robust_cp.loading import load
 from robust_cp.methods import METHODS
 from robust_cp.oracles.cpsat_model import Model
-from robust_cp.oracles.sat_encoding import Formula
+from robust_cp.oracles.sat_encoding import LadderFormula
 from tests.oracles.cases import as_cpsat, three_sat, xor
 from tests.samples import ROOT
 
@@ -61,7 +61,7 @@ def test_a_listing_is_whole_or_raises_wherever_the_deadline_falls(name):
 
 
 @pytest.mark.parametrize(
-    "encode", [lambda *given: list(Formula(*given).clauses()), Model], ids=["sat", "cpsat"]
+    "encode", [lambda *given: list(LadderFormula(*given).clauses()), Model], ids=["sat", "cpsat"]
 )
 def test_encoding_looks_at_the_clock_at_least_once_for_each_list(encode):
     """Work is counted in calls and returns, which do not vary with the machine's load."""

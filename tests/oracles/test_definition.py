@@ -122,7 +122,7 @@ def test_the_most_are_placed_first(name, independent):
 @pytest.mark.parametrize("independent", [False, True])
 def test_a_guess_changes_no_answer_whether_right_or_wrong(monkeypatch, independent):
     for oracle in (sat, cpsat):
-        monkeypatch.setattr(oracle, "WORTH_A_GUESS", 0)
+        monkeypatch.setattr(oracle, "_WORTH_A_GUESS", 0)
     for name in ("sat", "cpsat"):
         for seed in range(40):
             assert_answers(name, *solved(seed, "weak", independent)[1:])

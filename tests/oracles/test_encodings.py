@@ -11,7 +11,7 @@ from robust_cp.market import Market, Problem
 from robust_cp.methods import METHODS
 from robust_cp.oracles import cpsat_bounds, cpsat_model, sat_agents, sat_encoding
 from robust_cp.oracles.cpsat_model import Model
-from robust_cp.oracles.sat_encoding import Formula
+from robust_cp.oracles.sat_encoding import LadderFormula
 from tests.oracles.cases import solved, uniform, xor
 from tests.samples import RULES, shared_data
 
@@ -21,7 +21,7 @@ from tests.samples import RULES, shared_data
 def test_the_formula_has_one_model_for_each_robust_matching(narrowed, rules):
     for seed in range(100):
         _, problem, robust = solved(seed, *rules)
-        formula = Formula(problem, Deadline(), narrowed=narrowed)
+        formula = LadderFormula(problem, Deadline(), narrowed=narrowed)
         clauses = list(formula.clauses())
         literals = [literal for clause in clauses for literal in clause]
         assert set(map(abs, literals)) == set(range(1, formula.variables + 1))
@@ -35,7 +35,7 @@ def test_the_formula_has_one_model_for_each_robust_matching(narrowed, rules):
 def test_the_formula_is_linear_in_the_lists(size, profiles, independent):
     """An entry costs a rung of 4 clauses, and its share of the pair's; see models/README.md."""
     market = uniform(size, profiles)
-    formula = Formula(Problem(market, independent=independent), Deadline())
+    formula = LadderFormula(Problem(market, independent=independent), Deadline())
     clauses = list(formula.clauses())
     assert len(clauses) <= 8 * market.entries
     assert sum(map(len, clauses)) <= 20 * market.entries
@@ -44,7 +44,10 @@ def test_the_formula_is_linear_in_the_lists(size, profiles, independent):
 
 def test_seats_multiply_the_formula_at_most_by_their_number():
     market = uniform(30, 2, seats=5)
-    assert sum(1 for _ in Formula(Problem(market), Deadline()).clauses()) <= 5 * 5 * market.entries
+    assert (
+        sum(1 for _ in LadderFormula(Problem(market), Deadline()).clauses())
+        <= 5 * 5 * market.entries
+    )
 
 
 @pytest.mark.parametrize("independent", [False, True])
@@ -56,19 +59,19 @@ def test_the_cpsat_model_is_linear_at_any_capacity(size, profiles, seats, indepe
 
 
 def test_a_formula_that_would_not_fit_is_refused_before_it_is_built(monkeypatch):
-    monkeypatch.setattr(sat_encoding, "MAX_WRITTEN", 1_000)
-    assert len(Formula(Problem(uniform(15, 1)), Deadline()).pairs) == 225
+    monkeypatch.setattr(sat_encoding, "MAX_VARIABLES_WRITTEN", 1_000)
+    assert len(LadderFormula(Problem(uniform(15, 1)), Deadline()).pairs) == 225
     with pytest.raises(TooLargeError, match="method auto"):
-        Formula(Problem(uniform(15, 1, seats=7)), Deadline())
+        LadderFormula(Problem(uniform(15, 1, seats=7)), Deadline())
 
 
 @pytest.mark.parametrize(
     ("name", "module", "limit"),
     [
-        ("sat", sat_agents, "MAX_ENTRIES"),
-        ("sat", sat_encoding, "MAX_SOLVED"),
-        ("cpsat", cpsat_bounds, "MAX_ENTRIES"),
-        ("cpsat", cpsat_model, "MAX_SOLVED"),
+        ("sat", sat_agents, "MAX_SAT_ENTRIES"),
+        ("sat", sat_encoding, "MAX_VARIABLES_SOLVED"),
+        ("cpsat", cpsat_bounds, "MAX_CPSAT_ENTRIES"),
+        ("cpsat", cpsat_model, "MAX_ENTRIES_SOLVED"),
     ],
 )
 def test_an_oracle_refuses_a_market_past_each_limit(monkeypatch, name, module, limit):
@@ -78,7 +81,7 @@ def test_an_oracle_refuses_a_market_past_each_limit(monkeypatch, name, module, l
         METHODS[name].count(xor(8), Deadline())
 
 
-@pytest.mark.parametrize("encoding", [Formula, Model])
+@pytest.mark.parametrize("encoding", [LadderFormula, Model])
 def test_narrowing_leaves_only_the_matching_when_the_firms_agree(encoding):
     """With one list for all firms, the workers choose in its order, and nothing else is stable."""
     workers = np.random.default_rng(0).permuted(np.tile(np.arange(12), (60, 1)), axis=1)

@@ -5,7 +5,7 @@ from tests.planted_bugs.bug import Bug
 # fmt: off
 BUGS = [
     Bug("certificates", "an offer need not be wanted", "checker.steps",
-        "_require_wanted(pairs, views[1 - side], suitor, agent, offers[-1], place)", "pass"),
+        "_require_wanted(pairs, views[other_side], suitor, agent, pair, place)", "pass"),
     Bug("certificates", "one offer fills any firm", "checker.steps",
         "len(offers) < pairs.seats[side][agent] and", "False and"),
     Bug("certificates", "a pair that may be matched must block", "checker.steps",
@@ -15,6 +15,6 @@ BUGS = [
     Bug("certificates", "a proof may end without a conflict", "checker.propagation",
         "if not state.refuted:", "if False:"),
     Bug("certificates", "a matching may be listed twice", "checker.api",
-        "position)) != position:", "position)) > position:"),
+        "if first != position:", "if False:"),
 ]
 # fmt: on

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from robust_cp import Market, MarketError, TimeLimitError, certify, check_certificate, read
-from robust_cp.checker.clauses import Formula, another
-from robust_cp.checker.pairs import Pairs
+from robust_cp.checker.clauses import CounterexampleFormula, another_matching
+from robust_cp.checker.pairs import LivePairs
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError
 from robust_cp.market import Problem
@@ -128,11 +128,11 @@ def test_an_optimum_too_large_to_prove_is_found():
 
 
 def test_the_formula_is_no_larger_than_was_measured():
-    pairs = Pairs(Problem(one_large_firm(20), "weak"))
-    size = len(Formula(pairs, another(pairs, []), Deadline()).clauses)
-    Formula(pairs, another(pairs, []), Deadline(), most=2 * size)
+    pairs = LivePairs(Problem(one_large_firm(20), "weak"))
+    size = len(CounterexampleFormula(pairs, another_matching(pairs, []), Deadline()).clauses)
+    CounterexampleFormula(pairs, another_matching(pairs, []), Deadline(), most=2 * size)
     with pytest.raises(MarketError, match="limit"):
-        Formula(pairs, another(pairs, []), Deadline(), most=size - 1)
+        CounterexampleFormula(pairs, another_matching(pairs, []), Deadline(), most=size - 1)
 
 
 def test_many_independent_profiles_need_few_mixes():
