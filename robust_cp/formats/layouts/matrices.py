@@ -15,7 +15,7 @@ from robust_cp.formats.layouts.owners import Rosters
 from robust_cp.formats.layouts.wide_and_long import ranked
 from robust_cp.formats.limits import HEAD_ROWS, require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES, is_total, role
+from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, is_total, role
 from robust_cp.formats.parsing.table import Table, cell_at
 
 _ROWS_FLAGS = "--rows workers, --rows firms, or --rows raters (those who give that file's scores)"
@@ -85,7 +85,7 @@ def matrix_rosters(workers: Matrix, firms: Matrix, with_capacity: Collection[str
             f"{table.origin}: its rows ({show(next(iter(workers.rows)))}, ...) were read as the "
             "workers. If they are the firms, add --rows firms or --rows rated."
         )
-    edges = {row_side: workers.rows, OTHER_SIDE[row_side]: workers.columns}
+    edges = {row_side: workers.rows, OPPOSITE[row_side]: workers.columns}
     return {side: Roster(side, names, table.options.deadline) for side, names in edges.items()}
 
 
@@ -99,9 +99,7 @@ def matrix_lists(matrix: Matrix, side: str, rosters: Rosters) -> dict[str, Any]:
         for n, line in table.paced(matrix.rows.items())
     ]
     columns = [
-        rosters[OTHER_SIDE[row_side]].require(
-            name, f"{table.origin}, {table.label(column)}", remedy
-        )
+        rosters[OPPOSITE[row_side]].require(name, f"{table.origin}, {table.label(column)}", remedy)
         for name, column in table.paced(matrix.columns.items())
     ]
     if matrix.capacities and row_side != "firm":
@@ -218,7 +216,7 @@ def _values(
 
 def _row_side_by_option(table: Table, side: str) -> str | None:
     """The side down the rows of the matrix that holds this side's scores, by --rows."""
-    meanings = {"workers": "worker", "firms": "firm", "raters": side, "rated": OTHER_SIDE[side]}
+    meanings = {"workers": "worker", "firms": "firm", "raters": side, "rated": OPPOSITE[side]}
     return meanings.get(table.options.rows or "")
 
 
@@ -242,7 +240,7 @@ def _row_side_by_names(matrix: Matrix, rosters: Rosters) -> str:
     """The side down the rows: the one that leaves the fewest names unknown, then unused."""
 
     def misfit(row_side: str) -> tuple[int, int]:
-        edges = ((matrix.rows, rosters[row_side]), (matrix.columns, rosters[OTHER_SIDE[row_side]]))
+        edges = ((matrix.rows, rosters[row_side]), (matrix.columns, rosters[OPPOSITE[row_side]]))
         unknown = other_sizes = 0
         for edge, roster in edges:
             unknown += sum(roster.get(name) is None for name in matrix.table.paced(edge))

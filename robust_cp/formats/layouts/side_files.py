@@ -15,7 +15,7 @@ from robust_cp.formats.layouts.wide_and_long import read_lists
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES
+from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES
 from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import limits
@@ -82,7 +82,7 @@ def _from_lists(
     for side in tables:
         if rosters:
             mentioned[side] = {*rosters["worker"].names, *rosters["firm"].names}
-        elif (other := OTHER_SIDE[side]) in tables:
+        elif (other := OPPOSITE[side]) in tables:
             mentioned[side] = mentions(tables[other], tables[side])
         else:
             lists = documents[other]["profiles"][0][f"{other}s"]

@@ -12,7 +12,7 @@ from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts.owners import Columns
 from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.parsing.cells import clean
-from robust_cp.formats.parsing.headings import OTHER_SIDE, is_choice, is_total, role
+from robust_cp.formats.parsing.headings import OPPOSITE, is_choice, is_total, role
 from robust_cp.formats.parsing.table import Table, cell_at
 
 _CHOICE = re.compile(r"choice|pref|^\d+(st|nd|rd|th)$|^first$", re.IGNORECASE)
@@ -191,7 +191,7 @@ def _name_column(table: Table, side: str, elsewhere: Collection[str]) -> int:
                 and not is_choice(table.heading(other))
                 and (headed or _may_be_passed_over(table, column))
             ):
-                cause = f"the {OTHER_SIDE[side]}s' lists use none of its names"
+                cause = f"the {OPPOSITE[side]}s' lists use none of its names"
     if cause:
         raise MarketError(
             f"{table.origin}, {table.label(column)}: {cause}. To take the names from the next "

@@ -11,7 +11,7 @@ from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.headcount import count_both_sides
 from robust_cp.formats.layouts.owners import Columns, Key, Owners, Rosters
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import OTHER_SIDE, SIDE_NAMES, is_choice, role
+from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, is_choice, role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.market import Market
 
@@ -87,7 +87,7 @@ def _wide(
     for side, keyed in by_side.items():
         if rows := list(keyed.values()):
             columns = choice_columns(table, rows, owners.columns.taken())
-            read = choice_lists(table, rows, columns, rosters[OTHER_SIDE[side]], repeats)
+            read = choice_lists(table, rows, columns, rosters[OPPOSITE[side]], repeats)
             lists.update(table.paced(zip(keyed, read, strict=True)))
     return lists
 
@@ -122,7 +122,7 @@ def _long(
         )
     names: dict[str, dict[str, str]] = {side: {} for side in SIDE_NAMES}  # what each cell spells
     for side, lines in choice_lines.items():
-        others = rosters[OTHER_SIDE[side]]
+        others = rosters[OPPOSITE[side]]
         for cell, line in table.paced(lines.items()):
             name = others.get(cell)
             if not name:

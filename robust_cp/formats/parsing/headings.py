@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 SIDE_NAMES = ("worker", "firm")
-OTHER_SIDE = {"worker": "firm", "firm": "worker"}
+OPPOSITE = {"worker": "firm", "firm": "worker"}
 # The mark on a saved matching that was only the best so far.
 STATUS, NOT_PROVED = "status", "not proved optimal"
 
