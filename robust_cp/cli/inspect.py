@@ -1,7 +1,7 @@
 """Describes a market: its sizes, who changed, each profile's lattice, and the robust matchings."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from robust_cp.cli.inputs import add_inputs, load_market
@@ -65,7 +65,7 @@ def _say_facts(facts: dict[str, Any]) -> None:
         ("Contested pairs", facts["contested_pairs"]),
     ):
         if pairs is not None:
-            say(f"{label}: {_some([':'.join(pair) for pair in pairs])}")
+            say(f"{label}: {_some(pairs, ':'.join)}")
     if facts["orders_agree"] is not None and len(facts["profiles"]) > 1:
         say(f"The profiles order them alike: {_value(facts['orders_agree'])}")
     if (vertex := facts["fractional_vertex"]) is not None:
@@ -81,6 +81,9 @@ def _value(value: object) -> str:
     return "-" if value is None else str(value)
 
 
-def _some(items: Sequence[str]) -> str:
+def _some(items: Sequence[Any], name: Callable[[Any], str] = str) -> str:
+    """The first few items by name, and how many more there are."""
+    if not items:
+        return "none"
     more = f" and {len(items) - _SHOWN:,} more (see --json)" if len(items) > _SHOWN else ""
-    return ", ".join(items[:_SHOWN]) + more if items else "none"
+    return ", ".join(map(name, items[:_SHOWN])) + more

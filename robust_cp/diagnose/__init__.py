@@ -25,4 +25,5 @@ asks the search over cut-offs for a candidate with some constraints left out.
 1. `incumbent` holds the best matching so far and the lower bound, starting from a tie-break.
 2. On a large market under weak ties, `hitting` improves both by hitting sets of conflicts.
 3. Otherwise, or if a gap is left, `penalties` has CP-SAT minimise the violations in the formula.
+4. `timing` keeps back enough of the time limit to stop the solver and list the violations.
 """

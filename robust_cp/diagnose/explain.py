@@ -201,7 +201,10 @@ def _conflict_by_elimination(
             return trimmed_by_sat(problem, space, anchored, deadline), []
         relaxation = Relaxation(problem, deadline)
         return trimmed_by_excusing(relaxation, refuter, relaxation.conflict(persist=True)), []
-    because = chain_of_reasons(refuter, refutation)
+    try:
+        because = chain_of_reasons(refuter, refutation)
+    except TimeLimitError:
+        return Conflict(refutation.constraints, out_of_time=True), []
     conflict = Conflict(refutation.constraints)
     if on_rotations and space is not None:
         conflict = trimmed_within_limits(problem, space, True, conflict.constraints, deadline)

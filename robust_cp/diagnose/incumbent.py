@@ -1,14 +1,16 @@
 """The nearest matching found so far, and what is proved of the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import pair_keys, scenario_count, violated_scenarios
-from robust_cp.market import Assignment, Problem, Profile
-from robust_cp.stability import faults, placed_count, scenarios
+from robust_cp.errors import InternalError
+from robust_cp.market import UNMATCHED, Assignment, Ints, Problem, Profile
+from robust_cp.stability import Violation, faults, placed_count, scenarios
 
 # Mixes of independent lists are gone through one by one if there are few, or if that is quick.
 FEW_MIXES = 25
@@ -32,12 +34,17 @@ def has_too_many_mixes(problem: Problem) -> bool:
     return scenario_count(problem) > most_mixes(problem)
 
 
-class Incumbent:
-    """The best `assignment` so far, its `score`, and a `proved` lower bound on any candidate's.
+@dataclass(frozen=True)
+class _Judgement:
+    """The scenarios in which a matching was judged, with the `faults` found in each."""
 
-    `scenarios` are those in which it was judged: all of them or, with too many mixes, enough to
-    show every pair that spoils it.
-    """
+    scenarios: list[Profile]
+    faults: list[tuple[Ints, Ints]]  # the unacceptable pairs and the blocking pairs
+    score: Score
+
+
+class Incumbent:
+    """The best `assignment` so far, its `score`, and a `proved` lower bound on any candidate's."""
 
     def __init__(self, problem: Problem, most_profiles: bool, start: Assignment) -> None:
         self._problem, self._most_profiles = problem, most_profiles
@@ -46,22 +53,47 @@ class Incumbent:
 
     def restart(self, assignment: Assignment) -> None:
         """Keep this matching, whatever it costs."""
-        self.assignment = assignment
-        self.scenarios, self.score = self._judged(assignment)
+        self.assignment, self._judgement = assignment, self._judged(assignment)
+
+    @property
+    def score(self) -> Score:
+        return self._judgement.score
+
+    @property
+    def scenarios(self) -> list[Profile]:
+        """All of them or, with too many mixes, enough to show every pair that spoils it."""
+        return self._judgement.scenarios
 
     @property
     def optimal(self) -> bool:
         return self.score <= self.proved
+
+    def violations(self) -> Iterator[Violation]:
+        """Its violations by name, as `check` orders them. No list is read again."""
+        workers, firms = self._problem.market.workers, self._problem.market.firms
+        judgement = self._judgement
+        for profile, (unacceptable, blocking) in zip(self.scenarios, judgement.faults, strict=True):
+            for worker, firm in unacceptable.tolist():
+                yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
+            for worker, firm in blocking.tolist():
+                yield Violation("blocking", profile.name, workers[worker], firms[firm])
+
+    def violation_count(self) -> int:
+        found = self._judgement.faults
+        return sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
 
     def offer(self, assignment: Assignment) -> Sequence[Profile]:
         """Keep a matching if it is nearer, or as near and places more workers.
 
         Returns the scenarios in which it was judged.
         """
-        judged_in, score = self._judged(assignment)
-        if (score, -placed_count(assignment)) < (self.score, -placed_count(self.assignment)):
-            self.assignment, self.scenarios, self.score = assignment, judged_in, score
-        return judged_in
+        if np.array_equal(assignment, self.assignment):
+            return self.scenarios
+        judgement = self._judged(assignment)
+        places_more = placed_count(assignment) > placed_count(self.assignment)
+        if judgement.score < self.score or (judgement.score == self.score and places_more):
+            self.assignment, self._judgement = assignment, judgement
+        return judgement.scenarios
 
     def at_least(self, score: Score) -> None:
         """Record that no candidate scores less."""
@@ -71,17 +103,18 @@ class Incumbent:
         """Record that no candidate is spoiled by fewer pairs than this, which is 1 or more."""
         self.at_least(Score(1 if self._most_profiles else 0, cost))
 
-    def _judged(self, assignment: Assignment) -> tuple[list[Profile], Score]:
+    def _judged(self, assignment: Assignment) -> _Judgement:
         problem, market = self._problem, self._problem.market
+        held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
+        if (held > market.capacities).any():
+            raise InternalError("A candidate for the nearest matching overfills a firm.")
         if has_too_many_mixes(problem):
             given = {id(profile) for profile in market.profiles}
-            spoiling = violated_scenarios(problem, assignment, Deadline())
-            judged_in = [*market.profiles, *(mix for mix in spoiling if id(mix) not in given)]
+            violated = violated_scenarios(problem, assignment, Deadline())
+            judged_in = [*market.profiles, *(mix for mix in violated if id(mix) not in given)]
         else:
             judged_in = list(scenarios(problem))
-        keys = []
-        for profile in judged_in:
-            pairs = np.concatenate(faults(profile, market.capacities, assignment, problem.ties))
-            keys.append(pair_keys(market, *pairs.T))
+        found = [faults(each, market.capacities, assignment, problem.ties) for each in judged_in]
+        keys = [pair_keys(market, *np.concatenate(pairs).T) for pairs in found]
         spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
-        return judged_in, Score(spoiled, len(np.unique(np.concatenate(keys))))
+        return _Judgement(judged_in, found, Score(spoiled, len(np.unique(np.concatenate(keys)))))

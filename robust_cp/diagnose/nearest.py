@@ -16,6 +16,7 @@ from robust_cp.diagnose.scenarios import (
     with_profiles,
 )
 from robust_cp.diagnose.space import acceptable_pairs, on_pairs
+from robust_cp.diagnose.timing import earlier_by
 from robust_cp.diagnose.trimming import Limit
 from robust_cp.display import brief, matching_html
 from robust_cp.errors import (
@@ -32,7 +33,9 @@ from robust_cp.market import Assignment, Market, Matching, Problem, Profile
 from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.market.ties import Ties
-from robust_cp.stability import Violation, violations
+from robust_cp.stability import Violation
+
+SECONDS_A_VIOLATION = 5e-6  # of a time limit, kept back for listing those of the result
 
 
 @dataclass(frozen=True)
@@ -172,6 +175,7 @@ def nearest_for(
     market = problem.market
     # A tie-break takes linear time, so there is a matching to give whatever the time limit.
     best = Incumbent(problem, most_profiles, _by_tie_break(market, anchor or market.profiles[0]))
+    deadline = earlier_by(deadline, SECONDS_A_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
     anchored = False
     try:
@@ -191,7 +195,7 @@ def _as_result(
 ) -> Nearest:
     if best.score < best.proved:
         raise InternalError("The nearest matching costs less than its own lower bound.")
-    found = list(violations(with_profiles(problem, best.scenarios), best.assignment))
+    found = list(best.violations())
     spoiled = {violation.profile for violation in found}
     bound = best.proved.pairs
     if best.score.profiles != best.proved.profiles:  # It was proved for fewer spoiled profiles.

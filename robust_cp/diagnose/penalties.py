@@ -7,10 +7,14 @@ from typing import Any
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.incumbent import Score
 from robust_cp.diagnose.space import Space
+from robust_cp.diagnose.timing import earlier_by
 from robust_cp.diagnose.violations import changed_since, possible_violations
 from robust_cp.errors import InternalError
 from robust_cp.loading import load
 from robust_cp.market import Assignment, Pair, Profile, Ties
+
+# Of a time limit, kept back for each variable and clause: CP-SAT is slow to stop on a large model.
+SECONDS_TO_STOP = 2e-6
 
 Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
 
@@ -56,6 +60,7 @@ def _minimise(
     """The matching with the least total of penalties that is found, and a bound on that total."""
     from robust_cp.engines.cpsat import minimise
 
+    deadline.check()
     cp_model = load("ortools.sat.python.cp_model")
     model, formula = cp_model.CpModel(), space.formula
     formula.require_room(len(penalties))
@@ -73,7 +78,7 @@ def _minimise(
         total = cp_model.LinearExpr.sum([literal[x] for x in members])
         model.add(total <= most - 1 + literal[full])
         model.add(total >= most * literal[full])
-    paid = [model.new_bool_var("") for _ in penalties]
+    paid = [model.new_bool_var("") for _ in deadline.watch(penalties)]
     for penalty, ways in zip(paid, penalties, strict=True):
         deadline.check()
         for way in ways:
@@ -81,9 +86,10 @@ def _minimise(
     model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
     if formula.limits:  # Among all matchings the solver needs a good one to start from.
         in_start = (start[space.worker] == space.firm).tolist()
-        for variable, matched in zip(space.enter.tolist(), in_start, strict=True):
+        for variable, matched in deadline.watch(zip(space.enter.tolist(), in_start, strict=True)):
             model.add_hint(literal[variable], matched)
-    outcome = minimise(model, deadline)
+    size = formula.variables + len(formula.clauses) + 2 * len(penalties)
+    outcome = minimise(model, earlier_by(deadline, SECONDS_TO_STOP * size))
     if outcome.status == "infeasible":
         raise InternalError("CP-SAT found no candidate, though there is one.")
     found = None if outcome.values is None else space.matching(outcome.values)

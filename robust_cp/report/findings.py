@@ -11,6 +11,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.diagnose.explain import Explanation, find_conflict
 from robust_cp.diagnose.nearest import Nearest, nearest_for
 from robust_cp.diagnose.ties import placed_under_fallback
+from robust_cp.diagnose.timing import earlier_by
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import Objective
@@ -22,7 +23,9 @@ T = TypeVar("T")
 
 PART_SECONDS = 10.0  # for each part beside the verdict, when the user sets no limit
 SECONDS_A_ROW = 2e-5  # of a time limit, kept back for writing the page
-MOST_WORKERS_OUT_OF_TIME = 20_000  # For more, even a first nearest matching takes long to show.
+# The first matching of `nearest` cannot be cut short. It takes about this long for a list entry,
+# and is left out if that would pass the time limit by more than the grace.
+SECONDS_AN_ENTRY, GRACE_SECONDS = 1e-6, 0.3
 MOST_LISTED = 1_000  # Under `weak`, matchings can only be counted one by one.
 
 
@@ -51,14 +54,13 @@ class Findings:
 
 
 def gather(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Findings:
+    """The verdict, and then as many of the other parts as the time allows."""
     # The verdict comes first, so that an optimum that takes too long does not lose it.
     plain = replace(problem, costs=None)
     findings = Findings(plain, solving.solve_problem(plain, deadline, "auto", None))
     if findings.result.status == "unknown":
         return findings
-    if not math.isinf(deadline.seconds):
-        writing = SECONDS_A_ROW * min(len(problem.market.workers), MOST_KEPT)
-        deadline = Deadline(max(0.0, deadline.remaining() - writing))
+    deadline = earlier_by(deadline, SECONDS_A_ROW * min(len(problem.market.workers), MOST_KEPT))
     if findings.result.status == "none":
         _add_diagnosis(findings, deadline)
     else:
@@ -107,7 +109,7 @@ def _add_diagnosis(findings: Findings, deadline: Deadline) -> None:
 
 
 def _share(deadline: Deadline, parts: float) -> Deadline:
-    """Time for one part, which leaves some for those after it."""
+    """One of so many equal `parts` of the time left, so that later work gets some too."""
     unlimited = math.isinf(deadline.seconds)
     return Deadline(PART_SECONDS if unlimited else deadline.remaining() / parts)
 
@@ -130,9 +132,11 @@ def _explain(problem: Problem, deadline: Deadline) -> Explanation:
 
 
 def _nearest(problem: Problem, deadline: Deadline) -> Nearest:
-    if len(problem.market.workers) > MOST_WORKERS_OUT_OF_TIME:
-        deadline.check()
-    return nearest_for(problem, problem.market.profiles[0], False, deadline)
+    first = problem.market.profiles[0]
+    entries = len(first.workers.items) + len(first.firms.items)
+    if SECONDS_AN_ENTRY * entries > deadline.remaining() + GRACE_SECONDS:
+        raise deadline.error()
+    return nearest_for(problem, first, False, deadline)
 
 
 def _count(problem: Problem, deadline: Deadline) -> int | None:

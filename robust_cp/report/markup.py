@@ -16,6 +16,8 @@ def visible(text: str) -> str:
     >>> print(visible("a\nb\u202e"))
     a\nb\u202e
     """
+    if text.isprintable():  # far quicker, and a page can have a million cells
+        return text
     return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], text)
 
 

@@ -224,6 +224,16 @@ def test_the_steps_say_why_the_pair_cannot_be_matched_and_why_it_blocks(monkeypa
     ]
 
 
+def test_a_conflict_is_kept_when_time_runs_out_before_its_steps_are_told(monkeypatch):
+    def late(*_):
+        raise Deadline(0).error()
+
+    monkeypatch.setattr(anchors, "SMALL_FORMULA", -1)
+    monkeypatch.setattr(conflict, "chain_of_reasons", late)
+    found = rc.explain(one_large_firm(3))
+    assert (len(found.conflict), found.stopped_by, found.because) == (4, "time", [])
+
+
 def test_a_size_limit_in_the_remark_about_ties_does_not_cost_the_answer(monkeypatch):
     def refuse(*_):
         raise TooLargeError("Too large.")

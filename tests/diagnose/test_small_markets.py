@@ -124,12 +124,12 @@ def test_nearest_has_the_least_cost(ties, independent):
             frozenset(m.items()): (most * len({f[0] for f in faults}), len({f[1:] for f in faults}))
             for m, faults in anchored or judged
         }
-        found = rc.nearest(
-            market, anchor=anchor, most_profiles=most, ties=ties, independent=independent
-        )
+        rules = {"ties": ties, "independent": independent}
+        found = rc.nearest(market, anchor=anchor, most_profiles=most, **rules)
         assert scores[frozenset(found.matching.items())] == min(scores.values())
         assert (found.cost, found.bound, found.optimal) == (*[min(scores.values())[1]] * 2, True)
         assert found.anchor == (anchor if anchored else None)
+        assert found.violations == rc.check(market, found.matching, **rules).violations
         costs.add(found.cost)
     assert {0, 1, 2} <= costs
 

@@ -157,6 +157,13 @@ def test_parts_that_run_out_of_time_say_so(report, monkeypatch, path, status, pa
     assert "the fewest" not in text(result.page)
 
 
+def test_nearest_is_not_begun_if_its_first_matching_would_overrun(monkeypatch):
+    monkeypatch.setattr(gathering, "SECONDS_AN_ENTRY", gathering.PART_SECONDS)
+    findings = findings_of(json.loads((FIXTURES / "placement_conflict.json").read_text()))
+    assert (findings.nearest, findings.cut_short) == (None, ["nearest"])
+    assert findings.explanation.conflict
+
+
 def stop_the_optimum_with(monkeypatch, stop):
     solve = solving.solve_problem
 
