@@ -1,8 +1,8 @@
 """Clauses that any counterexample to a claim would satisfy, over the pairs that survive.
 
-A counterexample is a robust matching that meets a `Goal`. Along each list a counter tells whether
-the first i live pairs fill the agent's seats. The agent is *content* without a pair if the shields
-from it do; and each pair is matched, or one of its two agents is content.
+A counterexample is a robust matching that meets the claim's goal. Along each list a counter tells
+whether the first i live pairs fill the agent's seats. The agent is *content* without a pair if the
+shields from it do; and each pair is matched, or one of its two agents is content.
 
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.
@@ -28,7 +28,7 @@ MAX_CLAUSES = 10_000_000  # some 2 GB
 
 
 @dataclass(frozen=True)
-class Goal:
+class CounterexampleGoal:
     """What sets a counterexample apart from other robust matchings.
 
     It has one pair at least from each of `some_of`, and lacks one from each of `not_all_of`.
@@ -42,16 +42,16 @@ class Goal:
         return not all(pairs.alive[some].any() for some in self.some_of)
 
 
-def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> Goal:
+def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> CounterexampleGoal:
     """A matching with the required pairs that is none of the robust matchings `listed`.
 
     It cannot hold all of one and more: a further pair would block the smaller matching.
     """
     required = [np.array([pairs.number(WORKERS, *pair)]) for pair in pairs.problem.require]
-    return Goal(required, [pairs.matched(assignment) for assignment in listed])
+    return CounterexampleGoal(required, [pairs.matched(assignment) for assignment in listed])
 
 
-def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> Goal:
+def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> CounterexampleGoal:
     """A matching that gives an agent of `side` a new partner, better than its worst or its none."""
     matched = np.zeros_like(pairs.alive)
     matched[pairs.matched(assignment)] = True
@@ -66,7 +66,7 @@ def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> Goal
             worst[partners < pairs.seats[side]] = _RANK_OF_A_FREE_SEAT
             gains[view.pairs[ranks < worst[owners]]] = True
     required = another_matching(pairs, []).some_of
-    return Goal(some_of=[*required, np.flatnonzero(gains & ~matched)], not_all_of=[])
+    return CounterexampleGoal(some_of=[*required, np.flatnonzero(gains & ~matched)], not_all_of=[])
 
 
 class CounterexampleFormula:
@@ -77,7 +77,11 @@ class CounterexampleFormula:
     """
 
     def __init__(
-        self, pairs: LivePairs, goal: Goal, deadline: Deadline, most: int | None = None
+        self,
+        pairs: LivePairs,
+        goal: CounterexampleGoal,
+        deadline: Deadline,
+        most: int | None = None,
     ) -> None:
         self._pairs, self._deadline = pairs, deadline
         self._most = MAX_CLAUSES if most is None else min(most, MAX_CLAUSES)

@@ -30,7 +30,7 @@ class ClauseStore(NamedTuple):
 class Trail(NamedTuple):
     """The literals that are true."""
 
-    literals: Ints  # in the order in which they became so
+    in_order: Ints  # as they became so
     true: Ints  # by literal, 1 or 0
     reason: Ints  # by literal, the clause that forced it
 
@@ -68,7 +68,7 @@ class Propagator:
             next_watch=np.full(2 * room, NONE),
         )
         self.trail = Trail(
-            literals=np.zeros(size, np.int32),
+            in_order=np.zeros(size, np.int32),
             true=np.zeros(2 * size + 1, np.int8),
             reason=np.full(2 * size + 1, NONE),
         )
@@ -114,36 +114,48 @@ class Propagator:
                 self._assign(-literal, reason=NONE)
         cannot_be_denied = any(true[literal] for literal in lemma)
         follows = cannot_be_denied or self._propagates_to_conflict()
-        true[self.trail.literals[settled : self._assigned]] = 0
+        true[self.trail.in_order[settled : self._assigned]] = 0
         self._assigned = self._propagated = settled
         return follows
 
     def _assign(self, literal: int, reason: int) -> None:
         self.trail.true[literal] = 1
         self.trail.reason[literal] = reason
-        self.trail.literals[self._assigned] = literal
+        self.trail.in_order[self._assigned] = literal
         self._assigned += 1
 
     def _propagates_to_conflict(self) -> bool:
+        # Unpacked, because numba takes longer to receive a named tuple than most calls last.
         self.conflict, self._assigned = self._loop(
-            self.store, self.trail, self._propagated, self._assigned
+            *self.store, *self.trail, self._propagated, self._assigned
         )
         self._propagated = self._assigned
         return self.conflict != NONE
 
 
 @Loop
-def _propagate(store: ClauseStore, trail: Trail, propagated: int, assigned: int) -> tuple[int, int]:
-    """Extend the trail by every unit. Returns a false clause or NONE, and the trail's length."""
-    literals, start, first_watch, next_watch = store
-    in_order, true, reason = trail
+def _propagate(
+    literals: Ints,
+    start: Ints,
+    first_watch: Ints,
+    next_watch: Ints,
+    in_order: Ints,
+    true: Ints,
+    reason: Ints,
+    propagated: int,
+    assigned: int,
+) -> tuple[int, int]:
+    """Extend the trail by every unit. Returns a false clause or NONE, and the trail's length.
+
+    The arrays are those of a `ClauseStore` and then those of a `Trail`.
+    """
     while propagated < assigned:
         falsified = -in_order[propagated]
         propagated += 1
         previous, watch = NONE, first_watch[falsified]
         while watch != NONE:
             following = next_watch[watch]
-            clause, slot = watch // 2, watch % 2
+            clause, slot = watch >> 1, watch & 1  # the watch is 2 * clause + slot
             first, end = start[clause], start[clause + 1]
             other = literals[first + 1 - slot]  # the clause's other watched literal
             # Unless that one is true, look among the rest for a literal that is not false.

@@ -19,8 +19,8 @@ from robust_cp.market.objectives import Objective
 
 Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 
-# Every SUM_STRIDE places down a list, a variable sums the pairs above, so that no row is long.
-SUM_STRIDE = 16
+# Every so many places down a list, a variable sums the pairs above, so that no row is long.
+PLACES_PER_SUM = 16
 # With independent lists, a pair gets a row for each mix of its two agents' lists, up to this many.
 MOST_MIXES = 16
 MAX_LP_ENTRIES = 8_000_000  # lists and their entries, over all profiles; some 2.5 GB
@@ -135,7 +135,7 @@ class _Program:
             first: list[tuple[str, ...]] = [()]
             for place, other in enumerate(partners, 1):
                 terms = (*first[-1], held[other])
-                if place % SUM_STRIDE == 0:
+                if place % PLACES_PER_SUM == 0:
                     self._sums += 1
                     total = f"s{self._sums}"
                     yield self._row({**Counter(terms), total: -1}, "=", 0)

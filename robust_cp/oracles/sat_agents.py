@@ -34,8 +34,8 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[Agent], list[Age
     first = market.profiles[0]
     entries = len(first.workers.items) + len(first.firms.items)
     _require_room(entries + len(market.workers) + len(market.firms))
-    workers = [Agent(1) for _ in range(len(market.workers))]
-    firms = [Agent(seats) for seats in market.capacities.tolist()]
+    workers = [Agent(1) for _ in deadline.watch(range(len(market.workers)))]
+    firms = [Agent(seats) for seats in deadline.watch(market.capacities.tolist())]
     entries = _read(workers, [profile.workers for profile in market.profiles], 0, deadline)
     _read(firms, [profile.firms for profile in market.profiles], entries, deadline)
 

@@ -11,7 +11,7 @@ from robust_cp.checker.api import CERTIFICATE_FORMAT, CERTIFICATE_VERSION, Claim
 from robust_cp.checker.clauses import (
     MAX_CLAUSES,
     CounterexampleFormula,
-    Goal,
+    CounterexampleGoal,
     another_matching,
     better_matching,
 )
@@ -147,8 +147,12 @@ def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) 
             )
         listed.append(assignment)
     proof = _no_other(problem, listed, deadline)
-    matchings = {"matchings": [problem.market.named(assignment) for assignment in listed]}
-    return _checked(problem, header(problem, "complete") | matchings | proof, deadline)
+    matchings = []
+    for assignment in listed:
+        deadline.check()
+        matchings.append(problem.market.named(assignment))
+    certificate = header(problem, "complete") | {"matchings": matchings} | proof
+    return _checked(problem, certificate, deadline)
 
 
 def header(problem: Problem, claim: ClaimKind) -> Certificate:
@@ -168,7 +172,7 @@ def header(problem: Problem, claim: ClaimKind) -> Certificate:
 
 def prove(
     pairs: LivePairs,
-    goal: Goal,
+    goal: CounterexampleGoal,
     deadline: Deadline,
     first: int | None = None,
     most_clauses: int | None = None,
@@ -198,7 +202,9 @@ def prove(
     return {"steps": written} | ending
 
 
-def _eliminate(pairs: LivePairs, goal: Goal, deadline: Deadline, first: int | None) -> Eliminator:
+def _eliminate(
+    pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadline, first: int | None
+) -> Eliminator:
     """Take steps until the goal is out of reach, or none is left.
 
     Scenarios join in growing batches, since a few usually settle what k * k mixes would.
@@ -234,7 +240,7 @@ def _best_for_all(
         return None
 
 
-def _plainly_beaten(pairs: LivePairs, goal: Goal, deadline: Deadline) -> bool:
+def _plainly_beaten(pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadline) -> bool:
     """Whether breaking the ties reaches the goal.
 
     Under `weak` it nearly always does in a large market, where the clauses are slow to solve.

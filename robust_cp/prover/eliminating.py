@@ -25,13 +25,16 @@ class Scenario(NamedTuple):
     label: dict[str, str]  # how a certificate names it
 
 
-class Step(NamedTuple):
+class EliminationStep(NamedTuple):
     """An agent of `side` gets offers, and so loses the pairs that are worse than all of them."""
 
     scenario: Scenario
     side: int
     agent: int
     offers: list[int]  # pair numbers
+
+
+Step = EliminationStep  # as `diagnose` imports it
 
 
 class Contradiction(NamedTuple):
@@ -59,7 +62,7 @@ def distinct_scenarios(pairs: LivePairs) -> Iterator[Scenario]:
             yield Scenario(views, label)
 
 
-def written_step(pairs: LivePairs, step: Step) -> dict[str, Any]:
+def written_step(pairs: LivePairs, step: EliminationStep) -> dict[str, Any]:
     """The step as a certificate states it."""
     side, other_side = step.side, 1 - step.side
     suitors = [pairs.names[other_side][pairs.ends(pair)[other_side]] for pair in step.offers]
@@ -116,7 +119,7 @@ class Eliminator:
         self, pairs: LivePairs, deadline: Deadline, scenarios: Iterable[Scenario] | None = None
     ) -> None:
         self.pairs, self._deadline = pairs, deadline
-        self.steps: list[Step] = []
+        self.steps: list[EliminationStep] = []
         self.contradictions: list[Contradiction] = []
         size = len(pairs.alive)
         # For each pair, the position of the step that eliminated it.
@@ -244,7 +247,7 @@ class Eliminator:
         lost = self.pairs.cut(view, agent, offers)
         if len(lost) or not was_full:
             self.eliminated_by[lost] = len(self.steps)
-            self.steps.append(Step(inbox.scenario, view.side, agent, offers))
+            self.steps.append(EliminationStep(inbox.scenario, view.side, agent, offers))
             for pair in lost[self._watched[lost]].tolist():
                 self._announce(pair)
 

@@ -18,9 +18,9 @@ from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.objectives import SIDES
 from robust_cp.prover.api import Certificate, header, prove
 from robust_cp.prover.eliminating import (
+    EliminationStep,
     Eliminator,
     Scenario,
-    Step,
     distinct_scenarios,
     written_blocking,
     written_step,
@@ -118,7 +118,7 @@ def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> It
             return
 
 
-def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[Step]:
+def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[EliminationStep]:
     """Steps that meet every condition but one."""
     for scenario, side in product(_any_scenario(pairs, rng), rng.sample([WORKERS, FIRMS], 2)):
         view, suitors = scenario.views[side], scenario.views[1 - side]
@@ -133,7 +133,9 @@ def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[Step]:
                 choices = [wanted[: seats - 1]]
             else:
                 choices = [wanted[:1] * (seats if flaw == "repeated" else 1)]
-            yield from (Step(scenario, side, agent, offers) for offers in choices if offers)
+            yield from (
+                EliminationStep(scenario, side, agent, offers) for offers in choices if offers
+            )
 
 
 def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:

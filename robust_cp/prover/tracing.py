@@ -8,13 +8,13 @@ import numpy as np
 from robust_cp.checker.pairs import PairLists
 from robust_cp.deadline import Deadline
 from robust_cp.market import Ints
-from robust_cp.prover.eliminating import AT_START, Contradiction, Eliminator, Step
+from robust_cp.prover.eliminating import AT_START, Contradiction, EliminationStep, Eliminator
 
 SHORT_STRETCH = 4_096  # entries of a list; picking among more would take quadratic time
 
 
 class Grounds(NamedTuple):
-    steps: list[Step]  # in their order
+    steps: list[EliminationStep]  # in their order
     never_live: set[int]  # pairs that the steps count on, and that were dead before any step
 
 

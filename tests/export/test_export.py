@@ -173,11 +173,11 @@ def test_the_cpsat_proto_loads_and_names_its_pairs():
 
 
 @needs_highs
-@pytest.mark.parametrize(("stride", "mixes"), [(2, 0), (lp.SUM_STRIDE, lp.MOST_MIXES)])
+@pytest.mark.parametrize(("stride", "mixes"), [(2, 0), (lp.PLACES_PER_SUM, lp.MOST_MIXES)])
 def test_the_binary_program_has_the_robust_matchings_and_their_optima(
     monkeypatch, tmp_path, stride, mixes
 ):
-    monkeypatch.setattr(lp, "SUM_STRIDE", stride)
+    monkeypatch.setattr(lp, "PLACES_PER_SUM", stride)
     monkeypatch.setattr(lp, "MOST_MIXES", mixes)
     lists, bests = list(listings(30)), list(optima(2))
     jobs = [(case[0], None, "list") for case in lists] + [(*case[:2], "one") for case in bests]
@@ -204,7 +204,9 @@ def test_the_binary_program_is_linear_in_the_lists():
         assert max(map(len, text.splitlines())) < 255
         return len(re.findall(r"\b[xs]\d", text))
 
-    assert terms(4 * lp.SUM_STRIDE) < 4.5 * terms(2 * lp.SUM_STRIDE)  # plain sums would make it 8
+    assert terms(4 * lp.PLACES_PER_SUM) < 4.5 * terms(
+        2 * lp.PLACES_PER_SUM
+    )  # plain sums would make it 8
 
 
 @pytest.mark.parametrize("name", ["dimacs", "lp", "cpsat"])
