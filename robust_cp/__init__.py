@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
     from robust_cp.formats.reading import read
     from robust_cp.market import Market, Matching
+    from robust_cp.market.lists import Profile
+    from robust_cp.market.names import Names
     from robust_cp.market.objectives import Optimal, Side
     from robust_cp.market.ties import Ties
     from robust_cp.methods import MethodName
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from robust_cp.stability import Verdict, Violation, check
     from robust_cp.structure import RobustPoset, inspect, poset
     from robust_cp.verify.api import CrossCheck, cross_check
+    from robust_cp.verify.campaigns.tally import Finding
 
 __version__ = "0.2.0"
 
@@ -32,13 +35,16 @@ __all__ = [
     "Best",
     "CrossCheck",
     "Explanation",
+    "Finding",
     "Judgement",
     "Market",
     "MarketError",
     "Matching",
     "MethodName",
+    "Names",
     "Nearest",
     "Optimal",
+    "Profile",
     "Reason",
     "Result",
     "RobustPoset",
@@ -70,13 +76,16 @@ _HOMES = {
     "Best": "results",
     "CrossCheck": "verify.api",
     "Explanation": "diagnose.explain",
+    "Finding": "verify.campaigns.tally",
     "Judgement": "checker.api",
     "Market": "market",
     "MarketError": "errors",
     "Matching": "market",
     "MethodName": "methods",
+    "Names": "market.names",
     "Nearest": "diagnose.nearest",
     "Optimal": "market.objectives",
+    "Profile": "market.lists",
     "Reason": "diagnose.sentences",
     "Result": "results",
     "RobustPoset": "structure",

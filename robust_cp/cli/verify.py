@@ -43,7 +43,8 @@ configure = verify_options.configure
 
 
 def run(args: argparse.Namespace) -> int:
-    clock = Deadline(args.duration)
+    # The duration is for the random markets. Only where there are none does it bound the files.
+    clock = Deadline(args.duration if args.random == 0 else None)
     plan = verify_options.plan_of(args)
     if args.junit:
         require_writable(args.junit)
@@ -128,7 +129,7 @@ def _compare_all(
             stop,
             pool,
             tally,
-            seconds=clock.remaining(),
+            seconds=Deadline(args.duration).remaining(),
             journal=None if small else journal,
             resume=args.resume,
             progress=bar.advance,

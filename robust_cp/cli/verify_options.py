@@ -36,7 +36,7 @@ def _add_market_options(parser: argparse.ArgumentParser) -> None:
         "--duration",
         type=seconds,
         metavar="SECONDS",
-        help="end the whole run by then; seeded markets fill it, unless --random 0",
+        help="run seeded markets for this long; with --random 0, end the files' run by then",
     )
     add(
         "--exhaustive",

@@ -231,7 +231,7 @@ def test_a_command_that_gives_no_answer_is_a_finding(cli, tmp_path, body, kind):
 
 def test_a_command_that_the_duration_stops_has_not_hung(cli, tmp_path):
     command = script(tmp_path, "import time; time.sleep(600)")
-    limits = "--time-limit", 600, "--duration", 0.5
+    limits = "--time-limit", 600, "--random", 0, "--duration", 0.5
     ran = cli("verify", FIXTURES / "xor_1.json", "--command", command, "--json", *limits)
     result = json.loads(ran.out)
     assert (ran.code, result["disagreements"]) == (3, [])

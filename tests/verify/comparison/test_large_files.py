@@ -80,5 +80,10 @@ def test_the_duration_stops_a_call_and_leaves_later_files_alone(cli, monkeypatch
     assert (ran.code, result["ok"], result["instances"]) == (3, False, 1)
     assert "2 files unfinished" in result["incomplete"]
 
-    unread = cli("verify", *files, "--json", "--duration", 0)
+    unread = cli("verify", *files, "--json", "--random", 0, "--duration", 0)
     assert unread.code == 3 and json.loads(unread.out).keys() == result.keys()
+
+
+def test_a_duration_for_random_markets_leaves_the_files_whole(cli):
+    ran = cli("verify", FIXTURES / "xor_2.json", "--json", "--duration", 0, "--jobs", 1)
+    assert (ran.code, json.loads(ran.out)["instances"]) == (0, 1)
