@@ -45,7 +45,7 @@ def test_results_are_short_to_show_and_stay_true():
     result, verdict = rc.solve(market), rc.check(market, {})
     for shown in (market, result, verdict):
         assert len(repr(shown)) < 120
-        assert shown._repr_html_().count("<tr>") < 25
+        assert shown._repr_html_().count("<tr>") < 50  # A market has a table for each side.
     assert rc.solve(rc.read(FIXTURES / "placement_conflict.json"))
 
 
