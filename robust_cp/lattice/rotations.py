@@ -20,7 +20,6 @@ from robust_cp.compiled import Loop, step
 from robust_cp.lattice.poset import Poset
 from robust_cp.lattice.worker_optimal import FlatProfile, WorkerOptimal, worker_optimal
 from robust_cp.market import Assignment, Ints, Lists
-from robust_cp.market.lists import offsets
 
 _NONE = -1  # no firm, no depth or no rotation
 
@@ -108,10 +107,9 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     """The rotations of a profile whose worker-optimal matching is already known."""
     worker_count, firm_count = len(optimum.workers), len(optimum.firms)
     profile = optimum.profile
-    settled = (optimum.free > 0) | (profile.capacities == 0)
+    has_room = optimum.free > 0
     # A move fills a position before a full firm's cut, and never the same one twice.
-    label_start = offsets(np.where(settled, 0, optimum.cut + 1))
-    most_moves = int(label_start[-1])
+    most_moves = int(optimum.cut.dot(~has_room)) + firm_count
     most_rotations = most_moves // 2 + 1
 
     workers = _Workers(
@@ -124,7 +122,7 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     firms = _Firms(
         cut=optimum.cut.copy(),
         worst_worker=np.empty(firm_count, np.int32),
-        settled=settled,
+        settled=has_room,
         path=np.empty(firm_count, np.int32),
         depth=np.empty(firm_count, np.int32),
     )
@@ -136,7 +134,7 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     )
     precedences = _Precedences(
         latest=np.empty(firm_count, np.int32),
-        label_start=label_start,
+        label_start=np.empty(firm_count + 1, np.int64),
         label=np.empty(most_moves, np.int32),
         last_successor=np.empty(most_rotations, np.int32),
         edges=np.empty(4 * most_moves, np.int32),
@@ -144,7 +142,7 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     work = len(profile.worker_items) + worker_count
     size, edge_count = _walk.sized(work)(profile, workers, firms, moves, precedences)
 
-    made = moves.start[size]
+    made = moves.start.item(size)
     edges = precedences.edges[: 2 * edge_count].reshape(-1, 2).astype(np.int64)
     return Rotations(
         optimum.firm_of,
@@ -161,7 +159,7 @@ def _walk(
     profile: FlatProfile, workers: _Workers, firms: _Firms, moves: _Moves, precedences: _Precedences
 ) -> tuple[int, int]:
     """Find and eliminate every rotation. Returns the numbers of rotations and of edges."""
-    _begin(profile, workers, firms, precedences.latest)
+    _begin(profile, workers, firms, precedences)
     settled, path, depth = firms.settled, firms.path, firms.depth
     rotation = edge_count = 0
     for root in range(len(settled)):
@@ -185,16 +183,24 @@ def _walk(
 
 
 @step
-def _begin(profile: FlatProfile, workers: _Workers, firms: _Firms, latest: Ints) -> None:
+def _begin(
+    profile: FlatProfile, workers: _Workers, firms: _Firms, precedences: _Precedences
+) -> None:
     """Set the state in which no worker has probed, the path is empty and nothing has moved."""
     next_firm = workers.next_firm
     for worker in range(len(next_firm)):
         next_firm[worker] = _NONE
     cut, worst_worker, settled, _, depth = firms
+    latest, label_start = precedences.latest, precedences.label_start
+    label_start[0] = labels = 0
     for firm in range(len(cut)):
         depth[firm] = latest[firm] = _NONE
-        if not settled[firm]:
+        if profile.capacities[firm] == 0:
+            settled[firm] = True
+        elif not settled[firm]:
             worst_worker[firm] = profile.firm_items[profile.firm_start[firm] + cut[firm]]
+            labels += cut[firm] + 1
+        label_start[firm + 1] = labels
 
 
 @step
@@ -205,13 +211,24 @@ def _extend_path(
 
     Returns the depth at which the cycle begins, or _NONE, and the new length of the path.
     """
-    next_firm, next_place = workers.next_firm, workers.next_place
+    worker_start, worker_items, _, _, _, dense, place = profile
+    _, _, probe, next_firm, next_place = workers
     cut, worst_worker, settled, path, depth = firms
+    width = len(probe)
     while True:
         worker = worst_worker[path[length - 1]]
         target = next_firm[worker]
         if target == _NONE or next_place[worker] >= cut[target]:
-            target = _probe_further(profile, workers, cut, worker)
+            # Move the worker's probe on to the first firm that would take it.
+            entry, end, target = probe[worker], worker_start[worker + 1], _NONE
+            while entry < end:
+                firm = worker_items[entry]
+                position = place[firm * width + worker] if dense else place[entry]
+                if position < cut[firm]:
+                    target, next_place[worker] = firm, position
+                    break
+                entry += 1
+            probe[worker], next_firm[worker] = entry, target
         # A settled firm that wants the worker can be neither joined nor passed.
         if target == _NONE or settled[target]:
             return _NONE, length
@@ -219,22 +236,6 @@ def _extend_path(
             return depth[target], length
         path[length], depth[target] = target, length
         length += 1
-
-
-@step
-def _probe_further(profile: FlatProfile, workers: _Workers, cut: Ints, worker: int) -> int:
-    """Move a worker's probe to the first firm that would take it. Returns that firm, or _NONE."""
-    items, dense, place = profile.worker_items, profile.dense, profile.place
-    width, end = len(workers.probe), profile.worker_start[worker + 1]
-    for entry in range(workers.probe[worker], end):
-        firm: int = items[entry]
-        position = place[firm * width + worker] if dense else place[entry]
-        if position < cut[firm]:
-            workers.probe[worker] = entry
-            workers.next_firm[worker], workers.next_place[worker] = firm, position
-            return firm
-    workers.probe[worker], workers.next_firm[worker] = end, _NONE
-    return _NONE
 
 
 @step
@@ -256,7 +257,7 @@ def _record(
     firm_of, untried, probe, next_firm, _ = workers
     start, moved, left, joined = moves
     latest, label_start, label, last_successor, edges = precedences
-    move = start[rotation]
+    width, move = len(firm_of), start[rotation]
     for depth in cycle:
         firm = firms.path[depth]
         worker = firms.worst_worker[firm]
@@ -269,7 +270,7 @@ def _record(
                 needed = latest[firm]
             else:
                 passed = profile.worker_items[entry]
-                index = passed * len(firm_of) + worker if profile.dense else entry
+                index = passed * width + worker if profile.dense else entry
                 slot = label_start[passed] + profile.place[index]
                 needed = label[slot] if slot < label_start[passed + 1] else _NONE
             if needed != _NONE and last_successor[needed] != rotation:

@@ -49,9 +49,9 @@ def worker_optimal(workers: Lists, firms: Lists, capacities: Ints) -> WorkerOpti
     profile = FlatProfile(
         workers.start, workers.items, firms.start, firms.items, capacities, dense, place
     )
-    firm_of = np.full(len(workers), UNMATCHED, np.int32)
+    firm_of = np.empty(len(workers), np.int32)
     untried, free = workers.start[:-1].copy(), np.array(capacities, np.int64)
-    cut = np.where(free > 0, firms.lengths, 0)
+    cut = np.empty(len(firms), np.int64)
     work = len(workers.items) // 2 + len(workers)
     _deferred_acceptance.sized(work)(profile, firm_of, untried, free, cut)
     return WorkerOptimal(workers, firms, profile, firm_of, untried, free, cut)
@@ -64,6 +64,10 @@ def _deferred_acceptance(
     """Let the workers in one by one. Whoever is displaced goes on down its own list at once."""
     worker_start, worker_items, firm_start, firm_items, capacities, dense, place = profile
     width = len(firm_of)
+    for firm in range(len(cut)):  # A firm with seats would take anyone whom it lists.
+        cut[firm] = firm_start[firm + 1] - firm_start[firm] if free[firm] > 0 else 0
+    for worker in range(width):
+        firm_of[worker] = UNMATCHED
     for newcomer in range(width):
         worker = newcomer
         while worker >= 0 and untried[worker] < worker_start[worker + 1]:
