@@ -19,7 +19,7 @@ from robust_cp.market import Problem
 
 # Every so many places down a list, a variable sums the shares above. So a row has O(1) terms, the
 # program has size O(k n^2), and a small market needs no such variable.
-SUM_STRIDE = 8
+PLACES_PER_RUNNING_SUM = 8
 TRIES = 40
 MAX_ROWS = 500_000
 _LARGEST_DENOMINATOR = 100_000
@@ -83,7 +83,7 @@ def _sums_above(
                 above[other] = terms
                 # Sorted, so that lists with the same agents above give the same row.
                 terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
-                if place % SUM_STRIDE == 0 and place < size:
+                if place % PLACES_PER_RUNNING_SUM == 0 and place < size:
                     total = (size * size + len(running_sums),)
                     running_sums.append(Row(terms, total, 0, equal=True))
                     terms = total

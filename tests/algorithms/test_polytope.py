@@ -57,7 +57,9 @@ def test_a_program_past_the_limit_is_refused(monkeypatch):
 def test_running_sums_leave_the_optimum_as_cpsat_finds_it():
     answers = set()
     for seed in range(12):
-        market = Market.from_dict(document(seed, 1, 3, size=2 * polytope.SUM_STRIDE + 2))
+        market = Market.from_dict(
+            document(seed, 1, 3, size=2 * polytope.PLACES_PER_RUNNING_SUM + 2)
+        )
         problem = Problem(market)
         found = [
             METHODS[name].solve(problem, Deadline(), "egalitarian") for name in ("lp", "cpsat")
