@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from robust_cp.deadline import Deadline
 from robust_cp.errors import MarketError, TimeLimitError, show
+from robust_cp.listing import assignments, draws, total
 from robust_cp.market import Assignment, Market, Matching, Problem
 from robust_cp.market.costs import NamedCosts
 from robust_cp.market.numbers import whole_number
@@ -12,7 +13,7 @@ from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.ties import Ties
 from robust_cp.methods import MethodName
 from robust_cp.results import Result
-from robust_cp.solving import assignments, draws, solve_problem, total
+from robust_cp.solving import solve_problem
 
 
 def solve(

@@ -5,6 +5,7 @@ from html import escape
 from itertools import islice
 
 NOTEBOOK_ROWS = 20
+_ITEMS_IN_A_CELL = 6
 
 
 def brief(result: object, **facts: object) -> str:
@@ -39,6 +40,17 @@ def matching_html(caption: str, matching: Mapping[str, str | None] | None) -> st
     """A matching as a table of workers and firms; without one, the caption alone."""
     pairs = matching or {}
     return html_table(caption, ["Worker", "Firm"], pairs.items(), len(pairs))
+
+
+def abridged(items: Sequence[object]) -> str:
+    """The first few of these, for one cell of a table in a notebook.
+
+    >>> abridged(range(8))
+    '0, 1, 2, 3, 4, 5 and 2 more'
+    """
+    shown = ", ".join(map(str, items[:_ITEMS_IN_A_CELL]))
+    rest = len(items) - _ITEMS_IN_A_CELL
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
 
 
 def _html_row(tag: str, cells: Sequence[object]) -> str:

@@ -9,14 +9,8 @@ from robust_cp.errors import InternalError
 from robust_cp.market import Assignment, Matching, Objective, Problem
 from robust_cp.market.objectives import Side, objective_rule
 from robust_cp.market.progress import Progress
-from robust_cp.stability import (
-    in_user_units,
-    is_robust,
-    only_counts_placed,
-    placed_count,
-    reported_value,
-    score,
-)
+from robust_cp.scoring import in_user_units, only_counts_placed, placed_count, reported_value, score
+from robust_cp.stability import is_robust
 
 Status: TypeAlias = Literal["found", "none", "unknown"]
 

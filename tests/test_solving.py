@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import robust_cp as rc
-from robust_cp import solving
+from robust_cp import listing, solving
 from robust_cp.lattice import method as poset
 from robust_cp.market import Problem
 from robust_cp.methods import METHODS
@@ -143,8 +143,8 @@ def test_sample_takes_numpy_integers():
 def test_sampling_under_weak_ties_obeys_the_deadline_and_a_size_limit(monkeypatch):
     problem = Problem(rc.read(FIXTURES / "ties_weak.json"), "weak")
     with pytest.raises(rc.TimeLimitError):
-        list(solving.draws(problem, Expiring(500), 10**12, 0))
-    monkeypatch.setattr(solving, "MAX_HELD", 3 * 4)
+        list(listing.draws(problem, Expiring(500), 10**12, 0))
+    monkeypatch.setattr(listing, "MAX_HELD", 3 * 4)
     with pytest.raises(rc.MarketError, match="limit is 3"):
         rc.sample(problem.market, ties="weak")
 

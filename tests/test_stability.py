@@ -5,7 +5,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.market import Problem
-from robust_cp.stability import objective_value
+from robust_cp.scoring import objective_value
 from tests import reference
 from tests.samples import RULES, random_document
 

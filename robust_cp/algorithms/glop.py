@@ -22,7 +22,7 @@ class UndecidedError(InternalError):
     """Floating point did not suffice to settle the program."""
 
 
-class Row(NamedTuple):
+class LinearRow(NamedTuple):
     """The sum of the variables `plus`, less those of `minus`, is `bound` or at least that."""
 
     plus: Sequence[int]
@@ -34,12 +34,12 @@ class Row(NamedTuple):
 class Program:
     """A linear program that can be minimised for one objective after another."""
 
-    def __init__(self, variables: int, rows: Iterable[Row], deadline: Deadline) -> None:
+    def __init__(self, variables: int, rows: Iterable[LinearRow], deadline: Deadline) -> None:
         linear_solver_pb2 = load("ortools.linear_solver.linear_solver_pb2")
         pywraplp = load("ortools.linear_solver.pywraplp")
 
         self._deadline = deadline
-        self._rows: list[Row] = []
+        self._rows: list[LinearRow] = []
         model = linear_solver_pb2.MPModelProto()
         for _ in range(variables):
             deadline.check()

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import islice, product
 
 from robust_cp.algorithms.fractional import Shares, is_vertex
-from robust_cp.algorithms.glop import Program, Row
+from robust_cp.algorithms.glop import LinearRow, Program
 from robust_cp.algorithms.tables import SideTables, Tables
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TooLargeError
@@ -31,12 +31,12 @@ def program(tables: Tables, deadline: Deadline) -> Program:
     """The joint linear program, loaded into GLOP."""
     size = tables.size
     pairs = size * size
-    running_sums: list[Row] = []
+    running_sums: list[LinearRow] = []
     require_room(pairs)
     workers = _sums_above(tables.workers, (size, 1), running_sums, deadline)
     firms = _sums_above(tables.firms, (1, size), running_sums, deadline)
 
-    def no_block(worker: int, firm: int) -> Iterator[Row]:
+    def no_block(worker: int, firm: int) -> Iterator[LinearRow]:
         """The pair's stability constraints, one for each distinct scenario."""
         cases: dict[tuple[tuple[int, ...], tuple[int, ...]], None] = {}
         for worker_tables, firm_tables in tables.groups:
@@ -46,12 +46,12 @@ def program(tables: Tables, deadline: Deadline) -> Program:
             cases.update(dict.fromkeys(product(own, theirs)))
         for by_worker, by_firm in cases:
             better = (*by_worker, *by_firm)
-            yield Row((worker * size + firm, *better), (), 1, equal=False)
+            yield LinearRow((worker * size + firm, *better), (), 1, equal=False)
 
     rows = list(running_sums)
     for agent in range(size):
-        rows.append(Row(range(agent * size, (agent + 1) * size), (), 1, equal=True))
-        rows.append(Row(range(agent, pairs, size), (), 1, equal=True))
+        rows.append(LinearRow(range(agent * size, (agent + 1) * size), (), 1, equal=True))
+        rows.append(LinearRow(range(agent, pairs, size), (), 1, equal=True))
     for worker, firm in product(range(size), repeat=2):
         for row in no_block(worker, firm):
             deadline.check()
@@ -61,7 +61,7 @@ def program(tables: Tables, deadline: Deadline) -> Program:
 
 
 def _sums_above(
-    side: SideTables, steps: tuple[int, int], running_sums: list[Row], deadline: Deadline
+    side: SideTables, steps: tuple[int, int], running_sums: list[LinearRow], deadline: Deadline
 ) -> Sums:
     """The variables that add up to each agent's shares of those whom it lists above another.
 
@@ -85,7 +85,7 @@ def _sums_above(
                 terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
                 if place % PLACES_PER_RUNNING_SUM == 0 and place < size:
                     total = (size * size + len(running_sums),)
-                    running_sums.append(Row(terms, total, 0, equal=True))
+                    running_sums.append(LinearRow(terms, total, 0, equal=True))
                     terms = total
         sums[number].append(known[key])
     return sums

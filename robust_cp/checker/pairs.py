@@ -188,6 +188,3 @@ class LivePairs:
         self.alive[live_offers] = True
         self.full[view.side][agent] = True
         return lost
-
-
-Pairs = LivePairs  # as `diagnose` imports it

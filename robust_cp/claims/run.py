@@ -11,7 +11,7 @@ from robust_cp.claims.claim import HOLDS, REFUTED, Claim, MarketSource
 
 
 @dataclass
-class Finding:
+class ClaimFinding:
     """What the markets so far say about a claim. The witness is the first that contradicts it."""
 
     claim: Claim
@@ -60,9 +60,9 @@ class Finding:
         }
 
 
-def examine(claims: Sequence[Claim], indices: Iterable[int], seed: int) -> list[Finding]:
+def examine(claims: Sequence[Claim], indices: Iterable[int], seed: int) -> list[ClaimFinding]:
     """Each claim on its named markets, then on the random ones of each kind with these indices."""
-    findings = [Finding(claim) for claim in claims]
+    findings = [ClaimFinding(claim) for claim in claims]
     for finding in findings:
         by_example: dict[str, list[Check]] = {}
         for check, name in finding.claim.on_examples():

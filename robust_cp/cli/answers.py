@@ -14,7 +14,8 @@ from robust_cp.formats.files import write_atomic
 from robust_cp.formats.matchings import write_matching
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
 from robust_cp.market.ties import tie_rule
-from robust_cp.stability import Violation, placed_count, ranks
+from robust_cp.scoring import placed_count
+from robust_cp.stability import Violation, ranks
 
 SHOWN_PROFILES = 4
 

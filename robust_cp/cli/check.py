@@ -22,7 +22,8 @@ from robust_cp.formats.files import write_atomic
 from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.stability import placed_count, reported_value, violations
+from robust_cp.scoring import placed_count, reported_value
+from robust_cp.stability import violations
 
 EXAMPLES = """\
   robust-cp check market.json --matching placed.csv

@@ -12,7 +12,7 @@ from robust_cp.cli.values import whole_number
 from robust_cp.errors import counted
 
 if TYPE_CHECKING:
-    from robust_cp.claims.run import Finding
+    from robust_cp.claims.run import ClaimFinding
     from robust_cp.market import Market
 
 EXAMPLES = """\
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     return Exit.OK if ok else Exit.NO
 
 
-def _say_findings(findings: Sequence["Finding"]) -> None:
+def _say_findings(findings: Sequence["ClaimFinding"]) -> None:
     say_table(
         ["Claim", "Verdict", "Label", "Statement"],
         ([f.claim.name, _verdict(f), f.claim.label, f.claim.statement] for f in findings),
@@ -78,7 +78,7 @@ def _say_findings(findings: Sequence["Finding"]) -> None:
         say("Every verdict is the documented one.")
 
 
-def _verdict(finding: "Finding") -> str:
+def _verdict(finding: "ClaimFinding") -> str:
     markets = counted(finding.markets, "market")
     verdict = f"holds on {markets}"
     if finding.counterexamples:

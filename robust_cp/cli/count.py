@@ -2,7 +2,7 @@
 
 import argparse
 
-from robust_cp import solving
+from robust_cp import listing
 from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, digits, say, say_json, unknown_as
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     with unknown_as({"count": None}, args.json):
         problem = problem_of(args, load_market(args, deadline))
-        count = solving.total(problem, deadline, args.method)
+        count = listing.total(problem, deadline, args.method)
     if args.json:
         say_json({"count": count})
     else:

@@ -9,7 +9,7 @@ from itertools import islice
 from operator import add
 from pathlib import Path
 
-from robust_cp import solving
+from robust_cp import listing, solving
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
@@ -70,9 +70,9 @@ def run(args: argparse.Namespace) -> int:
 
     if args.sample is None:
         limit = None if args.limit is None else min(args.limit, sys.maxsize)
-        found = printed(islice(solving.assignments(problem, deadline, args.method), limit))
+        found = printed(islice(listing.assignments(problem, deadline, args.method), limit))
     else:
-        found = printed(solving.draws(problem, deadline, args.sample, args.seed))
+        found = printed(listing.draws(problem, deadline, args.sample, args.seed))
     if args.certificate:
         from robust_cp.prover.api import for_list
 

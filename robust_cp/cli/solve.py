@@ -28,8 +28,8 @@ from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.methods import METHODS
 from robust_cp.results import Result
+from robust_cp.scoring import only_counts_placed
 from robust_cp.solving import objective_of, solve_problem
-from robust_cp.stability import only_counts_placed
 
 EXAMPLES = """\
   robust-cp solve market.json

@@ -6,7 +6,7 @@ import time
 
 from robust_cp.market.objectives import objective_rule
 from robust_cp.results import BestSoFar
-from robust_cp.stability import only_counts_placed, placed_count
+from robust_cp.scoring import only_counts_placed, placed_count
 
 
 class StatusLine:

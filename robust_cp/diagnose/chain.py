@@ -5,7 +5,7 @@ from robust_cp.diagnose.refuting import Refutation, Refuter
 from robust_cp.diagnose.scenarios import rank_margin
 from robust_cp.diagnose.sentences import firm_name, some_of, worker_name
 from robust_cp.errors import counted
-from robust_cp.prover.eliminating import Step
+from robust_cp.prover.eliminating import EliminationStep
 
 MOST_LINKS = 3
 
@@ -42,7 +42,7 @@ class _Words:
         # How a partner must compare with a suitor to keep it from blocking.
         self._high_enough = "at least as high as" if equal_is_enough else "higher than"
 
-    def refused(self, step: Step) -> bool:
+    def refused(self, step: EliminationStep) -> bool:
         """Whether the step rests on an offer that cannot be taken."""
         return len(step.offers) < self._pairs.seats[step.side][step.agent]
 
@@ -55,7 +55,7 @@ class _Words:
                 return f"With the pair asked about, {worker} is not at {firm}."
         return f"{worker} cannot be at {firm}: in some profile, one does not list the other."
 
-    def step(self, step: Step, lost: int) -> str:
+    def step(self, step: EliminationStep, lost: int) -> str:
         """How a step rules out the pair `lost`."""
         worker, firm = self._names(lost)
         where = f"In {step.scenario.label['profile']!r}"

@@ -59,6 +59,15 @@ class Explanation:
         On a large market, the last steps of the argument in words.
     stopped_by : {"time", "size"} or None
         The limit that was met, if the list is not `irredundant`.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["ann", "bo"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, {"firms": {"north": ["bo", "ann"]}}]})
+    >>> explanation = rc.explain(market)
+    >>> explanation.status, len(explanation.conflict), explanation.irredundant
+    ('none', 1, True)
     """
 
     status: Literal["none", "found"]

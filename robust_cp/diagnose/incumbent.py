@@ -10,7 +10,8 @@ from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import pair_keys, scenario_count, violated_scenarios
 from robust_cp.errors import InternalError
 from robust_cp.market import UNMATCHED, Assignment, Ints, Problem, Profile
-from robust_cp.stability import Violation, faults, placed_count, scenarios
+from robust_cp.scoring import placed_count
+from robust_cp.stability import Violation, faults, scenarios
 
 # Mixes of independent lists are gone through one by one if there are few, or if that is quick.
 FEW_MIXES = 25

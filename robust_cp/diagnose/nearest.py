@@ -60,6 +60,15 @@ class Nearest:
         The profiles in which the matching is stable.
     stopped_by : {"time", "size"} or None
         The limit that ended the search, if the matching is not `optimal`.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["ann", "bo"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, {"firms": {"north": ["bo", "ann"]}}]})
+    >>> least_bad = rc.nearest(market)
+    >>> least_bad.matching, least_bad.cost, least_bad.stable_in
+    ({'ann': 'north', 'bo': None}, 1, ['A'])
     """
 
     matching: Matching

@@ -6,11 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.checker.pairs import FIRMS, WORKERS, Pairs
+from robust_cp.checker.pairs import FIRMS, WORKERS, LivePairs
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import Constraint
 from robust_cp.market import Pair, Problem
-from robust_cp.prover.eliminating import AT_START, NEVER, Contradiction, Eliminator, Scenario, Step
+from robust_cp.prover.eliminating import (
+    AT_START,
+    STILL_LIVE,
+    Contradiction,
+    EliminationStep,
+    Eliminator,
+    Scenario,
+)
 from robust_cp.prover.tracing import Grounds, behind_contradiction, behind_loss
 
 _Mask = NDArray[np.bool_]
@@ -41,7 +48,7 @@ class Refuter:
     """
 
     def __init__(self, problem: Problem, anchored: bool, deadline: Deadline) -> None:
-        self.pairs, self._deadline = Pairs(problem, deadline), deadline
+        self.pairs, self._deadline = LivePairs(problem, deadline), deadline
         profiles = problem.market.profiles
         self._position = {profile.name: i for i, profile in enumerate(profiles)}
         self._scenarios = [
@@ -92,11 +99,11 @@ class Refuter:
                 traced += 1 + sum(len(step.offers) for step in refutation.grounds.steps)
                 yield refutation
 
-    def cause(self, refutation: Refutation, pair: int) -> Step | None:
+    def cause(self, refutation: Refutation, pair: int) -> EliminationStep | None:
         """The step that eliminated a dead pair; None if it was never live."""
         for eliminator in (refutation.eliminator, self._background):
             position = eliminator.eliminated_by.item(pair)
-            if position not in (AT_START, NEVER):
+            if position not in (AT_START, STILL_LIVE):
                 return eliminator.steps[position]
         return None
 

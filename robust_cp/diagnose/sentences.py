@@ -36,6 +36,15 @@ class Reason:
         Those of the two whose list there is not the first profile's.
     text : str
         The same in words, with the ranks.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["ann", "bo"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, {"firms": {"north": ["bo", "ann"]}}]})
+    >>> (reason,) = rc.explain(market).conflict
+    >>> reason.profile, reason.worker, reason.firm, reason.changed
+    ('B', 'bo', 'north', ('firm',))
     """
 
     profile: str

@@ -140,7 +140,8 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
         edges=np.empty(4 * most_moves, np.int32),
     )
     work = len(profile.worker_items) + worker_count
-    size, edge_count = _walk.sized(work)(profile, workers, firms, moves, precedences)
+    # Where there are many rotations, an entry costs the walk several times what it costs a scan.
+    size, edge_count = _walk.sized(4 * work)(profile, workers, firms, moves, precedences)
 
     made = moves.start.item(size)
     edges = precedences.edges[: 2 * edge_count].reshape(-1, 2).astype(np.int64)

@@ -16,7 +16,7 @@ class Progress:
         """No robust matching places more workers than this."""
 
     def value_at_least(self, value: int) -> None:
-        """The optimum's value, as `stability.objective_value` counts it, is no less than this."""
+        """The optimum's value, as `scoring.objective_value` counts it, is no less than this."""
 
 
 UNHEARD = Progress()

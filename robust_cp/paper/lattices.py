@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from robust_cp.display import brief, html_table
+from robust_cp.display import abridged, brief, html_table
 from robust_cp.errors import MarketError, counted, show
 from robust_cp.lattice import order
 from robust_cp.lattice.compression import NEVER, Compression, Edge
@@ -23,7 +23,6 @@ from robust_cp.paper.arguments import (
     stable_matching,
     strict_profile,
 )
-from robust_cp.structure.robust_poset import abridged
 
 NamedRotation: TypeAlias = tuple[tuple[str, str], ...]
 

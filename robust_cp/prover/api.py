@@ -19,6 +19,7 @@ from robust_cp.checker.pairs import LivePairs
 from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, MarketError, TooLargeError
 from robust_cp.lattice.reductions import with_ties_broken
+from robust_cp.listing import assignments
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, SIDES, Objective, Optimal, Side
 from robust_cp.market.pairs import NamedPairs
@@ -32,7 +33,7 @@ from robust_cp.prover.eliminating import (
 )
 from robust_cp.prover.refuting import refutation
 from robust_cp.prover.tracing import behind_contradiction, behind_loss
-from robust_cp.solving import SMALL_MARKET, assignments, find
+from robust_cp.solving import SMALL_MARKET, find
 
 Certificate = dict[str, Any]
 

@@ -15,7 +15,6 @@ from robust_cp.deadline import Deadline
 # In place of the position of the step that eliminated a pair: before every step, and after all.
 AT_START = -1
 STILL_LIVE = np.iinfo(np.int32).max
-NEVER = STILL_LIVE  # as `diagnose` imports it
 
 
 class Scenario(NamedTuple):
@@ -32,9 +31,6 @@ class EliminationStep(NamedTuple):
     side: int
     agent: int
     offers: list[int]  # pair numbers
-
-
-Step = EliminationStep  # as `diagnose` imports it
 
 
 class Contradiction(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeVar
 
-from robust_cp import solving
+from robust_cp import listing, solving
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.explain import Explanation, find_conflict
 from robust_cp.diagnose.nearest import Nearest, nearest_for
@@ -142,8 +142,8 @@ def _nearest(problem: Problem, deadline: Deadline) -> Nearest:
 def _count(problem: Problem, deadline: Deadline) -> int | None:
     deadline.check()
     if problem.has_rotations:
-        return solving.total(problem, deadline)
+        return listing.total(problem, deadline)
     if len(problem.market.workers) > MOST_WORKERS:
         return None
-    listed = sum(1 for _ in islice(solving.assignments(problem, deadline), MOST_LISTED + 1))
+    listed = sum(1 for _ in islice(listing.assignments(problem, deadline), MOST_LISTED + 1))
     return listed if listed <= MOST_LISTED else None

@@ -1,11 +1,13 @@
 """`inspect`: the facts about a market, its profiles and its set of robust matchings."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any
 
-from robust_cp import solving
+import numpy as np
+
+from robust_cp import listing
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.lattice import search
@@ -119,7 +121,7 @@ def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
             _add_robust_set(problem, facts, deadline)
         for own, row in zip(singles, facts["profiles"], strict=True):
             with _if_in_reach():
-                row["stable_matchings"] = solving.total(own, deadline)
+                row["stable_matchings"] = listing.total(own, deadline)
         with _if_in_reach():
             _add_lattice_facts(problem, facts, deadline)
             _add_fractional_vertex(problem, facts, deadline)
@@ -137,9 +139,9 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
     market = problem.market
 
     def named(pairs: Iterable[Pair]) -> list[list[str]]:
-        return [[market.workers[w], market.firms[f]] for w, f in sorted(pairs)]
+        return [[market.workers[w], market.firms[f]] for w, f in deadline.watch(sorted(pairs))]
 
-    def add_pairs(outcomes: set[Pair]) -> None:
+    def add_pairs(outcomes: Collection[Pair]) -> None:
         """From each (worker, firm or UNMATCHED) that some robust matching has."""
         choices = Counter(worker for worker, _ in outcomes)
         matched = [(worker, firm) for worker, firm in outcomes if firm != UNMATCHED]
@@ -149,10 +151,9 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
     seen: set[Pair] = set()
     if not problem.has_rotations:
         total = 0
-        if solving.any_matching(problem, deadline) is not None:  # far quicker than the listing
-            for assignment in solving.assignments(problem, deadline):
-                seen.update(enumerate(assignment.tolist()))
-                total += 1
+        for assignment in listing.assignments(problem, deadline):
+            seen.update(enumerate(assignment.tolist()))
+            total += 1
         add_pairs(seen)
         facts["robust_matchings"] = total
         return
@@ -163,7 +164,9 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         facts["robust_matchings"] = 0
         return
     pairs = linked.pairs.take(search.possible(linked, deadline))
-    add_pairs(set(zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)))
+    # In order already, they are quick to sort again.
+    order = np.lexsort((pairs.firm, pairs.worker))
+    add_pairs(list(zip(pairs.worker[order].tolist(), pairs.firm[order].tolist(), strict=True)))
     facts["robust_matchings"] = ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
 
 
@@ -177,7 +180,7 @@ def _add_lattice_facts(problem: Problem, facts: dict[str, Any], deadline: Deadli
         for row in facts["profiles"]:
             row["robust_is_sublattice"] = True
     elif market.strict and count is not None and count <= _MOST_LISTED:
-        listed = list(solving.assignments(problem, deadline))
+        listed = list(listing.assignments(problem, deadline))
         facts["orders_agree"] = order.orders_agree(market.profiles, listed)
         for profile, row in zip(market.profiles, facts["profiles"], strict=True):
             deadline.check()

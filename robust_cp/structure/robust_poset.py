@@ -1,13 +1,13 @@
 """The Birkhoff poset of a market's robust matchings, by name."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from robust_cp.deadline import Deadline
-from robust_cp.display import brief, html_table
+from robust_cp.display import abridged, brief, html_table
 from robust_cp.errors import MarketError, counted, show
 from robust_cp.lattice import search
 from robust_cp.lattice.linked import ElementMoves, Linked
@@ -15,8 +15,6 @@ from robust_cp.lattice.linking import link
 from robust_cp.market import Market, Matching, Problem
 from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.ties import Ties
-
-_ITEMS_IN_A_CELL = 6
 
 
 @dataclass(frozen=True)
@@ -214,14 +212,3 @@ def _named_moves(market: Market, moves: ElementMoves) -> tuple[tuple[str, str, s
     workers, firms = market.workers, market.firms
     rows = np.array(moves).T.tolist()
     return tuple((workers[worker], firms[left], firms[joined]) for worker, left, joined in rows)
-
-
-def abridged(items: Sequence[object]) -> str:
-    """The first few of these, for one cell of a table in a notebook.
-
-    >>> abridged(range(8))
-    '0, 1, 2, 3, 4, 5 and 2 more'
-    """
-    shown = ", ".join(map(str, items[:_ITEMS_IN_A_CELL]))
-    rest = len(items) - _ITEMS_IN_A_CELL
-    return f"{shown} and {rest:,} more" if rest > 0 else shown

@@ -10,7 +10,7 @@ from robust_cp.deadline import Deadline
 from robust_cp.errors import InternalError, TooLargeError
 from robust_cp.market import Market, Problem
 from robust_cp.methods import METHODS
-from robust_cp.stability import objective_value
+from robust_cp.scoring import objective_value
 from tests.oracles.cases import xor
 from tests.paper.markets import document, fixture, short, solved
 

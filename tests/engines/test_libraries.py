@@ -11,7 +11,7 @@ from itertools import count, pairwise
 import dratify
 import pytest
 
-from robust_cp.algorithms.glop import Program, Row
+from robust_cp.algorithms.glop import LinearRow, Program
 from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat
 from robust_cp.engines.sat import SatSolver
@@ -105,7 +105,7 @@ def test_cpsat_loads_no_pandas_and_an_open_listing_lets_the_process_end():
 
 
 def test_glop_ends_at_a_vertex_where_a_whole_face_is_optimal():
-    values = Program(3, [Row([0, 1, 2], [], 1, True)], Deadline()).minimise([1, 1, 1])
+    values = Program(3, [LinearRow([0, 1, 2], [], 1, True)], Deadline()).minimise([1, 1, 1])
     assert sorted(values) == [0, 0, 1]
 
 

@@ -11,7 +11,7 @@ from itertools import count
 import pytest
 
 from benchmarks.interrupts import barrage
-from robust_cp.algorithms.glop import Program, Row
+from robust_cp.algorithms.glop import LinearRow, Program
 from robust_cp.deadline import Deadline
 from robust_cp.engines import cpsat
 from robust_cp.engines.sat import SatSolver
@@ -110,7 +110,7 @@ def _cpsat(deadline):
 
 
 def _glop(deadline):
-    rows = [Row([abs(x) - 1 for x in clause], [], 1, False) for clause in three_sat(600)]
+    rows = [LinearRow([abs(x) - 1 for x in clause], [], 1, False) for clause in three_sat(600)]
     program = Program(600, rows, deadline)
     while True:
         program.minimise([1] * 600)

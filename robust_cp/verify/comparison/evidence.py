@@ -6,7 +6,8 @@ import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Pair, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.stability import is_robust, score
+from robust_cp.scoring import score
+from robust_cp.stability import is_robust
 
 MatchingKey = tuple[int, ...]  # an assignment that can go into a set
 

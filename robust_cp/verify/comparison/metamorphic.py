@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 from typing import Any
 
-from robust_cp import solving
+from robust_cp import listing, solving
 from robust_cp.deadline import Deadline
 from robust_cp.errors import TimeLimitError
 from robust_cp.market import Market
@@ -42,7 +42,7 @@ def _compare(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
         variant = replace(problem, market=market)
         if not problem.has_rotations:  # Counting would mean listing.
             return int(solving.any_matching(variant, deadline) is not None)
-        return solving.total(variant, deadline)
+        return listing.total(variant, deadline)
 
     original = measure(problem.market)
     for change, document, power in variants(problem.market, rng):

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import robust_cp as rc
-from robust_cp import solving
+from robust_cp import listing
 from robust_cp.methods import METHODS, PRINTED
 from tests import reference
 from tests.samples import FIXTURES, shared_data
@@ -73,8 +73,8 @@ def test_a_time_out_or_a_skip_is_no_agreement(verify):
 
 
 def test_metamorphic_checks_catch_a_count_that_is_too_large_to_list(verify, monkeypatch):
-    total = solving.total
-    monkeypatch.setattr(solving, "total", lambda *given: total(*given) % 2**32)
+    total = listing.total
+    monkeypatch.setattr(listing, "total", lambda *given: total(*given) % 2**32)
     monkeypatch.setattr("robust_cp.verify.campaigns.counterexamples.PROBES", 0)
     # The oracles' optima take seconds here, and have no bearing on the count.
     monkeypatch.setattr("robust_cp.verify.comparison.rounds.OPTIMA", ())

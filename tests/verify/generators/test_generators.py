@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import robust_cp as rc
-from robust_cp import solving, strategies
+from robust_cp import listing, solving, strategies
 from robust_cp.deadline import Deadline
 from robust_cp.verify import scope
 from robust_cp.verify.campaigns.tally import run_batch
@@ -22,7 +22,7 @@ WEAK_CLASSES = {name for name in CLASSES if name.startswith("weak")}
 
 
 def classes_of(problem):
-    truth = set(map(key_of, solving.assignments(problem, Deadline())))
+    truth = set(map(key_of, listing.assignments(problem, Deadline())))
     comparison = Comparison(problem, 60, count=len(truth))
     comparison.evidence.settle(truth, {"auto"})
     return classify(comparison, Deadline())
