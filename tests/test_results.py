@@ -120,7 +120,7 @@ def test_a_terminal_sees_the_best_and_the_bound(cli, monkeypatch):
     words = "solve", UNEVEN, "--ties", "weak", "--optimal", "workers"
     assert "Best" not in cli(*words).err
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "Best: 2 placed, of at most 2; workers' total rank 2" in cli(*words).err
+    assert "Best: 2 placed (bound 2), value 2" in cli(*words).err
 
 
 def test_costs_alone_say_when_more_could_be_placed(cli, tmp_path):

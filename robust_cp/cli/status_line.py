@@ -4,7 +4,6 @@ import shutil
 import sys
 import time
 
-from robust_cp.market.objectives import objective_rule
 from robust_cp.results import BestSoFar
 from robust_cp.scoring import only_counts_placed, placed_count
 
@@ -34,11 +33,10 @@ class StatusLine:
 
 
 def describe(record: BestSoFar) -> str:
-    """The state of a search in a few words."""
+    """The state of a search in a few words, which fit a line of 80 columns."""
     if record.assignment is None:
         return f"No matching yet; at most {record.placed_bound:,} can be placed"
-    text = f"Best: {placed_count(record.assignment):,} placed, of at most {record.placed_bound:,}"
+    text = f"Best: {placed_count(record.assignment):,} placed (bound {record.placed_bound:,})"
     if record.objective is not None and not only_counts_placed(record.problem, record.objective):
-        measure = objective_rule(record.objective).measure.removeprefix("the ")
-        text += f"; {measure} {record.value:,}, at least {record.bound:,}"
+        text += f", value {record.value:,} (bound {record.bound:,})"
     return text
