@@ -34,6 +34,7 @@ def one_sided(profiles: markets.Profiles) -> rc.Market:
 CASES: list[tuple[str, Callable[[], rc.Market]]] = [
     ("poset", lambda: generate("3sat", 600)),
     ("poset --optimal firms", lambda: rc.Market.from_arrays(markets.cyclic(4_000))),
+    ("cutoffs --ties weak --optimal placed", lambda: generate("city", 20_000)),
     ("sat", lambda: generate("3sat", 600)),
     ("cpsat", lambda: generate("3sat", 600)),
     ("rooms", lambda: one_sided(markets.identical(5_000))),
@@ -160,6 +161,6 @@ if __name__ == "__main__":
         raise SystemExit(not row.met)
     words, build = CASES[int(sys.argv[2])]
     market = build()
-    solve.load_market = lambda _: print("ready", flush=True) or market  # spares a huge file
+    solve.load_market = lambda *_: print("ready", flush=True) or market  # spares a huge file
     sys.argv[1:] = ["solve", "--json", "--method", *words.split()]
     raise SystemExit(main())

@@ -7,7 +7,7 @@ from robust_cp.market.progress import UNHEARD, Progress
 
 STEERING_RUNS = 24
 # Annealing gets as many steps as this many passes over the graph take, up to some seconds' worth.
-ANNEALING_PASSES, MOST_ANNEALING_STEPS = 800, 500_000_000
+ANNEALING_PASSES, MOST_ANNEALING_STEPS = 500, 500_000_000
 # On a graph this small the exact search goes first, since it nearly always ends at once.
 SMALL_GRAPH, SMALL_GRAPH_STEPS = 400, 200_000
 # Later turns double in length until they reach this, so that neither stage waits long.

@@ -4,20 +4,12 @@ An excused pair may block in the later profiles, or be matched though they do no
 """
 
 from collections.abc import Collection, Iterable
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp import solving
-from robust_cp.cutoffs.method import (
-    ANNEALING_PASSES,
-    MOST_ANNEALING_STEPS,
-    STEERING_RUNS,
-    finish,
-    try_heuristics,
-)
-from robust_cp.cutoffs.search import Search
 from robust_cp.deadline import Deadline
 from robust_cp.diagnose.scenarios import Constraint, pair_keys, pairs_of, with_profiles
 from robust_cp.diagnose.violations import changed_since
@@ -25,6 +17,10 @@ from robust_cp.errors import InternalError, TooLargeError
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
 from robust_cp.market.lists import offsets
 from robust_cp.stability import faults
+
+# Only weak ties need `cutoffs`, and loading it would double the time of a small `explain`.
+if TYPE_CHECKING:
+    from robust_cp.cutoffs.search import Search
 
 MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
 BRANCHING_STEPS = 400_000_000  # for one question that the heuristics leave open; a few seconds
@@ -63,14 +59,16 @@ class Relaxation:
 
         With `afresh` the heuristics run first: started from the candidate, they seldom leave it.
         """
+        from robust_cp.cutoffs import method
+
         search = self._search(
             self.violating_pairs(candidate), self._profiles[1:], any_will_do=False
         )
         if afresh:
-            try_heuristics(search)
+            method.try_heuristics(search)
             if search.best is None:
-                steps = 2 * ANNEALING_PASSES * search.effort.graph_size
-                search.anneal(min(steps, MOST_ANNEALING_STEPS))
+                steps = 2 * method.ANNEALING_PASSES * search.effort.graph_size
+                search.anneal(min(steps, method.MOST_ANNEALING_STEPS))
         search.offer(candidate)
         search.improve()
         return candidate if search.assignment is None else search.assignment
@@ -82,6 +80,8 @@ class Relaxation:
 
         Raises `Undecided`, unless it is to `persist` until the deadline.
         """
+        from robust_cp.cutoffs import method
+
         if not constraints:
             own = with_profiles(self._problem, self._profiles[:1])
             return solving.any_matching(own, self._deadline)
@@ -93,7 +93,7 @@ class Relaxation:
             return self._decided(search, "branching")
         except Undecided:
             if persist:
-                return finish(search)
+                return method.finish(search)
             raise
 
     def violating_pairs(self, candidate: Assignment) -> set[Pair]:
@@ -131,15 +131,19 @@ class Relaxation:
 
     def _search(
         self, excused: Collection[Pair], later: Iterable[Profile], *, any_will_do: bool = True
-    ) -> Search:
+    ) -> "Search":
+        from robust_cp.cutoffs.search import Search
+
         widened = self._widened(excused, later)
         return Search(widened, self._deadline, excused=sorted(excused), any_will_do=any_will_do)
 
-    def _decided(self, search: Search, stage: LastStage) -> Assignment | None:
+    def _decided(self, search: "Search", stage: LastStage) -> Assignment | None:
+        from robust_cp.cutoffs import method
+
         if stage == "steering":
-            search.steer(STEERING_RUNS)
+            search.steer(method.STEERING_RUNS)
         else:
-            try_heuristics(search)
+            method.try_heuristics(search)
         if stage == "branching":
             search.branch(BRANCHING_STEPS)
         self.steps += search.effort.steps
