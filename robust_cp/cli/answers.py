@@ -104,12 +104,10 @@ def blame_ties(
     args: argparse.Namespace,
     tell: Callable[[str], None],
     *flags: str,
-    placed: tuple[int, int] | None = None,
+    placed: tuple[int, int],
 ) -> None:
     """`placed` is how many workers the suggested command places, and how many there are."""
-    gives = "there is an answer"
-    if placed is not None:
-        gives = f"{placed[0]:,} of {placed[1]:,} can be placed"
+    gives = f"{placed[0]:,} of {placed[1]:,} can be placed"
     weak = again(args, "solve", "--ties", "weak", *flags)
     tell("Ties are the cause: each matching is blocked under some way of breaking them.")
     tell(f"If a tie is no reason to move, {gives}:  {weak}")

@@ -4,17 +4,15 @@ import math
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from robust_cp.diagnose.sentences import overview
 from robust_cp.errors import counted
-from robust_cp.market import UNMATCHED
 from robust_cp.market.objectives import objective_rule
 from robust_cp.market.ties import tie_rule
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.placement import free_seats
 from robust_cp.report.tables import BRIEF, heading, table
+from robust_cp.scoring import placed_count
 
 MOST_REASONS = 20
 
@@ -149,7 +147,7 @@ def nearest_section(findings: Findings) -> Element | None:
 
 
 def _placed(findings: Findings) -> int:
-    return 0 if findings.shown is None else int(np.count_nonzero(findings.shown != UNMATCHED))
+    return 0 if findings.shown is None else placed_count(findings.shown)
 
 
 def _bound_above_placed(findings: Findings) -> int | None:
