@@ -14,7 +14,7 @@ import robust_cp as rc
 from benchmarks import markets
 from benchmarks.measure import ROOT
 from robust_cp.market import Problem
-from robust_cp.methods import METHODS, Method
+from robust_cp.solver.method_table import METHODS, Method
 from robust_cp.verify.generators.families import generate
 
 Work = tuple[str, Callable[[], object]]

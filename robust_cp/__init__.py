@@ -9,28 +9,28 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from robust_cp import paper
-    from robust_cp.api import count, matchings, sample, solve
-    from robust_cp.checker.api import Judgement, check_certificate
-    from robust_cp.diagnose.api import explain
-    from robust_cp.diagnose.choices import Choice
-    from robust_cp.diagnose.explain import Explanation
-    from robust_cp.diagnose.nearest import Nearest, nearest
-    from robust_cp.diagnose.sentences import Reason
-    from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
+    from robust_cp.analysis.explain.api import explain
+    from robust_cp.analysis.explain.choices import Choice
+    from robust_cp.analysis.explain.no_matching import Explanation
+    from robust_cp.analysis.explain.sentences import Reason
+    from robust_cp.analysis.nearest.api import Nearest, nearest
+    from robust_cp.analysis.rematch.api import Rematch, rematch
+    from robust_cp.analysis.rematch.keep_rules import Keep
+    from robust_cp.analysis.rematch.previous import Move
+    from robust_cp.analysis.structure import RobustPoset, inspect, poset
+    from robust_cp.certificates.checker.api import Judgement, check_certificate
+    from robust_cp.certificates.prover.api import certify
     from robust_cp.formats.reading import read
     from robust_cp.market import Market, Matching
     from robust_cp.market.lists import Profile
     from robust_cp.market.names import Names
     from robust_cp.market.objectives import Optimal, Side
     from robust_cp.market.ties import Ties
-    from robust_cp.methods import MethodName
-    from robust_cp.prover.api import certify
-    from robust_cp.rematching.api import Rematch, rematch
-    from robust_cp.rematching.keeping import Keep
-    from robust_cp.rematching.previous import Move
-    from robust_cp.results import Best, Result, Status
-    from robust_cp.stability import Verdict, Violation, check
-    from robust_cp.structure import RobustPoset, inspect, poset
+    from robust_cp.runtime.errors import MarketError, TimeLimitError, TooLargeError
+    from robust_cp.solver.api import count, matchings, sample, solve
+    from robust_cp.solver.method_table import MethodName
+    from robust_cp.solver.results import Best, Result, Status
+    from robust_cp.stability.definition import Verdict, Violation, check
     from robust_cp.verify.api import CrossCheck, cross_check
     from robust_cp.verify.campaigns.tally import Finding
 
@@ -83,47 +83,47 @@ __all__ = [
 
 # The module that defines each name.
 _HOMES = {
-    "Best": "results",
-    "Choice": "diagnose.choices",
+    "Best": "solver.results",
+    "Choice": "analysis.explain.choices",
     "CrossCheck": "verify.api",
-    "Explanation": "diagnose.explain",
+    "Explanation": "analysis.explain.no_matching",
     "Finding": "verify.campaigns.tally",
-    "Judgement": "checker.api",
-    "Keep": "rematching.keeping",
+    "Judgement": "certificates.checker.api",
+    "Keep": "analysis.rematch.keep_rules",
     "Market": "market",
-    "MarketError": "errors",
+    "MarketError": "runtime.errors",
     "Matching": "market",
-    "MethodName": "methods",
-    "Move": "rematching.previous",
+    "MethodName": "solver.method_table",
+    "Move": "analysis.rematch.previous",
     "Names": "market.names",
-    "Nearest": "diagnose.nearest",
+    "Nearest": "analysis.nearest.api",
     "Optimal": "market.objectives",
     "Profile": "market.lists",
-    "Reason": "diagnose.sentences",
-    "Rematch": "rematching.api",
-    "Result": "results",
-    "RobustPoset": "structure",
+    "Reason": "analysis.explain.sentences",
+    "Rematch": "analysis.rematch.api",
+    "Result": "solver.results",
+    "RobustPoset": "analysis.structure",
     "Side": "market.objectives",
-    "Status": "results",
+    "Status": "solver.results",
     "Ties": "market.ties",
-    "TimeLimitError": "errors",
-    "TooLargeError": "errors",
-    "Verdict": "stability",
-    "Violation": "stability",
-    "certify": "prover.api",
-    "check": "stability",
-    "check_certificate": "checker.api",
-    "count": "api",
+    "TimeLimitError": "runtime.errors",
+    "TooLargeError": "runtime.errors",
+    "Verdict": "stability.definition",
+    "Violation": "stability.definition",
+    "certify": "certificates.prover.api",
+    "check": "stability.definition",
+    "check_certificate": "certificates.checker.api",
+    "count": "solver.api",
     "cross_check": "verify.api",
-    "explain": "diagnose.api",
-    "inspect": "structure",
-    "matchings": "api",
-    "nearest": "diagnose.nearest",
-    "poset": "structure",
+    "explain": "analysis.explain.api",
+    "inspect": "analysis.structure",
+    "matchings": "solver.api",
+    "nearest": "analysis.nearest.api",
+    "poset": "analysis.structure",
     "read": "formats.reading",
-    "rematch": "rematching.api",
-    "sample": "api",
-    "solve": "api",
+    "rematch": "analysis.rematch.api",
+    "sample": "solver.api",
+    "solve": "solver.api",
 }
 
 if not TYPE_CHECKING:

@@ -11,7 +11,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp import strategies
-from robust_cp.methods import METHODS
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.generators.families import generate
 from tests.samples import FIXTURES, ROOT
 

@@ -12,7 +12,7 @@ from tests.samples import ROOT
 USE = """
 import pathlib, sys, robust_cp
 from robust_cp.cli.main import main
-from robust_cp.fixture_files import folder
+from robust_cp.formats.fixtures import folder
 assert folder() == pathlib.Path(sys.argv[1], "robust_cp", "fixtures")
 market = str(folder() / "placement.json")
 assert main(["verify", market]) == 0

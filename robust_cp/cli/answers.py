@@ -8,14 +8,14 @@ from typing import Any
 from robust_cp.cli.inputs import input_words
 from robust_cp.cli.options import filter_words, rule_words
 from robust_cp.cli.terminal import command, note, say, say_table
-from robust_cp.deadline import Deadline
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.matchings import write_matching
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
 from robust_cp.market.ties import tie_rule
-from robust_cp.scoring import placed_count
-from robust_cp.stability import Violation, ranks
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.words import how_many, worded
+from robust_cp.stability.definition import Violation, ranks
+from robust_cp.stability.scoring import placed_count
 
 SHOWN_PROFILES = 4
 LOTTERY = "Ranks are as given. A lottery broke the ties; another lottery may give another matching."
@@ -97,7 +97,7 @@ def say_none(
     how: str = "",
 ) -> None:
     """That there is none, and what to do next."""
-    from robust_cp.diagnose.ties import placed_under_fallback
+    from robust_cp.analysis.explain.ties import placed_under_fallback
 
     filtered = bool(problem.require or problem.forbid)
     if filtered:

@@ -16,15 +16,15 @@ from robust_cp.cli.options import (
     require_distinct,
 )
 from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError, counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.scoring import placed_count, reported_value
-from robust_cp.stability import MOST_VIOLATIONS_LISTED, violations
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
+from robust_cp.runtime.words import worded
+from robust_cp.stability.definition import MOST_VIOLATIONS_LISTED, violations
+from robust_cp.stability.scoring import placed_count, reported_value
 
 EXAMPLES = """\
   robust-cp check market.json --matching placed.csv
@@ -108,7 +108,7 @@ def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) ->
 def _against_the_best(
     args: argparse.Namespace, problem: Problem, assignment: Assignment, deadline: Deadline
 ) -> dict[str, Any]:
-    from robust_cp.solving import first_to_beat
+    from robust_cp.solver.dispatch import first_to_beat
 
     market = problem.market
     objective: Objective = args.optimal or "cost"
@@ -137,7 +137,7 @@ def _against_the_best(
 
 
 def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
-    from robust_cp.checker.api import judge
+    from robust_cp.certificates.checker.api import judge
 
     certificate = load_json(args.certificate, deadline)
     judgement = judge(problem, certificate, deadline)
@@ -156,7 +156,7 @@ def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline)
 def _export(
     args: argparse.Namespace, problem: Problem, certificate: object, deadline: Deadline, valid: bool
 ) -> None:
-    from robust_cp.prover.dimacs import clausal_texts
+    from robust_cp.certificates.prover.dimacs import clausal_texts
 
     try:
         texts = clausal_texts(problem, certificate, deadline)

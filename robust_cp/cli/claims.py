@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from robust_cp.cli.options import add_json
 from robust_cp.cli.terminal import Exit, command, say, say_json, say_table
 from robust_cp.cli.values import whole_number
-from robust_cp.errors import counted
+from robust_cp.runtime.errors import counted
 
 if TYPE_CHECKING:
-    from robust_cp.claims.run import ClaimFinding
     from robust_cp.market import Market
+    from robust_cp.paper.claims.run import ClaimFinding
 
 EXAMPLES = """\
   robust-cp claims
@@ -39,8 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from robust_cp.claims import statements
-    from robust_cp.claims.run import examine
+    from robust_cp.paper.claims import statements
+    from robust_cp.paper.claims.run import examine
 
     indices = iter(range(args.random))
     with tqdm(indices, total=args.random, unit="round", disable=None, leave=False) as rounds:

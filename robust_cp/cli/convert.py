@@ -9,7 +9,6 @@ from pathlib import Path
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import add_json
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.errors import counted
 from robust_cp.formats.files import suffix_of
 from robust_cp.formats.writers.markets import (
     DOCUMENTS,
@@ -17,7 +16,8 @@ from robust_cp.formats.writers.markets import (
     require_market_suffix,
     write_market,
 )
-from robust_cp.words import how_many
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many
 
 EXAMPLES = """\
   robust-cp convert market.json --output market.xlsx

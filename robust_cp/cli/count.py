@@ -5,12 +5,12 @@ It must list them under weak ties, and under strong ones where both sides have t
 
 import argparse
 
-from robust_cp import listing
 from robust_cp.cli.answers import mention_lottery
 from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, digits, say, say_json, unknown_as
-from robust_cp.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver import enumeration
 
 EXAMPLES = """\
   robust-cp count market.json
@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     with unknown_as({"count": None}, args.json):
         problem = problem_of(args, load_market(args, deadline))
-        count = listing.total(problem, deadline, args.method)
+        count = enumeration.total(problem, deadline, args.method)
     if args.json:
         say_json({"count": count})
     else:

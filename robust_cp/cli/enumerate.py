@@ -9,15 +9,15 @@ from itertools import islice
 from operator import add
 from pathlib import Path
 
-from robust_cp import listing, solving
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, note, plain
 from robust_cp.cli.values import whole_number
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, counted
 from robust_cp.market import Assignment, Market
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, counted
+from robust_cp.solver import dispatch, enumeration
 
 EXAMPLES = """\
   robust-cp enumerate market.json --limit 10
@@ -70,18 +70,18 @@ def run(args: argparse.Namespace) -> int:
 
     if args.sample is None:
         limit = None if args.limit is None else min(args.limit, sys.maxsize)
-        found = printed(islice(listing.assignments(problem, deadline, args.method), limit))
+        found = printed(islice(enumeration.assignments(problem, deadline, args.method), limit))
     else:
-        found = printed(listing.draws(problem, deadline, args.sample, args.seed))
+        found = printed(enumeration.draws(problem, deadline, args.sample, args.seed))
     if args.certificate:
-        from robust_cp.prover.api import for_list
+        from robust_cp.certificates.prover.api import for_list
 
         answers.save_certificate(args, for_list(problem, found, deadline))
     for _ in found:
         pass
 
     asked_for_none = args.limit == 0 or args.sample == 0
-    exists = listed > 0 or (asked_for_none and solving.any_matching(problem, deadline) is not None)
+    exists = listed > 0 or (asked_for_none and dispatch.any_matching(problem, deadline) is not None)
     if not exists:
         answers.say_none(args, problem, deadline, note)
         return Exit.NO

@@ -8,18 +8,18 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
+from robust_cp.analysis.explain.choices import Agent
+from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
+from robust_cp.analysis.explain.one_agent import answer_question
+from robust_cp.analysis.explain.sentences import overview
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, load_matching
 from robust_cp.cli.options import add_json, add_rules, parse_pair, problem_of
 from robust_cp.cli.terminal import SHOWN_ROWS, Exit, say, say_json, unknown_as
-from robust_cp.deadline import Deadline
-from robust_cp.diagnose.choices import Agent
-from robust_cp.diagnose.explain import Explanation, explain_problem
-from robust_cp.diagnose.questions import answer_question
-from robust_cp.diagnose.sentences import overview
-from robust_cp.errors import MarketError
 from robust_cp.market import Problem
 from robust_cp.market.pairs import find_pair
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError
 
 EXAMPLES = """\
   robust-cp explain before.csv after.csv

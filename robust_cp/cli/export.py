@@ -20,11 +20,11 @@ from robust_cp.cli.options import (
     require_distinct,
 )
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
 from robust_cp.export.formats import FORMATS
 from robust_cp.formats.files import write_atomic
 from robust_cp.market.objectives import Objective
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError
 
 EXAMPLES = """\
   robust-cp export market.json --output market.cnf

@@ -9,10 +9,10 @@ from typing import Any
 from robust_cp.cli.options import rule_words
 from robust_cp.cli.terminal import command, note, say, say_json, say_table
 from robust_cp.cli.verify_options import market_words, subject_words
-from robust_cp.errors import MarketError, counted
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.writers.markets import market_json
 from robust_cp.market import Problem
+from robust_cp.runtime.errors import MarketError, counted
 from robust_cp.verify.campaigns import pools, schedule, summary
 from robust_cp.verify.campaigns.account import account
 from robust_cp.verify.campaigns.counterexamples import (

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from robust_cp import fixture_files
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.errors import MarketError, counted
+from robust_cp.formats import fixtures
 from robust_cp.formats.files import write_atomic
+from robust_cp.runtime.errors import MarketError, counted
 
 EXAMPLES = """\
   robust-cp fixtures
@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
         raise MarketError(
             f"{args.folder}: cannot make this folder ({error.strerror}). Name another."
         ) from None
-    packaged = fixture_files.paths()
+    packaged = fixtures.paths()
     missing = [path for path in packaged if not (args.folder / path.name).exists()]
     for path in missing:
         write_atomic(args.folder / path.name, path.read_bytes())

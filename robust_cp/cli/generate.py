@@ -7,9 +7,9 @@ from pathlib import Path
 from robust_cp.cli.options import add_json
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.cli.values import whole_number
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import require_writable
 from robust_cp.formats.writers.markets import market_json, write_market
+from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.generators.edits import CHANGES
 from robust_cp.verify.generators.families import FAMILIES, generate
 from robust_cp.verify.scope import parse_type

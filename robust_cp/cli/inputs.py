@@ -7,12 +7,12 @@ from typing import Any
 
 from robust_cp.cli.terminal import note
 from robust_cp.cli.values import whole_number
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
 from robust_cp.formats.files import PathLike, require_writable, split_sheet
 from robust_cp.formats.options import DECIMALS, LAYOUTS, ROWS, TEXT_FORMATS, UNRANKED, Options
 from robust_cp.formats.reading import read
 from robust_cp.market import Assignment, Market
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError
 
 # Each flag's settings. Its `dest` is the keyword of `read`.
 _FLAGS: dict[str, dict[str, Any]] = {

@@ -4,14 +4,14 @@ import argparse
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from robust_cp.analysis.structure import FACTS, inspect_problem
 from robust_cp.cli.answers import mention_lottery
 from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_json, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, digits, note, say, say_json, say_table, unknown_as
-from robust_cp.deadline import Deadline
-from robust_cp.errors import counted
-from robust_cp.structure import FACTS, inspect_problem
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many, worded
 
 EXAMPLES = """\
   robust-cp inspect market.json

@@ -10,8 +10,8 @@ from typing import NoReturn
 
 from robust_cp import __version__
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.errors import MarketError, TimeLimitError, did_you_mean
-from robust_cp.words import DEFAULT_WORDS, parse_words, using
+from robust_cp.runtime.errors import MarketError, TimeLimitError, did_you_mean
+from robust_cp.runtime.words import DEFAULT_WORDS, parse_words, using
 
 COMMANDS = {
     "solve": "find one robust matching",

@@ -4,15 +4,15 @@ unacceptable in any profile. At the time limit it gives the best so far, with ex
 import argparse
 from dataclasses import fields
 
+from robust_cp.analysis.nearest.api import Nearest, anchor_profile, nearest_for
+from robust_cp.analysis.nearest.incumbent import has_too_many_mixes
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import add_json, add_matching_output, add_rules, problem_of
 from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
-from robust_cp.deadline import Deadline
-from robust_cp.diagnose.incumbent import has_too_many_mixes
-from robust_cp.diagnose.nearest import Nearest, anchor_profile, nearest_for
-from robust_cp.errors import counted
 from robust_cp.formats.matchings import require_matching_suffix
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import counted
 
 EXAMPLES = """\
   robust-cp nearest before.csv after.csv --output placed.csv

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from robust_cp.cli.inputs import load_costs
 from robust_cp.cli.values import seconds
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
 from robust_cp.market.ties import DEFAULT_TIES, TIES, tie_rule
-from robust_cp.methods import METHODS
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import worded
+from robust_cp.solver.method_table import METHODS
 
 
 def add_json(parser: argparse.ArgumentParser, remark: str = "") -> None:

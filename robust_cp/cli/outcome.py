@@ -10,11 +10,11 @@ from robust_cp.cli.status_line import StatusLine
 from robust_cp.cli.terminal import note, say_json
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
-from robust_cp.methods import METHODS
-from robust_cp.results import BestSoFar, Result
-from robust_cp.scoring import only_counts_placed, reported_value
-from robust_cp.solving import objective_of
-from robust_cp.words import worded
+from robust_cp.runtime.words import worded
+from robust_cp.solver.dispatch import objective_of
+from robust_cp.solver.method_table import METHODS
+from robust_cp.solver.results import BestSoFar, Result
+from robust_cp.stability.scoring import only_counts_placed, reported_value
 
 OUT_OF_TIME, STOPPED = "in time. Raise --time-limit", "before it was stopped"
 

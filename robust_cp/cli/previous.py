@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
+from robust_cp.analysis.rematch.keep_rules import DEFAULT_KEEP, KEEPS, Keep, keep_summary
+from robust_cp.analysis.rematch.previous import Previous, previous_of
 from robust_cp.cli.inputs import pair_options
 from robust_cp.cli.terminal import note
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MOST_LISTED, did_you_mean, show
 from robust_cp.formats.matchings import read_previous
 from robust_cp.market import Market
-from robust_cp.rematching.keeping import DEFAULT_KEEP, KEEPS, Keep, keep_summary
-from robust_cp.rematching.previous import Previous, previous_of
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MOST_LISTED, did_you_mean, show
+from robust_cp.runtime.words import worded
 
 
 def add_previous(parser: argparse.ArgumentParser, *, required: bool) -> None:

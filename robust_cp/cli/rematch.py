@@ -7,6 +7,10 @@ import argparse
 from functools import partial
 from typing import Any
 
+from robust_cp.analysis.rematch import notices
+from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_problem
+from robust_cp.analysis.rematch.keep_rules import Keep, keep_summary, round_of
+from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.cli import answers, outcome
 from robust_cp.cli.inputs import add_inputs, load_market, require_output
 from robust_cp.cli.options import (
@@ -19,18 +23,14 @@ from robust_cp.cli.options import (
 from robust_cp.cli.previous import add_previous, keep_of, load_previous
 from robust_cp.cli.status_line import StatusLine, describe
 from robust_cp.cli.terminal import Exit, say, say_json, say_table, unknown_as
-from robust_cp.deadline import Deadline
-from robust_cp.display import abridged
-from robust_cp.errors import counted
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Matching, Problem
 from robust_cp.market.ties import tie_rule
-from robust_cp.rematching import notices
-from robust_cp.rematching.api import Rematch, matching_shown, rematch_problem
-from robust_cp.rematching.keeping import Keep, keep_summary, round_of
-from robust_cp.rematching.previous import Previous
-from robust_cp.results import BestSoFar
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.display import abridged
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many, worded
+from robust_cp.solver.results import BestSoFar
 
 EXAMPLES = """\
   robust-cp rematch today.csv --previous placed.xlsx --output placed_again.xlsx
@@ -158,7 +158,7 @@ def _say_none(
     args: argparse.Namespace, problem: Problem, previous: Previous, deadline: Deadline
 ) -> None:
     """That the rule allows no matching, and what to do next."""
-    from robust_cp.diagnose.ties import placed_under_fallback
+    from robust_cp.analysis.explain.ties import placed_under_fallback
 
     keep, tell = keep_of(args), answers.remarks(args)
 

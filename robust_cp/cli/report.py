@@ -14,22 +14,22 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from robust_cp.analysis.rematch.api import Rematch
 from robust_cp.cli import answers, rematch
 from robust_cp.cli.inputs import add_inputs, input_paths, load_market, load_matching, require_output
 from robust_cp.cli.options import add_json, add_objective, add_rules, problem_of, require_distinct
 from robust_cp.cli.previous import add_previous, keep_of, load_previous
 from robust_cp.cli.terminal import Exit, note, say, say_json
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError
 from robust_cp.formats.files import write_atomic
-from robust_cp.rematching.api import Rematch
 from robust_cp.report import verdict
 from robust_cp.report.choices import choices_of, choices_sentence
 from robust_cp.report.diagrams import Diagrams
 from robust_cp.report.dot import dot_text
 from robust_cp.report.findings import Findings, SecondRound, gather, gather_round
 from robust_cp.report.page import UNREAD, page, unread_page
-from robust_cp.results import Result
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TimeLimitError
+from robust_cp.solver.results import Result
 
 EXAMPLES = """\
   robust-cp report before.csv after.csv --output report.html

@@ -19,12 +19,12 @@ from robust_cp.cli.options import (
 )
 from robust_cp.cli.status_line import StatusLine
 from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
-from robust_cp.deadline import Allowance, Deadline
-from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
-from robust_cp.results import Result
-from robust_cp.solving import objective_of, solve_problem
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError, TooLargeError
+from robust_cp.solver.dispatch import objective_of, solve_problem
+from robust_cp.solver.results import Result
 
 EXAMPLES = """\
   robust-cp solve market.json
@@ -131,7 +131,7 @@ def _note_if_more_fit(
 def _certify(
     args: argparse.Namespace, problem: Problem, assignment: Assignment | None, deadline: Deadline
 ) -> bool:
-    from robust_cp.prover.api import for_answer
+    from robust_cp.certificates.prover.api import for_answer
 
     try:
         certificate = for_answer(problem, assignment, deadline, args.optimal, note)

@@ -5,8 +5,8 @@ import sys
 import time
 from collections.abc import Callable
 
-from robust_cp.results import BestSoFar
-from robust_cp.scoring import only_counts_placed, placed_count
+from robust_cp.solver.results import BestSoFar
+from robust_cp.stability.scoring import only_counts_placed, placed_count
 
 
 class StatusLine:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from enum import IntEnum
 from itertools import islice
 
-from robust_cp.errors import TimeLimitError
+from robust_cp.runtime.errors import TimeLimitError
 
 SHOWN_ROWS = 40
 

@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from robust_cp.errors import show
+from robust_cp.runtime.errors import show
 
 
 def seconds(text: str) -> float:

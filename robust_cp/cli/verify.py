@@ -10,16 +10,16 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from robust_cp import fixture_files
 from robust_cp.cli import findings, verify_options
 from robust_cp.cli.inputs import reading_options
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.cli.verify_progress import Bar
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError, counted
+from robust_cp.formats import fixtures
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
 from robust_cp.verify.campaigns import campaign, pools, schedule, summary
 from robust_cp.verify.campaigns.classifying import classified
 from robust_cp.verify.campaigns.journal import Journal
@@ -197,7 +197,7 @@ def _is_market(path: Path) -> bool:
 
 
 def _packaged(plan: Plan) -> dict[str, Problem]:
-    return _covered({str(path): read(path) for path in fixture_files.paths()}, plan)
+    return _covered({str(path): read(path) for path in fixtures.paths()}, plan)
 
 
 def _covered(markets: dict[str, Market], plan: Plan) -> dict[str, Problem]:

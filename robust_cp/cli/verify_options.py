@@ -7,8 +7,8 @@ from pathlib import Path
 from robust_cp.cli.inputs import add_reading_options
 from robust_cp.cli.options import add_json
 from robust_cp.cli.values import seconds, whole_number
-from robust_cp.errors import MarketError
 from robust_cp.market.ties import DEFAULT_TIES, TIES
+from robust_cp.runtime.errors import MarketError
 from robust_cp.verify import scope
 from robust_cp.verify.generators import exhaustive
 from robust_cp.verify.outside.command import command_words

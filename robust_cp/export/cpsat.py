@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 
-from robust_cp.deadline import Deadline
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.export.objective import weigh_objective
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_model import Model
+from robust_cp.runtime.deadline import Deadline
 
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import LadderFormula
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError
 
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:

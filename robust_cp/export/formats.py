@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from robust_cp.deadline import Deadline
 from robust_cp.export import cpsat, dimacs, lp, minizinc
 from robust_cp.market import Objective, Problem
+from robust_cp.runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias, assert_never
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.export.legend import heading, pair_name
 from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 

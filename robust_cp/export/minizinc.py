@@ -7,12 +7,12 @@ from typing import assert_never
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TooLargeError
 from robust_cp.export.legend import heading
 from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TooLargeError
 
 MAX_CELLS = 50_000_000  # the tables of ranks are dense
 MAX_INTEGER = 2**31 - 2  # in Gecode, the solver that comes with MiniZinc

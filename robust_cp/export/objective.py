@@ -9,10 +9,10 @@ from typing import assert_never
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.objectives import Objective, objective_rule
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 EXACT_IN_A_DOUBLE = 2**53
 

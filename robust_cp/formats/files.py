@@ -12,10 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError, did_you_mean
 from robust_cp.formats import limits
-from robust_cp.market.pacing import awaited
+from robust_cp.runtime.deadline import Deadline, awaited
+from robust_cp.runtime.errors import MarketError, TimeLimitError, did_you_mean
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = str | bytes | Iterable[str]

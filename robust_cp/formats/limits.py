@@ -1,7 +1,7 @@
 """The largest file that is read. The limits on the market itself are in market/limits.py."""
 
-from robust_cp.errors import TooLargeError
 from robust_cp.market import limits as market_limits
+from robust_cp.runtime.errors import TooLargeError
 
 MAX_FILE = 2_000_000_000  # bytes, for a workbook both packed and unpacked
 MAX_DEPTH = 50  # lists and mappings inside one another, in JSON and YAML

@@ -7,8 +7,6 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.files import PathLike, collector_paused, errors_at, suffix_of, write_atomic
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster
@@ -17,7 +15,8 @@ from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import Assignment, Market, Matching, Names
 from robust_cp.market.names import as_name
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, show
 
 # algmatch's result, and the letters that it puts before each side's numbers.
 _ALGMATCH = {"resident_sided": ("r", "h"), "man_sided": ("m", "w")}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from robust_cp.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline
 
 Notes: TypeAlias = Callable[[str], None]
 

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.assembly.merging import extended_market, first_market
 from robust_cp.formats.assembly.one_sided import one_sided_note
 from robust_cp.formats.assembly.unplaceable import unplaceable_note
@@ -31,9 +29,11 @@ from robust_cp.formats.options import (
 from robust_cp.formats.parsing.decoding import require_encoding
 from robust_cp.formats.parsing.sources import SYNTAX_BY_SUFFIX, Source, is_in_memory, load
 from robust_cp.market import Ints, Market, limits
-from robust_cp.market.numbers import whole_number
 from robust_cp.market.problem import require_choice
-from robust_cp.words import worded
+from robust_cp.market.values import whole_number
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import worded
 
 if TYPE_CHECKING:
     from robust_cp.formats.layouts.capacities import CapacityFile

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robust_cp.compiled import across_cores
-from robust_cp.errors import MarketError
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile, default_profile_name, index_type, offsets
 from robust_cp.market.names import Names
 from robust_cp.market.objectives import Side
+from robust_cp.runtime.errors import MarketError
+from robust_cp.runtime.jit import across_cores
 
 
 class _Table(NamedTuple):

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.market.model import Market
-from robust_cp.market.pacing import paced, paced_in_batches
 from robust_cp.market.pairs import Pair, find_pair
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, show
 
 NamedCosts: TypeAlias = Mapping[tuple[str, str], float] | Mapping[str, Mapping[str, float]]
 Cost: TypeAlias = float | Fraction

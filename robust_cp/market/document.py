@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, Problems, counted, show
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.names import Names
-from robust_cp.market.numbers import whole_number, whole_value
-from robust_cp.market.pacing import paced, paced_in_batches
 from robust_cp.market.profiles import NOT_NAMED, keyed_agents, parse_profiles
-from robust_cp.market.shapes import as_list, require_known_keys, require_mapping
 from robust_cp.market.ties import TIES, Ties
+from robust_cp.market.values import (
+    as_list,
+    require_known_keys,
+    require_mapping,
+    whole_number,
+    whole_value,
+)
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 VERSION = 1
 

@@ -1,6 +1,6 @@
 """The largest market that is accepted. Past a limit the input is refused before it is built."""
 
-from robust_cp.errors import TooLargeError
+from robust_cp.runtime.errors import TooLargeError
 
 MAX_AGENTS = 5_000_000  # on each side
 MAX_PROFILES = 1_000

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from robust_cp.compiled import Loop
-from robust_cp.display import brief
+from robust_cp.runtime.display import brief
+from robust_cp.runtime.jit import Loop
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Row: TypeAlias = Sequence[int | list[int] | tuple[int, ...]]

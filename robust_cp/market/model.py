@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market import arrays, document, notebook
 from robust_cp.market.lists import Ints, Lists, Profile, frozen
 from robust_cp.market.names import Names
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 Assignment: TypeAlias = Ints  # each worker's firm, or UNMATCHED
 Matching: TypeAlias = dict[str, str | None]  # the same by name

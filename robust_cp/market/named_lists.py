@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
 from robust_cp.market.lists import Ints, Lists, offsets
 from robust_cp.market.names import Names
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 
 class NamedLists(Mapping[str, list[Any]]):

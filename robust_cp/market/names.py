@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market.limits import MAX_NAME
-from robust_cp.market.numbers import whole_number, whole_value
-from robust_cp.words import worded
+from robust_cp.market.values import whole_number, whole_value
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
+from robust_cp.runtime.words import worded
 
 
 def as_name(value: object, place: str) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from robust_cp.display import NOTEBOOK_ROWS, html_table
-from robust_cp.errors import counted
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.names import Names
+from robust_cp.runtime.display import NOTEBOOK_ROWS, html_table
+from robust_cp.runtime.errors import counted
 
 _PROFILES_SHOWN = 4
 _CHOICES_SHOWN = 6

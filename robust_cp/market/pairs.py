@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from robust_cp.errors import MarketError, show
 from robust_cp.market.model import Market
-from robust_cp.market.shapes import as_list
+from robust_cp.market.values import as_list
+from robust_cp.runtime.errors import MarketError, show
 
 Pair: TypeAlias = tuple[int, int]  # worker, firm
 NamedPairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str]

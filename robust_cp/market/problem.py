@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.lists import Profile
-from robust_cp.market.model import Market
+from robust_cp.market.model import Assignment, Market
 from robust_cp.market.pairs import NamedPairs, Pair, find_pairs
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 
 @dataclass(frozen=True)
@@ -95,3 +95,22 @@ def require_choice(value: object, choices: Iterable[str], what: str) -> None:
     if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(value, choices) if isinstance(value, str) else ""
         raise MarketError(f"{what}: {show(value)} is unknown.{hint} Use {', '.join(choices)}.")
+
+
+class Progress:
+    """Hears of a search's findings. This one ignores them; `solving` has one that keeps the best.
+
+    A method may call these in any order, as often as it likes, on the caller's thread.
+    """
+
+    def found(self, assignment: Assignment) -> None:
+        """This matching is robust. It need not be better than an earlier one."""
+
+    def placed_at_most(self, workers: int) -> None:
+        """No robust matching places more workers than this."""
+
+    def value_at_least(self, value: int) -> None:
+        """The optimum's value, as `scoring.objective_value` counts it, is no less than this."""
+
+
+UNHEARD = Progress()

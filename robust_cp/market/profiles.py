@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile, default_profile_name, offsets
-from robust_cp.market.lookup import indices
+from robust_cp.market.name_lookup import indices
 from robust_cp.market.named_lists import NamedLists
 from robust_cp.market.names import Names, as_name, no_such_agent, position_of
-from robust_cp.market.pacing import paced, paced_in_batches
-from robust_cp.market.shapes import as_list, require_known_keys, require_mapping
+from robust_cp.market.values import as_list, require_known_keys, require_mapping
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, show
 
 NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
 SECOND_ROUND = "For a second round, give rematch today's whole market."

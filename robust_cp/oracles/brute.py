@@ -14,11 +14,11 @@ from typing import TypeAlias, assert_never
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED, Assignment, Lists, Problem
 from robust_cp.market.objectives import Objective, objective_rule
-from robust_cp.market.progress import UNHEARD, Progress
+from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.market.ties import Ties
+from robust_cp.runtime.deadline import Deadline
 
 _RankTable: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
 # Whether an agent would give up a partner of the second rank for one of the first.

@@ -6,14 +6,14 @@ from itertools import compress
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.engines.cpsat import minimise, parse, solutions
-from robust_cp.errors import InternalError
 from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
 from robust_cp.market.objectives import Objective, objective_rule
-from robust_cp.market.progress import UNHEARD, Progress
+from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.oracles.cpsat_bounds import guess
 from robust_cp.oracles.cpsat_model import Model, Terms
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines.cpsat import minimise, parse, solutions
+from robust_cp.runtime.errors import InternalError
 
 _WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 

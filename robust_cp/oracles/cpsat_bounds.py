@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeAlias, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Ints, Lists, Pair, Problem, Profile
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 MAX_CPSAT_ENTRIES = (
     5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s

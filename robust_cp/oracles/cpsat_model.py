@@ -11,11 +11,11 @@ from typing import Any, TypeAlias, assert_never
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
 

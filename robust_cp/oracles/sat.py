@@ -5,13 +5,13 @@ from contextlib import closing
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.engines.sat import SatSolver
-from robust_cp.errors import MarketError
 from robust_cp.market import UNMATCHED, Assignment, Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import LadderFormula
-from robust_cp.oracles.sat_offers import likely_pairs
+from robust_cp.oracles.sat_pruning import likely_pairs
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines.sat import SatSolver
+from robust_cp.runtime.errors import MarketError
 
 _WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import count, pairwise
 from typing import TypeAlias
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Lists, Market
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 # For each agent on a list, two literals: the list's owner has filled its seats with partners
 # that it ranks strictly higher; and with partners that it ranks at least as high.

@@ -8,11 +8,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from typing import TypeAlias, assert_never
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Pair, Problem
 from robust_cp.oracles.sat_agents import EncodedAgent, FilledLiterals, agents_of
-from robust_cp.oracles.sat_offers import strike_out
+from robust_cp.oracles.sat_pruning import strike_out
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 
 _Clause: TypeAlias = list[int]
 

@@ -6,7 +6,7 @@ first. The order is the workers': the meet is better for them, and the join wors
 In an edge on a lattice's rotations, `(r, ALWAYS)` forces rotation r and `(NEVER, r)` forbids it.
 """
 
-from robust_cp.lattice.compression import ALWAYS, NEVER
+from robust_cp.methods.lattice.compression import ALWAYS, NEVER
 from robust_cp.paper.constructions import (
     as_printed,
     compound_instance,

@@ -5,15 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from robust_cp import stability
-from robust_cp.algorithms import fractional
-from robust_cp.algorithms.tables import Tables
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.market import Assignment, Market, Pair, Problem, Profile
 from robust_cp.market.pairs import find_pair
 from robust_cp.market.problem import single_profile_problem
-from robust_cp.methods import METHODS
+from robust_cp.methods.classic import fractional
+from robust_cp.methods.classic.rank_tables import Tables
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.solver.method_table import METHODS
+from robust_cp.stability import definition
 
 # A matching, or a point, as the caller writes it.
 ByName: TypeAlias = Mapping[Any, Any]
@@ -49,7 +49,7 @@ def stable_matching(market: Market, profile: Profile, matching: ByName) -> Assig
     """The matching by indices, if it is stable in the profile."""
     assignment = market.indexed(matching)
     problem = single_profile_problem(Problem(market), profile)
-    fault = next(stability.violations(problem, assignment), None)
+    fault = next(definition.violations(problem, assignment), None)
     if fault is not None:
         agents = show(fault.firm if fault.worker is None else (fault.worker, fault.firm))
         raise MarketError(

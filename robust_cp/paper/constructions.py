@@ -6,16 +6,13 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from robust_cp.algorithms import compound, fractional, hybrids, polytope
-from robust_cp.algorithms.deferred_acceptance import solve as run_deferred_acceptance
-from robust_cp.algorithms.tables import SideTables, Tables
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
-from robust_cp.lattice.compression import Edge
 from robust_cp.market import Market, Matching, Names
 from robust_cp.market.objectives import SIDES, Side
 from robust_cp.market.problem import require_choice
-from robust_cp.methods import PRINTED
+from robust_cp.methods.classic import compound, fractional, hybrids, polytope
+from robust_cp.methods.classic.deferred_acceptance import solve as run_deferred_acceptance
+from robust_cp.methods.classic.rank_tables import SideTables, Tables
+from robust_cp.methods.lattice.compression import Edge
 from robust_cp.paper.arguments import (
     ByName,
     as_fraction,
@@ -25,6 +22,9 @@ from robust_cp.paper.arguments import (
     polytope_point,
     within_range,
 )
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.solver.method_table import PRINTED
 
 NamedShares: TypeAlias = dict[tuple[str, str], Fraction]
 

@@ -6,15 +6,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from robust_cp.display import abridged, brief, html_table
-from robust_cp.errors import MarketError, counted, show
-from robust_cp.lattice import order
-from robust_cp.lattice.compression import NEVER, Compression, Edge
-from robust_cp.lattice.compression import compress as compress_poset
-from robust_cp.lattice.order import Operation
-from robust_cp.lattice.rotations import Rotations, rotations
 from robust_cp.market import Assignment, Market, Matching
 from robust_cp.market.problem import require_choice
+from robust_cp.methods.lattice import order
+from robust_cp.methods.lattice.compression import NEVER, Compression, Edge
+from robust_cp.methods.lattice.compression import compress as compress_poset
+from robust_cp.methods.lattice.order import Operation
+from robust_cp.methods.lattice.rotations import Rotations, rotations
 from robust_cp.paper.arguments import (
     ByName,
     as_list,
@@ -23,6 +21,8 @@ from robust_cp.paper.arguments import (
     stable_matching,
     strict_profile,
 )
+from robust_cp.runtime.display import abridged, brief, html_table
+from robust_cp.runtime.errors import MarketError, counted, show
 
 NamedRotation: TypeAlias = tuple[tuple[str, str], ...]
 

@@ -5,12 +5,12 @@ from xml.etree.ElementTree import Element
 
 from robust_cp import __version__
 from robust_cp.market.ties import tie_rule
-from robust_cp.methods import METHODS
 from robust_cp.report.drawings import lattices_section, poset_section
 from robust_cp.report.faults import conflict_parts
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
-from robust_cp.words import worded
+from robust_cp.runtime.words import worded
+from robust_cp.solver.method_table import METHODS
 
 
 def background_section(findings: Findings) -> Element:

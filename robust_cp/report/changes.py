@@ -5,11 +5,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.diagnose.sentences import ordinal
+from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Ints, Lists, Market, Names
 from robust_cp.report.markup import section, tag
 from robust_cp.report.tables import BRIEF, heading, table
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.words import how_many, worded
 
 MOST_LISTS = 1_000  # on each side
 _MOST_NAMES = 3  # for each kind of change in a list

@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.diagnose.sentences import ordinal
-from robust_cp.errors import counted
+from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Ints
 from robust_cp.report.markup import tag
+from robust_cp.runtime.errors import counted
 
 # In the drawing's units: its width, the room for labels and for counts, a bar's height, and the gap
 # between groups of bars.

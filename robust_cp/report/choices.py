@@ -8,8 +8,8 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Assignment, Market
 from robust_cp.market.intakes import seats_taken
 from robust_cp.report.markup import aside, tag
-from robust_cp.stability import ranks
-from robust_cp.words import worded
+from robust_cp.runtime.words import worded
+from robust_cp.stability.definition import ranks
 
 CHOICES = ("first", "second", "third")
 # A total that holds nearly all the placed would tell anyone what rank each of them gave. So on a

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
 
-from robust_cp.deadline import Deadline
-from robust_cp.diagnose.scenarios import violated_scenarios
-from robust_cp.errors import MarketError, TooLargeError, counted
+from robust_cp.analysis.conflicts.scenarios import violated_scenarios
+from robust_cp.analysis.structure import poset
 from robust_cp.market import Market, Problem, Profile
-from robust_cp.structure import poset
-from robust_cp.words import how_many
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TooLargeError, counted
+from robust_cp.runtime.words import how_many
 
 # Past these sizes a drawing shows nothing that the eye can follow.
 MOST_WORKERS, MOST_NODES, MOST_PROFILES = 100, 60, 6

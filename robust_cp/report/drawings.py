@@ -8,7 +8,7 @@ from robust_cp.report.diagrams import Box, Diagram, Diagrams, Partners
 from robust_cp.report.layout import Coordinates, laid_out
 from robust_cp.report.markup import aside, clipped, folded, tag, visible
 from robust_cp.report.tables import heading, table
-from robust_cp.words import worded
+from robust_cp.runtime.words import worded
 
 # The labels are set in a 12-pixel monospaced font, so their size is known without a browser.
 LETTER, LINE, PADDING = 7.3, 16, 10

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from robust_cp.diagnose.sentences import overview
-from robust_cp.errors import counted
+from robust_cp.analysis.explain.sentences import overview
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.report.tables import BRIEF, heading, table
-from robust_cp.stability import Violation
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many, worded
+from robust_cp.stability.definition import Violation
 
 MOST_REASONS = 5
 MOST_FAULTS = 12  # Past this the faults are summed up by firm, and their list is folded away.

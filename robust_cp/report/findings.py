@@ -6,22 +6,21 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
-from robust_cp import listing, solving
-from robust_cp.deadline import Allowance, Deadline
-from robust_cp.diagnose.explain import Explanation, find_conflict
-from robust_cp.diagnose.nearest import Nearest, nearest_for
-from robust_cp.diagnose.timing import earlier_by
-from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
+from robust_cp.analysis.explain.no_matching import Explanation, find_conflict
+from robust_cp.analysis.nearest.api import Nearest, nearest_for
+from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_problem
+from robust_cp.analysis.rematch.keep_rules import Keep
+from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.market.ties import tie_rule
-from robust_cp.rematching.api import Rematch, matching_shown, rematch_problem
-from robust_cp.rematching.keeping import Keep
-from robust_cp.rematching.previous import Previous
 from robust_cp.report.diagrams import MOST_WORKERS, Diagrams, diagrams_of
 from robust_cp.report.tables import MOST_KEPT
-from robust_cp.results import Best, Result, Status
-from robust_cp.stability import Violation, is_robust
+from robust_cp.runtime.deadline import Allowance, Deadline, earlier_by
+from robust_cp.runtime.errors import MarketError, TimeLimitError, TooLargeError
+from robust_cp.solver import dispatch, enumeration
+from robust_cp.solver.results import Best, Result, Status
+from robust_cp.stability.definition import Violation, is_robust
 
 T = TypeVar("T")
 Shown: TypeAlias = Literal["robust", "weak", "nearest"]
@@ -197,7 +196,7 @@ def _add_optimum(
     findings: Findings, problem: Problem, optimal: Objective | None, deadline: Deadline
 ) -> None:
     def search(problem: Problem, deadline: Deadline) -> Result:
-        return solving.solve_problem(problem, deadline, "auto", optimal)
+        return dispatch.solve_problem(problem, deadline, "auto", optimal)
 
     if (result := _part(findings, "optimum", search, problem, deadline)) is None:
         return
@@ -266,7 +265,7 @@ def _part(
 
 
 def _solve(problem: Problem, deadline: Deadline) -> Result:
-    return solving.solve_problem(problem, deadline, "auto", None)
+    return dispatch.solve_problem(problem, deadline, "auto", None)
 
 
 def _explain(problem: Problem, deadline: Deadline) -> Explanation:
@@ -284,8 +283,8 @@ def _nearest(problem: Problem, deadline: Deadline) -> Nearest:
 def _count(problem: Problem, deadline: Deadline) -> int | None:
     deadline.check()
     if problem.has_rotations:
-        return listing.total(problem, deadline)
+        return enumeration.total(problem, deadline)
     if len(problem.market.workers) > MOST_WORKERS:
         return None
-    listed = sum(1 for _ in islice(listing.assignments(problem, deadline), MOST_LISTED + 1))
+    listed = sum(1 for _ in islice(enumeration.assignments(problem, deadline), MOST_LISTED + 1))
     return listed if listed <= MOST_LISTED else None

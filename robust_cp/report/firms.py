@@ -6,14 +6,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.diagnose.sentences import ordinal
-from robust_cp.errors import counted
+from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Assignment, Market
 from robust_cp.market.intakes import NO_CUTOFF, UNLISTED, cutoffs, demand, intakes
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, name_list, section, tag
 from robust_cp.report.tables import MOST_KEPT, MOST_SHOWN, NOBODY, by_name, heading, table
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many, worded
 
 
 def firms_sections(market: Market, assignment: Assignment, public: bool) -> list[Element]:

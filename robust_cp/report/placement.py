@@ -5,14 +5,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.display import abridged
 from robust_cp.market import UNMATCHED, Assignment, Market
 from robust_cp.report.chart import rank_chart
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.tables import MOST_KEPT, NOBODY, by_name, heading, table
-from robust_cp.stability import ranks
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.display import abridged
+from robust_cp.runtime.words import how_many, worded
+from robust_cp.stability.definition import ranks
 
 RANK_TITLES = ("Worker's rank of the firm", "Firm's rank of the worker")
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from robust_cp.analysis.rematch import notices
+from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Market, Matching
-from robust_cp.rematching import notices
-from robust_cp.rematching.previous import Previous
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import folded, name_list, section, tag
 from robust_cp.report.tables import NOBODY, heading, index_key, table
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.words import how_many, worded
 
 
 def second_round_section(findings: Findings) -> Element | None:

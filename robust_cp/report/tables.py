@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.errors import counted
 from robust_cp.market import Ints, Names
 from robust_cp.report.markup import aside, tag, visible
+from robust_cp.runtime.errors import counted
 
 # A browser lays out only so many rows quickly. Further ones are kept as data, for the search.
 MOST_SHOWN, MOST_KEPT = 2_000, 200_000

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import assert_never
 
-from robust_cp.errors import counted
+from robust_cp.analysis.rematch.api import Rematch
+from robust_cp.analysis.rematch.keep_rules import keep_summary
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.rematching.api import Rematch
-from robust_cp.rematching.keeping import keep_summary
 from robust_cp.report.findings import Findings, SecondRound
-from robust_cp.scoring import placed_count, reported_value
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many, worded
+from robust_cp.stability.scoring import placed_count, reported_value
 
 CUT_SHORT = {
     "weak": "the search for a weakly stable matching",

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
 
-from robust_cp.dataframes import DataFrame, table_frame
-from robust_cp.deadline import Deadline
-from robust_cp.display import html_table
-from robust_cp.errors import MarketError, counted, show
 from robust_cp.market import Market, Problem
 from robust_cp.market.problem import require_choice
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.display import DataFrame, html_table, table_frame
+from robust_cp.runtime.errors import MarketError, counted, show
 from robust_cp.verify import scope
 from robust_cp.verify.arguments import whole
 from robust_cp.verify.campaigns import campaign, summary

@@ -2,8 +2,8 @@
 
 from numbers import Real
 
-from robust_cp.errors import MarketError, show
-from robust_cp.market.numbers import whole_number
+from robust_cp.market.values import whole_number
+from robust_cp.runtime.errors import MarketError, show
 
 
 def whole(value: object, name: str, least: int | None = 0, most: int | None = None) -> int:

@@ -8,7 +8,7 @@ from functools import cached_property
 from robust_cp import __version__
 from robust_cp.market import Market, Problem
 from robust_cp.market.ties import Ties, tie_rule
-from robust_cp.methods import METHODS, PRINTED, Method
+from robust_cp.solver.method_table import METHODS, PRINTED, Method
 from robust_cp.verify.generators import exhaustive, mix
 from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.generators.large import mix as large

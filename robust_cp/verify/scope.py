@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.market import Market, Profile, limits
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 
 def _is_mutual(profile: Profile) -> bool:

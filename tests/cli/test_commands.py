@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 import robust_cp as rc
-from robust_cp import listing
 from robust_cp.cli.main import COMMANDS, build_parser
+from robust_cp.solver import enumeration
 from tests import reference
 from tests.samples import FIXTURES
 
@@ -133,7 +133,7 @@ def test_limits_samples_and_filters(cli):
 
 
 def test_a_count_of_thousands_of_digits_is_printed(cli, monkeypatch):
-    monkeypatch.setattr(listing, "total", lambda *_: 10**5000)
+    monkeypatch.setattr(enumeration, "total", lambda *_: 10**5000)
     assert cli("count", PLACEMENT).out == "1" + "0" * 5000 + "\n"
     assert cli("count", PLACEMENT, "--json").out == '{"count": 1' + "0" * 5000 + "}\n"
 
@@ -169,7 +169,7 @@ def test_out_of_time_is_exit_3_and_never_none(cli, command):
 
 
 def test_a_crash_is_exit_4(cli, monkeypatch):
-    monkeypatch.setattr(listing, "total", lambda *_: 1 / 0)
+    monkeypatch.setattr(enumeration, "total", lambda *_: 1 / 0)
     ran = cli("count", PLACEMENT)
     assert ran.code == 4 and "Traceback" not in ran.err
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from robust_cp import listing
+from robust_cp.solver import enumeration
 from tests.samples import FIXTURES
 
 FOUND, NONE = FIXTURES / "placement.json", FIXTURES / "placement_conflict.json"
@@ -37,7 +37,7 @@ def test_running_out_of_memory_is_no_internal_error(cli, monkeypatch):
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr(listing, "total", exhaust)
+    monkeypatch.setattr(enumeration, "total", exhaust)
     ran = cli("count", FOUND)
     assert ran.code == 2
     assert "memory" in ran.err

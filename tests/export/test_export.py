@@ -12,12 +12,12 @@ from pysat.formula import CNF
 from pysat.solvers import Glucose4
 
 import robust_cp as rc
-from robust_cp.deadline import Deadline
-from robust_cp.engines import cpsat
-from robust_cp.errors import TooLargeError
 from robust_cp.export import lp, minizinc
 from robust_cp.export.formats import FORMATS
 from robust_cp.market import Market, Problem
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines import cpsat
+from robust_cp.runtime.errors import TooLargeError
 from tests import reference
 from tests.oracles.cases import (
     bag,

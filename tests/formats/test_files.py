@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import robust_cp as rc
-from robust_cp.errors import TimeLimitError
 from robust_cp.formats.files import require_writable, write_atomic
+from robust_cp.runtime.errors import TimeLimitError
 from tests.formats.markets import MARKET, WIDE
 
 

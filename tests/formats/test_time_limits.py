@@ -11,13 +11,14 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.cli import inputs
-from robust_cp.deadline import Deadline
 from robust_cp.formats.matchings import read_costs, read_matching
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing import json_pieces, workbook
 from robust_cp.formats.parsing.json_text import load_json, parse_json
-from robust_cp.market import lookup, pacing
+from robust_cp.market import name_lookup
 from robust_cp.market.costs import whole_costs
+from robust_cp.runtime import deadline
+from robust_cp.runtime.deadline import Deadline
 from tests.formats.markets import MARKET, grid, save_workbook
 from tests.fuzzing import samples
 from tests.samples import random_document
@@ -153,9 +154,9 @@ def test_a_fault_has_the_same_place_wherever_the_text_is_cut(monkeypatch, text):
 def test_building_in_small_steps_gives_the_same_market(monkeypatch):
     documents = [random_document(seed) for seed in range(30)]
     usual = [rc.read(document, break_ties=1) for document in documents]
-    monkeypatch.setattr(pacing, "BATCH", 2)
-    monkeypatch.setattr(lookup, "MANY", 0)
-    monkeypatch.setattr(lookup, "_PART", 3)
+    monkeypatch.setattr(deadline, "BATCH", 2)
+    monkeypatch.setattr(name_lookup, "MANY", 0)
+    monkeypatch.setattr(name_lookup, "_PART", 3)
     monkeypatch.setattr("robust_cp.formats.assembly.lottery._PART", 3)
     assert [rc.read(document, break_ties=1, time_limit=1e6) for document in documents] == usual
 
@@ -163,7 +164,7 @@ def test_building_in_small_steps_gives_the_same_market(monkeypatch):
 @pytest.mark.parametrize("suffix", ["json", "yaml", "csv", "txt"])
 def test_one_long_list_is_read_in_many_steps(save, monkeypatch, suffix):
     """Nothing else in the file grows, so only that list can add the checks."""
-    monkeypatch.setattr(pacing, "BATCH", 10)
+    monkeypatch.setattr(deadline, "BATCH", 10)
     monkeypatch.setattr("robust_cp.formats.parsing.table.BATCH", 10)
     monkeypatch.setattr(json_pieces, "PIECE", 40)
 

@@ -5,7 +5,7 @@ import json
 import re
 import zipfile
 
-from tests.certificate_trials import JUNK, places
+from tests.certificates.trials import JUNK, places
 
 WORDS = [
     *("side", "agent", "profile", "capacity", "choice", "rank", "score", "cost", "choice 2"),

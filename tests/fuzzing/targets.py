@@ -9,14 +9,14 @@ from functools import cache, partial
 from random import Random
 
 import robust_cp as rc
-from robust_cp.deadline import Deadline
 from robust_cp.formats.matchings import read_costs, read_matching
 from robust_cp.formats.options import DECIMALS, TEXT_FORMATS, Options
 from robust_cp.formats.options import LAYOUTS as SIDE_LAYOUTS
 from robust_cp.formats.parsing import json_pieces
 from robust_cp.formats.parsing.json_text import load_json, parse_json
 from robust_cp.market.costs import MAX_TOTAL_COST, whole_costs
-from tests import certificate_trials as trials
+from robust_cp.runtime.deadline import Deadline
+from tests.certificates import trials
 from tests.formats.markets import MARKET
 from tests.fuzzing import samples
 from tests.fuzzing.mutations import mutated_bytes, mutated_file, mutated_json

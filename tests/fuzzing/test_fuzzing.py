@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from robust_cp.checker import api
+from robust_cp.certificates.checker import api
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.parsing import table
 from tests.fuzzing import targets

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robust_cp as rc
-from robust_cp.deadline import Deadline
-from robust_cp.market import Names, limits, lookup
+from robust_cp.market import Names, limits, name_lookup
 from robust_cp.market.lists import offsets
+from robust_cp.runtime.deadline import Deadline
 from tests.reference import rank_tables
 from tests.samples import random_document
 
@@ -141,8 +141,8 @@ def test_the_lookup_for_huge_markets_agrees_with_a_dictionary(names, data):
     rows = data.draw(st.lists(st.lists(entries, max_size=3), max_size=3))
     flat = [entry for row in rows for entry in row]
     wanted = [names.index(entry) for entry in flat] if set(flat) <= set(names) else None
-    with mock.patch.multiple(lookup, MANY=0, _PART=2):
-        found = lookup.indices(
+    with mock.patch.multiple(name_lookup, MANY=0, _PART=2):
+        found = name_lookup.indices(
             rows, offsets(list(map(len, rows))), Names("firm", names), Deadline()
         )
     assert (None if found is None else found.tolist()) == wanted
@@ -150,9 +150,10 @@ def test_the_lookup_for_huge_markets_agrees_with_a_dictionary(names, data):
 
 def test_the_compiled_lookup_tells_similar_names_apart():
     names = Names("worker", [f"wörker {i}" for i in range(50_000)])
-    wanted = np.random.default_rng(0).integers(len(names), size=lookup.MANY)
+    wanted = np.random.default_rng(0).integers(len(names), size=name_lookup.MANY)
     row = [names[i] for i in wanted.tolist()]
-    assert (lookup._by_table([row], offsets([len(row)]), names, Deadline()) == wanted).all()
+    assert (name_lookup._by_table([row], offsets([len(row)]), names, Deadline()) == wanted).all()
     assert (
-        lookup._by_table([row, ["wörker 50000"]], offsets([len(row), 1]), names, Deadline()) is None
+        name_lookup._by_table([row, ["wörker 50000"]], offsets([len(row), 1]), names, Deadline())
+        is None
     )

@@ -12,7 +12,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.market.costs import MAX_TOTAL_COST, whole_costs
-from robust_cp.market.numbers import whole_number
+from robust_cp.market.values import whole_number
 from tests import reference
 from tests.samples import random_document
 

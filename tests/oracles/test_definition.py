@@ -4,13 +4,13 @@ from collections import Counter
 
 import pytest
 
-from robust_cp.deadline import Deadline
-from robust_cp.engines import cpsat as engine
-from robust_cp.errors import MarketError
 from robust_cp.market import Market, Problem
-from robust_cp.market.progress import Progress
-from robust_cp.methods import METHODS
+from robust_cp.market.problem import Progress
 from robust_cp.oracles import cpsat, cpsat_bounds, sat
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines import cpsat as engine
+from robust_cp.runtime.errors import MarketError
+from robust_cp.solver.method_table import METHODS
 from tests import reference
 from tests.oracles.cases import (
     bag,

@@ -5,13 +5,13 @@ import pytest
 from pysat.solvers import Glucose4
 
 import robust_cp as rc
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
 from robust_cp.market import Market, Problem
-from robust_cp.methods import METHODS
 from robust_cp.oracles import cpsat_bounds, cpsat_model, sat_agents, sat_encoding
 from robust_cp.oracles.cpsat_model import Model
 from robust_cp.oracles.sat_encoding import LadderFormula
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
+from robust_cp.solver.method_table import METHODS
 from tests.oracles.cases import solved, uniform, xor
 from tests.samples import RULES, shared_data
 

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import robust_cp as rc
-from robust_cp.algorithms import hybrids
-from robust_cp.deadline import Deadline
-from robust_cp.lattice import order
-from robust_cp.lattice.compression import ALWAYS, NEVER, compress
-from robust_cp.lattice.poset import Poset
-from robust_cp.lattice.rotations import rotations
 from robust_cp.market import Market
+from robust_cp.methods.classic import hybrids
+from robust_cp.methods.lattice import order
+from robust_cp.methods.lattice.compression import ALWAYS, NEVER, compress
+from robust_cp.methods.lattice.poset import Poset
+from robust_cp.methods.lattice.rotations import rotations
+from robust_cp.runtime.deadline import Deadline
 from tests import reference
 from tests.paper.markets import document, fixture, robust, short, solved
 

@@ -1,8 +1,8 @@
 """Plausible slips, each one edit to one source file, that `verify` must catch."""
 
 from tests.planted_bugs import (
-    algorithms,
     certificates,
+    classic,
     cutoffs,
     dispatch,
     lattice,
@@ -11,5 +11,5 @@ from tests.planted_bugs import (
     sizes,
 )
 
-_PARTS = lattice, cutoffs, dispatch, oracles, algorithms, certificates, second_round, sizes
+_PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes
 BUGS = [bug for part in _PARTS for bug in part.BUGS]

@@ -5,10 +5,10 @@ from html.parser import HTMLParser
 from xml.etree.ElementTree import TreeBuilder
 
 from robust_cp import Market
-from robust_cp.deadline import Deadline
 from robust_cp.market import Problem
 from robust_cp.report.findings import gather
 from robust_cp.report.page import page
+from robust_cp.runtime.deadline import Deadline
 
 ODD_WORKERS = ["<script>document.title = 'run'</script>", '"]; x -> y; z [label="']
 ODD_FIRMS = ["</title></svg><img src=x>", "&lt; \\N <!-- é\\"]

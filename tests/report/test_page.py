@@ -7,12 +7,12 @@ from collections import Counter
 import openpyxl
 import pytest
 
-from robust_cp import solving
-from robust_cp.errors import TooLargeError
 from robust_cp.report import findings as gathering
 from robust_cp.report.chart import bins
 from robust_cp.report.page import page as page_text
-from robust_cp.results import BestSoFar, Result
+from robust_cp.runtime.errors import TooLargeError
+from robust_cp.solver import dispatch
+from robust_cp.solver.results import BestSoFar, Result
 from tests import reference
 from tests.report.pages import figures, findings_of, headline, page_of, parsed, rows, saved, text
 from tests.samples import FIXTURES, RULES, random_document, shared_data
@@ -204,12 +204,12 @@ def test_nearest_is_not_begun_if_its_first_matching_would_overrun(monkeypatch):
 
 
 def stop_the_optimum_with(monkeypatch, stop):
-    solve = solving.solve_problem
+    solve = dispatch.solve_problem
 
     def stopped(problem, deadline, method, optimal):
         return stop(problem, optimal) if optimal else solve(problem, deadline, method, None)
 
-    monkeypatch.setattr(solving, "solve_problem", stopped)
+    monkeypatch.setattr(dispatch, "solve_problem", stopped)
 
 
 def too_large(*_):
@@ -252,13 +252,13 @@ def test_the_most_placed(report, sizes_differ):
 
 
 def test_ties_as_the_cause_are_asked_about_once(report, monkeypatch, sizes_differ):
-    rules, solve = [], solving.solve_problem
+    rules, solve = [], dispatch.solve_problem
 
     def watched(problem, *rest):
         rules.append(problem.ties)
         return solve(problem, *rest)
 
-    monkeypatch.setattr(solving, "solve_problem", watched)
+    monkeypatch.setattr(dispatch, "solve_problem", watched)
     result = report(sizes_differ)
     for said in (text(result.page, OUTCOME), result.out):
         assert "2 of 2 workers are placed" in said and "The matching is weakly stable" in said

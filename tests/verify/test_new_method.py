@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from robust_cp.methods import METHODS, Method
+from robust_cp.solver.method_table import METHODS, Method
 from tests import reference
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.sides.merit import Merit
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Lists, Market, limits
 from robust_cp.market.named_lists import lists_by_level
-from robust_cp.market.pacing import paced
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.deadline import paced
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import how_many, worded
 
 
 def with_applicants(market: Market, merit: Merit | None, options: Options) -> Market:

@@ -6,10 +6,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import Ints, Lists, Market, Names, Profile
 from robust_cp.market.model import after_lottery
-from robust_cp.market.pacing import paced, paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
 _PART = 500_000  # entries that are sorted between two looks at the clock
 

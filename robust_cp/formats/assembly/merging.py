@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
@@ -17,8 +15,10 @@ from robust_cp.market.document import parse, parse_capacities, require_document
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
 from robust_cp.market.profiles import SECOND_ROUND, filled_in, parse_changes, written_profiles
-from robust_cp.market.shapes import as_list
-from robust_cp.words import how_many
+from robust_cp.market.values import as_list
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import how_many
 
 
 def first_market(file: FileDocument, options: Options) -> Market:
@@ -54,7 +54,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
 def _as_asked(file: FileDocument, earlier: Market | None, options: Options) -> FileDocument:
     if not options.drop_unknown:
         return file
-    from robust_cp.formats.layouts.strangers import without_strangers
+    from robust_cp.formats.layouts.unknown_names import without_strangers
 
     return without_strangers(file, earlier, options)
 

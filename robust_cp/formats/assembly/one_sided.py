@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import counted, show
 from robust_cp.market import Ints, Market, Profile
-from robust_cp.market.pacing import paced
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline, paced
+from robust_cp.runtime.errors import counted, show
+from robust_cp.runtime.words import worded
 
 
 def one_sided_note(market: Market, deadline: Deadline) -> str | None:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import show
 from robust_cp.market import Ints, Market, Profile
-from robust_cp.market.pacing import paced
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline, paced
+from robust_cp.runtime.errors import show
+from robust_cp.runtime.words import worded
 
 _TRIED = 20  # entries, of which one nearly always shows that someone can be placed
 

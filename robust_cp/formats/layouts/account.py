@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from robust_cp.errors import show
 from robust_cp.formats.parsing.table import Table, letters
+from robust_cp.runtime.errors import show
 
 READ_AS = {"lists": "choices", "ranks": "ranks (1 is best)", "scores": "scores (high is good)"}
 _MOST_NAMED = 8  # columns or runs of columns in one phrase

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.account import held_in, note_reading
 from robust_cp.formats.layouts.headcount import count_one_side
 from robust_cp.formats.layouts.mappings import unwrapped
 from robust_cp.formats.layouts.seat_columns import note_unenforced, seat_column, seats_of
-from robust_cp.formats.layouts.strangers import note_dropped
+from robust_cp.formats.layouts.unknown_names import note_dropped
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster, clean
@@ -25,8 +24,9 @@ from robust_cp.formats.parsing.wording import means_minimum, means_seats, rules_
 from robust_cp.market import Ints, Market
 from robust_cp.market.document import parse_capacities
 from robust_cp.market.names import as_name
-from robust_cp.market.pacing import paced_in_batches
-from robust_cp.words import how_many, worded
+from robust_cp.runtime.deadline import paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import how_many, worded
 
 
 class CapacityFile(NamedTuple):

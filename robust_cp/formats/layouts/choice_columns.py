@@ -12,22 +12,22 @@ from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.column_samples import Samples, free_columns, sampled, share
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import PACKING, Roster, likeness
 from robust_cp.formats.parsing.headings import OPPOSITE, folded, is_choice, role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import best_first, numbered, suggests_a_choice
+from robust_cp.formats.parsing.ordinals import best_first, numbered, suggests_a_choice
 from robust_cp.formats.parsing.table import Table, TableRow, letters
+from robust_cp.formats.parsing.timestamps import is_moment
 from robust_cp.formats.parsing.wording import (
     denies_a_ranking,
     direction,
     means_minimum,
     means_seats,
 )
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 _FEW = 60  # columns, up to which each is tried against the others
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, combinations, islice
 from typing import TYPE_CHECKING, Any
 
-from robust_cp.errors import MarketError, Problems, counted, show
 from robust_cp.formats.layouts.account import held_in, note_reading
 from robust_cp.formats.layouts.choice_columns import (
     choice_columns,
@@ -20,10 +19,11 @@ from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.layouts.seat_columns import settle_seats
 from robust_cp.formats.parsing.cells import PACKING, Roster, clean
 from robust_cp.formats.parsing.headings import OPPOSITE
-from robust_cp.formats.parsing.places import numbered, suggests_a_choice
+from robust_cp.formats.parsing.ordinals import numbered, suggests_a_choice
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.formats.parsing.wording import direction
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
+from robust_cp.runtime.words import worded
 
 if TYPE_CHECKING:
     from robust_cp.formats.layouts.owners import Columns

@@ -10,15 +10,14 @@ from itertools import chain, islice, takewhile
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, Problems, TooLargeError, counted, show
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import Line, filled_lines
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.market import limits
-from robust_cp.market.pacing import paced, paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, TooLargeError, counted, show
 
 _WITH_CAPACITY = ("algmatch-hr", "glasgow")
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:\s+[0-9]{1,18})*+")

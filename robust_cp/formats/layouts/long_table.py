@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.errors import Problems, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.choices import NO_ROW_REMEDY, Repeats
 from robust_cp.formats.layouts.owners import Columns, Key, Owners, Rosters
@@ -21,6 +20,7 @@ from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES
 from robust_cp.formats.parsing.table import Table
 from robust_cp.market import Ints
 from robust_cp.market.named_lists import NamedLists, lists_by_level
+from robust_cp.runtime.errors import Problems, show
 
 _EXACT = 2**53  # Below this a float holds every whole number.
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.parsing.headings import role
 from robust_cp.formats.parsing.sources import Parsed
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 _OWN_KEYS = ("version", "description", "capacities", "profiles", "expected")
 _UNSUPPORTED = (

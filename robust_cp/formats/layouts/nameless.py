@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from robust_cp.errors import MarketError, counted, show
 from robust_cp.formats.layouts.mappings import unwrapped
 from robust_cp.formats.layouts.number_arrays import read_arrays
 from robust_cp.formats.layouts.owners import Rosters
@@ -12,6 +11,7 @@ from robust_cp.formats.parsing.headings import OPPOSITE
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.parsing.table import Table
 from robust_cp.market.named_lists import NamedLists
+from robust_cp.runtime.errors import MarketError, counted, show
 
 
 def with_names(

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.errors import MarketError, Problems, counted
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import OPPOSITE
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.market import Lists, Names, arrays, limits
 from robust_cp.market.named_lists import NamedLists, lists_by_level
-from robust_cp.market.pacing import paced
+from robust_cp.runtime.deadline import paced
+from robust_cp.runtime.errors import MarketError, Problems, counted
 
 _CELLS = 1_000_000  # that are sorted between two looks at the clock
 

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from robust_cp.errors import Problems, show
 from robust_cp.formats.parsing.table import Table
 from robust_cp.market.limits import MAX_CAPACITY
+from robust_cp.runtime.errors import Problems, show
 
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234: a thousand, or just over 1?
 _FORMS = {

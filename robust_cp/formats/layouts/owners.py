@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from robust_cp.errors import MarketError, Problems, did_you_mean, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
@@ -12,6 +11,7 @@ from robust_cp.formats.parsing.headings import SIDE_NAMES, profile_likeness, sid
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.market import limits
 from robust_cp.market.profiles import SECOND_ROUND
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 
 Rosters: TypeAlias = dict[str, Roster]
 Key: TypeAlias = tuple[str, str, str]  # profile, side, agent

@@ -2,10 +2,10 @@
 
 from typing import TypeAlias
 
-from robust_cp.errors import MarketError, did_you_mean, show
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 Sides: TypeAlias = tuple[Roster, Roster]
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from robust_cp.errors import MarketError, Problems, counted, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.account import held_in, note_reading
 from robust_cp.formats.layouts.pair_columns import Sides, is_no_one, pair_columns
@@ -14,6 +13,7 @@ from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import Market, Matching
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 _REMEDIES = {
     "worker": "Correct the name.",

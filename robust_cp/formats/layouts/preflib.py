@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, Problems, counted, show
 from robust_cp.formats.files import suffix_of
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import clean
 from robust_cp.formats.parsing.decoding import Line, filled_lines
 from robust_cp.formats.parsing.sources import PREFLIB_TYPES, Parsed
 from robust_cp.market import Lists, limits
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 _NUMBER = r"\s*[0-9]{1,18}\s*"
 _ENTRY = rf"(?:{_NUMBER}|\s*\{{(?:{_NUMBER}(?:,{_NUMBER})*+|\s*)\}}\s*)"

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.column_samples import sampled, share
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.formats.parsing.wording import means_minimum, means_seats, rules_out_seats
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import worded
 
 _COUNT = re.compile(
     r"([a-z .]{1,10} )?\d+( \D.{0,20}|-\d+)?"

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.account import held_in, note_reading
 from robust_cp.formats.layouts.choices import Repeats, wide_lists
 from robust_cp.formats.layouts.file_document import FileDocument
@@ -15,6 +14,7 @@ from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import SIDE_NAMES, is_choice, role
 from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.market import Market
+from robust_cp.runtime.errors import MarketError, Problems, show
 
 
 def read_table(table: Table, earlier: Market | None) -> FileDocument:

@@ -8,10 +8,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, did_you_mean, show
-from robust_cp.market.pacing import paced_in_batches
-from robust_cp.words import worded
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, did_you_mean, show
+from robust_cp.runtime.words import worded
 
 _INVISIBLE = dict.fromkeys([0x00, 0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 _WHOLE_WITH_POINT = re.compile(r"(0|-?[1-9][0-9]*)[.,](0{1,2}|0{4,})")  # 1,000 may be a thousand.

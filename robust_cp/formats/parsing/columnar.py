@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import Ints, limits
-from robust_cp.market.pacing import paced, paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
 ROWS = 500  # that are coded together from a stream
 

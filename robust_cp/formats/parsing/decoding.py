@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.options import Options
-from robust_cp.market.pacing import paced
+from robust_cp.runtime.deadline import Deadline, paced
+from robust_cp.runtime.errors import MarketError, show
 
 Line: TypeAlias = tuple[int, str]  # its number, and its text
 

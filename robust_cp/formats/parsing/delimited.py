@@ -9,7 +9,6 @@ from itertools import chain, dropwhile, islice
 
 import numpy as np
 
-from robust_cp.errors import MarketError
 from robust_cp.formats.limits import MAX_FILE
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import clean
@@ -17,6 +16,7 @@ from robust_cp.formats.parsing.columnar import CodedBody, Stretch, stretches_of
 from robust_cp.formats.parsing.delimited_columns import SplitRows, pieces
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at, filled_rows, trimmed
 from robust_cp.market import limits
+from robust_cp.runtime.errors import MarketError
 
 _SEPARATORS = "\t;,|"  # A draw goes to the earlier, which is the less likely inside a cell.
 _END = "end of the table"

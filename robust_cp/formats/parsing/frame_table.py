@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.errors import show
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.columnar import Coded, CodedBody, Stretch
 from robust_cp.formats.parsing.table import Table, TableRow
-from robust_cp.loading import load
-from robust_cp.market.shapes import as_list
+from robust_cp.market.values import as_list
+from robust_cp.runtime.errors import show
+from robust_cp.runtime.loading import load
 
 _CELLS = 100_000  # that are turned into text at a time
 _FIRST_LINE = 2  # The header, if there is one, is line 1.

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.errors import MarketError
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.frame_table import FrameTable, texts
 from robust_cp.formats.parsing.headings import SIDE_NAMES, is_choice, role
 from robust_cp.formats.parsing.table import Table
 from robust_cp.formats.parsing.wording import direction
-from robust_cp.loading import load
-from robust_cp.market.shapes import as_list
+from robust_cp.market.values import as_list
+from robust_cp.runtime.errors import MarketError
+from robust_cp.runtime.loading import load
 
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")  # in pandas' words
 _CORNER = re.compile(r"\\|^Unnamed: 0$")  # of a matrix, or what `read_csv` calls an empty one

@@ -16,9 +16,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from robust_cp.deadline import Deadline
 from robust_cp.formats.limits import MAX_DEPTH, require_key_limit
-from robust_cp.market.pacing import paced, paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
 PIECE = 2**20  # characters, up to the next comma
 

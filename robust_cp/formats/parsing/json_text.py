@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import PathLike, collector_paused, errors_at, read_bytes
 from robust_cp.formats.limits import MAX_DEPTH
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import decode, line_of
 from robust_cp.formats.parsing.json_pieces import DuplicateKeyError, TooDeepError, parse_in_pieces
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, show
 
 
 def load_json(path: PathLike, deadline: Deadline | None = None) -> Any:

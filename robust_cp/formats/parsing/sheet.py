@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
-from robust_cp.errors import Problems, show
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import is_choice, role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at, letters
 from robust_cp.formats.parsing.wording import direction, means_seats
+from robust_cp.runtime.errors import Problems, show
 
 # A score or a rank, as opposed to a name or a heading.
 _NUMERAL = re.compile(r"\s*([-+$€£]?[.,]?\d|(first|second|third|fourth|fifth)\b)", re.IGNORECASE)

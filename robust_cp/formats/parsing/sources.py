@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import PathLike, errors_at, read_bytes, split_sheet, suffix_of
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import decode
 from robust_cp.formats.parsing.json_text import parse_json
+from robust_cp.runtime.errors import MarketError, show
 
 if TYPE_CHECKING:
     from robust_cp.formats.parsing.table import Table

@@ -8,14 +8,13 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Cleaner
 from robust_cp.formats.parsing.columnar import CodedBody, stretches_of
 from robust_cp.formats.parsing.headings import folded, role
-from robust_cp.market.pacing import BATCH, paced, paced_in_batches
+from robust_cp.runtime.deadline import BATCH, Deadline, paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, show
 
 T = TypeVar("T")
 TableRow: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells

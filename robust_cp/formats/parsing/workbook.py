@@ -17,8 +17,6 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.styles import cell_style
 from openpyxl.utils import range_boundaries
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TooLargeError, did_you_mean, show
 from robust_cp.formats import limits
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import folded, role
@@ -31,7 +29,8 @@ from robust_cp.formats.parsing.sheet import (
     spread_merged,
 )
 from robust_cp.formats.parsing.table import Table, TableRow
-from robust_cp.market.pacing import awaited
+from robust_cp.runtime.deadline import Deadline, awaited
+from robust_cp.runtime.errors import MarketError, TooLargeError, did_you_mean, show
 
 # On a damaged style openpyxl prints "1 is out of range" before it raises, and standard output is
 # for results. This silences the one module that prints. Redirecting `sys.stdout` would swallow

@@ -10,10 +10,9 @@ from typing import Any
 
 import yaml
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.limits import MAX_ALIASED, MAX_DEPTH, require_key_limit
-from robust_cp.market.pacing import paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, show
 
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,99})(\.0+)?")
 _NULLS = ("", "~", "null", "Null", "NULL")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from robust_cp.errors import MarketError, show
 from robust_cp.market import Market
+from robust_cp.runtime.errors import MarketError, show
 
 
 def instance_text(market: Market) -> Iterator[str]:

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.files import Content, PathLike, errors_at, suffix_of, write_atomic
 from robust_cp.formats.writers.instance_text import instance_text
 from robust_cp.market import Market
+from robust_cp.runtime.errors import MarketError, show
 
 DOCUMENTS = (".json", ".yaml", ".yml", "")  # No suffix, as in /dev/stdout, is JSON.
 TABLES = (".csv", ".tsv", ".xlsx")

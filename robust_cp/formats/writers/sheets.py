@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.display import abridged
 from robust_cp.formats import limits
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.market import UNMATCHED, Assignment, Market
 from robust_cp.market.intakes import NO_CUTOFF, UNLISTED, cutoffs, demand, intakes, seats_taken
-from robust_cp.stability import ranks
-from robust_cp.words import worded
+from robust_cp.runtime.display import abridged
+from robust_cp.runtime.words import worded
+from robust_cp.stability.definition import ranks
 
 CHOICES_SHOWN = 3
 _MOST_TITLE = 31  # characters; Excel opens no workbook with a longer one

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats import limits
 from robust_cp.formats.files import Content
 from robust_cp.formats.parsing.cells import spell
@@ -12,7 +11,8 @@ from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, profile_liken
 from robust_cp.formats.writers.delimited import delimited_text
 from robust_cp.formats.writers.sheets import SheetContent, further_sheets
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
-from robust_cp.stability import ranks
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.stability.definition import ranks
 
 _OWNER = ["side", "agent", "profile", "capacity"]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp import solving
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError, counted
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Problem
 from robust_cp.market.objectives import SIDES
-from robust_cp.stability import Violation, scenarios, violations
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError, counted
+from robust_cp.solver import dispatch
+from robust_cp.stability.definition import Violation, scenarios, violations
 from robust_cp.verify.campaigns.counterexamples import Counterexample
 from robust_cp.verify.outside.given import PlainMarket, as_json
 from robust_cp.verify.outside.solver import Solver
@@ -155,7 +155,7 @@ def _right_answer(problem: Problem, solver: Solver) -> list[str]:
         return [*lines, *more] or ["[]: no matching is robust"]
     with suppress(TooLargeError):
         objective = None if promise == "decision" else promise
-        result = solving.solve_problem(problem, Deadline(_ANSWER_SECONDS), "auto", objective)
+        result = dispatch.solve_problem(problem, Deadline(_ANSWER_SECONDS), "auto", objective)
         if result.matching is not None:
             return [_matching(market, market.indexed(result.matching), solver)]
         if result.status == "none":

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from robust_cp.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.campaigns.journal import Journal
 from robust_cp.verify.campaigns.pools import Pool
 from robust_cp.verify.campaigns.tally import GRACE, Batch, Finding, Tally

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from robust_cp.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.campaigns.tally import Tally
 from robust_cp.verify.comparison.record import Watch
 from robust_cp.verify.plan import Plan

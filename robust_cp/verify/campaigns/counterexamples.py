@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from robust_cp.deadline import Allowance, Deadline
 from robust_cp.market import Market, Problem
 from robust_cp.market.document import Expected
+from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.verify.campaigns.probing import probe
 from robust_cp.verify.campaigns.shrink import shrink
 from robust_cp.verify.campaigns.tally import Finding

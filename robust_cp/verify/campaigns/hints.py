@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import counted
 from robust_cp.market import Problem
 from robust_cp.market.ties import TIES, Ties
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import counted
 from robust_cp.verify.campaigns.campaign import MARKETS_PER_BATCH
 from robust_cp.verify.campaigns.counterexamples import Counterexample
 from robust_cp.verify.campaigns.probing import probe

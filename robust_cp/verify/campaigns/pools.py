@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self, TypeVar
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, show
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.campaigns.tally import Batch, Tally, run_batch
 from robust_cp.verify.outside.command import abandon_commands
 from robust_cp.verify.plan import Plan

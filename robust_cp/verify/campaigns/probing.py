@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import Problem
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.comparison.compare import compare_methods
 from robust_cp.verify.comparison.record import Comparison, Watch
 from robust_cp.verify.outside import screen

@@ -5,7 +5,7 @@ Nothing here depends on the length of the run, so any market can be replayed alo
 
 from dataclasses import replace
 
-from robust_cp.methods import PRINTED
+from robust_cp.solver.method_table import PRINTED
 from robust_cp.verify.generators import mix
 from robust_cp.verify.plan import Plan
 

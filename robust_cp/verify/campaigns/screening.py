@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import Problem
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.outside import screen
 from robust_cp.verify.outside.given import PlainMarket
 from robust_cp.verify.plan import Plan

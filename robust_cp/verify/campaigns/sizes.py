@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 
-from robust_cp.lattice.worker_optimal import is_dense
 from robust_cp.market import Market
+from robust_cp.methods.lattice.worker_optimal import is_dense
 
 BANDS = (0, 9, 50, 200, 500)  # the fewest workers of each
 # What is counted in each band: all its markets, those that ran with every loop compiled, and

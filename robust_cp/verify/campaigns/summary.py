@@ -1,6 +1,6 @@
 """What a tally amounts to: the table of rows, the kinds of market, and what is missing."""
 
-from robust_cp.errors import counted
+from robust_cp.runtime.errors import counted
 from robust_cp.verify.campaigns.sizes import BANDS, COLUMNS
 from robust_cp.verify.campaigns.tally import Tally
 from robust_cp.verify.comparison.classes import CLASSES

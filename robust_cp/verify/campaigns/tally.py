@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from robust_cp import __version__
-from robust_cp.compiled import compiling
-from robust_cp.deadline import Deadline
-from robust_cp.errors import MarketError, TimeLimitError, TooLargeError
 from robust_cp.market import Problem
-from robust_cp.market.reuse import reusing
-from robust_cp.methods import METHODS
+from robust_cp.market.problem_cache import reusing
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import MarketError, TimeLimitError, TooLargeError
+from robust_cp.runtime.jit import compiling
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.campaigns import schedule, screening, sizes
 from robust_cp.verify.comparison.classes import classify
 from robust_cp.verify.comparison.compare import compare_methods

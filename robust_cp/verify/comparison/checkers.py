@@ -4,24 +4,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
-from robust_cp import solving, stability
-from robust_cp.checker import api as checker
-from robust_cp.checker.optima import Optimum
-from robust_cp.checker.pairs import LivePairs
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TooLargeError
-from robust_cp.lattice.reductions import with_ties_broken
+from robust_cp.certificates.checker import api as checker
+from robust_cp.certificates.checker.optima import Optimum
+from robust_cp.certificates.checker.pairs import LivePairs
+from robust_cp.certificates.prover import api as certify
+from robust_cp.certificates.prover.api import Certificate
+from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.problem import single_profile_problem
-from robust_cp.prover import api as certify
-from robust_cp.prover.api import Certificate
-from robust_cp.prover.effort import ProofEffort
-from robust_cp.prover.false_optima import false_optima
-from robust_cp.prover.forgery import forgeries, near_miss
-from robust_cp.scoring import objective_value, only_counts_placed, score
+from robust_cp.methods.lattice.reductions import with_ties_broken
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
+from robust_cp.solver import dispatch
+from robust_cp.stability import definition
+from robust_cp.stability.scoring import objective_value, only_counts_placed, score
 from robust_cp.verify.comparison.evidence import key_of
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
+from robust_cp.verify.forgery.false_claims import forgeries, near_miss
+from robust_cp.verify.forgery.false_optima import false_optima
 from robust_cp.verify.plan import CERTIFICATES, CHECK
 
 TRIED = 4  # robust matchings, and near misses of each
@@ -38,7 +39,7 @@ def compare_check(comparison: Comparison, deadline: Deadline, thorough: bool) ->
         return comparison.mark(CHECK, SKIPPED)
     for candidate in _candidates(comparison, comparison.rng("near misses"), deadline):
         robust = key_of(candidate) in comparison.evidence.known
-        if stability.is_robust(comparison.problem, candidate) != robust:
+        if definition.is_robust(comparison.problem, candidate) != robust:
             verb = "refuses" if robust else "accepts"
             return comparison.add_fault(CHECK, "check", f"{verb} {comparison.describe(candidate)}")
     return comparison.mark(CHECK, AGREED)
@@ -84,7 +85,7 @@ def _prove_answer(comparison: Comparison, rng: Random, deadline: Deadline, thoro
         certify.for_answer(problem, rng.choice(evidence.listed()), deadline)
     else:
         side = rng.choice(SIDES)
-        found = solving.answer(problem, deadline, optimal=side)
+        found = dispatch.answer(problem, deadline, optimal=side)
         claim = certify.for_answer(problem, found.assignment, deadline, found.favours)["claim"]
         if found.favours and problem.market.strict and claim != "optimal":
             comparison.add_fault(CERTIFICATES, "optimum", f"cannot prove the {side}' optimum")
@@ -110,7 +111,7 @@ def _prove_optimum(
     if evidence.complete:
         best = min(evidence.listed(), key=lambda robust: score(problem, robust, objective))
     elif problem.has_rotations or not (comparison.large or comparison.at_scale):
-        best = solving.find(problem, deadline, optimal=objective)
+        best = dispatch.find(problem, deadline, optimal=objective)
     elif evidence.known and only_counts_placed(problem, objective) and not problem.sizes_differ:
         best = evidence.listed()[0]
     if best is None:
@@ -150,14 +151,14 @@ def _candidates(comparison: Comparison, rng: Random, deadline: Deadline) -> Iter
     """A few robust matchings and one that a single profile accepts, each with a near miss."""
     problem, listed = comparison.problem, comparison.evidence.listed()
     starts = rng.sample(listed, min(TRIED, len(listed)))
-    stable_in_one = solving.any_matching(
+    stable_in_one = dispatch.any_matching(
         single_profile_problem(problem, rng.choice(problem.market.profiles)), deadline
     )
     if stable_in_one is not None:
         starts.append(stable_in_one)
     if problem.ties_in_force == "strong":  # Few near misses are blocked in just one of its ways.
         market = with_ties_broken(problem.market, backwards=rng.random() < 0.5)
-        weakly_robust = solving.any_matching(replace(problem, market=market), deadline)
+        weakly_robust = dispatch.any_matching(replace(problem, market=market), deadline)
         if weakly_robust is not None:
             starts.append(weakly_robust)
     for start in starts:

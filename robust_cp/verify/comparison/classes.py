@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from robust_cp import solving
-from robust_cp.algorithms import polytope, rooms
-from robust_cp.cutoffs.search import Search
-from robust_cp.deadline import Deadline
-from robust_cp.lattice import order
-from robust_cp.lattice.linking import link, worker_optima
-from robust_cp.lattice.rotations import rotations_below
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.objectives import SIDES
-from robust_cp.methods import METHODS
+from robust_cp.methods.classic import polytope, rooms
+from robust_cp.methods.cutoffs.search import Search
+from robust_cp.methods.lattice import order
+from robust_cp.methods.lattice.linking import link, worker_optima
+from robust_cp.methods.lattice.rotations import rotations_below
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver import dispatch
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.comparison.evidence import Evidence, key_of, size_of
 from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison
 
@@ -87,7 +87,7 @@ def _two_agree(comparison: Comparison, deadline: Deadline) -> bool:
     problem = replace(comparison.problem, market=two)
     if comparison.status.get("brute") == AGREED:  # Where it reaches, it is the quickest.
         return METHODS["brute"].solve(problem, deadline) is not None
-    return solving.any_matching(problem, deadline) is not None
+    return dispatch.any_matching(problem, deadline) is not None
 
 
 def _not_a_sublattice(market: Market, robust: list[Assignment]) -> bool:

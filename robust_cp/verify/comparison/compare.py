@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from robust_cp.compiled import compiling
+from robust_cp.certificates.prover import api as certify
 from robust_cp.market import Problem
 from robust_cp.market.document import Expected
-from robust_cp.market.reuse import reusing
-from robust_cp.methods import METHODS, Method
-from robust_cp.prover import api as certify
+from robust_cp.market.problem_cache import reusing
+from robust_cp.runtime.jit import compiling
+from robust_cp.solver.method_table import METHODS, Method
 from robust_cp.verify.comparison import checkers, metamorphic, questions, second_round
 from robust_cp.verify.comparison.evidence import MatchingKey
 from robust_cp.verify.comparison.filters import compare_filtered

@@ -6,8 +6,8 @@ import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Pair, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.scoring import score
-from robust_cp.stability import is_robust
+from robust_cp.stability.definition import is_robust
+from robust_cp.stability.scoring import score
 
 MatchingKey = tuple[int, ...]  # an assignment that can go into a set
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from robust_cp.market import UNMATCHED, Pair
-from robust_cp.methods import METHODS
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.comparison.listings import (
     LIST_LIMIT,
     judge_listing,

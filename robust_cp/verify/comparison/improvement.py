@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from robust_cp.market import UNMATCHED, Lists, Problem
-from robust_cp.stability import scenarios
+from robust_cp.stability.definition import scenarios
 from robust_cp.verify.comparison.evidence import MatchingKey
 
 

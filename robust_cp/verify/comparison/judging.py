@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robust_cp.scoring import in_user_units, placed_count, reported_value, score
+from robust_cp.stability.scoring import in_user_units, placed_count, reported_value, score
 from robust_cp.verify.comparison.evidence import Evidence, key_of
 from robust_cp.verify.comparison.improvement import within_reach
 from robust_cp.verify.comparison.record import Comparison, FaultKind

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from robust_cp.methods import Method
+from robust_cp.solver.method_table import Method
 from robust_cp.verify.comparison import shares
 from robust_cp.verify.comparison.evidence import MatchingKey
 from robust_cp.verify.comparison.listings import compare_listings, join_listings

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from robust_cp.market import Problem
-from robust_cp.methods import Method
+from robust_cp.solver.method_table import Method
 from robust_cp.verify.comparison.evidence import MatchingKey, key_of, size_of
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 

@@ -6,12 +6,12 @@ from operator import mul
 from random import Random
 from typing import Any, NamedTuple
 
-from robust_cp import listing, solving
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TimeLimitError
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import SIDES
-from robust_cp.scoring import objective_value
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TimeLimitError
+from robust_cp.solver import dispatch, enumeration
+from robust_cp.stability.scoring import objective_value
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.generators.large.mix import SMALLEST
 from robust_cp.verify.plan import METAMORPHIC
@@ -63,15 +63,15 @@ class _Measure(NamedTuple):
 
 
 def _least_total_rank(problem: Problem, deadline: Deadline) -> int:
-    best = solving.find(problem, deadline, optimal="egalitarian")
+    best = dispatch.find(problem, deadline, optimal="egalitarian")
     return 0 if best is None else objective_value(problem, best, "egalitarian")
 
 
 def _decision(problem: Problem, deadline: Deadline) -> int:
-    return int(solving.any_matching(problem, deadline) is not None)
+    return int(dispatch.any_matching(problem, deadline) is not None)
 
 
-_COUNT = _Measure("the count", lambda *given: listing.total(*given), pow)
+_COUNT = _Measure("the count", lambda *given: enumeration.total(*given), pow)
 _DECISION = _Measure("the decision", _decision, pow)
 _TOTAL_RANK = _Measure("the least total rank", _least_total_rank, mul)
 

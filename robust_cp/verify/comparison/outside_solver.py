@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from robust_cp.methods import METHODS
-from robust_cp.stability import violations
+from robust_cp.solver.method_table import METHODS
+from robust_cp.stability.definition import violations
 from robust_cp.verify.comparison.evidence import MatchingKey
 from robust_cp.verify.comparison.listings import judge_listing
 from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison, FaultKind

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from robust_cp.deadline import Deadline
-from robust_cp.diagnose.choices import Agent
-from robust_cp.diagnose.questions import answer_question
+from robust_cp.analysis.explain.choices import Agent
+from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.market import UNMATCHED, Assignment, Market
-from robust_cp.stability import ranks
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.stability.definition import ranks
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.plan import QUESTIONS
 

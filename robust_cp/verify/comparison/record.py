@@ -12,11 +12,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from robust_cp.deadline import Allowance, Deadline
-from robust_cp.errors import TimeLimitError, TooLargeError
-from robust_cp.loading import seconds_waited
 from robust_cp.market import Assignment, Problem
-from robust_cp.stability import violations
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError, TooLargeError
+from robust_cp.runtime.loading import seconds_waited
+from robust_cp.stability.definition import violations
 from robust_cp.verify.comparison.evidence import Evidence, MatchingKey
 from robust_cp.verify.outside.faults import SolverFault, raised
 

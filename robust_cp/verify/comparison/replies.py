@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from robust_cp import solving
-from robust_cp.deadline import Deadline
 from robust_cp.market import OBJECTIVES, Assignment, Objective, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.market.progress import Progress
-from robust_cp.results import Result
+from robust_cp.market.problem import Progress
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver import dispatch
+from robust_cp.solver.results import Result
 from robust_cp.verify.comparison.evidence import MatchingKey, key_of
 from robust_cp.verify.comparison.record import Focus
 from robust_cp.verify.plan import ALL_METHODS, AUTO, CUTOFFS
@@ -85,7 +85,7 @@ def ask(reply: Reply, deadline: Deadline) -> None:
         if reply.row == CUTOFFS and objective is None:
             reply.improved = reply.answer
         return
-    result = reply.result = solving.solve_problem(problem, deadline, AUTO, objective)
+    result = reply.result = dispatch.solve_problem(problem, deadline, AUTO, objective)
     if result.placed_bound is not None:
         reply.placed_at_most(result.placed_bound)
     if result.best is not None:

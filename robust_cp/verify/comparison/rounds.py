@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from robust_cp.cutoffs import method as cutoffs
-from robust_cp.cutoffs.search import Search
-from robust_cp.deadline import Deadline
 from robust_cp.market import OBJECTIVES, Problem
 from robust_cp.market.objectives import objective_rule
+from robust_cp.methods.cutoffs import method as cutoffs
+from robust_cp.methods.cutoffs.search import Search
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.comparison.evidence import Evidence
 from robust_cp.verify.comparison.judging import first_complaint
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison

@@ -8,14 +8,14 @@ from itertools import islice
 from random import Random
 from typing import Any, TypeAlias, assert_never
 
-from robust_cp.deadline import Deadline
+from robust_cp.analysis.rematch.api import Rematch, rematch_problem
+from robust_cp.analysis.rematch.keep_rules import KEEPS, Keep
+from robust_cp.analysis.rematch.previous import previous_of
 from robust_cp.market import UNMATCHED, Market, Matching, Problem
-from robust_cp.methods import METHODS
-from robust_cp.rematching.api import Rematch, rematch_problem
-from robust_cp.rematching.keeping import KEEPS, Keep
-from robust_cp.rematching.previous import previous_of
-from robust_cp.scoring import placed_count, score
-from robust_cp.stability import violations
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver.method_table import METHODS
+from robust_cp.stability.definition import violations
+from robust_cp.stability.scoring import placed_count, score
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.plan import REMATCH
 

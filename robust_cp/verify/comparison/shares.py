@@ -7,8 +7,8 @@ they find decides the chances of the other rows. Every draw is seeded by the mar
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from robust_cp import solving
-from robust_cp.methods import METHODS
+from robust_cp.solver import dispatch
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.comparison.evidence import size_of
 from robust_cp.verify.comparison.record import Comparison
 from robust_cp.verify.plan import (
@@ -67,7 +67,7 @@ CPSAT_ENTRIES, CPSAT_SEATS = 8_000, 4
 def judges(comparison: Comparison, in_range: Collection[str]) -> tuple[str, str]:
     """The row that would solve the market, and the independent one that it is held against."""
     problem = comparison.problem
-    solver = solving.choose(problem, AUTO).name
+    solver = dispatch.choose(problem, AUTO).name
     may_give_up = comparison.at_scale and solver == CUTOFFS and len(problem.market.profiles) > 1
     if may_give_up or METHODS[solver].refusal(problem):
         solver = AUTO  # It takes several methods, and SAT may be among them.

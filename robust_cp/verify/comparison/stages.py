@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from robust_cp.cutoffs.bounds import first_bounds
-from robust_cp.cutoffs.effort import Effort
-from robust_cp.cutoffs.graph import build_graph, graph_size
-from robust_cp.cutoffs.search import Search
-from robust_cp.deadline import Deadline
 from robust_cp.market import UNMATCHED
+from robust_cp.methods.cutoffs.bounds import first_bounds
+from robust_cp.methods.cutoffs.effort import Effort
+from robust_cp.methods.cutoffs.graph import build_graph, graph_size
+from robust_cp.methods.cutoffs.search import Search
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.comparison.evidence import MatchingKey, size_of
 from robust_cp.verify.comparison.record import Focus
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import accumulate, product
 from random import Random
 
-from robust_cp.errors import MarketError, show
+from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.generators import fitting
 from robust_cp.verify.generators.draft import MarketDraft, Rows
 

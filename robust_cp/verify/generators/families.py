@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from robust_cp.errors import MarketError, TooLargeError
-from robust_cp.lattice.rotations import rotations
 from robust_cp.market import UNMATCHED, Market, limits
 from robust_cp.market.problem import require_choice
+from robust_cp.methods.lattice.rotations import rotations
+from robust_cp.runtime.errors import MarketError, TooLargeError
 from robust_cp.verify.arguments import chance, whole
 from robust_cp.verify.generators import blocks, city, edits
 from robust_cp.verify.generators.cultures import CULTURES, first_profile

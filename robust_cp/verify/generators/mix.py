@@ -10,9 +10,9 @@ from itertools import count, islice
 from random import Random
 from typing import NamedTuple
 
-from robust_cp.lattice.rotations import rotations
 from robust_cp.market import Problem
 from robust_cp.market.ties import Ties
+from robust_cp.methods.lattice.rotations import rotations
 from robust_cp.verify.generators import blocks, edges, edits, scored, tied_mix
 from robust_cp.verify.generators.cultures import CULTURES, first_profile
 from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from robust_cp.errors import MarketError, TimeLimitError, counted, show
 from robust_cp.market import UNMATCHED, Names
-from robust_cp.market.numbers import whole_value
+from robust_cp.market.values import whole_value
+from robust_cp.runtime.errors import MarketError, TimeLimitError, counted, show
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.given import Given
 

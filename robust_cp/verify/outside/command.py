@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple, TypeAlias
 
-from robust_cp.errors import MarketError, show
+from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.outside.faults import SolverFault, hung
 
 Process: TypeAlias = "subprocess.Popen[bytes]"

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from robust_cp.errors import MarketError, show
+from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.outside.given import Given
 
 SolverFunction: TypeAlias = Callable[..., object]

@@ -6,11 +6,11 @@ from typing import Any, Literal, TypeAlias, assert_never, get_args
 
 import numpy as np
 
-from robust_cp.errors import MarketError
 from robust_cp.market import UNMATCHED, Ints, Lists, Market, Names
 from robust_cp.market.document import VERSION
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.ties import DEFAULT_TIES, Ties
+from robust_cp.runtime.errors import MarketError
 from robust_cp.verify.scope import Scope
 
 Given: TypeAlias = Literal["document", "market", "dicts", "arrays"]

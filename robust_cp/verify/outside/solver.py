@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, TypeAlias, get_args
 
-from robust_cp.deadline import Deadline
-from robust_cp.errors import TimeLimitError, show
 from robust_cp.market.objectives import Optimal
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TimeLimitError, show
 from robust_cp.verify.outside import answers, faults
 from robust_cp.verify.outside.answers import AmbiguousAnswerError, Seating
 from robust_cp.verify.outside.command import Printed, require_command, run_command

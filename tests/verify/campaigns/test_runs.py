@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 import robust_cp as rc
-from robust_cp import listing
-from robust_cp.methods import METHODS, PRINTED
+from robust_cp.solver import enumeration
+from robust_cp.solver.method_table import METHODS, PRINTED
 from robust_cp.verify.generators.large.mix import WORKERS
 from robust_cp.verify.plan import Plan
 from tests import reference
@@ -80,8 +80,8 @@ def test_a_time_out_or_a_skip_is_no_agreement(verify):
 
 
 def test_metamorphic_checks_catch_a_count_that_is_too_large_to_list(verify, monkeypatch):
-    total = listing.total
-    monkeypatch.setattr(listing, "total", lambda *given: total(*given) % 2**32)
+    total = enumeration.total
+    monkeypatch.setattr(enumeration, "total", lambda *given: total(*given) % 2**32)
     monkeypatch.setattr("robust_cp.verify.campaigns.counterexamples.PROBES", 0)
     # The oracles' optima take seconds here, and have no bearing on the count.
     monkeypatch.setattr("robust_cp.verify.comparison.rounds.OPTIMA", ())

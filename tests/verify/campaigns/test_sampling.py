@@ -9,10 +9,10 @@ from itertools import islice
 import pytest
 
 import robust_cp as rc
-from robust_cp import compiled
-from robust_cp.lattice import method as poset
-from robust_cp.methods import METHODS
+from robust_cp.methods.lattice import method as poset
 from robust_cp.oracles import brute
+from robust_cp.runtime import jit
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.campaigns import pools, summary
 from robust_cp.verify.campaigns.schedule import PLAIN_RUN
 from robust_cp.verify.campaigns.tally import Tally, run_batch
@@ -26,17 +26,17 @@ SAMPLED = range(PLAIN_RUN, PLAIN_RUN + 120)
 @pytest.fixture(autouse=True)
 def native_loops(monkeypatch):
     """Notes each call that would be compiled, and interprets it: compiling takes half a minute."""
-    calls, worth_compiling = [], compiled._worth_compiling
+    calls, worth_compiling = [], jit._worth_compiling
     monkeypatch.delenv("ROBUST_CP_COMPILE", raising=False)
-    monkeypatch.setattr(compiled, "BREAK_EVEN", float("inf"))
-    monkeypatch.setattr(compiled, "_interpreted", 0)
+    monkeypatch.setattr(jit, "BREAK_EVEN", float("inf"))
+    monkeypatch.setattr(jit, "_interpreted", 0)
 
     def noted(work):
         if worth_compiling(work):
             calls.append(work)
         return False
 
-    monkeypatch.setattr(compiled, "_worth_compiling", noted)
+    monkeypatch.setattr(jit, "_worth_compiling", noted)
     return calls
 
 

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from robust_cp.errors import MarketError
+from robust_cp.runtime.errors import MarketError
 from robust_cp.verify.campaigns import campaign, pools
 from robust_cp.verify.campaigns.tally import Tally
 from robust_cp.verify.plan import Plan

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from robust_cp.errors import TimeLimitError, TooLargeError
 from robust_cp.market import Problem
 from robust_cp.oracles import cpsat, sat
+from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.verify.campaigns import summary
 from robust_cp.verify.campaigns.tally import Tally
 from robust_cp.verify.comparison import record

@@ -2,7 +2,7 @@
 
 import pytest
 
-from robust_cp.methods import METHODS
+from robust_cp.solver.method_table import METHODS
 from tests.mutants import hunt, source_of
 from tests.planted_bugs import BUGS
 

@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given, settings
 
 import robust_cp as rc
-from robust_cp import listing, solving, strategies
-from robust_cp.deadline import Deadline
+from robust_cp import strategies
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver import dispatch, enumeration
 from robust_cp.verify import scope
 from robust_cp.verify.campaigns.tally import run_batch
 from robust_cp.verify.comparison.classes import CLASSES, classify
@@ -22,7 +23,7 @@ WEAK_CLASSES = {name for name in CLASSES if name.startswith("weak")}
 
 
 def classes_of(problem):
-    truth = set(map(key_of, listing.assignments(problem, Deadline())))
+    truth = set(map(key_of, enumeration.assignments(problem, Deadline())))
     comparison = Comparison(problem, 60, count=len(truth))
     comparison.evidence.settle(truth, {"auto"})
     return classify(comparison, Deadline())
@@ -65,7 +66,7 @@ def test_under_weak_markets_are_strict_where_they_must_be(options):
     ],
 )
 def test_known_markets_fall_into_their_classes(name, has, lacks):
-    found = set(classes_of(solving.Problem(rc.read(FIXTURES / f"{name}.json"))))
+    found = set(classes_of(dispatch.Problem(rc.read(FIXTURES / f"{name}.json"))))
     assert has <= found and not lacks & found
 
 

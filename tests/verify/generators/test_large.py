@@ -5,12 +5,12 @@ from random import Random
 import pytest
 from numpy.random import RandomState
 
-from robust_cp.deadline import Deadline
-from robust_cp.lattice.linking import link
-from robust_cp.lattice.worker_optimal import is_dense
 from robust_cp.market import Market, Problem
 from robust_cp.market.ties import TIES
-from robust_cp.methods import METHODS
+from robust_cp.methods.lattice.linking import link
+from robust_cp.methods.lattice.worker_optimal import is_dense
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.generators.large import glued, opposed
 from robust_cp.verify.generators.large.mix import PERIOD, WORKERS
 from robust_cp.verify.plan import Plan

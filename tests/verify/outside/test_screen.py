@@ -8,7 +8,7 @@ import pytest
 from robust_cp.market import Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES
 from robust_cp.market.ties import TIES
-from robust_cp.scoring import score
+from robust_cp.stability.scoring import score
 from robust_cp.verify import scope
 from robust_cp.verify.outside import screen
 from robust_cp.verify.outside.given import PlainMarket

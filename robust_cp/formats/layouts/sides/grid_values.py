@@ -5,12 +5,12 @@ from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, TypeAlias
 
-from robust_cp.errors import Problems, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.options import Layout
 from robust_cp.formats.parsing.cells import is_padding
-from robust_cp.formats.parsing.places import rank_in
+from robust_cp.formats.parsing.ordinals import rank_in
 from robust_cp.formats.parsing.table import Table
+from robust_cp.runtime.errors import Problems, show
 
 Values: TypeAlias = list[dict[int, float]]  # for each row, those other than 0, by column
 

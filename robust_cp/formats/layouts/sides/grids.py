@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.choice_columns import named_columns, says_no_name
 from robust_cp.formats.layouts.choices import grid_hint
 from robust_cp.formats.layouts.column_samples import Samples, sampled, share
@@ -27,7 +26,8 @@ from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.headings import OPPOSITE, folded, is_total, role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.formats.parsing.wording import direction, means_minimum, plain
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 # Google Forms writes "Question [Row]", and Qualtrics "Question - Row".
 _QUESTION = re.compile(r"(.*?\[)(.+)(\])|(.+? [-\u2013] )(.+)()")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from robust_cp.errors import MarketError
 from robust_cp.formats.layouts.choice_columns import is_counter, names_agents
 from robust_cp.formats.layouts.choices import grid_hint
 from robust_cp.formats.layouts.column_samples import free_columns, sampled, share
@@ -14,10 +13,11 @@ from robust_cp.formats.layouts.sides.grids import headed_by_names
 from robust_cp.formats.options import Layout
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import OPPOSITE, is_choice, role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import numbered, rank_in
+from robust_cp.formats.parsing.ordinals import numbered, rank_in
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment
 from robust_cp.formats.parsing.wording import direction, means_minimum, means_seats
+from robust_cp.runtime.errors import MarketError
 
 _ROWS = 2000  # from which the numbers are judged
 _WIDEST = 40  # columns

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.column_samples import sampled, share
 from robust_cp.formats.layouts.seat_columns import note_unenforced, seat_column, seats_of
@@ -24,6 +23,7 @@ from robust_cp.formats.parsing.cells import is_padding
 from robust_cp.formats.parsing.headings import folded, is_total, role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at
 from robust_cp.formats.parsing.wording import means_minimum, means_seats, name_part
+from robust_cp.runtime.errors import MarketError, Problems, show
 
 _NO_AGENT = ("agent", "irrelevant", "worker", "firm")  # roles of headings
 _NEAR = 200  # columns from which a table's kind is judged

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.column_samples import share
 from robust_cp.formats.layouts.owners import Rosters
@@ -19,7 +18,8 @@ from robust_cp.formats.layouts.sides.matrices import Matrix
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, role
 from robust_cp.formats.parsing.table import Table, letters
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 _ROWS_FLAGS = "--rows workers, --rows firms, or --rows raters (those who give that file's scores)"
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robust_cp.errors import MarketError, Problems, did_you_mean, show
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.choice_columns import is_counter
@@ -15,21 +14,21 @@ from robust_cp.formats.layouts.headcount import count_one_side
 from robust_cp.formats.layouts.sides.grid_values import are_ranks, is_ordinal
 from robust_cp.formats.layouts.sides.name_columns import NameColumns, name_columns, name_in
 from robust_cp.formats.layouts.sides.side_headers import with_parts
-from robust_cp.formats.layouts.strangers import note_dropped
+from robust_cp.formats.layouts.unknown_names import note_dropped
 from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.options import Layout, Options
 from robust_cp.formats.parsing.cells import Roster, clean, is_padding, likeness
 from robust_cp.formats.parsing.headings import role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import rank_in
+from robust_cp.formats.parsing.ordinals import rank_in
 from robust_cp.formats.parsing.sources import Parsed, load
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment
 from robust_cp.formats.parsing.wording import direction, name_part, plain
 from robust_cp.market import Ints, Names
 from robust_cp.market.names import as_name
-from robust_cp.market.numbers import whole_value
-from robust_cp.market.pacing import paced_in_batches
-from robust_cp.market.shapes import as_list
+from robust_cp.market.values import as_list, whole_value
+from robust_cp.runtime.deadline import paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 
 _FLAGS = "--firms-layout scores (high is good) or --firms-layout ranks (1 is best)"
 

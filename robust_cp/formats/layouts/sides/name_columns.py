@@ -6,7 +6,6 @@ from enum import IntEnum
 from itertools import islice, pairwise
 from typing import NamedTuple, TypeAlias
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts.choice_columns import is_counter, named_columns
 from robust_cp.formats.layouts.choices import grid_hint
 from robust_cp.formats.layouts.column_samples import sampled, share
@@ -15,11 +14,12 @@ from robust_cp.formats.layouts.sides.grid_values import is_value
 from robust_cp.formats.layouts.sides.grids import question_grids
 from robust_cp.formats.parsing.cells import is_padding, likeness
 from robust_cp.formats.parsing.headings import OPPOSITE, folded, role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import numbered, suggests_a_choice
+from robust_cp.formats.parsing.ordinals import numbered, suggests_a_choice
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment
 from robust_cp.formats.parsing.wording import direction, means_minimum, means_seats, name_part
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import worded
 
 NameColumns: TypeAlias = tuple[int, ...]  # one, or a given name's and a family name's
 

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from robust_cp.errors import MarketError, Problems, counted, show
 from robust_cp.formats.layouts.choice_columns import require_found
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.headcount import count_one_side
@@ -23,9 +22,10 @@ from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.parsing.table import Table
 from robust_cp.market import limits
 from robust_cp.market.names import as_name
-from robust_cp.market.pacing import paced_in_batches
-from robust_cp.market.shapes import as_list
-from robust_cp.words import how_many, worded
+from robust_cp.market.values import as_list
+from robust_cp.runtime.deadline import paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
+from robust_cp.runtime.words import how_many, worded
 
 Loaded: TypeAlias = Table | Parsed
 Document: TypeAlias = dict[str, Any]

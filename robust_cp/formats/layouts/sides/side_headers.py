@@ -8,17 +8,17 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import chain
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts.column_samples import share
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.layouts.sides.grid_values import is_ordinal
 from robust_cp.formats.limits import HEAD_ROWS
 from robust_cp.formats.parsing.cells import clean, is_padding
 from robust_cp.formats.parsing.headings import is_choice, role
-from robust_cp.formats.parsing.moments import is_moment, readings
-from robust_cp.formats.parsing.places import numbered
+from robust_cp.formats.parsing.ordinals import numbered
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment, readings
 from robust_cp.formats.parsing.wording import direction, means_seats, name_part
+from robust_cp.runtime.errors import MarketError, show
 
 _CHOICE = re.compile(r"choice|pref|^\d+(st|nd|rd|th)$|^first$", re.IGNORECASE)
 _BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - ")

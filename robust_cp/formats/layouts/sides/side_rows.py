@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.choice_columns import choice_columns, named_columns, says_no_name
 from robust_cp.formats.layouts.choices import Repeats, choice_lists, empty_choices, grid_hint
@@ -22,7 +21,8 @@ from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.headings import OPPOSITE, role
 from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.formats.parsing.wording import direction
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 
 def read_rows(

@@ -5,15 +5,15 @@ import shlex
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from robust_cp.errors import MarketError, show
 from robust_cp.formats.layouts.column_samples import share
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import numbered
+from robust_cp.formats.parsing.ordinals import numbered
 from robust_cp.formats.parsing.sources import load_sheets
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment
 from robust_cp.formats.parsing.wording import direction, means_minimum, means_seats, words
+from robust_cp.runtime.errors import MarketError, show
 
 _TOP = 4  # rows among which a sheet's header is looked for
 _NEAR = 100  # columns

@@ -9,7 +9,6 @@ from itertools import chain
 from string import ascii_letters
 from typing import Any
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.choice_columns import columns_called, says_no_name
 from robust_cp.formats.layouts.column_samples import free_columns, sampled, share
@@ -36,6 +35,7 @@ from robust_cp.formats.layouts.sides.submissions import (
 from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.headings import OPPOSITE, folded, role
 from robust_cp.formats.parsing.table import Table
+from robust_cp.runtime.errors import MarketError, Problems, show
 
 
 class SideTable:

@@ -6,14 +6,14 @@ from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from robust_cp.errors import MarketError, Problems, counted, did_you_mean, show
 from robust_cp.formats.layouts.sides.name_columns import NameColumns, name_in
 from robust_cp.formats.parsing.cells import likeness
 from robust_cp.formats.parsing.headings import is_total
-from robust_cp.formats.parsing.moments import is_moment, readings
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at, letters
+from robust_cp.formats.parsing.timestamps import is_moment, readings
 from robust_cp.formats.parsing.wording import plain
-from robust_cp.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, counted, did_you_mean, show
+from robust_cp.runtime.words import worded
 
 _MOST_NAMED = 10
 _PREVIEW = ("Survey Preview", "1")  # as a label, and as its code

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from robust_cp.errors import MarketError, Problems, show
 from robust_cp.formats.layouts.choice_columns import named_columns
 from robust_cp.formats.layouts.column_samples import free_columns, sampled, share
 from robust_cp.formats.layouts.numerals import is_number
@@ -13,10 +12,11 @@ from robust_cp.formats.layouts.sides.grids import question_grids
 from robust_cp.formats.layouts.sides.side_tables import SideTable
 from robust_cp.formats.parsing.cells import clean, is_padding, likeness
 from robust_cp.formats.parsing.headings import is_choice, role
-from robust_cp.formats.parsing.moments import is_moment
-from robust_cp.formats.parsing.places import best_first, numbered, suggests_a_choice
+from robust_cp.formats.parsing.ordinals import best_first, numbered, suggests_a_choice
 from robust_cp.formats.parsing.table import cell_at
-from robust_cp.words import worded
+from robust_cp.formats.parsing.timestamps import is_moment
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 _NO_FIRM = re.compile(r"no pref\w*|any(where)?|other|not sure|don.t (mind|know|care)", re.I)
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import RandomState
 
-from robust_cp.deadline import Deadline
 from robust_cp.market import Ints, Lists, Market, Problem
 from robust_cp.market.lists import offsets, spans
 from robust_cp.market.ties import Ties
-from robust_cp.methods import METHODS
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.generators import blocks, edits
 from robust_cp.verify.generators.large.table import PairTable, random_pairs
 

@@ -1,0 +1,73 @@
+"""The stable matchings of one profile, as a space to search."""
+
+import numpy as np
+
+from robust_cp.analysis.conflicts.scenarios import pair_keys
+from robust_cp.analysis.conflicts.search_space import (
+    Space,
+    acceptable_pairs,
+    on_pairs,
+    on_pairs_like,
+    on_rotations,
+)
+from robust_cp.analysis.conflicts.violations import possible_violations
+from robust_cp.market import Problem, Profile
+from robust_cp.market.problem import single_profile_problem
+from robust_cp.methods.critical.pruning import Narrowing
+from robust_cp.methods.lattice.linking import link
+from robust_cp.runtime.deadline import Deadline
+
+# Up to this many variables in the counters along its lists, a profile is searched as a formula.
+SMALL_FORMULA = 5_000
+# Where firms have this many seats at most, on average, a formula repays a larger size too.
+FEW_SEATS, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
+
+
+def has_small_firms(problem: Problem) -> bool:
+    """Whether firms have so few seats, on average, that counting them in clauses is cheap."""
+    return int(problem.market.capacities.sum()) <= FEW_SEATS * len(problem.market.firms)
+
+
+def is_small(problem: Problem, profile: Profile) -> bool:
+    """Whether the profile is small enough to be searched as a formula from the start."""
+    return _formula_size(problem, profile) <= SMALL_FORMULA
+
+
+def suits_sat(problem: Problem, profile: Profile) -> bool:
+    """Whether a formula is still worth building once the other ways have failed."""
+    return has_small_firms(problem) and _formula_size(problem, profile) <= FORMULA_WITH_SMALL_FIRMS
+
+
+def _formula_size(problem: Problem, profile: Profile) -> int:
+    """About how many variables the counters along the lists take."""
+    lengths = profile.firms.lengths
+    seats = np.minimum(problem.market.capacities, lengths)
+    return len(profile.workers.items) + int(seats @ lengths)
+
+
+def has_narrow_space(problem: Problem, anchor: Profile) -> bool:
+    """Whether `stable_in` leaves out nearly all the pairs that no stable matching holds."""
+    return not single_profile_problem(problem, anchor).sizes_differ
+
+
+def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
+    """The anchor's stable matchings, over its rotations or, failing those, over its pairs.
+
+    Returns None if there is no stable matching.
+    """
+    own = single_profile_problem(problem, anchor)
+    if own.has_rotations:
+        linked = link(own, deadline).linked
+        return None if linked is None else on_rotations(problem.market, linked)
+    market = problem.market
+    if own.sizes_differ:
+        space = on_pairs(market, acceptable_pairs(market, [anchor], deadline), deadline)
+    else:
+        pairs = Narrowing(own, deadline)
+        if pairs.best_for("workers") is None or (bests := pairs.best_for("firms")) is None:
+            return None
+        keys = pair_keys(market, pairs.worker[pairs.live], pairs.firm[pairs.live])
+        space = on_pairs_like(market, keys, bests[0].assignment, deadline)
+    for violation in possible_violations(space, anchor, problem.ties, deadline):
+        space.formula.clauses.append([-literal for literal in violation.literals])
+    return space

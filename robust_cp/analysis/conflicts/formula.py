@@ -1,0 +1,88 @@
+"""Clauses and counting constraints, built once and handed to either solver."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from robust_cp.runtime.errors import TooLargeError
+
+CONSTANT_TRUE, CONSTANT_FALSE = 1, -1  # literals of variable 1, which a clause makes true
+MAX_VARIABLES = 1_000_000  # some 2 GB, here and in a solver
+
+
+class AtMost(NamedTuple):
+    """At most `most` of the `literals` are true. `full` says that exactly so many are."""
+
+    literals: list[int]
+    most: int
+    full: int
+
+
+@dataclass
+class CountingFormula:
+    """Clauses, and `limits` on how many of some literals are true. Variables count from 1."""
+
+    variables: int = 1
+    clauses: list[list[int]] = field(default_factory=lambda: [[CONSTANT_TRUE]])
+    limits: list[AtMost] = field(default_factory=list)
+    _conjunctions: dict[tuple[int, int], int] = field(default_factory=dict)
+
+    def fresh(self, number: int = 1) -> int:
+        """The first of `number` new variables. Raises `TooLargeError` past the limit."""
+        self.require_room(number)
+        self.variables += number
+        return self.variables - number + 1
+
+    def require_room(self, more: int, most: int | None = None) -> None:
+        """Raise `TooLargeError` if `more` variables would pass `most`, by default the limit."""
+        most = MAX_VARIABLES if most is None else most
+        if self.variables + more > most:
+            raise TooLargeError(
+                f"There is no robust matching, but the search for the reason needs a formula past "
+                f"the limit of {most:,} variables. Use nearest to see pairs that stand in the way."
+            )
+
+    def require_room_for_counters(self, most: int | None = None) -> None:
+        """Raise `TooLargeError` if the variables that `as_clauses` adds would pass `most`."""
+        self.require_room(sum(len(limit.literals) * limit.most for limit in self.limits), most)
+
+    def both(self, one: int, other: int) -> int:
+        """A literal for the conjunction of two."""
+        if CONSTANT_FALSE in (one, other) or one == -other:
+            return CONSTANT_FALSE
+        if CONSTANT_TRUE in (one, other) or one == other:
+            return other if one == CONSTANT_TRUE else one
+        key = min(one, other), max(one, other)
+        if key not in self._conjunctions:
+            both = self._conjunctions[key] = self.fresh()
+            self.clauses += [[-both, one], [-both, other], [both, -one, -other]]
+        return self._conjunctions[key]
+
+    def either(self, one: int, other: int) -> int:
+        """A literal for the disjunction of two."""
+        return -self.both(-one, -other)
+
+    def at_most(self, literals: list[int], most: int) -> int:
+        """Allow at most `most` of the literals, and return a literal for "exactly that many"."""
+        if len(literals) < most:
+            return CONSTANT_FALSE
+        full = self.fresh()
+        self.limits.append(AtMost(literals, most, full))
+        return full
+
+    def as_clauses(self) -> Iterator[Sequence[int]]:
+        """Everything as clauses, with a sequential counter on new variables for each limit."""
+        self.require_room_for_counters()
+        yield from self.clauses
+        for literals, most, full in self.limits:
+            # reached[j]: at least j of the literals so far are true.
+            reached = [CONSTANT_TRUE] + [CONSTANT_FALSE] * most
+            for literal in literals:
+                yield [-literal, -reached[most]]
+                for j in range(most, 0, -1):
+                    if reached[j - 1] != CONSTANT_FALSE:
+                        before, now = reached[j], self.fresh()
+                        yield from ([-before, now], [-literal, -reached[j - 1], now])
+                        yield from ([-now, before, literal], [-now, reached[j - 1]])
+                        reached[j] = now
+            yield from ([-full, reached[most]], [full, -reached[most]])

@@ -1,0 +1,209 @@
+"""Trims a conflict until each constraint has a candidate that breaks it and no other."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from robust_cp.analysis.conflicts.refutation import Refuter
+from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
+from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys
+from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, on_pairs
+from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
+from robust_cp.market import Assignment, Ints, Lists, Problem
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines.sat import SatSolver
+from robust_cp.runtime.errors import InternalError, TimeLimitError, TooLargeError
+
+Limit: TypeAlias = Literal["time", "size"]
+
+# The limits on trimming what elimination found. They count steps, so every run gives the same.
+MOST_CONSTRAINTS = 200
+MOST_VARIABLES = 100_000
+MOST_SAT_CONFLICTS = 2_000  # for one constraint
+
+
+@dataclass
+class Conflict:
+    """Every candidate breaks one of the `constraints`, at each moment of the trimming.
+
+    `examples` holds, for those that are proved to be needed, a candidate that breaks no other.
+    """
+
+    constraints: frozenset[Constraint]
+    examples: dict[Constraint, Assignment] = field(default_factory=dict)
+    out_of_time: bool = False
+
+    @property
+    def stopped_by(self) -> Limit | None:
+        """The limit that ended the trimming; None if no constraint can be left out."""
+        if len(self.constraints) <= 1 or self.constraints <= self.examples.keys():
+            return None
+        return "time" if self.out_of_time else "size"
+
+
+def trimmed_by_sat(
+    problem: Problem,
+    space: Space,
+    anchored: bool,
+    deadline: Deadline,
+    start: Collection[Constraint] | None = None,
+) -> Conflict:
+    """A minimal unsatisfiable subset, by deletion, of all the constraints or of those at `start`.
+
+    With `anchored`, the space holds the first profile's stable matchings.
+    """
+    ways = _ways_to_break(problem, space, anchored, deadline, start)
+    # A pair that spoils everything is the shortest reason that there can be.
+    always_broken = [constraint for constraint, literals in ways.items() if not literals]
+    offered = always_broken[:1] or list(ways)
+    required = [[space.pair_literal(*pair)] for pair in problem.require]
+    # Each constraint is enforced while its selector, a new variable, is assumed to be true.
+    constraint_of = dict(enumerate(offered, space.formula.fresh(len(offered))))
+    with SatSolver(deadline) as solver:
+
+        def satisfiable(selectors: Sequence[int]) -> bool | None:
+            if start is None:
+                return solver.solve(selectors)
+            return solver.solve_within(MOST_SAT_CONFLICTS, selectors)
+
+        solver.add_all(space.formula.as_clauses())
+        solver.add_all(required)
+        solver.add_all(
+            [-selector, *(-literal for literal in ways[constraint])]
+            for selector, constraint in constraint_of.items()
+        )
+        untested = list(constraint_of)
+        escapes = satisfiable(untested)
+        if escapes:
+            raise InternalError("A matching escapes every conflict, though none is robust.")
+        if escapes is not None:
+            untested = sorted(solver.core())
+        examples, out_of_time = {}, False
+        try:
+            while untested:
+                escapes = satisfiable(untested[:-1])
+                if escapes is None:
+                    break
+                if escapes:  # The last one is needed, so it is enforced from now on.
+                    needed = untested.pop()
+                    examples[constraint_of[needed]] = space.matching(solver.model())
+                    solver.add([needed])
+                else:
+                    untested = sorted(solver.core())
+        except TimeLimitError:
+            out_of_time = True
+    constraints = frozenset([*examples, *(constraint_of[selector] for selector in untested)])
+    return Conflict(constraints, examples, out_of_time)
+
+
+def trimmed_within_limits(
+    problem: Problem,
+    space: Space,
+    anchored: bool,
+    constraints: frozenset[Constraint],
+    deadline: Deadline,
+) -> Conflict:
+    """`trimmed_by_sat` for a known conflict, which is kept as it is where a limit is met."""
+    if len(constraints) > MOST_CONSTRAINTS:
+        return Conflict(constraints)
+    try:
+        space.formula.require_room_for_counters(None if anchored else MOST_VARIABLES)
+        return trimmed_by_sat(problem, space, anchored, deadline, constraints)
+    except (TooLargeError, MemoryError):
+        return Conflict(constraints)
+    except TimeLimitError:
+        return Conflict(constraints, out_of_time=True)
+
+
+def trimmed_on_relevant_pairs(
+    problem: Problem, constraints: frozenset[Constraint], deadline: Deadline
+) -> Conflict:
+    """Trim a conflict over all matchings of one profile, by SAT on just the pairs that matter.
+
+    Those are the pairs that an agent ranks no lower than a constraint of its own. Leaving any other
+    pair out of a matching breaks no further constraint.
+    """
+    if len(constraints) > MOST_CONSTRAINTS:
+        return Conflict(constraints)
+    market, profile = problem.market, problem.market.profiles[0]
+    _, workers, firms = np.array(sorted(constraints), np.int64).reshape(-1, 3).T
+    required = np.array(problem.require, np.int64).reshape(-1, 2).T
+    their_firms, suitors = _ranked_no_lower(profile.firms, firms, workers)
+    useful = [
+        pair_keys(market, *_ranked_no_lower(profile.workers, workers, firms)),
+        pair_keys(market, suitors, their_firms),
+        pair_keys(market, *required),
+    ]
+    try:
+        keys = np.intersect1d(np.concatenate(useful), acceptable_pairs(market, [profile], deadline))
+        space = on_pairs(market, keys, deadline)
+    except TooLargeError:
+        return Conflict(constraints)
+    except TimeLimitError:
+        return Conflict(constraints, out_of_time=True)
+    return trimmed_within_limits(problem, space, False, constraints, deadline)
+
+
+def trimmed_by_excusing(
+    relaxation: Relaxation, refuter: Refuter, constraints: frozenset[Constraint]
+) -> Conflict:
+    """Trim a conflict over the first profile's stable matchings under weak ties, by deletion."""
+    conflict = Conflict(constraints)
+    if len(constraints) > MOST_CONSTRAINTS:
+        return conflict
+    try:
+        for constraint in sorted(constraints):
+            if constraint not in conflict.constraints:
+                continue
+            rest = conflict.constraints - {constraint}
+            example = relaxation.meeting(rest)
+            if example is not None:
+                conflict.examples[constraint] = example
+            elif refutation := next(refuter.refutations(only=rest), None):
+                conflict.constraints = refutation.constraints
+            elif relaxation.closure(rest) <= rest:
+                conflict.constraints = rest
+    except (Undecided, TooLargeError, MemoryError):
+        pass
+    except TimeLimitError:
+        conflict.out_of_time = True
+    return conflict
+
+
+def _ways_to_break(
+    problem: Problem,
+    space: Space,
+    anchored: bool,
+    deadline: Deadline,
+    start: Collection[Constraint] | None,
+) -> dict[Constraint, tuple[int, ...]]:
+    """For each constraint that a candidate may break, the literals that all hold when it does."""
+    market = problem.market
+    ways = {}
+    for position, profile in enumerate(market.profiles):
+        if anchored and position == 0:
+            continue
+        among = changed_since(market.profiles[0], profile) if anchored else None
+        if start is not None:
+            among = _one_of(problem, [c for c in start if c.profile == position])
+        for violation in possible_violations(space, profile, problem.ties, deadline, among):
+            ways[Constraint(position, violation.worker, violation.firm)] = violation.literals
+    return ways
+
+
+def _one_of(problem: Problem, constraints: list[Constraint]) -> PairFilter:
+    """A filter for the pairs of these constraints."""
+    _, workers, firms = np.array(constraints, np.int64).reshape(-1, 3).T
+    keys = pair_keys(problem.market, workers, firms)
+    return lambda workers, firms: np.isin(pair_keys(problem.market, workers, firms), keys)
+
+
+def _ranked_no_lower(lists: Lists, agents: Ints, others: Ints) -> tuple[Ints, Ints]:
+    """The entries, as (agents, others), that an agent ranks no lower than one of these others."""
+    lowest = np.zeros(len(lists), np.int64)
+    np.maximum.at(lowest, agents, lists.rank_of(agents, others))
+    owners = lists.owners()
+    kept = lists.entry_ranks() <= lowest[owners]
+    return owners[kept], lists.items[kept]

@@ -1,0 +1,223 @@
+"""Exact answers under weak ties, for the first profile's stable matchings with pairs excused.
+
+An excused pair may block in the later profiles, or be matched though they do not accept it.
+"""
+
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys, pairs_of, with_profiles
+from robust_cp.analysis.conflicts.violations import changed_since
+from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
+from robust_cp.market.lists import offsets
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import InternalError, TooLargeError
+from robust_cp.solver import dispatch
+from robust_cp.stability.definition import faults
+
+# Only weak ties need `cutoffs`, and loading it would double the time of a small `explain`.
+if TYPE_CHECKING:
+    from robust_cp.methods.cutoffs.search import Search
+
+MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
+BRANCHING_STEPS = 400_000_000  # for one question that the heuristics leave open; a few seconds
+
+LastStage: TypeAlias = Literal["steering", "annealing", "branching"]  # the last one that is tried
+
+
+class Undecided(Exception):
+    """The steps allowed for a question did not settle it."""
+
+
+class Relaxation:
+    """A problem, of profiles as given, from which constraints can be left out.
+
+    The questions are NP-hard, so each gets a fixed effort. `steps` counts what all have taken.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self._problem, self._deadline = problem, deadline
+        self._profiles = problem.market.profiles
+        self._suspects: dict[int, set[Pair]] = {}
+        self.steps = 0
+
+    def excusing(
+        self, excused: Collection[Pair], stage: LastStage = "branching"
+    ) -> Assignment | None:
+        """Any candidate that only excused pairs spoil, or None if there is none.
+
+        Raises `Undecided` if the stages up to `stage` do not settle it.
+        """
+        search = self._search(excused, self._profiles[1:])
+        return self._decided(search, stage)
+
+    def enlarged(self, candidate: Assignment, *, afresh: bool = False) -> Assignment:
+        """A candidate with no new violations that places as many or more, by the flow step.
+
+        With `afresh` the heuristics run first: started from the candidate, they seldom leave it.
+        """
+        from robust_cp.methods.cutoffs import method
+
+        search = self._search(
+            self.violating_pairs(candidate), self._profiles[1:], any_will_do=False
+        )
+        if afresh:
+            method.try_heuristics(search)
+            if search.best is None:
+                steps = 2 * method.ANNEALING_PASSES * search.effort.graph_size
+                search.anneal(min(steps, method.MOST_ANNEALING_STEPS))
+        search.offer(candidate)
+        search.improve()
+        return candidate if search.assignment is None else search.assignment
+
+    def meeting(
+        self, constraints: Collection[Constraint], *, persist: bool = False
+    ) -> Assignment | None:
+        """Any candidate that meets the `closure` of these constraints, or None.
+
+        Raises `Undecided`, unless it is to `persist` until the deadline.
+        """
+        from robust_cp.methods.cutoffs import method
+
+        if not constraints:
+            own = with_profiles(self._problem, self._profiles[:1])
+            return dispatch.any_matching(own, self._deadline)
+        positions = sorted({position for position, _, _ in constraints})
+        suspects = set[Pair]().union(*map(self._suspects_in, positions))
+        excused = suspects - {(worker, firm) for _, worker, firm in constraints}
+        search = self._search(excused, [self._profiles[i] for i in positions])
+        try:
+            return self._decided(search, "branching")
+        except Undecided:
+            if persist:
+                return method.finish(search)
+            raise
+
+    def violating_pairs(self, candidate: Assignment) -> set[Pair]:
+        """The pairs that spoil a candidate in some later profile."""
+        return {(worker, firm) for _, worker, firm in self._broken_by(candidate)}
+
+    def closure(self, constraints: Collection[Constraint]) -> frozenset[Constraint]:
+        """The constraints for each of these pairs in each of these profiles.
+
+        A pair can only be excused in all profiles at once, so this is what `meeting` really
+        enforces. Those that the first profile implies are left out.
+        """
+        pairs = {(worker, firm) for _, worker, firm in constraints}
+        closed: set[Constraint] = set()
+        for position in {constraint.profile for constraint in constraints}:
+            closed.update(
+                Constraint(position, *pair) for pair in pairs & self._suspects_in(position)
+            )
+        return frozenset(closed)
+
+    def conflict(
+        self, excused: Collection[Pair] = (), *, persist: bool = False
+    ) -> frozenset[Constraint]:
+        """A conflict among the pairs that are not excused, once `excusing` has found no candidate.
+
+        It gathers what each candidate breaks, until no candidate meets all that is gathered.
+        """
+        gathered: set[Constraint] = set()
+        while (candidate := self.meeting(gathered, persist=persist)) is not None:
+            more = {c for c in self._broken_by(candidate) if (c.worker, c.firm) not in excused}
+            if not more - gathered:
+                raise InternalError("A matching escapes every conflict, though none is robust.")
+            gathered |= more
+        return self.closure(gathered)
+
+    def _search(
+        self, excused: Collection[Pair], later: Iterable[Profile], *, any_will_do: bool = True
+    ) -> "Search":
+        from robust_cp.methods.cutoffs.search import Search
+
+        widened = self._widened(excused, later)
+        return Search(widened, self._deadline, excused=sorted(excused), any_will_do=any_will_do)
+
+    def _decided(self, search: "Search", stage: LastStage) -> Assignment | None:
+        from robust_cp.methods.cutoffs import method
+
+        if stage == "steering":
+            search.steer(method.STEERING_RUNS)
+        else:
+            method.try_heuristics(search)
+        if stage == "branching":
+            search.branch(BRANCHING_STEPS)
+        self.steps += search.effort.steps
+        if not search.settled:
+            raise Undecided
+        return search.assignment
+
+    def _widened(self, excused: Collection[Pair], later: Iterable[Profile]) -> Problem:
+        """The first profile and these, made to accept the excused pairs that the first does."""
+        first = self._profiles[0]
+        workers, firms = np.array(sorted(excused), np.int64).reshape(-1, 2).T
+        usable = _accepts(first, workers, firms)
+        workers, firms = workers[usable], firms[usable]
+        profiles = [first]
+        for profile in later:
+            self._deadline.check()
+            of_workers = _listing(profile.workers, workers, firms)
+            of_firms = _listing(profile.firms, firms, workers)
+            profiles.append(Profile(profile.name, of_workers, of_firms))
+        return with_profiles(self._problem, profiles)
+
+    def _broken_by(self, assignment: Assignment) -> Iterable[Constraint]:
+        problem = self._problem
+        for position, profile in enumerate(self._profiles[1:], 1):
+            for pairs in faults(profile, problem.market.capacities, assignment, problem.ties):
+                yield from (Constraint(position, *pair) for pair in pairs.tolist())
+
+    def _suspects_in(self, position: int) -> set[Pair]:
+        """The pairs that could spoil a candidate there: one of the two has changed its list."""
+        if position not in self._suspects:
+            self._deadline.check()
+            market = self._problem.market
+            first, profile = self._profiles[0], self._profiles[position]
+            changed = changed_since(first, profile)
+            keys = []
+            for version in (first, profile):
+                workers, firms = version.workers.owners(), version.workers.items
+                touched = changed(workers, firms)
+                workers, firms = workers[touched], firms[touched]
+                keys.append(pair_keys(market, workers, firms)[_accepts(version, workers, firms)])
+            size = max(map(len, keys))
+            if size > MAX_SUSPECTS:
+                raise TooLargeError(
+                    f"The changed lists hold {size:,} pairs, and the limit for this search is "
+                    f"{MAX_SUSPECTS:,}. Use solve for the verdict alone."
+                )
+            workers, firms = pairs_of(market, np.union1d(*keys))
+            self._suspects[position] = set(zip(workers.tolist(), firms.tolist(), strict=True))
+        return self._suspects[position]
+
+
+def _accepts(profile: Profile, workers: Ints, firms: Ints) -> NDArray[np.bool_]:
+    by_worker = profile.workers.rank_of(workers, firms) > 0
+    by_firm = profile.firms.rank_of(firms, workers) > 0
+    return by_worker & by_firm
+
+
+def _listing(lists: Lists, agents: Ints, others: Ints) -> Lists:
+    """The lists in which each `agents[i]` lists `others[i]`, in a new last tie if it did not.
+
+    So an excused pair can be matched, and is still worse than any pair that was listed.
+    """
+    missing = lists.rank_of(agents, others) == 0
+    if not missing.any():
+        return lists
+    agents, others = agents[missing], others[missing]
+    owners, ranks = lists.owners(), lists.entry_ranks()
+    last = np.zeros(len(lists), np.int64)
+    np.maximum.at(last, owners, ranks)
+    owners = np.concatenate([owners, agents])
+    order = np.argsort(owners, kind="stable")
+    return Lists(
+        offsets(np.bincount(owners, minlength=len(lists))),
+        np.concatenate([lists.items, others])[order],
+        lists.others,
+        np.concatenate([ranks, last[agents] + 1])[order],
+    )

@@ -1,0 +1,147 @@
+"""A family of matchings to search through, as a formula."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
+from robust_cp.analysis.conflicts.scenarios import pair_keys, pairs_of
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
+from robust_cp.market.lists import offsets
+from robust_cp.methods.lattice.linked_poset import Linked
+from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, NEVER_APPLIED
+from robust_cp.runtime.deadline import Deadline
+
+
+@dataclass(frozen=True)
+class Space:
+    """Pair i, of `worker[i]` and `firm[i]`, is matched when `enter[i]` holds and `leave[i]` not.
+
+    The pairs are in the order of their workers. `unmatched` has a literal for each worker, and
+    `has_free_seat` one for each firm.
+    """
+
+    formula: CountingFormula
+    worker: Ints
+    firm: Ints
+    enter: Ints
+    leave: Ints
+    unmatched: Ints
+    has_free_seat: Ints
+
+    def matched(self, pair: int) -> int:
+        """The literal for "the pair with this number is matched"."""
+        return self.formula.both(int(self.enter[pair]), -int(self.leave[pair]))
+
+    def pair_literal(self, worker: int, firm: int) -> int:
+        """The literal for "these two are matched", which is false for a pair not in the space."""
+        first, end = np.searchsorted(self.worker, [worker, worker + 1])
+        found = np.flatnonzero(self.firm[first:end] == firm)
+        return self.matched(first + found[0]) if len(found) else CONSTANT_FALSE
+
+    def matching(self, values: Sequence[int]) -> Assignment:
+        """The matching of a solution in which variable v is true if `values[v - 1]` is positive."""
+        true = np.zeros(self.formula.variables + 1, bool)
+        true[1 : len(values) + 1] = np.array(values[: self.formula.variables]) > 0
+        entered, left = (true[abs(x)] == (x > 0) for x in (self.enter, self.leave))
+        assignment = np.full(len(self.unmatched), UNMATCHED, np.int32)
+        assignment[self.worker[entered & ~left]] = self.firm[entered & ~left]
+        return assignment
+
+
+def on_rotations(market: Market, linked: Linked) -> Space:
+    """The matchings of a lattice, with a variable for each element of its poset."""
+    formula = CountingFormula()
+    formula.fresh(linked.poset.size)  # Element x becomes variable x + 2, as `pairs` numbers it.
+    formula.clauses += ((linked.poset.edges + 2) * [1, -1]).tolist()
+    pairs = linked.pairs
+    enter = np.where(pairs.enter == ALWAYS_APPLIED, CONSTANT_TRUE, pairs.enter)
+    leave = np.where(pairs.leave == NEVER_APPLIED, CONSTANT_FALSE, pairs.leave)
+    # Who is unmatched, and how many seats are free, is the same throughout a lattice.
+    unmatched, has_free_seat = _vacancies(market, linked.best_for("workers"))
+    worker = pairs.worker.astype(np.int64)
+    return Space(formula, worker, pairs.firm, enter, leave, unmatched, has_free_seat)
+
+
+def acceptable_pairs(
+    market: Market, profiles: Sequence[Profile], deadline: Deadline, *, mixed: bool = False
+) -> Ints:
+    """The sorted keys of the pairs with a seat that one of the profiles accepts, or a mix."""
+    by_workers, by_firms = [], []
+    for profile in profiles:
+        deadline.check()
+        worker, firm = profile.workers.owners(), profile.workers.items
+        usable = market.capacities[firm] > 0
+        if mixed:
+            by_firms.append(pair_keys(market, profile.firms.items, profile.firms.owners()))
+        else:
+            usable &= profile.firms.rank_of(firm, worker) > 0
+        by_workers.append(pair_keys(market, worker[usable], firm[usable]))
+    keys = np.unique(np.concatenate(by_workers))
+    return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
+
+
+def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
+    """Every matching of the pairs with these sorted keys."""
+    deadline.check()
+    worker, firm = pairs_of(market, keys)
+    formula = CountingFormula()
+    matched = formula.fresh(len(worker)) + np.arange(len(worker))
+
+    def limit_partners(agent: Ints, seats: list[int]) -> Ints:
+        """Keep each agent of a side within its seats. Returns literals for "it has room"."""
+        choices = _by_agent(matched, agent, len(seats))
+        full = [
+            formula.at_most(literals, most) if most else CONSTANT_TRUE
+            for literals, most in deadline.watch(zip(choices, seats, strict=True))
+        ]
+        return -np.array(full, np.int64)
+
+    unmatched = limit_partners(worker, [1] * len(market.workers))
+    has_free_seat = limit_partners(firm, market.capacities.tolist())
+    never_left = np.full(len(worker), CONSTANT_FALSE)
+    return Space(formula, worker, firm, matched, never_left, unmatched, has_free_seat)
+
+
+def on_pairs_like(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:
+    """The matchings of the pairs with these sorted keys that give each agent as many as `like`."""
+    worker, firm = pairs_of(market, keys)
+    placed = like != UNMATCHED
+    ends = (
+        (worker, placed.astype(np.int64)),
+        (firm, np.bincount(like[placed], minlength=len(market.firms))),
+    )
+    # An agent with no pair to spare has them all, so they need no variables.
+    certain = np.zeros(len(keys), bool)
+    for agent, partners in ends:
+        certain |= (np.bincount(agent, minlength=len(partners)) == partners)[agent]
+    formula, doubtful = CountingFormula(), int(np.count_nonzero(~certain))
+    matched = np.full(len(keys), CONSTANT_TRUE)
+    matched[~certain] = formula.fresh(doubtful) + np.arange(doubtful)
+    for agent, partners in ends:
+        missing = partners - np.bincount(agent[certain], minlength=len(partners))
+        choices = _by_agent(matched[~certain], agent[~certain], len(partners))
+        for literals, number in deadline.watch(zip(choices, missing.tolist(), strict=True)):
+            if literals:
+                formula.clauses.append([formula.at_most(literals, number)])
+    never_left = np.full(len(keys), CONSTANT_FALSE)
+    return Space(formula, worker, firm, matched, never_left, *_vacancies(market, like))
+
+
+def _vacancies(market: Market, assignment: Assignment) -> tuple[Ints, Ints]:
+    """Constant literals for who is unmatched in this matching, and for which firms have room."""
+    placed = assignment != UNMATCHED
+    held = np.bincount(assignment[placed], minlength=len(market.firms))
+    return (
+        np.where(placed, CONSTANT_FALSE, CONSTANT_TRUE),
+        np.where(held < market.capacities, CONSTANT_TRUE, CONSTANT_FALSE),
+    )
+
+
+def _by_agent(literals: Ints, agent: Ints, agents: int) -> Iterator[list[int]]:
+    """For each agent in turn, the literals that are its own."""
+    in_order = literals[np.argsort(agent, kind="stable")].tolist()
+    spans = pairwise(offsets(np.bincount(agent, minlength=agents)).tolist())
+    return (in_order[first:end] for first, end in spans)

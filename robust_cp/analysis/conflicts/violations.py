@@ -1,0 +1,160 @@
+"""The pairs that may block a matching of a space, or be unacceptable in it, and when they do."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE
+from robust_cp.analysis.conflicts.scenarios import UNLISTED, Margins, blocking_margins
+from robust_cp.analysis.conflicts.search_space import Space
+from robust_cp.market import Ints, Lists, Profile
+from robust_cp.market.lists import offsets
+from robust_cp.market.ties import Ties
+from robust_cp.runtime.deadline import Deadline
+
+PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
+
+
+@dataclass(frozen=True)
+class PossibleViolation:
+    """The pair blocks, or is matched though unacceptable, when all of `literals` hold."""
+
+    worker: int
+    firm: int
+    literals: tuple[int, ...]
+
+
+def changed_since(anchor: Profile, profile: Profile) -> PairFilter:
+    """A filter for the pairs with a changed list: no other can spoil the anchor's matchings."""
+    by_worker = anchor.workers.differs(profile.workers)
+    by_firm = anchor.firms.differs(profile.firms)
+    return lambda workers, firms: by_worker[workers] | by_firm[firms]
+
+
+def possible_violations(
+    space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None = None
+) -> Iterator[PossibleViolation]:
+    """Each pair that spoils some matching of the space in this profile, or those `among` some.
+
+    The literals are defined in the space's formula, which grows as they are asked for.
+    """
+    deadline.check()
+    workers = _Wishes(space, profile.workers, space.worker, space.firm, space.unmatched, deadline)
+    firms = _Wishes(space, profile.firms, space.firm, space.worker, space.has_free_seat, deadline)
+    unacceptable = (workers.rank == UNLISTED) | (firms.rank == UNLISTED)
+    if among is not None:
+        unacceptable &= among(space.worker, space.firm)
+    for pair in np.flatnonzero(unacceptable).tolist():
+        deadline.check()
+        worker, firm = int(space.worker[pair]), int(space.firm[pair])
+        matched = space.matched(pair)
+        yield PossibleViolation(worker, firm, () if matched == CONSTANT_TRUE else (matched,))
+
+    ways = _margins_in(profile, ties)
+    least = Margins(*map(min, zip(*ways, strict=True)))
+    for worker, firm, worker_rank, firm_rank in _pairs_that_may_block(
+        profile, workers, firms, least, among
+    ):
+        deadline.check()
+        literals = {
+            workers.would_take(worker, worker_rank + least.worker),
+            firms.would_take(firm, firm_rank + least.firm),
+        }
+        if least.worker == 0:  # The worker likes its own firm "at least as much".
+            literals.add(-space.pair_literal(worker, firm))
+        if least not in ways:  # Neither would lose, and one of the two must gain.
+            worker_gains = workers.would_take(worker, worker_rank + 1)
+            literals.add(space.formula.either(worker_gains, firms.would_take(firm, firm_rank + 1)))
+        impossible = CONSTANT_FALSE in literals or any(-literal in literals for literal in literals)
+        if not impossible:
+            yield PossibleViolation(worker, firm, tuple(sorted(literals - {CONSTANT_TRUE})))
+
+
+def _margins_in(profile: Profile, ties: Ties) -> set[Margins]:
+    """The ways to block in this profile. On a strict list, to lose nothing is to gain."""
+    return {
+        Margins(1 if profile.workers.strict else worker, 1 if profile.firms.strict else firm)
+        for worker, firm in blocking_margins(ties)
+    }
+
+
+def _pairs_that_may_block(
+    profile: Profile,
+    workers: "_Wishes",
+    firms: "_Wishes",
+    margins: Margins,
+    among: PairFilter | None,
+) -> Iterator[tuple[int, int, int, int]]:
+    """The pairs in which each would take the other over its worst outcome in the space.
+
+    Each is (worker, firm, the worker's rank of the firm, the firm's rank of the worker).
+    """
+    worker, firm = profile.workers.owners(), profile.workers.items
+    worker_rank = profile.workers.entry_ranks()
+    wanted = worker_rank + margins.worker <= workers.worst[worker]
+    worker, firm, worker_rank = worker[wanted], firm[wanted], worker_rank[wanted]
+    firm_rank = profile.firms.rank_of(firm, worker)
+    mutual = (firm_rank > 0) & (firm_rank + margins.firm <= firms.worst[firm])
+    if among is not None:
+        mutual &= among(worker, firm)
+    columns = [column[mutual].tolist() for column in (worker, firm, worker_rank, firm_rank)]
+    return zip(*columns, strict=True)
+
+
+class _Wishes:
+    """For one side: literals that say whether an agent would take someone of a given rank.
+
+    `agent` and `partner` are the two ends of each pair of the space, and `rank` is the agent's of
+    the partner. `vacant` has each agent's literal for having room, and `worst` its worst outcome.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        lists: Lists,
+        agent: Ints,
+        partner: Ints,
+        vacant: Ints,
+        deadline: Deadline,
+    ) -> None:
+        rank = lists.rank_of(agent, partner).astype(np.int64)
+        self.rank = np.where(rank > 0, rank, UNLISTED)
+        self.worst = np.where(vacant == CONSTANT_FALSE, 0, UNLISTED)
+        np.maximum.at(self.worst, agent, self.rank)
+        self._space, self._vacant, self._deadline = space, vacant, deadline
+        self._worst_first = np.lexsort((-self.rank, agent))
+        self._start = offsets(np.bincount(agent, minlength=len(lists)))
+        self._ladders: dict[int, tuple[list[int], list[int]]] = {}
+
+    def would_take(self, agent: int, rank: int) -> int:
+        """The literal for "the agent has room, or a partner of this rank or a worse one"."""
+        if agent not in self._ladders:
+            self._ladders[agent] = self._ladder(agent)
+        negated_ranks, rungs = self._ladders[agent]
+        return rungs[bisect_right(negated_ranks, -rank)]
+
+    def _ladder(self, agent: int) -> tuple[list[int], list[int]]:
+        """The negated ranks of the agent's possible partners, worst first, and the rungs.
+
+        Rung i is a literal: the agent has room, or has one of its i worst possible partners.
+        """
+        space, formula = self._space, self._space.formula
+        pairs = self._worst_first[self._start[agent] : self._start[agent + 1]]
+        rungs = [int(self._vacant[agent])]
+        # Partners who follow one another along the rotations share one span, which solvers see
+        # through better than a disjunction.
+        before_span = rungs[0]
+        span_enter = span_leave = CONSTANT_FALSE
+        spans = zip(space.enter[pairs].tolist(), space.leave[pairs].tolist(), strict=True)
+        for enter, leave in self._deadline.watch(spans):
+            if leave == span_enter and leave != CONSTANT_FALSE:
+                span_enter = enter
+            elif enter == span_leave:
+                span_leave = leave
+            else:
+                before_span, span_enter, span_leave = rungs[-1], enter, leave
+            rungs.append(formula.either(before_span, formula.both(span_enter, -span_leave)))
+        return (-self.rank[pairs]).tolist(), rungs

@@ -1,0 +1,116 @@
+"""Whether any robust matching does better for one worker or one firm.
+
+Better is a place for a worker who has none, or more seats filled; and failing that, partners of a
+lower total rank over the profiles, in the lists as given.
+"""
+
+from dataclasses import replace
+from math import isinf
+
+import numpy as np
+
+from robust_cp.analysis.explain.choices import Agent
+from robust_cp.market import Assignment, Pair, Problem
+from robust_cp.methods.cutoffs.search import Search
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError
+from robust_cp.solver import dispatch
+from robust_cp.solver.method_table import METHODS
+from robust_cp.solver.results import BestSoFar, confirm
+from robust_cp.stability.definition import is_robust
+from robust_cp.stability.scoring import objective_value
+
+SECONDS_UNDER_WEAK_TIES = 10.0  # unless a time limit is given; the question is NP-hard there
+STEERING_RUNS = 8
+
+
+class _Answered(Exception):
+    """Ends the search for the agent's optimum, once it is known whether that is better."""
+
+
+def better_for(
+    problem: Problem, assignment: Assignment, agent: Agent, deadline: Deadline
+) -> Assignment | None:
+    """A robust matching that does better for the agent, or None. Raises `TimeLimitError`."""
+    if problem.sizes_differ and isinf(deadline.seconds):
+        deadline = Allowance(SECONDS_UNDER_WEAK_TIES, deadline)
+    costs = _costs(problem, agent, deadline)
+    own = sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
+    if problem.sizes_differ and agent.side == "worker":
+        pairs = sorted((pair for pair in costs if costs[pair] < own), key=costs.__getitem__)
+        return _with_one_of(problem, pairs, deadline)
+    known = [assignment] if is_robust(problem, assignment) else []
+    return _cheaper_than(replace(problem, costs=costs), own, known, deadline)
+
+
+def _costs(problem: Problem, agent: Agent, deadline: Deadline) -> dict[Pair, int]:
+    """For each of the agent's pairs, its total rank less a prize that outweighs all ranks."""
+    market = problem.market.as_given
+    versions = [p.workers if agent.side == "worker" else p.firms for p in market.profiles]
+    others = versions[0].row(agent.number)
+    total, everywhere = np.zeros(len(others), np.int64), np.ones(len(others), bool)
+    for lists in versions:
+        deadline.check()
+        rank = lists.rank_of(np.full(len(others), agent.number), others)
+        total += rank
+        everywhere &= rank > 0
+    seats = 1 if agent.side == "worker" else min(market.capacities[agent.number], len(others))
+    cost = total[everywhere] - (1 + int(seats) * int(total.max(initial=0)))
+    listed = zip(others[everywhere].tolist(), cost.tolist(), strict=True)
+    if agent.side == "worker":
+        return {(agent.number, firm): value for firm, value in listed}
+    return {(worker, agent.number): value for worker, value in listed}
+
+
+def _cheaper_than(
+    problem: Problem, limit: int, known: list[Assignment], deadline: Deadline
+) -> Assignment | None:
+    """A robust matching that costs less than `limit`. It need not be the cheapest."""
+
+    def stop_if_answered(record: BestSoFar) -> None:
+        if record.value is not None and record.value < limit:
+            raise _Answered(record.assignment)
+        if record.bound is not None and record.bound >= limit:
+            raise _Answered(None)
+
+    try:
+        result = dispatch.solve_problem(problem, deadline, "auto", None, stop_if_answered, known)
+    except _Answered as answered:
+        found: Assignment | None = answered.args[0]
+        if found is not None:
+            confirm(problem, found, "auto")
+        return found
+    if result.status == "unknown":
+        raise deadline.error()
+    if result.matching is None:
+        return None
+    best = problem.market.indexed(result.matching)
+    return best if objective_value(problem, best, "cost") < limit else None
+
+
+def _with_one_of(problem: Problem, pairs: list[Pair], deadline: Deadline) -> Assignment | None:
+    """Under weak ties, a robust matching that holds one of these pairs.
+
+    Every pair gets a quick try before any gets a search that may not end.
+    """
+    undecided = [replace(problem, require=(pair,)) for pair in pairs]
+    if not METHODS["cutoffs"].refusal(problem):
+        for narrowed in list(undecided):
+            search = Search(narrowed, deadline, any_will_do=True)
+            search.steer(STEERING_RUNS)
+            if search.assignment is not None:
+                confirm(narrowed, search.assignment, "cutoffs")
+                return search.assignment
+            if search.settled:
+                undecided.remove(narrowed)
+    all_refuted = True
+    for position, narrowed in enumerate(undecided):
+        share = Allowance(deadline.remaining() / (len(undecided) - position), deadline)
+        try:
+            if (found := dispatch.any_matching(narrowed, share)) is not None:
+                return found
+        except TimeLimitError:
+            all_refuted = False
+    if not all_refuted:
+        raise deadline.error()
+    return None

@@ -1,0 +1,173 @@
+"""Goes through the choices that one agent prefers to what it has, and says why each failed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.display import brief
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import worded
+from robust_cp.stability.definition import faults, ranks
+
+ChoiceKind: TypeAlias = Literal["full", "content", "unlisted", "closed", "blocking"]
+
+
+class Agent(NamedTuple):
+    """The worker or firm that a question is about."""
+
+    side: Literal["worker", "firm"]
+    number: int
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A partner that a worker or a firm would have preferred, and why it did not come about.
+
+    Attributes
+    ----------
+    profile : str or None
+        The first profile in which this is so; None if it is so in all of them.
+    worker : str
+        The worker's name.
+    firm : str
+        The firm's name.
+    rank : int
+        Where the one who asks ranks the other, in the list as given.
+    kind : {"full", "content", "unlisted", "closed", "blocking"}
+        The firm is full of workers that it ranks at least as high; the worker has a place that it
+        likes at least as much; the other did not list the one who asks; the firm has no seats; or
+        nothing stood in the way, and the matching is not stable.
+    text : str
+        The same in words.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> market = rc.read(workers={"ann": ["north"]}, firms={"north": []})
+    >>> rc.explain(market, worker="ann").choices
+    [Choice(worker='ann', firm='north', rank=1, kind='unlisted')]
+    """
+
+    profile: str | None
+    worker: str
+    firm: str
+    rank: int
+    kind: ChoiceKind
+    text: str
+
+    def __repr__(self) -> str:
+        pair = {"worker": self.worker, "firm": self.firm}
+        return brief(self, profile=self.profile, **pair, rank=self.rank, kind=self.kind)
+
+
+class RanksHeld:
+    """Where everyone stands in one profile of the lists as given. Nothing is worse than `inf`."""
+
+    def __init__(self, market: Market, profile: Profile, assignment: Assignment) -> None:
+        self.market, self.profile, self.assignment = market, profile, assignment
+        placed = assignment != UNMATCHED
+        by_worker, by_firm = (np.where(r > 0, r, np.inf) for r in ranks(profile, assignment))
+        self.held = np.bincount(assignment[placed], minlength=len(market.firms))
+        self.of_worker = by_worker  # the rank of its firm
+        self.of_firm = np.zeros(len(market.firms))  # the rank of its worst worker or free seat
+        np.maximum.at(self.of_firm, assignment[placed], by_firm[placed])
+        self.of_firm[self.held < market.capacities] = np.inf
+
+
+def better_choices(
+    problem: Problem, assignment: Assignment, agent: Agent, deadline: Deadline
+) -> list[Choice]:
+    """The agent's better choices in each profile, best first. One that recurs is given once."""
+    market = problem.market
+    seen_in: dict[Choice, list[str]] = {}
+    for given, judged in zip(market.as_given.profiles, market.profiles, strict=True):
+        deadline.check()
+        standing = RanksHeld(market, given, assignment)
+        pairs = faults(judged, market.capacities, assignment, problem.ties)[1]
+        own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
+        go_through = _of_worker if agent.side == "worker" else _of_firm
+        choices = go_through(standing, agent.number, set(other[own == agent.number].tolist()))
+        for choice in deadline.watch(choices):
+            seen_in.setdefault(choice, []).append(given.name)
+    return [_with_profiles(choice, names, market) for choice, names in seen_in.items()]
+
+
+def _with_profiles(choice: Choice, names: list[str], market: Market) -> Choice:
+    if len(names) == len(market.profiles):
+        return choice
+    others = f" and {counted(len(names) - 1, 'other profile')}" if len(names) > 1 else ""
+    return replace(choice, profile=names[0], text=f"In {names[0]!r}{others}, {choice.text}")
+
+
+def _of_worker(standing: RanksHeld, worker: int, blocking: set[int]) -> Iterator[Choice]:
+    market, lists = standing.market, standing.profile.workers
+    better = lists.row_ranks(worker) < standing.of_worker[worker]
+    firms, own_ranks = lists.row(worker)[better], lists.row_ranks(worker)[better]
+    returned = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
+    for firm, own_rank, rank in _rows(firms, own_ranks, returned):
+        kind, why = _why_not_at(standing, worker, firm, rank, firm in blocking)
+        text = f"{firm_name(market, firm)} ({ordinal(own_rank)} choice) {why}."
+        yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
+
+
+def _why_not_at(
+    standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
+) -> tuple[ChoiceKind, str]:
+    """`rank` is the firm's of the worker."""
+    market, last = standing.market, standing.of_firm[firm]
+    name = worker_name(market, worker)
+    if market.capacities[firm] == 0 and not blocks:
+        return "closed", "has no seats"
+    if rank == 0:
+        return "unlisted", f"did not list {name}"
+    if standing.held[firm] < market.capacities[firm]:
+        return "blocking", f"has a free seat and lists {name}, so the matching is not stable"
+    if blocks:
+        than = "above" if rank < last else "level with"
+        return "blocking", f"ranks {name} {than} one whom it took, so the matching is not stable"
+    if rank == last:
+        decided = "the lottery decided" if market.as_given is not market else "a tie is no claim"
+        level = "is full of workers it ranks at least as high: {name} is level with the last, and "
+        return "full", worded(level, name=name) + decided
+    higher = "is full of workers it ranks higher: {name} is {rank}, and the last it took is {last}"
+    return "full", worded(higher, name=name, rank=ordinal(rank), last=ordinal(int(last)))
+
+
+def _of_firm(standing: RanksHeld, firm: int, blocking: set[int]) -> Iterator[Choice]:
+    market, lists = standing.market, standing.profile.firms
+    better = lists.row_ranks(firm) < standing.of_firm[firm]
+    better &= standing.assignment[lists.row(firm)] != firm
+    workers, own_ranks = lists.row(firm)[better], lists.row_ranks(firm)[better]
+    returned = standing.profile.workers.rank_of(workers, np.full(len(workers), firm))
+    for worker, own_rank, rank in _rows(workers, own_ranks, returned):
+        kind, why = _why_not_had(standing, worker, firm, rank, worker in blocking)
+        text = f"{worker_name(market, worker)} (ranked {ordinal(own_rank)}) {why}."
+        yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
+
+
+def _why_not_had(
+    standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
+) -> tuple[ChoiceKind, str]:
+    """`rank` is the worker's of the firm."""
+    market, own_firm = standing.market, int(standing.assignment[worker])
+    name, own_rank = firm_name(market, firm), standing.of_worker[worker]
+    if rank == 0:
+        return "unlisted", f"did not list {name}"
+    if own_firm == UNMATCHED:
+        return "blocking", f"is unplaced and lists {name}, so the matching is not stable"
+    where = f"is at {firm_name(market, own_firm)}"
+    if blocks:
+        than = "higher" if rank < own_rank else "as high"
+        return "blocking", f"{where} but ranks {name} {than}, so the matching is not stable"
+    if rank == own_rank:
+        return "content", f"{where}, and likes it just as much"
+    return "content", f"{where}, their {ordinal(int(own_rank))} choice; {name} is {ordinal(rank)}"
+
+
+def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:
+    return zip(*(column.tolist() for column in columns), strict=True)

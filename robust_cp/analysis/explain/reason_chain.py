@@ -1,0 +1,116 @@
+"""Puts the last steps of a refutation into words. The steps before them are only counted."""
+
+from robust_cp.analysis.conflicts.refutation import Refutation, Refuter
+from robust_cp.analysis.explain.sentences import firm_name, some_of, worker_name
+from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
+from robust_cp.certificates.prover.elimination import EliminationStep, Scenario
+from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import worded
+
+MOST_LINKS = 3
+
+
+def chain_of_reasons(refuter: Refuter, refutation: Refutation) -> list[str]:
+    """Sentences that lead up to the pair that must block, or to the loss of the required one."""
+    words = _Words(refuter)
+    links: list[str] = []
+    told = 0
+    pair: int | None = refutation.pair
+    while pair is not None and len(links) < MOST_LINKS:
+        step = refuter.cause(refutation, pair)
+        if step is None:
+            links.insert(0, words.never_live(pair))
+            break
+        links.insert(0, words.step(step, pair))
+        told += 1
+        pair = step.offers[0] if words.refused(step) else None
+    if refutation.blocks_in is not None:
+        links.append(words.blocking(refutation.blocks_in, refutation.pair))
+    untold = refuter.step_count(refutation) - told
+    if untold:
+        earlier = counted(untold, "earlier step rules", "earlier steps rule")
+        links.insert(0, f"First, {earlier} out other placings, in ways like the following.")
+    return links
+
+
+def _high_enough(scenario: Scenario, side: int) -> str:
+    """How the partner of an agent of this side must compare with a suitor, to keep it off."""
+    return "at least as high as" if scenario.views[side].level_shields else "higher than"
+
+
+class _Words:
+    """The sentence for each kind of step. Pairs are given by their numbers."""
+
+    def __init__(self, refuter: Refuter) -> None:
+        self._pairs, self._market = refuter.pairs, refuter.pairs.problem.market
+
+    def refused(self, step: EliminationStep) -> bool:
+        """Whether the step rests on an offer that cannot be taken."""
+        return len(step.offers) < self._pairs.seats[step.side][step.agent]
+
+    def never_live(self, pair: int) -> str:
+        """Why a pair was out of the question before any step."""
+        worker, firm = self._names(pair)
+        if any(self._pairs.ends(pair)[0] == w for w, _ in self._pairs.problem.require):
+            profiles = self._pairs.views.values()
+            if all(view.edge[pair] >= 0 for view in profiles):
+                return f"With the pair asked about, {worker} is not at {firm}."
+        return f"{worker} cannot be at {firm}: in some profile, one does not list the other."
+
+    def step(self, step: EliminationStep, lost: int) -> str:
+        """How a step rules out the pair `lost`."""
+        worker, firm = self._names(lost)
+        where = f"In {step.scenario.label['profile']!r}"
+        scenario, offer = step.scenario, step.offers[0]
+        suitor, rival = self._names(offer)
+        by_worker, by_firm = _high_enough(scenario, WORKERS), _high_enough(scenario, FIRMS)
+        if step.side == WORKERS:
+            return (
+                f"{where}, {self._short_of_workers(scenario, offer)}. So {worker} must get {rival} "
+                f"or {worded('a firm')} that it ranks {by_worker} {rival}, "
+                f"which rules out {firm}."
+            )
+        if self.refused(step):
+            return (
+                f"{where}, {self._short_of_firms(scenario, offer)}. So {firm} must be full of "
+                f"{worded('workers')} that it ranks {by_firm} {suitor}, "
+                f"which rules out {worker}."
+            )
+        suitors = some_of([self._names(offer)[0] for offer in step.offers])
+        have, seats = "has", "seat"
+        if len(step.offers) > 1:
+            have, seats = "have", f"{len(step.offers):,} seats"
+        return (
+            f"{where}, {suitors} {have} {worded('no firm')} left that ranks {by_worker} "
+            f"{firm} on their list. So the {seats} of {firm} must go to them or to "
+            f"{worded('workers')} that it ranks {by_firm} one of them, "
+            f"which rules out {worker}."
+        )
+
+    def blocking(self, scenario: Scenario, pair: int) -> str:
+        """Why the pair must block in this scenario."""
+        return (
+            f"But in {scenario.label['profile']!r}, {self._short_of_firms(scenario, pair)}, and "
+            f"{self._short_of_workers(scenario, pair)}. So the two block."
+        )
+
+    def _short_of_firms(self, scenario: Scenario, pair: int) -> str:
+        worker, firm = self._names(pair)
+        no_other, high_enough = worded("no other firm"), _high_enough(scenario, WORKERS)
+        return f"{worker} has {no_other} left that it ranks {high_enough} {firm}"
+
+    def _short_of_workers(self, scenario: Scenario, pair: int) -> str:
+        worker, firm = self._names(pair)
+        seats = int(self._market.capacities[self._pairs.ends(pair)[1]])
+        high_enough = _high_enough(scenario, FIRMS)
+        if seats == 1:
+            no_other = worded("no other worker")
+            return f"{firm} has {no_other} left that it ranks {high_enough} {worker}"
+        return (
+            f"{firm} cannot fill its {seats:,} seats with other {worded('workers')} that it ranks "
+            f"{high_enough} {worker}"
+        )
+
+    def _names(self, pair: int) -> tuple[str, str]:
+        worker, firm = self._pairs.ends(pair)
+        return worker_name(self._market, worker), firm_name(self._market, firm)

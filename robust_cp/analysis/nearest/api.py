@@ -1,0 +1,315 @@
+"""The least bad matching, where none is robust."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from robust_cp.analysis.conflicts.anchors import (
+    has_narrow_space,
+    has_small_firms,
+    is_small,
+    stable_in,
+)
+from robust_cp.analysis.conflicts.minimal_conflict import Limit
+from robust_cp.analysis.conflicts.scenarios import (
+    FEW_SCENARIOS,
+    refuting_scenarios,
+    scenario_count,
+    with_profiles,
+)
+from robust_cp.analysis.conflicts.search_space import acceptable_pairs, on_pairs
+from robust_cp.analysis.nearest.hitting_sets import search_by_hitting
+from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
+from robust_cp.analysis.nearest.penalty_model import fewest_violations
+from robust_cp.market import Assignment, Market, Matching, Problem, Profile
+from robust_cp.market.problem import single_profile_problem
+from robust_cp.market.ties import Ties, tie_rule
+from robust_cp.market.values import whole_number
+from robust_cp.methods.lattice.reductions import break_ties
+from robust_cp.methods.lattice.worker_optimal import worker_optimal
+from robust_cp.runtime.deadline import Deadline, earlier_by
+from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
+from robust_cp.runtime.errors import (
+    InternalError,
+    MarketError,
+    TimeLimitError,
+    TooLargeError,
+    counted,
+    show,
+)
+from robust_cp.solver import dispatch
+from robust_cp.stability.definition import Violation
+
+SECONDS_A_VIOLATION = 5e-6  # of a time limit, kept back for listing those of the result
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """The matching that comes nearest to being robust, and the pairs that spoil it.
+
+    Attributes
+    ----------
+    matching : dict
+        Each worker's firm, or None.
+    cost : int
+        The number of distinct pairs among `violations`; 0 for a robust matching.
+    optimal : bool
+        Whether it is proved that no candidate is nearer.
+    violations : list of Violation
+        Each pair that blocks, or is matched though unacceptable, with its profile.
+    bound : int
+        No candidate costs less. With `most_profiles`, none that is stable in as many profiles does.
+    anchor : str or None
+        The profile whose stable matchings were the candidates, or None for all matchings.
+    stable_in : list of str
+        The profiles in which the matching is stable.
+    stopped_by : {"time", "size"} or None
+        The limit that ended the search, if the matching is not `optimal`.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["ann", "bo"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, {"firms": {"north": ["bo", "ann"]}}]})
+    >>> least_bad = rc.nearest(market)
+    >>> least_bad.matching, least_bad.cost, least_bad.stable_in
+    ({'ann': 'north', 'bo': None}, 1, ['A'])
+    """
+
+    matching: Matching
+    cost: int
+    optimal: bool
+    violations: list[Violation]
+    bound: int
+    anchor: str | None
+    stable_in: list[str]
+    stopped_by: Limit | None = None
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            cost=self.cost,
+            optimal=self.optimal,
+            bound=self.bound,
+            anchor=self.anchor,
+            stopped_by=self.stopped_by,
+        )
+
+    def to_frame(self) -> DataFrame:
+        """The matching as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each worker, with the columns `worker` and `firm`, as from `Result.to_frame`.
+        """
+        return matching_frame(self.matching)
+
+    def _repr_html_(self) -> str:
+        caption = "A robust matching"
+        if self.cost:
+            standing = "the fewest possible" if self.optimal else "not proved the fewest"
+            caption = f"Spoiled by {counted(self.cost, 'pair')}, {standing}"
+        return matching_html(caption, self.matching)
+
+
+def nearest(
+    market: Market,
+    *,
+    anchor: str | int | None = 0,
+    most_profiles: bool = False,
+    ties: Ties = "super",
+    independent: bool = False,
+    time_limit: float | None = None,
+) -> Nearest:
+    """Find the stable matching of one profile that the fewest pairs spoil in the others.
+
+    A pair spoils a matching if, in some profile, it blocks or is matched though unacceptable.
+
+    Parameters
+    ----------
+    market : Market
+        The market to search.
+    anchor : str or int or None
+        The name or position of the profile whose stable matchings are the candidates. With None or
+        "none", or if it has none, they are all matchings of pairs that some profile accepts.
+    most_profiles : bool
+        Whether to put the number of profiles in which the matching is stable before the cost.
+    ties : {"super", "strong", "weak"}
+        A pair blocks if neither would lose by it ("super"), if one would gain and the other not
+        lose ("strong"), or only if both would gain ("weak").
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+    time_limit : float, optional
+        Seconds. The problem is NP-hard, so give a limit on a large market.
+
+    Returns
+    -------
+    Nearest
+        The matching and its violations. At the time limit, or at a limit on size, it is the best so
+        far, and `optimal` is False.
+
+    Raises
+    ------
+    MarketError
+        If an argument is invalid, or `most_profiles` would have to weigh too many mixes of lists.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> before = {
+    ...     "name": "before",
+    ...     "workers": {"ann": ["north"], "bo": ["north"]},
+    ...     "firms": {"north": ["ann", "bo"]},
+    ... }
+    >>> after = {"name": "after", "firms": {"north": ["bo", "ann"]}}
+    >>> market = rc.Market.from_dict({"profiles": [before, after]})
+    >>> found = rc.nearest(market)
+    >>> found
+    Nearest(cost=1, optimal=True, bound=1, anchor='before')
+    >>> found.matching
+    {'ann': 'north', 'bo': None}
+    >>> rc.nearest(market, anchor="after").matching
+    {'ann': None, 'bo': 'north'}
+    """
+    problem = Problem(market, ties, independent)
+    return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
+
+
+def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
+    """The profile that the argument `anchor` names. Raises `MarketError` if there is no such."""
+    if anchor is None or anchor == "none":
+        return None
+    if isinstance(anchor, str):
+        return market.profiles[market.profile_index(anchor)]
+    position = whole_number(anchor)
+    if position is None or not 0 <= position < len(market.profiles):
+        raise MarketError(f"anchor: there is no profile {show(anchor)}. Give a profile's name.")
+    return market.profiles[position]
+
+
+def nearest_for(
+    problem: Problem, anchor: Profile | None, most_profiles: bool, deadline: Deadline
+) -> Nearest:
+    """`nearest`, for a problem and a profile."""
+    if most_profiles and has_too_many_mixes(problem):
+        raise TooLargeError(
+            f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
+            f"and the limit for this market is {most_mixes(problem):,}. Leave it out."
+        )
+    market = problem.market
+    # A tie-break takes linear time, so there is a matching to give whatever the time limit.
+    best = Incumbent(problem, most_profiles, _by_tie_break(market, anchor or market.profiles[0]))
+    deadline = earlier_by(deadline, SECONDS_A_VIOLATION * best.violation_count())
+    stopped_by: Limit = "size"
+    anchored = False
+    try:
+        if anchor is not None:
+            anchored = _start_in(problem, anchor, best, deadline)
+        if not _settled_by_verdict(problem, best, deadline):
+            _search(problem, anchor if anchored else None, most_profiles, best, deadline)
+    except TimeLimitError:
+        stopped_by = "time"
+    except (TooLargeError, MemoryError):
+        pass
+    return _as_result(problem, best, anchor if anchored else None, stopped_by)
+
+
+def _as_result(
+    problem: Problem, best: Incumbent, anchor: Profile | None, stopped_by: Limit
+) -> Nearest:
+    if best.score < best.proved:
+        raise InternalError("The nearest matching costs less than its own lower bound.")
+    found = list(best.violations())
+    spoiled = {violation.profile for violation in found}
+    bound = best.proved.pairs
+    if best.score.profiles != best.proved.profiles:  # It was proved for fewer spoiled profiles.
+        bound = min(1, bound)
+    return Nearest(
+        matching=problem.market.named(best.assignment),
+        cost=best.score.pairs,
+        optimal=best.optimal,
+        violations=found,
+        bound=bound,
+        anchor=None if anchor is None else anchor.name,
+        stable_in=[profile.name for profile in best.scenarios if profile.name not in spoiled],
+        stopped_by=None if best.optimal else stopped_by,
+    )
+
+
+def _by_tie_break(market: Market, profile: Profile) -> Assignment:
+    """The workers' best stable matching of the profile, once its ties are broken."""
+    workers, firms = break_ties(profile.workers), break_ties(profile.firms)
+    return worker_optimal(workers, firms, market.capacities).firm_of
+
+
+def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
+    """Make the incumbent a stable matching of the anchor. False if it has none."""
+    own = single_profile_problem(problem, anchor)
+    if best.optimal or own.market.strict or tie_rule(own.ties).any_tie_break_serves:
+        return True
+    stable = dispatch.any_matching(own, deadline)
+    if stable is None:
+        best.cost_at_least(1)
+        return False
+    best.restart(stable)
+    return True
+
+
+def _settled_by_verdict(problem: Problem, best: Incumbent, deadline: Deadline) -> bool:
+    """Offer a robust matching if there is one, and otherwise raise the bound to 1.
+
+    Returns whether the incumbent is then optimal.
+    """
+    if best.proved > Score(0, 0) or (best.optimal and not problem.sizes_differ):
+        return best.optimal
+    if scenario_count(problem) > FEW_SCENARIOS and refuting_scenarios(problem, deadline):
+        best.cost_at_least(1)
+        return best.optimal
+    result = dispatch.solve_problem(problem, deadline, "auto", None)
+    found = result.best or result
+    if result.status == "none":
+        best.cost_at_least(1)
+    elif found.matching is not None:
+        best.offer(problem.market.indexed(found.matching))
+    else:
+        raise deadline.error()
+    return best.optimal
+
+
+def _search(
+    problem: Problem,
+    anchor: Profile | None,
+    most_profiles: bool,
+    best: Incumbent,
+    deadline: Deadline,
+) -> None:
+    """Search in the incumbent's scenarios, and again if another mix spoils what is found."""
+    market = problem.market
+    lead = anchor or market.profiles[0]
+    chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
+    if not has_narrow_space(problem, lead) and not is_small(problem, lead):
+        # With one other profile, the fewest pairs also spoil the fewest profiles.
+        exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
+        with suppress(TooLargeError):
+            search_by_hitting(with_profiles(problem, chosen.values()), best, exact, deadline)
+        if exact and not has_small_firms(problem):
+            return
+    while not best.optimal:
+        space = None if anchor is None else stable_in(problem, anchor, deadline)
+        if space is None:
+            keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+            space = on_pairs(market, keys, deadline)
+        others = [profile for profile in chosen.values() if profile is not anchor]
+        if space.formula.limits:  # Along each list, every pair takes one more variable.
+            space.formula.require_room(2 * len(space.worker) * min(2, len(others)))
+        found, least = fewest_violations(
+            space, anchor, others, problem.ties, most_profiles, best.assignment, deadline
+        )
+        best.at_least(least)
+        judged_in = [] if found is None else best.offer(found)
+        more = {mix.name: mix for mix in judged_in if mix.name not in chosen}
+        if not more:
+            break
+        chosen |= more
+    if not best.optimal:  # CP-SAT stops short only at the time limit.
+        raise deadline.error()

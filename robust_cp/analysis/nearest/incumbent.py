@@ -1,0 +1,121 @@
+"""The nearest matching found so far, and what is proved of the optimum."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from robust_cp.analysis.conflicts.scenarios import pair_keys, scenario_count, violated_scenarios
+from robust_cp.market import UNMATCHED, Assignment, Ints, Problem, Profile
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import InternalError
+from robust_cp.stability.definition import Violation, faults, scenarios
+from robust_cp.stability.scoring import placed_count
+
+# Mixes of independent lists are gone through one by one if there are few, or if that is quick.
+FEW_MIXES = 25
+MOST_MIX_WORK = 5_000_000  # mixes times the entries of a profile, of which each counts 2,000 more
+
+
+class Score(NamedTuple):
+    """What matchings are compared by, the least being the nearest."""
+
+    profiles: int  # the scenarios that are spoiled, with `most_profiles`; otherwise 0
+    pairs: int  # the distinct pairs that spoil any of them
+
+
+def most_mixes(problem: Problem) -> int:
+    """How many mixes of lists may be gone through one by one, on a market of this size."""
+    market, profiles = problem.market, len(problem.market.profiles)
+    return max(FEW_MIXES, profiles, MOST_MIX_WORK // (market.entries // profiles + 2_000))
+
+
+def has_too_many_mixes(problem: Problem) -> bool:
+    return scenario_count(problem) > most_mixes(problem)
+
+
+@dataclass(frozen=True)
+class _Judgement:
+    """The scenarios in which a matching was judged, with the `faults` found in each."""
+
+    scenarios: list[Profile]
+    faults: list[tuple[Ints, Ints]]  # the unacceptable pairs and the blocking pairs
+    score: Score
+
+
+class Incumbent:
+    """The best `assignment` so far, its `score`, and a `proved` lower bound on any candidate's."""
+
+    def __init__(self, problem: Problem, most_profiles: bool, start: Assignment) -> None:
+        self._problem, self._most_profiles = problem, most_profiles
+        self.proved = Score(0, 0)
+        self.restart(start)
+
+    def restart(self, assignment: Assignment) -> None:
+        """Keep this matching, whatever it costs."""
+        self.assignment, self._judgement = assignment, self._judged(assignment)
+
+    @property
+    def score(self) -> Score:
+        return self._judgement.score
+
+    @property
+    def scenarios(self) -> list[Profile]:
+        """All of them or, with too many mixes, enough to show every pair that spoils it."""
+        return self._judgement.scenarios
+
+    @property
+    def optimal(self) -> bool:
+        return self.score <= self.proved
+
+    def violations(self) -> Iterator[Violation]:
+        """Its violations by name, as `check` orders them. No list is read again."""
+        workers, firms = self._problem.market.workers, self._problem.market.firms
+        judgement = self._judgement
+        for profile, (unacceptable, blocking) in zip(self.scenarios, judgement.faults, strict=True):
+            for worker, firm in unacceptable.tolist():
+                yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
+            for worker, firm in blocking.tolist():
+                yield Violation("blocking", profile.name, workers[worker], firms[firm])
+
+    def violation_count(self) -> int:
+        found = self._judgement.faults
+        return sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
+
+    def offer(self, assignment: Assignment) -> Sequence[Profile]:
+        """Keep a matching if it is nearer, or as near and places more workers.
+
+        Returns the scenarios in which it was judged.
+        """
+        if np.array_equal(assignment, self.assignment):
+            return self.scenarios
+        judgement = self._judged(assignment)
+        places_more = placed_count(assignment) > placed_count(self.assignment)
+        if judgement.score < self.score or (judgement.score == self.score and places_more):
+            self.assignment, self._judgement = assignment, judgement
+        return judgement.scenarios
+
+    def at_least(self, score: Score) -> None:
+        """Record that no candidate scores less."""
+        self.proved = max(self.proved, score)
+
+    def cost_at_least(self, cost: int) -> None:
+        """Record that no candidate is spoiled by fewer pairs than this, which is 1 or more."""
+        self.at_least(Score(1 if self._most_profiles else 0, cost))
+
+    def _judged(self, assignment: Assignment) -> _Judgement:
+        problem, market = self._problem, self._problem.market
+        held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
+        if (held > market.capacities).any():
+            raise InternalError("A candidate for the nearest matching overfills a firm.")
+        if has_too_many_mixes(problem):
+            given = {id(profile) for profile in market.profiles}
+            violated = violated_scenarios(problem, assignment, Deadline())
+            judged_in = [*market.profiles, *(mix for mix in violated if id(mix) not in given)]
+        else:
+            judged_in = list(scenarios(problem))
+        found = [faults(each, market.capacities, assignment, problem.ties) for each in judged_in]
+        keys = [pair_keys(market, *np.concatenate(pairs).T) for pairs in found]
+        spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
+        return _Judgement(judged_in, found, Score(spoiled, len(np.unique(np.concatenate(keys)))))

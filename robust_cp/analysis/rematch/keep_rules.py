@@ -1,0 +1,73 @@
+"""What a second round may keep, and the ordinary problem that each rule comes to."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, assert_never, get_args
+
+import numpy as np
+
+from robust_cp.analysis.rematch.rewritten_lists import UNLISTED, holders_on_top, what_is_left
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Objective, Problem
+from robust_cp.runtime.deadline import Deadline
+
+Keep: TypeAlias = Literal["stable", "rights", "places"]
+KEEPS: tuple[Keep, ...] = get_args(Keep)
+DEFAULT_KEEP: Keep = "stable"
+
+
+def keep_summary(keep: Keep) -> str:
+    """What the rule gives, for --help and for people."""
+    match keep:
+        case "stable":
+            return "a robust matching that moves the fewest"
+        case "rights":
+            return "nobody ends worse off unless their seat is gone"
+        case "places":
+            return "nobody moves unless their seat is gone"
+        case _:
+            assert_never(keep)
+
+
+@dataclass(frozen=True)
+class Round:
+    """The second round is the best answer to `problem`, together with the places in `fixed`."""
+
+    problem: Problem
+    objective: Objective | None
+    fixed: Assignment
+
+
+def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline) -> Round:
+    """`held` is each holder's firm."""
+    market, nobody = problem.market, np.full_like(held, UNMATCHED)
+    match keep:
+        case "stable":
+            pairs = (pair for pair in enumerate(held.tolist()) if pair[1] != UNMATCHED)
+            return Round(replace(problem, costs=dict.fromkeys(pairs, -1)), "cost", nobody)
+        case "rights":
+            favoured = holders_on_top(market, held, deadline)
+            return Round(replace(problem, market=favoured), "workers", nobody)
+        case "places":
+            fixed = _within_capacity(market, held, deadline)
+            rest = replace(problem, market=what_is_left(market, fixed, deadline))
+            # As in a plain `solve`, the most placed is sought under weak ties but not proved.
+            return Round(rest, None if rest.sizes_differ else "workers", fixed)
+        case _:
+            assert_never(keep)
+
+
+def _within_capacity(market: Market, held: Assignment, deadline: Deadline) -> Assignment:
+    """The holders who stay. A firm with too few seats keeps its best, by the profiles in turn."""
+    holders = np.flatnonzero(held != UNMATCHED)
+    too_many = np.bincount(held[holders], minlength=len(market.firms)) > market.capacities
+    worker = holders[too_many[held[holders]]]
+    firm = held[worker]
+    ranks: list[Ints] = []
+    for profile in deadline.watch(market.profiles):
+        rank = profile.firms.rank_of(firm, worker).astype(np.int64)
+        ranks.append(np.where(rank == 0, UNLISTED, rank))
+    order = np.lexsort((*reversed(ranks), firm))
+    worker, firm = worker[order], firm[order]
+    ahead = np.arange(len(firm)) - np.searchsorted(firm, firm)
+    staying = held.copy()
+    staying[worker[ahead >= market.capacities[firm]]] = UNMATCHED
+    return staying

@@ -1,0 +1,143 @@
+"""Solves a second round, and gives the answer in the terms of today's market."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import isinf
+from typing import assert_never
+
+import numpy as np
+
+from robust_cp.analysis.rematch.keep_rules import Keep, Round, round_of
+from robust_cp.analysis.rematch.previous import Previous
+from robust_cp.market import UNMATCHED, Assignment, Matching, Problem
+from robust_cp.methods.lattice.linking import link
+from robust_cp.methods.lattice.optimisation import cheapest_closed_set, element_weights
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError
+from robust_cp.solver.dispatch import solve_problem
+from robust_cp.solver.results import Best, BestSoFar, Result, confirm
+from robust_cp.stability.scoring import placed_count, reported_value
+
+# Under weak ties a large market's proof may never end, so it has this long unless told otherwise.
+PROOF_SECONDS = 30.0
+POLISH_SECONDS = 1.0  # past the time limit, for the best matching of a search that ran out of it
+
+
+def solve_round(
+    problem: Problem,
+    previous: Previous,
+    keep: Keep,
+    deadline: Deadline,
+    on_change: Callable[[BestSoFar], None] | None = None,
+) -> Result:
+    """As `solve_problem`: a `KeyboardInterrupt` passes through with the result so far."""
+    try:
+        if keep == "stable" and (result := _by_minimum_cut(problem, previous, deadline)):
+            return result
+        todo = round_of(problem, previous.held, keep, deadline)
+    except TimeLimitError:
+        return Result("unknown", None, "auto")
+    try:
+        if todo.problem.sizes_differ and todo.objective is not None:
+            result = _under_weak_ties(todo, previous.held, deadline, on_change)
+        else:
+            result = solve_problem(todo.problem, deadline, "auto", todo.objective, on_change)
+    except KeyboardInterrupt as interrupt:
+        if (so_far := vars(interrupt).get("result")) is not None:
+            vars(interrupt)["result"] = _in_todays_terms(so_far, todo, previous, keep)
+        raise
+    return _in_todays_terms(result, todo, previous, keep)
+
+
+def _by_minimum_cut(problem: Problem, previous: Previous, deadline: Deadline) -> Result | None:
+    """The fewest moves, where the robust matchings are the closed sets of a poset; else None.
+
+    Of the sets that move as few, the cut gives the smallest, which is the best for the workers.
+    """
+    if not problem.has_rotations:
+        return None
+    linked = link(problem, deadline).linked
+    if linked is None:
+        return Result("none", None, "poset")
+    if linked.clauses():
+        return None
+    held, pairs = previous.held, linked.pairs
+    weights = element_weights(linked, np.where(held[pairs.worker] == pairs.firm, -1, 0))
+    deadline.check()
+    assignment = linked.matching(cheapest_closed_set(linked.poset, weights))
+    confirm(problem, assignment, "poset")
+    placed = placed_count(assignment)
+    moved = previous.had_a_place - placed_count(assignment[assignment == held])
+    matching = problem.market.named(assignment)
+    return Result("found", matching, "poset", value=moved, placed=placed, placed_bound=placed)
+
+
+def _under_weak_ties(
+    todo: Round,
+    held: Assignment,
+    deadline: Deadline,
+    on_change: Callable[[BestSoFar], None] | None,
+) -> Result:
+    """The search with a start near the earlier matching, and a polish of what it finds."""
+    from robust_cp.analysis.rematch import weak_ties
+
+    problem, objective = todo.problem, todo.objective
+    assert objective is not None
+    allowed = Allowance(PROOF_SECONDS, deadline) if isinf(deadline.seconds) else deadline
+    starts: Iterator[Assignment]
+    if objective == "cost":
+        starts = weak_ties.ever_fewer_moves(problem, held, allowed)
+        polish = weak_ties.placing_more
+    else:
+        starts = weak_ties.by_tie_break(problem, held, objective, allowed)
+        polish = weak_ties.moving_fewer
+    result = solve_problem(problem, allowed, "auto", objective, on_change, starts)
+    found = result if result.best is None else result.best
+    if found.matching is None:
+        return result
+    grace = Deadline(max(POLISH_SECONDS, deadline.remaining()))
+    assignment = polish(problem, problem.market.indexed(found.matching), held, grace)
+    found = replace(
+        found,
+        matching=problem.market.named(assignment),
+        placed=placed_count(assignment),
+        value=reported_value(problem, assignment, objective),
+    )
+    return replace(result, best=found) if isinstance(found, Best) else found
+
+
+def _in_todays_terms(result: Result, todo: Round, previous: Previous, keep: Keep) -> Result:
+    """The result with the fixed places put back, and the value that the rule is about."""
+    market, fixed = todo.problem.market, np.flatnonzero(todo.fixed != UNMATCHED).tolist()
+    places = {market.workers[worker]: market.firms[todo.fixed[worker]] for worker in fixed}
+
+    def whole(matching: Matching) -> Matching:
+        return matching | places if places else matching
+
+    def value(of_the_round: int | float | None) -> int | float | None:
+        if of_the_round is None:
+            return None
+        match keep:
+            case "stable":  # Each holder who stays costs -1.
+                return previous.had_a_place + of_the_round
+            case "rights":
+                return of_the_round
+            case "places":
+                return None
+            case _:
+                assert_never(keep)
+
+    best = result.best
+    if best is not None:
+        best = Best(
+            whole(best.matching), best.placed + len(fixed), value(best.value), value(best.bound)
+        )
+    return Result(
+        status=result.status,
+        matching=None if result.matching is None else whole(result.matching),
+        method=result.method,
+        value=value(result.value),
+        placed=None if result.placed is None else result.placed + len(fixed),
+        placed_bound=None if result.placed_bound is None else result.placed_bound + len(fixed),
+        best=best,
+    )

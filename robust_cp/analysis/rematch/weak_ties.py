@@ -1,0 +1,130 @@
+"""Under weak ties: robust matchings near the earlier one, for the exact search to start from.
+
+The ordinary search starts from scratch, and would spend its time walking back to the earlier
+matching. Nothing here is needed for a right answer.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.analysis.rematch.rewritten_lists import ties_broken_for_holders
+from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.methods.cutoffs.search import Search
+from robust_cp.methods.lattice import method as poset
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TimeLimitError, TooLargeError
+from robust_cp.solver import dispatch
+from robust_cp.solver.method_table import METHODS
+from robust_cp.solver.results import BestSoFar, confirm
+
+PATIENCE = 20  # neighbourhoods in a row that may bring nothing
+PASSES = 2_000  # over the graph, for the exact search of one neighbourhood
+FIRMS_SET_FREE, SHARE_SET_FREE = 3, 0.1
+
+
+def by_tie_break(
+    problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
+) -> Iterator[Assignment]:
+    """The optimum with the ties broken for the holders, if that market has a robust matching."""
+    strict = replace(problem, market=ties_broken_for_holders(problem.market, held, deadline))
+    with suppress(TooLargeError):
+        if (found := poset.solve(strict, deadline, objective)) is not None:
+            yield found
+
+
+def ever_fewer_moves(
+    problem: Problem, held: Assignment, deadline: Deadline
+) -> Iterator[Assignment]:
+    """Robust matchings, each moving fewer than the last. The problem's costs reward staying.
+
+    Each step searches a neighbourhood of the best one exactly: most holders who stay in it are
+    required to, and the bounds then leave little of the market.
+    """
+    best = next(by_tie_break(problem, held, "cost", deadline), None)
+    if best is None:
+        best = dispatch.any_matching(problem, deadline)
+    if best is None:
+        return
+    yield best
+    if METHODS["cutoffs"].refusal(problem):
+        return
+    rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
+    pinned, failures = np.zeros(len(held), bool), 0
+    while failures < PATIENCE and (moved := _moved(best, held)).any():
+        pairs = zip(np.flatnonzero(pinned).tolist(), held[pinned].tolist(), strict=True)
+        search = Search(replace(problem, require=tuple(pairs)), deadline, "cost")
+        search.offer(best)
+        search.improve()
+        search.branch(PASSES * search.effort.graph_size)
+        found = search.assignment
+        assert found is not None, "it was offered one"
+        failures += 1
+        if _moved(found, held).sum() < moved.sum():
+            failures = 0
+            yield found
+        if search.settled and not pinned.any():
+            return
+        best = found
+        pinned = _neighbourhood(best, held, rng)
+
+
+def _moved(assignment: Assignment, held: Assignment) -> NDArray[np.bool_]:
+    moved: NDArray[np.bool_] = (held != UNMATCHED) & (assignment != held)
+    return moved
+
+
+def _neighbourhood(
+    best: Assignment, held: Assignment, rng: np.random.RandomState
+) -> NDArray[np.bool_]:
+    """The holders who must stay: all who do, but for a few firms' and a share of the rest."""
+    moved = _moved(best, held)
+    touched = np.concatenate([held[moved], best[moved], [UNMATCHED]])
+    free = np.isin(held, rng.choice(touched, FIRMS_SET_FREE))
+    free |= rng.random_sample(len(held)) < SHARE_SET_FREE
+    pinned: NDArray[np.bool_] = (held != UNMATCHED) & ~moved & ~free
+    return pinned
+
+
+def placing_more(
+    problem: Problem, robust: Assignment, held: Assignment, deadline: Deadline
+) -> Assignment:
+    """A robust matching in which the same holders stay, with more placed or better ranks."""
+    staying = np.flatnonzero((held != UNMATCHED) & (robust == held))
+    pairs = tuple(zip(staying.tolist(), held[staying].tolist(), strict=True))
+    return _improved(replace(problem, require=pairs, costs=None), robust, "workers", deadline)
+
+
+def moving_fewer(
+    problem: Problem, robust: Assignment, held: Assignment, deadline: Deadline
+) -> Assignment:
+    """A robust matching that is as good for the workers, and moves fewer within their ties."""
+    lists = problem.market.profiles[0].workers
+    worker, firm = lists.owners(), lists.items
+    rank = np.zeros(len(worker), np.int64)
+    for profile in problem.market.profiles:
+        rank += profile.workers.rank_of(worker, firm)
+    # One step in rank outweighs all the moves together.
+    cost = rank * (len(held) + 1) - (held[worker] == firm)
+    costs = dict(zip(zip(worker.tolist(), firm.tolist(), strict=True), cost.tolist(), strict=True))
+    return _improved(replace(problem, costs=costs), robust, "placed", deadline)
+
+
+def _improved(
+    problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
+) -> Assignment:
+    """The matching after the flow step, as far as time and size allow."""
+    if METHODS["cutoffs"].refusal(problem):
+        return robust
+    record = BestSoFar(problem, objective)
+    with suppress(TimeLimitError, TooLargeError):
+        search = Search(problem, deadline, objective, record)
+        search.offer(robust)
+        search.improve()
+    if record.assignment is None:
+        return robust
+    confirm(problem, record.assignment, "cutoffs")
+    return record.assignment

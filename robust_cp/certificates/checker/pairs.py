@@ -1,0 +1,222 @@
+"""The pairs that a robust matching may still use, and the rule that eliminates them.
+
+Both sides are treated alike: a worker is an agent with one seat. A partner *shields* an agent
+from a suitor if it is strictly better (under `weak`: at least as good). A pair then blocks unless
+it is matched, or one of its agents has all its seats filled by shields. Under `strong` that must
+hold twice over: with level partners as shields for the workers alone, and for the firms alone.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from copy import copy
+from typing import assert_never
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem, Ties
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
+
+WORKERS, FIRMS = 0, 1
+NOWHERE = -1  # the number of every pair that no list mentions; arrays keep a last place for it
+MAX_EDGES = 400_000_000  # pairs times views, at four bytes each
+
+
+def _ways_to_block(ties: Ties) -> dict[str, tuple[bool, bool]]:
+    """The ways in which a pair may block, each named by who in it must gain strictly.
+
+    For the worker and for the firm, it says whether a partner who is tied with a suitor is reason
+    enough to turn the suitor down.
+    """
+    match ties:
+        case "super":
+            return {"neither": (False, False)}
+        case "strong":
+            return {"worker": (True, False), "firm": (False, True)}
+        case "weak":
+            return {"both": (True, True)}
+        case _:
+            assert_never(ties)
+
+
+class PairLists:
+    """One side's lists in one profile, as pair numbers.
+
+    Agent a's list is `pairs[start[a]:start[a + 1]]`. It splits at `edge[p]`: the entries before
+    shield a from its partner in pair p, and the rest do not. So the edge is where p's tie begins,
+    or just past its end if level partners shield. `edge[p]` is -1 if p is not listed.
+
+    The code calls one of these a *view*.
+    """
+
+    def __init__(
+        self, side: int, lists: Lists, pairs: Ints, size: int, level_shields: bool
+    ) -> None:
+        self.side = side
+        self.lists = lists
+        self.level_shields = level_shields
+        self.pairs = pairs.astype(np.int32)
+        self.start: list[int] = lists.start.tolist()
+        self.edge = np.full(size + 1, -1, np.int32)
+        self.edge[pairs] = _edges(lists, level_shields)
+
+    def before(self, agent: int, edge: int) -> Ints:
+        """The agent's pairs up to an edge of its list."""
+        return self.pairs[self.start[agent] : edge]
+
+
+def _edges(lists: Lists, level_shields: bool) -> Ints:
+    """For each entry, the place where its tie begins; with `level_shields`, where the next does."""
+    if lists.ranks is None:  # each entry is a tie of its own
+        places = np.arange(len(lists.items), dtype=np.int32)
+        return places + 1 if level_shields else places
+    tie = lists.entry_ties()
+    return np.searchsorted(tie, tie, "right" if level_shields else "left")
+
+
+class LivePairs:
+    """What the steps so far have shown of every robust matching.
+
+    `alive[p]` is false once pair p is known to be in none of them. `full[side][a]` is true once
+    agent a is known to fill its seats in all of them. `names` and `seats` are by side too.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
+        market = problem.market
+        self.problem = problem
+        self.ways = _ways_to_block(problem.ties_in_force)
+        self.names = market.workers, market.firms
+        self.profiles = {profile.name: position for position, profile in enumerate(market.profiles)}
+        self.seats: tuple[list[int], ...] = [1] * len(market.workers), market.capacities.tolist()
+        self.full = [np.zeros(len(names), bool) for names in self.names]
+        self._number_pairs(deadline or Deadline())
+        self.alive = self.usable(self.views.values())
+        # By view and agent, an entry such that those before it are known not to fill the seats.
+        self.unfilled: dict[tuple[PairLists, int], int] = {}
+
+    def fork(self) -> "LivePairs":
+        """A copy that can be narrowed on its own, to the matchings of one case."""
+        other = copy(self)
+        other.alive, other.full = self.alive.copy(), [full.copy() for full in self.full]
+        other.unfilled = self.unfilled.copy()
+        return other
+
+    def usable(self, views: Iterable[PairLists]) -> NDArray[np.bool_]:
+        """The pairs that all these views list, and that the seats and the filters allow."""
+        problem = self.problem
+        usable = np.ones(len(self._keys) + 1, bool)
+        for view in views:
+            usable &= view.edge >= 0
+        workers, firms = self.scenario(0, 0)
+        has_no_seat = np.repeat(problem.market.capacities == 0, firms.lists.lengths)
+        usable[firms.pairs[has_no_seat]] = False
+        for worker, firm in problem.forbid:
+            usable[self.number(WORKERS, worker, firm)] = False
+        for worker, firm in problem.require:
+            row = workers.pairs[workers.start[worker] : workers.start[worker + 1]]
+            usable[row[row != self.number(WORKERS, worker, firm)]] = False
+        return usable
+
+    def _number_pairs(self, deadline: Deadline) -> None:
+        """Set `_keys` and `views`.
+
+        A pair's key is `worker * firms + firm`, and its number is its place in the sorted `_keys`.
+        Profiles that share a side's lists share the view of them.
+        """
+        market = self.problem.market
+        workers, firms = len(market.workers), len(market.firms)
+        distinct = {(WORKERS, id(profile.workers)): profile.workers for profile in market.profiles}
+        distinct |= {(FIRMS, id(profile.firms)): profile.firms for profile in market.profiles}
+
+        def keys(side: int, lists: Lists) -> Ints:
+            deadline.check()
+            owners, listed = lists.owners(), lists.items.astype(np.int64)
+            return owners * firms + listed if side == WORKERS else listed * firms + owners
+
+        # Where lists are long every pair gets a number, which saves sorting them.
+        dense = workers * firms <= 2 * len(market.profiles[0].workers.items)
+        self._keys: Sequence[int] = range(workers * firms)
+        if not dense:
+            known = np.concatenate([keys(side, lists) for (side, _), lists in distinct.items()])
+            known.sort()
+            known = known[np.diff(known, prepend=-1) > 0]  # each key once
+            self._keys = known.data
+        edges = len(distinct) * len(self.ways) * len(self._keys)
+        if edges > MAX_EDGES:
+            raise TooLargeError(
+                f"A proof about this market would track {edges:,} places in lists, and the limit "
+                f"is {MAX_EDGES:,}. Give fewer profiles."
+            )
+        self.views = {}
+        for (side, identity), lists in distinct.items():
+            pairs = keys(side, lists) if dense else np.searchsorted(known, keys(side, lists))
+            for way, level_shields in self.ways.items():
+                view = PairLists(side, lists, pairs, len(self._keys), level_shields[side])
+                self.views[side, identity, way] = view
+
+    def scenario(
+        self, of_workers: int, of_firms: int, way: str | None = None
+    ) -> tuple[PairLists, PairLists]:
+        """The workers' lists of one profile, and the firms' lists of the same or another.
+
+        Their shields are those of one of the `ways` to block, by default the first.
+        """
+        profiles, way = self.problem.market.profiles, way or next(iter(self.ways))
+        return (
+            self.views[WORKERS, id(profiles[of_workers].workers), way],
+            self.views[FIRMS, id(profiles[of_firms].firms), way],
+        )
+
+    def number(self, side: int, agent: int, other: int) -> int:
+        """The number of the pair of `agent`, who is on `side`, and `other`."""
+        worker, firm = (agent, other) if side == WORKERS else (other, agent)
+        key = worker * len(self.seats[FIRMS]) + firm
+        if isinstance(self._keys, range):
+            return key
+        place = bisect_left(self._keys, key)
+        return place if place < len(self._keys) and self._keys[place] == key else NOWHERE
+
+    def ends(self, pair: int) -> tuple[int, int]:
+        """The pair's worker and firm."""
+        return divmod(self._keys[pair], len(self.seats[FIRMS]))
+
+    def matched(self, assignment: Assignment) -> list[int]:
+        """The numbers of the matching's pairs."""
+        partners = enumerate(assignment.tolist())
+        return [self.number(WORKERS, w, f) for w, f in partners if f != UNMATCHED]
+
+    def living(self, pairs: Ints) -> list[int]:
+        """Those of the pairs that are live."""
+        living: list[int] = pairs[self.alive[pairs]].tolist()
+        return living
+
+    def wants(self, view: PairLists, agent: int, pair: int) -> bool:
+        """Whether `agent` lists the pair and has too few shields left to fill its seats."""
+        edge, seats = view.edge.item(pair), self.seats[view.side][agent]
+        if edge < 0 or seats == 0:
+            return False
+        if edge <= self.unfilled.get((view, agent), 0):
+            return True
+        shields = int(np.count_nonzero(self.alive[view.before(agent, edge)]))
+        if shields < seats:  # Saves counting again: each further entry adds one at most.
+            self.unfilled[view, agent] = edge + (seats - 1 - shields)
+        if view.level_shields and self.alive.item(pair):
+            shields -= 1  # The pair itself lies before its edge, and is no shield.
+        return shields < seats
+
+    def cut(self, view: PairLists, agent: int, offers: list[int]) -> Ints:
+        """Eliminate the agent's pairs that are neither offers nor shields from one; return them.
+
+        Sound if each offer comes from someone who wants the agent, and the offers cannot all be
+        matched with a seat to spare. One is then turned down unless they take every seat.
+        """
+        worst_edge = max(map(view.edge.item, offers))
+        no_shields = view.pairs[worst_edge : view.start[agent + 1]]
+        live_offers = [pair for pair in offers if self.alive[pair]]
+        self.alive[live_offers] = False  # only for a moment, to keep them out of `lost`
+        lost: Ints = no_shields[self.alive[no_shields]]
+        self.alive[lost] = False
+        self.alive[live_offers] = True
+        self.full[view.side][agent] = True
+        return lost

@@ -1,0 +1,67 @@
+"""Holds the rules that a certificate was made under against the caller's.
+
+Only the caller's rules are ever used, so this exists to give a helpful reason.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from robust_cp.certificates.checker import fields
+from robust_cp.certificates.checker.fields import Invalid
+from robust_cp.market import Market, Pair, Problem
+from robust_cp.market.ties import TIES
+from robust_cp.runtime.errors import show
+
+PLACE = "The rules"
+
+
+def require_same_rules(problem: Problem, given: object) -> None:
+    """Raise `Invalid`, naming the flag to change, unless the `given` rules are the caller's."""
+    market = problem.market
+    rules = fields.record(given, PLACE, (), ("ties", "independent", "require", "forbid"))
+    ties = fields.choice(rules.get("ties", "super"), PLACE, TIES)
+    if replace(problem, ties=ties).ties_in_force != problem.ties_in_force:
+        raise Invalid(PLACE, f"it was made under other rules for ties. Pass --ties {ties}")
+    independent = rules.get("independent", False)
+    if not isinstance(independent, bool):
+        raise Invalid(PLACE, f"'independent' is {show(independent)}, not true or false")
+    # Mixing the profiles gives nothing new unless both sides change.
+    if independent != problem.independent and min(market.type) > 0:
+        how, remedy = ("with", "Pass") if independent else ("without", "Leave out")
+        raise Invalid(PLACE, f"it was made {how} independent lists. {remedy} --independent")
+    for key, asked in (("require", problem.require), ("forbid", problem.forbid)):
+        stated = {_pair(market, pair) for pair in fields.array(rules.get(key, []), PLACE)}
+        if missing := stated - set(asked):
+            flags = _flags(key, market, missing)
+            raise Invalid(PLACE, f"it is about some of the robust matchings only. Pass {flags}")
+        if extra := set(asked) - stated:
+            flags = _flags(key, market, extra)
+            raise Invalid(PLACE, f"it was made without these pairs. Leave out {flags}")
+
+
+def describe(problem: Problem) -> str:
+    """The rules in words."""
+    market = problem.market
+    words = ["strict lists" if market.strict else f"ties under {problem.ties}"]
+    words.append("independent lists" if problem.independent else "profiles as given")
+    for how, pairs in (("with", problem.require), ("without", problem.forbid)):
+        if pairs:
+            listed = ", ".join(_quoted(market, pair) for pair in pairs)
+            words.append(f"counting only matchings {how} {listed}")
+    return "; ".join(words)
+
+
+def _pair(market: Market, given: object) -> Pair:
+    if not isinstance(given, list) or len(given) != 2:
+        raise Invalid(PLACE, f"{show(given)} is not a [worker, firm] pair")
+    worker, firm = given
+    return fields.agent(worker, PLACE, market.workers), fields.agent(firm, PLACE, market.firms)
+
+
+def _flags(option: str, market: Market, pairs: Iterable[Pair]) -> str:
+    return " ".join(f"--{option} {_quoted(market, pair)}" for pair in sorted(pairs))
+
+
+def _quoted(market: Market, pair: Pair) -> str:
+    worker, firm = pair
+    return repr(f"{market.workers[worker]}:{market.firms[firm]}")

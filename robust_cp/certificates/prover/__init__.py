@@ -1,0 +1,1 @@
+"""Writes the certificates that `robust_cp.certificates.checker` replays."""

@@ -1,0 +1,98 @@
+"""Gets a clausal proof from CaDiCaL, and keeps the lemmas that the contradiction rests on."""
+
+import numpy as np
+
+from robust_cp.certificates.checker.clauses import CounterexampleFormula
+from robust_cp.certificates.checker.propagation import NONE, Propagator
+from robust_cp.market import Ints
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines.sat import SatSolver
+from robust_cp.runtime.errors import InternalError, TooLargeError
+from robust_cp.runtime.jit import Loop
+
+
+def refutation(
+    formula: CounterexampleFormula, deadline: Deadline, most_conflicts: int | None = None
+) -> list[list[int]] | None:
+    """Lemmas that refute the formula by unit propagation; None if it is satisfiable.
+
+    Raises `TooLargeError` if `most_conflicts` do not decide it.
+    """
+    if () in formula.clauses:
+        return []
+    with SatSolver(deadline, proof=True) as solver:
+        solver.add_all(formula.clauses)
+        satisfiable = solver.solve_within(most_conflicts) if most_conflicts else solver.solve()
+        if satisfiable is None:
+            raise TooLargeError(f"The clausal proof takes over {most_conflicts:,} conflicts.")
+        if satisfiable:
+            return None
+        lines = solver.proof()
+    # Deletions are dropped: keeping a clause can only help propagation.
+    lemmas = []
+    for line in deadline.watch(lines):
+        if not line.startswith("d"):
+            lemmas.append(list(map(int, line.split()))[:-1])  # without the closing 0
+    return _trimmed(formula, lemmas, deadline)
+
+
+def _trimmed(
+    formula: CounterexampleFormula, lemmas: list[list[int]], deadline: Deadline
+) -> list[list[int]]:
+    """Replay the lemmas, noting what each rests on, and keep those that the end rests on."""
+    state = Propagator(formula.size, formula.clauses, lemmas, deadline)
+    if state.refuted:
+        return []
+    given = state.count  # The formula's clauses come first, and then the lemmas.
+    literals, start, reason = state.store.literals, state.store.start, state.trail.reason
+    trace = _trace.sized(len(lemmas) * len(literals) // 20)
+    seen = np.full(len(reason), NONE)  # by literal, the stamp of the last trace that met it
+    found = np.zeros(formula.size, np.int64)
+
+    def sources(stamp: int) -> Ints:
+        """The lemmas behind the latest conflict. Each call needs a new `stamp`."""
+        size = trace(literals, start, reason, state.conflict, stamp, seen, found)
+        used = np.append(reason[found[:size]], state.conflict)
+        behind: Ints = used[used >= given] - given
+        return behind
+
+    added: list[tuple[list[int], Ints]] = []
+    for lemma in lemmas:
+        deadline.check()
+        # A lemma that is true already adds nothing. One that does not follow is left out too,
+        # in case a later CaDiCaL writes such steps without needing them.
+        if state.trail.true[lemma].any() or not state.implies(lemma) or state.conflict == NONE:
+            continue
+        added.append((lemma, sources(len(added))))
+        state.add(lemma)
+        if state.refuted:
+            break
+    else:
+        raise InternalError("CaDiCaL's proof does not reach a contradiction by unit propagation.")
+    keep = np.zeros(len(added), bool)
+    keep[sources(len(added))] = True
+    for position in reversed(range(len(added))):
+        if keep[position]:
+            _, rests_on = added[position]
+            keep[rests_on] = True
+    return [lemma for (lemma, _), kept in zip(added, keep.tolist(), strict=True) if kept]
+
+
+@Loop
+def _trace(
+    literals: Ints, start: Ints, reason: Ints, conflict: int, stamp: int, seen: Ints, found: Ints
+) -> int:
+    """Collect the literals that falsify the clause, those that forced them, and so on back."""
+    clause, forced = conflict, 0
+    size = done = 0
+    while True:
+        for place in range(start[clause], start[clause + 1]):
+            cause = -literals[place]
+            if cause != -forced and reason[cause] != NONE and seen[cause] != stamp:
+                found[size], seen[cause] = cause, stamp
+                size += 1
+        if done == size:
+            return size
+        forced = found[done]
+        clause = reason[forced]
+        done += 1

@@ -1,0 +1,102 @@
+"""Finds the multipliers of a bound, as the dual values of a linear program over the live pairs."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from robust_cp.certificates.checker.bounds import Bound, Comb, Target
+from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs
+from robust_cp.certificates.prover.combs import TOLERANCE, Floats, broken_combs
+from robust_cp.certificates.prover.effort import ProofEffort
+from robust_cp.certificates.prover.elimination import Scenario
+from robust_cp.certificates.prover.linear import SCALE, LinearProgram, in_lowest_terms
+
+
+class CombProgram:
+    """The fractional matchings of a case, and of the cases that it is split into.
+
+    Combs join as they are broken. A row may be broken at a high price, so that there is always a
+    solution, and the dual values of a case without any matching are a bound as well.
+    """
+
+    def __init__(
+        self, pairs: LivePairs, target: Target, scenarios: Sequence[Scenario], effort: ProofEffort
+    ) -> None:
+        self._root, self._target = pairs.fork(), target
+        self._scenarios, self._effort = scenarios, effort
+        self._live = np.flatnonzero(pairs.alive)
+        self.shares: Floats = np.zeros(len(pairs.alive))  # by pair, in the latest solution
+
+        # Where there is no total to lower, the program places as many as it can.
+        weights = target.weights[self._live]
+        self._has_total = bool(weights.any())
+        costs = weights if self._has_total else np.full(len(weights), -1)
+        self._goal = target.value if self._has_total else -target.placed
+        self._penalty = 100 * (len(pairs.seats[WORKERS]) + 1) * int(abs(costs).max(initial=1))
+        self._program = LinearProgram(self._penalty, effort)
+        self._variable = {}
+        members: tuple[dict[int, list[int]], ...] = {}, {}  # by side and agent, its pairs
+        for pair, cost in zip(self._live.tolist(), costs.tolist(), strict=True):
+            self._variable[pair] = self._program.add_variable(cost)
+            for side, agent in enumerate(pairs.ends(pair)):
+                members[side].setdefault(agent, []).append(pair)
+        self._seat_rows = [
+            {agent: self._row(dict.fromkeys(own, 1), 0, (1, -1)) for agent, own in rows.items()}
+            for rows in members
+        ]
+        demanded = target.placed if self._has_total else 0
+        self._placed_row = self._row(dict.fromkeys(self._variable, 1), demanded)
+        self._comb_rows: dict[Comb, int] = {}
+
+    def bound(self, pairs: LivePairs) -> Bound | None:
+        """A bound that refutes the case. If there is none, `shares` holds a point of the case."""
+        program = self._program
+        self._narrow(pairs)
+        while (least := program.minimise()) is not None:
+            self.shares[self._live] = program.values(len(self._live))
+            if least > self._goal - TOLERANCE * program.unit:
+                bound = self._multipliers(pairs)
+                self._effort.spend(program.size // 2)
+                if bound.refutes(pairs, self._target, self._effort.deadline):
+                    return bound
+            if not self._add_broken_combs(pairs):
+                break
+        return None
+
+    def _row(self, terms: Mapping[int, int], least: int, slips: Sequence[int] = (1,)) -> int:
+        """A row of at least `least`, which can be moved at a price in the directions `slips`."""
+        row = {self._variable[pair]: count for pair, count in terms.items()}
+        for direction in slips:
+            row[self._program.add_variable(self._penalty, math.inf)] = direction
+        return self._program.add_row(row, least)
+
+    def _add_broken_combs(self, pairs: LivePairs) -> bool:
+        """Whether there were any that the program did not have yet."""
+        before = len(self._comb_rows)
+        for scenario in self._scenarios:
+            for comb in broken_combs(pairs, scenario.views, self.shares, self._effort):
+                if comb not in self._comb_rows:
+                    seats = pairs.seats[FIRMS][comb.firm]
+                    self._comb_rows[comb] = self._row(comb.terms(self._root), seats)
+        return len(self._comb_rows) > before
+
+    def _narrow(self, pairs: LivePairs) -> None:
+        """Hold the dead pairs at 0, and the full agents at their seats."""
+        self._effort.spend(3 * len(self._live))
+        for variable, alive in enumerate(pairs.alive[self._live].tolist()):
+            self._program.limit_variable(variable, 1 if alive else 0)
+        for side, rows in enumerate(self._seat_rows):
+            for agent, row in rows.items():
+                seats = pairs.seats[side][agent]
+                self._program.limit_row(row, seats if pairs.full[side][agent] else -math.inf, seats)
+
+    def _multipliers(self, pairs: LivePairs) -> Bound:
+        """The dual values, with 0 for any that rounding has given the wrong sign."""
+        dual, prices = self._program.dual, {}
+        for firm, row in self._seat_rows[FIRMS].items():
+            prices[firm] = -dual(row) if pairs.full[FIRMS][firm] else max(0, -dual(row))
+        combs = [(comb, max(0, dual(row))) for comb, row in self._comb_rows.items()]
+        if self._has_total:
+            return in_lowest_terms(Bound(max(0, dual(self._placed_row)), SCALE, prices, combs))
+        return in_lowest_terms(Bound(SCALE, 0, prices, combs))

@@ -1,0 +1,68 @@
+"""Algorithms 1 and 2 as the paper prints them. Both can return an unstable matching."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.market import Assignment, Ints, Problem
+from robust_cp.methods.classic.rank_tables import Tables, by_worker
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import InternalError
+
+
+@dataclass(frozen=True)
+class Run:
+    """How the rounds ended."""
+
+    ends: Ints | None  # each room's last proposals; None once a proposer has no one left
+    crossed: NDArray[np.bool_]  # by proposer and receiver
+
+
+def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
+    """Algorithm 1 for the workers, Algorithm 2 for the firms.
+
+    The paper has at most one worker change. Where more do, the sides exchange their parts.
+    """
+    mirrored = problem.market.type[0] > 1
+    is_algorithm_2 = optimal != "firms" if mirrored else optimal == "firms"
+    tables = Tables.of(problem).led_by(optimal)
+    ends = run(tables, deadline, preemptive=is_algorithm_2).ends
+    if ends is None:
+        return None
+    if (ends != ends[0]).any():
+        raise InternalError("The rooms ended with different matchings.")
+    return by_worker(ends[0], optimal)
+
+
+def run(tables: Tables, deadline: Deadline, *, preemptive: bool, remember: bool = False) -> Run:
+    """The rounds, with the workers of `tables` proposing. Algorithm 2 is the `preemptive` one.
+
+    With `remember` a receiver keeps its best offer from earlier rounds: the obvious repair, which
+    the paper does not print and which is not enough.
+    """
+    size = tables.size
+    everyone = np.arange(size)
+    crossed = np.zeros((size, size), bool)
+    bests = np.full((len(tables.scenarios), size), size, np.int64)
+    deadline.check()
+    while not crossed.all(axis=1).any():
+        rejected = np.zeros_like(crossed)
+        ends = []
+        if not remember:
+            bests.fill(size)
+        for (i, j), best in zip(tables.scenarios, bests, strict=True):
+            deadline.check()
+            lists, places = tables.workers.lists[i], tables.firms.places[j]
+            at = np.where(crossed, size, tables.workers.places[i]).min(axis=1, initial=size)
+            choice = lists[everyone, at]
+            offer = places[choice, everyone]
+            np.minimum.at(best, choice, offer)
+            rejected[everyone, choice] |= offer > best[choice]
+            if preemptive:
+                rejected |= best < places.T
+            ends.append(choice)
+        if not (rejected & ~crossed).any():
+            return Run(np.array(ends), crossed)
+        crossed |= rejected
+    return Run(None, crossed)

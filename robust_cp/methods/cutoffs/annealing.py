@@ -1,0 +1,233 @@
+"""Looks for cut-offs that some matching fits, and that place more, by moving them at random."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from robust_cp.market import Ints
+from robust_cp.methods.cutoffs.bounds import Bounds
+from robust_cp.methods.cutoffs.effort import SLICE, Effort
+from robust_cp.methods.cutoffs.fitting import Fit, count_entry, fit_to, update_firm, update_worker
+from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph, narrow
+from robust_cp.methods.cutoffs.max_matching import (
+    GROW,
+    REFILL,
+    Paths,
+    Seating,
+    empty_paths,
+    empty_seating,
+    is_option,
+    largest_seating,
+    sweep,
+    unseat,
+)
+from robust_cp.runtime.jit import Loop, step
+
+# A walk's energy is a penalty for each demand that is not met, less POINTS for each worker placed.
+# The rest of these are in the same points, so that all sums are in whole numbers.
+POINTS = 16
+_PENALTY_UNTIL_ROBUST = 4 * POINTS  # and POINTS from then on
+_FIRST_HEAT, _LAST_HEAT = 5, 1  # a move that costs this much more is half as likely to be kept
+_HALVINGS = 16
+_BATCH = 64  # moves that are drawn at once
+_AIMED, _AIMED_UNTIL_ROBUST = 8, 32  # of those, how many are aimed at a fault
+_DOUBLE_PERCENT = 15  # of the moves shift two cut-offs
+_LONGEST_SHIFT = 4  # a shift is at most one part in this many of a cut-off's range
+
+
+class Walk(NamedTuple):
+    """The present cut-offs and their matching, and room to go back from a move."""
+
+    fit: Fit
+    seating: Seating
+    saved: Seating
+    paths: Paths
+
+
+class Moves(NamedTuple):
+    """Move i shifts the cut-offs of two lists, and is kept if it costs at most `tolerance[i]`."""
+
+    ranking: Ints  # two for each move
+    shift: Ints  # likewise, in tiers
+    tolerance: Ints
+    penalty: int  # the points for each demand that is not met
+
+
+def anneal(
+    graph: Graph, bounds: Bounds, cutoffs: Ints, start: Ints, budget: int, seed: int, effort: Effort
+) -> Iterator[Ints]:
+    """Robust matchings, each larger than the last, found from these cut-offs in `budget` steps."""
+    movable = np.flatnonzero(bounds.tightest < bounds.loosest)
+    fit = fit_to(graph, bounds, cutoffs, effort)
+    seating, _ = largest_seating(graph, fit.demands, start, effort)
+    walk = Walk(fit, seating, empty_seating(graph), empty_paths(graph))
+    rng = np.random.RandomState(seed)  # Unlike a Generator's, its stream never changes.
+    most_placed, end = -1, effort.steps + budget
+    while len(movable) and effort.steps < end:
+        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.steps) // budget
+        penalty, aimed = POINTS, _AIMED
+        if most_placed < 0:
+            penalty, aimed = _PENALTY_UNTIL_ROBUST, _AIMED_UNTIL_ROBUST
+        moves, done = _draw_moves(bounds, movable, heat, penalty, rng), 0
+        _aim_moves(graph, bounds, walk, moves, aimed, rng)
+        while done < _BATCH and effort.steps < end:
+            try_moves = _try_moves.sized(effort.work)
+            done, placed, steps = try_moves(graph, bounds, walk, moves, done, most_placed)
+            effort.spend(steps)
+            if placed > most_placed:
+                most_placed = placed
+                yield seating.pair_of.copy()
+
+
+def _draw_moves(
+    bounds: Bounds, movable: Ints, heat: int, penalty: int, rng: np.random.RandomState
+) -> Moves:
+    def below(limit: int, *shape: int) -> Ints:
+        return rng.randint(limit, size=shape, dtype=np.int32)
+
+    ranking = movable[below(len(movable), _BATCH, 2)]
+    longest = 1 + (bounds.loosest - bounds.tightest)[ranking] // _LONGEST_SHIFT
+    # Halving some of the lengths makes short shifts the usual ones.
+    length = 1 + below(2**30, _BATCH, 2) % longest // 2 ** below(4, _BATCH, 2)
+    shift = np.where(below(2, _BATCH, 2) == 0, -length, length)
+    shift[below(100, _BATCH) >= _DOUBLE_PERCENT, 1] = 0
+    heads_in_a_row = below(2, _BATCH, _HALVINGS).cumprod(axis=1).sum(axis=1)
+    tolerance = heat * heads_in_a_row + below(heat, _BATCH)
+    ranking, shift = ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64)
+    return Moves(ranking, shift, narrow(tolerance), penalty)
+
+
+def _aim_moves(
+    graph: Graph, bounds: Bounds, walk: Walk, moves: Moves, aimed: int, rng: np.random.RandomState
+) -> None:
+    """Point some of the moves at what is amiss: unmet demands first, or else unplaced workers.
+
+    A worker's move brings a cut-off to its own tier, where the firm may take it and need not. A
+    short firm's move lets more workers in.
+    """
+    side, demands, cutoffs = graph.firms, walk.fit.demands, walk.fit.cutoffs
+    unplaced = walk.seating.pair_of == NO_PAIR
+    short = demands.must_fill & (walk.seating.held < graph.seats)
+    amiss = unplaced & demands.must_place
+    if not amiss.any() and not short.any():
+        amiss = unplaced
+    entries = np.flatnonzero(amiss[graph.worker][side.pair])
+    of_entries = np.searchsorted(side.start, entries, "right") - 1
+    tiers = side.tier[entries].clip(bounds.tightest[of_entries], bounds.loosest[of_entries])
+    of_short = np.flatnonzero(short[side.owner] & (cutoffs < bounds.loosest))
+    ranking = np.concatenate([of_entries, of_short])
+    shift = np.concatenate([tiers - cutoffs[of_entries], np.ones_like(of_short)])
+    useful = np.flatnonzero(shift)
+    if len(useful):
+        chosen = useful[rng.randint(len(useful), size=aimed, dtype=np.int32)]
+        places = 2 * (_BATCH // aimed) * np.arange(aimed)
+        moves.ranking[places], moves.shift[places] = ranking[chosen], shift[chosen]
+
+
+@Loop
+def _try_moves(
+    graph: Graph, bounds: Bounds, walk: Walk, moves: Moves, first: int, record: int
+) -> tuple[int, int, int]:
+    """Try moves until a robust matching places more than `record`, or the slice ends.
+
+    Gives the number of the next move, the record, and the steps taken.
+    """
+    placed, shortfall = _tally(graph, walk)
+    steps, cutoffs = len(graph.required), walk.fit.cutoffs
+    for move in range(first, len(moves.tolerance)):
+        if shortfall == 0 and placed > record:
+            return move, placed, steps
+        if steps > SLICE:
+            return move, record, steps
+        one, other = moves.ranking[2 * move], moves.ranking[2 * move + 1]
+        one_was, other_was = cutoffs[one], cutoffs[other]
+        steps += _copy(walk.seating, walk.saved)
+        for part in range(2 * move, 2 * move + 2):
+            steps += _shift_cutoff(graph, bounds, walk, moves.ranking[part], moves.shift[part])
+        if cutoffs[one] == one_was and cutoffs[other] == other_was:
+            continue
+        limit = moves.penalty * shortfall - POINTS * placed + moves.tolerance[move]
+        now_placed, now_short, spent = _reseat(graph, walk, limit)
+        steps += spent
+        is_record = now_short == 0 and now_placed > record
+        if is_record or moves.penalty * now_short - POINTS * now_placed <= limit:
+            placed, shortfall = now_placed, now_short
+            continue
+        for ranking, was in ((one, one_was), (other, other_was)):
+            steps += _shift_cutoff(graph, bounds, walk, ranking, was - cutoffs[ranking])
+        steps += _copy(walk.saved, walk.seating)
+    if shortfall == 0 and placed > record:
+        record = placed
+    return len(moves.tolerance), record, steps
+
+
+@step
+def _reseat(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, int]:
+    """Make the matching a largest one again, unless its energy is sure to end above `limit`.
+
+    Gives the workers placed, the shortfall, and the steps taken.
+    """
+    kind, steps = GROW, 0
+    while kind <= REFILL:
+        next_kind, spent = sweep(graph, walk.fit.demands, walk.seating, walk.paths, kind)
+        steps += spent
+        # The later kinds of path place nobody more.
+        if kind == GROW and next_kind != GROW and -POINTS * _tally(graph, walk)[0] > limit:
+            break
+        kind = next_kind
+    placed, shortfall = _tally(graph, walk)
+    return placed, shortfall, steps
+
+
+@step
+def _shift_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, shift: int) -> int:
+    """Move a cut-off as far as the bounds allow, and unseat whoever no longer fits."""
+    side, fit = graph.firms, walk.fit
+    old = fit.cutoffs[ranking]
+    new = max(bounds.tightest[ranking], min(old + shift, bounds.loosest[ranking]))
+    if new == old:
+        return 1
+    fit.cutoffs[ranking] = new
+    update_firm(graph, bounds, fit, side.owner[ranking])
+    steps = 1
+    for entry in range(side.start[ranking], side.start[ranking + 1]):
+        steps += 1
+        if side.tier[entry] > max(old, new):
+            break
+        if side.tier[entry] >= min(old, new):
+            count_entry(graph, fit, entry, old, -1)
+            count_entry(graph, fit, entry, new, 1)
+            worker = graph.worker[side.pair[entry]]
+            steps += update_worker(graph, bounds, fit, worker)
+            if not is_option(graph, fit.demands, worker, walk.seating.pair_of[worker]):
+                unseat(graph, walk.seating, worker)
+    return steps
+
+
+@step
+def _tally(graph: Graph, walk: Walk) -> tuple[int, int]:
+    """How many workers are placed, and how many demands are not met."""
+    demands, seating = walk.fit.demands, walk.seating
+    placed = shortfall = 0
+    for firm in range(len(graph.seats)):
+        placed += seating.held[firm]
+        if demands.must_fill[firm]:
+            shortfall += graph.seats[firm] - seating.held[firm]
+    for worker in range(len(seating.pair_of)):
+        if seating.pair_of[worker] == NO_PAIR and demands.must_place[worker]:
+            shortfall += 1
+    return placed, shortfall
+
+
+@step
+def _copy(source: Seating, target: Seating) -> int:
+    for worker in range(len(source.pair_of)):
+        target.pair_of[worker] = source.pair_of[worker]
+    for worker in range(len(source.pair_of)):
+        target.seat_of[worker] = source.seat_of[worker]
+    for place in range(len(source.seated)):
+        target.seated[place] = source.seated[place]
+    for firm in range(len(source.held)):
+        target.held[firm] = source.held[firm]
+    return 1 + len(source.pair_of) // 4

@@ -1,0 +1,218 @@
+"""The exact search: split the range of a cut-off in two, and bound each half by a flow."""
+
+from bisect import bisect_left
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from robust_cp.market import Ints
+from robust_cp.methods.cutoffs.bounds import Bounds, within, without
+from robust_cp.methods.cutoffs.effort import Effort
+from robust_cp.methods.cutoffs.fitting import Standing, standing_of
+from robust_cp.methods.cutoffs.graph import Graph
+from robust_cp.methods.cutoffs.max_matching import Demands, demands_of, largest_seating
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.weights import Weights
+
+_TRIED = 10  # cut-offs that are split on trial at each node
+_LONG_RANGE = 4  # tiers; a range this long has its ends tried before the search begins
+_UNTRIED = 2**40  # the promise of a cut-off that has never been split
+_PAIRS_A_WORKER = 300  # losing one placed worker tightens a node about as much as this many pairs
+
+
+@dataclass
+class Goal:
+    """The matchings sought: those that place at least `placed`, at a value below `below`.
+
+    The caller may make it harder while the search runs.
+    """
+
+    placed: int
+    weights: Weights | None = None
+    below: int = 0
+
+
+class Node(NamedTuple):
+    """Some bounds, and a largest matching that meets their demands, robust or not."""
+
+    bounds: Bounds
+    demands: Demands
+    pair_of: Ints
+    placed: int
+
+
+class _Range(NamedTuple):
+    ranking: int
+    tightest: int
+    loosest: int
+
+
+class _Branch(NamedTuple):
+    """A part of the search that is put off: the first `depth` ranges of the path, and `last`."""
+
+    depth: int
+    last: _Range | None
+    least_value: int | None
+
+
+def relax(graph: Graph, bounds: Bounds | None, start: Ints, effort: Effort) -> Node | None:
+    """The node of some bounds; None if no matching meets their demands."""
+    if bounds is None:
+        return None
+    demands = demands_of(graph, bounds, effort)
+    seating, shortfall = largest_seating(graph, demands, start, effort)
+    return None if shortfall else Node(bounds, demands, seating.pair_of, int(seating.held.sum()))
+
+
+class ExactSearch:
+    """A depth-first search for the robust matchings that reach a goal."""
+
+    def __init__(self, graph: Graph, root: Node, effort: Effort) -> None:
+        self._graph, self._root, self._effort = graph, root, effort
+        # By firm's list, how much splitting its cut-off has lately narrowed both halves.
+        self._promise = np.full(len(graph.firms.owner), _UNTRIED, np.int64)
+        self._best_gain = 0
+        self.least_value: int | None = None  # of any matching that is still to be searched
+
+    def run(self, goal: Goal) -> Iterator[Ints | None]:
+        """Yields after each node: a robust matching that reaches the goal, or None.
+
+        Once it ends, no matching reaches the goal as it then stands, provided that the caller
+        put each one that it was given out of the goal's reach.
+        """
+        root = yield from self._shaved(self._root, goal)
+        if root is None:
+            return
+        path: list[_Range] = []
+        waiting = [_Branch(0, None, None)]
+        while waiting:
+            depth, last, least_value = waiting.pop()
+            path[depth:] = [] if last is None else [last]
+            node = self._narrowed(root, path, goal)
+            while node is not None:
+                pair_of = node.pair_of
+                if goal.weights is not None:
+                    pair_of = cheapest_seating(
+                        self._graph, node.demands, goal.weights, goal.placed, pair_of, self._effort
+                    )
+                    least_value = goal.weights.value(pair_of)
+                    # Going deeper never lowers a bound, so the oldest branch has the least.
+                    self.least_value = waiting[0].least_value if waiting else least_value
+                    if least_value >= goal.below:
+                        break
+                standing = standing_of(self._graph, pair_of, self._effort)
+                if standing.is_robust():  # It is the best of its node.
+                    yield pair_of
+                    break
+                halves = self._split(node, standing, goal)
+                if len(halves) == 2:
+                    waiting.append(_Branch(len(path), halves[1][0], least_value))
+                node = None
+                if halves:
+                    chosen, node = halves[0]
+                    path.append(chosen)
+                yield None
+            yield None
+
+    def _shaved(self, node: Node, goal: Goal) -> Generator[None, None, Node | None]:
+        """The node without those ends of its long ranges that fail by themselves.
+
+        Where firms' lists are nearly strict, halving a range seldom leads to a conflict, yet the
+        last few cut-offs at an end often do, and each loss causes more.
+        """
+        shaved = True
+        while shaved:
+            shaved = False
+            long = node.bounds.loosest - node.bounds.tightest >= _LONG_RANGE
+            for ranking, loose_end in product(np.flatnonzero(long).tolist(), (True, False)):
+                rest = self._without_failing_end(node, ranking, loose_end, goal)
+                if rest is None:
+                    return None
+                shaved |= rest is not node
+                node = rest
+                yield
+        return node
+
+    def _without_failing_end(
+        self, node: Node, ranking: int, loose_end: bool, goal: Goal
+    ) -> Node | None:
+        """Bisect for how many cut-offs at one end of a range cannot reach the goal."""
+        tightest, loosest = int(node.bounds.tightest[ranking]), int(node.bounds.loosest[ranking])
+
+        def end(length: int) -> _Range:
+            if loose_end:
+                return _Range(ranking, loosest - length + 1, loosest)
+            return _Range(ranking, tightest, tightest + length - 1)
+
+        def survives(length: int) -> bool:
+            return self._narrowed(node, [end(length)], goal) is not None
+
+        if tightest == loosest or survives(1):
+            return node
+        failing = 1 + bisect_left(range(2, loosest - tightest + 1), True, key=survives)
+        if loose_end:
+            return self._narrowed(node, [_Range(ranking, tightest, loosest - failing)], goal)
+        return self._narrowed(node, [_Range(ranking, tightest + failing, loosest)], goal)
+
+    def _narrowed(self, node: Node, ranges: list[_Range], goal: Goal) -> Node | None:
+        """The part of a node within these ranges; None if it cannot reach the goal."""
+        graph, effort = self._graph, self._effort
+        tightest, loosest = node.bounds.tightest.copy(), node.bounds.loosest.copy()
+        for ranking, least, most in ranges:
+            tightest[ranking], loosest[ranking] = least, most
+        bounds = within(graph, node.bounds, tightest, loosest, effort)
+        if bounds is not None and goal.weights is not None and goal.weights.worst_counts:
+            bounds = without(graph, bounds, goal.weights.of_pair >= goal.below, effort)
+        part = relax(graph, bounds, node.pair_of, effort)
+        return part if part is not None and part.placed >= goal.placed else None
+
+    def _split(self, node: Node, standing: Standing, goal: Goal) -> list[tuple[_Range, Node]]:
+        """The halves of a node that can reach the goal, the more hopeful first.
+
+        Several cut-offs are split on trial, and the one that narrows both halves most is taken.
+        """
+        best: list[tuple[_Range, Node]] = []
+        best_gain = -1
+        for ranking in self._candidates(standing):
+            halves = []
+            for half in _halves(node.bounds, standing, ranking):
+                if (part := self._narrowed(node, [half], goal)) is not None:
+                    halves.append((half, part))
+            if len(halves) < 2:
+                self._learn(ranking, 3 * self._best_gain)
+                return halves
+            losses = [1 + _room(node) - _room(part) for _, part in halves]
+            gain = isqrt(losses[0] * losses[1])
+            self._learn(ranking, gain)
+            self._best_gain = max(self._best_gain, gain)
+            if gain > best_gain:
+                best, best_gain = halves, gain
+        return sorted(best, key=lambda half: -half[1].placed)
+
+    def _candidates(self, standing: Standing) -> list[int]:
+        """The most promising of the cut-offs that let a pair block."""
+        rankings = np.flatnonzero(standing.worst_held > standing.best_envier)
+        order = np.argsort(-self._promise[rankings], kind="stable")
+        chosen: list[int] = rankings[order[:_TRIED]].tolist()
+        return chosen
+
+    def _learn(self, ranking: int, gain: int) -> None:
+        old = int(self._promise[ranking])
+        self._promise[ranking] = 100 * gain if old == _UNTRIED else old * 9 // 10 + 10 * gain
+
+
+def _halves(bounds: Bounds, standing: Standing, ranking: int) -> tuple[_Range, _Range]:
+    """The range of a cut-off that lets a pair block, in two; neither half keeps that matching."""
+    tightest, loosest = int(bounds.tightest[ranking]), int(bounds.loosest[ranking])
+    middle = (tightest + loosest - 1) // 2
+    envier, held = int(standing.best_envier[ranking]), int(standing.worst_held[ranking])
+    middle = max(envier, min(middle, held - 1))
+    return _Range(ranking, tightest, middle), _Range(ranking, middle + 1, loosest)
+
+
+def _room(node: Node) -> int:
+    return int(np.count_nonzero(node.bounds.live)) + _PAIRS_A_WORKER * node.placed

@@ -1,0 +1,144 @@
+"""From cut-offs to what they ask of a matching, and from a matching to its cut-offs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robust_cp.market import Ints
+from robust_cp.methods.cutoffs.bounds import Bounds
+from robust_cp.methods.cutoffs.effort import Effort
+from robust_cp.methods.cutoffs.graph import Flags, Graph
+from robust_cp.methods.cutoffs.max_matching import Demands, add_option, demands_of
+from robust_cp.runtime.jit import Loop, step
+
+
+class Fit(NamedTuple):
+    """Cut-offs, with counts that let one of them move without a pass over the graph."""
+
+    cutoffs: Ints  # by firm's list
+    past: Ints  # by pair: how many cut-offs it is past
+    inside: Ints  # by threat: how many of its firm's entries are strictly inside a cut-off
+    too_low: Flags  # by pair: room to mark those that a worker would leave for another
+    demands: Demands
+
+
+class Standing(NamedTuple):
+    """Where a matching stands in each firm's list, as tiers; the number of tiers is "open".
+
+    It fits exactly those cut-offs that lie between the two, so it is robust if there are any.
+    """
+
+    worst_held: Ints  # open, for a firm with a free seat
+    best_envier: Ints  # open, if nobody would move to the firm
+
+    def is_robust(self) -> bool:
+        return bool((self.worst_held <= self.best_envier).all())
+
+
+def fit_to(graph: Graph, bounds: Bounds, cutoffs: Ints, effort: Effort) -> Fit:
+    """What these cut-offs ask of a matching of live pairs, once they are brought within bounds."""
+    fit = Fit(
+        cutoffs=np.minimum(np.maximum(cutoffs, bounds.tightest), bounds.loosest, dtype=np.int32),
+        past=np.zeros(len(graph.worker), np.int32),
+        inside=np.zeros(graph.threat_count, np.int32),
+        too_low=np.zeros(len(graph.worker), bool),
+        demands=demands_of(graph, bounds, effort),
+    )
+    _apply_cutoffs.sized(effort.work)(graph, bounds, fit)
+    effort.spend(effort.graph_size)
+    return fit
+
+
+def standing_of(graph: Graph, pair_of: Ints, effort: Effort) -> Standing:
+    """The standing of a matching, given as each worker's pair."""
+    standing = Standing(graph.firms.tiers.copy(), graph.firms.tiers.copy())
+    envied = np.zeros(graph.threat_count, bool)
+    _find_standing.sized(effort.work)(graph, pair_of, envied, standing)
+    effort.spend(effort.graph_size)
+    return standing
+
+
+@Loop
+def _apply_cutoffs(graph: Graph, bounds: Bounds, fit: Fit) -> None:
+    side = graph.firms
+    for ranking in range(len(side.owner)):
+        for entry in range(side.start[ranking], side.start[ranking + 1]):
+            count_entry(graph, fit, entry, fit.cutoffs[ranking], 1)
+    for firm in range(len(graph.seats)):
+        update_firm(graph, bounds, fit, firm)
+    for worker in range(len(graph.required)):
+        update_worker(graph, bounds, fit, worker)
+
+
+@step
+def count_entry(graph: Graph, fit: Fit, entry: int, cutoff: int, change: int) -> None:
+    """Add a firm's entry to the counts for this cut-off, or with a `change` of -1 take it out."""
+    side = graph.firms
+    if side.tier[entry] > cutoff:
+        fit.past[side.pair[entry]] += change
+    elif side.tier[entry] < cutoff:
+        for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
+            fit.inside[side.threats[place]] += change
+
+
+@step
+def update_firm(graph: Graph, bounds: Bounds, fit: Fit, firm: int) -> None:
+    """A firm must be full unless all its cut-offs are open."""
+    side = graph.firms
+    fit.demands.must_fill[firm] = bounds.must_fill[firm]
+    for ranking in range(side.first_list[firm], side.first_list[firm + 1]):
+        if fit.cutoffs[ranking] < side.tiers[ranking]:
+            fit.demands.must_fill[firm] = True
+
+
+@step
+def update_worker(graph: Graph, bounds: Bounds, fit: Fit, worker: int) -> int:
+    """A worker who is strictly inside a cut-off must have that firm or one as good.
+
+    Gives the steps taken.
+    """
+    side, demands = graph.workers, fit.demands
+    first, end = side.first_list[worker], side.first_list[worker + 1]
+    demands.must_place[worker] = bounds.must_place[worker]
+    for ranking in range(first, end):
+        floor = side.tiers[ranking]
+        for entry in range(side.start[ranking], side.start[ranking + 1]):
+            if side.tier[entry] > floor:
+                fit.too_low[side.pair[entry]] = True
+                continue
+            for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                if fit.inside[side.threats[place]] > 0:
+                    floor, demands.must_place[worker] = side.tier[entry], True
+    demands.option_count[worker] = 0
+    for pair in range(graph.first_pair[worker], graph.first_pair[worker + 1]):
+        if bounds.live[pair] and fit.past[pair] == 0 and not fit.too_low[pair]:
+            add_option(graph, demands, pair)
+        fit.too_low[pair] = False
+    steps: int = 2 * (side.start[end] - side.start[first])
+    return steps
+
+
+@Loop
+def _find_standing(graph: Graph, pair_of: Ints, envied: Flags, standing: Standing) -> None:
+    side = graph.workers
+    for ranking in range(len(side.owner)):
+        first, end = side.start[ranking], side.start[ranking + 1]
+        own = first
+        while own < end and side.pair[own] != pair_of[side.owner[ranking]]:
+            own += 1
+        for entry in range(first, own):
+            if own == end or side.tier[entry] < side.tier[own]:
+                for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                    envied[side.threats[place]] = True
+    side = graph.firms
+    for ranking in range(len(side.owner)):
+        free = graph.seats[side.owner[ranking]]
+        for entry in range(side.start[ranking], side.start[ranking + 1]):
+            pair, tier = side.pair[entry], side.tier[entry]
+            if pair_of[graph.worker[pair]] == pair:
+                free -= 1
+                if free == 0:
+                    standing.worst_held[ranking] = tier
+            for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                if envied[side.threats[place]] and tier < standing.best_envier[ranking]:
+                    standing.best_envier[ranking] = tier

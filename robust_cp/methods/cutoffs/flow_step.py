@@ -1,0 +1,45 @@
+"""The flow step: from a robust matching to the best one that fits the same cut-offs."""
+
+import numpy as np
+
+from robust_cp.market import Ints
+from robust_cp.methods.cutoffs.bounds import Bounds
+from robust_cp.methods.cutoffs.effort import Effort
+from robust_cp.methods.cutoffs.fitting import fit_to, standing_of
+from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph
+from robust_cp.methods.cutoffs.max_matching import largest_seating
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.weights import Weights
+
+
+def size_of(pair_of: Ints) -> int:
+    """How many workers a matching places."""
+    return int(np.count_nonzero(pair_of != NO_PAIR))
+
+
+def enlarge(graph: Graph, bounds: Bounds, pair_of: Ints, effort: Effort) -> tuple[Ints, int]:
+    """Place more, by the loosest cut-offs that admit no envier, until that gains nothing.
+
+    Gives the matching and its shortfall. With a shortfall of 0, which a robust start ensures, the
+    matching is robust.
+    """
+    while True:
+        fit = fit_to(graph, bounds, standing_of(graph, pair_of, effort).best_envier, effort)
+        seating, shortfall = largest_seating(graph, fit.demands, pair_of, effort)
+        if shortfall > 0 or size_of(seating.pair_of) <= size_of(pair_of):
+            return seating.pair_of, shortfall
+        pair_of = seating.pair_of
+
+
+def flow_step(
+    graph: Graph, bounds: Bounds, pair_of: Ints, weights: Weights, most_first: bool, effort: Effort
+) -> Ints:
+    """The best of the matchings that fit the loosest cut-offs that this robust one fits.
+
+    Those include every matching that leaves no worker worse off, keeps the envied firms full, and
+    gives no firm a worker whom it ranks below its best envier.
+    """
+    fit = fit_to(graph, bounds, standing_of(graph, pair_of, effort).best_envier, effort)
+    largest = largest_seating(graph, fit.demands, pair_of, effort)[0].pair_of
+    placed = size_of(largest) if most_first else 0
+    return cheapest_seating(graph, fit.demands, weights, placed, largest, effort)

@@ -1,0 +1,194 @@
+"""One search: the best matching so far, the bound on the placed, and the stages that move them."""
+
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import islice
+
+from robust_cp.market import Assignment, Ints, Objective, Pair, Problem
+from robust_cp.market.objectives import objective_rule
+from robust_cp.market.problem import UNHEARD, Progress
+from robust_cp.methods.cutoffs.annealing import anneal
+from robust_cp.methods.cutoffs.bounds import first_bounds
+from robust_cp.methods.cutoffs.branch_and_bound import ExactSearch, Goal, Node, relax
+from robust_cp.methods.cutoffs.deferred_acceptance import steered_matchings
+from robust_cp.methods.cutoffs.effort import Effort
+from robust_cp.methods.cutoffs.fitting import standing_of
+from robust_cp.methods.cutoffs.flow_step import enlarge, flow_step, size_of
+from robust_cp.methods.cutoffs.graph import assignment_of, build_graph, graph_size, pairs_of
+from robust_cp.methods.cutoffs.max_matching import empty_seating
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.weights import Weights, weights_of
+from robust_cp.runtime.deadline import Deadline
+
+
+class Search:
+    """Construction applies the bounds. The stages may then be run in any order, or left out.
+
+    Without an objective, matchings are compared as under "workers", but the search is `settled`
+    once the most are placed; with `any_will_do`, once it has any matching.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        objective: Objective | None = None,
+        progress: Progress = UNHEARD,
+        *,
+        any_will_do: bool = False,
+        excused: Collection[Pair] = (),
+    ) -> None:
+        self.problem, self.objective, self._progress = problem, objective, progress
+        self._any_will_do = any_will_do
+        self._most_first = objective is None or objective_rule(objective).places_most_first
+        self._has_measure = objective is not None and (objective != "placed" or bool(problem.costs))
+        self.graph = build_graph(problem, deadline, excused)
+        self.effort = Effort(graph_size(self.graph), deadline)
+        self.best: Ints | None = None  # each worker's pair
+        self.placed_bound = 0
+        self._improved = False  # whether the flow step is known to gain nothing on the best
+        self._start = empty_seating(self.graph).pair_of  # the nearest thing to a robust matching
+        self._annealings = 0
+        self._root = relax(
+            self.graph, first_bounds(self.graph, self.effort), self._start, self.effort
+        )
+        self._exhausted = self._root is None
+        if self._root is not None:
+            self._start = self._root.pair_of
+            self._bound_placed(self._root.placed)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the question is answered: by `best`, or by there being none."""
+        if self._exhausted or self.best is None:
+            return self._exhausted
+        return self._any_will_do or (self._most_placed and not self._has_measure)
+
+    @property
+    def assignment(self) -> Assignment | None:
+        """The best robust matching so far."""
+        return None if self.best is None else assignment_of(self.graph, self.best)
+
+    def offer(self, assignment: Assignment) -> None:
+        """Take in a robust matching that was found elsewhere."""
+        self._keep(pairs_of(self.graph, assignment))
+
+    def steer(self, runs: int) -> None:
+        """Run deferred acceptance so many times, and enlarge each result."""
+        if self.settled:
+            return
+        bounds, least_shortfall = self._node.bounds, None
+        steered = steered_matchings(self.problem.market, self.graph, bounds, self.effort)
+        for proposed in islice(steered, runs):
+            pair_of, shortfall = enlarge(self.graph, bounds, proposed, self.effort)
+            if shortfall == 0:
+                self._keep(pair_of)
+            elif least_shortfall is None or shortfall < least_shortfall:
+                self._start, least_shortfall = pair_of, shortfall
+            if self.settled or self._most_placed:
+                return
+
+    def anneal(self, steps: int) -> None:
+        """Move the cut-offs of the best matching at random, for about this many steps."""
+        if self.settled or (self.best is not None and not self._most_first):
+            return  # It looks for larger matchings, which costs alone do not reward.
+        self._annealings += 1
+        start = self._start if self.best is None else self.best
+        cutoffs = standing_of(self.graph, start, self.effort).best_envier
+        bounds, seed = self._node.bounds, self._annealings
+        for pair_of in anneal(self.graph, bounds, cutoffs, start, steps, seed, self.effort):
+            self._keep(pair_of)
+            if self.settled or self._most_placed:
+                return
+            if self._annealings > 1:  # Gains are rare by now, and each may be the last.
+                self.improve()
+
+    def branch(self, steps: int) -> None:
+        """Go on with the exact search for about this many steps."""
+        end = self.effort.steps + steps
+        while not self.settled and self.effort.steps < end:
+            next(self._exact, None)
+
+    def improve(self) -> None:
+        """Apply the flow step to the best matching until it gains nothing."""
+        while self.best is not None and not self._improved and not self._any_will_do:
+            self._improved = True
+            bounds, weights = self._node.bounds, self._weights
+            self._keep(
+                flow_step(self.graph, bounds, self.best, weights, self._most_first, self.effort)
+            )
+
+    def bound_value(self) -> None:
+        """Report the least value of a matching as large as the best, blocking pairs aside."""
+        if self.best is not None and self._has_measure and not self.settled:
+            root, placed = self._node, size_of(self.best) if self._most_first else 0
+            cheapest = cheapest_seating(
+                self.graph, root.demands, self._weights, placed, root.pair_of, self.effort
+            )
+            self._progress.value_at_least(self._weights.value(cheapest))
+
+    @property
+    def _node(self) -> Node:
+        assert self._root is not None, "without a root the search is settled"
+        return self._root
+
+    @property
+    def _most_placed(self) -> bool:
+        return self.best is not None and size_of(self.best) >= self.placed_bound
+
+    @cached_property
+    def _weights(self) -> Weights:
+        objective = self.objective if self.objective and self._has_measure else "workers"
+        return weights_of(self.problem, self.graph, objective, self.effort.deadline)
+
+    def _score(self, pair_of: Ints) -> tuple[int, int]:
+        return -size_of(pair_of) if self._most_first else 0, self._weights.value(pair_of)
+
+    def _keep(self, pair_of: Ints) -> None:
+        if self.best is None or self._score(pair_of) < self._score(self.best):
+            self.best, self._improved = pair_of, False
+            self._progress.found(assignment_of(self.graph, pair_of))
+
+    def _bound_placed(self, workers: int) -> None:
+        self.placed_bound = workers
+        self._progress.placed_at_most(workers)
+
+    @cached_property
+    def _exact(self) -> Iterator[None]:
+        """The exact search, a node at a time: any matching, the most placed, the least value."""
+        return self._exact_stages(ExactSearch(self.graph, self._node, self.effort))
+
+    def _exact_stages(self, exact: ExactSearch) -> Iterator[None]:
+        if self.best is None:
+            yield from self._reach(exact, 0)
+        while self.best is not None and self._most_first and not self._most_placed:
+            # Aiming near the bound makes it fall step by step, which shows in an early stop.
+            target = self.placed_bound - (self.placed_bound - size_of(self.best)) // 8
+            yield from self._reach(exact, target)
+            if size_of(self.best) < target:
+                self._bound_placed(target - 1)
+        if self.best is not None and self._has_measure:
+            yield from self._least_value(exact, self.best)
+        self._exhausted = True
+
+    def _reach(self, exact: ExactSearch, placed: int) -> Iterator[None]:
+        """Search until some stage has placed so many, or no robust matching does."""
+        for pair_of in exact.run(Goal(placed)):
+            if pair_of is not None:
+                self._keep(pair_of)
+                self.improve()
+            if self.best is not None and size_of(self.best) >= placed:
+                return
+            yield
+
+    def _least_value(self, exact: ExactSearch, best: Ints) -> Iterator[None]:
+        goal = Goal(size_of(best) if self._most_first else 0, self._weights, self._score(best)[1])
+        for pair_of in exact.run(goal):
+            if pair_of is not None:
+                self._keep(pair_of)
+                self.improve()
+            assert self.best is not None
+            goal.below = self._weights.value(self.best)
+            if exact.least_value is not None:
+                self._progress.value_at_least(min(exact.least_value, goal.below))
+            yield

@@ -1,0 +1,243 @@
+"""Links the profiles' rotation posets so that they all give the same matching.
+
+docs/methods.md has the proof.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
+from robust_cp.market.problem_cache import prepared
+from robust_cp.methods.lattice.contested_pairs import ProfileView, contested_pairs, unsteady_pairs
+from robust_cp.methods.lattice.linked_poset import Linked, settle
+from robust_cp.methods.lattice.mixes import blocking_mix, stable_in_every_mix
+from robust_cp.methods.lattice.poset import Mask, distinct_edges
+from robust_cp.methods.lattice.reductions import leaves_out_mixes, strict_profiles
+from robust_cp.methods.lattice.rotations import rotations_below
+from robust_cp.methods.lattice.stable_pairs import (
+    FIRST_ELEMENT,
+    StablePairs,
+    compact,
+    locate,
+    stable_pairs,
+)
+from robust_cp.methods.lattice.worker_optimal import WorkerOptimal, worker_optimal
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.jit import across_cores
+
+_Job = TypeVar("_Job")
+_Outcome = TypeVar("_Outcome")
+
+
+@dataclass(frozen=True)
+class Linking:
+    """The linked posets, and the (worker, firm) pairs that needed clauses."""
+
+    linked: Linked | None  # None where the precedences alone rule out every matching
+    contested: tuple[Pair, ...] = ()
+
+
+class _Link(NamedTuple):
+    """Two profiles, and the common pairs on which their rotations cannot simply be identified."""
+
+    one: ProfileView
+    other: ProfileView
+    unsteady: Mask
+    contested: Ints
+
+
+def worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
+    """The worker-optimal matching of each strict profile. If they are all one, it is robust."""
+    return prepared("worker optima", problem, lambda: _worker_optima(problem, deadline))
+
+
+def _worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
+    def optimum_of(lists: tuple[Lists, Lists]) -> WorkerOptimal:
+        return worker_optimal(*lists, problem.market.capacities)
+
+    optima = _each(optimum_of, strict_profiles(problem, deadline), problem.market.entries, deadline)
+    if all_coincide(optima) and leaves_out_mixes(problem):
+        mix = blocking_mix(optima, deadline)
+        if mix is not None:
+            optima.append(optimum_of(mix))
+    return optima
+
+
+def all_coincide(optima: Sequence[WorkerOptimal]) -> bool:
+    """Whether the profiles have the same worker-optimal matching."""
+    return all((other.firm_of == optima[0].firm_of).all() for other in optima[1:])
+
+
+def link(
+    problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] | None = None
+) -> Linking:
+    """Link the strict profiles. Ties are read as under `super`.
+
+    `optima` may give their `worker_optima`, if the caller has them already.
+    """
+    return prepared("linking", problem, lambda: _link(problem, deadline, optima))
+
+
+def _link(problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] | None) -> Linking:
+    market = problem.market
+    optima = worker_optima(problem, deadline) if optima is None else optima
+    if not _may_share_a_matching(problem, optima):
+        return Linking(None)
+
+    chains, edges, size = _chains(optima, market.entries, deadline)
+    shared, views, forbidden = _common(problem, chains, size, deadline)
+    edges += forbidden
+    del chains
+
+    rows = [np.zeros((0, 4), np.int32)]
+    disputed = np.zeros(len(shared), bool)
+    for one, other, unsteady, contested in _spanning_tree(shared, views, size, deadline):
+        deadline.check()
+        for equal in _equalities(one, other, unsteady, size):
+            edges += [equal, equal[:, ::-1]]
+        ends = (one.enter, one.leave, other.enter, other.leave)
+        rows.append(np.array([end[contested] for end in ends]).T)
+        disputed[contested] = True
+    workers = len(market.workers)
+    linked = settle(workers, size, np.concatenate(edges), shared, np.concatenate(rows), deadline)
+    if linked is not None and leaves_out_mixes(problem):
+        linked = stable_in_every_mix(linked, optima, deadline)
+    named = zip(shared.worker[disputed].tolist(), shared.firm[disputed].tolist(), strict=True)
+    return Linking(linked, tuple(deadline.watch(named)))
+
+
+def _may_share_a_matching(problem: Problem, optima: Sequence[WorkerOptimal]) -> bool:
+    """Whether the profiles place the same workers, the required among them, in as many seats.
+
+    Within one profile, all stable matchings do (the rural hospitals theorem).
+    """
+    first = optima[0]
+    placed = first.firm_of != UNMATCHED
+    for other in optima[1:]:
+        if (placed != (other.firm_of != UNMATCHED)).any() or (other.free != first.free).any():
+            return False
+    return all(placed[worker] for worker, _ in problem.require)
+
+
+def _each(
+    function: Callable[[_Job], _Outcome], jobs: Sequence[_Job], work: int, deadline: Deadline
+) -> list[_Outcome]:
+    """`function` of each job, across the cores, with a look at the clock before each."""
+
+    def in_time(job: _Job) -> _Outcome:
+        deadline.check()
+        return function(job)
+
+    return across_cores(in_time, jobs, work)
+
+
+def _chains(
+    optima: Sequence[WorkerOptimal], work: int, deadline: Deadline
+) -> tuple[list[StablePairs], list[Ints], int]:
+    """Each profile's stable pairs and precedences, in one numbering of all the rotations.
+
+    The third result is how many numbers that takes, the two constants included.
+    """
+    posets = _each(rotations_below, optima, work, deadline)
+    *firsts, size = np.cumsum([FIRST_ELEMENT, *map(len, posets)]).tolist()
+    numbered = list(zip(posets, firsts, strict=True))
+    chains = _each(lambda job: stable_pairs(*job), numbered, work, deadline)
+    return chains, [rotations.poset.edges + first for rotations, first in numbered], size
+
+
+def _common(
+    problem: Problem, chains: list[StablePairs], size: int, deadline: Deadline
+) -> tuple[StablePairs, list[ProfileView], list[Ints]]:
+    """The pairs stable in every profile, their views, and edges that forbid the rest.
+
+    It uses up the first of `chains`.
+    """
+    first = chains[0]
+    firms = len(problem.market.firms)
+    indices = _each(lambda other: locate(first, other, firms), chains[1:], len(first), deadline)
+    common = _allowed(problem, first)
+    for index in indices:
+        common &= index >= 0
+
+    def forbidding(pairs: StablePairs, dropped: Mask) -> Ints:
+        """Edges by which each dropped pair is broken as soon as it is made."""
+        return distinct_edges(pairs.leave[dropped], pairs.enter[dropped], size)
+
+    def view(job: tuple[StablePairs, Ints]) -> tuple[ProfileView, Ints]:
+        pairs, located = job
+        index = compact(located, common)
+        dropped = np.ones(len(pairs), bool)
+        dropped[index] = False
+        return ProfileView(pairs.enter[index], pairs.leave[index], index), forbidding(
+            pairs, dropped
+        )
+
+    later = _each(view, list(zip(chains[1:], indices, strict=True)), len(first), deadline)
+    edges = [forbidding(first, ~common)]
+    columns = (first.worker, first.firm, first.enter, first.leave)
+    shared = StablePairs(*(compact(column, common) for column in columns))
+    views = [ProfileView(shared.enter, shared.leave, None)]
+    for later_view, later_edges in later:
+        views.append(later_view)
+        edges.append(later_edges)
+    return shared, views, edges
+
+
+def _equalities(one: ProfileView, other: ProfileView, unsteady: Mask, size: int) -> list[Ints]:
+    """The rotations that make a steady pair in both profiles, and those that break it."""
+    steady = ~unsteady if unsteady.any() else slice(None)
+
+    def edges_between(ends: tuple[Ints, Ints]) -> Ints:
+        in_one, in_other = ends
+        return distinct_edges(in_one[steady], in_other[steady], size)
+
+    jobs = [(one.enter, other.enter), (one.leave, other.leave)]
+    return across_cores(edges_between, jobs, len(unsteady))
+
+
+def _allowed(problem: Problem, pairs: StablePairs) -> Mask:
+    """The pairs that `require` and `forbid` leave."""
+
+    def pairs_of(worker: int) -> slice:
+        first, end = np.searchsorted(pairs.worker, np.array([worker, worker + 1], np.int32))
+        return slice(first, end)
+
+    allowed = np.ones(len(pairs), bool)
+    for worker, firm in problem.require:
+        own = pairs_of(worker)
+        allowed[own] &= pairs.firm[own] == firm
+    for worker, firm in problem.forbid:
+        own = pairs_of(worker)
+        allowed[own] &= pairs.firm[own] != firm
+    return allowed
+
+
+def _spanning_tree(
+    pairs: StablePairs, views: list[ProfileView], size: int, deadline: Deadline
+) -> list[_Link]:
+    """Prim's algorithm over the profiles, for the fewest contested pairs."""
+    tree = []
+    nearest: dict[int, _Link] = {}  # each profile's best link into the tree so far
+    outside, newest = set(range(1, len(views))), 0
+    uncontested: list[int] = []  # a heap of profiles whose link cannot be bettered
+    while outside or uncontested:
+        for other in sorted(outside):
+            deadline.check()
+            unsteady = unsteady_pairs(pairs, views[newest], views[other], size)
+            contested = contested_pairs(pairs, unsteady)
+            if other not in nearest or len(contested) < len(nearest[other].contested):
+                nearest[other] = _Link(views[newest], views[other], unsteady, contested)
+            if not len(contested):
+                outside.remove(other)
+                heappush(uncontested, other)
+        if uncontested:
+            newest = heappop(uncontested)
+        else:
+            newest = min(outside, key=lambda other: (len(nearest[other].contested), other))
+            outside.remove(newest)
+        tree.append(nearest.pop(newest))
+    return tree

@@ -1,0 +1,81 @@
+"""Method `poset`: linked rotation posets, for strict lists and for ties under `super`."""
+
+import random
+from collections.abc import Iterator
+
+from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import Objective
+from robust_cp.market.problem import UNHEARD, Progress
+from robust_cp.methods.lattice import closed_sets
+from robust_cp.methods.lattice.counting import ClosedSetCounter
+from robust_cp.methods.lattice.linked_poset import Linked
+from robust_cp.methods.lattice.linking import all_coincide, link, worker_optima
+from robust_cp.methods.lattice.optimisation import optimum
+from robust_cp.runtime.deadline import Deadline
+
+
+def solve(
+    problem: Problem,
+    deadline: Deadline,
+    optimal: Objective | None = None,
+    progress: Progress = UNHEARD,
+) -> Assignment | None:
+    """A robust matching, the best one if `optimal` is given; None if there is none."""
+    return solve_on_lattice(problem, deadline, optimal, progress)[0]
+
+
+def solve_on_lattice(
+    problem: Problem, deadline: Deadline, optimal: Objective | None, progress: Progress = UNHEARD
+) -> tuple[Assignment | None, bool]:
+    """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
+    if optimal == "placed" and problem.costs is None:
+        optimal = None  # All the robust matchings place the same workers.
+    optima = worker_optima(problem, deadline)
+    # A matching that is the workers' best in every profile needs no rotations. Nearby profiles
+    # usually have one.
+    unfiltered = not (problem.require or problem.forbid)
+    if optimal in (None, "workers") and unfiltered and all_coincide(optima):
+        return optima[0].firm_of, True
+    linked = link(problem, deadline, optima).linked
+    del optima
+    if linked is None:
+        return None, False
+    if optimal is None:
+        return closed_sets.find(linked, deadline), not linked.clauses()
+    return optimum(problem, linked, optimal, deadline, progress), not linked.clauses()
+
+
+def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
+    """Every robust matching once, lazily."""
+    linked = link(problem, deadline).linked
+    if linked is not None:
+        yield from closed_sets.matchings(linked, deadline)
+
+
+def count(problem: Problem, deadline: Deadline) -> int:
+    """How many robust matchings there are, without listing them."""
+    linked = _solvable(problem, deadline)
+    return (
+        0 if linked is None else ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
+    )
+
+
+def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterator[Assignment]:
+    """Independent uniform draws without end; nothing if there is no robust matching."""
+    linked = _solvable(problem, deadline)
+    if linked is None:
+        return
+    counter = ClosedSetCounter(linked.poset, linked.clauses(), deadline)
+    counter.count()  # The draws are weighted by the counts that this leaves in its memory.
+    while True:
+        deadline.check()
+        yield linked.matching(counter.sample(rng))
+
+
+def _solvable(problem: Problem, deadline: Deadline) -> Linked | None:
+    """The linked posets, or None if no matching is robust.
+
+    The counter learns no clauses, so the SAT solver does any refuting first.
+    """
+    linked = link(problem, deadline).linked
+    return None if linked is None or closed_sets.find(linked, deadline) is None else linked

@@ -1,0 +1,107 @@
+"""Under `independent`, the pairs that block only in a mix that was not linked.
+
+With versions W0, W1, ... of the workers' lists and F0, F1, ... of the firms', only the mixes
+(Wi, F0) and (W0, Fj) are linked. Their common stable matchings form a lattice, down which every
+worker loses and every firm gains, by each of its lists. So there is a first element after which a
+worker wants a firm in some list, and one after which that firm wants the worker in no list. The
+pair blocks in some mix exactly when the first is applied without the second: one more precedence.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Ints, Lists
+from robust_cp.market.lists import opens_run, spans
+from robust_cp.methods.lattice.linked_poset import Linked
+from robust_cp.methods.lattice.reductions import distinct
+from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
+from robust_cp.methods.lattice.worker_optimal import WorkerOptimal
+from robust_cp.runtime.deadline import Deadline
+
+# Pairs, each as worker * firms + firm, and a number for each.
+_PairTable = tuple[Ints, Ints]
+_EMPTY: _PairTable = np.zeros(0, np.int64), np.zeros(0, np.int64)
+
+
+def stable_in_every_mix(
+    linked: Linked, optima: Sequence[WorkerOptimal], deadline: Deadline
+) -> Linked | None:
+    """The part of the lattice of these profiles in which no mix of their lists has a block."""
+    pairs, first = linked.pairs, optima[0]
+    firms = len(first.firms)
+    # Elements are numbered in order, so they serve as moments, once NEVER_APPLIED is the last.
+    never = FIRST_ELEMENT + linked.poset.size
+    leave = np.where(pairs.leave == NEVER_APPLIED, never, pairs.leave)
+    worker_at_end = np.where(first.firm_of == UNMATCHED, ALWAYS_APPLIED, never)
+    firm_at_end = np.where(first.free > 0, never, ALWAYS_APPLIED)
+
+    wanted_from = wanted_until = _EMPTY
+    for lists in distinct(optimum.workers for optimum in optima):
+        deadline.check()
+        moment = _at_next_partner(lists, pairs.worker, pairs.firm, pairs.enter, worker_at_end)
+        keys = lists.owners() * firms + lists.items
+        ever = moment != never
+        wanted_from = _merge(wanted_from, (keys[ever], moment[ever]), np.minimum)
+    for lists in distinct(optimum.firms for optimum in optima):
+        deadline.check()
+        moment = _at_next_partner(lists, pairs.firm, pairs.worker, leave, firm_at_end)
+        keys = lists.items.astype(np.int64) * firms + lists.owners()
+        ever = moment != ALWAYS_APPLIED
+        wanted_until = _merge(wanted_until, (keys[ever], moment[ever]), np.maximum)
+    deadline.check()
+    after, before = _join(wanted_from, wanted_until)
+    return linked.restricted(np.where(before == never, NEVER_APPLIED, before), after, deadline)
+
+
+def blocking_mix(optima: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[Lists, Lists] | None:
+    """Given profiles that all have the same matching, a mix of their lists that blocks it."""
+    firms = len(optima[0].firms)
+    by_worker = by_firm = _EMPTY  # the pairs that each side wants, and a profile in which it does
+    for number, optimum in enumerate(optima):
+        deadline.check()
+        tried = optimum.untried - optimum.workers.start[:-1]
+        above = np.where(optimum.firm_of == UNMATCHED, tried, tried - 1)  # all but its own firm
+        worker, firm = _heads(optimum.workers, above)
+        by_worker = _merge(by_worker, (worker * firms + firm, np.full(len(firm), number)))
+        firm, worker = _heads(optimum.firms, optimum.cut)
+        by_firm = _merge(by_firm, (worker * firms + firm, np.full(len(firm), number)))
+    of_workers, of_firms = _join(by_worker, by_firm)
+    if not len(of_workers):
+        return None
+    return optima[of_workers[0]].workers, optima[of_firms[0]].firms
+
+
+def _heads(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
+    """The first entries of each list, as agents and those whom they list."""
+    listed = lists.items[spans(lists.start[:-1], lengths)].astype(np.int64)
+    return np.repeat(np.arange(len(lists)), lengths), listed
+
+
+def _at_next_partner(lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_end: Ints) -> Ints:
+    """For each entry, the moment of the next partner down that list, or the agent's `at_end`."""
+    entry = lists.start[agent] + lists.rank_of(agent, partner) - 1
+    is_partner = np.zeros(len(lists.items), bool)
+    is_partner[entry] = True
+    in_order = np.empty(len(lists.items), np.int64)
+    in_order[entry] = moment
+    owners = lists.owners()
+    following = is_partner.cumsum()  # the index, among the partners, of the next one
+    next_moment = np.append(in_order[is_partner], 0)[following]
+    next_agent = np.append(owners[is_partner], -1)[following]
+    return np.where(next_agent == owners, next_moment, at_end[owners])
+
+
+def _merge(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) -> _PairTable:
+    """The pairs of both, in order and each once, with the number that `choose` picks."""
+    keys, numbers = np.concatenate([one[0], other[0]]), np.concatenate([one[1], other[1]])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    firsts = np.flatnonzero(opens_run(keys))
+    return keys[firsts], choose.reduceat(numbers[order], firsts)
+
+
+def _join(one: _PairTable, other: _PairTable) -> tuple[Ints, Ints]:
+    """Both numbers of each pair that is in both."""
+    _, in_one, in_other = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
+    return one[1][in_one], other[1][in_other]

@@ -1,0 +1,95 @@
+"""Reduces ties under `super`, and `independent`, to strict profiles."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from robust_cp.market import Lists, Market, Problem, Profile
+from robust_cp.runtime.deadline import Deadline
+
+Versions = list[Lists]  # of one side's lists
+
+# Up to this many mixes, linking them all costs less than mixes.py does.
+_FEW_MIXES = 4
+
+
+def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, Lists]]:
+    """(workers, firms) lists whose common stable matchings are the robust ones under `super`.
+
+    A pair blocks under `super` exactly when it blocks with each side's ties broken forwards or
+    backwards, in one of the four ways. If `leaves_out_mixes`, mixes.py must rule out the rest.
+    """
+    broken: dict[int, Versions] = {}
+
+    def strict(lists: Lists) -> Versions:
+        if lists.strict:
+            return [lists]
+        if id(lists) not in broken:
+            deadline.check()
+            broken[id(lists)] = [break_ties(lists), break_ties(lists, backwards=True)]
+        return broken[id(lists)]
+
+    found: list[tuple[Lists, Lists]] = []
+    for worker_versions, firm_versions in _groups(problem):
+        workers = [way for lists in worker_versions for way in strict(lists)]
+        firms = [way for lists in firm_versions for way in strict(lists)]
+        if _many_mixes(worker_versions, firm_versions):
+            found += [(lists, firms[0]) for lists in workers]
+            found += [(workers[0], lists) for lists in firms[1:]]
+        else:
+            found += product(workers, firms)
+    return found
+
+
+def leaves_out_mixes(problem: Problem) -> bool:
+    """Whether `strict_profiles` mixes each side's lists only with the other side's first."""
+    return any(_many_mixes(*group) for group in _groups(problem))
+
+
+def distinct(versions: Iterable[Lists]) -> Versions:
+    """Each once. Profiles that leave a side unchanged share its lists, so identity suffices."""
+    return list({id(lists): lists for lists in versions}.values())
+
+
+def _groups(problem: Problem) -> list[tuple[Versions, Versions]]:
+    """Within a group, any version of the workers' lists may meet any of the firms'."""
+    profiles = problem.market.profiles
+    own = {(id(p.workers), id(p.firms)): ([p.workers], [p.firms]) for p in profiles}
+    pooled = distinct(p.workers for p in profiles), distinct(p.firms for p in profiles)
+    return [pooled] if problem.independent else list(own.values())
+
+
+def _many_mixes(workers: Versions, firms: Versions) -> bool:
+    """Whether both sides have several strict versions, and too many mixes to link them all."""
+    worker_ways = sum(1 if lists.strict else 2 for lists in workers)
+    firm_ways = sum(1 if lists.strict else 2 for lists in firms)
+    return min(worker_ways, firm_ways) > 1 and worker_ways * firm_ways > _FEW_MIXES
+
+
+def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:
+    """Strict lists with each tie in the order in which the agents were named, or its reverse.
+
+    >>> break_ties(Lists.from_rows([[[0, 2], 1]], 3), backwards=True).rows()
+    [[2, 0, 1]]
+    """
+    if lists.strict:
+        return lists
+    items = lists.canonical
+    if backwards:
+        tie = lists.entry_ties()
+        sizes = np.bincount(tie)
+        last = sizes.cumsum() - 1
+        first = last - sizes + 1
+        items = items[(first + last)[tie] - np.arange(len(items))]  # each tie, mirrored
+    return Lists(lists.start, items, lists.others)
+
+
+def with_ties_broken(market: Market, *, backwards: bool = False) -> Market:
+    """A strict market, each robust matching of which is robust under `weak` in the given one."""
+    profiles = tuple(
+        Profile(p.name, *(break_ties(side, backwards=backwards) for side in (p.workers, p.firms)))
+        for p in market.profiles
+    )
+    return replace(market, profiles=profiles, expected=None)

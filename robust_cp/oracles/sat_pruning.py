@@ -1,0 +1,206 @@
+"""Strikes out pairs that are in no robust matching, so that the formula need not count them.
+
+An agent makes an *offer* to another when it has too few other candidates that good to fill its
+seats. A robust matching either holds that pair, or fills the receiver with partners good enough
+to decline it. models/README.md derives the rules from the definition.
+
+Only variables go. Every clause against blocking stays, those of the struck pairs too, so nothing
+here can make the solver accept a matching that is not robust.
+"""
+
+from dataclasses import replace
+from heapq import heappop, heappush
+from itertools import count
+from typing import TypeAlias, assert_never
+
+from robust_cp.market import Pair, Problem, Ties
+from robust_cp.oracles.sat_agents import EncodedAgent, agents_of
+from robust_cp.runtime.deadline import Deadline
+
+_WORKERS, _FIRMS = 0, 1
+# A clause says that a pair is matched or one of the two declines. By side: whether partners who
+# are only as good as the other are reason enough to decline.
+_Clause: TypeAlias = tuple[bool, bool]
+
+
+def _clauses(ties: Ties) -> list[_Clause]:
+    match ties:
+        case "super":
+            return [(False, False)]
+        case "strong":
+            return [(True, False), (False, True)]
+        case "weak":
+            return [(True, True)]
+        case _:
+            assert_never(ties)
+
+
+class _List:
+    """One list of an agent: how far down it has made offers, and how far up it has been cut.
+
+    It serves one clause against blocking, and exchanges offers with the lists that serve the same.
+    """
+
+    def __init__(
+        self, clause: _Clause, side: int, owner: int, agent: EncodedAgent, ranks: dict[int, int]
+    ) -> None:
+        self.clause, self.side, self.owner, self.ranks = clause, side, owner, ranks
+        self.level_declines = clause[side]
+        self.seats, self.candidates = agent.seats, agent.candidates
+        self.profiles: list[int] = []  # in which the agent holds this list
+        self.order = list(ranks)
+        self.opened = 0  # this many entries, in whole ties, have been considered for an offer
+        self.opened_rank = 0  # the rank of the last of them
+        self.opened_candidates = 0  # how many of them are still candidates
+        self.withheld: list[int] = []  # the last tie opened, until it gets its offers
+        self.uncut = len(ranks)  # this many entries are not yet cut
+        self.worst = len(ranks)  # the worst rank that a partner may have
+        self.senders: set[int] = set()  # whose offers have come
+        self.best_offers: list[int] = []  # a heap of negated ranks, one for each seat at most
+
+
+def strike_out(
+    problem: Problem, workers: list[EncodedAgent], firms: list[EncodedAgent], deadline: Deadline
+) -> None:
+    """Shrink each agent's `candidates`, in time near linear in the lists."""
+    offers = _Offers(problem, (workers, firms), deadline)
+    offers.doomed += [(_WORKERS, w, f) for w, f in problem.forbid]
+    for w, required in problem.require:
+        offers.doomed += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
+    offers.settle()
+
+
+def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
+    """A guess at a robust matching: with ties broken as written, each worker's best candidate."""
+    workers, firms = agents_of(problem.market, deadline)
+    for agent in (*workers, *firms):
+        deadline.check()
+        agent.lists = [dict(zip(ranks, count(1), strict=False)) for ranks in agent.lists]
+    strike_out(replace(problem, ties="super"), workers, firms, deadline)
+    return {
+        (w, min(worker.candidates, key=worker.lists[0].__getitem__))
+        for w, worker in enumerate(workers)
+        if worker.candidates
+    }
+
+
+class _Offers:
+    """The offers made so far, and in `doomed` the pairs that are still to be struck out."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        sides: tuple[list[EncodedAgent], list[EncodedAgent]],
+        deadline: Deadline,
+    ) -> None:
+        self._sides, self._deadline, self._independent = sides, deadline, problem.independent
+        self.doomed: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
+        self._waiting: dict[_List, None] = {}  # an ordered set of lists that may have offers
+        self._sent: set[tuple[_Clause, int, int, int]] = set()
+        self._lists = {  # by clause, side and agent
+            clause: (self._lists_of(clause, _WORKERS), self._lists_of(clause, _FIRMS))
+            for clause in _clauses(problem.ties_in_force)
+        }
+
+    def _lists_of(self, clause: _Clause, side: int) -> list[list[_List]]:
+        """Each agent's lists, all of which now wait to make offers."""
+        by_agent = []
+        for owner, agent in enumerate(self._sides[side]):
+            self._deadline.check()
+            own = [_List(clause, side, owner, agent, ranks) for ranks in agent.lists if agent.seats]
+            for profile, index in enumerate(agent.list_in if own else ()):
+                own[index].profiles.append(profile)
+            by_agent.append(own)
+            self._waiting.update(dict.fromkeys(own))
+        return by_agent
+
+    def settle(self) -> None:
+        """Make offers and strike out pairs until neither is left to do."""
+        while self.doomed or self._waiting:
+            self._deadline.check()
+            if self.doomed:
+                side, agent, other = self.doomed.pop()
+                if other in self._sides[side][agent].candidates:
+                    self._lose(side, agent, other)
+                    self._lose(1 - side, other, agent)
+            else:
+                own, _ = self._waiting.popitem()
+                self._make_offers(own)
+
+    def _lose(self, side: int, agent: int, other: int) -> None:
+        """The agent loses a candidate. So it may offer further down, and declines any offer."""
+        self._sides[side][agent].candidates.remove(other)
+        for lists in self._lists.values():
+            for own in lists[side][agent]:
+                rank = own.ranks[other]
+                if rank <= own.opened_rank:
+                    own.opened_candidates -= 1
+                    self._waiting[own] = None
+                if rank <= own.worst and other in own.senders:
+                    self._decline(own, rank)
+
+    def _make_offers(self, own: _List) -> None:
+        """Open one tie after another, until the candidates in them could fill the seats."""
+        while True:
+            if own.withheld:
+                # Where a level partner declines, the rest of a tie counts against each member.
+                spare = own.seats - own.opened_candidates
+                if own.level_declines and spare < 0:
+                    return
+                for other in own.withheld:
+                    if not own.level_declines or spare > 0 or other in own.candidates:
+                        self._send(own, other)
+                own.withheld = []
+            if own.opened_candidates >= own.seats or own.opened >= own.uncut:
+                return
+            own.opened_rank += 1
+            while own.opened < own.uncut and own.ranks[own.order[own.opened]] == own.opened_rank:
+                other = own.order[own.opened]
+                own.withheld.append(other)
+                own.opened += 1
+                if other in own.candidates:
+                    own.opened_candidates += 1
+
+    def _send(self, own: _List, other: int) -> None:
+        """To each list that `other` may hold while the sender holds this one."""
+        theirs = self._lists[own.clause][1 - own.side][other]
+        if len(theirs) > 1:
+            self._deadline.check()
+            if not self._independent:
+                list_in = self._sides[1 - own.side][other].list_in
+                theirs = [theirs[list_in[profile]] for profile in own.profiles]
+            elif (own.clause, own.side, own.owner, other) in self._sent:
+                return
+            else:
+                self._sent.add((own.clause, own.side, own.owner, other))
+        for receiver in theirs:
+            self._receive(receiver, own.owner)
+
+    def _receive(self, own: _List, sender: int) -> None:
+        """Note an offer, and cut the list where the offers so far allow."""
+        rank = own.ranks.get(sender)
+        if rank is None or rank > own.worst or sender in own.senders:
+            return
+        own.senders.add(sender)
+        if sender not in own.candidates:
+            self._decline(own, rank)
+            return
+        heappush(own.best_offers, -rank)
+        if len(own.best_offers) > own.seats:  # one of them must be declined
+            self._decline(own, -heappop(own.best_offers))
+        if len(own.best_offers) == own.seats:
+            self._cut(own, -own.best_offers[0])
+
+    def _decline(self, own: _List, rank: int) -> None:
+        """An offer of this rank or better is not taken up, and must not block."""
+        self._cut(own, rank if own.level_declines else rank - 1)
+
+    def _cut(self, own: _List, worst: int) -> None:
+        """The agent has no partner that this list ranks below `worst`."""
+        if worst < own.worst:
+            own.worst = worst
+            while own.uncut and own.ranks[own.order[own.uncut - 1]] > worst:
+                own.uncut -= 1
+                other = own.order[own.uncut]
+                if other in own.candidates:
+                    self.doomed.append((own.side, own.owner, other))

@@ -1,1 +1,0 @@
-"""Writes the certificates that `robust_cp.checker` replays."""

@@ -1,0 +1,212 @@
+"""CP-SAT, made to obey a deadline and Ctrl-C, and to stream its solutions.
+
+A model is a `cp_model.CpModel` or a bare `cp_model_helper.CpModelProto`. Only the helper module
+is loaded here, because `cp_model` brings pandas with it.
+"""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.engines.cpsat_thread import SolverThread, helper
+from robust_cp.runtime.errors import InternalError
+
+SolverStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+OnSolution: TypeAlias = Callable[[list[int], int], None]  # the values, and the bound so far
+
+_SMALL = 1_500  # variables and constraints; below it, setting up costs more than searching
+_GLANCE_WORK = 0.002  # in the solver's deterministic seconds, so that answers do not vary by load
+_GLANCE_SOLUTIONS = 64
+_PARSE_BATCH = 5_000
+_STATUSES: dict[str, SolverStatus] = {
+    "OPTIMAL": "optimal",
+    "FEASIBLE": "feasible",
+    "INFEASIBLE": "infeasible",
+    "UNKNOWN": "unknown",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a minimisation ended."""
+
+    status: (
+        SolverStatus  # "feasible" and "unknown" mean that time ran out, with or without a solution
+    )
+    values: list[int] | None  # the best solution, by variable index
+    bound: int  # no solution has a lower objective; 0 for a model without one
+
+
+def parse(fields: Sequence[str], deadline: Deadline) -> Any:
+    """The model with these top-level fields, each in the text format of protocol buffers."""
+    proto = helper().CpModelProto()
+    for first in range(0, len(fields), _PARSE_BATCH):
+        deadline.check()
+        if not proto.merge_text_format("\n".join(fields[first : first + _PARSE_BATCH])):
+            raise InternalError("CP-SAT could not read the model.")
+    return proto
+
+
+def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = None) -> Outcome:
+    """The best solution within the deadline. Without an objective, any solution is optimal.
+
+    The same model gives the same optimum on every run, whatever the number of cores.
+
+    `on_solution(values, bound)` is called on this thread for each improving solution. However the
+    search ends, Ctrl-C included, the last call is for the best one found, which may come twice.
+    """
+    proto = getattr(model, "proto", model)
+    report = on_solution or (lambda values, bound: None)
+    if not deadline.remaining():
+        return Outcome("unknown", None, _bound_from_domains(proto))
+    response = _glance(proto, deadline, listing=False)
+    if response is not None:
+        outcome = _outcome(proto, response)
+        if outcome.values is not None:
+            report(outcome.values, outcome.bound)
+        return outcome
+    search = SolverThread(proto, _optimising_parameters(proto, deadline), _so_far)
+    reported = None
+    try:
+        search.start()
+        while (found := search.take(deadline)) is not None:
+            report(*found)
+            reported = found
+        search.stop()
+    except KeyboardInterrupt:
+        search.stop()
+        if search.latest is not None:
+            report(*search.latest)
+        raise
+    finally:
+        search.stop(patience=0)
+    response = search.result()
+    if response is not None:
+        outcome = _outcome(proto, response)
+    elif search.latest is not None:
+        outcome = Outcome("feasible", *search.latest)
+    else:
+        outcome = Outcome("unknown", None, _bound_from_domains(proto))
+    if outcome.values is not None and (outcome.values, outcome.bound) != reported:
+        report(outcome.values, outcome.bound)
+    return outcome
+
+
+def _so_far(solution: Any) -> tuple[list[int], int]:
+    return list(solution.Response().solution), _whole(solution.BestObjectiveBound())
+
+
+def _outcome(proto: Any, response: Any) -> Outcome:
+    status = _status(response)
+    if status in ("infeasible", "unknown"):  # the response's values and bound mean nothing
+        return Outcome(status, None, _bound_from_domains(proto))
+    return Outcome(status, list(response.solution), _whole(response.best_objective_bound))
+
+
+def _whole(bound: float) -> int:
+    """A bound as a whole number. A large one can come out of floating point a little too high."""
+    return math.ceil(bound - 1e-6) - int(abs(bound)) // 2**30
+
+
+def solutions(
+    model: Any, variable_indices: Sequence[int], deadline: Deadline
+) -> Generator[list[int], None, None]:
+    """The values of these variables in each solution of a model without an objective.
+
+    Solutions that differ only in other variables come once each, so define those fully.
+    Closing or dropping the iterator stops the search. Raises `TimeLimitError` unless complete.
+    """
+    proto = getattr(model, "proto", model)
+    if proto.has_objective():
+        raise InternalError("CP-SAT cannot list the solutions of a model with an objective.")
+    deadline.check()
+    indices = [int(index) for index in variable_indices]
+    response = _glance(proto, deadline, listing=True)
+    if response is not None:
+        for solution in response.additional_solutions:
+            deadline.check()
+            yield list(map(solution.values.__getitem__, indices))
+        return
+    parameters = _parameters(deadline)
+    parameters.enumerate_all_solutions = True
+    search = SolverThread(
+        proto, parameters, lambda found: list(map(found.SolutionIntegerValue, indices))
+    )
+    try:
+        search.start()
+        while (found := search.take(deadline)) is not None:
+            yield found
+    finally:
+        search.stop()
+    # Past the deadline, the search may be complete while some of its solutions are still unread.
+    if not deadline.remaining() or _status(search.result()) not in ("optimal", "infeasible"):
+        raise deadline.error()
+
+
+def _glance(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
+    """The response, if a moment's bare search settles a small model; otherwise None.
+
+    On such a model, presolve and a thread cost several times what the search does.
+    """
+    if not _small(proto):
+        return None
+    parameters = _parameters(deadline)
+    parameters.max_deterministic_time = _GLANCE_WORK
+    parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
+    parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    parameters.linearization_level = 0
+    if listing:
+        parameters.enumerate_all_solutions = True
+        parameters.fill_additional_solutions_in_response = True
+        parameters.solution_pool_size = _GLANCE_SOLUTIONS
+    solver: Any = helper().SolveWrapper()
+    solver.set_parameters(parameters)
+    response = solver.solve(proto)
+    if len(response.additional_solutions) >= _GLANCE_SOLUTIONS:
+        return None  # a full pool drops solutions, and the status does not show it
+    return response if _status(response) in ("optimal", "infeasible") else None
+
+
+def _small(proto: Any) -> bool:
+    return len(proto.variables) + len(proto.constraints) < _SMALL
+
+
+def _status(response: Any) -> SolverStatus:
+    if response.status.name not in _STATUSES:
+        raise InternalError(f"CP-SAT refused the model: {response.solution_info}")
+    return _STATUSES[response.status.name]
+
+
+def _parameters(deadline: Deadline) -> Any:
+    parameters = helper().SatParameters()
+    parameters.catch_sigint_signal = False  # it would swallow Ctrl-C and report a time-out
+    parameters.max_time_in_seconds = deadline.remaining()
+    # Several workers race to different optima. In a listing they lose solutions, and the status
+    # is still OPTIMAL.
+    parameters.num_workers = 1
+    return parameters
+
+
+def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
+    """The one worker takes turns at complete search and at improving the best solution nearby."""
+    parameters = _parameters(deadline)
+    if proto.has_objective() and not _small(proto):
+        parameters.interleave_search = True
+        parameters.subsolvers.append("default_lp")
+        parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
+    return parameters
+
+
+def _bound_from_domains(proto: Any) -> int:
+    """The objective with each variable at the better end of its domain."""
+    if not proto.has_objective():
+        return 0
+    bound = math.floor(proto.objective.offset)
+    for variable, weight in zip(proto.objective.vars, proto.objective.coeffs, strict=True):
+        if variable < 0:  # ~v stands for the negative of variable v
+            variable, weight = ~variable, -weight
+        domain = list(proto.variables[variable].domain)
+        bound += min(weight * domain[0], weight * domain[-1])
+    return int(bound)

@@ -1,0 +1,130 @@
+"""CaDiCaL, made to obey a deadline and Ctrl-C.
+
+It cannot be stopped from outside, so it runs in slices of some conflicts. Where a slice ends
+changes which model is found, so slices are measured in the solver's own steps, never in seconds.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Self
+
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.loading import load
+
+_SLICE_PROPAGATIONS = 1_000_000  # about 0.2 s
+_FIRST_SLICE = 16  # conflicts; on a large formula one can take 10 ms
+_LONGEST_SLICE = 4_096  # conflicts; on a small formula they cost more than the propagations do
+_LOAD_BATCH = 20_000
+
+
+class SatSolver:
+    """An incremental solver over clauses of Python integers. Use it as a context manager."""
+
+    def __init__(self, deadline: Deadline, *, proof: bool = False) -> None:
+        self._native = load("pysolvers")
+        self._solver = load("pysat.solvers").Cadical195(with_proof=proof)
+        self._deadline = deadline
+        self._refuted = False
+        self._slice = _FIRST_SLICE
+        self._preferred: list[int] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # python-sat's `delete` forgets the solver only after freeing it. Ctrl-C in between would
+        # have its finaliser free it again.
+        solver = self._solver
+        handle, solver.cadical = solver.cadical, None
+        if handle is not None:
+            self._native.cadical195_del(handle, solver.prfile)
+        if solver.prfile is not None:
+            solver.prfile.close()
+
+    def add(self, clause: Sequence[int]) -> None:
+        if not clause:
+            self._refuted = True
+        self._solver.add_clause(clause)
+
+    def add_all(self, clauses: Iterable[Sequence[int]]) -> None:
+        clauses = iter(clauses)
+        while batch := list(islice(clauses, _LOAD_BATCH)):
+            self._deadline.check()
+            if not all(batch):  # some clause is empty
+                self._refuted = True
+            for clause in batch:
+                self._solver.add_clause(clause)
+
+    def prefer(self, literals: Iterable[int]) -> None:
+        """Try these literals first in every later search, until their opposites are preferred.
+
+        It steers the search and changes no verdict. A literal is ignored if its variable is in
+        no clause by the next search.
+        """
+        self._preferred += literals
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Whether the clauses are satisfiable; raises `TimeLimitError` if time runs out first."""
+        answer = self._search(math.inf, assumptions)
+        assert answer is not None, "only a bounded search ends undecided"
+        return answer
+
+    def solve_within(self, conflicts: int, assumptions: Sequence[int] = ()) -> bool | None:
+        """As `solve`, but None if about this many conflicts do not decide it.
+
+        What was learnt is kept, so a later call carries on.
+        """
+        return self._search(max(1, conflicts), assumptions)
+
+    def model(self) -> list[int]:
+        """After True: variable v's literal at v - 1, up to the largest variable in a clause."""
+        return list(self._solver.get_model() or ())
+
+    def core(self) -> list[int]:
+        """After False: assumptions that suffice for it."""
+        return [] if self._refuted else list(self._solver.get_core() or ())
+
+    def proof(self) -> list[str]:
+        """After False without assumptions: DRAT lines, none if propagation alone refutes."""
+        return [] if self._refuted else list(self._solver.get_proof() or ())
+
+    def _search(self, conflicts: float, assumptions: Sequence[int]) -> bool | None:
+        """Run slices, each sized by what the last one cost, up to about this many conflicts."""
+        if self._refuted:
+            return False
+        assumptions = list(assumptions)  # after any other sequence, asking for the core fails
+        self._set_phases()
+        while conflicts > 0:
+            self._deadline.check()
+            budget = int(min(self._slice, conflicts))
+            before = self._propagations()
+            answer = self._run_slice(budget, assumptions)
+            if answer is not None:
+                return answer
+            conflicts -= budget
+            spent = max(1, self._propagations() - before)
+            affordable = budget * _SLICE_PROPAGATIONS // spent
+            self._slice = max(1, min(affordable, 2 * self._slice, _LONGEST_SLICE))
+        return None
+
+    def _set_phases(self) -> None:
+        """Only now, because CaDiCaL ignores the phase of a variable that it has not yet seen."""
+        if self._preferred:
+            self._solver.configure({"ilb": 0})  # or it starts from its last model's decisions
+            self._solver.set_phases(self._preferred)
+            self._preferred = []
+
+    def _run_slice(self, conflicts: int, assumptions: list[int]) -> bool | None:
+        # This is python-sat's `solve_limited`, but for the last argument. Told that it is on the
+        # main thread, it replaces the SIGINT handler with one that jumps out of the solver, even
+        # from inside malloc, which can deadlock. This way a signal waits for the slice to end.
+        solver = self._solver
+        solver.conf_budget(conflicts)
+        verdict = self._native.cadical195_solve_lim(solver.cadical, assumptions, 0)
+        answer = None if verdict == 0 else bool(verdict > 0)
+        solver.status, solver.prev_assumps = answer, assumptions
+        return answer
+
+    def _propagations(self) -> int:
+        return int(self._solver.accum_stats()["propagations"])

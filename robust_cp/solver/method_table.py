@@ -1,0 +1,163 @@
+"""Each method's range and abilities, stated once.
+
+Dispatch, the command line's choices and the verification matrix all derive from `METHODS`.
+A method is a module, loaded on first use, with these functions:
+
+    solve(problem, deadline, optimal=None) -> Assignment | None
+    solve(problem, deadline, optimal, progress)               instead, if it reports
+    matchings(problem, deadline) -> Iterator[Assignment]      if it enumerates
+    count(problem, deadline) -> int                           if it counts without listing
+
+Each raises `TimeLimitError` when the deadline passes, and may assume that it is in range.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
+from robust_cp.market.problem import UNHEARD, Progress
+from robust_cp.runtime.deadline import Deadline
+
+# For editors. A test holds it against the table.
+MethodName: TypeAlias = Literal[
+    "auto", "poset", "cutoffs", "critical", "sat", "cpsat", "brute", "rooms", "compound", "xp", "lp"
+]
+
+BRUTE_LIMIT = 50_000_000  # 8 x 8 with complete lists
+CUTOFFS_LIMIT = 20_000_000  # about 3 GB
+
+
+@dataclass(frozen=True)
+class Method:
+    """A row of the table."""
+
+    name: str
+    module: str
+    summary: str  # completes "solved with ..."
+    needs: Callable[[Problem], str | None]  # what it needs and the problem lacks, if anything
+    objectives: tuple[Objective, ...] = ()
+    enumerates: bool = False  # it has `matchings`
+    counts: bool = False  # it has `count`
+    filters: bool = False  # takes `require` and `forbid`
+    reports: bool = False  # its `solve` takes a `Progress` too
+    oracle: bool = False  # `verify` holds the others against it
+
+    def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
+        """Why the problem is outside this method's range, completing "method M ..."; or None."""
+        if lack := self.needs(problem):
+            return f"needs {lack}"
+        if optimal is not None and optimal not in self.objectives:
+            return f"does not optimise {optimal}"
+        if (problem.require or problem.forbid) and not self.filters:
+            return "takes no required or forbidden pairs"
+        return None
+
+    def solve(
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        optimal: Objective | None = None,
+        progress: Progress = UNHEARD,
+    ) -> Assignment | None:
+        solve: Callable[..., Assignment | None] = import_module(self.module).solve
+        if self.reports:
+            return solve(problem, deadline, optimal, progress)
+        return solve(problem, deadline, optimal)
+
+    def matchings(self, problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
+        found: Iterator[Assignment] = import_module(self.module).matchings(problem, deadline)
+        return found
+
+    def count(self, problem: Problem, deadline: Deadline) -> int:
+        if self.counts:
+            return int(import_module(self.module).count(problem, deadline))
+        return sum(1 for _ in self.matchings(problem, deadline))
+
+
+def _any_market(problem: Problem) -> str | None:
+    return None
+
+
+def _rotations(problem: Problem) -> str | None:
+    return None if problem.has_rotations else "strict lists, or ties under super"
+
+
+def _weak_ties(problem: Problem) -> str | None:
+    if problem.ties != "weak":
+        return "the rule weak for ties"
+    if problem.market.entries > CUTOFFS_LIMIT:
+        return f"a market of at most {CUTOFFS_LIMIT:,} list entries over all profiles"
+    return None
+
+
+def _one_strong_profile(problem: Problem) -> str | None:
+    if problem.ties != "strong":
+        return "the rule strong for ties"
+    return None if len(problem.market.profiles) == 1 else "a market with one profile"
+
+
+def _tiny(problem: Problem) -> str | None:
+    choices = problem.market.profiles[0].workers.lengths + 1
+    if np.log(choices).sum() > np.log(BRUTE_LIMIT):
+        return f"a tiny market, with at most {BRUTE_LIMIT:,} ways to give each worker a choice"
+    return None
+
+
+def _classic(problem: Problem) -> str | None:
+    if not problem.market.classic:
+        return "a classic market: equal sides, strict and complete lists, and capacities of 1"
+    return None
+
+
+def _changes_on_a_side(most: int) -> Callable[[Problem], str | None]:
+    wording = "one side unchanged" if most == 0 else "at most one changed list on one of the sides"
+
+    def needs(problem: Problem) -> str | None:
+        if lack := _classic(problem):
+            return lack
+        if min(problem.market.type) > most:
+            return f"{wording}, and this market has type {problem.market.type}"
+        return None
+
+    return needs
+
+
+def _table(*methods: Method) -> dict[str, Method]:
+    return {method.name: method for method in methods}
+
+
+METHODS = _table(
+    Method("poset", "robust_cp.methods.lattice.method", "linked rotation posets", _rotations,
+           OBJECTIVES, enumerates=True, counts=True, filters=True, reports=True),
+    Method("cutoffs", "robust_cp.methods.cutoffs.method", "a search over the firms' cut-offs",
+           _weak_ties, OBJECTIVES, filters=True, reports=True),
+    Method("critical", "robust_cp.methods.critical.method", "offers and critical sets",
+           _one_strong_profile, SIDES, filters=True),
+    Method("sat", "robust_cp.oracles.sat", "the SAT encoding", _any_market,
+           enumerates=True, filters=True, oracle=True),
+    Method("cpsat", "robust_cp.oracles.cpsat", "the CP-SAT model", _any_market,
+           OBJECTIVES, enumerates=True, filters=True, reports=True, oracle=True),
+    Method("brute", "robust_cp.oracles.brute", "exhaustive search", _tiny,
+           OBJECTIVES, enumerates=True, filters=True, reports=True, oracle=True),
+    Method("rooms", "robust_cp.methods.classic.rooms", "deferred acceptance in rooms",
+           _changes_on_a_side(1), SIDES),
+    Method("compound", "robust_cp.methods.classic.compound", "the compound instance",
+           _changes_on_a_side(0), SIDES),
+    Method("xp", "robust_cp.methods.classic.xp", "a search over the changed agents' partners",
+           _classic, enumerates=True),
+    Method("lp", "robust_cp.methods.classic.lp", "the linear program",
+           _changes_on_a_side(1), (*SIDES, "egalitarian", "placed", "cost")),
+)  # fmt: skip
+
+# The paper's Algorithms 1, 2 and 7 as printed. They are wrong, so only `verify` runs them.
+PRINTED = _table(
+    Method("rooms-printed", "robust_cp.methods.classic.rooms_printed",
+           "Algorithms 1 and 2 as printed", _changes_on_a_side(1), SIDES),
+    Method("compound-printed", "robust_cp.methods.classic.compound_printed",
+           "Algorithms 6 and 7 as printed", _changes_on_a_side(0), SIDES),
+)  # fmt: skip

@@ -1,0 +1,408 @@
+"""The definition of a robust matching."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, Literal, NamedTuple, assert_never
+
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market.lists import spans
+from robust_cp.market.ties import Ties
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
+from robust_cp.runtime.jit import Loop, step
+
+# A matching far from stable can have as many as there are pairs in all the profiles.
+MOST_VIOLATIONS_LISTED = 500_000  # by the command `check`, and by `rematch`
+
+_NO_RANKS = np.zeros(0, np.int32)
+_NO_RANKS.flags.writeable = False
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One way in which a matching fails to be robust.
+
+    Attributes
+    ----------
+    kind : {"blocking", "unacceptable", "capacity"}
+        The pair blocks; it is matched though one does not list the other; or the firm holds more
+        workers than it has seats.
+    profile : str or None
+        Where it does so; None for "capacity". "A/B" is A's workers' lists with B's firms'.
+    worker : str or None
+        The pair's worker; None for "capacity".
+    firm : str
+        The pair's firm.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> rc.check(rc.Market.from_arrays([([[0]], [[0]])]), {}).violations
+    [Violation(kind='blocking', profile='A', worker='0', firm='0')]
+    """
+
+    kind: Literal["blocking", "unacceptable", "capacity"]
+    profile: str | None
+    worker: str | None
+    firm: str
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `check` returns. It is true in an `if` exactly when it is valid.
+
+    Attributes
+    ----------
+    valid : bool
+        Whether the matching is robust.
+    violations : list of Violation
+        Every reason why it is not.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> rc.check(rc.Market.from_arrays([([[0]], [[0]])]), {})
+    Verdict(valid=False, violations=1)
+    """
+
+    valid: bool
+    violations: list[Violation]
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        return brief(self, valid=self.valid, violations=len(self.violations))
+
+    def to_frame(self) -> DataFrame:
+        """The violations as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each, with the columns `kind`, `profile`, `worker` and `firm`.
+        """
+        return records_frame(Violation, self.violations)
+
+    def _repr_html_(self) -> str:
+        rows = ((each.kind, each.profile, each.worker, each.firm) for each in self.violations)
+        header = ["Kind", "Profile", "Worker", "Firm"]
+        return html_table(repr(self), header, rows, len(self.violations))
+
+
+def check(
+    market: Market, matching: Mapping[Any, Any], *, ties: Ties = "super", independent: bool = False
+) -> Verdict:
+    """Find every way in which a matching fails to be robust, in time linear in the lists.
+
+    Parameters
+    ----------
+    market : Market
+        From `read`, `Market.from_dict` or `Market.from_arrays`.
+    matching : mapping
+        From worker to firm or None, by name. A worker who is left out is unmatched.
+    ties : {"super", "strong", "weak"}
+        A pair blocks if neither would lose by it ("super"), if one would gain and the other not
+        lose ("strong"), or only if both would gain ("weak").
+    independent : bool
+        Whether each agent may hold any of its lists, whatever the others hold.
+
+    Returns
+    -------
+    Verdict
+        Whether it is robust, and the violations.
+
+    Raises
+    ------
+    MarketError
+        If the matching names someone who is not in the market, or an option is wrong.
+
+    Examples
+    --------
+    >>> import robust_cp as rc
+    >>> lists = {"workers": {"ann": ["north"], "bo": ["north"]}, "firms": {"north": ["bo", "ann"]}}
+    >>> rc.check(rc.Market.from_dict({"profiles": [lists]}), {"ann": "north"}).violations
+    [Violation(kind='blocking', profile='A', worker='bo', firm='north')]
+    """
+    problem = Problem(market, ties, independent)
+    found = list(violations(problem, market.indexed(matching)))
+    return Verdict(not found, found)
+
+
+def scenarios(problem: Problem) -> Iterator[Profile]:
+    """The profiles in which a matching must be stable.
+
+    With `independent` a pair's two lists may come from any two profiles; "A/B" names the
+    workers' lists of A with the firms' lists of B.
+    """
+    profiles = problem.market.profiles
+    yield from profiles
+    if problem.independent:
+        seen = {(id(profile.workers), id(profile.firms)) for profile in profiles}
+        for one, other in product(profiles, profiles):
+            if (key := (id(one.workers), id(other.firms))) not in seen:
+                seen.add(key)
+                yield Profile(f"{one.name}/{other.name}", one.workers, other.firms)
+
+
+def violations(
+    problem: Problem, assignment: Assignment, deadline: Deadline | None = None
+) -> Iterator[Violation]:
+    """Each way in which a matching fails the definition, in the order of `scenarios`."""
+    market, deadline = problem.market, deadline or Deadline()
+    workers, firms = market.workers, market.firms
+    held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(firms))
+    for firm in np.flatnonzero(held > market.capacities).tolist():
+        yield Violation("capacity", None, None, firms[firm])
+    # Mixing many profiles gives very many scenarios, and most often none of them has a fault.
+    mixes_many = problem.independent and len(market.profiles) > 2
+    if mixes_many and not _fails_in_some_mix(problem, assignment):
+        return
+    for profile in scenarios(problem):
+        deadline.check()
+        unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
+        for worker, firm in deadline.watch(unacceptable.tolist()):
+            yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
+        for worker, firm in deadline.watch(blocking.tolist()):
+            yield Violation("blocking", profile.name, workers[worker], firms[firm])
+
+
+def is_robust(problem: Problem, assignment: Assignment) -> bool:
+    """Whether it is robust, and has the required pairs and none of the forbidden ones."""
+    if any(assignment[worker] != firm for worker, firm in problem.require):
+        return False
+    if any(assignment[worker] == firm for worker, firm in problem.forbid):
+        return False
+    if problem.independent:
+        if _fails_in_some_mix(problem, assignment):
+            return False
+        problem = replace(problem, independent=False)
+    return next(violations(problem, assignment), None) is None
+
+
+def faults(
+    profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties
+) -> tuple[Ints, Ints]:
+    """In one profile, the matched pairs that are unacceptable and the pairs that block.
+
+    Each is an array of (worker, firm) rows, in rising order.
+    """
+    firm_of = np.array(assignment, np.int32)
+    found = []
+    for worker_gains, firm_gains in _ways_to_block(ties):
+        worker_rank, worker_reach = _workers_reach(profile.workers, firm_of, worker_gains)
+        firm_rank, firm_reach = _firms_reach(profile.firms, capacities, firm_of, firm_gains)
+        found.append(_blocking(profile, worker_reach, firm_reach, firm_of))
+    blocking = found[0] if len(found) == 1 else _distinct(np.concatenate(found))
+    unlisted = np.flatnonzero((firm_of != UNMATCHED) & ((worker_rank == 0) | (firm_rank == 0)))
+    unacceptable = np.array([unlisted, firm_of[unlisted]]).T
+    return unacceptable, np.array(np.divmod(blocking, max(1, len(capacities)))).T
+
+
+def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
+    """For each worker, its rank of its firm and that firm's rank of it; 0 where there is none."""
+    firm_of = np.array(assignment, np.int32)
+    matched = firm_of != UNMATCHED
+    held = np.bincount(firm_of[matched], minlength=len(profile.firms))
+    return (
+        _scan(profile.workers, firm_of, matched.astype(np.int64), of_workers=True)[0],
+        _scan(profile.firms, firm_of, held, of_workers=False)[0],
+    )
+
+
+class _Way(NamedTuple):
+    """A way for a pair to block: neither would lose, and those marked here would gain."""
+
+    worker_gains: bool
+    firm_gains: bool
+
+
+def _ways_to_block(ties: Ties) -> list[_Way]:
+    match ties:
+        case "super":
+            return [_Way(False, False)]
+        case "strong":
+            return [_Way(True, False), _Way(False, True)]
+        case "weak":
+            return [_Way(True, True)]
+        case _:
+            assert_never(ties)
+
+
+def _workers_reach(lists: Lists, firm_of: Ints, must_gain: bool) -> tuple[Ints, Ints]:
+    """Each worker's rank of its firm, and how many of its first entries it would move to."""
+    matched = firm_of != UNMATCHED
+    held = matched.astype(np.int64)
+    rank, reach = _scan(lists, firm_of, held, of_workers=True, must_beat_ties=must_gain)
+    return rank, np.where(matched, reach, lists.lengths)
+
+
+def _firms_reach(
+    lists: Lists, capacities: Ints, firm_of: Ints, must_gain: bool
+) -> tuple[Ints, Ints]:
+    """Each worker's rank at its firm, and how many of its first entries each firm would take."""
+    held = np.bincount(firm_of[firm_of != UNMATCHED], minlength=len(capacities))
+    rank, reach = _scan(lists, firm_of, held, of_workers=False, must_beat_ties=must_gain)
+    return rank, np.where(held < capacities, lists.lengths, reach)
+
+
+def _fails_in_some_mix(problem: Problem, assignment: Assignment) -> bool:
+    """Whether any profile's workers' lists with any profile's firms' lists show a fault."""
+    market, firm_of = problem.market, np.array(assignment, np.int32)
+    return any(_fails_this_way(market, firm_of, way) for way in _ways_to_block(problem.ties))
+
+
+def _fails_this_way(market: Market, firm_of: Ints, way: _Way) -> bool:
+    """Whether some mix has a pair that is unacceptable, or that blocks in this way.
+
+    A pair does so exactly when its worker would move by one of its lists and its firm by one of
+    its own, so each list is read once.
+    """
+    width, matched = len(market.firms), firm_of != UNMATCHED
+    by_workers, by_firms = [], []  # the pairs that each side would make, as worker * width + firm
+    for lists in {id(profile.workers): profile.workers for profile in market.profiles}.values():
+        rank, reach = _workers_reach(lists, firm_of, way.worker_gains)
+        if (rank[matched] == 0).any():
+            return True
+        worker = np.repeat(np.arange(len(lists)), reach)
+        firm = lists.items[spans(lists.start[:-1], reach)]
+        by_workers.append((worker * width + firm)[firm_of[worker] != firm])
+    for lists in {id(profile.firms): profile.firms for profile in market.profiles}.values():
+        rank, reach = _firms_reach(lists, market.capacities, firm_of, way.firm_gains)
+        if (rank[matched] == 0).any():
+            return True
+        worker = lists.items[spans(lists.start[:-1], reach)].astype(np.int64)
+        by_firms.append(worker * width + np.repeat(np.arange(len(lists)), reach))
+    return bool(np.isin(np.concatenate(by_workers), np.concatenate(by_firms)).any())
+
+
+def _distinct(values: Ints) -> Ints:
+    """The values in rising order, each once. Sorting is far quicker than `np.unique`'s hashing."""
+    values = np.sort(values)
+    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
+
+
+def _scan(
+    lists: Lists, firm_of: Ints, held: Ints, *, of_workers: bool, must_beat_ties: bool = False
+) -> tuple[Ints, Ints]:
+    """By worker, the rank of its pair in these lists; and by agent, its reach.
+
+    An agent's *reach* is how many of its first entries it prefers to the worst of its `held`
+    partners.
+    """
+    rank = np.zeros(len(firm_of), np.int64)
+    wishes = _Wishes(lists.start, lists.items, np.zeros(len(lists), np.int64))
+    tie_ranks = _NO_RANKS if lists.ranks is None else lists.ranks
+    scan = _scan_lists.sized(len(lists.items) // 4 + len(lists))
+    scan(wishes, tie_ranks, firm_of, held, of_workers, must_beat_ties, rank)
+    return rank, wishes.reach
+
+
+class _Wishes(NamedTuple):
+    """Agent a would move to the first `reach[a]` entries of its list, `items[start[a]:]`."""
+
+    start: Ints
+    items: Ints
+    reach: Ints
+
+
+@Loop
+def _scan_lists(
+    wishes: _Wishes,
+    tie_ranks: Ints,
+    firm_of: Ints,
+    held: Ints,
+    of_workers: bool,
+    must_beat_ties: bool,
+    rank: Ints,
+) -> None:
+    start, items, reach = wishes
+    tied = len(tie_ranks) > 0
+    for agent in range(len(start) - 1):
+        first, end = start[agent], start[agent + 1]
+        missing = held[agent]
+        entry = first
+        while missing > 0 and entry < end:
+            worker = agent if of_workers else items[entry]
+            firm = items[entry] if of_workers else agent
+            if firm_of[worker] == firm:
+                rank[worker] = tie_ranks[entry] if tied else entry - first + 1
+                missing -= 1
+            entry += 1
+        # An unlisted partner has run the scan to the end: it is worse than anyone listed.
+        # Otherwise the scan stands after the worst partner, whose tie is taken in or left out.
+        if tied and missing == 0 and entry > first:
+            worst = tie_ranks[entry - 1]
+            if must_beat_ties:
+                while entry > first and tie_ranks[entry - 1] == worst:
+                    entry -= 1
+            else:
+                while entry < end and tie_ranks[entry] == worst:
+                    entry += 1
+        reach[agent] = entry - first
+
+
+class _Suitors(NamedTuple):
+    """Room to sort the workers' wishes by firm: f's are `workers[start[f]:start[f + 1]]`."""
+
+    start: Ints
+    workers: Ints
+    latest_firm: Ints  # by worker, the last firm among whose suitors it was seen
+
+
+def _blocking(profile: Profile, worker_reach: Ints, firm_reach: Ints, firm_of: Ints) -> Ints:
+    """The pairs, not matched together, in which each is within the other's reach.
+
+    Each is given as worker * firms + firm, in rising order.
+    """
+    workers = _Wishes(profile.workers.start, profile.workers.items, worker_reach)
+    firms = _Wishes(profile.firms.start, profile.firms.items, firm_reach)
+    by_workers, by_firms = int(worker_reach.sum()), int(firm_reach.sum())
+    suitors = _Suitors(
+        start=np.zeros(len(firm_reach) + 2, np.int64),
+        workers=np.empty(by_workers, np.int32),
+        latest_firm=np.full(len(worker_reach), UNMATCHED, np.int32),
+    )
+    found = np.empty(min(by_workers, by_firms), np.int64)
+    work = max(by_workers + by_firms, len(workers.items) // 4)
+    size = _mutual_wishes.sized(work)(workers, firms, firm_of, suitors, found)
+    return np.sort(found[:size])
+
+
+@Loop
+def _mutual_wishes(
+    workers: _Wishes, firms: _Wishes, firm_of: Ints, suitors: _Suitors, found: Ints
+) -> int:
+    """Hold each firm's suitors against its own wishes. A pair is found as worker * firms + firm."""
+    _sort_by_firm(workers, suitors)
+    start, items, reach = firms
+    first_suitor, suitor_at, latest_firm = suitors
+    size = 0
+    for firm in range(len(reach)):
+        for place in range(first_suitor[firm], first_suitor[firm + 1]):
+            latest_firm[suitor_at[place]] = firm
+        for entry in range(start[firm], start[firm] + reach[firm]):
+            worker = items[entry]
+            if latest_firm[worker] == firm and firm_of[worker] != firm:
+                found[size] = worker * len(reach) + firm
+                size += 1
+    return size
+
+
+@step
+def _sort_by_firm(workers: _Wishes, suitors: _Suitors) -> None:
+    """A counting sort. The counts lie two places on, so that they end up as the starts."""
+    start, items, reach = workers
+    first_suitor, suitor_at, _ = suitors
+    for worker in range(len(reach)):
+        for entry in range(start[worker], start[worker] + reach[worker]):
+            first_suitor[items[entry] + 2] += 1
+    for place in range(2, len(first_suitor)):
+        first_suitor[place] += first_suitor[place - 1]
+    for worker in range(len(reach)):
+        for entry in range(start[worker], start[worker] + reach[worker]):
+            suitor_at[first_suitor[items[entry] + 1]] = worker
+            first_suitor[items[entry] + 1] += 1

@@ -1,0 +1,67 @@
+"""The value of a matching under each objective: the definition that all methods are held to."""
+
+from typing import assert_never
+
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.market.objectives import objective_rule
+from robust_cp.stability.definition import ranks
+
+
+def placed_count(assignment: Assignment) -> int:
+    """How many workers have a firm."""
+    return int(np.count_nonzero(assignment != UNMATCHED))
+
+
+def objective_value(problem: Problem, assignment: Assignment, objective: Objective) -> int:
+    """The measure that `objective` minimises, over matched pairs and the profiles as given."""
+    if objective == "cost" or objective == "placed":
+        costs = problem.costs or {}
+        return sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
+    table = np.array([ranks(profile, assignment) for profile in problem.market.profiles])
+    by_workers, by_firms = table[:, 0], table[:, 1]
+    match objective:
+        case "workers":
+            return int(by_workers.sum())
+        case "firms":
+            return int(by_firms.sum())
+        case "egalitarian":
+            return int(table.sum())
+        case "regret":
+            return int(table.max(initial=0))
+        case _:
+            assert_never(objective)
+
+
+def score(problem: Problem, assignment: Assignment, objective: Objective | None) -> tuple[int, int]:
+    """What matchings are compared by, the least being the best: (-placed, the measure).
+
+    The first is 0 for an objective that does not place the most first.
+    """
+    if objective is None:
+        return -placed_count(assignment), 0
+    value = objective_value(problem, assignment, objective)
+    if objective_rule(objective).places_most_first:
+        return -placed_count(assignment), value
+    return 0, value
+
+
+def only_counts_placed(problem: Problem, objective: Objective | None) -> bool:
+    """Whether the objective has nothing to minimise, once the most are placed."""
+    return objective == "placed" and problem.costs is None
+
+
+def reported_value(problem: Problem, assignment: Assignment, objective: Objective) -> int | float:
+    """The `value` that a user sees: the measure or, for "placed" without costs, the count."""
+    if only_counts_placed(problem, objective):
+        return placed_count(assignment)
+    return in_user_units(problem, objective_value(problem, assignment, objective), objective)
+
+
+def in_user_units(problem: Problem, value: int, objective: Objective) -> int | float:
+    """A measure, with costs scaled back from whole numbers."""
+    if not objective_rule(objective).takes_costs:
+        return value
+    exact = value * problem.cost_unit
+    return int(exact) if exact.denominator == 1 else float(exact)

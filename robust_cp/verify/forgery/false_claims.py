@@ -1,0 +1,200 @@
+"""Certificates of false claims, to test the checker: it must refuse every one.
+
+Each is sound but for one flaw, so a checker that misses that kind of flaw accepts it.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import numpy as np
+
+from robust_cp.certificates.checker.clauses import (
+    CounterexampleFormula,
+    another_matching,
+    better_matching,
+)
+from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs
+from robust_cp.certificates.prover.api import Certificate, header, prove
+from robust_cp.certificates.prover.clausal_proof import refutation
+from robust_cp.certificates.prover.elimination import (
+    EliminationStep,
+    Eliminator,
+    Scenario,
+    distinct_scenarios,
+    written_blocking,
+    written_step,
+)
+from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market.objectives import SIDES
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.stability.definition import ranks
+
+# A list is forged only if it is this short, since checking it costs a pass for each matching.
+FEW = 12
+
+
+def forgeries(
+    problem: Problem, assignments: Sequence[Assignment], rng: Random
+) -> Iterator[Certificate]:
+    """A few certificates whose claims are false, given that `assignments` is the full list."""
+    truth = list(assignments)
+    yield from _false_matching(problem, truth, rng)
+    if truth:
+        yield header(problem, "none") | {"steps": [], "proof": rng.choice([[], [[]], [[1], [-1]]])}
+        yield header(problem, "none") | {"steps": [], "cases": [{"steps": [], "bound": {}}]}
+        yield from _false_blocking(problem, rng)
+        yield from _false_optimum(problem, truth, rng)
+    if 0 < len(truth) <= FEW:
+        yield from _false_step(problem, truth, rng)
+        yield from rng.choice([_short_list, _padded_list, _other_rules])(problem, truth, rng)
+
+
+def near_miss(market: Market, assignment: Assignment, rng: Random) -> Assignment:
+    """The assignment with one worker moved, or two exchanged."""
+    near = assignment.copy()
+    one, other = rng.randrange(len(near)), rng.randrange(len(near))
+    if rng.random() < 0.5:
+        near[one], near[other] = near[other], near[one]
+    else:
+        near[one] = rng.randrange(UNMATCHED, len(market.firms))
+    return near
+
+
+def _listing(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
+    if not listed:
+        return header(problem, "none")
+    return header(problem, "complete") | {"matchings": list(map(problem.market.named, listed))}
+
+
+def _false_matching(
+    problem: Problem, truth: list[Assignment], rng: Random
+) -> Iterator[Certificate]:
+    """A near miss of a robust matching, if it is not robust itself."""
+    market = problem.market
+    if len(market.workers):
+        start = rng.choice(truth) if truth else np.full(len(market.workers), UNMATCHED)
+        near = near_miss(market, start, rng)
+        if not any(np.array_equal(near, robust) for robust in truth):
+            yield header(problem, "found") | {"matching": market.named(near)}
+
+
+def any_scenario(pairs: LivePairs, rng: Random) -> list[Scenario]:
+    """The scenarios, mixed ones too whether or not the rules allow them, in random order."""
+    mixing = copy(pairs)
+    mixing.problem = replace(pairs.problem, independent=True)
+    scenarios = list(distinct_scenarios(mixing))
+    return rng.sample(scenarios, len(scenarios))
+
+
+def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
+    """A pair that meets two of the three conditions for one that must block."""
+    pairs = LivePairs(problem)
+    eliminator = Eliminator(pairs, Deadline())
+    eliminator.run()
+    scenario, waived = any_scenario(pairs, rng)[0], rng.randrange(3)
+    listed = scenario.views[WORKERS].pairs.tolist()
+    for pair in rng.sample(listed, len(listed)):
+        ends = pairs.ends(pair)
+        met = [pairs.wants(view, ends[view.side], pair) for view in scenario.views]
+        met.append(not pairs.alive[pair])
+        if all(met[:waived] + met[waived + 1 :]):
+            steps = [written_step(pairs, step) for step in eliminator.steps]
+            blocking = written_blocking(pairs, scenario, pair)
+            yield header(problem, "none") | {"steps": steps, "blocking": blocking}
+            return
+
+
+def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
+    """A matching in which some worker or firm is worse off than in another, shown as optimal."""
+    side, profile = rng.randrange(2), rng.choice(problem.market.profiles)
+    shown, rival = rng.choice(truth), rng.choice(truth)
+    here, there = ranks(profile, shown)[side], ranks(profile, rival)[side]
+    for worker in np.flatnonzero((shown != rival) & (rival != UNMATCHED)).tolist():
+        held = here[[worker]] if side == WORKERS else here[shown == rival[worker]]
+        seats = 1 if side == WORKERS else problem.market.capacities[rival[worker]]
+        if np.count_nonzero(held) < seats or there[worker] < held.max():
+            pairs = LivePairs(problem)
+            proof = prove(pairs, better_matching(pairs, shown, side), Deadline(), side)
+            claim = {"side": SIDES[side], "matching": problem.market.named(shown)}
+            yield header(problem, "optimal") | claim | (proof or {"steps": [], "proof": [[]]})
+            return
+
+
+def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[EliminationStep]:
+    """Steps that meet every condition but one."""
+    for scenario, side in product(any_scenario(pairs, rng), rng.sample([WORKERS, FIRMS], 2)):
+        view, suitors = scenario.views[side], scenario.views[1 - side]
+        flaw = rng.choice(["unwanted", "too few", "repeated", "mixed"])
+        for agent in rng.sample(range(len(view.lists)), len(view.lists)):
+            row = view.pairs[view.start[agent] : view.start[agent + 1]].tolist()
+            wanted = [p for p in row if pairs.wants(suitors, pairs.ends(p)[1 - side], p)]
+            seats = min(pairs.seats[side][agent], len(row))
+            if flaw == "unwanted":
+                choices = [[p] for p in rng.sample(row, len(row)) if p not in wanted]
+            elif flaw == "too few":
+                choices = [wanted[: seats - 1]]
+            else:
+                choices = [wanted[:1] * (seats if flaw == "repeated" else 1)]
+            yield from (
+                EliminationStep(scenario, side, agent, offers) for offers in choices if offers
+            )
+
+
+def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
+    """Sound steps, a flawed one that loses a robust matching, and a sound proof of the rest."""
+    pairs, deadline = LivePairs(problem), Deadline()
+    eliminator = Eliminator(pairs, deadline)
+    eliminator.run()
+    for step in _flawed_steps(pairs, rng):
+        after = pairs.fork()
+        if not len(after.cut(step.scenario.views[step.side], step.agent, step.offers)):
+            continue
+        left = [robust for robust in truth if after.alive[after.matched(robust)].all()]
+        if len(left) < len(truth):
+            goal = another_matching(after, left)
+            steps = [written_step(pairs, each) for each in (*eliminator.steps, step)]
+            hopeless = goal.hopeless(after)
+            proof = (
+                None
+                if hopeless
+                else refutation(CounterexampleFormula(after, goal, deadline), deadline)
+            )
+            yield _listing(problem, left) | {"steps": steps, "proof": proof or []}
+            return
+
+
+def _proof_of(problem: Problem, listed: list[Assignment]) -> Certificate | None:
+    pairs = LivePairs(problem)
+    return prove(pairs, another_matching(pairs, listed), Deadline())
+
+
+def _short_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
+    """A list that lacks one matching, with its own proof if one is found, else the full list's."""
+    listed = rng.sample(truth, len(truth) - 1)
+    if proof := _proof_of(problem, listed) or _proof_of(problem, truth):
+        yield _listing(problem, listed) | proof
+
+
+def _padded_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
+    """A list with a matching twice, or with one that is not robust."""
+    extra = [problem.market.named(rng.choice(truth))]
+    extra += [false["matching"] for false in _false_matching(problem, truth, rng)]
+    if proof := _proof_of(problem, truth):
+        certificate = _listing(problem, truth) | proof
+        certificate["matchings"].append(rng.choice(extra))
+        yield certificate
+
+
+def _other_rules(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
+    """A sound certificate about the matchings without some pair, shown as about all."""
+    robust = rng.choice(truth)
+    if matched := np.flatnonzero(robust != UNMATCHED).tolist():
+        worker = rng.choice(matched)
+        pair = worker, int(robust[worker])
+        narrowed = replace(problem, forbid=(*problem.forbid, pair))
+        left = [found for found in truth if found[worker] != pair[1]]
+        if proof := _proof_of(narrowed, left):
+            yield _listing(rng.choice([problem, narrowed]), left) | proof
