@@ -22,7 +22,12 @@ SHEET_CELL = 32_767  # characters
 def require(number: int, limit: int, what: str) -> None:
     """Raise `TooLargeError` past the limit. The caller's `errors_at` names the file."""
     if number > limit:
-        raise TooLargeError(f"it has more than {limit:,} {what}, the limit. Make it smaller.")
+        raise TooLargeError(refusal(limit, what))
+
+
+def refusal(limit: int, what: str) -> str:
+    """The message for a file that has more of something than the limit allows."""
+    return f"it has more than {limit:,} {what}, the limit. Make it smaller."
 
 
 def require_agent_limit(agents: int, side: str, origin: str) -> None:

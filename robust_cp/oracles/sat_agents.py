@@ -5,7 +5,7 @@ from itertools import count, pairwise
 from typing import TypeAlias
 
 from robust_cp.market import Lists, Market
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
 
 # For each agent on a list, two literals: the list's owner has filled its seats with partners
@@ -34,8 +34,10 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
     first = market.profiles[0]
     entries = len(first.workers.items) + len(first.firms.items)
     _require_room(entries + len(market.workers) + len(market.firms))
-    workers = [EncodedAgent(1) for _ in deadline.watch(range(len(market.workers)))]
-    firms = [EncodedAgent(seats) for seats in deadline.watch(market.capacities.tolist())]
+    workers = [EncodedAgent(1) for _ in paced_in_batches(range(len(market.workers)), deadline)]
+    firms = [
+        EncodedAgent(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)
+    ]
     entries = _read(workers, [profile.workers for profile in market.profiles], 0, deadline)
     _read(firms, [profile.firms for profile in market.profiles], entries, deadline)
 

@@ -1,4 +1,9 @@
-"""One clock for every stage of a method, encoding included."""
+"""Limits on time and on work, and loops that respect them.
+
+One `Deadline` is handed to every stage of a method, encoding included. An `Allowance` gives one
+stage a share of the time, and a `Budget` limits its work in steps. Both can stand in for the
+deadline, so the code that they limit does not need to know which of the three it has.
+"""
 
 import math
 import threading
@@ -8,12 +13,12 @@ from itertools import chain, islice
 from numbers import Real
 from typing import TypeVar
 
-from robust_cp.runtime.errors import MarketError, TimeLimitError, show
+from robust_cp.runtime.errors import MarketError, TimeLimitError, TooLargeError, show
 from robust_cp.runtime.loading import seconds_waited
 
 T = TypeVar("T")
 
-_STRIDE = 256
+BATCH = 256  # the number of small steps between two checks of the clock
 
 
 class Deadline:
@@ -24,6 +29,7 @@ class Deadline:
         if given is not None and (not isinstance(given, (float, Real)) or not float(given) >= 0):
             raise MarketError(f"The time limit is {show(seconds)}. Give seconds, 0 or more.")
         self.seconds = math.inf if seconds is None else float(seconds)
+        self.can_expire = self.seconds != math.inf  # If not, loops need not call `check`.
         self._end = time.monotonic() + self.seconds
 
     def remaining(self) -> float:
@@ -35,12 +41,9 @@ class Deadline:
         if time.monotonic() >= self._end:
             raise self.error()
 
-    def watch(self, items: Iterable[T]) -> Iterator[T]:
-        """The items, with a `check` now and then: for a loop whose steps are small."""
-        for position, item in enumerate(items):
-            if position % _STRIDE == 0:
-                self.check()
-            yield item
+    def spend(self, steps: int) -> None:
+        """Check the clock after so many steps of work. Only a `Budget` counts them."""
+        self.check()
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(f"The time limit of {self.seconds:g} s passed.")
@@ -49,12 +52,13 @@ class Deadline:
 class Allowance(Deadline):
     """Some seconds for one part of the work, within the deadline of the whole.
 
-    Loading and compiling do not count against them, so that the first run after installing says
-    what every later one does.
+    Time spent on loading libraries and compiling loops does not count against these seconds, so
+    the first run after installing gives the same answer as every later one.
     """
 
     def __init__(self, seconds: float, within: Deadline) -> None:
         super().__init__(seconds)
+        self.can_expire = self.can_expire or within.can_expire
         self._within, self._waited_before = within, seconds_waited()
         self._safe_until = min(self._end, within._end)
 
@@ -67,23 +71,92 @@ class Allowance(Deadline):
             raise self.error()
 
 
-BATCH = 10_000  # small steps between two looks at the clock
+def earlier_by(deadline: Deadline, seconds: float) -> Deadline:
+    """A deadline that passes so many seconds before this one, or at once if fewer are left.
+
+    It keeps time back for the work that follows. So, unlike an `Allowance`, it is not extended
+    when a library is slow to load.
+
+    >>> earlier_by(Deadline(60), 90).remaining(), earlier_by(Deadline(), 90).remaining()
+    (0.0, inf)
+    """
+    if math.isinf(deadline.seconds):
+        return deadline
+    return Deadline(max(0.0, deadline.remaining() - seconds))
 
 
-def paced(rows: Iterable[T], deadline: Deadline) -> Iterable[T]:
-    """`rows`, with a look at the clock before each. For items that may each be much work."""
-    return rows if deadline.seconds == math.inf else _each(rows, deadline)
+class Budget(Deadline):
+    """Counts the steps of some work, and holds it to a `limit` on them and to the `deadline`.
+
+    A search that stops after a number of steps gives the same result on a slow machine as on a
+    fast one. If the deadline is itself a budget, the steps count against that one too.
+
+    >>> whole = Budget(Deadline())
+    >>> part = Budget(whole, 10, "That is too much work.")
+    >>> part.spend(4)
+    >>> part.left, whole.spent
+    (6, 4)
+    """
+
+    def __init__(self, deadline: Deadline, limit: float = math.inf, refusal: str = "") -> None:
+        super().__init__(deadline.remaining())
+        self.deadline, self.limit, self.spent = deadline, limit, 0
+        self._refusal = refusal
+
+    @property
+    def left(self) -> float:
+        """The steps that may still be spent."""
+        return self.limit - self.spent
+
+    def remaining(self) -> float:
+        return self.deadline.remaining()
+
+    def check(self) -> None:
+        self.deadline.check()
+
+    def spend(self, steps: int) -> None:
+        """Count the steps. Past the limit, raise `TooLargeError` with the `refusal` as its text."""
+        self.spent += steps
+        self.deadline.spend(steps)
+        if self.spent > self.limit:
+            raise TooLargeError(self._refusal)
+
+    def error(self) -> TimeLimitError:
+        return self.deadline.error()
 
 
-def paced_in_batches(entries: Iterable[T], deadline: Deadline) -> Iterable[T]:
-    """`entries`, with a look at the clock before each batch. For small items, such as names."""
-    if deadline.seconds == math.inf or (isinstance(entries, Sized) and len(entries) <= BATCH):
-        return entries
-    return chain.from_iterable(_batches(iter(entries), deadline))
+def paced(items: Iterable[T], deadline: Deadline) -> Iterable[T]:
+    """The items, with a check of the deadline before each. Use it if one item can be much work."""
+    return _checking_each(items, deadline) if deadline.can_expire else items
+
+
+def paced_in_batches(items: Iterable[T], deadline: Deadline) -> Iterable[T]:
+    """The items, with a check of the deadline before each batch. Use it if each is little work."""
+    if not deadline.can_expire:
+        return items
+    if isinstance(items, Sized) and len(items) <= BATCH:
+        if len(items):
+            deadline.check()
+        return items
+    return chain.from_iterable(_checking_each(_batches(iter(items)), deadline))
+
+
+def _checking_each(items: Iterable[T], deadline: Deadline) -> Iterator[T]:
+    for item in items:
+        deadline.check()
+        yield item
+
+
+def _batches(items: Iterator[T]) -> Iterator[Iterable[T]]:
+    for first in items:
+        yield chain([first], islice(items, BATCH - 1))
 
 
 def awaited(step: Callable[[], T], deadline: Deadline) -> T:
-    """The result of a step that cannot look at the clock. Its thread is left behind if late."""
+    """Run a step that cannot check the clock itself, and give up on it at the deadline.
+
+    The step runs on a thread, which is left running if the deadline passes first.
+    """
     if deadline.seconds == math.inf:
         return step()
     results: list[T] = []
@@ -104,26 +177,3 @@ def awaited(step: Callable[[], T], deadline: Deadline) -> T:
     if errors:
         raise errors[0]
     return results[0]
-
-
-def _each(rows: Iterable[T], deadline: Deadline) -> Iterator[T]:
-    for row in rows:
-        deadline.check()
-        yield row
-
-
-def _batches(entries: Iterator[T], deadline: Deadline) -> Iterator[Iterable[T]]:
-    for first in entries:
-        deadline.check()
-        yield chain([first], islice(entries, BATCH - 1))
-
-
-def earlier_by(deadline: Deadline, seconds: float) -> Deadline:
-    """A deadline that passes so many seconds before this one, or at once if fewer are left.
-
-    >>> earlier_by(Deadline(60), 90).remaining(), earlier_by(Deadline(), 90).remaining()
-    (0.0, inf)
-    """
-    if math.isinf(deadline.seconds):
-        return deadline
-    return Deadline(max(0.0, deadline.remaining() - seconds))

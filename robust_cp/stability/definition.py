@@ -10,7 +10,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
 from robust_cp.market.lists import spans
 from robust_cp.market.ties import Ties
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
 from robust_cp.runtime.jit import Loop, step
 
@@ -164,9 +164,9 @@ def violations(
     for profile in scenarios(problem):
         deadline.check()
         unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
-        for worker, firm in deadline.watch(unacceptable.tolist()):
+        for worker, firm in paced_in_batches(unacceptable.tolist(), deadline):
             yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
-        for worker, firm in deadline.watch(blocking.tolist()):
+        for worker, firm in paced_in_batches(blocking.tolist(), deadline):
             yield Violation("blocking", profile.name, workers[worker], firms[firm])
 
 

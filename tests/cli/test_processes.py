@@ -23,10 +23,10 @@ finally:
 # Says when the method has been entered, so that the signal cannot land in start-up.
 ANNOUNCED = """
 import sys
-from robust_cp import solving
+from robust_cp.solver import dispatch
 from robust_cp.cli.main import main
-run = solving._by_method
-solving._by_method = lambda *given: print("started", file=sys.stderr, flush=True) or run(*given)
+run = dispatch._by_method
+dispatch._by_method = lambda *given: print("started", file=sys.stderr, flush=True) or run(*given)
 sys.exit(main())
 """
 

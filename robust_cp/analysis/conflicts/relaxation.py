@@ -146,7 +146,7 @@ class Relaxation:
             method.try_heuristics(search)
         if stage == "branching":
             search.branch(BRANCHING_STEPS)
-        self.steps += search.effort.steps
+        self.steps += search.effort.spent
         if not search.settled:
             raise Undecided
         return search.assignment

@@ -12,7 +12,7 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
 from robust_cp.market.lists import offsets
 from robust_cp.methods.lattice.linked_poset import Linked
 from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, NEVER_APPLIED
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
         choices = _by_agent(matched, agent, len(seats))
         full = [
             formula.at_most(literals, most) if most else CONSTANT_TRUE
-            for literals, most in deadline.watch(zip(choices, seats, strict=True))
+            for literals, most in paced_in_batches(zip(choices, seats, strict=True), deadline)
         ]
         return -np.array(full, np.int64)
 
@@ -123,7 +123,9 @@ def on_pairs_like(market: Market, keys: Ints, like: Assignment, deadline: Deadli
     for agent, partners in ends:
         missing = partners - np.bincount(agent[certain], minlength=len(partners))
         choices = _by_agent(matched[~certain], agent[~certain], len(partners))
-        for literals, number in deadline.watch(zip(choices, missing.tolist(), strict=True)):
+        for literals, number in paced_in_batches(
+            zip(choices, missing.tolist(), strict=True), deadline
+        ):
             if literals:
                 formula.clauses.append([formula.at_most(literals, number)])
     never_left = np.full(len(keys), CONSTANT_FALSE)

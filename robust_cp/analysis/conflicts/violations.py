@@ -13,7 +13,7 @@ from robust_cp.analysis.conflicts.search_space import Space
 from robust_cp.market import Ints, Lists, Profile
 from robust_cp.market.lists import offsets
 from robust_cp.market.ties import Ties
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
 
@@ -149,7 +149,7 @@ class _Wishes:
         before_span = rungs[0]
         span_enter = span_leave = CONSTANT_FALSE
         spans = zip(space.enter[pairs].tolist(), space.leave[pairs].tolist(), strict=True)
-        for enter, leave in self._deadline.watch(spans):
+        for enter, leave in paced_in_batches(spans, self._deadline):
             if leave == span_enter and leave != CONSTANT_FALSE:
                 span_enter = enter
             elif enter == span_leave:

@@ -8,7 +8,7 @@ import numpy as np
 
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import brief
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import worded
@@ -92,7 +92,7 @@ def better_choices(
         own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
         go_through = _of_worker if agent.side == "worker" else _of_firm
         choices = go_through(standing, agent.number, set(other[own == agent.number].tolist()))
-        for choice in deadline.watch(choices):
+        for choice in paced_in_batches(choices, deadline):
             seen_in.setdefault(choice, []).append(given.name)
     return [_with_profiles(choice, names, market) for choice, names in seen_in.items()]
 

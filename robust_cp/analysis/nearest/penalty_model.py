@@ -9,7 +9,7 @@ from robust_cp.analysis.conflicts.search_space import Space
 from robust_cp.analysis.conflicts.violations import changed_since, possible_violations
 from robust_cp.analysis.nearest.incumbent import Score
 from robust_cp.market import Assignment, Pair, Profile, Ties
-from robust_cp.runtime.deadline import Deadline, earlier_by
+from robust_cp.runtime.deadline import Deadline, earlier_by, paced_in_batches
 from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.loading import load
 
@@ -78,7 +78,7 @@ def _minimise(
         total = cp_model.LinearExpr.sum([literal[x] for x in members])
         model.add(total <= most - 1 + literal[full])
         model.add(total >= most * literal[full])
-    paid = [model.new_bool_var("") for _ in deadline.watch(penalties)]
+    paid = [model.new_bool_var("") for _ in paced_in_batches(penalties, deadline)]
     for penalty, ways in zip(paid, penalties, strict=True):
         deadline.check()
         for way in ways:
@@ -86,7 +86,9 @@ def _minimise(
     model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
     if formula.limits:  # Among all matchings the solver needs a good one to start from.
         in_start = (start[space.worker] == space.firm).tolist()
-        for variable, matched in deadline.watch(zip(space.enter.tolist(), in_start, strict=True)):
+        for variable, matched in paced_in_batches(
+            zip(space.enter.tolist(), in_start, strict=True), deadline
+        ):
             if variable != CONSTANT_TRUE:
                 model.add_hint(literal[variable], matched)
     size = formula.variables + len(formula.clauses) + 2 * len(penalties)

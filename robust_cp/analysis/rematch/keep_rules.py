@@ -7,7 +7,7 @@ import numpy as np
 
 from robust_cp.analysis.rematch.rewritten_lists import UNLISTED, holders_on_top, what_is_left
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Objective, Problem
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 Keep: TypeAlias = Literal["stable", "rights", "places"]
 KEEPS: tuple[Keep, ...] = get_args(Keep)
@@ -62,7 +62,7 @@ def _within_capacity(market: Market, held: Assignment, deadline: Deadline) -> As
     worker = holders[too_many[held[holders]]]
     firm = held[worker]
     ranks: list[Ints] = []
-    for profile in deadline.watch(market.profiles):
+    for profile in paced_in_batches(market.profiles, deadline):
         rank = profile.firms.rank_of(firm, worker).astype(np.int64)
         ranks.append(np.where(rank == 0, UNLISTED, rank))
     order = np.lexsort((*reversed(ranks), firm))

@@ -13,7 +13,7 @@ from robust_cp.market.ties import Ties
 from robust_cp.methods.lattice import closed_sets
 from robust_cp.methods.lattice.counting import ClosedSetCounter
 from robust_cp.methods.lattice.linking import link
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.solver import enumeration
 
@@ -139,7 +139,10 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
     market = problem.market
 
     def named(pairs: Iterable[Pair]) -> list[list[str]]:
-        return [[market.workers[w], market.firms[f]] for w, f in deadline.watch(sorted(pairs))]
+        return [
+            [market.workers[w], market.firms[f]]
+            for w, f in paced_in_batches(sorted(pairs), deadline)
+        ]
 
     def add_pairs(outcomes: Collection[Pair]) -> None:
         """From each (worker, firm or UNMATCHED) that some robust matching has."""

@@ -8,7 +8,7 @@ import numpy as np
 from robust_cp.certificates.checker.bounds import Target
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs
 from robust_cp.market import Assignment, Ints, Objective
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 
 class Optimum:
@@ -51,7 +51,7 @@ def _weights(pairs: LivePairs, objective: Objective, deadline: Deadline) -> Ints
     weights = np.zeros(len(pairs.alive), np.int64)
     match objective:
         case "placed" | "cost":
-            for pair, cost in deadline.watch((pairs.problem.costs or {}).items()):
+            for pair, cost in paced_in_batches((pairs.problem.costs or {}).items(), deadline):
                 weights[pairs.number(WORKERS, *pair)] = cost
             return weights
         case "workers":

@@ -7,7 +7,7 @@ import numpy as np
 
 from robust_cp.certificates.checker.fields import Invalid
 from robust_cp.market import Ints
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.jit import Loop
 
 _Clause = Sequence[int]
@@ -78,7 +78,7 @@ class Propagator:
         self.refuted = False
         self.conflict = NONE
         self._loop = _propagate.sized(length + len(lemmas) * length // 20)
-        for clause in deadline.watch(clauses):
+        for clause in paced_in_batches(clauses, deadline):
             self.add(clause)
 
     def add(self, clause: _Clause) -> None:

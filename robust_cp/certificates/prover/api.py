@@ -40,7 +40,7 @@ from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.problem import require_choice
 from robust_cp.market.ties import Ties
 from robust_cp.methods.lattice.reductions import with_ties_broken
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import InternalError, MarketError, TimeLimitError, TooLargeError
 from robust_cp.solver.dispatch import SMALL_MARKET, find, objective_of
 from robust_cp.solver.enumeration import assignments
@@ -256,7 +256,7 @@ def prove(
         ending["proof"] = refutation(formula, deadline, most_conflicts)
         if ending["proof"] is None:
             return None
-    written = [written_step(pairs, step) for step in deadline.watch(steps)]
+    written = [written_step(pairs, step) for step in paced_in_batches(steps, deadline)]
     return {"steps": written} | ending
 
 

@@ -26,6 +26,7 @@ from robust_cp.certificates.prover.price_bound import priced_bound
 from robust_cp.certificates.prover.rotation_bound import rotation_bound
 from robust_cp.certificates.prover.step_dependencies import behind_contradiction
 from robust_cp.market import UNMATCHED
+from robust_cp.runtime.deadline import paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
 from robust_cp.stability.definition import is_robust
 
@@ -37,7 +38,7 @@ SMALL_FIRM = 4  # seats, on average
 
 def affordable_scenarios(pairs: LivePairs, effort: ProofEffort) -> list[Scenario]:
     """The scenarios, or as many of a great number as a fraction of the effort can walk through."""
-    most = effort.left // (2_000 + 10 * len(pairs.alive))
+    most = int(effort.left) // (2_000 + 10 * len(pairs.alive))
     return list(islice(distinct_scenarios(pairs), max(8, most)))
 
 
@@ -120,7 +121,9 @@ def take_steps(pairs: LivePairs, scenarios: Sequence[Scenario], effort: ProofEff
         steps = behind_contradiction(eliminator, found, effort).steps
         ending["blocking"] = written_blocking(pairs, found.scenario, found.pair)
     effort.spend(sum(20 + 5 * len(step.offers) for step in steps))
-    return {"steps": [written_step(pairs, step) for step in effort.watch(steps)]} | ending
+    return {
+        "steps": [written_step(pairs, step) for step in paced_in_batches(steps, effort)]
+    } | ending
 
 
 def _plain_ending(pairs: LivePairs, target: Target, effort: ProofEffort) -> Case | None:

@@ -5,7 +5,7 @@ import numpy as np
 from robust_cp.certificates.checker.clauses import CounterexampleFormula
 from robust_cp.certificates.checker.propagation import NONE, Propagator
 from robust_cp.market import Ints
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.runtime.jit import Loop
@@ -30,7 +30,7 @@ def refutation(
         lines = solver.proof()
     # Deletions are dropped: keeping a clause can only help propagation.
     lemmas = []
-    for line in deadline.watch(lines):
+    for line in paced_in_batches(lines, deadline):
         if not line.startswith("d"):
             lemmas.append(list(map(int, line.split()))[:-1])  # without the closing 0
     return _trimmed(formula, lemmas, deadline)

@@ -1,29 +1,21 @@
-"""Bounds the search for a proof that an answer can do without, by work done and not by time."""
+"""The budget of the search for an optional proof, such as that of an optimum."""
 
-from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import TooLargeError
+from robust_cp.runtime.deadline import Budget, Deadline
 
-MOST_EFFORT = 30_000_000  # a unit takes about a microsecond
-_CHECK_EFFORT = 3  # about what the eliminator does between two looks at the clock
+MOST_EFFORT = 30_000_000  # in steps of about a microsecond each
+_STEPS_PER_CHECK = 3  # about what the eliminator does between two checks of the clock
 
 
-class ProofEffort(Deadline):
-    """Work that may still be done, and the `deadline` that it must meet too.
+class ProofEffort(Budget):
+    """A budget in which each check of the clock counts as work too.
 
-    It can stand in for that deadline, and then each look at the clock counts as work.
+    So it also limits code that takes a plain deadline and does not count its own steps.
     """
 
-    def __init__(self, deadline: Deadline, units: int | None = None) -> None:
-        super().__init__(deadline.remaining())
-        self.deadline = deadline
-        self.left = MOST_EFFORT if units is None else units
-
-    def spend(self, units: int) -> None:
-        """Raises `TooLargeError` if that is more than is left."""
-        self.deadline.check()
-        self.left -= units
-        if self.left < 0:
-            raise TooLargeError("That proof would pass the limit on the effort of its search.")
+    def __init__(self, deadline: Deadline, steps: int | None = None) -> None:
+        refusal = "That proof would pass the limit on the effort of its search."
+        super().__init__(deadline, MOST_EFFORT if steps is None else steps, refusal)
+        self.can_expire = True
 
     def check(self) -> None:
-        self.spend(_CHECK_EFFORT)
+        self.spend(_STEPS_PER_CHECK)

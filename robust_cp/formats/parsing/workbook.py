@@ -7,7 +7,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
 from typing import IO, Any
@@ -29,7 +28,7 @@ from robust_cp.formats.parsing.sheet import (
     spread_merged,
 )
 from robust_cp.formats.parsing.table import Table, TableRow
-from robust_cp.runtime.deadline import Deadline, awaited
+from robust_cp.runtime.deadline import Budget, Deadline, awaited
 from robust_cp.runtime.errors import MarketError, TooLargeError, did_you_mean, show
 
 # On a damaged style openpyxl prints "1 is out of range" before it raises, and standard output is
@@ -45,18 +44,9 @@ _SAVED_MATCHING = ["matching", "unplaced"]  # its first sheet and its last
 _PIECE = 2**20  # bytes of XML that are searched at a time
 
 
-@dataclass
-class _Budget:
-    """The cells that all sheets together may have: openpyxl fills every gap in a row."""
-
-    cells: int
-    deadline: Deadline
-    spent: int = 0
-
-    def spend(self, cells: int) -> None:
-        self.deadline.check()
-        self.spent += cells
-        limits.require(self.spent, self.cells, "cells, with the gaps between them")
+def _cell_budget(cells: int, deadline: Deadline) -> Budget:
+    """A limit on the cells of all sheets together. Gaps count, because openpyxl fills them."""
+    return Budget(deadline, cells, limits.refusal(cells, "cells, with the gaps between them"))
 
 
 class _PacedFile(io.BytesIO):
@@ -76,7 +66,8 @@ class _Book:
 
     def __init__(self, data: bytes, deadline: Deadline) -> None:
         self._data, self.deadline = data, deadline
-        self.budget = _Budget(limits.FREE_CELLS + _unpacked_size(data), deadline)
+        self._most_cells = limits.FREE_CELLS + _unpacked_size(data)
+        self.budget = _cell_budget(self._most_cells, deadline)
         self.pages = {page.title: page for page in _open(data, deadline, data_only=True).worksheets}
         self._formulas: dict[str, dict[tuple[int, int], str]] = {}
 
@@ -92,7 +83,7 @@ class _Book:
         """A sheet's formulas by row and column. They take a second reading of it."""
         if title not in self._formulas:
             page = _open(self._data, self.deadline, data_only=False)[title]
-            self._formulas[title] = _formulas(page, _Budget(self.budget.cells, self.deadline))
+            self._formulas[title] = _formulas(page, _cell_budget(self._most_cells, self.deadline))
         return self._formulas[title]
 
 
@@ -201,7 +192,7 @@ def _open(data: bytes, deadline: Deadline, *, data_only: bool) -> Any:
     return awaited(load, deadline)  # It takes in the styles at one go, and they may be many.
 
 
-def _cells(page: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:
+def _cells(page: Any, budget: Budget) -> Iterator[tuple[int, Sequence[Any]]]:
     page.reset_dimensions()  # Some programs state them wrongly, which would cut the table short.
     for number, row in enumerate(page.iter_rows(), 1):
         limits.require(number, limits.SHEET_ROWS, "rows")
@@ -260,7 +251,7 @@ def _may_be_uncomputed(cell: Any, book: _Book) -> bool:
     return cell.data_type == "n" and cell.value == 0 and book.is_stale
 
 
-def _formulas(page: Any, budget: _Budget) -> dict[tuple[int, int], str]:
+def _formulas(page: Any, budget: Budget) -> dict[tuple[int, int], str]:
     found = {}
     for number, row in _cells(page, budget):
         for column, cell in enumerate(row):

@@ -15,7 +15,7 @@ from robust_cp.market import Assignment, Ints, Lists, Market, Profile
 from robust_cp.methods.lattice.compression import ALWAYS, NEVER, Compression, Edge, compress
 from robust_cp.methods.lattice.poset import Poset, spread
 from robust_cp.methods.lattice.rotations import Rotations, rotations
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 
 @dataclass(frozen=True)
@@ -181,7 +181,7 @@ def _sweeps(profile: Profile, lattice: Rotations, deadline: Deadline) -> tuple[_
     """From the workers' optimum, where firms gain; and back, with rotations undone."""
     workers = [_Chain([firm], [ALWAYS]) for firm in lattice.worker_optimal.tolist()]
     firms = [_Chain([worker], [ALWAYS]) for worker in np.argsort(lattice.worker_optimal).tolist()]
-    for rotation in deadline.watch(range(len(lattice))):
+    for rotation in paced_in_batches(range(len(lattice)), deadline):
         for worker, _, firm in lattice.moves(rotation):
             for chain, partner in ((workers[worker], firm), (firms[firm], worker)):
                 chain.partners.append(partner)

@@ -8,7 +8,7 @@ import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Pair, Problem, Profile, objectives
 from robust_cp.methods.critical.offers import Mask, SettledOffers, Side, propose, side_of
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
 
 MAX_ENTRIES = 40_000_000  # over all the profiles that are read; about 3 GB
@@ -136,7 +136,7 @@ class Narrowing:
         problem = self._problem
         if problem.forbid:
             self.live &= ~np.isin(self._keys, self._key(*np.array(problem.forbid).T))
-        for worker, firm in self._deadline.watch(problem.require):
+        for worker, firm in paced_in_batches(problem.require, self._deadline):
             first, end = np.searchsorted(self.worker, (worker, worker + 1))
             self.live[first:end] &= self.firm[first:end] == firm
 

@@ -63,15 +63,15 @@ def anneal(
     seating, _ = largest_seating(graph, fit.demands, start, effort)
     walk = Walk(fit, seating, empty_seating(graph), empty_paths(graph))
     rng = np.random.RandomState(seed)  # Unlike a Generator's, its stream never changes.
-    most_placed, end = -1, effort.steps + budget
-    while len(movable) and effort.steps < end:
-        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.steps) // budget
+    most_placed, end = -1, effort.spent + budget
+    while len(movable) and effort.spent < end:
+        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.spent) // budget
         penalty, aimed = POINTS, _AIMED
         if most_placed < 0:
             penalty, aimed = _PENALTY_UNTIL_ROBUST, _AIMED_UNTIL_ROBUST
         moves, done = _draw_moves(bounds, movable, heat, penalty, rng), 0
         _aim_moves(graph, bounds, walk, moves, aimed, rng)
-        while done < _BATCH and effort.steps < end:
+        while done < _BATCH and effort.spent < end:
             try_moves = _try_moves.sized(effort.work)
             done, placed, steps = try_moves(graph, bounds, walk, moves, done, most_placed)
             effort.spend(steps)

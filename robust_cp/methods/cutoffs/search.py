@@ -105,8 +105,8 @@ class Search:
 
     def branch(self, steps: int) -> None:
         """Go on with the exact search for about this many steps."""
-        end = self.effort.steps + steps
-        while not self.settled and self.effort.steps < end:
+        end = self.effort.spent + steps
+        while not self.settled and self.effort.spent < end:
             next(self._exact, None)
 
     def improve(self) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from robust_cp.market import Assignment
 from robust_cp.methods.lattice.linked_poset import ElementClause, Linked
 from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.engines.sat import SatSolver
 
 _EDGES_AT_ONCE = 20_000
@@ -42,7 +42,7 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
         if not solver.solve():
             return seen
         seen |= linked.matched(_applied(solver, linked))
-        for pair in deadline.watch(np.flatnonzero(~seen).tolist()):
+        for pair in paced_in_batches(np.flatnonzero(~seen).tolist(), deadline):
             enter, leave = int(linked.pairs.enter[pair]), int(linked.pairs.leave[pair])
             # Number x is element x - FIRST_ELEMENT, whose literal is x - 1.
             wanted = [] if enter == ALWAYS_APPLIED else [enter - 1]
@@ -59,7 +59,7 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
     if not clauses:
         yield linked
         return
-    in_clauses = {abs(x) - 1 for clause in deadline.watch(clauses) for x in clause}
+    in_clauses = {abs(x) - 1 for clause in paced_in_batches(clauses, deadline) for x in clause}
     deciding = np.array(sorted(in_clauses), np.int64)
     with _solver(linked, clauses, deadline) as solver:
         while solver.solve():

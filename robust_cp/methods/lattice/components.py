@@ -10,7 +10,7 @@ from robust_cp.market import Ints
 from robust_cp.market.lists import offsets
 from robust_cp.methods.lattice.linked_poset import ElementClause
 from robust_cp.methods.lattice.poset import Mask, Poset, spread
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.jit import Loop
 
 
@@ -30,7 +30,7 @@ def pieces(
     edges = poset.edges[free[poset.edges[:, 0]] & free[poset.edges[:, 1]]]
     joins = [  # A clause connects its first element with each of its others.
         (abs(clause[0]) - 1, abs(literal) - 1)
-        for clause in deadline.watch(clauses)
+        for clause in paced_in_batches(clauses, deadline)
         for literal in clause[1:]
     ]
     ends = np.concatenate([edges, np.array(joins, np.int64).reshape(-1, 2)]).ravel()
@@ -41,11 +41,11 @@ def pieces(
     number = (is_lowest.cumsum() - 1)[lowest]  # of each element's piece
     total = int(is_lowest.sum())
     own_clauses: dict[int, list[ElementClause]] = {}
-    for clause in deadline.watch(clauses):
+    for clause in paced_in_batches(clauses, deadline):
         own_clauses.setdefault(int(number[abs(clause[0]) - 1]), []).append(clause)
     elements = _grouped(np.flatnonzero(free), number[free], total)
     own_edges = _grouped(edges, number[edges[:, 0]], total)
-    for piece in deadline.watch(range(total)):
+    for piece in paced_in_batches(range(total), deadline):
         yield Piece(next(elements), next(own_edges), own_clauses.get(piece, []))
 
 
@@ -67,7 +67,7 @@ def decide(
         if (put_in & left_out).any():
             return None
         forced, pending = [], []
-        for clause in deadline.watch(remaining):
+        for clause in paced_in_batches(remaining, deadline):
             if any(put_in[x - 1] if x > 0 else left_out[-x - 1] for x in clause):
                 continue
             rest = tuple(x for x in clause if not (put_in[abs(x) - 1] or left_out[abs(x) - 1]))

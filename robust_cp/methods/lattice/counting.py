@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from robust_cp.methods.lattice.components import Piece, decide, pieces
 from robust_cp.methods.lattice.linked_poset import ElementClause
 from robust_cp.methods.lattice.poset import Mask, Poset
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 SMALL_PIECE = 8_192  # elements; their sets then take 16 MB
 SMALL_CLAUSES = 50_000  # clauses; each takes up to 2 kB
@@ -243,12 +243,12 @@ class _BitSets:
         self._down = [1 << x for x in range(len(local))]
         self._up = self._down.copy()
         edges = sorted((local[before], local[after]) for before, after in piece.edges.tolist())
-        for before, after in deadline.watch(edges):
+        for before, after in paced_in_batches(edges, deadline):
             self._down[after] |= self._down[before]
-        for before, after in deadline.watch(reversed(edges)):
+        for before, after in paced_in_batches(reversed(edges), deadline):
             self._up[before] |= self._up[after]
         self.clauses: list[_BitClause] = []
-        for literals in deadline.watch(piece.clauses):
+        for literals in paced_in_batches(piece.clauses, deadline):
             inside = sum(1 << local[x - 1] for x in literals if x > 0)
             outside = sum(1 << local[-x - 1] for x in literals if x < 0)
             self.clauses.append((inside, outside))

@@ -26,7 +26,7 @@ from robust_cp.methods.lattice.stable_pairs import (
     stable_pairs,
 )
 from robust_cp.methods.lattice.worker_optimal import WorkerOptimal, worker_optimal
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.jit import across_cores
 
 _Job = TypeVar("_Job")
@@ -107,7 +107,7 @@ def _link(problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] 
     if linked is not None and leaves_out_mixes(problem):
         linked = stable_in_every_mix(linked, optima, deadline)
     named = zip(shared.worker[disputed].tolist(), shared.firm[disputed].tolist(), strict=True)
-    return Linking(linked, tuple(deadline.watch(named)))
+    return Linking(linked, tuple(paced_in_batches(named, deadline)))
 
 
 def _may_share_a_matching(problem: Problem, optima: Sequence[WorkerOptimal]) -> bool:

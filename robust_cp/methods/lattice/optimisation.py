@@ -14,7 +14,7 @@ from robust_cp.methods.lattice import closed_sets
 from robust_cp.methods.lattice.linked_poset import ElementClause, Linked
 from robust_cp.methods.lattice.poset import Poset
 from robust_cp.methods.lattice.stable_pairs import FIRST_ELEMENT, StablePairs
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.loading import load
 
@@ -97,7 +97,9 @@ def _pair_costs(
         case "cost" | "placed":
             given = problem.costs or {}
             listed = zip(pairs.worker.tolist(), pairs.firm.tolist(), strict=True)
-            costs = np.array([given.get(pair, 0) for pair in deadline.watch(listed)], np.int64)
+            costs = np.array(
+                [given.get(pair, 0) for pair in paced_in_batches(listed, deadline)], np.int64
+            )
         case "workers":
             costs = _ranks(problem, pairs, deadline)[:, 0].sum(axis=0, dtype=np.int64)
         case "firms":
@@ -148,9 +150,9 @@ def _cheapest_solution(
     cp_model = load("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     applied = [model.new_bool_var("") for _ in range(poset.size)]
-    for before, after in deadline.watch(poset.edges.tolist()):
+    for before, after in paced_in_batches(poset.edges.tolist(), deadline):
         model.add_implication(applied[after], applied[before])
-    for clause in deadline.watch(clauses):
+    for clause in paced_in_batches(clauses, deadline):
         model.add_bool_or([applied[x - 1] if x > 0 else ~applied[-x - 1] for x in clause])
     model.minimize(cp_model.LinearExpr.weighted_sum(applied, weights.tolist()))
     outcome = minimise(model, deadline, report)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from robust_cp.market import Ints
 from robust_cp.market.lists import offsets, opens_run
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.jit import Loop
 
 Mask: TypeAlias = NDArray[np.bool_]  # a set of elements, or of pairs
@@ -88,7 +88,7 @@ class Poset:
         # Bit d of later[x]: x + d comes after x. It is dropped once no predecessor needs it.
         later = [0] * self.size
         covers = []
-        for x in (deadline or Deadline()).watch(reversed(range(self.size))):
+        for x in paced_in_batches(reversed(range(self.size)), deadline or Deadline()):
             reached = 0
             for after in sorted(successors(x)):
                 implied = (reached >> (after - x)) & 1

@@ -33,7 +33,7 @@ class Expiring(Deadline):
 
     def __init__(self, checks):
         super().__init__()
-        self.checks = checks
+        self.can_expire, self.checks = True, checks
 
     def check(self):
         self.checks -= 1

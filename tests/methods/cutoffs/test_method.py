@@ -132,10 +132,10 @@ def test_compiled_and_interpreted_give_the_same_matching(monkeypatch):
         monkeypatch.setenv("ROBUST_CP_COMPILE", choice)
         search = Search(Problem(market, "weak"), Deadline())
         search.steer(1)
-        before = search.effort.steps
+        before = search.effort.spent
         search.anneal(100_000)
-        assert search.effort.steps > before
-        results.append((search.assignment.tolist(), search.effort.steps))
+        assert search.effort.spent > before
+        results.append((search.assignment.tolist(), search.effort.spent))
     assert results[0] == results[1]
 
 

@@ -32,7 +32,7 @@ class Countdown(Deadline):
 
     def __init__(self, looks=-1):
         super().__init__()
-        self.left, self.looks = looks, 0
+        self.can_expire, self.left, self.looks = True, looks, 0
 
     def check(self):
         if self.looks == self.left:
