@@ -11,6 +11,7 @@ from robust_cp.formats.files import PathLike, require_writable, split_sheet
 from robust_cp.formats.options import DECIMALS, LAYOUTS, ROWS, TEXT_FORMATS, UNRANKED, Options
 from robust_cp.formats.reading import read
 from robust_cp.market import Assignment, Market
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
 
@@ -109,7 +110,10 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def load_market(args: argparse.Namespace, deadline: Deadline | None = None) -> Market:
-    return read(*args.files, **reading_options(args), time_limit=deadline)
+    """The market that the arguments name, if the command supports its features."""
+    market = read(*args.files, **reading_options(args), time_limit=deadline)
+    require_support(market, "command", args.command_name)
+    return market
 
 
 def load_matching(

@@ -66,7 +66,7 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
             module.configure(sub)
             if name not in UNWORDED:
                 _add_words(sub)
-            sub.set_defaults(run=module.run)
+            sub.set_defaults(run=module.run, command_name=name)
     return parser
 
 

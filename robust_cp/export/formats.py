@@ -5,21 +5,33 @@ from dataclasses import dataclass
 
 from robust_cp.export import cpsat, dimacs, lp, minizinc
 from robust_cp.market import Objective, Problem
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 
 
 @dataclass(frozen=True)
 class Format:
-    """`text` gives ASCII in pieces, and refuses a problem before the first piece."""
+    """A row of the table. The features that it supports are declared in `market/features.py`."""
 
+    name: str
     suffixes: tuple[str, ...]
-    text: Callable[[Problem, Deadline, Objective | None], Iterator[str]]
+    write: Callable[[Problem, Deadline, Objective | None], Iterator[str]]
+
+    def text(
+        self, problem: Problem, deadline: Deadline, optimal: Objective | None = None
+    ) -> Iterator[str]:
+        """The model as ASCII text, in pieces. Any refusal comes before the first piece."""
+        require_support(problem.market, "export", self.name)
+        return self.write(problem, deadline, optimal)
 
 
 FORMATS = {
-    "dimacs": Format((".cnf", ".dimacs"), dimacs.text),
-    "lp": Format((".lp",), lp.text),
-    "cpsat": Format((".pbtxt", ".txtpb"), cpsat.text),
-    "dzn": Format((".dzn",), minizinc.data),
-    "mzn": Format((".mzn",), minizinc.with_model),
+    row.name: row
+    for row in (
+        Format("dimacs", (".cnf", ".dimacs"), dimacs.text),
+        Format("lp", (".lp",), lp.text),
+        Format("cpsat", (".pbtxt", ".txtpb"), cpsat.text),
+        Format("dzn", (".dzn",), minizinc.data),
+        Format("mzn", (".mzn",), minizinc.with_model),
+    )
 }

@@ -14,6 +14,7 @@ from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import Assignment, Market, Matching, Names
+from robust_cp.market.features import require_support
 from robust_cp.market.names import as_name
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
@@ -37,6 +38,7 @@ def write_matching(
 
     With `proved=False` the file says that the matching is not proved optimal.
     """
+    require_support(market, "writer", "matching")
     require_matching_suffix(path)
     if suffix_of(path) not in TABLES:
         matching = market.named(assignment)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robust_cp.market import arrays, document, notebook
+from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Ints, Lists, Profile, frozen
 from robust_cp.market.names import Names
 from robust_cp.runtime.deadline import Deadline
@@ -18,6 +19,9 @@ Assignment: TypeAlias = Ints  # each worker's firm, or UNMATCHED
 Matching: TypeAlias = dict[str, str | None]  # the same by name
 UNMATCHED = -1
 
+# Any other field of `Market` is a feature, which a market uses unless the field is None.
+_PLAIN_FIELDS = ("workers", "firms", "capacities", "profiles", "description", "expected")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Market:
@@ -25,7 +29,7 @@ class Market:
 
     Build one with `robust_cp.read`, `from_dict` or `from_arrays`, which validate their input; the
     constructor does not. A market is immutable, and can be hashed and pickled. Two are equal if
-    their agents, capacities and profiles are, in the same order.
+    their agents, capacities, profiles and features are, in the same order.
 
     Attributes
     ----------
@@ -67,14 +71,19 @@ class Market:
         object.__setattr__(self, "capacities", frozen(self.capacities, np.int64))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in _PLAIN_FIELDS} | self._feature_fields()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickling and copying make arrays writable. Cached ones, which older pickles hold, are
-        # left to be worked out again.
+        # Older pickles also hold cached properties, which are left to be worked out again.
+        if unknown := [name for name in state if not _is_attribute(self, name)]:
+            raise MarketError(
+                f"This market was saved with {show(unknown)}, which this version of robust-cp does "
+                "not know. Upgrade robust-cp."
+            )
         for field in fields(self):
-            object.__setattr__(self, field.name, state[field.name])
-        self.__post_init__()
+            # A pickle from before a feature was added lacks its field.
+            object.__setattr__(self, field.name, state.get(field.name, field.default))
+        self.__post_init__()  # Pickling and copying make the capacities writable.
 
     @classmethod
     def from_dict(cls, market: Mapping[str, Any]) -> "Market":
@@ -169,6 +178,7 @@ class Market:
         >>> market.to_dict()["profiles"]
         [{'name': 'A', 'workers': {'ann': ['x'], 'bo': []}, 'firms': {'x': ['ann']}}]
         """
+        require_support(self, "writer", "document")
         result: dict[str, Any] = {"version": document.VERSION}
         if self.description:
             result["description"] = self.description
@@ -192,6 +202,7 @@ class Market:
             (self.workers, self.firms) == (other.workers, other.firms)
             and np.array_equal(self.capacities, other.capacities)
             and self.profiles == other.profiles
+            and _same_values(self._feature_fields(), other._feature_fields())
         )
 
     def __hash__(self) -> int:
@@ -199,10 +210,34 @@ class Market:
 
     def __repr__(self) -> str:
         names = show([profile.name for profile in self.profiles])
-        return f"Market(workers={len(self.workers)}, firms={len(self.firms)}, profiles={names})"
+        shown = f"workers={len(self.workers)}, firms={len(self.firms)}, profiles={names}"
+        if self.features:
+            shown += f", features={sorted(self.features)}"
+        return f"Market({shown})"
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
+        if self.features:
+            return None  # The tables would leave them out, so a notebook shows the `repr`.
         return notebook.market_html(self.workers, self.firms, self.capacities, self.profiles)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of what the market uses beyond workers, firms, capacities and profiles.
+
+        There are no such features yet, so it is always empty. A function, command, method or
+        writer refuses a market with a feature that it does not support.
+
+        Examples
+        --------
+        >>> import robust_cp as rc
+        >>> rc.read(workers={"ann": ["x"]}, firms={"x": ["ann"]}).features
+        frozenset()
+        """
+        return frozenset(self._feature_fields())
+
+    def _feature_fields(self) -> dict[str, Any]:
+        names = [field.name for field in fields(self) if field.name not in _PLAIN_FIELDS]
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     @property
     def entries(self) -> int:
@@ -258,7 +293,8 @@ class Market:
         True
         """
         return (
-            len(self.workers) == len(self.firms)
+            supports(self, "fact", "classic")
+            and len(self.workers) == len(self.firms)
             and self.strict
             and all(p.workers.complete and p.firms.complete for p in self.profiles)
             and bool((self.capacities == 1).all())
@@ -400,6 +436,21 @@ def after_lottery(market: Market, profiles: tuple[Profile, ...]) -> Market:
     # No field, so that a market derived from this one cannot keep lists that no longer fit it.
     object.__setattr__(drawn, "_as_given", market)
     return drawn
+
+
+def _is_attribute(market: Market, name: str) -> bool:
+    """Whether the name is a field or a property of a market, or something private."""
+    return name in _PLAIN_FIELDS or name.startswith("_") or hasattr(type(market), name)
+
+
+def _same_values(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two mappings are equal. Their values may be arrays, for which `==` is no use."""
+    return one.keys() == other.keys() and all(
+        np.array_equal(value, other[name])
+        if isinstance(value, np.ndarray)
+        else value == other[name]
+        for name, value in one.items()
+    )
 
 
 def _changed(versions: list[Lists]) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from robust_cp.market.costs import NamedCosts, whole_costs
+from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Profile
 from robust_cp.market.model import Assignment, Market
 from robust_cp.market.pairs import NamedPairs, Pair, find_pairs
@@ -30,11 +31,7 @@ class Problem:
     cost_unit: Fraction = Fraction(1)  # the user's value of a cost of 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.market, Market):
-            raise MarketError(
-                f"{show(self.market)} is not a Market. "
-                "Make one with robust_cp.read(path) or Market.from_dict(document)."
-            )
+        _require_market_type(self.market)
         require_choice(self.ties, TIES, "ties")
 
     @classmethod
@@ -57,24 +54,28 @@ class Problem:
 
     @property
     def ties_in_force(self) -> Ties:
-        """The rule for ties, or `super` where the lists make the two agree.
+        """The rule for ties, or `super` if that rule means the same on these lists.
 
-        On strict lists all rules do. And `strong` differs from it only for a pair in which both
-        are indifferent, which takes ties on both sides.
+        On strict lists all the rules agree. `strong` differs from `super` only for a pair in which
+        both are indifferent, and that takes ties on both sides.
         """
+        if not supports(self.market, "fact", "tie_rules_agree"):
+            return self.ties
         if self.ties == "strong" and not self._has_ties_on_both_sides():
             return "super"
         return DEFAULT_TIES if self.market.strict else self.ties
 
     @property
     def has_rotations(self) -> bool:
-        """Whether the robust matchings are those of strict profiles."""
-        return tie_rule(self.ties_in_force).has_rotations
+        """Whether the robust matchings are those of strict profiles, and so have rotations."""
+        holds = supports(self.market, "fact", "has_rotations")
+        return holds and tie_rule(self.ties_in_force).has_rotations
 
     @property
     def sizes_differ(self) -> bool:
         """Whether one robust matching may place more workers than another."""
-        return tie_rule(self.ties_in_force).sizes_differ
+        holds = supports(self.market, "fact", "same_size")
+        return not holds or tie_rule(self.ties_in_force).sizes_differ
 
     def _has_ties_on_both_sides(self) -> bool:
         """Whether some workers' lists with a tie can meet some firms' lists with one."""
@@ -87,6 +88,20 @@ class Problem:
 def single_profile_problem(problem: Problem, profile: Profile) -> Problem:
     """The problem of one profile's own stable matchings."""
     return Problem(replace(problem.market, profiles=(profile,), expected=None), problem.ties)
+
+
+def require_market(market: Market, function: str) -> None:
+    """The first step of a public function: refuse all but a market whose features it supports."""
+    _require_market_type(market)
+    require_support(market, "function", function)
+
+
+def _require_market_type(market: object) -> None:
+    if not isinstance(market, Market):
+        raise MarketError(
+            f"{show(market)} is not a Market. "
+            "Make one with robust_cp.read(path) or Market.from_dict(document)."
+        )
 
 
 def require_choice(value: object, choices: Iterable[str], what: str) -> None:

@@ -15,6 +15,7 @@ from typing import TypeAlias, assert_never
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Lists, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.market.ties import Ties
@@ -62,6 +63,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     >>> sorted(found.tolist() for found in matchings(Problem(market), Deadline()))
     [[0, 1], [1, 0]]
     """
+    require_support(problem.market, "method", "brute")
     seats = problem.market.capacities.tolist()
     worker_tables, firm_tables = _tables(problem, deadline)
     choices = _choices(problem, deadline, worker_tables, firm_tables)

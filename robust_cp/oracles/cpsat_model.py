@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, assert_never
 import numpy as np
 
 from robust_cp.market import Ints, Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains
 from robust_cp.runtime.deadline import Deadline
@@ -33,6 +34,7 @@ class Model:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
+        require_support(problem.market, "method", "cpsat")
         self._deadline, self._costs = deadline, problem.costs or {}
         self._agents = len(problem.market.workers) + len(problem.market.firms)
         self._bounds = bounds = CutoffCeilings(problem, deadline)

@@ -9,6 +9,7 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import TypeAlias, assert_never
 
 from robust_cp.market import Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.oracles.sat_agents import EncodedAgent, FilledLiterals, agents_of
 from robust_cp.oracles.sat_pruning import strike_out
 from robust_cp.runtime.deadline import Deadline
@@ -36,6 +37,7 @@ class LadderFormula:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
+        require_support(problem.market, "method", "sat")
         self._problem, self._deadline = problem, deadline
         self._workers, self._firms = agents_of(problem.market, deadline)
         if narrowed:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from robust_cp.market import Assignment, Market, Pair, Problem, Profile
 from robust_cp.market.pairs import find_pair
-from robust_cp.market.problem import single_profile_problem
+from robust_cp.market.problem import require_market, single_profile_problem
 from robust_cp.methods.classic import fractional
 from robust_cp.methods.classic.rank_tables import Tables
 from robust_cp.runtime.deadline import Deadline
@@ -20,13 +20,14 @@ ByName: TypeAlias = Mapping[Any, Any]
 
 
 def as_market(market: Market) -> Market:
-    """The market itself, once it is known to be one."""
-    return Problem(market).market
+    """The market itself, once it is known to be a market that the constructions support."""
+    require_market(market, "paper")
+    return market
 
 
 def within_range(market: Market, method: str) -> Problem:
     """The problem, if the market is in the range of the method that shares the construction."""
-    problem = Problem(market)
+    problem = Problem(as_market(market))
     if lack := METHODS[method].needs(problem):
         raise MarketError(f"This construction needs {lack}. robust_cp.solve takes any market.")
     return problem

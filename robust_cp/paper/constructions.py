@@ -225,7 +225,7 @@ def hybrid_market(market: Market, *, two_sided: bool = False) -> Market:
     within_range(market, "rooms" if two_sided else "compound")
     chosen = hybrids.two_sided(market) if two_sided else hybrids.one_sided(market)
     profiles = (market.profiles[0], *(hybrid.profile(market) for hybrid in chosen))
-    return Market(market.workers, market.firms, market.capacities, profiles)
+    return replace(market, profiles=profiles, description="", expected=None)
 
 
 def hybrid_edges(market: Market, *, time_limit: float | None = None) -> dict[str, set[Edge]]:

@@ -480,7 +480,7 @@ class Sublattice:
     """
 
     def __init__(self, market: Market, found: Rotations, compression: Compression | None) -> None:
-        self._market, self._rotations, self._compression = market, found, compression
+        self._market, self._rotations, self._compression = as_market(market), found, compression
         self.empty = compression is None
         self.forced = compression.forced if compression else frozenset()
         self.forbidden = compression.forbidden if compression else frozenset()

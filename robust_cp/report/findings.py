@@ -12,6 +12,7 @@ from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_prob
 from robust_cp.analysis.rematch.keep_rules import Keep
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import Objective
 from robust_cp.market.ties import tie_rule
 from robust_cp.report.diagrams import MOST_WORKERS, Diagrams, diagrams_of
@@ -98,6 +99,7 @@ def gather(
     A `public` report gets the same matching, and none of the parts that tell of the lists.
     A `given` matching is shown in place of ours.
     """
+    require_support(problem.market, "part", "report")
     # The verdict comes first, so that an optimum that takes too long does not lose it.
     plain = replace(problem, costs=None)
     verdict = _solve(plain, deadline)
@@ -129,6 +131,8 @@ def gather_round(
     problem: Problem, deadline: Deadline, second: SecondRound, *, public: bool = False
 ) -> Findings:
     """As `gather`, for the answer of `rematch`. A best so far counts as found, but not proved."""
+
+    require_support(problem.market, "part", "report")
 
     def search(problem: Problem, deadline: Deadline) -> Result:
         result = rematch_problem(problem, second.previous, second.keep, deadline)

@@ -6,6 +6,7 @@ from robust_cp.market import Assignment, Market, Matching, Problem
 from robust_cp.market.costs import NamedCosts
 from robust_cp.market.objectives import Optimal
 from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Deadline
@@ -80,6 +81,7 @@ def solve(
     >>> rc.solve(market, optimal="firms")
     Result(status='found', placed=2, value=2, favours='firms', method='poset')
     """
+    require_market(market, "solve")
     deadline = Deadline(time_limit)
     try:
         problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
@@ -139,6 +141,7 @@ def matchings(
     >>> list(rc.matchings(market))
     [{'ann': 'north', 'bo': 'south'}, {'ann': 'south', 'bo': 'north'}]
     """
+    require_market(market, "matchings")
     problem = Problem.from_names(market, ties, independent, require, forbid)
     return _named(problem.market, assignments(problem, Deadline(time_limit), method))
 
@@ -194,6 +197,7 @@ def count(
     >>> rc.count(market), rc.count(market, forbid=[("ann", "north")])
     (2, 1)
     """
+    require_market(market, "count")
     problem = Problem.from_names(market, ties, independent, require, forbid)
     return total(problem, Deadline(time_limit), method)
 
@@ -254,6 +258,7 @@ def sample(
     >>> {matching["ann"] for matching in rc.sample(market, 20, seed=1)} == {"north", "south"}
     True
     """
+    require_market(market, "sample")
     number = int(size) if isinstance(size, bool) else whole_number(size)
     if number is None or number < 0:
         raise MarketError(f"size: {show(size)} is not a number of draws. Give 0 or more.")

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import assert_never
 
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.features import require_support, supports
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, objective_rule
 from robust_cp.market.problem import UNHEARD, require_choice
 from robust_cp.methods.lattice import method as poset
@@ -81,8 +82,10 @@ def choose(
     require_choice(method, ("auto", *METHODS), "method")
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
-    if method in ("auto", "poset"):
-        return _automatic(problem, listing)
+    if method != "auto":
+        require_support(problem.market, "method", method)
+    if method in ("auto", "poset"):  # Under a tie rule without rotations, "poset" means "auto".
+        return _automatic(problem, optimal, listing)
 
     def refusal(candidate: Method) -> str | None:
         if listing and not candidate.enumerates:
@@ -142,16 +145,25 @@ def first_to_beat(
     return (best if score(problem, best, objective) < own else None), True
 
 
-def _automatic(problem: Problem, listing: bool) -> Method:
-    """The fastest method for the rule in force."""
+def _automatic(problem: Problem, optimal: Objective | None, listing: bool) -> Method:
+    """The fastest method for the tie rule or, if that lacks a feature of the market, an oracle."""
+    oracles = ["sat", "cpsat"] if optimal is None else ["cpsat"]
+    for name in (_fastest_for_tie_rule(problem, listing), *oracles):
+        if supports(problem.market, "method", name):
+            break
+    require_support(problem.market, "method", name)
+    return METHODS[name]
+
+
+def _fastest_for_tie_rule(problem: Problem, listing: bool) -> str:
     ties = problem.ties_in_force
     match ties:
         case "super":
-            return METHODS["poset"]
+            return "poset"
         case "strong":
-            return METHODS["sat" if listing else "critical"]
+            return "sat" if listing else "critical"
         case "weak":
-            return METHODS["sat" if listing else "cutoffs"]
+            return "sat" if listing else "cutoffs"
         case _:
             assert_never(ties)
 
@@ -159,6 +171,7 @@ def _automatic(problem: Problem, listing: bool) -> Method:
 def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar) -> Answer:
     objective = record.objective
     chosen = choose(problem, method, objective)
+    is_small = problem.market.entries <= SMALL_MARKET
     deadline.check()
     try:
         if method in ("auto", "poset") and chosen.name == "cutoffs":
@@ -169,7 +182,7 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
             from robust_cp.solver import strong_ties
 
             found = strong_ties.answer(problem, deadline, objective, record)
-        elif method == "auto" and objective and problem.market.entries <= SMALL_MARKET:
+        elif method == "auto" and chosen.name == "poset" and objective and is_small:
             listed = _by_listing(problem, deadline, objective)
             found = listed or _by_method(problem, deadline, chosen, record)
         else:

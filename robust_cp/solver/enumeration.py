@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.features import supports
 from robust_cp.market.values import whole_number
 from robust_cp.methods.lattice import method as poset
 from robust_cp.runtime.deadline import Deadline
@@ -45,7 +46,7 @@ def draws(
     """So many robust matchings, drawn uniformly; none if there is none."""
     rng = _generator(seed)
     drawn: Iterator[Assignment]
-    if problem.has_rotations:
+    if problem.has_rotations and supports(problem.market, "method", "poset"):
         drawn = islice(poset.samples(problem, deadline, rng), min(size, sys.maxsize))
     else:  # There is no poset to count on.
         listed = _all_in_order(problem, deadline)

@@ -8,17 +8,20 @@ A method is a module, loaded on first use, with these functions:
     matchings(problem, deadline) -> Iterator[Assignment]      if it enumerates
     count(problem, deadline) -> int                           if it counts without listing
 
-Each raises `TimeLimitError` when the deadline passes, and may assume that it is in range.
+Each raises `TimeLimitError` when the deadline passes, and may assume that the problem is in its
+range. The market features that a method supports are declared in `market/features.py`.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.features import require_support, unsupported
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.runtime.deadline import Deadline
@@ -49,6 +52,8 @@ class Method:
 
     def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
         """Why the problem is outside this method's range, completing "method M ..."; or None."""
+        if lacking := unsupported(problem.market, "method", self.name):
+            return f"does not support {' and '.join(lacking)}"
         if lack := self.needs(problem):
             return f"needs {lack}"
         if optimal is not None and optimal not in self.objectives:
@@ -64,19 +69,24 @@ class Method:
         optimal: Objective | None = None,
         progress: Progress = UNHEARD,
     ) -> Assignment | None:
-        solve: Callable[..., Assignment | None] = import_module(self.module).solve
+        solve: Callable[..., Assignment | None] = self._load(problem).solve
         if self.reports:
             return solve(problem, deadline, optimal, progress)
         return solve(problem, deadline, optimal)
 
     def matchings(self, problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
-        found: Iterator[Assignment] = import_module(self.module).matchings(problem, deadline)
+        found: Iterator[Assignment] = self._load(problem).matchings(problem, deadline)
         return found
 
     def count(self, problem: Problem, deadline: Deadline) -> int:
         if self.counts:
-            return int(import_module(self.module).count(problem, deadline))
+            return int(self._load(problem).count(problem, deadline))
         return sum(1 for _ in self.matchings(problem, deadline))
+
+    def _load(self, problem: Problem) -> ModuleType:
+        """The method's module, if it supports the market's features."""
+        require_support(problem.market, "method", self.name)
+        return import_module(self.module)
 
 
 def _any_market(problem: Problem) -> str | None:

@@ -8,7 +8,9 @@ from typing import Any, Literal, NamedTuple, assert_never
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market.features import require_support
 from robust_cp.market.lists import spans
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
@@ -127,6 +129,7 @@ def check(
     >>> rc.check(rc.Market.from_dict({"profiles": [lists]}), {"ann": "north"}).violations
     [Violation(kind='blocking', profile='A', worker='bo', firm='north')]
     """
+    require_market(market, "check")
     problem = Problem(market, ties, independent)
     found = list(violations(problem, market.indexed(matching)))
     return Verdict(not found, found)
@@ -152,6 +155,7 @@ def violations(
     problem: Problem, assignment: Assignment, deadline: Deadline | None = None
 ) -> Iterator[Violation]:
     """Each way in which a matching fails the definition, in the order of `scenarios`."""
+    require_support(problem.market, "part", "definition")
     market, deadline = problem.market, deadline or Deadline()
     workers, firms = market.workers, market.firms
     held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(firms))
@@ -172,6 +176,7 @@ def violations(
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:
     """Whether it is robust, and has the required pairs and none of the forbidden ones."""
+    require_support(problem.market, "part", "definition")
     if any(assignment[worker] != firm for worker, firm in problem.require):
         return False
     if any(assignment[worker] == firm for worker, firm in problem.forbid):

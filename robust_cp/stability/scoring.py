@@ -5,6 +5,7 @@ from typing import assert_never
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import objective_rule
 from robust_cp.stability.definition import ranks
 
@@ -16,6 +17,7 @@ def placed_count(assignment: Assignment) -> int:
 
 def objective_value(problem: Problem, assignment: Assignment, objective: Objective) -> int:
     """The measure that `objective` minimises, over matched pairs and the profiles as given."""
+    require_support(problem.market, "part", "scoring")
     if objective == "cost" or objective == "placed":
         costs = problem.costs or {}
         return sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))

@@ -4,7 +4,7 @@ An excused pair may block in the later profiles, or be matched though they do no
 """
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +13,16 @@ from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys, pairs_
 from robust_cp.analysis.conflicts.violations import changed_since
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
 from robust_cp.market.lists import offsets
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Budget, Deadline
 from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import faults
 
 # Only weak ties need `cutoffs`, and loading it would double the time of a small `explain`.
 if TYPE_CHECKING:
-    from robust_cp.methods.cutoffs.search import Search
+    from robust_cp.methods.cutoffs.method import LastStage
 
 MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
-BRANCHING_STEPS = 400_000_000  # for one question that the heuristics leave open; a few seconds
-
-LastStage: TypeAlias = Literal["steering", "annealing", "branching"]  # the last one that is tried
 
 
 class Undecided(Exception):
@@ -35,43 +32,37 @@ class Undecided(Exception):
 class Relaxation:
     """A problem, of profiles as given, from which constraints can be left out.
 
-    The questions are NP-hard, so each gets a fixed effort. `steps` counts what all have taken.
+    The questions are NP-hard, so each gets a fixed effort. `budget` counts the steps of all.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self._problem, self._deadline = problem, deadline
         self._profiles = problem.market.profiles
         self._suspects: dict[int, set[Pair]] = {}
-        self.steps = 0
+        self.budget = Budget(deadline)
 
     def excusing(
-        self, excused: Collection[Pair], stage: LastStage = "branching"
+        self, excused: Collection[Pair], stage: "LastStage" = "branching"
     ) -> Assignment | None:
         """Any candidate that only excused pairs spoil, or None if there is none.
 
         Raises `Undecided` if the stages up to `stage` do not settle it.
         """
-        search = self._search(excused, self._profiles[1:])
-        return self._decided(search, stage)
+        return self._decide(excused, self._profiles[1:], stage)
 
-    def enlarged(self, candidate: Assignment, *, afresh: bool = False) -> Assignment:
+    def enlarged(self, candidate: Assignment, *, restart: bool = False) -> Assignment:
         """A candidate with no new violations that places as many or more, by the flow step.
 
-        With `afresh` the heuristics run first: started from the candidate, they seldom leave it.
+        With `restart` the heuristics first run from scratch, as in `cutoffs.improve`.
         """
-        from robust_cp.methods.cutoffs import method
+        from robust_cp.methods.cutoffs import method as cutoffs
 
-        search = self._search(
-            self.violating_pairs(candidate), self._profiles[1:], any_will_do=False
+        excused = sorted(self.violating_pairs(candidate))
+        widened = self._widened(excused, self._profiles[1:])
+        found, _ = cutoffs.improve(
+            widened, self._deadline, candidate, excused=excused, restart=restart
         )
-        if afresh:
-            method.try_heuristics(search)
-            if search.best is None:
-                steps = 2 * method.ANNEALING_PASSES * search.effort.graph_size
-                search.anneal(min(steps, method.MOST_ANNEALING_STEPS))
-        search.offer(candidate)
-        search.improve()
-        return candidate if search.assignment is None else search.assignment
+        return candidate if found is None else found
 
     def meeting(
         self, constraints: Collection[Constraint], *, persist: bool = False
@@ -80,21 +71,14 @@ class Relaxation:
 
         Raises `Undecided`, unless it is to `persist` until the deadline.
         """
-        from robust_cp.methods.cutoffs import method
-
         if not constraints:
             own = with_profiles(self._problem, self._profiles[:1])
             return dispatch.any_matching(own, self._deadline)
         positions = sorted({position for position, _, _ in constraints})
         suspects = set[Pair]().union(*map(self._suspects_in, positions))
         excused = suspects - {(worker, firm) for _, worker, firm in constraints}
-        search = self._search(excused, [self._profiles[i] for i in positions])
-        try:
-            return self._decided(search, "branching")
-        except Undecided:
-            if persist:
-                return method.finish(search)
-            raise
+        later = [self._profiles[i] for i in positions]
+        return self._decide(excused, later, "end" if persist else "branching")
 
     def violating_pairs(self, candidate: Assignment) -> set[Pair]:
         """The pairs that spoil a candidate in some later profile."""
@@ -129,27 +113,16 @@ class Relaxation:
             gathered |= more
         return self.closure(gathered)
 
-    def _search(
-        self, excused: Collection[Pair], later: Iterable[Profile], *, any_will_do: bool = True
-    ) -> "Search":
-        from robust_cp.methods.cutoffs.search import Search
+    def _decide(
+        self, excused: Collection[Pair], later: Iterable[Profile], stage: "LastStage"
+    ) -> Assignment | None:
+        from robust_cp.methods.cutoffs import method as cutoffs
 
         widened = self._widened(excused, later)
-        return Search(widened, self._deadline, excused=sorted(excused), any_will_do=any_will_do)
-
-    def _decided(self, search: "Search", stage: LastStage) -> Assignment | None:
-        from robust_cp.methods.cutoffs import method
-
-        if stage == "steering":
-            search.steer(method.STEERING_RUNS)
-        else:
-            method.try_heuristics(search)
-        if stage == "branching":
-            search.branch(BRANCHING_STEPS)
-        self.steps += search.effort.spent
-        if not search.settled:
+        found, settled = cutoffs.decide(widened, self.budget, stage, excused=sorted(excused))
+        if not settled:
             raise Undecided
-        return search.assignment
+        return found
 
     def _widened(self, excused: Collection[Pair], later: Iterable[Profile]) -> Problem:
         """The first profile and these, made to accept the excused pairs that the first does."""

@@ -8,6 +8,7 @@ from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
 from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.market import Market, Problem
 from robust_cp.market.pairs import find_pair
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
@@ -82,6 +83,7 @@ def explain(
     >>> why.can_do_better
     False
     """
+    require_market(market, "explain")
     problem, deadline = Problem(market, ties, independent), Deadline(time_limit)
     if sum(question is not None for question in (pair, worker, firm)) > 1:
         raise MarketError("pair, worker and firm are three questions. Ask one at a time.")

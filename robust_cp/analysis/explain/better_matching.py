@@ -11,7 +11,7 @@ import numpy as np
 
 from robust_cp.analysis.explain.choices import Agent
 from robust_cp.market import Assignment, Pair, Problem
-from robust_cp.methods.cutoffs.search import Search
+from robust_cp.methods.cutoffs import method as cutoffs
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.solver import dispatch
@@ -96,12 +96,11 @@ def _with_one_of(problem: Problem, pairs: list[Pair], deadline: Deadline) -> Ass
     undecided = [replace(problem, require=(pair,)) for pair in pairs]
     if not METHODS["cutoffs"].refusal(problem):
         for narrowed in list(undecided):
-            search = Search(narrowed, deadline, any_will_do=True)
-            search.steer(STEERING_RUNS)
-            if search.assignment is not None:
-                confirm(narrowed, search.assignment, "cutoffs")
-                return search.assignment
-            if search.settled:
+            quick = cutoffs.decide(narrowed, deadline, "steering", steering_runs=STEERING_RUNS)
+            if quick.assignment is not None:
+                confirm(narrowed, quick.assignment, "cutoffs")
+                return quick.assignment
+            if quick.settled:
                 undecided.remove(narrowed)
     all_refuted = True
     for position, narrowed in enumerate(undecided):

@@ -24,6 +24,7 @@ from robust_cp.analysis.explain.sentences import Candidates, Reason
 from robust_cp.analysis.explain.ties import placed_under_fallback
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
 from robust_cp.market import Matching, Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.methods.critical.pruning import Narrowing
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
@@ -122,6 +123,7 @@ def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> 
 
 def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
     """The explanation, without asking whether ties are the cause."""
+    require_support(problem.market, "part", "explain")
     market, first = problem.market, problem.market.profiles[0]
     refuted = refuting_scenarios(replace(problem, require=(pair,) if pair else ()), deadline)
     if refuted is None:

@@ -11,6 +11,7 @@ from robust_cp.analysis.explain.choices import Agent, Choice, RanksHeld, better_
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, some_of, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
 from robust_cp.runtime.words import how_many, worded
@@ -30,6 +31,7 @@ def answer_question(
     problem: Problem, agent: Agent, assignment: Assignment | None, deadline: Deadline
 ) -> Explanation:
     """Why the agent did no better in this matching or, without one, in the answer of `solve`."""
+    require_support(problem.market, "part", "explain")
     if assignment is None:
         assignment = dispatch.find(problem, deadline)
     if assignment is None:

@@ -21,11 +21,11 @@ from robust_cp.analysis.nearest.hitting_sets import search_by_hitting
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
-from robust_cp.market.problem import single_profile_problem
+from robust_cp.market.features import require_support
+from robust_cp.market.problem import require_market, single_profile_problem
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
-from robust_cp.methods.lattice.reductions import break_ties
-from robust_cp.methods.lattice.worker_optimal import worker_optimal
+from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Deadline, earlier_by
 from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
 from robust_cp.runtime.errors import (
@@ -171,6 +171,7 @@ def nearest(
     >>> rc.nearest(market, anchor="after").matching
     {'ann': None, 'bo': 'north'}
     """
+    require_market(market, "nearest")
     problem = Problem(market, ties, independent)
     return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
 
@@ -191,6 +192,7 @@ def nearest_for(
     problem: Problem, anchor: Profile | None, most_profiles: bool, deadline: Deadline
 ) -> Nearest:
     """`nearest`, for a problem and a profile."""
+    require_support(problem.market, "part", "nearest")
     if most_profiles and has_too_many_mixes(problem):
         raise TooLargeError(
             f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
@@ -198,7 +200,7 @@ def nearest_for(
         )
     market = problem.market
     # A tie-break takes linear time, so there is a matching to give whatever the time limit.
-    best = Incumbent(problem, most_profiles, _by_tie_break(market, anchor or market.profiles[0]))
+    best = Incumbent(problem, most_profiles, _first_start(problem, anchor or market.profiles[0]))
     deadline = earlier_by(deadline, SECONDS_A_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
     anchored = False
@@ -236,10 +238,9 @@ def _as_result(
     )
 
 
-def _by_tie_break(market: Market, profile: Profile) -> Assignment:
+def _first_start(problem: Problem, profile: Profile) -> Assignment:
     """The workers' best stable matching of the profile, once its ties are broken."""
-    workers, firms = break_ties(profile.workers), break_ties(profile.firms)
-    return worker_optimal(workers, firms, market.capacities).firm_of
+    return next(matchings_by_tie_break(single_profile_problem(problem, profile), Deadline()))
 
 
 def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:

@@ -9,14 +9,18 @@ best matching is improved by excusing fewer and fewer of the pairs that spoil it
 from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from robust_cp.analysis.conflicts.minimal_conflict import trimmed_by_excusing
 from robust_cp.analysis.conflicts.refutation import Refuter
-from robust_cp.analysis.conflicts.relaxation import LastStage, Relaxation, Undecided
+from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
 from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.market import Pair, Problem
 from robust_cp.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    from robust_cp.methods.cutoffs.method import LastStage
 
 MOST_CONFLICTS = 5_000
 # Trimming repeats a refutation for each constraint, so after a longer one the bound is left.
@@ -40,7 +44,7 @@ def search_by_hitting(problem: Problem, best: Incumbent, exact: bool, deadline: 
         _hit_conflicts(refuter, relaxation, conflicts, best, exact, deadline)
     except Undecided:
         _descend(relaxation, conflicts, best)
-    best.offer(relaxation.enlarged(best.assignment, afresh=True))
+    best.offer(relaxation.enlarged(best.assignment, restart=True))
 
 
 def _hit_conflicts(
@@ -63,11 +67,11 @@ def _hit_conflicts(
             found = [_pairs(each.constraints) for each in refuter.refutations(excused=excused)]
             too_slow = False
             if not found:
-                steps_before = relaxation.steps
+                steps_before = relaxation.budget.spent
                 matching = relaxation.excusing(excused)
                 if matching is not None:
                     break
-                too_slow = relaxation.steps - steps_before > MOST_STEPS_TO_TRIM
+                too_slow = relaxation.budget.spent - steps_before > MOST_STEPS_TO_TRIM
                 conflict = relaxation.conflict(excused)
                 if not too_slow:
                     conflict = trimmed_by_excusing(relaxation, refuter, conflict).constraints
@@ -95,14 +99,14 @@ def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incum
     A quick pass tries them all at once, and then each half of a group that fails. Two more passes
     try ever harder, one pair at a time.
     """
-    last_step = relaxation.steps + DESCENT_STEPS
+    last_step = relaxation.budget.spent + DESCENT_STEPS
     stage: LastStage
     for stage in ("steering", "annealing", "branching"):
         violating = relaxation.violating_pairs(best.assignment)
         groups = [sorted(violating)]
         if stage != "steering":
             groups = [[pair] for pair in sorted(violating)]
-        while groups and relaxation.steps < last_step and not best.optimal:
+        while groups and relaxation.budget.spent < last_step and not best.optimal:
             group = [pair for pair in groups.pop() if pair in violating]
             excused = violating.difference(group)
             hopeless = any(excused.isdisjoint(conflict) for conflict in conflicts)

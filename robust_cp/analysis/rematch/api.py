@@ -10,7 +10,8 @@ from robust_cp.analysis.rematch.keep_rules import KEEPS, Keep
 from robust_cp.analysis.rematch.previous import Move, Previous, previous_of
 from robust_cp.analysis.rematch.search import solve_round
 from robust_cp.market import Market, Matching, Problem
-from robust_cp.market.problem import require_choice
+from robust_cp.market.features import require_support
+from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, brief, html_table
@@ -153,6 +154,7 @@ def rematch(
     >>> rc.rematch(market, previous, keep="places")
     Rematch(status='found', placed=1, moved=0, joined=0, left=1, violations=1)
     """
+    require_market(market, "rematch")
     deadline = Deadline(time_limit)
     problem = Problem(market, ties, bool(independent))
     require_choice(keep, KEEPS, "keep")
@@ -171,6 +173,7 @@ def rematch_problem(
     on_change: Callable[[BestSoFar], None] | None = None,
 ) -> Rematch:
     """`rematch`, for a problem and an earlier matching that has been laid over it."""
+    require_support(problem.market, "part", "rematch")
     try:
         result = solve_round(problem, previous, keep, deadline, on_change)
     except KeyboardInterrupt as interrupt:

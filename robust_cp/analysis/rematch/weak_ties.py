@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from robust_cp.analysis.rematch.rewritten_lists import ties_broken_for_holders
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
-from robust_cp.methods.cutoffs.search import Search
-from robust_cp.methods.lattice import method as poset
+from robust_cp.methods.cutoffs import method as cutoffs
+from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.solver import dispatch
@@ -30,10 +30,8 @@ def by_tie_break(
     problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
 ) -> Iterator[Assignment]:
     """The optimum with the ties broken for the holders, if that market has a robust matching."""
-    strict = replace(problem, market=ties_broken_for_holders(problem.market, held, deadline))
-    with suppress(TooLargeError):
-        if (found := poset.solve(strict, deadline, objective)) is not None:
-            yield found
+    strict = ties_broken_for_holders(problem.market, held, deadline)
+    yield from matchings_by_tie_break(problem, deadline, objective, [strict])
 
 
 def ever_fewer_moves(
@@ -56,17 +54,14 @@ def ever_fewer_moves(
     pinned, failures = np.zeros(len(held), bool), 0
     while failures < PATIENCE and (moved := _moved(best, held)).any():
         pairs = zip(np.flatnonzero(pinned).tolist(), held[pinned].tolist(), strict=True)
-        search = Search(replace(problem, require=tuple(pairs)), deadline, "cost")
-        search.offer(best)
-        search.improve()
-        search.branch(PASSES * search.effort.graph_size)
-        found = search.assignment
+        narrowed = replace(problem, require=tuple(pairs))
+        found, settled = cutoffs.improve(narrowed, deadline, best, "cost", exact_passes=PASSES)
         assert found is not None, "it was offered one"
         failures += 1
         if _moved(found, held).sum() < moved.sum():
             failures = 0
             yield found
-        if search.settled and not pinned.any():
+        if settled and not pinned.any():
             return
         best = found
         pinned = _neighbourhood(best, held, rng)
@@ -121,9 +116,7 @@ def _improved(
         return robust
     record = BestSoFar(problem, objective)
     with suppress(TimeLimitError, TooLargeError):
-        search = Search(problem, deadline, objective, record)
-        search.offer(robust)
-        search.improve()
+        cutoffs.improve(problem, deadline, robust, objective, record)
     if record.assignment is None:
         return robust
     confirm(problem, record.assignment, "cutoffs")

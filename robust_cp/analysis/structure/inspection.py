@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Market, Pair, Problem
-from robust_cp.market.problem import single_profile_problem
+from robust_cp.market.features import require_support
+from robust_cp.market.problem import require_market, single_profile_problem
 from robust_cp.market.ties import Ties
 from robust_cp.methods.lattice import closed_sets
 from robust_cp.methods.lattice.counting import ClosedSetCounter
@@ -91,11 +92,13 @@ def inspect(
     >>> facts["type"], facts["robust_matchings"], facts["orders_agree"]
     ([2, 2], 2, False)
     """
+    require_market(market, "inspect")
     return inspect_problem(Problem(market, ties, independent), Deadline(time_limit))
 
 
 def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
     """`inspect`, for a caller that has the problem and the deadline already."""
+    require_support(problem.market, "part", "structure")
     market = problem.market
     unknown = dict.fromkeys(("rotations", "stable_matchings", "robust_is_sublattice"))
     facts: dict[str, Any] = dict.fromkeys(FACTS) | {

@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.market import Market, Matching, Problem
 from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.methods.lattice import closed_sets
 from robust_cp.methods.lattice.linked_poset import ElementMoves, Linked
@@ -203,6 +204,7 @@ def poset(
     >>> rc.poset(market).elements
     ((('ann', 'x', 'y'), ('bo', 'y', 'x')),)
     """
+    require_market(market, "poset")
     problem = Problem.from_names(market, ties, independent, require, forbid)
     deadline = Deadline(time_limit)
     remedy = "List them with matchings() instead."

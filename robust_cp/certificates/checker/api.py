@@ -19,8 +19,10 @@ from robust_cp.certificates.checker.rules import describe, require_same_rules
 from robust_cp.certificates.checker.steps import replay
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.costs import NamedCosts
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
@@ -177,6 +179,7 @@ def check_certificate(
     >>> rc.check_certificate(market, lie | {"steps": []}).reason
     'The proof: it ends without a contradiction.'
     """
+    require_market(market, "check_certificate")
     deadline = Deadline(time_limit)
     problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
     return judge(problem, certificate, deadline)
@@ -184,6 +187,7 @@ def check_certificate(
 
 def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgement:
     """The whole check, in order. The first part that fails raises `Invalid`, caught here."""
+    require_support(problem.market, "part", "checker")
     claim = None
     try:
         claim = read_claim(certificate)

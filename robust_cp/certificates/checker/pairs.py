@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem, Ties
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
@@ -83,6 +84,7 @@ class LivePairs:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
+        require_support(problem.market, "part", "checker")
         market = problem.market
         self.problem = problem
         self.ways = _ways_to_block(problem.ties_in_force)

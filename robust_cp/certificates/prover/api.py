@@ -35,11 +35,12 @@ from robust_cp.certificates.prover.optima import claim_of, prove_optimum
 from robust_cp.certificates.prover.step_dependencies import behind_contradiction, behind_loss
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.costs import NamedCosts
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import OPTIMAL_CHOICES, SIDES, Objective, Optimal, Side
 from robust_cp.market.pairs import NamedPairs
-from robust_cp.market.problem import require_choice
+from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
-from robust_cp.methods.lattice.reductions import with_ties_broken
+from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import InternalError, MarketError, TimeLimitError, TooLargeError
 from robust_cp.solver.dispatch import SMALL_MARKET, find, objective_of
@@ -127,6 +128,7 @@ def certify(
     >>> rc.certify(rc.Market.from_dict({"profiles": [first, second]}))["claim"]
     'none'
     """
+    require_market(market, "certify")
     deadline = Deadline(time_limit)
     problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
     if optimal is not None:
@@ -214,6 +216,7 @@ def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) 
 
 def header(problem: Problem, claim: ClaimKind) -> Certificate:
     """The keys that every certificate has: its format, its claim and its rules."""
+    require_support(problem.market, "part", "prover")
     market = problem.market
     rules: dict[str, Any] = {"ties": problem.ties, "independent": bool(problem.independent)}
     for key, pairs in (("require", problem.require), ("forbid", problem.forbid)):
@@ -307,13 +310,10 @@ def _plainly_beaten(pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadli
     problem = pairs.problem
     if problem.ties_in_force != "weak" or problem.market.entries <= SMALL_MARKET:
         return False
-    for backwards in (False, True):
-        strict = replace(problem, market=with_ties_broken(problem.market, backwards=backwards))
-        rival = find(strict, deadline)
-        if rival is not None:
-            matched = pairs.matched(rival)
-            if all(np.isin(some, matched).any() for some in goal.some_of):
-                return True
+    for rival in matchings_by_tie_break(problem, deadline):
+        matched = pairs.matched(rival)
+        if all(np.isin(some, matched).any() for some in goal.some_of):
+            return True
     return False
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from robust_cp.formats.layouts.sides.merit import Merit
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Lists, Market, limits
+from robust_cp.market.features import require_support
 from robust_cp.market.named_lists import lists_by_level
 from robust_cp.runtime.deadline import paced
 from robust_cp.runtime.errors import MarketError, Problems, show
@@ -22,6 +23,7 @@ def with_applicants(market: Market, merit: Merit | None, options: Options) -> Ma
     They follow in the order of merit, and those without a place in it are tied at the end. One who
     applies in any profile counts in all, so a firm's list changes only if its own file does.
     """
+    require_support(market, "part", "applicants")
     size = len(market.workers)
     applications: Ints = np.zeros(0, np.int64)  # each as firm * size + worker
     for profile in paced(market.profiles, options.deadline):

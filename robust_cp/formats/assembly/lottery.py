@@ -7,6 +7,7 @@ from unicodedata import normalize
 import numpy as np
 
 from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market.features import require_support
 from robust_cp.market.model import after_lottery
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
@@ -15,6 +16,7 @@ _PART = 500_000  # entries that are sorted between two looks at the clock
 
 def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
     """The market with every tie put in the order of a draw, one draw for each side."""
+    require_support(market, "part", "lottery")
     if market.strict:
         return market
     workers, firms = _places(market.workers, seed, deadline), _places(market.firms, seed, deadline)

@@ -12,6 +12,7 @@ from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Market, Names, limits
 from robust_cp.market.document import parse, parse_capacities, require_document
+from robust_cp.market.features import require_support
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
 from robust_cp.market.profiles import SECOND_ROUND, filled_in, parse_changes, written_profiles
@@ -34,6 +35,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
     The file's first profile changes the market's first, and its others change that one.
     `settled` are the firms whose capacity has been given apart, whatever the files say.
     """
+    require_support(market, "part", "merging")
     file, deadline = _as_asked(file, market, options), options.deadline
     with errors_at(file.origin):
         document = require_document(file.document)

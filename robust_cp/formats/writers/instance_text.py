@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from itertools import chain
 
 from robust_cp.market import Market
+from robust_cp.market.features import require_support
 from robust_cp.runtime.errors import MarketError, show
 
 
 def instance_text(market: Market) -> Iterator[str]:
     """The lines of the file, with capacities unless all are 1."""
+    require_support(market, "writer", "text")
     remedy = "Write it as .json, .yaml, .csv or .xlsx."
     if len(market.profiles) > 1:
         raise MarketError(f"algmatch's text holds one profile, and this has more. {remedy}")

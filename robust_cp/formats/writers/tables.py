@@ -11,6 +11,7 @@ from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, profile_liken
 from robust_cp.formats.writers.delimited import delimited_text
 from robust_cp.formats.writers.sheets import SheetContent, further_sheets
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
+from robust_cp.market.features import require_support
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.stability.definition import ranks
 
@@ -34,6 +35,7 @@ class _Block(NamedTuple):
 
 def market_table(market: Market, suffix: str) -> Content:
     """Every profile in full: wide, or long where a sheet or a tie's cell could not hold it."""
+    require_support(market, "writer", "table")
     names = [profile.name for profile in market.profiles]
     if len(set(map(profile_likeness, names))) < len(names):
         raise MarketError(f"a table cannot tell the profiles {show(names)} apart. Write .json.")

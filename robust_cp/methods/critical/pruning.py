@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Pair, Problem, Profile, objectives
+from robust_cp.market.features import require_support
 from robust_cp.methods.critical.offers import Mask, SettledOffers, Side, propose, side_of
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
@@ -41,6 +42,7 @@ class Narrowing:
     def __init__(
         self, problem: Problem, deadline: Deadline, profiles: Iterable[Profile] | None = None
     ) -> None:
+        require_support(problem.market, "method", "critical")
         self._problem, self._deadline = problem, deadline
         market = problem.market
         profiles = list(market.profiles if profiles is None else profiles)

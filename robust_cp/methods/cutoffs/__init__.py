@@ -5,17 +5,20 @@ seat. A matching *fits* some cut-offs if its pairs are within them, every firm t
 full, and every worker who is strictly inside a cut-off has that firm or one as good. The robust
 matchings are exactly those that fit some cut-offs, and whether one fits is a question of flows.
 
-    graph       the pairs, and each agent's distinct lists
-    bounds      which pairs and cut-offs are still possible
-    seating     the largest matching of some allowed pairs, by augmenting paths
-    fitting     the pairs that some cut-offs allow
-    cheapest    the best such matching under an objective, by a flow of least cost
-    steering    first matchings, from deferred acceptance with steered tie-breaks
-    improving   the flow step, from a robust matching to a better one
-    annealing   larger ones, by moving cut-offs
-    branching   the exact search
-    search      the best so far and the bound, which the stages share
-    method      the order in which the stages are tried
+    method               the public calls, and the order in which each tries the stages
+    search               the best matching so far and the bound, which the stages share
+    graph                the pairs, and each agent's distinct lists
+    bounds               which pairs and cut-offs are still possible
+    fitting              the pairs that some cut-offs allow
+    max_matching         the largest matching of some allowed pairs, by augmenting paths
+    min_cost_matching    the best such matching under an objective, by a minimum-cost flow
+    weights              each pair's cost under an objective
+    deferred_acceptance  first matchings, from deferred acceptance with steered tie-breaks
+    flow_step            from a robust matching to a better one with the same cut-offs
+    annealing            larger matchings, by moving cut-offs at random
+    branch_and_bound     the exact search
+    effort               the count of steps that limits each stage
 
+Start at `method`. Only `verify`, which tests each stage alone, uses the other modules from outside.
 docs/methods.md has the proofs.
 """

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.lists import offsets, opens_run, spans
 from robust_cp.market.problem_cache import prepared
 from robust_cp.runtime.deadline import Deadline
@@ -66,6 +67,7 @@ class _Entries(NamedTuple):
 
 def build_graph(problem: Problem, deadline: Deadline, excused: Collection[Pair] = ()) -> Graph:
     """The graph of a problem, in which `excused` pairs may block in all but the first profile."""
+    require_support(problem.market, "method", "cutoffs")
     if excused:
         return _graph(problem, deadline, excused)
     return prepared("graph", problem, lambda: _graph(problem, deadline, ()))

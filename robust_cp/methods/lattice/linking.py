@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.problem_cache import prepared
 from robust_cp.methods.lattice.contested_pairs import ProfileView, contested_pairs, unsteady_pairs
 from robust_cp.methods.lattice.linked_poset import Linked, settle
@@ -52,6 +53,7 @@ class _Link(NamedTuple):
 
 def worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
     """The worker-optimal matching of each strict profile. If they are all one, it is robust."""
+    require_support(problem.market, "method", "poset")
     return prepared("worker optima", problem, lambda: _worker_optima(problem, deadline))
 
 
@@ -79,6 +81,7 @@ def link(
 
     `optima` may give their `worker_optima`, if the caller has them already.
     """
+    require_support(problem.market, "method", "poset")
     return prepared("linking", problem, lambda: _link(problem, deadline, optima))
 
 

@@ -7,7 +7,6 @@ from functools import cached_property
 from robust_cp.market import OBJECTIVES, Problem
 from robust_cp.market.objectives import objective_rule
 from robust_cp.methods.cutoffs import method as cutoffs
-from robust_cp.methods.cutoffs.search import Search
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.comparison.evidence import Evidence
 from robust_cp.verify.comparison.judging import first_complaint
@@ -95,10 +94,11 @@ class QuestionRound:
         """At scale `cutoffs` gets a fixed effort, since its exact search can take hours there."""
         if not (self.comparison.at_scale and reply.row == CUTOFFS):
             return ask(reply, deadline)
-        search = Search(reply.problem, deadline, reply.question.objective, reply)
-        cutoffs.try_heuristics(search)
-        if cutoffs.is_finished(search):
-            return reply.finish(search.assignment)
+        quick = cutoffs.solve_by_heuristics(
+            reply.problem, deadline, reply.question.objective, reply
+        )
+        if quick.settled:
+            return reply.finish(quick.assignment)
         return self.comparison.mark(CUTOFFS, SKIPPED)
 
     @cached_property

@@ -11,7 +11,6 @@ from robust_cp.methods.cutoffs import method
 from robust_cp.methods.cutoffs.search import Search
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines import flow
-from robust_cp.solver import weak_ties
 from robust_cp.verify.generators.families import generate
 from tests import reference
 from tests.methods.cutoffs.markets import Expiring, tied_document
@@ -85,8 +84,9 @@ def test_excused_pairs_may_block_after_the_first_profile(independent):
                 )
             )
         ]
-        search = Search(Problem(market, "weak", independent), Deadline(), excused=excused)
-        found = method.finish(search)
+        problem = Problem(market, "weak", independent)
+        found, settled = method.decide(problem, Deadline(), "end", excused=excused)
+        assert settled
         assert (None if found is None else market.named(found)) in (allowed or [None])
         rescued += len(allowed) > len(truth)
     assert rescued > 0
@@ -114,8 +114,8 @@ def test_the_exact_search_alone_agrees_with_cpsat_on_larger_markets():
 
 
 def test_auto_turns_to_the_oracles_for_what_is_left_open(monkeypatch):
-    monkeypatch.setattr(method, "try_heuristics", lambda search: None)
-    monkeypatch.setattr(weak_ties, "PASSES_BEFORE_ORACLES", 0)
+    monkeypatch.setattr(method, "_try_heuristics", lambda search: None)
+    monkeypatch.setattr(method, "PASSES_BEFORE_HELP", 0)
     deciders = set()
     for _, market, truth in cases(range(40)):
         plain, most = (rc.solve(market, optimal=o, ties="weak") for o in (None, "placed"))
