@@ -21,7 +21,7 @@ SMALL_MARKET, FEW_MATCHINGS = 2_000, 300
 
 
 def objective_of(problem: Problem, optimal: Objective | None) -> Objective | None:
-    """What `optimal` and the problem's costs ask for together."""
+    """The objective that `optimal` and the problem's costs select. Costs alone select "cost"."""
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
     if problem.costs is None:
@@ -43,9 +43,9 @@ def solve_problem(
     on_change: Callable[[BestSoFar], None] | None = None,
     starts: Iterable[Assignment] = (),
 ) -> Result:
-    """The result of `solve`. `on_change` hears of each better matching or bound on the way.
+    """The result of `solve`. `on_change` is called with each better matching or bound.
 
-    `starts` are robust matchings from the caller's own heuristic, drawn before the search begins.
+    `starts` are robust matchings from the caller's own heuristic, for the search to improve on.
     A `KeyboardInterrupt` passes through, with the result so far as its attribute `result`.
     """
     objective = objective_of(problem, optimal)
@@ -78,13 +78,14 @@ def solve_problem(
 def choose(
     problem: Problem, method: str, optimal: Objective | None = None, *, listing: bool = False
 ) -> Method:
-    """The method that settles the problem; a refusal names those that apply."""
+    """The method of that name, or the one that `auto` picks. A refusal names those that apply."""
     require_choice(method, ("auto", *METHODS), "method")
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
     if method != "auto":
         require_support(problem.market, "method", method)
-    if method in ("auto", "poset"):  # Under a tie rule without rotations, "poset" means "auto".
+    # Under a tie rule without rotations, "poset" stands for "auto".
+    if method == "auto" or (method == "poset" and not problem.market.features):
         return _automatic(problem, optimal, listing)
 
     def refusal(candidate: Method) -> str | None:
@@ -108,12 +109,12 @@ def answer(
 def find(
     problem: Problem, deadline: Deadline, method: str = "auto", optimal: Objective | None = None
 ) -> Assignment | None:
-    """The matching of `answer`."""
+    """A method's robust matching, checked against the definition, or None if there is none."""
     return answer(problem, deadline, method, optimal).assignment
 
 
 def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
-    """Some robust matching, as soon as there is one, or None."""
+    """The first robust matching that is found, without improving it; None if there is none."""
     if choose(problem, "auto").name != "cutoffs":
         return find(problem, deadline)
     from robust_cp.solver import weak_ties
@@ -146,13 +147,14 @@ def first_to_beat(
 
 
 def _automatic(problem: Problem, optimal: Objective | None, listing: bool) -> Method:
-    """The fastest method for the tie rule or, if that lacks a feature of the market, an oracle."""
-    oracles = ["sat", "cpsat"] if optimal is None else ["cpsat"]
-    for name in (_fastest_for_tie_rule(problem, listing), *oracles):
-        if supports(problem.market, "method", name):
-            break
-    require_support(problem.market, "method", name)
-    return METHODS[name]
+    """The fastest method for the tie rule or, if a market feature rules it out, an oracle."""
+    market, fastest = problem.market, _fastest_for_tie_rule(problem, listing)
+    if supports(market, "method", fastest) and (fastest != "poset" or problem.has_rotations):
+        return METHODS[fastest]
+    if optimal is None and supports(market, "method", "sat"):
+        return METHODS["sat"]
+    require_support(market, "method", "cpsat")
+    return METHODS["cpsat"]
 
 
 def _fastest_for_tie_rule(problem: Problem, listing: bool) -> str:
@@ -169,6 +171,7 @@ def _fastest_for_tie_rule(problem: Problem, listing: bool) -> str:
 
 
 def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar) -> Answer:
+    """Run the method, or the combination that `auto` uses, and check the answer."""
     objective = record.objective
     chosen = choose(problem, method, objective)
     is_small = problem.market.entries <= SMALL_MARKET
@@ -204,7 +207,7 @@ def _by_method(problem: Problem, deadline: Deadline, method: Method, record: Bes
         assignment, lattice = poset.solve_on_lattice(problem, deadline, objective, record)
     else:
         assignment = method.solve(problem, deadline, objective, record)
-        lattice = method.objectives == SIDES  # Such a method finds nothing but a side's best.
+        lattice = method.objectives == SIDES  # Such a method always finds a side's best.
     side = objective or "workers"
     if lattice and (side == "workers" or side == "firms"):
         return Answer(assignment, method.name, side)
@@ -212,10 +215,11 @@ def _by_method(problem: Problem, deadline: Deadline, method: Method, record: Bes
 
 
 def _by_listing(problem: Problem, deadline: Deadline, objective: Objective) -> Answer | None:
+    """The optimum, by comparing all the robust matchings; None if that is not the quickest way."""
     if objective in SIDES:
         linked = link(problem, deadline).linked
         if linked is None or not linked.clauses():
-            return None  # An end of the lattice, which needs no solver.
+            return None  # The optimum is the top or bottom of a lattice, and needs no solver.
     listed = list(islice(poset.matchings(problem, deadline), FEW_MATCHINGS + 1))
     if len(listed) > FEW_MATCHINGS:
         return None
