@@ -6,5 +6,6 @@
 2. `layouts`: either of those to a `FileDocument`, the agents' lists by name;
 3. `assembly`: the documents of one or more files to a `Market`.
 
-`writers` goes the other way, and `matchings` does both for matchings and costs.
+`writers` goes the other way, and `matchings` does both for matchings and costs. `files` reads
+bytes and writes atomically, and `fixtures` finds the example markets. Start at `reading.read`.
 """

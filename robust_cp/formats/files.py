@@ -1,4 +1,4 @@
-"""Reads and writes whole files, and words what the operating system refuses."""
+"""Reads and writes whole files, and turns the operating system's errors into clear messages."""
 
 import gc
 import io
@@ -39,7 +39,8 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     except TimeLimitError as error:
-        traceback.clear_frames(error.__traceback__)  # or it would walk what was read so far
+        # Free what was read so far, or the collector would walk all of it once it is back on.
+        traceback.clear_frames(error.__traceback__)
         raise
     finally:
         if collecting:
@@ -140,7 +141,7 @@ def _write_content(content: Content, file: BinaryIO) -> None:
         file.write(content)
         return
     for piece in [content] if isinstance(content, str) else content:
-        # JSON can spell half a surrogate pair, which UTF-8 cannot; it goes back as that escape.
+        # A name read from JSON can hold a lone surrogate. UTF-8 cannot, so write its escape.
         file.write(piece.encode("utf-8", "backslashreplace"))
 
 
@@ -149,7 +150,7 @@ def _writing(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        # A closed pipe is no fault, and a time limit, also an OSError, has no errno.
+        # Let two kinds through: a closed pipe, and `TimeLimitError`, an OSError without an errno.
         if isinstance(error, BrokenPipeError) or error.errno is None:
             raise
         raise MarketError(

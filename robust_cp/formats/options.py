@@ -21,7 +21,7 @@ UNRANKED: tuple[Unranked, ...] = get_args(Unranked)
 
 
 class Options(NamedTuple):
-    """Most are keywords of `read`, and None leaves the matter to the file."""
+    """Most fields are keywords of `read`. Where one is None, the reader decides from the file."""
 
     input_format: TextFormat | None = None
     rows: MatrixRows | None = None

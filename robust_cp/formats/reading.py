@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robust_cp.formats.assembly.merging import extended_market, first_market
-from robust_cp.formats.assembly.one_sided import one_sided_note
-from robust_cp.formats.assembly.unplaceable import unplaceable_note
+from robust_cp.formats.assembly.notes import one_sided_note, unplaceable_note
 from robust_cp.formats.files import collector_paused, suffix_of
 from robust_cp.formats.layouts.dispatch import read_layout
 from robust_cp.formats.options import (

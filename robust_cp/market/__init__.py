@@ -1,4 +1,24 @@
-"""The immutable market, and the question asked of it."""
+"""The data: an immutable market, and the question that is asked of it.
+
+Inside the package an agent is an index, and preference lists are integer arrays. Names are used
+only for reading and writing.
+
+    model          `Market`
+    lists          one side's preference lists, and `Profile`
+    names          one side's names
+    features       the gate: what supports each feature beyond the plain model
+    problem        `Problem`: a market with the rules under which it is to be solved
+    ties           the rules for ties
+    objectives     what can be optimised
+    pairs, costs   a user's required or forbidden pairs and costs, by index
+    intakes        a matching as the firms see it: seats taken and cut-offs
+    problem_cache  preparation that several questions about one problem share
+    notebook       a market as a table in a notebook
+
+The other modules validate input and build a market from it: `document` and `profiles` for the
+JSON document, and `arrays` for integer tables, with `values`, `limits`, `name_lookup` and
+`named_lists` to help them. Start at `model` and `problem`.
+"""
 
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.model import UNMATCHED, Assignment, Market, Matching

@@ -61,7 +61,7 @@ def parse(
 
 
 def padded_lists(given: ArrayLike, others: int | None, place: str) -> Lists:
-    """One such table's lists, over `others` agents, or else over as many as it needs."""
+    """The lists in a table padded with -1. If `others` is None, the largest entry decides it."""
     table = _integer_array(given, place)
     needed = min(int(table.max(initial=0)) + 1, limits.MAX_AGENTS)
     return _lists(table, needed if others is None else others, place)
@@ -85,7 +85,7 @@ def _tables(profiles: Sequence[tuple[ArrayLike, ArrayLike]]) -> list[_Table]:
 
 
 def _shape(given: Any) -> tuple[int, int]:
-    """A table's rows and columns, found without copying it. What has none is refused later."""
+    """A table's rows and columns, found without copying it; (0, 0) for what is no table."""
     if len(getattr(given, "shape", ())) == 2:
         return given.shape[0], given.shape[1]
     try:
@@ -95,7 +95,7 @@ def _shape(given: Any) -> tuple[int, int]:
 
 
 def _array(given: ArrayLike) -> Any:
-    """As an array. Unlike `np.asarray`, it keeps a mask, even that of a row in a list."""
+    """The value as an array. Unlike `np.asarray`, this keeps a mask, even one on a single row."""
     if _is_masked(given):
         return given
     if isinstance(given, list | tuple) and any(map(_is_masked, given)):
@@ -123,7 +123,8 @@ def _integer_array(given: ArrayLike, place: str) -> Ints:
         )
     if _is_masked(table):
         values = np.asarray(table)
-        if values.dtype.kind == "u":  # It has no -1, and the largest value must not turn into one.
+        # An unsigned type cannot hold -1, and a plain cast would turn its largest value into -1.
+        if values.dtype.kind == "u":
             values = np.minimum(values.astype(np.uint64), 2**63 - 1).astype(np.int64)
         return np.where(np.ma.getmaskarray(table), -1, values)
     return table

@@ -27,7 +27,7 @@ TOLERANCE = 1e-6
 def whole_costs(
     market: Market, given: NamedCosts, deadline: Deadline | None = None
 ) -> tuple[dict[Pair, int], Fraction]:
-    """Costs as whole numbers, since the solvers are exact only on those, and the value of 1.
+    """The costs scaled to whole numbers, on which the solvers are exact, and the unit of scale.
 
     They are exact if their total then fits `MAX_TOTAL_COST`, with each float read as the decimal
     that it prints as, or else as a simple fraction. Otherwise they are rounded to the most decimal

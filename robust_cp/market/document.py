@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile
+from robust_cp.market.named_lists import named_row
 from robust_cp.market.names import Names
 from robust_cp.market.profiles import NOT_NAMED, keyed_agents, parse_profiles
 from robust_cp.market.ties import TIES, Ties
@@ -63,7 +64,7 @@ def parse(
 
 
 def require_document(document: object) -> Mapping[Any, Any]:
-    """`document`, if its version, its keys and its description are in order."""
+    """The document as a mapping. Raises `MarketError` for a bad version, key or description."""
     top = require_mapping(document, "the market", '{"profiles": [...]}')
     version = top.get("version", VERSION)
     if whole_value(version) != VERSION:
@@ -80,7 +81,7 @@ def require_document(document: object) -> Mapping[Any, Any]:
 
 
 def parse_capacities(given: object, firms: Names, deadline: Deadline) -> tuple[Ints, Ints]:
-    """The firms that have a capacity given, and those capacities. An array has one for each."""
+    """The firms that have a capacity given, and those capacities. An array gives every firm's."""
     if isinstance(given, np.ndarray) and given.shape == (len(firms),):
         given = dict(zip(firms, given.tolist(), strict=True))
     seats = require_mapping({} if given is None else given, "capacities", '{"north": 2}')
@@ -117,7 +118,7 @@ def parse_matching(
 
 def _array_matching(given: Any, workers: Names, firms: Names, place: str) -> dict[str, Any]:
     """An array with each worker's firm, in the workers' order, as a mapping."""
-    # A table of pairs is not taken, since one with two workers could be a matrix of 0 and 1.
+    # An array of (worker, firm) rows is refused, because it could also be read as a 0/1 matrix.
     if given.shape != (len(workers),):
         raise MarketError(
             f"{place}: an array of shape {given.shape}. Give one firm for each of the "
@@ -142,17 +143,10 @@ def write_profile(
     for key, own, others in (("workers", workers, firms), ("firms", firms, workers)):
         lists: Lists = getattr(profile, key)
         if first is None:
-            result[key] = {own[a]: _named_row(lists, a, others) for a in range(len(own))}
+            result[key] = {own[a]: named_row(lists, a, others.all) for a in range(len(own))}
         elif changed := np.flatnonzero(lists.differs(getattr(first, key))).tolist():
-            result[key] = {own[a]: _named_row(lists, a, others) for a in changed}
+            result[key] = {own[a]: named_row(lists, a, others.all) for a in changed}
     return result
-
-
-def _named_row(lists: Lists, agent: int, others: Names) -> list[Any]:
-    name = others.all.__getitem__
-    if lists.strict:
-        return list(map(name, lists.row(agent).tolist()))
-    return [name(tie[0]) if len(tie) == 1 else list(map(name, tie)) for tie in lists.groups(agent)]
 
 
 def _expected(given: object, workers: Names, firms: Names, deadline: Deadline) -> Expected | None:

@@ -56,9 +56,10 @@ def opens_run(values: Ints) -> NDArray[np.bool_]:
 
 @Loop
 def _first_repeat(start: Ints, items: Ints, seen: Ints) -> int:
-    """The first entry that its own list has had before, or -1.
+    """The index of the first entry that repeats an earlier one in the same list, or -1.
 
-    `seen` starts as -1, and keeps the last agent who listed each of the others.
+    `seen` is scratch space filled with -1. For each agent of the other side, it records the last
+    list that named that agent.
     """
     for agent in range(len(start) - 1):
         row = items[start[agent] : start[agent + 1]]
@@ -75,8 +76,9 @@ def _find_entries(
 ) -> None:
     """Set `found[i]` to the entry in which `agents[i]` lists `others[i]`, if there is one.
 
-    `order` sorts the queries by agent, so each list is read once. `latest` keeps the last entry
-    that named each of the others; one from an earlier list lies before the current list's start.
+    `order` sorts the queries by agent, so each list is read once. `latest` records the last entry
+    that named each agent of the other side. It need not be cleared between lists, because an entry
+    of an earlier list lies before the current list's start.
     """
     current = -1
     for query in order:
@@ -195,7 +197,7 @@ class Lists:
         return np.arange(1, len(self.items) + 1) - self.start[:-1].repeat(self.lengths)
 
     def entry_ties(self) -> Ints:
-        """For each entry, a number that rises from tie to tie and from list to list."""
+        """For each entry, a key that is equal within a tie, and rises from each tie to the next."""
         return self.start[:-1].repeat(self.lengths) + self.entry_ranks()
 
     def rank_of(self, agents: ArrayLike, others: ArrayLike) -> Ints:
@@ -211,7 +213,7 @@ class Lists:
         return np.where(found >= 0, ranks, 0).astype(np.int32)
 
     def first_repeat(self) -> tuple[int, int] | None:
-        """An agent who lists someone twice, and that someone."""
+        """The first agent whose list has a duplicate, and the duplicate; None if there is none."""
         seen = np.full(self.others, -1, np.int32)
         entry = _first_repeat.sized(len(self.items))(self.start, self.items, seen)
         if entry < 0:
@@ -227,7 +229,7 @@ class Lists:
         return frozen(np.sort(keys) % self.others, self.items.dtype)
 
     def differs(self, other: "Lists") -> NDArray[np.bool_]:
-        """For each agent, whether its list in `other` is another one."""
+        """For each agent, whether its list in `other` differs from its list here."""
         changed: NDArray[np.bool_] = self.lengths != other.lengths
         (alike,) = (~changed & (self.lengths > 0)).nonzero()
         if self is other or not len(alike):
@@ -251,7 +253,7 @@ class Lists:
         return Lists(offsets(self.lengths[agents]), self.items[entries], self.others, ranks)
 
     def replace(self, agents: Ints, new: "Lists") -> "Lists":
-        """A copy in which `agents[i]` has list `i` of `new`. No agent may be there twice."""
+        """A copy in which `agents[i]` has list `i` of `new`. `agents` has no duplicates."""
         if not len(agents):
             return self
         if len(agents) == len(self):

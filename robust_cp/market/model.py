@@ -427,13 +427,13 @@ class Market:
 
     @cached_property
     def _firm_or_none(self) -> tuple[str | None, ...]:
-        return (*self.firms, None)  # UNMATCHED indexes the last
+        return (*self.firms, None)  # As an index, UNMATCHED (-1) picks the None.
 
 
 def after_lottery(market: Market, profiles: tuple[Profile, ...]) -> Market:
-    """The market with these profiles, in which its ties are broken, and with itself `as_given`."""
+    """A copy with these profiles, in which the ties are broken. Its `as_given` is the original."""
     drawn = replace(market, profiles=profiles, expected=None)
-    # No field, so that a market derived from this one cannot keep lists that no longer fit it.
+    # This is not a field, because `replace` would then carry it into markets that it does not fit.
     object.__setattr__(drawn, "_as_given", market)
     return drawn
 
@@ -454,6 +454,7 @@ def _same_values(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
 
 def _changed(versions: list[Lists]) -> Ints:
+    """The agents whose list is not the same in all of these versions of one side."""
     changed = np.zeros(len(versions[0]), bool)
     for lists in versions[1:]:
         changed |= versions[0].differs(lists)

@@ -1,7 +1,7 @@
 """Turns millions of names into indices.
 
-A dictionary of a million names misses the cache several times for each. Here the names lie end to
-end as bytes, with a compact hash table beside them.
+Each look-up in a dictionary of a million names causes several cache misses. Here the names are
+stored end to end as bytes, beside a compact hash table with linear probing.
 """
 
 import random
@@ -16,8 +16,8 @@ from robust_cp.market.names import Names
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 from robust_cp.runtime.jit import Loop, step
 
-MANY = 1_000_000  # Fewer entries do not repay loading the compiled loop.
-_PART = 200_000  # entries between two looks at the clock
+MANY = 1_000_000  # With fewer entries, loading the compiled loop costs more than it saves.
+_PART = 200_000  # entries between two checks of the clock
 _BLOCK = 256  # names whose slots are fetched together
 
 
@@ -51,10 +51,10 @@ def indices(
 def _by_table(
     rows: Sequence[Sequence[object]], row_start: Ints, names: Names, deadline: Deadline
 ) -> Ints | None:
-    """`indices` through the hash table; None leaves the matter to the dictionary."""
+    """`indices` through the hash table. None means that the dictionary must be used instead."""
     if set(map(type, islice(chain.from_iterable(rows), 1000))) != {str}:
-        return None  # Ties or numbers, seen before the compiled loop is loaded.
-    known = _bytes([names.all]).copy()  # numpy asks for huge pages
+        return None  # There are ties or numbers, so do not load the compiled loop in vain.
+    known = _bytes([names.all]).copy()  # A copy is faster, as numpy gives it huge pages.
     ends = np.flatnonzero(known == 0)
     if not 0 < len(ends) == len(names):
         return None  # There are no names, or one holds the separator.
@@ -62,7 +62,8 @@ def _by_table(
         text=known,
         start=np.concatenate([[0], ends + 1]),
         slots=np.full(4 << len(names).bit_length(), -1, np.int32),
-        factor=random.SystemRandom().randrange(2**20 + 1, 2**30, 2),  # No file is always unlucky.
+        # The hash is seeded at random, so no input always collides.
+        factor=random.SystemRandom().randrange(2**20 + 1, 2**30, 2),
     )
     total = int(row_start[-1])
     found = np.empty(total, np.int32)
@@ -105,9 +106,9 @@ def _same_name(text: Ints, position: int, other_text: Ints, other_position: int)
 
 @Loop
 def _look_up(text: Ints, table: _HashTable, add: bool, found: Ints) -> bool:
-    """Put the agent of each name of `text` in `found`. False at the first unknown name.
+    """Look up each name in `text`, and write its agent to `found`. Return False if one is unknown.
 
-    With `add`, an unknown name enters the table instead, as the agent of its position.
+    With `add`, an unknown name is inserted instead, and its agent is its position in `text`.
     """
     known, start, slots, factor = table
     mask = len(slots) - 1

@@ -1,4 +1,4 @@
-"""A side's lists that a reader already holds by index, dressed as a document's mapping."""
+"""Lists by index that behave as a document's mapping from name to list, for the table readers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -12,9 +12,9 @@ from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 
 class NamedLists(Mapping[str, list[Any]]):
-    """`agents[i]` has list `i`, whose entries index `others`. No name is there twice.
+    """`agents[i]` has list `i`, whose entries index `others`. Neither has a duplicate name.
 
-    The lists by name are written out only for whoever asks; a market is built without them.
+    A list by name is built only when it is looked up. Building a market needs none of them.
 
     >>> dict(NamedLists(["ann"], Lists.from_rows([[2, [0, 1]]], 3), ["x", "y", "z"]))
     {'ann': ['z', ['x', 'y']]}
@@ -30,22 +30,26 @@ class NamedLists(Mapping[str, list[Any]]):
         return iter(self.agents)
 
     def __getitem__(self, agent: str) -> list[Any]:
-        name, position = self.others.__getitem__, self._positions[agent]
-        if self.lists.strict:
-            return list(map(name, self.lists.row(position).tolist()))
-        ties = self.lists.groups(position)
-        return [name(tie[0]) if len(tie) == 1 else list(map(name, tie)) for tie in ties]
+        return named_row(self.lists, self._positions[agent], self.others)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
         return dict(zip(self.agents, range(len(self.agents)), strict=True))
 
     def over(self, others: Names, deadline: Deadline) -> Lists | None:
-        """The lists with entries that index `others`; None unless each is exactly such a name."""
+        """The lists, renumbered to index `others`; None if an entry is not exactly one of those."""
         known, lists = others.index, self.lists
         found = [known.get(name, -1) for name in paced_in_batches(self.others, deadline)]
         items = np.array(found, np.int32)[lists.items]
         return None if (items < 0).any() else Lists(lists.start, items, len(others), lists.ranks)
+
+
+def named_row(lists: Lists, agent: int, others: Sequence[str]) -> list[Any]:
+    """One agent's list as a document writes it: by name, with each tie as a nested list."""
+    name = others.__getitem__
+    if lists.strict:
+        return list(map(name, lists.row(agent).tolist()))
+    return [name(tie[0]) if len(tie) == 1 else list(map(name, tie)) for tie in lists.groups(agent)]
 
 
 def lists_by_level(owners: Ints, items: Ints, levels: Any, agents: int, others: int) -> Lists:

@@ -1,4 +1,4 @@
-"""Agents' names, which exist only at the edge: inside, an agent is an index."""
+"""Agents' names. They are used only for input and output: elsewhere an agent is an index."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -14,7 +14,7 @@ from robust_cp.runtime.words import worded
 
 
 def as_name(value: object, place: str) -> str:
-    """A string as it is, and a whole number as its digits."""
+    """The value as a name: a string as it is, or a whole number as its digits."""
     if type(value) is str and len(value) <= MAX_NAME and value.strip():
         return value  # The usual cases come before the slow tests.
     if type(value) is int and abs(value) < 2**53:
@@ -34,7 +34,7 @@ def as_name(value: object, place: str) -> str:
 
 
 def _exact_below(number: Any) -> int:
-    """The size from which a number is too long for a name, or as a float has lost digits."""
+    """The least number of this type that is no name: too long, or an inexact float."""
     if whole_number(number) is not None:
         return 10**100
     if isinstance(number, float):
@@ -42,7 +42,7 @@ def _exact_below(number: Any) -> int:
     return 1 << (int(np.finfo(number.dtype).nmant) + 1)
 
 
-def _as_seen(name: str) -> str:
+def _normalised(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip()
 
 
@@ -147,9 +147,9 @@ class Names:
 
     @cached_property
     def _lookalikes(self) -> dict[str, int | None]:
-        """The agent that each name stands for as a person sees it; None if several look alike."""
+        """From each normalised name to its agent, or to None if several agents share it."""
         found: dict[str, int | None] = {}
-        for agent, name in enumerate(map(_as_seen, self.all)):
+        for agent, name in enumerate(map(_normalised, self.all)):
             found[name] = None if name in found else agent
         return found
 
@@ -193,7 +193,7 @@ class Names:
 
 def position_of(names: Names, name: str) -> int | None:
     """The agent that `Names.find` would give, or None."""
-    return names.index[name] if name in names.index else names._lookalikes.get(_as_seen(name))
+    return names.index[name] if name in names.index else names._lookalikes.get(_normalised(name))
 
 
 def no_such_agent(names: Names, name: str, place: str, remedy: str) -> MarketError:

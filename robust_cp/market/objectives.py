@@ -1,6 +1,6 @@
 """The objectives: their names, and what each one minimises.
 
-Code that weighs a pair does so in a `match` on `Objective` that ends in `assert_never`.
+Code that gives a pair its cost does so in a `match` on `Objective` that ends in `assert_never`.
 Everything else asks `objective_rule`. So once a name is added, the type checker lists every
 place that has yet to say what the new objective means.
 """

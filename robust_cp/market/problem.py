@@ -78,7 +78,7 @@ class Problem:
         return not holds or tie_rule(self.ties_in_force).sizes_differ
 
     def _has_ties_on_both_sides(self) -> bool:
-        """Whether some workers' lists with a tie can meet some firms' lists with one."""
+        """Whether one profile has ties on both sides or, with `independent`, any two profiles."""
         tied = [(not p.workers.strict, not p.firms.strict) for p in self.market.profiles]
         if self.independent:
             return any(workers for workers, _ in tied) and any(firms for _, firms in tied)
@@ -113,19 +113,20 @@ def require_choice(value: object, choices: Iterable[str], what: str) -> None:
 
 
 class Progress:
-    """Hears of a search's findings. This one ignores them; `solving` has one that keeps the best.
+    """Receives a search's matchings and bounds as they are found.
 
-    A method may call these in any order, as often as it likes, on the caller's thread.
+    This base class ignores them, and `solver.results.BestSoFar` keeps the best. A method may call
+    these in any order, as often as it likes, on the caller's thread.
     """
 
     def found(self, assignment: Assignment) -> None:
-        """This matching is robust. It need not be better than an earlier one."""
+        """Report a robust matching. It need not be better than an earlier one."""
 
     def placed_at_most(self, workers: int) -> None:
-        """No robust matching places more workers than this."""
+        """Report that no robust matching places more workers than this."""
 
     def value_at_least(self, value: int) -> None:
-        """The optimum's value, as `scoring.objective_value` counts it, is no less than this."""
+        """Report a lower bound on the optimum's value, as `scoring.objective_value` counts it."""
 
 
-UNHEARD = Progress()
+UNHEARD = Progress()  # for a caller that wants only the final answer

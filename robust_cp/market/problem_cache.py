@@ -1,4 +1,4 @@
-"""Lets many questions about one problem share the preparation that each would repeat."""
+"""A cache of costly preparation, for `verify`, which asks many questions of one problem."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ _kept: ContextVar[dict[object, tuple[Any, Market]] | None] = ContextVar("kept", 
 
 @contextmanager
 def reusing(market: Market) -> Iterator[None]:
-    """Within a block that works on this market, `prepared` keeps what it makes. Blocks may nest."""
+    """Turn on the cache of `prepared` for a block that works on this market. Blocks may nest."""
     kept = _kept.get()
     token = _kept.set({} if kept is None and market.entries <= MOST_ENTRIES else kept)
     try:
@@ -28,7 +28,10 @@ def reusing(market: Market) -> Iterator[None]:
 
 
 def prepared(name: str, problem: Problem, make: Callable[[], T]) -> T:
-    """What `make` returns. It must not depend on the costs or hold a deadline, nor be changed."""
+    """The result of `make`, which is cached under this name inside a `reusing` block.
+
+    The result is shared, so it must not be modified, depend on the costs, or hold a deadline.
+    """
     kept = _kept.get()
     if kept is None:
         return make()

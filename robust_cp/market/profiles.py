@@ -20,7 +20,7 @@ from robust_cp.runtime.errors import MarketError, Problems, show
 NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
 SECOND_ROUND = "For a second round, give rematch today's whole market."
 _NOT_LISTED = NOT_NAMED + " --drop-unknown drops such entries."
-_SPARE = 1000  # faulty entries of one list that are counted
+_MOST_FAULTS = 1000  # After this many faulty entries in one list, the rest of it is skipped.
 
 
 class WrittenProfile(NamedTuple):
@@ -39,7 +39,7 @@ class GivenLists(NamedTuple):
 
 
 class ProfileChanges(NamedTuple):
-    """What a profile gives. An agent that it leaves out keeps an earlier list."""
+    """The lists that a later profile gives. An agent that it leaves out keeps an earlier list."""
 
     name: str
     workers: GivenLists
@@ -116,9 +116,10 @@ def parse_changes(
 def filled_in(
     base: Profile, changes: Sequence[ProfileChanges], earlier: Sequence[Profile], deadline: Deadline
 ) -> list[Profile]:
-    """Each of `changes` with the other lists of `base`, to follow the profiles `earlier`.
+    """Complete each of `changes` into a profile, taking the lists that it lacks from `base`.
 
-    A few lines of a file can stand for many copies of `base`, so the limits are checked first.
+    A few lines of a file can stand for many copies of `base`, so the limits on size are checked
+    first. The profiles `earlier`, which the market already has, count towards them.
     """
     limits.require_within(len(earlier) + len(changes), limits.MAX_PROFILES, "profiles")
     size = sum(map(_size, earlier)) + _size(base) * len(changes)
@@ -153,7 +154,7 @@ def keyed_agents(
 
 
 def _find(value: object, names: Names, place: str, remedy: str, problems: Problems) -> int:
-    """The agent of that name; or -1, and one more problem."""
+    """The agent of that name. If there is none, record the problem and return -1."""
     try:
         name = as_name(value, place)
     except MarketError as error:
@@ -166,14 +167,14 @@ def _find(value: object, names: Names, place: str, remedy: str, problems: Proble
 
 
 def _least_size(lists: Mapping[Any, Any]) -> int:
-    """The lists and their entries, where a tie may count as one."""
+    """A quick lower bound on the number of lists and entries. A tie may count as one entry."""
     if isinstance(lists, NamedLists):
         return len(lists) + len(lists.lists.items)
     try:
         return len(lists) + sum(map(len, lists.values()))
-    except TypeError:  # One is no list, which is refused later, with its place.
+    except TypeError:  # A value is not a list. It is refused later, with its location.
         return len(lists)
-    except OverflowError:  # a range
+    except OverflowError:  # A `range` can be too long for `len`.
         return limits.MAX_ENTRIES + 1
 
 
@@ -226,7 +227,7 @@ def _lists(
 
 
 def _plain_lists(rows: list[Any], others: Names, deadline: Deadline) -> Lists | None:
-    """Strict lists of exact names, without a Python-level loop; None for anything else."""
+    """The fast path, for strict lists of exact names. It returns None for anything else."""
     if not set(map(type, rows)) <= {list, tuple}:
         return None
     start = offsets(list(map(len, rows)))
@@ -235,7 +236,7 @@ def _plain_lists(rows: list[Any], others: Names, deadline: Deadline) -> Lists | 
 
 
 def _any_lists(given: Mapping[Any, Any], others: Names, place: str, deadline: Deadline) -> Lists:
-    """Lists with ties, with numbers for names, or with a fault to report."""
+    """The slow path, for lists with ties, with numbers for names, or with a fault to report."""
     index, problems = others.index, Problems()
     items, ranks, start = array("i"), array("i"), [0]
     for agent, value in paced(given.items(), deadline):
@@ -254,8 +255,8 @@ def _any_lists(given: Mapping[Any, Any], others: Names, place: str, deadline: De
             tie = _tie(entry, others, where, problems, deadline)
             items.extend(tie)
             ranks.extend([rank] * len(tie))
-            if len(items) - start[-1] + problems.count - before > len(others) + _SPARE:
-                break  # It is far too long, and has given problems enough.
+            if len(items) - start[-1] + problems.count - before > len(others) + _MOST_FAULTS:
+                break  # The list is far too long, and enough of its problems are recorded.
         listed = items[start[-1] :]
         if len(set(listed)) < len(listed):
             for other in (other for other, uses in Counter(listed).items() if uses > 1):
@@ -281,6 +282,6 @@ def _tie(
             problems.add(f"{place}: a tie holds another list. Write a tie as names only.")
         elif (agent := _find(member, others, place, _NOT_LISTED, problems)) >= 0:
             agents.append(agent)
-        if problems.count - before > _SPARE:
+        if problems.count - before > _MOST_FAULTS:
             break
     return agents

@@ -25,7 +25,7 @@ class TieRule:
     # Robust matchings may differ in size. Otherwise all place the same workers, and give each
     # firm the same number.
     sizes_differ: bool
-    # A matching that is stable with the ties broken in some way is stable.
+    # A matching that is stable once the ties are broken, in any way, is stable under the rule.
     any_tie_break_serves: bool
     # A more lenient rule to suggest when this one leaves no matching.
     fallback: Ties | None

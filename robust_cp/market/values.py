@@ -1,4 +1,4 @@
-"""Whole numbers, whichever library made them."""
+"""Checks the type of a user's value: whole numbers, lists and mappings, from any library."""
 
 import operator
 from collections import deque
@@ -32,7 +32,7 @@ def whole_number(value: object) -> int | None:
 
 
 def whole_value(value: object) -> int | None:
-    """Like `whole_number`, but a float such as 2.0 counts too: many programs save 2 so."""
+    """Like `whole_number`, but a float such as 2.0 counts too: many programs save 2 that way."""
     if isinstance(value, float | np.floating):
         return int(value) if value.is_integer() else None
     return whole_number(value)

@@ -1,4 +1,4 @@
-"""How results and markets show themselves: briefly at a prompt, and as a table in a notebook."""
+"""Shows results and markets: briefly at a prompt, as HTML in a notebook, and as DataFrames."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
@@ -8,6 +8,8 @@ from operator import attrgetter
 from typing import Any, TypeAlias
 
 from robust_cp.runtime.loading import load
+
+DataFrame: TypeAlias = Any  # pandas ships no types
 
 NOTEBOOK_ROWS = 20
 _ITEMS_IN_A_CELL = 6
@@ -63,16 +65,13 @@ def _html_row(tag: str, cells: Sequence[object]) -> str:
     return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
 
 
-DataFrame: TypeAlias = Any  # pandas ships no types
-
-
 def table_frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> DataFrame:
-    """These rows under these column names, which an empty frame has too."""
+    """A DataFrame of these rows. It has the columns even if there are no rows."""
     return load("pandas").DataFrame(list(rows), columns=list(columns))
 
 
 def matching_frame(matching: Mapping[str, str | None] | None) -> DataFrame:
-    """The columns `worker` and `firm`, which is missing for the unmatched. None gives no rows."""
+    """A DataFrame of `worker` and `firm`. An unmatched worker's firm is a missing value."""
     return table_frame(["worker", "firm"], (matching or {}).items())
 
 

@@ -26,8 +26,8 @@ BREAK_EVEN = 3_000_000
 # Below this, starting a thread costs more than it saves.
 THREADED = 1_000_000
 
-_interpreted = 0
-_settled: ContextVar[str | None] = ContextVar("settled", default=None)  # by `compiling`
+_interpreted = 0  # the work of the larger calls so far
+_mode: ContextVar[str | None] = ContextVar("mode", default=None)  # set by `compiling`
 _steps: set[Callable[..., Any]] = set()
 
 
@@ -60,7 +60,7 @@ class Loop(Generic[P, R]):
 
 
 def across_cores(function: Callable[[T], R], jobs: Sequence[T], work: int) -> list[R]:
-    """`function` of each job, on threads where the total work repays them."""
+    """`function` of each job, on threads if the total work is enough to gain by them."""
     threads = 1 if work < THREADED else min(len(jobs), os.cpu_count() or 1)
     if threads < 2:
         return [function(job) for job in jobs]
@@ -77,14 +77,15 @@ def across_cores(function: Callable[[T], R], jobs: Sequence[T], work: int) -> li
 def compiling(every_loop: bool) -> Iterator[bool]:
     """Run a block with every loop compiled, however small its work, or else as usual.
 
-    Yields whether every loop is compiled, on which ROBUST_CP_COMPILE has the last word.
+    The environment variable ROBUST_CP_COMPILE overrides `every_loop`. The block is told whether
+    every loop is in fact compiled.
     """
     choice = _users_choice() or ("always" if every_loop else "by size")
-    token = _settled.set(choice)
+    token = _mode.set(choice)
     try:
         yield choice == "always"
     finally:
-        _settled.reset(token)
+        _mode.reset(token)
 
 
 def _users_choice() -> str | None:
@@ -94,7 +95,7 @@ def _users_choice() -> str | None:
 
 def _worth_compiling(work: int) -> bool:
     global _interpreted
-    choice = _settled.get() or _users_choice()
+    choice = _mode.get() or _users_choice()
     if choice in ("always", "never"):
         return choice == "always"
     if work < SMALL:

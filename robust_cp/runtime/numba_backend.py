@@ -1,4 +1,4 @@
-"""Hands a loop to numba, with a cache on disk that may fail without costing the answer."""
+"""Compiles a loop with numba. A failure of the cache on disk only makes it compile again."""
 
 import inspect
 import zlib
@@ -40,7 +40,7 @@ def compile_loop(source: Function, steps: Collection[Function]) -> Function | No
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """Takes a damaged cache for an empty one, and a full disk for a reason not to save."""
+    """A cache that treats a damaged file as missing, and ignores a failure to save."""
 
     def __init__(self, source: Function, fingerprint: int) -> None:
         super().__init__(source)

@@ -113,7 +113,7 @@ def _plural(singular: str) -> str:
 
 @contextmanager
 def using(words: Words) -> Iterator[None]:
-    """Inside, `worded` and `how_many` speak in these words."""
+    """Make `worded` and `how_many` use these words within a block."""
     token = _IN_USE.set(words)
     try:
         yield
@@ -132,7 +132,7 @@ def worded(template: str, /, **fields: object) -> str:
     """
     words = _IN_USE.get()
     if words is not DEFAULT_WORDS:
-        template = _OURS.sub(lambda found: _in_place_of(found, words), template)
+        template = _OURS.sub(lambda found: _translate(found, words), template)
     return template.format(**fields)
 
 
@@ -146,7 +146,8 @@ def how_many(number: int, noun: str) -> str:
     return counted(number, worded(noun), worded(noun + "s"))
 
 
-def _in_place_of(found: re.Match[str], words: Words) -> str:
+def _translate(found: re.Match[str], words: Words) -> str:
+    """The user's word for a match of `_OURS`, with the same article, ending and capital."""
     article, side, ending = found.groups()
     noun = words.worker if side.lower() == "worker" else words.firm
     text = noun.plural if ending else noun.singular

@@ -14,7 +14,7 @@ from robust_cp.runtime.errors import MarketError, TooLargeError, show
 from robust_cp.solver.dispatch import SMALL_MARKET, choose
 from robust_cp.solver.results import confirm
 
-# A check costs as much as listing dozens of matchings, so a long list is checked in places.
+# A check costs as much as listing dozens of matchings, so a long list is only spot-checked.
 CHECK_FIRST, CHECK_EVERY = 100, 1_000
 MAX_HELD = 100_000_000  # matchings times workers, in a list to sample from
 
@@ -48,7 +48,7 @@ def draws(
     drawn: Iterator[Assignment]
     if problem.has_rotations and supports(problem.market, "method", "poset"):
         drawn = islice(poset.samples(problem, deadline, rng), min(size, sys.maxsize))
-    else:  # There is no poset to count on.
+    else:  # Without a poset, the only way to draw uniformly is from a full list.
         listed = _all_in_order(problem, deadline)
         drawn = (rng.choice(listed) for _ in range(size if listed else 0))
     for assignment in drawn:
@@ -60,7 +60,10 @@ def draws(
 def _lister_that_decides_first(
     problem: Problem, method: str
 ) -> Callable[[Problem, Deadline], Iterator[Assignment]] | None:
-    """How `auto` lists where `sat` may not find even the first matching, or that there is none."""
+    """A way to list that has a faster method find the first matching, or None if `sat` will do.
+
+    Under weak and strong ties `sat` can be slow to find even one matching, or to refute them all.
+    """
     decider = choose(problem, method).name if method in ("auto", "poset") else None
     if decider == "cutoffs" and problem.market.entries > SMALL_MARKET:
         from robust_cp.solver import weak_ties

@@ -26,7 +26,7 @@ from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.runtime.deadline import Deadline
 
-# For editors. A test holds it against the table.
+# This lets editors complete the names. A test keeps it equal to the table.
 MethodName: TypeAlias = Literal[
     "auto", "poset", "cutoffs", "critical", "sat", "cpsat", "brute", "rooms", "compound", "xp", "lp"
 ]
@@ -48,7 +48,7 @@ class Method:
     counts: bool = False  # it has `count`
     filters: bool = False  # takes `require` and `forbid`
     reports: bool = False  # its `solve` takes a `Progress` too
-    oracle: bool = False  # `verify` holds the others against it
+    oracle: bool = False  # `verify` tests the other methods against it
 
     def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
         """Why the problem is outside this method's range, completing "method M ..."; or None."""

@@ -178,7 +178,7 @@ class BestSoFar(Progress):
 
     def found(self, assignment: Assignment) -> None:
         new_score = score(self.problem, assignment, self.objective)
-        if self._score is None or new_score <= self._score:  # A later one is more polished.
+        if self._score is None or new_score <= self._score:  # Among equals, keep the latest.
             self.assignment, self._score = assignment.copy(), new_score
             if not self.problem.sizes_differ:
                 self.placed_bound = placed_count(assignment)
@@ -220,7 +220,7 @@ class BestSoFar(Progress):
         return in_user_units(self.problem, least, self.objective)
 
     def unproved(self, method: str) -> Result:
-        """The result of the search, had it been stopped now."""
+        """The result "unknown", with the best matching and the bounds so far."""
         best = None
         if self.assignment is not None:
             confirm(self.problem, self.assignment, method)
@@ -234,6 +234,6 @@ class BestSoFar(Progress):
 
 
 def confirm(problem: Problem, assignment: Assignment, method: str) -> None:
-    """Hold a method's matching against the definition, before anyone else sees it."""
+    """Raise `InternalError` if a method's matching is not robust by the definition."""
     if not is_robust(problem, assignment):
         raise InternalError(f"Method {method} returned a matching that is not robust.")

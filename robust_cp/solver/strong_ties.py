@@ -1,7 +1,8 @@
 """How `auto` solves a problem with ties under `strong`: by critical sets, and then an oracle.
 
-With one profile, critical sets decide in polynomial time, and give each side's best. With more
-they often do. Otherwise an oracle searches among the pairs that they leave.
+With one profile, the critical-set algorithm decides in polynomial time, and gives each side's best
+matching. With more profiles it often decides too. Otherwise an oracle searches among the *live*
+pairs, which are those that the algorithm has not ruled out.
 """
 
 from collections.abc import Iterator
@@ -22,8 +23,9 @@ from robust_cp.solver.results import Answer
 from robust_cp.stability.definition import is_robust, scenarios
 from robust_cp.stability.scoring import objective_value, only_counts_placed
 
-MOST_MIXES = 12  # of independent lists, that help to narrow the pairs; an oracle heeds them all
-MOST_PAIRS_FOR_SAT = 5_000  # With more, CP-SAT shares out the level pairs sooner.
+# Only this many mixes of independent lists are used to rule out pairs. An oracle covers them all.
+MOST_MIXES = 12
+MOST_PAIRS_FOR_SAT = 5_000  # With more live pairs, CP-SAT is quicker to choose among tied ones.
 
 
 class _NoMatching(Exception):
@@ -51,7 +53,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
 
 
 class _Search:
-    """The problem, and in `pairs` those that its robust matchings may hold."""
+    """One search. `pairs` keeps track of the pairs that a robust matching may still hold."""
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self._problem, self._deadline = problem, deadline
@@ -81,11 +83,11 @@ class _Search:
         return Answer(found, oracle.name)
 
     def narrowed(self) -> Problem:
-        """The same problem, with the dead pairs forbidden."""
+        """The same problem, with the pairs that are ruled out forbidden."""
         return replace(self._problem, forbid=tuple(self.pairs.pairs(~self.pairs.live)))
 
     def _without_oracle(self, objective: Objective | None, progress: Progress) -> Answer | None:
-        """The answer, if the ends of the profiles' lattices give it. Raises `_NoMatching`."""
+        """The answer, if each profile's side-optimal matchings settle it. Raises `_NoMatching`."""
         problem = self._problem
         any_will_do = objective is None or only_counts_placed(problem, objective)
         sides = SIDES[::-1] if objective == "firms" else SIDES
@@ -100,7 +102,7 @@ class _Search:
                 progress.found(found)
             if found is None:
                 continue
-            # With the least total, each agent of a side has its best in every profile.
+            # If a side's total rank meets the bound, each of its agents has its best everywhere.
             favoured = [
                 each for each in least if objective_value(problem, found, each) == least[each]
             ]
@@ -118,7 +120,7 @@ class _Search:
         """Try for a robust matching that is as good for their side as each profile's best."""
         if is_robust(self._problem, bests[0].assignment):
             return bests[0].assignment
-        # The profiles may differ only in how they share out pairs that are level at both ends.
+        # The optima may differ only in pairs that are tied for both, so try their common pairs.
         shared = self.pairs.among(best.offered for best in bests)
         if shared.best_for("firms") is None or (again := shared.best_for("workers")) is None:
             return None

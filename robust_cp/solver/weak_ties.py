@@ -37,7 +37,7 @@ def answer(
     oracle = METHODS["sat" if objective is None else "cpsat"]
     by_oracle = partial(oracle.solve, problem, deadline, objective, progress)
     is_huge = problem.market.entries > HUGE_ENTRIES
-    # Under a time limit, have something to show before any loop is loaded or compiled.
+    # Under a time limit, report a first matching before time is spent on compiling loops.
     in_a_hurry = isfinite(deadline.seconds) and problem.market.entries > SMALL
     if (is_huge or in_a_hurry) and (start := by_tie_break()) is not None:
         progress.found(start)

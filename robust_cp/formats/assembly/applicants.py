@@ -18,10 +18,11 @@ from robust_cp.runtime.words import how_many, worded
 
 
 def with_applicants(market: Market, merit: Merit | None, options: Options) -> Market:
-    """The market in which each firm's list goes on with the applicants that it left out.
+    """The market in which each firm's list is extended by the applicants that it left out.
 
-    They follow in the order of merit, and those without a place in it are tied at the end. One who
-    applies in any profile counts in all, so a firm's list changes only if its own file does.
+    They follow in the order of merit, and those missing from that order are tied at the end. A
+    worker who applies in any profile counts in all, so a firm's list changes between profiles only
+    if its own file does.
     """
     require_support(market, "part", "applicants")
     size = len(market.workers)
@@ -55,7 +56,7 @@ def _continued(lists: Lists, applications: Ints, levels: Ints) -> Lists:
 
 
 def _require_merit(market: Market, merit: Merit, applicants: Ints, options: Options) -> None:
-    """Without --unranked, the order must be the only one, and have every applicant."""
+    """Without --unranked, refuse firms with lists of their own, and applicants without a merit."""
     missing = applicants[merit.levels[applicants] < 0].tolist()
     if options.unranked:
         if missing:

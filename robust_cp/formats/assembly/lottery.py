@@ -11,7 +11,7 @@ from robust_cp.market.features import require_support
 from robust_cp.market.model import after_lottery
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
-_PART = 500_000  # entries that are sorted between two looks at the clock
+_PART = 500_000  # entries that are sorted between two checks of the clock
 
 
 def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
@@ -19,7 +19,7 @@ def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
     require_support(market, "part", "lottery")
     if market.strict:
         return market
-    workers, firms = _places(market.workers, seed, deadline), _places(market.firms, seed, deadline)
+    workers, firms = _draw(market.workers, seed, deadline), _draw(market.firms, seed, deadline)
     profiles = tuple(
         Profile(p.name, _strict(p.workers, firms, deadline), _strict(p.firms, workers, deadline))
         for p in market.profiles
@@ -27,8 +27,8 @@ def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
     return after_lottery(market, profiles)
 
 
-def _places(names: Names, seed: int, deadline: Deadline) -> Ints:
-    """Each agent's place in the draw.
+def _draw(names: Names, seed: int, deadline: Deadline) -> Ints:
+    """Each agent's position in the draw.
 
     A ticket is a hash of the seed and the name, so the draw does not depend on the order of the
     rows, on who else takes part, or on a library's generator.
@@ -41,14 +41,14 @@ def _places(names: Names, seed: int, deadline: Deadline) -> Ints:
     return np.argsort(np.argsort(np.frombuffer(b"".join(tickets), ">u8"), kind="stable"))
 
 
-def _strict(lists: Lists, places: Ints, deadline: Deadline) -> Lists:
-    """The lists with each tie sorted by its members' places in the draw."""
+def _strict(lists: Lists, positions: Ints, deadline: Deadline) -> Lists:
+    """The lists with each tie sorted by its members' positions in the draw."""
     if lists.ranks is None:
         return lists
     items = np.array(lists.items)
     cuts = np.searchsorted(lists.start, np.arange(_PART, len(items), _PART)).tolist()
     for first, end in paced(pairwise([0, *cuts, len(lists)]), deadline):
         part = lists.take(np.arange(first, end))
-        order = np.argsort(part.entry_ties() * lists.others + places[part.items])
+        order = np.argsort(part.entry_ties() * lists.others + positions[part.items])
         items[lists.start[first] : lists.start[end]] = part.items[order]
     return Lists(lists.start, items, lists.others)

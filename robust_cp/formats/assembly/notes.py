@@ -1,4 +1,4 @@
-"""Counts the entries that are not returned, for the one note about them."""
+"""Warnings about a market that was read: one-sided entries, and nobody who can be placed."""
 
 from typing import Any
 
@@ -9,12 +9,14 @@ from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
 
+_SAMPLED = 20  # entries, of which one nearly always shows that someone can be placed
+
 
 def one_sided_note(market: Market, deadline: Deadline) -> str | None:
     """The note about one-sided entries, if there are any. One in several profiles counts once."""
     keys: Ints = np.zeros(0, np.int32)
     for profile in paced(market.profiles, deadline):
-        if len(found := _unreturned(profile, deadline)):
+        if len(found := _one_sided_keys(profile, deadline)):
             keys = np.sort(np.concatenate([keys, found]), kind="stable")  # two sorted runs
             keys = keys[np.append(True, keys[1:] != keys[:-1])]
     if not len(keys):
@@ -32,7 +34,7 @@ def one_sided_note(market: Market, deadline: Deadline) -> str | None:
     )
 
 
-def _unreturned(profile: Profile, deadline: Deadline) -> Ints:
+def _one_sided_keys(profile: Profile, deadline: Deadline) -> Ints:
     """A sorted key for each one-sided entry.
 
     An entry's key is twice the number of its pair, plus 1 if it is the firm that lists the worker.
@@ -59,3 +61,53 @@ def _unreturned(profile: Profile, deadline: Deadline) -> Ints:
     one_sided[1:] &= ~mutual
     one_sided[:-1] &= ~mutual
     return keys[one_sided]
+
+
+def unplaceable_note(market: Market, deadline: Deadline) -> str | None:
+    """The note, if no pair is acceptable in every profile at a firm with a seat."""
+    cause = (
+        None if _sample_has_a_usable_pair(market, deadline) else _why_unplaceable(market, deadline)
+    )
+    return cause and f"Nobody can be placed: {cause}"
+
+
+def _sample_has_a_usable_pair(market: Market, deadline: Deadline) -> bool:
+    lists = market.profiles[0].workers
+    for entry in paced(range(0, len(lists.items), len(lists.items) // _SAMPLED + 1), deadline):
+        worker, firm = int(np.searchsorted(lists.start, entry, "right")) - 1, lists.items[entry]
+        mutual = (
+            firm in p.workers.row(worker) and worker in p.firms.row(firm) for p in market.profiles
+        )
+        if market.capacities[firm] and all(mutual):
+            return True
+    return False
+
+
+def _why_unplaceable(market: Market, deadline: Deadline) -> str | None:
+    if not len(market.workers) or not len(market.firms):
+        return worded("there are no firms." if len(market.workers) else "there are no workers.")
+    common: Ints | None = None
+    for profile in paced(market.profiles, deadline):
+        where = f"in profile {show(profile.name)}, " if len(market.profiles) > 1 else ""
+        if not len(profile.workers.items):
+            return where + worded("no worker lists a firm. Give the workers their choices.")
+        pairs = _mutual_pairs(profile)
+        if not len(pairs):
+            listed = "a worker who lists it" if len(profile.firms.items) else "anyone"
+            return where + worded(
+                f"no firm lists {listed}. With --unranked last, a firm takes any who apply."
+            )
+        common = pairs if common is None else np.intersect1d(common, pairs, assume_unique=True)
+    if common is None or not len(common):
+        return worded("no worker and firm list each other in every profile. Try one profile alone.")
+    if market.capacities[common % len(market.firms)].any():
+        return None
+    return worded("every firm that could take a worker has 0 seats. --capacities gives more.")
+
+
+def _mutual_pairs(profile: Profile) -> Ints:
+    """The pairs that list each other, each as the number worker * firms + firm."""
+    workers, firms = profile.workers, profile.firms
+    by_workers = workers.owners() * len(firms) + workers.items
+    by_firms = firms.items.astype(np.int64) * len(firms) + firms.owners()
+    return np.intersect1d(by_workers, by_firms, assume_unique=True)

@@ -1,14 +1,14 @@
-"""Markets and matchings as tables."""
+"""Markets and matchings as tables, for CSV, TSV or a workbook."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from robust_cp.formats import limits
 from robust_cp.formats.files import Content
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, profile_likeness
-from robust_cp.formats.writers.delimited import delimited_text
 from robust_cp.formats.writers.sheets import SheetContent, further_sheets
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
 from robust_cp.market.features import require_support
@@ -34,7 +34,10 @@ class _Block(NamedTuple):
 
 
 def market_table(market: Market, suffix: str) -> Content:
-    """Every profile in full: wide, or long where a sheet or a tie's cell could not hold it."""
+    """Every profile in full, with a row for each list.
+
+    If a list would not fit a row, or a tie would not fit a cell, there is a row for each entry.
+    """
     require_support(market, "writer", "table")
     names = [profile.name for profile in market.profiles]
     if len(set(map(profile_likeness, names))) < len(names):
@@ -120,7 +123,7 @@ def _long(blocks: list[_Block]) -> Iterator[list[object]]:
 
 def _content(sheet: SheetContent, height: int, suffix: str, *further: SheetContent) -> Content:
     if suffix != ".xlsx":
-        return delimited_text(chain([sheet.header], sheet.rows), "\t" if suffix == ".tsv" else ",")
+        return _delimited_text(chain([sheet.header], sheet.rows), "\t" if suffix == ".tsv" else ",")
     if height >= limits.SHEET_ROWS:
         raise MarketError(
             f"{height:,} rows do not fit a sheet, which holds {limits.SHEET_ROWS:,}. Write .csv."
@@ -128,3 +131,23 @@ def _content(sheet: SheetContent, height: int, suffix: str, *further: SheetConte
     from robust_cp.formats.writers.workbook import workbook_bytes
 
     return workbook_bytes(sheet, *further)
+
+
+def _delimited_text(rows: Iterable[Sequence[object]], separator: str) -> Iterator[str]:
+    """The rows as CSV or TSV. Text that is not ASCII gets a byte-order mark, which Excel needs."""
+    pieces = []
+    rows = iter(rows)
+    while batch := list(islice(rows, 10_000)):
+        pieces.append("".join(separator.join(map(_quoted, row)) + "\n" for row in batch))
+    if not all(map(str.isascii, pieces)):
+        yield "\ufeff"
+    yield from pieces
+
+
+def _quoted(cell: object) -> str:
+    # Unlike the csv module, quote every separator: a spreadsheet set to another one would cut
+    # the name "a;=1+1" into a formula.
+    text = "" if cell is None else str(cell)
+    if text.isalnum() or not re.search(r'[,;\t|"\r\n]', text):
+        return text
+    return '"' + text.replace('"', '""') + '"'
