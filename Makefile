@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Many tests start a process, which without cached bytecode would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: verify test lint docs bench mutants
+.PHONY: verify test lint docs bench mutants lowest
 
 # The main job: hold every method against the oracles.
 verify: .venv/installed
@@ -30,6 +30,13 @@ bench: .venv/installed .venv-peers/installed
 
 mutants: .venv/installed-dev
 	$(BIN)/python -m tests.mutants
+
+# The tests, with each library at the lowest version that pyproject.toml allows.
+lowest: .venv/installed-dev
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(BIN)/python -m tests.lowest_versions > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[dev]'
+	.venv-lowest/bin/pytest -n auto --dist worksteal -q
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
