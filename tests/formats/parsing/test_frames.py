@@ -149,7 +149,9 @@ def test_wpi_through_pandas_is_the_market_in_its_files(index_col):
         "firms": folder / "project_preference.csv",
         "capacities": folder / "project_capacity.csv",
     }
-    frames = {key: pd.read_csv(path, index_col=index_col) for key, path in paths.items()}
+    # By default pandas 2 may change the last digit of a number, which makes and breaks ties.
+    exactly = {"float_precision": "round_trip"} if pd.__version__.startswith("2.") else {}
+    frames = {key: pd.read_csv(path, index_col=index_col, **exactly) for key, path in paths.items()}
     assert rc.read(**frames, scores=True) == rc.read(**paths, scores=True)
 
 
