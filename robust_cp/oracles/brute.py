@@ -23,7 +23,7 @@ from robust_cp.runtime.deadline import Deadline
 
 _RankTable: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
 # Whether an agent would give up a partner of the second rank for one of the first.
-_Moves: TypeAlias = Callable[[int, int], bool]
+_WouldMove: TypeAlias = Callable[[int, int], bool]
 
 
 def solve(
@@ -71,7 +71,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     groups = [([own], [theirs]) for own, theirs in zip(worker_tables, firm_tables, strict=True)]
     if problem.independent:
         groups = [(worker_tables, firm_tables)]
-    motives = _motives(problem.ties)
+    conditions = _blocking_conditions(problem.ties)
 
     # A set of pairs is an integer with a bit for each pair; `bits[f][w]` is that of (w, f).
     pairs = [(w, f) for w, firms in enumerate(choices) for f in firms if f != UNMATCHED]
@@ -85,7 +85,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     def consequences(w: int, own: int) -> tuple[int, frozenset[int]]:
         """The pairs ruled out, and the firms claimed, when w holds `own`."""
         ruled_out, claimed = 0, set()
-        for (workers, firms), (worker_moves, firm_moves) in product(groups, motives):
+        for (workers, firms), (worker_moves, firm_moves) in product(groups, conditions):
             wanted = set()
             for table in workers:
                 deadline.check()
@@ -128,7 +128,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
                 stack.append((chosen + 1, now_held, ruled_out | rules_out, claimed | claims))
 
 
-def _motives(ties: Ties) -> list[tuple[_Moves, _Moves]]:
+def _blocking_conditions(ties: Ties) -> list[tuple[_WouldMove, _WouldMove]]:
     """A pair blocks if, by one of these, both its worker and its firm would move."""
     match ties:
         case "super":

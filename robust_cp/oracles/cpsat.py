@@ -65,7 +65,7 @@ class _Search:
         self.best: list[int] | None = None
         # With large ties the solver is slow to find a first solution, but quick to judge one.
         if not problem.has_rotations and len(self.model.pairs) >= _WORTH_A_GUESS:
-            self._try(guess(problem, deadline))
+            self._try_matching(guess(problem, deadline))
 
     def minimise(self, terms: Terms, at_least: Callable[[int], None]) -> None:
         """Make `best` a proved optimum, or None if there is no solution. Or run out of time."""
@@ -74,7 +74,7 @@ class _Search:
             return
         hint = self.best if self.best is not None and len(pairs) >= _WORTH_A_GUESS else []
         if 0 < len(hint) < len(self.model.variables):  # the solver takes only a whole one at once
-            self._try(set(compress(pairs, hint)))
+            self._try_matching(set(compress(pairs, hint)))
             hint = self.best or []
 
         def report(values: list[int], bound: int) -> None:
@@ -93,7 +93,7 @@ class _Search:
             at_least(_safely_below(outcome.bound))
             raise self._deadline.error()
 
-    def _try(self, matched: set[Pair]) -> None:
+    def _try_matching(self, matched: set[Pair]) -> None:
         """Make this matching `best`, if the model admits it."""
         proto = parse(self.model.fields_fixed_to(matched), self._deadline)
         values = minimise(proto, self._deadline).values

@@ -33,7 +33,7 @@ class Entries(NamedTuple):
     A *case* is a pair in one profile, or with independent lists the pair alone.
     """
 
-    owner: Ints  # the list
+    list_id: Ints  # the list
     rank: Ints
     pair: Ints
     end: Ints  # 2 * case for the worker's entry and 2 * case + 1 for the firm's
@@ -72,10 +72,10 @@ class CutoffCeilings:
         self.length = np.concatenate([lists.lengths for lists in tables])
         self.seats = np.concatenate([np.ones(workers, np.int64), market.capacities] * profiles)
         self.high = np.where(self.seats > 0, self.length + 1, 0)
-        owner = np.repeat(np.arange(len(self.length)), self.length)
+        list_id = np.repeat(np.arange(len(self.length)), self.length)
         other = np.concatenate([lists.items for lists in tables]).astype(np.int64)
         rank = np.concatenate([lists.entry_ranks() for lists in tables])
-        profile, agent = np.divmod(owner, max(1, workers + firms))
+        profile, agent = np.divmod(list_id, max(1, workers + firms))
         by_firm = agent >= workers
         code = np.where(by_firm, other * firms + agent - workers, agent * firms + other)
         deadline.check()
@@ -89,7 +89,7 @@ class CutoffCeilings:
             case = np.unique(pair * profiles + profile, return_inverse=True)[1]
         deadline.check()
         self._ends = 2 * len(case)
-        self.entries = Entries(owner, rank, pair, np.where(by_firm, 2 * case + 1, 2 * case))
+        self.entries = Entries(list_id, rank, pair, np.where(by_firm, 2 * case + 1, 2 * case))
 
     def rule_out(self, pairs: Sequence[Pair]) -> None:
         """No matching that is sought holds any of these."""
@@ -101,7 +101,7 @@ class CutoffCeilings:
     def tighten(self) -> None:
         """Lower `high`, and rule out the pairs beyond it, until nothing changes."""
         while self._tighten_until_sparse():
-            self.entries = self._mutual(self.entries.rank <= self.high[self.entries.owner])
+            self.entries = self._mutual(self.entries.rank <= self.high[self.entries.list_id])
 
     def of_possible_pairs(self) -> Entries:
         """The entries of the pairs that may still be matched."""
@@ -110,7 +110,7 @@ class CutoffCeilings:
     def that_may_block(self, gains: Gains) -> Entries:
         """The entries of the cases in which the bounds allow each to want the other."""
         least = self.entries.rank + self.entries.gain(gains)
-        return self._mutual(least <= self.high[self.entries.owner])
+        return self._mutual(least <= self.high[self.entries.list_id])
 
     def _mutual(self, holds: NDArray[np.bool_]) -> Entries:
         """The entries of which `holds` is true, as it is at the other end of their case."""
@@ -125,14 +125,14 @@ class CutoffCeilings:
 
     def _tighten_until_sparse(self) -> bool:
         """False once nothing changes; True if it first pays to drop the entries beyond `high`."""
-        owner, rank, pair, _ = self.entries
+        list_id, rank, pair, _ = self.entries
         self._deadline.check()
-        seats, start = self.seats[owner], np.searchsorted(owner, owner)
+        seats, start = self.seats[list_id], np.searchsorted(list_id, list_id)
         # The owner does not want an entry's agent if it fills its seats before `content_before`.
-        place = owner * (self.length.max(initial=0) + 2) + rank
+        sort_key = list_id * (self.length.max(initial=0) + 2) + rank
         gains = [self.entries.gain(each) for each in self.gains]
-        contents_before = [np.searchsorted(place, place + gain) for gain in gains]
-        count = np.zeros(len(owner) + 1, np.int64)
+        contents_before = [np.searchsorted(sort_key, sort_key + gain) for gain in gains]
+        count = np.zeros(len(list_id) + 1, np.int64)
         while True:
             possible = self.possible[pair]
             for gain, content_before in zip(gains, contents_before, strict=True):
@@ -149,15 +149,15 @@ class CutoffCeilings:
                 suitors = count[1:] - count[start]
                 filled = wanted & (suitors == seats)
                 refused = wanted & ((suitors > seats) | ~possible)
-                np.minimum.at(self.high, owner[filled], rank[filled])
-                np.minimum.at(self.high, owner[refused], rank[refused] + gain[refused] - 1)
+                np.minimum.at(self.high, list_id[filled], rank[filled])
+                np.minimum.at(self.high, list_id[refused], rank[refused] + gain[refused] - 1)
 
-            beyond = rank > self.high[owner]
+            beyond = rank > self.high[list_id]
             lost = pair[beyond & possible]
             if not len(lost):
                 return False
             self.possible[lost] = False
-            if np.count_nonzero(beyond) > max(_WORTH_SHRINKING, len(owner) // 8):
+            if np.count_nonzero(beyond) > max(_WORTH_SHRINKING, len(list_id) // 8):
                 return True
 
 
@@ -174,7 +174,7 @@ def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
     bounds.rule_out(problem.forbid)
     bounds.tighten()
     entries = bounds.of_possible_pairs()
-    lists, first = np.unique(entries.owner, return_index=True)
+    lists, first = np.unique(entries.list_id, return_index=True)
     best = entries.pair[first[lists < len(market.workers)]]
     return set(zip(bounds.worker[best].tolist(), bounds.firm[best].tolist(), strict=True))
 

@@ -55,21 +55,21 @@ class Model:
         self.statements: list[str] = []
         # By list, the rank of each pair's variable, best first.
         self._ranks: dict[int, Terms] = defaultdict(dict)
-        for owner, rank, x in self._rows(
-            self._held.owner, self._held.rank, self._x[self._held.pair]
+        for list_id, rank, x in self._rows(
+            self._held.list_id, self._held.rank, self._x[self._held.pair]
         ):
-            self._ranks[owner][x] = rank
+            self._ranks[list_id][x] = rank
         self._seats: list[int] = bounds.seats.tolist()
         self._length: list[int] = bounds.length.tolist()
-        self._room: dict[int, int] = {}  # by agent, unless it must be full or cannot be
+        self._free_seat: dict[int, int] = {}  # by agent, unless it must be full or cannot be
         self._cutoffs: dict[int, int] = {}  # by list
         self._defined: dict[tuple[object, ...], int] = {}  # equal lists share a cut-off
         self._thresholds: dict[tuple[int, int], int] = {}  # by integer variable and least value
 
-        self._fill_seats()
+        self._add_capacities()
         for gains, entries in threats.items():
             self._no_block(entries, gains)
-        self._filter(problem)
+        self._apply_filters(problem)
 
     def fields(self, objective: Terms, hint: Sequence[int] = ()) -> list[str]:
         """The whole model, the variables first, with `objective` to minimise unless it is empty.
@@ -93,7 +93,9 @@ class Model:
 
     def place_exactly(self, workers: int) -> None:
         """Keep only the matchings of this size."""
-        self._state(_linear(list(range(len(self.pairs))), [1] * len(self.pairs), workers, workers))
+        self._constrain(
+            _linear(list(range(len(self.pairs))), [1] * len(self.pairs), workers, workers)
+        )
 
     def measure(self, objective: Objective) -> Terms:
         """What `objective` minimises, the number placed apart."""
@@ -121,10 +123,10 @@ class Model:
         if not weights:
             return {}
         worst = self._new_integer(0, max(weights))
-        self._state(_greatest(worst, enumerate(weights)))
+        self._constrain(_lin_max(worst, enumerate(weights)))
         return {worst: 1}
 
-    def _fill_seats(self) -> None:
+    def _add_capacities(self) -> None:
         """No agent has more partners than seats, and one with a bounded cut-off has no fewer."""
         bounded = np.flatnonzero(self._bounds.high <= self._bounds.length)
         must_be_full = set((bounded % max(1, self._agents)).tolist())
@@ -134,87 +136,87 @@ class Model:
             ones = [1] * len(held)
             if agent in must_be_full:
                 if seats:
-                    self._state(_linear(held, ones, seats, seats))
+                    self._constrain(_linear(held, ones, seats, seats))
             elif seats <= len(held):
-                room = self._room[agent] = self._new_boolean()
+                free_seat = self._free_seat[agent] = self._new_boolean()
                 if seats == 1:
-                    self._state(f"exactly_one {{ literals: {[*held, room]} }}")
-                else:  # `room` is true exactly when a seat is free
-                    self._state(_linear([*held, room], [*ones, 1], 0, seats))
-                    self._state(_linear([*held, room], [*ones, seats], seats, 2 * seats))
+                    self._constrain(f"exactly_one {{ literals: {[*held, free_seat]} }}")
+                else:  # `free_seat` is true exactly when a seat is free
+                    self._constrain(_linear([*held, free_seat], [*ones, 1], 0, seats))
+                    self._constrain(_linear([*held, free_seat], [*ones, seats], seats, 2 * seats))
 
     def _no_block(self, threats: Entries, gains: Gains) -> None:
         """If each one's cut-off admits the other, the two are matched."""
-        low = {owner: self._low(owner) for owner in set(threats.owner.tolist())}
+        low = {list_id: self._least_cutoff(list_id) for list_id in set(threats.list_id.tolist())}
         # By end of a case, the Booleans of which one is true if that agent wants the other.
         wants: dict[int, set[int]] = defaultdict(set)
         surely_wants: set[int] = set()
-        for owner, least, end in self._rows(
-            threats.owner, threats.rank + threats.gain(gains), threats.end
+        for list_id, least, end in self._rows(
+            threats.list_id, threats.rank + threats.gain(gains), threats.end
         ):
-            if least <= low[owner]:
+            if least <= low[list_id]:
                 surely_wants.add(end)
             else:
-                wants[end].add(self._at_least(self._cutoff(owner, low[owner]), least))
+                wants[end].add(self._at_least(self._cutoff(list_id, low[list_id]), least))
         clauses: dict[tuple[int, ...], None] = {}
         variable_of_case = dict(self._rows(threats.end // 2, self._x[threats.pair]))
         for case, x in variable_of_case.items():
             self._deadline.check()
             open_ends = [end for end in (2 * case, 2 * case + 1) if end not in surely_wants]
-            content = [~self._any(wants[end]) for end in open_ends]
+            content = [~self._disjunction(wants[end]) for end in open_ends]
             matched = [x] if x >= 0 else []
             clauses[(*content, *matched)] = None
         for clause in clauses:
-            self._state(f"bool_or {{ literals: {list(clause)} }}")
+            self._constrain(f"bool_or {{ literals: {list(clause)} }}")
 
-    def _filter(self, problem: Problem) -> None:
+    def _apply_filters(self, problem: Problem) -> None:
         """The required pairs are matched, and the forbidden ones are not."""
         if not problem.require and not problem.forbid:
             return
         x = {pair: variable for variable, pair in enumerate(self.pairs)}
         for pair in problem.require:
-            self._state(f"bool_or {{ literals: {[x[pair]] if pair in x else []} }}")
+            self._constrain(f"bool_or {{ literals: {[x[pair]] if pair in x else []} }}")
         for pair in problem.forbid:
             if pair in x:
-                self._state(f"bool_or {{ literals: {[~x[pair]]} }}")
+                self._constrain(f"bool_or {{ literals: {[~x[pair]]} }}")
 
-    def _low(self, owner: int) -> int:
+    def _least_cutoff(self, list_id: int) -> int:
         """The least cut-off of a list, which its owner has with its best possible partners."""
         self._deadline.check()
-        ranks, seats = list(self._ranks.get(owner, {}).values()), self._seats[owner]
-        return ranks[seats - 1] if seats <= len(ranks) else self._length[owner] + 1
+        ranks, seats = list(self._ranks.get(list_id, {}).values()), self._seats[list_id]
+        return ranks[seats - 1] if seats <= len(ranks) else self._length[list_id] + 1
 
-    def _cutoff(self, owner: int, low: int) -> int:
+    def _cutoff(self, list_id: int, low: int) -> int:
         """The variable for the worst rank held; past the list's end if a seat is free."""
-        if owner not in self._cutoffs:
-            terms, agent = dict(self._ranks[owner]), owner % self._agents
-            if agent in self._room:
-                terms[self._room[agent]] = self._length[owner] + 1
+        if list_id not in self._cutoffs:
+            terms, agent = dict(self._ranks[list_id]), list_id % self._agents
+            if agent in self._free_seat:
+                terms[self._free_seat[agent]] = self._length[list_id] + 1
             key = agent, *terms.items()
             if key not in self._defined:
                 cutoff = self._defined[key] = self._new_integer(low, max(terms.values()))
-                if self._seats[owner] == 1:  # just one term is not 0, so the sum is the greatest
-                    self._state(_linear([*terms, cutoff], [*terms.values(), -1], 0, 0))
+                if self._seats[list_id] == 1:  # just one term is not 0, so the sum is the greatest
+                    self._constrain(_linear([*terms, cutoff], [*terms.values(), -1], 0, 0))
                 else:
-                    self._state(_greatest(cutoff, terms.items()))
-            self._cutoffs[owner] = self._defined[key]
-        return self._cutoffs[owner]
+                    self._constrain(_lin_max(cutoff, terms.items()))
+            self._cutoffs[list_id] = self._defined[key]
+        return self._cutoffs[list_id]
 
     def _at_least(self, integer: int, least: int) -> int:
         """The Boolean that is true exactly when this variable is at least `least`."""
         if (integer, least) not in self._thresholds:
             reached = self._thresholds[integer, least] = self._new_boolean()
-            self._state(_linear([integer], [1], least, _INFINITY), reached)
-            self._state(_linear([integer], [1], 0, least - 1), ~reached)
+            self._constrain(_linear([integer], [1], least, _INFINITY), reached)
+            self._constrain(_linear([integer], [1], 0, least - 1), ~reached)
         return self._thresholds[integer, least]
 
-    def _any(self, booleans: set[int]) -> int:
+    def _disjunction(self, booleans: set[int]) -> int:
         """A Boolean that is true exactly when one of these is."""
         if len(booleans) == 1:
             return min(booleans)
         some = self._new_boolean()
-        self._state(f"bool_or {{ literals: {sorted(booleans)} }}", some)
-        self._state(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)
+        self._constrain(f"bool_or {{ literals: {sorted(booleans)} }}", some)
+        self._constrain(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)
         return some
 
     def _rows(self, *columns: Ints) -> Iterator[Any]:
@@ -232,7 +234,7 @@ class Model:
         self.variables.append(f"variables {{ domain: [{least}, {most}] }}")
         return len(self.variables) - 1
 
-    def _state(self, constraint: str, *only_if: int) -> None:
+    def _constrain(self, constraint: str, *only_if: int) -> None:
         """Add a constraint that holds if these literals do; ~i is the negation of variable i."""
         self._deadline.check()
         condition = f"enforcement_literal: {list(only_if)} " if only_if else ""
@@ -257,7 +259,7 @@ def _linear(variables: Sequence[int], weights: Sequence[int], least: int, most: 
     return f"linear {{ vars: {variables} coeffs: {weights} domain: [{least}, {most}] }}"
 
 
-def _greatest(target: int, terms: Iterable[tuple[int, int]]) -> str:
+def _lin_max(target: int, terms: Iterable[tuple[int, int]]) -> str:
     """The constraint that `target` is the greatest of these variables times their weights."""
     products = " ".join(f"exprs {{ vars: {x} coeffs: {weight} }}" for x, weight in terms)
     return f"lin_max {{ target {{ vars: {target} coeffs: 1 }} {products} }}"

@@ -18,7 +18,7 @@ MAX_SAT_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
 class EncodedAgent:
     """A worker, which has one seat, or a firm."""
 
-    __slots__ = ("candidates", "list_in", "lists", "seats", "standings", "variable")
+    __slots__ = ("candidates", "filled", "list_in", "lists", "seats", "variable")
 
     def __init__(self, seats: int) -> None:
         self.seats = seats
@@ -26,7 +26,7 @@ class EncodedAgent:
         self.list_in: list[int] = []  # by profile, an index into `lists`
         self.candidates: set[int] = set()  # the agents that it may be matched to
         self.variable: dict[int, int] = {}  # by candidate
-        self.standings: list[FilledLiterals] = []  # one for each of `lists`
+        self.filled: list[FilledLiterals] = []  # one for each of `lists`
 
 
 def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], list[EncodedAgent]]:
@@ -38,8 +38,8 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
     firms = [
         EncodedAgent(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)
     ]
-    entries = _read(workers, [profile.workers for profile in market.profiles], 0, deadline)
-    _read(firms, [profile.firms for profile in market.profiles], entries, deadline)
+    entries = _read_lists(workers, [profile.workers for profile in market.profiles], 0, deadline)
+    _read_lists(firms, [profile.firms for profile in market.profiles], entries, deadline)
 
     always_listed = []
     for firm in firms:
@@ -54,7 +54,7 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
     return workers, firms
 
 
-def _read(
+def _read_lists(
     side: list[EncodedAgent], versions: Sequence[Lists], entries: int, deadline: Deadline
 ) -> int:
     """Give the agents their lists. Returns `entries` plus the length of the distinct ones."""

@@ -63,17 +63,17 @@ class LadderFormula:
                 yield [-self._workers[w].variable[f]]
         self.variables = len(self.pairs)
         for agent in (*self._workers, *self._firms):
-            agent.standings = []
+            agent.filled = []
             for ranks in agent.lists:
                 self._deadline.check()
-                standing = yield from self._standing(agent, ranks)
-                agent.standings.append(standing)
+                literals = yield from self._filled_literals(agent, ranks)
+                agent.filled.append(literals)
         for w in range(len(self._workers)):
             self._deadline.check()
             if self._problem.independent:
-                yield from self._any_lists(w)
+                yield from self._no_block_across_profiles(w)
             else:
-                yield from self._same_profile(w)
+                yield from self._no_block_within_profiles(w)
 
     def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
@@ -87,7 +87,7 @@ class LadderFormula:
                 "cpsat, as a method or an export, does not grow with the capacities."
             )
 
-    def _standing(
+    def _filled_literals(
         self, agent: EncodedAgent, ranks: dict[int, int]
     ) -> Generator[_Clause, None, FilledLiterals]:
         """Count the partners along one list, and read off the literals of each listed agent."""
@@ -98,7 +98,7 @@ class LadderFormula:
         if agent.seats == 1:
             full = yield from self._ladder(held)
         else:
-            full = yield from self._counter(held, agent.seats)
+            full = yield from self._sequential_counter(held, agent.seats)
         order = [ranks[other] for other in partners]
         return {
             other: (full[bisect_left(order, rank)], full[bisect_right(order, rank)])
@@ -118,7 +118,9 @@ class LadderFormula:
             full.append(now)
         return full
 
-    def _counter(self, held: list[int], seats: int) -> Generator[_Clause, None, list[int]]:
+    def _sequential_counter(
+        self, held: list[int], seats: int
+    ) -> Generator[_Clause, None, list[int]]:
         """At most `seats` of `held`. Entry t of the result says that the first t fill them."""
         full = [_NO_LITERAL]
         before: dict[int, int] = {}  # j: at least j of the entries so far are true
@@ -145,37 +147,37 @@ class LadderFormula:
             full.append(now.get(seats, _NO_LITERAL))
         return full
 
-    def _same_profile(self, w: int) -> Iterator[_Clause]:
+    def _no_block_within_profiles(self, w: int) -> Iterator[_Clause]:
         """No pair of this worker blocks with both lists taken from one profile."""
         worker = self._workers[w]
         written = set()
         for profile, own in enumerate(worker.list_in):
             self._deadline.check()
-            for f, standing in worker.standings[own].items():
+            for f, literals in worker.filled[own].items():
                 firm = self._firms[f]
                 other = firm.list_in[profile]
-                if w in firm.standings[other] and (f, own, other) not in written:
+                if w in firm.filled[other] and (f, own, other) not in written:
                     written.add((f, own, other))
                     x = worker.variable.get(f, _NO_LITERAL)
-                    yield from self._no_block(x, standing, firm.standings[other][w])
+                    yield from self._no_block(x, literals, firm.filled[other][w])
 
-    def _any_lists(self, w: int) -> Iterator[_Clause]:
+    def _no_block_across_profiles(self, w: int) -> Iterator[_Clause]:
         """No pair of this worker blocks whichever lists the two hold: one is content in all."""
         worker = self._workers[w]
-        for f in sorted(set().union(*worker.standings)):
+        for f in sorted(set().union(*worker.filled)):
             self._deadline.check()
-            theirs = [standing[w] for standing in self._firms[f].standings if w in standing]
+            theirs = [literals[w] for literals in self._firms[f].filled if w in literals]
             if theirs:
-                own = [standing[f] for standing in worker.standings if f in standing]
-                of_worker = yield from self._in_all(own)
-                of_firm = yield from self._in_all(theirs)
+                own = [literals[f] for literals in worker.filled if f in literals]
+                of_worker = yield from self._filled_in_all(own)
+                of_firm = yield from self._filled_in_all(theirs)
                 yield from self._no_block(worker.variable.get(f, _NO_LITERAL), of_worker, of_firm)
 
-    def _in_all(
-        self, standings: list[tuple[int, int]]
+    def _filled_in_all(
+        self, by_list: list[tuple[int, int]]
     ) -> Generator[_Clause, None, tuple[int, int]]:
         """The two literals that say of all these lists what each standing says of its own."""
-        above, level = zip(*standings, strict=True)
+        above, level = zip(*by_list, strict=True)
         above_in_all = yield from self._conjunction(above)
         level_in_all = yield from self._conjunction(level)
         return above_in_all, level_in_all

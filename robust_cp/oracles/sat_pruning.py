@@ -64,10 +64,10 @@ def strike_out(
 ) -> None:
     """Shrink each agent's `candidates`, in time near linear in the lists."""
     offers = _Offers(problem, (workers, firms), deadline)
-    offers.doomed += [(_WORKERS, w, f) for w, f in problem.forbid]
+    offers.to_strike += [(_WORKERS, w, f) for w, f in problem.forbid]
     for w, required in problem.require:
-        offers.doomed += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
-    offers.settle()
+        offers.to_strike += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
+    offers.propagate()
 
 
 def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
@@ -85,7 +85,7 @@ def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
 
 
 class _Offers:
-    """The offers made so far, and in `doomed` the pairs that are still to be struck out."""
+    """The offers made so far, and in `to_strike` the pairs that are still to be struck out."""
 
     def __init__(
         self,
@@ -94,7 +94,7 @@ class _Offers:
         deadline: Deadline,
     ) -> None:
         self._sides, self._deadline, self._independent = sides, deadline, problem.independent
-        self.doomed: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
+        self.to_strike: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
         self._waiting: dict[_List, None] = {}  # an ordered set of lists that may have offers
         self._sent: set[tuple[_Clause, int, int, int]] = set()
         self._lists = {  # by clause, side and agent
@@ -114,20 +114,20 @@ class _Offers:
             self._waiting.update(dict.fromkeys(own))
         return by_agent
 
-    def settle(self) -> None:
+    def propagate(self) -> None:
         """Make offers and strike out pairs until neither is left to do."""
-        while self.doomed or self._waiting:
+        while self.to_strike or self._waiting:
             self._deadline.check()
-            if self.doomed:
-                side, agent, other = self.doomed.pop()
+            if self.to_strike:
+                side, agent, other = self.to_strike.pop()
                 if other in self._sides[side][agent].candidates:
-                    self._lose(side, agent, other)
-                    self._lose(1 - side, other, agent)
+                    self._remove_candidate(side, agent, other)
+                    self._remove_candidate(1 - side, other, agent)
             else:
                 own, _ = self._waiting.popitem()
                 self._make_offers(own)
 
-    def _lose(self, side: int, agent: int, other: int) -> None:
+    def _remove_candidate(self, side: int, agent: int, other: int) -> None:
         """The agent loses a candidate. So it may offer further down, and declines any offer."""
         self._sides[side][agent].candidates.remove(other)
         for lists in self._lists.values():
@@ -203,4 +203,4 @@ class _Offers:
                 own.uncut -= 1
                 other = own.order[own.uncut]
                 if other in own.candidates:
-                    self.doomed.append((own.side, own.owner, other))
+                    self.to_strike.append((own.side, own.owner, other))

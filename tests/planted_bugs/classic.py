@@ -5,8 +5,8 @@ from tests.planted_bugs.bug import Bug
 # fmt: off
 BUGS = [
     Bug("rooms", "no offer goes to a crossed-off receiver", "methods.classic.rooms",
-        "if place < best[their_list]:",
-        "if place < best[their_list] and pairs[row + proposer] != 2:"),
+        "if position < best[their_list]:",
+        "if position < best[their_list] and pairs[row + proposer] != 2:"),
     Bug("rooms", "the proposer held so far is not crossed off", "methods.classic.rooms",
         "min(best[their_list] + 1, size)", "min(best[their_list], size)"),
     Bug("rooms", "the workers always propose", "methods.classic.rooms",

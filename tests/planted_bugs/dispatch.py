@@ -21,7 +21,7 @@ BUGS = [
         "np.where(state.cutoff < open_cutoff, receivers.seats, state.taken)", "state.taken"),
     Bug("critical", "an offer ahead of the level may be turned down for a tie",
         "methods.critical.offers",
-        "receivers.rank[pair] - 1 if place < first else receivers.rank[pair]",
+        "receivers.rank[pair] - 1 if index < first else receivers.rank[pair]",
         "receivers.rank[pair]"),
     Bug("critical", "a forbidden pair cannot block", "methods.critical.offers",
         "elif state.cutoff[receiver] > enough:", "elif False:", ties="strong"),

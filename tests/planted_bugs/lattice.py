@@ -9,7 +9,7 @@ BUGS = [
     Bug("poset", "no precedence on the firm's previous rotation", "methods.lattice.rotations",
         "needed = latest[firm]", "needed = _NONE"),
     Bug("poset", "the scan runs past a firm with a free seat", "methods.lattice.rotations",
-        "if position < cut[firm]:", "if position < cut[firm] and not settled[firm]:"),
+        "if position < cutoff[firm]:", "if position < cutoff[firm] and not settled[firm]:"),
     Bug("poset", "a firm without seats takes proposals", "methods.lattice.worker_optimal",
         " if free[firm] > 0 else 0", ""),
     Bug("poset", "contested pairs are ignored", "methods.lattice.linking",

@@ -37,8 +37,8 @@ def run(
 def partial_order(side: SideTables, agent: int) -> NDArray[np.bool_]:
     """Algorithm 5: at [a, b], whether the agent prefers a to b in all its lists."""
     order = np.ones(side.lists.shape[1:], bool)
-    for places in side.places[:, agent]:
-        order &= places[:, None] < places
+    for positions in side.positions[:, agent]:
+        order &= positions[:, None] < positions
     return order
 
 
@@ -47,8 +47,8 @@ def strongly_blocking(tables: Tables, assignment: Assignment) -> list[Pair]:
     everyone = np.arange(tables.size)
 
     def open_to(side: SideTables, partners: Ints) -> NDArray[np.bool_]:
-        own = side.places[:, everyone, partners]
-        return np.asarray(~(own[:, :, None] < side.places).all(axis=0))
+        own = side.positions[:, everyone, partners]
+        return np.asarray(~(own[:, :, None] < side.positions).all(axis=0))
 
     blocking = open_to(tables.workers, assignment) & open_to(tables.firms, inverse(assignment)).T
     blocking[everyone, assignment] = False
@@ -64,15 +64,15 @@ def rounds(tables: Tables, deadline: Deadline) -> Iterator[Round]:
 
 def total_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
     """Algorithm 6: a receiver accepts only an offer that beats every other it has ever had."""
-    size, lists, places = tables.size, tables.workers.lists[0], tables.firms.places
+    size, lists, positions = tables.size, tables.workers.lists[0], tables.firms.positions
     everyone = np.arange(size)
     at = np.zeros(size, np.int64)  # each proposer's position in its list
     # For each receiver and each of its lists, the place of its best offer ever.
-    best = np.full((size, len(places)), size, places.dtype)
+    best = np.full((size, len(positions)), size, positions.dtype)
     while (at < size).all():
         deadline.check()
         choice = lists[everyone, at]
-        offers = places[:, choice, everyone].T
+        offers = positions[:, choice, everyone].T
         np.minimum.at(best, choice, offers)
         wins = (offers == best[choice]).all(axis=1)
         accepted = np.full(size, UNMATCHED)
@@ -86,7 +86,7 @@ def total_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
 
 def partial_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
     """Algorithm 7: a proposer makes an offer to everyone with no uncrossed receiver above."""
-    size, own, places = tables.size, tables.workers.places, tables.firms.places[0]
+    size, own, positions = tables.size, tables.workers.positions, tables.firms.positions[0]
     above = np.zeros((size, size), np.int32)  # how many uncrossed receivers stand above each
     for proposer in range(size):
         deadline.check()
@@ -100,7 +100,7 @@ def partial_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round
         rejected = []
         for proposer, receiver in offers:
             rival = int(accepted[receiver])
-            if rival == UNMATCHED or places[receiver, proposer] < places[receiver, rival]:
+            if rival == UNMATCHED or positions[receiver, proposer] < positions[receiver, rival]:
                 accepted[receiver], loser = proposer, rival
             else:
                 loser = proposer

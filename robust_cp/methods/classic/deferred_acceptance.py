@@ -22,24 +22,26 @@ def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> A
     profile = problem.market.profiles[0]
     receivers = Tables.of_profiles([profile]).led_by(optimal).firms
     proposers = profile.firms if optimal == "firms" else profile.workers
-    return by_worker(propose(proposers, receivers.places[0]), optimal)
+    return by_worker(propose(proposers, receivers.positions[0]), optimal)
 
 
-def propose(proposers: Lists, places: Ints) -> Ints:
+def propose(proposers: Lists, positions: Ints) -> Ints:
     """Each proposer's partner, or UNMATCHED if its list runs out.
 
-    `places[receiver, proposer]` orders the proposers. A receiver accepts anyone who lists it.
+    `positions[receiver, proposer]` orders the proposers. A receiver accepts anyone who lists it.
     """
     partner = np.full(len(proposers), UNMATCHED, np.int32)
     held = np.full(proposers.others, UNMATCHED, np.int32)
     _propose.sized(len(proposers.items) // 2)(
-        proposers.start, proposers.items, places.ravel(), proposers.start.copy(), held, partner
+        proposers.start, proposers.items, positions.ravel(), proposers.start.copy(), held, partner
     )
     return partner
 
 
 @Loop
-def _propose(start: Ints, items: Ints, places: Ints, at: Ints, held: Ints, partner: Ints) -> None:
+def _propose(
+    start: Ints, items: Ints, positions: Ints, at: Ints, held: Ints, partner: Ints
+) -> None:
     """`at` is each proposer's next entry, and `held` the offer that each receiver holds."""
     size = len(partner)
     for first in range(size):
@@ -48,7 +50,7 @@ def _propose(start: Ints, items: Ints, places: Ints, at: Ints, held: Ints, partn
             receiver = items[at[free]]
             at[free] += 1
             rival = held[receiver]
-            if rival < 0 or places[receiver * size + free] < places[receiver * size + rival]:
+            if rival < 0 or positions[receiver * size + free] < positions[receiver * size + rival]:
                 held[receiver] = free
                 partner[free] = receiver
                 if rival >= 0:

@@ -126,10 +126,10 @@ def _constraints(
         firms_of[worker].append(firm)
         workers_of[firm].append(worker)
     for i, j in tables.scenarios:
-        firm_places = tables.firms.places[j].tolist()
-        for worker, own in enumerate(tables.workers.places[i].tolist()):
+        firm_positions = tables.firms.positions[j].tolist()
+        for worker, own in enumerate(tables.workers.positions[i].tolist()):
             deadline.check()
-            for firm, theirs in enumerate(firm_places):
+            for firm, theirs in enumerate(firm_positions):
                 pairs = [(worker, f) for f in firms_of[worker] if own[f] <= own[firm]]
                 pairs += [(w, firm) for w in workers_of[firm] if theirs[w] < theirs[worker]]
                 yield (worker, firm), pairs, sum(map(whole.__getitem__, pairs)) - one

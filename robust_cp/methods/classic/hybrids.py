@@ -97,7 +97,7 @@ def birkhoff(market: Market, deadline: Deadline) -> Birkhoff:
             edges[hybrid] = downwards.edges(firm, later.firms.row(firm))
         else:
             (worker,) = hybrid.workers
-            edges[hybrid] = _reversed(upwards.edges(worker, later.workers.row(worker)))
+            edges[hybrid] = _reverse_edges(upwards.edges(worker, later.workers.row(worker)))
     union = frozenset().union(*edges.values())
     return Birkhoff(lattice, edges, compress(lattice.poset, union))
 
@@ -128,42 +128,46 @@ class _Sweep:
         undone: bool,
     ) -> None:
         self._gainers, self._losers = gainers, losers
-        self._places = lists.items.reshape(len(lists), len(lists)).argsort(axis=1)
+        self._positions = lists.items.reshape(len(lists), len(lists)).argsort(axis=1)
         self._held = [  # for each loser, the places of its partners in turn, which rise
-            row[chain.partners].tolist() for row, chain in zip(self._places, losers, strict=True)
+            row[chain.partners].tolist() for row, chain in zip(self._positions, losers, strict=True)
         ]
         self._poset, self._undone = poset, undone
 
     def edges(self, agent: int, new_list: Ints) -> frozenset[Edge]:
         """The edges that keep the matchings in which a gainer, with this list, is in no block."""
-        chain, wishes = self._gainers[agent], new_list.tolist()
+        chain, listed = self._gainers[agent], new_list.tolist()
         # After its step, each loser on the new list prefers the agent to its own partner.
-        drops = [
-            self._losers[other].steps[bisect_right(self._held[other], self._places[other, agent])]
-            for other in wishes
+        wants_from = [
+            self._losers[other].steps[
+                bisect_right(self._held[other], self._positions[other, agent])
+            ]
+            for other in listed
         ]
-        place_of = {other: place for place, other in enumerate(wishes)}
-        last_needed, first_needing = self._positions(chain)
+        position_of = {other: position for position, other in enumerate(listed)}
+        last_needed, first_needing = self._chain_indices(chain)
         # By place in the new list: the first state in which someone above it wants the agent.
-        blocked_from = np.minimum.accumulate([len(chain.steps), *first_needing[drops]]).tolist()
+        blocked_from = np.minimum.accumulate(
+            [len(chain.steps), *first_needing[wants_from]]
+        ).tolist()
         edges = set()
         kept = {}  # by place in the new list, the state of each partner that can stay
         for state, partner in enumerate(chain.partners):
             enter, leave = chain.steps[state : state + 2]
-            if blocked_from[place_of[partner]] <= state:
+            if blocked_from[position_of[partner]] <= state:
                 edges.add((leave, enter))
             else:
-                kept[place_of[partner]] = state
+                kept[position_of[partner]] = state
         # The partners that can stay rise in the new list too (Proposition 18). So once a loser
         # wants the agent, the agent must have reached the first of them who is at least as good.
         needed = len(chain.steps) - 1
-        for place, drop in enumerate(drops):
-            needed = kept.get(place, needed)
-            if last_needed[drop] < needed:  # or the poset itself sees to it
-                edges.add((chain.steps[needed], drop))
+        for position, step in enumerate(wants_from):
+            needed = kept.get(position, needed)
+            if last_needed[step] < needed:  # or the poset itself sees to it
+                edges.add((chain.steps[needed], step))
         return frozenset(edges)
 
-    def _positions(self, chain: _Chain) -> tuple[Ints, Ints]:
+    def _chain_indices(self, chain: _Chain) -> tuple[Ints, Ints]:
         """For each step: the last of the chain that it needs, and the first that needs it.
 
         Both are indices into `chain.steps`. ALWAYS and NEVER index the two last places.
@@ -200,7 +204,7 @@ def _sweeps(profile: Profile, lattice: Rotations, deadline: Deadline) -> tuple[_
     )
 
 
-def _reversed(edges: Iterable[Edge]) -> frozenset[Edge]:
+def _reverse_edges(edges: Iterable[Edge]) -> frozenset[Edge]:
     """Edges among undone rotations, as edges among the rotations."""
     opposite = {ALWAYS: NEVER, NEVER: ALWAYS}
     return frozenset((opposite.get(b, b), opposite.get(a, a)) for a, b in edges)

@@ -65,10 +65,10 @@ def pair_costs(problem: Problem, objective: Objective) -> Ints:
             raise MarketError("Method lp does not optimise regret, which is no sum. Use auto.")
         case _:
             assert_never(objective)
-    agents, places = np.arange(size)[:, None], np.arange(size)
+    agents, positions = np.arange(size)[:, None], np.arange(size)
     for profile in problem.market.profiles:
         if "workers" in sides:
-            costs[agents, profile.workers.items.reshape(size, size)] += places
+            costs[agents, profile.workers.items.reshape(size, size)] += positions
         if "firms" in sides:
-            costs[profile.firms.items.reshape(size, size), agents] += places
+            costs[profile.firms.items.reshape(size, size), agents] += positions
     return costs

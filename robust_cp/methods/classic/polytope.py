@@ -19,7 +19,7 @@ from robust_cp.runtime.errors import TooLargeError
 
 # Every so many places down a list, a variable sums the shares above. So a row has O(1) terms, the
 # program has size O(k n^2), and a small market needs no such variable.
-PLACES_PER_RUNNING_SUM = 8
+ENTRIES_PER_RUNNING_SUM = 8
 TRIES = 40
 MAX_ROWS = 500_000
 _LARGEST_DENOMINATOR = 100_000
@@ -79,11 +79,11 @@ def _sums_above(
             require_room(len(known) * size)  # each entry of a distinct list is in some row
             above = known[key] = [()] * size
             terms: tuple[int, ...] = ()
-            for place, other in enumerate(table[agent].tolist(), 1):
+            for rank, other in enumerate(table[agent].tolist(), 1):
                 above[other] = terms
                 # Sorted, so that lists with the same agents above give the same row.
                 terms = tuple(sorted((*terms, agent * own_step + other * other_step)))
-                if place % PLACES_PER_RUNNING_SUM == 0 and place < size:
+                if rank % ENTRIES_PER_RUNNING_SUM == 0 and rank < size:
                     total = (size * size + len(running_sums),)
                     running_sums.append(LinearRow(terms, total, 0, equal=True))
                     terms = total

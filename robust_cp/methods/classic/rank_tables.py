@@ -18,12 +18,12 @@ class SideTables:
     lists: Ints
 
     @cached_property
-    def places(self) -> Ints:
-        """`places[t, agent, other]` is where `other` stands in that list, from 0."""
-        places = np.empty_like(self.lists)
+    def positions(self) -> Ints:
+        """`positions[t, agent, other]` is where `other` stands in that list, from 0."""
+        positions = np.empty_like(self.lists)
         order = np.arange(self.lists.shape[-1], dtype=self.lists.dtype)
-        np.put_along_axis(places, self.lists, order, axis=-1)
-        return places
+        np.put_along_axis(positions, self.lists, order, axis=-1)
+        return positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,8 @@ class Tables:
 
     @classmethod
     def of_profiles(cls, profiles: Sequence[Profile], independent: bool = False) -> "Tables":
-        workers, worker_table = _distinct(profile.workers for profile in profiles)
-        firms, firm_table = _distinct(profile.firms for profile in profiles)
+        workers, worker_table = _distinct_tables(profile.workers for profile in profiles)
+        firms, firm_table = _distinct_tables(profile.firms for profile in profiles)
         if independent:
             return cls(workers, firms, ((range(len(workers.lists)), range(len(firms.lists))),))
         pairs = dict.fromkeys(zip(worker_table, firm_table, strict=True))
@@ -103,7 +103,7 @@ def by_worker(partners: Ints, side: str | None) -> Assignment:
     return inverse(partners) if side == "firms" else partners.astype(np.int32)
 
 
-def _distinct(versions: Iterable[Lists]) -> tuple[SideTables, list[int]]:
+def _distinct_tables(versions: Iterable[Lists]) -> tuple[SideTables, list[int]]:
     """One side's distinct tables, and the index among them of each version."""
     number: dict[bytes, int] = {}
     tables: list[Ints] = []
@@ -117,5 +117,5 @@ def _distinct(versions: Iterable[Lists]) -> tuple[SideTables, list[int]]:
 
 def _preferred(side: SideTables, partners: Ints) -> NDArray[np.bool_]:
     """At [table, agent, other], whether the agent prefers the other to its partner."""
-    own = side.places[:, np.arange(len(partners)), partners]
-    return side.places < own[:, :, None]
+    own = side.positions[:, np.arange(len(partners)), partners]
+    return side.positions < own[:, :, None]

@@ -19,7 +19,7 @@ from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.jit import Loop
 
 _STEPS = 1_000_000  # between two looks at the clock
-_OPEN, _COURTED, _CROSSED = 0, 1, 2  # a pair; courted: some room's pointer rests on it
+_OPEN, _PROPOSED, _CROSSED = 0, 1, 2  # a pair; courted: some room's pointer rests on it
 _EXHAUSTED = -1
 
 
@@ -28,7 +28,7 @@ class _Rooms(NamedTuple):
 
     proposers: Ints  # their lists
     receivers: Ints  # their_list
-    places: Ints  # by receiver's list and proposer
+    positions: Ints  # by receiver's list and proposer
     start: Ints  # for each table of the proposers, its first room
     receiving_table: Ints  # of each room
 
@@ -87,8 +87,8 @@ def run(tables: Tables, deadline: Deadline) -> Ints | None:
         deadline.check()
     if waiting == _EXHAUSTED:
         return None
-    positions = offers.pointer.reshape(len(proposers), size, 1)
-    return np.take_along_axis(proposers, positions, axis=2)[:, :, 0]
+    pointers = offers.pointer.reshape(len(proposers), size, 1)
+    return np.take_along_axis(proposers, pointers, axis=2)[:, :, 0]
 
 
 def _rooms(tables: Tables) -> _Rooms:
@@ -102,7 +102,7 @@ def _rooms(tables: Tables) -> _Rooms:
     return _Rooms(
         proposers=tables.workers.lists.ravel(),
         receivers=tables.firms.lists.ravel(),
-        places=tables.firms.places.ravel(),
+        positions=tables.firms.positions.ravel(),
         start=offsets(lengths),
         receiving_table=np.concatenate([numbers for own in met for numbers in own]),
     )
@@ -114,7 +114,7 @@ def _advance(rooms: _Rooms, offers: _Offers, waiting: int) -> int:
 
     In each of its lists, a proposer makes offers until it rests on a pair that is not crossed off.
     """
-    proposers, receivers, places, room_start, receiving_table = rooms
+    proposers, receivers, positions, room_start, receiving_table = rooms
     pointer, best, pairs, stack, stacked = offers
     size = len(stack)
     steps = 0
@@ -132,22 +132,22 @@ def _advance(rooms: _Rooms, offers: _Offers, waiting: int) -> int:
                 receiver = proposers[own_list * size + at]
                 row = receiver * size
                 if pairs[row + proposer] == _OPEN:
-                    pairs[row + proposer] = _COURTED
+                    pairs[row + proposer] = _PROPOSED
                 for room in range(room_start[table], room_start[table + 1]):
                     their_list = receiving_table[room] * size + receiver
                     first = their_list * size
-                    place = places[first + proposer]
+                    position = positions[first + proposer]
                     steps += 1
-                    if place < best[their_list]:
+                    if position < best[their_list]:
                         # Its best offer yet: cross off all below it, and wake those who rest here.
-                        steps += best[their_list] - place
+                        steps += best[their_list] - position
                         end = first + min(best[their_list] + 1, size)
-                        for worse in receivers[first + place + 1 : end]:
-                            if pairs[row + worse] == _COURTED and not stacked[worse]:
+                        for worse in receivers[first + position + 1 : end]:
+                            if pairs[row + worse] == _PROPOSED and not stacked[worse]:
                                 stacked[worse] = 1
                                 stack[waiting] = worse
                                 waiting += 1
                             pairs[row + worse] = _CROSSED
-                        best[their_list] = place
+                        best[their_list] = position
             pointer[own_list] = at
     return waiting

@@ -53,14 +53,14 @@ def run(tables: Tables, deadline: Deadline, *, preemptive: bool, remember: bool 
             bests.fill(size)
         for (i, j), best in zip(tables.scenarios, bests, strict=True):
             deadline.check()
-            lists, places = tables.workers.lists[i], tables.firms.places[j]
-            at = np.where(crossed, size, tables.workers.places[i]).min(axis=1, initial=size)
+            lists, positions = tables.workers.lists[i], tables.firms.positions[j]
+            at = np.where(crossed, size, tables.workers.positions[i]).min(axis=1, initial=size)
             choice = lists[everyone, at]
-            offer = places[choice, everyone]
+            offer = positions[choice, everyone]
             np.minimum.at(best, choice, offer)
             rejected[everyone, choice] |= offer > best[choice]
             if preemptive:
-                rejected |= best < places.T
+                rejected |= best < positions.T
             ends.append(choice)
         if not (rejected & ~crossed).any():
             return Run(np.array(ends), crossed)

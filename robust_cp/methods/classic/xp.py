@@ -47,7 +47,7 @@ def _extensions(
 ) -> Iterator[tuple[_PairMask, Assignment]]:
     """The truncated instances whose stable matchings are perfect, each with one of them."""
     for allowed in _truncations(tables, changed, deadline):
-        best = propose(_truncated(tables.workers, allowed), tables.firms.places[0])
+        best = propose(_truncated(tables.workers, allowed), tables.firms.positions[0])
         if UNMATCHED not in best:
             yield allowed, best
 
@@ -103,8 +103,8 @@ def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> _Pa
     for own, theirs in tables.groups:
         deadline.check()
         # Both are indexed by table, worker and firm.
-        workers = tables.workers.places[own.start : own.stop]
-        firms = tables.firms.places[theirs.start : theirs.stop].transpose(0, 2, 1)
+        workers = tables.workers.positions[own.start : own.stop]
+        firms = tables.firms.positions[theirs.start : theirs.stop].transpose(0, 2, 1)
         wanted = (workers[:, worker] < workers[:, worker, firm, None]).any(axis=0)
         excluded |= wanted & (firms > firms[:, worker, None]).any(axis=0)
         rivals = (firms[:, :, firm, None] < firms[:, worker, firm, None, None]).any(axis=0)

@@ -93,32 +93,32 @@ class _Work(NamedTuple):
 
 def propose(proposers: Side, receivers: Side, usable: Mask, deadline: Deadline) -> SettledOffers:
     """Make all the offers. Only `usable` pairs may be matched, but any pair may block."""
-    senders, takers = len(proposers.seats), len(receivers.seats)
-    open_cutoff = _greatest(receivers, np.ones_like(usable)) + 1
+    proposer_count, receiver_count = len(proposers.seats), len(receivers.seats)
+    open_cutoff = _worst_ranks(receivers, np.ones_like(usable)) + 1
     state = _State(
         live=usable.copy(),
         held=np.zeros_like(usable),
-        level=np.zeros(senders, np.int64),
+        level=np.zeros(proposer_count, np.int64),
         tie=proposers.start[:-1].copy(),
         front=proposers.start[:-1].copy(),
-        live_offers=np.zeros(senders, np.int64),
-        load=np.zeros(senders, np.int64),
+        live_offers=np.zeros(proposer_count, np.int64),
+        load=np.zeros(proposer_count, np.int64),
         cutoff=open_cutoff.copy(),
         end=receivers.start[1:].copy(),
-        taken=np.zeros(takers, np.int64),
+        taken=np.zeros(receiver_count, np.int64),
         unbound=np.zeros(len(usable), np.int32),
         unbound_end=receivers.start[:-1].copy(),
         slot=np.full(len(usable), _NO_SLOT, np.int32),
     )
     work = _Work(
-        waiting=np.arange(senders)[::-1].copy(),
-        is_waiting=np.ones(senders, np.bool_),
-        tally=np.array([senders, 0, 0], np.int64),
-        reached=np.zeros(takers, np.int64),
-        proposer_seen=np.zeros(senders, np.int64),
-        receiver_seen=np.zeros(takers, np.int64),
-        reached_by=np.zeros(takers, np.int64),
-        gives_up=np.zeros(senders, np.int64),
+        waiting=np.arange(proposer_count)[::-1].copy(),
+        is_waiting=np.ones(proposer_count, np.bool_),
+        tally=np.array([proposer_count, 0, 0], np.int64),
+        reached=np.zeros(receiver_count, np.int64),
+        proposer_seen=np.zeros(proposer_count, np.int64),
+        receiver_seen=np.zeros(receiver_count, np.int64),
+        reached_by=np.zeros(receiver_count, np.int64),
+        gives_up=np.zeros(proposer_count, np.int64),
     )
     while work.tally[_WAITING]:
         deadline.check()
@@ -137,16 +137,16 @@ def propose(proposers: Side, receivers: Side, usable: Mask, deadline: Deadline) 
 def _still_possible(proposers: Side, receivers: Side, state: _State) -> Mask:
     """The live pairs, less those that a receiver would never take in place of what it holds."""
     receiver, rank = receivers.agent, receivers.rank
-    worst = _greatest(receivers, state.held)[receiver]
+    worst = _worst_ranks(receivers, state.held)[receiver]
     is_full = (state.taken == receivers.seats)[receiver]
     unbound = state.held & (rank == worst) & (proposers.rank == state.level[proposers.agent])
     may_swap = np.bincount(receiver[unbound], minlength=len(receivers.seats)) > 0
-    welcome = is_full & ((rank < worst) | ((rank == worst) & may_swap[receiver]))
-    possible: Mask = state.held | (state.live & welcome)
+    would_take = is_full & ((rank < worst) | ((rank == worst) & may_swap[receiver]))
+    possible: Mask = state.held | (state.live & would_take)
     return possible
 
 
-def _greatest(side: Side, among: Mask) -> Ints:
+def _worst_ranks(side: Side, among: Mask) -> Ints:
     """Each agent's worst rank among these pairs, or 0."""
     worst = np.zeros(len(side.seats), np.int32)
     np.maximum.at(worst, side.agent[among], side.rank[among])
@@ -168,7 +168,7 @@ def _take_turns(proposers: Side, receivers: Side, state: _State, work: _Work) ->
         elif state.live_offers[proposer] < seats:
             _offer_next_tie(proposers, receivers, state, work, proposer)
         else:
-            _seek_seat(proposers, receivers, state, work, proposer)
+            _augment_or_lower_cutoffs(proposers, receivers, state, work, proposer)
 
 
 @step
@@ -185,11 +185,11 @@ def _offer_next_tie(
         front += 1
     state.level[proposer], state.tie[proposer], state.front[proposer] = level, first, front
     work.tally[_STEPS] += front - before
-    for place in range(before, front):
-        pair = proposers.pairs[place]
+    for index in range(before, front):
+        pair = proposers.pairs[index]
         receiver = receivers.agent[pair]
         # The offer may go unmatched only if the receiver is full, of partners no worse than this.
-        enough = receivers.rank[pair] - 1 if place < first else receivers.rank[pair]
+        enough = receivers.rank[pair] - 1 if index < first else receivers.rank[pair]
         if state.held[pair]:
             _clear_slot(receivers, state, pair)
         elif state.cutoff[receiver] > enough and state.live[pair]:
@@ -197,8 +197,8 @@ def _offer_next_tie(
             _make_room(proposers, receivers, state, work, receiver)
         elif state.cutoff[receiver] > enough:
             _lower_cutoff(proposers, receivers, state, work, receiver, enough)
-    for place in range(first, front):
-        pair = proposers.pairs[place]
+    for index in range(first, front):
+        pair = proposers.pairs[index]
         if state.slot[pair] != _NO_SLOT and state.load[proposer] > proposers.seats[proposer]:
             _drop(proposers, receivers, state, pair)
 
@@ -211,16 +211,18 @@ def _make_room(proposers: Side, receivers: Side, state: _State, work: _Work, rec
         if state.unbound_end[receiver] > receivers.start[receiver]:
             pair = state.unbound[state.unbound_end[receiver] - 1]
             _drop(proposers, receivers, state, pair)
-            _wake(work, proposers.agent[pair])
+            _add_waiting(work, proposers.agent[pair])
         else:
             _lower_cutoff(proposers, receivers, state, work, receiver, state.cutoff[receiver] - 1)
 
 
 @step
-def _seek_seat(proposers: Side, receivers: Side, state: _State, work: _Work, seeker: int) -> None:
+def _augment_or_lower_cutoffs(
+    proposers: Side, receivers: Side, state: _State, work: _Work, seeker: int
+) -> None:
     """Give the seeker one more partner at its level, or lower the cut-offs of a critical set."""
     work.tally[_SEARCHES] += 1
-    reached = _reach_from(proposers, receivers, state, work, seeker, 0)
+    reached = _scan_offers(proposers, receivers, state, work, seeker, 0)
     done = 0
     while done < reached and not _has_room(receivers, state, work.reached[reached - 1]):
         receiver = work.reached[done]
@@ -230,7 +232,7 @@ def _seek_seat(proposers: Side, receivers: Side, state: _State, work: _Work, see
             rival = proposers.agent[state.unbound[slot]]
             if work.proposer_seen[rival] != work.tally[_SEARCHES]:
                 work.gives_up[rival] = state.unbound[slot]
-                reached = _reach_from(proposers, receivers, state, work, rival, reached)
+                reached = _scan_offers(proposers, receivers, state, work, rival, reached)
                 if _has_room(receivers, state, work.reached[reached - 1]):
                     break
     if _has_room(receivers, state, work.reached[reached - 1]):
@@ -242,7 +244,7 @@ def _seek_seat(proposers: Side, receivers: Side, state: _State, work: _Work, see
 
 
 @step
-def _reach_from(
+def _scan_offers(
     proposers: Side, receivers: Side, state: _State, work: _Work, proposer: int, reached: int
 ) -> int:
     """Add the receivers of a proposer's offers that are not held, as far as one that has room.
@@ -251,9 +253,9 @@ def _reach_from(
     """
     search = work.tally[_SEARCHES]
     work.proposer_seen[proposer] = search
-    for place in range(state.tie[proposer], state.front[proposer]):
+    for index in range(state.tie[proposer], state.front[proposer]):
         work.tally[_STEPS] += 1
-        pair = proposers.pairs[place]
+        pair = proposers.pairs[index]
         receiver = receivers.agent[pair]
         if state.live[pair] and not state.held[pair] and work.receiver_seen[receiver] != search:
             work.receiver_seen[receiver], work.reached_by[receiver] = search, pair
@@ -285,20 +287,20 @@ def _lower_cutoff(
 ) -> None:
     """The receiver's pairs past this rank die, and those of this rank may cease to be bound."""
     state.cutoff[receiver] = cutoff
-    for place in range(state.end[receiver] - 1, receivers.start[receiver] - 1, -1):
+    for index in range(state.end[receiver] - 1, receivers.start[receiver] - 1, -1):
         work.tally[_STEPS] += 1
-        pair = receivers.pairs[place]
+        pair = receivers.pairs[index]
         proposer = proposers.agent[pair]
         if receivers.rank[pair] < cutoff:
             return
         if receivers.rank[pair] > cutoff:
-            state.end[receiver] = place
+            state.end[receiver] = index
             if state.live[pair] and proposers.rank[pair] <= state.level[proposer]:
                 state.live_offers[proposer] -= 1
             state.live[pair] = False
             if state.held[pair]:
                 _drop(proposers, receivers, state, pair)
-                _wake(work, proposer)
+                _add_waiting(work, proposer)
         elif state.held[pair] and proposers.rank[pair] == state.level[proposer]:
             _drop(proposers, receivers, state, pair)
             if state.load[proposer] < proposers.seats[proposer]:
@@ -344,7 +346,7 @@ def _clear_slot(receivers: Side, state: _State, pair: int) -> None:
 
 
 @step
-def _wake(work: _Work, proposer: int) -> None:
+def _add_waiting(work: _Work, proposer: int) -> None:
     if not work.is_waiting[proposer]:
         work.is_waiting[proposer] = True
         work.waiting[work.tally[_WAITING]] = proposer

@@ -9,18 +9,18 @@ from robust_cp.market import Ints
 from robust_cp.methods.cutoffs.bounds import Bounds
 from robust_cp.methods.cutoffs.effort import SLICE, Effort
 from robust_cp.methods.cutoffs.fitting import Fit, count_entry, fit_to, update_firm, update_worker
-from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph, narrow
+from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph, as_int32
 from robust_cp.methods.cutoffs.max_matching import (
     GROW,
     REFILL,
+    MutableMatching,
     Paths,
-    Seating,
+    empty_matching,
     empty_paths,
-    empty_seating,
     is_option,
-    largest_seating,
+    maximum_matching,
     sweep,
-    unseat,
+    unmatch_worker,
 )
 from robust_cp.runtime.jit import Loop, step
 
@@ -28,7 +28,10 @@ from robust_cp.runtime.jit import Loop, step
 # The rest of these are in the same points, so that all sums are in whole numbers.
 POINTS = 16
 _PENALTY_UNTIL_ROBUST = 4 * POINTS  # and POINTS from then on
-_FIRST_HEAT, _LAST_HEAT = 5, 1  # a move that costs this much more is half as likely to be kept
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = (
+    5,
+    1,
+)  # a move that costs this much more is half as likely to be kept
 _HALVINGS = 16
 _BATCH = 64  # moves that are drawn at once
 _AIMED, _AIMED_UNTIL_ROBUST = 8, 32  # of those, how many are aimed at a fault
@@ -40,8 +43,8 @@ class Walk(NamedTuple):
     """The present cut-offs and their matching, and room to go back from a move."""
 
     fit: Fit
-    seating: Seating
-    saved: Seating
+    matching: MutableMatching
+    saved: MutableMatching
     paths: Paths
 
 
@@ -60,16 +63,19 @@ def anneal(
     """Robust matchings, each larger than the last, found from these cut-offs in `budget` steps."""
     movable = np.flatnonzero(bounds.tightest < bounds.loosest)
     fit = fit_to(graph, bounds, cutoffs, effort)
-    seating, _ = largest_seating(graph, fit.demands, start, effort)
-    walk = Walk(fit, seating, empty_seating(graph), empty_paths(graph))
+    matching, _ = maximum_matching(graph, fit.demands, start, effort)
+    walk = Walk(fit, matching, empty_matching(graph), empty_paths(graph))
     rng = np.random.RandomState(seed)  # Unlike a Generator's, its stream never changes.
     most_placed, end = -1, effort.spent + budget
     while len(movable) and effort.spent < end:
-        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * (end - effort.spent) // budget
+        temperature = (
+            _LAST_TEMPERATURE
+            + (_FIRST_TEMPERATURE - _LAST_TEMPERATURE) * (end - effort.spent) // budget
+        )
         penalty, aimed = POINTS, _AIMED
         if most_placed < 0:
             penalty, aimed = _PENALTY_UNTIL_ROBUST, _AIMED_UNTIL_ROBUST
-        moves, done = _draw_moves(bounds, movable, heat, penalty, rng), 0
+        moves, done = _draw_moves(bounds, movable, temperature, penalty, rng), 0
         _aim_moves(graph, bounds, walk, moves, aimed, rng)
         while done < _BATCH and effort.spent < end:
             try_moves = _try_moves.sized(effort.work)
@@ -77,11 +83,11 @@ def anneal(
             effort.spend(steps)
             if placed > most_placed:
                 most_placed = placed
-                yield seating.pair_of.copy()
+                yield matching.pair_of.copy()
 
 
 def _draw_moves(
-    bounds: Bounds, movable: Ints, heat: int, penalty: int, rng: np.random.RandomState
+    bounds: Bounds, movable: Ints, temperature: int, penalty: int, rng: np.random.RandomState
 ) -> Moves:
     def below(limit: int, *shape: int) -> Ints:
         return rng.randint(limit, size=shape, dtype=np.int32)
@@ -93,9 +99,9 @@ def _draw_moves(
     shift = np.where(below(2, _BATCH, 2) == 0, -length, length)
     shift[below(100, _BATCH) >= _DOUBLE_PERCENT, 1] = 0
     heads_in_a_row = below(2, _BATCH, _HALVINGS).cumprod(axis=1).sum(axis=1)
-    tolerance = heat * heads_in_a_row + below(heat, _BATCH)
+    tolerance = temperature * heads_in_a_row + below(temperature, _BATCH)
     ranking, shift = ranking.ravel().astype(np.int64), shift.ravel().astype(np.int64)
-    return Moves(ranking, shift, narrow(tolerance), penalty)
+    return Moves(ranking, shift, as_int32(tolerance), penalty)
 
 
 def _aim_moves(
@@ -107,12 +113,12 @@ def _aim_moves(
     short firm's move lets more workers in.
     """
     side, demands, cutoffs = graph.firms, walk.fit.demands, walk.fit.cutoffs
-    unplaced = walk.seating.pair_of == NO_PAIR
-    short = demands.must_fill & (walk.seating.held < graph.seats)
-    amiss = unplaced & demands.must_place
-    if not amiss.any() and not short.any():
-        amiss = unplaced
-    entries = np.flatnonzero(amiss[graph.worker][side.pair])
+    unplaced = walk.matching.pair_of == NO_PAIR
+    short = demands.must_fill & (walk.matching.held < graph.seats)
+    targets = unplaced & demands.must_place
+    if not targets.any() and not short.any():
+        targets = unplaced
+    entries = np.flatnonzero(targets[graph.worker][side.pair])
     of_entries = np.searchsorted(side.start, entries, "right") - 1
     tiers = side.tier[entries].clip(bounds.tightest[of_entries], bounds.loosest[of_entries])
     of_short = np.flatnonzero(short[side.owner] & (cutoffs < bounds.loosest))
@@ -121,8 +127,8 @@ def _aim_moves(
     useful = np.flatnonzero(shift)
     if len(useful):
         chosen = useful[rng.randint(len(useful), size=aimed, dtype=np.int32)]
-        places = 2 * (_BATCH // aimed) * np.arange(aimed)
-        moves.ranking[places], moves.shift[places] = ranking[chosen], shift[chosen]
+        indices = 2 * (_BATCH // aimed) * np.arange(aimed)
+        moves.ranking[indices], moves.shift[indices] = ranking[chosen], shift[chosen]
 
 
 @Loop
@@ -142,13 +148,13 @@ def _try_moves(
             return move, record, steps
         one, other = moves.ranking[2 * move], moves.ranking[2 * move + 1]
         one_was, other_was = cutoffs[one], cutoffs[other]
-        steps += _copy(walk.seating, walk.saved)
+        steps += _copy_matching(walk.matching, walk.saved)
         for part in range(2 * move, 2 * move + 2):
             steps += _shift_cutoff(graph, bounds, walk, moves.ranking[part], moves.shift[part])
         if cutoffs[one] == one_was and cutoffs[other] == other_was:
             continue
         limit = moves.penalty * shortfall - POINTS * placed + moves.tolerance[move]
-        now_placed, now_short, spent = _reseat(graph, walk, limit)
+        now_placed, now_short, spent = _repair_matching(graph, walk, limit)
         steps += spent
         is_record = now_short == 0 and now_placed > record
         if is_record or moves.penalty * now_short - POINTS * now_placed <= limit:
@@ -156,21 +162,21 @@ def _try_moves(
             continue
         for ranking, was in ((one, one_was), (other, other_was)):
             steps += _shift_cutoff(graph, bounds, walk, ranking, was - cutoffs[ranking])
-        steps += _copy(walk.saved, walk.seating)
+        steps += _copy_matching(walk.saved, walk.matching)
     if shortfall == 0 and placed > record:
         record = placed
     return len(moves.tolerance), record, steps
 
 
 @step
-def _reseat(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, int]:
+def _repair_matching(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, int]:
     """Make the matching a largest one again, unless its energy is sure to end above `limit`.
 
     Gives the workers placed, the shortfall, and the steps taken.
     """
     kind, steps = GROW, 0
     while kind <= REFILL:
-        next_kind, spent = sweep(graph, walk.fit.demands, walk.seating, walk.paths, kind)
+        next_kind, spent = sweep(graph, walk.fit.demands, walk.matching, walk.paths, kind)
         steps += spent
         # The later kinds of path place nobody more.
         if kind == GROW and next_kind != GROW and -POINTS * _tally(graph, walk)[0] > limit:
@@ -200,34 +206,34 @@ def _shift_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, shift:
             count_entry(graph, fit, entry, new, 1)
             worker = graph.worker[side.pair[entry]]
             steps += update_worker(graph, bounds, fit, worker)
-            if not is_option(graph, fit.demands, worker, walk.seating.pair_of[worker]):
-                unseat(graph, walk.seating, worker)
+            if not is_option(graph, fit.demands, worker, walk.matching.pair_of[worker]):
+                unmatch_worker(graph, walk.matching, worker)
     return steps
 
 
 @step
 def _tally(graph: Graph, walk: Walk) -> tuple[int, int]:
     """How many workers are placed, and how many demands are not met."""
-    demands, seating = walk.fit.demands, walk.seating
+    demands, matching = walk.fit.demands, walk.matching
     placed = shortfall = 0
     for firm in range(len(graph.seats)):
-        placed += seating.held[firm]
+        placed += matching.held[firm]
         if demands.must_fill[firm]:
-            shortfall += graph.seats[firm] - seating.held[firm]
-    for worker in range(len(seating.pair_of)):
-        if seating.pair_of[worker] == NO_PAIR and demands.must_place[worker]:
+            shortfall += graph.seats[firm] - matching.held[firm]
+    for worker in range(len(matching.pair_of)):
+        if matching.pair_of[worker] == NO_PAIR and demands.must_place[worker]:
             shortfall += 1
     return placed, shortfall
 
 
 @step
-def _copy(source: Seating, target: Seating) -> int:
+def _copy_matching(source: MutableMatching, target: MutableMatching) -> int:
     for worker in range(len(source.pair_of)):
         target.pair_of[worker] = source.pair_of[worker]
     for worker in range(len(source.pair_of)):
         target.seat_of[worker] = source.seat_of[worker]
-    for place in range(len(source.seated)):
-        target.seated[place] = source.seated[place]
+    for index in range(len(source.occupant)):
+        target.occupant[index] = source.occupant[index]
     for firm in range(len(source.held)):
         target.held[firm] = source.held[firm]
     return 1 + len(source.pair_of) // 4

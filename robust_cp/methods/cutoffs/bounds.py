@@ -45,10 +45,10 @@ def first_bounds(graph: Graph, effort: Effort) -> Bounds | None:
         firm_wants=np.zeros(graph.threat_count, bool),
     )
     workers, firms = np.arange(len(graph.required)), np.arange(len(graph.seats))
-    return bounds if _settle(graph, bounds, workers, firms, effort) else None
+    return bounds if _propagate_fully(graph, bounds, workers, firms, effort) else None
 
 
-def within(
+def restrict_cutoffs(
     graph: Graph, bounds: Bounds, tightest: Ints, loosest: Ints, effort: Effort
 ) -> Bounds | None:
     """The bounds on those matchings whose cut-offs lie in narrower ranges; None if none does."""
@@ -57,19 +57,21 @@ def within(
     np.maximum(tightest, bounds.tightest, out=narrowed.tightest)
     np.minimum(loosest, bounds.loosest, out=narrowed.loosest)
     firms = np.unique(graph.firms.owner[moved])
-    return narrowed if _settle(graph, narrowed, firms[:0], firms, effort) else None
+    return narrowed if _propagate_fully(graph, narrowed, firms[:0], firms, effort) else None
 
 
-def without(graph: Graph, bounds: Bounds, pairs: Flags, effort: Effort) -> Bounds | None:
+def exclude_pairs(graph: Graph, bounds: Bounds, pairs: Flags, effort: Effort) -> Bounds | None:
     """The bounds on those matchings that hold none of these pairs; None if all hold one."""
     narrowed = Bounds._make(array.copy() for array in bounds)
     lost = bounds.live & pairs
     narrowed.live[lost] = False
     workers, firms = np.unique(graph.worker[lost]), np.unique(graph.firm[lost])
-    return narrowed if _settle(graph, narrowed, workers, firms, effort) else None
+    return narrowed if _propagate_fully(graph, narrowed, workers, firms, effort) else None
 
 
-def _settle(graph: Graph, bounds: Bounds, workers: Ints, firms: Ints, effort: Effort) -> bool:
+def _propagate_fully(
+    graph: Graph, bounds: Bounds, workers: Ints, firms: Ints, effort: Effort
+) -> bool:
     """Apply the rules, starting at these agents, until nothing changes. False on a conflict."""
     worker_queue, firm_queue = _queue(len(graph.required), workers), _queue(len(graph.seats), firms)
     propagate = _propagate.sized(effort.work)
@@ -99,15 +101,15 @@ def _propagate(
     while workers.size[0] + firms.size[0] > 0 and steps < most_steps:
         while workers.size[0] > 0:
             worker = _pop(workers)
-            steps += _entries_of(graph.workers, worker)
+            steps += _review_steps(graph.workers, worker)
             if not _review_worker(graph, bounds, worker, workers, firms):
                 return False, steps
         while firms.size[0] > 0:
             firm = _pop(firms)
-            steps += _entries_of(graph.firms, firm)
+            steps += _review_steps(graph.firms, firm)
             for ranking in range(graph.firms.first_list[firm], graph.firms.first_list[firm + 1]):
-                _turn_away(graph, bounds, ranking, workers, firms)
-                if not _admit(graph, bounds, ranking, workers, firms):
+                _lower_loosest(graph, bounds, ranking, workers, firms)
+                if not _raise_tightest(graph, bounds, ranking, workers, firms):
                     return False, steps
     return True, steps
 
@@ -125,7 +127,7 @@ def _review_worker(
         for entry in range(side.start[ranking], side.start[ranking + 1]):
             tier = side.tier[entry]
             if tier > floor:
-                _kill(graph, bounds, side.pair[entry], workers, firms)
+                _kill_pair(graph, bounds, side.pair[entry], workers, firms)
                 continue
             if _any_threat(side, entry, bounds.firm_wants):
                 floor, bounds.must_place[worker] = tier, True
@@ -139,13 +141,15 @@ def _review_worker(
             if tier > best_tier:
                 break
             sure = tier < best_tier or (in_best_tier == 1 and bounds.live[pair])
-            if sure and _raise_threats(side, entry, bounds.worker_wants):
+            if sure and _flag_threats(side, entry, bounds.worker_wants):
                 _push(firms, graph.firm[pair])
     return True
 
 
 @step
-def _turn_away(graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue) -> None:
+def _lower_loosest(
+    graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue
+) -> None:
     """The cut-off is no worse than a sure suitor who fills the last seat, or who cannot be had."""
     side = graph.firms
     firm = side.owner[ranking]
@@ -153,7 +157,7 @@ def _turn_away(graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firm
     for entry in range(side.start[ranking], side.start[ranking + 1]):
         pair = side.pair[entry]
         if side.tier[entry] > bounds.loosest[ranking]:
-            _kill(graph, bounds, pair, workers, firms)
+            _kill_pair(graph, bounds, pair, workers, firms)
         elif _any_threat(side, entry, bounds.worker_wants):
             suitors += 1
             if suitors >= graph.seats[firm] or not bounds.live[pair]:
@@ -164,7 +168,9 @@ def _turn_away(graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firm
 
 
 @step
-def _admit(graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue) -> bool:
+def _raise_tightest(
+    graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue
+) -> bool:
     """The cut-off takes in enough live pairs to fill the seats. False if none is left."""
     side = graph.firms
     firm = side.owner[ranking]
@@ -190,13 +196,13 @@ def _admit(graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _
         if tier > tightest:
             break
         needed = tier == filling_tier and not spare and bounds.live[pair]
-        if (tier < tightest or needed) and _raise_threats(side, entry, bounds.firm_wants):
+        if (tier < tightest or needed) and _flag_threats(side, entry, bounds.firm_wants):
             _push(workers, graph.worker[pair])
     return True
 
 
 @step
-def _kill(graph: Graph, bounds: Bounds, pair: int, workers: _Queue, firms: _Queue) -> None:
+def _kill_pair(graph: Graph, bounds: Bounds, pair: int, workers: _Queue, firms: _Queue) -> None:
     if bounds.live[pair]:
         bounds.live[pair] = False
         _push(workers, graph.worker[pair])
@@ -205,25 +211,25 @@ def _kill(graph: Graph, bounds: Bounds, pair: int, workers: _Queue, firms: _Queu
 
 @step
 def _any_threat(side: Rankings, entry: int, wants: Flags) -> bool:
-    place, end = side.threat_start[entry], side.threat_start[entry + 1]
-    while place < end and not wants[side.threats[place]]:
-        place += 1
-    return bool(place < end)
+    index, end = side.threat_start[entry], side.threat_start[entry + 1]
+    while index < end and not wants[side.threats[index]]:
+        index += 1
+    return bool(index < end)
 
 
 @step
-def _raise_threats(side: Rankings, entry: int, wants: Flags) -> bool:
+def _flag_threats(side: Rankings, entry: int, wants: Flags) -> bool:
     """Set the flags of an entry's threats, and say whether any was new."""
-    news = False
-    for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
-        if not wants[side.threats[place]]:
-            wants[side.threats[place]] = True
-            news = True
-    return news
+    changed = False
+    for index in range(side.threat_start[entry], side.threat_start[entry + 1]):
+        if not wants[side.threats[index]]:
+            wants[side.threats[index]] = True
+            changed = True
+    return changed
 
 
 @step
-def _entries_of(side: Rankings, agent: int) -> int:
+def _review_steps(side: Rankings, agent: int) -> int:
     entries: int = side.start[side.first_list[agent + 1]] - side.start[side.first_list[agent]]
     return 1 + 2 * entries
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_cp.market import Ints
-from robust_cp.methods.cutoffs.bounds import Bounds, within, without
+from robust_cp.methods.cutoffs.bounds import Bounds, exclude_pairs, restrict_cutoffs
 from robust_cp.methods.cutoffs.effort import Effort
-from robust_cp.methods.cutoffs.fitting import Standing, standing_of
+from robust_cp.methods.cutoffs.fitting import FittedRange, fitted_range
 from robust_cp.methods.cutoffs.graph import Graph
-from robust_cp.methods.cutoffs.max_matching import Demands, demands_of, largest_seating
-from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.max_matching import Demands, demands_of, maximum_matching
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights
 
 _TRIED = 10  # cut-offs that are split on trial at each node
@@ -64,8 +64,8 @@ def relax(graph: Graph, bounds: Bounds | None, start: Ints, effort: Effort) -> N
     if bounds is None:
         return None
     demands = demands_of(graph, bounds, effort)
-    seating, shortfall = largest_seating(graph, demands, start, effort)
-    return None if shortfall else Node(bounds, demands, seating.pair_of, int(seating.held.sum()))
+    matching, shortfall = maximum_matching(graph, demands, start, effort)
+    return None if shortfall else Node(bounds, demands, matching.pair_of, int(matching.held.sum()))
 
 
 class ExactSearch:
@@ -74,7 +74,7 @@ class ExactSearch:
     def __init__(self, graph: Graph, root: Node, effort: Effort) -> None:
         self._graph, self._root, self._effort = graph, root, effort
         # By firm's list, how much splitting its cut-off has lately narrowed both halves.
-        self._promise = np.full(len(graph.firms.owner), _UNTRIED, np.int64)
+        self._pseudo_cost = np.full(len(graph.firms.owner), _UNTRIED, np.int64)
         self._best_gain = 0
         self.least_value: int | None = None  # of any matching that is still to be searched
 
@@ -84,7 +84,7 @@ class ExactSearch:
         Once it ends, no matching reaches the goal as it then stands, provided that the caller
         put each one that it was given out of the goal's reach.
         """
-        root = yield from self._shaved(self._root, goal)
+        root = yield from self._shave(self._root, goal)
         if root is None:
             return
         path: list[_Range] = []
@@ -92,11 +92,11 @@ class ExactSearch:
         while waiting:
             depth, last, least_value = waiting.pop()
             path[depth:] = [] if last is None else [last]
-            node = self._narrowed(root, path, goal)
+            node = self._restrict(root, path, goal)
             while node is not None:
                 pair_of = node.pair_of
                 if goal.weights is not None:
-                    pair_of = cheapest_seating(
+                    pair_of = cheapest_matching(
                         self._graph, node.demands, goal.weights, goal.placed, pair_of, self._effort
                     )
                     least_value = goal.weights.value(pair_of)
@@ -104,11 +104,11 @@ class ExactSearch:
                     self.least_value = waiting[0].least_value if waiting else least_value
                     if least_value >= goal.below:
                         break
-                standing = standing_of(self._graph, pair_of, self._effort)
-                if standing.is_robust():  # It is the best of its node.
+                fitted = fitted_range(self._graph, pair_of, self._effort)
+                if fitted.is_robust():  # It is the best of its node.
                     yield pair_of
                     break
-                halves = self._split(node, standing, goal)
+                halves = self._split(node, fitted, goal)
                 if len(halves) == 2:
                     waiting.append(_Branch(len(path), halves[1][0], least_value))
                 node = None
@@ -118,7 +118,7 @@ class ExactSearch:
                 yield None
             yield None
 
-    def _shaved(self, node: Node, goal: Goal) -> Generator[None, None, Node | None]:
+    def _shave(self, node: Node, goal: Goal) -> Generator[None, None, Node | None]:
         """The node without those ends of its long ranges that fail by themselves.
 
         Where firms' lists are nearly strict, halving a range seldom leads to a conflict, yet the
@@ -149,70 +149,70 @@ class ExactSearch:
             return _Range(ranking, tightest, tightest + length - 1)
 
         def survives(length: int) -> bool:
-            return self._narrowed(node, [end(length)], goal) is not None
+            return self._restrict(node, [end(length)], goal) is not None
 
         if tightest == loosest or survives(1):
             return node
         failing = 1 + bisect_left(range(2, loosest - tightest + 1), True, key=survives)
         if loose_end:
-            return self._narrowed(node, [_Range(ranking, tightest, loosest - failing)], goal)
-        return self._narrowed(node, [_Range(ranking, tightest + failing, loosest)], goal)
+            return self._restrict(node, [_Range(ranking, tightest, loosest - failing)], goal)
+        return self._restrict(node, [_Range(ranking, tightest + failing, loosest)], goal)
 
-    def _narrowed(self, node: Node, ranges: list[_Range], goal: Goal) -> Node | None:
+    def _restrict(self, node: Node, ranges: list[_Range], goal: Goal) -> Node | None:
         """The part of a node within these ranges; None if it cannot reach the goal."""
         graph, effort = self._graph, self._effort
         tightest, loosest = node.bounds.tightest.copy(), node.bounds.loosest.copy()
         for ranking, least, most in ranges:
             tightest[ranking], loosest[ranking] = least, most
-        bounds = within(graph, node.bounds, tightest, loosest, effort)
+        bounds = restrict_cutoffs(graph, node.bounds, tightest, loosest, effort)
         if bounds is not None and goal.weights is not None and goal.weights.worst_counts:
-            bounds = without(graph, bounds, goal.weights.of_pair >= goal.below, effort)
+            bounds = exclude_pairs(graph, bounds, goal.weights.of_pair >= goal.below, effort)
         part = relax(graph, bounds, node.pair_of, effort)
         return part if part is not None and part.placed >= goal.placed else None
 
-    def _split(self, node: Node, standing: Standing, goal: Goal) -> list[tuple[_Range, Node]]:
+    def _split(self, node: Node, fitted: FittedRange, goal: Goal) -> list[tuple[_Range, Node]]:
         """The halves of a node that can reach the goal, the more hopeful first.
 
         Several cut-offs are split on trial, and the one that narrows both halves most is taken.
         """
         best: list[tuple[_Range, Node]] = []
         best_gain = -1
-        for ranking in self._candidates(standing):
+        for ranking in self._candidates(fitted):
             halves = []
-            for half in _halves(node.bounds, standing, ranking):
-                if (part := self._narrowed(node, [half], goal)) is not None:
+            for half in _halves(node.bounds, fitted, ranking):
+                if (part := self._restrict(node, [half], goal)) is not None:
                     halves.append((half, part))
             if len(halves) < 2:
-                self._learn(ranking, 3 * self._best_gain)
+                self._update_pseudo_cost(ranking, 3 * self._best_gain)
                 return halves
-            losses = [1 + _room(node) - _room(part) for _, part in halves]
+            losses = [1 + _node_size(node) - _node_size(part) for _, part in halves]
             gain = isqrt(losses[0] * losses[1])
-            self._learn(ranking, gain)
+            self._update_pseudo_cost(ranking, gain)
             self._best_gain = max(self._best_gain, gain)
             if gain > best_gain:
                 best, best_gain = halves, gain
         return sorted(best, key=lambda half: -half[1].placed)
 
-    def _candidates(self, standing: Standing) -> list[int]:
+    def _candidates(self, fitted: FittedRange) -> list[int]:
         """The most promising of the cut-offs that let a pair block."""
-        rankings = np.flatnonzero(standing.worst_held > standing.best_envier)
-        order = np.argsort(-self._promise[rankings], kind="stable")
+        rankings = np.flatnonzero(fitted.worst_held > fitted.best_envier)
+        order = np.argsort(-self._pseudo_cost[rankings], kind="stable")
         chosen: list[int] = rankings[order[:_TRIED]].tolist()
         return chosen
 
-    def _learn(self, ranking: int, gain: int) -> None:
-        old = int(self._promise[ranking])
-        self._promise[ranking] = 100 * gain if old == _UNTRIED else old * 9 // 10 + 10 * gain
+    def _update_pseudo_cost(self, ranking: int, gain: int) -> None:
+        old = int(self._pseudo_cost[ranking])
+        self._pseudo_cost[ranking] = 100 * gain if old == _UNTRIED else old * 9 // 10 + 10 * gain
 
 
-def _halves(bounds: Bounds, standing: Standing, ranking: int) -> tuple[_Range, _Range]:
+def _halves(bounds: Bounds, fitted: FittedRange, ranking: int) -> tuple[_Range, _Range]:
     """The range of a cut-off that lets a pair block, in two; neither half keeps that matching."""
     tightest, loosest = int(bounds.tightest[ranking]), int(bounds.loosest[ranking])
     middle = (tightest + loosest - 1) // 2
-    envier, held = int(standing.best_envier[ranking]), int(standing.worst_held[ranking])
+    envier, held = int(fitted.best_envier[ranking]), int(fitted.worst_held[ranking])
     middle = max(envier, min(middle, held - 1))
     return _Range(ranking, tightest, middle), _Range(ranking, middle + 1, loosest)
 
 
-def _room(node: Node) -> int:
+def _node_size(node: Node) -> int:
     return int(np.count_nonzero(node.bounds.live)) + _PAIRS_A_WORKER * node.placed

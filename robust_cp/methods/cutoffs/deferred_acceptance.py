@@ -10,15 +10,15 @@ from robust_cp.market import Ints, Market
 from robust_cp.market.lists import offsets, opens_run
 from robust_cp.methods.cutoffs.bounds import Bounds
 from robust_cp.methods.cutoffs.effort import Effort
-from robust_cp.methods.cutoffs.fitting import standing_of
-from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph, narrow
+from robust_cp.methods.cutoffs.fitting import fitted_range
+from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph, as_int32
 from robust_cp.methods.cutoffs.weights import pair_ranks
 from robust_cp.runtime.jit import Loop, step
 
 _LEADS = 8  # profiles that take turns to lead
 _NUDGE = 16  # what one run adds to a firm's appeal or a worker's boost
 _NOISE = 8
-_ROOM = 2**20  # for appeals, boosts and noise, below the ranks
+_KEY_SPACING = 2**20  # for appeals, boosts and noise, below the ranks
 
 
 class _Proposals(NamedTuple):
@@ -41,30 +41,30 @@ def steered_matchings(
     """Matchings without end, as each worker's pair. They need not be robust."""
     live = np.flatnonzero(bounds.live)
     worker, firm = graph.worker[live], graph.firm[live]
-    start = narrow(offsets(np.bincount(worker, minlength=len(market.workers))))
-    first_seat = narrow(offsets(graph.seats))
+    start = as_int32(offsets(np.bincount(worker, minlength=len(market.workers))))
+    first_seat = as_int32(offsets(graph.seats))
     appeal = np.zeros(len(market.firms), np.int64)
     boost = np.zeros(len(market.workers), np.int64)
     rng = np.random.RandomState(0)
-    for worker_order, firm_order in cycle(_orders(market, worker, firm, effort)):
+    for worker_order, firm_order in cycle(_lead_orders(market, worker, firm, effort)):
         noise = rng.randint(_NOISE, size=(2, len(live)), dtype=np.int32)
         choices = np.argsort(worker_order - appeal[firm] - noise[0], kind="stable")
         key = np.zeros(len(graph.worker), np.int64)
         key[live] = firm_order - boost[worker] - noise[1]
         heap, held = np.zeros(first_seat[-1], np.int32), np.zeros(len(graph.seats), np.int32)
-        proposals = _Proposals(start, narrow(live[choices]), key, first_seat, heap, held)
+        proposals = _Proposals(start, as_int32(live[choices]), key, first_seat, heap, held)
         pair_of = np.full(len(market.workers), NO_PAIR, np.int32)
         _propose.sized(effort.work)(graph, proposals, start.copy(), pair_of)
         effort.spend(4 * len(live))
         yield pair_of
-        standing = standing_of(graph, pair_of, effort)
-        blocked = graph.firms.owner[standing.worst_held > standing.best_envier]
+        fitted = fitted_range(graph, pair_of, effort)
+        blocked = graph.firms.owner[fitted.worst_held > fitted.best_envier]
         appeal[held < graph.seats] += _NUDGE
         appeal[blocked] += _NUDGE
         boost[pair_of == NO_PAIR] += _NUDGE
 
 
-def _orders(
+def _lead_orders(
     market: Market, worker: Ints, firm: Ints, effort: Effort
 ) -> Iterator[tuple[Ints, Ints]]:
     """For each lead profile, both sides' orders of the pairs: by it, and then by all profiles."""
@@ -77,17 +77,17 @@ def _orders(
         if len(leads) < _LEADS:
             leads.append(ranks)
     for by_worker, by_firm in leads:
-        yield _spaced(worker, by_worker, totals[0]), _spaced(firm, by_firm, totals[1])
+        yield _spaced_keys(worker, by_worker, totals[0]), _spaced_keys(firm, by_firm, totals[1])
 
 
-def _spaced(agent: Ints, first: Ints, second: Ints) -> Ints:
-    """Numbers in the order of (agent, first, second), `_ROOM` apart where those differ."""
+def _spaced_keys(agent: Ints, first: Ints, second: Ints) -> Ints:
+    """Numbers in the order of (agent, first, second), `_KEY_SPACING` apart where those differ."""
     order = np.lexsort((second, first, agent))
     differs = np.zeros(len(order), bool)
     for column in (agent, first, second):
         differs |= opens_run(column[order])
     spaced = np.zeros(len(order), np.int64)
-    spaced[order] = differs.cumsum() * _ROOM
+    spaced[order] = differs.cumsum() * _KEY_SPACING
     return spaced
 
 
@@ -112,23 +112,23 @@ def _offer(graph: Graph, proposals: _Proposals, pair: int) -> int:
     firm, heap, key = graph.firm[pair], proposals.heap, proposals.key
     top, held = proposals.first_seat[firm], proposals.held[firm]
     if held < graph.seats[firm]:
-        place = held
-        while place > 0 and key[heap[top + (place - 1) // 2]] < key[pair]:
-            heap[top + place] = heap[top + (place - 1) // 2]
-            place = (place - 1) // 2
-        heap[top + place] = pair
+        index = held
+        while index > 0 and key[heap[top + (index - 1) // 2]] < key[pair]:
+            heap[top + index] = heap[top + (index - 1) // 2]
+            index = (index - 1) // 2
+        heap[top + index] = pair
         proposals.held[firm] += 1
         return NO_PAIR
     worst: int = heap[top]
     if key[pair] >= key[worst]:
         return pair
-    place, child = 0, 1
+    index, child = 0, 1
     while child < held:
         if child + 1 < held and key[heap[top + child + 1]] > key[heap[top + child]]:
             child += 1
         if key[heap[top + child]] <= key[pair]:
             break
-        heap[top + place] = heap[top + child]
-        place, child = child, 2 * child + 1
-    heap[top + place] = pair
+        heap[top + index] = heap[top + child]
+        index, child = child, 2 * child + 1
+    heap[top + index] = pair
     return worst

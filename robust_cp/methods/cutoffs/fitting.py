@@ -22,7 +22,7 @@ class Fit(NamedTuple):
     demands: Demands
 
 
-class Standing(NamedTuple):
+class FittedRange(NamedTuple):
     """Where a matching stands in each firm's list, as tiers; the number of tiers is "open".
 
     It fits exactly those cut-offs that lie between the two, so it is robust if there are any.
@@ -49,13 +49,13 @@ def fit_to(graph: Graph, bounds: Bounds, cutoffs: Ints, effort: Effort) -> Fit:
     return fit
 
 
-def standing_of(graph: Graph, pair_of: Ints, effort: Effort) -> Standing:
+def fitted_range(graph: Graph, pair_of: Ints, effort: Effort) -> FittedRange:
     """The standing of a matching, given as each worker's pair."""
-    standing = Standing(graph.firms.tiers.copy(), graph.firms.tiers.copy())
+    fitted = FittedRange(graph.firms.tiers.copy(), graph.firms.tiers.copy())
     envied = np.zeros(graph.threat_count, bool)
-    _find_standing.sized(effort.work)(graph, pair_of, envied, standing)
+    _find_fitted_range.sized(effort.work)(graph, pair_of, envied, fitted)
     effort.spend(effort.graph_size)
-    return standing
+    return fitted
 
 
 @Loop
@@ -77,8 +77,8 @@ def count_entry(graph: Graph, fit: Fit, entry: int, cutoff: int, change: int) ->
     if side.tier[entry] > cutoff:
         fit.past[side.pair[entry]] += change
     elif side.tier[entry] < cutoff:
-        for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
-            fit.inside[side.threats[place]] += change
+        for index in range(side.threat_start[entry], side.threat_start[entry + 1]):
+            fit.inside[side.threats[index]] += change
 
 
 @step
@@ -106,8 +106,8 @@ def update_worker(graph: Graph, bounds: Bounds, fit: Fit, worker: int) -> int:
             if side.tier[entry] > floor:
                 fit.too_low[side.pair[entry]] = True
                 continue
-            for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
-                if fit.inside[side.threats[place]] > 0:
+            for index in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                if fit.inside[side.threats[index]] > 0:
                     floor, demands.must_place[worker] = side.tier[entry], True
     demands.option_count[worker] = 0
     for pair in range(graph.first_pair[worker], graph.first_pair[worker + 1]):
@@ -119,7 +119,7 @@ def update_worker(graph: Graph, bounds: Bounds, fit: Fit, worker: int) -> int:
 
 
 @Loop
-def _find_standing(graph: Graph, pair_of: Ints, envied: Flags, standing: Standing) -> None:
+def _find_fitted_range(graph: Graph, pair_of: Ints, envied: Flags, fitted: FittedRange) -> None:
     side = graph.workers
     for ranking in range(len(side.owner)):
         first, end = side.start[ranking], side.start[ranking + 1]
@@ -128,8 +128,8 @@ def _find_standing(graph: Graph, pair_of: Ints, envied: Flags, standing: Standin
             own += 1
         for entry in range(first, own):
             if own == end or side.tier[entry] < side.tier[own]:
-                for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
-                    envied[side.threats[place]] = True
+                for index in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                    envied[side.threats[index]] = True
     side = graph.firms
     for ranking in range(len(side.owner)):
         free = graph.seats[side.owner[ranking]]
@@ -138,7 +138,7 @@ def _find_standing(graph: Graph, pair_of: Ints, envied: Flags, standing: Standin
             if pair_of[graph.worker[pair]] == pair:
                 free -= 1
                 if free == 0:
-                    standing.worst_held[ranking] = tier
-            for place in range(side.threat_start[entry], side.threat_start[entry + 1]):
-                if envied[side.threats[place]] and tier < standing.best_envier[ranking]:
-                    standing.best_envier[ranking] = tier
+                    fitted.worst_held[ranking] = tier
+            for index in range(side.threat_start[entry], side.threat_start[entry + 1]):
+                if envied[side.threats[index]] and tier < fitted.best_envier[ranking]:
+                    fitted.best_envier[ranking] = tier

@@ -5,10 +5,10 @@ import numpy as np
 from robust_cp.market import Ints
 from robust_cp.methods.cutoffs.bounds import Bounds
 from robust_cp.methods.cutoffs.effort import Effort
-from robust_cp.methods.cutoffs.fitting import fit_to, standing_of
+from robust_cp.methods.cutoffs.fitting import fit_to, fitted_range
 from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph
-from robust_cp.methods.cutoffs.max_matching import largest_seating
-from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.max_matching import maximum_matching
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights
 
 
@@ -24,11 +24,11 @@ def enlarge(graph: Graph, bounds: Bounds, pair_of: Ints, effort: Effort) -> tupl
     matching is robust.
     """
     while True:
-        fit = fit_to(graph, bounds, standing_of(graph, pair_of, effort).best_envier, effort)
-        seating, shortfall = largest_seating(graph, fit.demands, pair_of, effort)
-        if shortfall > 0 or size_of(seating.pair_of) <= size_of(pair_of):
-            return seating.pair_of, shortfall
-        pair_of = seating.pair_of
+        fit = fit_to(graph, bounds, fitted_range(graph, pair_of, effort).best_envier, effort)
+        matching, shortfall = maximum_matching(graph, fit.demands, pair_of, effort)
+        if shortfall > 0 or size_of(matching.pair_of) <= size_of(pair_of):
+            return matching.pair_of, shortfall
+        pair_of = matching.pair_of
 
 
 def flow_step(
@@ -39,7 +39,7 @@ def flow_step(
     Those include every matching that leaves no worker worse off, keeps the envied firms full, and
     gives no firm a worker whom it ranks below its best envier.
     """
-    fit = fit_to(graph, bounds, standing_of(graph, pair_of, effort).best_envier, effort)
-    largest = largest_seating(graph, fit.demands, pair_of, effort)[0].pair_of
+    fit = fit_to(graph, bounds, fitted_range(graph, pair_of, effort).best_envier, effort)
+    largest = maximum_matching(graph, fit.demands, pair_of, effort)[0].pair_of
     placed = size_of(largest) if most_first else 0
-    return cheapest_seating(graph, fit.demands, weights, placed, largest, effort)
+    return cheapest_matching(graph, fit.demands, weights, placed, largest, effort)

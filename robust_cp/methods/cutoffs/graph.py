@@ -69,18 +69,18 @@ def build_graph(problem: Problem, deadline: Deadline, excused: Collection[Pair] 
     """The graph of a problem, in which `excused` pairs may block in all but the first profile."""
     require_support(problem.market, "method", "cutoffs")
     if excused:
-        return _graph(problem, deadline, excused)
-    return prepared("graph", problem, lambda: _graph(problem, deadline, ()))
+        return _build_graph(problem, deadline, excused)
+    return prepared("graph", problem, lambda: _build_graph(problem, deadline, ()))
 
 
-def _graph(problem: Problem, deadline: Deadline, excused: Collection[Pair]) -> Graph:
+def _build_graph(problem: Problem, deadline: Deadline, excused: Collection[Pair]) -> Graph:
     market = problem.market
     width = max(1, len(market.firms))
     by_workers = _distinct_lists([p.workers for p in market.profiles], width, 1, deadline)
     by_firms = _distinct_lists([p.firms for p in market.profiles], 1, width, deadline)
     keys = _sorted_distinct(by_workers.key)
     deadline.check()
-    keys = keys[_positions(_sorted_distinct(by_firms.key), keys) != NO_PAIR]
+    keys = keys[_find_keys(_sorted_distinct(by_firms.key), keys) != NO_PAIR]
     keys = keys[market.capacities[keys % width] > 0]
     worker, firm = np.divmod(keys, width)
     workers = _rankings(by_workers, keys, len(market.workers), deadline)
@@ -107,12 +107,12 @@ def _graph(problem: Problem, deadline: Deadline, excused: Collection[Pair]) -> G
     deadline.check()
     degrees = np.bincount(firm, minlength=len(market.firms))
     return Graph(
-        worker=narrow(worker),
-        firm=narrow(firm),
-        first_pair=narrow(offsets(np.bincount(worker, minlength=len(market.workers)))),
+        worker=as_int32(worker),
+        firm=as_int32(firm),
+        first_pair=as_int32(offsets(np.bincount(worker, minlength=len(market.workers)))),
         matchable=matchable,
         required=demands > 0,
-        seats=narrow(np.minimum(market.capacities, degrees + 1)),
+        seats=as_int32(np.minimum(market.capacities, degrees + 1)),
         workers=_with_threats(workers, *links[0]),
         firms=_with_threats(firms, *links[1]),
         threat_count=threat_count,
@@ -127,7 +127,7 @@ def graph_size(graph: Graph) -> int:
 
 def assignment_of(graph: Graph, pair_of: Ints) -> Assignment:
     """Each worker's firm, from each worker's pair."""
-    return narrow(np.append(graph.firm, UNMATCHED)[pair_of])
+    return as_int32(np.append(graph.firm, UNMATCHED)[pair_of])
 
 
 def pairs_of(graph: Graph, assignment: Assignment) -> Ints:
@@ -138,7 +138,7 @@ def pairs_of(graph: Graph, assignment: Assignment) -> Ints:
     return pair_of
 
 
-def narrow(values: ArrayLike) -> Ints:
+def as_int32(values: ArrayLike) -> Ints:
     """A writable copy in the one integer type for which the loops are compiled."""
     return np.array(values, np.int32)
 
@@ -160,7 +160,7 @@ def _distinct_lists(
         for agent in np.flatnonzero(first.differs(lists)).tolist():
             deadline.check()
             row = lists.canonical[lists.start[agent] : lists.start[agent + 1]]
-            content = agent, row.tobytes(), narrow(lists.row_ranks(agent)).tobytes()
+            content = agent, row.tobytes(), as_int32(lists.row_ranks(agent)).tobytes()
             if content not in numbers:
                 numbers[content] = len(first) + len(numbers)
                 added.append(agent)
@@ -190,21 +190,21 @@ def _distinct_lists(
 def _rankings(entries: _Entries, keys: Ints, agents: int, deadline: Deadline) -> Rankings:
     """The lists, cut down to the pairs that have these keys; as yet without threats."""
     deadline.check()
-    pair = _positions(keys, entries.key)
+    pair = _find_keys(keys, entries.key)
     kept = pair != NO_PAIR
     list_of, rank = entries.list_of[kept], entries.rank[kept]
     opens_tier = opens_run(rank) | opens_run(list_of)
     tiers = np.bincount(list_of[opens_tier], minlength=len(entries.owner))
     deadline.check()
     return Rankings(
-        first_list=narrow(offsets(np.bincount(entries.owner, minlength=agents))),
-        owner=narrow(entries.owner),
-        start=narrow(offsets(np.bincount(list_of, minlength=len(entries.owner)))),
-        tiers=narrow(tiers),
-        pair=narrow(pair[kept]),
-        tier=narrow(opens_tier.cumsum() - 1 - offsets(tiers)[list_of]),
-        threat_start=narrow([]),
-        threats=narrow([]),
+        first_list=as_int32(offsets(np.bincount(entries.owner, minlength=agents))),
+        owner=as_int32(entries.owner),
+        start=as_int32(offsets(np.bincount(list_of, minlength=len(entries.owner)))),
+        tiers=as_int32(tiers),
+        pair=as_int32(pair[kept]),
+        tier=as_int32(opens_tier.cumsum() - 1 - offsets(tiers)[list_of]),
+        threat_start=as_int32([]),
+        threats=as_int32([]),
     )
 
 
@@ -252,8 +252,8 @@ def _threats_by_profile(
 
 def _with_threats(side: Rankings, entries: Ints, threats: Ints) -> Rankings:
     return side._replace(
-        threat_start=narrow(offsets(np.bincount(entries, minlength=len(side.pair)))),
-        threats=narrow(threats[np.argsort(entries, kind="stable")]),
+        threat_start=as_int32(offsets(np.bincount(entries, minlength=len(side.pair)))),
+        threats=as_int32(threats[np.argsort(entries, kind="stable")]),
     )
 
 
@@ -263,7 +263,7 @@ def _sorted_distinct(keys: Ints) -> Ints:
     return distinct
 
 
-def _positions(known: Ints, keys: Ints) -> Ints:
+def _find_keys(known: Ints, keys: Ints) -> Ints:
     """Where each key stands among the sorted `known` ones, or NO_PAIR."""
-    places = known.searchsorted(keys)
-    return np.where(np.concatenate([known, [-1]])[places] == keys, places, NO_PAIR)
+    indices = known.searchsorted(keys)
+    return np.where(np.concatenate([known, [-1]])[indices] == keys, indices, NO_PAIR)

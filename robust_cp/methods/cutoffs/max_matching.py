@@ -12,7 +12,7 @@ from robust_cp.market import Ints
 from robust_cp.market.lists import offsets
 from robust_cp.methods.cutoffs.bounds import Bounds
 from robust_cp.methods.cutoffs.effort import Effort
-from robust_cp.methods.cutoffs.graph import NO_PAIR, Flags, Graph, narrow
+from robust_cp.methods.cutoffs.graph import NO_PAIR, Flags, Graph, as_int32
 from robust_cp.runtime.jit import Loop, step
 
 # The three kinds of path, in the order in which they are used up.
@@ -30,12 +30,12 @@ class Demands(NamedTuple):
     must_fill: Flags
 
 
-class Seating(NamedTuple):
-    """A matching. Firm f's workers are the first `held[f]` of `seated[first_seat[f]:]`."""
+class MutableMatching(NamedTuple):
+    """A matching. Firm f's workers are the first `held[f]` of `occupant[first_seat[f]:]`."""
 
     pair_of: Ints
     seat_of: Ints
-    seated: Ints
+    occupant: Ints
     held: Ints
     first_seat: Ints
 
@@ -49,13 +49,13 @@ class Paths(NamedTuple):
     on_path: Flags
 
 
-def empty_seating(graph: Graph) -> Seating:
+def empty_matching(graph: Graph) -> MutableMatching:
     """A matching that places nobody."""
-    first_seat = narrow(offsets(graph.seats))
-    return Seating(
+    first_seat = as_int32(offsets(graph.seats))
+    return MutableMatching(
         pair_of=np.full(len(graph.required), NO_PAIR, np.int32),
         seat_of=np.zeros(len(graph.required), np.int32),
-        seated=np.zeros(first_seat[-1], np.int32),
+        occupant=np.zeros(first_seat[-1], np.int32),
         held=np.zeros(len(graph.seats), np.int32),
         first_seat=first_seat,
     )
@@ -70,41 +70,43 @@ def empty_paths(graph: Graph) -> Paths:
 
 def demands_of(graph: Graph, bounds: Bounds, effort: Effort) -> Demands:
     """What the bounds ask of every robust matching."""
-    return _demands(graph, bounds.live, bounds.must_place.copy(), bounds.must_fill.copy(), effort)
+    return _build_demands(
+        graph, bounds.live, bounds.must_place.copy(), bounds.must_fill.copy(), effort
+    )
 
 
 def only_pairs(graph: Graph, demands: Demands, kept: Flags, effort: Effort) -> Demands:
     """The same demands, with the options cut down to these pairs."""
     allowed = np.zeros_like(kept)
     allowed[allowed_pairs(graph, demands)] = True
-    return _demands(graph, allowed & kept, demands.must_place, demands.must_fill, effort)
+    return _build_demands(graph, allowed & kept, demands.must_place, demands.must_fill, effort)
 
 
 def allowed_pairs(graph: Graph, demands: Demands) -> Ints:
     """All the workers' options, in rising order."""
-    place = np.arange(len(graph.worker)) - graph.first_pair[graph.worker]
-    return demands.options[place < demands.option_count[graph.worker]]
+    index = np.arange(len(graph.worker)) - graph.first_pair[graph.worker]
+    return demands.options[index < demands.option_count[graph.worker]]
 
 
-def largest_seating(
+def maximum_matching(
     graph: Graph, demands: Demands, start: Ints, effort: Effort
-) -> tuple[Seating, int]:
+) -> tuple[MutableMatching, int]:
     """A largest matching, grown from those of the `start` pairs that are allowed; its shortfall.
 
     The shortfall counts the workers and seats whose demand no matching can meet. If it is 0, this
     matching meets them all.
     """
-    seating, paths = empty_seating(graph), empty_paths(graph)
-    _seat_allowed.sized(effort.work)(graph, demands, seating, start)
+    matching, paths = empty_matching(graph), empty_paths(graph)
+    _match_allowed.sized(effort.work)(graph, demands, matching, start)
     kind = GROW
     while kind <= REFILL:
-        kind, steps = _advance.sized(effort.work)(graph, demands, seating, paths, kind)
+        kind, steps = _run_sweep.sized(effort.work)(graph, demands, matching, paths, kind)
         effort.spend(steps)
-    unplaced = np.count_nonzero(demands.must_place & (seating.pair_of == NO_PAIR))
-    return seating, int(unplaced + (graph.seats - seating.held)[demands.must_fill].sum())
+    unplaced = np.count_nonzero(demands.must_place & (matching.pair_of == NO_PAIR))
+    return matching, int(unplaced + (graph.seats - matching.held)[demands.must_fill].sum())
 
 
-def _demands(
+def _build_demands(
     graph: Graph, allowed: Flags, must_place: Flags, must_fill: Flags, effort: Effort
 ) -> Demands:
     options, counts = np.zeros(len(graph.worker), np.int32), np.zeros(len(must_place), np.int32)
@@ -122,60 +124,64 @@ def _list_options(graph: Graph, demands: Demands, allowed: Flags) -> None:
 
 
 @Loop
-def _seat_allowed(graph: Graph, demands: Demands, seating: Seating, start: Ints) -> None:
+def _match_allowed(graph: Graph, demands: Demands, matching: MutableMatching, start: Ints) -> None:
     for worker in range(len(start)):
         pair = start[worker]
         if pair != NO_PAIR and is_option(graph, demands, worker, pair):
-            seat(graph, seating, pair)
+            match_pair(graph, matching, pair)
 
 
 @Loop
-def _advance(
-    graph: Graph, demands: Demands, seating: Seating, paths: Paths, kind: int
+def _run_sweep(
+    graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, kind: int
 ) -> tuple[int, int]:
-    return sweep(graph, demands, seating, paths, kind)
+    return sweep(graph, demands, matching, paths, kind)
 
 
 @step
 def sweep(
-    graph: Graph, demands: Demands, seating: Seating, paths: Paths, kind: int
+    graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, kind: int
 ) -> tuple[int, int]:
     """Use paths of one kind, trying each worker once. Gives the kind to use next, and the steps."""
     ends = 0
     for firm in range(len(graph.seats)):
         paths.tried[firm] = 0
-        if _ends_path(graph, demands, seating, firm, kind):
+        if _ends_path(graph, demands, matching, firm, kind):
             ends += 1
     steps = len(graph.seats)
     if ends == 0 and kind != RELIEVE:
         return kind + 1, steps
     next_kind = kind + 1
-    for worker in range(len(seating.pair_of)):
-        if _starts_path(graph, demands, seating, worker, kind):
-            found, spent = _follow(graph, demands, seating, paths, worker, kind)
+    for worker in range(len(matching.pair_of)):
+        if _starts_path(graph, demands, matching, worker, kind):
+            found, spent = _augment_from(graph, demands, matching, paths, worker, kind)
             steps += spent
             if found:
                 next_kind = kind
-    return next_kind, steps + len(seating.pair_of) // 2
+    return next_kind, steps + len(matching.pair_of) // 2
 
 
 @step
-def _starts_path(graph: Graph, demands: Demands, seating: Seating, worker: int, kind: int) -> bool:
-    pair = seating.pair_of[worker]
+def _starts_path(
+    graph: Graph, demands: Demands, matching: MutableMatching, worker: int, kind: int
+) -> bool:
+    pair = matching.pair_of[worker]
     if kind == REFILL:
         return bool(pair != NO_PAIR and not demands.must_fill[graph.firm[pair]])
     return bool(pair == NO_PAIR and (kind == GROW or demands.must_place[worker]))
 
 
 @step
-def _ends_path(graph: Graph, demands: Demands, seating: Seating, firm: int, kind: int) -> bool:
-    free = seating.held[firm] < graph.seats[firm]
+def _ends_path(
+    graph: Graph, demands: Demands, matching: MutableMatching, firm: int, kind: int
+) -> bool:
+    free = matching.held[firm] < graph.seats[firm]
     return bool(free and (kind != REFILL or demands.must_fill[firm]))
 
 
 @step
-def _follow(
-    graph: Graph, demands: Demands, seating: Seating, paths: Paths, source: int, kind: int
+def _augment_from(
+    graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, source: int, kind: int
 ) -> tuple[bool, int]:
     """Search depth first from one worker, and shift everyone along the path if there is one."""
     depth, steps, arrived = 0, 0, True
@@ -187,27 +193,27 @@ def _follow(
         if arrived:  # Look for a way out before going deeper.
             arrived, paths.next_option[depth] = False, first
             steps += 1 + end - first
-            for place in range(first, end):
-                if _ends_path(graph, demands, seating, graph.firm[demands.options[place]], kind):
-                    paths.next_option[depth] = place
-                    _shift(graph, demands, seating, paths, depth)
+            for index in range(first, end):
+                if _ends_path(graph, demands, matching, graph.firm[demands.options[index]], kind):
+                    paths.next_option[depth] = index
+                    _shift_along_path(graph, demands, matching, paths, depth)
                     return True, steps
         if paths.next_option[depth] == end:
             depth -= 1
             if depth >= 0:
-                paths.on_path[graph.firm[seating.pair_of[worker]]] = False
+                paths.on_path[graph.firm[matching.pair_of[worker]]] = False
             continue
         steps += 1
         firm = graph.firm[demands.options[paths.next_option[depth]]]
         barred = paths.on_path[firm] or (kind == REFILL and not demands.must_fill[firm])
-        if barred or paths.tried[firm] >= seating.held[firm]:
+        if barred or paths.tried[firm] >= matching.held[firm]:
             paths.next_option[depth] += 1
             continue
-        holder = seating.seated[seating.first_seat[firm] + paths.tried[firm]]
+        holder = matching.occupant[matching.first_seat[firm] + paths.tried[firm]]
         paths.tried[firm] += 1
         if kind == RELIEVE and not demands.must_place[holder]:
-            unseat(graph, seating, holder)
-            _shift(graph, demands, seating, paths, depth)
+            unmatch_worker(graph, matching, holder)
+            _shift_along_path(graph, demands, matching, paths, depth)
             return True, steps
         if demands.option_count[holder] > 1:
             depth, arrived = depth + 1, True
@@ -216,34 +222,40 @@ def _follow(
 
 
 @step
-def _shift(graph: Graph, demands: Demands, seating: Seating, paths: Paths, depth: int) -> None:
+def _shift_along_path(
+    graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, depth: int
+) -> None:
     """Move each worker on the path to the option that it stands at, the last one first."""
-    for place in range(depth, -1, -1):
-        pair = demands.options[paths.next_option[place]]
-        unseat(graph, seating, paths.workers[place])
-        seat(graph, seating, pair)
+    for index in range(depth, -1, -1):
+        pair = demands.options[paths.next_option[index]]
+        unmatch_worker(graph, matching, paths.workers[index])
+        match_pair(graph, matching, pair)
         paths.on_path[graph.firm[pair]] = False
 
 
 @step
-def seat(graph: Graph, seating: Seating, pair: int) -> None:
+def match_pair(graph: Graph, matching: MutableMatching, pair: int) -> None:
     """Match a pair whose worker has no firm and whose firm has a free seat."""
     worker, firm = graph.worker[pair], graph.firm[pair]
-    place = seating.first_seat[firm] + seating.held[firm]
-    seating.pair_of[worker], seating.seat_of[worker], seating.seated[place] = pair, place, worker
-    seating.held[firm] += 1
+    index = matching.first_seat[firm] + matching.held[firm]
+    matching.pair_of[worker], matching.seat_of[worker], matching.occupant[index] = (
+        pair,
+        index,
+        worker,
+    )
+    matching.held[firm] += 1
 
 
 @step
-def unseat(graph: Graph, seating: Seating, worker: int) -> None:
+def unmatch_worker(graph: Graph, matching: MutableMatching, worker: int) -> None:
     """Take a worker from its firm, if it has one."""
-    if seating.pair_of[worker] != NO_PAIR:
-        firm = graph.firm[seating.pair_of[worker]]
-        seating.held[firm] -= 1
-        last = seating.seated[seating.first_seat[firm] + seating.held[firm]]
-        place = seating.seat_of[worker]
-        seating.seated[place], seating.seat_of[last] = last, place
-        seating.pair_of[worker] = NO_PAIR
+    if matching.pair_of[worker] != NO_PAIR:
+        firm = graph.firm[matching.pair_of[worker]]
+        matching.held[firm] -= 1
+        last = matching.occupant[matching.first_seat[firm] + matching.held[firm]]
+        index = matching.seat_of[worker]
+        matching.occupant[index], matching.seat_of[last] = last, index
+        matching.pair_of[worker] = NO_PAIR
 
 
 @step
@@ -257,8 +269,8 @@ def add_option(graph: Graph, demands: Demands, pair: int) -> None:
 @step
 def is_option(graph: Graph, demands: Demands, worker: int, pair: int) -> bool:
     """Whether a worker may take this pair."""
-    place = graph.first_pair[worker]
-    end = place + demands.option_count[worker]
-    while place < end and demands.options[place] != pair:
-        place += 1
-    return bool(place < end)
+    index = graph.first_pair[worker]
+    end = index + demands.option_count[worker]
+    while index < end and demands.options[index] != pair:
+        index += 1
+    return bool(index < end)

@@ -11,7 +11,7 @@ from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph
 from robust_cp.methods.cutoffs.max_matching import (
     Demands,
     allowed_pairs,
-    largest_seating,
+    maximum_matching,
     only_pairs,
 )
 from robust_cp.methods.cutoffs.weights import Weights
@@ -20,7 +20,7 @@ from robust_cp.runtime.engines.flow import Network, cheapest_flow
 _STEPS_AN_ARC = 200  # about what a flow of least cost takes
 
 
-def cheapest_seating(
+def cheapest_matching(
     graph: Graph, demands: Demands, weights: Weights, placed: int, known: Ints, effort: Effort
 ) -> Ints:
     """Each worker's pair in a matching of least value that places at least `placed` workers.
@@ -28,7 +28,7 @@ def cheapest_seating(
     `known` is a matching that meets the demands and places that many.
     """
     if weights.worst_counts:
-        return _least_worst(graph, demands, weights, placed, known, effort)
+        return _bottleneck_matching(graph, demands, weights, placed, known, effort)
     pairs = allowed_pairs(graph, demands)
     if len(pairs) == placed:  # There is no choice.
         return known
@@ -47,11 +47,14 @@ def _network(graph: Graph, demands: Demands, pairs: Ints, weights: Weights, plac
     """
     workers, firms = len(graph.required), len(graph.seats)
     unplaced, sink = workers + firms, workers + firms + 1
-    optional, roomy = np.flatnonzero(~demands.must_place), np.flatnonzero(~demands.must_fill)
+    optional_workers, optional_firms = (
+        np.flatnonzero(~demands.must_place),
+        np.flatnonzero(~demands.must_fill),
+    )
     arcs: list[tuple[Ints, ArrayLike, ArrayLike, ArrayLike]] = [  # tails, heads, capacity and cost
         (graph.worker[pairs], workers + graph.firm[pairs], 1, weights.of_pair[pairs]),
-        (optional, unplaced, 1, 0),
-        (workers + roomy, sink, graph.seats[roomy], 0),
+        (optional_workers, unplaced, 1, 0),
+        (workers + optional_firms, sink, graph.seats[optional_firms], 0),
         (np.array([unplaced]), sink, workers - placed, 0),
     ]
     blocks = [np.empty((4, len(kind[0])), np.int64) for kind in arcs]
@@ -63,15 +66,15 @@ def _network(graph: Graph, demands: Demands, pairs: Ints, weights: Weights, plac
     return Network(tail, head, capacity, cost, supply)
 
 
-def _least_worst(
+def _bottleneck_matching(
     graph: Graph, demands: Demands, weights: Weights, placed: int, known: Ints, effort: Effort
 ) -> Ints:
     """Bisect on the largest weight allowed."""
 
     def within(limit: int) -> Ints | None:
         allowed = only_pairs(graph, demands, weights.of_pair <= limit, effort)
-        seating, shortfall = largest_seating(graph, allowed, known, effort)
-        return seating.pair_of if shortfall == 0 and seating.held.sum() >= placed else None
+        matching, shortfall = maximum_matching(graph, allowed, known, effort)
+        return matching.pair_of if shortfall == 0 and matching.held.sum() >= placed else None
 
     limits = range(weights.value(known))
     least = within(bisect_left(limits, True, key=lambda limit: within(limit) is not None))

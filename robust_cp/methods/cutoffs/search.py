@@ -12,11 +12,11 @@ from robust_cp.methods.cutoffs.bounds import first_bounds
 from robust_cp.methods.cutoffs.branch_and_bound import ExactSearch, Goal, Node, relax
 from robust_cp.methods.cutoffs.deferred_acceptance import steered_matchings
 from robust_cp.methods.cutoffs.effort import Effort
-from robust_cp.methods.cutoffs.fitting import standing_of
+from robust_cp.methods.cutoffs.fitting import fitted_range
 from robust_cp.methods.cutoffs.flow_step import enlarge, flow_step, size_of
 from robust_cp.methods.cutoffs.graph import assignment_of, build_graph, graph_size, pairs_of
-from robust_cp.methods.cutoffs.max_matching import empty_seating
-from robust_cp.methods.cutoffs.min_cost_matching import cheapest_seating
+from robust_cp.methods.cutoffs.max_matching import empty_matching
+from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights, weights_of
 from robust_cp.runtime.deadline import Deadline
 
@@ -47,7 +47,7 @@ class Search:
         self.best: Ints | None = None  # each worker's pair
         self.placed_bound = 0
         self._improved = False  # whether the flow step is known to gain nothing on the best
-        self._start = empty_seating(self.graph).pair_of  # the nearest thing to a robust matching
+        self._start = empty_matching(self.graph).pair_of  # the nearest thing to a robust matching
         self._annealings = 0
         self._root = relax(
             self.graph, first_bounds(self.graph, self.effort), self._start, self.effort
@@ -71,7 +71,7 @@ class Search:
 
     def offer(self, assignment: Assignment) -> None:
         """Take in a robust matching that was found elsewhere."""
-        self._keep(pairs_of(self.graph, assignment))
+        self._keep_if_better(pairs_of(self.graph, assignment))
 
     def steer(self, runs: int) -> None:
         """Run deferred acceptance so many times, and enlarge each result."""
@@ -82,7 +82,7 @@ class Search:
         for proposed in islice(steered, runs):
             pair_of, shortfall = enlarge(self.graph, bounds, proposed, self.effort)
             if shortfall == 0:
-                self._keep(pair_of)
+                self._keep_if_better(pair_of)
             elif least_shortfall is None or shortfall < least_shortfall:
                 self._start, least_shortfall = pair_of, shortfall
             if self.settled or self._most_placed:
@@ -94,10 +94,10 @@ class Search:
             return  # It looks for larger matchings, which costs alone do not reward.
         self._annealings += 1
         start = self._start if self.best is None else self.best
-        cutoffs = standing_of(self.graph, start, self.effort).best_envier
+        cutoffs = fitted_range(self.graph, start, self.effort).best_envier
         bounds, seed = self._node.bounds, self._annealings
         for pair_of in anneal(self.graph, bounds, cutoffs, start, steps, seed, self.effort):
-            self._keep(pair_of)
+            self._keep_if_better(pair_of)
             if self.settled or self._most_placed:
                 return
             if self._annealings > 1:  # Gains are rare by now, and each may be the last.
@@ -114,7 +114,7 @@ class Search:
         while self.best is not None and not self._improved and not self._any_will_do:
             self._improved = True
             bounds, weights = self._node.bounds, self._weights
-            self._keep(
+            self._keep_if_better(
                 flow_step(self.graph, bounds, self.best, weights, self._most_first, self.effort)
             )
 
@@ -122,7 +122,7 @@ class Search:
         """Report the least value of a matching as large as the best, blocking pairs aside."""
         if self.best is not None and self._has_measure and not self.settled:
             root, placed = self._node, size_of(self.best) if self._most_first else 0
-            cheapest = cheapest_seating(
+            cheapest = cheapest_matching(
                 self.graph, root.demands, self._weights, placed, root.pair_of, self.effort
             )
             self._progress.value_at_least(self._weights.value(cheapest))
@@ -144,7 +144,7 @@ class Search:
     def _score(self, pair_of: Ints) -> tuple[int, int]:
         return -size_of(pair_of) if self._most_first else 0, self._weights.value(pair_of)
 
-    def _keep(self, pair_of: Ints) -> None:
+    def _keep_if_better(self, pair_of: Ints) -> None:
         if self.best is None or self._score(pair_of) < self._score(self.best):
             self.best, self._improved = pair_of, False
             self._progress.found(assignment_of(self.graph, pair_of))
@@ -160,32 +160,32 @@ class Search:
 
     def _exact_stages(self, exact: ExactSearch) -> Iterator[None]:
         if self.best is None:
-            yield from self._reach(exact, 0)
+            yield from self._search_for_size(exact, 0)
         while self.best is not None and self._most_first and not self._most_placed:
             # Aiming near the bound makes it fall step by step, which shows in an early stop.
             target = self.placed_bound - (self.placed_bound - size_of(self.best)) // 8
-            yield from self._reach(exact, target)
+            yield from self._search_for_size(exact, target)
             if size_of(self.best) < target:
                 self._bound_placed(target - 1)
         if self.best is not None and self._has_measure:
-            yield from self._least_value(exact, self.best)
+            yield from self._search_for_least_value(exact, self.best)
         self._exhausted = True
 
-    def _reach(self, exact: ExactSearch, placed: int) -> Iterator[None]:
+    def _search_for_size(self, exact: ExactSearch, placed: int) -> Iterator[None]:
         """Search until some stage has placed so many, or no robust matching does."""
         for pair_of in exact.run(Goal(placed)):
             if pair_of is not None:
-                self._keep(pair_of)
+                self._keep_if_better(pair_of)
                 self.improve()
             if self.best is not None and size_of(self.best) >= placed:
                 return
             yield
 
-    def _least_value(self, exact: ExactSearch, best: Ints) -> Iterator[None]:
+    def _search_for_least_value(self, exact: ExactSearch, best: Ints) -> Iterator[None]:
         goal = Goal(size_of(best) if self._most_first else 0, self._weights, self._score(best)[1])
         for pair_of in exact.run(goal):
             if pair_of is not None:
-                self._keep(pair_of)
+                self._keep_if_better(pair_of)
                 self.improve()
             assert self.best is not None
             goal.below = self._weights.value(self.best)

@@ -21,12 +21,12 @@ def find(linked: Linked, deadline: Deadline) -> Assignment | None:
     if not clauses:
         return linked.best_for("workers")
     with _solver(linked, clauses, deadline) as solver:
-        return linked.matching(_applied(solver, linked)) if solver.solve() else None
+        return linked.matching(_read_applied(solver, linked)) if solver.solve() else None
 
 
 def matchings(linked: Linked, deadline: Deadline) -> Iterator[Assignment]:
     """Every robust matching once, lazily."""
-    for part in _lattices(linked, deadline):
+    for part in _split_into_lattices(linked, deadline):
         for assignment in part.closed_set_matchings():
             deadline.check()
             yield assignment
@@ -41,7 +41,7 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
     with _solver(linked, clauses, deadline) as solver:
         if not solver.solve():
             return seen
-        seen |= linked.matched(_applied(solver, linked))
+        seen |= linked.matched(_read_applied(solver, linked))
         for pair in paced_in_batches(np.flatnonzero(~seen).tolist(), deadline):
             enter, leave = int(linked.pairs.enter[pair]), int(linked.pairs.leave[pair])
             # Number x is element x - FIRST_ELEMENT, whose literal is x - 1.
@@ -49,11 +49,11 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
             if leave != NEVER_APPLIED:
                 wanted.append(-(leave - 1))
             if not seen[pair] and solver.solve(wanted):
-                seen |= linked.matched(_applied(solver, linked))
+                seen |= linked.matched(_read_applied(solver, linked))
     return seen
 
 
-def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
+def _split_into_lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
     """Split the robust matchings into lattices: one for each way to satisfy the clauses."""
     clauses = linked.clauses()
     if not clauses:
@@ -63,7 +63,7 @@ def _lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
     deciding = np.array(sorted(in_clauses), np.int64)
     with _solver(linked, clauses, deadline) as solver:
         while solver.solve():
-            applied = _applied(solver, linked)[deciding]
+            applied = _read_applied(solver, linked)[deciding]
             number = FIRST_ELEMENT + deciding
             before = np.where(applied, number, NEVER_APPLIED)
             part = linked.restricted(before, np.where(applied, ALWAYS_APPLIED, number), deadline)
@@ -85,7 +85,7 @@ def _solver(
         yield solver
 
 
-def _applied(solver: SatSolver, linked: Linked) -> NDArray[np.bool_]:
+def _read_applied(solver: SatSolver, linked: Linked) -> NDArray[np.bool_]:
     """Whether each element is applied, in the solver's last model."""
     applied = np.zeros(linked.poset.size, bool)
     model = np.array(solver.model(), np.int64)

@@ -23,7 +23,7 @@ class Piece:
     clauses: list[ElementClause]
 
 
-def pieces(
+def connected_pieces(
     poset: Poset, free: Mask, clauses: Sequence[ElementClause], deadline: Deadline
 ) -> Iterator[Piece]:
     """The connected parts of the `free` elements. The clauses hold no other element."""
@@ -35,7 +35,7 @@ def pieces(
     ]
     ends = np.concatenate([edges, np.array(joins, np.int64).reshape(-1, 2)]).ravel()
     lowest = np.arange(poset.size)
-    _connect.sized(len(ends) + poset.size)(ends, lowest)
+    _union_find.sized(len(ends) + poset.size)(ends, lowest)
     deadline.check()
     is_lowest = free & (lowest == np.arange(poset.size))
     number = (is_lowest.cumsum() - 1)[lowest]  # of each element's piece
@@ -43,13 +43,13 @@ def pieces(
     own_clauses: dict[int, list[ElementClause]] = {}
     for clause in paced_in_batches(clauses, deadline):
         own_clauses.setdefault(int(number[abs(clause[0]) - 1]), []).append(clause)
-    elements = _grouped(np.flatnonzero(free), number[free], total)
-    own_edges = _grouped(edges, number[edges[:, 0]], total)
+    elements = _group_rows(np.flatnonzero(free), number[free], total)
+    own_edges = _group_rows(edges, number[edges[:, 0]], total)
     for piece in paced_in_batches(range(total), deadline):
         yield Piece(next(elements), next(own_edges), own_clauses.get(piece, []))
 
 
-def decide(
+def propagate(
     poset: Poset, free: Mask, clauses: Sequence[ElementClause], literal: int, deadline: Deadline
 ) -> tuple[Mask, Mask, list[ElementClause]] | None:
     """Make a literal true and follow the edges and clauses; None on a conflict.
@@ -81,7 +81,7 @@ def decide(
     return put_in, free & ~put_in & ~left_out, remaining
 
 
-def _grouped(rows: Ints, group: Ints, groups: int) -> Iterator[Ints]:
+def _group_rows(rows: Ints, group: Ints, groups: int) -> Iterator[Ints]:
     """The rows of each group in turn, given the group of each row."""
     rows = rows[np.argsort(group, kind="stable")]
     for first, end in pairwise(offsets(np.bincount(group, minlength=groups)).tolist()):
@@ -89,7 +89,7 @@ def _grouped(rows: Ints, group: Ints, groups: int) -> Iterator[Ints]:
 
 
 @Loop
-def _connect(ends: Ints, lowest: Ints) -> None:
+def _union_find(ends: Ints, lowest: Ints) -> None:
     """Union-find over edges laid end to end. Leaves each node the lowest one of its component."""
     for edge in range(0, len(ends), 2):
         one, other = ends[edge], ends[edge + 1]

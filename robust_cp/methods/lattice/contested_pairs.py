@@ -22,7 +22,9 @@ class ProfileView:
 
     enter: Ints
     leave: Ints
-    place: Ints | None  # among that profile's own pairs; None for the profile that sets the order
+    own_index: (
+        Ints | None
+    )  # among that profile's own pairs; None for the profile that sets the order
 
 
 class _Endings(NamedTuple):
@@ -34,7 +36,7 @@ class _Endings(NamedTuple):
     last: int  # stands for NEVER_APPLIED, and is later than every rotation
 
 
-def unsteady_pairs(pairs: StablePairs, one: ProfileView, other: ProfileView, size: int) -> Mask:
+def open_pairs(pairs: StablePairs, one: ProfileView, other: ProfileView, size: int) -> Mask:
     """The pairs whose worker and firm both give up their common partners in another order."""
     reordered = _out_of_order(one, other)
     if not len(reordered):
@@ -46,8 +48,8 @@ def unsteady_pairs(pairs: StablePairs, one: ProfileView, other: ProfileView, siz
     start, by_moment = np.zeros(size + 3, np.int64), np.empty(2 * len(pairs), np.int32)
     latest = np.full(len(firms), -1, np.int32)
     _mark_reordering_firms.sized(3 * len(pairs))(endings, start, by_moment, latest, firms)
-    unsteady: Mask = workers[pairs.worker] & firms[pairs.firm]
-    return unsteady
+    is_open: Mask = workers[pairs.worker] & firms[pairs.firm]
+    return is_open
 
 
 def _out_of_order(one: ProfileView, other: ProfileView) -> Ints:
@@ -55,13 +57,13 @@ def _out_of_order(one: ProfileView, other: ProfileView) -> Ints:
 
     Every profile groups its pairs by worker, so the two are always the same worker's.
     """
-    assert other.place is not None, "the first profile is the tree's root"
-    if one.place is None:
-        return np.flatnonzero(other.place[1:] < other.place[:-1]) + 1
-    order = np.full(int(one.place.max(initial=0)) + 1, -1, np.int32)
-    order[one.place] = np.arange(len(one.place), dtype=np.int32)
+    assert other.own_index is not None, "the first profile is the tree's root"
+    if one.own_index is None:
+        return np.flatnonzero(other.own_index[1:] < other.own_index[:-1]) + 1
+    order = np.full(int(one.own_index.max(initial=0)) + 1, -1, np.int32)
+    order[one.own_index] = np.arange(len(one.own_index), dtype=np.int32)
     order = order[order >= 0]
-    return order[1:][np.diff(other.place[order]) < 0]
+    return order[1:][np.diff(other.own_index[order]) < 0]
 
 
 @Loop
@@ -104,13 +106,13 @@ def _sort_by_moment(endings: _Endings, start: Ints, by_moment: Ints) -> None:
         by_moment[slot + 1] = last if other_leave[pair] == NEVER_APPLIED else other_leave[pair]
 
 
-def contested_pairs(pairs: StablePairs, unsteady: Mask) -> Ints:
+def contested_pairs(pairs: StablePairs, is_open: Mask) -> Ints:
     """The indices of the unsteady pairs whose worker and firm each have another such pair.
 
     An agent's only unsteady pair is settled by its other pairs, as it takes what is left.
     """
-    open_pairs = np.flatnonzero(unsteady)
-    if not len(open_pairs):
-        return open_pairs
-    worker, firm = pairs.worker[open_pairs], pairs.firm[open_pairs]
-    return open_pairs[(np.bincount(worker)[worker] > 1) & (np.bincount(firm)[firm] > 1)]
+    indices = np.flatnonzero(is_open)
+    if not len(indices):
+        return indices
+    worker, firm = pairs.worker[indices], pairs.firm[indices]
+    return indices[(np.bincount(worker)[worker] > 1) & (np.bincount(firm)[firm] > 1)]

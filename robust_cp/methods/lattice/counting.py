@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.methods.lattice.components import Piece, decide, pieces
+from robust_cp.methods.lattice.components import Piece, connected_pieces, propagate
 from robust_cp.methods.lattice.linked_poset import ElementClause
 from robust_cp.methods.lattice.poset import Mask, Poset
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
@@ -62,7 +62,9 @@ class ClosedSetCounter:
         self._refuted = not all(clauses)
         self._known = _Memo()
         everything = np.ones(poset.size, bool)
-        self._parts = [] if self._refuted else _parts(poset, everything, clauses, deadline)
+        self._parts = (
+            [] if self._refuted else _split_into_parts(poset, everything, clauses, deadline)
+        )
 
     def count(self) -> int:
         """The exact number of solutions."""
@@ -143,12 +145,12 @@ class _Memo:
         self._recent[part.key] = count
 
 
-def _parts(
+def _split_into_parts(
     poset: Poset, free: Mask, clauses: Sequence[ElementClause], deadline: Deadline
 ) -> list[Part]:
     """The connected pieces of the free elements, each in the form that suits its size."""
     parts: list[Part] = []
-    for piece in pieces(poset, free, clauses, deadline):
+    for piece in connected_pieces(poset, free, clauses, deadline):
         if len(piece.elements) <= SMALL_PIECE and len(piece.clauses) <= SMALL_CLAUSES:
             parts.append(_SmallPiece(piece, deadline))
         else:
@@ -179,10 +181,10 @@ class _LargePiece:
     def _branch(self, literal: int) -> Branch | None:
         poset, deadline = self._poset, self._deadline
         free = np.unpackbits(np.frombuffer(self._packed, np.uint8), count=poset.size).view(bool)
-        if (decided := decide(poset, free, self._clauses, literal, deadline)) is None:
+        if (decided := propagate(poset, free, self._clauses, literal, deadline)) is None:
             return None
         put_in, free, clauses = decided
-        return Branch(np.flatnonzero(put_in), _parts(poset, free, clauses, deadline))
+        return Branch(np.flatnonzero(put_in), _split_into_parts(poset, free, clauses, deadline))
 
 
 class _SmallPiece:
@@ -202,7 +204,7 @@ class _SmallPiece:
     def branches(self) -> Iterator[Branch]:
         sets = _BitSets(self._piece, self.key, self._deadline)
         everything = (1 << len(sets.elements)) - 1
-        branch = sets.decide(everything, sets.clauses, put_in=0, left_out=0)
+        branch = sets.propagate(everything, sets.clauses, put_in=0, left_out=0)
         if branch is not None:
             yield branch
 
@@ -257,7 +259,7 @@ class _BitSets:
         """The pivot is in, with all before it; or it is out, with all after it."""
         pivot = self._pivot(free, clauses)
         for put_in, left_out in ((self._down[pivot], 0), (0, self._up[pivot])):
-            if (branch := self.decide(free, clauses, put_in, left_out)) is not None:
+            if (branch := self.propagate(free, clauses, put_in, left_out)) is not None:
                 yield branch
 
     def _pivot(self, free: int, clauses: frozenset[_BitClause]) -> int:
@@ -270,7 +272,7 @@ class _BitSets:
         uses = Counter(x for inside, outside in clauses for x in _bits(inside | outside))
         return max(uses, key=lambda x: (uses[x] * ((up[x] | down[x]) & free).bit_count(), x))
 
-    def decide(
+    def propagate(
         self, free: int, clauses: Iterable[_BitClause], put_in: int, left_out: int
     ) -> Branch | None:
         """Put these elements in, leave those out, and follow the clauses; None on a conflict."""

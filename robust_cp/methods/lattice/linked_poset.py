@@ -109,10 +109,10 @@ class Linked:
             [self.poset.edges + FIRST_ELEMENT, np.array([before, after], np.int64).T]
         )
         size = FIRST_ELEMENT + self.poset.size
-        return settle(self.workers, size, edges, self.pairs, self.contested, deadline)
+        return condense_linked(self.workers, size, edges, self.pairs, self.contested, deadline)
 
 
-def settle(
+def condense_linked(
     workers: int, size: int, edges: Ints, pairs: StablePairs, contested: Ints, deadline: Deadline
 ) -> Linked | None:
     """The linked poset of a digraph on `size` nodes, numbered as in `pairs`.

@@ -13,8 +13,8 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Ints, Lists, Pair, Problem
 from robust_cp.market.features import require_support
 from robust_cp.market.problem_cache import prepared
-from robust_cp.methods.lattice.contested_pairs import ProfileView, contested_pairs, unsteady_pairs
-from robust_cp.methods.lattice.linked_poset import Linked, settle
+from robust_cp.methods.lattice.contested_pairs import ProfileView, contested_pairs, open_pairs
+from robust_cp.methods.lattice.linked_poset import Linked, condense_linked
 from robust_cp.methods.lattice.mixes import blocking_mix, stable_in_every_mix
 from robust_cp.methods.lattice.poset import Mask, distinct_edges
 from robust_cp.methods.lattice.reductions import leaves_out_mixes, strict_profiles
@@ -47,7 +47,7 @@ class _Link(NamedTuple):
 
     one: ProfileView
     other: ProfileView
-    unsteady: Mask
+    is_open: Mask
     contested: Ints
 
 
@@ -61,7 +61,9 @@ def _worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
     def optimum_of(lists: tuple[Lists, Lists]) -> WorkerOptimal:
         return worker_optimal(*lists, problem.market.capacities)
 
-    optima = _each(optimum_of, strict_profiles(problem, deadline), problem.market.entries, deadline)
+    optima = _map_in_time(
+        optimum_of, strict_profiles(problem, deadline), problem.market.entries, deadline
+    )
     if all_coincide(optima) and leaves_out_mixes(problem):
         mix = blocking_mix(optima, deadline)
         if mix is not None:
@@ -91,25 +93,29 @@ def _link(problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] 
     if not _may_share_a_matching(problem, optima):
         return Linking(None)
 
-    chains, edges, size = _chains(optima, market.entries, deadline)
-    shared, views, forbidden = _common(problem, chains, size, deadline)
+    by_profile, edges, size = _stable_pairs_by_profile(optima, market.entries, deadline)
+    shared, views, forbidden = _common_pairs(problem, by_profile, size, deadline)
     edges += forbidden
-    del chains
+    del by_profile
 
     rows = [np.zeros((0, 4), np.int32)]
-    disputed = np.zeros(len(shared), bool)
-    for one, other, unsteady, contested in _spanning_tree(shared, views, size, deadline):
+    is_contested = np.zeros(len(shared), bool)
+    for one, other, is_open, contested in _spanning_tree(shared, views, size, deadline):
         deadline.check()
-        for equal in _equalities(one, other, unsteady, size):
+        for equal in _equated_rotations(one, other, is_open, size):
             edges += [equal, equal[:, ::-1]]
         ends = (one.enter, one.leave, other.enter, other.leave)
         rows.append(np.array([end[contested] for end in ends]).T)
-        disputed[contested] = True
+        is_contested[contested] = True
     workers = len(market.workers)
-    linked = settle(workers, size, np.concatenate(edges), shared, np.concatenate(rows), deadline)
+    linked = condense_linked(
+        workers, size, np.concatenate(edges), shared, np.concatenate(rows), deadline
+    )
     if linked is not None and leaves_out_mixes(problem):
         linked = stable_in_every_mix(linked, optima, deadline)
-    named = zip(shared.worker[disputed].tolist(), shared.firm[disputed].tolist(), strict=True)
+    named = zip(
+        shared.worker[is_contested].tolist(), shared.firm[is_contested].tolist(), strict=True
+    )
     return Linking(linked, tuple(paced_in_batches(named, deadline)))
 
 
@@ -126,7 +132,7 @@ def _may_share_a_matching(problem: Problem, optima: Sequence[WorkerOptimal]) -> 
     return all(placed[worker] for worker, _ in problem.require)
 
 
-def _each(
+def _map_in_time(
     function: Callable[[_Job], _Outcome], jobs: Sequence[_Job], work: int, deadline: Deadline
 ) -> list[_Outcome]:
     """`function` of each job, across the cores, with a look at the clock before each."""
@@ -138,31 +144,33 @@ def _each(
     return across_cores(in_time, jobs, work)
 
 
-def _chains(
+def _stable_pairs_by_profile(
     optima: Sequence[WorkerOptimal], work: int, deadline: Deadline
 ) -> tuple[list[StablePairs], list[Ints], int]:
     """Each profile's stable pairs and precedences, in one numbering of all the rotations.
 
     The third result is how many numbers that takes, the two constants included.
     """
-    posets = _each(rotations_below, optima, work, deadline)
+    posets = _map_in_time(rotations_below, optima, work, deadline)
     *firsts, size = np.cumsum([FIRST_ELEMENT, *map(len, posets)]).tolist()
     numbered = list(zip(posets, firsts, strict=True))
-    chains = _each(lambda job: stable_pairs(*job), numbered, work, deadline)
-    return chains, [rotations.poset.edges + first for rotations, first in numbered], size
+    by_profile = _map_in_time(lambda job: stable_pairs(*job), numbered, work, deadline)
+    return by_profile, [rotations.poset.edges + first for rotations, first in numbered], size
 
 
-def _common(
-    problem: Problem, chains: list[StablePairs], size: int, deadline: Deadline
+def _common_pairs(
+    problem: Problem, by_profile: list[StablePairs], size: int, deadline: Deadline
 ) -> tuple[StablePairs, list[ProfileView], list[Ints]]:
     """The pairs stable in every profile, their views, and edges that forbid the rest.
 
-    It uses up the first of `chains`.
+    It uses up the first of `by_profile`.
     """
-    first = chains[0]
+    first = by_profile[0]
     firms = len(problem.market.firms)
-    indices = _each(lambda other: locate(first, other, firms), chains[1:], len(first), deadline)
-    common = _allowed(problem, first)
+    indices = _map_in_time(
+        lambda other: locate(first, other, firms), by_profile[1:], len(first), deadline
+    )
+    common = _allowed_by_filters(problem, first)
     for index in indices:
         common &= index >= 0
 
@@ -179,7 +187,9 @@ def _common(
             pairs, dropped
         )
 
-    later = _each(view, list(zip(chains[1:], indices, strict=True)), len(first), deadline)
+    later = _map_in_time(
+        view, list(zip(by_profile[1:], indices, strict=True)), len(first), deadline
+    )
     edges = [forbidding(first, ~common)]
     columns = (first.worker, first.firm, first.enter, first.leave)
     shared = StablePairs(*(compact(column, common) for column in columns))
@@ -190,19 +200,21 @@ def _common(
     return shared, views, edges
 
 
-def _equalities(one: ProfileView, other: ProfileView, unsteady: Mask, size: int) -> list[Ints]:
+def _equated_rotations(
+    one: ProfileView, other: ProfileView, is_open: Mask, size: int
+) -> list[Ints]:
     """The rotations that make a steady pair in both profiles, and those that break it."""
-    steady = ~unsteady if unsteady.any() else slice(None)
+    not_open = ~is_open if is_open.any() else slice(None)
 
     def edges_between(ends: tuple[Ints, Ints]) -> Ints:
         in_one, in_other = ends
-        return distinct_edges(in_one[steady], in_other[steady], size)
+        return distinct_edges(in_one[not_open], in_other[not_open], size)
 
     jobs = [(one.enter, other.enter), (one.leave, other.leave)]
-    return across_cores(edges_between, jobs, len(unsteady))
+    return across_cores(edges_between, jobs, len(is_open))
 
 
-def _allowed(problem: Problem, pairs: StablePairs) -> Mask:
+def _allowed_by_filters(problem: Problem, pairs: StablePairs) -> Mask:
     """The pairs that `require` and `forbid` leave."""
 
     def pairs_of(worker: int) -> slice:
@@ -230,10 +242,10 @@ def _spanning_tree(
     while outside or uncontested:
         for other in sorted(outside):
             deadline.check()
-            unsteady = unsteady_pairs(pairs, views[newest], views[other], size)
-            contested = contested_pairs(pairs, unsteady)
+            is_open = open_pairs(pairs, views[newest], views[other], size)
+            contested = contested_pairs(pairs, is_open)
             if other not in nearest or len(contested) < len(nearest[other].contested):
-                nearest[other] = _Link(views[newest], views[other], unsteady, contested)
+                nearest[other] = _Link(views[newest], views[other], is_open, contested)
             if not len(contested):
                 outside.remove(other)
                 heappush(uncontested, other)

@@ -39,18 +39,18 @@ def stable_in_every_mix(
     wanted_from = wanted_until = _EMPTY
     for lists in distinct(optimum.workers for optimum in optima):
         deadline.check()
-        moment = _at_next_partner(lists, pairs.worker, pairs.firm, pairs.enter, worker_at_end)
+        moment = _next_partner_moments(lists, pairs.worker, pairs.firm, pairs.enter, worker_at_end)
         keys = lists.owners() * firms + lists.items
         ever = moment != never
-        wanted_from = _merge(wanted_from, (keys[ever], moment[ever]), np.minimum)
+        wanted_from = _merge_tables(wanted_from, (keys[ever], moment[ever]), np.minimum)
     for lists in distinct(optimum.firms for optimum in optima):
         deadline.check()
-        moment = _at_next_partner(lists, pairs.firm, pairs.worker, leave, firm_at_end)
+        moment = _next_partner_moments(lists, pairs.firm, pairs.worker, leave, firm_at_end)
         keys = lists.items.astype(np.int64) * firms + lists.owners()
         ever = moment != ALWAYS_APPLIED
-        wanted_until = _merge(wanted_until, (keys[ever], moment[ever]), np.maximum)
+        wanted_until = _merge_tables(wanted_until, (keys[ever], moment[ever]), np.maximum)
     deadline.check()
-    after, before = _join(wanted_from, wanted_until)
+    after, before = _join_tables(wanted_from, wanted_until)
     return linked.restricted(np.where(before == never, NEVER_APPLIED, before), after, deadline)
 
 
@@ -62,23 +62,25 @@ def blocking_mix(optima: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[L
         deadline.check()
         tried = optimum.untried - optimum.workers.start[:-1]
         above = np.where(optimum.firm_of == UNMATCHED, tried, tried - 1)  # all but its own firm
-        worker, firm = _heads(optimum.workers, above)
-        by_worker = _merge(by_worker, (worker * firms + firm, np.full(len(firm), number)))
-        firm, worker = _heads(optimum.firms, optimum.cut)
-        by_firm = _merge(by_firm, (worker * firms + firm, np.full(len(firm), number)))
-    of_workers, of_firms = _join(by_worker, by_firm)
+        worker, firm = _list_prefixes(optimum.workers, above)
+        by_worker = _merge_tables(by_worker, (worker * firms + firm, np.full(len(firm), number)))
+        firm, worker = _list_prefixes(optimum.firms, optimum.cutoff)
+        by_firm = _merge_tables(by_firm, (worker * firms + firm, np.full(len(firm), number)))
+    of_workers, of_firms = _join_tables(by_worker, by_firm)
     if not len(of_workers):
         return None
     return optima[of_workers[0]].workers, optima[of_firms[0]].firms
 
 
-def _heads(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
+def _list_prefixes(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
     """The first entries of each list, as agents and those whom they list."""
     listed = lists.items[spans(lists.start[:-1], lengths)].astype(np.int64)
     return np.repeat(np.arange(len(lists)), lengths), listed
 
 
-def _at_next_partner(lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_end: Ints) -> Ints:
+def _next_partner_moments(
+    lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_end: Ints
+) -> Ints:
     """For each entry, the moment of the next partner down that list, or the agent's `at_end`."""
     entry = lists.start[agent] + lists.rank_of(agent, partner) - 1
     is_partner = np.zeros(len(lists.items), bool)
@@ -92,7 +94,7 @@ def _at_next_partner(lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_
     return np.where(next_agent == owners, next_moment, at_end[owners])
 
 
-def _merge(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) -> _PairTable:
+def _merge_tables(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) -> _PairTable:
     """The pairs of both, in order and each once, with the number that `choose` picks."""
     keys, numbers = np.concatenate([one[0], other[0]]), np.concatenate([one[1], other[1]])
     order = np.argsort(keys, kind="stable")
@@ -101,7 +103,7 @@ def _merge(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) ->
     return keys[firsts], choose.reduceat(numbers[order], firsts)
 
 
-def _join(one: _PairTable, other: _PairTable) -> tuple[Ints, Ints]:
+def _join_tables(one: _PairTable, other: _PairTable) -> tuple[Ints, Ints]:
     """Both numbers of each pair that is in both."""
     _, in_one, in_other = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
     return one[1][in_one], other[1][in_other]

@@ -31,18 +31,18 @@ class ClosureWitness:
 
 def dominates(profile: Profile, first: Assignment, second: Assignment) -> bool:
     """Whether every worker does at least as well in `first`."""
-    _, (mine, theirs) = _places(profile, [first, second])
+    _, (mine, theirs) = _partner_positions(profile, [first, second])
     return bool((mine <= theirs).all())
 
 
 def meet(profile: Profile, first: Assignment, second: Assignment) -> Assignment:
     """Each worker's better partner."""
-    return _choose(profile, first, second, "meet")
+    return _meet_or_join(profile, first, second, "meet")
 
 
 def join(profile: Profile, first: Assignment, second: Assignment) -> Assignment:
     """Each worker's worse partner."""
-    return _choose(profile, first, second, "join")
+    return _meet_or_join(profile, first, second, "join")
 
 
 def sublattice_witness(
@@ -55,19 +55,19 @@ def sublattice_witness(
     With one operation this tests for a meet or a join semi-sublattice.
     """
     members = list(assignments)
-    workers, places = _places(profile, members)
+    workers, positions = _partner_positions(profile, members)
     if not len(workers):
         return None
-    known = set(_keys(places))
+    known = set(_rows_as_bytes(positions))
     for operation in operations:
         choose = np.minimum if operation == "meet" else np.maximum
         for i, first in enumerate(members):
-            results = _keys(choose(places[i], places[i + 1 :]))
+            results = _rows_as_bytes(choose(positions[i], positions[i + 1 :]))
             if not known.issuperset(results):
                 outside = next(j for j, key in enumerate(results) if key not in known)
                 second = members[i + 1 + outside]
                 return ClosureWitness(
-                    operation, first, second, _choose(profile, first, second, operation)
+                    operation, first, second, _meet_or_join(profile, first, second, operation)
                 )
     return None
 
@@ -82,14 +82,14 @@ def order_witness(
 ) -> tuple[Assignment, Assignment] | None:
     """Two matchings of which the first dominates the second in some profiles only, or None."""
     members = list(assignments)
-    base, *others = (_places(profile, members)[1] for profile in profiles)
-    others = [places for places in others if not np.array_equal(places, base)]
+    base, *others = (_partner_positions(profile, members)[1] for profile in profiles)
+    others = [positions for positions in others if not np.array_equal(positions, base)]
     if not others:
         return None
     for i, first in enumerate(members):
         dominated = (base[i] <= base).all(axis=1)
-        for places in others:
-            unlike = np.flatnonzero((places[i] <= places).all(axis=1) != dominated)
+        for positions in others:
+            unlike = np.flatnonzero((positions[i] <= positions).all(axis=1) != dominated)
             if len(unlike):
                 return first, members[unlike[0]]
     return None
@@ -103,7 +103,9 @@ def exposed(profile: Profile, capacities: Ints, assignment: Assignment) -> list[
     """
     firm_of = assignment.tolist()
     cycles = _cycles(_pointers(profile, capacities, firm_of))
-    return sorted(_from_lowest([(worker, firm_of[worker]) for worker in cycle]) for cycle in cycles)
+    return sorted(
+        _start_at_lowest([(worker, firm_of[worker]) for worker in cycle]) for cycle in cycles
+    )
 
 
 def _pointers(profile: Profile, capacities: Ints, firm_of: list[int]) -> dict[int, int | None]:
@@ -111,7 +113,7 @@ def _pointers(profile: Profile, capacities: Ints, firm_of: list[int]) -> dict[in
     wanted: list[set[int]] = []  # for each firm, the workers whom it would take
     worst: list[int | None] = []
     for firm, row in enumerate(profile.firms.rows()):
-        held = [place for place, worker in enumerate(row) if firm_of[worker] == firm]
+        held = [position for position, worker in enumerate(row) if firm_of[worker] == firm]
         free = len(held) < capacities[firm]
         wanted.append(set(row if free else row[: max(held, default=0)]))
         worst.append(row[held[-1]] if held and not free else None)
@@ -151,7 +153,7 @@ def eliminate(assignment: Assignment, rotation: Rotation) -> Assignment:
 
 def pairs_of(rotations: Rotations, rotation: int) -> Rotation:
     """A numbered rotation in the form that `exposed` gives."""
-    return _from_lowest([(worker, left) for worker, left, _ in rotations.moves(rotation)])
+    return _start_at_lowest([(worker, left) for worker, left, _ in rotations.moves(rotation)])
 
 
 def closed_set(profile: Profile, rotations: Rotations, assignment: Assignment) -> frozenset[int]:
@@ -162,17 +164,17 @@ def closed_set(profile: Profile, rotations: Rotations, assignment: Assignment) -
     return frozenset(np.flatnonzero(reached[0] <= reached[1]).tolist())
 
 
-def _choose(
+def _meet_or_join(
     profile: Profile, first: Assignment, second: Assignment, operation: Operation
 ) -> Assignment:
-    workers, (mine, theirs) = _places(profile, [first, second])
+    workers, (mine, theirs) = _partner_positions(profile, [first, second])
     switch = workers[theirs < mine] if operation == "meet" else workers[theirs > mine]
     result = first.copy()
     result[switch] = second[switch]
     return result
 
 
-def _places(profile: Profile, assignments: Sequence[Assignment]) -> tuple[Ints, Ints]:
+def _partner_positions(profile: Profile, assignments: Sequence[Assignment]) -> tuple[Ints, Ints]:
     """The workers whose partner varies, and for each matching the places of their partners."""
     table = np.array(assignments, np.int64).reshape(len(assignments), len(profile.workers))
     workers = np.flatnonzero((table != table[:1]).any(axis=0))
@@ -184,7 +186,7 @@ def _positions(profile: Profile, workers: Ints, firms: Ints) -> Ints:
 
     Having no partner comes after every listed firm, and unlisted firms after that.
     """
-    places = profile.workers.others + 1 + firms.astype(np.int64)
+    positions = profile.workers.others + 1 + firms.astype(np.int64)
     columns: dict[int, list[int]] = {}
     for column, worker in enumerate(workers.tolist()):
         columns.setdefault(worker, []).append(column)
@@ -194,18 +196,18 @@ def _positions(profile: Profile, workers: Ints, firms: Ints) -> Ints:
             by_firm = row.argsort()
             wanted = firms[:, own]
             at = by_firm[np.minimum(row.searchsorted(wanted, sorter=by_firm), len(row) - 1)]
-            places[:, own] = np.where(row[at] == wanted, at, places[:, own])
-    return places
+            positions[:, own] = np.where(row[at] == wanted, at, positions[:, own])
+    return positions
 
 
-def _keys(rows: Ints) -> list[bytes]:
+def _rows_as_bytes(rows: Ints) -> list[bytes]:
     """Each row as bytes, so that a set can hold it."""
     rows = np.ascontiguousarray(rows)
     keys: list[bytes] = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist()
     return keys
 
 
-def _from_lowest(cycle: list[Pair]) -> Rotation:
+def _start_at_lowest(cycle: list[Pair]) -> Rotation:
     """The same cycle, starting at its lowest worker."""
     lowest = cycle.index(min(cycle))
     return (*cycle[lowest:], *cycle[:lowest])

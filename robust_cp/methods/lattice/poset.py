@@ -154,7 +154,7 @@ def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> t
     before, after = np.asarray(edges, np.int64).reshape(-1, 2).T
     start = offsets(np.bincount(after, minlength=size))
     predecessors = np.empty(len(before), np.int64)
-    _bucket.sized(len(before))(after.copy(), before.copy(), start.copy(), predecessors)
+    _counting_sort.sized(len(before))(after.copy(), before.copy(), start.copy(), predecessors)
     deadline.check()
     search = _Search(
         cursor=start[:-1].copy(),
@@ -164,13 +164,15 @@ def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> t
         pending=np.empty(size, np.int64),
     )
     component = np.full(size, -1, np.int64)
-    found = _components.sized(3 * (size + len(before)))(start, predecessors, search, component)
+    found = _number_components.sized(3 * (size + len(before)))(
+        start, predecessors, search, component
+    )
     deadline.check()
     return component, Poset(found, distinct_edges(component[before], component[after], found))
 
 
 @Loop
-def _bucket(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
+def _counting_sort(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
     """A counting sort, several times faster here than numpy's stable one."""
     for position in range(len(keys)):
         by_key[free_slot[keys[position]]] = values[position]
@@ -178,7 +180,7 @@ def _bucket(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
 
 
 @Loop
-def _components(start: Ints, predecessors: Ints, search: _Search, component: Ints) -> int:
+def _number_components(start: Ints, predecessors: Ints, search: _Search, component: Ints) -> int:
     """Number each node's component, and return how many there are.
 
     This is Tarjan's algorithm, run against the edges so that predecessors are numbered first.

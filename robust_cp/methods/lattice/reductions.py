@@ -32,10 +32,10 @@ def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, L
         return broken[id(lists)]
 
     found: list[tuple[Lists, Lists]] = []
-    for worker_versions, firm_versions in _groups(problem):
+    for worker_versions, firm_versions in _mixing_groups(problem):
         workers = [way for lists in worker_versions for way in strict(lists)]
         firms = [way for lists in firm_versions for way in strict(lists)]
-        if _many_mixes(worker_versions, firm_versions):
+        if _has_many_mixes(worker_versions, firm_versions):
             found += [(lists, firms[0]) for lists in workers]
             found += [(workers[0], lists) for lists in firms[1:]]
         else:
@@ -45,7 +45,7 @@ def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, L
 
 def leaves_out_mixes(problem: Problem) -> bool:
     """Whether `strict_profiles` mixes each side's lists only with the other side's first."""
-    return any(_many_mixes(*group) for group in _groups(problem))
+    return any(_has_many_mixes(*group) for group in _mixing_groups(problem))
 
 
 def distinct(versions: Iterable[Lists]) -> Versions:
@@ -53,7 +53,7 @@ def distinct(versions: Iterable[Lists]) -> Versions:
     return list({id(lists): lists for lists in versions}.values())
 
 
-def _groups(problem: Problem) -> list[tuple[Versions, Versions]]:
+def _mixing_groups(problem: Problem) -> list[tuple[Versions, Versions]]:
     """Within a group, any version of the workers' lists may meet any of the firms'."""
     profiles = problem.market.profiles
     own = {(id(p.workers), id(p.firms)): ([p.workers], [p.firms]) for p in profiles}
@@ -61,7 +61,7 @@ def _groups(problem: Problem) -> list[tuple[Versions, Versions]]:
     return [pooled] if problem.independent else list(own.values())
 
 
-def _many_mixes(workers: Versions, firms: Versions) -> bool:
+def _has_many_mixes(workers: Versions, firms: Versions) -> bool:
     """Whether both sides have several strict versions, and too many mixes to link them all."""
     worker_ways = sum(1 if lists.strict else 2 for lists in workers)
     firm_ways = sum(1 if lists.strict else 2 for lists in firms)

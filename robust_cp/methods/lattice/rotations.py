@@ -71,13 +71,13 @@ class _Workers(NamedTuple):
     probe: Ints  # its first entry whose firm may still want it
     # These two repeat what the lists say at the probe. They stay in the cache; the lists do not.
     next_firm: Ints  # or _NONE
-    next_place: Ints  # the worker's position in that firm's list
+    next_position: Ints  # the worker's position in that firm's list
 
 
 class _Firms(NamedTuple):
     """Whom each firm would take, and the path of firms that the walk is following."""
 
-    cut: Ints  # it would take anyone placed before this position
+    cutoff: Ints  # it would take anyone placed before this position
     worst_worker: Ints  # the worker at its cut
     settled: NDArray[np.bool_]  # whether its workers never change again
     path: Ints  # each of these firms points to the next
@@ -109,7 +109,7 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     profile = optimum.profile
     has_room = optimum.free > 0
     # A move fills a position before a full firm's cut, and never the same one twice.
-    most_moves = int(optimum.cut.dot(~has_room)) + firm_count
+    most_moves = int(optimum.cutoff.dot(~has_room)) + firm_count
     most_rotations = most_moves // 2 + 1
 
     workers = _Workers(
@@ -117,10 +117,10 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
         untried=optimum.untried.copy(),
         probe=optimum.untried.copy(),
         next_firm=np.empty(worker_count, np.int32),
-        next_place=np.empty(worker_count, np.int32),
+        next_position=np.empty(worker_count, np.int32),
     )
     firms = _Firms(
-        cut=optimum.cut.copy(),
+        cutoff=optimum.cutoff.copy(),
         worst_worker=np.empty(firm_count, np.int32),
         settled=has_room,
         path=np.empty(firm_count, np.int32),
@@ -160,7 +160,7 @@ def _walk(
     profile: FlatProfile, workers: _Workers, firms: _Firms, moves: _Moves, precedences: _Precedences
 ) -> tuple[int, int]:
     """Find and eliminate every rotation. Returns the numbers of rotations and of edges."""
-    _begin(profile, workers, firms, precedences)
+    _start_walk(profile, workers, firms, precedences)
     settled, path, depth = firms.settled, firms.path, firms.depth
     rotation = edge_count = 0
     for root in range(len(settled)):
@@ -174,33 +174,33 @@ def _walk(
                     settled[firm] = True
                 continue
             cycle = range(first, length)
-            edge_count = _record(
+            edge_count = _record_rotation(
                 profile, workers, firms, moves, precedences, cycle, rotation, edge_count
             )
-            _eliminate(profile, workers, firms, moves, precedences, rotation)
+            _eliminate_rotation(profile, workers, firms, moves, precedences, rotation)
             rotation += 1
             length = first
     return rotation, edge_count
 
 
 @step
-def _begin(
+def _start_walk(
     profile: FlatProfile, workers: _Workers, firms: _Firms, precedences: _Precedences
 ) -> None:
     """Set the state in which no worker has probed, the path is empty and nothing has moved."""
     next_firm = workers.next_firm
     for worker in range(len(next_firm)):
         next_firm[worker] = _NONE
-    cut, worst_worker, settled, _, depth = firms
+    cutoff, worst_worker, settled, _, depth = firms
     latest, label_start = precedences.latest, precedences.label_start
     label_start[0] = labels = 0
-    for firm in range(len(cut)):
+    for firm in range(len(cutoff)):
         depth[firm] = latest[firm] = _NONE
         if profile.capacities[firm] == 0:
             settled[firm] = True
         elif not settled[firm]:
-            worst_worker[firm] = profile.firm_items[profile.firm_start[firm] + cut[firm]]
-            labels += cut[firm] + 1
+            worst_worker[firm] = profile.firm_items[profile.firm_start[firm] + cutoff[firm]]
+            labels += cutoff[firm] + 1
         label_start[firm + 1] = labels
 
 
@@ -212,21 +212,21 @@ def _extend_path(
 
     Returns the depth at which the cycle begins, or _NONE, and the new length of the path.
     """
-    worker_start, worker_items, _, _, _, dense, place = profile
-    _, _, probe, next_firm, next_place = workers
-    cut, worst_worker, settled, path, depth = firms
+    worker_start, worker_items, _, _, _, dense, positions = profile
+    _, _, probe, next_firm, next_position = workers
+    cutoff, worst_worker, settled, path, depth = firms
     width = len(probe)
     while True:
         worker = worst_worker[path[length - 1]]
         target = next_firm[worker]
-        if target == _NONE or next_place[worker] >= cut[target]:
+        if target == _NONE or next_position[worker] >= cutoff[target]:
             # Move the worker's probe on to the first firm that would take it.
             entry, end, target = probe[worker], worker_start[worker + 1], _NONE
             while entry < end:
                 firm = worker_items[entry]
-                position = place[firm * width + worker] if dense else place[entry]
-                if position < cut[firm]:
-                    target, next_place[worker] = firm, position
+                position = positions[firm * width + worker] if dense else positions[entry]
+                if position < cutoff[firm]:
+                    target, next_position[worker] = firm, position
                     break
                 entry += 1
             probe[worker], next_firm[worker] = entry, target
@@ -240,7 +240,7 @@ def _extend_path(
 
 
 @step
-def _record(
+def _record_rotation(
     profile: FlatProfile,
     workers: _Workers,
     firms: _Firms,
@@ -258,7 +258,7 @@ def _record(
     firm_of, untried, probe, next_firm, _ = workers
     start, moved, left, joined = moves
     latest, label_start, label, last_successor, edges = precedences
-    _, worker_items, _, _, _, dense, place = profile
+    _, worker_items, _, _, _, dense, positions = profile
     width, move = len(firm_of), start[rotation]
     for depth in cycle:
         firm = firms.path[depth]
@@ -272,7 +272,7 @@ def _record(
                 needed = latest[firm]
             else:
                 passed = worker_items[entry]
-                slot = label_start[passed] + place[passed * width + worker if dense else entry]
+                slot = label_start[passed] + positions[passed * width + worker if dense else entry]
                 needed = label[slot] if slot < label_start[passed + 1] else _NONE
             if needed != _NONE and last_successor[needed] != rotation:
                 last_successor[needed] = rotation
@@ -284,7 +284,7 @@ def _record(
 
 
 @step
-def _eliminate(
+def _eliminate_rotation(
     profile: FlatProfile,
     workers: _Workers,
     firms: _Firms,
@@ -293,30 +293,32 @@ def _eliminate(
     rotation: int,
 ) -> None:
     """After a rotation's moves, raise its firms' cuts and advance its workers' probes."""
-    worker_start, worker_items, firm_start, firm_items, capacities, dense, place = profile
-    firm_of, untried, probe, next_firm, next_place = workers
-    cut, worst_worker, _, _, depth = firms
+    worker_start, worker_items, firm_start, firm_items, capacities, dense, positions = profile
+    firm_of, untried, probe, next_firm, next_position = workers
+    cutoff, worst_worker, _, _, depth = firms
     latest, label_start, label, _, _ = precedences
     start, moved, _, joined = moves
     width = len(firm_of)
     for move in range(start[rotation], start[rotation + 1]):
         worker, firm = moved[move], joined[move]
-        old_cut = cut[firm]
+        old_cutoff = cutoff[firm]
         if capacities[firm] == 1:
-            new_cut, worst_worker[firm] = next_place[worker], worker
+            new_cutoff, worst_worker[firm] = next_position[worker], worker
         else:
-            new_cut = old_cut - 1
-            while firm_of[firm_items[firm_start[firm] + new_cut]] != firm:
-                new_cut -= 1
-            worst_worker[firm] = firm_items[firm_start[firm] + new_cut]
-        while old_cut > new_cut:
-            label[label_start[firm] + old_cut] = rotation
-            old_cut -= 1
-        cut[firm], latest[firm], depth[firm] = new_cut, rotation, _NONE
+            new_cutoff = old_cutoff - 1
+            while firm_of[firm_items[firm_start[firm] + new_cutoff]] != firm:
+                new_cutoff -= 1
+            worst_worker[firm] = firm_items[firm_start[firm] + new_cutoff]
+        while old_cutoff > new_cutoff:
+            label[label_start[firm] + old_cutoff] = rotation
+            old_cutoff -= 1
+        cutoff[firm], latest[firm], depth[firm] = new_cutoff, rotation, _NONE
 
         entry = untried[worker] = probe[worker] = probe[worker] + 1
         if entry < worker_start[worker + 1]:
             following = next_firm[worker] = worker_items[entry]
-            next_place[worker] = place[following * width + worker] if dense else place[entry]
+            next_position[worker] = (
+                positions[following * width + worker] if dense else positions[entry]
+            )
         else:
             next_firm[worker] = _NONE

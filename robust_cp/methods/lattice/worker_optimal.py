@@ -18,7 +18,7 @@ class FlatProfile(NamedTuple):
     Worker w lists `worker_items[worker_start[w] : worker_start[w + 1]]`, and a firm likewise. An
     *entry* is an index into those items, and a *position* counts from the head of one list.
 
-    `place` gives a worker's position in a firm's list: at `firm * workers + worker` if `dense`,
+    `positions` gives a worker's position in a firm's list: at `firm * workers + worker` if `dense`,
     and otherwise at the worker's entry for that firm. An unlisted worker's is past every list.
     """
 
@@ -28,7 +28,7 @@ class FlatProfile(NamedTuple):
     firm_items: Ints
     capacities: Ints
     dense: bool
-    place: Ints
+    positions: Ints
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class WorkerOptimal:
     firm_of: Assignment
     untried: Ints  # each worker's first entry after its firm
     free: Ints  # each firm's free seats
-    cut: Ints  # a firm would take anyone placed before this; if full, its worst worker is here
+    cutoff: Ints  # a firm would take anyone placed before this; if full, its worst worker is here
 
 
 def is_dense(firms: Lists) -> bool:
@@ -52,27 +52,27 @@ def is_dense(firms: Lists) -> bool:
 def worker_optimal(workers: Lists, firms: Lists, capacities: Ints) -> WorkerOptimal:
     """Deferred acceptance, in time linear in the lists."""
     dense = is_dense(firms)
-    place = _place_table(firms) if dense else _place_by_entry(workers, firms)
+    positions = _position_table(firms) if dense else _positions_by_entry(workers, firms)
     profile = FlatProfile(
-        workers.start, workers.items, firms.start, firms.items, capacities, dense, place
+        workers.start, workers.items, firms.start, firms.items, capacities, dense, positions
     )
     firm_of = np.empty(len(workers), np.int32)
     untried, free = workers.start[:-1].copy(), np.array(capacities, np.int64)
-    cut = np.empty(len(firms), np.int64)
+    cutoff = np.empty(len(firms), np.int64)
     work = len(workers.items) // 2 + len(workers)
-    _deferred_acceptance.sized(work)(profile, firm_of, untried, free, cut)
-    return WorkerOptimal(workers, firms, profile, firm_of, untried, free, cut)
+    _deferred_acceptance.sized(work)(profile, firm_of, untried, free, cutoff)
+    return WorkerOptimal(workers, firms, profile, firm_of, untried, free, cutoff)
 
 
 @Loop
 def _deferred_acceptance(
-    profile: FlatProfile, firm_of: Ints, untried: Ints, free: Ints, cut: Ints
+    profile: FlatProfile, firm_of: Ints, untried: Ints, free: Ints, cutoff: Ints
 ) -> None:
     """Let the workers in one by one. Whoever is displaced goes on down its own list at once."""
-    worker_start, worker_items, firm_start, firm_items, capacities, dense, place = profile
+    worker_start, worker_items, firm_start, firm_items, capacities, dense, positions = profile
     width = len(firm_of)
-    for firm in range(len(cut)):  # A firm with seats would take anyone whom it lists.
-        cut[firm] = firm_start[firm + 1] - firm_start[firm] if free[firm] > 0 else 0
+    for firm in range(len(cutoff)):  # A firm with seats would take anyone whom it lists.
+        cutoff[firm] = firm_start[firm + 1] - firm_start[firm] if free[firm] > 0 else 0
     for worker in range(width):
         firm_of[worker] = UNMATCHED
     for newcomer in range(width):
@@ -81,41 +81,43 @@ def _deferred_acceptance(
             entry = untried[worker]
             untried[worker] += 1
             firm = worker_items[entry]
-            position = place[firm * width + worker] if dense else place[entry]
-            if position >= cut[firm]:
+            position = positions[firm * width + worker] if dense else positions[entry]
+            if position >= cutoff[firm]:
                 continue
             firm_of[worker] = firm
             if free[firm] > 0:
                 free[firm] -= 1
                 worker = -1  # No one is displaced.
             else:
-                worker = firm_items[firm_start[firm] + cut[firm]]
+                worker = firm_items[firm_start[firm] + cutoff[firm]]
                 firm_of[worker] = UNMATCHED
             if free[firm] == 0:  # Move the cut up to the worst worker that the firm now has.
-                worst = position if capacities[firm] == 1 else cut[firm] - 1
+                worst = position if capacities[firm] == 1 else cutoff[firm] - 1
                 while firm_of[firm_items[firm_start[firm] + worst]] != firm:
                     worst -= 1
-                cut[firm] = worst
+                cutoff[firm] = worst
 
 
-def _unlisted(size: int, firms: Lists) -> Ints:
+def _unlisted_positions(size: int, firms: Lists) -> Ints:
     """Places that are past the end of every firm's list."""
     return np.full(size, _LARGEST[firms.items.itemsize], firms.items.dtype)
 
 
-def _place_table(firms: Lists) -> Ints:
-    """`FlatProfile.place` for long lists: a row for each firm, a column for each worker."""
+def _position_table(firms: Lists) -> Ints:
+    """`FlatProfile.positions` for long lists: a row for each firm, a column for each worker."""
     size = len(firms) * firms.others
-    place = np.empty(size, firms.items.dtype) if firms.complete else _unlisted(size, firms)
-    _invert.sized(len(firms.items))(firms.start, firms.items, firms.others, place)
-    return place
+    positions = (
+        np.empty(size, firms.items.dtype) if firms.complete else _unlisted_positions(size, firms)
+    )
+    _invert_lists.sized(len(firms.items))(firms.start, firms.items, firms.others, positions)
+    return positions
 
 
 @Loop
-def _invert(start: Ints, items: Ints, width: int, place: Ints) -> None:
+def _invert_lists(start: Ints, items: Ints, width: int, positions: Ints) -> None:
     for firm in range(len(start) - 1):
         row = items[start[firm] : start[firm + 1]]
-        inverse = place[firm * width : (firm + 1) * width]
+        inverse = positions[firm * width : (firm + 1) * width]
         for position in range(len(row)):
             inverse[row[position]] = position
 
@@ -127,17 +129,17 @@ class _Applications(NamedTuple):
     pairs: Ints  # application i is the worker at 2i and its entry at 2i + 1
 
 
-def _place_by_entry(workers: Lists, firms: Lists) -> Ints:
-    """`FlatProfile.place` for short lists, where a table would be nearly empty."""
+def _positions_by_entry(workers: Lists, firms: Lists) -> Ints:
+    """`FlatProfile.positions` for short lists, where a table would be nearly empty."""
     size = len(workers.items)
     start = offsets(np.bincount(workers.items, minlength=len(firms)))
     applications = _Applications(start, np.empty(2 * size, np.int32))
-    place = _unlisted(size, firms)
+    positions = _unlisted_positions(size, firms)
     latest_entry = np.full(len(workers), -1, np.int32)
     work = size + len(firms.items) // 2
     _group_by_firm.sized(work)(workers.start, workers.items, start.copy(), applications.pairs)
-    _look_up_applicants.sized(work)(firms.start, firms.items, applications, latest_entry, place)
-    return place
+    _look_up_applicants.sized(work)(firms.start, firms.items, applications, latest_entry, positions)
+    return positions
 
 
 @Loop
@@ -154,7 +156,11 @@ def _group_by_firm(worker_start: Ints, worker_items: Ints, free_slot: Ints, pair
 
 @Loop
 def _look_up_applicants(
-    firm_start: Ints, firm_items: Ints, applications: _Applications, latest_entry: Ints, place: Ints
+    firm_start: Ints,
+    firm_items: Ints,
+    applications: _Applications,
+    latest_entry: Ints,
+    positions: Ints,
 ) -> None:
     """Firm by firm, note where it lists each worker, then read off its applicants' places."""
     start, pairs = applications
@@ -165,4 +171,4 @@ def _look_up_applicants(
         for slot in range(start[firm], start[firm + 1]):
             listed = latest_entry[pairs[2 * slot]]
             if listed >= first:  # A lower entry was left there by an earlier firm.
-                place[pairs[2 * slot + 1]] = listed - first
+                positions[pairs[2 * slot + 1]] = listed - first

@@ -59,7 +59,7 @@ def test_running_sums_leave_the_optimum_as_cpsat_finds_it():
     answers = set()
     for seed in range(12):
         market = Market.from_dict(
-            document(seed, 1, 3, size=2 * polytope.PLACES_PER_RUNNING_SUM + 2)
+            document(seed, 1, 3, size=2 * polytope.ENTRIES_PER_RUNNING_SUM + 2)
         )
         problem = Problem(market)
         found = [
