@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,30 @@ from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs
 from robust_cp.certificates.prover.combs import TOLERANCE, Floats, broken_combs
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.certificates.prover.elimination import Scenario
-from robust_cp.certificates.prover.linear import SCALE, LinearProgram, in_lowest_terms
+from robust_cp.runtime.engines.glop import IncrementalProgram
+
+SCALE = 2**24  # Dual values are multiplied by this and rounded, to give whole multipliers.
+
+
+def whole_dual(program: IncrementalProgram, row: int) -> int:
+    """The row's dual value, times `SCALE`, as a whole number.
+
+    Neither this rounding nor GLOP's can make a proof wrong: a bound is used only once
+    `Bound.refutes` has confirmed it in exact arithmetic.
+    """
+    return round(program.dual(row) * SCALE)
+
+
+def in_lowest_terms(bound: Bound) -> Bound:
+    """The same bound with the least whole multipliers, and without those that are 0."""
+    multipliers = (times for _, times in bound.combs)
+    common = math.gcd(bound.placed, bound.value, *bound.prices.values(), *multipliers)
+    return Bound(
+        bound.placed // common,
+        bound.value // common,
+        {firm: price // common for firm, price in bound.prices.items() if price},
+        [(comb, times // common) for comb, times in bound.combs if times],
+    )
 
 
 class CombProgram:
@@ -34,7 +58,7 @@ class CombProgram:
         costs = weights if self._has_total else np.full(len(weights), -1)
         self._goal = target.value if self._has_total else -target.placed
         self._penalty = 100 * (len(pairs.seats[WORKERS]) + 1) * int(abs(costs).max(initial=1))
-        self._program = LinearProgram(self._penalty, effort)
+        self._program = IncrementalProgram(self._penalty, effort)
         self._variable = {}
         members: tuple[dict[int, list[int]], ...] = {}, {}  # by side and agent, its pairs
         for pair, cost in zip(self._live.tolist(), costs.tolist(), strict=True):
@@ -55,7 +79,7 @@ class CombProgram:
         self._narrow(pairs)
         while (least := program.minimise()) is not None:
             self.shares[self._live] = program.values(len(self._live))
-            if least > self._goal - TOLERANCE * program.unit:
+            if least > self._goal - TOLERANCE * program.cost_scale:
                 bound = self._multipliers(pairs)
                 self._effort.spend(program.size // 2)
                 if bound.refutes(pairs, self._target, self._effort.deadline):
@@ -85,15 +109,15 @@ class CombProgram:
         """Hold the dead pairs at 0, and the full agents at their seats."""
         self._effort.spend(3 * len(self._live))
         for variable, alive in enumerate(pairs.alive[self._live].tolist()):
-            self._program.limit_variable(variable, 1 if alive else 0)
+            self._program.bound_variable(variable, 0, 1 if alive else 0)
         for side, rows in enumerate(self._seat_rows):
             for agent, row in rows.items():
                 seats = pairs.seats[side][agent]
-                self._program.limit_row(row, seats if pairs.full[side][agent] else -math.inf, seats)
+                self._program.bound_row(row, seats if pairs.full[side][agent] else -math.inf, seats)
 
     def _multipliers(self, pairs: LivePairs) -> Bound:
         """The dual values, with 0 for any that rounding has given the wrong sign."""
-        dual, prices = self._program.dual, {}
+        dual, prices = partial(whole_dual, self._program), {}
         for firm, row in self._seat_rows[FIRMS].items():
             prices[firm] = -dual(row) if pairs.full[FIRMS][firm] else max(0, -dual(row))
         combs = [(comb, max(0, dual(row))) for comb, row in self._comb_rows.items()]

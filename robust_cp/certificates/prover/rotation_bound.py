@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from robust_cp.certificates.checker.bounds import Bound, Comb, Target
 from robust_cp.certificates.checker.pairs import LivePairs
+from robust_cp.certificates.prover.comb_bound import SCALE, in_lowest_terms, whole_dual
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.certificates.prover.elimination import Scenario
-from robust_cp.certificates.prover.linear import SCALE, LinearProgram, in_lowest_terms
 from robust_cp.certificates.prover.rotation_walk import CombWalk, Precedence
 from robust_cp.market import Lists
 from robust_cp.methods.lattice.reductions import break_ties
+from robust_cp.runtime.engines.glop import IncrementalProgram
 
 MOST_SCENARIOS = 16
 
@@ -118,7 +119,7 @@ def _solve(
         return merged
 
     costs = by_rotation(total)
-    program = LinearProgram(max(map(abs, costs.values()), default=1), effort)
+    program = IncrementalProgram(max(map(abs, costs.values()), default=1), effort)
     for rotation in range(first[-1]):
         program.add_variable(costs[rotation])
     distinct = {}
@@ -131,5 +132,5 @@ def _solve(
             distinct[key] = row, program.add_row(terms, least, most)
     if program.minimise() is None:
         return None
-    duals = ((row, program.dual(number)) for row, number in distinct.values())
+    duals = ((row, whole_dual(program, number)) for row, number in distinct.values())
     return [(row, dual) for row, dual in duals if dual > 0 or (dual and not row.precedence)]
