@@ -1,9 +1,12 @@
-"""Method `brute`: give each worker in turn a firm or none, and back up at a sure violation.
+"""Method `brute`: backtracking search, which gives each worker in turn a firm or none.
 
-A pair (w, f) that w wants blocks unless f ends full, and holds no one to whom it prefers w.
-So a worker's choice *rules out* some pairs and *claims* some firms, which must end full. A matching
-is robust exactly when it holds no pair that is ruled out and leaves no claimed seat empty. Both
-sets only grow as more workers choose, so a branch that fails can never recover.
+If worker w would rather have firm f, the pair blocks unless f ends up full, and holds no one whom
+it would give up for w. So a worker's choice *rules out* some pairs, and *claims* some firms, which
+must end up full. A matching is robust exactly when it holds no pair that is ruled out and leaves no
+claimed seat empty. Both sets only grow as more workers choose, so a branch that fails can be
+abandoned.
+
+This statement of blocking is the oracle's own, so that it shares no bug with any other.
 """
 
 import operator
@@ -129,7 +132,10 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
 
 
 def _blocking_conditions(ties: Ties) -> list[tuple[_WouldMove, _WouldMove]]:
-    """A pair blocks if, by one of these, both its worker and its firm would move."""
+    """The rule for ties, as a list of (the worker's test, the firm's test).
+
+    A pair blocks if, by both tests of some item, its worker and its firm would move.
+    """
     match ties:
         case "super":
             return [(operator.le, operator.le)]
@@ -147,7 +153,7 @@ def _choices(
     worker_tables: list[_RankTable],
     firm_tables: list[_RankTable],
 ) -> list[list[int]]:
-    """For each worker, the firms acceptable in every profile and UNMATCHED, less the filtered."""
+    """Each worker's choices: UNMATCHED and the firms acceptable in every profile, after filters."""
     choices = []
     forbidden = set(problem.forbid)
     for w, listed in enumerate(worker_tables[0]):
@@ -180,7 +186,7 @@ def _tables(problem: Problem, deadline: Deadline) -> tuple[list[_RankTable], lis
 def _measure(
     problem: Problem, deadline: Deadline, optimal: Objective
 ) -> Callable[[Assignment], int]:
-    """The function that `optimal` minimises, the number placed apart."""
+    """The function that `optimal` minimises, leaving aside the number of workers placed."""
     worker_tables, firm_tables = _tables(problem, deadline)
     costs = problem.costs or {}
 

@@ -15,7 +15,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.cpsat import minimise, parse, solutions
 from robust_cp.runtime.errors import InternalError
 
-_WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
+_WORTH_A_GUESS = 200  # with fewer pairs than this, a search without a guess is as quick
 
 
 def solve(
@@ -68,12 +68,17 @@ class _Search:
             self._try_matching(guess(problem, deadline))
 
     def minimise(self, terms: Terms, at_least: Callable[[int], None]) -> None:
-        """Make `best` a proved optimum, or None if there is no solution. Or run out of time."""
+        """Make `best` a proved optimum of `terms`, or leave it None if there is no solution.
+
+        `at_least` is called with each lower bound. Raises `TimeLimitError` if the deadline passes.
+        """
         pairs = self.model.pairs
         if self.best is not None and not terms:
             return
         hint = self.best if self.best is not None and len(pairs) >= _WORTH_A_GUESS else []
-        if 0 < len(hint) < len(self.model.variables):  # the solver takes only a whole one at once
+        # The solver accepts a hint at once only if it gives every variable a value. So complete
+        # the hint if the objective has added a variable.
+        if 0 < len(hint) < len(self.model.variables):
             self._try_matching(set(compress(pairs, hint)))
             hint = self.best or []
 

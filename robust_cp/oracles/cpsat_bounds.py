@@ -3,6 +3,8 @@
 A list's *cut-off* is the worst rank that its owner holds, or one past the list's end if the owner
 has a free seat. The bounds hold in every robust matching, and models/README.md derives them from
 the definition. The model imposes them, so a wrong one could lose a matching but never admit one.
+
+`sat_pruning` and the methods prune pairs with their own code, so that no two share a bug.
 """
 
 from collections.abc import Sequence
@@ -16,10 +18,9 @@ from robust_cp.market import Ints, Lists, Pair, Problem, Profile
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
-MAX_CPSAT_ENTRIES = (
-    5_000_000  # lists and their entries, over all profiles; a step then takes under 1 s
-)
-_WORTH_SHRINKING = 500  # entries
+# The most lists and entries, over all profiles. At this size one step takes under a second.
+MAX_CPSAT_ENTRIES = 5_000_000
+_WORTH_SHRINKING = 500  # dropping fewer entries than this does not repay rebuilding the arrays
 
 # An agent wants someone of rank r when its cut-off is at least r + gain. A pair blocks if the two
 # want each other with these gains, the worker's and the firm's.
@@ -33,7 +34,7 @@ class Entries(NamedTuple):
     A *case* is a pair in one profile, or with independent lists the pair alone.
     """
 
-    list_id: Ints  # the list
+    list_id: Ints
     rank: Ints
     pair: Ints
     end: Ints  # 2 * case for the worker's entry and 2 * case + 1 for the firm's
@@ -47,9 +48,10 @@ class Entries(NamedTuple):
 
 
 class CutoffCeilings:
-    """By list, `seats`, `length` and the bound `high`; by pair, `worker`, `firm` and `possible`.
+    """An upper bound on each list's cut-off, and the pairs that those bounds leave possible.
 
-    `entries` holds those of the possible pairs, and of the others that might still block.
+    `seats`, `length` and the bound `high` are by list. `worker`, `firm` and `possible` are by pair.
+    `entries` holds the entries of the possible pairs, and of the others that might still block.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
@@ -92,7 +94,7 @@ class CutoffCeilings:
         self.entries = Entries(list_id, rank, pair, np.where(by_firm, 2 * case + 1, 2 * case))
 
     def rule_out(self, pairs: Sequence[Pair]) -> None:
-        """No matching that is sought holds any of these."""
+        """Mark these pairs as impossible. They can still block."""
         for worker, firm in pairs:
             self._deadline.check()
             first, end = np.searchsorted(self.worker, (worker, worker + 1))
@@ -124,7 +126,11 @@ class CutoffCeilings:
         return at_end.take(other_end)
 
     def _tighten_until_sparse(self) -> bool:
-        """False once nothing changes; True if it first pays to drop the entries beyond `high`."""
+        """Apply the rules in rounds, to all lists at once.
+
+        Returns False once nothing changes. Returns True sooner if so many entries are beyond `high`
+        that the caller should drop them before it goes on.
+        """
         list_id, rank, pair, _ = self.entries
         self._deadline.check()
         seats, start = self.seats[list_id], np.searchsorted(list_id, list_id)
@@ -143,8 +149,9 @@ class CutoffCeilings:
                 rivals = count[content_before] - count[start]
                 rivals -= possible * gain  # the entry itself stands before the end of its tie
                 wanted = self._opposite(rivals < seats)
-                # A list's suitors are the entries that want its owner. The cut-off is no worse than
-                # the suitor who fills the seats, and it must justify refusing any that is refused.
+                # A list's suitors are the listed agents who surely want its owner. The cut-off is
+                # no worse than the suitor who fills the last seat. If a suitor must be refused,
+                # the cut-off is also low enough that the owner does not want that suitor.
                 np.cumsum(wanted, out=count[1:])
                 suitors = count[1:] - count[start]
                 filled = wanted & (suitors == seats)
@@ -162,7 +169,7 @@ class CutoffCeilings:
 
 
 def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
-    """Often a robust matching: each worker's best possible firm once ties are broken as written."""
+    """A guess at a robust matching: each worker's best possible firm, ties broken as written."""
 
     def strict(lists: Lists) -> Lists:
         return Lists(lists.start, lists.items, lists.others)

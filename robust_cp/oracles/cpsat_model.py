@@ -3,6 +3,8 @@
 models/README.md states the model and proves it right. Every variable is a function of the pair
 variables, so the model has exactly one solution for each robust matching. It is written in the
 text form of `CpModelProto`, which loads faster than the modelling layer builds it.
+
+This statement of blocking is the oracle's own, so that it shares no bug with any other.
 """
 
 from collections import defaultdict
@@ -20,17 +22,21 @@ from robust_cp.runtime.errors import TooLargeError
 
 Terms: TypeAlias = dict[int, int]  # a linear expression: the weight of each variable in it
 
-# Entries that the model must speak of. The solver takes some 6 kB for each, and the text 1.3 kB.
+# The most entries of lists in a model. The solver takes some 6 kB for each, and the text 1.3 kB.
 MAX_ENTRIES_SOLVED, MAX_ENTRIES_WRITTEN = 450_000, 2_000_000
-_BATCH = 10_000
+_BATCH = 10_000  # rows that are converted to Python integers at once
+
+_BOOLEAN = "variables { domain: [0, 1] }"
+_FIXED_TO_0, _FIXED_TO_1 = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
+_INFINITY = 2**31 - 1
 
 
 class Model:
-    """`variables` and `statements` are fields of the proto; variable i is the pair `pairs[i]`.
+    """The model of a problem. Variable i is the pair `pairs[i]`; the auxiliary ones follow.
 
-    Its size is O(k m) for k profiles with lists of total length m, whatever the capacities.
-    With `narrowed` it leaves out what `CutoffCeilings` can settle; its solutions are the same
-    matchings.
+    `variables` and `statements` are fields of the proto, as text. Its size is O(k m) for k profiles
+    with lists of total length m, whatever the capacities. With `narrowed` it leaves out what
+    `CutoffCeilings` can settle; its solutions are the same matchings.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
@@ -61,7 +67,8 @@ class Model:
             self._ranks[list_id][x] = rank
         self._seats: list[int] = bounds.seats.tolist()
         self._length: list[int] = bounds.length.tolist()
-        self._free_seat: dict[int, int] = {}  # by agent, unless it must be full or cannot be
+        # By agent, the Boolean for "has a free seat". It has none if it must be full or cannot be.
+        self._free_seat: dict[int, int] = {}
         self._cutoffs: dict[int, int] = {}  # by list
         self._defined: dict[tuple[object, ...], int] = {}  # equal lists share a cut-off
         self._thresholds: dict[tuple[int, int], int] = {}  # by integer variable and least value
@@ -98,7 +105,7 @@ class Model:
         )
 
     def measure(self, objective: Objective) -> Terms:
-        """What `objective` minimises, the number placed apart."""
+        """The expression that `objective` minimises, leaving aside the number of workers placed."""
         x, rank = self._x[self._held.pair], self._held.rank
         by_firm = self._held.end % 2 == 1
         weights = np.zeros(len(self.pairs), np.int64)
@@ -127,7 +134,7 @@ class Model:
         return {worst: 1}
 
     def _add_capacities(self) -> None:
-        """No agent has more partners than seats, and one with a bounded cut-off has no fewer."""
+        """Add the capacity constraints. An agent whose cut-off is within its list must be full."""
         bounded = np.flatnonzero(self._bounds.high <= self._bounds.length)
         must_be_full = set((bounded % max(1, self._agents)).tolist())
         for agent in range(self._agents):
@@ -146,7 +153,7 @@ class Model:
                     self._constrain(_linear([*held, free_seat], [*ones, seats], seats, 2 * seats))
 
     def _no_block(self, threats: Entries, gains: Gains) -> None:
-        """If each one's cut-off admits the other, the two are matched."""
+        """Add a clause for each case: if the two agents want each other, they are matched."""
         low = {list_id: self._least_cutoff(list_id) for list_id in set(threats.list_id.tolist())}
         # By end of a case, the Booleans of which one is true if that agent wants the other.
         wants: dict[int, set[int]] = defaultdict(set)
@@ -220,7 +227,7 @@ class Model:
         return some
 
     def _rows(self, *columns: Ints) -> Iterator[Any]:
-        """The columns side by side, as tuples of Python integers, with an eye on the clock."""
+        """The rows of these columns as tuples of Python integers, with checks of the deadline."""
         for first in range(0, len(columns[0]), _BATCH):
             for row in zip(*[c[first : first + _BATCH].tolist() for c in columns], strict=True):
                 self._deadline.check()
@@ -239,11 +246,6 @@ class Model:
         self._deadline.check()
         condition = f"enforcement_literal: {list(only_if)} " if only_if else ""
         self.statements.append(f"constraints {{ {condition}{constraint} }}")
-
-
-_BOOLEAN = "variables { domain: [0, 1] }"
-_FIXED_TO_0, _FIXED_TO_1 = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
-_INFINITY = 2**31 - 1
 
 
 def _require_room(size: int, limit: int) -> None:

@@ -13,7 +13,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import MarketError
 
-_WORTH_A_GUESS = 200  # pairs; with fewer, a search from nothing is as quick
+_WORTH_A_GUESS = 200  # with fewer pairs than this, a search without a guess is as quick
 
 
 def solve(
@@ -35,7 +35,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
         if not problem.has_rotations and len(formula.pairs) >= _WORTH_A_GUESS:
             likely = likely_pairs(problem, deadline)
             guess = [v if pair in likely else -v for v, pair in enumerate(formula.pairs, 1)]
-        # The solver judges the guess, and then searches near it.
+        # The guess is given as assumptions. If it fails, the solver goes on to search near it.
         guess_is_robust = bool(guess) and solver.solve(guess)
         satisfiable = guess_is_robust or solver.solve()
         while satisfiable:
@@ -45,7 +45,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
                 worker, firm = formula.pairs[variable - 1]
                 assignment[worker] = firm
             yield assignment
-            # This also rules out every superset, but none is robust: a pair that could be
-            # added to this matching would block it.
+            # This clause excludes the matching and all its supersets. No superset is robust,
+            # because a pair that could be added to this matching would block it.
             solver.add([-variable for variable in chosen])
             satisfiable = solver.solve()

@@ -16,7 +16,7 @@ MAX_SAT_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
 
 
 class EncodedAgent:
-    """A worker, which has one seat, or a firm."""
+    """A worker or a firm, with its lists and its variables. A worker has one seat."""
 
     __slots__ = ("candidates", "filled", "list_in", "lists", "seats", "variable")
 
@@ -25,7 +25,7 @@ class EncodedAgent:
         self.lists: list[dict[int, int]] = []  # the rank of each listed agent, best first
         self.list_in: list[int] = []  # by profile, an index into `lists`
         self.candidates: set[int] = set()  # the agents that it may be matched to
-        self.variable: dict[int, int] = {}  # by candidate
+        self.variable: dict[int, int] = {}  # by candidate, the variable of the pair
         self.filled: list[FilledLiterals] = []  # one for each of `lists`
 
 
@@ -57,7 +57,7 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
 def _read_lists(
     side: list[EncodedAgent], versions: Sequence[Lists], entries: int, deadline: Deadline
 ) -> int:
-    """Give the agents their lists. Returns `entries` plus the length of the distinct ones."""
+    """Give each agent its distinct lists. Returns `entries` plus the total length of those."""
     known: dict[tuple[int, tuple[int, ...], tuple[int, ...]], int] = {}
     for lists in versions:
         items = lists.items.tolist()

@@ -1,7 +1,9 @@
-"""The definition as a CNF formula, with a ladder or a counter along each list.
+"""The definition as a CNF formula, with a ladder or a sequential counter along each list.
 
-models/README.md states the formula and proves it right. Every auxiliary variable is a function
-of the pair variables, so the formula has exactly one model for each robust matching.
+models/README.md states the formula and proves it right. Every auxiliary variable is a function of
+the pair variables, so the formula has exactly one model for each robust matching.
+
+This statement of blocking is the oracle's own, so that it shares no bug with any other.
 """
 
 from bisect import bisect_left, bisect_right
@@ -18,16 +20,17 @@ from robust_cp.runtime.errors import TooLargeError
 _Clause: TypeAlias = list[int]
 
 _NO_LITERAL = 0  # stands for false; no variable has this number, so `filter(None, ...)` drops it
-# The solver takes some 800 bytes for each variable; the text is written as it is made.
+# The solver takes some 800 bytes for each variable. An export can be larger, because its clauses
+# are written out as they are made.
 MAX_VARIABLES_SOLVED = 3_000_000
 MAX_VARIABLES_WRITTEN = 30_000_000
 
 
 class LadderFormula:
-    """Variable v is the pair `pairs[v - 1]`; the auxiliary variables follow.
+    """The formula of a problem. Variable v is the pair `pairs[v - 1]`; the auxiliary ones follow.
 
-    With k profiles and lists of total length m in each, there are O(k m) clauses at capacity 1.
-    A firm of capacity c multiplies its share by c at most. With `narrowed`, the pairs that
+    With k profiles and lists of total length m in each, there are O(k m) clauses at capacity 1. A
+    firm of capacity c multiplies its share by c at most. With `narrowed`, the pairs that
     `strike_out` removes get no variable; the models are the same matchings.
 
     >>> from robust_cp.market import Market
@@ -90,9 +93,9 @@ class LadderFormula:
     def _filled_literals(
         self, agent: EncodedAgent, ranks: dict[int, int]
     ) -> Generator[_Clause, None, FilledLiterals]:
-        """Count the partners along one list, and read off the literals of each listed agent."""
+        """Encode the agent's capacity along one list, and return that list's `FilledLiterals`."""
         if not agent.seats:
-            return {}  # a closed firm blocks with no one
+            return {}  # A firm without seats is in no blocking pair.
         partners = [other for other in ranks if other in agent.variable]
         held = [agent.variable[other] for other in partners]
         if agent.seats == 1:
@@ -106,7 +109,10 @@ class LadderFormula:
         }
 
     def _ladder(self, held: list[int]) -> Generator[_Clause, None, list[int]]:
-        """At most one of `held`. Entry t of the result says that one of the first t is true."""
+        """Ladder encoding: at most one of `held` is true.
+
+        Item t of the result is a literal that says that one of the first t is true.
+        """
         full = [_NO_LITERAL, *held[:1]]
         for x in held[1:]:
             self.variables += 1
@@ -121,15 +127,18 @@ class LadderFormula:
     def _sequential_counter(
         self, held: list[int], seats: int
     ) -> Generator[_Clause, None, list[int]]:
-        """At most `seats` of `held`. Entry t of the result says that the first t fill them."""
+        """Sequential counter: at most `seats` of `held` are true.
+
+        Item t of the result is a literal that says that `seats` of the first t are true.
+        """
         full = [_NO_LITERAL]
-        before: dict[int, int] = {}  # j: at least j of the entries so far are true
+        before: dict[int, int] = {}  # by j, the variable for "at least j so far are true"
         for t, x in enumerate(held, 1):
             self._deadline.check()
             if seats in before:
                 yield [-before[seats], -x]
             now = {}
-            # A count that the remaining entries cannot raise to `seats` is never asked about.
+            # A count that the remaining entries cannot raise to `seats` needs no variable.
             for j in range(max(1, seats - (len(held) - t)), min(t, seats) + 1):
                 self.variables += 1
                 now[j] = reached = self.variables
@@ -162,7 +171,11 @@ class LadderFormula:
                     yield from self._no_block(x, literals, firm.filled[other][w])
 
     def _no_block_across_profiles(self, w: int) -> Iterator[_Clause]:
-        """No pair of this worker blocks whichever lists the two hold: one is content in all."""
+        """No pair of this worker blocks under `independent`, where any two lists can meet.
+
+        That holds if one of the two agents is content by all its lists. So each side's literals are
+        conjoined, which avoids a clause for every two lists.
+        """
         worker = self._workers[w]
         for f in sorted(set().union(*worker.filled)):
             self._deadline.check()
@@ -176,13 +189,14 @@ class LadderFormula:
     def _filled_in_all(
         self, by_list: list[tuple[int, int]]
     ) -> Generator[_Clause, None, tuple[int, int]]:
-        """The two literals that say of all these lists what each standing says of its own."""
+        """Conjoin an agent's two `FilledLiterals` for one partner over several of its lists."""
         above, level = zip(*by_list, strict=True)
         above_in_all = yield from self._conjunction(above)
         level_in_all = yield from self._conjunction(level)
         return above_in_all, level_in_all
 
     def _conjunction(self, literals: Sequence[int]) -> Generator[_Clause, None, int]:
+        """Tseitin encoding of a conjunction: a literal that is true exactly when all these are."""
         distinct = sorted(set(literals))
         if len(distinct) == 1 or distinct[0] == _NO_LITERAL:
             return distinct[0]
@@ -193,7 +207,10 @@ class LadderFormula:
         return self.variables
 
     def _no_block(self, x: int, worker: tuple[int, int], firm: tuple[int, int]) -> list[_Clause]:
-        """The clauses that keep the pair of variable x from blocking, given its two standings."""
+        """The clauses that keep the pair of variable x from blocking.
+
+        `worker` and `firm` are the two agents' `FilledLiterals` for each other.
+        """
         (worker_above, worker_level), (firm_above, firm_level) = worker, firm
         match self._problem.ties:
             case "super":

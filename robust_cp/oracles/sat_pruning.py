@@ -1,11 +1,15 @@
-"""Strikes out pairs that are in no robust matching, so that the formula need not count them.
+"""Preprocessing for the formula: strikes out pairs that are in no robust matching.
 
-An agent makes an *offer* to another when it has too few other candidates that good to fill its
-seats. A robust matching either holds that pair, or fills the receiver with partners good enough
-to decline it. models/README.md derives the rules from the definition.
+A *candidate* of an agent is a partner that is not yet struck out. An agent makes an *offer* to
+another when it has too few other candidates that good to fill its seats. A robust matching either
+holds that pair, or fills the receiver with partners good enough to *decline* it. The receiver's
+list can then be cut, which strikes out its worse candidates. models/README.md derives the rules
+from the definition.
 
-Only variables go. Every clause against blocking stays, those of the struck pairs too, so nothing
-here can make the solver accept a matching that is not robust.
+Only variables are removed. Every clause against blocking stays, those of the struck pairs too, so
+nothing here can make the solver accept a matching that is not robust.
+
+`cpsat_bounds` and the methods prune pairs with their own code, so that no two share a bug.
 """
 
 from dataclasses import replace
@@ -18,12 +22,13 @@ from robust_cp.oracles.sat_agents import EncodedAgent, agents_of
 from robust_cp.runtime.deadline import Deadline
 
 _WORKERS, _FIRMS = 0, 1
-# A clause says that a pair is matched or one of the two declines. By side: whether partners who
-# are only as good as the other are reason enough to decline.
+# A clause against blocking says that a pair is matched or one of the two declines. It is given as
+# a flag for each side: whether an agent may decline for partners who are tied with the other.
 _Clause: TypeAlias = tuple[bool, bool]
 
 
 def _clauses(ties: Ties) -> list[_Clause]:
+    """The clauses against blocking that a rule for ties has for each pair."""
     match ties:
         case "super":
             return [(False, False)]
@@ -38,7 +43,8 @@ def _clauses(ties: Ties) -> list[_Clause]:
 class _List:
     """One list of an agent: how far down it has made offers, and how far up it has been cut.
 
-    It serves one clause against blocking, and exchanges offers with the lists that serve the same.
+    There is a copy for each clause against blocking, and offers pass only between copies for the
+    same clause.
     """
 
     def __init__(
@@ -103,7 +109,7 @@ class _Offers:
         }
 
     def _lists_of(self, clause: _Clause, side: int) -> list[list[_List]]:
-        """Each agent's lists, all of which now wait to make offers."""
+        """Create each agent's lists for one clause, and queue them all to make offers."""
         by_agent = []
         for owner, agent in enumerate(self._sides[side]):
             self._deadline.check()
@@ -128,7 +134,7 @@ class _Offers:
                 self._make_offers(own)
 
     def _remove_candidate(self, side: int, agent: int, other: int) -> None:
-        """The agent loses a candidate. So it may offer further down, and declines any offer."""
+        """Remove a candidate, so that the agent may offer further down and declines its offer."""
         self._sides[side][agent].candidates.remove(other)
         for lists in self._lists.values():
             for own in lists[side][agent]:
@@ -143,7 +149,8 @@ class _Offers:
         """Open one tie after another, until the candidates in them could fill the seats."""
         while True:
             if own.withheld:
-                # Where a level partner declines, the rest of a tie counts against each member.
+                # If tied partners are reason enough to decline, a member of the tie gets an offer
+                # only when the other candidates down to this tie cannot fill the seats.
                 spare = own.seats - own.opened_candidates
                 if own.level_declines and spare < 0:
                     return
@@ -162,7 +169,7 @@ class _Offers:
                     own.opened_candidates += 1
 
     def _send(self, own: _List, other: int) -> None:
-        """To each list that `other` may hold while the sender holds this one."""
+        """Send an offer to each list that `other` may hold while the sender holds this one."""
         theirs = self._lists[own.clause][1 - own.side][other]
         if len(theirs) > 1:
             self._deadline.check()
@@ -192,11 +199,11 @@ class _Offers:
             self._cut(own, -own.best_offers[0])
 
     def _decline(self, own: _List, rank: int) -> None:
-        """An offer of this rank or better is not taken up, and must not block."""
+        """Cut the list so that an unmatched offer of this rank does not block."""
         self._cut(own, rank if own.level_declines else rank - 1)
 
     def _cut(self, own: _List, worst: int) -> None:
-        """The agent has no partner that this list ranks below `worst`."""
+        """Strike out the candidates that this list ranks below `worst`."""
         if worst < own.worst:
             own.worst = worst
             while own.uncut and own.ranks[own.order[own.uncut - 1]] > worst:

@@ -2,7 +2,7 @@
 
 When only one side changes, each of its agents has the partial order on which all its lists agree.
 The robust matchings are the strongly stable matchings of that instance (Lemma 25). The orders are
-never written out: the tables of places stand for them. O(k n^3) at worst.
+never written out: the tables of positions stand for them. O(k n^3) at worst.
 """
 
 from collections.abc import Callable, Iterator
@@ -27,7 +27,10 @@ def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> A
 def run(
     problem: Problem, deadline: Deadline, side: str | None, stop: Callable[[Ints, list[Pair]], bool]
 ) -> Assignment | None:
-    """The acceptances of the first round at which to `stop`, with `side` proposing."""
+    """Run the rounds with `side` proposing, and return the acceptances once `stop` is true.
+
+    Returns None if the rounds end first, which means that a proposer has no receiver left.
+    """
     for accepted, rejected in rounds(Tables.of(problem).led_by(side), deadline):
         if stop(accepted, rejected):
             return by_worker(inverse(accepted), side)
@@ -67,7 +70,7 @@ def total_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
     size, lists, positions = tables.size, tables.workers.lists[0], tables.firms.positions
     everyone = np.arange(size)
     at = np.zeros(size, np.int64)  # each proposer's position in its list
-    # For each receiver and each of its lists, the place of its best offer ever.
+    # For each receiver and each of its lists, the position of its best offer ever.
     best = np.full((size, len(positions)), size, positions.dtype)
     while (at < size).all():
         deadline.check()
@@ -85,7 +88,7 @@ def total_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
 
 
 def partial_orders_propose(tables: Tables, deadline: Deadline) -> Iterator[Round]:
-    """Algorithm 7: a proposer makes an offer to everyone with no uncrossed receiver above."""
+    """Algorithm 7: a proposer makes offers to all the maximal ones of its uncrossed receivers."""
     size, own, positions = tables.size, tables.workers.positions, tables.firms.positions[0]
     above = np.zeros((size, size), np.int32)  # how many uncrossed receivers stand above each
     for proposer in range(size):

@@ -1,4 +1,7 @@
-"""Deferred acceptance from either side: Algorithm 4, after Gale and Shapley (1962). O(n^2)."""
+"""Deferred acceptance from either side: Algorithm 4, after Gale and Shapley (1962). O(n^2).
+
+The other methods have their own deferred acceptance, so that no two of them share a bug.
+"""
 
 import numpy as np
 
@@ -42,7 +45,7 @@ def propose(proposers: Lists, positions: Ints) -> Ints:
 def _propose(
     start: Ints, items: Ints, positions: Ints, at: Ints, held: Ints, partner: Ints
 ) -> None:
-    """`at` is each proposer's next entry, and `held` the offer that each receiver holds."""
+    """Deferred acceptance. `at` is each proposer's next entry, and `held` each receiver's offer."""
     size = len(partner)
     for first in range(size):
         free = first

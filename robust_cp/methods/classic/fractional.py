@@ -23,7 +23,7 @@ Intervals: TypeAlias = list[tuple[list[int], list[Fraction]]]  # partners, and w
 
 
 def is_matching(size: int, point: Shares) -> bool:
-    """Whether no share is negative and each agent's sum to 1."""
+    """Whether the point has no negative share, and each agent's shares sum to 1."""
     totals = [Fraction(0)] * (2 * size)
     for (worker, firm), share in point.items():
         totals[worker] += share
@@ -56,10 +56,10 @@ def is_vertex(tables: Tables, point: Shares, deadline: Deadline) -> bool:
 
 
 def theta_round(profile: Profile, point: Shares, theta: Fraction, side: str = "workers") -> Ints:
-    """The partner of each agent of `side` at `theta`, from 0 to 1.
+    """Teo and Sethuraman's rounding: the partner of each agent of `side` at `theta`, from 0 to 1.
 
-    A worker lays its shares along the unit interval best first, a firm worst first. A share owns
-    its left end, and the last one its right end too.
+    A worker lays its shares along the unit interval best first, and a firm worst first. A share's
+    interval includes its left end, and the last one includes its right end too.
     """
     return _partners_at(_intervals(profile, point, side), theta)
 

@@ -104,7 +104,11 @@ def birkhoff(market: Market, deadline: Deadline) -> Birkhoff:
 
 @dataclass(frozen=True)
 class _Chain:
-    """An agent has `partners[s]` after `steps[s]` and before `steps[s + 1]`."""
+    """An agent's stable partners in order, and the rotations between them, here called *steps*.
+
+    In *state* s the agent has `partners[s]`. That is after `steps[s]` and before `steps[s + 1]`.
+    The first step is ALWAYS and the last is NEVER.
+    """
 
     partners: list[int]
     steps: list[int]
@@ -116,7 +120,11 @@ class _Chain:
 
 
 class _Sweep:
-    """The rotations in one direction, along which one side gains and the other loses."""
+    """The lattice traversed in one direction, along which one side gains and the other loses.
+
+    Downwards the firms are the *gainers*, and the workers the *losers*. Upwards, with the rotations
+    `undone`, it is the reverse. `lists` are the losers' lists in the first profile.
+    """
 
     def __init__(
         self,
@@ -129,15 +137,18 @@ class _Sweep:
     ) -> None:
         self._gainers, self._losers = gainers, losers
         self._positions = lists.items.reshape(len(lists), len(lists)).argsort(axis=1)
-        self._held = [  # for each loser, the places of its partners in turn, which rise
+        self._held = [  # for each loser, the list positions of its successive partners, which rise
             row[chain.partners].tolist() for row, chain in zip(self._positions, losers, strict=True)
         ]
         self._poset, self._undone = poset, undone
 
     def edges(self, agent: int, new_list: Ints) -> frozenset[Edge]:
-        """The edges that keep the matchings in which a gainer, with this list, is in no block."""
+        """The edges that keep just the matchings in which this gainer is in no blocking pair.
+
+        The gainer has `new_list`, and all other agents have their lists of the first profile.
+        """
         chain, listed = self._gainers[agent], new_list.tolist()
-        # After its step, each loser on the new list prefers the agent to its own partner.
+        # For each loser on the new list, the step after which it prefers the agent to its partner.
         wants_from = [
             self._losers[other].steps[
                 bisect_right(self._held[other], self._positions[other, agent])
@@ -146,12 +157,12 @@ class _Sweep:
         ]
         position_of = {other: position for position, other in enumerate(listed)}
         last_needed, first_needing = self._chain_indices(chain)
-        # By place in the new list: the first state in which someone above it wants the agent.
+        # By position in the new list: the first state in which someone above it wants the agent.
         blocked_from = np.minimum.accumulate(
             [len(chain.steps), *first_needing[wants_from]]
         ).tolist()
         edges = set()
-        kept = {}  # by place in the new list, the state of each partner that can stay
+        kept = {}  # by position in the new list, the state of each partner that can stay
         for state, partner in enumerate(chain.partners):
             enter, leave = chain.steps[state : state + 2]
             if blocked_from[position_of[partner]] <= state:
@@ -163,14 +174,15 @@ class _Sweep:
         needed = len(chain.steps) - 1
         for position, step in enumerate(wants_from):
             needed = kept.get(position, needed)
-            if last_needed[step] < needed:  # or the poset itself sees to it
+            if last_needed[step] < needed:  # Otherwise the poset already implies this edge.
                 edges.add((chain.steps[needed], step))
         return frozenset(edges)
 
     def _chain_indices(self, chain: _Chain) -> tuple[Ints, Ints]:
-        """For each step: the last of the chain that it needs, and the first that needs it.
+        """For each rotation: the chain's last step that it needs, and the first step that needs it.
 
-        Both are indices into `chain.steps`. ALWAYS and NEVER index the two last places.
+        Both are indices into `chain.steps`. Each array has two more items at its end, which the
+        negative numbers ALWAYS and NEVER index.
         """
         end = len(chain.steps) - 1
         last, first = np.zeros(self._poset.size + 2, np.int64), np.full(self._poset.size + 2, end)
@@ -182,7 +194,7 @@ class _Sweep:
 
 
 def _sweeps(profile: Profile, lattice: Rotations, deadline: Deadline) -> tuple[_Sweep, _Sweep]:
-    """From the workers' optimum, where firms gain; and back, with rotations undone."""
+    """The downward sweep, from the workers' optimum, and the upward one, from the firms'."""
     workers = [_Chain([firm], [ALWAYS]) for firm in lattice.worker_optimal.tolist()]
     firms = [_Chain([worker], [ALWAYS]) for worker in np.argsort(lattice.worker_optimal).tolist()]
     for rotation in paced_in_batches(range(len(lattice)), deadline):

@@ -39,7 +39,7 @@ def _cheapest(tables: Tables, costs: Ints | None, deadline: Deadline) -> Assignm
     point = program.least_integral(() if costs is None else costs.ravel().tolist())
     if point is None:
         return None
-    # The rows are the definition, and the point satisfies them in whole numbers.
+    # The point is integral and satisfies the rows exactly, so it is a robust matching.
     return np.reshape(point[: size * size], (size, size)).nonzero()[1].astype(np.int32)
 
 

@@ -17,10 +17,10 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.glop import LinearRow, Program
 from robust_cp.runtime.errors import TooLargeError
 
-# Every so many places down a list, a variable sums the shares above. So a row has O(1) terms, the
+# Every so many entries down a list, a variable sums the shares above. So a row has O(1) terms, the
 # program has size O(k n^2), and a small market needs no such variable.
 ENTRIES_PER_RUNNING_SUM = 8
-TRIES = 40
+TRIES = 40  # random objectives in a search for a fractional vertex
 MAX_ROWS = 500_000
 _LARGEST_DENOMINATOR = 100_000
 
@@ -120,7 +120,10 @@ def fractional_vertex(
 
 
 def random_vertices(tables: Tables, deadline: Deadline, seed: int) -> Iterator[Shares]:
-    """GLOP's vertices for random objectives, as the nearest simple fractions. Endless, or empty."""
+    """GLOP's vertices for random objectives, rounded to the nearest simple fractions.
+
+    The sequence is endless, unless the polytope is empty.
+    """
     size = tables.size
     joint = program(tables, deadline)
     rng = random.Random(seed)

@@ -19,7 +19,7 @@ class SideTables:
 
     @cached_property
     def positions(self) -> Ints:
-        """`positions[t, agent, other]` is where `other` stands in that list, from 0."""
+        """`positions[t, agent, other]` is the position of `other` in that list, from 0."""
         positions = np.empty_like(self.lists)
         order = np.arange(self.lists.shape[-1], dtype=self.lists.dtype)
         np.put_along_axis(positions, self.lists, order, axis=-1)
@@ -28,10 +28,10 @@ class SideTables:
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """Each scenario pairs a table of the workers with one of the firms, by their indices.
+    """Both sides' tables, and the scenarios: the pairs of tables in which no pair may block.
 
-    The first scenario is the first profile. A matching is robust when it is stable in all.
-    They are kept in `groups`, within which every table of one side meets every one of the other.
+    The first scenario is the first profile. The scenarios are stored as `groups`, each a range of
+    the workers' tables and a range of the firms'. Every pair from the two ranges is a scenario.
     """
 
     workers: SideTables
@@ -60,11 +60,11 @@ class Tables:
         return int(self.workers.lists.shape[-1])
 
     def mirrored(self) -> "Tables":
-        """With the sides exchanged."""
+        """The same tables with the sides exchanged."""
         return Tables(self.firms, self.workers, tuple((j, i) for i, j in self.groups))
 
     def led_by(self, side: str | None) -> "Tables":
-        """With `side` in the workers' place, which is the one that proposes."""
+        """The tables with `side` in the role of the workers, who always propose here."""
         return self.mirrored() if side == "firms" else self
 
     def is_robust(self, assignment: Assignment) -> bool:
@@ -81,7 +81,7 @@ class Tables:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """The pairs of tables in some groups, never stored: under `independent` they are many."""
+    """The (workers' table, firms' table) pairs, made on demand: `independent` has k^2 of them."""
 
     groups: tuple[tuple[range, range], ...]
 

@@ -1,10 +1,12 @@
 """Deferred acceptance in rooms: Algorithms 1 and 2, repaired. O(k n^2) for k rooms.
 
-Each profile has a room, and all rooms share one set of crossed-off pairs. A proposer can end no
-higher than its first uncrossed receiver, so it makes an offer to that one and to all above it,
-crossed off or not. A receiver must then end with its best offer or better, and crosses off
-everyone below it. No pair of a robust matching is ever crossed off, and when nothing changes
-each room holds a matching that is stable in its profile.
+Each scenario has a *room*, in which deferred acceptance runs on its lists. All rooms share one set
+of crossed-off pairs. A proposer can end no higher than its first uncrossed receiver, so it makes an
+offer to that one and to all above it, crossed off or not. A receiver must then end with its best
+offer or better, and crosses off everyone below it. No pair of a robust matching is ever crossed
+off, and when nothing changes each room holds a matching that is stable in its scenario.
+
+This variant of deferred acceptance shares no code with the others, so that it shares no bug.
 """
 
 from typing import Literal, NamedTuple
@@ -18,16 +20,17 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.jit import Loop
 
-_STEPS = 1_000_000  # between two looks at the clock
-_OPEN, _PROPOSED, _CROSSED = 0, 1, 2  # a pair; courted: some room's pointer rests on it
-_EXHAUSTED = -1
+_STEPS = 1_000_000  # between two checks of the deadline
+# The states of a pair. It is _PROPOSED while it is the proposer's latest offer in some room.
+_OPEN, _PROPOSED, _CROSSED = 0, 1, 2
+_EXHAUSTED = -1  # returned when some proposer has crossed off its whole list
 
 
 class _Rooms(NamedTuple):
     """The tables, flattened. A *list* is numbered `table * size + agent`, and has `size` items."""
 
     proposers: Ints  # their lists
-    receivers: Ints  # their_list
+    receivers: Ints  # their lists
     positions: Ints  # by receiver's list and proposer
     start: Ints  # for each table of the proposers, its first room
     receiving_table: Ints  # of each room
@@ -37,8 +40,8 @@ class _Offers(NamedTuple):
     """How far the proposals have come."""
 
     pointer: Ints  # by proposer's list: the position of its last offer, or -1
-    best: Ints  # by receiver's list: the place of its best offer, or `size`
-    pairs: Ints  # by receiver and proposer: _OPEN, _COURTED or _CROSSED
+    best: Ints  # by receiver's list: the position of its best offer, or `size`
+    pairs: Ints  # by receiver and proposer: _OPEN, _PROPOSED or _CROSSED
     stack: Ints  # the proposers that wait to be served
     stacked: Ints  # whether each proposer is among them
 
@@ -67,9 +70,10 @@ def outcome(
 
 
 def run(tables: Tables, deadline: Deadline) -> Ints | None:
-    """With the workers proposing: the matching that each of their tables ends with, or None.
+    """Run the rooms with the workers proposing, and give a matching for each of their tables.
 
-    Rooms with the same table on a side share that side's pointers, which would move alike.
+    Returns None if a worker has no firm left. Rooms with the same table on one side share that
+    side's pointers, which would move alike anyway.
     """
     size, proposers, receivers = tables.size, tables.workers.lists, tables.firms.lists
     rooms = _rooms(tables)
@@ -112,7 +116,7 @@ def _rooms(tables: Tables) -> _Rooms:
 def _advance(rooms: _Rooms, offers: _Offers, waiting: int) -> int:
     """Serve waiting proposers for about `_STEPS` steps. Returns how many still wait, or _EXHAUSTED.
 
-    In each of its lists, a proposer makes offers until it rests on a pair that is not crossed off.
+    In each of its lists, a proposer makes offers until it reaches a pair that is not crossed off.
     """
     proposers, receivers, positions, room_start, receiving_table = rooms
     pointer, best, pairs, stack, stacked = offers
@@ -139,7 +143,8 @@ def _advance(rooms: _Rooms, offers: _Offers, waiting: int) -> int:
                     position = positions[first + proposer]
                     steps += 1
                     if position < best[their_list]:
-                        # Its best offer yet: cross off all below it, and wake those who rest here.
+                        # This is the receiver's best offer yet. Cross off everyone below it, and
+                        # put those whose latest offer was to this receiver back on the stack.
                         steps += best[their_list] - position
                         end = first + min(best[their_list] + 1, size)
                         for worse in receivers[first + position + 1 : end]:

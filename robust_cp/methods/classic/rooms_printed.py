@@ -1,4 +1,7 @@
-"""Algorithms 1 and 2 as the paper prints them. Both can return an unstable matching."""
+"""Algorithms 1 and 2 as the paper prints them. Both can return an unstable matching.
+
+This code follows the printed text round by round, and is kept apart from the repair in `rooms`.
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +25,7 @@ class Run:
 def solve(problem: Problem, deadline: Deadline, optimal: str | None = None) -> Assignment | None:
     """Algorithm 1 for the workers, Algorithm 2 for the firms.
 
-    The paper has at most one worker change. Where more do, the sides exchange their parts.
+    The paper assumes that at most one worker changes. If more do, the sides exchange their roles.
     """
     mirrored = problem.market.type[0] > 1
     is_algorithm_2 = optimal != "firms" if mirrored else optimal == "firms"

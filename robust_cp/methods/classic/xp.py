@@ -45,7 +45,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
 def _extensions(
     tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline
 ) -> Iterator[tuple[_PairMask, Assignment]]:
-    """The truncated instances whose stable matchings are perfect, each with one of them."""
+    """The truncated instances that have a perfect stable matching, each with the workers' best."""
     for allowed in _truncations(tables, changed, deadline):
         best = propose(_truncated(tables.workers, allowed), tables.firms.positions[0])
         if UNMATCHED not in best:
@@ -55,9 +55,10 @@ def _extensions(
 def _truncations(
     tables: Tables, changed: tuple[Ints, Ints], deadline: Deadline
 ) -> Iterator[_PairMask]:
-    """For each way to fix the changed agents without blocking, the pairs that it leaves.
+    """Backtracking over the changed agents' partners. Yields the pairs that each choice leaves.
 
-    A fixed pair stays in the instance, as two agents who list only each other.
+    Only choices in which the fixed pairs cause no blocking pair are yielded. A fixed pair stays in
+    the instance, as two agents who list only each other.
     """
     size = tables.size
     agents = np.concatenate([changed[0], size + changed[1]])  # firms follow the workers
@@ -98,7 +99,11 @@ def _pairs_of(agent: int, allowed: _PairMask) -> list[Pair]:
 
 
 def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> _PairMask:
-    """The pairs that cannot stand beside this one: whoever its ends prefer must do better."""
+    """The pairs that no robust matching holds together with (worker, firm).
+
+    If one of the two prefers another agent to its partner here, that agent must have someone whom
+    it likes better still. Otherwise they would block.
+    """
     excluded = np.zeros((tables.size, tables.size), bool)
     for own, theirs in tables.groups:
         deadline.check()
@@ -108,7 +113,7 @@ def _excluded(tables: Tables, worker: int, firm: int, deadline: Deadline) -> _Pa
         wanted = (workers[:, worker] < workers[:, worker, firm, None]).any(axis=0)
         excluded |= wanted & (firms > firms[:, worker, None]).any(axis=0)
         rivals = (firms[:, :, firm, None] < firms[:, worker, firm, None, None]).any(axis=0)
-        # A rival's worst place for each partner, counted from its place for this firm.
+        # For each worker and partner: how far below this firm the partner is, in the worst table.
         workers = (workers - workers[:, :, firm, None]).max(axis=0)
         excluded |= rivals & (workers > workers[:, firm, None])
     excluded[worker] = excluded[:, firm] = True

@@ -1,5 +1,21 @@
-"""Strong stability, by offers and critical sets. docs/methods.md has the proofs.
+"""Method `critical`: strong stability, by offers and critical sets.
 
-`offers` finds a side's best strongly stable matching of one profile, or that there is none.
-`narrowing` does so for each profile in turn, each on the pairs that the others have left.
+It follows Irving, Manlove and Scott's algorithm for hospitals and residents, in a form that lets
+either side propose and takes forbidden pairs. A worker is an agent with one seat.
+
+- A pair is *live* until it is shown to be in no strongly stable matching. It is then *dead*, but it
+  can still block.
+- A proposer's *level* is the rank down to which it has made offers. Its worst partner can be no
+  better than that.
+- A receiver's *cut-off* is a rank past which it can hold no one.
+- A live offer is *bound* if it is strictly better than the level or than the cut-off. The receiver
+  must hold it. The other live offers are *unbound*: they are in the last tie at both ends.
+- A *critical set* is a Hall violator: some proposers need more seats than the receivers of their
+  unbound offers have. The cut-offs of those receivers must fall.
+
+    method   the public call, for one profile
+    pruning  runs the offers in each profile in turn, on the pairs that the others have left
+    offers   finds a side's best strongly stable matching of one profile, or that there is none
+
+Start at `offers`, which has the algorithm. docs/methods.md has the proofs.
 """

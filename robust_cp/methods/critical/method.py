@@ -8,7 +8,7 @@ from robust_cp.runtime.deadline import Deadline
 def solve(
     problem: Problem, deadline: Deadline, optimal: Objective | None = None
 ) -> Assignment | None:
-    """The best for the workers, or for the firms if that is asked; None if there is none.
+    """The workers' best matching, or the firms' best if that is asked; None if there is none.
 
     >>> from robust_cp.market import Market
     >>> lists = {"workers": {"a": [["x", "y"]], "b": ["x"]}}

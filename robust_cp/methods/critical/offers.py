@@ -1,10 +1,12 @@
-"""One side's offers in one profile under `strong`, until no proposer is short or has more to offer.
+"""Deferred acceptance with critical sets: one side's offers in one profile, under `strong`.
 
-The two sides are treated alike: a worker is an agent with one seat. A proposer's *level* is the
-rank down to which it has made offers, and it can do no better. A receiver's *cut-off* is a rank
-past which it can hold no one. A live offer is *bound* if it is ahead of either, and is then held.
-The others are level at both ends, and are shared out along augmenting paths. Where there is no
-path, the receivers that were reached are a *critical set*, and each lowers its cut-off.
+A proposer with too few live offers makes offers to its whole next tie. Receivers hold every bound
+offer, and share out the unbound ones along augmenting paths. If a proposer has a free seat and no
+such path, the receivers that the search reached are a critical set, and each lowers its cut-off.
+This ends when every proposer is full or has nothing more to offer.
+
+The package's docstring defines the terms. The other methods have their own deferred acceptance, so
+that no two of them share a bug.
 """
 
 from typing import NamedTuple
@@ -22,14 +24,14 @@ Mask = NDArray[np.bool_]
 _PAST_THE_END = 2**31 - 1  # the level of a proposer with too few live pairs to fill its seats
 _NO_SLOT = -1
 _STEPS_BETWEEN_CHECKS = 200_000
-_WAITING, _STEPS, _SEARCHES = range(3)  # places in `_Work.tally`
+_WAITING, _STEPS, _SEARCHES = range(3)  # indices into `_Work.tally`
 
 
 class Side(NamedTuple):
     """One side's view of the pairs that list each other.
 
-    Pair e has the end `agent[e]`, which gives it `rank[e]`. Agent a's pairs, best first, are
-    `pairs[start[a]:start[a + 1]]`.
+    On this side, pair e has the agent `agent[e]`, who gives it `rank[e]`. Agent a's pairs, best
+    first, are `pairs[start[a]:start[a + 1]]`.
     """
 
     agent: Ints
@@ -40,7 +42,7 @@ class Side(NamedTuple):
 
 
 def side_of(agent: Ints, rank: Ints, seats: Ints) -> Side:
-    """The `Side` with these ends and ranks."""
+    """Build a `Side` from each pair's agent and rank, and each agent's seats."""
     in_order = np.argsort(agent.astype(np.int64) << 32 | rank, kind="stable")
     start = offsets(np.bincount(agent, minlength=len(seats)))
     agent, rank, pairs = (column.astype(np.int32) for column in (agent, rank, in_order))
@@ -48,17 +50,20 @@ def side_of(agent: Ints, rank: Ints, seats: Ints) -> Side:
 
 
 class SettledOffers(NamedTuple):
-    """What the offers leave. The masks are by pair."""
+    """The outcome once all the offers are made. The masks are by pair."""
 
     held: Mask | None  # the proposers' best stable matching of the given pairs, if there is one
     live: Mask  # whether such a matching may hold the pair
-    offered: Mask  # the argument needs only that none of these blocks
-    # A stable matching has at least so many pairs, for the receivers' sake, and at most so many.
+    offered: Mask  # the offers made; the outcome follows if just these pairs must not block
+    # Bounds on the size of a stable matching: the receivers need `at_least` pairs, and the
+    # proposers can supply `at_most`.
     at_least: int
     at_most: int
 
 
 class _State(NamedTuple):
+    """The offers so far. `live` and `held` are by pair."""
+
     live: Mask
     held: Mask
     # By proposer. Its pairs from `tie` up to `front` are at its level, and those before are ahead.
@@ -66,20 +71,20 @@ class _State(NamedTuple):
     tie: Ints
     front: Ints
     live_offers: Ints
-    load: Ints
+    load: Ints  # how many of its offers are held
     # By receiver. Its pairs before `end` are within its cut-off.
     cutoff: Ints
     end: Ints
-    taken: Ints
-    # The pairs that a receiver holds and are not bound lie from its `start` up to `unbound_end`,
-    # each at its `slot`. None is of a proposer who has more partners than seats.
+    taken: Ints  # how many offers it holds
+    # The unbound offers that a receiver holds lie in `unbound`, from its `start` up to its
+    # `unbound_end`, each at its `slot`. None is from a proposer with more partners than seats.
     unbound: Ints
     unbound_end: Ints
     slot: Ints
 
 
 class _Work(NamedTuple):
-    """The proposers who wait for a turn, and room for a breadth-first search."""
+    """A stack of the proposers who wait for a turn, and scratch space for breadth-first search."""
 
     waiting: Ints
     is_waiting: Mask
@@ -135,7 +140,13 @@ def propose(proposers: Side, receivers: Side, usable: Mask, deadline: Deadline) 
 
 
 def _still_possible(proposers: Side, receivers: Side, state: _State) -> Mask:
-    """The live pairs, less those that a receiver would never take in place of what it holds."""
+    """The pairs that a stable matching may hold, given the proposers' best one.
+
+    A receiver can only do better than it does there. So besides the pairs that it holds, a full
+    receiver keeps those that it strictly prefers to its worst. It keeps those tied with its worst
+    only if it holds an offer of that rank which is at its proposer's level, and so can be
+    exchanged.
+    """
     receiver, rank = receivers.agent, receivers.rank
     worst = _worst_ranks(receivers, state.held)[receiver]
     is_full = (state.taken == receivers.seats)[receiver]
@@ -155,7 +166,7 @@ def _worst_ranks(side: Side, among: Mask) -> Ints:
 
 @Loop
 def _take_turns(proposers: Side, receivers: Side, state: _State, work: _Work) -> None:
-    """Serve the waiting proposers, until none is left or it is time to look at the clock."""
+    """Serve the waiting proposers, until none is left or it is time to check the deadline."""
     tally = work.tally
     tally[_STEPS] = 0
     while tally[_WAITING] > 0 and tally[_STEPS] < _STEPS_BETWEEN_CHECKS:
@@ -205,7 +216,7 @@ def _offer_next_tie(
 
 @step
 def _make_room(proposers: Side, receivers: Side, state: _State, work: _Work, receiver: int) -> None:
-    """Drop an offer that is not bound. While too many are bound, the cut-off must fall."""
+    """Bring a receiver within its seats, by dropping unbound offers or lowering its cut-off."""
     while state.taken[receiver] > receivers.seats[receiver]:
         work.tally[_STEPS] += 1
         if state.unbound_end[receiver] > receivers.start[receiver]:
@@ -220,7 +231,10 @@ def _make_room(proposers: Side, receivers: Side, state: _State, work: _Work, rec
 def _augment_or_lower_cutoffs(
     proposers: Side, receivers: Side, state: _State, work: _Work, seeker: int
 ) -> None:
-    """Give the seeker one more partner at its level, or lower the cut-offs of a critical set."""
+    """Breadth-first search for an augmenting path, which gives the seeker one more partner.
+
+    If there is none, the receivers that were reached are a critical set, and their cut-offs fall.
+    """
     work.tally[_SEARCHES] += 1
     reached = _scan_offers(proposers, receivers, state, work, seeker, 0)
     done = 0
@@ -247,9 +261,10 @@ def _augment_or_lower_cutoffs(
 def _scan_offers(
     proposers: Side, receivers: Side, state: _State, work: _Work, proposer: int, reached: int
 ) -> int:
-    """Add the receivers of a proposer's offers that are not held, as far as one that has room.
+    """Extend the search to the receivers of a proposer's live offers that are not held.
 
-    Returns how many receivers the search has then reached.
+    It stops at the first one with a free seat. Returns how many receivers the search has then
+    reached.
     """
     search = work.tally[_SEARCHES]
     work.proposer_seen[proposer] = search
@@ -270,7 +285,7 @@ def _scan_offers(
 def _augment(
     proposers: Side, receivers: Side, state: _State, work: _Work, seeker: int, receiver: int
 ) -> None:
-    """Move each proposer on the path from the seeker to this receiver one place along it."""
+    """Flip the augmenting path from the seeker to this receiver, which has a free seat."""
     while True:
         pair = work.reached_by[receiver]
         _hold(proposers, receivers, state, pair)
@@ -285,7 +300,7 @@ def _augment(
 def _lower_cutoff(
     proposers: Side, receivers: Side, state: _State, work: _Work, receiver: int, cutoff: int
 ) -> None:
-    """The receiver's pairs past this rank die, and those of this rank may cease to be bound."""
+    """Lower a receiver's cut-off. The pairs past it die, and offers at it may become unbound."""
     state.cutoff[receiver] = cutoff
     for index in range(state.end[receiver] - 1, receivers.start[receiver] - 1, -1):
         work.tally[_STEPS] += 1
@@ -304,7 +319,7 @@ def _lower_cutoff(
         elif state.held[pair] and proposers.rank[pair] == state.level[proposer]:
             _drop(proposers, receivers, state, pair)
             if state.load[proposer] < proposers.seats[proposer]:
-                _hold(proposers, receivers, state, pair)  # now as one that is not bound
+                _hold(proposers, receivers, state, pair)  # This time it is filed as unbound.
 
 
 @step
@@ -314,6 +329,7 @@ def _has_room(receivers: Side, state: _State, receiver: int) -> bool:
 
 @step
 def _hold(proposers: Side, receivers: Side, state: _State, pair: int) -> None:
+    """Let the receiver hold an offer, and file the offer in `unbound` unless it is bound."""
     proposer, receiver = proposers.agent[pair], receivers.agent[pair]
     state.held[pair] = True
     state.load[proposer] += 1

@@ -1,4 +1,8 @@
-"""The pairs that a robust matching may hold under `strong`, narrowed one profile at a time."""
+"""Prunes the pairs that no robust matching holds under `strong`, one profile at a time.
+
+`cutoffs`, the two solver oracles and the prover of certificates also prune pairs, and each has its
+own code so that no two of them share a bug.
+"""
 
 from collections.abc import Iterable
 from copy import copy
@@ -29,14 +33,15 @@ class SideOptimum(NamedTuple):
     assignment: Assignment
     total_rank: int  # by that side's lists there
     held: Ints  # the numbers of its pairs
-    offered: Ints  # and of those that the side likes as much as a partner, or more
+    offered: Ints  # the numbers of the pairs that the side made offers for
 
 
 class Narrowing:
-    """Pair i is of `worker[i]` and `firm[i]`. It is in no robust matching unless `live[i]`.
+    """The pairs that are still live, which each call of `best_for` may narrow further.
 
-    The pairs are sorted. `profiles` are any in which a robust matching is stable, by default the
-    market's own.
+    Pair i joins `worker[i]` and `firm[i]`, and is in no robust matching unless `live[i]`. The pairs
+    are sorted. `profiles` may be any in which every robust matching is stable. By default they are
+    the market's own.
     """
 
     def __init__(
@@ -61,9 +66,10 @@ class Narrowing:
         self._apply_filters()
 
     def best_for(self, side: objectives.Side) -> list[SideOptimum] | None:
-        """Each profile's best for a side, once none of them kills a pair of another's.
+        """Each profile's best matching for a side; None if this shows that no matching is robust.
 
-        None if there is no robust matching.
+        A run in one profile may kill a pair of another profile's matching. That profile is then run
+        again, until all the matchings consist of live pairs.
         """
         found: dict[int, SideOptimum] = {}
         while True:
@@ -88,10 +94,10 @@ class Narrowing:
         return other
 
     def shortage(self) -> tuple[list[Pair], int, int]:
-        """Why the first profile alone leaves no matching, where that is so.
+        """The counting argument by which the first profile has no stable matching, if it has none.
 
-        Returns pairs of which one blocks any matching. For none to block, so many seats must be
-        filled, and at most so many workers can be placed.
+        Returns some pairs and two numbers. If none of the pairs blocks, at least the first number
+        of seats are filled, and at most the second number of workers are placed.
         """
         graph = self._graphs[0]
         outcome = self._propose(graph, "workers")
@@ -102,13 +108,15 @@ class Narrowing:
         return list(zip(self.worker[chosen].tolist(), self.firm[chosen].tolist(), strict=True))
 
     def _best_in(self, graph: _Graph, side: objectives.Side) -> SideOptimum | None:
+        """Run the offers in one profile, and kill the pairs that they rule out."""
         held, live, offered, _, _ = self._propose(graph, side)
         if held is None:
             return None
         self.live[graph.number[~live]] = False
         assignment = np.full(len(graph.workers.seats), UNMATCHED, np.int32)
         assignment[graph.workers.agent[held]] = graph.firms.agent[held]
-        # All the stable matchings place the same workers.
+        # All the stable matchings place the same workers. So if this one leaves out a worker with
+        # a required pair, they all do.
         if any(assignment[worker] != firm for worker, firm in self._problem.require):
             return None
         rank = graph.workers.rank if side == "workers" else graph.firms.rank
@@ -123,6 +131,7 @@ class Narrowing:
         return propose(graph.firms, graph.workers, usable, self._deadline)
 
     def _sides(self, profile: Profile) -> tuple[Side, Side]:
+        """The workers' and the firms' views of the pairs that list each other in a profile."""
         self._deadline.check()
         market = self._problem.market
         worker, firm = profile.workers.owners(), profile.workers.items

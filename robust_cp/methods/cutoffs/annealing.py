@@ -1,4 +1,9 @@
-"""Looks for cut-offs that some matching fits, and that place more, by moving them at random."""
+"""Simulated annealing on the cut-offs, to find a robust matching and then larger ones.
+
+A move shifts one or two cut-offs, and repairs the maximum matching by augmenting paths. The
+*energy* is a penalty for each unit of shortfall, less a reward for each worker placed. A move is
+kept if it raises the energy by no more than a random tolerance, which falls with the temperature.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,23 +29,21 @@ from robust_cp.methods.cutoffs.max_matching import (
 )
 from robust_cp.runtime.jit import Loop, step
 
-# A walk's energy is a penalty for each demand that is not met, less POINTS for each worker placed.
-# The rest of these are in the same points, so that all sums are in whole numbers.
+# The reward for placing a worker. Penalties and temperatures are in the same points, so that all
+# the arithmetic is on integers and gives the same result on every machine.
 POINTS = 16
 _PENALTY_UNTIL_ROBUST = 4 * POINTS  # and POINTS from then on
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = (
-    5,
-    1,
-)  # a move that costs this much more is half as likely to be kept
-_HALVINGS = 16
+# At temperature t, a move that costs t points more than another is half as likely to be kept.
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 5, 1
+_HALVINGS = 16  # the most coin tosses in drawing a tolerance
 _BATCH = 64  # moves that are drawn at once
-_AIMED, _AIMED_UNTIL_ROBUST = 8, 32  # of those, how many are aimed at a fault
-_DOUBLE_PERCENT = 15  # of the moves shift two cut-offs
+_AIMED, _AIMED_UNTIL_ROBUST = 8, 32  # of those, how many `_aim_moves` redirects
+_DOUBLE_PERCENT = 15  # the share of the moves that shift two cut-offs
 _LONGEST_SHIFT = 4  # a shift is at most one part in this many of a cut-off's range
 
 
 class Walk(NamedTuple):
-    """The present cut-offs and their matching, and room to go back from a move."""
+    """The present cut-offs and their matching, and a `saved` matching with which to undo a move."""
 
     fit: Fit
     matching: MutableMatching
@@ -60,7 +63,7 @@ class Moves(NamedTuple):
 def anneal(
     graph: Graph, bounds: Bounds, cutoffs: Ints, start: Ints, budget: int, seed: int, effort: Effort
 ) -> Iterator[Ints]:
-    """Robust matchings, each larger than the last, found from these cut-offs in `budget` steps."""
+    """Anneal from these cut-offs for `budget` steps, and yield ever larger robust matchings."""
     movable = np.flatnonzero(bounds.tightest < bounds.loosest)
     fit = fit_to(graph, bounds, cutoffs, effort)
     matching, _ = maximum_matching(graph, fit.demands, start, effort)
@@ -89,6 +92,8 @@ def anneal(
 def _draw_moves(
     bounds: Bounds, movable: Ints, temperature: int, penalty: int, rng: np.random.RandomState
 ) -> Moves:
+    """A batch of random moves, each with a tolerance from about an exponential distribution."""
+
     def below(limit: int, *shape: int) -> Ints:
         return rng.randint(limit, size=shape, dtype=np.int32)
 
@@ -107,10 +112,10 @@ def _draw_moves(
 def _aim_moves(
     graph: Graph, bounds: Bounds, walk: Walk, moves: Moves, aimed: int, rng: np.random.RandomState
 ) -> None:
-    """Point some of the moves at what is amiss: unmet demands first, or else unplaced workers.
+    """Redirect `aimed` of the moves to unmet demands or, if there are none, to unplaced workers.
 
-    A worker's move brings a cut-off to its own tier, where the firm may take it and need not. A
-    short firm's move lets more workers in.
+    A move for a worker brings a firm's cut-off to that worker's tier, where the firm may take it
+    and need not. A move for a firm that is short of workers loosens its cut-off by one tier.
     """
     side, demands, cutoffs = graph.firms, walk.fit.demands, walk.fit.cutoffs
     unplaced = walk.matching.pair_of == NO_PAIR
@@ -170,15 +175,15 @@ def _try_moves(
 
 @step
 def _repair_matching(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, int]:
-    """Make the matching a largest one again, unless its energy is sure to end above `limit`.
+    """Make the matching maximum again, but stop once its energy is sure to end above `limit`.
 
-    Gives the workers placed, the shortfall, and the steps taken.
+    Returns the number of workers placed, the shortfall, and the steps taken.
     """
     kind, steps = GROW, 0
     while kind <= REFILL:
         next_kind, spent = sweep(graph, walk.fit.demands, walk.matching, walk.paths, kind)
         steps += spent
-        # The later kinds of path place nobody more.
+        # Only GROW places more workers, so after it the energy has this lower bound.
         if kind == GROW and next_kind != GROW and -POINTS * _tally(graph, walk)[0] > limit:
             break
         kind = next_kind
@@ -188,7 +193,10 @@ def _repair_matching(graph: Graph, walk: Walk, limit: int) -> tuple[int, int, in
 
 @step
 def _shift_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, shift: int) -> int:
-    """Move a cut-off as far as the bounds allow, and unseat whoever no longer fits."""
+    """Shift a cut-off within its bounds, and unmatch the workers whose pairs it then disallows.
+
+    Returns the steps taken.
+    """
     side, fit = graph.firms, walk.fit
     old = fit.cutoffs[ranking]
     new = max(bounds.tightest[ranking], min(old + shift, bounds.loosest[ranking]))
@@ -213,7 +221,7 @@ def _shift_cutoff(graph: Graph, bounds: Bounds, walk: Walk, ranking: int, shift:
 
 @step
 def _tally(graph: Graph, walk: Walk) -> tuple[int, int]:
-    """How many workers are placed, and how many demands are not met."""
+    """The number of workers placed, and the shortfall."""
     demands, matching = walk.fit.demands, walk.matching
     placed = shortfall = 0
     for firm in range(len(graph.seats)):
@@ -228,6 +236,7 @@ def _tally(graph: Graph, walk: Walk) -> tuple[int, int]:
 
 @step
 def _copy_matching(source: MutableMatching, target: MutableMatching) -> int:
+    """Overwrite `target` with `source`. Returns the steps taken."""
     for worker in range(len(source.pair_of)):
         target.pair_of[worker] = source.pair_of[worker]
     for worker in range(len(source.pair_of)):

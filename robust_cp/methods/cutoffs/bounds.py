@@ -1,4 +1,8 @@
-"""Narrows down the pairs and the cut-offs that a robust matching can have."""
+"""Constraint propagation on the pairs and the cut-offs that a robust matching can have.
+
+`critical`, the two solver oracles and the prover of certificates prune pairs by similar rules, and
+each has its own code so that no two of them share a bug.
+"""
 
 from typing import NamedTuple
 
@@ -26,15 +30,15 @@ class Bounds(NamedTuple):
 
 
 class _Queue(NamedTuple):
-    """The agents of one side that are due for another look."""
+    """The worklist of one side: a stack of the agents whose rules must be applied again."""
 
     agents: Ints
-    size: Ints  # one number
-    waiting: Flags
+    size: Ints  # an array of one number, so that a compiled loop can change it
+    waiting: Flags  # by agent: whether it is on the stack
 
 
 def first_bounds(graph: Graph, effort: Effort) -> Bounds | None:
-    """All that the rules show of the whole problem; None if they leave no matching."""
+    """The bounds of the whole problem; None if they show that no matching is robust."""
     bounds = Bounds(
         live=graph.matchable.copy(),
         must_place=graph.required.copy(),
@@ -96,7 +100,11 @@ def _queue(side_size: int, agents: Ints) -> _Queue:
 def _propagate(
     graph: Graph, bounds: Bounds, workers: _Queue, firms: _Queue, most_steps: int
 ) -> tuple[bool, int]:
-    """Look at the waiting agents, a whole side at a time, so that a firm's losses are gathered."""
+    """Apply the rules to the waiting agents, for about `most_steps` steps.
+
+    All the workers go before all the firms, so that a firm that loses many pairs is visited once.
+    Returns whether the bounds are still consistent, and the steps taken.
+    """
     steps = 0
     while workers.size[0] + firms.size[0] > 0 and steps < most_steps:
         while workers.size[0] > 0:
@@ -118,10 +126,10 @@ def _propagate(
 def _review_worker(
     graph: Graph, bounds: Bounds, worker: int, workers: _Queue, firms: _Queue
 ) -> bool:
-    """False if the worker must be placed and has nowhere to go."""
+    """Apply the rules to each of a worker's lists. False if it must be placed and cannot be."""
     side = graph.workers
     for ranking in range(side.first_list[worker], side.first_list[worker + 1]):
-        # A worker whom a firm wants ends there or somewhere as good.
+        # A worker whom a firm wants must get that firm or one as good, so its worse pairs die.
         floor = side.tiers[ranking]
         best_tier, in_best_tier = side.tiers[ranking], 0
         for entry in range(side.start[ranking], side.start[ranking + 1]):
@@ -150,7 +158,11 @@ def _review_worker(
 def _lower_loosest(
     graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue
 ) -> None:
-    """The cut-off is no worse than a sure suitor who fills the last seat, or who cannot be had."""
+    """Lower the upper bound on a cut-off, and kill the pairs past it.
+
+    The cut-off is no worse than the sure suitor who fills the last seat, nor than any sure suitor
+    whose pair is dead. If it then cannot be open, the firm must be full.
+    """
     side = graph.firms
     firm = side.owner[ranking]
     suitors = 0
@@ -171,7 +183,12 @@ def _lower_loosest(
 def _raise_tightest(
     graph: Graph, bounds: Bounds, ranking: int, workers: _Queue, firms: _Queue
 ) -> bool:
-    """The cut-off takes in enough live pairs to fill the seats. False if none is left."""
+    """Raise the lower bound on a cut-off. False if it then exceeds the upper bound.
+
+    The cut-off must admit enough live pairs to fill the seats, or else be open. So the firm wants
+    every worker who is strictly inside the bound. It also wants the live workers of the tier that
+    fills its last seat, if it needs them all.
+    """
     side = graph.firms
     firm = side.owner[ranking]
     seats, is_open = graph.seats[firm], side.tiers[ranking]
@@ -211,6 +228,7 @@ def _kill_pair(graph: Graph, bounds: Bounds, pair: int, workers: _Queue, firms: 
 
 @step
 def _any_threat(side: Rankings, entry: int, wants: Flags) -> bool:
+    """Whether `wants` is set for any of the threats that an entry carries."""
     index, end = side.threat_start[entry], side.threat_start[entry + 1]
     while index < end and not wants[side.threats[index]]:
         index += 1
@@ -230,6 +248,7 @@ def _flag_threats(side: Rankings, entry: int, wants: Flags) -> bool:
 
 @step
 def _review_steps(side: Rankings, agent: int) -> int:
+    """The steps that are counted for applying the rules to an agent's lists."""
     entries: int = side.start[side.first_list[agent + 1]] - side.start[side.first_list[agent]]
     return 1 + 2 * entries
 

@@ -1,4 +1,9 @@
-"""The exact search: split the range of a cut-off in two, and bound each half by a flow."""
+"""The exact search: branch and bound on the ranges of the cut-offs.
+
+A node is relaxed to a matching that meets its demands, whether or not a pair blocks. If that
+matching is not robust, the search splits the range of a cut-off at which a pair blocks. It picks
+the cut-off by strong branching, among the candidates with the highest pseudo-costs.
+"""
 
 from bisect import bisect_left
 from collections.abc import Generator, Iterator
@@ -18,9 +23,9 @@ from robust_cp.methods.cutoffs.max_matching import Demands, demands_of, maximum_
 from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights
 
-_TRIED = 10  # cut-offs that are split on trial at each node
-_LONG_RANGE = 4  # tiers; a range this long has its ends tried before the search begins
-_UNTRIED = 2**40  # the promise of a cut-off that has never been split
+_TRIED = 10  # the candidates for strong branching at each node
+_LONG_RANGE = 4  # a range of cut-offs that spans this many tiers is shaved before the search
+_UNTRIED = 2**40  # the pseudo-cost of a cut-off that has never been split, so that it goes first
 _PAIRS_A_WORKER = 300  # losing one placed worker tightens a node about as much as this many pairs
 
 
@@ -37,7 +42,7 @@ class Goal:
 
 
 class Node(NamedTuple):
-    """Some bounds, and a largest matching that meets their demands, robust or not."""
+    """Some bounds, and a maximum matching that meets their demands. It need not be robust."""
 
     bounds: Bounds
     demands: Demands
@@ -46,13 +51,15 @@ class Node(NamedTuple):
 
 
 class _Range(NamedTuple):
+    """The least and the greatest tier that the cut-off of one list may be."""
+
     ranking: int
     tightest: int
     loosest: int
 
 
 class _Branch(NamedTuple):
-    """A part of the search that is put off: the first `depth` ranges of the path, and `last`."""
+    """An unexplored node. Its ranges are the first `depth` of the present path, and `last`."""
 
     depth: int
     last: _Range | None
@@ -60,7 +67,7 @@ class _Branch(NamedTuple):
 
 
 def relax(graph: Graph, bounds: Bounds | None, start: Ints, effort: Effort) -> Node | None:
-    """The node of some bounds; None if no matching meets their demands."""
+    """The node with these bounds; None if they are None, or no matching meets their demands."""
     if bounds is None:
         return None
     demands = demands_of(graph, bounds, effort)
@@ -73,16 +80,16 @@ class ExactSearch:
 
     def __init__(self, graph: Graph, root: Node, effort: Effort) -> None:
         self._graph, self._root, self._effort = graph, root, effort
-        # By firm's list, how much splitting its cut-off has lately narrowed both halves.
+        # By firm's list, a moving average of how much splitting its cut-off shrinks both halves.
         self._pseudo_cost = np.full(len(graph.firms.owner), _UNTRIED, np.int64)
         self._best_gain = 0
-        self.least_value: int | None = None  # of any matching that is still to be searched
+        self.least_value: int | None = None  # a lower bound over all that is still to be searched
 
     def run(self, goal: Goal) -> Iterator[Ints | None]:
-        """Yields after each node: a robust matching that reaches the goal, or None.
+        """Search, and yield after each node: a robust matching that reaches the goal, or None.
 
-        Once it ends, no matching reaches the goal as it then stands, provided that the caller
-        put each one that it was given out of the goal's reach.
+        After each matching the caller must stop, or make the goal harder so that the matching fails
+        it. Then, if the search ends, no robust matching reaches the final goal.
         """
         root = yield from self._shave(self._root, goal)
         if root is None:
@@ -105,7 +112,7 @@ class ExactSearch:
                     if least_value >= goal.below:
                         break
                 fitted = fitted_range(self._graph, pair_of, self._effort)
-                if fitted.is_robust():  # It is the best of its node.
+                if fitted.is_robust():  # No matching of this node is better, so do not branch.
                     yield pair_of
                     break
                 halves = self._split(node, fitted, goal)
@@ -119,10 +126,11 @@ class ExactSearch:
             yield None
 
     def _shave(self, node: Node, goal: Goal) -> Generator[None, None, Node | None]:
-        """The node without those ends of its long ranges that fail by themselves.
+        """Shaving: remove from each long range the ends at which the goal is refuted at once.
 
-        Where firms' lists are nearly strict, halving a range seldom leads to a conflict, yet the
-        last few cut-offs at an end often do, and each loss causes more.
+        Where firms' lists are nearly strict, halving a range seldom leads to a conflict. The last
+        few cut-offs at one end often do, and removing them lets more be removed elsewhere. Returns
+        None if the whole node is refuted.
         """
         shaved = True
         while shaved:
@@ -140,7 +148,7 @@ class ExactSearch:
     def _without_failing_end(
         self, node: Node, ranking: int, loose_end: bool, goal: Goal
     ) -> Node | None:
-        """Bisect for how many cut-offs at one end of a range cannot reach the goal."""
+        """Shave one end of one range, by bisection on how many of its cut-offs are refuted."""
         tightest, loosest = int(node.bounds.tightest[ranking]), int(node.bounds.loosest[ranking])
 
         def end(length: int) -> _Range:
@@ -171,9 +179,10 @@ class ExactSearch:
         return part if part is not None and part.placed >= goal.placed else None
 
     def _split(self, node: Node, fitted: FittedRange, goal: Goal) -> list[tuple[_Range, Node]]:
-        """The halves of a node that can reach the goal, the more hopeful first.
+        """Strong branching: split each candidate on trial, and keep the split that shrinks most.
 
-        Several cut-offs are split on trial, and the one that narrows both halves most is taken.
+        Returns the halves that can reach the goal, with the one that places more first. A split
+        that refutes a half is taken at once.
         """
         best: list[tuple[_Range, Node]] = []
         best_gain = -1
@@ -194,7 +203,7 @@ class ExactSearch:
         return sorted(best, key=lambda half: -half[1].placed)
 
     def _candidates(self, fitted: FittedRange) -> list[int]:
-        """The most promising of the cut-offs that let a pair block."""
+        """Of the cut-offs at which a pair blocks, those with the highest pseudo-costs."""
         rankings = np.flatnonzero(fitted.worst_held > fitted.best_envier)
         order = np.argsort(-self._pseudo_cost[rankings], kind="stable")
         chosen: list[int] = rankings[order[:_TRIED]].tolist()
@@ -206,7 +215,11 @@ class ExactSearch:
 
 
 def _halves(bounds: Bounds, fitted: FittedRange, ranking: int) -> tuple[_Range, _Range]:
-    """The range of a cut-off that lets a pair block, in two; neither half keeps that matching."""
+    """Split the range of a cut-off at which a pair blocks. The matching fits neither half.
+
+    The split is the one nearest the middle that leaves `worst_held` past the tight half, and
+    `best_envier` strictly inside the loose one.
+    """
     tightest, loosest = int(bounds.tightest[ranking]), int(bounds.loosest[ranking])
     middle = (tightest + loosest - 1) // 2
     envier, held = int(fitted.best_envier[ranking]), int(fitted.worst_held[ranking])
@@ -215,4 +228,5 @@ def _halves(bounds: Bounds, fitted: FittedRange, ranking: int) -> tuple[_Range, 
 
 
 def _node_size(node: Node) -> int:
+    """A measure of how much of a node is left to search, by which splits are compared."""
     return int(np.count_nonzero(node.bounds.live)) + _PAIRS_A_WORKER * node.placed

@@ -1,4 +1,12 @@
-"""Deferred acceptance on the live pairs, with ties broken to place more and to block less."""
+"""Steering: repeated deferred acceptance on the live pairs, with adaptive tie-breaks.
+
+In each run one profile *leads*: its lists are used, and their ties are broken by the total rank
+over all profiles. Remaining ties go to firms with a high *appeal* and workers with a high *boost*,
+with a little seeded noise. After a run, the firms that have a free seat or are in a blocking pair
+gain appeal, and the unplaced workers gain boost.
+
+`lattice` and `classic` have their own deferred acceptance, so that no two methods share a bug.
+"""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -17,8 +25,8 @@ from robust_cp.runtime.jit import Loop, step
 
 _LEADS = 8  # profiles that take turns to lead
 _NUDGE = 16  # what one run adds to a firm's appeal or a worker's boost
-_NOISE = 8
-_KEY_SPACING = 2**20  # for appeals, boosts and noise, below the ranks
+_NOISE = 8  # the random part of a tie-break is below this
+_KEY_SPACING = 2**20  # between unequal ranks, so that appeals, boosts and noise only break ties
 
 
 class _Proposals(NamedTuple):
@@ -38,7 +46,7 @@ class _Proposals(NamedTuple):
 def steered_matchings(
     market: Market, graph: Graph, bounds: Bounds, effort: Effort
 ) -> Iterator[Ints]:
-    """Matchings without end, as each worker's pair. They need not be robust."""
+    """An endless sequence of matchings, one from each run. They need not be robust."""
     live = np.flatnonzero(bounds.live)
     worker, firm = graph.worker[live], graph.firm[live]
     start = as_int32(offsets(np.bincount(worker, minlength=len(market.workers))))
@@ -67,7 +75,7 @@ def steered_matchings(
 def _lead_orders(
     market: Market, worker: Ints, firm: Ints, effort: Effort
 ) -> Iterator[tuple[Ints, Ints]]:
-    """For each lead profile, both sides' orders of the pairs: by it, and then by all profiles."""
+    """For each lead profile, both sides' sort keys for the pairs: its rank, then the total rank."""
     totals = np.zeros((2, len(worker)), np.int64)
     leads: list[Ints] = []
     for profile in market.profiles:
@@ -81,7 +89,7 @@ def _lead_orders(
 
 
 def _spaced_keys(agent: Ints, first: Ints, second: Ints) -> Ints:
-    """Numbers in the order of (agent, first, second), `_KEY_SPACING` apart where those differ."""
+    """Keys in the order of (agent, first, second), `_KEY_SPACING` apart where those differ."""
     order = np.lexsort((second, first, agent))
     differs = np.zeros(len(order), bool)
     for column in (agent, first, second):
@@ -93,6 +101,7 @@ def _spaced_keys(agent: Ints, first: Ints, second: Ints) -> Ints:
 
 @Loop
 def _propose(graph: Graph, proposals: _Proposals, next_choice: Ints, pair_of: Ints) -> None:
+    """Worker-proposing deferred acceptance. A rejected worker resumes proposing at once."""
     for newcomer in range(len(pair_of)):
         worker = newcomer
         while worker >= 0 and next_choice[worker] < proposals.start[worker + 1]:
@@ -108,7 +117,7 @@ def _propose(graph: Graph, proposals: _Proposals, next_choice: Ints, pair_of: In
 
 @step
 def _offer(graph: Graph, proposals: _Proposals, pair: int) -> int:
-    """Let the pair's firm consider it. Gives the pair that the firm lets go, or NO_PAIR."""
+    """Push a pair onto its firm's heap. Returns the pair that the firm rejects, or NO_PAIR."""
     firm, heap, key = graph.firm[pair], proposals.heap, proposals.key
     top, held = proposals.first_seat[firm], proposals.held[firm]
     if held < graph.seats[firm]:

@@ -5,7 +5,7 @@ from robust_cp.runtime.jit import BREAK_EVEN, SMALL
 
 # A compiled loop returns after about this many steps, so that the clock and Ctrl-C are checked.
 SLICE = 300_000
-# What calling a compiled loop costs, with the arrays that are made for it.
+# The overhead, in steps, of calling a compiled loop and allocating its arrays.
 _STEPS_A_CALL = 4_000
 
 

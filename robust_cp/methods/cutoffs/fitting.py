@@ -1,4 +1,4 @@
-"""From cut-offs to what they ask of a matching, and from a matching to its cut-offs."""
+"""Converts cut-offs to the demands that they make, and a matching to the cut-offs it fits."""
 
 from typing import NamedTuple
 
@@ -13,19 +13,20 @@ from robust_cp.runtime.jit import Loop, step
 
 
 class Fit(NamedTuple):
-    """Cut-offs, with counts that let one of them move without a pass over the graph."""
+    """Cut-offs and their demands, with counts that let one move without a pass over the graph."""
 
     cutoffs: Ints  # by firm's list
     past: Ints  # by pair: how many cut-offs it is past
     inside: Ints  # by threat: how many of its firm's entries are strictly inside a cut-off
-    too_low: Flags  # by pair: room to mark those that a worker would leave for another
+    too_low: Flags  # by pair: scratch space for `update_worker`
     demands: Demands
 
 
 class FittedRange(NamedTuple):
-    """Where a matching stands in each firm's list, as tiers; the number of tiers is "open".
+    """For each firm's list, the range of cut-offs that a matching fits.
 
-    It fits exactly those cut-offs that lie between the two, so it is robust if there are any.
+    A cut-off must admit the worst worker held, and must have no envier strictly inside it. The
+    matching is robust exactly when no list's range is empty.
     """
 
     worst_held: Ints  # open, for a firm with a free seat
@@ -36,7 +37,7 @@ class FittedRange(NamedTuple):
 
 
 def fit_to(graph: Graph, bounds: Bounds, cutoffs: Ints, effort: Effort) -> Fit:
-    """What these cut-offs ask of a matching of live pairs, once they are brought within bounds."""
+    """The options and demands of these cut-offs, after each is clipped to its bounds."""
     fit = Fit(
         cutoffs=np.minimum(np.maximum(cutoffs, bounds.tightest), bounds.loosest, dtype=np.int32),
         past=np.zeros(len(graph.worker), np.int32),
@@ -50,7 +51,7 @@ def fit_to(graph: Graph, bounds: Bounds, cutoffs: Ints, effort: Effort) -> Fit:
 
 
 def fitted_range(graph: Graph, pair_of: Ints, effort: Effort) -> FittedRange:
-    """The standing of a matching, given as each worker's pair."""
+    """The cut-offs that a matching fits."""
     fitted = FittedRange(graph.firms.tiers.copy(), graph.firms.tiers.copy())
     envied = np.zeros(graph.threat_count, bool)
     _find_fitted_range.sized(effort.work)(graph, pair_of, envied, fitted)
@@ -83,7 +84,7 @@ def count_entry(graph: Graph, fit: Fit, entry: int, cutoff: int, change: int) ->
 
 @step
 def update_firm(graph: Graph, bounds: Bounds, fit: Fit, firm: int) -> None:
-    """A firm must be full unless all its cut-offs are open."""
+    """Recompute whether a firm must be full, as it must if any of its cut-offs is not open."""
     side = graph.firms
     fit.demands.must_fill[firm] = bounds.must_fill[firm]
     for ranking in range(side.first_list[firm], side.first_list[firm + 1]):
@@ -93,9 +94,9 @@ def update_firm(graph: Graph, bounds: Bounds, fit: Fit, firm: int) -> None:
 
 @step
 def update_worker(graph: Graph, bounds: Bounds, fit: Fit, worker: int) -> int:
-    """A worker who is strictly inside a cut-off must have that firm or one as good.
+    """Recompute a worker's options, and whether it must be placed. Returns the steps taken.
 
-    Gives the steps taken.
+    A worker who is strictly inside a cut-off must have that firm or one as good.
     """
     side, demands = graph.workers, fit.demands
     first, end = side.first_list[worker], side.first_list[worker + 1]
@@ -120,6 +121,7 @@ def update_worker(graph: Graph, bounds: Bounds, fit: Fit, worker: int) -> int:
 
 @Loop
 def _find_fitted_range(graph: Graph, pair_of: Ints, envied: Flags, fitted: FittedRange) -> None:
+    """Mark the threats by which a worker would gain, then read down each firm's list."""
     side = graph.workers
     for ranking in range(len(side.owner)):
         first, end = side.start[ranking], side.start[ranking + 1]

@@ -18,10 +18,10 @@ def size_of(pair_of: Ints) -> int:
 
 
 def enlarge(graph: Graph, bounds: Bounds, pair_of: Ints, effort: Effort) -> tuple[Ints, int]:
-    """Place more, by the loosest cut-offs that admit no envier, until that gains nothing.
+    """Loosen the cut-offs and take a maximum matching, for as long as that places more workers.
 
-    Gives the matching and its shortfall. With a shortfall of 0, which a robust start ensures, the
-    matching is robust.
+    Each cut-off is loosened as far as its best envier. Returns the last matching and its shortfall.
+    If the shortfall is 0 the matching is robust, and a robust start ensures that.
     """
     while True:
         fit = fit_to(graph, bounds, fitted_range(graph, pair_of, effort).best_envier, effort)
@@ -34,10 +34,10 @@ def enlarge(graph: Graph, bounds: Bounds, pair_of: Ints, effort: Effort) -> tupl
 def flow_step(
     graph: Graph, bounds: Bounds, pair_of: Ints, weights: Weights, most_first: bool, effort: Effort
 ) -> Ints:
-    """The best of the matchings that fit the loosest cut-offs that this robust one fits.
+    """Loosen a robust matching's cut-offs to their best enviers, and take the best that fits.
 
-    Those include every matching that leaves no worker worse off, keeps the envied firms full, and
-    gives no firm a worker whom it ranks below its best envier.
+    The matchings that fit include every one that leaves no worker worse off, keeps the envied firms
+    full, and gives no firm a worker whom it ranks below its best envier.
     """
     fit = fit_to(graph, bounds, fitted_range(graph, pair_of, effort).best_envier, effort)
     largest = maximum_matching(graph, fit.demands, pair_of, effort)[0].pair_of

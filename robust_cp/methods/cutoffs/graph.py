@@ -19,12 +19,13 @@ NO_PAIR = -1
 class Rankings(NamedTuple):
     """One side's lists. A list that an agent holds in several profiles is kept once.
 
-    Agent a has the lists `first_list[a]` to `first_list[a + 1] - 1`, that of the first profile
-    first. List i has the entries `start[i]` to `start[i + 1] - 1`, best first, in `tiers[i]` ties.
-    Entry x stands for `pair[x]`, in tie number `tier[x]`, counted from 0.
+    Agent a has the lists `first_list[a]` to `first_list[a + 1] - 1`, starting with its list in the
+    first profile. List i belongs to `owner[i]`, and has the entries `start[i]` to `start[i + 1] -
+    1`, best first, in `tiers[i]` ties. Entry x stands for `pair[x]`, and is in `tier[x]`.
 
-    A *threat* is one way for a pair to block: it does so if the worker would move by any of its
-    entries that carry the threat, and so would the firm. Entry x carries the threats
+    A *threat* is one way for a pair to block. It joins entries of the worker's lists with entries
+    of the firm's that can be in force together. The pair blocks if the worker would gain by one of
+    its entries that carry the threat, and so would the firm. Entry x carries the threats
     `threats[threat_start[x]:threat_start[x + 1]]`.
     """
 
@@ -146,7 +147,11 @@ def as_int32(values: ArrayLike) -> Ints:
 def _distinct_lists(
     versions: Sequence[Lists], own_weight: int, other_weight: int, deadline: Deadline
 ) -> _Entries:
-    """A pair's key is `own_weight` times the list's owner plus `other_weight` times the entry."""
+    """Collect one side's distinct lists from its lists in every profile.
+
+    An entry's key is `own_weight` times the list's owner plus `other_weight` times the listed
+    agent. The caller chooses the weights so that both sides give a pair the same key.
+    """
     first = versions[0]
     everyone = np.arange(len(first))
     parts = [(everyone, first)]
@@ -188,7 +193,7 @@ def _distinct_lists(
 
 
 def _rankings(entries: _Entries, keys: Ints, agents: int, deadline: Deadline) -> Rankings:
-    """The lists, cut down to the pairs that have these keys; as yet without threats."""
+    """The lists, restricted to the pairs that have these keys. The threats are left empty."""
     deadline.check()
     pair = _find_keys(keys, entries.key)
     kept = pair != NO_PAIR
@@ -209,13 +214,18 @@ def _rankings(entries: _Entries, keys: Ints, agents: int, deadline: Deadline) ->
 
 
 def _in_every_list(side: Rankings, agent_of_pair: Ints) -> Flags:
+    """For each pair, whether it is in all the lists of its agent on this side."""
     listings = np.bincount(side.pair, minlength=len(agent_of_pair))
     everywhere: Flags = listings == (side.first_list[1:] - side.first_list[:-1])[agent_of_pair]
     return everywhere
 
 
 def _mixed_threats(side: Rankings, excused: Flags) -> tuple[Ints, Ints]:
-    """Under `independent` any two lists can meet, so all entries of a pair carry one threat."""
+    """One side's entries and the threats that they carry, under `independent`.
+
+    Any two lists can then meet, so each pair has one threat, which all its entries carry. An
+    excused pair's threat is carried only by its entries in the first profile.
+    """
     is_first = np.arange(len(side.owner)) == side.first_list[side.owner]
     entries = np.flatnonzero(np.repeat(is_first, np.diff(side.start)) | ~excused[side.pair])
     return entries, side.pair[entries]
@@ -251,6 +261,7 @@ def _threats_by_profile(
 
 
 def _with_threats(side: Rankings, entries: Ints, threats: Ints) -> Rankings:
+    """A copy of the side in which `entries[i]` carries `threats[i]`."""
     return side._replace(
         threat_start=as_int32(offsets(np.bincount(entries, minlength=len(side.pair)))),
         threats=as_int32(threats[np.argsort(entries, kind="stable")]),
@@ -264,6 +275,6 @@ def _sorted_distinct(keys: Ints) -> Ints:
 
 
 def _find_keys(known: Ints, keys: Ints) -> Ints:
-    """Where each key stands among the sorted `known` ones, or NO_PAIR."""
+    """The index of each key among the sorted `known` ones, or NO_PAIR."""
     indices = known.searchsorted(keys)
     return np.where(np.concatenate([known, [-1]])[indices] == keys, indices, NO_PAIR)

@@ -1,7 +1,9 @@
-"""The largest matching of some allowed pairs, kept up to date by augmenting paths.
+"""Maximum bipartite matching of the allowed pairs, kept up to date by augmenting paths.
 
-Some workers must be placed and some firms must be full. By Mendelsohn and Dulmage, one largest
-matching places as many of those workers, and fills as many of those seats, as any matching does.
+Some workers must be placed and some firms must be full. By the theorem of Mendelsohn and Dulmage,
+one maximum matching places as many of those workers, and fills as many of those seats, as any
+matching does. Augmenting paths first make the matching maximum. Two kinds of alternating path then
+meet more of the demands, without changing its size.
 """
 
 from typing import NamedTuple
@@ -15,14 +17,18 @@ from robust_cp.methods.cutoffs.effort import Effort
 from robust_cp.methods.cutoffs.graph import NO_PAIR, Flags, Graph, as_int32
 from robust_cp.runtime.jit import Loop, step
 
-# The three kinds of path, in the order in which they are used up.
+# The three kinds of path. Each kind is used until none is left, in this order.
 GROW = 0  # from a worker without a firm, to a free seat
 RELIEVE = 1  # from such a worker who must be placed, to a placed one who need not be
 REFILL = 2  # from a firm that need not be full, to a free seat at one that must be
 
 
 class Demands(NamedTuple):
-    """Worker w may take the first `option_count[w]` pairs of `options[first_pair[w]:]`."""
+    """The allowed pairs, and which workers must be placed and which firms must be full.
+
+    Worker w's allowed pairs, its *options*, are the first `option_count[w]` of
+    `options[first_pair[w]:]`.
+    """
 
     options: Ints
     option_count: Ints
@@ -31,7 +37,11 @@ class Demands(NamedTuple):
 
 
 class MutableMatching(NamedTuple):
-    """A matching. Firm f's workers are the first `held[f]` of `occupant[first_seat[f]:]`."""
+    """A matching to which a pair can be added, or from which one can be taken, in constant time.
+
+    Firm f's workers are the first `held[f]` of `occupant[first_seat[f]:]`, and worker w is at the
+    index `seat_of[w]` there.
+    """
 
     pair_of: Ints
     seat_of: Ints
@@ -41,12 +51,12 @@ class MutableMatching(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Room for a depth-first search: its stack, and by firm how many workers it has tried."""
+    """Scratch space for the depth-first search for a path."""
 
-    workers: Ints
-    next_option: Ints
-    tried: Ints
-    on_path: Flags
+    workers: Ints  # by depth: the worker on the path
+    next_option: Ints  # by depth: the index of the option that this worker is trying
+    tried: Ints  # by firm: how many of its workers this sweep has tried to move
+    on_path: Flags  # by firm
 
 
 def empty_matching(graph: Graph) -> MutableMatching:
@@ -62,7 +72,7 @@ def empty_matching(graph: Graph) -> MutableMatching:
 
 
 def empty_paths(graph: Graph) -> Paths:
-    """A path enters no firm twice."""
+    """Scratch space for the longest path, which enters each firm once."""
     room = len(graph.seats) + 1
     workers, next_option, tried = np.zeros((3, room), np.int32)
     return Paths(workers, next_option, tried, np.zeros(room, bool))
@@ -91,10 +101,9 @@ def allowed_pairs(graph: Graph, demands: Demands) -> Ints:
 def maximum_matching(
     graph: Graph, demands: Demands, start: Ints, effort: Effort
 ) -> tuple[MutableMatching, int]:
-    """A largest matching, grown from those of the `start` pairs that are allowed; its shortfall.
+    """A maximum matching, grown from the allowed pairs of `start`, and its shortfall.
 
-    The shortfall counts the workers and seats whose demand no matching can meet. If it is 0, this
-    matching meets them all.
+    No matching has a lower shortfall. So if it is not 0, the demands cannot all be met.
     """
     matching, paths = empty_matching(graph), empty_paths(graph)
     _match_allowed.sized(effort.work)(graph, demands, matching, start)
@@ -135,6 +144,7 @@ def _match_allowed(graph: Graph, demands: Demands, matching: MutableMatching, st
 def _run_sweep(
     graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, kind: int
 ) -> tuple[int, int]:
+    """`sweep` as a loop that Python can call. Annealing calls it from a loop of its own."""
     return sweep(graph, demands, matching, paths, kind)
 
 
@@ -142,7 +152,10 @@ def _run_sweep(
 def sweep(
     graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, kind: int
 ) -> tuple[int, int]:
-    """Use paths of one kind, trying each worker once. Gives the kind to use next, and the steps."""
+    """One phase of the search for paths of one kind, which tries each worker at most once.
+
+    Returns the kind to use next, which is the same if a path was found, and the steps taken.
+    """
     ends = 0
     for firm in range(len(graph.seats)):
         paths.tried[firm] = 0
@@ -183,14 +196,17 @@ def _ends_path(
 def _augment_from(
     graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, source: int, kind: int
 ) -> tuple[bool, int]:
-    """Search depth first from one worker, and shift everyone along the path if there is one."""
+    """Depth-first search for a path from one worker. If there is one, the matching is changed.
+
+    Returns whether there was one, and the steps taken.
+    """
     depth, steps, arrived = 0, 0, True
     paths.workers[0] = source
     while depth >= 0:
         worker = paths.workers[depth]
         first = graph.first_pair[worker]
         end = first + demands.option_count[worker]
-        if arrived:  # Look for a way out before going deeper.
+        if arrived:  # Look ahead for an option that ends the path, before going deeper.
             arrived, paths.next_option[depth] = False, first
             steps += 1 + end - first
             for index in range(first, end):
@@ -225,7 +241,7 @@ def _augment_from(
 def _shift_along_path(
     graph: Graph, demands: Demands, matching: MutableMatching, paths: Paths, depth: int
 ) -> None:
-    """Move each worker on the path to the option that it stands at, the last one first."""
+    """Move each worker on the path to the option that it is trying, the last worker first."""
     for index in range(depth, -1, -1):
         pair = demands.options[paths.next_option[index]]
         unmatch_worker(graph, matching, paths.workers[index])

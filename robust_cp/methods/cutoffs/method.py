@@ -17,7 +17,8 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
 STEERING_RUNS = 24
-# Annealing gets as many steps as this many passes over the graph take, up to some seconds' worth.
+# The first turn of annealing gets the steps of this many passes over the graph, but no more than
+# the second number, which takes some seconds.
 ANNEALING_PASSES, MOST_ANNEALING_STEPS = 500, 500_000_000
 # On a graph this small the exact search goes first, since it nearly always ends at once.
 SMALL_GRAPH, SMALL_GRAPH_STEPS = 400, 200_000
@@ -200,4 +201,5 @@ def _after_flow_step(search: Search, found: Assignment | None) -> Assignment | N
 
 
 def _first_turn(search: Search) -> int:
+    """The number of steps in the first turn of annealing, or of the exact search."""
     return min(ANNEALING_PASSES * search.effort.graph_size, MOST_ANNEALING_STEPS)

@@ -1,4 +1,4 @@
-"""Among the matchings that meet some demands, the best under an objective."""
+"""The best matching that meets some demands, by a minimum-cost flow or a bottleneck search."""
 
 from bisect import bisect_left
 
@@ -17,7 +17,7 @@ from robust_cp.methods.cutoffs.max_matching import (
 from robust_cp.methods.cutoffs.weights import Weights
 from robust_cp.runtime.engines.flow import Network, cheapest_flow
 
-_STEPS_AN_ARC = 200  # about what a flow of least cost takes
+_STEPS_AN_ARC = 200  # about what a minimum-cost flow takes for each arc
 
 
 def cheapest_matching(
@@ -41,9 +41,9 @@ def cheapest_matching(
 
 
 def _network(graph: Graph, demands: Demands, pairs: Ints, weights: Weights, placed: int) -> Network:
-    """Each worker sends one unit to the sink, through a firm or through the node `unplaced`.
+    """A network in which each worker sends one unit through a firm or the node `unplaced`.
 
-    A firm that must be full keeps its units instead of passing them on.
+    A firm that must be full has a demand for its seats, and no arc to the sink.
     """
     workers, firms = len(graph.required), len(graph.seats)
     unplaced, sink = workers + firms, workers + firms + 1
@@ -69,7 +69,7 @@ def _network(graph: Graph, demands: Demands, pairs: Ints, weights: Weights, plac
 def _bottleneck_matching(
     graph: Graph, demands: Demands, weights: Weights, placed: int, known: Ints, effort: Effort
 ) -> Ints:
-    """Bisect on the largest weight allowed."""
+    """A matching whose largest weight is least, by bisection on the largest weight allowed."""
 
     def within(limit: int) -> Ints | None:
         allowed = only_pairs(graph, demands, weights.of_pair <= limit, effort)

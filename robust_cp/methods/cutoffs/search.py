@@ -1,4 +1,4 @@
-"""One search: the best matching so far, the bound on the placed, and the stages that move them."""
+"""The state that the stages of one search share, and a method for each stage."""
 
 from collections.abc import Collection, Iterator
 from functools import cached_property
@@ -22,10 +22,12 @@ from robust_cp.runtime.deadline import Deadline
 
 
 class Search:
-    """Construction applies the bounds. The stages may then be run in any order, or left out.
+    """The best robust matching so far, `best`, and an upper bound on its size, `placed_bound`.
+
+    The constructor applies the bounds. The stages may then be run in any order, or left out.
 
     Without an objective, matchings are compared as under "workers", but the search is `settled`
-    once the most are placed; with `any_will_do`, once it has any matching.
+    once the most are placed. With `any_will_do`, it is settled once it has any matching.
     """
 
     def __init__(
@@ -47,7 +49,8 @@ class Search:
         self.best: Ints | None = None  # each worker's pair
         self.placed_bound = 0
         self._improved = False  # whether the flow step is known to gain nothing on the best
-        self._start = empty_matching(self.graph).pair_of  # the nearest thing to a robust matching
+        # Until there is a robust matching, annealing starts from this one, which is nearly so.
+        self._start = empty_matching(self.graph).pair_of
         self._annealings = 0
         self._root = relax(
             self.graph, first_bounds(self.graph, self.effort), self._start, self.effort
@@ -59,7 +62,7 @@ class Search:
 
     @property
     def settled(self) -> bool:
-        """Whether the question is answered: by `best`, or by there being none."""
+        """Whether `best` is proved to be the answer. If it is None, no matching is robust."""
         if self._exhausted or self.best is None:
             return self._exhausted
         return self._any_will_do or (self._most_placed and not self._has_measure)
@@ -91,7 +94,7 @@ class Search:
     def anneal(self, steps: int) -> None:
         """Move the cut-offs of the best matching at random, for about this many steps."""
         if self.settled or (self.best is not None and not self._most_first):
-            return  # It looks for larger matchings, which costs alone do not reward.
+            return  # Annealing seeks larger matchings, which costs alone do not reward.
         self._annealings += 1
         start = self._start if self.best is None else self.best
         cutoffs = fitted_range(self.graph, start, self.effort).best_envier
@@ -100,7 +103,9 @@ class Search:
             self._keep_if_better(pair_of)
             if self.settled or self._most_placed:
                 return
-            if self._annealings > 1:  # Gains are rare by now, and each may be the last.
+            # After the first turn gains are rare, and time may run out before the next. So each
+            # one gets the flow step at once.
+            if self._annealings > 1:
                 self.improve()
 
     def branch(self, steps: int) -> None:
@@ -119,7 +124,10 @@ class Search:
             )
 
     def bound_value(self) -> None:
-        """Report the least value of a matching as large as the best, blocking pairs aside."""
+        """Report a lower bound on the value, from the relaxation that ignores blocking pairs.
+
+        The bound holds for the matchings that are as large as the best, where size comes first.
+        """
         if self.best is not None and self._has_measure and not self.settled:
             root, placed = self._node, size_of(self.best) if self._most_first else 0
             cheapest = cheapest_matching(
@@ -142,6 +150,7 @@ class Search:
         return weights_of(self.problem, self.graph, objective, self.effort.deadline)
 
     def _score(self, pair_of: Ints) -> tuple[int, int]:
+        """The key by which matchings are compared. Lower is better."""
         return -size_of(pair_of) if self._most_first else 0, self._weights.value(pair_of)
 
     def _keep_if_better(self, pair_of: Ints) -> None:
@@ -155,14 +164,16 @@ class Search:
 
     @cached_property
     def _exact(self) -> Iterator[None]:
-        """The exact search, a node at a time: any matching, the most placed, the least value."""
+        """The exact search, which pauses after each node so that `branch` can resume it."""
         return self._exact_stages(ExactSearch(self.graph, self._node, self.effort))
 
     def _exact_stages(self, exact: ExactSearch) -> Iterator[None]:
+        """Search for any robust matching, then for the most placed, then for the least value."""
         if self.best is None:
             yield from self._search_for_size(exact, 0)
         while self.best is not None and self._most_first and not self._most_placed:
-            # Aiming near the bound makes it fall step by step, which shows in an early stop.
+            # A target near the bound is quick to refute, and each refutation lowers the bound.
+            # So a search that is stopped early still has a better bound to report.
             target = self.placed_bound - (self.placed_bound - size_of(self.best)) // 8
             yield from self._search_for_size(exact, target)
             if size_of(self.best) < target:
@@ -172,7 +183,10 @@ class Search:
         self._exhausted = True
 
     def _search_for_size(self, exact: ExactSearch, placed: int) -> Iterator[None]:
-        """Search until some stage has placed so many, or no robust matching does."""
+        """Search until the best matching places so many, or it is proved that none does.
+
+        Another stage may find that matching while this search is paused.
+        """
         for pair_of in exact.run(Goal(placed)):
             if pair_of is not None:
                 self._keep_if_better(pair_of)
@@ -182,6 +196,7 @@ class Search:
             yield
 
     def _search_for_least_value(self, exact: ExactSearch, best: Ints) -> Iterator[None]:
+        """Search for ever lower values, and report the lower bound after each node."""
         goal = Goal(size_of(best) if self._most_first else 0, self._weights, self._score(best)[1])
         for pair_of in exact.run(goal):
             if pair_of is not None:

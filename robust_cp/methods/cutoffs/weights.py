@@ -44,6 +44,7 @@ def pair_ranks(profile: Profile, worker: Ints, firm: Ints) -> Ints:
 
 
 def _combined_ranks(problem: Problem, graph: Graph, combine: np.ufunc, deadline: Deadline) -> Ints:
+    """The two rows of `pair_ranks` for all pairs, combined over the profiles."""
     combined = np.zeros((2, len(graph.worker)), np.int64)
     for profile in problem.market.profiles:
         deadline.check()
@@ -52,6 +53,7 @@ def _combined_ranks(problem: Problem, graph: Graph, combine: np.ufunc, deadline:
 
 
 def _costs(problem: Problem, graph: Graph, deadline: Deadline) -> Ints:
+    """Each pair's cost as the user gave it, or 0."""
     given = problem.costs or {}
     costs = np.zeros(len(graph.worker), np.int64)
     for worker in range(len(graph.required) if given else 0):

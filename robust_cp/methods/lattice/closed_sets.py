@@ -54,7 +54,11 @@ def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
 
 
 def _split_into_lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]:
-    """Split the robust matchings into lattices: one for each way to satisfy the clauses."""
+    """Partition the robust matchings into lattices, which can be listed without a solver.
+
+    There is one for each solution of the elements that the clauses mention. Once those are fixed,
+    only precedences remain.
+    """
     clauses = linked.clauses()
     if not clauses:
         yield linked

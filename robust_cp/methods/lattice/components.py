@@ -1,4 +1,8 @@
-"""Splits a poset with clauses into connected pieces, in time and memory linear in its size."""
+"""Connected components and unit propagation on a poset with clauses, for the counter.
+
+Both work on the graph itself, so they take memory linear in its size. An element is *free* while it
+is not yet decided whether it is applied.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,7 +20,7 @@ from robust_cp.runtime.jit import Loop
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Undecided elements in rising order, with their edges and what is left of their clauses."""
+    """A connected component: its free elements in rising order, and their edges and clauses."""
 
     elements: Ints
     edges: Ints
@@ -26,7 +30,10 @@ class Piece:
 def connected_pieces(
     poset: Poset, free: Mask, clauses: Sequence[ElementClause], deadline: Deadline
 ) -> Iterator[Piece]:
-    """The connected parts of the `free` elements. The clauses hold no other element."""
+    """The components of the `free` elements, which are connected by edges and by shared clauses.
+
+    The clauses must mention only free elements.
+    """
     edges = poset.edges[free[poset.edges[:, 0]] & free[poset.edges[:, 1]]]
     joins = [  # A clause connects its first element with each of its others.
         (abs(clause[0]) - 1, abs(literal) - 1)
@@ -52,9 +59,10 @@ def connected_pieces(
 def propagate(
     poset: Poset, free: Mask, clauses: Sequence[ElementClause], literal: int, deadline: Deadline
 ) -> tuple[Mask, Mask, list[ElementClause]] | None:
-    """Make a literal true and follow the edges and clauses; None on a conflict.
+    """Unit propagation: make a literal true, and decide all that the edges and clauses force.
 
-    Gives the elements put in, those still free, and what is left of the clauses.
+    Returns the elements that are put in the closed set, those still free, and what is left of the
+    clauses. Returns None on a conflict.
     """
     put_in, left_out = np.zeros(poset.size, bool), np.zeros(poset.size, bool)
     forced, remaining = [literal], list(clauses)
@@ -90,7 +98,7 @@ def _group_rows(rows: Ints, group: Ints, groups: int) -> Iterator[Ints]:
 
 @Loop
 def _union_find(ends: Ints, lowest: Ints) -> None:
-    """Union-find over edges laid end to end. Leaves each node the lowest one of its component."""
+    """Union-find over edges laid end to end. `lowest` ends as each node's lowest connected node."""
     for edge in range(0, len(ends), 2):
         one, other = ends[edge], ends[edge + 1]
         while lowest[one] != one:

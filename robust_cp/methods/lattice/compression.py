@@ -1,8 +1,8 @@
-"""Compression of a poset by a set of edges, which picks out a sublattice (Section 3.2).
+"""Compression of a poset by a set of edges, which picks out a sublattice (paper, Section 3.2).
 
 An edge (before, after) keeps the closed sets that hold `before` if they hold `after`. Edges among
-the elements alone always keep the empty and the full set, so there are two more ends: every closed
-set holds ALWAYS and none holds NEVER.
+the elements alone always keep the empty and the full set. So an edge may also end at one of two
+constants: ALWAYS, which is in every closed set, and NEVER, which is in none.
 """
 
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,11 @@ ALWAYS, NEVER = -1, -2  # (x, ALWAYS) forces x, and (NEVER, x) forbids it
 
 @dataclass(frozen=True, eq=False)
 class Compression:
-    """Element i of `poset` is the meta-rotation `groups[i]`, whose members come and go together."""
+    """The compressed poset. Its element i is the meta-rotation `groups[i]`.
+
+    A closed set of the sublattice holds all of a group or none of it. It always holds the `forced`
+    elements, and never the `forbidden` ones.
+    """
 
     forced: frozenset[int]
     forbidden: frozenset[int]
@@ -42,7 +46,7 @@ def compress(poset: Poset, edges: Iterable[Edge]) -> Compression | None:
     size = poset.size
     bounds = [(ALWAYS, NEVER), *((ALWAYS, x) for x in range(size))]
     bounds += [(x, NEVER) for x in range(size)]
-    # Modulo size + 2, the ends -1 and -2 become the last two nodes, so they still index their own.
+    # Modulo size + 2, ALWAYS and NEVER become the last two nodes, which -1 and -2 also index.
     graph = np.concatenate([poset.edges, np.array([*bounds, *edges])]) % (size + 2)
     component, shrunk = condense(size + 2, graph)
     if component[ALWAYS] == component[NEVER]:

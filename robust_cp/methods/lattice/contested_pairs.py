@@ -1,8 +1,7 @@
-"""Which agents pass through their common partners in one order in two profiles.
+"""Finds the open and the contested pairs of two profiles.
 
-An agent is *steady* if both profiles' rotations take it through its common partners in the same
-order. A pair with a steady end is made, and broken, by rotations that can simply be identified.
-The other pairs are *unsteady*, and those of them that nothing else settles are *contested*.
+The package's docstring defines those terms. A rotation's number serves here as the *moment* at
+which it is applied, since the rotations of one agent are numbered in their order.
 """
 
 from dataclasses import dataclass
@@ -18,17 +17,18 @@ from robust_cp.runtime.jit import Loop, step
 
 @dataclass(frozen=True)
 class ProfileView:
-    """The common pairs as one profile sees them, in the same order for all profiles."""
+    """The rotations of one profile at which the common pairs enter and leave.
+
+    All views list the pairs in the first profile's order.
+    """
 
     enter: Ints
     leave: Ints
-    own_index: (
-        Ints | None
-    )  # among that profile's own pairs; None for the profile that sets the order
+    own_index: Ints | None  # among this profile's stable pairs; None for the first profile
 
 
 class _Endings(NamedTuple):
-    """Each pair's firm, and the rotations that break the pair in two profiles."""
+    """Each pair's firm, and the moments at which the pair leaves in two profiles."""
 
     firm: Ints
     leave: Ints
@@ -37,7 +37,7 @@ class _Endings(NamedTuple):
 
 
 def open_pairs(pairs: StablePairs, one: ProfileView, other: ProfileView, size: int) -> Mask:
-    """The pairs whose worker and firm both give up their common partners in another order."""
+    """Which pairs are open: neither the worker nor the firm is steady between the two profiles."""
     reordered = _out_of_order(one, other)
     if not len(reordered):
         return np.zeros(len(pairs), bool)
@@ -53,9 +53,9 @@ def open_pairs(pairs: StablePairs, one: ProfileView, other: ProfileView, size: i
 
 
 def _out_of_order(one: ProfileView, other: ProfileView) -> Ints:
-    """The pairs that follow, in one profile's order, a pair that they precede in the other's.
+    """The pairs that come just after another in one profile's order, and before it in the other's.
 
-    Every profile groups its pairs by worker, so the two are always the same worker's.
+    Every profile sorts its pairs by worker, so the two pairs have one worker, who is not steady.
     """
     assert other.own_index is not None, "the first profile is the tree's root"
     if one.own_index is None:
@@ -70,9 +70,10 @@ def _out_of_order(one: ProfileView, other: ProfileView) -> Ints:
 def _mark_reordering_firms(
     endings: _Endings, start: Ints, by_moment: Ints, latest: Ints, reorders: Mask
 ) -> None:
-    """Mark each firm whose pairs, taken as they end in one profile, end out of order in the other.
+    """Mark in `reorders` each firm that is not steady.
 
-    `latest` is when, in the other profile, the firm's previous pair ended.
+    The pairs are visited as they leave in one profile, and a firm is marked if its pairs then leave
+    out of order in the other. `latest` is the moment there at which the firm's previous pair left.
     """
     _sort_by_moment(endings, start, by_moment)
     last = endings.last
@@ -87,10 +88,10 @@ def _mark_reordering_firms(
 
 @step
 def _sort_by_moment(endings: _Endings, start: Ints, by_moment: Ints) -> None:
-    """A counting sort of the pairs by the moment at which they end in the first profile.
+    """Counting sort of the pairs, by the moment at which they leave in the first of two profiles.
 
-    Moment m gets the pairs `start[m]` to `start[m + 1]`. In `by_moment` each takes two slots: its
-    firm, and when it ends in the other profile.
+    Moment m gets the pairs `start[m]` to `start[m + 1]`. Each takes two slots of `by_moment`: its
+    firm, and the moment at which it leaves in the other profile.
     """
     firm, leave, other_leave, last = endings
     for pair in range(len(firm)):
@@ -107,9 +108,10 @@ def _sort_by_moment(endings: _Endings, start: Ints, by_moment: Ints) -> None:
 
 
 def contested_pairs(pairs: StablePairs, is_open: Mask) -> Ints:
-    """The indices of the unsteady pairs whose worker and firm each have another such pair.
+    """The indices of the open pairs whose worker and firm each have another open pair.
 
-    An agent's only unsteady pair is settled by its other pairs, as it takes what is left.
+    An agent has the same number of partners in both profiles. So if they agree on all its other
+    pairs, they agree on its only open pair too, and that pair needs no clauses.
     """
     indices = np.flatnonzero(is_open)
     if not len(indices):

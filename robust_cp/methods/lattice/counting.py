@@ -1,8 +1,13 @@
-"""Counts and samples the closed sets that satisfy some clauses, without listing them.
+"""Model counting with component caching, for the closed sets that satisfy some clauses.
 
-The problem is #P-complete (Irving and Leather, 1986). It is split into connected parts; each is
-branched on one element and remembered. Within a small piece, sets of elements are the bits of an
-integer. That takes memory quadratic in the piece, so a large one is first branched on as a graph.
+The problem is #P-complete (Irving and Leather, 1986). The counter splits the undecided elements
+into connected components, called *parts*, and multiplies their counts. It counts a part by
+branching on one element, and caches the result. The sampler follows the same branches, each with a
+probability in proportion to its count.
+
+A *piece* is a part that is held as a graph. A small piece is converted to bit sets, on which
+branching is much faster. Those take memory quadratic in its size, so a large piece is branched on
+as a graph until it falls into small ones.
 """
 
 import random
@@ -20,33 +25,35 @@ from robust_cp.methods.lattice.linked_poset import ElementClause
 from robust_cp.methods.lattice.poset import Mask, Poset
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
-SMALL_PIECE = 8_192  # elements; their sets then take 16 MB
-SMALL_CLAUSES = 50_000  # clauses; each takes up to 2 kB
+SMALL_PIECE = 8_192  # the most elements in a small piece; its bit sets then take 16 MB
+SMALL_CLAUSES = 50_000  # the most clauses in a small piece; each takes up to 2 kB
 MEMORY = 400_000_000  # bytes for remembered counts, roughly
 _ENTRY_BYTES, _CLAUSE_BYTES = 300, 100
 
-_BitClause = tuple[int, int]  # one of the first set's elements is in, or one of the second's out
+# A clause as two bit sets: some element of the first is applied, or some of the second is not.
+_BitClause = tuple[int, int]
 
 
 class Branch(NamedTuple):
     """One way to decide some elements of a part."""
 
-    added: Iterable[int]  # the elements that a decision puts in; it can be read once
-    parts: list["Part"]  # what it leaves undecided
+    added: Iterable[int]  # the elements that the branch applies; this may be a one-shot iterator
+    parts: list["Part"]  # the components that it leaves undecided
 
 
 class Part(Protocol):
-    """Connected undecided elements, and the clauses left on them."""
+    """A connected component of undecided elements, with the clauses that are left on them."""
 
     @property
-    def key(self) -> Hashable: ...
+    def key(self) -> Hashable:
+        """The key under which its count is cached."""
 
     @property
     def memory(self) -> int:
         """About how many bytes it takes to remember its count."""
 
     def branches(self) -> Iterator[Branch]:
-        """At most two ways to go on. Each of the part's solutions is in exactly one."""
+        """At most two branches. Each of the part's solutions is in exactly one."""
 
 
 class ClosedSetCounter:
@@ -87,7 +94,11 @@ class ClosedSetCounter:
         return applied
 
     def _count(self, whole: Part) -> int:
-        """The sum over its branches of the product over their parts, depth first."""
+        """A part's count: the sum, over its branches, of the product of their parts' counts.
+
+        The search is depth first, on an explicit stack, because it can be as deep as the poset is
+        large.
+        """
         self._deadline.check()
         if (count := self._known.get(whole)) is not None:
             return count
@@ -120,12 +131,16 @@ class _Visit:
     part: Part
     branches: Iterator[Branch]
     pending: list[Part]  # the parts of the present branch that are still to be counted
-    product: int = 0  # over its other parts
-    total: int = 0  # over the earlier branches
+    product: int = 0  # of the counts of the present branch's other parts
+    total: int = 0  # of the counts of the earlier branches
 
 
 class _Memo:
-    """Counts within `MEMORY`: each time half of it fills, those not used since are forgotten."""
+    """A cache of counts in two generations, which together stay within `MEMORY`.
+
+    When the recent generation fills half of that, it replaces the older one. A count that is read
+    from the older generation is copied to the recent one, so only unused counts are lost.
+    """
 
     def __init__(self) -> None:
         self._recent: dict[Hashable, int] = {}
@@ -159,9 +174,9 @@ def _split_into_parts(
 
 
 class _LargePiece:
-    """A part that is branched on as a graph, at its middle element.
+    """A part that is too large for bit sets, and is branched on as a graph, at its middle element.
 
-    It keeps only a bit for each element of the poset, since many may wait on the stack.
+    Many of these may wait on the stack, so each keeps just one bit for each element of the poset.
     """
 
     def __init__(self, poset: Poset, piece: Piece, deadline: Deadline) -> None:
@@ -188,15 +203,16 @@ class _LargePiece:
 
 
 class _SmallPiece:
-    """A part whose one branch turns it into bit sets, and decides only what the clauses force.
+    """A part that is small enough for bit sets. Its only branch converts it, and propagates.
 
-    The bit sets exist only while it is worked on, so many pieces take no more memory than one.
+    The bit sets exist only while the piece is being counted or sampled, so many pieces take no more
+    memory than one.
     """
 
     memory = _ENTRY_BYTES
 
     def __init__(self, piece: Piece, deadline: Deadline) -> None:
-        # Copies, since a view would keep the arrays of all its neighbours alive.
+        # The arrays are views of larger ones that hold all the pieces. Copying lets those be freed.
         self._piece = Piece(piece.elements.copy(), piece.edges.copy(), piece.clauses)
         self._deadline = deadline
         self.key = object()
@@ -235,7 +251,7 @@ def _bits(mask: int) -> Iterator[int]:
 
 
 class _BitSets:
-    """A small piece, renumbered from 0, with all that comes before and after each element."""
+    """A small piece, renumbered from 0, with each element's down-set and up-set as a bit set."""
 
     def __init__(self, piece: Piece, piece_key: Hashable, deadline: Deadline) -> None:
         self.elements: list[int] = piece.elements.tolist()
@@ -256,7 +272,7 @@ class _BitSets:
             self.clauses.append((inside, outside))
 
     def branches(self, free: int, clauses: frozenset[_BitClause]) -> Iterator[Branch]:
-        """The pivot is in, with all before it; or it is out, with all after it."""
+        """Branch on a pivot: apply it with its down-set, or leave it out with its up-set."""
         pivot = self._pivot(free, clauses)
         for put_in, left_out in ((self._down[pivot], 0), (0, self._up[pivot])):
             if (branch := self.propagate(free, clauses, put_in, left_out)) is not None:
@@ -275,7 +291,7 @@ class _BitSets:
     def propagate(
         self, free: int, clauses: Iterable[_BitClause], put_in: int, left_out: int
     ) -> Branch | None:
-        """Put these elements in, leave those out, and follow the clauses; None on a conflict."""
+        """Unit propagation, after putting these elements in and those out; None on a conflict."""
         put_in, left_out, forced = put_in & free, left_out & free, True
         while forced:
             self._deadline.check()
@@ -284,9 +300,8 @@ class _BitSets:
                 inside, outside = clause
                 if inside & put_in or outside & left_out:
                     continue
-                if (
-                    inside & left_out or outside & put_in
-                ):  # An unchanged clause is shared, not copied.
+                # A new tuple is made only if the clause changes, so that parts share the rest.
+                if inside & left_out or outside & put_in:
                     clause = inside, outside = inside & ~left_out, outside & ~put_in
                 choices = inside.bit_count() + outside.bit_count()
                 if choices == 0:
@@ -304,7 +319,7 @@ class _BitSets:
         return Branch(added, self._split(free & ~put_in & ~left_out, pending))
 
     def _split(self, free: int, clauses: list[_BitClause]) -> list[Part]:
-        """The free elements in parts that neither the order nor a clause connects."""
+        """The connected components of the free elements, under the order and the clauses."""
         joined: dict[int, int] = {}  # for each element, those with which it shares a clause
         for inside, outside in clauses:
             for x in _bits(inside | outside):

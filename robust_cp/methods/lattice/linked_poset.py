@@ -21,16 +21,19 @@ from robust_cp.runtime.deadline import Deadline
 ElementClause = tuple[int, ...]  # element x is the literal x + 1, as a SAT solver takes it
 ElementMoves = tuple[Ints, Ints, Ints]  # workers, the firms that they leave, and those they join
 
-_MOVES_KEPT = 2**14
-_ROWS_AT_ONCE = 2_000
+_MOVES_KEPT = 2**14  # the size of the cache of elements' moves
+_ROWS_AT_ONCE = 2_000  # contested rows between two checks of the deadline
 
 
 @dataclass(frozen=True, eq=False)
 class Linked:
-    """Without clauses, `poset` is the Birkhoff poset of the robust matchings.
+    """The linked posets of all the profiles, as one poset, its stable pairs and some clauses.
+
+    Without clauses, `poset` is the Birkhoff poset of the robust matchings.
 
     In `pairs` and `contested`, element x is numbered FIRST_ELEMENT + x. A row (a, b, c, d) of
-    `contested` says that a is applied without b exactly when c is applied without d.
+    `contested` holds the elements at which a contested pair enters and leaves in two profiles. It
+    says that a is applied without b exactly when c is applied without d.
     """
 
     workers: int
@@ -40,7 +43,7 @@ class Linked:
     _clauses: list[ElementClause]
 
     def clauses(self) -> list[ElementClause]:
-        """The contested rows, simplified by the constants. The empty clause may be among them."""
+        """The contested rows as clauses, simplified by the constants. One of them may be empty."""
         return self._clauses
 
     def matched(self, applied: ArrayLike) -> NDArray[np.bool_]:
@@ -67,7 +70,10 @@ class Linked:
         return map(self._moves_by_element(), range(self.poset.size))
 
     def _moves_by_element(self) -> Callable[[int], ElementMoves]:
-        """Looks up an element's moves. A worker leaves the pair just before the one it enters."""
+        """A function that gives an element's moves.
+
+        A worker's pairs are in order, so the pair that it leaves is just before the one it enters.
+        """
         pairs = self.pairs
         entered = np.flatnonzero(pairs.enter >= FIRST_ELEMENT)
         entered = entered[np.argsort(pairs.enter[entered], kind="stable")]
@@ -85,7 +91,7 @@ class Linked:
         return moves
 
     def closed_set_matchings(self) -> Iterator[Assignment]:
-        """The matching of each closed set, whatever the clauses say, the workers' best first."""
+        """The matching of every closed set, the workers' best first. Clauses are ignored."""
         current = self.best_for("workers")
         yield current.copy()
         if not self.poset.size:
@@ -104,7 +110,10 @@ class Linked:
     def restricted(
         self, before: ArrayLike, after: ArrayLike, deadline: Deadline
     ) -> "Linked | None":
-        """With more precedences, numbered as in `pairs`; None if they contradict each other."""
+        """A copy with the added precedences (before[i], after[i]); None if they are contradictory.
+
+        The elements are numbered as in `pairs`. The copy numbers its elements afresh.
+        """
         edges = np.concatenate(
             [self.poset.edges + FIRST_ELEMENT, np.array([before, after], np.int64).T]
         )
@@ -115,12 +124,13 @@ class Linked:
 def condense_linked(
     workers: int, size: int, edges: Ints, pairs: StablePairs, contested: Ints, deadline: Deadline
 ) -> Linked | None:
-    """The linked poset of a digraph on `size` nodes, numbered as in `pairs`.
+    """Condense a digraph of precedences on `size` nodes, numbered as in `pairs`, into a `Linked`.
 
-    Each cycle becomes one element, and whatever the edges force or forbid becomes a constant.
-    None if they force and forbid the same node.
+    Each strongly connected component becomes one element, and a node that the edges force or forbid
+    becomes a constant. Returns None if they force and forbid the same node.
     """
-    # With one constant before everything and one after, what is forced shares their components.
+    # Put ALWAYS_APPLIED before every node and NEVER_APPLIED after. Then a forced node falls into
+    # the component of the first, and a forbidden node into that of the second.
     deadline.check()
     bounds = np.empty((2 * size, 2), np.int64)
     bounds[:size, 0], bounds[size:, 1] = ALWAYS_APPLIED, NEVER_APPLIED

@@ -1,6 +1,8 @@
 """Links the profiles' rotation posets so that they all give the same matching.
 
-docs/methods.md has the proof.
+A pair that is not common to all the profiles is forbidden. Along each edge of a spanning tree on
+the profiles, a pair that is not open must enter together in both posets, and leave together. A
+contested pair gets clauses instead. docs/methods.md has the proof.
 """
 
 from collections.abc import Callable, Sequence
@@ -43,7 +45,7 @@ class Linking:
 
 
 class _Link(NamedTuple):
-    """Two profiles, and the common pairs on which their rotations cannot simply be identified."""
+    """An edge of the spanning tree: two profiles, and their open and contested pairs."""
 
     one: ProfileView
     other: ProfileView
@@ -52,7 +54,11 @@ class _Link(NamedTuple):
 
 
 def worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
-    """The worker-optimal matching of each strict profile. If they are all one, it is robust."""
+    """The worker-optimal matching of each strict profile. If they all coincide, it is robust.
+
+    To keep that true, a mix that blocks the shared matching is added if `strict_profiles` left it
+    out.
+    """
     require_support(problem.market, "method", "poset")
     return prepared("worker optima", problem, lambda: _worker_optima(problem, deadline))
 
@@ -120,9 +126,10 @@ def _link(problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] 
 
 
 def _may_share_a_matching(problem: Problem, optima: Sequence[WorkerOptimal]) -> bool:
-    """Whether the profiles place the same workers, the required among them, in as many seats.
+    """Whether all profiles place the same workers and fill the same number of each firm's seats.
 
-    Within one profile, all stable matchings do (the rural hospitals theorem).
+    By the rural hospitals theorem, all the stable matchings of one profile agree on both. So no
+    matching is robust if two profiles differ, or if a worker with a required pair is unplaced.
     """
     first = optima[0]
     placed = first.firm_of != UNMATCHED
@@ -135,7 +142,7 @@ def _may_share_a_matching(problem: Problem, optima: Sequence[WorkerOptimal]) -> 
 def _map_in_time(
     function: Callable[[_Job], _Outcome], jobs: Sequence[_Job], work: int, deadline: Deadline
 ) -> list[_Outcome]:
-    """`function` of each job, across the cores, with a look at the clock before each."""
+    """Apply `function` to each job, across the cores, and check the deadline before each."""
 
     def in_time(job: _Job) -> _Outcome:
         deadline.check()
@@ -149,7 +156,7 @@ def _stable_pairs_by_profile(
 ) -> tuple[list[StablePairs], list[Ints], int]:
     """Each profile's stable pairs and precedences, in one numbering of all the rotations.
 
-    The third result is how many numbers that takes, the two constants included.
+    The third result is the size of that numbering, with ALWAYS_APPLIED and NEVER_APPLIED included.
     """
     posets = _map_in_time(rotations_below, optima, work, deadline)
     *firsts, size = np.cumsum([FIRST_ELEMENT, *map(len, posets)]).tolist()
@@ -161,9 +168,9 @@ def _stable_pairs_by_profile(
 def _common_pairs(
     problem: Problem, by_profile: list[StablePairs], size: int, deadline: Deadline
 ) -> tuple[StablePairs, list[ProfileView], list[Ints]]:
-    """The pairs stable in every profile, their views, and edges that forbid the rest.
+    """The common pairs that pass the filters, each profile's view of them, and some precedences.
 
-    It uses up the first of `by_profile`.
+    The precedences forbid every other stable pair. The arrays of `by_profile[0]` are overwritten.
     """
     first = by_profile[0]
     firms = len(problem.market.firms)
@@ -175,7 +182,7 @@ def _common_pairs(
         common &= index >= 0
 
     def forbidding(pairs: StablePairs, dropped: Mask) -> Ints:
-        """Edges by which each dropped pair is broken as soon as it is made."""
+        """Precedences by which a dropped pair cannot enter unless it has also left."""
         return distinct_edges(pairs.leave[dropped], pairs.enter[dropped], size)
 
     def view(job: tuple[StablePairs, Ints]) -> tuple[ProfileView, Ints]:
@@ -183,9 +190,8 @@ def _common_pairs(
         index = compact(located, common)
         dropped = np.ones(len(pairs), bool)
         dropped[index] = False
-        return ProfileView(pairs.enter[index], pairs.leave[index], index), forbidding(
-            pairs, dropped
-        )
+        own_view = ProfileView(pairs.enter[index], pairs.leave[index], index)
+        return own_view, forbidding(pairs, dropped)
 
     later = _map_in_time(
         view, list(zip(by_profile[1:], indices, strict=True)), len(first), deadline
@@ -203,7 +209,11 @@ def _common_pairs(
 def _equated_rotations(
     one: ProfileView, other: ProfileView, is_open: Mask, size: int
 ) -> list[Ints]:
-    """The rotations that make a steady pair in both profiles, and those that break it."""
+    """Rotations that must be applied together, as rows (one profile's, the other's).
+
+    For each pair that is not open, they are the two at which it enters and the two at which it
+    leaves.
+    """
     not_open = ~is_open if is_open.any() else slice(None)
 
     def edges_between(ends: tuple[Ints, Ints]) -> Ints:
@@ -215,7 +225,7 @@ def _equated_rotations(
 
 
 def _allowed_by_filters(problem: Problem, pairs: StablePairs) -> Mask:
-    """The pairs that `require` and `forbid` leave."""
+    """Which of the pairs `require` and `forbid` allow."""
 
     def pairs_of(worker: int) -> slice:
         first, end = np.searchsorted(pairs.worker, np.array([worker, worker + 1], np.int32))
@@ -234,11 +244,11 @@ def _allowed_by_filters(problem: Problem, pairs: StablePairs) -> Mask:
 def _spanning_tree(
     pairs: StablePairs, views: list[ProfileView], size: int, deadline: Deadline
 ) -> list[_Link]:
-    """Prim's algorithm over the profiles, for the fewest contested pairs."""
+    """Prim's algorithm: the spanning tree on the profiles that has the fewest contested pairs."""
     tree = []
     nearest: dict[int, _Link] = {}  # each profile's best link into the tree so far
     outside, newest = set(range(1, len(views))), 0
-    uncontested: list[int] = []  # a heap of profiles whose link cannot be bettered
+    uncontested: list[int] = []  # a heap of the profiles whose best link has no contested pair
     while outside or uncontested:
         for other in sorted(outside):
             deadline.check()

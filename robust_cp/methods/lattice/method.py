@@ -27,12 +27,16 @@ def solve(
 def solve_on_lattice(
     problem: Problem, deadline: Deadline, optimal: Objective | None, progress: Progress = UNHEARD
 ) -> tuple[Assignment | None, bool]:
-    """The answer, and whether an optimum for one side is sure to be best for each of its agents."""
+    """The answer of `solve`, and a flag about it.
+
+    The flag is true if an optimum for one side is sure to be best for every agent of that side, as
+    it is in a lattice. With contested pairs it may have only the least total rank.
+    """
     if optimal == "placed" and problem.costs is None:
         optimal = None  # All the robust matchings place the same workers.
     optima = worker_optima(problem, deadline)
-    # A matching that is the workers' best in every profile needs no rotations. Nearby profiles
-    # usually have one.
+    # If one matching is worker-optimal in every profile, no rotation need be computed. That is
+    # usual when the profiles differ little.
     unfiltered = not (problem.require or problem.forbid)
     if optimal in (None, "workers") and unfiltered and all_coincide(optima):
         return optima[0].firm_of, True
@@ -66,7 +70,7 @@ def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterato
     if linked is None:
         return
     counter = ClosedSetCounter(linked.poset, linked.clauses(), deadline)
-    counter.count()  # The draws are weighted by the counts that this leaves in its memory.
+    counter.count()  # This fills the memo of counts, by which the draws are weighted.
     while True:
         deadline.check()
         yield linked.matching(counter.sample(rng))
@@ -75,7 +79,8 @@ def samples(problem: Problem, deadline: Deadline, rng: random.Random) -> Iterato
 def _solvable(problem: Problem, deadline: Deadline) -> Linked | None:
     """The linked posets, or None if no matching is robust.
 
-    The counter learns no clauses, so the SAT solver does any refuting first.
+    The counter does not learn from conflicts, so it would be slow to refute the clauses. The SAT
+    solver therefore decides first whether there is anything to count.
     """
     linked = link(problem, deadline).linked
     return None if linked is None or closed_sets.find(linked, deadline) is None else linked

@@ -1,10 +1,14 @@
-"""Under `independent`, the pairs that block only in a mix that was not linked.
+"""Rules out the matchings that are blocked only in a mix that was not linked.
 
-With versions W0, W1, ... of the workers' lists and F0, F1, ... of the firms', only the mixes
-(Wi, F0) and (W0, Fj) are linked. Their common stable matchings form a lattice, down which every
-worker loses and every firm gains, by each of its lists. So there is a first element after which a
-worker wants a firm in some list, and one after which that firm wants the worker in no list. The
-pair blocks in some mix exactly when the first is applied without the second: one more precedence.
+Ties and `independent` give several strict versions W0, W1, ... of the workers' lists, and F0, F1,
+... of the firms'. If they make many mixes, only (Wi, F0) and (W0, Fj) are linked. The common stable
+matchings of those form a lattice, down which every worker loses and every firm gains, by each of
+its lists.
+
+An agent *wants* another if it prefers that one to a partner, or has a free seat. Going down the
+lattice, there is a first element after which a worker wants a firm in some list, and one after
+which that firm wants the worker in no list. The pair blocks in some mix exactly when the first is
+applied without the second. So one more precedence for each pair covers all the mixes.
 """
 
 from collections.abc import Sequence
@@ -19,7 +23,7 @@ from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, FIRST_ELEMENT
 from robust_cp.methods.lattice.worker_optimal import WorkerOptimal
 from robust_cp.runtime.deadline import Deadline
 
-# Pairs, each as worker * firms + firm, and a number for each.
+# A map from pairs to numbers, as two arrays: the keys `worker * firms + firm`, and their values.
 _PairTable = tuple[Ints, Ints]
 _EMPTY: _PairTable = np.zeros(0, np.int64), np.zeros(0, np.int64)
 
@@ -27,10 +31,11 @@ _EMPTY: _PairTable = np.zeros(0, np.int64), np.zeros(0, np.int64)
 def stable_in_every_mix(
     linked: Linked, optima: Sequence[WorkerOptimal], deadline: Deadline
 ) -> Linked | None:
-    """The part of the lattice of these profiles in which no mix of their lists has a block."""
+    """The sublattice of `linked` that is stable in every mix of these profiles; None if empty."""
     pairs, first = linked.pairs, optima[0]
     firms = len(first.firms)
-    # Elements are numbered in order, so they serve as moments, once NEVER_APPLIED is the last.
+    # The elements are numbered in topological order, so a number serves as the moment at which
+    # its element is applied. NEVER_APPLIED is renumbered to come last.
     never = FIRST_ELEMENT + linked.poset.size
     leave = np.where(pairs.leave == NEVER_APPLIED, never, pairs.leave)
     worker_at_end = np.where(first.firm_of == UNMATCHED, ALWAYS_APPLIED, never)
@@ -55,7 +60,7 @@ def stable_in_every_mix(
 
 
 def blocking_mix(optima: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[Lists, Lists] | None:
-    """Given profiles that all have the same matching, a mix of their lists that blocks it."""
+    """Given profiles with one worker-optimal matching, a mix in which it is blocked, or None."""
     firms = len(optima[0].firms)
     by_worker = by_firm = _EMPTY  # the pairs that each side wants, and a profile in which it does
     for number, optimum in enumerate(optima):
@@ -73,7 +78,7 @@ def blocking_mix(optima: Sequence[WorkerOptimal], deadline: Deadline) -> tuple[L
 
 
 def _list_prefixes(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
-    """The first entries of each list, as agents and those whom they list."""
+    """The first `lengths[a]` entries of each agent a's list, as arrays of owners and of items."""
     listed = lists.items[spans(lists.start[:-1], lengths)].astype(np.int64)
     return np.repeat(np.arange(len(lists)), lengths), listed
 
@@ -81,7 +86,11 @@ def _list_prefixes(lists: Lists, lengths: Ints) -> tuple[Ints, Ints]:
 def _next_partner_moments(
     lists: Lists, agent: Ints, partner: Ints, moment: Ints, at_end: Ints
 ) -> Ints:
-    """For each entry, the moment of the next partner down that list, or the agent's `at_end`."""
+    """For each entry of the lists, the `moment` of the owner's next stable partner below it.
+
+    `agent`, `partner` and `moment` are by stable pair. An entry with no stable partner below it
+    gets its owner's `at_end`.
+    """
     entry = lists.start[agent] + lists.rank_of(agent, partner) - 1
     is_partner = np.zeros(len(lists.items), bool)
     is_partner[entry] = True
@@ -95,7 +104,7 @@ def _next_partner_moments(
 
 
 def _merge_tables(one: _PairTable, other: _PairTable, choose: np.ufunc = np.minimum) -> _PairTable:
-    """The pairs of both, in order and each once, with the number that `choose` picks."""
+    """The union of two tables, sorted. Where a pair has two values, `choose` picks one."""
     keys, numbers = np.concatenate([one[0], other[0]]), np.concatenate([one[1], other[1]])
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
@@ -104,6 +113,6 @@ def _merge_tables(one: _PairTable, other: _PairTable, choose: np.ufunc = np.mini
 
 
 def _join_tables(one: _PairTable, other: _PairTable) -> tuple[Ints, Ints]:
-    """Both numbers of each pair that is in both."""
+    """For the pairs that are in both tables, their values in the one and in the other."""
     _, in_one, in_other = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
     return one[1][in_one], other[1][in_other]

@@ -30,7 +30,8 @@ def optimum(
     clauses = linked.clauses()
     if not clauses and (objective == "workers" or objective == "firms"):
         return linked.best_for(objective)
-    # CaDiCaL refutes much faster than CP-SAT, and its matching is something to show at a time-out.
+    # CaDiCaL goes first. It refutes much faster than CP-SAT, and if it finds a matching, that can
+    # be reported should the time run out.
     first = closed_sets.find(linked, deadline)
     if first is None:
         return None
@@ -60,14 +61,17 @@ def element_weights(linked: Linked, costs: Ints) -> Ints:
 
 
 def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
-    """The smallest closed set of least weight, by Picard's reduction to a minimum cut (1976)."""
+    """Minimum-weight closure, by Picard's reduction to a minimum cut (1976).
+
+    Of the closed sets that have the least weight, it gives the smallest.
+    """
     applied = np.zeros(poset.size + 2, bool)
     gains, losses = np.flatnonzero(weights < 0), np.flatnonzero(weights > 0)
     if len(gains):
         source, sink = poset.size, poset.size + 1
         uncuttable = np.full(len(poset.edges), 1 - weights[gains].sum())
         flow = load("ortools.graph.python.max_flow").SimpleMaxFlow()
-        flow.add_arc_with_capacity(source, sink, 0)  # The sink must exist, losses or not.
+        flow.add_arc_with_capacity(source, sink, 0)  # This creates the sink if no other arc does.
         flow.add_arcs_with_capacity(poset.edges[:, 1], poset.edges[:, 0], uncuttable)
         flow.add_arcs_with_capacity(np.full(len(gains), source), gains, -weights[gains])
         flow.add_arcs_with_capacity(losses, np.full(len(losses), sink), weights[losses])
@@ -116,7 +120,7 @@ def _pair_costs(
 def _least_regret(
     linked: Linked, regret: Ints, deadline: Deadline, progress: Progress
 ) -> Assignment | None:
-    """Bisect on the worst rank allowed, forbidding the pairs past it."""
+    """A minimum-regret matching, by bisection on the worst rank that a pair may have."""
 
     def within(limit: int) -> Assignment | None:
         deadline.check()
@@ -141,9 +145,9 @@ def _cheapest_solution(
     deadline: Deadline,
     report: Callable[[list[int], int], None],
 ) -> NDArray[np.bool_]:
-    """The closed set of least weight that satisfies the clauses, which some set must.
+    """CP-SAT's closed set of least weight that satisfies the clauses, which must be satisfiable.
 
-    `report` hears of each better one, with a lower bound on the weight.
+    `report` is called with each better solution and a lower bound on the weight.
     """
     from robust_cp.runtime.engines.cpsat import minimise
 

@@ -1,7 +1,7 @@
 """The order of one profile's stable matchings, by the definitions of the paper's Section 3.1.
 
-All is seen from the workers' side, so lists may be incomplete and firms may have capacities.
-The meet gives each worker the better of two partners, and the join the worse.
+Everything is defined by the workers' preferences alone, so lists may be incomplete and firms may
+have capacities. The meet gives each worker the better of two partners, and the join the worse.
 """
 
 from collections.abc import Iterable, Sequence
@@ -50,9 +50,10 @@ def sublattice_witness(
     assignments: Iterable[Assignment],
     operations: Sequence[Operation] = OPERATIONS,
 ) -> ClosureWitness | None:
-    """Why these stable matchings are not closed under the operations, or None. O(m^2 n).
+    """Two of these stable matchings whose meet or join is not among them, or None.
 
-    With one operation this tests for a meet or a join semi-sublattice.
+    With one operation this tests for a meet or a join semi-sublattice. It takes O(m^2 n) time for m
+    matchings.
     """
     members = list(assignments)
     workers, positions = _partner_positions(profile, members)
@@ -126,7 +127,7 @@ def _pointers(profile: Profile, capacities: Ints, firm_of: list[int]) -> dict[in
 
 
 def _cycles(points_to: dict[int, int | None]) -> list[list[int]]:
-    """The cycles among the pointers, which it uses up."""
+    """The cycles of a graph in which each node has at most one pointer. It empties `points_to`."""
     found = []
     for root in list(points_to):
         path: list[int] = []
@@ -175,14 +176,14 @@ def _meet_or_join(
 
 
 def _partner_positions(profile: Profile, assignments: Sequence[Assignment]) -> tuple[Ints, Ints]:
-    """The workers whose partner varies, and for each matching the places of their partners."""
+    """The workers whose partner varies, and for each matching its partners' list positions."""
     table = np.array(assignments, np.int64).reshape(len(assignments), len(profile.workers))
     workers = np.flatnonzero((table != table[:1]).any(axis=0))
     return workers, _positions(profile, workers, table[:, workers])
 
 
 def _positions(profile: Profile, workers: Ints, firms: Ints) -> Ints:
-    """Where `firms[i, j]` stands in the list of `workers[j]`.
+    """The position of `firms[i, j]` in the list of `workers[j]`.
 
     Having no partner comes after every listed firm, and unlisted firms after that.
     """

@@ -1,4 +1,4 @@
-"""Finite partial orders and their closed sets."""
+"""Finite partial orders and their closed sets, and the condensation of a digraph into one."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from robust_cp.runtime.jit import Loop
 Mask: TypeAlias = NDArray[np.bool_]  # a set of elements, or of pairs
 Scalar = TypeVar("Scalar", bound=np.generic)
 
-_LISTS_KEPT = 2**14
+_LISTS_KEPT = 2**14  # the size of the cache of `Poset.successors`
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,28 +34,30 @@ class Poset:
 
     @cached_property
     def sorted_edges(self) -> Ints:
-        """The edges, by their earlier end. Following them in turn visits the poset in order."""
+        """The edges, sorted by their `before` end, which puts them in topological order."""
         before = self.edges[:, 0]
         if (before[1:] >= before[:-1]).all():
             return np.ascontiguousarray(self.edges)
         return self.edges[np.argsort(before, kind="stable")]
 
     def successors(self) -> Callable[[int], list[int]]:
-        """Looks up the elements to which an element has an edge."""
+        """A function that gives the elements to which an element has an edge."""
         start = offsets(np.bincount(self.edges[:, 0], minlength=self.size)).data
         after = np.ascontiguousarray(self.sorted_edges[:, 1]).data
         return lru_cache(_LISTS_KEPT)(lambda x: after[start[x] : start[x + 1]].tolist())
 
     def walk(self) -> Iterator[tuple[int, int]]:
-        """Reach each non-empty closed set once, with delay O(size + edges).
+        """Backtracking that reaches each non-empty closed set once, with delay O(size + edges).
 
-        A step (kept, x) keeps the first `kept` elements added so far, and adds x.
+        It yields steps (kept, x). To get the next set, keep the first `kept` elements added so far,
+        and add x.
         """
         successors = self.successors()
         predecessors = np.bincount(self.edges[:, 1], minlength=self.size)
         waiting, exposed = predecessors.tolist(), np.flatnonzero(predecessors == 0).tolist()
-        # An element that is passed over stays out of every set reached beneath that choice.
-        path: list[tuple[int, int]] = []  # each added element's turn, and how many were exposed
+        # An element is exposed once all its predecessors are added, and `turn` is an index into
+        # `exposed`. The elements before it that were skipped stay out of the sets of this branch.
+        path: list[tuple[int, int]] = []  # for each added element, `turn` and `len(exposed)` then
         turn = 0
         while path or turn < len(exposed):
             if turn < len(exposed):
@@ -82,10 +84,11 @@ class Poset:
             yield frozenset(chosen)
 
     def hasse(self, deadline: Deadline | None = None) -> list[tuple[int, int]]:
-        """The edges that no path through a third element implies."""
+        """The Hasse diagram (transitive reduction): the edges that no longer path implies."""
         successors = self.successors()
         readers = np.bincount(self.edges[:, 1], minlength=self.size).tolist()
-        # Bit d of later[x]: x + d comes after x. It is dropped once no predecessor needs it.
+        # Bit d of later[x] says that x + d comes after x. To save memory, later[x] is cleared once
+        # all the predecessors of x, its `readers`, have used it.
         later = [0] * self.size
         covers = []
         for x in paced_in_batches(reversed(range(self.size)), deadline or Deadline()):
@@ -122,10 +125,11 @@ def _spread(ends: Ints, values: NDArray[Any]) -> None:
 
 
 def distinct_edges(before: Ints, after: Ints, size: int) -> Ints:
-    """These edges without loops and repeats."""
+    """The edges (before[i], after[i]) among `size` nodes, sorted, without self-loops or repeats."""
     if not len(before):
         return np.empty((0, 2), np.int64)
-    # Most elements have one predecessor here, many times over: find it without sorting.
+    # The edges into a node are usually many copies of one edge. Keeping one predecessor for each
+    # node removes those copies, so that far fewer edges have to be sorted.
     usual = np.arange(size, dtype=before.dtype)
     usual[after] = before
     rest = usual[after] != before
@@ -149,7 +153,10 @@ class _Search(NamedTuple):
 
 
 def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> tuple[Ints, Poset]:
-    """Shrink a digraph's strongly connected components: each node's element, and their order."""
+    """The condensation of a digraph, which shrinks each strongly connected component to one node.
+
+    Returns each node's component, and the poset of the components.
+    """
     deadline = deadline or Deadline()
     before, after = np.asarray(edges, np.int64).reshape(-1, 2).T
     start = offsets(np.bincount(after, minlength=size))
@@ -173,7 +180,7 @@ def condense(size: int, edges: ArrayLike, deadline: Deadline | None = None) -> t
 
 @Loop
 def _counting_sort(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> None:
-    """A counting sort, several times faster here than numpy's stable one."""
+    """Counting sort of `values` by `keys`. It is several times faster than numpy's stable sort."""
     for position in range(len(keys)):
         by_key[free_slot[keys[position]]] = values[position]
         free_slot[keys[position]] += 1
@@ -181,9 +188,9 @@ def _counting_sort(keys: Ints, values: Ints, free_slot: Ints, by_key: Ints) -> N
 
 @Loop
 def _number_components(start: Ints, predecessors: Ints, search: _Search, component: Ints) -> int:
-    """Number each node's component, and return how many there are.
+    """Tarjan's algorithm: number each node's strongly connected component, and return the count.
 
-    This is Tarjan's algorithm, run against the edges so that predecessors are numbered first.
+    The search follows the edges backwards, so that predecessors are numbered first.
     """
     cursor, visit, low, path, pending = search
     visited = found = waiting = 0
@@ -208,7 +215,7 @@ def _number_components(start: Ints, predecessors: Ints, search: _Search, compone
                     low[node] = min(low[node], low[other])
                 cursor[node] += 1
                 continue
-            if low[node] == visit[node]:  # It and all that are pending above it are a component.
+            if low[node] == visit[node]:  # It is a root: pop its component off the stack.
                 while component[node] < 0:
                     waiting -= 1
                     component[pending[waiting]] = found

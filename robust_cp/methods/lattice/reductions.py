@@ -11,15 +11,16 @@ from robust_cp.runtime.deadline import Deadline
 
 Versions = list[Lists]  # of one side's lists
 
-# Up to this many mixes, linking them all costs less than mixes.py does.
+# Up to this many mixes, it is cheaper to link them all than to call on the module `mixes`.
 _FEW_MIXES = 4
 
 
 def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, Lists]]:
     """(workers, firms) lists whose common stable matchings are the robust ones under `super`.
 
-    A pair blocks under `super` exactly when it blocks with each side's ties broken forwards or
-    backwards, in one of the four ways. If `leaves_out_mixes`, mixes.py must rule out the rest.
+    A pair blocks under `super` exactly when it blocks in one of the four strict profiles that break
+    each side's ties forwards or backwards. If `leaves_out_mixes`, the result is incomplete, and the
+    module `mixes` must rule out the matchings that are blocked in a mix that was left out.
     """
     broken: dict[int, Versions] = {}
 
@@ -44,17 +45,23 @@ def strict_profiles(problem: Problem, deadline: Deadline) -> list[tuple[Lists, L
 
 
 def leaves_out_mixes(problem: Problem) -> bool:
-    """Whether `strict_profiles` mixes each side's lists only with the other side's first."""
+    """Whether `strict_profiles` gives only the mixes in which one side has its first lists."""
     return any(_has_many_mixes(*group) for group in _mixing_groups(problem))
 
 
 def distinct(versions: Iterable[Lists]) -> Versions:
-    """Each once. Profiles that leave a side unchanged share its lists, so identity suffices."""
+    """The versions without repeats, in order.
+
+    Profiles that leave a side unchanged share one `Lists` object, so comparing identity is enough.
+    """
     return list({id(lists): lists for lists in versions}.values())
 
 
 def _mixing_groups(problem: Problem) -> list[tuple[Versions, Versions]]:
-    """Within a group, any version of the workers' lists may meet any of the firms'."""
+    """The versions of both sides' lists, in groups within which any two may be mixed.
+
+    Each distinct profile is a group of its own. Under `independent` there is one group of them all.
+    """
     profiles = problem.market.profiles
     own = {(id(p.workers), id(p.firms)): ([p.workers], [p.firms]) for p in profiles}
     pooled = distinct(p.workers for p in profiles), distinct(p.firms for p in profiles)
@@ -87,7 +94,7 @@ def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:
 
 
 def with_ties_broken(market: Market, *, backwards: bool = False) -> Market:
-    """A strict market, each robust matching of which is robust under `weak` in the given one."""
+    """The market with every tie broken. Its robust matchings are robust under `weak` as given."""
     profiles = tuple(
         Profile(p.name, *(break_ties(side, backwards=backwards) for side in (p.workers, p.firms)))
         for p in market.profiles

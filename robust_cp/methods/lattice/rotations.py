@@ -69,7 +69,7 @@ class _Workers(NamedTuple):
     firm_of: Ints
     untried: Ints  # its first entry after its firm
     probe: Ints  # its first entry whose firm may still want it
-    # These two repeat what the lists say at the probe. They stay in the cache; the lists do not.
+    # These two copy the lists' values at the probe. They fit in the CPU's cache, unlike the lists.
     next_firm: Ints  # or _NONE
     next_position: Ints  # the worker's position in that firm's list
 
@@ -77,8 +77,8 @@ class _Workers(NamedTuple):
 class _Firms(NamedTuple):
     """Whom each firm would take, and the path of firms that the walk is following."""
 
-    cutoff: Ints  # it would take anyone placed before this position
-    worst_worker: Ints  # the worker at its cut
+    cutoff: Ints  # it would take any worker before this position in its list
+    worst_worker: Ints  # the worker at its cut-off
     settled: NDArray[np.bool_]  # whether its workers never change again
     path: Ints  # each of these firms points to the next
     depth: Ints  # its index in the path, or _NONE
@@ -97,7 +97,8 @@ class _Precedences(NamedTuple):
     """The poset's edges so far, and the history from which the next ones are read."""
 
     latest: Ints  # each firm's last rotation, or _NONE
-    label_start: Ints  # each firm's first label; it has one for each position up to its first cut
+    # A firm has a label for each position in its list, down to its cut-off at the start.
+    label_start: Ints  # the index of each firm's first label
     label: Ints  # the rotation after which the firm has only workers better than that position
     last_successor: Ints  # of each rotation, so that no edge is written twice
     edges: Ints  # (before, after), laid end to end
@@ -108,7 +109,7 @@ def rotations_below(optimum: WorkerOptimal) -> Rotations:
     worker_count, firm_count = len(optimum.workers), len(optimum.firms)
     profile = optimum.profile
     has_room = optimum.free > 0
-    # A move fills a position before a full firm's cut, and never the same one twice.
+    # Each move brings a full firm a worker from before its cut-off, and never the same one twice.
     most_moves = int(optimum.cutoff.dot(~has_room)) + firm_count
     most_rotations = most_moves // 2 + 1
 
@@ -187,7 +188,7 @@ def _walk(
 def _start_walk(
     profile: FlatProfile, workers: _Workers, firms: _Firms, precedences: _Precedences
 ) -> None:
-    """Set the state in which no worker has probed, the path is empty and nothing has moved."""
+    """Initialise the state: no worker has a next firm yet, the path is empty and nothing moved."""
     next_firm = workers.next_firm
     for worker in range(len(next_firm)):
         next_firm[worker] = _NONE
@@ -230,7 +231,8 @@ def _extend_path(
                     break
                 entry += 1
             probe[worker], next_firm[worker] = entry, target
-        # A settled firm that wants the worker can be neither joined nor passed.
+        # The worker cannot join a settled firm. Nor can it pass one that would take it, because
+        # the two would then block.
         if target == _NONE or settled[target]:
             return _NONE, length
         if depth[target] != _NONE:
@@ -250,10 +252,11 @@ def _record_rotation(
     rotation: int,
     edge_count: int,
 ) -> int:
-    """Move the workers round a cycle, and add the edges into it. Returns the new count of edges.
+    """Move the workers round a cycle, and add its precedences. Returns the new number of edges.
 
-    A move needs the previous rotation of the firm that the worker leaves and, for each firm that
-    the worker passes over, the rotation after which that firm has only better workers.
+    Two kinds of rotation must precede a move. One is the previous rotation of the firm that the
+    worker leaves. The other is, for each firm that the worker passes over, the rotation after which
+    that firm has only better workers.
     """
     firm_of, untried, probe, next_firm, _ = workers
     start, moved, left, joined = moves
@@ -292,7 +295,7 @@ def _eliminate_rotation(
     precedences: _Precedences,
     rotation: int,
 ) -> None:
-    """After a rotation's moves, raise its firms' cuts and advance its workers' probes."""
+    """After a rotation's moves, move its firms' cut-offs up and advance its workers' probes."""
     worker_start, worker_items, firm_start, firm_items, capacities, dense, positions = profile
     firm_of, untried, probe, next_firm, next_position = workers
     cutoff, worst_worker, _, _, depth = firms

@@ -1,4 +1,4 @@
-"""The pairs that are stable in one profile, each with the rotations that make and break it."""
+"""The stable pairs of one profile, each with the rotations at which it enters and leaves."""
 
 from dataclasses import dataclass
 
@@ -48,7 +48,7 @@ def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePair
     _append_moves.sized(2 * len(rotations.worker))(
         rotations.start, rotations.worker, rotations.joined, first, last, firm, enter
     )
-    leave = np.empty(total, np.int32)  # What makes a worker's next pair breaks this one.
+    leave = np.empty(total, np.int32)  # A pair leaves when the worker's next pair enters.
     leave[:-1] = enter[1:]
     leave[last[matched]] = NEVER_APPLIED
     return StablePairs(
@@ -60,7 +60,7 @@ def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePair
 def _append_moves(
     start: Ints, worker: Ints, joined: Ints, first: int, last: Ints, firm: Ints, enter: Ints
 ) -> None:
-    """Add the pair that each move makes to its worker's chain, and advance `last`."""
+    """Append the pair that each move creates to its worker's pairs, and advance `last`."""
     for rotation in range(len(start) - 1):
         for move in range(start[rotation], start[rotation + 1]):
             last[worker[move]] += 1
@@ -69,7 +69,10 @@ def _append_moves(
 
 
 def compact(values: Ints, kept: Mask) -> Ints:
-    """`values[kept]`, written over `values`: on a large market fresh memory is the main cost."""
+    """`values[kept]`, computed in place, which overwrites `values`.
+
+    On a large market, allocating a new array would cost more than the copying does.
+    """
     if kept.all():
         return values
     size = _compact.sized(len(values))(values, kept)
@@ -100,7 +103,10 @@ def locate(pairs: StablePairs, among: StablePairs, firms: int) -> Ints:
 def _locate(
     worker: Ints, firm: Ints, other_worker: Ints, other_firm: Ints, latest: Ints, found: Ints
 ) -> None:
-    """Merge two lists of pairs by worker. `latest` is each firm's last pair so far in the other."""
+    """Fill `found` by one merging pass over two lists of pairs, both sorted by worker.
+
+    For each firm, `latest` is the last of the other list's pairs with that firm to have been read.
+    """
     other = 0
     for pair in range(len(worker)):
         while other < len(other_worker) and other_worker[other] <= worker[pair]:

@@ -1,4 +1,7 @@
-"""The worker-optimal stable matching of one strict profile, where the rotation walk starts."""
+"""Worker-proposing deferred acceptance on one strict profile, where the rotation walk starts.
+
+`cutoffs` and `classic` have their own deferred acceptance, so that no two methods share a bug.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +12,7 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Lists
 from robust_cp.market.lists import offsets
 from robust_cp.runtime.jit import Loop
 
-_LARGEST = {2: 2**15 - 1, 4: 2**31 - 1}  # integer, by its bytes
+_LARGEST = {2: 2**15 - 1, 4: 2**31 - 1}  # the largest signed integer of so many bytes
 
 
 class FlatProfile(NamedTuple):
@@ -18,8 +21,9 @@ class FlatProfile(NamedTuple):
     Worker w lists `worker_items[worker_start[w] : worker_start[w + 1]]`, and a firm likewise. An
     *entry* is an index into those items, and a *position* counts from the head of one list.
 
-    `positions` gives a worker's position in a firm's list: at `firm * workers + worker` if `dense`,
-    and otherwise at the worker's entry for that firm. An unlisted worker's is past every list.
+    `positions` holds each worker's position in each firm's list. If `dense`, it is indexed by `firm
+    * workers + worker`, and otherwise by the worker's entry for that firm. A worker whom the firm
+    does not list has a position past the end of every list.
     """
 
     worker_start: Ints
@@ -41,7 +45,9 @@ class WorkerOptimal:
     firm_of: Assignment
     untried: Ints  # each worker's first entry after its firm
     free: Ints  # each firm's free seats
-    cutoff: Ints  # a firm would take anyone placed before this; if full, its worst worker is here
+    # By firm, a position in its list. The firm would take any worker before that position, and a
+    # full firm has its worst worker there.
+    cutoff: Ints
 
 
 def is_dense(firms: Lists) -> bool:
@@ -68,7 +74,10 @@ def worker_optimal(workers: Lists, firms: Lists, capacities: Ints) -> WorkerOpti
 def _deferred_acceptance(
     profile: FlatProfile, firm_of: Ints, untried: Ints, free: Ints, cutoff: Ints
 ) -> None:
-    """Let the workers in one by one. Whoever is displaced goes on down its own list at once."""
+    """Deferred acceptance in McVitie and Wilson's order: the workers enter one at a time.
+
+    A worker who is displaced resumes proposing at once, before the next one enters.
+    """
     worker_start, worker_items, firm_start, firm_items, capacities, dense, positions = profile
     width = len(firm_of)
     for firm in range(len(cutoff)):  # A firm with seats would take anyone whom it lists.
@@ -91,7 +100,7 @@ def _deferred_acceptance(
             else:
                 worker = firm_items[firm_start[firm] + cutoff[firm]]
                 firm_of[worker] = UNMATCHED
-            if free[firm] == 0:  # Move the cut up to the worst worker that the firm now has.
+            if free[firm] == 0:  # Move the cut-off up to the firm's worst worker.
                 worst = position if capacities[firm] == 1 else cutoff[firm] - 1
                 while firm_of[firm_items[firm_start[firm] + worst]] != firm:
                     worst -= 1
@@ -99,7 +108,7 @@ def _deferred_acceptance(
 
 
 def _unlisted_positions(size: int, firms: Lists) -> Ints:
-    """Places that are past the end of every firm's list."""
+    """An array of positions that are past the end of every firm's list."""
     return np.full(size, _LARGEST[firms.items.itemsize], firms.items.dtype)
 
 
@@ -115,6 +124,7 @@ def _position_table(firms: Lists) -> Ints:
 
 @Loop
 def _invert_lists(start: Ints, items: Ints, width: int, positions: Ints) -> None:
+    """Write each listed worker's position into the firm's row of `positions`."""
     for firm in range(len(start) - 1):
         row = items[start[firm] : start[firm + 1]]
         inverse = positions[firm * width : (firm + 1) * width]
@@ -162,7 +172,7 @@ def _look_up_applicants(
     latest_entry: Ints,
     positions: Ints,
 ) -> None:
-    """Firm by firm, note where it lists each worker, then read off its applicants' places."""
+    """Fill `positions` one firm at a time: index the firm's list, then look up its applicants."""
     start, pairs = applications
     for firm in range(len(firm_start) - 1):
         first = firm_start[firm]
