@@ -52,8 +52,10 @@ class Tables:
         return cls(workers, firms, tuple((range(i, i + 1), range(j, j + 1)) for i, j in pairs))
 
     @property
-    def scenarios(self) -> "Scenarios":
-        return Scenarios(self.groups)
+    def scenarios(self) -> Iterator[tuple[int, int]]:
+        """Each (workers' table, firms' table), lazily: under `independent` there are k^2."""
+        for group in self.groups:
+            yield from product(*group)
 
     @property
     def size(self) -> int:
@@ -77,20 +79,6 @@ class Tables:
             (wanted[own].any(axis=0) & wanting[theirs].any(axis=0).T).any()
             for own, theirs in self.groups
         )
-
-
-@dataclass(frozen=True)
-class Scenarios:
-    """The (workers' table, firms' table) pairs, made on demand: `independent` has k^2 of them."""
-
-    groups: tuple[tuple[range, range], ...]
-
-    def __len__(self) -> int:
-        return sum(len(workers) * len(firms) for workers, firms in self.groups)
-
-    def __iter__(self) -> Iterator[tuple[int, int]]:
-        for group in self.groups:
-            yield from product(*group)
 
 
 def inverse(partners: Ints) -> Assignment:

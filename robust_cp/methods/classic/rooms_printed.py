@@ -47,7 +47,8 @@ def run(tables: Tables, deadline: Deadline, *, preemptive: bool, remember: bool 
     size = tables.size
     everyone = np.arange(size)
     crossed = np.zeros((size, size), bool)
-    bests = np.full((len(tables.scenarios), size), size, np.int64)
+    rooms = sum(len(workers) * len(firms) for workers, firms in tables.groups)
+    bests = np.full((rooms, size), size, np.int64)
     deadline.check()
     while not crossed.all(axis=1).any():
         rejected = np.zeros_like(crossed)

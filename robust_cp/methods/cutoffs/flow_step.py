@@ -1,20 +1,13 @@
 """The flow step: from a robust matching to the best one that fits the same cut-offs."""
 
-import numpy as np
-
 from robust_cp.market import Ints
 from robust_cp.methods.cutoffs.bounds import Bounds
 from robust_cp.methods.cutoffs.effort import Effort
 from robust_cp.methods.cutoffs.fitting import fit_to, fitted_range
-from robust_cp.methods.cutoffs.graph import NO_PAIR, Graph
+from robust_cp.methods.cutoffs.graph import Graph, size_of
 from robust_cp.methods.cutoffs.max_matching import maximum_matching
 from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights
-
-
-def size_of(pair_of: Ints) -> int:
-    """How many workers a matching places."""
-    return int(np.count_nonzero(pair_of != NO_PAIR))
 
 
 def enlarge(graph: Graph, bounds: Bounds, pair_of: Ints, effort: Effort) -> tuple[Ints, int]:

@@ -139,6 +139,11 @@ def pairs_of(graph: Graph, assignment: Assignment) -> Ints:
     return pair_of
 
 
+def size_of(pair_of: Ints) -> int:
+    """How many workers a matching places."""
+    return int(np.count_nonzero(pair_of != NO_PAIR))
+
+
 def as_int32(values: ArrayLike) -> Ints:
     """A writable copy in the one integer type for which the loops are compiled."""
     return np.array(values, np.int32)

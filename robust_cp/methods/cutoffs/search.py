@@ -13,8 +13,14 @@ from robust_cp.methods.cutoffs.branch_and_bound import ExactSearch, Goal, Node, 
 from robust_cp.methods.cutoffs.deferred_acceptance import steered_matchings
 from robust_cp.methods.cutoffs.effort import Effort
 from robust_cp.methods.cutoffs.fitting import fitted_range
-from robust_cp.methods.cutoffs.flow_step import enlarge, flow_step, size_of
-from robust_cp.methods.cutoffs.graph import assignment_of, build_graph, graph_size, pairs_of
+from robust_cp.methods.cutoffs.flow_step import enlarge, flow_step
+from robust_cp.methods.cutoffs.graph import (
+    assignment_of,
+    build_graph,
+    graph_size,
+    pairs_of,
+    size_of,
+)
 from robust_cp.methods.cutoffs.max_matching import empty_matching
 from robust_cp.methods.cutoffs.min_cost_matching import cheapest_matching
 from robust_cp.methods.cutoffs.weights import Weights, weights_of

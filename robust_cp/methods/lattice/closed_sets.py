@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.market import Assignment
-from robust_cp.methods.lattice.linked_poset import ElementClause, Linked
+from robust_cp.methods.lattice.linked_poset import Linked
+from robust_cp.methods.lattice.poset import Mask
 from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, FIRST_ELEMENT, NEVER_APPLIED
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.engines.sat import SatSolver
@@ -17,10 +17,9 @@ _EDGES_AT_ONCE = 20_000
 
 def find(linked: Linked, deadline: Deadline) -> Assignment | None:
     """One robust matching: the workers' best if there are no clauses."""
-    clauses = linked.clauses()
-    if not clauses:
+    if not linked.clauses():
         return linked.best_for("workers")
-    with _solver(linked, clauses, deadline) as solver:
+    with _solver(linked, deadline) as solver:
         return linked.matching(_read_applied(solver, linked)) if solver.solve() else None
 
 
@@ -32,13 +31,13 @@ def matchings(linked: Linked, deadline: Deadline) -> Iterator[Assignment]:
             yield assignment
 
 
-def possible(linked: Linked, deadline: Deadline) -> NDArray[np.bool_]:
+def possible(linked: Linked, deadline: Deadline) -> Mask:
     """Which of `linked.pairs` are in some robust matching."""
     clauses = linked.clauses()
     seen = np.full(len(linked.pairs), not clauses)
     if not clauses:
         return seen
-    with _solver(linked, clauses, deadline) as solver:
+    with _solver(linked, deadline) as solver:
         if not solver.solve():
             return seen
         seen |= linked.matched(_read_applied(solver, linked))
@@ -65,7 +64,7 @@ def _split_into_lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]
         return
     in_clauses = {abs(x) - 1 for clause in paced_in_batches(clauses, deadline) for x in clause}
     deciding = np.array(sorted(in_clauses), np.int64)
-    with _solver(linked, clauses, deadline) as solver:
+    with _solver(linked, deadline) as solver:
         while solver.solve():
             applied = _read_applied(solver, linked)[deciding]
             number = FIRST_ELEMENT + deciding
@@ -77,19 +76,17 @@ def _split_into_lattices(linked: Linked, deadline: Deadline) -> Iterator[Linked]
 
 
 @contextmanager
-def _solver(
-    linked: Linked, clauses: list[ElementClause], deadline: Deadline
-) -> Iterator[SatSolver]:
+def _solver(linked: Linked, deadline: Deadline) -> Iterator[SatSolver]:
     """A SAT solver whose models are the closed sets that satisfy the clauses."""
     with SatSolver(deadline) as solver:
         implications = (linked.poset.edges + 1) * [1, -1]  # before, or not after
         for first in range(0, len(implications), _EDGES_AT_ONCE):
             solver.add_all(implications[first : first + _EDGES_AT_ONCE].tolist())
-        solver.add_all(clauses)
+        solver.add_all(linked.clauses())
         yield solver
 
 
-def _read_applied(solver: SatSolver, linked: Linked) -> NDArray[np.bool_]:
+def _read_applied(solver: SatSolver, linked: Linked) -> Mask:
     """Whether each element is applied, in the solver's last model."""
     applied = np.zeros(linked.poset.size, bool)
     model = np.array(solver.model(), np.int64)

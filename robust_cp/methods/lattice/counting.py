@@ -18,7 +18,6 @@ from math import prod
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.methods.lattice.components import Piece, connected_pieces, propagate
 from robust_cp.methods.lattice.linked_poset import ElementClause
@@ -77,7 +76,7 @@ class ClosedSetCounter:
         """The exact number of solutions."""
         return 0 if self._refuted else prod(map(self._count, self._parts))
 
-    def sample(self, rng: random.Random) -> NDArray[np.bool_]:
+    def sample(self, rng: random.Random) -> Mask:
         """Whether each element is applied, in a solution drawn uniformly. There must be one."""
         applied = np.zeros(self._size, bool)
         stack = self._parts[::-1]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from robust_cp.market import UNMATCHED, Assignment, Ints
 from robust_cp.market.lists import offsets
-from robust_cp.methods.lattice.poset import Poset, condense
+from robust_cp.methods.lattice.poset import Mask, Poset, condense
 from robust_cp.methods.lattice.stable_pairs import (
     ALWAYS_APPLIED,
     FIRST_ELEMENT,
@@ -46,11 +46,11 @@ class Linked:
         """The contested rows as clauses, simplified by the constants. One of them may be empty."""
         return self._clauses
 
-    def matched(self, applied: ArrayLike) -> NDArray[np.bool_]:
+    def matched(self, applied: ArrayLike) -> Mask:
         """Which pairs are matched, given whether each element is applied."""
         constants = [True, False]  # ALWAYS_APPLIED and NEVER_APPLIED
         state = np.concatenate([constants, np.asarray(applied, bool)])
-        matched: NDArray[np.bool_] = state[self.pairs.enter] & ~state[self.pairs.leave]
+        matched: Mask = state[self.pairs.enter] & ~state[self.pairs.leave]
         return matched
 
     def matching(self, applied: ArrayLike) -> Assignment:

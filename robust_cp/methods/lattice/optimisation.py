@@ -5,14 +5,13 @@ from collections.abc import Callable
 from typing import assert_never
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.market import Assignment, Ints, Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.market.problem import UNHEARD, Progress
+from robust_cp.market.problem import Progress
 from robust_cp.methods.lattice import closed_sets
 from robust_cp.methods.lattice.linked_poset import ElementClause, Linked
-from robust_cp.methods.lattice.poset import Poset
+from robust_cp.methods.lattice.poset import Mask, Poset
 from robust_cp.methods.lattice.stable_pairs import FIRST_ELEMENT, StablePairs
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import InternalError
@@ -20,11 +19,7 @@ from robust_cp.runtime.loading import load
 
 
 def optimum(
-    problem: Problem,
-    linked: Linked,
-    objective: Objective,
-    deadline: Deadline,
-    progress: Progress = UNHEARD,
+    problem: Problem, linked: Linked, objective: Objective, deadline: Deadline, progress: Progress
 ) -> Assignment | None:
     """The best of the linked matchings, which all place the same workers; None if there is none."""
     clauses = linked.clauses()
@@ -60,7 +55,7 @@ def element_weights(linked: Linked, costs: Ints) -> Ints:
     return weights[FIRST_ELEMENT:]
 
 
-def cheapest_closed_set(poset: Poset, weights: Ints) -> NDArray[np.bool_]:
+def cheapest_closed_set(poset: Poset, weights: Ints) -> Mask:
     """Minimum-weight closure, by Picard's reduction to a minimum cut (1976).
 
     Of the closed sets that have the least weight, it gives the smallest.
@@ -144,7 +139,7 @@ def _cheapest_solution(
     weights: Ints,
     deadline: Deadline,
     report: Callable[[list[int], int], None],
-) -> NDArray[np.bool_]:
+) -> Mask:
     """CP-SAT's closed set of least weight that satisfies the clauses, which must be satisfiable.
 
     `report` is called with each better solution and a lower bound on the weight.

@@ -14,10 +14,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from robust_cp.market import Assignment, Ints, Lists
-from robust_cp.methods.lattice.poset import Poset
+from robust_cp.methods.lattice.poset import Mask, Poset
 from robust_cp.methods.lattice.worker_optimal import FlatProfile, WorkerOptimal, worker_optimal
 from robust_cp.runtime.jit import Loop, step
 
@@ -79,7 +78,7 @@ class _Firms(NamedTuple):
 
     cutoff: Ints  # it would take any worker before this position in its list
     worst_worker: Ints  # the worker at its cut-off
-    settled: NDArray[np.bool_]  # whether its workers never change again
+    settled: Mask  # whether its workers never change again
     path: Ints  # each of these firms points to the next
     depth: Ints  # its index in the path, or _NONE
 

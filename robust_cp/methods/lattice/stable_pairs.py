@@ -36,7 +36,7 @@ class StablePairs:
         )
 
 
-def stable_pairs(rotations: Rotations, first: int = FIRST_ELEMENT) -> StablePairs:
+def stable_pairs(rotations: Rotations, first: int) -> StablePairs:
     """Every pair of some stable matching, with rotation r numbered `first + r`."""
     matched = rotations.worker_optimal != UNMATCHED
     lengths = np.bincount(rotations.worker, minlength=len(matched)) + matched
