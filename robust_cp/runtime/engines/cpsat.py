@@ -17,8 +17,9 @@ SolverStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"
 OnSolution: TypeAlias = Callable[[list[int], int], None]  # the values, and the bound so far
 
 _SMALL = 1_500  # variables and constraints; below it, setting up costs more than searching
-_GLANCE_WORK = 0.002  # in the solver's deterministic seconds, so that answers do not vary by load
-_GLANCE_SOLUTIONS = 64
+# The limit is in the solver's deterministic seconds, so that answers do not vary with the load.
+_QUICK_SEARCH_WORK = 0.002
+_QUICK_SEARCH_SOLUTIONS = 64
 _PARSE_BATCH = 5_000
 _STATUSES: dict[str, SolverStatus] = {
     "OPTIMAL": "optimal",
@@ -30,11 +31,12 @@ _STATUSES: dict[str, SolverStatus] = {
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a minimisation ended."""
+    """How a minimisation ended.
 
-    status: (
-        SolverStatus  # "feasible" and "unknown" mean that time ran out, with or without a solution
-    )
+    The statuses "feasible" and "unknown" mean that time ran out, with and without a solution.
+    """
+
+    status: SolverStatus
     values: list[int] | None  # the best solution, by variable index
     bound: int  # no solution has a lower objective; 0 for a model without one
 
@@ -61,13 +63,13 @@ def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = No
     report = on_solution or (lambda values, bound: None)
     if not deadline.remaining():
         return Outcome("unknown", None, _bound_from_domains(proto))
-    response = _glance(proto, deadline, listing=False)
+    response = _quick_search(proto, deadline, listing=False)
     if response is not None:
         outcome = _outcome(proto, response)
         if outcome.values is not None:
             report(outcome.values, outcome.bound)
         return outcome
-    search = SolverThread(proto, _optimising_parameters(proto, deadline), _so_far)
+    search = SolverThread(proto, _optimising_parameters(proto, deadline), _values_and_bound)
     reported = None
     try:
         search.start()
@@ -94,19 +96,19 @@ def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = No
     return outcome
 
 
-def _so_far(solution: Any) -> tuple[list[int], int]:
-    return list(solution.Response().solution), _whole(solution.BestObjectiveBound())
+def _values_and_bound(solution: Any) -> tuple[list[int], int]:
+    return list(solution.Response().solution), _integer_bound(solution.BestObjectiveBound())
 
 
 def _outcome(proto: Any, response: Any) -> Outcome:
     status = _status(response)
     if status in ("infeasible", "unknown"):  # the response's values and bound mean nothing
         return Outcome(status, None, _bound_from_domains(proto))
-    return Outcome(status, list(response.solution), _whole(response.best_objective_bound))
+    return Outcome(status, list(response.solution), _integer_bound(response.best_objective_bound))
 
 
-def _whole(bound: float) -> int:
-    """A bound as a whole number. A large one can come out of floating point a little too high."""
+def _integer_bound(bound: float) -> int:
+    """Round a lower bound up, less a margin: floating point can make a large one too high."""
     return math.ceil(bound - 1e-6) - int(abs(bound)) // 2**30
 
 
@@ -123,7 +125,7 @@ def solutions(
         raise InternalError("CP-SAT cannot list the solutions of a model with an objective.")
     deadline.check()
     indices = [int(index) for index in variable_indices]
-    response = _glance(proto, deadline, listing=True)
+    response = _quick_search(proto, deadline, listing=True)
     if response is not None:
         for solution in response.additional_solutions:
             deadline.check()
@@ -145,31 +147,32 @@ def solutions(
         raise deadline.error()
 
 
-def _glance(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
-    """The response, if a moment's bare search settles a small model; otherwise None.
+def _quick_search(proto: Any, deadline: Deadline, *, listing: bool) -> Any:
+    """Try a short search, without presolve or a thread, on a small model.
 
-    On such a model, presolve and a thread cost several times what the search does.
+    Returns the response if that settles the model, and otherwise None. On a small model, presolve
+    and a thread cost several times as much as the search itself.
     """
-    if not _small(proto):
+    if not _is_small(proto):
         return None
     parameters = _parameters(deadline)
-    parameters.max_deterministic_time = _GLANCE_WORK
+    parameters.max_deterministic_time = _QUICK_SEARCH_WORK
     parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
     parameters.linearization_level = 0
     if listing:
         parameters.enumerate_all_solutions = True
         parameters.fill_additional_solutions_in_response = True
-        parameters.solution_pool_size = _GLANCE_SOLUTIONS
+        parameters.solution_pool_size = _QUICK_SEARCH_SOLUTIONS
     solver: Any = helper().SolveWrapper()
     solver.set_parameters(parameters)
     response = solver.solve(proto)
-    if len(response.additional_solutions) >= _GLANCE_SOLUTIONS:
+    if len(response.additional_solutions) >= _QUICK_SEARCH_SOLUTIONS:
         return None  # a full pool drops solutions, and the status does not show it
     return response if _status(response) in ("optimal", "infeasible") else None
 
 
-def _small(proto: Any) -> bool:
+def _is_small(proto: Any) -> bool:
     return len(proto.variables) + len(proto.constraints) < _SMALL
 
 
@@ -183,16 +186,16 @@ def _parameters(deadline: Deadline) -> Any:
     parameters = helper().SatParameters()
     parameters.catch_sigint_signal = False  # it would swallow Ctrl-C and report a time-out
     parameters.max_time_in_seconds = deadline.remaining()
-    # Several workers race to different optima. In a listing they lose solutions, and the status
-    # is still OPTIMAL.
+    # With several workers, the optimum found varies from run to run. They also lose solutions of a
+    # listing, while the status is still OPTIMAL.
     parameters.num_workers = 1
     return parameters
 
 
 def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
-    """The one worker takes turns at complete search and at improving the best solution nearby."""
+    """On a large model, the one worker alternates complete and large-neighbourhood search."""
     parameters = _parameters(deadline)
-    if proto.has_objective() and not _small(proto):
+    if proto.has_objective() and not _is_small(proto):
         parameters.interleave_search = True
         parameters.subsolvers.append("default_lp")
         parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
@@ -200,7 +203,7 @@ def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
 
 
 def _bound_from_domains(proto: Any) -> int:
-    """The objective with each variable at the better end of its domain."""
+    """A trivial lower bound: the objective with each variable at its cheaper extreme."""
     if not proto.has_objective():
         return 0
     bound = math.floor(proto.objective.offset)

@@ -1,7 +1,7 @@
 """A CP-SAT search on a thread of its own, which the caller can read from and stop.
 
-The two threads speak only through `SimpleQueue`s. Events and semaphores are written in Python,
-so Ctrl-C can leave their locks held.
+The two threads communicate only through `SimpleQueue`s, which are written in C. Events and
+semaphores are written in Python, so Ctrl-C can leave their locks held.
 """
 
 import atexit
@@ -42,9 +42,10 @@ class SolverThread(Generic[Found]):
         self._error: BaseException | None = None
         self._stopping = False
         self._found: queue.SimpleQueue[Found | None] = queue.SimpleQueue()
-        self._room: queue.SimpleQueue[None] = queue.SimpleQueue()
+        # A semaphore: the search takes a permit for each solution, and the reader gives it back.
+        self._permits: queue.SimpleQueue[None] = queue.SimpleQueue()
         for _ in range(_AHEAD):
-            self._room.put(None)
+            self._permits.put(None)
         self._solver: Any = helper().SolveWrapper()
         self._solver.set_parameters(parameters)
         # Python waits for ordinary threads before it runs `_stop_all`, so this one is a daemon.
@@ -61,7 +62,7 @@ class SolverThread(Generic[Found]):
                 found = self._found.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            self._room.put(None)
+            self._permits.put(None)
             return found
         return None
 
@@ -81,7 +82,7 @@ class SolverThread(Generic[Found]):
 
     def _run(self) -> None:
         try:
-            listener = _listener_class()(self._keep)
+            listener = _listener_class()(self._hand_over)
             self._solver.add_solution_callback(listener)
             self._response = self._solver.solve(self._proto)
         except BaseException as error:
@@ -90,16 +91,17 @@ class SolverThread(Generic[Found]):
             self._found.put(None)
             _running.discard(self)
 
-    def _keep(self, solution: Any) -> None:
+    def _hand_over(self, solution: Any) -> None:
+        """Queue a solution for the reader, and wait while the reader is `_AHEAD` behind."""
         try:
             self.latest = self._read(solution)
-        except Exception as error:  # one that reached the solver's own code would abort
+        except Exception as error:  # If it reached the solver's own code, the process would abort.
             self._error = error
             self._solver.stop_search()
             return
         while not self._stopping:
             try:
-                self._room.get(timeout=_POLL_SECONDS)
+                self._permits.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
             self._found.put(self.latest)
@@ -108,19 +110,21 @@ class SolverThread(Generic[Found]):
 
 @cache
 def _listener_class() -> Any:
+    """The callback class. It is made on first use, because its base class needs CP-SAT loaded."""
+
     class Listener(helper().SolutionCallback):  # type: ignore[misc]
         def __init__(self, keep: Callable[[Any], None]) -> None:
             super().__init__()
-            self._keep = keep
+            self._hand_over = keep
 
         def OnSolutionCallback(self) -> None:
-            self._keep(self)
+            self._hand_over(self)
 
     return Listener
 
 
 @atexit.register
 def _stop_all() -> None:
-    """A search that calls back into an interpreter that is shutting down aborts the process."""
+    """Stop every search at exit: a callback into an exiting interpreter aborts the process."""
     for search in list(_running):
         search.stop(patience=10)

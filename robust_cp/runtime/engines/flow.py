@@ -1,4 +1,4 @@
-"""OR-Tools' flow of least cost, made to obey a deadline and Ctrl-C."""
+"""OR-Tools' minimum-cost flow, made to obey a deadline and Ctrl-C."""
 
 import io
 import subprocess
@@ -12,12 +12,12 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.runtime.loading import load
 
-# The solver cannot be stopped, and holds the interpreter. With more arcs than this it can take
+# The solver cannot be interrupted, and holds the GIL. With more arcs than this it can take
 # over half a second, so it runs in a process of its own.
 IN_PROCESS_ARCS = 250_000
 _POLL_SECONDS = 0.1
 
-# What that process runs. It imports nothing of ours, so it needs only the caller's search path.
+# The script of that process. It imports nothing of ours, so it needs only the caller's search path.
 _CHILD = """
 import io, sys
 sys.path[:] = sys.argv[1:]
@@ -44,12 +44,12 @@ class Network(NamedTuple):
 
 
 def cheapest_flow(network: Network, deadline: Deadline) -> NDArray[np.int64]:
-    """The flow on each arc that meets the supplies at the least cost. There must be one."""
+    """The flow on each arc that meets the supplies at the least cost. A flow must exist."""
     deadline.check()
     if len(network.tail) <= IN_PROCESS_ARCS or not sys.executable:
-        status, flows = _solve_here(network)
+        status, flows = _solve_in_process(network)
     else:
-        status, flows = _solve_apart(network, deadline)
+        status, flows = _solve_in_subprocess(network, deadline)
     if status == "BAD_COST_RANGE":
         raise TooLargeError(
             "costs: the largest, as a whole number, times the number of agents passes the limit "
@@ -60,7 +60,7 @@ def cheapest_flow(network: Network, deadline: Deadline) -> NDArray[np.int64]:
     return flows
 
 
-def _solve_here(network: Network) -> tuple[str, NDArray[np.int64]]:
+def _solve_in_process(network: Network) -> tuple[str, NDArray[np.int64]]:
     solver = load("ortools.graph.python.min_cost_flow").SimpleMinCostFlow()
     *arcs, supply = network
     numbers = solver.add_arcs_with_capacity_and_unit_cost(*arcs)
@@ -69,7 +69,7 @@ def _solve_here(network: Network) -> tuple[str, NDArray[np.int64]]:
     return status, solver.flows(numbers) if status == "OPTIMAL" else numbers
 
 
-def _solve_apart(network: Network, deadline: Deadline) -> tuple[str, NDArray[np.int64]]:
+def _solve_in_subprocess(network: Network, deadline: Deadline) -> tuple[str, NDArray[np.int64]]:
     from tempfile import TemporaryFile
 
     command = [sys.executable, "-c", _CHILD, *sys.path]
@@ -80,11 +80,11 @@ def _solve_apart(network: Network, deadline: Deadline) -> tuple[str, NDArray[np.
             command, stdin=question, stdout=subprocess.PIPE, stderr=subprocess.PIPE
         ) as child:
             try:
-                answer, complaint = _wait_for(child, deadline)
+                answer, errors = _wait_for(child, deadline)
             finally:
                 child.kill()
     if child.returncode != 0 and not answer:
-        raise InternalError(f"The flow's process failed: {complaint[-300:]!r}")
+        raise InternalError(f"The flow's process failed: {errors[-300:]!r}")
     status, flows = np.load(io.BytesIO(answer)).values()
     return str(status), flows
 

@@ -1,7 +1,8 @@
-"""CaDiCaL, made to obey a deadline and Ctrl-C.
+"""The SAT solver CaDiCaL, made to obey a deadline and Ctrl-C.
 
-It cannot be stopped from outside, so it runs in slices of some conflicts. Where a slice ends
-changes which model is found, so slices are measured in the solver's own steps, never in seconds.
+It cannot be interrupted, so a search is cut into *slices*, each with a budget of conflicts, and the
+clock is checked between them. Where a slice ends changes which model is found. So slices are sized
+by the solver's own counts and never by seconds, which keeps the answers repeatable.
 """
 
 import math
@@ -78,22 +79,28 @@ class SatSolver:
         return self._search(max(1, conflicts), assumptions)
 
     def model(self) -> list[int]:
-        """After True: variable v's literal at v - 1, up to the largest variable in a clause."""
+        """The model of a satisfiable search, with variable v's literal at index v - 1.
+
+        It ends at the largest variable that is in a clause.
+        """
         return list(self._solver.get_model() or ())
 
     def core(self) -> list[int]:
-        """After False: assumptions that suffice for it."""
+        """After an unsatisfiable search, a subset of its assumptions that is unsatisfiable too."""
         return [] if self._refuted else list(self._solver.get_core() or ())
 
     def proof(self) -> list[str]:
-        """After False without assumptions: DRAT lines, none if propagation alone refutes."""
+        """The DRAT proof of an unsatisfiable search that had no assumptions, line by line.
+
+        It is empty if unit propagation alone refutes the clauses.
+        """
         return [] if self._refuted else list(self._solver.get_proof() or ())
 
     def _search(self, conflicts: float, assumptions: Sequence[int]) -> bool | None:
         """Run slices, each sized by what the last one cost, up to about this many conflicts."""
         if self._refuted:
             return False
-        assumptions = list(assumptions)  # after any other sequence, asking for the core fails
+        assumptions = list(assumptions)  # With any other type, python-sat's `get_core` fails.
         self._set_phases()
         while conflicts > 0:
             self._deadline.check()
@@ -109,7 +116,11 @@ class SatSolver:
         return None
 
     def _set_phases(self) -> None:
-        """Only now, because CaDiCaL ignores the phase of a variable that it has not yet seen."""
+        """Pass the preferred literals to CaDiCaL.
+
+        This waits until a search starts, because CaDiCaL ignores the phase of a variable that it
+        has not yet seen.
+        """
         if self._preferred:
             self._solver.configure({"ilb": 0})  # or it starts from its last model's decisions
             self._solver.set_phases(self._preferred)

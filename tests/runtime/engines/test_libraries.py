@@ -48,7 +48,7 @@ def test_a_full_pool_of_solutions_is_not_taken_for_all_of_them(size):
 
 @pytest.mark.parametrize("work", [0, 1e-7, 1e-6, 1e-5, 1e-4])
 def test_a_glance_that_is_cut_short_decides_nothing(monkeypatch, work):
-    monkeypatch.setattr(cpsat, "_GLANCE_WORK", work)
+    monkeypatch.setattr(cpsat, "_QUICK_SEARCH_WORK", work)
     assert METHODS["cpsat"].count(xor(6), Deadline()) == 32
     assert METHODS["cpsat"].solve(xor(6), Deadline(), "workers").tolist() == list(range(6))
 
