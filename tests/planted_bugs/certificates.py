@@ -5,7 +5,7 @@ from tests.planted_bugs.bug import Bug
 # fmt: off
 BUGS = [
     Bug("certificates", "an offer need not be wanted", "certificates.checker.steps",
-        "_require_wanted(pairs, views[other_side], suitor, agent, pair, place)", "pass"),
+        "_require_wanted(pairs, views[other_side], suitor, agent, pair, where)", "pass"),
     Bug("certificates", "one offer fills any firm", "certificates.checker.steps",
         "len(offers) < pairs.seats[side][agent] and", "False and"),
     Bug("certificates", "a pair that may be matched must block", "certificates.checker.steps",

@@ -186,7 +186,7 @@ def check_certificate(
 
 
 def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgement:
-    """The whole check, in order. The first part that fails raises `Invalid`, caught here."""
+    """Check every part of the certificate in order, and report the first that fails."""
     require_support(problem.market, "part", "checker")
     claim = None
     try:
@@ -194,10 +194,10 @@ def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgemen
         parts = read_parts(problem, certificate, claim)
         listed = robust_matchings(problem, parts, deadline)
         if claim == "least_cost" and problem.costs is None:
-            claim = "found"  # which is all that can be judged
+            claim = "found"  # Without the costs, only the matching's robustness can be checked.
             statement = "The matching is robust; to check that it costs the least, pass --costs"
         elif claim in OBJECTIVES_OF_CLAIM:
-            optimum = _proved_optimum(problem, parts, listed[0], deadline)
+            optimum = _check_optimum(problem, parts, listed[0], deadline)
             statement = _statement_of_optimum(problem, optimum)
         else:
             if claim != "found":
@@ -209,7 +209,7 @@ def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgemen
 
 
 def read_claim(certificate: object) -> ClaimKind:
-    """What the certificate claims, if it is of a format and version that we read."""
+    """The certificate's claim. Raises `Invalid` if its format or version is unknown."""
     if not isinstance(certificate, dict) or certificate.get("format") != CERTIFICATE_FORMAT:
         raise Invalid(
             "Not a certificate", f'expected an object with "format": "{CERTIFICATE_FORMAT}"'
@@ -222,7 +222,7 @@ def read_claim(certificate: object) -> ClaimKind:
 
 
 def read_parts(problem: Problem, certificate: object, claim: ClaimKind) -> dict[str, Any]:
-    """The certificate as a dict, if it has just its claim's keys, and the caller's rules."""
+    """Check that the keys fit the claim and that the rules are the caller's. Returns the dict."""
     parts = fields.mapping(certificate, "The certificate")
     required = _HEADER_KEYS + _KEYS_OF_CLAIM[claim]
     endings: tuple[str, ...] = ()
@@ -242,14 +242,14 @@ def read_parts(problem: Problem, certificate: object, claim: ClaimKind) -> dict[
 def robust_matchings(
     problem: Problem, parts: dict[str, Any], deadline: Deadline
 ) -> list[Assignment]:
-    """The certificate's matchings, each of them robust and no two the same."""
+    """The certificate's matchings. Raises `Invalid` unless they are robust and distinct."""
     if "matching" in parts:
-        return [_robust(problem, parts["matching"], "The matching", deadline)]
+        return [_read_robust_matching(problem, parts["matching"], "The matching", deadline)]
     listed = []
     first_position: dict[bytes, int] = {}
     for position, given in enumerate(fields.array(parts.get("matchings", []), "Matchings"), 1):
         deadline.check()
-        assignment = _robust(problem, given, f"Matching {position}", deadline)
+        assignment = _read_robust_matching(problem, given, f"Matching {position}", deadline)
         first = first_position.setdefault(assignment.tobytes(), position)
         if first != position:
             raise Invalid(f"Matching {position}", f"it repeats matching {first}")
@@ -288,10 +288,10 @@ def _rule_out_others(
         check_proof(formula.size, formula.clauses, lemmas, deadline)
 
 
-def _proved_optimum(
+def _check_optimum(
     problem: Problem, parts: dict[str, Any], assignment: Assignment, deadline: Deadline
 ) -> Optimum:
-    """The matching's figures, once each way to beat it is ruled out."""
+    """Check that no robust matching beats this one, and return its size and value."""
     choices = OBJECTIVES_OF_CLAIM[parts["claim"]]
     objective = fields.choice(parts["objective"], "The objective", choices)
     pairs = LivePairs(problem, deadline)
@@ -302,19 +302,22 @@ def _proved_optimum(
     return optimum
 
 
-def _robust(problem: Problem, matching: object, place: str, deadline: Deadline) -> Assignment:
+def _read_robust_matching(
+    problem: Problem, matching: object, where: str, deadline: Deadline
+) -> Assignment:
     try:
         assignment = problem.market.indexed(matching, "in it")
     except MarketError as error:
-        raise Invalid(place, str(error).rstrip(".")) from None
+        raise Invalid(where, str(error).rstrip(".")) from None
     if is_robust(problem, assignment):
         return assignment
     found = list(islice(violations(problem, assignment, deadline), MAX_VIOLATIONS))
     why = "it is not robust" if found else "it lacks a required pair or has a forbidden one"
-    raise Invalid(place, why, found)
+    raise Invalid(where, why, found)
 
 
 def _statement(claim: ClaimKind, side: str | None, listed: int) -> str:
+    """The sentence that says what a valid certificate without an objective has proved."""
     if claim == "found":
         return "The matching is robust"
     if claim == "optimal":

@@ -23,10 +23,11 @@ class Target(NamedTuple):
 
 
 class Comb(NamedTuple):
-    """Each of some suitors has the firm or a shield from it, or else the firm is full of shields.
+    """A comb inequality, which every robust matching satisfies.
 
-    There is one suitor at least, and at most one for each seat. They are distinct, and the firm
-    and each of them list each other.
+    It says that each suitor has the firm or a shield from it, or else the firm is full of shields
+    from that suitor. There is at least one suitor, and at most one for each seat. They are
+    distinct, and the firm and each of them list each other.
     """
 
     views: tuple[PairLists, PairLists]
@@ -34,10 +35,11 @@ class Comb(NamedTuple):
     suitors: tuple[int, ...]  # pair numbers
 
     def terms(self, pairs: LivePairs) -> dict[int, int]:
-        """Coefficients of live pairs, which in a robust matching add up to the seats or more.
+        """The inequality's coefficients, by live pair. Its right side is the firm's seats.
 
         If some suitor has neither the firm nor a shield, the firm is full of shields from it, and
-        each of those counts. Otherwise each suitor counts, the first also for those missing.
+        each of those counts 1. Otherwise each suitor counts 1, and the first also counts for each
+        seat that has no suitor. Either way, a robust matching's terms add up to the seats or more.
         """
         workers, firms = self.views
         worst_edge = max(map(firms.edge.item, self.suitors))
@@ -54,7 +56,7 @@ class Comb(NamedTuple):
 
 @dataclass(frozen=True)
 class Bound:
-    """A multiplier for each inequality. None is negative, but the price of a full firm may be."""
+    """A multiplier for each inequality. Only the price of a full firm may be negative."""
 
     placed: int = 0  # for the target's workers
     value: int = 0  # for the target's total
@@ -74,9 +76,8 @@ class Bound:
         # hold Python's integers, which do not overflow.
         gain = np.zeros(len(pairs.alive), object)
         prices = np.array([self.prices.get(firm, 0) for firm in range(len(seats))], object)
-        gain[live] = (self.placed - prices)[firms] - self.value * target.weights[live].astype(
-            object
-        )
+        weights = target.weights[live].astype(object)
+        gain[live] = (self.placed - prices)[firms] - self.value * weights
         needed = self.placed * target.placed - self.value * target.value
         needed -= sum(price * seats[firm] for firm, price in self.prices.items())
         deadline.check()
@@ -87,5 +88,5 @@ class Bound:
                 gain[pair] += multiplier * count
 
         best = np.maximum.reduceat(gain[live], first)
-        best[(best < 0) & ~full[placeable]] = 0  # It may stay unplaced.
+        best[(best < 0) & ~full[placeable]] = 0  # Such a worker may stay unplaced.
         return bool(sum(best) < needed)

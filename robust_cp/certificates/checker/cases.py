@@ -1,6 +1,6 @@
 """Replays a proof by cases. Each case takes steps, and then ends or is split in two.
 
-Within a case, `LivePairs` speaks only of the counterexamples that fall under it.
+Within a case, `LivePairs` describes only the counterexamples that fall under that case.
 """
 
 from robust_cp.certificates.checker import fields
@@ -17,29 +17,32 @@ ENDINGS = ("blocking", "proof", "bound", "split")
 
 
 def check_cases(
-    pairs: LivePairs, target: Target, given: object, place: str, deadline: Deadline
+    pairs: LivePairs, target: Target, given: object, where: str, deadline: Deadline
 ) -> None:
     """Raise `Invalid` unless the cases show that no matching of the live pairs meets the target."""
     waiting = [first_case(pairs)]  # the next to be proved comes last
-    for position, case in enumerate(fields.array(given, place), 1):
+    for position, case in enumerate(fields.array(given, where), 1):
         deadline.check()
         if not waiting:
-            raise Invalid(place, f"nothing is left for case {position} to prove")
+            raise Invalid(where, f"nothing is left for case {position} to prove")
         try:
             waiting += reversed(_replay_case(waiting.pop(), target, case, deadline))
         except Invalid as failure:
-            raise Invalid(f"{place}, case {position}", str(failure).removesuffix(".")) from None
+            raise Invalid(f"{where}, case {position}", str(failure).removesuffix(".")) from None
         if len(waiting) * len(pairs.alive) > MAX_EDGES:
             raise TooLargeError(
                 f"The proof keeps {len(waiting):,} cases open at once, too many for this market, "
                 "so the certificate is neither valid nor invalid."
             )
     if waiting:
-        raise Invalid(place, "a case is left open")
+        raise Invalid(where, "a case is left open")
 
 
 def first_case(pairs: LivePairs) -> LivePairs:
-    """The case that holds every counterexample. A worker with a required pair is placed in it."""
+    """The root case, which holds every counterexample.
+
+    Each worker of a required pair is known to be placed in it.
+    """
     case = pairs.fork()
     case.full[WORKERS][[worker for worker, _ in pairs.problem.require]] = True
     return case
@@ -66,15 +69,19 @@ def _replay_case(
 
 
 def read_split(pairs: LivePairs, given: object) -> list[LivePairs]:
-    """Two cases: a firm is full of workers from before a worker's edge, and it is not."""
-    place = "The split"
-    parts = fields.record(given, place, ("firm", "profile", "worker"), SCENARIO_KEYS)
-    view = read_scenario(pairs, parts, place)[FIRMS]
-    firm = fields.agent(parts["firm"], place, pairs.names[FIRMS])
-    worker = fields.agent(parts["worker"], place, pairs.names[WORKERS])
+    """The two cases into which a split divides this one.
+
+    In the first, the split's firm is full of shields from the split's worker. In the second it is
+    not.
+    """
+    where = "The split"
+    parts = fields.record(given, where, ("firm", "profile", "worker"), SCENARIO_KEYS)
+    view = read_scenario(pairs, parts, where)[FIRMS]
+    firm = fields.agent(parts["firm"], where, pairs.names[FIRMS])
+    worker = fields.agent(parts["worker"], where, pairs.names[WORKERS])
     edge = view.edge.item(pairs.number(FIRMS, firm, worker))
     if edge < 0:
-        raise Invalid(place, f"{show(parts['firm'])} does not list {show(parts['worker'])}")
+        raise Invalid(where, f"{show(parts['firm'])} does not list {show(parts['worker'])}")
     filled, unfilled = pairs.fork(), pairs.fork()
     filled.alive[view.pairs[edge : view.start[firm + 1]]] = False
     filled.full[FIRMS][firm] = True
@@ -83,31 +90,31 @@ def read_split(pairs: LivePairs, given: object) -> list[LivePairs]:
 
 
 def _read_bound(pairs: LivePairs, given: object, deadline: Deadline) -> Bound:
-    place = "The bound"
-    parts = fields.record(given, place, (), ("placed", "value", "prices", "combs"))
+    where = "The bound"
+    parts = fields.record(given, where, (), ("placed", "value", "prices", "combs"))
     prices = {}
-    for name, price in fields.mapping(parts.get("prices", {}), place).items():
-        firm = fields.agent(name, place, pairs.names[FIRMS])
-        prices[firm] = fields.whole(price, place, signed=bool(pairs.full[FIRMS][firm]))
+    for name, price in fields.mapping(parts.get("prices", {}), where).items():
+        firm = fields.agent(name, where, pairs.names[FIRMS])
+        prices[firm] = fields.whole(price, where, signed=bool(pairs.full[FIRMS][firm]))
     combs = []
-    for position, comb in enumerate(fields.array(parts.get("combs", []), place), 1):
+    for position, comb in enumerate(fields.array(parts.get("combs", []), where), 1):
         deadline.check()
         combs.append(_read_comb(pairs, comb, f"Comb {position}"))
-    placed, value = (fields.whole(parts.get(key, 0), place) for key in ("placed", "value"))
+    placed, value = (fields.whole(parts.get(key, 0), where) for key in ("placed", "value"))
     return Bound(placed, value, prices, combs)
 
 
-def _read_comb(pairs: LivePairs, given: object, place: str) -> tuple[Comb, int]:
+def _read_comb(pairs: LivePairs, given: object, where: str) -> tuple[Comb, int]:
     required = "firm", "profile", "suitors", "times"
-    parts = fields.record(given, place, required, SCENARIO_KEYS)
-    views = read_scenario(pairs, parts, place)
-    firm = fields.agent(parts["firm"], place, pairs.names[FIRMS])
+    parts = fields.record(given, where, required, SCENARIO_KEYS)
+    views = read_scenario(pairs, parts, where)
+    firm = fields.agent(parts["firm"], where, pairs.names[FIRMS])
     suitors = []
-    for name in fields.array(parts["suitors"], place):
-        pair = pairs.number(FIRMS, firm, fields.agent(name, place, pairs.names[WORKERS]))
+    for name in fields.array(parts["suitors"], where):
+        pair = pairs.number(FIRMS, firm, fields.agent(name, where, pairs.names[WORKERS]))
         if any(view.edge[pair] < 0 for view in views):
-            raise Invalid(place, f"{show(parts['firm'])} and {show(name)} do not list each other")
+            raise Invalid(where, f"{show(parts['firm'])} and {show(name)} do not list each other")
         suitors.append(pair)
     if not 0 < len(set(suitors)) == len(suitors) <= pairs.seats[FIRMS][firm]:
-        raise Invalid(place, "the suitors must be all different, and from one to one a seat")
-    return Comb(views, firm, tuple(suitors)), fields.whole(parts["times"], place)
+        raise Invalid(where, "the suitors must be all different, and from one to one a seat")
+    return Comb(views, firm, tuple(suitors)), fields.whole(parts["times"], where)

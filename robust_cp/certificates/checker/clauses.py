@@ -1,8 +1,9 @@
-"""Clauses that any counterexample to a claim would satisfy, over the pairs that survive.
+"""The formula that any counterexample to a claim would satisfy, over the live pairs.
 
-A counterexample is a robust matching that meets the claim's goal. Along each list a counter tells
-whether the first i live pairs fill the agent's seats. The agent is *content* without a pair if the
-shields from it do; and each pair is matched, or one of its two agents is content.
+A counterexample is a robust matching that meets the claim's goal. Along each list, a sequential
+counter tells whether the first i live pairs fill the agent's seats. An agent is *content* without a
+pair if its shields from that pair fill its seats. The clauses say that each pair is matched, or one
+of its two agents is content.
 
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.
@@ -31,28 +32,33 @@ MAX_CLAUSES = 10_000_000  # some 2 GB
 class CounterexampleGoal:
     """What sets a counterexample apart from other robust matchings.
 
-    It has one pair at least from each of `some_of`, and lacks one from each of `not_all_of`.
+    It has at least one pair from each set in `some_of`, and lacks at least one from each set in
+    `not_all_of`.
     """
 
     some_of: list[Ints]
     not_all_of: list[list[int]]
 
     def hopeless(self, pairs: LivePairs) -> bool:
-        """Whether every pair of one of `some_of` is dead, so that no robust matching meets it."""
+        """Whether some set in `some_of` has no live pair, so that no matching meets the goal."""
         return not all(pairs.alive[some].any() for some in self.some_of)
 
 
 def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> CounterexampleGoal:
-    """A matching with the required pairs that is none of the robust matchings `listed`.
+    """The goal of having the required pairs, and differing from each robust matching `listed`.
 
-    It cannot hold all of one and more: a further pair would block the smaller matching.
+    It is enough to say that a pair of each is missing. A robust matching cannot contain another and
+    more, since any further pair would block the smaller one.
     """
     required = [np.array([pairs.number(WORKERS, *pair)]) for pair in pairs.problem.require]
     return CounterexampleGoal(required, [pairs.matched(assignment) for assignment in listed])
 
 
 def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> CounterexampleGoal:
-    """A matching that gives an agent of `side` a new partner, better than its worst or its none."""
+    """The goal of giving some agent of `side` a gain over the assignment, in some profile.
+
+    A gain is a new partner who is better than the agent's worst one, or who fills a free seat.
+    """
     matched = np.zeros_like(pairs.alive)
     matched[pairs.matched(assignment)] = True
     gains = np.zeros_like(pairs.alive)
@@ -87,13 +93,13 @@ class CounterexampleFormula:
         self._most = MAX_CLAUSES if most is None else min(most, MAX_CLAUSES)
         self._counters: dict[tuple[int, ...], list[int]] = {}
         self.clauses: dict[tuple[int, ...], None] = {}  # a set that keeps its order
-        self._require_room(self._counter_clauses())
+        self._require_room(self._most_counter_clauses())
         self.survivors = sorted(np.flatnonzero(pairs.alive).tolist(), key=self.names)
         self.size = len(self.survivors)
         self.variable = np.full(len(pairs.alive), _FALSE_LITERAL, np.int32)
         self.variable[self.survivors] = np.arange(1, self.size + 1)
 
-        content = {view: self._content(view) for view in pairs.views.values()}
+        content = {view: self._content_literals(view) for view in pairs.views.values()}
         for way in pairs.ways:
             positions = range(len(pairs.problem.market.profiles))
             scenarios = [pairs.scenario(position, position, way) for position in positions]
@@ -123,6 +129,7 @@ class CounterexampleFormula:
         return self._pairs.names[WORKERS][worker], self._pairs.names[FIRMS][firm]
 
     def _require_room(self, more: int) -> None:
+        """Raise `TooLargeError` if so many `more` clauses would pass the limit."""
         self._deadline.check()
         total = len(self.clauses) + more
         if total > self._most:
@@ -132,7 +139,7 @@ class CounterexampleFormula:
                 "Make a new one with solve --certificate, whose steps shrink the formula."
             )
 
-    def _counter_clauses(self) -> int:
+    def _most_counter_clauses(self) -> int:
         """How many clauses the counters take at most: four for a variable, and one for a pair."""
         pairs, total = self._pairs, 0
         seen: set[tuple[int, bytes]] = set()
@@ -162,14 +169,17 @@ class CounterexampleFormula:
         return labels[order], offsets(living)[view.start]
 
     def _forbid_blocking(self, worker: Ints, firm: Ints) -> None:
-        """Each pair is matched, or one of its agents is content. Takes `_content` of each side."""
+        """Add for each pair the clause that it is matched, or one of its agents is content.
+
+        `worker` and `firm` are the `_content_literals` of the two sides.
+        """
         threats = np.flatnonzero((worker != _TRUE_LITERAL) & (firm != _TRUE_LITERAL))
         self._require_room(len(threats))
         for clause in np.array([self.variable[threats], worker[threats], firm[threats]]).T:
             self.add(*clause.tolist())
 
     def _forbid_blocking_in_any_mix(self, content: dict[PairLists, Ints]) -> None:
-        """The same for each list of the worker with each list of the firm, pair by pair."""
+        """Add those clauses for every combination of a worker's list with a firm's list."""
 
         def distinct(side: int) -> Ints:
             """A column of literals for each pair, with the true constant in place of a repeat."""
@@ -189,7 +199,7 @@ class CounterexampleFormula:
             for worker, firm in product(literals(workers, pair), literals(firms, pair)):
                 self.add(self.variable.item(pair), worker, firm)
 
-    def _content(self, view: PairLists) -> Ints:
+    def _content_literals(self, view: PairLists) -> Ints:
         """For each pair, the literal for "its agent on this side is full of shields from it".
 
         That is the true constant if the agent does not list the pair. Adds the view's counters.
@@ -207,16 +217,19 @@ class CounterexampleFormula:
             literals = self._counter(pairs.seats[side][agent], variables[low:high])
             if pairs.full[side][agent]:
                 self.add(literals[-1])
-                literals = [*literals[:-1], _TRUE_LITERAL]  # which spares most pairs their clause
+                literals = [*literals[:-1], _TRUE_LITERAL]  # Then most pairs need no clause.
             filled[low + agent : high + agent + 1] = literals
         live_before = offsets(pairs.alive[view.pairs])  # by entry, over all the lists
-        places = live_before[view.edge[view.pairs]] + view.lists.owners()
+        indices = live_before[view.edge[view.pairs]] + view.lists.owners()
         content = np.full(len(pairs.alive), _TRUE_LITERAL, np.int32)
-        content[view.pairs] = np.array(filled, np.int32)[places]
+        content[view.pairs] = np.array(filled, np.int32)[indices]
         return content
 
     def _counter(self, seats: int, row: list[int]) -> list[int]:
-        """Allows at most `seats` of `row`. Literal i of the result: the first i fill the seats."""
+        """Allow at most `seats` of the variables in `row` to be true, reusing an equal counter.
+
+        Literal i of the result is true exactly when the first i variables fill the seats.
+        """
         if seats == 0:
             return [_TRUE_LITERAL] * (len(row) + 1)
         if seats > len(row):

@@ -1,4 +1,7 @@
-"""What it takes to beat a matching under an objective, from the market and the caller's costs."""
+"""The targets that a robust matching must meet to beat a claimed optimum.
+
+The weights come from the market and the caller's costs, and never from the certificate.
+"""
 
 from collections.abc import Iterator
 from typing import assert_never
@@ -27,13 +30,18 @@ class Optimum:
         self.value: int = max(own, default=0) if objective == "regret" else sum(own)
 
     def rivals(self, pairs: LivePairs) -> Iterator[tuple[str, LivePairs, Target]]:
-        """Each way to beat it: the key of its refutation, the pairs it may use, and its target."""
+        """Yield each way in which a robust matching could beat this one.
+
+        Each is the certificate's key for the cases that rule it out, the pairs that such a matching
+        may use, and the target that it must meet.
+        """
         if self.objective != "cost":
             yield "no_larger", pairs, placing(pairs, self.placed + 1)
         if self.objective == "regret":
             below = pairs.fork()
             below.alive[self._weights >= self.value] = False
-            # Nothing beats the empty matching's regret of 0, just as no empty total is below 0.
+            # A regret of 0 cannot be beaten. Every weight of this target is 0, so a value of -1
+            # makes it impossible to meet.
             target = placing(pairs, self.placed)._replace(value=min(0, self.value - 1))
             yield "no_better", below, target
         elif self.objective != "placed" or pairs.problem.costs is not None:

@@ -1,9 +1,15 @@
 """The pairs that a robust matching may still use, and the rule that eliminates them.
 
-Both sides are treated alike: a worker is an agent with one seat. A partner *shields* an agent
-from a suitor if it is strictly better (under `weak`: at least as good). A pair then blocks unless
-it is matched, or one of its agents has all its seats filled by shields. Under `strong` that must
-hold twice over: with level partners as shields for the workers alone, and for the firms alone.
+This is the checker's own definition of blocking, which it shares with no method or oracle.
+
+Both sides are treated alike: a worker is an agent with one seat. A partner *shields* an agent from
+a suitor if the agent ranks the partner strictly better (under `weak`: at least as well). An
+acceptable pair then blocks unless it is matched, or one of its agents has all its seats filled by
+shields. Under `strong` that must hold twice: once with tied partners as shields for the workers
+alone, and once for the firms alone.
+
+A pair is *live* until it is shown to be in no robust matching, and then it is *dead*. An agent
+*wants* a partner that it lists if it has fewer live shields from that partner than seats.
 """
 
 from bisect import bisect_left
@@ -20,7 +26,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
 WORKERS, FIRMS = 0, 1
-NOWHERE = -1  # the number of every pair that no list mentions; arrays keep a last place for it
+NOWHERE = -1  # the number of every pair that no list mentions; arrays have a last slot for it
 MAX_EDGES = 400_000_000  # pairs times views, at four bytes each
 
 
@@ -42,13 +48,12 @@ def _ways_to_block(ties: Ties) -> dict[str, tuple[bool, bool]]:
 
 
 class PairLists:
-    """One side's lists in one profile, as pair numbers.
+    """One side's lists in one profile, as pair numbers. The code calls this a *view*.
 
-    Agent a's list is `pairs[start[a]:start[a + 1]]`. It splits at `edge[p]`: the entries before
-    shield a from its partner in pair p, and the rest do not. So the edge is where p's tie begins,
-    or just past its end if level partners shield. `edge[p]` is -1 if p is not listed.
-
-    The code calls one of these a *view*.
+    Agent a's list is `pairs[start[a]:start[a + 1]]`. The *edge* of pair p, `edge[p]`, is the index
+    into `pairs` that splits this list: the entries before it shield a from its partner in p, and
+    the rest do not. So the edge is where p's tie begins. With `level_shields`, tied partners shield
+    too, and the edge is just past the tie's end. `edge[p]` is -1 if p is not listed.
     """
 
     def __init__(
@@ -68,10 +73,10 @@ class PairLists:
 
 
 def _edges(lists: Lists, level_shields: bool) -> Ints:
-    """For each entry, the place where its tie begins; with `level_shields`, where the next does."""
+    """For each entry, the index where its tie begins; with `level_shields`, just past its end."""
     if lists.ranks is None:  # each entry is a tie of its own
-        places = np.arange(len(lists.items), dtype=np.int32)
-        return places + 1 if level_shields else places
+        indices = np.arange(len(lists.items), dtype=np.int32)
+        return indices + 1 if level_shields else indices
     tie = lists.entry_ties()
     return np.searchsorted(tie, tie, "right" if level_shields else "left")
 
@@ -94,7 +99,8 @@ class LivePairs:
         self.full = [np.zeros(len(names), bool) for names in self.names]
         self._number_pairs(deadline or Deadline())
         self.alive = self.usable(self.views.values())
-        # By view and agent, an entry such that those before it are known not to fill the seats.
+        # For a view and an agent, an edge such that the entries before it are known not to fill the
+        # agent's seats. A split assumes one, and `wants` saves those that it finds by counting.
         self.unfilled: dict[tuple[PairLists, int], int] = {}
 
     def fork(self) -> "LivePairs":
@@ -123,7 +129,7 @@ class LivePairs:
     def _number_pairs(self, deadline: Deadline) -> None:
         """Set `_keys` and `views`.
 
-        A pair's key is `worker * firms + firm`, and its number is its place in the sorted `_keys`.
+        A pair's key is `worker * firms + firm`, and its number is its index in the sorted `_keys`.
         Profiles that share a side's lists share the view of them.
         """
         market = self.problem.market
@@ -176,8 +182,8 @@ class LivePairs:
         key = worker * len(self.seats[FIRMS]) + firm
         if isinstance(self._keys, range):
             return key
-        place = bisect_left(self._keys, key)
-        return place if place < len(self._keys) and self._keys[place] == key else NOWHERE
+        index = bisect_left(self._keys, key)
+        return index if index < len(self._keys) and self._keys[index] == key else NOWHERE
 
     def ends(self, pair: int) -> tuple[int, int]:
         """The pair's worker and firm."""
@@ -189,7 +195,7 @@ class LivePairs:
         return [self.number(WORKERS, w, f) for w, f in partners if f != UNMATCHED]
 
     def living(self, pairs: Ints) -> list[int]:
-        """Those of the pairs that are live."""
+        """The live pairs among these."""
         living: list[int] = pairs[self.alive[pairs]].tolist()
         return living
 
@@ -208,10 +214,14 @@ class LivePairs:
         return shields < seats
 
     def cut(self, view: PairLists, agent: int, offers: list[int]) -> Ints:
-        """Eliminate the agent's pairs that are neither offers nor shields from one; return them.
+        """Apply a step: mark the agent as full, and eliminate the pairs below its offers.
 
-        Sound if each offer comes from someone who wants the agent, and the offers cannot all be
-        matched with a seat to spare. One is then turned down unless they take every seat.
+        A pair survives if it is an offer, or a shield from the worst offer. Returns the pairs that
+        died.
+
+        The caller must have checked that each offer comes from someone who wants the agent, and
+        that the offers cannot all be matched with a seat to spare. Then either they take every
+        seat, or one is turned down, and the agent is full of shields from that one.
         """
         worst_edge = max(map(view.edge.item, offers))
         no_shields = view.pairs[worst_edge : view.start[agent + 1]]

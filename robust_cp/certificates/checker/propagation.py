@@ -30,7 +30,7 @@ class ClauseStore(NamedTuple):
 class Trail(NamedTuple):
     """The literals that are true."""
 
-    in_order: Ints  # as they became so
+    in_order: Ints  # in the order in which they became true
     true: Ints  # by literal, 1 or 0
     reason: Ints  # by literal, the clause that forced it
 
@@ -104,7 +104,7 @@ class Propagator:
             self.refuted = self._propagates_to_conflict()
 
     def implies(self, lemma: _Clause) -> bool:
-        """Whether denying the lemma leads to a conflict. Leaves the trail as it was."""
+        """Whether assuming the lemma false propagates to a conflict. The trail is restored."""
         if self.refuted:
             return True
         true, settled = self.trail.true, self._assigned
@@ -145,7 +145,7 @@ def _propagate(
     propagated: int,
     assigned: int,
 ) -> tuple[int, int]:
-    """Extend the trail by every unit. Returns a false clause or NONE, and the trail's length.
+    """Run unit propagation. Returns a false clause or NONE, and the trail's new length.
 
     The arrays are those of a `ClauseStore` and then those of a `Trail`.
     """

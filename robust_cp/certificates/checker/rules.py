@@ -1,6 +1,7 @@
-"""Holds the rules that a certificate was made under against the caller's.
+"""Compares the rules that a certificate was made under with the caller's.
 
-Only the caller's rules are ever used, so this exists to give a helpful reason.
+The proof is always checked under the caller's rules, so soundness does not depend on this
+comparison. It exists to tell the user which flag to change.
 """
 
 from collections.abc import Iterable
@@ -12,31 +13,31 @@ from robust_cp.market import Market, Pair, Problem
 from robust_cp.market.ties import TIES
 from robust_cp.runtime.errors import show
 
-PLACE = "The rules"
+_WHERE = "The rules"
 
 
 def require_same_rules(problem: Problem, given: object) -> None:
     """Raise `Invalid`, naming the flag to change, unless the `given` rules are the caller's."""
     market = problem.market
-    rules = fields.record(given, PLACE, (), ("ties", "independent", "require", "forbid"))
-    ties = fields.choice(rules.get("ties", "super"), PLACE, TIES)
+    rules = fields.record(given, _WHERE, (), ("ties", "independent", "require", "forbid"))
+    ties = fields.choice(rules.get("ties", "super"), _WHERE, TIES)
     if replace(problem, ties=ties).ties_in_force != problem.ties_in_force:
-        raise Invalid(PLACE, f"it was made under other rules for ties. Pass --ties {ties}")
+        raise Invalid(_WHERE, f"it was made under other rules for ties. Pass --ties {ties}")
     independent = rules.get("independent", False)
     if not isinstance(independent, bool):
-        raise Invalid(PLACE, f"'independent' is {show(independent)}, not true or false")
+        raise Invalid(_WHERE, f"'independent' is {show(independent)}, not true or false")
     # Mixing the profiles gives nothing new unless both sides change.
     if independent != problem.independent and min(market.type) > 0:
         how, remedy = ("with", "Pass") if independent else ("without", "Leave out")
-        raise Invalid(PLACE, f"it was made {how} independent lists. {remedy} --independent")
+        raise Invalid(_WHERE, f"it was made {how} independent lists. {remedy} --independent")
     for key, asked in (("require", problem.require), ("forbid", problem.forbid)):
-        stated = {_pair(market, pair) for pair in fields.array(rules.get(key, []), PLACE)}
+        stated = {_read_pair(market, pair) for pair in fields.array(rules.get(key, []), _WHERE)}
         if missing := stated - set(asked):
             flags = _flags(key, market, missing)
-            raise Invalid(PLACE, f"it is about some of the robust matchings only. Pass {flags}")
+            raise Invalid(_WHERE, f"it is about some of the robust matchings only. Pass {flags}")
         if extra := set(asked) - stated:
             flags = _flags(key, market, extra)
-            raise Invalid(PLACE, f"it was made without these pairs. Leave out {flags}")
+            raise Invalid(_WHERE, f"it was made without these pairs. Leave out {flags}")
 
 
 def describe(problem: Problem) -> str:
@@ -51,11 +52,11 @@ def describe(problem: Problem) -> str:
     return "; ".join(words)
 
 
-def _pair(market: Market, given: object) -> Pair:
+def _read_pair(market: Market, given: object) -> Pair:
     if not isinstance(given, list) or len(given) != 2:
-        raise Invalid(PLACE, f"{show(given)} is not a [worker, firm] pair")
+        raise Invalid(_WHERE, f"{show(given)} is not a [worker, firm] pair")
     worker, firm = given
-    return fields.agent(worker, PLACE, market.workers), fields.agent(firm, PLACE, market.firms)
+    return fields.agent(worker, _WHERE, market.workers), fields.agent(firm, _WHERE, market.firms)
 
 
 def _flags(option: str, market: Market, pairs: Iterable[Pair]) -> str:

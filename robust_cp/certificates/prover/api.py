@@ -48,7 +48,7 @@ from robust_cp.solver.enumeration import assignments
 
 Certificate = dict[str, Any]
 
-# A list is held in memory, and each matching in it is a clause to refute.
+# A complete list is held in memory, and each matching in it adds a clause to the formula.
 MAX_LISTED = 100_000
 MAX_LISTED_WORKERS = 20_000_000  # matchings times workers
 MAX_SCENARIOS = 250_000  # Further mixes of independent lists are left to the clauses.
@@ -58,7 +58,7 @@ MAX_CLAUSES_FOR_OPTIMUM = 200_000
 # Under `strong` a proof can be a matter of counting, which clauses take exponentially long to do.
 MAX_CONFLICTS_UNDER_STRONG = 5_000
 SHARE_OF_TIME_FOR_OPTIMUM = 0.9
-_MISSES_ONE = "The answer cannot be certified: it misses a robust matching."
+_MISSED_MATCHING = "The answer cannot be certified: it misses a robust matching."
 
 
 def certify(
@@ -148,17 +148,18 @@ def for_answer(
     optimal: Objective | None = None,
     tell: Callable[[str], object] = lambda sentence: None,
 ) -> Certificate:
-    """The strongest claim that holds of an answer. Raises `InternalError` if it is wrong.
+    """A certificate of the strongest claim that holds of an answer, which is None for "none".
 
-    `tell` hears why, if an optimum is only proved robust.
+    If an optimum can only be proved robust, `tell` is called with the reason. Raises
+    `InternalError` if the answer is wrong.
     """
     if assignment is None:
-        certificate = header(problem, "none") | _no_other(problem, [], deadline)
+        certificate = header(problem, "none") | _prove_no_other(problem, [], deadline)
         return checked(problem, certificate, deadline)
     matching = {"matching": problem.market.named(assignment)}
     objective = objective_of(problem, optimal)
     if objective in ("workers", "firms"):
-        proof = _best_for_all(problem, assignment, objective, deadline)
+        proof = _prove_side_optimal(problem, assignment, objective, deadline)
         if proof is not None:
             claim = header(problem, "optimal") | {"side": objective} | matching
             return checked(problem, claim | proof, deadline)
@@ -180,7 +181,7 @@ def for_answer(
 def for_optimum(
     problem: Problem, assignment: Assignment, objective: Objective, effort: ProofEffort
 ) -> Certificate:
-    """The claim that no robust matching beats this one. Raises `InternalError` if one does."""
+    """A certificate that no robust matching beats this one. Raises `InternalError` if one does."""
     proof = prove_optimum(problem, assignment, objective, effort)
     if proof is None:
         raise InternalError("The answer cannot be certified: a robust matching beats it.")
@@ -189,13 +190,13 @@ def for_optimum(
 
 
 def optimum_claim(problem: Problem, assignment: Assignment, objective: Objective) -> Certificate:
-    """The certificate of an optimum, but for its proof."""
+    """The certificate of an optimum, without its proof."""
     stated = {"objective": objective, "matching": problem.market.named(assignment)}
     return header(problem, claim_of(problem, objective)) | stated
 
 
 def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) -> Certificate:
-    """The claim that these are all the robust matchings. Raises `InternalError` if they are not."""
+    """A certificate that these are all the robust matchings. Raises `InternalError` if not."""
     most = min(MAX_LISTED, MAX_LISTED_WORKERS // max(1, len(problem.market.workers)))
     listed: list[Assignment] = []
     for assignment in found:
@@ -205,7 +206,7 @@ def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) 
                 "Narrow the list with --require or --forbid."
             )
         listed.append(assignment)
-    proof = _no_other(problem, listed, deadline)
+    proof = _prove_no_other(problem, listed, deadline)
     matchings = []
     for assignment in listed:
         deadline.check()
@@ -238,11 +239,11 @@ def prove(
     most_clauses: int | None = None,
     most_conflicts: int | None = None,
 ) -> Certificate | None:
-    """The parts of a certificate that show `goal` out of reach; None if it can be reached.
+    """The steps and the ending that show that no robust matching meets `goal`; None if one does.
 
-    Side `first` proposes alone at first, which is all that its optimum usually takes.
-    Raises `TooLargeError` if the steps leave a formula of over `most_clauses` clauses, or one that
-    takes over `most_conflicts` conflicts.
+    The side `first`, if given, proposes alone at first, which usually suffices to prove that side's
+    optimum. Raises `TooLargeError` if the steps leave a formula of over `most_clauses` clauses, or
+    one that takes over `most_conflicts` conflicts.
     """
     eliminator = _eliminate(pairs, goal, deadline, first)
     ending: Certificate = {}
@@ -266,9 +267,10 @@ def prove(
 def _eliminate(
     pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadline, first: int | None
 ) -> Eliminator:
-    """Take steps until the goal is out of reach, or none is left.
+    """Take elimination steps until they rule out the goal, or no step is left.
 
-    Scenarios join in growing batches, since a few usually settle what k * k mixes would.
+    Scenarios are added in batches of doubling size. With independent lists, k profiles give k * k
+    mixes, and a few of them usually suffice.
     """
     eliminator = Eliminator(pairs, deadline, [])
     scenarios = islice(distinct_scenarios(pairs), MAX_SCENARIOS)
@@ -286,7 +288,7 @@ def _eliminate(
     return eliminator
 
 
-def _best_for_all(
+def _prove_side_optimal(
     problem: Problem, assignment: Assignment, side: Side, deadline: Deadline
 ) -> Certificate | None:
     """The proof that no agent of a side can do better; None if false, or too large to tell."""
@@ -295,17 +297,17 @@ def _best_for_all(
     try:
         pairs = LivePairs(problem, deadline)
         goal = better_matching(pairs, assignment, SIDES.index(side))
-        if _plainly_beaten(pairs, goal, deadline):
+        if _beaten_by_tie_breaking(pairs, goal, deadline):
             return None
         return prove(pairs, goal, deadline, SIDES.index(side), most_clauses, most_conflicts)
     except TooLargeError:
         return None
 
 
-def _plainly_beaten(pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadline) -> bool:
-    """Whether breaking the ties reaches the goal.
+def _beaten_by_tie_breaking(pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadline) -> bool:
+    """Whether a robust matching that is found by breaking the ties meets the goal.
 
-    Under `weak` it nearly always does in a large market, where the clauses are slow to solve.
+    In a large market under `weak` one nearly always does, and the clauses would be slow to show it.
     """
     problem = pairs.problem
     if problem.ties_in_force != "weak" or problem.market.entries <= SMALL_MARKET:
@@ -317,7 +319,9 @@ def _plainly_beaten(pairs: LivePairs, goal: CounterexampleGoal, deadline: Deadli
     return False
 
 
-def _no_other(problem: Problem, listed: Sequence[Assignment], deadline: Deadline) -> Certificate:
+def _prove_no_other(
+    problem: Problem, listed: Sequence[Assignment], deadline: Deadline
+) -> Certificate:
     """The proof that every robust matching is among those `listed`."""
     if not listed and problem.ties_in_force == "strong":
         limits = MAX_CLAUSES_FOR_OPTIMUM, MAX_CONFLICTS_UNDER_STRONG
@@ -333,15 +337,16 @@ def _no_other(problem: Problem, listed: Sequence[Assignment], deadline: Deadline
         ) from None
     if proof:
         return proof
-    raise InternalError(_MISSES_ONE)
+    raise InternalError(_MISSED_MATCHING)
 
 
 def none_within(
     problem: Problem, effort: ProofEffort, most_clauses: int, most_conflicts: int
 ) -> Certificate | None:
-    """The proof that nothing is robust, by steps, by clauses or else by cases, within the limits.
+    """The proof that no matching is robust, or None if the limits do not allow one.
 
-    None if they do not suffice. Raises `InternalError` if some matching is robust.
+    It tries steps and clauses first, and then cases. Raises `InternalError` if some matching is
+    robust.
     """
     deadline, proof = effort.deadline, None
     pairs = LivePairs(problem, deadline)
@@ -355,7 +360,7 @@ def none_within(
         except TooLargeError:
             return None
     if proof is None:
-        raise InternalError(_MISSES_ONE)
+        raise InternalError(_MISSED_MATCHING)
     return proof
 
 

@@ -32,12 +32,12 @@ from robust_cp.stability.definition import is_robust
 
 Case = dict[str, Any]
 
-MOST_CLAUSES, MOST_CONFLICTS = 200_000, 20_000  # for the one try at a clausal ending
-SMALL_FIRM = 4  # seats, on average
+MOST_CLAUSES, MOST_CONFLICTS = 200_000, 20_000  # the limits of `_try_clauses`
+SMALL_FIRM = 4  # Firms count as large if they have more seats than this on average.
 
 
 def affordable_scenarios(pairs: LivePairs, effort: ProofEffort) -> list[Scenario]:
-    """The scenarios, or as many of a great number as a fraction of the effort can walk through."""
+    """The scenarios; if there are very many, only as many as a part of the effort can cover."""
     most = int(effort.left) // (2_000 + 10 * len(pairs.alive))
     return list(islice(distinct_scenarios(pairs), max(8, most)))
 
@@ -45,14 +45,17 @@ def affordable_scenarios(pairs: LivePairs, effort: ProofEffort) -> list[Scenario
 def cases_against(
     pairs: LivePairs, target: Target, effort: ProofEffort, *, try_clauses: bool = False
 ) -> list[Case] | None:
-    """The cases that rule out the target; None if a robust matching meets it.
+    """A proof by cases that no robust matching meets the target; None if one does.
 
-    With `try_clauses`, there may be no robust matching among these pairs at all, which clauses
-    show better than cases do. Raises `TooLargeError` once the effort is spent.
+    The cases are searched depth first. Each takes its steps, and then tries the bounds from the
+    cheapest to the dearest. It is split if none refutes it.
+
+    Pass `try_clauses` if these pairs may hold no robust matching at all, which clauses show better
+    than cases do. Raises `TooLargeError` once the effort is spent.
     """
     scenarios = affordable_scenarios(pairs, effort)
     waiting, cases = [first_case(pairs)], list[Case]()
-    if ending := _plain_ending(waiting[0], target, effort):
+    if ending := _try_plain_bounds(waiting[0], target, effort):
         return [{"steps": []} | ending]
     relaxation = None
     while waiting:
@@ -61,18 +64,18 @@ def cases_against(
         cases.append(written)
         if "blocking" in written:
             continue
-        ending = _plain_ending(case, target, effort)
+        ending = _try_plain_bounds(case, target, effort)
         if not ending and try_clauses and is_first:
-            ending = _clausal_ending(case, effort)
+            ending = _try_clauses(case, effort)
         if ending:
             written |= ending
             continue
 
         bound, cheapest = priced_bound(case, target, effort)
-        points = [cheapest]  # of the case, the one that guides a split best coming first
+        points = [cheapest]  # fractional matchings of the case, the best guide to a split first
         if bound is None and is_first and case.problem.has_rotations:
             bound = rotation_bound(case, target, scenarios, effort)
-        if bound is None and _combs_pay(case):
+        if bound is None and _combs_are_worthwhile(case):
             relaxation = relaxation or CombProgram(case, target, scenarios, effort)
             bound = relaxation.bound(case)
             points.insert(0, relaxation.shares)
@@ -81,13 +84,16 @@ def cases_against(
         elif any(_is_counterexample(case, target, shares) for shares in points):
             return None
         else:
-            written["split"] = _split(case, scenarios, points)
+            written["split"] = _choose_split(case, scenarios, points)
             waiting += reversed(read_split(case, written["split"]))
     return cases
 
 
 def plain_bounds(pairs: LivePairs) -> list[Bound]:
-    """Those that take no search: count the workers, count the seats, add up each worker's best."""
+    """The bounds that need no search.
+
+    They count the workers, count the seats, and add up each worker's least weight.
+    """
     every_seat = dict.fromkeys(range(len(pairs.seats[FIRMS])), 1)
     return [Bound(placed=1), Bound(placed=1, prices=every_seat), Bound(value=1)]
 
@@ -111,7 +117,10 @@ def written_bound(pairs: LivePairs, bound: Bound, scenarios: Sequence[Scenario])
 
 
 def take_steps(pairs: LivePairs, scenarios: Sequence[Scenario], effort: ProofEffort) -> Case:
-    """Take every step that there is. Returns them, with their blocking pair if they end in one."""
+    """Eliminate pairs until no step is left.
+
+    Returns the steps as a certificate states them, with the blocking pair if they end in one.
+    """
     effort.spend(len(scenarios) * (200 + len(pairs.alive) // 20))
     eliminator = Eliminator(pairs, effort, scenarios)
     eliminator.run()
@@ -126,7 +135,8 @@ def take_steps(pairs: LivePairs, scenarios: Sequence[Scenario], effort: ProofEff
     } | ending
 
 
-def _plain_ending(pairs: LivePairs, target: Target, effort: ProofEffort) -> Case | None:
+def _try_plain_bounds(pairs: LivePairs, target: Target, effort: ProofEffort) -> Case | None:
+    """The ending of the case, if one of `plain_bounds` refutes it."""
     for bound in plain_bounds(pairs):
         effort.spend(50 + int(np.count_nonzero(pairs.alive)) // 4)
         if bound.refutes(pairs, target, effort.deadline):
@@ -134,7 +144,8 @@ def _plain_ending(pairs: LivePairs, target: Target, effort: ProofEffort) -> Case
     return None
 
 
-def _clausal_ending(pairs: LivePairs, effort: ProofEffort) -> Case | None:
+def _try_clauses(pairs: LivePairs, effort: ProofEffort) -> Case | None:
+    """The ending of the case, if a short clausal proof shows that it has no robust matching."""
     with suppress(TooLargeError):
         goal = another_matching(pairs, [])
         formula = CounterexampleFormula(pairs, goal, effort.deadline, MOST_CLAUSES)
@@ -153,18 +164,23 @@ def _is_counterexample(pairs: LivePairs, target: Target, shares: Floats) -> bool
     return meets and is_robust(pairs.problem, assignment)
 
 
-def _combs_pay(pairs: LivePairs) -> bool:
-    """Where large firms have ties, combs are many and each gains little, and splits do better."""
+def _combs_are_worthwhile(pairs: LivePairs) -> bool:
+    """Whether to try combs before splitting.
+
+    Where large firms have ties, there are many combs and each gains little, so splits do better.
+    """
     market = pairs.problem.market
     large_firms = np.minimum(market.capacities, len(market.workers)).mean() > SMALL_FIRM
     return not (large_firms and pairs.problem.sizes_differ)
 
 
-def _split(pairs: LivePairs, scenarios: Sequence[Scenario], points: list[Floats]) -> Case:
-    """The edge of a firm's list at which a point is furthest from fitting either half.
+def _choose_split(pairs: LivePairs, scenarios: Sequence[Scenario], points: list[Floats]) -> Case:
+    """The split at which a fractional matching is furthest from belonging to either half.
 
-    One half must fill the room before the edge, and the other must content the workers there. A
-    matching that is not robust has such an edge, at any pair that blocks it.
+    A split is at an edge of a firm's list. In one half the firm must fill its seats before the
+    edge, and in the other the workers before the edge must be content. The first of the `points`
+    that breaks both somewhere decides. A matching that is not robust does so at any pair that
+    blocks it.
     """
     workers, firms = pairs.names
     for shares in points:

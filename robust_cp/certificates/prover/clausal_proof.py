@@ -33,19 +33,22 @@ def refutation(
     for line in paced_in_batches(lines, deadline):
         if not line.startswith("d"):
             lemmas.append(list(map(int, line.split()))[:-1])  # without the closing 0
-    return _trimmed(formula, lemmas, deadline)
+    return _trim_proof(formula, lemmas, deadline)
 
 
-def _trimmed(
+def _trim_proof(
     formula: CounterexampleFormula, lemmas: list[list[int]], deadline: Deadline
 ) -> list[list[int]]:
-    """Replay the lemmas, noting what each rests on, and keep those that the end rests on."""
+    """Keep only the lemmas that the final conflict depends on.
+
+    The lemmas are replayed in order, to record which earlier ones each of them uses.
+    """
     state = Propagator(formula.size, formula.clauses, lemmas, deadline)
     if state.refuted:
         return []
     given = state.count  # The formula's clauses come first, and then the lemmas.
     literals, start, reason = state.store.literals, state.store.start, state.trail.reason
-    trace = _trace.sized(len(lemmas) * len(literals) // 20)
+    trace = _trace_conflict.sized(len(lemmas) * len(literals) // 20)
     seen = np.full(len(reason), NONE)  # by literal, the stamp of the last trace that met it
     found = np.zeros(formula.size, np.int64)
 
@@ -59,8 +62,8 @@ def _trimmed(
     added: list[tuple[list[int], Ints]] = []
     for lemma in lemmas:
         deadline.check()
-        # A lemma that is true already adds nothing. One that does not follow is left out too,
-        # in case a later CaDiCaL writes such steps without needing them.
+        # A lemma that is satisfied already adds nothing. One that does not follow by propagation is
+        # skipped too, in case a later CaDiCaL writes such lemmas without needing them.
         if state.trail.true[lemma].any() or not state.implies(lemma) or state.conflict == NONE:
             continue
         added.append((lemma, sources(len(added))))
@@ -79,15 +82,19 @@ def _trimmed(
 
 
 @Loop
-def _trace(
+def _trace_conflict(
     literals: Ints, start: Ints, reason: Ints, conflict: int, stamp: int, seen: Ints, found: Ints
 ) -> int:
-    """Collect the literals that falsify the clause, those that forced them, and so on back."""
+    """Walk the implication graph back from the conflict. Returns the number of literals met.
+
+    It writes to `found` each forced literal that falsifies the clause `conflict`, each that forced
+    one of those, and so on.
+    """
     clause, forced = conflict, 0
     size = done = 0
     while True:
-        for place in range(start[clause], start[clause + 1]):
-            cause = -literals[place]
+        for index in range(start[clause], start[clause + 1]):
+            cause = -literals[index]
             if cause != -forced and reason[cause] != NONE and seen[cause] != stamp:
                 found[size], seen[cause] = cause, stamp
                 size += 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from robust_cp.certificates.checker.bounds import Bound, Comb, Target
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs
-from robust_cp.certificates.prover.combs import TOLERANCE, Floats, broken_combs
+from robust_cp.certificates.prover.combs import TOLERANCE, Floats, violated_combs
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.certificates.prover.elimination import Scenario
 from robust_cp.runtime.engines.glop import IncrementalProgram
@@ -38,10 +38,11 @@ def in_lowest_terms(bound: Bound) -> Bound:
 
 
 class CombProgram:
-    """The fractional matchings of a case, and of the cases that it is split into.
+    """The linear relaxation of a case, which is reused for the cases that it is split into.
 
-    Combs join as they are broken. A row may be broken at a high price, so that there is always a
-    solution, and the dual values of a case without any matching are a bound as well.
+    Its points are fractional matchings. Combs are added as cutting planes, whenever the solution
+    violates one. Every row has a slack variable at a high penalty, so the program is always
+    feasible, and its dual values give a bound even for a case that has no matching.
     """
 
     def __init__(
@@ -66,47 +67,49 @@ class CombProgram:
             for side, agent in enumerate(pairs.ends(pair)):
                 members[side].setdefault(agent, []).append(pair)
         self._seat_rows = [
-            {agent: self._row(dict.fromkeys(own, 1), 0, (1, -1)) for agent, own in rows.items()}
+            {agent: self._add_row(dict.fromkeys(own, 1), 0, (1, -1)) for agent, own in rows.items()}
             for rows in members
         ]
         demanded = target.placed if self._has_total else 0
-        self._placed_row = self._row(dict.fromkeys(self._variable, 1), demanded)
+        self._placed_row = self._add_row(dict.fromkeys(self._variable, 1), demanded)
         self._comb_rows: dict[Comb, int] = {}
 
     def bound(self, pairs: LivePairs) -> Bound | None:
-        """A bound that refutes the case. If there is none, `shares` holds a point of the case."""
+        """A bound that refutes the case; or None, with a fractional matching left in `shares`."""
         program = self._program
-        self._narrow(pairs)
+        self._restrict_to(pairs)
         while (least := program.minimise()) is not None:
             self.shares[self._live] = program.values(len(self._live))
             if least > self._goal - TOLERANCE * program.cost_scale:
-                bound = self._multipliers(pairs)
+                bound = self._bound_from_duals(pairs)
                 self._effort.spend(program.size // 2)
                 if bound.refutes(pairs, self._target, self._effort.deadline):
                     return bound
-            if not self._add_broken_combs(pairs):
+            if not self._add_violated_combs(pairs):
                 break
         return None
 
-    def _row(self, terms: Mapping[int, int], least: int, slips: Sequence[int] = (1,)) -> int:
-        """A row of at least `least`, which can be moved at a price in the directions `slips`."""
+    def _add_row(
+        self, terms: Mapping[int, int], least: int, slack_signs: Sequence[int] = (1,)
+    ) -> int:
+        """Add the row `terms >= least`, with a penalised slack variable of each given sign."""
         row = {self._variable[pair]: count for pair, count in terms.items()}
-        for direction in slips:
+        for direction in slack_signs:
             row[self._program.add_variable(self._penalty, math.inf)] = direction
         return self._program.add_row(row, least)
 
-    def _add_broken_combs(self, pairs: LivePairs) -> bool:
-        """Whether there were any that the program did not have yet."""
+    def _add_violated_combs(self, pairs: LivePairs) -> bool:
+        """Add the combs that `shares` violates, and return whether any of them was new."""
         before = len(self._comb_rows)
         for scenario in self._scenarios:
-            for comb in broken_combs(pairs, scenario.views, self.shares, self._effort):
+            for comb in violated_combs(pairs, scenario.views, self.shares, self._effort):
                 if comb not in self._comb_rows:
                     seats = pairs.seats[FIRMS][comb.firm]
-                    self._comb_rows[comb] = self._row(comb.terms(self._root), seats)
+                    self._comb_rows[comb] = self._add_row(comb.terms(self._root), seats)
         return len(self._comb_rows) > before
 
-    def _narrow(self, pairs: LivePairs) -> None:
-        """Hold the dead pairs at 0, and the full agents at their seats."""
+    def _restrict_to(self, pairs: LivePairs) -> None:
+        """Restrict the program to a case: dead pairs are 0, and full agents fill their seats."""
         self._effort.spend(3 * len(self._live))
         for variable, alive in enumerate(pairs.alive[self._live].tolist()):
             self._program.bound_variable(variable, 0, 1 if alive else 0)
@@ -115,8 +118,8 @@ class CombProgram:
                 seats = pairs.seats[side][agent]
                 self._program.bound_row(row, seats if pairs.full[side][agent] else -math.inf, seats)
 
-    def _multipliers(self, pairs: LivePairs) -> Bound:
-        """The dual values, with 0 for any that rounding has given the wrong sign."""
+    def _bound_from_duals(self, pairs: LivePairs) -> Bound:
+        """The dual values as a bound, with 0 for any that rounding has given the wrong sign."""
         dual, prices = partial(whole_dual, self._program), {}
         for firm, row in self._seat_rows[FIRMS].items():
             prices[firm] = -dual(row) if pairs.full[FIRMS][firm] else max(0, -dual(row))

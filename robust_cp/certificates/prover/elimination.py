@@ -1,4 +1,10 @@
-"""Finds elimination steps: deferred acceptance from both sides, in every profile at once."""
+"""Finds elimination steps: deferred acceptance from both sides, in every profile at once.
+
+An agent makes an *offer* to each partner that it wants. An agent that gets enough offers takes a
+step, which eliminates the pairs at the end of its list. The agents who lose those pairs then want
+partners further down, and make more offers. If both agents of a dead pair want each other, the pair
+blocks every matching that is left. That is a *contradiction*.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +18,8 @@ from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs, Pair
 from robust_cp.certificates.checker.steps import SIDE_KEYS
 from robust_cp.runtime.deadline import Deadline
 
-# In place of the position of the step that eliminated a pair: before every step, and after all.
+# The values of `Eliminator.eliminated_by` for a pair that was dead before any step, and for a live
+# one. They compare as lower and as higher than the position of every step.
 AT_START = -1
 STILL_LIVE = np.iinfo(np.int32).max
 
@@ -55,7 +62,7 @@ def distinct_scenarios(pairs: LivePairs) -> Iterator[Scenario]:
 
 
 def scenarios_of(pairs: LivePairs, of_workers: int, of_firms: int) -> list[Scenario]:
-    """These two profiles' lists, once for each way in which a pair may block."""
+    """The scenarios of one profile's workers and another's firms, one for each way to block."""
     profiles = pairs.problem.market.profiles
     label = {"profile": profiles[of_workers].name}
     if of_firms != of_workers:
@@ -88,8 +95,8 @@ class _Proposers:
 
     def __init__(self, view: PairLists, size: int) -> None:
         self.view = view
-        self.front = view.start[:-1]  # every entry before it has had its offer
-        self.standing = [0] * len(self.front)  # survivors before the front
+        self.front = view.start[:-1]  # by agent; every entry before it has had an offer
+        self.standing = [0] * len(self.front)  # by agent, the live pairs before its front
         self.wanted = bytearray(size)  # by pair, whether its offer has been made
         self.inboxes: list[_Inbox] = []
         self.waiting = dict.fromkeys(range(len(self.front)))  # agents who may have offers to make
@@ -107,7 +114,7 @@ class _Inbox:
 
     scenario: Scenario
     receivers: _Proposers
-    heeded: Sequence[int] | None  # for each pair, whether it is kept from blocking; None for all
+    heeded: Sequence[int] | None  # for each pair, whether it must not block; None for all pairs
     offers: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     cut: dict[int, _Cut] = field(default_factory=dict)
     waiting: dict[int, None] = field(default_factory=dict)  # agents with offers to look at
@@ -116,9 +123,9 @@ class _Inbox:
 class Eliminator:
     """Applies steps to `pairs` until none is left, or until some pair must block.
 
-    Each list is walked once. Offers are gathered in rounds, so that a large firm, whose step
-    names an offer for each seat, takes one step a round and not one an offer. It uses the given
-    `scenarios`, by default all, and any that are included later.
+    It uses the given `scenarios`, by default all, and any that are included later. Each list is
+    walked once. Offers are gathered in rounds, because a step of a large firm names an offer for
+    each seat, and so a step for every single offer would make the proof far longer.
     """
 
     def __init__(
@@ -139,7 +146,7 @@ class Eliminator:
             self.include(scenario)
 
     def include(self, scenario: Scenario, heeded: Sequence[int] | None = None) -> None:
-        """From now on no pair may block in this scenario; or none of those that `heeded` marks."""
+        """Add a scenario in which no pair may block; with `heeded`, only no pair that it marks."""
         self._deadline.check()
         for view in scenario.views:
             if view not in self._proposers:
@@ -152,10 +159,10 @@ class Eliminator:
                 self._deliver(inbox, pair, self.pairs.ends(pair)[receivers.view.side])
 
     def run(self, sides: Iterable[int] = (WORKERS, FIRMS), *, gather: bool = False) -> None:
-        """Let these sides propose in this order, after any that have before.
+        """Let these sides propose, in this order, after any sides that earlier runs named.
 
-        With `gather`, a contradiction ends the run only at the end of its round, which may find
-        others.
+        The run ends at the first contradiction. With `gather` it first finishes that round, which
+        may find others.
         """
         self._sides += [side for side in sides if side not in self._sides]
         self._active = [
@@ -191,7 +198,7 @@ class Eliminator:
         row, edges, watched = view.pairs.data, view.edge.data, self._watched.data
         seats, end = self.pairs.seats[view.side][agent], view.start[agent + 1]
         front, standing = proposers.front[agent], proposers.standing[agent]
-        unfilled = self.pairs.unfilled.get((view, agent), -1)  # A case may assume more offers.
+        unfilled = self.pairs.unfilled.get((view, agent), -1)  # A split may imply more offers.
         while front < end and (standing < seats or edges[row[front]] <= unfilled):
             past = front + 1
             while past < end and edges[row[past]] == edges[row[front]]:
@@ -201,7 +208,7 @@ class Eliminator:
             for pair in living:
                 watched[pair] = True
             if view.level_shields and standing + len(living) >= seats and past > unfilled:
-                # The tie's survivors shield one another, so the front stays before it.
+                # The tie's live pairs shield one another, so the front stays before it.
                 if standing + len(living) == seats:
                     for pair in living:
                         self._offer(proposers, pair)
@@ -221,6 +228,7 @@ class Eliminator:
             self._deliver(inbox, pair, receiver)
 
     def _deliver(self, inbox: _Inbox, pair: int, receiver: int) -> None:
+        """Put an offer in the inbox unless it is below the receiver's cut. Note a contradiction."""
         if inbox.heeded is not None and not inbox.heeded[pair]:
             return
         if inbox.receivers.wanted[pair] and not self._alive[pair]:
@@ -238,7 +246,7 @@ class Eliminator:
         ranked = sorted([(edges[pair], alive[pair], pair) for pair in inbox.offers[agent]])
         best = [pair for _, _, pair in ranked[:seats]]
         dead = [pair for pair in best if not alive[pair]]
-        if dead:  # An offer that cannot be taken does the work of one for every seat.
+        if dead:  # A dead offer is sure to be turned down, so it justifies a step by itself.
             offers = dead[:1]
         elif 0 < seats == len(best):
             offers = best
@@ -256,10 +264,10 @@ class Eliminator:
             self.eliminated_by[lost] = len(self.steps)
             self.steps.append(EliminationStep(inbox.scenario, view.side, agent, offers))
             for pair in lost[self._watched[lost]].tolist():
-                self._announce(pair)
+                self._announce_loss(pair)
 
-    def _announce(self, pair: int) -> None:
-        """Tell everyone who was counting on a pair that it is gone."""
+    def _announce_loss(self, pair: int) -> None:
+        """Wake the agents who counted on a pair that has died, so that they make further offers."""
         self._deadline.check()
         ends = self.pairs.ends(pair)
         for proposers in self._active:
@@ -268,8 +276,8 @@ class Eliminator:
             if edge < 0:  # It was live though not listed here, so it was no shield.
                 continue
             # An edge lies at the start of its tie, or just past it where level partners shield.
-            place_in_tie = edge - 1 if level_shields else edge
-            if place_in_tie < proposers.front[agent]:
+            index_in_tie = edge - 1 if level_shields else edge
+            if index_in_tie < proposers.front[agent]:
                 proposers.standing[agent] -= 1
             elif not level_shields:
                 continue

@@ -40,7 +40,7 @@ def prove_optimum(
     pairs = LivePairs(problem, deadline)
     optimum = Optimum(pairs, assignment, objective, deadline)
     parts: dict[str, Any] = {"steps": []}
-    if not only_counts_placed(problem, objective):  # That often needs no step at all.
+    if not only_counts_placed(problem, objective):  # A proof of size alone often needs no steps.
         parts = take_steps(pairs, affordable_scenarios(pairs, effort), effort)
     for key, usable, target in optimum.rivals(pairs):
         # Without the pairs of the worst rank, there is often no robust matching left.

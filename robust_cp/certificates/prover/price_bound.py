@@ -1,4 +1,4 @@
-"""Finds a bound without combs: the prices of the seats in the cheapest matching of live pairs."""
+"""Finds a bound without combs: the seats' dual prices in a minimum-cost flow of the live pairs."""
 
 import numpy as np
 
@@ -12,19 +12,20 @@ from robust_cp.runtime.engines.flow import Network, cheapest_flow
 def priced_bound(
     pairs: LivePairs, target: Target, effort: ProofEffort
 ) -> tuple[Bound | None, Floats]:
-    """A bound that refutes the case if prices alone can, and each pair's share in that matching.
+    """A bound that refutes the case if prices alone can, and each pair's share in the flow.
 
-    The unplaced sit at one more firm, which has as many seats as the target leaves for them; its
-    price is the multiplier of the number placed. A firm may be too full, or not full enough, at a
-    penalty above any total. So a case without any matching gets its prices too.
+    The flow is the cheapest matching, whether stable or not. Unplaced workers go to one extra firm,
+    which has as many seats as the target allows to be unplaced; its price is the multiplier of the
+    number placed. A firm may be overfull, or fall short of being full, at a penalty above any
+    total. So even a case without any matching gets prices.
     """
     view = pairs.scenario(0, 0)[WORKERS]
     living = pairs.alive[view.pairs]
     live, optional = view.pairs[living], np.flatnonzero(~pairs.full[WORKERS])
     effort.spend(400 + 3 * len(live))
-    workers, nowhere = map(len, pairs.seats)
+    workers, extra_firm = map(len, pairs.seats)
     worker = np.concatenate([view.lists.owners()[living], optional])
-    firm = np.concatenate([view.lists.items[living], np.full(len(optional), nowhere)])
+    firm = np.concatenate([view.lists.items[living], np.full(len(optional), extra_firm)])
     cost = np.concatenate([target.weights[live], np.zeros(len(optional), np.int64)])
     seats = np.append(pairs.problem.market.capacities, workers - target.placed)
     penalty = 2 * min(int(abs(cost).sum()), workers * int(abs(cost).max(initial=0))) + 1
@@ -48,7 +49,8 @@ def priced_bound(
     if feasible and cost[taken].sum() <= target.value:
         return None, shares
 
-    # Start from what one more worker would cost each firm, and lower that until none would move.
+    # The prices are shortest distances in the residual network, by Bellman-Ford. Each starts at
+    # what one more worker would cost the firm, and falls while moving a worker on is cheaper.
     own = np.empty(workers, np.int64)
     own[worker[taken]] = taken
     present, extra = firm[own[worker]], cost - cost[own[worker]]

@@ -1,7 +1,8 @@
-"""Finds a bound on the rotations, where the program over all the live pairs would be too large.
+"""Finds a bound from the rotations, where a program over all the live pairs would be too large.
 
-A small program has a variable for each rotation of each strict profile, and rows that order them
-and that make the profiles agree. `walks` turns its dual values into multipliers of combs.
+A small linear program has a variable for each rotation of each strict profile. Its rows order the
+rotations, and make the profiles agree on the matching. `rotation_walk` turns its dual values into
+multipliers of combs, which the checker can verify without knowing of rotations.
 """
 
 import math
@@ -22,12 +23,13 @@ from robust_cp.runtime.engines.glop import IncrementalProgram
 
 MOST_SCENARIOS = 16
 
-# A sum of the a(m) of `walks`. Its keys are (walk, move), and None for the constant 1.
+# A linear sum of the a(m) that `rotation_walk` defines. Its keys are (walk, move), and None for the
+# constant 1.
 _Sum = Counter[tuple[int, int] | None]
 
 
 class _Row(NamedTuple):
-    """The sum is 0. For a precedence of a walk, it is at least that."""
+    """The constraint that `terms` is 0; or at least 0, if it is a `precedence` of a `walk`."""
 
     terms: _Sum
     walk: CombWalk | None = None
@@ -37,7 +39,7 @@ class _Row(NamedTuple):
 def rotation_bound(
     pairs: LivePairs, target: Target, scenarios: Sequence[Scenario], effort: ProofEffort
 ) -> Bound | None:
-    """A bound that refutes the target, or None. The steps must have been taken to their end."""
+    """A bound that refutes the target, or None. No elimination step may be left to take."""
     walks = [
         CombWalk(pairs, views, workers, firms, effort)
         for views, _ in scenarios[:MOST_SCENARIOS]
@@ -50,8 +52,8 @@ def rotation_bound(
     }
     total = _Sum()
     for pair in common:
-        total.update(_matched(walks, 0, pair, target.weights.item(pair)))
-    duals = _solve(walks, total, _rows(walks, common), effort)
+        total.update(_pair_indicator(walks, 0, pair, target.weights.item(pair)))
+    duals = _solve_for_duals(walks, total, _rows(walks, common), effort)
     if duals is None:
         return None
 
@@ -63,9 +65,11 @@ def rotation_bound(
             for comb, times in row.walk.comb_for(row.precedence, dual):
                 multipliers[comb] += times
     for index, walk in enumerate(walks):
-        for comb, times in walk.gathered([rest[index, m] for m in range(len(walk.rotation_of))]):
+        for comb, times in walk.gather_by_rotation(
+            [rest[index, m] for m in range(len(walk.rotation_of))]
+        ):
             multipliers[comb] += times
-    # More than any pair can gain from all the rest.
+    # The padding must outweigh whatever a pair can gain from all the other multipliers.
     heaviest = SCALE * int(abs(target.weights[pairs.alive]).max(initial=0))
     ample = 4 * (sum(map(abs, multipliers.values())) + sum(abs(dual) for _, dual in duals))
     for walk in walks:
@@ -77,12 +81,18 @@ def rotation_bound(
 
 
 def _strict_versions(lists: Lists) -> list[Lists]:
-    """Under `super`, a comb of the lists with their ties is no weaker than one without."""
+    """The lists if they are strict, and otherwise with their ties broken in two opposite orders.
+
+    That is sound under `super`, where a comb of the tied lists is no weaker than one of the strict.
+    """
     return [lists] if lists.strict else [break_ties(lists), break_ties(lists, backwards=True)]
 
 
-def _matched(walks: list[CombWalk], index: int, pair: int, times: int = 1) -> _Sum:
-    """The pair is matched in a walk once the move that brings it is made, until the next is."""
+def _pair_indicator(walks: list[CombWalk], index: int, pair: int, times: int = 1) -> _Sum:
+    """The sum that is `times` if walk `index` has the pair matched, and otherwise 0.
+
+    The pair is matched from the move that creates it until the move that ends it.
+    """
     enters, leaves = walks[index].stays[pair]
     terms = _Sum({None if leaves is None else (index, leaves): times})
     if enters is not None:
@@ -91,23 +101,29 @@ def _matched(walks: list[CombWalk], index: int, pair: int, times: int = 1) -> _S
 
 
 def _rows(walks: list[CombWalk], common: set[int]) -> Iterator[_Row]:
-    """Each walk's order, and that all match the same pairs, which are among the `common` ones."""
+    """The precedences of each walk, and the rows that make all walks match the same pairs.
+
+    Those pairs must be among the `common` ones.
+    """
     for index, walk in enumerate(walks):
         for precedence in walk.precedences():
             terms = _Sum({(index, precedence.later): 1, (index, precedence.earlier): -1})
             yield _Row(terms, walk, precedence)
         for pair in walk.stays:
             if index > 0 or pair not in common:
-                terms = _matched(walks, index, pair)
+                terms = _pair_indicator(walks, index, pair)
                 if pair in common:
-                    terms.subtract(_matched(walks, 0, pair))
+                    terms.subtract(_pair_indicator(walks, 0, pair))
                 yield _Row(terms)
 
 
-def _solve(
+def _solve_for_duals(
     walks: list[CombWalk], total: _Sum, rows: Iterator[_Row], effort: ProofEffort
 ) -> list[tuple[_Row, int]] | None:
-    """The rows that have a dual value, with it, when all the moves of a rotation go together."""
+    """Minimise `total`, with one variable for all the moves of a rotation.
+
+    Returns each row that has a non-zero dual value, with that value; None if there is no optimum.
+    """
     first = [0, *accumulate(walk.rotations for walk in walks)]
 
     def by_rotation(terms: _Sum) -> Counter[int]:

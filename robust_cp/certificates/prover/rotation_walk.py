@@ -1,15 +1,20 @@
-"""One strict profile's walk from the workers' optimum to the firms', told in combs.
+"""Expresses the order of one strict profile's rotations in comb inequalities.
 
-Each firm passes through a row of sets of workers, and each set is a comb. Summed over the firms,
-the combs of a stable matching count every pair once, but for those that both of its agents rank
-below what they have there. So the sum is met exactly by every stable matching, each comb in it
-is too, and none has a pair that the sum leaves out. Such a sum can be added to a bound any number
-of times: it makes room for combs to be taken away, and rules out the pairs that are never stable.
+The *walk* eliminates the rotations one by one, from the workers' optimum to the firms'. On the way
+each firm holds a sequence of sets of workers, and each set is the suitors of a comb. Summed over
+the firms, the combs of one stable matching count every pair once, except the pairs that both agents
+rank below their partners in that matching. So every stable matching meets that sum, and each comb
+in it, with equality, and none has a pair that the sum leaves out.
+
+Such a sum can therefore be added to a bound any number of times. This *padding* lets combs be
+subtracted without any multiplier becoming negative, and it rules out the pairs that are never
+stable.
 
 A *move* takes one worker from a firm to its next. Let a(m) be 1 while the move m is still to be
 made: the worker has the firm that it is to leave, or a better one. Over the stable pairs,
+
 - a firm's comb after a rotation, less the one before, is a(who joins) - a(who leaves);
-- the comb before, with a suitor in the leaver's place, less that comb itself, is
+- the comb before, with a suitor instead of the leaver, less that comb itself, is
   a(the move that takes the suitor past the firm) - a(who leaves).
 """
 
@@ -29,17 +34,18 @@ from robust_cp.methods.lattice.rotations import rotations
 
 
 class Precedence(NamedTuple):
-    """Of two moves, a(later) - a(earlier) is at least 0."""
+    """The move `earlier` must be made before `later`, so a(later) - a(earlier) is at least 0."""
 
     earlier: int
     later: int
-    suitor: int | None  # the pair whose comb says so; None if they are moves of one worker
+    suitor: int | None  # the pair whose comb implies it; None if both are moves of one worker
 
 
 class CombWalk:
-    """The moves of the strict lists `workers` and `firms`, which are `views` with any ties broken.
+    """The walk of the strict lists `workers` and `firms`, which are `views` with ties broken.
 
-    `stays` has each stable pair, with the move that brings it and the one that ends it, if any.
+    `stays` maps each stable pair to the move that creates it and the move that ends it. Either is
+    None if there is no such move.
     """
 
     def __init__(
@@ -57,12 +63,13 @@ class CombWalk:
         self.rotations = len(moves)
         self.rotation_of: list[int] = np.repeat(range(len(moves)), np.diff(moves.start)).tolist()
         self.stays: dict[int, list[int | None]] = {}
-        self._before: list[Comb] = []  # by move, that of the firm that it leaves
-        self._after: list[Comb] = []
-        self._lasts = Counter[Comb]()  # for how many of the walk's matchings
-        self._follow(views)
+        self._before: list[Comb] = []  # by move, the comb of the firm that the worker leaves
+        self._after: list[Comb] = []  # and that firm's comb after the rotation
+        self._lasts = Counter[Comb]()  # by comb, how many of the walk's matchings have it
+        self._record_combs(views)
 
-    def _follow(self, views: tuple[PairLists, PairLists]) -> None:
+    def _record_combs(self, views: tuple[PairLists, PairLists]) -> None:
+        """Make the moves in order, and fill in `stays`, `_before`, `_after` and `_lasts`."""
         pairs, moves = self._pairs, self._moves
         position = np.zeros(len(pairs.alive), np.int32)  # of each stable pair, in its firm's list
         placed = np.flatnonzero(moves.worker_optimal != UNMATCHED)
@@ -94,17 +101,20 @@ class CombWalk:
             self._lasts[comb] = self.rotations + 1 - began
 
     def precedences(self) -> Iterator[Precedence]:
-        """Enough of them to order the rotations."""
+        """Enough precedences between moves to imply the whole order of the rotations."""
         for enters, leaves in self.stays.values():
             if enters is not None and leaves is not None:
                 yield Precedence(enters, leaves, None)
         for move, comb in enumerate(self._before):  # A firm lets its worst worker go first.
             if len(comb.suitors) > 1 and (later := self.stays[comb.suitors[-2]][1]) is not None:
                 yield Precedence(move, later, comb.suitors[-2])
-        yield from self._passes()
+        yield from self._skipping_precedences()
 
-    def _passes(self) -> Iterator[Precedence]:
-        """A worker passes a firm over only once the firm has let all its worse workers go."""
+    def _skipping_precedences(self) -> Iterator[Precedence]:
+        """The precedences of workers who skip a firm on their way down their lists.
+
+        A worker can skip a firm only after the firm has lost all the workers that it ranks lower.
+        """
         (workers, firms), moves = self._lists, self._moves
         left, joined = (workers.rank_of(moves.worker, firm) for firm in (moves.left, moves.joined))
         between = joined - left - 1
@@ -128,7 +138,7 @@ class CombWalk:
             yield Precedence(first, second, self._pairs.number(WORKERS, *pair))
 
     def comb_for(self, precedence: Precedence, times: int) -> Iterator[tuple[Comb, int]]:
-        """Multipliers of combs that add up to the precedence, so many times."""
+        """Multipliers of combs whose sum is `times` the precedence's inequality."""
         if precedence.suitor is not None:
             before = self._before[precedence.earlier]
             # A suitor who is among them already counts twice, as the first.
@@ -136,8 +146,12 @@ class CombWalk:
             yield before._replace(suitors=(precedence.suitor, *others)), times
             yield before, -times
 
-    def gathered(self, amounts: Sequence[int]) -> Iterator[tuple[Comb, int]]:
-        """Multipliers that pass each move's amount of a(m) round its rotation, to one move."""
+    def gather_by_rotation(self, amounts: Sequence[int]) -> Iterator[tuple[Comb, int]]:
+        """Multipliers of combs that shift each rotation's `amounts` onto one of its moves.
+
+        `amounts[m]` is the coefficient of a(m). The moves of a rotation are made together, so their
+        a(m) are equal, and an amount can be passed round the rotation from move to move.
+        """
         left, joined = self._moves.left.tolist(), self._moves.joined.tolist()
         for first, end in pairwise(self._moves.start.tolist()):
             leaving = {left[move]: move for move in range(first, end)}
@@ -149,5 +163,5 @@ class CombWalk:
                 yield self._before[move], -carried
 
     def padding(self, times: int) -> Iterator[tuple[Comb, int]]:
-        """The combs of every matching on the walk, so many times."""
+        """Multipliers that add up the combs of every matching on the walk, `times` times."""
         return ((comb, times * lasts) for comb, lasts in self._lasts.items())
