@@ -65,7 +65,7 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
     def from_the_mix(index: int) -> Market:
         return mix.draw(0, index, within, blend=mix.Blend(LARGE_TIES_EITHER)).market
 
-    return st.one_of(_built(within), st.integers(0, 2**32).map(from_the_mix))
+    return st.one_of(_built_list_by_list(within), st.integers(0, 2**32).map(from_the_mix))
 
 
 def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict[str, Any]]:
@@ -102,8 +102,8 @@ def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict
 
 
 @st.composite
-def _built(draw: st.DrawFn, within: scope.Scope) -> Market:
-    """A market drawn list by list. The least draws give strict and complete lists."""
+def _built_list_by_list(draw: st.DrawFn, within: scope.Scope) -> Market:
+    """A market drawn list by list. Hypothesis shrinks it towards strict and complete lists."""
     sizes = st.integers(max(1, within.least_size), within.size or 1)
     workers = draw(sizes)
     firms = workers if within.classic else draw(sizes)

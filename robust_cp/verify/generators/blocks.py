@@ -1,8 +1,9 @@
-"""Markets built from blocks, whose rotation posets can be wired at will.
+"""Markets built from blocks, whose rotation posets can be chosen at will.
 
-A block of m workers and m firms has m states; state s pairs worker i with firm i + s mod m.
-A profile puts the states in an order, which workers follow and firms oppose, so that moving
-from one state to the next is a rotation, here called a step.
+A *block* of m workers and m firms has m states; state s pairs worker i with firm i + s mod m. A
+profile puts the states in an order, which workers follow and firms oppose. So moving from one state
+to the next is a rotation, here called a *step*. A profile's *wiring* is those orders, with the
+precedences between the steps of different blocks.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from robust_cp.runtime.errors import MarketError, show
 from robust_cp.verify.generators import fitting
 from robust_cp.verify.generators.draft import MarketDraft, Rows
 
-Step = tuple[int, int]  # block, and how many steps of it come before
+Step = tuple[int, int]  # a block, and the position of the step among that block's steps
 Precedence = tuple[Step, Step]  # the first step needs the second
 Wiring = tuple[Sequence[Sequence[int]], Sequence[Precedence]]  # each block's order, and precedences
 
@@ -33,14 +34,15 @@ def wire(
     used: set[tuple[int, int]] = set()
     profiles = []
     for orders, precedences in wirings:
-        # Each pair has a moment. Workers prefer early moments, and firms late ones.
+        # A pair's time is its state's position in the order. Workers prefer early times, and firms
+        # late ones. The pair that enforces a precedence lies between two states.
         by_worker: list[list[tuple[float, int]]] = [[] for _ in range(total)]
         by_firm: list[list[tuple[float, int]]] = [[] for _ in range(total)]
         for start, size, order in zip(starts, sizes, orders, strict=True):
-            for i, (moment, state) in product(range(size), enumerate(order)):
+            for i, (time, state) in product(range(size), enumerate(order)):
                 worker, firm = start + i, start + (i + state) % size
-                by_worker[worker].append((moment, firm))
-                by_firm[firm].append((-moment, worker))
+                by_worker[worker].append((time, firm))
+                by_firm[firm].append((-time, worker))
         for (block, step), (needed_block, needed_step) in precedences:
             pairs = product(members[block], members[needed_block])
             unused = [pair for pair in pairs if pair not in used]
@@ -92,7 +94,7 @@ def _block_sizes(rng: Random, agents: int) -> list[int]:
 
 
 def _random_precedences(rng: Random, sizes: Sequence[int], density: float) -> list[Precedence]:
-    """About `density` links for each block, and that share of them go both ways."""
+    """About `density` precedences for each block. Each is made mutual with chance `density`."""
     with_steps = [block for block, size in enumerate(sizes) if size > 1]
     if len(with_steps) < 2:
         return []

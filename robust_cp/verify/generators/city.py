@@ -14,7 +14,7 @@ CLASS_WEIGHTS = (1, 2, 4, 8)  # Each priority class is twice the size of the one
 
 
 def default_schools(pupils: int) -> int:
-    """One for every hundred pupils, but enough that a small city has a choice."""
+    """One school for every hundred pupils, but enough that pupils in a small city have a choice."""
     return max(round(pupils / PUPILS_PER_SCHOOL), min(pupils // 2, LONGEST_LIST), 1)
 
 
@@ -36,7 +36,7 @@ def district(
     by_pupil = []
     for pupil in range(pupils):
         length = min(schools, rng.randint(min(SHORTEST_LIST, longest), longest))
-        by_pupil.append(_choices(rng, appeal, running_appeal, length))
+        by_pupil.append(_draw_schools(rng, appeal, running_appeal, length))
         for school in by_pupil[-1]:
             applicants[school].append(pupil)
     classes = range(len(CLASS_WEIGHTS))
@@ -56,12 +56,13 @@ def tie_classes(draft: MarketDraft, class_sizes: Sequence[Sequence[int]]) -> Non
             row[:] = [sorted(row[first:end]) for first, end in cuts]
 
 
-def _choices(
+def _draw_schools(
     rng: Random, appeal: Sequence[float], running_appeal: Sequence[float], length: int
 ) -> list[int]:
     """Schools drawn one after another, in proportion to their appeal, without repeats."""
     schools = range(len(appeal))
-    if 2 * length > len(appeal):  # Most draws would be repeats, so race all the schools at once.
+    # If most draws would be repeats, sort by exponential variates, which has the same distribution.
+    if 2 * length > len(appeal):
         return sorted(schools, key=lambda school: rng.expovariate(appeal[school]))[:length]
     chosen: dict[int, None] = {}
     while missing := length - len(chosen):

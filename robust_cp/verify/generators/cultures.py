@@ -1,4 +1,7 @@
-"""Ways to draw one profile. Each ranks only the candidates given, so short lists stay cheap."""
+"""Statistical cultures: random models of the preferences in one strict profile.
+
+Each ranks only the candidates that it is given, so short lists are cheap to draw.
+"""
 
 import math
 from collections import defaultdict
@@ -20,7 +23,10 @@ def _identical(rng: Random, size: int, spread: float) -> Ranker:
 
 
 def _mallows(rng: Random, size: int, spread: float) -> Ranker:
-    """By repeated insertion: an order d swaps from the common one has weight spread ** d."""
+    """The Mallows model: an order d swaps away from the common one has the weight spread ** d.
+
+    It is sampled by repeated insertion.
+    """
 
     def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
         row: list[int] = []
@@ -80,7 +86,7 @@ def _xor(rng: Random, size: int, spread: float) -> Ranker:
 
 
 def _cyclic(rng: Random, size: int, spread: float) -> Ranker:
-    """A Latin square in which every pair is stable: the longest rotation walk."""
+    """A Latin square in which every pair is stable, so that the rotations make the most moves."""
 
     def rank(side: int, agent: int, candidates: list[int]) -> list[int]:
         favourite = agent if side == WORKER_SIDE else agent + 1

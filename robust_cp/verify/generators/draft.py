@@ -10,7 +10,7 @@ from robust_cp.market import Lists, Market, Names, Profile
 from robust_cp.market.lists import default_profile_name
 
 Rows = list[list[Any]]  # a list for each agent; an entry is an index, or a list of tied ones
-WORKER_SIDE, FIRM_SIDE = 0, 1  # positions in a profile, and in whatever else has a part a side
+WORKER_SIDE, FIRM_SIDE = 0, 1  # indices into a profile, and into anything else that is by side
 OTHER_SIDE = {WORKER_SIDE: FIRM_SIDE, FIRM_SIDE: WORKER_SIDE}
 
 
@@ -36,7 +36,7 @@ class MarketDraft:
     def names(self) -> tuple[Names, Names]:
         """The workers are w1, w2, ... and the firms f1, f2, ..."""
         workers, firms = map(len, self.profiles[0])
-        return _names("worker", workers), _names("firm", firms)
+        return numbered_names("worker", workers), numbered_names("firm", firms)
 
     def market(self, description: str = "") -> Market:
         """The finished market."""
@@ -58,5 +58,6 @@ def flat(row: list[Any]) -> list[Any]:
 
 
 @lru_cache(maxsize=32)
-def _names(side: str, size: int) -> Names:
+def numbered_names(side: str, size: int) -> Names:
+    """The names w1, w2, ... for the side "worker", and f1, f2, ... for "firm"."""
     return Names(side, (f"{side[0]}{i + 1}" for i in range(size)))

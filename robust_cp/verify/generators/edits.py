@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from robust_cp.verify.generators.draft import FIRM_SIDE, OTHER_SIDE, WORKER_SIDE, MarketDraft
+from robust_cp.verify.scope import Scope
 
 
 def _swap(rng: Random, row: list[int]) -> None:
@@ -35,8 +36,8 @@ CHANGES: dict[str, Callable[[Random, list[int]], None]] = {
     "reshuffle": _reshuffle,
 }
 
-# A planted matching: each agent's partners, for the workers and for the firms. It stays stable
-# as long as no entry crosses, or ties across, the line just below an agent's worst partner.
+# A planted matching: each agent's partners, for the workers and for the firms. It stays stable as
+# long as no entry crosses, or ties across, the boundary just below an agent's worst partner.
 Planted = Sequence[Sequence[Sequence[int]]]
 
 
@@ -44,16 +45,24 @@ def _planted_partners(planted: Planted | None, side: int, agent: int) -> set[int
     return set(planted[side][agent]) if planted else set()
 
 
-def _line(row: list[int], partners: set[int]) -> int:
+def _boundary(row: list[int], partners: set[int]) -> int:
     """The position just after the worst of these partners; 0 if there is none."""
     return max((i + 1 for i, other in enumerate(row) if other in partners), default=0)
 
 
 def some_agents(rng: Random, total: int, number: int, most: int | None) -> list[int]:
-    """`number` of a side's `total` agents, or as many as there are and `most` allows."""
+    """A random sample of `number` of a side's `total` agents, but no more than `most`."""
     if most is not None:
         number = min(number, most)
     return rng.sample(range(total), min(total, number))
+
+
+def a_few_agents(rng: Random, workers: int, firms: int, scope: Scope) -> list[list[int]]:
+    """Up to two workers and up to two firms, as far as the scope lets them change their lists."""
+    return [
+        some_agents(rng, workers, rng.randint(0, 2), scope.changed_workers),
+        some_agents(rng, firms, rng.randint(0, 2), scope.changed_firms),
+    ]
 
 
 def add_changed_profile(
@@ -70,9 +79,9 @@ def add_changed_profile(
     for side, rows in enumerate(draft.copy_first()):
         for agent in agents[side]:
             row = rows[agent]
-            line = _line(row, _planted_partners(planted, side, agent))
-            # The worst partner stays, or the line would move up past entries and back down.
-            above, below = slice(0, max(line - 1, 0)), slice(line, len(row))
+            boundary = _boundary(row, _planted_partners(planted, side, agent))
+            # The worst partner must not move, since the boundary would move with it.
+            above, below = slice(0, max(boundary - 1, 0)), slice(boundary, len(row))
             changeable = [part for part in (above, below) if len(row[part]) > 1]
             if changeable:
                 part = rng.choice(changeable)
@@ -82,10 +91,10 @@ def add_changed_profile(
 
 
 def add_renamed_profile(rng: Random, draft: MarketDraft, partners: Sequence[int]) -> None:
-    """Add a copy of a classic first profile in which the pairs of a matching trade roles.
+    """Add a copy of a classic first profile, with the pairs of a matching permuted at random.
 
-    `partners` is each worker's firm in that matching. It keeps its place in the lattice, while
-    the rest of the lattice moves.
+    `partners` is each worker's firm in that matching. The renaming maps the matching to itself, so
+    it keeps its position in the lattice, while the other stable matchings change.
     """
     workers = rng.sample(range(len(partners)), len(partners))
     firms = {partners[old]: partners[new] for old, new in enumerate(workers)}
@@ -98,7 +107,10 @@ def add_renamed_profile(rng: Random, draft: MarketDraft, partners: Sequence[int]
 def roughen(
     rng: Random, draft: MarketDraft, drop: float, tie: float, planted: Planted | None = None
 ) -> None:
-    """Drop entries, and tie neighbours, with these chances. Equal lists stay equal."""
+    """Drop each entry with chance `drop`, and tie it to the one before with chance `tie`.
+
+    An agent's lists that were equal across profiles stay equal. A `planted` matching stays stable.
+    """
     for side in (WORKER_SIDE, FIRM_SIDE):
         for agent in range(len(draft.profiles[0][side])):
             partners = _planted_partners(planted, side, agent)
@@ -107,25 +119,30 @@ def roughen(
                 row = profile[side][agent]
                 if tuple(row) not in done:
                     kept = [other for other in row if other in partners or rng.random() >= drop]
-                    done[tuple(row)] = _tied(rng, kept, tie, _line(kept, partners))
+                    done[tuple(row)] = _tie_neighbours(rng, kept, tie, _boundary(kept, partners))
                 profile[side][agent] = list(done[tuple(row)])
 
 
-def _tied(rng: Random, row: list[int], tie: float, line: int) -> list[Any]:
-    """The row with each entry tied to the one before by chance, but none across the `line`."""
+def _tie_neighbours(rng: Random, row: list[int], tie: float, boundary: int) -> list[Any]:
+    """The row with each entry tied to the one before by chance, but none across `boundary`."""
     groups: list[list[int]] = []
     for i, other in enumerate(row):
-        if i in (0, line) or rng.random() >= tie:
+        if i in (0, boundary) or rng.random() >= tie:
             groups.append([])
         groups[-1].append(other)
     return [group if len(group) > 1 else group[0] for group in groups]
 
 
-def add_twins(draft: MarketDraft, workers: Sequence[int], firms: Sequence[int]) -> None:
-    """Give these workers a twin, ranked just after them, and these firms a second seat."""
-    twin = {worker: len(draft.profiles[0][WORKER_SIDE]) + i for i, worker in enumerate(workers)}
+def add_twins(draft: MarketDraft) -> None:
+    """Make a market of blocks many-to-one, by doubling its first two agents a side, or all three.
+
+    Each of those workers gets a twin, ranked just after it, and each of those firms a second seat.
+    """
+    size = len(draft.capacities)
+    doubled = range(size if size <= 3 else 2)
+    twin = {worker: size + worker for worker in doubled}
     for by_worker, by_firm in draft.profiles:
-        by_worker += [list(by_worker[worker]) for worker in workers]
+        by_worker += [list(by_worker[worker]) for worker in doubled]
         for row in by_firm:
             with_twins = []
             for worker in row:
@@ -133,7 +150,7 @@ def add_twins(draft: MarketDraft, workers: Sequence[int], firms: Sequence[int]) 
                 if worker in twin:
                     with_twins.append(twin[worker])
             row[:] = with_twins
-    for firm in firms:
+    for firm in doubled:
         draft.capacities[firm] += 1
 
 

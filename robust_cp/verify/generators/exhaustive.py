@@ -22,17 +22,21 @@ def total(size: int, up_to_renaming: bool) -> int:
 
 
 def market(size: int, index: int, up_to_renaming: bool) -> tuple[Market, int]:
-    """A market, and how many it stands for: its first profile's renamings, or just itself."""
+    """Market number `index`, and the number of markets that it stands for.
+
+    That number is 1, or with `up_to_renaming`, the number of distinct renamings of its first
+    profile.
+    """
     position, variant = divmod(index, _variants(size))
     number, weight = _first_profiles(size, up_to_renaming)[position]
     draft = MarketDraft([_profile(size, number)], [1] * size)
     if variant and size <= 2:
         draft.profiles.append(_profile(size, (number + variant) % _variants(size)))
     elif variant:
-        changed_list, place = divmod(variant - 1, size - 1)
+        changed_list, swapped = divmod(variant - 1, size - 1)
         side, agent = divmod(changed_list, size)
         row = draft.copy_first()[side][agent]
-        row[place], row[place + 1] = row[place + 1], row[place]
+        row[swapped], row[swapped + 1] = row[swapped + 1], row[swapped]
     return draft.market(), weight
 
 
@@ -52,7 +56,11 @@ def _profile(size: int, number: int) -> tuple[Rows, Rows]:
 
 @cache
 def _first_profiles(size: int, up_to_renaming: bool) -> list[tuple[int, int]]:
-    """Each profile's number and weight. Of a set of renamed copies, the least stands for all."""
+    """The number and the weight of each first profile.
+
+    With `up_to_renaming`, the least number among a profile's renamings stands for them all, and its
+    weight is how many there are.
+    """
     orders = list(permutations(range(size)))
     base = len(orders)
     numbers = np.arange(base ** (2 * size))

@@ -78,10 +78,10 @@ def generate(
     settings = _Settings(
         family=family,
         size=size,
-        firms=_count(firms, "firms"),
-        choices=_count(choices, "choices"),
-        clauses=_count(clauses, "clauses"),
-        capacity=_count(capacity, "capacity", limits.MAX_CAPACITY),
+        firms=_optional_count(firms, "firms"),
+        choices=_optional_count(choices, "choices"),
+        clauses=_optional_count(clauses, "clauses"),
+        capacity=_optional_count(capacity, "capacity", limits.MAX_CAPACITY),
         spread=chance(spread, "spread"),
         drop=chance(drop, "drop"),
         tie=chance(tie, "tie"),
@@ -120,7 +120,7 @@ def three_sat(
 
 
 def _city(rng: Random, settings: _Settings) -> MarketDraft:
-    _refuse(
+    _refuse_settings(
         settings.family,
         clauses=settings.clauses is not None,
         complete=settings.complete,
@@ -144,7 +144,9 @@ def _city(rng: Random, settings: _Settings) -> MarketDraft:
 
 def _from_culture(rng: Random, settings: _Settings) -> tuple[MarketDraft, edits.Planted | None]:
     """The market, and its planted matching if one was asked for."""
-    _refuse(settings.family, clauses=settings.clauses is not None, complete=settings.complete)
+    _refuse_settings(
+        settings.family, clauses=settings.clauses is not None, complete=settings.complete
+    )
     workers, choices = settings.size, settings.choices
     firms = workers if settings.firms is None else settings.firms
     length = firms if choices is None else min(choices, firms)
@@ -158,7 +160,7 @@ def _from_culture(rng: Random, settings: _Settings) -> tuple[MarketDraft, edits.
 
 
 def _blocks(rng: Random, settings: _Settings) -> MarketDraft:
-    _refuse(settings.family, clauses=settings.clauses is not None)
+    _refuse_settings(settings.family, clauses=settings.clauses is not None)
     _require_blocks_fit(settings, settings.size)
     return blocks.random_blocks(
         rng, settings.size, settings.profiles, complete=settings.complete, density=settings.spread
@@ -166,7 +168,7 @@ def _blocks(rng: Random, settings: _Settings) -> MarketDraft:
 
 
 def _random_three_sat(rng: Random, settings: _Settings) -> MarketDraft:
-    _refuse(settings.family, profiles=settings.profiles != 2)
+    _refuse_settings(settings.family, profiles=settings.profiles != 2)
     variables = settings.size
     clauses = round(THRESHOLD * variables) if settings.clauses is None else settings.clauses
     _require_blocks_fit(settings, agents=4 * variables + 3 * clauses)
@@ -177,8 +179,11 @@ def _random_three_sat(rng: Random, settings: _Settings) -> MarketDraft:
 
 
 def _require_blocks_fit(settings: _Settings, agents: int) -> None:
-    """A market of blocks, with this many agents a side, fixes its own sides, lists and changes."""
-    _refuse(
+    """Refuse the settings that a market of blocks fixes itself, and a size that is too large.
+
+    `agents` is the number on each side.
+    """
+    _refuse_settings(
         settings.family,
         firms=settings.firms is not None,
         type=settings.type is not None,
@@ -205,7 +210,7 @@ def _add_profiles(
     rng: Random, draft: MarketDraft, settings: _Settings, changed: tuple[int, int]
 ) -> edits.Planted | None:
     """Add the later profiles. Returns the matching that they all keep stable, if one is planted."""
-    matching = _plant(rng, draft) if settings.planted else None
+    matching = _plant_matching(rng, draft) if settings.planted else None
     sides = zip(draft.profiles[0], changed, strict=True)
     changing = [rng.sample(range(len(rows)), number) for rows, number in sides]
     for _ in range(settings.profiles - 1):
@@ -213,7 +218,7 @@ def _add_profiles(
     return matching
 
 
-def _plant(rng: Random, draft: MarketDraft) -> edits.Planted:
+def _plant_matching(rng: Random, draft: MarketDraft) -> edits.Planted:
     """A stable matching of the first profile, from anywhere along its lattice."""
     market = draft.market()
     walk = rotations(market.profiles[0].workers, market.profiles[0].firms, market.capacities)
@@ -225,12 +230,12 @@ def _plant(rng: Random, draft: MarketDraft) -> edits.Planted:
     return [[firm] if firm != UNMATCHED else [] for firm in assignment], held
 
 
-def _count(value: object, name: str, most: int = limits.MAX_AGENTS) -> int | None:
+def _optional_count(value: object, name: str, most: int = limits.MAX_AGENTS) -> int | None:
     return None if value is None else whole(value, name, most=most)
 
 
 def _require_room(workers: int, firms: int, profiles: int, length: int) -> None:
-    """Refuse, before anything is built, a market whose workers' lists have this length."""
+    """Refuse a market that would be too large to build, if each worker lists `length` firms."""
     limits.require_within(workers, limits.MAX_AGENTS, "workers")
     entries = profiles * (2 * workers * length + ENTRIES_PER_LIST * (workers + firms))
     if entries > MAX_GENERATED:
@@ -240,7 +245,7 @@ def _require_room(workers: int, firms: int, profiles: int, length: int) -> None:
         )
 
 
-def _refuse(family: str, **given: bool) -> None:
+def _refuse_settings(family: str, **given: bool) -> None:
     """Raise `MarketError` for the first of these settings that was given."""
     for name, is_given in given.items():
         if is_given:

@@ -1,4 +1,7 @@
-"""Mends a draft's lists and seats so that they meet a scope. To draw again could take for ever."""
+"""Repairs a draft's lists and seats so that it lies within a scope.
+
+Drawing markets until one happens to fit could take for ever.
+"""
 
 from collections.abc import Container
 from random import Random
@@ -15,7 +18,10 @@ from robust_cp.verify.scope import Scope
 
 
 def fit(rng: Random, draft: MarketDraft, scope: Scope) -> None:
-    """Meet the terms complete, mutual, nonempty and no-closed-firms, and keep within `type`."""
+    """Make the draft meet the terms complete, mutual, nonempty and no-closed-firms of the scope.
+
+    The repairs keep it within the scope's `type`.
+    """
     if scope.complete:
         complete(draft)
     elif scope.mutual:
@@ -37,7 +43,7 @@ def complete(draft: MarketDraft) -> None:
 
 
 def add_entry(draft: MarketDraft, side: int, agent: int, other: int) -> None:
-    """Have the agent list the other in every profile: last, where it does not yet."""
+    """Append `other` to the agent's list in each profile where it is not listed yet."""
     for profile in draft.profiles:
         if other not in flat(profile[side][agent]):
             profile[side][agent].append(other)
@@ -50,7 +56,11 @@ def without(row: list[Any], gone: Container[Any]) -> list[Any]:
 
 
 def _drop_one_sided(draft: MarketDraft, in_every_profile: bool) -> None:
-    """Dropping a pair `in_every_profile` leaves unchanged the lists that were unchanged."""
+    """Drop the pairs that only one of their agents lists.
+
+    With `in_every_profile`, a pair that is one-sided anywhere is dropped everywhere, so an agent
+    whose lists were equal across profiles still has equal lists.
+    """
     one_sided = []
     for by_worker, by_firm in draft.profiles:
         wanted = {(worker, firm) for worker, row in enumerate(by_worker) for firm in flat(row)}

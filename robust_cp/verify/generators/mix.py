@@ -1,7 +1,7 @@
-"""The default mix of random markets, aimed at the places where bugs live.
+"""The default mix of random markets, weighted towards those that expose bugs.
 
 Two independent uniform profiles nearly never share a stable matching, and small changes nearly
-never give a contested pair. So most markets here are opposed or built from blocks.
+never give a contested pair. So most markets here have opposed lists, or are built from blocks.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -23,12 +23,12 @@ from robust_cp.verify.scope import Scope, parse
 _SIZE_WEIGHTS = {1: 1, 2: 5, 3: 20, 4: 34, 5: 22, 6: 14, 7: 2, 8: 2}
 _LARGEST_USUAL = max(_SIZE_WEIGHTS)
 LARGE_SHARE, LARGEST = 0.004, 24
-# The mix may never reach a method's range, so the search for a wanted market has to end.
+# The mix may never give a market that a method accepts, so the search for a wanted one is limited.
 MAX_UNWANTED = 200
-EDGE_PERIOD = 7  # There are seven edges, so each is among the first 50 markets.
+EDGE_PERIOD = 7  # There are seven edge cases, so each is among the first 50 markets.
 _EDGE_ATTEMPTS = 20
-SCORED_PERIOD = 20  # One in so many is made for the rule strong, where the rule is drawn.
-OPENING = 200  # the markets of a plain run
+SCORED_PERIOD = 20  # If the tie rule is drawn too, one market in so many is made for `strong`.
+OPENING = 200  # the number of markets in a run of `verify` with no options
 
 
 class Drawn(NamedTuple):
@@ -44,11 +44,11 @@ class Drawn(NamedTuple):
 
 @dataclass(frozen=True)
 class Blend:
-    """How much of the mix is of each special sort.
+    """The shares of the mix that come from the special generators.
 
     `large_ties` is the chance that a market comes from `tied_mix`, whose markets can have too many
-    matchings to list. With `always_tied` each has a tie, if the scope allows one. One in every
-    `edge_period` comes from `edges`.
+    matchings to list. With `always_tied` every market has a tie, if the scope allows one. One
+    market in every `edge_period` comes from `edges`.
     """
 
     large_ties: float = 0.0
@@ -68,7 +68,8 @@ def draw(
 ) -> Problem:
     """Market number `index` of a seed, within the scope `only`. Rules not given are drawn too.
 
-    It is one that is `wanted`, unless `MAX_UNWANTED` in a row are not.
+    It is the first candidate that is `wanted`. After `MAX_UNWANTED` others, the next is taken
+    anyway.
     """
     drawn = candidates(seed, index, parse(only), ties, independent, blend or Blend())
     for candidate in islice(drawn, MAX_UNWANTED):
@@ -80,16 +81,20 @@ def draw(
 def candidates(
     seed: int, index: int, scope: Scope, ties: Ties | None, independent: bool | None, blend: Blend
 ) -> Iterator[Drawn]:
-    """Markets for number `index` of a seed, without end. Only the first may be a special turn."""
+    """An endless stream of candidates for market number `index` of a seed.
+
+    Some numbers are reserved for `edges`, `scored` or a specialised method. Each of those gives
+    only one candidate, at the start. The rest are ordinary, in case it is not wanted.
+    """
     rng = Random(f"{seed}/{index}")
     tied = blend.always_tied and scope.allows_ties
     large_ties = blend.large_ties if scope.allows_ties else 0.0
-    turn, place = divmod(index, blend.edge_period)
+    turn, position = divmod(index, blend.edge_period)
     scored_period = 2 if ties == "strong" else SCORED_PERIOD
-    is_edge = place == blend.edge_period - 1 and edges.any_allowed(scope)
+    is_edge = position == blend.edge_period - 1 and edges.any_allowed(scope)
     is_scored = ties in ("strong", None) and index % scored_period == 1 and scope.allows_ties
     if index < OPENING and ties is None and scope == Scope() and not is_edge:
-        yield from _for_a_narrow_range(rng, index, bool(independent))
+        yield from _for_specialised_methods(rng, index, bool(independent))
     for attempt in count():
         weak_share, independent_share, rule = 0.5, 0.08, ties
         if is_edge:
@@ -100,30 +105,33 @@ def candidates(
             draft = tied_mix.draft(rng, scope)
             weak_share, independent_share = 0.9, 0.2
         else:
-            draft = _draft(rng, scope, tied)
+            draft = _ordinary_draft(rng, scope, tied)
         fit(rng, draft, scope)
-        # On very few agents, an edge can leave no room for a tie.
+        # On very few agents, an edge case can leave no room for a tie.
         if tied and draft.strict and not (is_edge and attempt > _EDGE_ATTEMPTS):
             continue
         rule_chance, independent_chance = rng.random(), rng.random()
         if scope.has_room_for(*map(len, draft.profiles[0])):
             is_edge = is_scored = False
             mixes = independent_chance < independent_share and len(draft.profiles) > 1
-            rule = rule or _rule(draft, rule_chance, weak_share)
+            rule = rule or _choose_tie_rule(draft, rule_chance, weak_share)
             yield Drawn(draft, rule, mixes if independent is None else independent)
 
 
-def _for_a_narrow_range(rng: Random, index: int, independent: bool) -> Iterator[Drawn]:
-    """A plain run is short, so some of its numbers go to the methods that chance seldom reaches."""
+def _for_specialised_methods(rng: Random, index: int, independent: bool) -> Iterator[Drawn]:
+    """A market for a method that accepts few random ones, if this number is reserved for that.
+
+    A default run is short, so chance alone would seldom test those methods.
+    """
     if index % 5 == 1:
         yield Drawn(scored.draft(rng, Scope(profiles=1)), "strong", independent)
     elif index % 10 == 4:
         one_sided = Scope(classic=True, changed_workers=0)
-        yield Drawn(_draft(rng, one_sided, tied=False), "super", independent)
+        yield Drawn(_ordinary_draft(rng, one_sided, tied=False), "super", independent)
 
 
-def _rule(draft: MarketDraft, chance: float, weak_share: float) -> Ties:
-    """The rule for a number from 0 to 1. What weak leaves is shared by the other two."""
+def _choose_tie_rule(draft: MarketDraft, chance: float, weak_share: float) -> Ties:
+    """The tie rule for a `chance` from 0 to 1. Strong and super split what weak leaves equally."""
     if draft.strict:
         return "super"
     if chance < weak_share:
@@ -131,8 +139,8 @@ def _rule(draft: MarketDraft, chance: float, weak_share: float) -> Ties:
     return "strong" if chance < (1 + weak_share) / 2 else "super"
 
 
-def _size(rng: Random, scope: Scope) -> int:
-    """Agents a side: usually few, but often more where the scope asks for more."""
+def _draw_size(rng: Random, scope: Scope) -> int:
+    """The number of agents a side. It is usually small, unless the scope asks for more."""
     size = rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
     if scope.size is None:
         large_share = LARGE_SHARE
@@ -147,14 +155,14 @@ def _size(rng: Random, scope: Scope) -> int:
     return min(size, scope.size or size)
 
 
-def _draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
-    """A strict market from one of three sources; unless classic, with gaps and ties added."""
-    size = _size(rng, scope)
+def _ordinary_draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
+    """A strict market from one of three generators, with gaps and ties added unless classic."""
+    size = _draw_size(rng, scope)
     profiles = scope.profiles or rng.choices([1, 2, 3, 4], [8, 68, 21, 3])[0]
     classic = scope.classic or (not tied and rng.random() < 0.5)
     many_to_one = not (classic or scope.one_to_one) and rng.random() < 0.5
     if size > 3 and not many_to_one and rng.random() < 0.05 and profiles > 1:
-        draft = _around_a_matching(rng, size, profiles)
+        draft = _around_middle_matching(rng, size, profiles)
     elif size > 1 and rng.random() < 0.36:
         draft = _from_blocks(rng, size, profiles, classic, many_to_one)
     else:
@@ -172,8 +180,11 @@ def _draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
     return draft
 
 
-def _around_a_matching(rng: Random, size: int, profiles: int) -> MarketDraft:
-    """Robust in the middle of every lattice, where a solver that tries the ends finds nothing."""
+def _around_middle_matching(rng: Random, size: int, profiles: int) -> MarketDraft:
+    """A market with a robust matching in the middle of every profile's lattice.
+
+    A solver that tries only the ends of the lattices does not find it.
+    """
     draft = first_profile(rng, "opposed", size, size, spread=0.1)
     market = draft.market()
     walk = rotations(market.profiles[0].workers, market.profiles[0].firms, market.capacities)
@@ -192,9 +203,8 @@ def _from_blocks(
     density = rng.choice([0.3, 0.6, 0.9] if size <= _LARGEST_USUAL else [0.1, 0.3])
     draft = blocks.random_blocks(rng, size, profiles, complete=complete, density=density)
     if many_to_one:
-        first_block = range(size if size <= 3 else 2)
-        edits.add_twins(draft, first_block, first_block)
-    if rng.random() < 0.3:  # One-sided changes on a lattice with many rules.
+        edits.add_twins(draft)
+    if rng.random() < 0.3:  # Few or no changes on one side, in a lattice with many precedences.
         edits.limit_changes(
             rng, draft, rng.choice([WORKER_SIDE, FIRM_SIDE]), rng.choice([0, 1, 1, 2])
         )

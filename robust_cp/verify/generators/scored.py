@@ -1,7 +1,7 @@
-"""Random markets for the rule strong, under which ties put in at random mostly leave no matching.
+"""Random markets for strong stability. With ties put in at random, most would have no matching.
 
-Each pair has a score, on a few levels, and both of its agents rank by it. So a tie on one side
-meets a tie on the other, and many have a strongly stable matching that is not super-stable.
+Here each pair has a score, on a few levels, and both of its agents rank by it. So a tie on one side
+meets a tie on the other, and many markets have a strongly stable matching that is not super-stable.
 """
 
 from random import Random
@@ -31,10 +31,7 @@ def draft(rng: Random, scope: Scope) -> MarketDraft:
             if rng.random() < listed:
                 score = first[WORKER_SIDE][worker][firm] = rng.randrange(levels)
                 first[FIRM_SIDE][firm][worker] = direction * score
-    changing = [
-        edits.some_agents(rng, workers, rng.randint(0, 2), scope.changed_workers),
-        edits.some_agents(rng, firms, rng.randint(0, 2), scope.changed_firms),
-    ]
+    changing = edits.a_few_agents(rng, workers, firms, scope)
     profiles = []
     for position in range(scope.profiles or rng.choice([1, 1, 2, 2, 3])):
         by_worker, by_firm = (

@@ -1,11 +1,11 @@
 """Random markets with large ties, whose weakly stable matchings differ in size.
 
-They are small school districts: short lists, firms of uneven appeal with a few priority
-classes, workers with tiers, and about as many seats as workers.
+They are small school districts: short lists, firms of uneven appeal with a few priority classes,
+workers with tiers, and about as many seats as workers.
 
-In few of those does a bound fall short of the answer, which is where an exact search is needed.
-So some are *awkward*: there are just enough seats, firms favour the workers who have the most
-other choices, and every list may change.
+In most of those a bound on the size is tight, so the exact search of a method is never tested. Some
+markets are therefore made *awkward*: there are just enough seats, firms favour the workers who have
+the most other choices, and every list may change.
 """
 
 from random import Random
@@ -17,20 +17,20 @@ from robust_cp.verify.scope import Scope
 
 # How often a market has each number of workers.
 _SIZE_WEIGHTS = {2: 2, 3: 10, 4: 20, 5: 26, 6: 22, 7: 13, 8: 7}
-# Too large for exhaustive search, so that the two solvers are the only oracles.
+# These are too large for exhaustive search, so SAT and CP-SAT are their only oracles.
 LARGER_SHARE, LARGER_SIZES = 0.06, (12, 40)
 AWKWARD_SHARE, AWKWARD_SIZE = 0.4, 8
-# The workers' tiers and the firms' classes; None for strict lists.
+# The choices for the number of tiers in a worker's list and of classes in a firm's. None is strict.
 LEVELS = [(None, 2), (2, 2), (3, 3), (None, 3), (2, None), (2, 4), (1, 3)]
 
-Levels = dict[int, int]  # one agent's list: the level of each agent on it, the least the best
+Levels = dict[int, int]  # one agent's list: the level of each agent on it; lower is better
 
 
 def draft(rng: Random, scope: Scope) -> MarketDraft:
     """A market of the scope's size, capacities, profiles and changes. It may lack ties."""
     awkward = rng.random() < AWKWARD_SHARE
-    workers = max(_size(rng, scope, awkward), scope.least_size)
-    capacities = _capacities(rng, workers, scope, awkward)
+    workers = max(_draw_size(rng, scope, awkward), scope.least_size)
+    capacities = _draw_capacities(rng, workers, scope, awkward)
     capacities += [1] * (scope.least_size - len(capacities))
     firms = len(capacities)
     first = _first_profile(rng, workers, firms, awkward)
@@ -47,7 +47,7 @@ def draft(rng: Random, scope: Scope) -> MarketDraft:
         later = [[dict(levels) for levels in side] for side in first]
         for side in (WORKER_SIDE, FIRM_SIDE):
             for agent in changing[side]:
-                _change(rng, later[side][agent])
+                _change_list(rng, later[side][agent])
         profiles.append(later)
     rows = [
         (list(map(as_row, by_worker)), list(map(as_row, by_firm)))
@@ -56,20 +56,18 @@ def draft(rng: Random, scope: Scope) -> MarketDraft:
     return MarketDraft(rows, capacities)
 
 
-def _size(rng: Random, scope: Scope, awkward: bool) -> int:
+def _draw_size(rng: Random, scope: Scope, awkward: bool) -> int:
     if scope.size is None and rng.random() < LARGER_SHARE:
         return rng.randint(*LARGER_SIZES)
     if scope.size is not None and scope.size > max(_SIZE_WEIGHTS) and rng.random() < 0.2:
         return rng.randint(max(_SIZE_WEIGHTS) + 1, scope.size)
-    size = (
-        AWKWARD_SIZE
-        if awkward
-        else rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
-    )
+    size = AWKWARD_SIZE
+    if not awkward:
+        size = rng.choices(list(_SIZE_WEIGHTS), list(_SIZE_WEIGHTS.values()))[0]
     return min(size, scope.size or size)
 
 
-def _capacities(rng: Random, workers: int, scope: Scope, awkward: bool) -> list[int]:
+def _draw_capacities(rng: Random, workers: int, scope: Scope, awkward: bool) -> list[int]:
     if scope.one_to_one or rng.random() < (0.1 if awkward else 0.25):
         firms = workers if awkward else max(2, workers + rng.choice([-1, 0, 0, 1]))
         return [1] * min(firms, scope.size or firms)
@@ -90,7 +88,7 @@ def _first_profile(rng: Random, workers: int, firms: int, awkward: bool) -> list
     by_worker = []
     for _ in range(workers):
         wanted = sorted(range(firms), key=lambda firm: rng.expovariate(appeal[firm]))
-        by_worker.append(_levels(rng, wanted[: rng.choice(lengths)], tiers))
+        by_worker.append(_cut_into_levels(rng, wanted[: rng.choice(lengths)], tiers))
     by_firm = []
     for firm in range(firms):
         listed = []
@@ -104,18 +102,18 @@ def _first_profile(rng: Random, workers: int, firms: int, awkward: bool) -> list
         rng.shuffle(listed)
         if awkward:
             listed.sort(key=lambda worker: -len(by_worker[worker]))
-        by_firm.append(_levels(rng, listed, classes))
+        by_firm.append(_cut_into_levels(rng, listed, classes))
     return [by_worker, by_firm]
 
 
-def _levels(rng: Random, order: list[int], levels: int | None) -> Levels:
+def _cut_into_levels(rng: Random, order: list[int], levels: int | None) -> Levels:
     """The order cut at random into at most this many ties; strict for None."""
     if levels is None:
         return {other: position for position, other in enumerate(order)}
     return dict(zip(order, sorted(rng.randrange(levels) for _ in order), strict=True))
 
 
-def _change(rng: Random, levels: Levels) -> None:
+def _change_list(rng: Random, levels: Levels) -> None:
     """Exchange two entries, move one to another level, or drop one."""
     if len(levels) < 2:
         return

@@ -1,5 +1,9 @@
-"""Markets of 50 to 2,000 workers, built in arrays. `mix.draw` chooses one.
+"""Markets of 50 to 2,000 workers, built in arrays.
 
-`opposed` plants a matching in the middle of a large lattice, and `glued` joins small markets whose
-answers are known. Both fill in a `table.PairTable`. Neither runs the methods that it will test.
+    mix      which markets of a run are large, and which generator makes each
+    opposed  plants a matching in the middle of a large lattice
+    glued    joins small markets whose answers are known
+    table    `PairTable`, the market under construction, which both generators fill in
+
+Start at `mix.draw`. Neither generator runs the methods that its markets will test.
 """

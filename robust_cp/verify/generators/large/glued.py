@@ -1,9 +1,10 @@
 """Large markets glued from small ones, so that the number of robust matchings is known.
 
-Each piece has complete lists, and as many seats as workers. A pair between two pieces is ranked
-anywhere by its end in the later piece, but below the whole of its own piece by the other end. So
-the first piece must be matched within itself, then the second, and so on, and no pair between two
-of them blocks. The robust matchings are then all the ways to choose one in each piece.
+Each *piece* has complete lists, and as many seats as workers. In a pair between two pieces, the
+agent of the later piece may rank the other anywhere, but the agent of the earlier piece ranks the
+other below the whole of its own piece. So the first piece must be matched within itself, then the
+second, and so on, and no pair between two pieces blocks. The robust matchings are then all the ways
+to choose one in each piece.
 """
 
 from math import prod
@@ -21,9 +22,9 @@ from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.generators import blocks, edits
 from robust_cp.verify.generators.large.table import PairTable, random_pairs
 
-Rules = tuple[Ties, bool]  # for ties, and whether the lists are independent
+Rules = tuple[Ties, bool]  # the tie rule, and whether the lists are independent
 
-KINDS = 12  # of piece, in one market
+KINDS = 12  # the number of different pieces that one market draws from
 DENSE_SIZE = 220  # workers; up to here, the lists may be complete
 _STEP = 1_000  # between the keys of two ranks in a piece, to leave room for the pairs between
 _LAST = 20 * _STEP  # worse than any rank in a piece
@@ -31,7 +32,7 @@ _LAST = 20 * _STEP  # worse than any rank in a piece
 
 class _Piece(NamedTuple):
     market: Market
-    matchings: int  # the robust ones, by exhaustive search
+    matchings: int  # the number of robust matchings, by exhaustive search
     keys: Ints  # by profile, side, worker and firm
 
 
@@ -42,7 +43,7 @@ def table(
     tie = rng.choice([0, 0, 0.1])
     twins = rng.random() < 0.6
     kinds = [_piece(rng, profiles, tie, twins, rules) for _ in range(KINDS)]
-    pieces = _chosen(rng, kinds, workers)
+    pieces = _choose_pieces(rng, kinds, workers)
     first_worker = offsets([len(piece.market.workers) for piece in pieces])
     first_firm = offsets([len(piece.market.firms) for piece in pieces])
     piece_of_worker = np.arange(len(pieces)).repeat(np.diff(first_worker))
@@ -69,12 +70,11 @@ def table(
 
 
 def _piece(rng: Random, profiles: int, tie: float, twins: bool, rules: Rules) -> _Piece:
-    """Wired blocks, whose profiles often contest pairs."""
+    """A small market of randomly wired blocks, which often has contested pairs."""
     size = rng.choice([2, 3, 4, 4, 5, 5])
     draft = blocks.random_blocks(rng, size, profiles, complete=True, density=rng.choice([0.3, 0.9]))
     if twins and size <= 4:
-        first_block = range(size if size <= 3 else 2)
-        edits.add_twins(draft, first_block, first_block)
+        edits.add_twins(draft)
     edits.roughen(rng, draft, 0, tie)
     market = draft.market()
     matchings = METHODS["brute"].count(Problem(market, *rules), Deadline())
@@ -89,8 +89,11 @@ def _keys(lists: Lists) -> Ints:
     return keys
 
 
-def _chosen(rng: Random, kinds: list[_Piece], workers: int) -> list[_Piece]:
-    """Copies of the kinds. Together they have vastly many robust matchings, a few, or none."""
+def _choose_pieces(rng: Random, kinds: list[_Piece], workers: int) -> list[_Piece]:
+    """Copies of the `kinds`, with at least `workers` workers in all.
+
+    They are chosen so that some markets have very many robust matchings, some a few, and some none.
+    """
     solvable = [kind for kind in kinds if kind.matchings] or kinds
     fewest = min(kind.matchings for kind in solvable)
     rigid = [kind for kind in solvable if kind.matchings == fewest]

@@ -13,12 +13,14 @@ from robust_cp.verify.generators.large import glued, opposed
 from robust_cp.verify.scope import Scope
 
 SMALLEST = 50  # workers
-# In each thousand, the markets with these numbers have from so many workers to so many. They end
-# the plain run, so that a shorter one compiles nothing, and only one of its processes does.
+# In every `PERIOD` markets, those with the numbers in `WORKERS` are large, with a number of workers
+# in the given range. They are the last markets of a default run, so that a shorter run compiles no
+# loops, and in a default run only one process does.
 PERIOD = 1_000
 WORKERS = {196: (SMALLEST, 194), 197: (200, 214), 198: (200, 600), 199: (600, 1_995)}
-_ALWAYS_DENSE, DENSE_SHARE = 197, 0.3  # the latter, of the others
-# The rows that answer on such markets in a moment.
+_ALWAYS_DENSE = 197  # the number of the market that always has long lists
+DENSE_SHARE = 0.3  # the chance that any other has them
+# The methods and checks that are quick on large markets.
 QUICK_ROWS = frozenset(
     ("poset", "cutoffs", "critical", "rooms", "compound",
      "auto", "check", "certificates", "metamorphic")
@@ -30,7 +32,10 @@ _TRIES = 20
 
 
 def suits(scope: Scope, named_rows: Iterable[str]) -> bool:
-    """Whether a run has large markets: a few if its scope is open, or all if it asks for them."""
+    """Whether a run of these methods and checks, within this scope, has large markets.
+
+    A few of its markets are large if the scope sets no size, and all are if it asks for large ones.
+    """
     sizes_suit = scope.size is None or scope.least_size >= SMALLEST
     return sizes_suit and QUICK_ROWS.issuperset(named_rows)
 
@@ -68,7 +73,7 @@ def _problem(
     ties: Ties | None,
     independent: bool | None,
 ) -> Problem:
-    arrays = RandomState(rng.getrandbits(32))  # Unlike numpy's newer ones, its stream is frozen.
+    arrays = RandomState(rng.getrandbits(32))  # Unlike `Generator`, it never changes its stream.
     drawn = rng.choices(list(_RULE_WEIGHTS), list(_RULE_WEIGHTS.values()))[0]
     rule = ties or drawn or "super"
     weights = [50, 40, 10] if rule == "strong" else [15, 65, 20]

@@ -1,14 +1,16 @@
-"""A large market under construction: its pairs, and what each end thinks of each."""
+"""A large market under construction: its pairs, and each agent's sort key for each of them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import RandomState
 
-from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market import Ints, Lists, Market, Profile
 from robust_cp.market.lists import default_profile_name, offsets, opens_run
+from robust_cp.verify.generators.draft import numbered_names
 
-UNLISTED = 2**30  # the key of a pair that an agent leaves off its list
+# The sort key of a pair that an agent leaves off its list. Every other key is smaller in magnitude.
+OMITTED_KEY = 2**30
 
 
 @dataclass
@@ -44,19 +46,19 @@ class PairTable:
                 of_firms = self._lists(firm, worker, by_firm, firms, self.workers)
             profiles.append(Profile(default_profile_name(position), of_workers, of_firms))
         return Market(
-            Names("worker", (f"w{i + 1}" for i in range(self.workers))),
-            Names("firm", (f"f{i + 1}" for i in range(firms))),
+            numbered_names("worker", self.workers),
+            numbered_names("firm", firms),
             self.capacities[np.argsort(firm_number)],
             tuple(profiles),
             description,
         )
 
     def _lists(self, owner: Ints, other: Ints, key: Ints, owners: int, others: int) -> Lists:
-        listed = key != UNLISTED
+        listed = key != OMITTED_KEY
         owner, other, key = owner[listed].astype(np.int64), other[listed], key[listed]
-        # One number for each entry sorts far faster than three columns do.
+        # Owner, key and partner are packed into one number, which sorts far faster than three do.
         level, items = np.divmod(
-            np.sort(((2 * owner + 1) * UNLISTED + key) * others + other), others
+            np.sort(((2 * owner + 1) * OMITTED_KEY + key) * others + other), others
         )
         lengths = np.bincount(owner, minlength=owners)
         start = offsets(lengths)
@@ -67,7 +69,10 @@ class PairTable:
 
 
 def random_pairs(rng: RandomState, workers: int, firms: int, choices: int) -> tuple[Ints, Ints]:
-    """All the pairs if there are only `choices` firms; otherwise up to so many for each worker."""
+    """Up to `choices` random firms for each worker, as arrays of workers and firms.
+
+    Firms with low numbers are the more popular. With `choices` firms or fewer, it gives every pair.
+    """
     if choices >= firms:
         return np.divmod(np.arange(workers * firms), firms)
     popular = (firms * rng.random_sample((workers, choices)) ** 1.5).astype(np.int64)
