@@ -10,8 +10,8 @@ either side propose and takes forbidden pairs. A worker is an agent with one sea
 - A receiver's *cut-off* is a rank past which it can hold no one.
 - A live offer is *bound* if it is strictly better than the level or than the cut-off. The receiver
   must hold it. The other live offers are *unbound*: they are in the last tie at both ends.
-- A *critical set* is a Hall violator: some proposers need more seats than the receivers of their
-  unbound offers have. The cut-offs of those receivers must fall.
+- A *critical set* comes from a Hall violator: proposers who need more seats than bound offers
+  have left at the receivers of their unbound offers. It is those receivers, whose cut-offs fall.
 
     method   the public call, for one profile
     pruning  runs the offers in each profile in turn, on the pairs that the others have left
