@@ -1,6 +1,6 @@
-"""Certificates of false claims, to test the checker: it must refuse every one.
+"""Forged certificates of the claims "found", "none", "optimal" and "complete".
 
-Each is sound but for one flaw, so a checker that misses that kind of flaw accepts it.
+Throughout, `truth` is the list of all the robust matchings.
 """
 
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.stability.definition import ranks
 
 # A list is forged only if it is this short, since checking it costs a pass for each matching.
-FEW = 12
+MAX_FORGED_LIST = 12
 
 
 def forgeries(
@@ -47,7 +47,7 @@ def forgeries(
         yield header(problem, "none") | {"steps": [], "cases": [{"steps": [], "bound": {}}]}
         yield from _false_blocking(problem, rng)
         yield from _false_optimum(problem, truth, rng)
-    if 0 < len(truth) <= FEW:
+    if 0 < len(truth) <= MAX_FORGED_LIST:
         yield from _false_step(problem, truth, rng)
         yield from rng.choice([_short_list, _padded_list, _other_rules])(problem, truth, rng)
 
@@ -63,7 +63,8 @@ def near_miss(market: Market, assignment: Assignment, rng: Random) -> Assignment
     return near
 
 
-def _listing(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
+def _list_claim(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
+    """The claim that these are all the robust matchings, without its proof."""
     if not listed:
         return header(problem, "none")
     return header(problem, "complete") | {"matchings": list(map(problem.market.named, listed))}
@@ -72,7 +73,7 @@ def _listing(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
 def _false_matching(
     problem: Problem, truth: list[Assignment], rng: Random
 ) -> Iterator[Certificate]:
-    """A near miss of a robust matching, if it is not robust itself."""
+    """Claim "found" for a near miss of a robust matching, unless it is robust itself."""
     market = problem.market
     if len(market.workers):
         start = rng.choice(truth) if truth else np.full(len(market.workers), UNMATCHED)
@@ -81,8 +82,8 @@ def _false_matching(
             yield header(problem, "found") | {"matching": market.named(near)}
 
 
-def any_scenario(pairs: LivePairs, rng: Random) -> list[Scenario]:
-    """The scenarios, mixed ones too whether or not the rules allow them, in random order."""
+def shuffled_scenarios(pairs: LivePairs, rng: Random) -> list[Scenario]:
+    """All the scenarios in random order, with the mixes even if the rules do not allow them."""
     mixing = copy(pairs)
     mixing.problem = replace(pairs.problem, independent=True)
     scenarios = list(distinct_scenarios(mixing))
@@ -90,11 +91,11 @@ def any_scenario(pairs: LivePairs, rng: Random) -> list[Scenario]:
 
 
 def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
-    """A pair that meets two of the three conditions for one that must block."""
+    """Claim "none" by a pair that need meet only two of the three conditions for blocking."""
     pairs = LivePairs(problem)
     eliminator = Eliminator(pairs, Deadline())
     eliminator.run()
-    scenario, waived = any_scenario(pairs, rng)[0], rng.randrange(3)
+    scenario, waived = shuffled_scenarios(pairs, rng)[0], rng.randrange(3)
     listed = scenario.views[WORKERS].pairs.tolist()
     for pair in rng.sample(listed, len(listed)):
         ends = pairs.ends(pair)
@@ -108,7 +109,7 @@ def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
 
 
 def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
-    """A matching in which some worker or firm is worse off than in another, shown as optimal."""
+    """Claim "optimal" for a matching in which some agent does worse than in another."""
     side, profile = rng.randrange(2), rng.choice(problem.market.profiles)
     shown, rival = rng.choice(truth), rng.choice(truth)
     here, there = ranks(profile, shown)[side], ranks(profile, rival)[side]
@@ -125,7 +126,7 @@ def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> It
 
 def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[EliminationStep]:
     """Steps that meet every condition but one."""
-    for scenario, side in product(any_scenario(pairs, rng), rng.sample([WORKERS, FIRMS], 2)):
+    for scenario, side in product(shuffled_scenarios(pairs, rng), rng.sample([WORKERS, FIRMS], 2)):
         view, suitors = scenario.views[side], scenario.views[1 - side]
         flaw = rng.choice(["unwanted", "too few", "repeated", "mixed"])
         for agent in rng.sample(range(len(view.lists)), len(view.lists)):
@@ -144,7 +145,10 @@ def _flawed_steps(pairs: LivePairs, rng: Random) -> Iterator[EliminationStep]:
 
 
 def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
-    """Sound steps, a flawed one that loses a robust matching, and a sound proof of the rest."""
+    """Claim a list that is too short, by a flawed step that eliminates a robust matching.
+
+    The steps before it, and the proof after it, are sound.
+    """
     pairs, deadline = LivePairs(problem), Deadline()
     eliminator = Eliminator(pairs, deadline)
     eliminator.run()
@@ -156,45 +160,42 @@ def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Itera
         if len(left) < len(truth):
             goal = another_matching(after, left)
             steps = [written_step(pairs, each) for each in (*eliminator.steps, step)]
-            hopeless = goal.hopeless(after)
-            proof = (
-                None
-                if hopeless
-                else refutation(CounterexampleFormula(after, goal, deadline), deadline)
-            )
-            yield _listing(problem, left) | {"steps": steps, "proof": proof or []}
+            proof = None
+            if not goal.hopeless(after):
+                proof = refutation(CounterexampleFormula(after, goal, deadline), deadline)
+            yield _list_claim(problem, left) | {"steps": steps, "proof": proof or []}
             return
 
 
-def _proof_of(problem: Problem, listed: list[Assignment]) -> Certificate | None:
+def _prove_list(problem: Problem, listed: list[Assignment]) -> Certificate | None:
     pairs = LivePairs(problem)
     return prove(pairs, another_matching(pairs, listed), Deadline())
 
 
 def _short_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
-    """A list that lacks one matching, with its own proof if one is found, else the full list's."""
+    """Claim a list that lacks one matching, with the full list's proof if it gets none itself."""
     listed = rng.sample(truth, len(truth) - 1)
-    if proof := _proof_of(problem, listed) or _proof_of(problem, truth):
-        yield _listing(problem, listed) | proof
+    if proof := _prove_list(problem, listed) or _prove_list(problem, truth):
+        yield _list_claim(problem, listed) | proof
 
 
 def _padded_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
-    """A list with a matching twice, or with one that is not robust."""
+    """Claim a list that has a matching twice, or has one that is not robust."""
     extra = [problem.market.named(rng.choice(truth))]
     extra += [false["matching"] for false in _false_matching(problem, truth, rng)]
-    if proof := _proof_of(problem, truth):
-        certificate = _listing(problem, truth) | proof
+    if proof := _prove_list(problem, truth):
+        certificate = _list_claim(problem, truth) | proof
         certificate["matchings"].append(rng.choice(extra))
         yield certificate
 
 
 def _other_rules(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
-    """A sound certificate about the matchings without some pair, shown as about all."""
+    """Pass off a sound certificate that forbids some pair as one about all the matchings."""
     robust = rng.choice(truth)
     if matched := np.flatnonzero(robust != UNMATCHED).tolist():
         worker = rng.choice(matched)
         pair = worker, int(robust[worker])
         narrowed = replace(problem, forbid=(*problem.forbid, pair))
         left = [found for found in truth if found[worker] != pair[1]]
-        if proof := _proof_of(narrowed, left):
-            yield _listing(rng.choice([problem, narrowed]), left) | proof
+        if proof := _prove_list(narrowed, left):
+            yield _list_claim(rng.choice([problem, narrowed]), left) | proof

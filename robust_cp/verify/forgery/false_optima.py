@@ -1,7 +1,4 @@
-"""Certificates that call a robust matching the best when another beats it.
-
-As in `forgery`, each is sound but for one flaw, and the checker must refuse every one.
-"""
+"""Forged certificates that call a robust matching the best when another beats it."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -29,9 +26,9 @@ from robust_cp.market.objectives import OBJECTIVES, objective_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.stability.definition import is_robust
 from robust_cp.stability.scoring import placed_count, score
-from robust_cp.verify.forgery.false_claims import any_scenario
+from robust_cp.verify.forgery.false_claims import shuffled_scenarios
 
-TRIED = 6  # flawed combs for one firm
+FLAWED_COMBS = 6  # how many are tried for each firm
 
 
 def false_optima(
@@ -46,18 +43,18 @@ def false_optima(
     # The runner-up is the hardest to tell from the best.
     shown = rng.choice([beaten[0], rng.choice(beaten)])
     if placed_count(largest := max(beaten, key=placed_count)) > placed_count(ranked[0]):
-        shown = largest  # Only a smaller matching costs less.
+        shown = largest  # The best matching is smaller, which a checker may overlook.
     claim = optimum_claim(problem, shown, objective)
     if proof := prove_optimum(problem, ranked[0], objective, ProofEffort(Deadline())):
         yield claim | proof
     yield from _with_flawed_cases(problem, objective, shown, rng)
-    yield from _of_another_question(problem, objective, ranked, beaten, rng)
+    yield from _for_another_question(problem, objective, ranked, beaten, rng)
 
 
 def _with_flawed_cases(
     problem: Problem, objective: Objective, shown: Assignment, rng: Random
 ) -> Iterator[Certificate]:
-    """Sound steps, sound cases where there are such, and flawed ones for the rest."""
+    """Forgeries that are sound up to the cases against a target that some matching does meet."""
     pairs, deadline = LivePairs(problem), Deadline()
     optimum = Optimum(pairs, shown, objective, deadline)
     sound = optimum_claim(problem, shown, objective)
@@ -77,13 +74,13 @@ def _with_flawed_cases(
 
 
 def _flawed_cases(pairs: LivePairs, target: Target, rng: Random) -> Iterator[list[Case]]:
-    """Proofs by cases against a target that some robust matching meets."""
+    """Flawed proofs by cases against a target that some robust matching meets."""
     yield []
     yield [{"steps": []}]
     yield [{"steps": [], "proof": [[]]}]
     yield [{"steps": [], "bound": {}}]
     yield [{"steps": [], "bound": written_bound(pairs, rng.choice(plain_bounds(pairs)), [])}]
-    scenarios = any_scenario(pairs, rng)
+    scenarios = shuffled_scenarios(pairs, rng)
     for bound in _flawed_bounds(pairs, [scenario.views for scenario in scenarios], rng):
         if bound.refutes(pairs, target, Deadline()):
             yield [{"steps": [], "bound": written_bound(pairs, bound, scenarios)}]
@@ -108,19 +105,19 @@ def _flawed_bounds(
         yield Bound(prices={firm: -1})
         views = rng.choice(scenarios)
         row = views[FIRMS].before(firm, views[FIRMS].start[firm + 1]).tolist()
-        for _ in range(TRIED if row else 0):
+        for _ in range(FLAWED_COMBS if row else 0):
             suitors = rng.choices(row, k=rng.randint(1, min(seats, len(row)) + 1))
             yield Bound(combs=[(Comb(views, firm, tuple(suitors)), rng.choice([1, 1, -1]))])
 
 
-def _of_another_question(
+def _for_another_question(
     problem: Problem,
     objective: Objective,
     truth: list[Assignment],
     beaten: list[Assignment],
     rng: Random,
 ) -> Iterator[Certificate]:
-    """A sound proof under another objective, other costs or stricter rules, shown under these."""
+    """Claim the optimum with a proof made for another objective, other costs or stricter rules."""
     with_costs = problem.costs is not None
     questions = [
         (problem, other) for other in OBJECTIVES if objective_rule(other).takes_costs == with_costs

@@ -1,7 +1,7 @@
-"""Reads a solver's answer, however it was run.
+"""Reads a solver's answer, whether it came from a function or from a command.
 
-Each shape has one reading, whatever the market. Were the names to settle which side is which, a
-solver would be misread on the first market whose sides share names.
+The shape of an answer alone decides which side is which. If the names decided it, a solver would be
+misread on the first market whose two sides share names.
 """
 
 import math
@@ -19,10 +19,10 @@ from robust_cp.runtime.errors import MarketError, TimeLimitError, counted, show
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.given import Given
 
-Seating: TypeAlias = tuple[int, ...]  # each worker's firm, or UNMATCHED
+PlainMatching: TypeAlias = tuple[int, ...]  # each worker's firm, or UNMATCHED
 
 MAX_LISTED = 100_000
-SHAPE = "shape"  # the cause of garbage that no reading fits
+SHAPE = "shape"  # the `SolverFault.cause` of an answer whose shape cannot be read
 _SHAPES = (
     "Give worker to firm, firm to list of workers, (worker, firm) pairs, "
     "or each worker's firm in order"
@@ -32,7 +32,7 @@ _COLLECTIONS = (list, tuple, set, frozenset, deque, np.ndarray)
 
 
 class AmbiguousAnswerError(MarketError):
-    """An answer has two readings, so it can be neither passed nor blamed."""
+    """An answer has two readings, so it can be judged neither right nor wrong."""
 
 
 def matchings_in(value: Any) -> list[object]:
@@ -85,7 +85,7 @@ class Reader:
     firms: Names
     given: Given
 
-    def seating(self, matching: object) -> Seating:
+    def read(self, matching: object) -> PlainMatching:
         """Each worker's firm. Raises `SolverFault` if it is no matching of this market."""
         firm_of: dict[int, int] = {}
         for worker, firm in self._pairs(matching):
@@ -96,11 +96,12 @@ class Reader:
         return tuple([firm_of.get(worker, UNMATCHED) for worker in range(len(self.workers))])
 
     def _pairs(self, matching: Any) -> Iterable[tuple[int, int]]:
+        """The (worker, firm) pairs of a matching in any of the shapes that `_SHAPES` names."""
         if isinstance(matching, np.ndarray):
             matching = matching.tolist()
         if hasattr(matching, "columns") and {"worker", "firm"} <= set(matching.columns):
             matching = list(zip(matching["worker"], matching["firm"], strict=True))  # `to_frame`
-        if hasattr(matching, "keys"):  # A pandas Series too, which as a list would lose them.
+        if hasattr(matching, "keys"):  # This includes a pandas Series, whose index holds the keys.
             # Some solvers' subclasses of dict keep `keys` and indexing current, but not `items`.
             matching = {key: matching[key] for key in matching.keys()}  # noqa: SIM118
             if any(isinstance(held, _COLLECTIONS) for held in matching.values()):
@@ -138,7 +139,7 @@ class Reader:
         return whole_value(firm) == UNMATCHED and "-1" not in self.firms
 
     def _in_order(self, firms: Sequence[object]) -> list[int]:
-        """A firm for each worker, where a number is a position in whatever form was given."""
+        """Read a list with a firm for each worker. In such a list a number is a position."""
         if len(firms) != len(self.workers):
             wanted = f"one for each of {counted(len(self.workers), 'worker')}"
             detail = f"gave {show(firms)}: {counted(len(firms), 'firm')}, not {wanted}. {_SHAPES}"
@@ -160,7 +161,7 @@ class Reader:
             value = getattr(value, "name", value)
         number = whole_value(value)
         if number is not None:
-            return self._numbered(number, side, indexed)
+            return self._agent_by_number(number, side, indexed)
         if isinstance(value, str) and value in other and value not in side:
             detail = f"gives the {other.side} {value} where a {side.side} belongs. {_SHAPES}"
             raise SolverFault("garbage", detail, SHAPE)
@@ -169,8 +170,12 @@ class Reader:
         except MarketError as error:
             raise SolverFault("garbage", str(error), "name") from None
 
-    def _numbered(self, number: int, side: Names, indexed: bool) -> int:
-        """A number is a position for a solver that was shown positions, or in an index array."""
+    def _agent_by_number(self, number: int, side: Names, indexed: bool) -> int:
+        """The agent that a number stands for.
+
+        The number is a position if the solver was given positions, or if it stands in a list with a
+        firm for each worker (`indexed`). Otherwise it must be a name.
+        """
         named = None if self.given == "arrays" else side.index.get(str(number))
         if not indexed and self.given in ("document", "dicts"):
             if named is None:

@@ -26,7 +26,7 @@ _running: dict[Process, str] = {}  # each command under way, with its folder
 
 
 class Printed(NamedTuple):
-    """What a command wrote for one market. A stream that goes on has no exit `code`."""
+    """What a command wrote for one market. `code` is None while a stream is still running."""
 
     output: str
     errors: str
@@ -35,7 +35,11 @@ class Printed(NamedTuple):
 
 
 def run_command(command: str, market: str, seconds: float) -> Printed:
-    """Run it on a market's JSON: in a file where it has {}, and else on standard input."""
+    """Run the command on a market's JSON.
+
+    The path of a file with the JSON replaces each {} in its arguments. If there is none, the JSON
+    goes to standard input.
+    """
     with tempfile.TemporaryDirectory(prefix="robust-cp-") as folder:
         path, out, err = (Path(folder, name) for name in ("market.json", "out", "err"))
         path.write_text(market + "\n", encoding="ascii")
@@ -144,11 +148,12 @@ def last_errors(path: Path, since: int = 0) -> str:
 
 
 def flooded() -> SolverFault:
+    """The fault of a command that printed more than `MAX_OUTPUT`."""
     return SolverFault("garbage", f"printed over {MAX_OUTPUT // 2**20} MiB", "flood")
 
 
 def _wait(process: Process, seconds: float, *outputs: Path) -> SolverFault | None:
-    """Wait for its end, or for a reason to stop it."""
+    """Wait for the process to end. Returns a fault if it prints too much or runs out of time."""
     end = time.monotonic() + seconds
     while True:
         with suppress(subprocess.TimeoutExpired):

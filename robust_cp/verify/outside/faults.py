@@ -20,28 +20,29 @@ class SolverFault(Exception):
 
 
 def raised(error: BaseException) -> SolverFault:
-    """The fault of a function that raised this. Its cause names the line, and the gist."""
+    """The fault of a function that raised this error. Its cause has the line and the `gist`."""
     frames = list(traceback.walk_tb(error.__traceback__))
-    place = ""
-    if frames and not isinstance(error, RecursionError):  # which strikes on any line
+    location = ""
+    if frames and not isinstance(error, RecursionError):  # That can occur on any line.
         frame, line = frames[-1]
-        place = f"{frame.f_code.co_name}, line {line}"
+        location = f"{frame.f_code.co_name}, line {line}"
     message = traceback.format_exception_only(error)[0].strip().partition(": ")[2]
     name = type(error).__name__
     detail = f"raised {name}: {message}".removesuffix(": ")[:_DETAIL_SHOWN]
-    return SolverFault("crash", detail, f"{name} in {place}: {gist(message)}")
+    return SolverFault("crash", detail, f"{name} in {location}: {gist(message)}")
 
 
 def died(code: int, errors: str) -> SolverFault:
     """The fault of a command that ended with this exit code and standard error."""
     last_line = errors.rpartition("\n")[2][:200]
-    # Python names the innermost place last, and most other languages name it first.
-    places = re.findall(r'File ".+?", line \d+', errors)[-1:] or re.findall(r"\.\w+:\d+", errors)
+    # Python names the innermost frame last, and most other languages name it first.
+    locations = re.findall(r'File ".+?", line \d+', errors)[-1:] or re.findall(r"\.\w+:\d+", errors)
     detail = f"ended with exit code {code}: {last_line}".rstrip(": ")
-    return SolverFault("crash", detail, f"{code} in {''.join(places[:1])}: {gist(last_line)}")
+    return SolverFault("crash", detail, f"{code} in {''.join(locations[:1])}: {gist(last_line)}")
 
 
 def hung(seconds: float, advice: str = "") -> SolverFault:
+    """The fault of a solver that gave no answer in time."""
     return SolverFault("hang", f"gave no answer in {seconds:g} s{advice}")
 
 

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def require_function(function: object, given: Given) -> None:
-    """Raise `MarketError` unless it can be called with a market in this form."""
+    """Raise `MarketError` unless the function can be called with a market in the form `given`."""
     three = given in ("dicts", "arrays")
     parameters = ["workers", "firms", "capacities"] if three else [given]
     wanted = f"solver({', '.join(parameters)})"
@@ -37,12 +37,13 @@ def require_function(function: object, given: Given) -> None:
 def call_each(calls: Sequence[Callable[[], T]], seconds: float) -> Iterator[T | None]:
     """What each call returns, or None for one that outlasts `seconds`.
 
-    They run within this process, so that closures and debuggers work, but on another thread, so
-    that a hang can be left. One thread makes them all, since to start one costs more than a call.
+    The calls run in this process, so that closures and debuggers work. They run on another thread,
+    so that one that hangs can be abandoned. One thread makes them all, since starting a thread
+    costs more than a call does.
     """
     done = 0
     while done < len(calls):
-        returned = _until_a_hang(calls[done:], seconds)
+        returned = _call_until_hang(calls[done:], seconds)
         yield from returned
         done += len(returned)
         if done < len(calls):
@@ -58,7 +59,7 @@ def own_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
-def _until_a_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T]:
+def _call_until_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T]:
     """The results of the calls before the first that hangs."""
     returned: list[T] = []
     errors: list[BaseException] = []
@@ -81,7 +82,8 @@ def _until_a_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T]:
     thread.start()
     try:
         while True:
-            in_time = len(returned)  # Read before `began`, which is then no earlier call's.
+            # This is read before `began`, so that `began` is never the start of an earlier call.
+            in_time = len(returned)
             left = began + seconds - time.monotonic()
             if in_time == len(calls) or left <= 0:
                 return returned[:in_time]
@@ -90,6 +92,6 @@ def _until_a_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T]:
                 raise errors[0]
     finally:
         abandoned.set()
-        if len(returned) < len(calls) and not errors:  # Ends it at its next line of Python.
+        if len(returned) < len(calls) and not errors:  # Stop the thread at its next line of Python.
             ident = ctypes.c_ulong(thread.ident or 0)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))

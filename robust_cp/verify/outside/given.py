@@ -20,7 +20,10 @@ Rows: TypeAlias = list[list[Any]]  # a list for each agent; an entry is an index
 
 @dataclass(frozen=True)
 class PlainMarket:
-    """A market in Python lists. On a small one, building arrays costs more than the whole test."""
+    """A market in Python lists.
+
+    For a small market, building the arrays of a `Market` takes longer than testing a solver on it.
+    """
 
     workers: Names
     firms: Names
@@ -73,7 +76,10 @@ def as_json(plain: PlainMarket, given: Given) -> dict[str, Any]:
 
 
 def narrowed(scope: Scope, given: Given, ties: Ties) -> Scope:
-    """The scope less the markets that this form cannot hold; `MarketError` if they were wanted."""
+    """The scope without the markets that the form `given` cannot hold.
+
+    Raises `MarketError` if the scope or the tie rule explicitly asks for such markets.
+    """
     if given in ("document", "market"):
         return scope
     if scope.profiles not in (None, 1):

@@ -1,9 +1,9 @@
-"""A quick test that can pass a solver's response to a small market, but never blames it.
+"""A quick check that can confirm a solver's response to a small market, but never rejects one.
 
-Whatever it does not pass goes to the oracles, so it is free to give up. It works on plain lists
-and bits, since on such markets an oracle spends most of its time in setting up.
+Whatever it does not confirm goes to the oracles, so it is free to give up. It works on plain lists
+and bit sets, since on such small markets an oracle spends most of its time in setting up.
 
-A worker who would leave its place for a firm makes two demands of that firm: to be full, and to
+A worker who would leave its partner for a firm makes two *demands* of that firm: to be full, and to
 hold no one whom it would drop for that worker. A matching is robust if every demand is met.
 """
 
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, assert_never
 from robust_cp.market import UNMATCHED
 from robust_cp.market.objectives import Optimal
 from robust_cp.market.ties import Ties
-from robust_cp.verify.outside.answers import Seating
+from robust_cp.verify.outside.answers import PlainMatching
 from robust_cp.verify.outside.given import PlainMarket, Rows
 from robust_cp.verify.outside.solver import Promise, Response
 
@@ -23,7 +23,11 @@ MAX_BRANCHES = 3_000  # partial matchings at once
 
 
 class _Rule(NamedTuple):
-    """Whether a firm's tie with one of its own suffices to block, by how the worker likes it."""
+    """Whether a pair blocks when the firm ties the worker with one of those that it holds.
+
+    The answer depends on whether the worker finds the firm better than its own partner, or ties
+    them.
+    """
 
     when_better: bool
     when_level: bool | None  # None if a worker's tie never blocks
@@ -50,11 +54,13 @@ def passes(
 
 
 class _Screen:
-    """Each worker's choices, with the demands that follow from each."""
+    """Each worker's choices of a firm or none, with the demands that follow from each choice."""
 
     def __init__(self, plain: PlainMarket, ties: Ties, independent: bool) -> None:
         self._size = len(plain.workers)
-        self._seats = []  # by firm, a bit for each seat; one more than the workers never fills
+        # By firm, a bit for each seat. Capacities are cut to one more than the workers, since such
+        # a firm can never be full either.
+        self._seats = []
         first = 0
         for capacity in plain.capacities:
             seats = min(capacity, self._size + 1)
@@ -63,7 +69,7 @@ class _Screen:
         scenarios = plain.profiles
         if independent:
             scenarios = [(one[0], other[1]) for one, other in product(scenarios, repeat=2)]
-        first_demands, *later = (self._demands(*lists, _rule(ties)) for lists in scenarios)
+        first_demands, *later = (self._demands(*lists, _blocking_rule(ties)) for lists in scenarios)
         # By worker and by its firm: the pairs that are ruled out, and the seats to be filled.
         self._choices = first_demands
         for demands in later:
@@ -76,21 +82,25 @@ class _Screen:
                 for old, new in zip(self._choices, demands, strict=True)
             ]
 
-    def is_robust(self, seating: Seating) -> bool:
+    def is_robust(self, matching: PlainMatching) -> bool:
         only = [
             {firm: choices[firm]} if firm in choices else {}
-            for firm, choices in zip(seating, self._choices, strict=True)
+            for firm, choices in zip(matching, self._choices, strict=True)
         ]
         return bool(self._search(only))
 
-    def robust_matchings(self) -> list[Seating] | None:
-        """All of them; None if the search grows too wide."""
+    def robust_matchings(self) -> list[PlainMatching] | None:
+        """All the robust matchings, or None if the search passes `MAX_BRANCHES`."""
         return self._search(self._choices)
 
-    def _search(self, choices: Sequence[dict[int, tuple[int, int]]]) -> list[Seating] | None:
-        """Extend every partial matching by one worker at a time, and keep those that can last."""
+    def _search(self, choices: Sequence[dict[int, tuple[int, int]]]) -> list[PlainMatching] | None:
+        """Breadth-first search over the workers' choices, one worker at a time.
+
+        A partial matching is dropped once it breaks a demand, or has too few workers left to fill
+        the seats that are demanded.
+        """
         # The firms chosen so far, the pairs held and ruled out, and the seats filled and demanded.
-        branches: list[tuple[Seating, int, int, int, int]] = [((), 0, 0, 0, 0)]
+        branches: list[tuple[PlainMatching, int, int, int, int]] = [((), 0, 0, 0, 0)]
         for worker, options in enumerate(choices):
             waiting, grown = self._size - worker - 1, []
             for firm, (rules_out, demands) in options.items():
@@ -117,7 +127,8 @@ class _Screen:
         self, by_worker: Rows, by_firm: Rows, rule: _Rule
     ) -> list[dict[int, tuple[int, int]]]:
         """In one profile, each worker's acceptable choices with their demands."""
-        # By worker and firm: the firm's pairs with those it likes less, and no more, than them.
+        # By worker and firm, two sets of the firm's pairs: with the workers that it ranks below
+        # this one, and with those that it ranks below or level.
         below: list[dict[int, tuple[int, int]]] = [{} for _ in by_worker]
         for firm, row in enumerate(by_firm):
             less, first_pair = 0, 1 << (firm * self._size)
@@ -130,12 +141,16 @@ class _Screen:
                     for worker in entry:
                         below[worker][firm] = less, no_more
                 less = no_more
-        return [self._down_the_list(*each, rule) for each in zip(by_worker, below, strict=True)]
+        return [self._worker_demands(*each, rule) for each in zip(by_worker, below, strict=True)]
 
-    def _down_the_list(
+    def _worker_demands(
         self, row: list[Any], below: dict[int, tuple[int, int]], rule: _Rule
     ) -> dict[int, tuple[int, int]]:
-        """A worker's choices. It makes demands of the firms above each, and maybe level with it."""
+        """One worker's choices, each with the pairs that it rules out and the seats it demands.
+
+        The worker makes demands of the firms that it ranks above the choice and, if the rule says
+        so, of those that are tied with it.
+        """
         choices, ruled_out, demanded = {}, 0, 0
         for entry in row:
             tie = (entry,) if type(entry) is int else entry
@@ -158,7 +173,7 @@ class _Screen:
         return choices
 
 
-def _rule(ties: Ties) -> _Rule:
+def _blocking_rule(ties: Ties) -> _Rule:
     match ties:
         case "super":
             return _Rule(when_better=True, when_level=True)
@@ -170,19 +185,23 @@ def _rule(ties: Ties) -> _Rule:
             assert_never(ties)
 
 
-def _scores(plain: PlainMarket, matchings: list[Seating], goal: Optimal) -> list[tuple[int, int]]:
-    """For each, minus the number placed and then the objective's value."""
-    tables = [(_ranks(by_worker), _ranks(by_firm)) for by_worker, by_firm in plain.profiles]
+def _scores(
+    plain: PlainMarket, matchings: list[PlainMatching], goal: Optimal
+) -> list[tuple[int, int]]:
+    """A score for each matching, the least best: minus the number placed, then the goal's value."""
+    tables = [
+        (_rank_tables(by_worker), _rank_tables(by_firm)) for by_worker, by_firm in plain.profiles
+    ]
     scores = []
-    for seating in matchings:
-        pairs = [(worker, firm) for worker, firm in enumerate(seating) if firm != UNMATCHED]
+    for matching in matchings:
+        pairs = [(worker, firm) for worker, firm in enumerate(matching) if firm != UNMATCHED]
         by_workers = [ranks[worker][firm] for ranks, _ in tables for worker, firm in pairs]
         by_firms = [ranks[firm][worker] for _, ranks in tables for worker, firm in pairs]
-        scores.append((-len(pairs), _value(by_workers, by_firms, goal)))
+        scores.append((-len(pairs), _objective_value(by_workers, by_firms, goal)))
     return scores
 
 
-def _value(by_workers: list[int], by_firms: list[int], goal: Optimal) -> int:
+def _objective_value(by_workers: list[int], by_firms: list[int], goal: Optimal) -> int:
     match goal:
         case "workers":
             return sum(by_workers)
@@ -198,7 +217,7 @@ def _value(by_workers: list[int], by_firms: list[int], goal: Optimal) -> int:
             assert_never(goal)
 
 
-def _ranks(rows: Rows) -> list[dict[int, int]]:
+def _rank_tables(rows: Rows) -> list[dict[int, int]]:
     return [
         {
             other: rank

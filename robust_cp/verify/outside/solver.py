@@ -10,7 +10,7 @@ from robust_cp.market.objectives import Optimal
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, show
 from robust_cp.verify.outside import answers, faults
-from robust_cp.verify.outside.answers import AmbiguousAnswerError, Seating
+from robust_cp.verify.outside.answers import AmbiguousAnswerError, PlainMatching
 from robust_cp.verify.outside.command import Printed, require_command, run_command
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.function import SolverFunction, call_each, own_traceback
@@ -29,11 +29,11 @@ _FOUND, _NONE, _GAVE_UP = 0, 1, 3
 class Response:
     """What a solver did with one market: its `matchings`, its `count`, or its `failure`.
 
-    There is at most one matching, unless it promises them all. A `TimeLimitError` says that it
-    gave up.
+    There is at most one matching, unless the solver promises them all. A `TimeLimitError` as the
+    failure means that the solver gave up.
     """
 
-    matchings: list[Seating] = field(default_factory=list)
+    matchings: list[PlainMatching] = field(default_factory=list)
     count: int | None = None
     failure: SolverFault | TimeLimitError | None = None
     returned: tuple[object, ...] = ()  # the value or the text as it came, if any came
@@ -42,10 +42,11 @@ class Response:
 
 @dataclass(frozen=True)
 class Solver:
-    """`source` is a function or a command, and takes each market in the form `given`.
+    """An outside solver: a function or a command, `source`, that takes markets in the form `given`.
 
-    `script` is the command's first argument, if that is a file where the run was started.
-    With a `response`, the solver has been asked already, and that is what it said.
+    `script` is the command's first argument, if that names a file in the folder where the run was
+    started. With `stream`, one process of the command answers all the markets. If `response` is
+    set, the solver has been asked already, and that is its answer.
     """
 
     source: SolverFunction | str
@@ -57,35 +58,35 @@ class Solver:
     response: Response | None = None
 
     def require_present(self) -> None:
-        """Raise `MarketError` if this machine lacks the command: no market is to blame."""
+        """Raise `MarketError` if this machine lacks the command, so that no market is blamed."""
         if isinstance(self.source, str):
             require_command(self.source, self.script)
 
     def respond(self, plain: PlainMarket, clock: Deadline | None = None) -> Response:
-        """Its response to one market, by the end of the `clock` at the latest."""
+        """The solver's response to one market, within its time limit and that of the `clock`."""
         return next(self.respond_to_each([plain], clock or Deadline()))
 
     def respond_to_each(
         self, markets: Sequence[PlainMarket], clock: Deadline
     ) -> Iterator[Response]:
-        """Its responses, in order. Raises `AmbiguousAnswerError` if one has two readings."""
+        """The responses, in order. Raises `AmbiguousAnswerError` if one has two readings."""
         if isinstance(self.source, str):
             for plain in markets:
-                yield self._run(self.source, plain, min(self.time_limit, clock.remaining()))
+                yield self._run_command(self.source, plain, min(self.time_limit, clock.remaining()))
             return
         seconds = min(self.time_limit, clock.remaining())
-        calls = [partial(self._call, self.source, plain) for plain in markets]
+        calls = [partial(self._call_function, self.source, plain) for plain in markets]
         for response in call_each(calls, seconds):
             yield response or Response(failure=faults.hung(seconds))
 
-    def _call(self, function: SolverFunction, plain: PlainMarket) -> Response:
+    def _call_function(self, function: SolverFunction, plain: PlainMarket) -> Response:
         response, given = Response(), arguments(plain, self.given)
         try:
             value = function(*given.values())
             if isinstance(value, Iterator):  # A generator does its work, and fails, only now.
                 value = answers.listing_in(value)
             response.returned = (value,)
-            self._read(value, plain, response)
+            self._read_answer(value, plain, response)
         except (SolverFault, TimeLimitError) as failure:
             response.failure = failure
         except (KeyboardInterrupt, AmbiguousAnswerError):
@@ -94,46 +95,46 @@ class Solver:
             response.failure, response.trace = faults.raised(error), own_traceback(error)
         return response
 
-    def _run(self, command: str, plain: PlainMarket, seconds: float) -> Response:
+    def _run_command(self, command: str, plain: PlainMarket, seconds: float) -> Response:
         response, market = Response(), json.dumps(as_json(plain, self.given))
         try:
             printed = (ask_stream if self.stream else run_command)(command, market, seconds)
             response.returned = (printed.output,) if printed.output else ()
             response.trace = printed.errors
-            self._read(self._value_of(printed), plain, response)
+            self._read_answer(self._parse_output(printed), plain, response)
         except (SolverFault, TimeLimitError) as failure:
             response.failure = failure
         return response
 
-    def _value_of(self, printed: Printed) -> object:
+    def _parse_output(self, printed: Printed) -> object:
         """What a command printed, as a function would have returned it."""
         output, errors, code, fault = printed
-        lines = self.promise == "all" and not self.stream  # a matching on each
+        one_per_line = self.promise == "all" and not self.stream  # Each line is a matching.
         if fault is not None:
             raise fault
         if code == _GAVE_UP and self.promise in ("all", "count"):
             raise TimeLimitError("The solver gave up.")
         # Exit 1 means "none", but it is also how most languages end on an uncaught error.
-        if lines:
+        if one_per_line:
             failed = code == _NONE and "Traceback (most recent call last)" in errors
         else:
             failed = not output and (self.stream or code != _FOUND)
         if code is not None and (failed or code not in (_FOUND, _NONE, _GAVE_UP)):
             raise faults.died(code, errors)
         try:
-            if lines:
+            if one_per_line:
                 return [json.loads(line) for line in output.splitlines() if line.strip()]
             return json.loads(output)
         except (ValueError, RecursionError):
-            close_streams()  # Its real answer may yet come, and be taken for the next one.
+            close_streams()  # The real answer may yet come, and be taken for the next market's.
             wanted = "one line of JSON" if self.stream else "JSON"
             detail = f"printed {show(output)}, which is not {wanted}"
             raise SolverFault("garbage", detail, answers.SHAPE) from None
 
-    def _read(self, value: object, plain: PlainMarket, response: Response) -> None:
+    def _read_answer(self, value: object, plain: PlainMarket, response: Response) -> None:
         if self.promise == "count":
             response.count = answers.count_in(value)
             return
         found = answers.listing_in(value) if self.promise == "all" else answers.matchings_in(value)
         reader = answers.Reader(plain.workers, plain.firms, self.given)
-        response.matchings = [reader.seating(matching) for matching in found]
+        response.matchings = [reader.read(matching) for matching in found]

@@ -17,7 +17,7 @@ from robust_cp.verify.outside.faults import SolverFault, hung
 
 # Nothing tells a cluster's worker that a run is over, so a process left alone this long is ended.
 IDLE_SECONDS = 60.0
-PARTING_SECONDS = 1.0  # for a process to end by itself, once its input has ended
+EXIT_SECONDS = 1.0  # for a process to end by itself, once its input has ended
 _CHUNK = 2**16  # bytes
 
 _streams: dict[tuple[int, str], "_Stream"] = {}  # by the thread that uses it, and the command
@@ -32,9 +32,10 @@ def ask_stream(line: str, market: str, seconds: float) -> Printed:
         stream = _streams[key]
         was_new = not stream.answers
         printed = stream.ask(market, seconds)
-        # A process may leave between two markets. The next is not to blame, unless it dies too.
-        left_quietly = printed.code == 0 and not printed.output and printed.fault is None
-        if was_new or not left_quietly:
+        # A process may exit between two markets. That is no fault of this market, so it is put to a
+        # new process, whose response stands.
+        exited_quietly = printed.code == 0 and not printed.output and printed.fault is None
+        if was_new or not exited_quietly:
             return printed
 
 
@@ -52,9 +53,9 @@ def _close_all() -> None:
 
 
 class _Stream:
-    """A process, and a thread that kills it when it is late.
+    """A process of the command, with a watchdog thread that kills it when an answer is overdue.
 
-    So the caller can read and write as if there were no time limit, on every system.
+    The watchdog lets the caller use blocking reads and writes, which work on every system.
     """
 
     def __init__(self, line: str) -> None:
@@ -66,7 +67,7 @@ class _Stream:
         self._fault: SolverFault | None = None
         self._folder = tempfile.mkdtemp(prefix="robust-cp-")
         self._errors = Path(self._folder, "err")
-        # Python holds back what it prints to a pipe, and would look hung.
+        # Python buffers what it prints to a pipe, so a solver in Python would seem to hang.
         environment = {**os.environ, "PYTHONUNBUFFERED": "1"}
         pipe, words = subprocess.PIPE, command.split(line)
         try:
@@ -80,24 +81,24 @@ class _Stream:
         threading.Thread(target=self._watch, daemon=True).start()
 
     def ask(self, market: str, seconds: float) -> Printed:
-        """Its answer. If there is none, or more than one line, the process is ended."""
+        """The process's answer to a market. It is ended unless it prints exactly one line."""
         with self._lock:
-            if self.closed:  # for being idle, a moment ago
+            if self.closed:  # The watchdog has just closed it for being idle.
                 return Printed("", "", code=0)
             self._seconds, self._due = seconds, time.monotonic() + seconds
             with suppress(OSError):  # If it has died, the end of its output says so.
                 self._input.write(market.encode("ascii") + b"\n")
                 self._input.flush()
-            output, goes_on = self._read()
-            if not goes_on:
+            output, still_open = self._read()
+            if not still_open:
                 self._process.wait()
             self._due, self._idle_since = math.inf, time.monotonic()
             self.answers += 1
             printed = Printed(output, self._new_errors(), None, self._fault)
-            if not goes_on:
+            if not still_open:
                 printed = printed._replace(code=self._process.returncode)
             # A line too many would be taken for the next market's answer.
-            if not goes_on or self._fault or "\n" in output:
+            if not still_open or self._fault or "\n" in output:
                 self.close()
             return printed
 
@@ -111,13 +112,13 @@ class _Stream:
             with suppress(OSError):
                 self._input.close()
             with suppress(subprocess.TimeoutExpired):
-                self._process.wait(PARTING_SECONDS)
+                self._process.wait(EXIT_SECONDS)
             command.stop(self._process)
             self._output.close()
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def _read(self) -> tuple[str, bool]:
-        """What it prints up to the end of a line that is not blank, and whether more can come."""
+        """The output up to the end of a line that is not blank, and whether the pipe is open."""
         output = bytearray()
         while chunk := os.read(self._output.fileno(), _CHUNK):
             output += chunk
@@ -129,7 +130,7 @@ class _Stream:
         return output.decode("utf-8-sig", "replace").strip(), bool(chunk)
 
     def _new_errors(self) -> str:
-        """What it has written to standard error since the market before."""
+        """What the process has written to standard error since the previous market."""
         since, self._errors_before = self._errors_before, self._errors.stat().st_size
         return command.last_errors(self._errors, since) if self._errors_before > since else ""
 
@@ -138,6 +139,7 @@ class _Stream:
         command.kill(self._process)
 
     def _watch(self) -> None:
+        """The watchdog: end the process if it floods standard error, is overdue, or sits idle."""
         while not self.closed:
             with suppress(FileNotFoundError):  # It was closed a moment ago.
                 if self._errors.stat().st_size - self._errors_before > MAX_OUTPUT:
@@ -146,7 +148,7 @@ class _Stream:
                 advice = "" if self.answers else ". It must flush its output after each line"
                 self._kill_for(hung(self._seconds, advice))
             elif self._due != math.inf and self._process.poll() is not None:
-                command.kill(self._process)  # What it started may still hold the pipe open.
+                command.kill(self._process)  # Its child processes may still hold the pipe open.
             elif self._due == math.inf and time.monotonic() > self._idle_since + IDLE_SECONDS:
                 self.close()
             time.sleep(POLL)
