@@ -1,15 +1,10 @@
-"""The parts of an answer that several commands print."""
+"""The tables and sentences that several commands print."""
 
 import argparse
-import json
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from robust_cp.cli.inputs import input_words
-from robust_cp.cli.options import filter_words, rule_words
-from robust_cp.cli.terminal import command, note, say, say_table
-from robust_cp.formats.files import write_atomic
-from robust_cp.formats.matchings import write_matching
+from robust_cp.cli.options import filter_words, suggest
+from robust_cp.cli.terminal import note, say, say_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
@@ -18,44 +13,40 @@ from robust_cp.stability.definition import Violation, ranks
 from robust_cp.stability.scoring import placed_count
 
 SHOWN_PROFILES = 4
-LOTTERY = "Ranks are as given. A lottery broke the ties; another lottery may give another matching."
+LOTTERY = "A lottery broke the ties; another lottery may give another matching."
+# What stopped a search. Each completes a sentence such as "It was not proved optimal ...".
+OUT_OF_TIME, STOPPED = "in time. Raise --time-limit", "before it was stopped"
 
-_FAULTS = {
+_VIOLATION_WORDS = {
     "blocking": "would rather be together",
     "unacceptable": "matched, though one does not list the other",
     "capacity": "holds more workers than it has seats",
 }
 
 
-def remarks(args: argparse.Namespace) -> Callable[[str], None]:
-    """Prints sentences about a result: with it, or aside when the result is JSON."""
+def remark_printer(args: argparse.Namespace) -> Callable[[str], None]:
+    """The function that prints remarks on a result. Under --json they go to standard error."""
     return note if args.json else say
 
 
-def again(args: argparse.Namespace, name: str, *flags: object) -> str:
-    """Another command on the same market, under the same rules and in the same words."""
-    words = [] if getattr(args, "words", None) is None else [f"--words={args.words}"]
-    rules = rule_words(args)
-    if "--ties" in flags and "--ties" in rules:
-        del rules[:2]
-    return command(name, *input_words(args), *rules, *words, *flags)
-
-
 def mention_lottery(market: Market, tell: Callable[[str], None] = note) -> None:
-    """For an answer that shows no ranks: that it holds for one draw, if a lottery was drawn."""
+    """If a lottery broke the ties, say that the answer holds only for that draw.
+
+    `say_matching` says so itself, so this is for answers that show no table of ranks.
+    """
     if market.as_given is not market:
         tell("A lottery broke the ties; another lottery may give another answer.")
 
 
 def placed(market: Market, assignment: Assignment) -> str:
-    """Such as "6 of 7 workers placed"."""
+    """A phrase such as "6 of 7 workers placed"."""
     return f"{placed_count(assignment):,} of {how_many(len(market.workers), 'worker')} placed"
 
 
 def say_matching(
     market: Market, assignment: Assignment, more: str = "--output or --json gives them all"
 ) -> None:
-    """Each worker's firm, and the rank that each gives the other in each profile."""
+    """Print each worker's firm, and the rank that each gives the other in each profile."""
     profiles = market.as_given.profiles[:SHOWN_PROFILES]
     sides = list(zip(*(ranks(profile, assignment) for profile in profiles), strict=True))
     rest = ["..."] if len(market.profiles) > len(profiles) else []
@@ -74,11 +65,11 @@ def say_matching(
     if len(profiles) > 1:
         say(f"Ranks are by profile: {', '.join([*(p.name for p in profiles), *rest])}.")
     if market.as_given is not market:
-        say(LOTTERY)
+        say(f"Ranks are as given. {LOTTERY}")
 
 
 def say_violations(violations: Sequence[Violation], problem: Problem) -> None:
-    words = {kind: worded(text) for kind, text in _FAULTS.items()}
+    words = {kind: worded(text) for kind, text in _VIOLATION_WORDS.items()}
     if not problem.market.strict:
         rule = tie_rule(problem.ties)
         words["blocking"] = rule.blocking
@@ -96,49 +87,41 @@ def say_none(
     tell: Callable[[str], None],
     how: str = "",
 ) -> None:
-    """That there is none, and what to do next."""
+    """Say that no matching is robust, and suggest what to run next.
+
+    `how` is added to the first sentence, and says which method decided.
+    """
     from robust_cp.analysis.explain.ties import placed_under_fallback
 
     filtered = bool(problem.require or problem.forbid)
     if filtered:
         tell(f"No robust matching has the required pairs and none of the forbidden ones.{how}")
-        tell(f"The possible pairs:  {again(args, 'inspect')}")
+        tell(f"The possible pairs:  {suggest(args, 'inspect')}")
     else:
         tell(f"There is no robust matching.{how}")
     mention_lottery(problem.market, tell)
     if (most := placed_under_fallback(problem, deadline)) is not None:
-        blame_ties(args, tell, *filter_words(args), placed=(most, len(problem.market.workers)))
+        suggest_weak_ties(
+            args, tell, *filter_words(args), placed=(most, len(problem.market.workers))
+        )
     if len(problem.require) == 1 and not problem.forbid:
-        tell(f"The reason:  {again(args, 'explain', '--pair', args.require[0])}")
+        tell(f"The reason:  {suggest(args, 'explain', '--pair', args.require[0])}")
     elif not filtered:
-        tell(f"The reason:  {again(args, 'explain')}")
-        tell(f"The least bad matching:  {again(args, 'nearest')}")
+        tell(f"The reason:  {suggest(args, 'explain')}")
+        tell(f"The least bad matching:  {suggest(args, 'nearest')}")
 
 
-def blame_ties(
+def suggest_weak_ties(
     args: argparse.Namespace,
     tell: Callable[[str], None],
     *flags: str,
     placed: tuple[int, int],
 ) -> None:
-    """`placed` is how many workers the suggested command places, and how many there are."""
+    """Say that ties are why no matching is robust, and suggest `solve --ties weak` with `flags`.
+
+    `placed` is how many workers that command places, and how many workers there are.
+    """
     gives = f"{placed[0]:,} of {placed[1]:,} can be placed"
-    weak = again(args, "solve", "--ties", "weak", *flags)
+    weak = suggest(args, "solve", "--ties", "weak", *flags)
     tell(f"Ties are the cause: {tie_rule(args.ties).cause}.")
     tell(f"If a tie is no reason to move, {gives}:  {weak}")
-
-
-def save_matching(
-    args: argparse.Namespace, market: Market, assignment: Assignment, *, proved: bool = True
-) -> None:
-    write_matching(args.output, market, assignment, proved=proved)
-    note(f"Wrote the matching to {args.output}{'' if proved else ', marked as not proved'}.")
-
-
-def save_certificate(args: argparse.Namespace, certificate: dict[str, Any]) -> None:
-    path = args.certificate
-    write_atomic(path, json.dumps(certificate) + "\n")
-    note(f"Wrote a certificate of the claim {certificate['claim']!r} to {path}.")
-    costs = ("--costs", args.costs) if certificate["claim"] == "least_cost" else ()
-    flags = *filter_words(args), *costs, "--certificate", path
-    note(f"To check it:  {again(args, 'check', *flags)}")

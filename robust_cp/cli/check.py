@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from robust_cp.cli import answers
-from robust_cp.cli.inputs import add_inputs, load_market, load_matching, require_output
+from robust_cp.cli.inputs import add_inputs, load_market, load_matching
 from robust_cp.cli.options import (
     add_filters,
     add_json,
     add_objective,
     add_rules,
     problem_of,
-    require_distinct,
 )
-from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
+from robust_cp.cli.outputs import require_outputs
+from robust_cp.cli.terminal import Exit, json_on_timeout, note, say, say_json
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
@@ -61,14 +61,14 @@ def run(args: argparse.Namespace) -> int:
         raise MarketError(
             "--dimacs, --drat, --require and --forbid go with --certificate. Leave them out."
         )
-    for path in require_distinct(args, "dimacs", "drat", reads=["certificate"]):
-        require_output(args, path)
-    with unknown_as(_undecided(args), args.json):
+    require_outputs(args, "dimacs", "drat", reads=["certificate"])
+    with json_on_timeout(_json_if_unknown(args), args.json):
         problem = problem_of(args, load_market(args, deadline), deadline)
-        return (_matching if args.matching else _certificate)(args, problem, deadline)
+        check = _check_matching if args.matching else _check_certificate
+        return check(args, problem, deadline)
 
 
-def _undecided(args: argparse.Namespace) -> dict[str, Any]:
+def _json_if_unknown(args: argparse.Namespace) -> dict[str, Any]:
     """The JSON of a check that the time limit cut short."""
     result: dict[str, Any] = {"valid": None, "violations": []}
     if args.certificate:
@@ -78,13 +78,13 @@ def _undecided(args: argparse.Namespace) -> dict[str, Any]:
     return result
 
 
-def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
+def _check_matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
     assignment = load_matching(args, args.matching, problem.market, deadline)
     found = list(islice(violations(problem, assignment, deadline), MOST_VIOLATIONS_LISTED + 1))
     if len(found) > MOST_VIOLATIONS_LISTED:
         del found[MOST_VIOLATIONS_LISTED:]
         note(f"Only the first {MOST_VIOLATIONS_LISTED:,} violations are counted and listed.")
-    result: dict[str, Any] = {"valid": not found, "violations": list(map(vars, found))}
+    result: dict[str, Any] = {"valid": not found, "violations": found}
     code = Exit.NO if found else Exit.OK
     if found and not args.json:
         say(f"The matching is not robust: {counted(len(found), 'violation')}.")
@@ -95,7 +95,7 @@ def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) ->
     if args.optimal or args.costs:
         result |= {"optimal": False, "value": None, "best_value": None, "better": None}
         if not found:
-            result |= _against_the_best(args, problem, assignment, deadline)
+            result |= _check_optimality(args, problem, assignment, deadline)
             if result["optimal"] is None:
                 code = Exit.UNKNOWN
             elif not result["optimal"]:
@@ -105,9 +105,10 @@ def _matching(args: argparse.Namespace, problem: Problem, deadline: Deadline) ->
     return code
 
 
-def _against_the_best(
+def _check_optimality(
     args: argparse.Namespace, problem: Problem, assignment: Assignment, deadline: Deadline
 ) -> dict[str, Any]:
+    """Say whether a robust matching is optimal, and return the JSON fields that this settles."""
     from robust_cp.solver.dispatch import first_to_beat
 
     market = problem.market
@@ -118,7 +119,9 @@ def _against_the_best(
     try:
         better, is_best = first_to_beat(problem, assignment, objective, deadline)
     except TimeLimitError as error:
-        answers.remarks(args)(f"{error} Whether it is optimal is unknown; raise --time-limit.")
+        answers.remark_printer(args)(
+            f"{error} Whether it is optimal is unknown; raise --time-limit."
+        )
         return {"optimal": None, "value": value}
     if better is None:
         if not args.json:
@@ -136,15 +139,15 @@ def _against_the_best(
     return {"value": value, "best_value": best_value, "better": market.named(better)}
 
 
-def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
+def _check_certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> int:
     from robust_cp.certificates.checker.api import judge
 
     certificate = load_json(args.certificate, deadline)
     judgement = judge(problem, certificate, deadline)
     if args.dimacs or args.drat:
-        _export(args, problem, certificate, deadline, judgement.valid)
+        _export_proof(args, problem, certificate, deadline, judgement.valid)
     if args.json:
-        say_json({**vars(judgement), "violations": list(map(vars, judgement.violations))})
+        say_json(judgement)
     else:
         say(f"The certificate is {'valid' if judgement else 'not valid'}. {judgement.reason}")
         if judgement.violations:
@@ -153,9 +156,14 @@ def _certificate(args: argparse.Namespace, problem: Problem, deadline: Deadline)
     return Exit.OK if judgement else Exit.NO
 
 
-def _export(
+def _export_proof(
     args: argparse.Namespace, problem: Problem, certificate: object, deadline: Deadline, valid: bool
 ) -> None:
+    """Write the certificate's formula and refutation to --dimacs and --drat.
+
+    If an invalid certificate has none to export, that is only noted, so the verdict is still
+    printed.
+    """
     from robust_cp.certificates.prover.dimacs import clausal_texts
 
     try:
@@ -163,9 +171,9 @@ def _export(
     except MarketError as error:
         if valid:
             raise
-        return note(f"Nothing was exported. {error}")
+        note(f"Nothing was exported. {error}")
+        return
     for path, text in zip((args.dimacs, args.drat), texts, strict=True):
         if path:
             write_atomic(path, text)
             note(f"Wrote {path}.")
-    return None

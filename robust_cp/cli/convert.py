@@ -4,10 +4,10 @@ Without --output it prints JSON, which shows exactly how your files were read.""
 
 import argparse
 import sys
-from pathlib import Path
 
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
-from robust_cp.cli.options import add_json
+from robust_cp.cli.inputs import add_inputs, load_market
+from robust_cp.cli.options import add_market_output
+from robust_cp.cli.outputs import require_outputs
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.formats.files import suffix_of
 from robust_cp.formats.writers.markets import (
@@ -28,10 +28,7 @@ EXAMPLES = """\
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
-    parser.add_argument(
-        "--output", type=Path, metavar="OUT", help="save it, in the format of the file's suffix"
-    )
-    add_json(parser, "the default without --output")
+    add_market_output(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -39,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         sys.stdout.write(market_json(load_market(args)))
         return Exit.OK
     require_market_suffix(args.output)
-    require_output(args, args.output)
+    require_outputs(args, "output")
     market = load_market(args)
     write_market(args.output, market)
     if args.json:

@@ -8,7 +8,7 @@ import argparse
 from robust_cp.cli.answers import mention_lottery
 from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
-from robust_cp.cli.terminal import Exit, digits, say, say_json, unknown_as
+from robust_cp.cli.terminal import Exit, digits, json_on_timeout, say, say_json
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import enumeration
 
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
-    with unknown_as({"count": None}, args.json):
+    with json_on_timeout({"count": None}, args.json):
         problem = problem_of(args, load_market(args, deadline))
         count = enumeration.total(problem, deadline, args.method)
     if args.json:

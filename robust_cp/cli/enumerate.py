@@ -10,8 +10,9 @@ from operator import add
 from pathlib import Path
 
 from robust_cp.cli import answers
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
+from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_filters, add_json, add_method, add_rules, problem_of
+from robust_cp.cli.outputs import require_outputs, save_certificate
 from robust_cp.cli.terminal import Exit, note, plain
 from robust_cp.cli.values import whole_number
 from robust_cp.market import Assignment, Market
@@ -25,7 +26,8 @@ EXAMPLES = """\
   robust-cp enumerate market.json --sample 5 --seed 1
   robust-cp enumerate market.json --certificate all.json"""
 
-# A reader sees the first lines at once; a long, fast list is written in blocks.
+# The first lines are flushed one by one, so that a reader sees them at once. Later ones are flushed
+# only every so often, which is faster.
 PROMPT_LINES, FLUSH_SECONDS = 1_000, 0.05
 
 
@@ -52,10 +54,9 @@ def run(args: argparse.Namespace) -> int:
         raise MarketError("--seed belongs to --sample. Add that, or leave the seed out.")
     if args.sample is not None and args.method not in ("auto", "poset"):
         raise MarketError(f"Method {args.method} cannot sample. Use auto.")
-    if args.certificate:
-        require_output(args, args.certificate)
+    require_outputs(args, "certificate")
     problem = problem_of(args, load_market(args, deadline))
-    line, listed = _line_writer(problem.market, args.json), 0
+    line, listed = _line_formatter(problem.market, args.json), 0
 
     def printed(found: Iterator[Assignment]) -> Iterator[Assignment]:
         nonlocal listed
@@ -76,8 +77,8 @@ def run(args: argparse.Namespace) -> int:
     if args.certificate:
         from robust_cp.certificates.prover.api import for_list
 
-        answers.save_certificate(args, for_list(problem, found, deadline))
-    for _ in found:
+        save_certificate(args, for_list(problem, found, deadline))
+    for _ in found:  # Taking a matching from the iterator prints it.
         pass
 
     asked_for_none = args.limit == 0 or args.sample == 0
@@ -93,8 +94,12 @@ def run(args: argparse.Namespace) -> int:
     return Exit.OK
 
 
-def _line_writer(market: Market, as_json: bool) -> Callable[[Assignment], str]:
-    """Names are encoded once, since encoding costs more than finding the next matching."""
+def _line_formatter(market: Market, as_json: bool) -> Callable[[Assignment], str]:
+    """A function that turns a matching into its line of output.
+
+    It encodes each name once, beforehand, because encoding costs more than finding the next
+    matching.
+    """
     if as_json:
         workers = [f"{json.dumps(name)}: " for name in market.workers]
         firms, between, frame = list(map(json.dumps, [*market.firms, None])), ", ", "{%s}\n"

@@ -5,17 +5,19 @@ why that one did not get each better choice, and whether any robust matching doe
 """
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
-from robust_cp.analysis.explain.choices import Agent
+from robust_cp.analysis.explain.choices import Agent, Choice
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
 from robust_cp.analysis.explain.one_agent import answer_question
-from robust_cp.analysis.explain.sentences import overview
+from robust_cp.analysis.explain.sentences import Reason, overview
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, load_matching
-from robust_cp.cli.options import add_json, add_rules, parse_pair, problem_of
-from robust_cp.cli.terminal import SHOWN_ROWS, Exit, say, say_json, unknown_as
+from robust_cp.cli.options import add_json, add_rules, problem_of, suggest
+from robust_cp.cli.terminal import SHOWN_ROWS, Exit, json_on_timeout, say, say_json
+from robust_cp.cli.values import parse_pair
 from robust_cp.market import Problem
 from robust_cp.market.pairs import find_pair
 from robust_cp.runtime.deadline import Deadline
@@ -58,33 +60,32 @@ def run(args: argparse.Namespace) -> int:
     about_one_agent = args.worker is not None or args.firm is not None
     if args.matching and not about_one_agent:
         raise MarketError("--matching needs a question. Add --worker NAME or --firm NAME.")
-    with unknown_as(_JSON_IF_UNKNOWN, args.json):
+    with json_on_timeout(_JSON_IF_UNKNOWN, args.json):
         problem = problem_of(args, load_market(args, deadline))
         found = _explanation(args, problem, deadline)
     answered = about_one_agent and found.status == "found"
     if args.json:
-        records = {key: list(map(vars, getattr(found, key))) for key in ("conflict", "choices")}
-        say_json(vars(found) | records)
+        say_json(found)
     elif answered:
         _say_choices(found, SHOWN_REASONS if args.worker is None else SHOWN_ROWS)
     else:
         _say_conflict(found)
     if answered:
         return Exit.OK if found.stopped_by is None else Exit.UNKNOWN
-    tell = answers.remarks(args)
+    tell = answers.remark_printer(args)
     if about_one_agent:
         tell("So there is no answer to ask about. --matching F names the matching that you used.")
         if found.ties_are_the_cause:
             who = f"--firm={args.firm}" if args.worker is None else f"--worker={args.worker}"
-            weak = answers.again(args, "explain", "--ties", "weak", who)
+            weak = suggest(args, "explain", "--ties", "weak", who)
             tell(f"Ties are the cause. If a tie is no reason to move:  {weak}")
             return Exit.OK
     if found.placed_under_fallback is not None:
         flags = [] if args.pair is None else [f"--require={args.pair}"]
         placed = found.placed_under_fallback, len(problem.market.workers)
-        answers.blame_ties(args, tell, *flags, placed=placed)
+        answers.suggest_weak_ties(args, tell, *flags, placed=placed)
     if found.status == "none" and args.pair is None:
-        tell(f"The least bad matching:  {answers.again(args, 'nearest')}")
+        tell(f"The least bad matching:  {suggest(args, 'nearest')}")
     if found.stopped_by == "time":
         tell("Time ran out while the list was being trimmed: it is true, but may be too long.")
         return Exit.UNKNOWN
@@ -109,26 +110,26 @@ def _explanation(args: argparse.Namespace, problem: Problem, deadline: Deadline)
 
 
 def _say_choices(found: Explanation, most: int) -> None:
+    """Print why the agent did not get each better choice, with the blocking pairs first."""
     say(found.summary)
-    faults_first = sorted(found.choices, key=lambda choice: choice.kind != "blocking")
-    for choice in faults_first[:most]:
-        say(f"- {choice.text}")
-    if (rest := len(found.choices) - most) > 0:
-        say(f"... and {rest:,} more; --json gives them all.")
+    _say_first(sorted(found.choices, key=lambda choice: choice.kind != "blocking"), most)
     for sentence in found.because:
         say(sentence)
 
 
 def _say_conflict(found: Explanation) -> None:
     say(found.summary)
-    rest = len(found.conflict) - SHOWN_REASONS
-    if rest > 0:
+    if len(found.conflict) > SHOWN_REASONS:
         say(overview(found.conflict))
-    for reason in found.conflict[:SHOWN_REASONS]:
-        say(f"- {reason.text}")
-    if rest > 0:
-        say(f"... and {rest:,} more; --json gives them all.")
+    _say_first(found.conflict, SHOWN_REASONS)
     if found.because:
         say("Why no matching avoids this:")
         for number, sentence in enumerate(found.because, 1):
             say(f"{number}. {sentence}")
+
+
+def _say_first(items: Sequence[Choice | Reason], most: int) -> None:
+    for item in items[:most]:
+        say(f"- {item.text}")
+    if len(items) > most:
+        say(f"... and {len(items) - most:,} more; --json gives them all.")

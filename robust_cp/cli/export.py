@@ -11,14 +11,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
+from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import (
     add_filters,
     add_objective,
     add_rules,
     problem_of,
-    require_distinct,
 )
+from robust_cp.cli.outputs import require_outputs
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.export.formats import FORMATS
 from robust_cp.formats.files import write_atomic
@@ -48,9 +48,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
-    chosen = FORMATS[args.format or _by_suffix(args.output)]
-    for path in require_distinct(args, "output", reads=["costs"]):
-        require_output(args, path)
+    chosen = FORMATS[args.format or _format_by_suffix(args.output)]
+    require_outputs(args, "output", reads=["costs"])
     problem = problem_of(args, load_market(args))
     optimal: Objective | None = args.optimal or ("cost" if args.costs else None)
     text = chosen.text(problem, deadline, optimal)
@@ -62,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     return Exit.OK
 
 
-def _by_suffix(output: Path | None) -> str:
+def _format_by_suffix(output: Path | None) -> str:
     for name, known in FORMATS.items():
         if output and output.suffix.lower() in known.suffixes:
             return name

@@ -2,9 +2,8 @@
 
 import argparse
 import sys
-from pathlib import Path
 
-from robust_cp.cli.options import add_json
+from robust_cp.cli.options import add_market_output
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.cli.values import whole_number
 from robust_cp.formats.files import require_writable
@@ -63,10 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(f"--{name}", type=float, metavar="0..1", help=text)
     for name, text in SWITCHES.items():
         parser.add_argument(f"--{name}", action="store_true", help=text)
-    parser.add_argument(
-        "--output", type=Path, metavar="OUT", help="save it, in the format of the file's suffix"
-    )
-    add_json(parser, "the default without --output")
+    add_market_output(parser)
 
 
 def run(args: argparse.Namespace) -> int:

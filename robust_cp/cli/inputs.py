@@ -1,4 +1,4 @@
-"""The options that say which files to read, and how."""
+"""The flags that say which files to read and how, and the functions that read those files."""
 
 import argparse
 import os
@@ -7,15 +7,14 @@ from typing import Any
 
 from robust_cp.cli.terminal import note
 from robust_cp.cli.values import whole_number
-from robust_cp.formats.files import PathLike, require_writable, split_sheet
+from robust_cp.formats.files import PathLike, split_sheet
 from robust_cp.formats.options import DECIMALS, LAYOUTS, ROWS, TEXT_FORMATS, UNRANKED, Options
 from robust_cp.formats.reading import read
 from robust_cp.market import Assignment, Market
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import MarketError
 
-# Each flag's settings. Its `dest` is the keyword of `read`.
+# The settings of each flag, for argparse. A flag's `dest` is also its keyword argument of `read`.
 _FLAGS: dict[str, dict[str, Any]] = {
     "--workers": {
         "action": "append",
@@ -102,15 +101,15 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords of `read`, with notes going to standard error."""
-    options = {_keyword(flag): value for flag, value in _given(args).items()}
+    """The keyword arguments for `read`. The reader's notes go to standard error."""
+    options = {_keyword(flag): value for flag, value in _given_flags(args).items()}
     if "header" in options:
         options["header"] = options["header"] == "yes"
     return {**options, "notes": note}
 
 
 def load_market(args: argparse.Namespace, deadline: Deadline | None = None) -> Market:
-    """The market that the arguments name, if the command supports its features."""
+    """Read the market that the arguments name, and refuse features that the command lacks."""
     market = read(*args.files, **reading_options(args), time_limit=deadline)
     require_support(market, "command", args.command_name)
     return market
@@ -133,10 +132,10 @@ def load_costs(
 
 
 def input_words(args: argparse.Namespace) -> list[str]:
-    """The words that repeat this input in a suggested command."""
+    """The files and reading flags that were given, as words for a suggested command."""
     files = map(str, getattr(args, "files", ()))
     words = [os.path.join(".", file) if file.startswith("-") else file for file in files]
-    for flag, given in _given(args).items():
+    for flag, given in _given_flags(args).items():
         if flag == "--choices" and not any(value.startswith("-") for value in given):
             words += [flag, *given]
             continue
@@ -149,6 +148,7 @@ def input_words(args: argparse.Namespace) -> list[str]:
 
 
 def input_paths(args: argparse.Namespace) -> list[Path]:
+    """The files that hold the market. A number given to --capacities names no file."""
     given = [*getattr(args, "files", ()), *(args.workers or ()), *(args.firms or ())]
     given += [args.merit] if args.merit else []
     is_number = (args.capacities or "").isdecimal() and not os.path.exists(args.capacities)
@@ -156,16 +156,8 @@ def input_paths(args: argparse.Namespace) -> list[Path]:
     return [Path(split_sheet(path)[0]) for path in given]
 
 
-def require_output(args: argparse.Namespace, path: PathLike) -> None:
-    """Fail early if `path` cannot be written, or if writing it would destroy an input."""
-    require_writable(path)
-    for source in input_paths(args):
-        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
-            raise MarketError(f"{path}: this is one of the inputs. Choose another name for it.")
-
-
 def pair_options(args: argparse.Namespace, deadline: Deadline | None) -> Options:
-    """The flags that bear on a table of pairs, too."""
+    """The reading flags that also apply to a table of pairs, such as a matching or costs."""
     ignored = tuple(args.ignore_columns or ())
     return Options(
         ignore_columns=ignored,
@@ -180,6 +172,7 @@ def _keyword(flag: str) -> str:
     return str(_FLAGS[flag].get("dest", flag[2:].replace("-", "_")))
 
 
-def _given(args: argparse.Namespace) -> dict[str, Any]:
+def _given_flags(args: argparse.Namespace) -> dict[str, Any]:
+    """The reading flags that the user gave, with their values."""
     values = {flag: getattr(args, _keyword(flag)) for flag in _FLAGS}
     return {flag: v for flag, v in values.items() if v is not None and v is not False}

@@ -31,8 +31,8 @@ COMMANDS = {
     "fixtures": "copy the example markets to a folder",
     "completion": "print a shell completion script",
 }
-# These take no --words: they speak to researchers, or of no worker or firm.
-UNWORDED = ("verify", "claims", "generate", "export", "fixtures", "completion")
+# These commands take no --words: their output is for researchers, or mentions no worker or firm.
+WITHOUT_WORDS = ("verify", "claims", "generate", "export", "fixtures", "completion")
 
 EXAMPLES = """\
 examples:
@@ -45,7 +45,7 @@ exit codes: 0 found or valid, 1 none or invalid, 2 bad input, 3 out of time,
 
 
 def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
-    """The parser, with the options of only these commands, so that the others stay unloaded."""
+    """The parser. Only the given commands get their flags, so the others are not imported."""
     parser = argparse.ArgumentParser(
         prog="robust-cp",
         description="Matchings that stay stable under several preference profiles at once.",
@@ -64,7 +64,7 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
             module = import_module(f"robust_cp.cli.{name}")
             sub.description, sub.epilog = module.__doc__, f"examples:\n{module.EXAMPLES}"
             module.configure(sub)
-            if name not in UNWORDED:
+            if name not in WITHOUT_WORDS:
                 _add_words(sub)
             sub.set_defaults(run=module.run, command_name=name)
     return parser
@@ -79,6 +79,7 @@ def _add_words(parser: argparse.ArgumentParser) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code. Without `argv`, Ctrl-C ends the process at once."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -97,9 +98,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
         note("Interrupted.")
-        return Exit.INTERRUPTED if argv is not None else _leave_now(Exit.INTERRUPTED)
+        return Exit.INTERRUPTED if argv is not None else _exit_at_once(Exit.INTERRUPTED)
     except BrokenPipeError:
-        # The reader, such as `head`, has all that it wants. Python would complain on exit.
+        # The reader, such as `head`, has closed the pipe. Send standard output to the null device,
+        # or Python's last flush would print an error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.CLOSED_PIPE
     except Exception as error:
@@ -123,7 +125,7 @@ def _run(argv: list[str]) -> int:
         return int(args.run(args))
 
 
-def _leave_now(code: int) -> NoReturn:
+def _exit_at_once(code: int) -> NoReturn:
     """Exit without waiting for solver threads, or for a large model to be freed."""
     try:
         sys.stdout.flush()

@@ -7,9 +7,10 @@ from dataclasses import fields
 from robust_cp.analysis.nearest.api import Nearest, anchor_profile, nearest_for
 from robust_cp.analysis.nearest.incumbent import has_too_many_mixes
 from robust_cp.cli import answers
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
+from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import add_json, add_matching_output, add_rules, problem_of
-from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
+from robust_cp.cli.outputs import require_outputs, save_matching
+from robust_cp.cli.terminal import Exit, json_on_timeout, note, say, say_json
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import counted
@@ -19,7 +20,8 @@ EXAMPLES = """\
   robust-cp nearest market.json --anchor after
   robust-cp nearest market.json --anchor none --most-profiles --time-limit 60"""
 
-_DEFAULT_SECONDS = 60.0  # The problem is NP-hard, and Ctrl-C would lose the best so far.
+# There is a limit by default because the problem is NP-hard, and Ctrl-C loses the best so far.
+_DEFAULT_SECONDS = 60.0
 _JSON_IF_UNKNOWN = {field.name: None for field in fields(Nearest)} | {
     "optimal": False,
     "stopped_by": "time",
@@ -46,8 +48,8 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     if args.output:
         require_matching_suffix(args.output)
-        require_output(args, args.output)
-    with unknown_as(_JSON_IF_UNKNOWN, args.json):
+    require_outputs(args, "output")
+    with json_on_timeout(_JSON_IF_UNKNOWN, args.json):
         market = load_market(args, deadline)
     anchor = anchor_profile(market, args.anchor)
     problem = problem_of(args, market)
@@ -58,10 +60,9 @@ def run(args: argparse.Namespace) -> int:
         note(f"Profile {anchor.name} {lacks}, so all matchings were considered.")
     if has_too_many_mixes(problem):
         note("There are too many mixes of lists to go through, so each pair is shown in only some.")
-    if args.output:
-        answers.save_matching(args, market, assignment)
+    save_matching(args, market, assignment)
     if args.json:
-        say_json({**vars(found), "violations": list(map(vars, found.violations))})
+        say_json(found)
         answers.mention_lottery(market)
     else:
         say(f"{_verdict(found, args.most_profiles)} It has {answers.placed(market, assignment)}.")
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         text = f"Time ran out: a better one may exist{floor}. Raise --time-limit."
         if found.stopped_by == "size":
             text = f"A better one may exist{floor}: the market is too large to settle that."
-        answers.remarks(args)(text)
+        answers.remark_printer(args)(text)
     return Exit.OK if found.optimal else Exit.UNKNOWN
 
 

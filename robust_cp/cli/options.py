@@ -1,17 +1,19 @@
-"""The options that several commands share."""
+"""The flags that several commands share, and the `Problem` that they describe.
+
+`suggest` turns the flags back into a command line, for hints on what to run next.
+"""
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 
-from robust_cp.cli.inputs import load_costs
-from robust_cp.cli.values import seconds
+from robust_cp.cli.inputs import input_words, load_costs
+from robust_cp.cli.terminal import command
+from robust_cp.cli.values import parse_pair, seconds
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
 from robust_cp.market.ties import DEFAULT_TIES, TIES, tie_rule
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import MarketError, show
-from robust_cp.runtime.words import worded
+from robust_cp.runtime.errors import MarketError
 from robust_cp.solver.method_table import METHODS
 
 
@@ -53,8 +55,15 @@ def add_matching_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_market_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--output", type=Path, metavar="OUT", help="save it, in the format of the file's suffix"
+    )
+    add_json(parser, "the default without --output")
+
+
 def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) -> None:
-    """--ties, --independent and --time-limit, which every solving command takes."""
+    """Add --ties, --independent and --time-limit, which every solving command takes."""
     parser.add_argument(
         "--ties",
         choices=TIES,
@@ -77,7 +86,7 @@ def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) 
 
 
 def rule_words(rules: argparse.Namespace | Problem) -> list[str]:
-    """The flags that repeat these rules in a suggested command."""
+    """The --ties and --independent of these rules, as words for a suggested command."""
     words = [] if rules.ties == DEFAULT_TIES else ["--ties", rules.ties]
     return [*words, "--independent"] if rules.independent else words
 
@@ -94,12 +103,14 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
 
 
 def filter_words(args: argparse.Namespace) -> list[str]:
+    """The --require and --forbid that were given, as words for a suggested command."""
     return [f"--{flag}={pair}" for flag in ("require", "forbid") for pair in getattr(args, flag)]
 
 
 def problem_of(
     args: argparse.Namespace, market: Market, deadline: Deadline | None = None
 ) -> Problem:
+    """The market under the command's rules, with its filters and costs if it takes any."""
     costs = None
     if getattr(args, "costs", None):
         if args.optimal and not objective_rule(args.optimal).takes_costs:
@@ -115,32 +126,13 @@ def problem_of(
     return Problem.from_names(market, args.ties, args.independent, require, forbid, costs, deadline)
 
 
-def require_distinct(args: argparse.Namespace, *writes: str, reads: Sequence[str]) -> list[Path]:
-    """The files that the flags `writes` name, of which none may replace another flag's."""
-    owners: dict[Path, str] = {}
-    for flag in (*reads, *writes):
-        path = getattr(args, flag)
-        if path and (first := owners.setdefault(path.resolve(), flag)) != flag:
-            raise MarketError(f"--{first} and --{flag} both name {path}. Give two files.")
-    return [getattr(args, flag) for flag in writes if getattr(args, flag)]
+def suggest(args: argparse.Namespace, name: str, *flags: object) -> str:
+    """A command line that runs `name` with `flags`, and with this command's inputs and rules.
 
-
-def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:
-    """The names in W:F. Names may hold colons, as long as only one reading names two agents."""
-    splits = [(text[:i], text[i + 1 :]) for i, char in enumerate(text) if char == ":"]
-    if not splits:
-        both = worded("a worker and a firm")
-        raise MarketError(f"{flag} {show(text)}: write {both} as WORKER:FIRM.")
-    known = [(w, f) for w, f in splits if w in market.workers and f in market.firms]
-    if len(known) > 1:
-        raise MarketError(
-            f"{flag} {show(text)}: this could be {show(known[0])} or {show(known[1])}. "
-            "Rename one of these agents."
-        )
-    # Failing that, take the reading that gives the most helpful error.
-    with_known_worker = [split for split in splits if split[0] in market.workers]
-    worker, firm = (known or with_known_worker or splits)[0]
-    return (
-        market.workers[market.workers.find(worker, flag)],
-        market.firms[market.firms.find(firm, flag)],
-    )
+    It keeps --words too. A --ties among `flags` replaces the one in force.
+    """
+    words = [] if getattr(args, "words", None) is None else [f"--words={args.words}"]
+    rules = rule_words(args)
+    if "--ties" in flags and "--ties" in rules:
+        del rules[:2]
+    return command(name, *input_words(args), *rules, *words, *flags)

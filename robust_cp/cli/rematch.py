@@ -11,18 +11,19 @@ from robust_cp.analysis.rematch import notices
 from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_problem
 from robust_cp.analysis.rematch.keep_rules import Keep, keep_summary, round_of
 from robust_cp.analysis.rematch.previous import Previous
-from robust_cp.cli import answers, outcome
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
+from robust_cp.cli import answers
+from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import (
     add_json,
     add_matching_output,
     add_rules,
     problem_of,
-    require_distinct,
+    suggest,
 )
-from robust_cp.cli.previous import add_previous, keep_of, load_previous
+from robust_cp.cli.outputs import require_outputs, save_matching
+from robust_cp.cli.second_round import add_previous, keep_of, load_previous
 from robust_cp.cli.status_line import StatusLine, describe
-from robust_cp.cli.terminal import Exit, say, say_json, say_table, unknown_as
+from robust_cp.cli.terminal import Exit, json_on_timeout, say, say_json, say_table
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Matching, Problem
 from robust_cp.market.ties import tie_rule
@@ -36,7 +37,7 @@ EXAMPLES = """\
   robust-cp rematch today.csv --previous placed.xlsx --output placed_again.xlsx
   robust-cp rematch today.csv --previous placed.xlsx --keep places --ties weak"""
 
-_NONE: dict[Keep, str] = {
+_NO_MATCHING: dict[Keep, str] = {
     "stable": "Today's market has no robust matching, whoever is moved.",
     "rights": "No matching is robust, even with each holder at the top of their own firm's list.",
     "places": "No way of giving the free seats to the unplaced is robust among them.",
@@ -55,49 +56,49 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     if args.output:
         require_matching_suffix(args.output)
-    for path in require_distinct(args, "output", reads=["previous"]):
-        require_output(args, path)
+    require_outputs(args, "output", reads=["previous"])
     unread = Rematch("unknown", None, "auto")
-    with unknown_as(as_json(unread), args.json):
+    with json_on_timeout(as_json(unread), args.json):
         problem = problem_of(args, load_market(args, deadline))
         previous = load_previous(args, problem.market, deadline)
     keep = keep_of(args)
-    result = outcome.watched(
-        lambda show: rematch_problem(problem, previous, keep, deadline, show),
-        lambda so_far: _give(args, problem, previous, so_far or unread, outcome.STOPPED),
-        StatusLine(partial(_progress, previous, keep)),
-    )
-    _give(args, problem, previous, result, outcome.OUT_OF_TIME)
+    try:
+        with StatusLine(partial(_describe_progress, previous, keep)) as status:
+            result = rematch_problem(problem, previous, keep, deadline, status.show)
+    except KeyboardInterrupt as interrupt:  # It carries the best so far, if the search had begun.
+        _give_answer(args, problem, previous, getattr(interrupt, "result", unread), answers.STOPPED)
+        raise
+    _give_answer(args, problem, previous, result, answers.OUT_OF_TIME)
     if result.status == "none":
         _say_none(args, problem, previous, deadline)
     return {"found": Exit.OK, "none": Exit.NO, "unknown": Exit.UNKNOWN}[result.status]
 
 
 def as_json(result: Rematch) -> dict[str, Any]:
-    keys = outcome.as_json(result)
+    """The result's fields for `say_json`, with each move as an object."""
+    keys = dict(vars(result))
     if result.moved is not None:
         keys["moved"] = [{"worker": w, "from": old, "to": new} for w, old, new in result.moved]
-    if result.violations is not None:
-        keys["violations"] = list(map(vars, result.violations))
     return keys
 
 
-def _progress(previous: Previous, keep: Keep, record: BestSoFar) -> str:
+def _describe_progress(previous: Previous, keep: Keep, record: BestSoFar) -> str:
     if keep == "places":
         return "Filling the free seats"
     if keep == "rights" or record.value is None or record.bound is None:
         return describe(record)
+    # Each worker who stays costs -1, so adding those who had a place counts the moves.
     moved, least = (previous.had_a_place + cost for cost in (record.value, record.bound))
     return f"Best: {moved:,} moved (bound {least:,})"
 
 
-def _give(
+def _give_answer(
     args: argparse.Namespace, problem: Problem, previous: Previous, result: Rematch, when: str
 ) -> None:
     """Save and print the matching or the best so far. `when` says what stopped the search."""
-    market, matching, tell = problem.market, matching_shown(result), answers.remarks(args)
+    market, matching, tell = problem.market, matching_shown(result), answers.remark_printer(args)
     assignment = None if matching is None else market.indexed(matching)
-    outcome.save_output(args, market, assignment, proved=result.status == "found")
+    save_matching(args, market, assignment, proved=result.status == "found")
     if args.json:
         say_json(as_json(result))
     elif matching is not None and assignment is not None and result.moved is not None:
@@ -139,6 +140,7 @@ def _say_notices(problem: Problem, previous: Previous, matching: Matching) -> No
 
 
 def _say_guarantee(problem: Problem, keep: Keep, result: Rematch) -> None:
+    """Say what the rule of --keep promises, and list the violations that it costs."""
     if keep == "stable":
         proved = result.status == "found"
         say("It is robust, and no robust matching moves fewer." if proved else "It is robust.")
@@ -151,29 +153,29 @@ def _say_guarantee(problem: Problem, keep: Keep, result: Rematch) -> None:
         else:
             say(f"{promise} It is robust, too.")
     if problem.market.as_given is not problem.market:
-        say("A lottery broke the ties; another lottery may give another matching.")
+        say(answers.LOTTERY)
 
 
 def _say_none(
     args: argparse.Namespace, problem: Problem, previous: Previous, deadline: Deadline
 ) -> None:
-    """That the rule allows no matching, and what to do next."""
+    """Say that the rule of --keep allows no matching, and suggest what to run next."""
     from robust_cp.analysis.explain.ties import placed_under_fallback
 
-    keep, tell = keep_of(args), answers.remarks(args)
+    keep, tell = keep_of(args), answers.remark_printer(args)
 
-    def again(keep: Keep, *flags: str) -> str:
-        return answers.again(args, "rematch", "--previous", args.previous, "--keep", keep, *flags)
+    def suggest_rematch(keep: Keep, *flags: str) -> str:
+        return suggest(args, "rematch", "--previous", args.previous, "--keep", keep, *flags)
 
-    tell(worded(_NONE[keep]))
+    tell(worded(_NO_MATCHING[keep]))
     rule = tie_rule(problem.ties)
     refuted = round_of(problem, previous.held, keep, Deadline()).problem
     if rule.fallback is not None and placed_under_fallback(refuted, deadline) is not None:
         tell(f"Ties are the cause: {rule.cause}.")
-        tell(f"If a tie is no reason to move:  {again(keep, '--ties', rule.fallback)}")
+        tell(f"If a tie is no reason to move:  {suggest_rematch(keep, '--ties', rule.fallback)}")
     elif keep == "places":
         tell("The profiles disagree on who should have a free seat. Give only the latest lists.")
     else:
-        tell(f"To keep the places, and fill only the free seats:  {again('places')}")
+        tell(f"To keep the places, and fill only the free seats:  {suggest_rematch('places')}")
     if keep == "stable":
-        tell(f"The reason:  {answers.again(args, 'explain')}")
+        tell(f"The reason:  {suggest(args, 'explain')}")

@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from robust_cp.analysis.rematch.api import Rematch
-from robust_cp.cli import answers, rematch
-from robust_cp.cli.inputs import add_inputs, input_paths, load_market, load_matching, require_output
-from robust_cp.cli.options import add_json, add_objective, add_rules, problem_of, require_distinct
-from robust_cp.cli.previous import add_previous, keep_of, load_previous
+from robust_cp.cli import rematch
+from robust_cp.cli.inputs import add_inputs, input_paths, load_market, load_matching
+from robust_cp.cli.options import add_json, add_objective, add_rules, problem_of, suggest
+from robust_cp.cli.outputs import require_outputs
+from robust_cp.cli.second_round import add_previous, keep_of, load_previous
 from robust_cp.cli.terminal import Exit, note, say, say_json
 from robust_cp.formats.files import write_atomic
 from robust_cp.report import verdict
@@ -62,13 +63,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
-    _require_usable(args)
+    _require_usable_flags(args)
     # The page is handed on, so it names the files without their folders.
     source = ", ".join(dict.fromkeys(path.name for path in input_paths(args)))
     if args.break_ties is not None:
         source += f" (ties broken by lottery, seed {args.break_ties})"
     findings = None
-    with suppress(TimeLimitError):  # Only reading lets it out.
+    with suppress(TimeLimitError):  # Only reading raises it; `gather` records what was cut short.
         problem = problem_of(args, load_market(args, deadline), deadline)
         if args.previous is None:
             given = args.matching and load_matching(args, args.matching, problem.market, deadline)
@@ -95,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
     return Exit.UNKNOWN
 
 
-def _require_usable(args: argparse.Namespace) -> None:
+def _require_usable_flags(args: argparse.Namespace) -> None:
     if args.output.suffix.lower() not in ("", ".html", ".htm"):
         raise MarketError(
             f"{args.output}: the report is a web page, so end its name in .html. "
@@ -115,12 +116,11 @@ def _require_usable(args: argparse.Namespace) -> None:
         raise MarketError(
             "--matching names the matching to show. Leave out --previous, --optimal and --costs."
         )
-    for path in require_distinct(args, "output", "dot", reads=["costs", "previous", "matching"]):
-        require_output(args, path)
+    require_outputs(args, "output", "dot", reads=["costs", "previous", "matching"])
 
 
 def _round_keys(args: argparse.Namespace, result: Result | None) -> dict[str, Any]:
-    """What `rematch --json` says has changed."""
+    """For a second round, the fields of `rematch --json` that say what has changed."""
     if args.previous is None:
         return {}
     keys = rematch.as_json(result) if isinstance(result, Rematch) else {}
@@ -128,12 +128,12 @@ def _round_keys(args: argparse.Namespace, result: Result | None) -> dict[str, An
 
 
 def _saving_command(args: argparse.Namespace, findings: Findings) -> str:
-    """The command that gives the page's matching, which was found under another rule for ties."""
+    """The command that saves the page's matching, under the rule for ties that found it."""
     given = {flag: getattr(args, flag) for flag in ("optimal", "costs", "previous", "keep")}
     flags = [f"--{flag}={value}" for flag, value in given.items() if value]
     lenient = argparse.Namespace(**{**vars(args), "ties": findings.judged.ties})
     name = "rematch" if args.previous else "solve"
-    return answers.again(lenient, name, *flags, "--output", "matching.xlsx")
+    return suggest(lenient, name, *flags, "--output", "matching.xlsx")
 
 
 def _give_verdict(args: argparse.Namespace, findings: Findings) -> int:

@@ -1,11 +1,12 @@
 """Finds one matching that is stable in every profile, and checks it before printing it."""
 
 import argparse
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from robust_cp.cli import answers, outcome
-from robust_cp.cli.inputs import add_inputs, load_market, require_output
+from robust_cp.cli import answers
+from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import (
     add_filters,
     add_json,
@@ -15,16 +16,21 @@ from robust_cp.cli.options import (
     add_rules,
     filter_words,
     problem_of,
-    require_distinct,
+    suggest,
 )
+from robust_cp.cli.outputs import require_outputs, save_certificate, save_matching
 from robust_cp.cli.status_line import StatusLine
-from robust_cp.cli.terminal import Exit, note, say, say_json, unknown_as
+from robust_cp.cli.terminal import Exit, json_on_timeout, note, say, say_json
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
+from robust_cp.runtime.words import worded
 from robust_cp.solver.dispatch import objective_of, solve_problem
+from robust_cp.solver.method_table import METHODS
 from robust_cp.solver.results import Result
+from robust_cp.stability.scoring import only_counts_placed, reported_value
 
 EXAMPLES = """\
   robust-cp solve market.json
@@ -32,7 +38,8 @@ EXAMPLES = """\
   robust-cp solve --workers students.csv --firms projects.csv --capacities seats.csv --ties weak
   robust-cp solve market.json --ties weak --optimal placed --time-limit 60
   robust-cp solve market.json --require ann:north --certificate proof.json"""
-ASIDE_SECONDS = 5.0  # for the question whether more could be placed
+
+ASIDE_SECONDS = 5.0  # allowed for finding out whether a costlier matching places more workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,21 +59,18 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     if args.output:
         require_matching_suffix(args.output)
-    for path in require_distinct(args, "output", "certificate", reads=["costs"]):
-        require_output(args, path)
+    require_outputs(args, "output", "certificate", reads=["costs"])
     unread = Result("unknown", None, args.method)
-    with unknown_as(outcome.as_json(unread), args.json):
+    with json_on_timeout(unread, args.json):
         problem = problem_of(args, load_market(args, deadline), deadline)
-    status = StatusLine()
-    result = outcome.watched(
-        lambda show: solve_problem(problem, deadline, args.method, args.optimal, show),
-        lambda so_far: outcome.give_best(
-            args, problem, unread if so_far is None else so_far, outcome.STOPPED
-        ),
-        status,
-    )
+    try:
+        with StatusLine() as status:
+            result = solve_problem(problem, deadline, args.method, args.optimal, status.show)
+    except KeyboardInterrupt as interrupt:  # It carries the best so far, if the search had begun.
+        _give_best(args, problem, getattr(interrupt, "result", unread), answers.STOPPED)
+        raise
     if result.status == "unknown":
-        outcome.give_best(args, problem, result, outcome.OUT_OF_TIME)
+        _give_best(args, problem, result, answers.OUT_OF_TIME)
         if args.certificate:
             note(f"The certificate {args.certificate} was not written.")
         return Exit.UNKNOWN
@@ -84,33 +88,103 @@ def _give_answer(
     if result.matching is not None and (args.output or args.certificate or not args.json):
         assignment = market.indexed(result.matching)
 
-    outcome.save_output(args, market, assignment)
+    save_matching(args, market, assignment)
     proved = not args.certificate or _certify(args, problem, assignment, deadline)
 
     if args.json:
-        say_json(outcome.as_json(result))
+        say_json(result)
     elif assignment is not None:
         say(f"Found a robust matching, with {answers.placed(market, assignment)}.")
         answers.say_matching(market, assignment)
-    decided = outcome.decided_by(problem, result)
+    decided = _decided_by(problem, result)
     if result.status == "none":
-        answers.say_none(args, problem, deadline, answers.remarks(args), f" {decided}")
+        answers.say_none(args, problem, deadline, answers.remark_printer(args), f" {decided}")
         return Exit.NO if proved else Exit.UNKNOWN
     if not args.json:
         say(decided)
-        for sentence in outcome.qualities(problem, result, objective_of(problem, args.optimal)):
+        for sentence in _qualities(problem, result, objective_of(problem, args.optimal)):
+            if market.as_given is not market:
+                sentence = f"For this lottery, {sentence[0].lower()}{sentence[1:]}"
             say(sentence)
     else:
         answers.mention_lottery(market)
     if args.costs and not args.optimal:
-        _note_if_more_fit(args, problem, result, deadline)
+        _note_if_more_could_be_placed(args, problem, result, deadline)
     return Exit.OK if proved else Exit.UNKNOWN
 
 
-def _note_if_more_fit(
+def _decided_by(problem: Problem, result: Result) -> str:
+    method = METHODS[result.method]
+    how = worded(method.summary)
+    if method.name == "poset" and not problem.has_rotations:
+        how += " with the ties broken"
+    return f"Decided by {how} (method {method.name})."
+
+
+def _qualities(problem: Problem, result: Result, objective: Objective | None) -> Iterator[str]:
+    """Sentences on the ways in which the matching is known to be the best."""
+    if result.placed == result.placed_bound:
+        if objective == "placed" or problem.sizes_differ:
+            yield "No robust matching places more."
+    elif objective is None:
+        most = f"{result.placed_bound:,}"
+        yield f"No robust matching places more than {most}; --optimal placed looks for the most."
+    if result.favours:
+        side = worded(result.favours)
+        yield f"It favours the {side}: none of them does better in any robust matching."
+    elif objective is None:
+        yield "It is not known to be the best for either side; --optimal finds that."
+    elif not only_counts_placed(problem, objective):
+        rule, market = objective_rule(objective), problem.market
+        among = " with as many placed" if rule.places_most_first and problem.sizes_differ else ""
+        favours = f"the {worded(objective)}" if objective in SIDES else "neither side"
+        measure = worded(rule.measure)
+        if market.as_given is market or rule.takes_costs:
+            least = f"{measure}, {result.value:,}, is the least possible{among}"
+            yield f"It favours {favours}: {least}."
+        else:
+            given = replace(problem, market=market.as_given)
+            value = reported_value(given, market.indexed(result.matching), objective)
+            yield (
+                f"It favours {favours}: {measure} is the least possible in the order drawn. "
+                f"By the ranks as given it is {value:,}."
+            )
+
+
+def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when: str) -> None:
+    """Save and print the best matching of a search that was cut short.
+
+    `when` says what stopped it: `answers.OUT_OF_TIME` or `answers.STOPPED`.
+    """
+    market, best, tell = problem.market, result.best, answers.remark_printer(args)
+    assignment = None if best is None else market.indexed(best.matching)
+    save_matching(args, market, assignment, proved=False)
+    if args.json:
+        say_json(result)
+    if best is None or assignment is None:
+        tell(f"Unknown: method {result.method} had no answer {when}.")
+        return
+    tell(f"The best so far is robust, with {answers.placed(market, assignment)}.")
+    if not args.json:
+        answers.say_matching(market, assignment)
+    tell(f"No robust matching places more than {result.placed_bound:,}.")
+    objective = objective_of(problem, args.optimal)
+    if objective is not None and not only_counts_placed(problem, objective):
+        rule = objective_rule(objective)
+        measure = worded(rule.measure)
+        if market.as_given is not market and not rule.takes_costs:
+            measure += " in the order that the lottery drew"
+        tell(f"Here {measure} is {best.value:,}; in the optimum it is at least {best.bound:,}.")
+    tell(f"Unknown: it was not proved optimal {when}.")
+
+
+def _note_if_more_could_be_placed(
     args: argparse.Namespace, problem: Problem, result: Result, deadline: Deadline
 ) -> None:
-    """Costs alone may be lowered by leaving workers out, which is seldom what was meant."""
+    """Warn if the cheapest matching leaves out workers who could be placed.
+
+    Leaving a worker out can lower the total cost, which is seldom what the user meant.
+    """
     assert result.placed is not None and result.placed_bound is not None
     if result.placed >= result.placed_bound:
         return
@@ -121,7 +195,7 @@ def _note_if_more_fit(
         largest = Result("unknown", None, "auto")
     most = largest.placed or (largest.best.placed if largest.best else 0)
     flags = *filter_words(args), "--costs", args.costs, "--optimal", "placed"
-    remedy = f"To place the most first:  {answers.again(args, 'solve', *flags)}"
+    remedy = f"To place the most first:  {suggest(args, 'solve', *flags)}"
     if most > result.placed:
         note(f"The least cost places {result.placed:,}, but {most:,} could be placed. {remedy}")
     elif largest.status == "unknown":
@@ -131,6 +205,7 @@ def _note_if_more_fit(
 def _certify(
     args: argparse.Namespace, problem: Problem, assignment: Assignment | None, deadline: Deadline
 ) -> bool:
+    """Prove the answer and save the certificate. Return False if that was cut short."""
     from robust_cp.certificates.prover.api import for_answer
 
     try:
@@ -138,5 +213,5 @@ def _certify(
     except (TimeLimitError, TooLargeError) as error:
         note(f"{error} The certificate {args.certificate} was not written.")
         return False
-    answers.save_certificate(args, certificate)
+    save_certificate(args, certificate)
     return True

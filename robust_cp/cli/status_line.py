@@ -4,13 +4,18 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
+from typing import Self
 
 from robust_cp.solver.results import BestSoFar
 from robust_cp.stability.scoring import only_counts_placed, placed_count
 
 
 class StatusLine:
-    """Pass `show` to `solve_problem`. It writes nothing unless standard error is a terminal."""
+    """A context manager whose `show` is the progress callback of a search.
+
+    It writes nothing unless standard error is a terminal, and erases the line on exit. `record` is
+    the last state that the search reported.
+    """
 
     def __init__(self, wording: Callable[[BestSoFar], str] | None = None) -> None:
         self.record: BestSoFar | None = None
@@ -18,14 +23,17 @@ class StatusLine:
         self._began = time.monotonic()
         self._width = 0
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._width:
+            self._write("")
+
     def show(self, record: BestSoFar) -> None:
         self.record = record
         if sys.stderr.isatty():
             self._write(f"[{time.monotonic() - self._began:.0f} s] {self._wording(record)}")
-
-    def clear(self) -> None:
-        if self._width:
-            self._write("")
 
     def _write(self, text: str) -> None:
         text = text[: shutil.get_terminal_size().columns - 1]

@@ -1,4 +1,4 @@
-"""What every command prints: results on standard output, notes on standard error."""
+"""How commands print: results go to standard output, and notes to standard error."""
 
 import json
 import shlex
@@ -15,6 +15,8 @@ SHOWN_ROWS = 40
 
 
 class Exit(IntEnum):
+    """The exit codes. OK is found or valid, NO is none or invalid, and UNKNOWN is cut short."""
+
     OK = 0
     NO = 1
     BAD_INPUT = 2
@@ -25,7 +27,7 @@ class Exit(IntEnum):
 
 
 def plain(text: object) -> str:
-    r"""Text that cannot steer a terminal.
+    r"""The text with its control characters escaped, so that a name cannot control the terminal.
 
     >>> print(plain("a\x1b[2Jb"))
     a\x1b[2Jb
@@ -37,29 +39,31 @@ def plain(text: object) -> str:
 
 
 def say(line: str = "") -> None:
-    """One line of the result."""
+    """Print one line of the result, on standard output."""
     print(plain(line))
 
 
 def note(line: str) -> None:
-    """One line beside the result."""
+    """Print one line that is not part of the result, on standard error."""
     sys.stdout.flush()
     print(plain(line), file=sys.stderr, flush=True)
 
 
 def say_json(value: object) -> None:
+    """Print the value as JSON. A dataclass, at any depth, becomes an object of its fields."""
     with _long_integers():
-        print(json.dumps(value))
+        print(json.dumps(value, default=vars))
 
 
 def digits(number: int) -> str:
+    """The number in decimal, however long it is."""
     with _long_integers():
         return str(number)
 
 
 @contextmanager
 def _long_integers() -> Iterator[None]:
-    """A count can have more digits than Python converts by default."""
+    """Lift Python's limit on the digits of a printed integer, which a count can exceed."""
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
@@ -69,8 +73,8 @@ def _long_integers() -> Iterator[None]:
 
 
 @contextmanager
-def unknown_as(value: object, as_json: bool) -> Iterator[None]:
-    """If time runs out inside, a script still gets JSON to read."""
+def json_on_timeout(value: object, as_json: bool) -> Iterator[None]:
+    """Under --json, print `value` if time runs out inside, so that a script always gets JSON."""
     try:
         yield
     except TimeLimitError:
@@ -91,19 +95,25 @@ def say_table(
     total: int | None = None,
     more: str = "--json gives them all",
 ) -> None:
-    """Aligned columns. Given the `total` number of rows, a long table is cut short."""
+    """Print the rows in aligned columns.
+
+    If the `total` number of rows is given, only the first `SHOWN_ROWS` are printed, and `more`
+    tells the user how to get the rest.
+    """
     if total is not None:
         rows = islice(rows, SHOWN_ROWS)
     cells = [[plain(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        padded = (cell + " " * (w - _width(cell)) for cell, w in zip(row, widths, strict=True))
+        padded = (
+            cell + " " * (w - _display_width(cell)) for cell, w in zip(row, widths, strict=True)
+        )
         print("  ".join(padded).rstrip())
     if total is not None and total > SHOWN_ROWS:
         print(f"... and {total - SHOWN_ROWS:,} more; {more}.")
 
 
-def _width(text: str) -> int:
+def _display_width(text: str) -> int:
     """The columns that a text takes on a terminal."""
     spacing = (char for char in text if not unicodedata.combining(char))
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)

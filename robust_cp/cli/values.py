@@ -1,9 +1,14 @@
-"""The kinds of value that flags take, for argparse."""
+"""Parsers for the values of flags.
+
+`seconds` and `whole_number` are argparse types. A pair can be parsed only once the market is read.
+"""
 
 import argparse
 import math
 
-from robust_cp.runtime.errors import show
+from robust_cp.market import Market
+from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import worded
 
 
 def seconds(text: str) -> float:
@@ -20,3 +25,27 @@ def whole_number(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise argparse.ArgumentTypeError(f"{show(text)} is not a whole number, 0 or more")
     return int(text)
+
+
+def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:
+    """Split WORKER:FIRM into the two names.
+
+    A name may hold colons, as long as only one split gives a worker and a firm of the market.
+    """
+    splits = [(text[:i], text[i + 1 :]) for i, char in enumerate(text) if char == ":"]
+    if not splits:
+        both = worded("a worker and a firm")
+        raise MarketError(f"{flag} {show(text)}: write {both} as WORKER:FIRM.")
+    known = [(w, f) for w, f in splits if w in market.workers and f in market.firms]
+    if len(known) > 1:
+        raise MarketError(
+            f"{flag} {show(text)}: this could be {show(known[0])} or {show(known[1])}. "
+            "Rename one of these agents."
+        )
+    # If no split names two agents, prefer one that names a worker, so the error is about the firm.
+    with_known_worker = [split for split in splits if split[0] in market.workers]
+    worker, firm = (known or with_known_worker or splits)[0]
+    return (
+        market.workers[market.workers.find(worker, flag)],
+        market.firms[market.firms.find(firm, flag)],
+    )

@@ -1,4 +1,4 @@
-"""The options of a second round, which `rematch` and `report` share."""
+"""The flags of a second round, --previous and --keep, which `rematch` and `report` share."""
 
 import argparse
 from collections.abc import Iterable
@@ -38,21 +38,26 @@ def keep_of(args: argparse.Namespace) -> Keep:
 
 
 def load_previous(args: argparse.Namespace, market: Market, deadline: Deadline) -> Previous:
+    """Read --previous, and warn if its names suggest a wrong file or a misspelling."""
     given = read_previous(args.previous, market, pair_options(args, deadline))
     previous = previous_of(market, given, deadline)
     if len(previous.joined) == len(market.workers):
         doubt = "{file} names no worker of this market. Is it the right file?"
         note(worded(doubt, file=args.previous))
-    _note_near_names(args, previous.left, previous.joined, "has left")
+    _note_misspellings(args, previous.left, previous.joined, "has left")
     if previous.gone:
-        _note_near_names(args, previous.gone, market.firms, "is gone")
+        _note_misspellings(args, previous.gone, market.firms, "is gone")
     return previous
 
 
-def _note_near_names(
+def _note_misspellings(
     args: argparse.Namespace, old: Iterable[str], new: Iterable[str], verdict: str
 ) -> None:
-    """A misspelt name costs a holder their place. Numbered names are all near, and tell nothing."""
+    """Warn of each name in `old` that may be a misspelling of one in `new`.
+
+    A misspelling would cost a worker its place. Names with digits are not suggested, because
+    numbered names all resemble each other.
+    """
     candidates = [name for name in new if not any(map(str.isdigit, name))]
     for name in islice(old, MOST_LISTED):
         if hint := did_you_mean(name, candidates):
