@@ -25,7 +25,7 @@ from robust_cp.formats.files import write_atomic
 from robust_cp.report import verdict
 from robust_cp.report.choices import choices_of, choices_sentence
 from robust_cp.report.diagrams import Diagrams
-from robust_cp.report.dot import dot_text
+from robust_cp.report.drawings import dot_text
 from robust_cp.report.findings import Findings, SecondRound, gather, gather_round
 from robust_cp.report.page import UNREAD, page, unread_page
 from robust_cp.runtime.deadline import Deadline

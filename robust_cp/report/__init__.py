@@ -1,9 +1,26 @@
-"""The HTML report and the diagrams.
+"""The HTML report: one page, which needs no other file, on a market and its matching.
 
-`findings` asks the solvers for all that is shown, and `page` puts the sections together, in this
-order: `verdict` with `choices` (the outcome), `second_round`, `faults` (why none is robust),
-`placement` with `chart` (who goes where), `firms` (seats, demand and lists), `changes` (who changed
-what) and `background` with `drawings`. `diagrams` gives the lattices and the poset as graphs, which
-`layout` places for `drawings` and `dot` writes for Graphviz. Every section is built with `markup`
-and `tables`.
+    findings      runs the solvers, and gathers everything that the page shows
+    page          puts the sections together as one document
+
+The sections, in the order of the page:
+
+    verdict       the outcome in words, which the command also prints
+    choices       how many got their first, second or third choice
+    second_round  who must be told what after `rematch`
+    faults        why no matching is robust, and the violations of the one shown
+    placement     who goes where, with the bar charts of `rank_chart`
+    firms         each firm's seats, demand, cut-off and workers
+    changes       who changed their list, and how
+    background    the terms, and the diagrams
+
+The sections are built from these:
+
+    markup        HTML elements, in which a name is always escaped
+    tables        tables with a search box, and the order of names
+    diagrams      the lattices and the poset, as graphs
+    graph_layout  the positions of a graph's nodes and edges
+    drawings      the graphs in SVG for the page, and in DOT for Graphviz
+
+Start at `findings.gather`, and then read `page.page`.
 """

@@ -1,4 +1,8 @@
-"""What comes last, folded away: the terms, the reason behind a stand-in matching, the diagrams."""
+"""The last section, which starts folded.
+
+It has the terms, the diagrams and, if the page shows a weakly stable matching in place of a robust
+one, why the stricter rule has none.
+"""
 
 import math
 from xml.etree.ElementTree import Element
@@ -25,10 +29,10 @@ def background_section(findings: Findings) -> Element:
     return section("background", "Background", *parts)
 
 
-def short(number: int) -> str:
+def format_count(number: int) -> str:
     """A count in full, or roughly if it is too long to read.
 
-    >>> short(195472), short(3 * 10**5000)
+    >>> format_count(195472), format_count(3 * 10**5000)
     ('195,472', 'about 3.0e5000')
     """
     if number < 10**12:
@@ -63,6 +67,7 @@ def _terms(findings: Findings) -> list[Element]:
 
 
 def _how_made(findings: Findings) -> str:
+    """The version, the method that decided, and the number of robust matchings if it is known."""
     made = f"Made by robust-cp {__version__}."
     if findings.status != "unknown" and not findings.public:
         made += f" Decided by {worded(METHODS[findings.result.method].summary)}."
@@ -70,7 +75,7 @@ def _how_made(findings: Findings) -> str:
         made += " The matching was checked against the definition."
     if findings.count is not None:
         draw = " for this lottery" if findings.lottery else ""
-        made += f" Robust matchings{draw}: {short(findings.count)}."
+        made += f" Robust matchings{draw}: {format_count(findings.count)}."
     if findings.diagrams and not findings.diagrams.lattices:
         made += f" {findings.diagrams.omitted}"
     return made

@@ -16,7 +16,7 @@ _MOST_NAMES = 3  # for each kind of change in a list
 
 
 def changes_section(market: Market) -> Element | None:
-    """A row for each list that is not the first profile's; None if there is one profile."""
+    """A table of the lists that differ from the first profile's; None if there is one profile."""
     if len(market.profiles) == 1:
         return None
     title = "Who changed what"
@@ -37,7 +37,7 @@ def changes_section(market: Market) -> Element | None:
     worker_rows, worker_total = _side_rows(market, workers_lists, market.workers, market.firms)
     firm_rows, firm_total = _side_rows(market, firms_lists, market.firms, market.workers)
     rows = worker_rows + firm_rows
-    # A few changed firms must not be lost behind thousands of changed workers.
+    # If few firms changed, they come first, or the workers' rows would push them out of view.
     if len(firm_rows) <= BRIEF // 2 < len(worker_rows):
         rows = firm_rows + worker_rows
     listing = table("changes", head, rows, worker_total + firm_total, most=BRIEF)
@@ -55,16 +55,16 @@ def _side_rows(
         total += len(changed)
         where = [profile.name] if len(versions) > 2 else []
         for agent in changed[: MOST_LISTS - len(rows)].tolist():
-            change = described(versions[0], lists, agent, others)
+            change = describe_change(versions[0], lists, agent, others)
             rows.append([own[agent], worded(own.side), *where, change])
     return rows, total
 
 
-def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
-    """One agent's change, with the best-ranked names of each kind.
+def describe_change(before: Lists, now: Lists, agent: int, others: Names) -> str:
+    """How one agent's list changed: the first few names that moved up or down, came or went.
 
     >>> before, now = Lists.from_rows([[0, 1, 2]], 3), Lists.from_rows([[1, 0]], 3)
-    >>> described(before, now, 0, Names("firm", "xyz"))
+    >>> describe_change(before, now, 0, Names("firm", "xyz"))
     'Up: y (2nd → 1st). Down: x (1st → 2nd). Dropped: z (was 3rd).'
     """
     old, new = before.row(agent), now.row(agent)
@@ -75,11 +75,11 @@ def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
     was, rank = before.rank_of(agents, listed), now.rank_of(agents, listed)
     kept = (was > 0) & (rank > 0)
     # Adding or dropping a name shifts those below it, which is no change of mind about them.
-    same_order = np.array_equal(_order(was[kept]), _order(rank[kept]))
+    same_order = np.array_equal(_dense_ranks(was[kept]), _dense_ranks(rank[kept]))
     moved = np.zeros_like(kept) if same_order else kept
 
-    def names(places: Ints) -> Iterator[str]:
-        for i in places[:_MOST_NAMES].tolist():
+    def names(positions: Ints) -> Iterator[str]:
+        for i in positions[:_MOST_NAMES].tolist():
             then, later = ordinal(int(was[i])), ordinal(int(rank[i]))
             if kept[i]:
                 how = f"{then} → {later}"
@@ -88,8 +88,8 @@ def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
             else:
                 how = f"was {then}"
             yield f"{others[int(listed[i])]} ({how})"
-        if len(places) > _MOST_NAMES:
-            yield f"and {len(places) - _MOST_NAMES:,} more"
+        if len(positions) > _MOST_NAMES:
+            yield f"and {len(positions) - _MOST_NAMES:,} more"
 
     kinds = {
         "Up": moved & (rank < was),
@@ -104,6 +104,6 @@ def described(before: Lists, now: Lists, agent: int, others: Names) -> str:
     )
 
 
-def _order(ranks: Ints) -> Ints:
+def _dense_ranks(ranks: Ints) -> Ints:
     """The ranks renumbered from 0 without gaps."""
     return np.unique(ranks, return_inverse=True)[1]

@@ -12,15 +12,17 @@ from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import ranks
 
 CHOICES = ("first", "second", "third")
-# A total that holds nearly all the placed would tell anyone what rank each of them gave. So on a
-# public page at least this many must lie outside it.
+# If nearly all placed workers got the same choice, its total would reveal the rank that each gave.
+# So a public page shows the totals only if at least this many workers are outside the largest.
 FEWEST_OUTSIDE = 3
 
 
 class Choices(NamedTuple):
-    """`counts` has the placed at each of `CHOICES`, and last those at any other.
+    """How many placed workers got each of `CHOICES`.
 
-    It is empty if it may not be shown; `at_least` may then give one choice and a floor for it.
+    `counts` has a total for each, and then one for all other choices. It is empty if nobody is
+    placed, or if a public page may not show it. In the latter case `at_least` may give the most
+    common choice and a lower bound on its total.
     """
 
     counts: list[int]
@@ -56,7 +58,7 @@ def choices_sentence(market: Market, choices: Choices) -> str:
 
 
 def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> Element:
-    """A bar of all the workers, over tiles that serve as its key."""
+    """A stacked bar of the workers by the choice that they got, above tiles that are its key."""
     unplaced = int(np.count_nonzero(assignment == UNMATCHED))
     parts = [("Placed", len(assignment) - unplaced, "c0")]
     if choices.counts:
@@ -72,7 +74,8 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
     for name, count, colour in parts:
         bar.append(tag("rect", x=start, width=count, height=1, class_=colour))
         start += count
-        tiles.append(_tile(name, count, tag("i", class_=colour), share(count, len(assignment))))
+        swatch = tag("i", class_=colour)
+        tiles.append(_tile(name, count, swatch, percentage(count, len(assignment))))
     free = int((market.capacities - seats_taken(market, assignment)).sum())
     tiles.append(_tile("Free seats", free, None, f"of {int(market.capacities.sum()):,}"))
     tied = None
@@ -81,10 +84,10 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
     return tag("div", bar, tag("dl", *tiles, class_="figures"), tied)
 
 
-def share(part: int, whole: int) -> str:
+def percentage(part: int, whole: int) -> str:
     """A percentage that says 0 or 100 only if that is exact.
 
-    >>> [share(part, 1000) for part in (0, 1, 254, 999, 1000)]
+    >>> [percentage(part, 1000) for part in (0, 1, 254, 999, 1000)]
     ['0%', '<1%', '25%', '>99%', '100%']
     """
     percent = round(100 * part / whole) if whole else 0

@@ -11,7 +11,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, TooLargeError, counted
 from robust_cp.runtime.words import how_many
 
-# Past these sizes a drawing shows nothing that the eye can follow.
+# A diagram that exceeds these sizes is too crowded to read.
 MOST_WORKERS, MOST_NODES, MOST_PROFILES = 100, 60, 6
 
 Partners = tuple[str | None, ...]  # each worker's firm
@@ -43,7 +43,11 @@ class Diagram:
 
 @dataclass(frozen=True)
 class Diagrams:
-    """A matching is the same node in every lattice. `omitted` says what is left out, and why."""
+    """A lattice for each profile, and the poset of the robust matchings.
+
+    A matching is the same `Box` in every lattice that has it. `omitted` says what is left out, and
+    why.
+    """
 
     lattices: list[Diagram] = field(default_factory=list)
     poset: Diagram | None = None
@@ -64,8 +68,8 @@ def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
         return Diagrams(omitted=f"Diagrams are drawn for markets of up to {most}.")
     if not problem.has_rotations:
         return Diagrams(omitted=f"Under {problem.ties} ties there are no rotations to draw.")
-    rest = len(market.profiles) - MOST_PROFILES
-    omitted = f"Only the first {MOST_PROFILES} profiles are drawn." if rest > 0 else ""
+    too_many = len(market.profiles) > MOST_PROFILES
+    omitted = f"Only the first {MOST_PROFILES} profiles are drawn." if too_many else ""
     return Diagrams(_lattices(problem, deadline), _poset(problem, deadline), omitted)
 
 
@@ -74,6 +78,7 @@ def _lattices(problem: Problem, deadline: Deadline) -> list[Diagram]:
     found = {p.name: _lattice(market, p, deadline) for p in market.profiles[:MOST_PROFILES]}
     drawn = [lattice for lattice in found.values() if lattice is not None]
     distinct = list(dict.fromkeys(each for lattice in drawn for each in lattice.matchings))
+    # A box lists only the workers whose firm is not the same in every matching.
     varying = [w for w, firms in enumerate(zip(*distinct, strict=True)) if len(set(firms)) > 1]
 
     def is_robust(partners: Partners) -> bool:
@@ -109,17 +114,18 @@ def _lattice(market: Market, profile: Profile, deadline: Deadline) -> _Lattice |
     sets = sorted(islice(rotations.closed_sets(), MOST_NODES + 1), key=len)
     if len(sets) > MOST_NODES:
         return None
-    place = {closed: i for i, closed in enumerate(sets)}
+    index = {closed: i for i, closed in enumerate(sets)}
     edges = []
     for closed in sets:
         for rotation in closed:
-            if closed - {rotation} in place:
-                edges.append((place[closed - {rotation}], place[closed]))
+            if closed - {rotation} in index:
+                edges.append((index[closed - {rotation}], index[closed]))
     matchings = [tuple(rotations.matching(closed).values()) for closed in sets]
     return _Lattice(matchings, sorted(edges))
 
 
 def _poset(problem: Problem, deadline: Deadline) -> Diagram | None:
+    """The poset's diagram; None if there is at most one robust matching, and so no exchange."""
     title = "Poset of the robust matchings"
     try:
         found = poset(

@@ -9,7 +9,7 @@ from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.report.tables import BRIEF, heading, table
 from robust_cp.runtime.errors import counted
-from robust_cp.runtime.words import how_many, worded
+from robust_cp.runtime.words import how_many
 from robust_cp.stability.definition import Violation
 
 MOST_REASONS = 5
@@ -19,7 +19,7 @@ _FAULTS = {"blocking": "would block", "unacceptable": "matched, but one does not
 
 
 def conflict_parts(findings: Findings) -> list[Element | None]:
-    """The reason for "none"."""
+    """The elements that say why no matching is robust: a conflict, and the argument from it."""
     found = findings.explanation
     if found is None:
         why = "The market is too large for a conflict to be singled out here."
@@ -41,26 +41,28 @@ def conflict_parts(findings: Findings) -> list[Element | None]:
 
 
 def faults_section(findings: Findings) -> Element | None:
+    """The violations of the matching shown; None if it has none."""
     violations = findings.violations
     if not violations:
         return None
     pairs = {(violation.worker, violation.firm) for violation in violations}
     text = f"The matching is not robust: it is spoiled by {counted(len(pairs), 'pair')}"
     lead = tag("p", text + _how_near(findings))
-    listing = _every_fault(violations)
+    listing = _violations_table(violations)
     if len(violations) <= MOST_FAULTS:
         return section("faults", "What spoils this matching", lead, listing)
     whole = folded("every-fault", f"All {len(violations):,} faults", listing)
-    return section("faults", "What spoils this matching", lead, *_by_firm(pairs), whole)
+    return section("faults", "What spoils this matching", lead, *_summary_by_firm(pairs), whole)
 
 
 def _rule_flag(findings: Findings) -> str:
+    """The --ties that `explain` needs to repeat the page's conflict, if it is not the user's."""
     judged = findings.judged
     return "" if judged.ties == findings.problem.ties else f" --ties {judged.ties}"
 
 
 def _how_near(findings: Findings) -> str:
-    """The end of the sentence on how many pairs spoil the matching."""
+    """The end of the sentence that counts the spoiling pairs: whether fewer are possible."""
     found = findings.nearest
     if found is None:
         return "."
@@ -72,18 +74,18 @@ def _how_near(findings: Findings) -> str:
     return f". {stopped}, so a better one may exist among {among}{floor}."
 
 
-def _every_fault(violations: Sequence[Violation]) -> Element:
+def _violations_table(violations: Sequence[Violation]) -> Element:
     rows = ([v.worker or "", v.firm, v.profile or "", _FAULTS[v.kind]] for v in violations)
-    head = heading(worded("Worker"), worded("Firm"), "Profile", "Fault")
+    head = heading("Worker", "Firm", "Profile", "Fault")
     return table("pairs that spoil it", head, rows, len(violations), most=BRIEF)
 
 
-def _by_firm(pairs: set[tuple[str | None, str]]) -> list[Element]:
+def _summary_by_firm(pairs: set[tuple[str | None, str]]) -> list[Element]:
     by_firm = Counter(sorted(firm for _, firm in pairs))
     workers = how_many(len({worker for worker, _ in pairs}), "worker")
     text = f"They concern {workers} and {how_many(len(by_firm), 'firm')}."
     rows = [[firm, f"{count:,}"] for firm, count in by_firm.most_common(MOST_FAULTS)]
     if len(rows) < len(by_firm):
         text += f" These {len(rows)} are in the most pairs."
-    head = heading(worded("Firm"), "Pairs")
+    head = heading("Firm", "Pairs")
     return [tag("p", text), table("faults in sum", head, rows, len(rows), kind="numbers narrow")]

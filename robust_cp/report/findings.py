@@ -1,10 +1,15 @@
-"""Asks the solvers for everything that a report shows, giving each costly part its own time."""
+"""Runs the solvers for everything that a report shows.
+
+The verdict comes first. Every other part gets a share of the time, and is left out if it runs out
+of time or room.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Literal, NamedTuple, TypeAlias
 
 from robust_cp.analysis.explain.no_matching import Explanation, find_conflict
 from robust_cp.analysis.nearest.api import Nearest, nearest_for
@@ -23,17 +28,19 @@ from robust_cp.solver import dispatch, enumeration
 from robust_cp.solver.results import Best, Result, Status
 from robust_cp.stability.definition import Violation, is_robust
 
-T = TypeVar("T")
 Shown: TypeAlias = Literal["robust", "weak", "nearest"]
+Part: TypeAlias = Literal["weak", "optimum", "count", "conflict", "nearest", "diagrams"]
 
-# When the user sets no limit: for a weak matching that stands in, and for each further part.
+# Without a time limit, the search for a weakly stable matching to show in place of a robust one
+# gets WEAK_SECONDS, and each further part gets PART_SECONDS.
 WEAK_SECONDS, PART_SECONDS = 60.0, 10.0
-SECONDS_A_ROW = 4e-5  # of a time limit, kept back for writing the page
-# The first matching of `nearest` cannot be cut short. It takes about this long for a list entry,
-# and is left out if that would pass the time limit by more than the grace.
+SECONDS_A_ROW = 4e-5  # kept back from a time limit, for each row that the page must write
+# `nearest` cannot be stopped before it has a first matching, which takes about SECONDS_AN_ENTRY for
+# each list entry. It is skipped if that would pass the time limit by more than GRACE_SECONDS.
 SECONDS_AN_ENTRY, GRACE_SECONDS = 1e-6, 0.3
-MOST_LISTED = 1_000  # Under `weak`, matchings can only be counted one by one.
-# Beside a weak matching the conflict is only background, so a larger market goes without.
+MOST_LISTED = 1_000  # Without rotations, matchings are counted one by one, and only up to this.
+# Beside a weakly stable matching the conflict is only background, so it is not sought in a market
+# with more workers than this.
 MOST_EXPLAINED = 2_000
 
 
@@ -44,16 +51,14 @@ class SecondRound(NamedTuple):
 
 @dataclass
 class Findings:
-    """`status` is the verdict on `problem`, and `assignment` the matching on the page.
+    """Everything that a report shows.
 
-    Where ties leave no robust matching, the page turns to the more lenient rule: `judged` is the
-    problem by which the matching was sought, and `result` what that search gave. `shown` says
-    what kind of matching it is, and `violations` what spoils it. In a second `round`, `status`
-    is the verdict on that, `result` is a `Rematch`, and a matching with violations is "nearest".
+    If ties leave no robust matching, the report turns to the more lenient rule for ties. So
+    `problem` and `status` are what the user asked and its answer, while `judged` and `result` are
+    the problem from which the page's matching comes and the answer to that.
 
-    `count` is None where it is unknown. `cut_short` names the parts that ran out of time: "weak",
-    "optimum", "count", "conflict", "nearest" or "diagrams"; `too_large` names those that met a
-    limit on size. `unproved` is the best matching of a search for `optimal` that was cut short.
+    In a second round, `status` is the verdict on that round, `result` is a `Rematch`, and `shown`
+    is "nearest" for any matching with violations.
     """
 
     problem: Problem
@@ -62,19 +67,19 @@ class Findings:
     result: Result
     public: bool = False
     round: SecondRound | None = None
-    shown: Shown | None = None
+    shown: Shown | None = None  # what kind of matching `assignment` is
     given: bool = False  # whether the matching is the user's own
-    assignment: Assignment | None = None
-    violations: list[Violation] = field(default_factory=list)
-    optimal: Objective | None = None
+    assignment: Assignment | None = None  # the matching on the page
+    violations: list[Violation] = field(default_factory=list)  # those of `assignment`
+    optimal: Objective | None = None  # the objective by which the matching was chosen
     with_costs: bool = False
-    unproved: Best | None = None
-    count: int | None = None
+    unproved: Best | None = None  # the best so far, if the search for the optimum was cut short
+    count: int | None = None  # of the robust matchings; None if it is unknown
     explanation: Explanation | None = None
     nearest: Nearest | None = None
     diagrams: Diagrams | None = None
-    cut_short: list[str] = field(default_factory=list)
-    too_large: list[str] = field(default_factory=list)
+    cut_short: list[Part] = field(default_factory=list)  # the parts that ran out of time
+    too_large: list[Part] = field(default_factory=list)  # those that met a limit on size
 
     @property
     def refuted(self) -> bool:
@@ -83,6 +88,7 @@ class Findings:
 
     @property
     def lottery(self) -> bool:
+        """Whether a lottery broke the ties."""
         return self.problem.market.as_given is not self.problem.market
 
 
@@ -96,8 +102,8 @@ def gather(
 ) -> Findings:
     """The verdict, and then as many of the other parts as the time allows.
 
-    A `public` report gets the same matching, and none of the parts that tell of the lists.
-    A `given` matching is shown in place of ours.
+    A `public` report gets the same matching, and none of the parts that reveal the lists.
+    A `given` matching is shown in place of the one found.
     """
     require_support(problem.market, "part", "report")
     # The verdict comes first, so that an optimum that takes too long does not lose it.
@@ -106,10 +112,10 @@ def gather(
     findings = Findings(plain, verdict.status, plain, verdict, public)
     if verdict.status == "unknown":
         return findings
-    allowed = deadline = _less_writing(deadline, problem)
+    allowed = deadline = _keep_time_for_writing(deadline, problem)
     if verdict.status == "none":
         allowed = _share(deadline, 1.5, WEAK_SECONDS)
-        _turn_to_weak(findings, _solve, allowed)
+        _try_fallback_rule(findings, _solve, allowed)
     if findings.result.status == "found":
         if optimal or problem.costs is not None:
             _add_optimum(findings, replace(problem, ties=findings.judged.ties), optimal, allowed)
@@ -117,13 +123,13 @@ def gather(
         best = findings.unproved or findings.result
         findings.assignment = problem.market.indexed(best.matching)
     if given is not None:
-        _show_instead(findings, given)
+        _show_given(findings, given)
     if not public:
-        _add_verdict_details(findings, deadline)
+        _add_count_or_conflict(findings, deadline)
     if findings.shown is None:
         _add_nearest(findings, _share(deadline, 1.2))
     if not public:
-        findings.diagrams = _part(findings, "diagrams", diagrams_of, plain, _share(deadline, 1))
+        _add_diagrams(findings, deadline)
     return findings
 
 
@@ -131,20 +137,20 @@ def gather_round(
     problem: Problem, deadline: Deadline, second: SecondRound, *, public: bool = False
 ) -> Findings:
     """As `gather`, for the answer of `rematch`. A best so far counts as found, but not proved."""
-
     require_support(problem.market, "part", "report")
 
     def search(problem: Problem, deadline: Deadline) -> Result:
         result = rematch_problem(problem, second.previous, second.keep, deadline)
         return result if result.best is None else replace(result, status="found")
 
-    deadline = _less_writing(deadline, problem)
+    deadline = _keep_time_for_writing(deadline, problem)
     verdict = search(problem, deadline)
     findings = Findings(problem, verdict.status, problem, verdict, public, second)
     if verdict.status == "none":
-        # With no limit `rematch` sets its own, and so the two give the same answer.
+        # Without a time limit `rematch` limits its own work. Leave that alone, so that the page
+        # shows the answer that the command gives.
         allowed = deadline if math.isinf(deadline.seconds) else _share(deadline, 1.5)
-        _turn_to_weak(findings, search, allowed)
+        _try_fallback_rule(findings, search, allowed)
     result = findings.result
     if isinstance(result, Rematch) and (matching := matching_shown(result)) is not None:
         findings.assignment, findings.unproved = problem.market.indexed(matching), result.best
@@ -156,13 +162,13 @@ def gather_round(
             findings.cut_short = ["optimum"]
     if not public and verdict.status != "unknown":
         if verdict.status == "none" and second.keep == "stable":
-            _add_verdict_details(findings, deadline)
-        findings.diagrams = _part(findings, "diagrams", diagrams_of, problem, _share(deadline, 1))
+            _add_count_or_conflict(findings, deadline)
+        _add_diagrams(findings, deadline)
     return findings
 
 
-def _show_instead(findings: Findings, given: Assignment) -> None:
-    """The page vouches for its matching, so one that does not meet the rule is refused."""
+def _show_given(findings: Findings, given: Assignment) -> None:
+    """Put the user's matching on the page. The page vouches for it, so it must meet the rule."""
     if not is_robust(findings.judged, given):
         raise MarketError(
             f"--matching: it is not robust under --ties {findings.judged.ties}, and check lists "
@@ -172,37 +178,40 @@ def _show_instead(findings: Findings, given: Assignment) -> None:
     findings.shown = "robust" if findings.status == "found" else "weak"
 
 
-def _less_writing(deadline: Deadline, problem: Problem) -> Deadline:
+def _keep_time_for_writing(deadline: Deadline, problem: Problem) -> Deadline:
+    """The deadline, brought forward by the time that writing the page will take."""
     return earlier_by(deadline, SECONDS_A_ROW * min(len(problem.market.workers), MOST_KEPT))
 
 
-def _turn_to_weak(
+def _try_fallback_rule(
     findings: Findings, search: Callable[[Problem, Deadline], Result], deadline: Deadline
 ) -> None:
-    """Judge by the fallback rule from here on, if there is one and its verdict comes in time.
+    """Search again under the fallback rule for ties, and judge by that rule from here on.
 
-    If that is "none" too, its conflict and its nearest matching show the trouble that remains.
+    Nothing changes if there is no fallback, or if its verdict does not come in time. If it too has
+    no matching, the conflict and the nearest matching are sought under it, so that they show the
+    trouble that ties do not explain.
     """
     fallback = tie_rule(findings.problem.ties).fallback
     if findings.problem.market.strict or fallback is None:
         return
     lenient = replace(findings.problem, ties=fallback)
-    result = _part(findings, "weak", search, lenient, deadline)
-    if result is None:
-        return
-    if result.status != "unknown":
-        findings.judged, findings.result = lenient, result
-    if result.status == "unknown" or (result.status == "found" and not deadline.remaining()):
-        findings.cut_short.append("weak")
+    with _optional_part(findings, "weak"):
+        result = search(lenient, deadline)
+        if result.status != "unknown":
+            findings.judged, findings.result = lenient, result
+        if result.status == "unknown" or (result.status == "found" and not deadline.remaining()):
+            findings.cut_short.append("weak")
 
 
 def _add_optimum(
     findings: Findings, problem: Problem, optimal: Objective | None, deadline: Deadline
 ) -> None:
-    def search(problem: Problem, deadline: Deadline) -> Result:
-        return dispatch.solve_problem(problem, deadline, "auto", optimal)
-
-    if (result := _part(findings, "optimum", search, problem, deadline)) is None:
+    """Replace the matching by the optimal one or, if time runs out, note the best so far."""
+    result = None
+    with _optional_part(findings, "optimum"):
+        result = dispatch.solve_problem(problem, deadline, "auto", optimal)
+    if result is None:
         return
     bounds = [each.placed_bound for each in (findings.result, result)]
     placed_bound = min((bound for bound in bounds if bound is not None), default=None)
@@ -216,75 +225,76 @@ def _add_optimum(
         findings.optimal, findings.with_costs = optimal or "cost", problem.costs is not None
 
 
-def _add_verdict_details(findings: Findings, deadline: Deadline) -> None:
-    """How many robust matchings there are or, if none, why."""
+def _add_count_or_conflict(findings: Findings, deadline: Deadline) -> None:
+    """Count the robust matchings or, if there are none, find a conflict that says why."""
     if findings.status == "found":
-        findings.count = _part(findings, "count", _count, findings.problem, _share(deadline, 2))
+        with _optional_part(findings, "count"):
+            findings.count = _count(findings.problem, _share(deadline, 2))
         return
     findings.count = 0
     if findings.shown == "weak" and len(findings.problem.market.workers) > MOST_EXPLAINED:
         return
     refuted = findings.judged if findings.result.status == "none" else findings.problem
-    findings.explanation = _part(findings, "conflict", _explain, refuted, _share(deadline, 2))
-    _note_stop(findings, "conflict", findings.explanation)
+    with _optional_part(findings, "conflict"):
+        findings.explanation = find_conflict(refuted, None, _share(deadline, 2))
+        _note_stop(findings, "conflict", findings.explanation)
 
 
 def _add_nearest(findings: Findings, deadline: Deadline) -> None:
-    found = findings.nearest = _part(findings, "nearest", _nearest, findings.judged, deadline)
-    _note_stop(findings, "nearest", found)
-    if found is not None:
+    """Show the nearest matching among those that are stable in the first profile."""
+    market = findings.problem.market
+    first = market.profiles[0]
+    entries = len(first.workers.items) + len(first.firms.items)
+    if SECONDS_AN_ENTRY * entries > deadline.remaining() + GRACE_SECONDS:
+        findings.cut_short.append("nearest")
+        return
+    with _optional_part(findings, "nearest"):
+        found = findings.nearest = nearest_for(findings.judged, first, False, deadline)
+        _note_stop(findings, "nearest", found)
         findings.shown, findings.violations = "nearest", found.violations
-        findings.assignment = findings.problem.market.indexed(found.matching)
+        findings.assignment = market.indexed(found.matching)
 
 
-def _note_stop(findings: Findings, name: str, part: Explanation | Nearest | None) -> None:
-    if part is not None and part.stopped_by == "time":
-        findings.cut_short.append(name)
-    elif part is not None and part.stopped_by == "size":
-        findings.too_large.append(name)
+def _add_diagrams(findings: Findings, deadline: Deadline) -> None:
+    with _optional_part(findings, "diagrams"):
+        findings.diagrams = diagrams_of(findings.problem, _share(deadline, 1))
+
+
+def _note_stop(findings: Findings, part: Part, found: Explanation | Nearest) -> None:
+    """Record that a part gave an answer, but was stopped before it had the best one."""
+    if found.stopped_by == "time":
+        findings.cut_short.append(part)
+    elif found.stopped_by == "size":
+        findings.too_large.append(part)
 
 
 def _share(deadline: Deadline, parts: float, otherwise: float | None = None) -> Deadline:
-    """One of so many equal `parts` of the time left, so that later work gets some too."""
+    """One of so many equal `parts` of the time left, so that later work gets some too.
+
+    Without a time limit, it is `otherwise` seconds, or by default `PART_SECONDS`.
+    """
     if math.isinf(deadline.seconds):
         return Allowance(PART_SECONDS if otherwise is None else otherwise, deadline)
     return Deadline(deadline.remaining() / parts)
 
 
-def _part(
-    findings: Findings,
-    name: str,
-    work: Callable[[Problem, Deadline], T],
-    problem: Problem,
-    deadline: Deadline,
-) -> T | None:
-    """The result of an optional part, which must never cost the verdict."""
+@contextmanager
+def _optional_part(findings: Findings, part: Part) -> Iterator[None]:
+    """If the work inside runs out of time or room, record that and go on without it."""
     try:
-        return work(problem, deadline)
+        yield
     except TimeLimitError:
-        findings.cut_short.append(name)
+        findings.cut_short.append(part)
     except (TooLargeError, MemoryError):
-        findings.too_large.append(name)
-    return None
+        findings.too_large.append(part)
 
 
 def _solve(problem: Problem, deadline: Deadline) -> Result:
     return dispatch.solve_problem(problem, deadline, "auto", None)
 
 
-def _explain(problem: Problem, deadline: Deadline) -> Explanation:
-    return find_conflict(problem, None, deadline)
-
-
-def _nearest(problem: Problem, deadline: Deadline) -> Nearest:
-    first = problem.market.profiles[0]
-    entries = len(first.workers.items) + len(first.firms.items)
-    if SECONDS_AN_ENTRY * entries > deadline.remaining() + GRACE_SECONDS:
-        raise deadline.error()
-    return nearest_for(problem, first, False, deadline)
-
-
 def _count(problem: Problem, deadline: Deadline) -> int | None:
+    """The number of robust matchings; None if they must be listed, and that is too much work."""
     deadline.check()
     if problem.has_rotations:
         return enumeration.total(problem, deadline)

@@ -17,7 +17,10 @@ from robust_cp.runtime.words import how_many, worded
 
 
 def firms_sections(market: Market, assignment: Assignment, public: bool) -> list[Element]:
-    """Firms and workers are in the order of their names, which tells nothing of the ranks."""
+    """The table of seats and demand and, if any firm has several seats, each firm's workers.
+
+    Firms and workers are sorted by name, so that the order reveals nothing about the ranks.
+    """
     order = by_name(market.firms)
     held = intakes(market, assignment, by_name(market.workers))
     names = [[market.workers[worker] for worker in intake] for intake in held]
@@ -29,17 +32,17 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
         "Seats": [f"{count:,}" for count in seats],
         "Placed": [f"{count:,}" for count in taken],
         "Free": [f"{all_seats - count:,}" for all_seats, count in zip(seats, taken, strict=True)],
-        "Listed by": _by_profile([[f"{n:,}" for n in each.tolist()] for each in listed_by]),
+        "Listed by": _merge_profiles([[f"{n:,}" for n in each.tolist()] for each in listed_by]),
     }
     if not public:
         firsts = [[f"{n:,}" for n in each.tolist()] for each in first_choice_of]
         worst = [cutoffs(market, profile, assignment).tolist() for profile in profiles]
-        columns["First choice of"] = _by_profile(firsts)
-        columns["Cut-off"] = _by_profile([list(map(_cutoff, each)) for each in worst])
+        columns["First choice of"] = _merge_profiles(firsts)
+        columns["Cut-off"] = _merge_profiles([list(map(_cutoff, each)) for each in worst])
 
-    # Where no firm has two seats, a column serves as the lists.
+    # If no firm has two seats, a column for its worker replaces the section of lists.
     single = max(seats, default=0) <= 1
-    titles = [worded("Firm"), *([worded("Worker")] if single else []), *columns]
+    titles = ["Firm", *(["Worker"] if single else []), *columns]
 
     def rows() -> Iterator[list[str]]:
         for firm in order.tolist():
@@ -58,13 +61,13 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
     if unfilled:
         free = counted(sum(seats) - sum(taken), "seat is", "seats are")
         lead = f"{free} free, at {unfilled:,} of {how_many(len(seats), 'firm')}."
-    key = aside(" ".join(_key(market, public)))
+    key = aside(" ".join(_key_sentences(market, public)))
     overview = section("firms", "Seats and demand", tag("p", lead), figures, key)
-    return [overview] if single else [overview, _lists(market, order.tolist(), names)]
+    return [overview] if single else [overview, _intakes_section(market, order.tolist(), names)]
 
 
-def _by_profile(cells: list[list[str]]) -> list[str]:
-    """For each firm its one figure or, where the profiles differ, the figure of each."""
+def _merge_profiles(cells: list[list[str]]) -> list[str]:
+    """Merge the profiles' columns into one, with each profile's figure only where they differ."""
     return [own[0] if len(set(own)) == 1 else " / ".join(own) for own in zip(*cells, strict=True)]
 
 
@@ -72,7 +75,7 @@ def _cutoff(rank: int) -> str:
     return {NO_CUTOFF: NOBODY, UNLISTED: "not listed"}.get(rank) or ordinal(rank)
 
 
-def _key(market: Market, public: bool) -> Iterator[str]:
+def _key_sentences(market: Market, public: bool) -> Iterator[str]:
     yield worded("“Listed by” counts the workers who have the firm anywhere on their list.")
     if not public:
         yield worded(
@@ -88,8 +91,8 @@ def _key(market: Market, public: bool) -> Iterator[str]:
         yield f"Where the figures differ, they are for {' / '.join(names)}."
 
 
-def _lists(market: Market, order: list[int], names: list[list[str]]) -> Element:
-    """A card for each firm. On a large market they start folded, so the page opens quickly."""
+def _intakes_section(market: Market, order: list[int], names: list[list[str]]) -> Element:
+    """A card of each firm's workers. In a large market they start folded, to open quickly."""
     unfolded = "" if sum(map(len, names)) <= MOST_SHOWN else None
     cards, room = [], MOST_KEPT
     for firm in islice(order, MOST_SHOWN):

@@ -1,4 +1,4 @@
-"""Builds the page as a tree, so that a name can only ever be text."""
+"""Builds HTML as a tree of elements, so that a name is always escaped and never becomes markup."""
 
 import re
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 Child: TypeAlias = Element | str | None
 
-# Controls, halves of surrogate pairs, and the marks that reverse the text after them.
+# Control characters, surrogates, the marks that override the direction of text, and noncharacters.
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
@@ -17,13 +17,16 @@ def visible(text: str) -> str:
     >>> print(visible("a\nb\u202e"))
     a\nb\u202e
     """
-    if text.isprintable():  # far quicker, and a page can have a million cells
+    if text.isprintable():  # a fast path, since a page can have a million cells
         return text
     return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def tag(name: str, /, *children: Child, **attributes: object) -> Element:
-    """An element. `class_` is the attribute "class", and `aria_label` is "aria-label"."""
+    """An element. Children and attributes that are None are left out.
+
+    The keyword `class_` gives the attribute "class", and `aria_label` gives "aria-label".
+    """
     element = Element(name)
     for key, value in attributes.items():
         if value is not None:
@@ -39,6 +42,7 @@ def tag(name: str, /, *children: Child, **attributes: object) -> Element:
 
 
 def aside(*children: Child) -> Element:
+    """A paragraph that is set as a side remark."""
     return tag("p", *children, class_="aside")
 
 

@@ -1,8 +1,8 @@
 """Puts the sections together as one HTML file that needs nothing else.
 
-A public page must tell nobody's rank of anyone. It is made from the matching, the seats, the rule
-that was met, whether there are ties, how many list each firm, and the totals of `choices`; nothing
-else in the lists may change a byte of it.
+A public page must not reveal how anyone ranked anyone. It may depend only on the matching, the
+seats, the rule that was met, whether there are ties, how many workers list each firm, and the
+totals of `choices`. Nothing else in the lists may change a byte of it.
 """
 
 from base64 import b64encode
@@ -36,10 +36,10 @@ def page(findings: Findings, source: str, title: str = "") -> str:
         source = description = ""
     else:
         footer = [PRIVATE, f"Made from {source}."]
-    header = [aside(clipped(description, MOST_DESCRIPTION)) if description else None]
+    about = aside(clipped(description, MOST_DESCRIPTION)) if description else None
     sections = [part for part in _sections(findings) if part is not None]
     body = [
-        tag("header", tag("h1", title or DEFAULT_TITLE), *header),
+        tag("header", tag("h1", title or DEFAULT_TITLE), about),
         tag("main", _outcome(findings), _contents(sections), *sections),
         tag("footer", aside(" ".join(footer))),
     ]
@@ -47,7 +47,10 @@ def page(findings: Findings, source: str, title: str = "") -> str:
 
 
 def unread_page(title: str = "") -> str:
-    """The page when there is no market to show, so that no older page is taken for this one."""
+    """The page for a market that was not read in time.
+
+    It is written so that a page from an earlier run is not mistaken for this run's.
+    """
     title = title or DEFAULT_TITLE
     rule = tag("div", tag("p", verdict.UNKNOWN), class_="verdict unknown")
     outcome = section("outcome", UNREAD, rule)
@@ -56,7 +59,7 @@ def unread_page(title: str = "") -> str:
 
 def _document(title: str, body: list[Element]) -> str:
     style, script = _embedded("style", "style.css"), _embedded("script", "search.js")
-    # The browser itself then refuses any other script, and any request.
+    # Under this content security policy, the browser refuses any other script and any request.
     policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
     head = tag(
         "head",
@@ -117,6 +120,7 @@ def _contents(sections: list[Element]) -> Element | None:
 
 
 def _embedded(name: str, file: str) -> Element:
+    """An element that holds one of this package's files, unescaped."""
     element = Element(name)
     element.text = files("robust_cp.report").joinpath(file).read_text(encoding="utf-8")
     return element

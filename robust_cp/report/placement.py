@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Market
-from robust_cp.report.chart import rank_chart
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
+from robust_cp.report.rank_chart import rank_chart
 from robust_cp.report.tables import MOST_KEPT, NOBODY, by_name, heading, table
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.words import how_many, worded
@@ -18,10 +18,10 @@ RANK_TITLES = ("Worker's rank of the firm", "Firm's rank of the worker")
 
 
 def public_matching_section(market: Market, assignment: Assignment, title: str) -> Element:
-    """Who goes where, by name: even the order of a file's rows may be someone's ranking."""
-    firms = [*market.firms, NOBODY]  # UNMATCHED picks the last.
+    """Who goes where, sorted by name, since the order of a file's rows may be a ranking."""
+    firms = [*market.firms, NOBODY]  # UNMATCHED, which is -1, picks the last.
     rows = ([market.workers[w], firms[assignment[w]]] for w in by_name(market.workers).tolist())
-    head = heading(worded("Worker"), worded("Firm"))
+    head = heading("Worker", "Firm")
     listing = table(title, head, rows, len(assignment), kind="narrow", searchable=True)
     return section("matching", title, listing)
 
@@ -90,7 +90,7 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
         return [market.workers[worker], choice, f"{len(listed):,}"]
 
     titles = ["Worker"] if public else ["Worker", "First choice", "Firms listed"]
-    head, kind = heading(*map(worded, titles)), "narrow" if public else "ranks narrow"
+    head, kind = heading(*titles), "narrow" if public else "ranks narrow"
     listing = table("unplaced", head, map(row, unplaced), len(unplaced), kind=kind)
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None

@@ -8,8 +8,8 @@ from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Market, Matching
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import folded, name_list, section, tag
-from robust_cp.report.tables import NOBODY, heading, index_key, table
-from robust_cp.runtime.words import how_many, worded
+from robust_cp.report.tables import NOBODY, heading, natural_key, table
+from robust_cp.runtime.words import how_many
 
 
 def second_round_section(findings: Findings) -> Element | None:
@@ -38,23 +38,29 @@ def _notices(market: Market, previous: Previous, matching: Matching) -> Iterator
     if to_workers := notices.worker_notices(previous, matching):
         rows = ([notice.worker, notices.news(notice)] for notice in to_workers)
         yield tag("h3", f"Tell {how_many(len(to_workers), 'worker')}")
-        yield table("news", heading(worded("Worker"), "News"), rows, len(to_workers))
+        yield table("news", heading("Worker", "News"), rows, len(to_workers))
     if to_firms := notices.firm_notices(market, previous, matching):
-        rows = ([n.firm, _joined(n.arrive), _joined(n.leave)] for n in to_firms)
-        head = heading(worded("Firm"), "Gains", "Loses")
+        rows = ([n.firm, _join_names(n.arrive), _join_names(n.leave)] for n in to_firms)
+        head = heading("Firm", "Gains", "Loses")
         yield tag("h3", f"Tell {how_many(len(to_firms), 'firm')}")
         yield table("gains and losses", head, rows, len(to_firms))
 
 
 def _new_places(previous: Previous, matching: Matching) -> Iterator[Element]:
-    """Without the earlier places: a move that is promised to be no loss would tell a preference."""
-    changed = sorted((n.worker for n in notices.worker_notices(previous, matching)), key=index_key)
+    """The public table of the workers who have news, with their new firms.
+
+    It leaves out their earlier firms. Where the rule promises that nobody is worse off, a move from
+    one firm to another would reveal a preference.
+    """
+    changed = sorted(
+        (n.worker for n in notices.worker_notices(previous, matching)), key=natural_key
+    )
     if changed:
         rows = ([worker, matching[worker] or NOBODY] for worker in changed)
-        head = heading(worded("Worker"), worded("Firm now"))
+        head = heading("Worker", "Firm now")
         yield tag("p", f"There is news for {how_many(len(changed), 'worker')}.")
         yield table("news", head, rows, len(changed), kind="narrow")
 
 
-def _joined(names: list[str]) -> str:
-    return " · ".join(names) or NOBODY  # A name may hold a comma.
+def _join_names(names: list[str]) -> str:
+    return " · ".join(names) or NOBODY  # not a comma, which a name may hold

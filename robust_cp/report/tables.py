@@ -1,4 +1,4 @@
-"""Tables that stay quick to open however long they are."""
+"""Searchable tables that open quickly however long they are, and the order of names in them."""
 
 import json
 import re
@@ -13,20 +13,22 @@ import numpy as np
 from robust_cp.market import Ints, Names
 from robust_cp.report.markup import aside, tag, visible
 from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import worded
 
-# A browser lays out only so many rows quickly. Further ones are kept as data, for the search.
+# A browser is slow to lay out more than MOST_SHOWN rows. Further rows, up to MOST_KEPT, are stored
+# in the page as JSON, where the search finds them.
 MOST_SHOWN, MOST_KEPT = 2_000, 200_000
-BRIEF = 200  # rows of a side table, which would otherwise fill many printed pages
-SEARCH_FROM = 15
+BRIEF = 200  # the rows shown of a minor table, which would otherwise fill many printed pages
+SEARCH_FROM = 15  # A table with this many rows always gets a search box.
 NOBODY = "\N{EM DASH}"
 
 _NUMBER, _ACCENT = re.compile("[0-9]+"), re.compile("[\u0300-\u036f]")
 
 
-def index_key(name: str) -> tuple[str, str]:
-    """Sorts names as an index would: whatever the case and accents, and 9 before 10.
+def natural_key(name: str) -> tuple[str, str]:
+    """A key for natural sort order: it ignores case and accents, and puts 9 before 10.
 
-    >>> sorted(["Zed", "room 10", "Émile", "Room 9"], key=index_key)
+    >>> sorted(["Zed", "room 10", "Émile", "Room 9"], key=natural_key)
     ['Émile', 'Room 9', 'room 10', 'Zed']
     """
     letters = _ACCENT.sub("", unicodedata.normalize("NFKD", name)).casefold()
@@ -36,12 +38,13 @@ def index_key(name: str) -> tuple[str, str]:
 @lru_cache(maxsize=2)  # Several sections ask for each side.
 def by_name(names: Names) -> Ints:
     """One side's agents, in the order of their names."""
-    keys = list(map(index_key, names))
+    keys = list(map(natural_key, names))
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
 
 def heading(*titles: str) -> list[Element]:
-    return [tag("tr", *(tag("th", title, scope="col") for title in titles))]
+    """The header of a table. The titles pass through `worded`, so none may hold a user's text."""
+    return [tag("tr", *(tag("th", worded(title), scope="col") for title in titles))]
 
 
 def table(
@@ -56,34 +59,35 @@ def table(
 ) -> Element:
     """A table that shows its first `most` rows, and keeps further ones for the search.
 
-    `rows` may be fewer than `total`. `kind` is a CSS class, and says which columns hold figures:
-    all but the first ("numbers") or all but two ("ranks").
-    A short table gets a search box only if it is `searchable`.
+    `label` names it for screen readers. `total` is the true number of rows, of which `rows` may
+    give only the first. `kind` is a CSS class, and says which columns hold figures: all but the
+    first ("numbers") or all but the first two ("ranks"). A short table gets a search box only if it
+    is `searchable`.
     """
     rows = iter(rows)
     shown = [tag("tr", *(tag("td", cell) for cell in row)) for row in islice(rows, most)]
-    spare = [list(map(visible, row)) for row in islice(rows, MOST_KEPT - most)]
+    hidden = [list(map(visible, row)) for row in islice(rows, MOST_KEPT - most)]
     body = tag("table", tag("thead", *head), tag("tbody", *shown), class_=kind or None)
     frame = tag("div", body, class_="scroll", tabindex=0, role="region", aria_label=label)
     search = _search_box(label, total) if searchable or total >= SEARCH_FROM else None
     result = tag("div", search, frame, class_="listing")
     if len(shown) < total:
-        kept = len(shown) + len(spare)
+        kept = len(shown) + len(hidden)
         reach = f"{kept:,} of them" if kept < total else "them all"
-        covers = f" The search, which needs JavaScript, covers {reach}." if spare else ""
+        covers = f" The search, which needs JavaScript, covers {reach}." if hidden else ""
         rest = " The commands' --output and --json give every row." if kept < total else ""
         result.append(aside(f"{len(shown):,} of {total:,} rows are shown.{covers}{rest}"))
-    if spare:
+    if hidden:
         data = tag("script", type="application/json")
         # Nothing is escaped inside a script, so no "<" may be left to end it.
-        text = json.dumps(spare, ensure_ascii=False, separators=(",", ":"))
+        text = json.dumps(hidden, ensure_ascii=False, separators=(",", ":"))
         data.text = text.replace("<", "\\u003c")
         result.append(data)
     return result
 
 
 def _search_box(label: str, total: int) -> Element:
-    """The box is hidden until the script that makes it work has run."""
+    """A search box, which stays hidden until the page's script has run and made it work."""
     name = f"Search: {label}"
     box = tag("input", type="search", placeholder="Search by name", aria_label=name, hidden="")
     return tag("p", box, tag("output", counted(total, "row")), class_="search")

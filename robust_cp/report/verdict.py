@@ -8,12 +8,12 @@ from robust_cp.analysis.rematch.api import Rematch
 from robust_cp.analysis.rematch.keep_rules import keep_summary
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.objectives import objective_rule
-from robust_cp.report.findings import Findings, SecondRound
+from robust_cp.report.findings import Findings, Part, SecondRound
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.scoring import placed_count, reported_value
 
-CUT_SHORT = {
+CUT_SHORT: dict[Part, str] = {
     "weak": "the search for a weakly stable matching",
     "optimum": "the search for the best matching",
     "count": "counting the robust matchings",
@@ -26,17 +26,17 @@ UNKNOWN = "There may be one, or there may be none. A higher --time-limit may set
 
 
 def headline(findings: Findings) -> str:
-    """The outcome: how many are placed, unless there is worse news."""
+    """The outcome in a sentence: how many are placed, or that no matching is known to be stable."""
     if findings.round is not None:
         return _round_headline(findings)
     if findings.status == "unknown":
-        where = _where(findings.problem)
+        where = _in_profiles(findings.problem)
         return f"It is not known whether a matching is stable{where}: time ran out."
-    none = f"No matching is stable{_where(findings.problem)}."
+    none = f"No matching is stable{_in_profiles(findings.problem)}."
     if findings.assignment is None:
         return none
     if findings.shown == "nearest":
-        return f"{none} The nearest places {_of_all(findings.assignment)}."
+        return f"{none} The nearest places {_placed_of_all(findings.assignment)}."
     return f"{_are_placed(findings.assignment)}."
 
 
@@ -49,7 +49,7 @@ def rule_sentences(findings: Findings) -> Iterator[str]:
         yield from _keeping_sentences(findings, findings.round)
     elif findings.shown in ("robust", "weak"):
         name, promise = _promise(judged)
-        yield f"The matching is {name}{_where(problem)}: {promise}."
+        yield f"The matching is {name}{_in_profiles(problem)}: {promise}."
         if findings.shown == "weak":
             yield (
                 f"It does not meet the stricter rule, to be {_promise(problem)[0]}: "
@@ -82,7 +82,7 @@ def standing_sentences(findings: Findings) -> Iterator[str]:
             yield f"No such matching moves fewer{draw}."
         elif not findings.public:
             yield f"Every such matching moves at least {findings.unproved.bound:,}."
-    # Even that a matching is the only one tells something of the lists.
+    # A public page says no more: even that a matching is the only one reveals part of the lists.
     if findings.public or findings.round is not None:
         if findings.unproved is not None:
             yield UNPROVED
@@ -101,12 +101,12 @@ def cut_short_sentences(findings: Findings) -> Iterator[str]:
         yield f"The market's size cut short: {parts}."
 
 
-def _of_all(assignment: Assignment) -> str:
+def _placed_of_all(assignment: Assignment) -> str:
     return f"{placed_count(assignment):,} of {how_many(len(assignment), 'worker')}"
 
 
 def _are_placed(assignment: Assignment) -> str:
-    return f"{_of_all(assignment)} {'is' if placed_count(assignment) == 1 else 'are'} placed"
+    return f"{_placed_of_all(assignment)} {'is' if placed_count(assignment) == 1 else 'are'} placed"
 
 
 def _round_headline(findings: Findings) -> str:
@@ -122,9 +122,9 @@ def _round_headline(findings: Findings) -> str:
 
 
 def _keeping_sentences(findings: Findings, second: SecondRound) -> Iterator[str]:
-    """The rule of a second round that puts the earlier places before stability."""
+    """The rule of a second round in which keeping the earlier places comes before stability."""
     name, promise = _promise(findings.judged)
-    stable = f"{name}{_where(findings.problem)}"
+    stable = f"{name}{_in_profiles(findings.problem)}"
     yield f"The rule of this round is that {keep_summary(second.keep)}."
     if findings.assignment is None:
         yield f"No matching that keeps to it is otherwise {stable}."
@@ -139,8 +139,8 @@ def _keeping_sentences(findings: Findings, second: SecondRound) -> Iterator[str]
         )
 
 
-def _where(problem: Problem) -> str:
-    """In which profiles a matching must be stable, with a leading space; empty for a lone one."""
+def _in_profiles(problem: Problem) -> str:
+    """A phrase such as " in both “A” and “B”", with its leading space; empty for one profile."""
     profiles = problem.market.profiles
     if len(profiles) == 1:
         return ""
@@ -169,6 +169,7 @@ def _promise(problem: Problem) -> tuple[str, str]:
 
 
 def _standing(findings: Findings) -> str:
+    """The sentence on how the matching was chosen among those that meet its rule."""
     result, optimal, best = findings.result, findings.optimal, findings.unproved
     counts_workers = optimal == "placed" and not findings.with_costs
     if best is not None and optimal is not None:

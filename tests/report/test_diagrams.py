@@ -8,8 +8,8 @@ from random import Random
 
 import pytest
 
-from robust_cp.report.dot import dot_text
-from robust_cp.report.layout import laid_out
+from robust_cp.report.drawings import dot_text
+from robust_cp.report.graph_layout import lay_out
 from tests import reference
 from tests.report.pages import (
     ODD_FIRMS,
@@ -87,7 +87,7 @@ def test_no_box_overlaps_another_or_an_edge():
     for rng in map(Random, range(30)):
         sizes = [(rng.randint(20, 200), rng.randint(20, 90)) for _ in range(10)]
         edges = rng.sample(list(combinations(range(10), 2)), 12)
-        layout = laid_out(sizes, edges)
+        layout = lay_out(sizes, edges)
         boxes = [
             (x - w / 2, x + w / 2, y - h / 2, y + h / 2)
             for (x, y), (w, h) in zip(layout.centres, sizes, strict=True)

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 from robust_cp.report import findings as gathering
-from robust_cp.report.chart import bins
 from robust_cp.report.page import page as page_text
+from robust_cp.report.rank_chart import bins
 from robust_cp.runtime.errors import TooLargeError
 from robust_cp.solver import dispatch
 from robust_cp.solver.results import BestSoFar, Result

@@ -1,4 +1,4 @@
-"""Places the nodes of an acyclic graph in rows, so that a page needs no Graphviz."""
+"""Layered drawing of an acyclic graph, so that the page does not need Graphviz."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from statistics import fmean
 Coordinates = tuple[float, float]
 
 ACROSS, DOWN, MARGIN = 14, 26, 4  # pixels between nodes, between rows, and round the drawing
-SWEEPS = 4  # up and down the rows, to put them in order
+SWEEPS = 4  # the passes up and down the rows that `_order_rows` makes
 
 
 @dataclass(frozen=True)
@@ -18,19 +18,22 @@ class Layout:
     routes: list[list[Coordinates]]  # for each edge, from under one node to the top of the other
 
 
-def laid_out(sizes: Sequence[Coordinates], edges: Sequence[tuple[int, int]]) -> Layout:
-    """Sugiyama's method, for one or more nodes and edges that each lead to a later one."""
+def lay_out(sizes: Sequence[Coordinates], edges: Sequence[tuple[int, int]]) -> Layout:
+    """Arrange nodes of these sizes in rows, by Sugiyama's method.
+
+    There must be at least one node, and each edge must lead to a node with a higher index.
+    """
     level = [0] * len(sizes)
     for upper, lower in sorted(edges):
         level[lower] = max(level[lower], level[upper] + 1)
-    # An edge holds a place of its own in each row that it passes, and so crosses no node.
+    # An edge gets a dummy node in each row that it passes, so that it crosses no real node.
     chains = []
     for upper, lower in edges:
         passed = range(level[upper] + 1, level[lower])
         chains.append([upper, *range(len(level), len(level) + len(passed)), lower])
         level += passed
     boxes = [*sizes, *[(0.0, 0.0)] * (len(level) - len(sizes))]
-    rows = _ordered(level, [link for chain in chains for link in pairwise(chain)])
+    rows = _order_rows(level, [link for chain in chains for link in pairwise(chain)])
 
     widths = [sum(boxes[node][0] + ACROSS for node in row) - ACROSS for row in rows]
     heights = [max(boxes[node][1] for node in row) for row in rows]
@@ -65,8 +68,8 @@ def laid_out(sizes: Sequence[Coordinates], edges: Sequence[tuple[int, int]]) -> 
     return Layout(size, [centres[node] for node in range(len(sizes))], routes)
 
 
-def _ordered(level: list[int], links: list[tuple[int, int]]) -> list[list[int]]:
-    """Each row sorted by where its nodes' neighbours lie, which removes most crossings."""
+def _order_rows(level: list[int], links: list[tuple[int, int]]) -> list[list[int]]:
+    """The nodes of each row, ordered by the barycentre heuristic to remove most crossings."""
     rows: list[list[int]] = [[] for _ in range(max(level) + 1)]
     for node, row_number in enumerate(level):
         rows[row_number].append(node)
@@ -75,10 +78,12 @@ def _ordered(level: list[int], links: list[tuple[int, int]]) -> list[list[int]]:
     for upper, lower in links:
         above[lower].append(upper)
         below[upper].append(lower)
-    place = {node: i - len(row) / 2 for row in rows for i, node in enumerate(row)}
+    position = {node: i - len(row) / 2 for row in rows for i, node in enumerate(row)}
     for neighbours, order in [(below, rows[::-1]), (above, rows)] * SWEEPS:
         for row in order:
-            pull = {node: fmean(place[x] for x in neighbours[node] or [node]) for node in row}
-            row.sort(key=pull.__getitem__)
-            place.update((node, i - len(row) / 2) for i, node in enumerate(row))
+            barycentre = {
+                node: fmean(position[x] for x in neighbours[node] or [node]) for node in row
+            }
+            row.sort(key=barycentre.__getitem__)
+            position.update((node, i - len(row) / 2) for i, node in enumerate(row))
     return rows

@@ -18,7 +18,7 @@ SINGLE_RANKS = 6  # If no rank is worse, each has a row of its own.
 
 
 def bins(worst: int) -> list[tuple[int, int]]:
-    """Ranges of ranks, which widen down the list.
+    """The (lowest, highest) rank of each row of the chart. Worse ranks get wider ranges.
 
     >>> bins(30)
     [(1, 1), (2, 2), (3, 3), (4, 5), (6, 10), (11, 20), (21, 30)]
@@ -31,14 +31,17 @@ def bins(worst: int) -> list[tuple[int, int]]:
 
 
 def rank_chart(title: str, profiles: Sequence[str], ranks: Sequence[Ints]) -> Element:
-    """The chart with its key. `ranks[i]` has each matched pair's in profile i, 0 if not listed."""
+    """The chart with its key.
+
+    `ranks[i]` holds the rank of each matched pair in profile i, or 0 if the partner is not listed.
+    """
     drawing = _bars(title, profiles, _counts_by_label(np.array(ranks)))
     key = [
-        tag("li", tag("i", class_=f"p{i}"), tag("bdi", profile), _mean(own))
+        tag("li", tag("i", class_=f"p{i}"), tag("bdi", profile), _mean_phrase(own))
         for i, (profile, own) in enumerate(zip(profiles, ranks, strict=True))
     ]
     if len(profiles) == 1:
-        title, key = title + _mean(ranks[0]), []
+        title, key = title + _mean_phrase(ranks[0]), []
     caption = tag("figcaption", tag("b", title))
     return tag(
         "figure", caption, drawing, tag("ul", *key, class_="key") if key else None, class_="chart"
@@ -60,12 +63,13 @@ def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]]) -> 
     scale = (WIDTH - LABELS - COUNTS) / max(map(max, counts.values()))
     pitch = BAR * len(profiles) + GAP
     drawing = tag("svg", viewBox=f"0 0 {WIDTH} {pitch * len(counts)}", role="img", aria_label=title)
-    for place, (label, row) in enumerate(counts.items()):
-        top = place * pitch + GAP // 2
-        drawing.append(tag("text", label, x=LABELS - 8, y=place * pitch + pitch / 2, class_="axis"))
+    for group, (label, row) in enumerate(counts.items()):
+        top = group * pitch + GAP // 2
+        drawing.append(tag("text", label, x=LABELS - 8, y=group * pitch + pitch / 2, class_="axis"))
         for i, (profile, count) in enumerate(zip(profiles, row, strict=True)):
             y = top + i * BAR
-            length = round(max(count * scale, 1), 1) if count else 0.0  # One pair must show.
+            # A bar is at least one unit long, so that a single pair is visible.
+            length = round(max(count * scale, 1), 1) if count else 0.0
             hint = tag("title", f"{profile}, {label}: {counted(count, 'pair')}")
             drawing.append(
                 tag("rect", hint, x=LABELS, y=y, width=length, height=BAR - 1, class_=f"p{i}")
@@ -75,5 +79,5 @@ def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]]) -> 
     return drawing
 
 
-def _mean(ranks: Ints) -> str:
+def _mean_phrase(ranks: Ints) -> str:
     return f", mean {ranks[ranks > 0].mean():,.1f}" if ranks.any() else ""
