@@ -8,7 +8,7 @@ from robust_cp.export.objective import weigh_objective
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_model import Model
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
@@ -21,10 +21,8 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
         if goal.bonus:
             terms.update({x: terms.get(x, 0) - goal.bonus for x in range(len(model.pairs))})
     yield heading(problem, goal, "#")
-    for pair in model.pairs:
-        deadline.check()
+    for pair in paced(model.pairs, deadline):
         # Quoting printable ASCII takes only \" and \\, which mean the same here as in JSON.
         yield f"variables {{ name: {json.dumps(pair_name(problem, pair))} domain: [0, 1] }}\n"
-    for field in model.fields(terms)[len(model.pairs) :]:
-        deadline.check()
+    for field in paced(model.fields(terms)[len(model.pairs) :], deadline):
         yield f"{field}\n"

@@ -6,7 +6,7 @@ from robust_cp.export.legend import heading, pair_name
 from robust_cp.market import Problem
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import LadderFormula
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import MarketError
 
 
@@ -15,16 +15,11 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
     if optimal is not None:
         raise MarketError("DIMACS holds no objective. Use --format lp, cpsat or mzn.")
     formula = LadderFormula(problem, deadline)
-    # The header needs the count, and making the clauses twice saves holding them.
-    count = 0
-    for _ in formula.clauses():
-        deadline.check()
-        count += 1
+    # The header needs the number of clauses. They are generated twice, so that none is stored.
+    count = sum(1 for _ in paced(formula.clauses(), deadline))
     yield heading(problem, None, "c")
-    for variable, pair in enumerate(formula.pairs, 1):
-        deadline.check()
+    for variable, pair in enumerate(paced(formula.pairs, deadline), 1):
         yield f"c {variable} {pair_name(problem, pair)}\n"
     yield f"p cnf {formula.variables} {count}\n"
-    for clause in formula.clauses():
-        deadline.check()
+    for clause in paced(formula.clauses(), deadline):
         yield " ".join(map(str, [*clause, 0])) + "\n"

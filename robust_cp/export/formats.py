@@ -1,4 +1,4 @@
-"""Each export format, stated once."""
+"""The table of export formats."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from robust_cp.runtime.deadline import Deadline
 
 @dataclass(frozen=True)
 class Format:
-    """A row of the table. The features that it supports are declared in `market/features.py`."""
+    """An export format. The features that it supports are declared in `market/features.py`."""
 
     name: str
     suffixes: tuple[str, ...]

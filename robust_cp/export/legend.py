@@ -1,4 +1,7 @@
-"""What every export says about itself. Names appear only as JSON, so none can become syntax."""
+"""The comments that every export has: its rules, its objective and the names of its pairs.
+
+Names are written only as JSON strings, so that none can be read as the format's own syntax.
+"""
 
 import json
 
@@ -8,7 +11,7 @@ from robust_cp.market.objectives import objective_rule
 
 
 def pair_name(problem: Problem, pair: Pair) -> str:
-    """["worker", "firm"], on one line of ASCII."""
+    """The pair as the JSON array ["worker", "firm"], on one line of ASCII."""
     worker, firm = pair
     return json.dumps([problem.market.workers[worker], problem.market.firms[firm]])
 

@@ -14,14 +14,16 @@ from robust_cp.export.legend import heading, pair_name
 from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import TooLargeError
 
 Ranks: TypeAlias = dict[int, int]  # the rank of each listed agent, best first
 
-# Every so many places down a list, a variable sums the pairs above, so that no row is long.
+# After every so many partners in a list, an auxiliary variable holds the sum of their pairs'
+# variables and of all earlier ones. Rows use these prefix sums, and so stay short.
 PLACES_PER_SUM = 16
-# With independent lists, a pair gets a row for each mix of its two agents' lists, up to this many.
+# With independent lists, a pair gets a row for each combination of its two agents' lists. Past this
+# many, it gets one for each of the firm's lists instead.
 MOST_MIXES = 16
 MAX_LP_ENTRIES = 8_000_000  # lists and their entries, over all profiles; some 2.5 GB
 _TERMS_A_LINE = 10  # some readers refuse a long line
@@ -30,16 +32,23 @@ _ZERO = "zero"  # the format has no empty sum, so this variable is fixed at 0
 
 @dataclass(frozen=True, eq=False)
 class _List:
-    """`first[t]` are variables that sum to how many of its first t partners the agent holds."""
+    """One of an agent's lists, with its prefix sums.
+
+    A *partner* is a listed agent whose pair has a variable. The variables in `prefix_sums[t]` add
+    up to the number of its first t partners that the agent is matched with.
+    """
 
     ranks: Ranks
     partner_ranks: list[int]
-    first: list[tuple[str, ...]]
+    prefix_sums: list[tuple[str, ...]]
 
-    def ahead_of(self, other: int, *, level: bool) -> tuple[str, ...]:
-        """The partners ranked above `other`, and with `level` those ranked the same too."""
-        cut = bisect_right if level else bisect_left
-        return self.first[cut(self.partner_ranks, self.ranks[other])]
+    def ahead_of(self, other: int, *, or_tied: bool) -> tuple[str, ...]:
+        """Variables whose sum counts the agent's matches that it ranks above `other`.
+
+        With `or_tied`, those that are tied with `other` count too.
+        """
+        cut = bisect_right if or_tied else bisect_left
+        return self.prefix_sums[cut(self.partner_ranks, self.ranks[other])]
 
 
 def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None) -> Iterator[str]:
@@ -59,22 +68,22 @@ def text(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
 
 
 class _Program:
-    """Writes the program. The variable of a pair is x1, x2, ..., and a running sum s1, s2, ..."""
+    """Writes the program. The variable of a pair is x1, x2, ..., and a prefix sum s1, s2, ..."""
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         market = problem.market
         self._problem, self._deadline = problem, deadline
-        # A pair has rows for each of these. For the worker and for the firm, each says whether a
-        # partner as good as the other keeps it content.
-        self._levels: list[tuple[bool, bool]]
+        # Each way in which a pair can block gets its own rows. The two flags, for the worker and
+        # for the firm, say whether a partner tied with the other is enough to keep it content.
+        self._ways_to_block: list[tuple[bool, bool]]
         ties = problem.ties_in_force
         match ties:
             case "super":
-                self._levels = [(False, False)]
+                self._ways_to_block = [(False, False)]
             case "strong":
-                self._levels = [(True, False), (False, True)]
+                self._ways_to_block = [(True, False), (False, True)]
             case "weak":
-                self._levels = [(True, True)]
+                self._ways_to_block = [(True, True)]
             case _:
                 assert_never(ties)
         self._seats: list[int] = market.capacities.tolist()
@@ -84,8 +93,7 @@ class _Program:
         self._of_worker: list[dict[int, str]] = [{} for _ in self._workers]
         self._of_firm: list[dict[int, str]] = [{} for _ in self._firms]
         for w, own in enumerate(self._workers):
-            for f in sorted(set(own[0]).intersection(*own)):
-                deadline.check()
+            for f in paced(sorted(set(own[0]).intersection(*own)), deadline):
                 if self._seats[f] and all(w in ranks for ranks in self._firms[f]):
                     name = self._x[w, f] = f"x{len(self._x) + 1}"
                     self._of_worker[w][f] = self._of_firm[f][w] = name
@@ -93,8 +101,7 @@ class _Program:
 
     def text(self, goal: WeightedObjective | None) -> Iterator[str]:
         yield heading(self._problem, goal, "\\")
-        for pair, x in self._x.items():
-            self._deadline.check()
+        for pair, x in paced(self._x.items(), self._deadline):
             yield f"\\ {x} {pair_name(self._problem, pair)}\n"
         yield f"Minimize\n objective: {_sum(self._objective(goal))}\nSubject To\n"
         yield from self._constraints(goal)
@@ -119,8 +126,8 @@ class _Program:
             firms.append(theirs)
         for w, (versions, held) in enumerate(zip(self._workers, self._of_worker, strict=True)):
             own = yield from self._lists(versions, held)
-            for worker_level, firm_level in self._levels:
-                yield from self._no_block(w, own, firms, worker_level, firm_level)
+            for worker_or_tied, firm_or_tied in self._ways_to_block:
+                yield from self._no_blocking_rows(w, own, firms, worker_or_tied, firm_or_tied)
             if goal is not None and not goal.summed:
                 weights = {x: goal.weights[w, f] for f, x in held.items()}
                 yield self._row({**weights, "worst": -1}, "<=", 0)
@@ -128,59 +135,64 @@ class _Program:
     def _lists(
         self, versions: list[Ranks], held: dict[int, str]
     ) -> Generator[str, None, list[_List]]:
-        """An agent's list in each profile; yields the rows that define its running sums."""
+        """Yield the rows that define an agent's prefix sums, and return its list in each profile.
+
+        `held` has the variable of each of its pairs. Equal lists share one `_List`.
+        """
         keys = []
         distinct = {}
-        for ranks in versions:
-            self._deadline.check()
+        for ranks in paced(versions, self._deadline):
             key = tuple(ranks.items())
             keys.append(key)
             if key in distinct:
                 continue
             partners = [other for other in ranks if other in held]
-            first: list[tuple[str, ...]] = [()]
-            for place, other in enumerate(partners, 1):
-                terms = (*first[-1], held[other])
-                if place % PLACES_PER_SUM == 0:
+            prefix_sums: list[tuple[str, ...]] = [()]
+            for position, other in enumerate(partners, 1):
+                terms = (*prefix_sums[-1], held[other])
+                if position % PLACES_PER_SUM == 0:
                     self._sums += 1
                     total = f"s{self._sums}"
                     yield self._row({**Counter(terms), total: -1}, "=", 0)
                     terms = (total,)
-                first.append(terms)
-            distinct[key] = _List(ranks, [ranks[other] for other in partners], first)
+                prefix_sums.append(terms)
+            distinct[key] = _List(ranks, [ranks[other] for other in partners], prefix_sums)
         return [distinct[key] for key in keys]
 
-    def _no_block(
+    def _no_blocking_rows(
         self,
         w: int,
         own: list[_List],
         firms: list[list[_List]],
-        worker_level: bool,
-        firm_level: bool,
+        worker_or_tied: bool,
+        firm_or_tied: bool,
     ) -> Iterator[str]:
         """The rows that keep each pair of worker w from blocking."""
         listed = set().union(*(version.ranks for version in own))
-        for f in sorted(f for f in listed if self._seats[f]):
-            self._deadline.check()
+        for f in paced(sorted(f for f in listed if self._seats[f]), self._deadline):
             seats = self._seats[f]
-            for better_firms, theirs in self._cases(w, f, own, firms[f], worker_level):
-                # Where the firm cannot fill its seats, only the worker's content keeps them apart.
+            combinations = self._list_combinations(w, f, own, firms[f], worker_or_tied)
+            for better_firms, theirs in combinations:
+                # A firm with fewer pairs than seats always has room, so the worker must be content.
                 fills = seats <= len(self._of_firm[f])
                 need = seats if fills else 1
                 terms = Counter(dict.fromkeys(better_firms, need))
                 if fills:
-                    terms.update(theirs.ahead_of(w, level=firm_level))
+                    terms.update(theirs.ahead_of(w, or_tied=firm_or_tied))
                 if (w, f) in self._x:
-                    if not worker_level:
+                    if not worker_or_tied:
                         terms[self._x[w, f]] += need
-                    if fills and firm_level:  # the firm's sum holds the pair, which counts already
+                    if fills and firm_or_tied:  # The firm's sum has the pair too; count it once.
                         terms[self._x[w, f]] -= 1
                 yield self._row(terms, ">=", need)
 
-    def _cases(
-        self, w: int, f: int, own: list[_List], theirs: list[_List], level: bool
+    def _list_combinations(
+        self, w: int, f: int, own: list[_List], theirs: list[_List], or_tied: bool
     ) -> list[tuple[tuple[str, ...], _List]]:
-        """For each row of a pair: variables whose sum is 1 if w is content, and the list of f."""
+        """The combinations of lists in which the pair (w, f) must not block, one for each row.
+
+        Each is given as the variables whose sum is 1 if w is content, and the list of f.
+        """
         if not self._problem.independent:
             mixes = list(dict.fromkeys(zip(own, theirs, strict=True)))
             mixes = [(mine, other) for mine, other in mixes if f in mine.ranks and w in other.ranks]
@@ -188,15 +200,15 @@ class _Program:
             own = [version for version in dict.fromkeys(own) if f in version.ranks]
             theirs = [version for version in dict.fromkeys(theirs) if w in version.ranks]
             if len(own) * len(theirs) > max(MOST_MIXES, len(own), len(theirs)):
-                # A worker has one firm. It is content in every list if that firm is ahead in all.
+                # A worker has one firm, so it is content in all its lists exactly if that firm is
+                # ahead of f in all of them. One sum then stands for every list of the worker.
                 ahead = self._of_worker[w]
-                for version in own:
-                    self._deadline.check()
-                    worst = version.ranks[f] if level else version.ranks[f] - 1
+                for version in paced(own, self._deadline):
+                    worst = version.ranks[f] if or_tied else version.ranks[f] - 1
                     ahead = {g: x for g, x in ahead.items() if version.ranks[g] <= worst}
                 return [(tuple(ahead.values()), other) for other in theirs]
             mixes = list(product(own, theirs))
-        return [(mine.ahead_of(f, level=level), other) for mine, other in mixes]
+        return [(mine.ahead_of(f, or_tied=or_tied), other) for mine, other in mixes]
 
     def _objective(self, goal: WeightedObjective | None) -> dict[str, int]:
         if goal is None:
@@ -215,8 +227,7 @@ class _Program:
         agents = []
         for agent in range(len(versions[0])):
             own = []
-            for lists in versions:
-                self._deadline.check()
+            for lists in paced(versions, self._deadline):
                 row, ranks = lists.row(agent).tolist(), lists.row_ranks(agent).tolist()
                 own.append(dict(zip(row, ranks, strict=True)))
             agents.append(own)

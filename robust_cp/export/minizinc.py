@@ -11,7 +11,7 @@ from robust_cp.export.legend import heading
 from robust_cp.export.objective import WeightedObjective, weigh_objective
 from robust_cp.market import Lists, Pair, Problem
 from robust_cp.market.objectives import Objective
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import MarketError, TooLargeError
 
 MAX_CELLS = 50_000_000  # the tables of ranks are dense
@@ -24,16 +24,16 @@ def data(problem: Problem, deadline: Deadline, optimal: Objective | None = None)
         raise MarketError(
             "MiniZinc data holds no objective. Use --format mzn, which has the model."
         )
-    _require_room(problem)
+    _require_small_tables(problem)
     yield heading(problem, None, "%")
-    yield from _assignments(problem, deadline)
+    yield from _parameters(problem, deadline)
 
 
 def with_model(
     problem: Problem, deadline: Deadline, optimal: Objective | None = None
 ) -> Iterator[str]:
     """A .mzn file that runs by itself: the model, the data and the objective."""
-    _require_room(problem)
+    _require_small_tables(problem)
     goal = None
     if optimal is not None:
         goal = weigh_objective(problem, optimal, deadline)
@@ -41,19 +41,20 @@ def with_model(
         goal.require_within(MAX_INTEGER, "Gecode's integers", "robust-cp solve", bonuses=workers)
     yield heading(problem, goal, "%")
     yield f"\n{model_path().read_text(encoding='utf-8')}\n"
-    yield from _assignments(problem, deadline)
+    yield from _parameters(problem, deadline)
     if goal is not None:
         bonus = f" - {goal.bonus} * placed()" if goal.bonus else ""
         yield f"solve minimize {_measure(goal)}{bonus};\n"
 
 
 def model_path() -> Path:
-    """A wheel holds the model inside the package, and a checkout beside it."""
+    """Where robust.mzn is: inside the package in a wheel, and under models/ in a checkout."""
     inside = Path(__file__).with_name("robust.mzn")
     return inside if inside.is_file() else Path(__file__).parents[2] / "models" / "robust.mzn"
 
 
 def _measure(goal: WeightedObjective) -> str:
+    """The objective as a MiniZinc expression, without the bonus for placing workers."""
     match goal.objective:
         case "workers" | "firms" | "egalitarian" | "regret":
             return f"{goal.objective}()"
@@ -65,7 +66,7 @@ def _measure(goal: WeightedObjective) -> str:
             assert_never(goal.objective)
 
 
-def _require_room(problem: Problem) -> None:
+def _require_small_tables(problem: Problem) -> None:
     market = problem.market
     cells = 2 * len(market.profiles) * len(market.workers) * len(market.firms)
     if cells > MAX_CELLS:
@@ -75,8 +76,8 @@ def _require_room(problem: Problem) -> None:
         )
 
 
-def _assignments(problem: Problem, deadline: Deadline) -> Iterator[str]:
-    """The value of each of the model's parameters."""
+def _parameters(problem: Problem, deadline: Deadline) -> Iterator[str]:
+    """The statements that give each of the model's parameters its value."""
     market = problem.market
     yield f"profiles = {len(market.profiles)};\n"
     match problem.ties:
@@ -114,8 +115,7 @@ def _rank_rows(versions: Sequence[Lists], deadline: Deadline) -> Iterator[str]:
     for lists in versions:
         if not lists.others:  # the table has no columns
             continue
-        for agent in range(len(lists)):
-            deadline.check()
+        for agent in paced(range(len(lists)), deadline):
             row = np.zeros(lists.others, np.int32)
             row[lists.row(agent)] = lists.row_ranks(agent)
             yield f"  {', '.join(map(str, row.tolist()))},\n"

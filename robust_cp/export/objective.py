@@ -23,13 +23,14 @@ class WeightedObjective:
 
     objective: Objective
     weights: dict[Pair, int]  # of the pairs that are acceptable in every profile
-    summed: bool  # the measure is the sum of the matched pairs' weights, or else the greatest
+    summed: bool  # whether the measure is the sum of the matched pairs' weights, or their maximum
     bonus: int
 
     def require_within(self, limit: int, holder: str, remedy: str, *, bonuses: int) -> None:
         """Refuse an objective whose terms could add up to more than `holder` holds exactly.
 
-        `bonuses` is the number of terms in which the format writes the bonus.
+        `holder` names the type of number, and `remedy` a command that has no such limit. `bonuses`
+        is the number of terms in which the format writes the bonus.
         """
         sizes = [abs(weight) for weight in self.weights.values()]
         measure = sum(sizes) if self.summed else max(sizes, default=0)
@@ -97,7 +98,10 @@ def weigh_objective(
 
 
 def _spread(workers: Ints, weights: Ints) -> int:
-    """No two matchings' totals differ by more: a worker adds one of its weights, or 0."""
+    """An upper bound on the difference between the total weights of any two matchings.
+
+    Each worker adds one of its weights, or 0 if it is unmatched.
+    """
     least, most = np.zeros((2, workers.max(initial=0) + 1), np.int64)
     np.minimum.at(least, workers, weights)
     np.maximum.at(most, workers, weights)
