@@ -13,7 +13,7 @@ from robust_cp.runtime.errors import counted
 
 if TYPE_CHECKING:
     from robust_cp.market import Market
-    from robust_cp.paper.claims.run import ClaimFinding
+    from robust_cp.paper.claims.claim import ClaimFinding
 
 EXAMPLES = """\
   robust-cp claims
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from robust_cp.paper.claims import statements
-    from robust_cp.paper.claims.run import examine
+    from robust_cp.paper.claims.claim import examine
 
     indices = iter(range(args.random))
     with tqdm(indices, total=args.random, unit="round", disable=None, leave=False) as rounds:

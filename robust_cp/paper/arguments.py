@@ -1,4 +1,8 @@
-"""Turns what a caller gives by name into indices, or says what is wrong with it."""
+"""Checks the arguments of the public functions, and turns names into indices.
+
+Every public function or class that takes a market first calls `as_market` or `within_range`, which
+refuse the features that the constructions do not support.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -17,6 +21,8 @@ from robust_cp.stability import definition
 
 # A matching, or a point, as the caller writes it.
 ByName: TypeAlias = Mapping[Any, Any]
+# For `within_range`: the method that takes exactly the classic markets, of any type.
+ANY_CLASSIC = "xp"
 
 
 def as_market(market: Market) -> Market:
@@ -26,7 +32,10 @@ def as_market(market: Market) -> Market:
 
 
 def within_range(market: Market, method: str) -> Problem:
-    """The problem, if the market is in the range of the method that shares the construction."""
+    """The market's problem. It is refused unless `method` takes it.
+
+    A construction works on the same markets as the method that is built on it.
+    """
     problem = Problem(as_market(market))
     if lack := METHODS[method].needs(problem):
         raise MarketError(f"This construction needs {lack}. robust_cp.solve takes any market.")
@@ -35,11 +44,11 @@ def within_range(market: Market, method: str) -> Problem:
 
 def find_profile(market: Market, name: str | None) -> Profile:
     """The profile of that name, or the first."""
-    return as_market(market).profiles[0 if name is None else market.profile_index(name)]
+    return market.profiles[0 if name is None else market.profile_index(name)]
 
 
 def strict_profile(market: Market, name: str | None) -> Profile:
-    """The profile of that name, or the first, if it has no ties."""
+    """The profile of that name, or the first. It is refused if it has ties."""
     profile = find_profile(market, name)
     if not (profile.workers.strict and profile.firms.strict):
         raise MarketError(f"Profile {show(profile.name)} has ties. Break them first.")
@@ -47,7 +56,7 @@ def strict_profile(market: Market, name: str | None) -> Profile:
 
 
 def stable_matching(market: Market, profile: Profile, matching: ByName) -> Assignment:
-    """The matching by indices, if it is stable in the profile."""
+    """The matching by indices. It is refused unless it is stable in the profile."""
     assignment = market.indexed(matching)
     problem = single_profile_problem(Problem(market), profile)
     fault = next(definition.violations(problem, assignment), None)
@@ -63,9 +72,12 @@ def stable_matching(market: Market, profile: Profile, matching: ByName) -> Assig
 def polytope_point(
     market: Market, name: str | None, given: ByName
 ) -> tuple[Profile, fractional.Shares]:
-    """The profile of that name, and the point in exact shares if it is in its polytope."""
+    """The profile of that name, and the point in exact fractions.
+
+    The point is refused unless it is in that profile's stable matching polytope.
+    """
     profile = find_profile(market, name)
-    tables = Tables.of(within_range(replace(market, profiles=(profile,)), "xp"))
+    tables = Tables.of(within_range(replace(market, profiles=(profile,)), ANY_CLASSIC))
     if not isinstance(given, Mapping):
         raise MarketError("point: give a mapping from (worker, firm) to its share.")
     shares = {
@@ -82,11 +94,11 @@ def polytope_point(
     return profile, point
 
 
-def as_fraction(value: Any, place: str) -> Fraction:
+def as_fraction(value: Any, argument: str) -> Fraction:
     try:  # A float is taken as it is written, so that 0.1 and 0.9 sum to 1.
         return Fraction(value if isinstance(value, Fraction) else repr(float(value)))
     except (TypeError, ValueError, OverflowError):
-        raise MarketError(f"{place}: {show(value)} is not a number. Give a Fraction.") from None
+        raise MarketError(f"{argument}: {show(value)} is not a number. Give a Fraction.") from None
 
 
 def as_list(given: object, what: str) -> list[Any]:

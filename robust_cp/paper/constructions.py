@@ -1,4 +1,4 @@
-"""The paper's algorithms, hybrids and polytope, by name."""
+"""The paper's algorithms, hybrids and polytope, with agents and profiles given by name."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -14,6 +14,7 @@ from robust_cp.methods.classic.deferred_acceptance import solve as run_deferred_
 from robust_cp.methods.classic.rank_tables import SideTables, Tables
 from robust_cp.methods.lattice.compression import Edge
 from robust_cp.paper.arguments import (
+    ANY_CLASSIC,
     ByName,
     as_fraction,
     as_market,
@@ -60,9 +61,10 @@ def deferred_acceptance(
     >>> rc.paper.deferred_acceptance(market, "A", side="firms")
     {'1': 'b', '2': 'a', '3': 'c', '4': 'd'}
     """
+    market = as_market(market)
     require_choice(side, SIDES, "side")
-    single = replace(as_market(market), profiles=(find_profile(market, profile),))
-    return market.named(run_deferred_acceptance(within_range(single, "xp"), Deadline(), side))
+    problem = within_range(replace(market, profiles=(find_profile(market, profile),)), ANY_CLASSIC)
+    return market.named(run_deferred_acceptance(problem, Deadline(), side))
 
 
 def as_printed(
@@ -102,10 +104,11 @@ def as_printed(
     >>> rc.paper.strongly_blocking(market, printed)
     [('1', 'b')]
     """
+    market = as_market(market)
     if algorithm not in (1, 2, 6, 7):
         raise MarketError(f"algorithm: found {show(algorithm)}. Give 1, 2, 6 or 7.")
     name, most = ("rooms-printed", 1) if algorithm < 6 else ("compound-printed", 0)
-    problem = within_range(market, "xp")
+    problem = within_range(market, ANY_CLASSIC)
     if market.type[0] > most:
         raise MarketError(
             f"Algorithm {algorithm} needs type ({most}, n), and this market has type "
@@ -297,7 +300,7 @@ def lp_feasible(
     >>> rc.paper.lp_feasible(market), rc.count(market)
     (True, 0)
     """
-    problem = replace(within_range(market, "xp"), independent=independent)
+    problem = replace(within_range(market, ANY_CLASSIC), independent=independent)
     return polytope.feasible(problem, Deadline(time_limit))
 
 
@@ -341,9 +344,10 @@ def fractional_vertex(
     >>> rc.paper.fractional_vertex(market)["1", "a"]
     Fraction(1, 2)
     """
+    market = as_market(market)
     if not isinstance(tries, int) or not 0 <= tries < 2**31:
         raise MarketError(f"tries: found {show(tries)}. Give a number of objectives, 0 or more.")
-    problem = replace(within_range(market, "xp"), independent=independent)
+    problem = replace(within_range(market, ANY_CLASSIC), independent=independent)
     point = polytope.fractional_vertex(problem, Deadline(time_limit), tries)
     if point is None:
         return None
@@ -388,6 +392,7 @@ def theta_round(
     >>> [rc.paper.theta_round(market, point, theta)["1"] for theta in (0.25, 0.75)]
     ['a', 'b']
     """
+    market = as_market(market)
     chosen, exact = polytope_point(market, profile, point)
     at = as_fraction(theta, "theta")
     if not 0 <= at <= 1:
@@ -428,5 +433,6 @@ def decompose(
     >>> [(weight, matching["1"]) for weight, matching in parts]
     [(Fraction(1, 2), 'a'), (Fraction(1, 2), 'b')]
     """
+    market = as_market(market)
     parts = fractional.decompose(*polytope_point(market, profile, point))
     return [(weight, market.named(assignment)) for weight, assignment in parts]

@@ -1,4 +1,4 @@
-"""One profile's lattice, its rotations and its sublattices, by name."""
+"""One profile's lattice of stable matchings, with its rotations and its sublattices."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -56,16 +56,18 @@ class Witness:
     result: Matching
 
     def __repr__(self) -> str:
-        return brief(self, operation=self.operation, differing_workers=len(self._differing()))
+        return brief(
+            self, operation=self.operation, differing_workers=len(self._differing_workers())
+        )
 
     def _repr_html_(self) -> str:
-        workers = self._differing()
+        workers = self._differing_workers()
         rows = ([w, self.first.get(w), self.second.get(w), self.result.get(w)] for w in workers)
         caption = f"Two members whose {self.operation} is outside the set, where they differ"
         header = ["Worker", "First", "Second", self.operation.capitalize()]
         return html_table(caption, header, rows, len(workers))
 
-    def _differing(self) -> list[str]:
+    def _differing_workers(self) -> list[str]:
         return [worker for worker, firm in self.first.items() if self.second.get(worker) != firm]
 
 
@@ -101,7 +103,8 @@ class Lattice:
     """
 
     def __init__(self, market: Market, profile: str | None = None) -> None:
-        self._market, self._profile = market, strict_profile(market, profile)
+        self._market = as_market(market)
+        self._profile = strict_profile(market, profile)
         self._rotations = rotations(self._profile.workers, self._profile.firms, market.capacities)
         pairs = [order.pairs_of(self._rotations, r) for r in range(len(self._rotations))]
         self._number = {rotation: r for r, rotation in enumerate(pairs)}
@@ -407,7 +410,7 @@ class Lattice:
         )
 
     def compress(self, edges: Iterable[Edge]) -> "Sublattice":
-        """The sublattice that some more edges on the rotations define.
+        """The sublattice that results from adding edges to the rotation poset.
 
         Parameters
         ----------
@@ -423,7 +426,7 @@ class Lattice:
         Raises
         ------
         MarketError
-            If an edge is not a pair of rotations or ends.
+            If an edge is not a pair, or holds anything but a rotation, `ALWAYS` or `NEVER`.
 
         Examples
         --------
@@ -448,7 +451,7 @@ class Lattice:
         return stable_matching(self._market, self._profile, matching)
 
     def _rotation(self, number: object, lowest: int = 0) -> int:
-        """The number, if it is a rotation's. With `lowest=NEVER` the two ends pass too."""
+        """The number, checked to be a rotation's. `lowest=NEVER` admits ALWAYS and NEVER too."""
         if not isinstance(number, int | np.integer) or not lowest <= number < len(self.rotations):
             raise MarketError(
                 f"There is no rotation {show(number)}. Give an index into `rotations`, "
@@ -567,9 +570,10 @@ def orders_agree(market: Market, matchings: Iterable[ByName]) -> bool:
     >>> rc.paper.orders_agree(market, rc.matchings(market))
     False
     """
+    market = as_market(market)
     given = as_list(matchings, "matchings")
     members = []
-    for profile in as_market(market).profiles:
+    for profile in market.profiles:
         strict_profile(market, profile.name)
         members = [stable_matching(market, profile, matching) for matching in given]
     return order.orders_agree(market.profiles, members)

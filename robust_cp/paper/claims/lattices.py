@@ -16,19 +16,20 @@ from robust_cp.methods.lattice import order
 from robust_cp.methods.lattice.compression import ALWAYS, NEVER, Edge, compress
 from robust_cp.methods.lattice.order import Rotation
 from robust_cp.methods.lattice.rotations import Rotations, rotations
-from robust_cp.paper.claims.case import NO_LIMIT, Case, PerfectMatching, arrays, key, table
+from robust_cp.paper.claims.case import NO_LIMIT, Case, PerfectMatching, as_arrays, as_tuple, table
 
 T = TypeVar("T")
 _DRAWS = 6  # of triples, or of edge sets, on each market
 
 
-def not_closed(
+def closure_faults(
     case: Case,
     profile: Profile,
     members: Iterable[PerfectMatching],
     operations: Sequence[order.Operation] = order.OPERATIONS,
 ) -> Iterator[str]:
-    if found := order.sublattice_witness(profile, arrays(members), operations):
+    """Yield a fault if the matchings are not closed under these operations in the profile."""
+    if found := order.sublattice_witness(profile, as_arrays(members), operations):
         yield (
             f"in {profile.name} the {found.operation} of {case.text(found.first)} and "
             f"{case.text(found.second)} is {case.text(found.result)}, outside the set"
@@ -36,18 +37,19 @@ def not_closed(
 
 
 def distributive_lattice(case: Case) -> Iterator[str]:
-    profile, stable = case.market.profiles[0], arrays(case.robust)
-    yield from not_closed(case, profile, case.robust)
+    profile, stable = case.first, as_arrays(case.robust)
+    yield from closure_faults(case, profile, case.robust)
     mirror = Profile(profile.name, profile.firms, profile.workers)
     rng = random.Random(case.source)
     for _ in range(_DRAWS):
         x, y, z = rng.choices(stable, k=3)
         for one, other in permutations((order.meet, order.join)):
-            if key(one(profile, x, y).argsort()) != key(other(mirror, x.argsort(), y.argsort())):
+            by_firms = other(mirror, x.argsort(), y.argsort())
+            if as_tuple(one(profile, x, y).argsort()) != as_tuple(by_firms):
                 yield f"the sides' choices from {case.text(x)} and {case.text(y)} are not opposite"
             spread = other(profile, one(profile, x, y), one(profile, x, z))
-            if key(one(profile, x, other(profile, y, z))) != key(spread):
-                yield f"{case.texts(map(key, (x, y, z)))} break a distributive law"
+            if as_tuple(one(profile, x, other(profile, y, z))) != as_tuple(spread):
+                yield f"{case.texts(map(as_tuple, (x, y, z)))} break a distributive law"
 
 
 def closed_sets_are_the_lattice(case: Case) -> Iterator[str]:
@@ -56,56 +58,65 @@ def closed_sets_are_the_lattice(case: Case) -> Iterator[str]:
 
 
 def _is_the_lattice(case: Case, matching: dict[frozenset[int], Assignment]) -> Iterator[str]:
+    """Check that the closed sets give each robust matching once, and inclusion is dominance."""
     yield from case.compare("the closed sets give", matching.values())
     for (one, x), (other, y) in permutations(matching.items(), 2):
-        if (one <= other) != order.dominates(case.market.profiles[0], x, y):
+        if (one <= other) != order.dominates(case.first, x, y):
             yield f"inclusion and dominance disagree on {case.text(x)} and {case.text(y)}"
 
 
 def compressions_number_the_sublattices(case: Case) -> Iterator[str]:
-    """Tries every edge set and every subset, so it suits only a tiny lattice."""
-    lattice, profile = _rotations(case), case.market.profiles[0]
+    """There are as many compressions as non-empty sublattices.
+
+    This tries every edge set and every subset, so it suits only a tiny lattice.
+    """
+    lattice, profile = _rotations(case), case.first
     edge_sets = _subsets(list(permutations(range(len(lattice)), 2)))
-    compressions = {frozenset(map(key, _defined_by(lattice, edges))) for edges in edge_sets}
-    subsets = [members for members in _subsets(arrays(case.robust)) if members]
+    compressions = {frozenset(map(as_tuple, _defined_by(lattice, edges))) for edges in edge_sets}
+    subsets = [members for members in _subsets(as_arrays(case.robust)) if members]
     sublattices = sum(order.sublattice_witness(profile, members) is None for members in subsets)
     if len(compressions) != sublattices:
         yield f"non-empty sublattices: {sublattices}; compressions: {len(compressions)}"
 
 
 def compressions_with_ends_are_the_sublattices(case: Case) -> Iterator[str]:
-    lattice, profile = _rotations(case), case.market.profiles[0]
+    """With ALWAYS and NEVER, random edges give a sublattice, and a random sublattice has edges."""
+    lattice, profile = _rotations(case), case.first
     rng = random.Random(case.source)
     possible = list(permutations([ALWAYS, NEVER, *range(len(lattice))], 2))
     for _ in range(_DRAWS):
         kept = _defined_by(lattice, rng.choices(possible, k=2))
-        yield from not_closed(case, profile, map(key, kept))
-        members = rng.choices(arrays(case.robust), k=rng.randint(1, 3))
+        yield from closure_faults(case, profile, map(as_tuple, kept))
+        members = rng.choices(as_arrays(case.robust), k=rng.randint(1, 3))
         while found := order.sublattice_witness(profile, members):
             members.append(found.result)
         sets = [order.closed_set(profile, lattice, member) | {ALWAYS} for member in members]
         edges = [(a, b) for a, b in possible if all(a in s or b not in s for s in sets)]
         generated = _defined_by(lattice, edges)
-        yield from case.compare("the compression gives", generated, set(map(key, members)))
+        yield from case.compare("the compression gives", generated, set(map(as_tuple, members)))
 
 
 def sublattice_of_first(case: Case) -> Iterator[str]:
-    return not_closed(case, case.market.profiles[0], case.robust)
+    return closure_faults(case, case.first, case.robust)
 
 
 def sublattice_of_each(case: Case) -> Iterator[str]:
     for profile in case.market.profiles:
-        yield from not_closed(case, profile, case.robust)
+        yield from closure_faults(case, profile, case.robust)
 
 
 def same_order(case: Case) -> Iterator[str]:
-    if pair := order.order_witness(case.market.profiles, arrays(case.robust)):
-        yield f"the profiles order {case.texts(map(key, pair))} differently"
+    if pair := order.order_witness(case.market.profiles, as_arrays(case.robust)):
+        yield f"the profiles order {case.texts(map(as_tuple, pair))} differently"
 
 
 def rest_is_semi_sublattice(case: Case) -> Iterator[str]:
+    """The matchings stable in A but not robust are closed under one of the two operations.
+
+    It is the meet if a worker changes, and the join if a firm does.
+    """
     operation: order.Operation = "meet" if case.market.type[0] else "join"
-    return not_closed(case, case.market.profiles[0], case.stable[0] - case.robust, [operation])
+    return closure_faults(case, case.first, case.stable[0] - case.robust, [operation])
 
 
 def edges_define_the_robust_set(case: Case) -> Iterator[str]:
@@ -123,31 +134,32 @@ def linked_posets_give_the_robust_lattice(case: Case) -> Iterator[str]:
 
 def one_sided_hybrids_keep_the_robust_set(case: Case) -> Iterator[str]:
     kept = _stable_in_hybrids(case, hybrids.one_sided(case.market))
-    return case.compare("A and the hybrids share", arrays(kept))
+    return case.compare("A and the hybrids share", as_arrays(kept))
 
 
 def two_sided_hybrids_keep_the_robust_set(case: Case) -> Iterator[str]:
     kept = _stable_in_hybrids(case, hybrids.two_sided(case.market))
-    return case.compare("A and the hybrids share", arrays(kept))
+    return case.compare("A and the hybrids share", as_arrays(kept))
 
 
 def two_sided_hybrids_add_one_profile(case: Case) -> Iterator[str]:
+    """The hybrids keep the robust matchings that are stable for B's workers with A's firms too."""
     first, second = case.market.profiles
     kept = _stable_in_hybrids(case, hybrids.two_sided(case.market))
     expected = case.stable_in([first, second, replace(first, workers=second.workers)])
-    return case.compare("A and the hybrids share", arrays(kept), expected)
+    return case.compare("A and the hybrids share", as_arrays(kept), expected)
 
 
 def every_sequence_has_each_rotation_once(case: Case) -> Iterator[str]:
     sequences, exposing = _eliminations(case)
-    yield from case.compare("elimination reaches", arrays(sequences))
+    yield from case.compare("elimination reaches", as_arrays(sequences))
     for used in sequences.get(case.best("firms") or (), ()):
         if used != tuple(sorted(exposing)):
             yield f"a sequence eliminates {len(used)} rotations, and there are {len(exposing)}"
 
 
 def one_rotation_for_each_move(case: Case) -> Iterator[str]:
-    profile = case.market.profiles[0]
+    profile = case.first
     workers, firms = table(profile.workers).tolist(), table(profile.firms).tolist()
     earlier = _precedence(case)
     moves: Counter[tuple[str, int, int]] = Counter()
@@ -180,11 +192,12 @@ def rotation_poset_is_small_and_computed(case: Case) -> Iterator[str]:
 
 
 def _rotations(case: Case) -> Rotations:
-    profile = case.market.profiles[0]
+    profile = case.first
     return rotations(profile.workers, profile.firms, case.market.capacities)
 
 
 def _defined_by(lattice: Rotations, edges: Iterable[Edge]) -> list[Assignment]:
+    """The stable matchings that obey these edges on the rotations."""
     return list(hybrids.Birkhoff(lattice, {}, compress(lattice.poset, edges)).matchings())
 
 
@@ -205,7 +218,7 @@ def _eliminations(
     Returns, for each matching, the sorted rotations of each way to it; and for each rotation, the
     matchings that expose it.
     """
-    profile, start = case.market.profiles[0], case.best("workers") or ()
+    profile, start = case.first, case.best("workers") or ()
     sequences: dict[PerfectMatching, set[tuple[Rotation, ...]]] = {}
     exposing: dict[Rotation, set[PerfectMatching]] = {}
     waiting: list[tuple[PerfectMatching, tuple[Rotation, ...]]] = [(start, ())]
@@ -215,15 +228,15 @@ def _eliminations(
             sequences[at].add(used)
             for rotation in order.exposed(profile, case.market.capacities, np.array(at)):
                 exposing.setdefault(rotation, set()).add(at)
-                after = key(order.eliminate(np.array(at), rotation))
+                after = as_tuple(order.eliminate(np.array(at), rotation))
                 waiting.append((after, tuple(sorted((*used, rotation)))))
     return sequences, exposing
 
 
 def _precedence(case: Case) -> dict[Rotation, set[Rotation]]:
-    """For each rotation, those on every way to a matching that exposes it."""
+    """For each rotation, those that must be eliminated before it is exposed."""
     sequences, exposing = _eliminations(case)
     return {
-        rotation: set.intersection(*(set(used) for at in places for used in sequences[at]))
-        for rotation, places in exposing.items()
+        rotation: set.intersection(*(set(used) for at in exposers for used in sequences[at]))
+        for rotation, exposers in exposing.items()
     }

@@ -10,7 +10,7 @@ import numpy as np
 from robust_cp.formats import fixtures
 from robust_cp.market import Ints, Market, Names
 from robust_cp.methods.classic import hybrids
-from robust_cp.paper.claims.case import Case, blocks, stable_matchings
+from robust_cp.paper.claims.case import Case, blocks, perfect_matchings, stable_among
 
 _SIZES = (3, 4, 5, 5, 6, 6)
 ALL = max(_SIZES)
@@ -20,7 +20,7 @@ FIGURE_3, FIGURE_4 = "figure_not_sublattice", "figure_0n_not_semi_sublattice"
 FIGURE_5, FIGURE_6 = "figure_11_not_semi_sublattice", "figure_not_integral"
 FIGURE_7 = "figure_twisted"
 
-# Profiles as the lists of workers 1, 2, ... and of firms a, b, ...
+# Small markets by name. Each profile is the lists of workers 1, 2, ... / those of firms a, b, ...
 _WRITTEN = {
     "one rotation": ["ab ba / 21 12"],
     "two a side": ["ba ab / 21 21", "ab ab / 12 21"],
@@ -31,7 +31,10 @@ _WRITTEN = {
 
 @dataclass(frozen=True)
 class Kind:
-    """Markets in which so many workers and firms change, with one that is always tested."""
+    """A family of random markets, by how many workers and firms change their lists.
+
+    `example` names a fixed market of the kind, which is tested even if no random one is drawn.
+    """
 
     name: str
     workers: int
@@ -58,9 +61,16 @@ ONE_AND_FIRMS_THRICE = Kind("(1,n), k = 3", 1, ALL, "Figure 5, each change alone
 
 @cache
 def example(name: str) -> Case:
-    """A fixture, a market written above, or some of a figure's one-agent hybrids."""
+    """The market of that name: one in `_WRITTEN`, a fixture, or a part of a figure.
+
+    A name such as "Figure 5, each change alone" gives that figure's first profile and some of its
+    one-agent hybrids.
+    """
     if name in _WRITTEN:
-        return Case(f"the market '{name}'", _named([_read(profile) for profile in _WRITTEN[name]]))
+        return Case(
+            f"the market '{name}'",
+            _market_of([_parse_profile(profile) for profile in _WRITTEN[name]]),
+        )
     if not name.startswith("Figure"):
         return Case(f"fixtures/{name}.json", fixtures.load(name))
     figure, part = name.split(", ")
@@ -76,14 +86,18 @@ def example(name: str) -> Case:
 
 
 def draw(kind: Kind, seed: int, index: int) -> Case:
-    """A made-up market. Three in four are steered to keep two robust matchings through changes."""
+    """A random market of this kind, which the seed and the index determine.
+
+    For three indices in four, the changes are chosen so that two of the first profile's stable
+    matchings stay stable. A claim on a market with at most one robust matching is often vacuous.
+    """
     rng = random.Random(f"{kind.name} {seed} {index}")
     size = rng.choice(_SIZES)
     steered = index % 4 != 3
     to_keep = 2 if steered else 0
     for _ in range(_ATTEMPTS):
-        first = _opposed(rng, size)
-        stable = stable_matchings(*first)
+        first = _opposed_lists(rng, size)
+        stable = stable_among(first[0], first[1], perfect_matchings(size))
         if len(stable) > to_keep:
             break
     keep = stable[rng.sample(range(len(stable)), min(to_keep, len(stable)))]
@@ -99,16 +113,19 @@ def draw(kind: Kind, seed: int, index: int) -> Case:
             changing = [(rng.randrange(2), rng.randrange(size))]
         for side, agent in changing:
             for _ in range(_ATTEMPTS):
-                later[side, agent] = _changed(rng, first[side, agent].tolist())
+                later[side, agent] = _change_list(rng, first[side, agent].tolist())
                 if not blocks(later[0], later[1], keep).any():
                     break
                 later[side, agent] = first[side, agent]
         profiles.append(later)
-    return Case(f"random market {index} of kind {kind.name}, seed {seed}", _named(profiles))
+    return Case(f"random market {index} of kind {kind.name}, seed {seed}", _market_of(profiles))
 
 
-def _opposed(rng: random.Random, size: int) -> Ints:
-    """Firms like best the workers who like them least, which makes for many stable matchings."""
+def _opposed_lists(rng: random.Random, size: int) -> Ints:
+    """Random lists for both sides, in which firms tend to like the workers who like them least.
+
+    Such lists have many stable matchings.
+    """
     everyone = np.arange(size)
     pattern = rng.choice([everyone[:, None] ^ everyone, (everyone - everyone[:, None]) % size])
     pattern = pattern[rng.sample(range(size), size)][:, rng.sample(range(size), size)]
@@ -117,8 +134,8 @@ def _opposed(rng: random.Random, size: int) -> Ints:
     return np.argsort(np.array([pattern, -pattern.T]) + noise, axis=2)
 
 
-def _changed(rng: random.Random, row: list[int]) -> list[int]:
-    """Another list: shuffled, or with one entry moved."""
+def _change_list(rng: random.Random, row: list[int]) -> list[int]:
+    """A different order of the list: shuffled, or with one entry moved."""
     new = list(row)
     while new == row:
         if rng.random() < 0.25:
@@ -128,7 +145,7 @@ def _changed(rng: random.Random, row: list[int]) -> list[int]:
     return new
 
 
-def _read(profile: str) -> Ints:
+def _parse_profile(profile: str) -> Ints:
     """The workers' and the firms' tables of a profile in `_WRITTEN`."""
     workers, firms = (side.split() for side in profile.split("/"))
     return np.array(
@@ -139,8 +156,8 @@ def _read(profile: str) -> Ints:
     )
 
 
-def _named(profiles: list[Ints]) -> Market:
-    """With workers 1, 2, ... and firms a, b, ..., as in the paper."""
+def _market_of(profiles: list[Ints]) -> Market:
+    """The market of these profiles, with workers 1, 2, ... and firms a, b, ..., as in the paper."""
     size = len(profiles[0][0])
     return replace(
         Market.from_arrays([(workers, firms) for workers, firms in profiles]),

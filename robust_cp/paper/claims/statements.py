@@ -6,9 +6,10 @@ Where a statement bounds a running time, only what is computed is tested.
 
 from functools import partial
 
-from robust_cp.paper.claims import algorithms, figures, geometry, lattices, markets
+from robust_cp.paper.claims import algorithms, figures, lattices, markets, polytope
+from robust_cp.paper.claims.algorithms import all_correct
 from robust_cp.paper.claims.case import Check
-from robust_cp.paper.claims.claim import REFUTED, Claim
+from robust_cp.paper.claims.claim import REFUTED, Claim, MarketSource
 
 # The markets that several claims run on.
 ONE_AGENT = (markets.ONE_FIRM, markets.ONE_WORKER)
@@ -23,19 +24,25 @@ GENERAL = (
     "lp_feasible_but_none",
 )
 
-_rooms = partial(algorithms.all_correct, algorithms.ROOMS)
+_XP_DECIDES: dict[Check, tuple[MarketSource, ...]] = {
+    algorithms.ALGORITHM_3.finds_one: GENERAL,
+    algorithms.ALGORITHM_3.sound: GENERAL,
+}
+_rooms = all_correct(*algorithms.ROOMS)
 _not_sublattice_of_a = partial(figures.not_sublattice, 0)
 
 
 def _tractable(name: str, *kinds: markets.Kind) -> Claim:
+    """A row of Figure 1 for a type at which the classic structure survives."""
     statement = "decided by the repaired rooms; a sublattice; integral"
-    checks: list[Check] = [_rooms, lattices.sublattice_of_each, geometry.integral]
+    checks: list[Check] = [_rooms, lattices.sublattice_of_each, polytope.integral]
     return Claim(
         f"Figure 1, row {name}", "fig:summary_table", statement, dict.fromkeys(checks, kinds)
     )
 
 
 def _hard(name: str, kind: markets.Kind) -> Claim:
+    """A row of Figure 1 for a type at which the classic structure fails."""
     statement = "decided by Algorithm 3; not always a sublattice, nor integral"
     return Claim(
         f"Figure 1, row {name}",
@@ -45,7 +52,7 @@ def _hard(name: str, kind: markets.Kind) -> Claim:
             algorithms.ALGORITHM_3.finds_one: (kind,),
             algorithms.ALGORITHM_3.sound: (kind,),
             _not_sublattice_of_a: (markets.FIGURE_3,),
-            geometry.has_fractional_vertex: (markets.FIGURE_6,),
+            polytope.has_fractional_vertex: (markets.FIGURE_6,),
         },
     )
 
@@ -60,7 +67,7 @@ MAIN_TEXT = (
         "Figure 1, row (p,q)",
         "fig:summary_table",
         "Algorithm 3 decides every type",
-        {algorithms.ALGORITHM_3.finds_one: GENERAL, algorithms.ALGORITHM_3.sound: GENERAL},
+        _XP_DECIDES,
     ),
     _hard("(n,n)", markets.EVERYONE),
     Claim(
@@ -111,19 +118,19 @@ MAIN_TEXT = (
         "Lemma 3",
         "lem:lp_perfect",
         "workers and firms round a point to the same matching",
-        {geometry.sides_round_alike: (markets.SINGLE,)},
+        {polytope.sides_round_alike: (markets.SINGLE,)},
     ),
     Claim(
         "Lemma 4",
         "lem:lp_stable",
         "a rounded point is stable for every theta",
-        {geometry.rounding_is_robust: (markets.SINGLE,)},
+        {polytope.rounding_is_robust: (markets.SINGLE,)},
     ),
     Claim(
         "Theorem 5",
         "thm:lp_polytope",
         "one profile's polytope is integral",
-        {geometry.integral: (markets.SINGLE,)},
+        {polytope.integral: (markets.SINGLE,)},
     ),
     Claim(
         "Theorem 6",
@@ -223,12 +230,7 @@ MAIN_TEXT = (
         "Theorem 11",
         "thm:n_1_algo_works",
         "(1,n): Algorithms 1 and 2 find the optima",
-        {
-            partial(algorithms.all_correct, (algorithms.ALGORITHM_1, algorithms.ALGORITHM_2)): (
-                "two a side",
-                *ONE_N,
-            )
-        },
+        {all_correct(algorithms.ALGORITHM_1, algorithms.ALGORITHM_2): ("two a side", *ONE_N)},
         REFUTED,
     ),
     Claim(
@@ -250,19 +252,19 @@ MAIN_TEXT = (
         "Lemma 7",
         "lem:lp",
         "(1,n): A and B round a point to the same matching",
-        {geometry.profiles_round_alike: EITHER_WAY},
+        {polytope.profiles_round_alike: EITHER_WAY},
     ),
     Claim(
         "Theorem 12",
         "thm:n_1_integral_polytope",
         "(1,n): the polytope is integral",
-        {geometry.rounding_is_robust: EITHER_WAY, geometry.integral: EITHER_WAY},
+        {polytope.rounding_is_robust: EITHER_WAY, polytope.integral: EITHER_WAY},
     ),
     Claim(
         "Theorem 13",
         "thm:2_2_not_integral_polytope",
         "(2,2): not always integral",
-        {geometry.has_fractional_vertex: (markets.FIGURE_6,)},
+        {polytope.has_fractional_vertex: (markets.FIGURE_6,)},
     ),
     Claim(
         "Figure 6",
@@ -277,7 +279,7 @@ MAIN_TEXT = (
         "the half point is a vertex; a feasible LP may have no matching",
         {
             figures.figure_6_half_point_is_a_vertex: (markets.FIGURE_6,),
-            geometry.feasible_without_a_matching: ("lp_feasible_but_none",),
+            polytope.feasible_without_a_matching: ("lp_feasible_but_none",),
         },
     ),
     Claim(
@@ -286,9 +288,7 @@ MAIN_TEXT = (
         "k profiles: the lattice, LP, optima and order remain",
         {
             lattices.sublattice_of_each: (markets.ONE_AND_FIRMS_THRICE,),
-            partial(algorithms.all_correct, algorithms.ROOMS + algorithms.LP): (
-                markets.ONE_AND_FIRMS_THRICE,
-            ),
+            all_correct(*algorithms.ROOMS, *algorithms.LP): (markets.ONE_AND_FIRMS_THRICE,),
             lattices.edges_define_the_robust_set: (markets.FIRMS_THRICE,),
         },
     ),
@@ -296,11 +296,7 @@ MAIN_TEXT = (
         "Theorem 15",
         "thm:robust_xp",
         "Algorithm 3 decides and enumerates",
-        {
-            algorithms.ALGORITHM_3.finds_one: GENERAL,
-            algorithms.ALGORITHM_3.sound: GENERAL,
-            algorithms.xp_enumerates: GENERAL,
-        },
+        {**_XP_DECIDES, algorithms.xp_enumerates: GENERAL},
     ),
     Claim(
         "Corollary 2",
@@ -442,7 +438,7 @@ APPENDICES = (
         "Lemma 23",
         "lem:robust_xp",
         "Algorithm 3 decides whether there is one",
-        {algorithms.ALGORITHM_3.finds_one: GENERAL, algorithms.ALGORITHM_3.sound: GENERAL},
+        _XP_DECIDES,
     ),
     Claim(
         "Lemma 24",
@@ -478,14 +474,14 @@ APPENDICES = (
         "Algorithm 4",
         "alg:gs_algorithm",
         "deferred acceptance finds the proposers' optimum",
-        {partial(algorithms.all_correct, algorithms.ALGORITHM_4): (markets.SINGLE,)},
+        {all_correct(*algorithms.ALGORITHM_4): (markets.SINGLE,)},
     ),
     Claim(
         "Theorem 19",
         "thm:n_0_algo_works",
         "(0,n): Algorithms 6 and 7 find the optima",
         {
-            partial(algorithms.all_correct, (algorithms.ALGORITHM_6, algorithms.ALGORITHM_7)): (
+            all_correct(algorithms.ALGORITHM_6, algorithms.ALGORITHM_7): (
                 "algorithm_7",
                 markets.ALL_FIRMS,
             )
@@ -496,13 +492,7 @@ APPENDICES = (
         "Theorem 19, repaired",
         "thm:n_0_algo_works",
         "run until no one is rejected, Algorithms 6 and 7 find them",
-        {
-            partial(algorithms.all_correct, algorithms.COMPOUND): (
-                "algorithm_7",
-                *ONE_SIDE,
-                markets.FIRMS_THRICE,
-            )
-        },
+        {all_correct(*algorithms.COMPOUND): ("algorithm_7", *ONE_SIDE, markets.FIRMS_THRICE)},
     ),
     Claim(
         "Remark 20",

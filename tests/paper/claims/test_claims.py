@@ -7,10 +7,9 @@ import pytest
 
 from robust_cp.methods.classic import compound_printed, hybrids, xp
 from robust_cp.methods.lattice import order
-from robust_cp.paper.claims import algorithms, figures, geometry, lattices, markets, statements
-from robust_cp.paper.claims.case import arrays
-from robust_cp.paper.claims.claim import HOLDS, REFUTED
-from robust_cp.paper.claims.run import examine
+from robust_cp.paper.claims import algorithms, figures, lattices, markets, polytope, statements
+from robust_cp.paper.claims.case import as_arrays
+from robust_cp.paper.claims.claim import HOLDS, REFUTED, examine
 from tests import reference
 from tests.paper.markets import robust
 from tests.samples import ROOT
@@ -69,10 +68,10 @@ def test_verdicts_are_computed_afresh(monkeypatch, module, name, changed, rows):
         (lattices.same_order, markets.FIGURE_7),
         (lattices.rest_is_semi_sublattice, markets.FIGURE_4),
         (lattices.one_sided_hybrids_keep_the_robust_set, "two_sided_hybrids"),
-        (geometry.integral, "lp_feasible_but_none"),
-        (geometry.rounding_is_robust, "lp_feasible_but_none"),
-        (geometry.profiles_round_alike, "lp_feasible_but_none"),
-        (geometry.has_fractional_vertex, markets.FIGURE_5),
+        (polytope.integral, "lp_feasible_but_none"),
+        (polytope.rounding_is_robust, "lp_feasible_but_none"),
+        (polytope.profiles_round_alike, "lp_feasible_but_none"),
+        (polytope.has_fractional_vertex, markets.FIGURE_5),
         (figures.rest_is_no_semi_sublattice, markets.ONE_FIRM.example),
         (algorithms.strongly_stable_is_robust, "two_sided_hybrids"),
         (partial(algorithms.rooms_end_alike, "workers"), markets.FIGURE_7),
@@ -91,7 +90,7 @@ def test_markets_are_of_their_kind_and_their_truth_is_the_reference(kind):
             assert all(sum(replace(market, profiles=(first, p)).type) <= 1 for p in later)
         else:
             assert market.type[0] <= kind.workers and market.type[1] <= kind.firms
-        found = (market.named(matching) for matching in arrays(case.robust))
+        found = (market.named(matching) for matching in as_arrays(case.robust))
         assert reference.as_set(found) == reference.as_set(robust(market.to_dict()))
 
 

@@ -9,10 +9,10 @@ from itertools import islice, pairwise
 
 from robust_cp.methods.classic import fractional, polytope
 from robust_cp.methods.classic.fractional import Shares, theta_round
-from robust_cp.paper.claims.case import NO_LIMIT, Case, key
+from robust_cp.paper.claims.case import NO_LIMIT, Case, as_tuple
 from robust_cp.runtime.errors import InternalError
 
-_OBJECTIVES = 8
+_OBJECTIVES = 8  # random objectives that are minimised on each market, to find vertices
 
 
 def integral(case: Case) -> Iterator[str]:
@@ -21,28 +21,32 @@ def integral(case: Case) -> Iterator[str]:
         yield "the linear program is infeasible, though a matching is robust"
     for point in vertices:
         if len(point) > case.size or tuple(firm for _, firm in sorted(point)) not in case.robust:
-            yield f"the vertex {written(case, point)} is no robust matching"
+            yield f"the vertex {_point_text(case, point)} is no robust matching"
 
 
 def sides_round_alike(case: Case) -> Iterator[str]:
-    profile = case.market.profiles[0]
+    """Theta-rounding by the workers and by the firms gives the same matching."""
+    profile = case.first
     for point, theta in _roundings(case):
         firm_of = theta_round(profile, point, theta)
-        if key(theta_round(profile, point, theta, "firms")[firm_of]) != tuple(range(case.size)):
-            yield f"at {theta} the two sides round {written(case, point)} differently"
+        worker_of = theta_round(profile, point, theta, "firms")
+        if as_tuple(worker_of[firm_of]) != tuple(range(case.size)):
+            yield f"at {theta} the two sides round {_point_text(case, point)} differently"
 
 
 def rounding_is_robust(case: Case) -> Iterator[str]:
     for point, theta in _roundings(case):
-        if key(rounded := theta_round(case.market.profiles[0], point, theta)) not in case.robust:
-            yield f"at {theta}, {written(case, point)} rounds to the unstable {case.text(rounded)}"
+        rounded = theta_round(case.first, point, theta)
+        if as_tuple(rounded) not in case.robust:
+            given = _point_text(case, point)
+            yield f"at {theta}, {given} rounds to the unstable {case.text(rounded)}"
 
 
 def profiles_round_alike(case: Case) -> Iterator[str]:
     for point, theta in _roundings(case):
-        rounded = {key(theta_round(profile, point, theta)) for profile in case.market.profiles}
+        rounded = {as_tuple(theta_round(profile, point, theta)) for profile in case.market.profiles}
         if len(rounded) > 1:
-            yield f"at {theta}, {written(case, point)} rounds to {case.texts(rounded)}"
+            yield f"at {theta}, {_point_text(case, point)} rounds to {case.texts(rounded)}"
 
 
 def has_fractional_vertex(case: Case) -> Iterator[str]:
@@ -56,11 +60,11 @@ def feasible_without_a_matching(case: Case) -> Iterator[str]:
         yield f"robust: {case.texts(case.robust)}"
 
 
-def written(case: Case, point: Shares) -> str:
+def _point_text(case: Case, point: Shares) -> str:
     return "{" + ", ".join(f"{case.pair(*pair)}: {point[pair]}" for pair in sorted(point)) + "}"
 
 
-@lru_cache(maxsize=1)  # Several checks in a row read the same market's.
+@lru_cache(maxsize=1)  # Several checks in a row ask for the same market's vertices.
 def _vertices(case: Case) -> list[Shares]:
     found: list[Shares] = []
     for point in islice(polytope.random_vertices(case.tables, NO_LIMIT, 0), _OBJECTIVES):
@@ -72,7 +76,10 @@ def _vertices(case: Case) -> list[Shares]:
 
 
 def _roundings(case: Case) -> Iterator[tuple[Shares, Fraction]]:
-    """A random mixture of vertices, with each theta where rounding changes and one between."""
+    """A random convex combination of the vertices, with each theta at which to round it.
+
+    The thetas are those at which the rounded matching changes, and one between each two of them.
+    """
     rng = random.Random(case.source)
     weights = [rng.randint(1, 9) for _ in _vertices(case)]
     point: Shares = defaultdict(Fraction)
