@@ -12,6 +12,7 @@ from robust_cp.analysis.conflicts.search_space import (
 )
 from robust_cp.analysis.conflicts.violations import possible_violations
 from robust_cp.market import Problem, Profile
+from robust_cp.market.features import supports
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.critical.pruning import Narrowing
 from robust_cp.methods.lattice.linking import link
@@ -43,6 +44,12 @@ def _formula_size(problem: Problem, profile: Profile) -> int:
     lengths = profile.firms.lengths
     seats = np.minimum(problem.market.capacities, lengths)
     return len(profile.workers.items) + int(seats @ lengths)
+
+
+def has_critical_sets(problem: Problem) -> bool:
+    """Whether the pruning of method `critical` applies, which is written for strong ties."""
+    is_strong = problem.ties_in_force == "strong" and not problem.sizes_differ
+    return is_strong and supports(problem.market, "method", "critical")
 
 
 def has_narrow_space(problem: Problem, anchor: Profile) -> bool:

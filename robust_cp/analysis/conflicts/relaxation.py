@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys, pairs_of, with_profiles
 from robust_cp.analysis.conflicts.violations import changed_since
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
+from robust_cp.market.features import supports
 from robust_cp.market.lists import offsets
 from robust_cp.runtime.deadline import Budget, Deadline
 from robust_cp.runtime.errors import InternalError, TooLargeError
@@ -27,6 +28,11 @@ MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each 
 
 class Undecided(Exception):
     """The steps allowed for a question did not settle it."""
+
+
+def can_relax(problem: Problem) -> bool:
+    """Whether a `Relaxation` applies. It runs method `cutoffs`, which is written for weak ties."""
+    return problem.ties_in_force == "weak" and supports(problem.market, "method", "cutoffs")
 
 
 class Relaxation:

@@ -1,0 +1,89 @@
+"""`explain` against exhaustive search."""
+
+from dataclasses import astuple
+
+import pytest
+
+import robust_cp as rc
+from robust_cp.verify.generators.families import generate
+from tests import reference
+from tests.analysis.exhaustive import (
+    acceptable_somewhere,
+    assert_irredundant_cover,
+    documents,
+    spoiled_by,
+)
+from tests.samples import RULES
+
+
+@pytest.mark.parametrize(("ties", "independent"), RULES)
+def test_a_conflict_spoils_every_candidate_and_has_nothing_spare(ties, independent):
+    seen = set()
+    for document in documents(160, ties):
+        market = rc.Market.from_dict(document)
+        explanation = rc.explain(market, ties=ties, independent=independent)
+        if reference.robust_matchings(document, ties, independent):
+            assert (explanation.status, explanation.conflict) == ("found", [])
+            continue
+        candidates = reference.all_matchings(document, acceptable_somewhere(document, slice(1)))
+        judged = spoiled_by(document, candidates, ties, independent)
+        stable = [(m, faults) for m, faults in judged if all(f[0] != "A" for f in faults)]
+        assert explanation.over == ("stable" if stable else "all")
+        assert_irredundant_cover(explanation, stable or judged)
+        weakly = reference.robust_matchings(document, "weak", independent)
+        assert explanation.ties_are_the_cause == bool(weakly)
+        seen |= {
+            explanation.over,
+            len(explanation.conflict),
+            *(i.kind for i in explanation.conflict),
+        }
+    assert {"stable", "blocking", "unacceptable", 1, 2} <= seen
+    assert ("all" in seen) == (ties != "weak")
+
+
+@pytest.mark.parametrize("ties", ["super", "strong", "weak"])
+def test_a_pair_is_explained_over_the_matchings_that_hold_it(ties):
+    seen = set()
+    for document in documents(50, ties):
+        market = rc.Market.from_dict(document)
+        usable = acceptable_somewhere(document, slice(1))
+        judged = spoiled_by(document, reference.all_matchings(document, usable), ties, False)
+        worker = market.workers[0]
+        for firm in market.firms:
+            explanation = rc.explain(market, pair=(worker, firm), ties=ties)
+            holding = [(m, faults) for m, faults in judged if m[worker] == firm]
+            stable = [(m, faults) for m, faults in holding if all(f[0] != "A" for f in faults)]
+            assert (explanation.status == "found") == any(not faults for _, faults in holding)
+            if explanation.status == "none" and holding:
+                assert_irredundant_cover(explanation, stable or holding)
+                seen.add(explanation.over)
+            elif not holding and explanation.conflict:
+                assert astuple(explanation.conflict[0])[:4] == ("A", worker, firm, "unacceptable")
+    assert seen == {"stable", "all"}
+
+
+def test_the_sentences_give_names_ranks_and_whose_list_changed():
+    market = rc.Market.from_dict(
+        {
+            "profiles": [
+                {
+                    "name": "before",
+                    "workers": {"ann": ["x"], "bo": ["x"]},
+                    "firms": {"x": ["ann", "bo"]},
+                },
+                {"name": "after", "firms": {"x": ["bo", "ann"]}},
+            ]
+        }
+    )
+    (item,) = rc.explain(market).conflict
+    assert item.changed == ("firm",)
+    assert item.text == (
+        "In 'after', bo and x would block: bo ranks x 1st, and x ranks bo 1st (was 2nd). "
+        "They do so when bo is unplaced and x has ann (2nd). "
+        "This comes from the changed list of firm x."
+    )
+
+
+def test_explain_without_time_raises():
+    with pytest.raises(rc.TimeLimitError):
+        rc.explain(generate("uniform", 30, change="reshuffle"), time_limit=0)
