@@ -9,7 +9,7 @@ from robust_cp.market.lists import Ints, Profile, offsets
 from robust_cp.market.model import UNMATCHED, Assignment, Market
 
 NO_CUTOFF = 0  # The firm has a free seat, or no seat at all.
-UNLISTED = -1  # It holds someone whom it does not list.
+UNLISTED = 2**31 - 1  # a rank that is worse than every real one
 
 
 class Demand(NamedTuple):
@@ -19,7 +19,13 @@ class Demand(NamedTuple):
     first_choice_of: Ints
 
 
-def seats_taken(market: Market, assignment: Assignment) -> Ints:
+def unlisted_last(ranks: Ints) -> Ints:
+    """The ranks with `UNLISTED` in place of 0, so that a larger one is always worse."""
+    return np.where(ranks > 0, ranks, UNLISTED)
+
+
+def seats_taken(market: Market | Profile, assignment: Assignment) -> Ints:
+    """How many workers each firm holds. The market, or a profile, gives the number of firms."""
     return np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
 
 
@@ -40,11 +46,13 @@ def demand(profile: Profile) -> Demand:
 
 
 def cutoffs(market: Market, profile: Profile, assignment: Assignment) -> Ints:
-    """For each full firm, its rank of the worker it likes least; `NO_CUTOFF` for the others."""
+    """For each full firm, its rank of the worker it likes least; `NO_CUTOFF` for the others.
+
+    The rank is `UNLISTED` if the firm holds a worker whom it does not list.
+    """
     placed = np.flatnonzero(assignment != UNMATCHED)
     firms = assignment[placed]
     ranks = profile.firms.rank_of(firms, placed) if len(placed) else placed
     worst = np.full(len(market.firms), NO_CUTOFF, np.int64)
-    np.maximum.at(worst, firms, ranks)
-    worst[firms[ranks == 0]] = UNLISTED
+    np.maximum.at(worst, firms, unlisted_last(ranks))
     return np.where(seats_taken(market, assignment) < market.capacities, NO_CUTOFF, worst)

@@ -9,6 +9,7 @@ import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
 from robust_cp.market.features import require_support
+from robust_cp.market.intakes import seats_taken
 from robust_cp.market.lists import spans
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
@@ -95,6 +96,20 @@ class Verdict:
         return html_table(repr(self), header, rows, len(self.violations))
 
 
+class Faults(NamedTuple):
+    """A matching's faults in one profile, each an array of (worker, firm) rows in rising order."""
+
+    unacceptable: Ints  # matched, though one of the two does not list the other
+    blocking: Ints
+
+
+class WayToBlock(NamedTuple):
+    """A way for a pair to block: neither would lose, and those marked here would gain."""
+
+    worker_gains: bool
+    firm_gains: bool
+
+
 def check(
     market: Market, matching: Mapping[Any, Any], *, ties: Ties = "super", independent: bool = False
 ) -> Verdict:
@@ -148,7 +163,12 @@ def scenarios(problem: Problem) -> Iterator[Profile]:
         for one, other in product(profiles, profiles):
             if (key := (id(one.workers), id(other.firms))) not in seen:
                 seen.add(key)
-                yield Profile(f"{one.name}/{other.name}", one.workers, other.firms)
+                yield mix(one, other)
+
+
+def mix(of_workers: Profile, of_firms: Profile) -> Profile:
+    """The scenario that has the workers' lists of one profile and the firms' lists of another."""
+    return Profile(f"{of_workers.name}/{of_firms.name}", of_workers.workers, of_firms.firms)
 
 
 def violations(
@@ -157,21 +177,27 @@ def violations(
     """Each way in which a matching fails the definition, in the order of `scenarios`."""
     require_support(problem.market, "part", "definition")
     market, deadline = problem.market, deadline or Deadline()
-    workers, firms = market.workers, market.firms
-    held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(firms))
-    for firm in np.flatnonzero(held > market.capacities).tolist():
-        yield Violation("capacity", None, None, firms[firm])
+    for firm in np.flatnonzero(seats_taken(market, assignment) > market.capacities).tolist():
+        yield Violation("capacity", None, None, market.firms[firm])
     # Mixing many profiles gives very many scenarios, and most often none of them has a fault.
     mixes_many = problem.independent and len(market.profiles) > 2
     if mixes_many and not _fails_in_some_mix(problem, assignment):
         return
     for profile in scenarios(problem):
         deadline.check()
-        unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
-        for worker, firm in paced_in_batches(unacceptable.tolist(), deadline):
-            yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
-        for worker, firm in paced_in_batches(blocking.tolist(), deadline):
-            yield Violation("blocking", profile.name, workers[worker], firms[firm])
+        found = faults(profile, market.capacities, assignment, problem.ties)
+        yield from named_faults(market, profile, found, deadline)
+
+
+def named_faults(
+    market: Market, profile: Profile, found: Faults, deadline: Deadline
+) -> Iterator[Violation]:
+    """The faults that were found in one scenario, as violations by name."""
+    workers, firms = market.workers, market.firms
+    for worker, firm in paced_in_batches(found.unacceptable.tolist(), deadline):
+        yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
+    for worker, firm in paced_in_batches(found.blocking.tolist(), deadline):
+        yield Violation("blocking", profile.name, workers[worker], firms[firm])
 
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:
@@ -188,99 +214,130 @@ def is_robust(problem: Problem, assignment: Assignment) -> bool:
     return next(violations(problem, assignment), None) is None
 
 
-def faults(
-    profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties
-) -> tuple[Ints, Ints]:
-    """In one profile, the matched pairs that are unacceptable and the pairs that block.
-
-    Each is an array of (worker, firm) rows, in rising order.
-    """
+def faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties) -> Faults:
+    """In one profile, the matched pairs that are unacceptable and the pairs that block."""
     firm_of = np.array(assignment, np.int32)
     found = []
-    for worker_gains, firm_gains in _ways_to_block(ties):
-        worker_rank, worker_reach = _workers_reach(profile.workers, firm_of, worker_gains)
-        firm_rank, firm_reach = _firms_reach(profile.firms, capacities, firm_of, firm_gains)
+    for worker_gains, firm_gains in ways_to_block(ties):
+        worker_rank, worker_reach = _workers_reach(profile, firm_of, worker_gains)
+        firm_rank, firm_reach = _firms_reach(profile, capacities, firm_of, firm_gains)
         found.append(_blocking(profile, worker_reach, firm_reach, firm_of))
     blocking = found[0] if len(found) == 1 else _distinct(np.concatenate(found))
     unlisted = np.flatnonzero((firm_of != UNMATCHED) & ((worker_rank == 0) | (firm_rank == 0)))
     unacceptable = np.array([unlisted, firm_of[unlisted]]).T
-    return unacceptable, np.array(np.divmod(blocking, max(1, len(capacities)))).T
+    return Faults(unacceptable, np.array(pairs_of(profile, blocking)).T)
 
 
 def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
     """For each worker, its rank of its firm and that firm's rank of it; 0 where there is none."""
     firm_of = np.array(assignment, np.int32)
     matched = firm_of != UNMATCHED
-    held = np.bincount(firm_of[matched], minlength=len(profile.firms))
     return (
         _scan(profile.workers, firm_of, matched.astype(np.int64), of_workers=True)[0],
-        _scan(profile.firms, firm_of, held, of_workers=False)[0],
+        _scan(profile.firms, firm_of, seats_taken(profile, firm_of), of_workers=False)[0],
     )
 
 
-class _Way(NamedTuple):
-    """A way for a pair to block: neither would lose, and those marked here would gain."""
-
-    worker_gains: bool
-    firm_gains: bool
-
-
-def _ways_to_block(ties: Ties) -> list[_Way]:
+def ways_to_block(ties: Ties) -> list[WayToBlock]:
+    """The rule for ties: a pair blocks if it does so in any one of these ways."""
     match ties:
         case "super":
-            return [_Way(False, False)]
+            return [WayToBlock(False, False)]
         case "strong":
-            return [_Way(True, False), _Way(False, True)]
+            return [WayToBlock(True, False), WayToBlock(False, True)]
         case "weak":
-            return [_Way(True, True)]
+            return [WayToBlock(True, True)]
         case _:
             assert_never(ties)
 
 
-def _workers_reach(lists: Lists, firm_of: Ints, must_gain: bool) -> tuple[Ints, Ints]:
+def wanted_pairs(
+    profile: Profile, capacities: Ints, assignment: Assignment, way: WayToBlock
+) -> tuple[Ints, Ints]:
+    """The pairs that their worker would agree to block in this way, and those that the firm would.
+
+    Each is given as its `pair_keys`. A pair blocks exactly if it is in both, even where the two
+    arrays come from different profiles.
+    """
+    firm_of = np.array(assignment, np.int32)
+    return (
+        _wanted_by_workers(profile, firm_of, way)[1],
+        _wanted_by_firms(profile, capacities, firm_of, way)[1],
+    )
+
+
+def pair_keys(market: Market | Profile, workers: Ints, firms: Ints) -> Ints:
+    """A number for each pair, rising with the worker and then the firm."""
+    return workers.astype(np.int64, copy=False) * len(market.firms) + firms
+
+
+def pairs_of(market: Market | Profile, keys: Ints) -> tuple[Ints, Ints]:
+    """The workers and the firms of these `pair_keys`."""
+    return np.divmod(keys, max(1, len(market.firms)))
+
+
+def _workers_reach(profile: Profile, firm_of: Ints, must_gain: bool) -> tuple[Ints, Ints]:
     """Each worker's rank of its firm, and how many of its first entries it would move to."""
-    matched = firm_of != UNMATCHED
+    lists, matched = profile.workers, firm_of != UNMATCHED
     held = matched.astype(np.int64)
     rank, reach = _scan(lists, firm_of, held, of_workers=True, must_beat_ties=must_gain)
     return rank, np.where(matched, reach, lists.lengths)
 
 
 def _firms_reach(
-    lists: Lists, capacities: Ints, firm_of: Ints, must_gain: bool
+    profile: Profile, capacities: Ints, firm_of: Ints, must_gain: bool
 ) -> tuple[Ints, Ints]:
     """Each worker's rank at its firm, and how many of its first entries each firm would take."""
-    held = np.bincount(firm_of[firm_of != UNMATCHED], minlength=len(capacities))
+    lists, held = profile.firms, seats_taken(profile, firm_of)
     rank, reach = _scan(lists, firm_of, held, of_workers=False, must_beat_ties=must_gain)
     return rank, np.where(held < capacities, lists.lengths, reach)
+
+
+def _wanted_by_workers(profile: Profile, firm_of: Ints, way: WayToBlock) -> tuple[Ints, Ints]:
+    """Each worker's rank of its firm, and the keys of the other pairs within the workers' reach."""
+    rank, reach = _workers_reach(profile, firm_of, way.worker_gains)
+    worker, firm = _first_entries(profile.workers, reach)
+    return rank, pair_keys(profile, worker, firm)[firm_of[worker] != firm]
+
+
+def _wanted_by_firms(
+    profile: Profile, capacities: Ints, firm_of: Ints, way: WayToBlock
+) -> tuple[Ints, Ints]:
+    """Each worker's rank at its firm, and the keys of the pairs within the firms' reach."""
+    rank, reach = _firms_reach(profile, capacities, firm_of, way.firm_gains)
+    firm, worker = _first_entries(profile.firms, reach)
+    return rank, pair_keys(profile, worker, firm)
+
+
+def _first_entries(lists: Lists, reach: Ints) -> tuple[Ints, Ints]:
+    """The first `reach[a]` entries of each agent a's list, as (agents, those whom they list)."""
+    return np.repeat(np.arange(len(lists)), reach), lists.items[spans(lists.start[:-1], reach)]
 
 
 def _fails_in_some_mix(problem: Problem, assignment: Assignment) -> bool:
     """Whether any profile's workers' lists with any profile's firms' lists show a fault."""
     market, firm_of = problem.market, np.array(assignment, np.int32)
-    return any(_fails_this_way(market, firm_of, way) for way in _ways_to_block(problem.ties))
+    return any(_fails_this_way(market, firm_of, way) for way in ways_to_block(problem.ties))
 
 
-def _fails_this_way(market: Market, firm_of: Ints, way: _Way) -> bool:
+def _fails_this_way(market: Market, firm_of: Ints, way: WayToBlock) -> bool:
     """Whether some mix has a pair that is unacceptable, or that blocks in this way.
 
     A pair does so exactly when its worker would move by one of its lists and its firm by one of
     its own, so each list is read once.
     """
-    width, matched = len(market.firms), firm_of != UNMATCHED
-    by_workers, by_firms = [], []  # the pairs that each side would make, as worker * width + firm
-    for lists in {id(profile.workers): profile.workers for profile in market.profiles}.values():
-        rank, reach = _workers_reach(lists, firm_of, way.worker_gains)
+    matched = firm_of != UNMATCHED
+    by_workers, by_firms = [], []
+    for profile in {id(profile.workers): profile for profile in market.profiles}.values():
+        rank, wanted = _wanted_by_workers(profile, firm_of, way)
         if (rank[matched] == 0).any():
             return True
-        worker = np.repeat(np.arange(len(lists)), reach)
-        firm = lists.items[spans(lists.start[:-1], reach)]
-        by_workers.append((worker * width + firm)[firm_of[worker] != firm])
-    for lists in {id(profile.firms): profile.firms for profile in market.profiles}.values():
-        rank, reach = _firms_reach(lists, market.capacities, firm_of, way.firm_gains)
+        by_workers.append(wanted)
+    for profile in {id(profile.firms): profile for profile in market.profiles}.values():
+        rank, wanted = _wanted_by_firms(profile, market.capacities, firm_of, way)
         if (rank[matched] == 0).any():
             return True
-        worker = lists.items[spans(lists.start[:-1], reach)].astype(np.int64)
-        by_firms.append(worker * width + np.repeat(np.arange(len(lists)), reach))
+        by_firms.append(wanted)
     return bool(np.isin(np.concatenate(by_workers), np.concatenate(by_firms)).any())
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from robust_cp.analysis.conflicts.scenarios import pair_keys
 from robust_cp.analysis.conflicts.search_space import (
     Space,
     acceptable_pairs,
@@ -17,6 +16,7 @@ from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.critical.pruning import Narrowing
 from robust_cp.methods.lattice.linking import link
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.stability.definition import pair_keys
 
 # Up to this many variables in the counters along its lists, a profile is searched as a formula.
 SMALL_FORMULA = 5_000

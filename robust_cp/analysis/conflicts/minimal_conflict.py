@@ -8,13 +8,14 @@ import numpy as np
 
 from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
-from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys
+from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, on_pairs
 from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
 from robust_cp.market import Assignment, Ints, Lists, Problem
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import InternalError, TimeLimitError, TooLargeError
+from robust_cp.stability.definition import pair_keys
 
 Limit: TypeAlias = Literal["time", "size"]
 

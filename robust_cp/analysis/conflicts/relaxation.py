@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.analysis.conflicts.scenarios import Constraint, pair_keys, pairs_of, with_profiles
+from robust_cp.analysis.conflicts.scenarios import Constraint, pairs_in, with_profiles
 from robust_cp.analysis.conflicts.violations import changed_since
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
 from robust_cp.market.features import supports
@@ -17,7 +17,7 @@ from robust_cp.market.lists import offsets
 from robust_cp.runtime.deadline import Budget, Deadline
 from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.solver import dispatch
-from robust_cp.stability.definition import faults
+from robust_cp.stability.definition import faults, pair_keys, pairs_of
 
 # Only weak ties need `cutoffs`, and loading it would double the time of a small `explain`.
 if TYPE_CHECKING:
@@ -82,13 +82,13 @@ class Relaxation:
             return dispatch.any_matching(own, self._deadline)
         positions = sorted({position for position, _, _ in constraints})
         suspects = set[Pair]().union(*map(self._suspects_in, positions))
-        excused = suspects - {(worker, firm) for _, worker, firm in constraints}
+        excused = suspects - pairs_in(constraints)
         later = [self._profiles[i] for i in positions]
         return self._decide(excused, later, "end" if persist else "branching")
 
-    def violating_pairs(self, candidate: Assignment) -> set[Pair]:
+    def violating_pairs(self, candidate: Assignment) -> frozenset[Pair]:
         """The pairs that spoil a candidate in some later profile."""
-        return {(worker, firm) for _, worker, firm in self._broken_by(candidate)}
+        return pairs_in(self._broken_by(candidate))
 
     def closure(self, constraints: Collection[Constraint]) -> frozenset[Constraint]:
         """The constraints for each of these pairs in each of these profiles.
@@ -96,7 +96,7 @@ class Relaxation:
         A pair can only be excused in all profiles at once, so this is what `meeting` really
         enforces. Those that the first profile implies are left out.
         """
-        pairs = {(worker, firm) for _, worker, firm in constraints}
+        pairs = pairs_in(constraints)
         closed: set[Constraint] = set()
         for position in {constraint.profile for constraint in constraints}:
             closed.update(

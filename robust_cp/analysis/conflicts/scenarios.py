@@ -3,17 +3,24 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile, Ties
+from robust_cp.market import Assignment, Ints, Market, Pair, Problem, Profile
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
-from robust_cp.stability.definition import faults, ranks, scenarios
+from robust_cp.stability.definition import (
+    WayToBlock,
+    faults,
+    mix,
+    pair_keys,
+    scenarios,
+    wanted_pairs,
+    ways_to_block,
+)
 
 FEW_SCENARIOS = 9  # So many are solved all at once.
-UNLISTED = 2**31 - 1  # the rank of a partner who is not on the list, and of no partner
 
 
 class Constraint(NamedTuple):
@@ -24,24 +31,9 @@ class Constraint(NamedTuple):
     firm: int
 
 
-class Margins(NamedTuple):
-    """By how many ranks a newcomer must beat a partner for each of a pair to want the change."""
-
-    worker: int
-    firm: int
-
-
-def blocking_margins(ties: Ties) -> list[Margins]:
-    """A pair blocks if both want the change by any one of these."""
-    match ties:
-        case "super":
-            return [Margins(0, 0)]
-        case "strong":
-            return [Margins(1, 0), Margins(0, 1)]
-        case "weak":
-            return [Margins(1, 1)]
-        case _:
-            assert_never(ties)
+def pairs_in(constraints: Iterable[Constraint]) -> frozenset[Pair]:
+    """The pairs that these constraints are about, whatever their profiles."""
+    return frozenset((worker, firm) for _, worker, firm in constraints)
 
 
 def scenario_count(problem: Problem) -> int:
@@ -92,15 +84,14 @@ def violated_scenarios(
             yield profile
     if problem.independent:
         keys, mixes = np.concatenate(seen), set[tuple[int, int]]()
-        for margins in blocking_margins(problem.ties):
-            mixes.update(_mixes_with_further_blocking(market, assignment, margins, keys, deadline))
+        for way in ways_to_block(problem.ties):
+            mixes.update(_mixes_with_further_blocking(market, assignment, way, keys, deadline))
         for i, j in sorted(mixes):
-            one, other = market.profiles[i], market.profiles[j]
-            yield Profile(f"{one.name}/{other.name}", one.workers, other.firms)
+            yield mix(market.profiles[i], market.profiles[j])
 
 
 def _mixes_with_further_blocking(
-    market: Market, assignment: Assignment, margins: Margins, seen: Ints, deadline: Deadline
+    market: Market, assignment: Assignment, way: WayToBlock, seen: Ints, deadline: Deadline
 ) -> Iterator[tuple[int, int]]:
     """Mixes that show every pair that blocks by these margins, and whose key is not `seen`.
 
@@ -109,47 +100,14 @@ def _mixes_with_further_blocking(
     by_workers, by_firms = [], []
     for profile in market.profiles:
         deadline.check()
-        wanted_by_workers, wanted_by_firms = _wanted_pairs(market, profile, assignment, margins)
-        by_workers.append(wanted_by_workers)
-        by_firms.append(wanted_by_firms)
+        wanted = wanted_pairs(profile, market.capacities, assignment, way)
+        by_workers.append(wanted[0])
+        by_firms.append(wanted[1])
     worker_keys, of_workers = _first_holders(by_workers)
     firm_keys, of_firms = _first_holders(by_firms)
     keys, here, there = np.intersect1d(worker_keys, firm_keys, return_indices=True)
     further = ~np.isin(keys, seen)
     return zip(of_workers[here][further].tolist(), of_firms[there][further].tolist(), strict=True)
-
-
-def pair_keys(market: Market, workers: Ints, firms: Ints) -> Ints:
-    """A number for each pair, rising with the worker and then the firm."""
-    return workers.astype(np.int64) * len(market.firms) + firms
-
-
-def pairs_of(market: Market, keys: Ints) -> tuple[Ints, Ints]:
-    """The workers and the firms of these `pair_keys`."""
-    return np.divmod(keys, max(1, len(market.firms)))
-
-
-def _wanted_pairs(
-    market: Market, profile: Profile, assignment: Assignment, margins: Margins
-) -> tuple[Ints, Ints]:
-    """The unmatched pairs for which the worker would change, and those for which the firm would."""
-    by_worker, by_firm = (np.where(rank > 0, rank, UNLISTED) for rank in ranks(profile, assignment))
-    placed = assignment != UNMATCHED
-    held = np.bincount(assignment[placed], minlength=len(market.firms))
-    firm_worst = np.where(held < market.capacities, UNLISTED, -1)
-    np.maximum.at(firm_worst, assignment[placed], by_firm[placed])
-
-    def wanted(lists: Lists, worst: Ints, margin: int) -> tuple[Ints, Ints]:
-        owners = lists.owners()
-        better = lists.entry_ranks() + margin <= worst[owners]
-        return owners[better], lists.items[better]
-
-    def unmatched(workers: Ints, firms: Ints) -> Ints:
-        keys: Ints = pair_keys(market, workers, firms)[assignment[workers] != firms]
-        return keys
-
-    firms, suitors = wanted(profile.firms, firm_worst, margins.firm)
-    return unmatched(*wanted(profile.workers, by_worker, margins.worker)), unmatched(suitors, firms)
 
 
 def _first_holders(arrays: list[Ints]) -> tuple[Ints, Ints]:

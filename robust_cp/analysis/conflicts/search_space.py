@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
-from robust_cp.analysis.conflicts.scenarios import pair_keys, pairs_of
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
+from robust_cp.market.intakes import seats_taken
 from robust_cp.market.lists import offsets
 from robust_cp.methods.lattice.linked_poset import Linked
 from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, NEVER_APPLIED
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.stability.definition import pair_keys, pairs_of
 
 
 @dataclass(frozen=True)
@@ -108,11 +109,7 @@ def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
 def on_pairs_like(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:
     """The matchings of the pairs with these sorted keys that give each agent as many as `like`."""
     worker, firm = pairs_of(market, keys)
-    placed = like != UNMATCHED
-    ends = (
-        (worker, placed.astype(np.int64)),
-        (firm, np.bincount(like[placed], minlength=len(market.firms))),
-    )
+    ends = (worker, (like != UNMATCHED).astype(np.int64)), (firm, seats_taken(market, like))
     # An agent with no pair to spare has them all, so they need no variables.
     certain = np.zeros(len(keys), bool)
     for agent, partners in ends:
@@ -134,11 +131,10 @@ def on_pairs_like(market: Market, keys: Ints, like: Assignment, deadline: Deadli
 
 def _vacancies(market: Market, assignment: Assignment) -> tuple[Ints, Ints]:
     """Constant literals for who is unmatched in this matching, and for which firms have room."""
-    placed = assignment != UNMATCHED
-    held = np.bincount(assignment[placed], minlength=len(market.firms))
+    has_room = seats_taken(market, assignment) < market.capacities
     return (
-        np.where(placed, CONSTANT_FALSE, CONSTANT_TRUE),
-        np.where(held < market.capacities, CONSTANT_TRUE, CONSTANT_FALSE),
+        np.where(assignment == UNMATCHED, CONSTANT_TRUE, CONSTANT_FALSE),
+        np.where(has_room, CONSTANT_TRUE, CONSTANT_FALSE),
     )
 
 

@@ -3,17 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE
-from robust_cp.analysis.conflicts.scenarios import UNLISTED, Margins, blocking_margins
 from robust_cp.analysis.conflicts.search_space import Space
 from robust_cp.market import Ints, Lists, Profile
+from robust_cp.market.intakes import UNLISTED, unlisted_last
 from robust_cp.market.lists import offsets
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.stability.definition import ways_to_block
 
 PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
 
@@ -25,6 +27,13 @@ class PossibleViolation:
     worker: int
     firm: int
     literals: tuple[int, ...]
+
+
+class _Margins(NamedTuple):
+    """By how many ranks each of a pair must prefer the other to its partner, to want to block."""
+
+    worker: int
+    firm: int
 
 
 def changed_since(anchor: Profile, profile: Profile) -> PairFilter:
@@ -54,7 +63,7 @@ def possible_violations(
         yield PossibleViolation(worker, firm, () if matched == CONSTANT_TRUE else (matched,))
 
     ways = _margins_in(profile, ties)
-    least = Margins(*map(min, zip(*ways, strict=True)))
+    least = _Margins(*map(min, zip(*ways, strict=True)))
     for worker, firm, worker_rank, firm_rank in _pairs_that_may_block(
         profile, workers, firms, least, among
     ):
@@ -73,11 +82,13 @@ def possible_violations(
             yield PossibleViolation(worker, firm, tuple(sorted(literals - {CONSTANT_TRUE})))
 
 
-def _margins_in(profile: Profile, ties: Ties) -> set[Margins]:
+def _margins_in(profile: Profile, ties: Ties) -> set[_Margins]:
     """The ways to block in this profile. On a strict list, to lose nothing is to gain."""
     return {
-        Margins(1 if profile.workers.strict else worker, 1 if profile.firms.strict else firm)
-        for worker, firm in blocking_margins(ties)
+        _Margins(
+            int(worker_gains or profile.workers.strict), int(firm_gains or profile.firms.strict)
+        )
+        for worker_gains, firm_gains in ways_to_block(ties)
     }
 
 
@@ -85,7 +96,7 @@ def _pairs_that_may_block(
     profile: Profile,
     workers: "_Wishes",
     firms: "_Wishes",
-    margins: Margins,
+    margins: _Margins,
     among: PairFilter | None,
 ) -> Iterator[tuple[int, int, int, int]]:
     """The pairs in which each would take the other over its worst outcome in the space.
@@ -120,8 +131,7 @@ class _Wishes:
         vacant: Ints,
         deadline: Deadline,
     ) -> None:
-        rank = lists.rank_of(agent, partner).astype(np.int64)
-        self.rank = np.where(rank > 0, rank, UNLISTED)
+        self.rank = unlisted_last(lists.rank_of(agent, partner).astype(np.int64))
         self.worst = np.where(vacant == CONSTANT_FALSE, 0, UNLISTED)
         np.maximum.at(self.worst, agent, self.rank)
         self._space, self._vacant, self._deadline = space, vacant, deadline

@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
+from robust_cp.market.intakes import UNLISTED, cutoffs, seats_taken, unlisted_last
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import brief
 from robust_cp.runtime.errors import counted
@@ -66,17 +67,18 @@ class Choice:
 
 
 class RanksHeld:
-    """Where everyone stands in one profile of the lists as given. Nothing is worse than `inf`."""
+    """The ranks that a matching gives each agent, in one profile of the lists as given.
+
+    `of_worker` is a worker's rank of its firm, and `of_firm` a firm's rank of its worst worker.
+    No firm, a free seat and a partner who is not listed all count as `UNLISTED`.
+    """
 
     def __init__(self, market: Market, profile: Profile, assignment: Assignment) -> None:
         self.market, self.profile, self.assignment = market, profile, assignment
-        placed = assignment != UNMATCHED
-        by_worker, by_firm = (np.where(r > 0, r, np.inf) for r in ranks(profile, assignment))
-        self.held = np.bincount(assignment[placed], minlength=len(market.firms))
-        self.of_worker = by_worker  # the rank of its firm
-        self.of_firm = np.zeros(len(market.firms))  # the rank of its worst worker or free seat
-        np.maximum.at(self.of_firm, assignment[placed], by_firm[placed])
-        self.of_firm[self.held < market.capacities] = np.inf
+        self.held = seats_taken(market, assignment)
+        self.of_worker = unlisted_last(ranks(profile, assignment)[0])
+        has_room = self.held < market.capacities
+        self.of_firm = np.where(has_room, UNLISTED, cutoffs(market, profile, assignment))
 
 
 def better_choices(
@@ -88,7 +90,7 @@ def better_choices(
     for given, judged in zip(market.as_given.profiles, market.profiles, strict=True):
         deadline.check()
         standing = RanksHeld(market, given, assignment)
-        pairs = faults(judged, market.capacities, assignment, problem.ties)[1]
+        pairs = faults(judged, market.capacities, assignment, problem.ties).blocking
         own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
         go_through = _of_worker if agent.side == "worker" else _of_firm
         choices = go_through(standing, agent.number, set(other[own == agent.number].tolist()))

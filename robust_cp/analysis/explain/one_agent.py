@@ -12,6 +12,7 @@ from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, some_of, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.features import require_support
+from robust_cp.market.intakes import UNLISTED
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
 from robust_cp.runtime.words import how_many, worded
@@ -79,7 +80,7 @@ def _where_it_stands(standings: list[RanksHeld], agent: Agent) -> str:
         lists_none = not any(s.profile.workers.lengths[agent.number] for s in standings)
         return f"{name} is unplaced{worded(', and listed no firm') if lists_none else ''}."
     ranks = sorted({standing.of_worker[agent.number] for standing in standings})
-    if np.isinf(ranks[-1]):
+    if ranks[-1] == UNLISTED:
         return f"{name} is at {firm_name(market, firm)}, which is not on their list."
     choice = f"{' or '.join(ordinal(int(rank)) for rank in ranks)} choice"
     by_profile = ", depending on the profile" if len(ranks) > 1 else ""

@@ -10,6 +10,7 @@ import numpy as np
 
 from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Names, Pair, Profile
+from robust_cp.market.intakes import unlisted_last
 from robust_cp.runtime.display import brief, html_table
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
@@ -294,7 +295,6 @@ def _situation(market: Market, profile: Profile, pair: Pair, example: Assignment
     if len(held) < market.capacities[firm]:
         return f"{text} and {firm_name(market, firm)} has a free seat"
     ranks = profile.firms.rank_of(np.full(len(held), firm), held)
-    # One who is not listed has rank 0, and is the worst of all.
-    worst = int(ranks.argmax() if ranks.all() else ranks.argmin())
+    worst = int(unlisted_last(ranks).argmax())
     rival = f"{worker_name(market, held[worst])} ({_standing(int(ranks[worst]))})"
     return f"{text} and {firm_name(market, firm)} has {rival}"

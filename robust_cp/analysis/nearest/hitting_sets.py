@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from robust_cp.analysis.conflicts.minimal_conflict import trimmed_by_excusing
 from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
-from robust_cp.analysis.conflicts.scenarios import Constraint
+from robust_cp.analysis.conflicts.scenarios import pairs_in
 from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.market import Pair, Problem
 from robust_cp.runtime.deadline import Deadline
@@ -64,7 +64,7 @@ def _hit_conflicts(
         # Excusing more pairs greedily gathers many conflicts for each call of CP-SAT.
         excused = set(fewest)
         while True:
-            found = [_pairs(each.constraints) for each in refuter.refutations(excused=excused)]
+            found = [pairs_in(each.constraints) for each in refuter.refutations(excused=excused)]
             too_slow = False
             if not found:
                 steps_before = relaxation.budget.spent
@@ -75,7 +75,7 @@ def _hit_conflicts(
                 conflict = relaxation.conflict(excused)
                 if not too_slow:
                     conflict = trimmed_by_excusing(relaxation, refuter, conflict).constraints
-                found = [_pairs(conflict)]
+                found = [pairs_in(conflict)]
             conflicts.update(dict.fromkeys(found))
             if exact:
                 best.cost_at_least(_disjoint_count(conflicts))
@@ -120,10 +120,6 @@ def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incum
             elif len(group) > 1:
                 half = len(group) // 2
                 groups += [group[:half], group[half:]]
-
-
-def _pairs(constraints: Iterable[Constraint]) -> PairSet:
-    return frozenset((worker, firm) for _, worker, firm in constraints)
 
 
 def _disjoint_count(conflicts: Iterable[PairSet]) -> int:

@@ -6,11 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.analysis.conflicts.scenarios import pair_keys, scenario_count, violated_scenarios
-from robust_cp.market import UNMATCHED, Assignment, Ints, Problem, Profile
+from robust_cp.analysis.conflicts.scenarios import scenario_count, violated_scenarios
+from robust_cp.market import Assignment, Problem, Profile
+from robust_cp.market.intakes import seats_taken
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError
-from robust_cp.stability.definition import Violation, faults, scenarios
+from robust_cp.stability.definition import (
+    Faults,
+    Violation,
+    faults,
+    named_faults,
+    pair_keys,
+    scenarios,
+)
 from robust_cp.stability.scoring import placed_count
 
 # Mixes of independent lists are gone through one by one if there are few, or if that is quick.
@@ -40,7 +48,7 @@ class _Judgement:
     """The scenarios in which a matching was judged, with the `faults` found in each."""
 
     scenarios: list[Profile]
-    faults: list[tuple[Ints, Ints]]  # the unacceptable pairs and the blocking pairs
+    faults: list[Faults]
     score: Score
 
 
@@ -71,13 +79,8 @@ class Incumbent:
 
     def violations(self) -> Iterator[Violation]:
         """Its violations by name, as `check` orders them. No list is read again."""
-        workers, firms = self._problem.market.workers, self._problem.market.firms
-        judgement = self._judgement
-        for profile, (unacceptable, blocking) in zip(self.scenarios, judgement.faults, strict=True):
-            for worker, firm in unacceptable.tolist():
-                yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
-            for worker, firm in blocking.tolist():
-                yield Violation("blocking", profile.name, workers[worker], firms[firm])
+        for profile, found in zip(self.scenarios, self._judgement.faults, strict=True):
+            yield from named_faults(self._problem.market, profile, found, Deadline())
 
     def violation_count(self) -> int:
         found = self._judgement.faults
@@ -106,8 +109,7 @@ class Incumbent:
 
     def _judged(self, assignment: Assignment) -> _Judgement:
         problem, market = self._problem, self._problem.market
-        held = np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
-        if (held > market.capacities).any():
+        if (seats_taken(market, assignment) > market.capacities).any():
             raise InternalError("A candidate for the nearest matching overfills a firm.")
         if has_too_many_mixes(problem):
             given = {id(profile) for profile in market.profiles}

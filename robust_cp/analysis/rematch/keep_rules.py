@@ -5,8 +5,9 @@ from typing import Literal, TypeAlias, assert_never, get_args
 
 import numpy as np
 
-from robust_cp.analysis.rematch.rewritten_lists import UNLISTED, holders_on_top, what_is_left
-from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Objective, Problem
+from robust_cp.analysis.rematch.rewritten_lists import holders_on_top, what_is_left
+from robust_cp.market import UNMATCHED, Assignment, Market, Objective, Problem
+from robust_cp.market.intakes import seats_taken, unlisted_last
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
 Keep: TypeAlias = Literal["stable", "rights", "places"]
@@ -58,13 +59,11 @@ def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline)
 def _within_capacity(market: Market, held: Assignment, deadline: Deadline) -> Assignment:
     """The holders who stay. A firm with too few seats keeps its best, by the profiles in turn."""
     holders = np.flatnonzero(held != UNMATCHED)
-    too_many = np.bincount(held[holders], minlength=len(market.firms)) > market.capacities
+    too_many = seats_taken(market, held) > market.capacities
     worker = holders[too_many[held[holders]]]
     firm = held[worker]
-    ranks: list[Ints] = []
-    for profile in paced_in_batches(market.profiles, deadline):
-        rank = profile.firms.rank_of(firm, worker).astype(np.int64)
-        ranks.append(np.where(rank == 0, UNLISTED, rank))
+    profiles = paced_in_batches(market.profiles, deadline)
+    ranks = [unlisted_last(profile.firms.rank_of(firm, worker)) for profile in profiles]
     order = np.lexsort((*reversed(ranks), firm))
     worker, firm = worker[order], firm[order]
     ahead = np.arange(len(firm)) - np.searchsorted(firm, firm)

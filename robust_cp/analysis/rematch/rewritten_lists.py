@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Profile
+from robust_cp.market.intakes import UNLISTED, seats_taken
 from robust_cp.market.lists import offsets, opens_run
 from robust_cp.runtime.deadline import Deadline
-
-UNLISTED = 2**40  # a rank below all real ones
 
 
 def holders_on_top(market: Market, held: Assignment, deadline: Deadline) -> Market:
@@ -47,7 +46,7 @@ def what_is_left(market: Market, fixed: Assignment, deadline: Deadline) -> Marke
         lambda lists: without_those_who_stay(lists, lists.items),
         deadline,
     )
-    taken = np.bincount(fixed[stays], minlength=len(market.firms))
+    taken = seats_taken(market, fixed)
     return replace(rest, capacities=market.capacities - taken)
 
 

@@ -53,8 +53,7 @@ def ever_fewer_moves(
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     pinned, failures = np.zeros(len(held), bool), 0
     while failures < PATIENCE and (moved := _moved(best, held)).any():
-        pairs = zip(np.flatnonzero(pinned).tolist(), held[pinned].tolist(), strict=True)
-        narrowed = replace(problem, require=tuple(pairs))
+        narrowed = _requiring_to_stay(problem, held, pinned)
         found, settled = cutoffs.improve(narrowed, deadline, best, "cost", exact_passes=PASSES)
         assert found is not None, "it was offered one"
         failures += 1
@@ -65,6 +64,12 @@ def ever_fewer_moves(
             return
         best = found
         pinned = _neighbourhood(best, held, rng)
+
+
+def _requiring_to_stay(problem: Problem, held: Assignment, staying: NDArray[np.bool_]) -> Problem:
+    """The problem in which the holders in this mask are required to keep their firms."""
+    pairs = zip(np.flatnonzero(staying).tolist(), held[staying].tolist(), strict=True)
+    return replace(problem, require=tuple(pairs))
 
 
 def _moved(assignment: Assignment, held: Assignment) -> NDArray[np.bool_]:
@@ -88,9 +93,8 @@ def placing_more(
     problem: Problem, robust: Assignment, held: Assignment, deadline: Deadline
 ) -> Assignment:
     """A robust matching in which the same holders stay, with more placed or better ranks."""
-    staying = np.flatnonzero((held != UNMATCHED) & (robust == held))
-    pairs = tuple(zip(staying.tolist(), held[staying].tolist(), strict=True))
-    return _improved(replace(problem, require=pairs, costs=None), robust, "workers", deadline)
+    narrowed = _requiring_to_stay(problem, held, (held != UNMATCHED) & (robust == held))
+    return _improved(replace(narrowed, costs=None), robust, "workers", deadline)
 
 
 def moving_fewer(
