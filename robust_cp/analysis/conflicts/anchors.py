@@ -46,6 +46,12 @@ def _formula_size(problem: Problem, profile: Profile) -> int:
     return len(profile.workers.items) + int(seats @ lengths)
 
 
+def has_lattice(problem: Problem) -> bool:
+    """Whether the rotations of method `poset` describe the matchings, which all have one size."""
+    has_poset = problem.has_rotations and supports(problem.market, "method", "poset")
+    return has_poset and not problem.sizes_differ
+
+
 def has_critical_sets(problem: Problem) -> bool:
     """Whether the pruning of method `critical` applies, which is written for strong ties."""
     is_strong = problem.ties_in_force == "strong" and not problem.sizes_differ
@@ -54,7 +60,8 @@ def has_critical_sets(problem: Problem) -> bool:
 
 def has_narrow_space(problem: Problem, anchor: Profile) -> bool:
     """Whether `stable_in` leaves out nearly all the pairs that no stable matching holds."""
-    return not single_profile_problem(problem, anchor).sizes_differ
+    own = single_profile_problem(problem, anchor)
+    return has_lattice(own) or has_critical_sets(own)
 
 
 def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
@@ -63,11 +70,11 @@ def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | 
     Returns None if there is no stable matching.
     """
     own = single_profile_problem(problem, anchor)
-    if own.has_rotations:
+    if has_lattice(own):
         linked = link(own, deadline).linked
         return None if linked is None else on_rotations(problem.market, linked)
     market = problem.market
-    if own.sizes_differ:
+    if not has_critical_sets(own):
         space = on_pairs(market, acceptable_pairs(market, [anchor], deadline), deadline)
     else:
         pairs = Narrowing(own, deadline)

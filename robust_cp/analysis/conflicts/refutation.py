@@ -23,6 +23,7 @@ from robust_cp.certificates.prover.step_dependencies import (
     behind_loss,
 )
 from robust_cp.market import Pair, Problem
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 
 _Mask = NDArray[np.bool_]
@@ -53,6 +54,7 @@ class Refuter:
     """
 
     def __init__(self, problem: Problem, anchored: bool, deadline: Deadline) -> None:
+        require_support(problem.market, "part", "prover")
         self.pairs, self._deadline = LivePairs(problem, deadline), deadline
         profiles = problem.market.profiles
         self._position = {profile.name: i for i, profile in enumerate(profiles)}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_cp.market import Assignment, Ints, Market, Pair, Problem, Profile
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import (
@@ -75,6 +76,7 @@ def violated_scenarios(
     this takes time linear in the number of profiles.
     """
     market = problem.market
+    require_support(market, "part", "definition")
     seen = []
     for profile in market.profiles:
         deadline.check()

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from robust_cp.market import Problem
+from robust_cp.market.features import supports
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
@@ -19,7 +20,8 @@ def placed_under_fallback(problem: Problem, deadline: Deadline) -> int | None:
     This is a remark beside an answer, so running out of time or room is no error.
     """
     fallback = tie_rule(problem.ties).fallback
-    if problem.market.strict or fallback is None:
+    rules_agree = problem.market.strict and supports(problem.market, "fact", "tie_rules_agree")
+    if rules_agree or fallback is None:
         return None
     lenient = replace(problem, ties=fallback, costs=None)
     allowed = Allowance(TIES_SECONDS, deadline)

@@ -10,6 +10,7 @@ from robust_cp.analysis.conflicts.anchors import (
     stable_in,
 )
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
+from robust_cp.analysis.conflicts.relaxation import can_relax
 from robust_cp.analysis.conflicts.scenarios import (
     FEW_SCENARIOS,
     refuting_scenarios,
@@ -21,7 +22,7 @@ from robust_cp.analysis.nearest.hitting_sets import search_by_hitting
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
-from robust_cp.market.features import require_support
+from robust_cp.market.features import require_support, supports
 from robust_cp.market.problem import require_market, single_profile_problem
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
@@ -240,13 +241,16 @@ def _as_result(
 
 def _first_start(problem: Problem, profile: Profile) -> Assignment:
     """The workers' best stable matching of the profile, once its ties are broken."""
+    require_support(problem.market, "fact", "tie_break")
+    require_support(problem.market, "method", "poset")
     return next(matchings_by_tie_break(single_profile_problem(problem, profile), Deadline()))
 
 
 def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
     """Make the incumbent a stable matching of the anchor. False if it has none."""
     own = single_profile_problem(problem, anchor)
-    if best.optimal or own.market.strict or tie_rule(own.ties).any_tie_break_serves:
+    tie_break_serves = own.market.strict or tie_rule(own.ties).any_tie_break_serves
+    if best.optimal or (tie_break_serves and supports(own.market, "fact", "tie_break")):
         return True
     stable = dispatch.any_matching(own, deadline)
     if stable is None:
@@ -288,7 +292,7 @@ def _search(
     market = problem.market
     lead = anchor or market.profiles[0]
     chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
-    if not has_narrow_space(problem, lead) and not is_small(problem, lead):
+    if can_relax(problem) and not has_narrow_space(problem, lead) and not is_small(problem, lead):
         # With one other profile, the fewest pairs also spoil the fewest profiles.
         exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
         with suppress(TooLargeError):

@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.analysis.conflicts.scenarios import scenario_count, violated_scenarios
 from robust_cp.market import Assignment, Problem, Profile
+from robust_cp.market.features import require_support
 from robust_cp.market.intakes import seats_taken
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError
@@ -56,6 +57,7 @@ class Incumbent:
     """The best `assignment` so far, its `score`, and a `proved` lower bound on any candidate's."""
 
     def __init__(self, problem: Problem, most_profiles: bool, start: Assignment) -> None:
+        require_support(problem.market, "part", "definition")
         self._problem, self._most_profiles = problem, most_profiles
         self.proved = Score(0, 0)
         self.restart(start)

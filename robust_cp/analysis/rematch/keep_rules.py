@@ -7,6 +7,7 @@ import numpy as np
 
 from robust_cp.analysis.rematch.rewritten_lists import holders_on_top, what_is_left
 from robust_cp.market import UNMATCHED, Assignment, Market, Objective, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.intakes import seats_taken, unlisted_last
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 
@@ -39,6 +40,7 @@ class Round:
 
 def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline) -> Round:
     """`held` is each holder's firm."""
+    require_support(problem.market, "part", "rematch")
     market, nobody = problem.market, np.full_like(held, UNMATCHED)
     match keep:
         case "stable":

@@ -54,7 +54,7 @@ def _by_minimum_cut(problem: Problem, previous: Previous, deadline: Deadline) ->
 
     Of the sets that move as few, the cut gives the smallest, which is the best for the workers.
     """
-    if not problem.has_rotations:
+    if not problem.has_rotations or problem.sizes_differ:
         return None
     linked = link(problem, deadline).linked
     if linked is None:

@@ -155,7 +155,7 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         facts["pairs_in_some"] = named(matched)
 
     seen: set[Pair] = set()
-    if not problem.has_rotations:
+    if not problem.has_rotations or problem.sizes_differ:
         total = 0
         for assignment in enumeration.assignments(problem, deadline):
             seen.update(enumerate(assignment.tolist()))

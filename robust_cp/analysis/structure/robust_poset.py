@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from robust_cp.market import Market, Matching, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.pairs import NamedPairs
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
@@ -205,6 +206,7 @@ def poset(
     ((('ann', 'x', 'y'), ('bo', 'y', 'x')),)
     """
     require_market(market, "poset")
+    require_support(market, "part", "structure")
     problem = Problem.from_names(market, ties, independent, require, forbid)
     deadline = Deadline(time_limit)
     remedy = "List them with matchings() instead."
