@@ -30,7 +30,7 @@ def seats_taken(market: Market | Profile, assignment: Assignment) -> Ints:
 
 
 def intakes(market: Market, assignment: Assignment, order: Ints) -> list[list[int]]:
-    """Each firm's workers, in the `order` in which all workers are given."""
+    """Each firm's workers. `order` lists all the workers, in the order in which to give them."""
     placed = order[assignment[order] != UNMATCHED]
     grouped = placed[np.argsort(assignment[placed], kind="stable")].tolist()
     ends = offsets(seats_taken(market, assignment)).tolist()

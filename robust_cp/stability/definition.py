@@ -1,4 +1,10 @@
-"""The definition of a robust matching."""
+"""The definition of a robust matching: what blocks, and in which scenarios.
+
+A *scenario* is a profile in which the matching must be stable. Blocking pairs are found in time
+linear in the lists. An agent's *reach* is the number of entries at the head of its list that it
+would give up its worst partner for, or fill a free seat with. A pair that is not matched together
+blocks if each of the two is within the other's reach.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +23,7 @@ from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
 from robust_cp.runtime.jit import Loop, step
 
-# A matching far from stable can have as many as there are pairs in all the profiles.
+# A matching that is far from stable can have a violation for every pair in every profile.
 MOST_VIOLATIONS_LISTED = 500_000  # by the command `check`, and by `rematch`
 
 _NO_RANKS = np.zeros(0, np.int32)
@@ -201,7 +207,7 @@ def named_faults(
 
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:
-    """Whether it is robust, and has the required pairs and none of the forbidden ones."""
+    """Whether the matching is robust, has the required pairs, and has no forbidden pair."""
     require_support(problem.market, "part", "definition")
     if any(assignment[worker] != firm for worker, firm in problem.require):
         return False
@@ -277,7 +283,7 @@ def pairs_of(market: Market | Profile, keys: Ints) -> tuple[Ints, Ints]:
 
 
 def _workers_reach(profile: Profile, firm_of: Ints, must_gain: bool) -> tuple[Ints, Ints]:
-    """Each worker's rank of its firm, and how many of its first entries it would move to."""
+    """Each worker's rank of its firm, and its reach. An unmatched worker reaches its whole list."""
     lists, matched = profile.workers, firm_of != UNMATCHED
     held = matched.astype(np.int64)
     rank, reach = _scan(lists, firm_of, held, of_workers=True, must_beat_ties=must_gain)
@@ -287,7 +293,7 @@ def _workers_reach(profile: Profile, firm_of: Ints, must_gain: bool) -> tuple[In
 def _firms_reach(
     profile: Profile, capacities: Ints, firm_of: Ints, must_gain: bool
 ) -> tuple[Ints, Ints]:
-    """Each worker's rank at its firm, and how many of its first entries each firm would take."""
+    """Each worker's rank at its firm, and each firm's reach: all its list if it has a free seat."""
     lists, held = profile.firms, seats_taken(profile, firm_of)
     rank, reach = _scan(lists, firm_of, held, of_workers=False, must_beat_ties=must_gain)
     return rank, np.where(held < capacities, lists.lengths, reach)
@@ -317,14 +323,14 @@ def _first_entries(lists: Lists, reach: Ints) -> tuple[Ints, Ints]:
 def _fails_in_some_mix(problem: Problem, assignment: Assignment) -> bool:
     """Whether any profile's workers' lists with any profile's firms' lists show a fault."""
     market, firm_of = problem.market, np.array(assignment, np.int32)
-    return any(_fails_this_way(market, firm_of, way) for way in ways_to_block(problem.ties))
+    return any(_some_mix_fails_by(market, firm_of, way) for way in ways_to_block(problem.ties))
 
 
-def _fails_this_way(market: Market, firm_of: Ints, way: WayToBlock) -> bool:
+def _some_mix_fails_by(market: Market, firm_of: Ints, way: WayToBlock) -> bool:
     """Whether some mix has a pair that is unacceptable, or that blocks in this way.
 
-    A pair does so exactly when its worker would move by one of its lists and its firm by one of
-    its own, so each list is read once.
+    A pair blocks in some mix exactly when its worker wants it by one of its lists, and its firm by
+    one of its own. So each list is read once, and not once for every mix.
     """
     matched = firm_of != UNMATCHED
     by_workers, by_firms = [], []
@@ -350,21 +356,21 @@ def _distinct(values: Ints) -> Ints:
 def _scan(
     lists: Lists, firm_of: Ints, held: Ints, *, of_workers: bool, must_beat_ties: bool = False
 ) -> tuple[Ints, Ints]:
-    """By worker, the rank of its pair in these lists; and by agent, its reach.
+    """For each worker, the rank that these lists give its matched pair; and each agent's reach.
 
-    An agent's *reach* is how many of its first entries it prefers to the worst of its `held`
-    partners.
+    `held` is each agent's number of partners. The reach ends at the worst of them. It includes the
+    others in that partner's tie, unless `must_beat_ties`.
     """
     rank = np.zeros(len(firm_of), np.int64)
-    wishes = _Wishes(lists.start, lists.items, np.zeros(len(lists), np.int64))
+    heads = _ListHeads(lists.start, lists.items, np.zeros(len(lists), np.int64))
     tie_ranks = _NO_RANKS if lists.ranks is None else lists.ranks
     scan = _scan_lists.sized(len(lists.items) // 4 + len(lists))
-    scan(wishes, tie_ranks, firm_of, held, of_workers, must_beat_ties, rank)
-    return rank, wishes.reach
+    scan(heads, tie_ranks, firm_of, held, of_workers, must_beat_ties, rank)
+    return rank, heads.reach
 
 
-class _Wishes(NamedTuple):
-    """Agent a would move to the first `reach[a]` entries of its list, `items[start[a]:]`."""
+class _ListHeads(NamedTuple):
+    """One side's lists up to their reach: agent a has `reach[a]` entries from `start[a]` on."""
 
     start: Ints
     items: Ints
@@ -373,7 +379,7 @@ class _Wishes(NamedTuple):
 
 @Loop
 def _scan_lists(
-    wishes: _Wishes,
+    heads: _ListHeads,
     tie_ranks: Ints,
     firm_of: Ints,
     held: Ints,
@@ -381,7 +387,8 @@ def _scan_lists(
     must_beat_ties: bool,
     rank: Ints,
 ) -> None:
-    start, items, reach = wishes
+    """The loop of `_scan`. It fills in `rank` and `heads.reach`."""
+    start, items, reach = heads
     tied = len(tie_ranks) > 0
     for agent in range(len(start) - 1):
         first, end = start[agent], start[agent + 1]
@@ -395,7 +402,7 @@ def _scan_lists(
                 missing -= 1
             entry += 1
         # An unlisted partner has run the scan to the end: it is worse than anyone listed.
-        # Otherwise the scan stands after the worst partner, whose tie is taken in or left out.
+        # Otherwise the scan has just passed the worst partner. Move to one end of its tie.
         if tied and missing == 0 and entry > first:
             worst = tie_ranks[entry - 1]
             if must_beat_ties:
@@ -408,7 +415,7 @@ def _scan_lists(
 
 
 class _Suitors(NamedTuple):
-    """Room to sort the workers' wishes by firm: f's are `workers[start[f]:start[f + 1]]`."""
+    """The workers who have firm f within their reach are `workers[start[f]:start[f + 1]]`."""
 
     start: Ints
     workers: Ints
@@ -418,10 +425,10 @@ class _Suitors(NamedTuple):
 def _blocking(profile: Profile, worker_reach: Ints, firm_reach: Ints, firm_of: Ints) -> Ints:
     """The pairs, not matched together, in which each is within the other's reach.
 
-    Each is given as worker * firms + firm, in rising order.
+    They are given as `pair_keys`, in rising order.
     """
-    workers = _Wishes(profile.workers.start, profile.workers.items, worker_reach)
-    firms = _Wishes(profile.firms.start, profile.firms.items, firm_reach)
+    workers = _ListHeads(profile.workers.start, profile.workers.items, worker_reach)
+    firms = _ListHeads(profile.firms.start, profile.firms.items, firm_reach)
     by_workers, by_firms = int(worker_reach.sum()), int(firm_reach.sum())
     suitors = _Suitors(
         start=np.zeros(len(firm_reach) + 2, np.int64),
@@ -430,22 +437,25 @@ def _blocking(profile: Profile, worker_reach: Ints, firm_reach: Ints, firm_of: I
     )
     found = np.empty(min(by_workers, by_firms), np.int64)
     work = max(by_workers + by_firms, len(workers.items) // 4)
-    size = _mutual_wishes.sized(work)(workers, firms, firm_of, suitors, found)
+    size = _find_mutual_pairs.sized(work)(workers, firms, firm_of, suitors, found)
     return np.sort(found[:size])
 
 
 @Loop
-def _mutual_wishes(
-    workers: _Wishes, firms: _Wishes, firm_of: Ints, suitors: _Suitors, found: Ints
+def _find_mutual_pairs(
+    workers: _ListHeads, firms: _ListHeads, firm_of: Ints, suitors: _Suitors, found: Ints
 ) -> int:
-    """Hold each firm's suitors against its own wishes. A pair is found as worker * firms + firm."""
+    """The loop of `_blocking`. It writes the pairs' keys to `found`, and returns their number.
+
+    For each firm it marks the suitors, and then looks for marked workers within the firm's reach.
+    """
     _sort_by_firm(workers, suitors)
     start, items, reach = firms
     first_suitor, suitor_at, latest_firm = suitors
     size = 0
     for firm in range(len(reach)):
-        for place in range(first_suitor[firm], first_suitor[firm + 1]):
-            latest_firm[suitor_at[place]] = firm
+        for index in range(first_suitor[firm], first_suitor[firm + 1]):
+            latest_firm[suitor_at[index]] = firm
         for entry in range(start[firm], start[firm] + reach[firm]):
             worker = items[entry]
             if latest_firm[worker] == firm and firm_of[worker] != firm:
@@ -455,15 +465,19 @@ def _mutual_wishes(
 
 
 @step
-def _sort_by_firm(workers: _Wishes, suitors: _Suitors) -> None:
-    """A counting sort. The counts lie two places on, so that they end up as the starts."""
+def _sort_by_firm(workers: _ListHeads, suitors: _Suitors) -> None:
+    """Fill in `suitors` by a counting sort.
+
+    Firm f's count goes to index f + 2. The prefix sums then leave f's start at f + 1, and placing
+    its suitors moves that on to the start of firm f + 1, where it belongs.
+    """
     start, items, reach = workers
     first_suitor, suitor_at, _ = suitors
     for worker in range(len(reach)):
         for entry in range(start[worker], start[worker] + reach[worker]):
             first_suitor[items[entry] + 2] += 1
-    for place in range(2, len(first_suitor)):
-        first_suitor[place] += first_suitor[place - 1]
+    for index in range(2, len(first_suitor)):
+        first_suitor[index] += first_suitor[index - 1]
     for worker in range(len(reach)):
         for entry in range(start[worker], start[worker] + reach[worker]):
             suitor_at[first_suitor[items[entry] + 1]] = worker

@@ -37,9 +37,9 @@ def objective_value(problem: Problem, assignment: Assignment, objective: Objecti
 
 
 def score(problem: Problem, assignment: Assignment, objective: Objective | None) -> tuple[int, int]:
-    """What matchings are compared by, the least being the best: (-placed, the measure).
+    """The key by which matchings are compared, the least being the best: (-placed, the measure).
 
-    The first is 0 for an objective that does not place the most first.
+    The first part is 0 for an objective that does not begin by placing the most workers.
     """
     if objective is None:
         return -placed_count(assignment), 0
@@ -62,7 +62,7 @@ def reported_value(problem: Problem, assignment: Assignment, objective: Objectiv
 
 
 def in_user_units(problem: Problem, value: int, objective: Objective) -> int | float:
-    """A measure, with costs scaled back from whole numbers."""
+    """A measure as the user sees it. Costs are solved as whole numbers, and scaled back here."""
     if not objective_rule(objective).takes_costs:
         return value
     exact = value * problem.cost_unit

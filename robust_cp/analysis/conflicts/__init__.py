@@ -1,34 +1,26 @@
-"""Why a market has no robust matching (`explain`), and the matching that is least bad (`nearest`).
+"""The search for conflicts, which `explain` and `nearest` share.
 
-Words used throughout:
+These words are used throughout:
 
 - The *anchor* is one profile, and the *candidates* are its stable matchings. Without an anchor,
   they are all matchings.
 - A *violation* is a pair that blocks in some profile, or is matched though unacceptable there. It
   *spoils* the matching. A *constraint* forbids one pair's violation in one profile.
-- A *conflict* is a set of constraints that no candidate meets.
+- A *conflict* is an unsatisfiable set of constraints: no candidate meets them all. To *trim* it is
+  to reduce it to a minimal unsatisfiable subset.
+- An *excused* pair is one whose constraints are left out in every profile but the anchor.
 
-Both questions can be put as a formula: `anchors` or `space` gives the candidates as a `formula`,
-and `violations` gives the literals under which each pair spoils one. Where that is too large,
-`refuting` finds conflicts by the elimination steps of a certificate, and under weak ties `excusing`
-asks the search over cut-offs for a candidate with some constraints left out.
+Where the market is small enough, the candidates and the constraints become a formula for a solver.
+On a larger one, conflicts come from `refutation` or, under weak ties, from `relaxation`.
 
-`explain`:
+    scenarios         constraints, and the few profiles or mixes that already leave no matching
+    formula           clauses and cardinality constraints, for SAT or CP-SAT
+    search_space      a set of matchings as a formula, over rotations or over pairs
+    anchors           the search space of one profile's stable matchings, and whether it is small
+    violations        the literals under which each pair spoils a matching of a search space
+    refutation        conflicts from the elimination steps of a certificate
+    relaxation        candidates that meet only some constraints, by the search over cut-offs
+    minimal_conflict  trims a conflict by deletion
 
-1. `scenarios` picks the few profiles, or mixes of lists, that already leave no matching.
-2. A conflict comes from the formula or from `refuting`, and `trimming` drops what it does not need.
-3. `sentences` puts each constraint into words, and `chain` the last steps of a refutation.
-4. `ties` asks whether a more lenient rule for ties would give a matching.
-
-`explain` for one worker or firm, in `questions`:
-
-1. `choices` goes through the partners that it would have preferred.
-2. `prospects` looks for a robust matching that does better for it.
-
-`nearest`:
-
-1. `incumbent` holds the best matching so far and the lower bound, starting from a tie-break.
-2. On a large market under weak ties, `hitting` improves both by hitting sets of conflicts.
-3. Otherwise, or if a gap is left, `penalties` has CP-SAT minimise the violations in the formula.
-4. `timing` keeps back enough of the time limit to stop the solver and list the violations.
+Start at `explain.conflict_finders`, which says when each of these is used.
 """

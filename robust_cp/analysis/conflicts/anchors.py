@@ -1,13 +1,13 @@
-"""The stable matchings of one profile, as a space to search."""
+"""The stable matchings of one profile as a search space, and whether its formula is small."""
 
 import numpy as np
 
 from robust_cp.analysis.conflicts.search_space import (
     Space,
     acceptable_pairs,
-    on_pairs,
-    on_pairs_like,
-    on_rotations,
+    fixed_size_space,
+    pair_space,
+    rotation_space,
 )
 from robust_cp.analysis.conflicts.violations import possible_violations
 from robust_cp.market import Problem, Profile
@@ -18,9 +18,9 @@ from robust_cp.methods.lattice.linking import link
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.stability.definition import pair_keys
 
-# Up to this many variables in the counters along its lists, a profile is searched as a formula.
+# A profile is searched as a formula from the start if that takes at most this many variables.
 SMALL_FORMULA = 5_000
-# Where firms have this many seats at most, on average, a formula repays a larger size too.
+# If the firms have at most FEW_SEATS on average, a formula of this larger size is still worthwhile.
 FEW_SEATS, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
 
 
@@ -40,7 +40,7 @@ def suits_sat(problem: Problem, profile: Profile) -> bool:
 
 
 def _formula_size(problem: Problem, profile: Profile) -> int:
-    """About how many variables the counters along the lists take."""
+    """About how many variables the cardinality constraints of the agents take as clauses."""
     lengths = profile.firms.lengths
     seats = np.minimum(problem.market.capacities, lengths)
     return len(profile.workers.items) + int(seats @ lengths)
@@ -59,12 +59,15 @@ def has_critical_sets(problem: Problem) -> bool:
 
 
 def has_narrow_space(problem: Problem, anchor: Profile) -> bool:
-    """Whether `stable_in` leaves out nearly all the pairs that no stable matching holds."""
+    """Whether `stable_space` leaves out nearly all the pairs that no stable matching holds.
+
+    Under weak ties it does not: the space then has a variable for every acceptable pair.
+    """
     own = single_profile_problem(problem, anchor)
     return has_lattice(own) or has_critical_sets(own)
 
 
-def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
+def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | None:
     """The anchor's stable matchings, over its rotations or, failing those, over its pairs.
 
     Returns None if there is no stable matching.
@@ -72,16 +75,16 @@ def stable_in(problem: Problem, anchor: Profile, deadline: Deadline) -> Space | 
     own = single_profile_problem(problem, anchor)
     if has_lattice(own):
         linked = link(own, deadline).linked
-        return None if linked is None else on_rotations(problem.market, linked)
+        return None if linked is None else rotation_space(problem.market, linked)
     market = problem.market
     if not has_critical_sets(own):
-        space = on_pairs(market, acceptable_pairs(market, [anchor], deadline), deadline)
+        space = pair_space(market, acceptable_pairs(market, [anchor], deadline), deadline)
     else:
         pairs = Narrowing(own, deadline)
         if pairs.best_for("workers") is None or (bests := pairs.best_for("firms")) is None:
             return None
         keys = pair_keys(market, pairs.worker[pairs.live], pairs.firm[pairs.live])
-        space = on_pairs_like(market, keys, bests[0].assignment, deadline)
+        space = fixed_size_space(market, keys, bests[0].assignment, deadline)
     for violation in possible_violations(space, anchor, problem.ties, deadline):
         space.formula.clauses.append([-literal for literal in violation.literals])
     return space

@@ -1,4 +1,4 @@
-"""Clauses and counting constraints, built once and handed to either solver."""
+"""Clauses and cardinality constraints, built once and handed to either SAT or CP-SAT."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +7,11 @@ from typing import NamedTuple
 from robust_cp.runtime.errors import TooLargeError
 
 CONSTANT_TRUE, CONSTANT_FALSE = 1, -1  # literals of variable 1, which a clause makes true
-MAX_VARIABLES = 1_000_000  # some 2 GB, here and in a solver
+MAX_VARIABLES = 1_000_000  # The formula and the solver's copy then take some 2 GB.
 
 
 class AtMost(NamedTuple):
-    """At most `most` of the `literals` are true. `full` says that exactly so many are."""
+    """At most `most` of the `literals` are true. The literal `full` says exactly so many are."""
 
     literals: list[int]
     most: int

@@ -1,4 +1,9 @@
-"""Trims a conflict until each constraint has a candidate that breaks it and no other."""
+"""Deletion-based minimal unsatisfiable subsets: trims a conflict until no constraint is spare.
+
+Each constraint is left out in turn. If the rest are still a conflict, it is dropped. Otherwise some
+candidate breaks it and no other, which proves that it is needed. The functions here differ in how
+they decide whether the rest are a conflict.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +14,7 @@ import numpy as np
 from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
 from robust_cp.analysis.conflicts.scenarios import Constraint
-from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, on_pairs
+from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, pair_space
 from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
 from robust_cp.market import Assignment, Ints, Lists, Problem
 from robust_cp.runtime.deadline import Deadline
@@ -19,7 +24,7 @@ from robust_cp.stability.definition import pair_keys
 
 Limit: TypeAlias = Literal["time", "size"]
 
-# The limits on trimming what elimination found. They count steps, so every run gives the same.
+# The limits on trimming a known conflict. None is a time, so every run gives the same result.
 MOST_CONSTRAINTS = 200
 MOST_VARIABLES = 100_000
 MOST_SAT_CONFLICTS = 2_000  # for one constraint
@@ -27,9 +32,10 @@ MOST_SAT_CONFLICTS = 2_000  # for one constraint
 
 @dataclass
 class Conflict:
-    """Every candidate breaks one of the `constraints`, at each moment of the trimming.
+    """A set of `constraints` of which every candidate breaks one, even if trimming stops early.
 
-    `examples` holds, for those that are proved to be needed, a candidate that breaks no other.
+    For each constraint that is proved to be needed, `examples` has a candidate that breaks no
+    other.
     """
 
     constraints: frozenset[Constraint]
@@ -44,21 +50,22 @@ class Conflict:
         return "time" if self.out_of_time else "size"
 
 
-def trimmed_by_sat(
+def trim_by_sat(
     problem: Problem,
     space: Space,
     anchored: bool,
     deadline: Deadline,
     start: Collection[Constraint] | None = None,
 ) -> Conflict:
-    """A minimal unsatisfiable subset, by deletion, of all the constraints or of those at `start`.
+    """Deletion-based minimal unsatisfiable subset, using assumption literals.
 
-    With `anchored`, the space holds the first profile's stable matchings.
+    It starts from the conflict `start`, with a limit on each call of the solver, or by default from
+    all the constraints. With `anchored`, the space holds the first profile's stable matchings.
     """
-    ways = _ways_to_break(problem, space, anchored, deadline, start)
-    # A pair that spoils everything is the shortest reason that there can be.
-    always_broken = [constraint for constraint, literals in ways.items() if not literals]
-    offered = always_broken[:1] or list(ways)
+    broken_when = _breaking_literals(problem, space, anchored, deadline, start)
+    # A constraint that every candidate breaks is a conflict by itself, and none is shorter.
+    always_broken = [constraint for constraint, literals in broken_when.items() if not literals]
+    offered = always_broken[:1] or list(broken_when)
     required = [[space.pair_literal(*pair)] for pair in problem.require]
     # Each constraint is enforced while its selector, a new variable, is assumed to be true.
     constraint_of = dict(enumerate(offered, space.formula.fresh(len(offered))))
@@ -72,22 +79,22 @@ def trimmed_by_sat(
         solver.add_all(space.formula.as_clauses())
         solver.add_all(required)
         solver.add_all(
-            [-selector, *(-literal for literal in ways[constraint])]
+            [-selector, *(-literal for literal in broken_when[constraint])]
             for selector, constraint in constraint_of.items()
         )
         untested = list(constraint_of)
-        escapes = satisfiable(untested)
-        if escapes:
+        has_solution = satisfiable(untested)
+        if has_solution:
             raise InternalError("A matching escapes every conflict, though none is robust.")
-        if escapes is not None:
+        if has_solution is not None:
             untested = sorted(solver.core())
         examples, out_of_time = {}, False
         try:
             while untested:
-                escapes = satisfiable(untested[:-1])
-                if escapes is None:
+                has_solution = satisfiable(untested[:-1])
+                if has_solution is None:
                     break
-                if escapes:  # The last one is needed, so it is enforced from now on.
+                if has_solution:  # The last one is needed, so it is enforced from now on.
                     needed = untested.pop()
                     examples[constraint_of[needed]] = space.matching(solver.model())
                     solver.add([needed])
@@ -99,32 +106,32 @@ def trimmed_by_sat(
     return Conflict(constraints, examples, out_of_time)
 
 
-def trimmed_within_limits(
+def trim_within_limits(
     problem: Problem,
     space: Space,
     anchored: bool,
     constraints: frozenset[Constraint],
     deadline: Deadline,
 ) -> Conflict:
-    """`trimmed_by_sat` for a known conflict, which is kept as it is where a limit is met."""
+    """`trim_by_sat` for a known conflict, which is returned untrimmed if a limit is met."""
     if len(constraints) > MOST_CONSTRAINTS:
         return Conflict(constraints)
     try:
         space.formula.require_room_for_counters(None if anchored else MOST_VARIABLES)
-        return trimmed_by_sat(problem, space, anchored, deadline, constraints)
+        return trim_by_sat(problem, space, anchored, deadline, constraints)
     except (TooLargeError, MemoryError):
         return Conflict(constraints)
     except TimeLimitError:
         return Conflict(constraints, out_of_time=True)
 
 
-def trimmed_on_relevant_pairs(
+def trim_on_relevant_pairs(
     problem: Problem, constraints: frozenset[Constraint], deadline: Deadline
 ) -> Conflict:
     """Trim a conflict over all matchings of one profile, by SAT on just the pairs that matter.
 
-    Those are the pairs that an agent ranks no lower than a constraint of its own. Leaving any other
-    pair out of a matching breaks no further constraint.
+    A pair matters if its worker or its firm ranks it no lower than one of its own pairs in the
+    conflict. Removing any other pair from a matching breaks no further constraint.
     """
     if len(constraints) > MOST_CONSTRAINTS:
         return Conflict(constraints)
@@ -139,18 +146,22 @@ def trimmed_on_relevant_pairs(
     ]
     try:
         keys = np.intersect1d(np.concatenate(useful), acceptable_pairs(market, [profile], deadline))
-        space = on_pairs(market, keys, deadline)
+        space = pair_space(market, keys, deadline)
     except TooLargeError:
         return Conflict(constraints)
     except TimeLimitError:
         return Conflict(constraints, out_of_time=True)
-    return trimmed_within_limits(problem, space, False, constraints, deadline)
+    return trim_within_limits(problem, space, False, constraints, deadline)
 
 
-def trimmed_by_excusing(
+def trim_by_relaxation(
     relaxation: Relaxation, refuter: Refuter, constraints: frozenset[Constraint]
 ) -> Conflict:
-    """Trim a conflict over the first profile's stable matchings under weak ties, by deletion."""
+    """Trim a conflict over the first profile's stable matchings under weak ties, by deletion.
+
+    The search over cut-offs decides whether the other constraints leave a candidate. If they do
+    not, a refutation of them may drop several constraints at once.
+    """
     conflict = Conflict(constraints)
     if len(constraints) > MOST_CONSTRAINTS:
         return conflict
@@ -159,7 +170,7 @@ def trimmed_by_excusing(
             if constraint not in conflict.constraints:
                 continue
             rest = conflict.constraints - {constraint}
-            example = relaxation.meeting(rest)
+            example = relaxation.find_meeting(rest)
             if example is not None:
                 conflict.examples[constraint] = example
             elif refutation := next(refuter.refutations(only=rest), None):
@@ -173,7 +184,7 @@ def trimmed_by_excusing(
     return conflict
 
 
-def _ways_to_break(
+def _breaking_literals(
     problem: Problem,
     space: Space,
     anchored: bool,
@@ -182,19 +193,19 @@ def _ways_to_break(
 ) -> dict[Constraint, tuple[int, ...]]:
     """For each constraint that a candidate may break, the literals that all hold when it does."""
     market = problem.market
-    ways = {}
+    broken_when = {}
     for position, profile in enumerate(market.profiles):
         if anchored and position == 0:
             continue
         among = changed_since(market.profiles[0], profile) if anchored else None
         if start is not None:
-            among = _one_of(problem, [c for c in start if c.profile == position])
+            among = _pair_filter(problem, [c for c in start if c.profile == position])
         for violation in possible_violations(space, profile, problem.ties, deadline, among):
-            ways[Constraint(position, violation.worker, violation.firm)] = violation.literals
-    return ways
+            broken_when[Constraint(position, violation.worker, violation.firm)] = violation.literals
+    return broken_when
 
 
-def _one_of(problem: Problem, constraints: list[Constraint]) -> PairFilter:
+def _pair_filter(problem: Problem, constraints: list[Constraint]) -> PairFilter:
     """A filter for the pairs of these constraints."""
     _, workers, firms = np.array(constraints, np.int64).reshape(-1, 3).T
     keys = pair_keys(problem.market, workers, firms)
@@ -202,7 +213,10 @@ def _one_of(problem: Problem, constraints: list[Constraint]) -> PairFilter:
 
 
 def _ranked_no_lower(lists: Lists, agents: Ints, others: Ints) -> tuple[Ints, Ints]:
-    """The entries, as (agents, others), that an agent ranks no lower than one of these others."""
+    """The entries that an agent ranks no lower than the worst of its pairs (`agents`, `others`).
+
+    They are returned in the same form, as agents and those whom they list.
+    """
     lowest = np.zeros(len(lists), np.int64)
     np.maximum.at(lowest, agents, lists.rank_of(agents, others))
     owners = lists.owners()

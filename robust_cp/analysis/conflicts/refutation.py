@@ -1,4 +1,9 @@
-"""Finds conflicts by the elimination steps of a certificate, in memory linear in the lists."""
+"""Finds conflicts by the elimination steps of a certificate, in memory linear in the lists.
+
+Each step rules out pairs that no candidate can hold. When a pair that is ruled out must block, or
+is required, the constraints behind the steps that led there are a conflict. A *position* is the
+index of a profile in the market.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -28,14 +33,17 @@ from robust_cp.runtime.deadline import Deadline
 
 _Mask = NDArray[np.bool_]
 
-MOST_TRACED = 50_000  # offers behind the contradictions of one run; further ones are not followed
+# One run stops tracing contradictions back to their constraints after this many offers.
+MOST_TRACED = 50_000
 
 
 @dataclass(frozen=True)
 class Refutation:
-    """No candidate meets all the `constraints`, since `pair` is in none that does.
+    """A proof that no candidate meets all the `constraints`.
 
-    Either the pair must then block in the scenario `blocks_in`, or that is None and it is required.
+    The steps in `grounds` show that a candidate that meets them cannot hold `pair`. That is a
+    contradiction, because the pair then blocks in the scenario `blocks_in` or, if that is None,
+    because it is required.
     """
 
     constraints: frozenset[Constraint]
@@ -60,14 +68,16 @@ class Refuter:
         self._position = {profile.name: i for i, profile in enumerate(profiles)}
         # By position, a scenario for each way in which a pair may block.
         self._scenarios = [scenarios_of(self.pairs, i, i) for i in range(len(profiles))]
-        self._given = self._scenarios[0] if anchored else []
+        self._anchor_scenarios = self._scenarios[0] if anchored else []
         # What follows from the anchor alone is worked out once.
         self.pairs.alive = self.pairs.usable(self.pairs.scenario(0, 0))
-        self._background = Eliminator(self.pairs, deadline, self._given)
-        self._background.run()
+        self._anchor_eliminator = Eliminator(self.pairs, deadline, self._anchor_scenarios)
+        self._anchor_eliminator.run()
         self._live = self.pairs.alive
-        # By position, the pairs whose constraints there say more than the anchor's do.
-        self._open = {i: self._open_pairs(i) for i in range(1 if anchored else 0, len(profiles))}
+        # By position, the pairs with a changed list. The anchor implies all other constraints.
+        self._changed = {
+            i: self._changed_pairs(i) for i in range(1 if anchored else 0, len(profiles))
+        }
 
     def refutations(
         self,
@@ -76,15 +86,16 @@ class Refuter:
         excused: Collection[Pair] = (),
         sides: Sequence[int] = (WORKERS, FIRMS),
     ) -> Iterator[Refutation]:
-        """The refutations from the first round that has a contradiction; there may be none.
+        """The refutations from the first round of offers that has a contradiction, if any has.
 
         They use `only` the given constraints, by default all, and none of an `excused` pair.
+        `sides` is the order in which the two sides take their turns.
         """
         pairs, enforced = self.pairs, self._enforced(only, excused)
         pairs.alive = self._live.copy()
         for position, mask in enforced.items():
             pairs.alive[mask & ~self._acceptable(position)] = False
-        eliminator = Eliminator(pairs, self._deadline, self._given)
+        eliminator = Eliminator(pairs, self._deadline, self._anchor_scenarios)
         eliminator.run(sides)
         for position, mask in enforced.items():
             for scenario in self._scenarios[position]:
@@ -95,7 +106,9 @@ class Refuter:
             pair = pairs.number(WORKERS, *required)
             if not pairs.alive[pair]:
                 grounds = behind_loss(eliminator, np.array([pair]), self._deadline)
-                yield Refutation(self._used(grounds, enforced), pair, None, grounds, eliminator)
+                yield Refutation(
+                    self._constraints_behind(grounds, enforced), pair, None, grounds, eliminator
+                )
         traced, seen = 0, set()
         for found in eliminator.contradictions:
             key = found.scenario.views, found.pair
@@ -106,8 +119,8 @@ class Refuter:
                 yield refutation
 
     def cause(self, refutation: Refutation, pair: int) -> EliminationStep | None:
-        """The step that eliminated a dead pair; None if it was never live."""
-        for eliminator in (refutation.eliminator, self._background):
+        """The step that ruled out this pair; None if it was ruled out before any step."""
+        for eliminator in (refutation.eliminator, self._anchor_eliminator):
             position = eliminator.eliminated_by.item(pair)
             if position not in (AT_START, STILL_LIVE):
                 return eliminator.steps[position]
@@ -116,17 +129,17 @@ class Refuter:
     def step_count(self, refutation: Refutation) -> int:
         """The number of steps behind a refutation, the anchor's own included."""
         gone = np.array(sorted(refutation.grounds.never_live), np.int64)
-        earlier = behind_loss(self._background, gone, self._deadline).steps
+        earlier = behind_loss(self._anchor_eliminator, gone, self._deadline).steps
         return len(earlier) + len(refutation.grounds.steps)
 
-    def _open_pairs(self, position: int) -> _Mask:
-        """The pairs of which one agent's list at this position is not the anchor's."""
+    def _changed_pairs(self, position: int) -> _Mask:
+        """The pairs whose worker or firm has a changed list here. Without an anchor, all pairs."""
         self._deadline.check()
-        if not self._given:
+        if not self._anchor_scenarios:
             return np.ones_like(self._live)
         changed = np.zeros_like(self._live)
         for views in zip(
-            self._given[0].views, self.pairs.scenario(position, position), strict=True
+            self._anchor_scenarios[0].views, self.pairs.scenario(position, position), strict=True
         ):
             agents = views[0].lists.differs(views[1].lists)
             for view in views:
@@ -140,14 +153,14 @@ class Refuter:
     def _enforced(
         self, only: Collection[Constraint] | None, excused: Collection[Pair]
     ) -> dict[int, _Mask]:
-        """By position, the pairs whose constraints hold. Those that the anchor implies all do."""
+        """By position, the pairs whose constraints hold, including those the anchor implies."""
         number = self.pairs.number
         if only is None:
             mask = np.ones_like(self._live)
             mask[[number(WORKERS, *pair) for pair in excused]] = False
-            return dict.fromkeys(self._open, mask)
+            return dict.fromkeys(self._changed, mask)
         positions = sorted({constraint.profile for constraint in only})
-        enforced = {position: ~self._open[position] for position in positions}
+        enforced = {position: ~self._changed[position] for position in positions}
         for position, worker, firm in only:
             enforced[position][number(WORKERS, worker, firm)] = (worker, firm) not in excused
         return enforced
@@ -156,10 +169,14 @@ class Refuter:
         self, eliminator: Eliminator, found: Contradiction, enforced: dict[int, _Mask]
     ) -> Refutation:
         grounds = behind_contradiction(eliminator, found, self._deadline)
-        used = self._used(grounds, enforced) | set(self._constraints(found.scenario, [found.pair]))
+        used = self._constraints_behind(grounds, enforced) | set(
+            self._constraints(found.scenario, [found.pair])
+        )
         return Refutation(used, found.pair, found.scenario, grounds, eliminator)
 
-    def _used(self, grounds: Grounds, enforced: dict[int, _Mask]) -> frozenset[Constraint]:
+    def _constraints_behind(
+        self, grounds: Grounds, enforced: dict[int, _Mask]
+    ) -> frozenset[Constraint]:
         """The constraints that these steps rest on."""
         used: set[Constraint] = set()
         for step in grounds.steps:
@@ -175,8 +192,9 @@ class Refuter:
         return frozenset(used)
 
     def _constraints(self, scenario: Scenario, pairs: list[int]) -> Iterator[Constraint]:
+        """These pairs' constraints in the scenario, less those that the anchor implies."""
         position = self._position[scenario.label["profile"]]
-        if position in self._open:
+        if position in self._changed:
             for pair in pairs:
-                if self._open[position][pair]:
+                if self._changed[position][pair]:
                     yield Constraint(position, *self.pairs.ends(pair))

@@ -1,6 +1,7 @@
-"""Exact answers under weak ties, for the first profile's stable matchings with pairs excused.
+"""Under weak ties, finds stable matchings of the first profile that meet only some constraints.
 
-An excused pair may block in the later profiles, or be matched though they do not accept it.
+The search over cut-offs answers each question exactly, or gives up. An excused pair may block in
+the later profiles, or be matched though they do not accept it.
 """
 
 from collections.abc import Collection, Iterable
@@ -23,7 +24,7 @@ from robust_cp.stability.definition import faults, pair_keys, pairs_of
 if TYPE_CHECKING:
     from robust_cp.methods.cutoffs.method import LastStage
 
-MAX_SUSPECTS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
+MAX_CHANGED_PAIRS = 2_000_000  # pairs of one profile that have a changed list, each a Python tuple
 
 
 class Undecided(Exception):
@@ -36,18 +37,19 @@ def can_relax(problem: Problem) -> bool:
 
 
 class Relaxation:
-    """A problem, of profiles as given, from which constraints can be left out.
+    """A problem from which constraints can be left out. It must not have `independent` lists.
 
-    The questions are NP-hard, so each gets a fixed effort. `budget` counts the steps of all.
+    The questions are NP-hard, so each gets a fixed number of steps. `budget` counts the steps of
+    all of them together.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self._problem, self._deadline = problem, deadline
         self._profiles = problem.market.profiles
-        self._suspects: dict[int, set[Pair]] = {}
+        self._changed: dict[int, set[Pair]] = {}
         self.budget = Budget(deadline)
 
-    def excusing(
+    def find_excusing(
         self, excused: Collection[Pair], stage: "LastStage" = "branching"
     ) -> Assignment | None:
         """Any candidate that only excused pairs spoil, or None if there is none.
@@ -56,7 +58,7 @@ class Relaxation:
         """
         return self._decide(excused, self._profiles[1:], stage)
 
-    def enlarged(self, candidate: Assignment, *, restart: bool = False) -> Assignment:
+    def enlarge(self, candidate: Assignment, *, restart: bool = False) -> Assignment:
         """A candidate with no new violations that places as many or more, by the flow step.
 
         With `restart` the heuristics first run from scratch, as in `cutoffs.improve`.
@@ -64,25 +66,26 @@ class Relaxation:
         from robust_cp.methods.cutoffs import method as cutoffs
 
         excused = sorted(self.violating_pairs(candidate))
-        widened = self._widened(excused, self._profiles[1:])
+        accepting = self._problem_accepting(excused, self._profiles[1:])
         found, _ = cutoffs.improve(
-            widened, self._deadline, candidate, excused=excused, restart=restart
+            accepting, self._deadline, candidate, excused=excused, restart=restart
         )
         return candidate if found is None else found
 
-    def meeting(
+    def find_meeting(
         self, constraints: Collection[Constraint], *, persist: bool = False
     ) -> Assignment | None:
-        """Any candidate that meets the `closure` of these constraints, or None.
+        """Any candidate that meets the `closure` of these constraints, or None if there is none.
 
-        Raises `Undecided`, unless it is to `persist` until the deadline.
+        Raises `Undecided` after a fixed number of steps. With `persist` it goes on until the
+        deadline.
         """
         if not constraints:
             own = with_profiles(self._problem, self._profiles[:1])
             return dispatch.any_matching(own, self._deadline)
         positions = sorted({position for position, _, _ in constraints})
-        suspects = set[Pair]().union(*map(self._suspects_in, positions))
-        excused = suspects - pairs_in(constraints)
+        changed = set[Pair]().union(*map(self._changed_pairs, positions))
+        excused = changed - pairs_in(constraints)
         later = [self._profiles[i] for i in positions]
         return self._decide(excused, later, "end" if persist else "branching")
 
@@ -91,28 +94,29 @@ class Relaxation:
         return pairs_in(self._broken_by(candidate))
 
     def closure(self, constraints: Collection[Constraint]) -> frozenset[Constraint]:
-        """The constraints for each of these pairs in each of these profiles.
+        """The constraints of every pair among these constraints, in every profile among them.
 
-        A pair can only be excused in all profiles at once, so this is what `meeting` really
-        enforces. Those that the first profile implies are left out.
+        A pair can only be excused in all profiles at once, so this is what `find_meeting` really
+        enforces. Constraints that the first profile implies are left out.
         """
         pairs = pairs_in(constraints)
         closed: set[Constraint] = set()
         for position in {constraint.profile for constraint in constraints}:
             closed.update(
-                Constraint(position, *pair) for pair in pairs & self._suspects_in(position)
+                Constraint(position, *pair) for pair in pairs & self._changed_pairs(position)
             )
         return frozenset(closed)
 
-    def conflict(
+    def grow_conflict(
         self, excused: Collection[Pair] = (), *, persist: bool = False
     ) -> frozenset[Constraint]:
-        """A conflict among the pairs that are not excused, once `excusing` has found no candidate.
+        """A conflict among the pairs that are not excused, where `find_excusing` has no candidate.
 
-        It gathers what each candidate breaks, until no candidate meets all that is gathered.
+        This is constraint generation. It finds a candidate that meets the constraints so far, adds
+        those that the candidate breaks, and repeats until there is no candidate.
         """
         gathered: set[Constraint] = set()
-        while (candidate := self.meeting(gathered, persist=persist)) is not None:
+        while (candidate := self.find_meeting(gathered, persist=persist)) is not None:
             more = {c for c in self._broken_by(candidate) if (c.worker, c.firm) not in excused}
             if not more - gathered:
                 raise InternalError("A matching escapes every conflict, though none is robust.")
@@ -124,14 +128,17 @@ class Relaxation:
     ) -> Assignment | None:
         from robust_cp.methods.cutoffs import method as cutoffs
 
-        widened = self._widened(excused, later)
-        found, settled = cutoffs.decide(widened, self.budget, stage, excused=sorted(excused))
+        accepting = self._problem_accepting(excused, later)
+        found, settled = cutoffs.decide(accepting, self.budget, stage, excused=sorted(excused))
         if not settled:
             raise Undecided
         return found
 
-    def _widened(self, excused: Collection[Pair], later: Iterable[Profile]) -> Problem:
-        """The first profile and these, made to accept the excused pairs that the first does."""
+    def _problem_accepting(self, excused: Collection[Pair], later: Iterable[Profile]) -> Problem:
+        """The problem of the first profile and the `later` ones, which accept the excused pairs.
+
+        Only the excused pairs that the first profile accepts are added to the later lists.
+        """
         first = self._profiles[0]
         workers, firms = np.array(sorted(excused), np.int64).reshape(-1, 2).T
         usable = _accepts(first, workers, firms)
@@ -139,8 +146,8 @@ class Relaxation:
         profiles = [first]
         for profile in later:
             self._deadline.check()
-            of_workers = _listing(profile.workers, workers, firms)
-            of_firms = _listing(profile.firms, firms, workers)
+            of_workers = _append_unlisted(profile.workers, workers, firms)
+            of_firms = _append_unlisted(profile.firms, firms, workers)
             profiles.append(Profile(profile.name, of_workers, of_firms))
         return with_profiles(self._problem, profiles)
 
@@ -150,28 +157,28 @@ class Relaxation:
             for pairs in faults(profile, problem.market.capacities, assignment, problem.ties):
                 yield from (Constraint(position, *pair) for pair in pairs.tolist())
 
-    def _suspects_in(self, position: int) -> set[Pair]:
-        """The pairs that could spoil a candidate there: one of the two has changed its list."""
-        if position not in self._suspects:
+    def _changed_pairs(self, position: int) -> set[Pair]:
+        """The acceptable pairs with a changed list here. No other pair can spoil a candidate."""
+        if position not in self._changed:
             self._deadline.check()
             market = self._problem.market
             first, profile = self._profiles[0], self._profiles[position]
-            changed = changed_since(first, profile)
+            has_changed_list = changed_since(first, profile)
             keys = []
             for version in (first, profile):
                 workers, firms = version.workers.owners(), version.workers.items
-                touched = changed(workers, firms)
+                touched = has_changed_list(workers, firms)
                 workers, firms = workers[touched], firms[touched]
                 keys.append(pair_keys(market, workers, firms)[_accepts(version, workers, firms)])
             size = max(map(len, keys))
-            if size > MAX_SUSPECTS:
+            if size > MAX_CHANGED_PAIRS:
                 raise TooLargeError(
                     f"The changed lists hold {size:,} pairs, and the limit for this search is "
-                    f"{MAX_SUSPECTS:,}. Use solve for the verdict alone."
+                    f"{MAX_CHANGED_PAIRS:,}. Use solve for the verdict alone."
                 )
             workers, firms = pairs_of(market, np.union1d(*keys))
-            self._suspects[position] = set(zip(workers.tolist(), firms.tolist(), strict=True))
-        return self._suspects[position]
+            self._changed[position] = set(zip(workers.tolist(), firms.tolist(), strict=True))
+        return self._changed[position]
 
 
 def _accepts(profile: Profile, workers: Ints, firms: Ints) -> NDArray[np.bool_]:
@@ -180,7 +187,7 @@ def _accepts(profile: Profile, workers: Ints, firms: Ints) -> NDArray[np.bool_]:
     return by_worker & by_firm
 
 
-def _listing(lists: Lists, agents: Ints, others: Ints) -> Lists:
+def _append_unlisted(lists: Lists, agents: Ints, others: Ints) -> Lists:
     """The lists in which each `agents[i]` lists `others[i]`, in a new last tie if it did not.
 
     So an excused pair can be matched, and is still worse than any pair that was listed.

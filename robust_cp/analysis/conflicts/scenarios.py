@@ -1,4 +1,8 @@
-"""Picks out the few scenarios that matter, among many profiles or their k * k mixes."""
+"""Constraints, and the few scenarios that matter among k profiles or their k * k mixes.
+
+A *mix* has the workers' lists of one profile and the firms' lists of another. With `independent`
+lists every mix is a scenario.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -21,7 +25,7 @@ from robust_cp.stability.definition import (
     ways_to_block,
 )
 
-FEW_SCENARIOS = 9  # So many are solved all at once.
+FEW_SCENARIOS = 9  # Up to this many are solved together, and more are added only as needed.
 
 
 class Constraint(NamedTuple):
@@ -47,19 +51,22 @@ def scenario_count(problem: Problem) -> int:
 
 
 def with_profiles(problem: Problem, profiles: Iterable[Profile]) -> Problem:
-    """The problem of being stable in just these scenarios, with the same filters."""
+    """The problem of being stable in just these scenarios. It keeps `require` and `forbid`."""
     market = replace(problem.market, profiles=tuple(profiles), expected=None)
     return replace(problem, market=market, independent=False)
 
 
 def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
-    """The first profile and enough other scenarios to leave no matching; None if one is robust."""
+    """The problem of the first profile and enough other scenarios to leave no matching.
+
+    Returns None if there is a robust matching.
+    """
     if scenario_count(problem) <= FEW_SCENARIOS:
         found = dispatch.any_matching(problem, deadline)
         return with_profiles(problem, scenarios(problem)) if found is None else None
     chosen = [problem.market.profiles[0]]
     while (found := dispatch.any_matching(with_profiles(problem, chosen), deadline)) is not None:
-        # Their number at most doubles, so that there are few rounds and few that are not needed.
+        # At most doubling the scenarios keeps both the rounds and the needless scenarios few.
         more = list(islice(violated_scenarios(problem, found, deadline), len(chosen)))
         if not more:
             return None
@@ -95,9 +102,10 @@ def violated_scenarios(
 def _mixes_with_further_blocking(
     market: Market, assignment: Assignment, way: WayToBlock, seen: Ints, deadline: Deadline
 ) -> Iterator[tuple[int, int]]:
-    """Mixes that show every pair that blocks by these margins, and whose key is not `seen`.
+    """A mix for each pair that blocks in this way in some mix, and whose key is not `seen`.
 
-    Each is the position of the workers' lists, and that of the firms'.
+    A mix is given as the positions of two profiles: that of the workers' lists, and that of the
+    firms'.
     """
     by_workers, by_firms = [], []
     for profile in market.profiles:
@@ -105,14 +113,14 @@ def _mixes_with_further_blocking(
         wanted = wanted_pairs(profile, market.capacities, assignment, way)
         by_workers.append(wanted[0])
         by_firms.append(wanted[1])
-    worker_keys, of_workers = _first_holders(by_workers)
-    firm_keys, of_firms = _first_holders(by_firms)
+    worker_keys, of_workers = _first_occurrences(by_workers)
+    firm_keys, of_firms = _first_occurrences(by_firms)
     keys, here, there = np.intersect1d(worker_keys, firm_keys, return_indices=True)
     further = ~np.isin(keys, seen)
     return zip(of_workers[here][further].tolist(), of_firms[there][further].tolist(), strict=True)
 
 
-def _first_holders(arrays: list[Ints]) -> tuple[Ints, Ints]:
+def _first_occurrences(arrays: list[Ints]) -> tuple[Ints, Ints]:
     """The distinct values, and for each the position of the first array that holds it."""
     values, first = np.unique(np.concatenate(arrays), return_index=True)
     return values, np.repeat(np.arange(len(arrays)), list(map(len, arrays)))[first]

@@ -1,4 +1,4 @@
-"""A family of matchings to search through, as a formula."""
+"""A set of matchings to search through, as a formula over rotations or over pairs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,10 +18,12 @@ from robust_cp.stability.definition import pair_keys, pairs_of
 
 @dataclass(frozen=True)
 class Space:
-    """Pair i, of `worker[i]` and `firm[i]`, is matched when `enter[i]` holds and `leave[i]` not.
+    """A set of matchings: the solutions of `formula`.
 
-    The pairs are in the order of their workers. `unmatched` has a literal for each worker, and
-    `has_free_seat` one for each firm.
+    Pair i, of `worker[i]` and `firm[i]`, is matched when the literal `enter[i]` holds and
+    `leave[i]` does not. In a lattice these are the rotations that make and break the pair.
+    Otherwise `leave[i]` is always false. The pairs are in the order of their workers. `unmatched`
+    has a literal for each worker, and `has_free_seat` one for each firm.
     """
 
     formula: CountingFormula
@@ -52,7 +54,7 @@ class Space:
         return assignment
 
 
-def on_rotations(market: Market, linked: Linked) -> Space:
+def rotation_space(market: Market, linked: Linked) -> Space:
     """The matchings of a lattice, with a variable for each element of its poset."""
     formula = CountingFormula()
     formula.fresh(linked.poset.size)  # Element x becomes variable x + 2, as `pairs` numbers it.
@@ -69,7 +71,10 @@ def on_rotations(market: Market, linked: Linked) -> Space:
 def acceptable_pairs(
     market: Market, profiles: Sequence[Profile], deadline: Deadline, *, mixed: bool = False
 ) -> Ints:
-    """The sorted keys of the pairs with a seat that one of the profiles accepts, or a mix."""
+    """The sorted keys of the pairs that some profile accepts or, if `mixed`, some mix of them.
+
+    A firm without seats is in no pair.
+    """
     by_workers, by_firms = [], []
     for profile in profiles:
         deadline.check()
@@ -84,7 +89,7 @@ def acceptable_pairs(
     return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
 
 
-def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
+def pair_space(market: Market, keys: Ints, deadline: Deadline) -> Space:
     """Every matching of the pairs with these sorted keys."""
     deadline.check()
     worker, firm = pairs_of(market, keys)
@@ -106,11 +111,14 @@ def on_pairs(market: Market, keys: Ints, deadline: Deadline) -> Space:
     return Space(formula, worker, firm, matched, never_left, unmatched, has_free_seat)
 
 
-def on_pairs_like(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:
-    """The matchings of the pairs with these sorted keys that give each agent as many as `like`."""
+def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:
+    """The matchings of these pairs in which each agent has as many partners as it has in `like`.
+
+    The pairs are given by their sorted keys.
+    """
     worker, firm = pairs_of(market, keys)
     ends = (worker, (like != UNMATCHED).astype(np.int64)), (firm, seats_taken(market, like))
-    # An agent with no pair to spare has them all, so they need no variables.
+    # If an agent has only as many pairs as partners, they are all matched and need no variables.
     certain = np.zeros(len(keys), bool)
     for agent, partners in ends:
         certain |= (np.bincount(agent, minlength=len(partners)) == partners)[agent]

@@ -1,4 +1,4 @@
-"""The pairs that may block a matching of a space, or be unacceptable in it, and when they do."""
+"""The pairs that may spoil a matching of a search space, and the literals under which they do."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -46,13 +46,17 @@ def changed_since(anchor: Profile, profile: Profile) -> PairFilter:
 def possible_violations(
     space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None = None
 ) -> Iterator[PossibleViolation]:
-    """Each pair that spoils some matching of the space in this profile, or those `among` some.
+    """Each pair that may spoil a matching of the space in this profile, and that passes `among`.
 
-    The literals are defined in the space's formula, which grows as they are asked for.
+    The literals are defined in the space's formula, which grows as the pairs are yielded.
     """
     deadline.check()
-    workers = _Wishes(space, profile.workers, space.worker, space.firm, space.unmatched, deadline)
-    firms = _Wishes(space, profile.firms, space.firm, space.worker, space.has_free_seat, deadline)
+    workers = _Willingness(
+        space, profile.workers, space.worker, space.firm, space.unmatched, deadline
+    )
+    firms = _Willingness(
+        space, profile.firms, space.firm, space.worker, space.has_free_seat, deadline
+    )
     unacceptable = (workers.rank == UNLISTED) | (firms.rank == UNLISTED)
     if among is not None:
         unacceptable &= among(space.worker, space.firm)
@@ -72,7 +76,7 @@ def possible_violations(
             workers.would_take(worker, worker_rank + least.worker),
             firms.would_take(firm, firm_rank + least.firm),
         }
-        if least.worker == 0:  # The worker likes its own firm "at least as much".
+        if least.worker == 0:  # Its own firm passes that test, but a matched pair cannot block.
             literals.add(-space.pair_literal(worker, firm))
         if least not in ways:  # Neither would lose, and one of the two must gain.
             worker_gains = workers.would_take(worker, worker_rank + 1)
@@ -94,8 +98,8 @@ def _margins_in(profile: Profile, ties: Ties) -> set[_Margins]:
 
 def _pairs_that_may_block(
     profile: Profile,
-    workers: "_Wishes",
-    firms: "_Wishes",
+    workers: "_Willingness",
+    firms: "_Willingness",
     margins: _Margins,
     among: PairFilter | None,
 ) -> Iterator[tuple[int, int, int, int]]:
@@ -115,11 +119,12 @@ def _pairs_that_may_block(
     return zip(*columns, strict=True)
 
 
-class _Wishes:
+class _Willingness:
     """For one side: literals that say whether an agent would take someone of a given rank.
 
-    `agent` and `partner` are the two ends of each pair of the space, and `rank` is the agent's of
-    the partner. `vacant` has each agent's literal for having room, and `worst` its worst outcome.
+    `agent` and `partner` are the two ends of each pair of the space, and `rank` is the rank that
+    the agent gives the partner. `vacant` has each agent's literal for having room. `worst` is the
+    worst rank that each agent can get, which is `UNLISTED` if it may have room.
     """
 
     def __init__(
@@ -147,15 +152,15 @@ class _Wishes:
         return rungs[bisect_right(negated_ranks, -rank)]
 
     def _ladder(self, agent: int) -> tuple[list[int], list[int]]:
-        """The negated ranks of the agent's possible partners, worst first, and the rungs.
+        """The agent's ladder (order) encoding: its partners' negated ranks, worst first, and rungs.
 
         Rung i is a literal: the agent has room, or has one of its i worst possible partners.
         """
         space, formula = self._space, self._space.formula
         pairs = self._worst_first[self._start[agent] : self._start[agent + 1]]
         rungs = [int(self._vacant[agent])]
-        # Partners who follow one another along the rotations share one span, which solvers see
-        # through better than a disjunction.
+        # If one rotation swaps a partner for the next, "it has one of the two" is a single span
+        # from an `enter` to a `leave`. Solvers propagate that better than a disjunction.
         before_span = rungs[0]
         span_enter = span_leave = CONSTANT_FALSE
         spans = zip(space.enter[pairs].tolist(), space.leave[pairs].tolist(), strict=True)

@@ -1,7 +1,8 @@
 """Whether any robust matching does better for one worker or one firm.
 
-Better is a place for a worker who has none, or more seats filled; and failing that, partners of a
-lower total rank over the profiles, in the lists as given.
+A matching is better if it places a worker who had no place, or fills more of a firm's seats. With
+as many partners, it is better if their total rank over the profiles is lower, in the lists as
+given.
 """
 
 from dataclasses import replace
@@ -38,13 +39,17 @@ def better_for(
     own = sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
     if problem.sizes_differ and agent.side == "worker":
         pairs = sorted((pair for pair in costs if costs[pair] < own), key=costs.__getitem__)
-        return _with_one_of(problem, pairs, deadline)
+        return _find_with_any_pair(problem, pairs, deadline)
     known = [assignment] if is_robust(problem, assignment) else []
-    return _cheaper_than(replace(problem, costs=costs), own, known, deadline)
+    return _find_cheaper(replace(problem, costs=costs), own, known, deadline)
 
 
 def _costs(problem: Problem, agent: Agent, deadline: Deadline) -> dict[Pair, int]:
-    """For each of the agent's pairs, its total rank less a prize that outweighs all ranks."""
+    """A cost for each of the agent's pairs, such that a cheaper matching is better for the agent.
+
+    It is the pair's total rank minus a bonus. The bonus outweighs all ranks, so that one more
+    partner always lowers the cost.
+    """
     market = problem.market.as_given
     versions = [p.workers if agent.side == "worker" else p.firms for p in market.profiles]
     others = versions[0].row(agent.number)
@@ -62,7 +67,7 @@ def _costs(problem: Problem, agent: Agent, deadline: Deadline) -> dict[Pair, int
     return {(worker, agent.number): value for worker, value in listed}
 
 
-def _cheaper_than(
+def _find_cheaper(
     problem: Problem, limit: int, known: list[Assignment], deadline: Deadline
 ) -> Assignment | None:
     """A robust matching that costs less than `limit`. It need not be the cheapest."""
@@ -88,7 +93,9 @@ def _cheaper_than(
     return best if objective_value(problem, best, "cost") < limit else None
 
 
-def _with_one_of(problem: Problem, pairs: list[Pair], deadline: Deadline) -> Assignment | None:
+def _find_with_any_pair(
+    problem: Problem, pairs: list[Pair], deadline: Deadline
+) -> Assignment | None:
     """Under weak ties, a robust matching that holds one of these pairs.
 
     Every pair gets a quick try before any gets a search that may not end.

@@ -92,35 +92,36 @@ def better_choices(
         standing = RanksHeld(market, given, assignment)
         pairs = faults(judged, market.capacities, assignment, problem.ties).blocking
         own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
-        go_through = _of_worker if agent.side == "worker" else _of_firm
-        choices = go_through(standing, agent.number, set(other[own == agent.number].tolist()))
+        choices_of = _choices_of_worker if agent.side == "worker" else _choices_of_firm
+        choices = choices_of(standing, agent.number, set(other[own == agent.number].tolist()))
         for choice in paced_in_batches(choices, deadline):
             seen_in.setdefault(choice, []).append(given.name)
-    return [_with_profiles(choice, names, market) for choice, names in seen_in.items()]
+    return [_name_profiles(choice, names, market) for choice, names in seen_in.items()]
 
 
-def _with_profiles(choice: Choice, names: list[str], market: Market) -> Choice:
+def _name_profiles(choice: Choice, names: list[str], market: Market) -> Choice:
+    """The choice with the profiles in which it occurs, unless it occurs in all of them."""
     if len(names) == len(market.profiles):
         return choice
     others = f" and {counted(len(names) - 1, 'other profile')}" if len(names) > 1 else ""
     return replace(choice, profile=names[0], text=f"In {names[0]!r}{others}, {choice.text}")
 
 
-def _of_worker(standing: RanksHeld, worker: int, blocking: set[int]) -> Iterator[Choice]:
+def _choices_of_worker(standing: RanksHeld, worker: int, blocking: set[int]) -> Iterator[Choice]:
     market, lists = standing.market, standing.profile.workers
     better = lists.row_ranks(worker) < standing.of_worker[worker]
     firms, own_ranks = lists.row(worker)[better], lists.row_ranks(worker)[better]
-    returned = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
-    for firm, own_rank, rank in _rows(firms, own_ranks, returned):
-        kind, why = _why_not_at(standing, worker, firm, rank, firm in blocking)
+    their_ranks = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
+    for firm, own_rank, rank in _rows(firms, own_ranks, their_ranks):
+        kind, why = _why_firm_declines(standing, worker, firm, rank, firm in blocking)
         text = f"{firm_name(market, firm)} ({ordinal(own_rank)} choice) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
 
 
-def _why_not_at(
+def _why_firm_declines(
     standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
 ) -> tuple[ChoiceKind, str]:
-    """`rank` is the firm's of the worker."""
+    """Why the worker is not at a firm that it prefers. `rank` is the firm's rank of the worker."""
     market, last = standing.market, standing.of_firm[firm]
     name = worker_name(market, worker)
     if market.capacities[firm] == 0 and not blocks:
@@ -140,22 +141,22 @@ def _why_not_at(
     return "full", worded(higher, name=name, rank=ordinal(rank), last=ordinal(int(last)))
 
 
-def _of_firm(standing: RanksHeld, firm: int, blocking: set[int]) -> Iterator[Choice]:
+def _choices_of_firm(standing: RanksHeld, firm: int, blocking: set[int]) -> Iterator[Choice]:
     market, lists = standing.market, standing.profile.firms
     better = lists.row_ranks(firm) < standing.of_firm[firm]
     better &= standing.assignment[lists.row(firm)] != firm
     workers, own_ranks = lists.row(firm)[better], lists.row_ranks(firm)[better]
-    returned = standing.profile.workers.rank_of(workers, np.full(len(workers), firm))
-    for worker, own_rank, rank in _rows(workers, own_ranks, returned):
-        kind, why = _why_not_had(standing, worker, firm, rank, worker in blocking)
+    their_ranks = standing.profile.workers.rank_of(workers, np.full(len(workers), firm))
+    for worker, own_rank, rank in _rows(workers, own_ranks, their_ranks):
+        kind, why = _why_worker_declines(standing, worker, firm, rank, worker in blocking)
         text = f"{worker_name(market, worker)} (ranked {ordinal(own_rank)}) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
 
 
-def _why_not_had(
+def _why_worker_declines(
     standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
 ) -> tuple[ChoiceKind, str]:
-    """`rank` is the worker's of the firm."""
+    """Why the firm lacks a worker that it prefers. `rank` is the worker's rank of the firm."""
     market, own_firm = standing.market, int(standing.assignment[worker])
     name, own_rank = firm_name(market, firm), standing.of_worker[worker]
     if rank == 0:

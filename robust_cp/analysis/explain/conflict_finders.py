@@ -14,20 +14,20 @@ from robust_cp.analysis.conflicts.anchors import (
     has_critical_sets,
     has_narrow_space,
     is_small,
-    stable_in,
+    stable_space,
     suits_sat,
 )
 from robust_cp.analysis.conflicts.minimal_conflict import (
     Conflict,
-    trimmed_by_excusing,
-    trimmed_by_sat,
-    trimmed_on_relevant_pairs,
-    trimmed_within_limits,
+    trim_by_relaxation,
+    trim_by_sat,
+    trim_on_relevant_pairs,
+    trim_within_limits,
 )
 from robust_cp.analysis.conflicts.refutation import Refutation, Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, can_relax
 from robust_cp.analysis.conflicts.scenarios import Constraint
-from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, on_pairs
+from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, pair_space
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.reason_chain import chain_of_reasons
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
@@ -76,16 +76,16 @@ class ConflictSearch:
         """A new formula of the candidates. Raises `TooLargeError` if SAT could not take it."""
         market, deadline = self.problem.market, self.deadline
         if self.anchored:
-            space = stable_in(self.problem, self.first, deadline)
+            space = stable_space(self.problem, self.first, deadline)
             assert space is not None, "the first profile has just been solved"
         else:
-            space = on_pairs(market, acceptable_pairs(market, [self.first], deadline), deadline)
+            space = pair_space(market, acceptable_pairs(market, [self.first], deadline), deadline)
         space.formula.require_room_for_counters()
         return space
 
     def conflict_in(self, space: Space) -> Conflict:
         """A minimal conflict among all the constraints, by SAT on a formula of the candidates."""
-        return trimmed_by_sat(self.problem, space, self.anchored, self.deadline)
+        return trim_by_sat(self.problem, space, self.anchored, self.deadline)
 
 
 class Finding(NamedTuple):
@@ -173,7 +173,7 @@ def _by_counting(search: ConflictSearch) -> Finding:
     """For one profile under strong ties: the offers that its critical sets rest on."""
     offers, seats, workers = Narrowing(search.problem, search.deadline).shortage()
     constraints = frozenset(Constraint(0, *pair) for pair in offers)
-    conflict = trimmed_on_relevant_pairs(search.problem, constraints, search.deadline)
+    conflict = trim_on_relevant_pairs(search.problem, constraints, search.deadline)
     if conflict.constraints == constraints and seats > workers:
         return Finding(conflict, [sentences.by_counting(seats, workers)])
     return Finding(conflict, [])
@@ -186,8 +186,8 @@ def _suits_relaxation(search: ConflictSearch) -> bool:
 def _by_relaxation(search: ConflictSearch) -> Finding:
     """Under weak ties: add the constraints that each candidate breaks, until none is left."""
     relaxation = Relaxation(search.problem, search.deadline)
-    constraints = relaxation.conflict(persist=True)
-    return Finding(trimmed_by_excusing(relaxation, search.refuter, constraints), [])
+    constraints = relaxation.grow_conflict(persist=True)
+    return Finding(trim_by_relaxation(relaxation, search.refuter, constraints), [])
 
 
 def _by_any_formula(search: ConflictSearch) -> Finding:
@@ -226,11 +226,11 @@ def _trim(search: ConflictSearch, constraints: frozenset[Constraint]) -> Conflic
     """Trim the constraints of a refutation, by whichever exact test suits the candidates."""
     problem, deadline = search.problem, search.deadline
     if search.is_narrow and search.space is not None:
-        return trimmed_within_limits(problem, search.space, True, constraints, deadline)
+        return trim_within_limits(problem, search.space, True, constraints, deadline)
     if search.can_relax:
-        return trimmed_by_excusing(Relaxation(problem, deadline), search.refuter, constraints)
+        return trim_by_relaxation(Relaxation(problem, deadline), search.refuter, constraints)
     if not search.anchored:
-        return trimmed_on_relevant_pairs(problem, constraints, deadline)
+        return trim_on_relevant_pairs(problem, constraints, deadline)
     return Conflict(constraints)
 
 

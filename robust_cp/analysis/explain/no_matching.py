@@ -1,4 +1,4 @@
-"""Explains "none": a set of pairs, none of them redundant, that spoils every candidate."""
+"""Explains why no matching is robust, by a minimal set of pairs that spoils every candidate."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal

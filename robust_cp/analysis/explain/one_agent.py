@@ -19,7 +19,7 @@ from robust_cp.runtime.words import how_many, worded
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import is_robust
 
-_TALLIES = {
+_KIND_LABELS = {
     "full": "full",
     "content": "at least as happy elsewhere",
     "unlisted": "did not list {name}",
@@ -40,7 +40,7 @@ def answer_question(
     market = problem.market
     choices = better_choices(problem, assignment, agent, deadline)
     standings = [RanksHeld(market, profile, assignment) for profile in market.as_given.profiles]
-    remarks = [*_tally(market, agent, choices), *_left_off_the_list(standings[0], agent)]
+    remarks = [*_count_by_kind(market, agent, choices), *_describe_unlisted(standings[0], agent)]
     if not is_robust(problem, assignment):
         remarks.append("This matching is not robust; check lists its faults.")
     better = None
@@ -49,10 +49,10 @@ def answer_question(
         better = better_for(problem, assignment, agent, deadline)
     except (TimeLimitError, TooLargeError) as error:
         limit = "time" if isinstance(error, TimeLimitError) else "size"
-    remarks += _prospects(market, agent, assignment, better, limit)
+    remarks += _describe_better_matching(market, agent, assignment, better, limit)
     return Explanation(
         "found",
-        _where_it_stands(standings, agent),
+        _describe_outcome(standings, agent),
         conflict=[],
         because=remarks,
         stopped_by=limit,
@@ -66,7 +66,8 @@ def _name(market: Market, agent: Agent) -> str:
     return (worker_name if agent.side == "worker" else firm_name)(market, agent.number)
 
 
-def _where_it_stands(standings: list[RanksHeld], agent: Agent) -> str:
+def _describe_outcome(standings: list[RanksHeld], agent: Agent) -> str:
+    """The summary: what the agent has in the matching. `standings` has an item for each profile."""
     first = standings[0]
     market, name = first.market, _name(first.market, agent)
     if agent.side == "firm":
@@ -87,17 +88,19 @@ def _where_it_stands(standings: list[RanksHeld], agent: Agent) -> str:
     return f"{name} is at {firm_name(market, firm)}, their {choice}{by_profile}."
 
 
-def _tally(market: Market, agent: Agent, choices: list[Choice]) -> Iterator[str]:
-    """The choices by kind, where they are too many to take in at a glance."""
+def _count_by_kind(market: Market, agent: Agent, choices: list[Choice]) -> Iterator[str]:
+    """A sentence that counts the choices by kind, if they are too many to take in at a glance."""
     kinds = {(choice.worker, choice.firm): choice.kind for choice in reversed(choices)}
     if len(kinds) > 3:
         name, counts = _name(market, agent), Counter(kinds.values())
-        parts = (f"{n:,} {_TALLIES[kind].format(name=name)}" for kind, n in counts.most_common())
+        parts = (
+            f"{n:,} {_KIND_LABELS[kind].format(name=name)}" for kind, n in counts.most_common()
+        )
         yield f"In all, of {len(kinds):,} better choices: {'; '.join(parts)}."
 
 
-def _left_off_the_list(standing: RanksHeld, agent: Agent) -> Iterator[str]:
-    """For an agent with room, those whom it did not list. Listing them is the thing to try."""
+def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
+    """For an agent with room, sentences on the partners that it could gain by listing them."""
     market, profile, number = standing.market, standing.profile, agent.number
     name = _name(market, agent)
     if agent.side == "worker" and standing.assignment[number] == UNMATCHED:
@@ -108,8 +111,10 @@ def _left_off_the_list(standing: RanksHeld, agent: Agent) -> Iterator[str]:
             yield f"{name} did not list {some}: {some_of(names)}."
     elif agent.side == "firm" and standing.held[number] < market.capacities[number]:
         lists = profile.workers
-        keen = (lists.items == number) & (lists.entry_ranks() < standing.of_worker[lists.owners()])
-        workers = np.setdiff1d(lists.owners()[keen], profile.firms.row(number))
+        would_move = (lists.items == number) & (
+            lists.entry_ranks() < standing.of_worker[lists.owners()]
+        )
+        workers = np.setdiff1d(lists.owners()[would_move], profile.firms.row(number))
         if names := [market.workers[worker] for worker in workers]:
             some = how_many(len(names), "worker")
             yield f"{name} did not list {some} who would rather be there: {some_of(names)}."
@@ -117,13 +122,14 @@ def _left_off_the_list(standing: RanksHeld, agent: Agent) -> Iterator[str]:
         yield f"{applicants:,} of {how_many(len(market.workers), 'worker')} listed {name}."
 
 
-def _prospects(
+def _describe_better_matching(
     market: Market,
     agent: Agent,
     assignment: Assignment,
     better: Assignment | None,
     limit: Limit | None,
 ) -> Iterator[str]:
+    """Sentences on whether any robust matching does better for the agent."""
     name = _name(market, agent)
     if limit is not None:
         why = "time ran out" if limit == "time" else "the market is too large"

@@ -23,7 +23,7 @@ def chain_of_reasons(refuter: Refuter, refutation: Refutation) -> list[str]:
             break
         links.insert(0, words.step(step, pair))
         told += 1
-        pair = step.offers[0] if words.refused(step) else None
+        pair = step.offers[0] if words.rests_on_dead_offer(step) else None
     if refutation.blocks_in is not None:
         links.append(words.blocking(refutation.blocks_in, refutation.pair))
     untold = refuter.step_count(refutation) - told
@@ -34,7 +34,7 @@ def chain_of_reasons(refuter: Refuter, refutation: Refutation) -> list[str]:
 
 
 def _high_enough(scenario: Scenario, side: int) -> str:
-    """How the partner of an agent of this side must compare with a suitor, to keep it off."""
+    """The words for how an agent of this side must rank its partner, for a rival not to block."""
     return "at least as high as" if scenario.views[side].level_shields else "higher than"
 
 
@@ -44,12 +44,12 @@ class _Words:
     def __init__(self, refuter: Refuter) -> None:
         self._pairs, self._market = refuter.pairs, refuter.pairs.problem.market
 
-    def refused(self, step: EliminationStep) -> bool:
-        """Whether the step rests on an offer that cannot be taken."""
+    def rests_on_dead_offer(self, step: EliminationStep) -> bool:
+        """Whether the step rests on an offer from a pair that is ruled out, not on one per seat."""
         return len(step.offers) < self._pairs.seats[step.side][step.agent]
 
     def never_live(self, pair: int) -> str:
-        """Why a pair was out of the question before any step."""
+        """Why a pair was ruled out before any step."""
         worker, firm = self._names(pair)
         if any(self._pairs.ends(pair)[0] == w for w, _ in self._pairs.problem.require):
             profiles = self._pairs.views.values()
@@ -70,7 +70,7 @@ class _Words:
                 f"or {worded('a firm')} that it ranks {by_worker} {rival}, "
                 f"which rules out {firm}."
             )
-        if self.refused(step):
+        if self.rests_on_dead_offer(step):
             return (
                 f"{where}, {self._short_of_firms(scenario, offer)}. So {firm} must be full of "
                 f"{worded('workers')} that it ranks {by_firm} {suitor}, "

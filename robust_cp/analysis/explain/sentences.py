@@ -72,7 +72,7 @@ class Reason:
 
 
 class _View(NamedTuple):
-    """How one of a pair ranks the other, in the first profile and in this one; 0 is not listed."""
+    """How one of a pair ranks the other in the first profile (`was`) and in this; 0 is unlisted."""
 
     was: int
     rank: int
@@ -94,11 +94,11 @@ def ordinal(rank: int) -> str:
 def nothing_to_explain(market: Market, pair: Pair | None) -> str:
     if pair is None:
         return "There is a robust matching, so there is no conflict to explain."
-    return f"Some robust matching does place {_placing(market, pair)}."
+    return f"Some robust matching does place {_describe_pair(market, pair)}."
 
 
 def no_seat(market: Market, pair: Pair) -> str:
-    return f"No matching places {_placing(market, pair)}, which has no seat."
+    return f"No matching places {_describe_pair(market, pair)}, which has no seat."
 
 
 def summary(market: Market, pair: Pair | None, over: Candidates, size: int) -> str:
@@ -109,7 +109,7 @@ def summary(market: Market, pair: Pair | None, over: Candidates, size: int) -> s
         return f"No matching is robust: every stable matching of {first} is spoiled by {these}."
     if pair is None:
         return f"Even {first} alone has no stable matching: every matching is blocked by {these}."
-    placing = _placing(market, pair)
+    placing = _describe_pair(market, pair)
     if over == "stable":
         return (
             f"No robust matching places {placing}: every stable matching of {first} that does "
@@ -166,7 +166,7 @@ def some_of(names: Sequence[str]) -> str:
 
 
 def before_lottery(market: Market, scenarios: Market) -> Market:
-    """Scenarios of `market`, with the ranks that people gave in place of a lottery's positions."""
+    """The `scenarios` of `market`, with the lists that people gave before a lottery broke ties."""
     if market.as_given is market:
         return scenarios
     given: dict[int, Lists] = {}
@@ -188,9 +188,9 @@ def lottery_remark(market: Market) -> str:
 def reasons(
     market: Market, constraints: frozenset[Constraint], examples: Mapping[Constraint, Assignment]
 ) -> list[Reason]:
-    """A sentence for each constraint. Those of a pair whose own rank has changed come first.
+    """A `Reason` for each constraint. Pairs in which one has re-ranked the other come first.
 
-    An example is a matching that breaks the constraint.
+    `examples` has, for some of the constraints, a matching that breaks it.
     """
     reranked, others = [], []
     for position, group in groupby(sorted(constraints), key=lambda constraint: constraint.profile):
@@ -226,10 +226,11 @@ def _reason(
     verb = "would block" if acceptable else "cannot be matched"
     text = (
         f"In {profile.name!r}, {worker} and {firm} {verb}: "
-        f"{_ranking(worker, firm, by_worker)}, and {_ranking(firm, worker, by_firm)}."
+        f"{_describe_ranking(worker, firm, by_worker)}, and "
+        f"{_describe_ranking(firm, worker, by_firm)}."
     )
     if acceptable and example is not None:
-        text += f" They do so when {_situation(market, profile, pair, example)}."
+        text += f" They do so when {_describe_partners(market, profile, pair, example)}."
     changed: dict[Literal["worker", "firm"], str] = {}
     if by_worker.list_changed:
         changed["worker"] = market.workers[constraint.worker]
@@ -248,53 +249,49 @@ def _reason(
     )
 
 
-def _called(names: Names, agent: int, other_side: Names) -> str:
-    """A name, with its side where it could be taken for a rank or for someone on the other."""
+def _unambiguous_name(names: Names, agent: int, other_side: Names) -> str:
+    """A name, led by its side if it could be mistaken for a rank or for one of the other side."""
     name = names[agent]
     return f"{worded(names.side)} {name}" if name[0].isdigit() or name in other_side else name
 
 
 def worker_name(market: Market, worker: int) -> str:
-    return _called(market.workers, worker, market.firms)
+    return _unambiguous_name(market.workers, worker, market.firms)
 
 
 def firm_name(market: Market, firm: int) -> str:
-    return _called(market.firms, firm, market.workers)
+    return _unambiguous_name(market.firms, firm, market.workers)
 
 
-def _placing(market: Market, pair: Pair) -> str:
+def _describe_pair(market: Market, pair: Pair) -> str:
     return f"{worker_name(market, pair[0])} at {firm_name(market, pair[1])}"
 
 
-def _rank(lists: Lists, agent: int, other: int) -> int:
-    return int(lists.rank_of([agent], [other])[0])
-
-
-def _standing(rank: int) -> str:
+def _rank_in_words(rank: int) -> str:
     return ordinal(rank) if rank else "not listed"
 
 
-def _ranking(name: str, other_name: str, view: _View) -> str:
+def _describe_ranking(name: str, other_name: str, view: _View) -> str:
     text = f"{name} does not list {other_name}"
     if view.rank:
         text = f"{name} ranks {other_name} {ordinal(view.rank)}"
     if view.was != view.rank:
-        text += f" (was {_standing(view.was)})"
+        text += f" (was {_rank_in_words(view.was)})"
     return text
 
 
-def _situation(market: Market, profile: Profile, pair: Pair, example: Assignment) -> str:
+def _describe_partners(market: Market, profile: Profile, pair: Pair, example: Assignment) -> str:
     """What the worker and the firm each have in a matching that they block."""
     worker, firm = pair
     own = int(example[worker])
     text = f"{worker_name(market, worker)} is unplaced"
     if own != UNMATCHED:
-        standing = _standing(_rank(profile.workers, worker, own))
+        standing = _rank_in_words(int(profile.workers.rank_of([worker], [own])[0]))
         text = f"{worker_name(market, worker)} has {firm_name(market, own)} ({standing})"
     held = np.flatnonzero(example == firm)
     if len(held) < market.capacities[firm]:
         return f"{text} and {firm_name(market, firm)} has a free seat"
     ranks = profile.firms.rank_of(np.full(len(held), firm), held)
     worst = int(unlisted_last(ranks).argmax())
-    rival = f"{worker_name(market, held[worst])} ({_standing(int(ranks[worst]))})"
+    rival = f"{worker_name(market, held[worst])} ({_rank_in_words(int(ranks[worst]))})"
     return f"{text} and {firm_name(market, firm)} has {rival}"

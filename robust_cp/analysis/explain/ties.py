@@ -17,7 +17,7 @@ def placed_under_fallback(problem: Problem, deadline: Deadline) -> int | None:
 
     If the few seconds allowed run out, the count is that of the best matching found by then.
     None means that ties are not seen to be the cause: there are none, or no matching was found.
-    This is a remark beside an answer, so running out of time or room is no error.
+    This is only a remark beside an answer, so a limit on time or size is not an error.
     """
     fallback = tie_rule(problem.ties).fallback
     rules_agree = problem.market.strict and supports(problem.market, "fact", "tie_rules_agree")

@@ -1,4 +1,4 @@
-"""The least bad matching, where none is robust."""
+"""`nearest` and its result: the matching that the fewest pairs spoil, where none is robust."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from robust_cp.analysis.conflicts.anchors import (
     has_narrow_space,
     has_small_firms,
     is_small,
-    stable_in,
+    stable_space,
 )
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
 from robust_cp.analysis.conflicts.relaxation import can_relax
@@ -17,8 +17,8 @@ from robust_cp.analysis.conflicts.scenarios import (
     scenario_count,
     with_profiles,
 )
-from robust_cp.analysis.conflicts.search_space import acceptable_pairs, on_pairs
-from robust_cp.analysis.nearest.hitting_sets import search_by_hitting
+from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
+from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
@@ -40,7 +40,8 @@ from robust_cp.runtime.errors import (
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import Violation
 
-SECONDS_A_VIOLATION = 5e-6  # of a time limit, kept back for listing those of the result
+# So much of a time limit is kept back for each violation, to list those of the result.
+SECONDS_PER_VIOLATION = 5e-6
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,7 @@ def nearest(
 
 
 def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
-    """The profile that the argument `anchor` names. Raises `MarketError` if there is no such."""
+    """The profile that the argument `anchor` names. Raises `MarketError` if it names none."""
     if anchor is None or anchor == "none":
         return None
     if isinstance(anchor, str):
@@ -201,14 +202,16 @@ def nearest_for(
         )
     market = problem.market
     # A tie-break takes linear time, so there is a matching to give whatever the time limit.
-    best = Incumbent(problem, most_profiles, _first_start(problem, anchor or market.profiles[0]))
-    deadline = earlier_by(deadline, SECONDS_A_VIOLATION * best.violation_count())
+    best = Incumbent(
+        problem, most_profiles, _start_by_tie_break(problem, anchor or market.profiles[0])
+    )
+    deadline = earlier_by(deadline, SECONDS_PER_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
     anchored = False
     try:
         if anchor is not None:
-            anchored = _start_in(problem, anchor, best, deadline)
-        if not _settled_by_verdict(problem, best, deadline):
+            anchored = _start_from_anchor(problem, anchor, best, deadline)
+        if not _settle_by_solving(problem, best, deadline):
             _search(problem, anchor if anchored else None, most_profiles, best, deadline)
     except TimeLimitError:
         stopped_by = "time"
@@ -225,7 +228,8 @@ def _as_result(
     found = list(best.violations())
     spoiled = {violation.profile for violation in found}
     bound = best.proved.pairs
-    if best.score.profiles != best.proved.profiles:  # It was proved for fewer spoiled profiles.
+    # A bound on the pairs holds only for the number of spoiled profiles that it was proved with.
+    if best.score.profiles != best.proved.profiles:
         bound = min(1, bound)
     return Nearest(
         matching=problem.market.named(best.assignment),
@@ -239,14 +243,16 @@ def _as_result(
     )
 
 
-def _first_start(problem: Problem, profile: Profile) -> Assignment:
+def _start_by_tie_break(problem: Problem, profile: Profile) -> Assignment:
     """The workers' best stable matching of the profile, once its ties are broken."""
     require_support(problem.market, "fact", "tie_break")
     require_support(problem.market, "method", "poset")
     return next(matchings_by_tie_break(single_profile_problem(problem, profile), Deadline()))
 
 
-def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline) -> bool:
+def _start_from_anchor(
+    problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline
+) -> bool:
     """Make the incumbent a stable matching of the anchor. False if it has none."""
     own = single_profile_problem(problem, anchor)
     tie_break_serves = own.market.strict or tie_rule(own.ties).any_tie_break_serves
@@ -260,7 +266,7 @@ def _start_in(problem: Problem, anchor: Profile, best: Incumbent, deadline: Dead
     return True
 
 
-def _settled_by_verdict(problem: Problem, best: Incumbent, deadline: Deadline) -> bool:
+def _settle_by_solving(problem: Problem, best: Incumbent, deadline: Deadline) -> bool:
     """Offer a robust matching if there is one, and otherwise raise the bound to 1.
 
     Returns whether the incumbent is then optimal.
@@ -288,7 +294,11 @@ def _search(
     best: Incumbent,
     deadline: Deadline,
 ) -> None:
-    """Search in the incumbent's scenarios, and again if another mix spoils what is found."""
+    """Improve the incumbent and its bound, by hitting sets where they apply and then by CP-SAT.
+
+    The model has only the scenarios in which the incumbent was judged. If another mix spoils the
+    matching that is found, that mix is added and the model is solved again.
+    """
     market = problem.market
     lead = anchor or market.profiles[0]
     chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
@@ -296,14 +306,14 @@ def _search(
         # With one other profile, the fewest pairs also spoil the fewest profiles.
         exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
         with suppress(TooLargeError):
-            search_by_hitting(with_profiles(problem, chosen.values()), best, exact, deadline)
+            search_by_hitting_sets(with_profiles(problem, chosen.values()), best, exact, deadline)
         if exact and not has_small_firms(problem):
             return
     while not best.optimal:
-        space = None if anchor is None else stable_in(problem, anchor, deadline)
+        space = None if anchor is None else stable_space(problem, anchor, deadline)
         if space is None:
             keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
-            space = on_pairs(market, keys, deadline)
+            space = pair_space(market, keys, deadline)
         others = [profile for profile in chosen.values() if profile is not anchor]
         if space.formula.limits:  # Along each list, every pair takes one more variable.
             space.formula.require_room(2 * len(space.worker) * min(2, len(others)))

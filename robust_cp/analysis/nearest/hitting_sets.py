@@ -1,9 +1,10 @@
-"""The nearest matching under weak ties, by hitting sets.
+"""The nearest matching under weak ties, by implicit hitting sets.
 
-A conflict is a set of pairs of which one must spoil any candidate. So the fewest pairs that meet
-all known conflicts bound the cost from below. Excusing just those either gives a matching, which is
-then the nearest, or a further conflict. Where that question is too hard, the bound stays, and the
-best matching is improved by excusing fewer and fewer of the pairs that spoil it.
+Here a conflict is a set of pairs, one of which spoils any candidate. So the size of a minimum
+hitting set of the known conflicts is a lower bound on the cost. Excusing just the pairs of that set
+gives either a matching, which is then the nearest, or a further conflict. If that question is too
+hard, the bound stays as it is, and a local search improves the best matching by excusing fewer and
+fewer of the pairs that spoil it.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from robust_cp.analysis.conflicts.minimal_conflict import trimmed_by_excusing
+from robust_cp.analysis.conflicts.minimal_conflict import trim_by_relaxation
 from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
 from robust_cp.analysis.conflicts.scenarios import pairs_in
@@ -23,28 +24,31 @@ if TYPE_CHECKING:
     from robust_cp.methods.cutoffs.method import LastStage
 
 MOST_CONFLICTS = 5_000
-# Trimming repeats a refutation for each constraint, so after a longer one the bound is left.
+# Trimming repeats the search for each constraint. So if one search takes more steps than this, the
+# conflict is not trimmed and the work on the bound ends.
 MOST_STEPS_TO_TRIM = 50_000_000
-DESCENT_STEPS = 500_000_000  # No further question is asked after so many; some seconds.
+LOCAL_SEARCH_STEPS = 500_000_000  # The local search ends after so many steps, or some seconds.
 
 PairSet = frozenset[Pair]
 
 
-def search_by_hitting(problem: Problem, best: Incumbent, exact: bool, deadline: Deadline) -> None:
+def search_by_hitting_sets(
+    problem: Problem, best: Incumbent, exact: bool, deadline: Deadline
+) -> None:
     """Improve `best` among the first profile's stable matchings.
 
-    Only if `exact`, those are all its candidates and their cost is all that counts, so that
-    the lower bounds are passed on too.
+    `exact` says that those are all the candidates, and that only the number of spoiling pairs
+    counts. The lower bounds are valid only then, and are otherwise not passed on to `best`.
     """
     relaxation = Relaxation(problem, deadline)
-    best.offer(relaxation.enlarged(best.assignment))  # in case time runs out
+    best.offer(relaxation.enlarge(best.assignment))  # in case time runs out
     refuter = Refuter(problem, True, deadline)
     conflicts: dict[PairSet, None] = {}  # a set that keeps its order
     try:
         _hit_conflicts(refuter, relaxation, conflicts, best, exact, deadline)
     except Undecided:
-        _descend(relaxation, conflicts, best)
-    best.offer(relaxation.enlarged(best.assignment, restart=True))
+        _local_search(relaxation, conflicts, best)
+    best.offer(relaxation.enlarge(best.assignment, restart=True))
 
 
 def _hit_conflicts(
@@ -55,9 +59,9 @@ def _hit_conflicts(
     exact: bool,
     deadline: Deadline,
 ) -> None:
-    """Gather conflicts until the fewest pairs that meet them all leave a matching.
+    """Gather conflicts until excusing a minimum hitting set of them leaves a matching.
 
-    Raises `Undecided` once a question is too hard, or the conflicts too many.
+    Raises `Undecided` if a question is too hard, or the conflicts are too many.
     """
     fewest: set[Pair] = set()
     while True:
@@ -68,23 +72,23 @@ def _hit_conflicts(
             too_slow = False
             if not found:
                 steps_before = relaxation.budget.spent
-                matching = relaxation.excusing(excused)
+                matching = relaxation.find_excusing(excused)
                 if matching is not None:
                     break
                 too_slow = relaxation.budget.spent - steps_before > MOST_STEPS_TO_TRIM
-                conflict = relaxation.conflict(excused)
+                conflict = relaxation.grow_conflict(excused)
                 if not too_slow:
-                    conflict = trimmed_by_excusing(relaxation, refuter, conflict).constraints
+                    conflict = trim_by_relaxation(relaxation, refuter, conflict).constraints
                 found = [pairs_in(conflict)]
             conflicts.update(dict.fromkeys(found))
             if exact:
                 best.cost_at_least(_disjoint_count(conflicts))
             if too_slow or len(conflicts) > MOST_CONFLICTS:
                 raise Undecided
-            excused |= _hit_greedily(found)
+            excused |= _greedy_hitting_set(found)
         best.offer(matching)
         if len(excused) > max(len(fewest), _disjoint_count(conflicts)):
-            fewest = _hit_with_fewest(conflicts, deadline)
+            fewest = _minimum_hitting_set(conflicts, deadline)
         else:
             fewest = excused
         if exact and fewest:
@@ -93,13 +97,13 @@ def _hit_conflicts(
             return
 
 
-def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incumbent) -> None:
+def _local_search(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incumbent) -> None:
     """Improve `best` by asking for a matching without some of the pairs that spoil it.
 
-    A quick pass tries them all at once, and then each half of a group that fails. Two more passes
-    try ever harder, one pair at a time.
+    A quick pass tries to be rid of them all at once, and then of each half of a group that fails.
+    Two more passes try one pair at a time, each with more effort than the last.
     """
-    last_step = relaxation.budget.spent + DESCENT_STEPS
+    last_step = relaxation.budget.spent + LOCAL_SEARCH_STEPS
     stage: LastStage
     for stage in ("steering", "annealing", "branching"):
         violating = relaxation.violating_pairs(best.assignment)
@@ -113,7 +117,7 @@ def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incum
             found = None
             if group and not hopeless:
                 with suppress(Undecided):
-                    found = relaxation.excusing(excused, stage)
+                    found = relaxation.find_excusing(excused, stage)
             if found is not None:
                 best.offer(found)
                 violating = relaxation.violating_pairs(found)
@@ -123,7 +127,7 @@ def _descend(relaxation: Relaxation, conflicts: Collection[PairSet], best: Incum
 
 
 def _disjoint_count(conflicts: Iterable[PairSet]) -> int:
-    """The size of a family of conflicts that share no pair, each of which costs one."""
+    """A quick lower bound on any hitting set: a number of conflicts that share no pair."""
     taken: set[Pair] = set()
     count = 0
     for conflict in sorted(conflicts, key=len):
@@ -133,8 +137,8 @@ def _disjoint_count(conflicts: Iterable[PairSet]) -> int:
     return count
 
 
-def _hit_greedily(conflicts: Collection[PairSet]) -> set[Pair]:
-    """Some pairs that meet every conflict, preferring those that are in many."""
+def _greedy_hitting_set(conflicts: Collection[PairSet]) -> set[Pair]:
+    """A set with a pair of every conflict, preferring the pairs that are in many."""
     frequency = Counter(pair for conflict in conflicts for pair in conflict)
     chosen: set[Pair] = set()
     for conflict in sorted(conflicts, key=len):
@@ -143,8 +147,8 @@ def _hit_greedily(conflicts: Collection[PairSet]) -> set[Pair]:
     return chosen
 
 
-def _hit_with_fewest(conflicts: Collection[PairSet], deadline: Deadline) -> set[Pair]:
-    """The fewest pairs that meet every conflict, by CP-SAT."""
+def _minimum_hitting_set(conflicts: Collection[PairSet], deadline: Deadline) -> set[Pair]:
+    """A smallest set with a pair of every conflict, by CP-SAT."""
     from robust_cp.runtime.engines.cpsat import minimise, parse
 
     pairs = sorted(set[Pair]().union(*conflicts))

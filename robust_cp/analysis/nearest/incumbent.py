@@ -1,4 +1,4 @@
-"""The nearest matching found so far, and what is proved of the optimum."""
+"""The incumbent: the nearest matching found so far, and the lower bound proved so far."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from robust_cp.stability.scoring import placed_count
 
 # Mixes of independent lists are gone through one by one if there are few, or if that is quick.
 FEW_MIXES = 25
-MOST_MIX_WORK = 5_000_000  # mixes times the entries of a profile, of which each counts 2,000 more
+MOST_MIX_WORK = 5_000_000  # A mix costs the entries of a profile, and 2,000 more for overhead.
 
 
 class Score(NamedTuple):
@@ -64,7 +64,7 @@ class Incumbent:
 
     def restart(self, assignment: Assignment) -> None:
         """Keep this matching, whatever it costs."""
-        self.assignment, self._judgement = assignment, self._judged(assignment)
+        self.assignment, self._judgement = assignment, self._judge(assignment)
 
     @property
     def score(self) -> Score:
@@ -72,7 +72,11 @@ class Incumbent:
 
     @property
     def scenarios(self) -> list[Profile]:
-        """All of them or, with too many mixes, enough to show every pair that spoils it."""
+        """The scenarios in which the incumbent was judged.
+
+        These are all the scenarios or, with too many mixes, enough to show every pair that spoils
+        it.
+        """
         return self._judgement.scenarios
 
     @property
@@ -80,7 +84,7 @@ class Incumbent:
         return self.score <= self.proved
 
     def violations(self) -> Iterator[Violation]:
-        """Its violations by name, as `check` orders them. No list is read again."""
+        """The incumbent's violations by name, in the order of `check`. No list is read again."""
         for profile, found in zip(self.scenarios, self._judgement.faults, strict=True):
             yield from named_faults(self._problem.market, profile, found, Deadline())
 
@@ -95,7 +99,7 @@ class Incumbent:
         """
         if np.array_equal(assignment, self.assignment):
             return self.scenarios
-        judgement = self._judged(assignment)
+        judgement = self._judge(assignment)
         places_more = placed_count(assignment) > placed_count(self.assignment)
         if judgement.score < self.score or (judgement.score == self.score and places_more):
             self.assignment, self._judgement = assignment, judgement
@@ -109,7 +113,7 @@ class Incumbent:
         """Record that no candidate is spoiled by fewer pairs than this, which is 1 or more."""
         self.at_least(Score(1 if self._most_profiles else 0, cost))
 
-    def _judged(self, assignment: Assignment) -> _Judgement:
+    def _judge(self, assignment: Assignment) -> _Judgement:
         problem, market = self._problem, self._problem.market
         if (seats_taken(market, assignment) > market.capacities).any():
             raise InternalError("A candidate for the nearest matching overfills a firm.")

@@ -1,4 +1,4 @@
-"""The nearest matching in a space, by CP-SAT, with a penalty for each pair that spoils it."""
+"""The nearest matching in a search space, by CP-SAT, with a penalty for each spoiling pair."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -13,10 +13,12 @@ from robust_cp.runtime.deadline import Deadline, earlier_by, paced_in_batches
 from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.loading import load
 
-# Of a time limit, kept back for each variable and clause: CP-SAT is slow to stop on a large model.
+# CP-SAT is slow to stop on a large model, so this time is kept back for each variable and clause.
 SECONDS_TO_STOP = 2e-6
 
-Ways = frozenset[tuple[int, ...]]  # any one of these conjunctions of literals
+Ways = frozenset[
+    tuple[int, ...]
+]  # A penalty is due if any of these conjunctions of literals holds.
 
 
 def fewest_violations(

@@ -2,8 +2,13 @@
 
 A *holder* is a worker who had a place, is still in the market, and whose firm is too.
 
-1. `previous` lays the earlier matching over today's market: the holders, joiners and leavers.
-2. `keeping` turns the rule that `keep` names into an ordinary problem, by `rewriting` the lists.
-3. `search` solves that. Under weak ties `repairing` gives it a start, and `polishing` an end.
-4. `api` compares the answer with the earlier matching, and `notices` says whom to tell what.
+    api              the public function, which compares the answer with the earlier matching
+    previous         the earlier matching in today's names: the holders, joiners and leavers
+    keep_rules       turns the rule that `keep` names into an ordinary problem
+    rewritten_lists  the markets that those problems need, with lists that favour the holders
+    search           solves the problem, and gives the answer in the terms of today's market
+    weak_ties        under weak ties, matchings to start from, and improvements to the answer
+    notices          whom to tell what
+
+Start at `api.rematch_problem`.
 """

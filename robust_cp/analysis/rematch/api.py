@@ -172,7 +172,7 @@ def rematch_problem(
     deadline: Deadline,
     on_change: Callable[[BestSoFar], None] | None = None,
 ) -> Rematch:
-    """`rematch`, for a problem and an earlier matching that has been laid over it."""
+    """`rematch`, for a problem and an earlier matching from `previous_of`."""
     require_support(problem.market, "part", "rematch")
     try:
         result = solve_round(problem, previous, keep, deadline, on_change)
@@ -189,11 +189,12 @@ def matching_shown(result: Result) -> Matching | None:
 
 
 def _with_changes(result: Result, problem: Problem, previous: Previous, keep: Keep) -> Rematch:
+    """The result, with who moved, joined and left, and with its violations in the true lists."""
     moved: list[Move] | None = None
     faults: list[Violation] | None = None
     if (matching := matching_shown(result)) is not None:
         moved, faults = previous.moves(matching), []
-        if keep != "stable":  # That one has been confirmed in the true lists already.
+        if keep != "stable":  # Under "stable" it is already confirmed in the true lists.
             found = violations(problem, problem.market.indexed(matching))
             faults = list(islice(found, MOST_VIOLATIONS_LISTED))
     joined, left = previous.joined, list(previous.left)

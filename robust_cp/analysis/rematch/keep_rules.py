@@ -1,4 +1,4 @@
-"""What a second round may keep, and the ordinary problem that each rule comes to."""
+"""The rules for what a second round keeps, and the ordinary problem that each reduces to."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, assert_never, get_args
@@ -17,7 +17,7 @@ DEFAULT_KEEP: Keep = "stable"
 
 
 def keep_summary(keep: Keep) -> str:
-    """What the rule gives, for --help and for people."""
+    """What the rule gives, in words for --help and for reports."""
     match keep:
         case "stable":
             return "a robust matching that moves the fewest"
@@ -39,7 +39,7 @@ class Round:
 
 
 def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline) -> Round:
-    """`held` is each holder's firm."""
+    """The ordinary problem that the rule `keep` reduces to. `held` is each holder's firm."""
     require_support(problem.market, "part", "rematch")
     market, nobody = problem.market, np.full_like(held, UNMATCHED)
     match keep:
@@ -59,7 +59,11 @@ def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline)
 
 
 def _within_capacity(market: Market, held: Assignment, deadline: Deadline) -> Assignment:
-    """The holders who stay. A firm with too few seats keeps its best, by the profiles in turn."""
+    """The holders who keep their seats.
+
+    A firm with too few seats keeps those whom it ranks highest in the first profile. The later
+    profiles break ties, in turn.
+    """
     holders = np.flatnonzero(held != UNMATCHED)
     too_many = seats_taken(market, held) > market.capacities
     worker = holders[too_many[held[holders]]]

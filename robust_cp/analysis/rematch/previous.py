@@ -1,4 +1,4 @@
-"""An earlier matching, laid over today's market."""
+"""An earlier matching, with its names matched to the agents of today's market."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ class Previous:
 
     @cached_property
     def had_a_place(self) -> int:
-        """How many of today's workers did."""
+        """How many of today's workers had a place in the earlier matching."""
         return len(self.places) - self.places.count(None)
 
     def moves(self, matching: Matching) -> list[Move]:
@@ -63,8 +63,8 @@ class Previous:
 
 
 def previous_of(market: Market, given: Mapping[Any, Any], deadline: Deadline) -> Previous:
-    """`given` maps each worker of the earlier round to its firm or None."""
-    earlier = _by_name(given, deadline)
+    """Match the earlier names to today's. `given` maps each earlier worker to its firm or None."""
+    earlier = _with_names_as_text(given, deadline)
     names, firms = list(earlier), list(earlier.values())
     worker = _positions(market.workers, names, deadline)
     if (worker == UNMATCHED).all():
@@ -75,7 +75,7 @@ def previous_of(market: Market, given: Mapping[Any, Any], deadline: Deadline) ->
         _require_one_spelling(distinct, positions, deadline)
     position_of = {None: UNMATCHED} | dict(zip(distinct, positions, strict=True))
     firm = np.fromiter(map(position_of.__getitem__, firms), np.int32, len(firms))
-    # UNMATCHED indexes the last, and a firm that has left keeps its own name.
+    # UNMATCHED is -1, so it picks the None at the end. A firm that has left keeps its earlier name.
     place = np.array([*market.firms, None], object)[firm]
     for row in np.flatnonzero(firm == UNMATCHED).tolist():
         place[row] = firms[row]
@@ -84,13 +84,13 @@ def previous_of(market: Market, given: Mapping[Any, Any], deadline: Deadline) ->
     is_here, size = worker != UNMATCHED, len(market.workers)
     held, places = np.full(size, UNMATCHED, np.int32), np.full(size, None, object)
     held[worker[is_here]], places[worker[is_here]] = firm[is_here], place[is_here]
-    joined = [market.workers[new] for new in _unnamed(market.workers, worker)]
+    joined = [market.workers[new] for new in _agents_not_in(market.workers, worker)]
     left = {names[row]: place[row] for row in np.flatnonzero(~is_here).tolist()}
     gone = [name for name in distinct if position_of[name] == UNMATCHED]
     return Previous(places.tolist(), held, joined, left, gone)
 
 
-def _by_name(given: Mapping[Any, Any], deadline: Deadline) -> Mapping[str, str | None]:
+def _with_names_as_text(given: Mapping[Any, Any], deadline: Deadline) -> Mapping[str, str | None]:
     """The mapping with numbers turned into names."""
     if set(map(type, given)) <= {str} and set(map(type, given.values())) <= {str, NoneType}:
         return given
@@ -104,7 +104,7 @@ def _by_name(given: Mapping[Any, Any], deadline: Deadline) -> Mapping[str, str |
 
 
 def _require_workers_first(market: Market, earlier: Mapping[str, str | None]) -> None:
-    """A mapping from firms to workers would read as if everyone had left and joined."""
+    """Refuse a mapping from firms to workers, which would read as if everyone had been replaced."""
     for name, partner in earlier.items():
         if name in market.firms and partner in market.workers:
             raise MarketError(
@@ -121,22 +121,22 @@ def _positions(today: Names, earlier: list[str], deadline: Deadline) -> Ints:
     """
     lookups = map(today.index.get, paced_in_batches(earlier, deadline), repeat(UNMATCHED))
     found = np.fromiter(lookups, np.int32, len(earlier))
-    gone = _by_look(earlier, np.flatnonzero(found == UNMATCHED).tolist(), deadline)
-    new = _by_look(today.all, _unnamed(today, found), deadline) if gone else {}
-    for look in filter(new.__contains__, gone):
-        if len(gone[look]) > 1 or len(new[look]) > 1:
-            old, now = [earlier[row] for row in gone[look]], [today[agent] for agent in new[look]]
+    gone = _group_by_normal_form(earlier, np.flatnonzero(found == UNMATCHED).tolist(), deadline)
+    new = _group_by_normal_form(today.all, _agents_not_in(today, found), deadline) if gone else {}
+    for form in filter(new.__contains__, gone):
+        if len(gone[form]) > 1 or len(new[form]) > 1:
+            old, now = [earlier[row] for row in gone[form]], [today[agent] for agent in new[form]]
             raise MarketError(
                 f"previous: it is unclear which {today.side} of {show(old)} is today's "
                 f"{show(now)}. Spell each name alike in both rounds."
             )
-        found[gone[look][0]] = new[look][0]
+        found[gone[form][0]] = new[form][0]
     return found
 
 
 def _require_one_spelling(firms: list[str], positions: list[int], deadline: Deadline) -> None:
-    """A firm that is typed in two ways would seem to be gone, for those under one of them."""
-    for rows in _by_look(firms, list(range(len(firms))), deadline).values():
+    """Refuse a firm that is spelt in two ways, if it would seem to be gone under one of them."""
+    for rows in _group_by_normal_form(firms, list(range(len(firms))), deadline).values():
         if len({positions[row] == UNMATCHED for row in rows}) > 1:
             raise MarketError(
                 f"previous: {show([firms[row] for row in rows])} may be one firm, or one that "
@@ -144,14 +144,18 @@ def _require_one_spelling(firms: list[str], positions: list[int], deadline: Dead
             )
 
 
-def _unnamed(today: Names, positions: Ints) -> list[int]:
+def _agents_not_in(today: Names, positions: Ints) -> list[int]:
+    """Today's agents that are not among these positions."""
     is_named = np.zeros(len(today), bool)
     is_named[positions[positions != UNMATCHED]] = True
     agents: list[int] = np.flatnonzero(~is_named).tolist()
     return agents
 
 
-def _by_look(names: Sequence[str], which: list[int], deadline: Deadline) -> dict[str, list[int]]:
+def _group_by_normal_form(
+    names: Sequence[str], which: list[int], deadline: Deadline
+) -> dict[str, list[int]]:
+    """The indices in `which`, grouped by name regardless of case, spacing and Unicode form."""
     alike: dict[str, list[int]] = {}
     for position in paced_in_batches(which, deadline):
         name = normalize("NFKC", as_name(names[position], "previous"))

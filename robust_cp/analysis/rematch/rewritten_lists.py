@@ -12,7 +12,10 @@ from robust_cp.runtime.deadline import Deadline
 
 
 def holders_on_top(market: Market, held: Assignment, deadline: Deadline) -> Market:
-    """Each firm's list is led by its holders, in its own order; any that it left out are last."""
+    """The market in which each firm ranks its holders above all other workers.
+
+    The holders keep the firm's own order, and any whom it did not list come last among them.
+    """
 
     def promote(lists: Lists) -> Lists:
         firm, worker = lists.owners(), lists.items
@@ -20,7 +23,7 @@ def holders_on_top(market: Market, held: Assignment, deadline: Deadline) -> Mark
         is_missing[worker[held[worker] == firm]] = False
         missing = np.flatnonzero(is_missing)
         firm, worker = np.concatenate([firm, held[missing]]), np.concatenate([worker, missing])
-        # Their ranks are distinct, so that strict lists stay strict.
+        # The unlisted holders get distinct ranks, so that strict lists stay strict.
         rank = np.concatenate([lists.entry_ranks(), UNLISTED + missing])
         is_rival = held[worker] != firm
         rank[is_rival] += 2 * UNLISTED
@@ -31,7 +34,10 @@ def holders_on_top(market: Market, held: Assignment, deadline: Deadline) -> Mark
 
 
 def what_is_left(market: Market, fixed: Assignment, deadline: Deadline) -> Market:
-    """The market of the free seats and the unplaced. The others stay in it, listing nobody."""
+    """The market of the free seats and the unplaced workers.
+
+    The workers in `fixed` stay in it with empty lists, so that everyone keeps the same index.
+    """
     stays = fixed != UNMATCHED
 
     def without_those_who_stay(lists: Lists, worker_of_entry: Ints) -> Lists:
@@ -53,7 +59,7 @@ def what_is_left(market: Market, fixed: Assignment, deadline: Deadline) -> Marke
 def ties_broken_for_holders(market: Market, held: Assignment, deadline: Deadline) -> Market:
     """A strict market in which no tie gives a holder, or its firm, a reason to change.
 
-    Next to its holders a firm prefers the unplaced, since taking one of those moves nobody.
+    Within a tie a firm puts its holders first and the unplaced next, since they need not move.
     """
 
     def broken(lists: Lists, within_tie: Ints) -> Lists:
@@ -76,7 +82,7 @@ def _with_lists(
     of_firms: Callable[[Lists], Lists],
     deadline: Deadline,
 ) -> Market:
-    """The market with each side's lists rewritten. Profiles that shared a side's still do."""
+    """The market with each side's lists rewritten. Lists that profiles shared are still shared."""
 
     def rewritten(versions: list[Lists], rewrite: Callable[[Lists], Lists]) -> list[Lists]:
         done: dict[int, Lists] = {}

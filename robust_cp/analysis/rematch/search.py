@@ -20,7 +20,7 @@ from robust_cp.stability.scoring import placed_count, reported_value
 
 # Under weak ties a large market's proof may never end, so it has this long unless told otherwise.
 PROOF_SECONDS = 30.0
-POLISH_SECONDS = 1.0  # past the time limit, for the best matching of a search that ran out of it
+POLISH_SECONDS = 1.0  # The last improvement gets this long, even if the time limit has passed.
 
 
 def solve_round(
@@ -30,29 +30,30 @@ def solve_round(
     deadline: Deadline,
     on_change: Callable[[BestSoFar], None] | None = None,
 ) -> Result:
-    """As `solve_problem`: a `KeyboardInterrupt` passes through with the result so far."""
+    """Solve the round. As in `solve_problem`, a `KeyboardInterrupt` carries the result so far."""
     try:
         if keep == "stable" and (result := _by_minimum_cut(problem, previous, deadline)):
             return result
-        todo = round_of(problem, previous.held, keep, deadline)
+        round_ = round_of(problem, previous.held, keep, deadline)
     except TimeLimitError:
         return Result("unknown", None, "auto")
     try:
-        if todo.problem.sizes_differ and todo.objective is not None:
-            result = _under_weak_ties(todo, previous.held, deadline, on_change)
+        if round_.problem.sizes_differ and round_.objective is not None:
+            result = _under_weak_ties(round_, previous.held, deadline, on_change)
         else:
-            result = solve_problem(todo.problem, deadline, "auto", todo.objective, on_change)
+            result = solve_problem(round_.problem, deadline, "auto", round_.objective, on_change)
     except KeyboardInterrupt as interrupt:
         if (so_far := vars(interrupt).get("result")) is not None:
-            vars(interrupt)["result"] = _in_todays_terms(so_far, todo, previous, keep)
+            vars(interrupt)["result"] = _in_todays_terms(so_far, round_, previous, keep)
         raise
-    return _in_todays_terms(result, todo, previous, keep)
+    return _in_todays_terms(result, round_, previous, keep)
 
 
 def _by_minimum_cut(problem: Problem, previous: Previous, deadline: Deadline) -> Result | None:
-    """The fewest moves, where the robust matchings are the closed sets of a poset; else None.
+    """The robust matching with the fewest moves, as a minimum-weight closed set of the poset.
 
-    Of the sets that move as few, the cut gives the smallest, which is the best for the workers.
+    Returns None if the robust matchings are not the closed sets of a poset. Among the sets of least
+    weight the minimum cut gives the smallest, which is the best for the workers.
     """
     if not problem.has_rotations or problem.sizes_differ:
         return None
@@ -73,15 +74,15 @@ def _by_minimum_cut(problem: Problem, previous: Previous, deadline: Deadline) ->
 
 
 def _under_weak_ties(
-    todo: Round,
+    round_: Round,
     held: Assignment,
     deadline: Deadline,
     on_change: Callable[[BestSoFar], None] | None,
 ) -> Result:
-    """The search with a start near the earlier matching, and a polish of what it finds."""
+    """Solve from a start near the earlier matching, and then improve the answer's secondary aim."""
     from robust_cp.analysis.rematch import weak_ties
 
-    problem, objective = todo.problem, todo.objective
+    problem, objective = round_.problem, round_.objective
     assert objective is not None
     allowed = Allowance(PROOF_SECONDS, deadline) if isinf(deadline.seconds) else deadline
     starts: Iterator[Assignment]
@@ -106,10 +107,10 @@ def _under_weak_ties(
     return replace(result, best=found) if isinstance(found, Best) else found
 
 
-def _in_todays_terms(result: Result, todo: Round, previous: Previous, keep: Keep) -> Result:
+def _in_todays_terms(result: Result, round_: Round, previous: Previous, keep: Keep) -> Result:
     """The result with the fixed places put back, and the value that the rule is about."""
-    market, fixed = todo.problem.market, np.flatnonzero(todo.fixed != UNMATCHED).tolist()
-    places = {market.workers[worker]: market.firms[todo.fixed[worker]] for worker in fixed}
+    market, fixed = round_.problem.market, np.flatnonzero(round_.fixed != UNMATCHED).tolist()
+    places = {market.workers[worker]: market.firms[round_.fixed[worker]] for worker in fixed}
 
     def whole(matching: Matching) -> Matching:
         return matching | places if places else matching

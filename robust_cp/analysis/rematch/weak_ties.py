@@ -1,7 +1,8 @@
-"""Under weak ties: robust matchings near the earlier one, for the exact search to start from.
+"""Under weak ties: matchings for the exact search to start from, and improvements to its answer.
 
 The ordinary search starts from scratch, and would spend its time walking back to the earlier
-matching. Nothing here is needed for a right answer.
+matching, so the starts lie near that matching. The improvements choose among answers that are
+equally good by the rule. Nothing here is needed for a right answer.
 """
 
 from collections.abc import Iterator
@@ -21,8 +22,9 @@ from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import METHODS
 from robust_cp.solver.results import BestSoFar, confirm
 
-PATIENCE = 20  # neighbourhoods in a row that may bring nothing
-PASSES = 2_000  # over the graph, for the exact search of one neighbourhood
+PATIENCE = 20  # The search ends after this many neighbourhoods in a row without a gain.
+PASSES = 2_000  # The exact search of one neighbourhood gets this many passes over the graph.
+# A neighbourhood frees the holders of this many firms, and this share of all the holders.
 FIRMS_SET_FREE, SHARE_SET_FREE = 3, 0.1
 
 
@@ -37,10 +39,10 @@ def by_tie_break(
 def ever_fewer_moves(
     problem: Problem, held: Assignment, deadline: Deadline
 ) -> Iterator[Assignment]:
-    """Robust matchings, each moving fewer than the last. The problem's costs reward staying.
+    """Large neighbourhood search: robust matchings, each of which moves fewer than the last.
 
-    Each step searches a neighbourhood of the best one exactly: most holders who stay in it are
-    required to, and the bounds then leave little of the market.
+    The problem's costs must reward staying. Each step requires most of the holders who stay in the
+    best matching to stay again. That leaves little of the market, which is then searched exactly.
     """
     best = next(by_tie_break(problem, held, "cost", deadline), None)
     if best is None:
@@ -80,7 +82,11 @@ def _moved(assignment: Assignment, held: Assignment) -> NDArray[np.bool_]:
 def _neighbourhood(
     best: Assignment, held: Assignment, rng: np.random.RandomState
 ) -> NDArray[np.bool_]:
-    """The holders who must stay: all who do, but for a few firms' and a share of the rest."""
+    """The holders who must stay in the next step.
+
+    These are the holders who stay in `best`, less a random share, and less those of a few firms
+    that a moved holder has left or joined.
+    """
     moved = _moved(best, held)
     touched = np.concatenate([held[moved], best[moved], [UNMATCHED]])
     free = np.isin(held, rng.choice(touched, FIRMS_SET_FREE))
@@ -94,7 +100,7 @@ def placing_more(
 ) -> Assignment:
     """A robust matching in which the same holders stay, with more placed or better ranks."""
     narrowed = _requiring_to_stay(problem, held, (held != UNMATCHED) & (robust == held))
-    return _improved(replace(narrowed, costs=None), robust, "workers", deadline)
+    return _improve_by_flow_step(replace(narrowed, costs=None), robust, "workers", deadline)
 
 
 def moving_fewer(
@@ -109,13 +115,13 @@ def moving_fewer(
     # One step in rank outweighs all the moves together.
     cost = rank * (len(held) + 1) - (held[worker] == firm)
     costs = dict(zip(zip(worker.tolist(), firm.tolist(), strict=True), cost.tolist(), strict=True))
-    return _improved(replace(problem, costs=costs), robust, "placed", deadline)
+    return _improve_by_flow_step(replace(problem, costs=costs), robust, "placed", deadline)
 
 
-def _improved(
+def _improve_by_flow_step(
     problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
 ) -> Assignment:
-    """The matching after the flow step, as far as time and size allow."""
+    """The matching after the flow step of `cutoffs`, or the best so far if a limit is met."""
     if METHODS["cutoffs"].refusal(problem):
         return robust
     record = BestSoFar(problem, objective)

@@ -120,20 +120,20 @@ def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
             if own.has_rotations:
                 linked = link(own, deadline).linked
                 row["rotations"] = linked.poset.size if linked else 0
-        with _if_in_reach():
+        with _unless_too_large():
             _add_robust_set(problem, facts, deadline)
         for own, row in zip(singles, facts["profiles"], strict=True):
-            with _if_in_reach():
+            with _unless_too_large():
                 row["stable_matchings"] = enumeration.total(own, deadline)
-        with _if_in_reach():
+        with _unless_too_large():
             _add_lattice_facts(problem, facts, deadline)
             _add_fractional_vertex(problem, facts, deadline)
         facts["complete"] = True
     return facts
 
 
-def _if_in_reach() -> suppress:
-    """A fact that is too large to work out stays None, and costs no other."""
+def _unless_too_large() -> suppress:
+    """A context in which a fact that is too large to work out stays None, and the rest go on."""
     return suppress(TooLargeError, MemoryError)
 
 
@@ -148,7 +148,7 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         ]
 
     def add_pairs(outcomes: Collection[Pair]) -> None:
-        """From each (worker, firm or UNMATCHED) that some robust matching has."""
+        """Add the pairs, given each (worker, firm or UNMATCHED) that some robust matching has."""
         choices = Counter(worker for worker, _ in outcomes)
         matched = [(worker, firm) for worker, firm in outcomes if firm != UNMATCHED]
         facts["pairs_in_every"] = named((w, f) for w, f in matched if choices[w] == 1)
@@ -170,14 +170,14 @@ def _add_robust_set(problem: Problem, facts: dict[str, Any], deadline: Deadline)
         facts["robust_matchings"] = 0
         return
     pairs = linked.pairs.take(closed_sets.possible(linked, deadline))
-    # In order already, they are quick to sort again.
+    # `named` sorts the pairs in Python, which is quick if numpy has already put them in order.
     order = np.lexsort((pairs.firm, pairs.worker))
     add_pairs(list(zip(pairs.worker[order].tolist(), pairs.firm[order].tolist(), strict=True)))
     facts["robust_matchings"] = ClosedSetCounter(linked.poset, linked.clauses(), deadline).count()
 
 
 def _add_lattice_facts(problem: Problem, facts: dict[str, Any], deadline: Deadline) -> None:
-    """Add whether the profiles order the robust matchings alike, and hold them as sublattices."""
+    """Add whether the profiles order the robust matchings alike, and have them as a sublattice."""
     from robust_cp.methods.lattice import order
 
     market, count = problem.market, facts["robust_matchings"]

@@ -18,14 +18,14 @@ from tests.analysis.exhaustive import MARKETS, acceptable_somewhere, conflicted_
 )
 def test_hitting_sets_give_the_least_cost(as_if_large, independent, monkeypatch):
     searches = []
-    search = nearest_api.search_by_hitting
+    search = nearest_api.search_by_hitting_sets
 
     def watched(problem, best, exact, deadline):
         search(problem, best, exact, deadline)
         searches.append(best.score.pairs)
         assert best.optimal or not exact
 
-    monkeypatch.setattr(nearest_api, "search_by_hitting", watched)
+    monkeypatch.setattr(nearest_api, "search_by_hitting_sets", watched)
     for seed in range(MARKETS):
         assert_nearest(conflicted_document(seed), "weak", independent, "A", most=seed % 4 == 0)
     assert {1, 2} <= set(searches)
@@ -54,7 +54,7 @@ def test_where_questions_stay_open_nearest_still_improves_on_its_start(monkeypat
 def test_a_conflict_too_slow_to_trim_still_gives_a_true_bound(as_if_large, monkeypatch):
     monkeypatch.setattr(anchors, "FEW_SEATS", 0)
     monkeypatch.setattr(hitting_sets, "MOST_STEPS_TO_TRIM", -1)
-    monkeypatch.delattr(hitting_sets, "trimmed_by_excusing")
+    monkeypatch.delattr(hitting_sets, "trim_by_relaxation")
     costs = set()
     for seed in range(MARKETS):
         document = conflicted_document(seed)
