@@ -88,7 +88,7 @@ class ConflictSearch:
         return trim_by_sat(self.problem, space, self.anchored, self.deadline)
 
 
-class Finding(NamedTuple):
+class FoundConflict(NamedTuple):
     """A trimmed conflict, and the last steps of the argument in words, if the finder has any."""
 
     conflict: Conflict
@@ -99,14 +99,14 @@ class Finder(NamedTuple):
     """A row of the table. `find` returns None if it gives up."""
 
     applies: Callable[[ConflictSearch], bool]
-    find: Callable[[ConflictSearch], Finding | None]
+    find: Callable[[ConflictSearch], FoundConflict | None]
 
 
-def first_finding(search: ConflictSearch) -> Finding:
+def run_finders(search: ConflictSearch) -> FoundConflict:
     """The conflict from the first row of `FINDERS` that applies and does not give up."""
     for finder in FINDERS:
-        if finder.applies(search) and (finding := finder.find(search)) is not None:
-            return finding
+        if finder.applies(search) and (found := finder.find(search)) is not None:
+            return found
     raise InternalError("No conflict was found, though no matching is robust.")
 
 
@@ -114,12 +114,12 @@ def _has_required_pair(search: ConflictSearch) -> bool:
     return bool(search.problem.require)
 
 
-def _by_unacceptable_pair(search: ConflictSearch) -> Finding | None:
+def _by_unacceptable_pair(search: ConflictSearch) -> FoundConflict | None:
     """A required pair that the first profile does not accept is a conflict by itself."""
     first = search.first
     for worker, firm in search.problem.require:
         if firm not in first.workers.row(worker) or worker not in first.firms.row(firm):
-            return Finding(Conflict(frozenset([Constraint(0, worker, firm)])), [])
+            return FoundConflict(Conflict(frozenset([Constraint(0, worker, firm)])), [])
     return None
 
 
@@ -129,12 +129,12 @@ def _formula_may_be_small(search: ConflictSearch) -> bool:
     return is_small(search.problem, search.first) and not _may_need_counting(search)
 
 
-def _by_small_formula(search: ConflictSearch) -> Finding | None:
+def _by_small_formula(search: ConflictSearch) -> FoundConflict | None:
     """A minimal unsatisfiable subset by SAT. It gives up if the formula turns out to be large."""
     with suppress(TooLargeError):
         search.space = search.build_space()
         if not search.is_narrow or search.space.formula.variables <= FEW_ROTATIONS:
-            return Finding(search.conflict_in(search.space), [])
+            return FoundConflict(search.conflict_in(search.space), [])
     return None
 
 
@@ -142,7 +142,7 @@ def _can_eliminate(search: ConflictSearch) -> bool:
     return supports(search.problem.market, "part", "prover")
 
 
-def _by_elimination(search: ConflictSearch) -> Finding | None:
+def _by_elimination(search: ConflictSearch) -> FoundConflict | None:
     """The constraints behind a refutation by the elimination steps of a certificate.
 
     This works at any size, but it is incomplete: it gives up if it reaches no contradiction.
@@ -153,7 +153,7 @@ def _by_elimination(search: ConflictSearch) -> Finding | None:
     try:
         because = chain_of_reasons(search.refuter, refutation)
     except TimeLimitError:
-        return Finding(Conflict(refutation.constraints, out_of_time=True), [])
+        return FoundConflict(Conflict(refutation.constraints, out_of_time=True), [])
     conflict = _trim(search, refutation.constraints)
     if conflict.stopped_by == "size" and (
         search.space is not None or suits_sat(search.problem, search.first)
@@ -161,7 +161,7 @@ def _by_elimination(search: ConflictSearch) -> Finding | None:
         conflict = _replace_by_sat(search, conflict)
     if conflict.constraints != refutation.constraints:
         because = _describe_refutation(search.refuter, conflict)
-    return Finding(conflict, because)
+    return FoundConflict(conflict, because)
 
 
 def _may_need_counting(search: ConflictSearch) -> bool:
@@ -169,30 +169,30 @@ def _may_need_counting(search: ConflictSearch) -> bool:
     return not search.anchored and has_critical_sets(search.problem)
 
 
-def _by_counting(search: ConflictSearch) -> Finding:
+def _by_counting(search: ConflictSearch) -> FoundConflict:
     """For one profile under strong ties: the offers that its critical sets rest on."""
     offers, seats, workers = Narrowing(search.problem, search.deadline).shortage()
     constraints = frozenset(Constraint(0, *pair) for pair in offers)
     conflict = trim_on_relevant_pairs(search.problem, constraints, search.deadline)
     if conflict.constraints == constraints and seats > workers:
-        return Finding(conflict, [sentences.by_counting(seats, workers)])
-    return Finding(conflict, [])
+        return FoundConflict(conflict, [sentences.by_counting(seats, workers)])
+    return FoundConflict(conflict, [])
 
 
 def _suits_relaxation(search: ConflictSearch) -> bool:
     return search.can_relax and not suits_sat(search.problem, search.first)
 
 
-def _by_relaxation(search: ConflictSearch) -> Finding:
+def _by_relaxation(search: ConflictSearch) -> FoundConflict:
     """Under weak ties: add the constraints that each candidate breaks, until none is left."""
     relaxation = Relaxation(search.problem, search.deadline)
     constraints = relaxation.grow_conflict(persist=True)
-    return Finding(trim_by_relaxation(relaxation, search.refuter, constraints), [])
+    return FoundConflict(trim_by_relaxation(relaxation, search.refuter, constraints), [])
 
 
-def _by_any_formula(search: ConflictSearch) -> Finding:
+def _by_any_formula(search: ConflictSearch) -> FoundConflict:
     """A minimal unsatisfiable subset by SAT. Raises `TooLargeError` past the limit on size."""
-    return Finding(search.conflict_in(search.space or search.build_space()), [])
+    return FoundConflict(search.conflict_in(search.space or search.build_space()), [])
 
 
 FINDERS = (

@@ -9,7 +9,7 @@ from robust_cp.analysis.conflicts.minimal_conflict import (
 from robust_cp.analysis.conflicts.scenarios import refuting_scenarios, with_profiles
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.choices import Choice
-from robust_cp.analysis.explain.conflict_finders import ConflictSearch, first_finding
+from robust_cp.analysis.explain.conflict_finders import ConflictSearch, run_finders
 from robust_cp.analysis.explain.sentences import Candidates, Reason
 from robust_cp.analysis.explain.ties import placed_under_fallback
 from robust_cp.market import Matching, Pair, Problem
@@ -117,7 +117,7 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
     own = with_profiles(refuted, [first])
     anchored = len(refuted.market.profiles) > 1 and dispatch.any_matching(own, deadline) is not None
     search = ConflictSearch(refuted if anchored else own, anchored, deadline)
-    conflict, because = first_finding(search)
+    conflict, because = run_finders(search)
     given = sentences.before_lottery(market, refuted.market)
     reasons = sentences.reasons(given, conflict.constraints, conflict.examples)
     over: Candidates = "stable" if anchored else "all"
