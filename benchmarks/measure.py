@@ -63,7 +63,7 @@ def against(one: float, other: float) -> str:
 def clock(function: Callable[[], object], runs: int = 5, *, warm: bool = True) -> float:
     """The median wall time. Warming up loads libraries and compiled loops first."""
     began = time.perf_counter()
-    # Loops are interpreted until that has cost as much as loading numba; see compiled.py.
+    # Loops are interpreted until that has cost as much as loading numba; see runtime/jit.py.
     while warm:
         function()
         warm = time.perf_counter() - began < 2

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from robust_cp.cli.options import filter_words, suggest
 from robust_cp.cli.terminal import note, say, say_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
+from robust_cp.market.model import had_lottery
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.words import how_many, worded
@@ -34,7 +35,7 @@ def mention_lottery(market: Market, tell: Callable[[str], None] = note) -> None:
 
     `say_matching` says so itself, so this is for answers that show no table of ranks.
     """
-    if market.as_given is not market:
+    if had_lottery(market):
         tell("A lottery broke the ties; another lottery may give another answer.")
 
 
@@ -64,7 +65,7 @@ def say_matching(
     say_table(header, map(row, range(len(assignment))), total=len(assignment), more=more)
     if len(profiles) > 1:
         say(f"Ranks are by profile: {', '.join([*(p.name for p in profiles), *rest])}.")
-    if market.as_given is not market:
+    if had_lottery(market):
         say(f"Ranks are as given. {LOTTERY}")
 
 

@@ -19,6 +19,7 @@ from robust_cp.cli.terminal import Exit, json_on_timeout, note, say, say_json
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
+from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import objective_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
@@ -114,7 +115,7 @@ def _check_optimality(
     market = problem.market
     objective: Objective = args.optimal or "cost"
     value = reported_value(problem, assignment, objective)
-    drawn = market.as_given is not market and not objective_rule(objective).takes_costs
+    drawn = had_lottery(market) and not objective_rule(objective).takes_costs
     order = " in the order that the lottery drew" if drawn else ""
     try:
         better, is_best = first_to_beat(problem, assignment, objective, deadline)

@@ -26,6 +26,7 @@ from robust_cp.cli.status_line import StatusLine, describe
 from robust_cp.cli.terminal import Exit, json_on_timeout, say, say_json, say_table
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Matching, Problem
+from robust_cp.market.model import had_lottery
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import abridged
@@ -152,7 +153,7 @@ def _say_guarantee(problem: Problem, keep: Keep, result: Rematch) -> None:
             answers.say_violations(result.violations, problem)
         else:
             say(f"{promise} It is robust, too.")
-    if problem.market.as_given is not problem.market:
+    if had_lottery(problem.market):
         say(answers.LOTTERY)
 
 

@@ -23,6 +23,7 @@ from robust_cp.cli.status_line import StatusLine
 from robust_cp.cli.terminal import Exit, json_on_timeout, note, say, say_json
 from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
@@ -103,7 +104,7 @@ def _give_answer(
     if not args.json:
         say(decided)
         for sentence in _qualities(problem, result, objective_of(problem, args.optimal)):
-            if market.as_given is not market:
+            if had_lottery(market):
                 sentence = f"For this lottery, {sentence[0].lower()}{sentence[1:]}"
             say(sentence)
     else:
@@ -139,7 +140,7 @@ def _qualities(problem: Problem, result: Result, objective: Objective | None) ->
         among = " with as many placed" if rule.places_most_first and problem.sizes_differ else ""
         favours = f"the {worded(objective)}" if objective in SIDES else "neither side"
         measure = worded(rule.measure)
-        if market.as_given is market or rule.takes_costs:
+        if not had_lottery(market) or rule.takes_costs:
             least = f"{measure}, {result.value:,}, is the least possible{among}"
             yield f"It favours {favours}: {least}."
         else:
@@ -172,7 +173,7 @@ def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when:
     if objective is not None and not only_counts_placed(problem, objective):
         rule = objective_rule(objective)
         measure = worded(rule.measure)
-        if market.as_given is not market and not rule.takes_costs:
+        if had_lottery(market) and not rule.takes_costs:
             measure += " in the order that the lottery drew"
         tell(f"Here {measure} is {best.value:,}; in the optimum it is at least {best.bound:,}.")
     tell(f"Unknown: it was not proved optimal {when}.")

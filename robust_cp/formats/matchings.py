@@ -1,7 +1,6 @@
 """Matchings and pair costs in files. Tables load their readers only when one is met."""
 
 import math
-import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -15,7 +14,7 @@ from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import Assignment, Market, Matching, Names
 from robust_cp.market.features import require_support
-from robust_cp.market.names import as_name
+from robust_cp.market.names import as_name, normalised
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
 
@@ -140,7 +139,7 @@ class _Finder:
         name = as_name(given, place)
         if name in self._names.index or name in self._strangers:
             return name
-        if known := self._roster.get(unicodedata.normalize("NFC", name).strip()):
+        if known := self._roster.get(normalised(name)):
             return known
         self._strangers.add(name)
         self._problems.add(self._roster.missing, name, place, remedy)

@@ -53,7 +53,7 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "merging": (), "lottery": (), "applicants": (),
     },
     # Theorems of the plain model. Here a feature is listed if the theorem still holds with it.
-    # Nothing is refused for these: the code that asks takes the general route instead.
+    # Where one does not hold, the code takes a general route, and refuses only if it has none.
     "fact": {
         "has_rotations": (),  # `Problem.has_rotations`
         "same_size": (),  # the opposite of `Problem.sizes_differ`

@@ -430,6 +430,11 @@ class Market:
         return (*self.firms, None)  # As an index, UNMATCHED (-1) picks the None.
 
 
+def had_lottery(market: Market) -> bool:
+    """Whether a lottery broke this market's ties, so that its lists are not those given."""
+    return market.as_given is not market
+
+
 def after_lottery(market: Market, profiles: tuple[Profile, ...]) -> Market:
     """A copy with these profiles, in which the ties are broken. Its `as_given` is the original."""
     drawn = replace(market, profiles=profiles, expected=None)

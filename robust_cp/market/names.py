@@ -42,7 +42,8 @@ def _exact_below(number: Any) -> int:
     return 1 << (int(np.finfo(number.dtype).nmant) + 1)
 
 
-def _normalised(name: str) -> str:
+def normalised(name: str) -> str:
+    """The form in which names are compared: accents composed, and no spaces round it."""
     return unicodedata.normalize("NFC", name).strip()
 
 
@@ -149,7 +150,7 @@ class Names:
     def _lookalikes(self) -> dict[str, int | None]:
         """From each normalised name to its agent, or to None if several agents share it."""
         found: dict[str, int | None] = {}
-        for agent, name in enumerate(map(_normalised, self.all)):
+        for agent, name in enumerate(map(normalised, self.all)):
             found[name] = None if name in found else agent
         return found
 
@@ -193,7 +194,7 @@ class Names:
 
 def position_of(names: Names, name: str) -> int | None:
     """The agent that `Names.find` would give, or None."""
-    return names.index[name] if name in names.index else names._lookalikes.get(_normalised(name))
+    return names.index[name] if name in names.index else names._lookalikes.get(normalised(name))
 
 
 def no_such_agent(names: Names, name: str, place: str, remedy: str) -> MarketError:

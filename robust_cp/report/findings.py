@@ -18,6 +18,7 @@ from robust_cp.analysis.rematch.keep_rules import Keep
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.features import require_support
+from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import Objective
 from robust_cp.market.ties import tie_rule
 from robust_cp.report.diagrams import MOST_WORKERS, Diagrams, diagrams_of
@@ -89,7 +90,7 @@ class Findings:
     @property
     def lottery(self) -> bool:
         """Whether a lottery broke the ties."""
-        return self.problem.market.as_given is not self.problem.market
+        return had_lottery(self.problem.market)
 
 
 def gather(

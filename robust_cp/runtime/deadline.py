@@ -71,6 +71,11 @@ class Allowance(Deadline):
             raise self.error()
 
 
+def with_default_limit(deadline: Deadline, seconds: float) -> Deadline:
+    """The deadline itself or, if the user set no time limit, an allowance of so many seconds."""
+    return Allowance(seconds, deadline) if math.isinf(deadline.seconds) else deadline
+
+
 def earlier_by(deadline: Deadline, seconds: float) -> Deadline:
     """A deadline that passes so many seconds before this one, or at once if fewer are left.
 

@@ -6,14 +6,13 @@ given.
 """
 
 from dataclasses import replace
-from math import isinf
 
 import numpy as np
 
 from robust_cp.analysis.explain.choices import Agent
 from robust_cp.market import Assignment, Pair, Problem
 from robust_cp.methods.cutoffs import method as cutoffs
-from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.deadline import Allowance, Deadline, with_default_limit
 from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import METHODS
@@ -33,8 +32,8 @@ def better_for(
     problem: Problem, assignment: Assignment, agent: Agent, deadline: Deadline
 ) -> Assignment | None:
     """A robust matching that does better for the agent, or None. Raises `TimeLimitError`."""
-    if problem.sizes_differ and isinf(deadline.seconds):
-        deadline = Allowance(SECONDS_UNDER_WEAK_TIES, deadline)
+    if problem.sizes_differ:
+        deadline = with_default_limit(deadline, SECONDS_UNDER_WEAK_TIES)
     costs = _costs(problem, agent, deadline)
     own = sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
     if problem.sizes_differ and agent.side == "worker":

@@ -9,6 +9,7 @@ import numpy as np
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
 from robust_cp.market.intakes import UNLISTED, cutoffs, seats_taken, unlisted_last
+from robust_cp.market.model import had_lottery
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import brief
 from robust_cp.runtime.errors import counted
@@ -134,7 +135,7 @@ def _why_firm_declines(
         than = "above" if rank < last else "level with"
         return "blocking", f"ranks {name} {than} one whom it took, so the matching is not stable"
     if rank == last:
-        decided = "the lottery decided" if market.as_given is not market else "a tie is no claim"
+        decided = "the lottery decided" if had_lottery(market) else "a tie is no claim"
         level = "is full of workers it ranks at least as high: {name} is level with the last, and "
         return "full", worded(level, name=name) + decided
     higher = "is full of workers it ranks higher: {name} is {rank}, and the last it took is {last}"

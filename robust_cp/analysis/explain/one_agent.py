@@ -13,6 +13,7 @@ from robust_cp.analysis.explain.sentences import firm_name, ordinal, some_of, wo
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.features import require_support
 from robust_cp.market.intakes import UNLISTED
+from robust_cp.market.model import had_lottery
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
 from robust_cp.runtime.words import how_many, worded
@@ -143,5 +144,5 @@ def _describe_better_matching(
         held, had = (np.count_nonzero(each == agent.number) for each in (better, assignment))
         gain = f"fills {held:,} of its seats" if held > had else worded("gives it better workers")
         yield f"Another robust matching does better for {name}: it {gain}."
-    if market.as_given is not market:
+    if had_lottery(market):
         yield "That is under this lottery; another lottery may give another matching."

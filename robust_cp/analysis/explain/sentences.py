@@ -11,6 +11,7 @@ import numpy as np
 from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Names, Pair, Profile
 from robust_cp.market.intakes import unlisted_last
+from robust_cp.market.model import had_lottery
 from robust_cp.runtime.display import brief, html_table
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
@@ -167,7 +168,7 @@ def some_of(names: Sequence[str]) -> str:
 
 def before_lottery(market: Market, scenarios: Market) -> Market:
     """The `scenarios` of `market`, with the lists that people gave before a lottery broke ties."""
-    if market.as_given is market:
+    if not had_lottery(market):
         return scenarios
     given: dict[int, Lists] = {}
     for drawn, own in zip(market.profiles, market.as_given.profiles, strict=True):
@@ -180,7 +181,7 @@ def before_lottery(market: Market, scenarios: Market) -> Market:
 
 def lottery_remark(market: Market) -> str:
     """What to add to a summary, with a leading space, if a lottery broke the ties."""
-    if market.as_given is market:
+    if not had_lottery(market):
         return ""
     return " Ranks are as given; the lottery orders equal ones, and another might leave a matching."
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from math import isinf
 from typing import assert_never
 
 import numpy as np
@@ -12,7 +11,7 @@ from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import UNMATCHED, Assignment, Matching, Problem
 from robust_cp.methods.lattice.linking import link
 from robust_cp.methods.lattice.optimisation import cheapest_closed_set, element_weights
-from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.deadline import Deadline, with_default_limit
 from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.solver.dispatch import solve_problem
 from robust_cp.solver.results import Best, BestSoFar, Result, confirm
@@ -84,7 +83,7 @@ def _under_weak_ties(
 
     problem, objective = round_.problem, round_.objective
     assert objective is not None
-    allowed = Allowance(PROOF_SECONDS, deadline) if isinf(deadline.seconds) else deadline
+    allowed = with_default_limit(deadline, PROOF_SECONDS)
     starts: Iterator[Assignment]
     if objective == "cost":
         starts = weak_ties.ever_fewer_moves(problem, held, allowed)

@@ -28,7 +28,6 @@ class SatSolver:
         self._deadline = deadline
         self._refuted = False
         self._slice = _FIRST_SLICE
-        self._preferred: list[int] = []
 
     def __enter__(self) -> Self:
         return self
@@ -56,14 +55,6 @@ class SatSolver:
                 self._refuted = True
             for clause in batch:
                 self._solver.add_clause(clause)
-
-    def prefer(self, literals: Iterable[int]) -> None:
-        """Try these literals first in every later search, until their opposites are preferred.
-
-        It steers the search and changes no verdict. A literal is ignored if its variable is in
-        no clause by the next search.
-        """
-        self._preferred += literals
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         """Whether the clauses are satisfiable; raises `TimeLimitError` if time runs out first."""
@@ -121,10 +112,6 @@ class SatSolver:
         This waits until a search starts, because CaDiCaL ignores the phase of a variable that it
         has not yet seen.
         """
-        if self._preferred:
-            self._solver.configure({"ilb": 0})  # or it starts from its last model's decisions
-            self._solver.set_phases(self._preferred)
-            self._preferred = []
 
     def _run_slice(self, conflicts: int, assumptions: list[int]) -> bool | None:
         # This is python-sat's `solve_limited`, but for the last argument. Told that it is on the

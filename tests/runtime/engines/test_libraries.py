@@ -160,18 +160,6 @@ def test_a_search_bounded_by_conflicts_is_undecided_and_can_carry_on():
         assert solver.model() == [-1, 2]
 
 
-def test_a_preferred_model_is_the_one_found_before_or_after_loading_and_solving():
-    with SatSolver(Deadline()) as solver:
-        solver.prefer([-1, 2, -3])
-        solver.add([1, 2, 3])
-        assert solver.solve() and solver.model() == [-1, 2, -3]
-        for wanted in ([1, -2, -3], [1, 2, 3], [-1, -2, 3]):
-            solver.prefer(wanted)
-            assert solver.solve() and solver.model() == wanted
-        solver.prefer([-1, -2, -3, 9])
-        assert solver.solve() and max(solver.model()[:3]) > 0
-
-
 def test_cadical_finds_the_same_model_on_a_slow_machine(monkeypatch):
     def found():
         with SatSolver(Deadline()) as solver:
