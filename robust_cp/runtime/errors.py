@@ -53,6 +53,10 @@ class InternalError(RuntimeError):
     """An answer failed its own check: a bug in robust-cp, never in the input."""
 
 
+class LibraryError(ImportError):
+    """A library that robust-cp needs does not load. The message names it and the remedy."""
+
+
 class Problems:
     """Collects a file's problems, so that one run reports them all. Use it in a `with`.
 
