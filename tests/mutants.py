@@ -66,8 +66,8 @@ def _runs(bug):
 
 def _first_catch(bug):
     from robust_cp.verify.campaigns.counterexamples import counterexample
-    from robust_cp.verify.campaigns.schedule import plan_for
     from robust_cp.verify.campaigns.tally import run_batch
+    from robust_cp.verify.comparison.schedule import plan_for
 
     caught = None
     for plan, numbers in _runs(bug):

@@ -12,8 +12,9 @@ from robust_cp.cli.verify_options import market_words, subject_words
 from robust_cp.formats.files import write_atomic
 from robust_cp.formats.writers.markets import market_json
 from robust_cp.market import Problem
+from robust_cp.market.features import UnsupportedError
 from robust_cp.runtime.errors import MarketError, counted
-from robust_cp.verify.campaigns import pools, schedule, summary
+from robust_cp.verify.campaigns import pools, summary
 from robust_cp.verify.campaigns.account import account
 from robust_cp.verify.campaigns.counterexamples import (
     Counterexample,
@@ -22,10 +23,11 @@ from robust_cp.verify.campaigns.counterexamples import (
     representatives,
 )
 from robust_cp.verify.campaigns.hints import find_hint
-from robust_cp.verify.campaigns.sizes import BANDS, MARKETS
-from robust_cp.verify.campaigns.tally import Finding, Tally
+from robust_cp.verify.campaigns.tally import BANDS, MARKETS, Finding, Tally
 from robust_cp.verify.comparison.classes import CLASSES
-from robust_cp.verify.plan import EXPECTED, SOLVER, Plan
+from robust_cp.verify.comparison.schedule import plan_for
+from robust_cp.verify.plan import Plan
+from robust_cp.verify.subjects import EXPECTED, SOLVER
 
 _Entry = dict[str, Any]  # one of the JSON's "disagreements"
 _MAX_SHOWN = 10
@@ -45,14 +47,14 @@ def save(
     first of them may have a `hint`.
     """
     subjects = subject_words(args, list(plan.methods))
-    rows: dict[Finding, _Entry] = {}
+    entries: dict[Finding, _Entry] = {}
     chosen = representatives(tally.findings)
     for finding in [*chosen, *sorted(tally.findings, key=in_order)]:
         if isinstance(finding.source, int):
             words = market_words(args, finding.source)
         else:
             words = [finding.source, *rule_words(files[finding.source])]
-        rows[finding] = {
+        entries[finding] = {
             "method": finding.method,
             "kind": finding.kind,
             "detail": finding.detail,
@@ -69,31 +71,35 @@ def save(
         else:
             problem = files[finding.source]
         if finding.method != EXPECTED or isinstance(finding.source, int):
-            own_plan = schedule.plan_for(plan, finding.source)
+            own_plan = plan_for(plan, finding.source)
             shrunk = partial(counterexample, finding, problem, own_plan)
             if shrinking and own_plan.compiled and plan.solver is None and args.jobs != 1:
                 # A wrong compiled loop can kill its process, which must not cost the finding.
-                small = pools.apart(shrunk) or shrunk(shrinking=False)
+                small = pools.run_in_own_process(shrunk) or shrunk(shrinking=False)
             else:
                 small = shrunk(shrinking=shrinking)
             mode = ["--compiled"] if own_plan.compiled and not plan.compiled else []
-            rows[finding] |= _write(args, small, [*subjects, *mode])
+            entries[finding] |= _write(args, small, [*subjects, *mode])
             if finding.method == SOLVER and plan.solver is not None and shrinking:
-                rows[finding]["account"] = "\n".join(account(small, plan.solver))
+                entries[finding]["account"] = "\n".join(account(small, plan.solver))
                 of_the_solver.append(small)
     if hint := find_hint(plan, of_the_solver, tally, files):
-        rows[of_the_solver[0].finding]["hint"] = hint.text(_flags)
-    return list(rows.values())
+        entries[of_the_solver[0].finding]["hint"] = hint.text(_spell_as_flags)
+    return list(entries.values())
 
 
-def _flags(option: str, value: str) -> str:
+def _spell_as_flags(option: str, value: str) -> str:
     return " ".join(f"--{option} {word}" for word in value.split()) or f"--{option}"
 
 
 def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str]) -> _Entry:
     """Save the market. Returns what that changes in its finding's entry."""
-    text = market_json(small.problem.market)
-    # Named by content, so that no run overwrites another's finding.
+    try:
+        text = market_json(small.problem.market)
+    except UnsupportedError as error:
+        note(f"A counterexample was not saved. {error}")
+        return {}
+    # The file is named by its content, so that no run overwrites another's finding.
     digest = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
     path = args.out / f"{small.fault.method}-{small.fault.kind}-{digest}.json"
     try:
@@ -143,7 +149,7 @@ def say_result(
 
 
 def _say_tables(tally: Tally, described: int, *, of_a_solver: bool) -> None:
-    """How each method did, and what so many of the markets were like."""
+    """Print how each subject did, and the sizes and classes of the `described` markets."""
     header = ["Method", "Run", "Agreed", "Disagreed", "Outside range", "Timed out", "Skipped"]
     methods = summary.table(tally).items()
     say_table(header, ([name, *(f"{n:,}" for n in row.values())] for name, row in methods))
@@ -169,15 +175,17 @@ def _say_tables(tally: Tally, described: int, *, of_a_solver: bool) -> None:
 
 
 def say_disagreements(found: Sequence[_Entry], tell: Callable[[str], None]) -> None:
-    """Tell of those that have a file; where none has, of the first few."""
-    with_a_file = [row for row in found if row["file"] or row["method"] == EXPECTED]
-    for row in (with_a_file or found)[:_MAX_SHOWN]:
-        source = row["source"] if isinstance(row["source"], str) else f"market {row['source']}"
-        tell(f"{row['method']} {row['detail']}")
-        tell(f"  from {source}" + (f", saved as {row['file']}" if row["file"] else ""))
-        for line in (row["account"] or "").splitlines():
+    """Print the first few disagreements that have a file or, if none has one, the first few."""
+    with_a_file = [entry for entry in found if entry["file"] or entry["method"] == EXPECTED]
+    for entry in (with_a_file or found)[:_MAX_SHOWN]:
+        source = (
+            entry["source"] if isinstance(entry["source"], str) else f"market {entry['source']}"
+        )
+        tell(f"{entry['method']} {entry['detail']}")
+        tell(f"  from {source}" + (f", saved as {entry['file']}" if entry["file"] else ""))
+        for line in (entry["account"] or "").splitlines():
             tell(f"  {line}")
-        tell(f"  replay: {row['replay']}")
-    for row in found:
-        if row["hint"]:
-            tell(row["hint"])
+        tell(f"  replay: {entry['replay']}")
+    for entry in found:
+        if entry["hint"]:
+            tell(entry["hint"])

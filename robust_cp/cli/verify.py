@@ -18,14 +18,14 @@ from robust_cp.formats import fixtures
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
-from robust_cp.verify.campaigns import campaign, pools, schedule, summary
-from robust_cp.verify.campaigns.classifying import classified
+from robust_cp.runtime.errors import LibraryError, MarketError, TimeLimitError, counted
+from robust_cp.verify.campaigns import campaign, pools, summary
 from robust_cp.verify.campaigns.journal import Journal
-from robust_cp.verify.campaigns.junit import junit_xml
-from robust_cp.verify.campaigns.tally import Tally
+from robust_cp.verify.campaigns.tally import Tally, classify_markets
 from robust_cp.verify.comparison.record import Watch
+from robust_cp.verify.comparison.schedule import PLAIN_RUN, require_judgeable
 from robust_cp.verify.generators import exhaustive
 from robust_cp.verify.outside.stream import close_streams
 from robust_cp.verify.plan import Plan
@@ -39,7 +39,7 @@ EXAMPLES = """\
   robust-cp verify --command ./solver --stream --given dicts --only strict --random 10000
   robust-cp verify --duration 3600 --scheduler tcp://127.0.0.1:8786 --junit verify.xml"""
 
-DESCRIBED = 100  # markets of a screened run, whose classes are worked out for the summary
+DESCRIBED = 100  # The summary of a screened run gives the classes of this many markets.
 DESCRIBING_SECONDS = 5.0
 IN_PROCESS = 50  # Up to this many markets take less time than starting the workers.
 
@@ -47,6 +47,14 @@ configure = verify_options.configure
 
 
 def run(args: argparse.Namespace) -> int:
+    try:
+        return _verify(args)
+    except LibraryError as error:  # No market or method is to blame, so nothing is reported.
+        note(f"error: {error}")
+        return Exit.INTERNAL
+
+
+def _verify(args: argparse.Namespace) -> int:
     # The duration is for the random markets. Only where there are none does it bound the files.
     clock = Deadline(args.duration if args.random == 0 else None)
     plan = verify_options.plan_of(args)
@@ -54,12 +62,12 @@ def run(args: argparse.Namespace) -> int:
         require_writable(args.junit)
     drawing = plan.for_drawing()
     tally = Tally()
-    files = _given(args, plan, clock, tally)
-    stop = _stop(args)
+    files = _read_files(args, plan, clock, tally)
+    stop = _stop_number(args)
     if stop is None and args.duration is None:
         stop = args.start
         if not args.files:
-            files, stop = _packaged(drawing), stop + schedule.PLAIN_RUN
+            files, stop = _read_fixtures(drawing), stop + PLAIN_RUN
 
     began = time.perf_counter()
     journal = Journal(args.out, drawing)
@@ -67,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
         resumed = _compare_all(args, plan, files, stop, tally, journal, clock)
         elapsed = time.perf_counter() - began
         if plan.screened:
-            _describe(drawing, args.start, tally.instances - len(files), tally)
+            _add_classes(drawing, args.start, tally.instances - len(files), tally)
         found = findings.save(args, plan, files, tally, shrinking=True)
     except (KeyboardInterrupt, MarketError) as error:
         found = findings.save(args, plan, files, tally, shrinking=False)
@@ -88,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
 
     shortfall = summary.shortfall(tally, plan)
     if args.junit:
-        write_atomic(args.junit, junit_xml(summary.table(tally), found))
+        write_atomic(args.junit, summary.junit_xml(summary.table(tally), found))
     findings.say_result(args, tally, found, shortfall)
     # Files and options may well leave a method out, but the plain run is meant to test them all.
     if not args.files and plan == Plan(seed=plan.seed):
@@ -102,15 +110,15 @@ def run(args: argparse.Namespace) -> int:
     return Exit.UNKNOWN if shortfall else Exit.OK
 
 
-def _describe(drawing: Plan, start: int, drawn: int, tally: Tally) -> None:
+def _add_classes(drawing: Plan, start: int, drawn: int, tally: Tally) -> None:
     """Add the classes and sizes of the first random markets, which the screen does not learn."""
     numbers = range(start, start + min(drawn, DESCRIBED))
-    first = classified(drawing, numbers, Deadline(DESCRIBING_SECONDS))
+    first = classify_markets(drawing, numbers, Deadline(DESCRIBING_SECONDS))
     tally.classes.update(first.classes)
     tally.sizes.update(first.sizes)
 
 
-def _stop(args: argparse.Namespace) -> int | None:
+def _stop_number(args: argparse.Namespace) -> int | None:
     """The number after the last market's; None if no number was asked for."""
     if args.exhaustive is None:
         return None if args.random is None else int(args.start + args.random)
@@ -131,7 +139,7 @@ def _compare_all(
     drawn = None if stop is None else max(0, stop - args.start)
     small = drawn is not None and drawn <= IN_PROCESS
     total = None if drawn is None else drawn + len(files)
-    with Bar(total) as bar, _pool(args, small, bar) as pool:
+    with Bar(total) as bar, _open_pool(args, small, bar) as pool:
         for name, problem in files.items():
             if not clock.remaining():
                 tally.files_cut_short += 1
@@ -156,14 +164,14 @@ def _show(bar: Bar, file: str, step: str) -> None:
     bar.show(f"{Path(file).name}: {step}")
 
 
-def _pool(args: argparse.Namespace, small: bool, bar: Bar) -> pools.Pool:
+def _open_pool(args: argparse.Namespace, small: bool, bar: Bar) -> pools.Pool:
     if args.scheduler:
         return pools.DaskPool(args.scheduler, bar.note)
     jobs = args.jobs or (1 if small else pools.local_cores())
     return pools.LocalPool(jobs) if jobs > 1 else pools.Pool()
 
 
-def _given(
+def _read_files(
     args: argparse.Namespace, plan: Plan, clock: Deadline, tally: Tally
 ) -> dict[str, Problem]:
     """The problems in the files named, by path. Each file is a market here, not a profile.
@@ -184,7 +192,9 @@ def _given(
         for path in paths:
             markets[str(path)] = read(path, **reading_options(args), time_limit=clock)
     tally.files_cut_short += len(set(paths)) - len(markets)
-    kept = _covered(markets, plan)
+    for market in markets.values():
+        require_support(market, "command", "verify")
+    kept = _covered_problems(markets, plan)
     if len(kept) < len(markets):
         note(f"Left out {counted(len(markets) - len(kept), 'file')} that --only does not cover.")
     return kept
@@ -196,20 +206,20 @@ def _is_market(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES and path.is_file() and not aside
 
 
-def _packaged(plan: Plan) -> dict[str, Problem]:
-    return _covered({str(path): read(path) for path in fixtures.paths()}, plan)
+def _read_fixtures(plan: Plan) -> dict[str, Problem]:
+    return _covered_problems({str(path): read(path) for path in fixtures.paths()}, plan)
 
 
-def _covered(markets: dict[str, Market], plan: Plan) -> dict[str, Problem]:
-    return {
-        name: _problem(market, plan)
-        for name, market in markets.items()
-        if plan.scope.covers(market)
-    }
+def _covered_problems(markets: dict[str, Market], plan: Plan) -> dict[str, Problem]:
+    """The problems of the markets that `--only` covers. Refuses any that cannot be judged."""
+    covered = {name: market for name, market in markets.items() if plan.scope.covers(market)}
+    for market in covered.values():
+        require_judgeable(market, plan)
+    return {name: _problem(market, plan) for name, market in covered.items()}
 
 
 def _problem(market: Market, plan: Plan) -> Problem:
-    """Rules that the command leaves open are those of the fixture's answer."""
+    """The market under the command's rules. Those it leaves open come from the file's answer."""
     ties, independent = plan.ties, plan.independent
     if market.expected is not None:
         ties = ties or market.expected.ties

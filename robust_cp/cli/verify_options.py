@@ -1,4 +1,4 @@
-"""The options of `verify`, to a plan and back to words."""
+"""The options of `verify`: turns them into a plan, and back into the flags of a replay."""
 
 import argparse
 import os
@@ -14,7 +14,8 @@ from robust_cp.verify.generators import exhaustive
 from robust_cp.verify.outside.command import command_words
 from robust_cp.verify.outside.given import GIVEN, narrowed
 from robust_cp.verify.outside.solver import PROMISES, Solver
-from robust_cp.verify.plan import ALL_METHODS, EXTRAS, Plan
+from robust_cp.verify.plan import Plan
+from robust_cp.verify.subjects import ALL_METHODS, EXTRAS
 
 MAX_JOBS = 1_024
 GIVEN_AS_JSON = tuple(form for form in GIVEN if form != "market")
@@ -93,8 +94,9 @@ def plan_of(args: argparse.Namespace) -> Plan:
     within = scope.parse(args.only)
     if args.command is not None:
         solver = _solver_of(args)
-        # A command is not told the rules, so they cannot vary; nor should its limit hurry ours.
+        # A command is not told the rules, so they cannot vary from market to market.
         ties, independent = ties or "super", bool(independent)
+        # A short limit for the command must not cut our own methods short.
         limit = max(solver.time_limit, Plan.time_limit)
         within = narrowed(within, solver.given, args.ties or DEFAULT_TIES)
     return Plan(

@@ -7,7 +7,8 @@ from functools import partial
 from typing import TypeAlias
 
 from robust_cp.market import Market, Problem
-from robust_cp.market.problem import require_choice
+from robust_cp.market.features import supports
+from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, html_table, table_frame
@@ -16,7 +17,6 @@ from robust_cp.verify import scope
 from robust_cp.verify.arguments import whole
 from robust_cp.verify.campaigns import campaign, summary
 from robust_cp.verify.campaigns.account import MOST_ENTRIES, account
-from robust_cp.verify.campaigns.classifying import classified
 from robust_cp.verify.campaigns.counterexamples import (
     Counterexample,
     counterexample,
@@ -25,15 +25,18 @@ from robust_cp.verify.campaigns.counterexamples import (
 )
 from robust_cp.verify.campaigns.hints import find_hint
 from robust_cp.verify.campaigns.pools import Pool
-from robust_cp.verify.campaigns.tally import Finding, Tally
+from robust_cp.verify.campaigns.shrink import can_shrink
+from robust_cp.verify.campaigns.tally import Finding, Tally, classify_markets
+from robust_cp.verify.comparison.schedule import require_judgeable
 from robust_cp.verify.outside.function import require_function
 from robust_cp.verify.outside.given import GIVEN, Given, narrowed
 from robust_cp.verify.outside.solver import PROMISES, Promise, Solver
-from robust_cp.verify.plan import SOLVER, Plan
+from robust_cp.verify.plan import Plan
 from robust_cp.verify.scope import Scope
+from robust_cp.verify.subjects import SOLVER
 
 _REASON_SHOWN = 200  # characters, in a repr
-_MOST_SHRUNK = 3  # different faults
+_MOST_SHRUNK = 3  # A counterexample is shrunk for at most this many different faults.
 
 _Counts: TypeAlias = dict[str, int]
 
@@ -215,7 +218,10 @@ def cross_check(
     Raises
     ------
     MarketError
-        If an argument is not valid, or if a number in an answer may be a name or a position.
+        If an argument is not valid, if a number in an answer may be a name or a position, or if
+        one of `markets` has a feature that the oracles or the solver's form do not support.
+    ImportError
+        If a library that robust-cp needs does not load. The message names it and the remedy.
 
     Examples
     --------
@@ -244,6 +250,8 @@ def cross_check(
     plan = Plan(seed, narrowed(scope.parse(only), given, ties), ties, independent, solver=outside)
     own = {f"markets[{i}]": Problem(m, ties, independent) for i, m in enumerate(markets)}
     for name, problem in own.items():
+        require_market(problem.market, "cross_check")
+        require_judgeable(problem.market, plan)
         if not narrowed(Scope(), given, ties).covers(problem.market):
             lacks = "ties or further profiles" if given == "arrays" else "further profiles"
             raise MarketError(
@@ -261,7 +269,7 @@ def cross_check(
         problem = own[source] if isinstance(source, str) else drawing.problem(source)[0]
         shrunk.append(counterexample(finding, problem, plan))
     hint = find_hint(plan, shrunk, tally, own)
-    hint_text = "" if hint is None else hint.text(_keyword)
+    hint_text = "" if hint is None else hint.text(_spell_as_keyword)
     market, reason = None, summary.shortfall(tally, plan)
     report = f"No disagreement, but the run is incomplete: {reason}" if reason else ""
     if shrunk:
@@ -275,19 +283,19 @@ def cross_check(
         reason=reason or "",
         instances=tally.instances,
         disagreements=sorted(tally.findings, key=in_order),
-        classes=partial(_classes, replace(drawing, solver=None), drawn, tally),
+        classes=partial(_count_classes, replace(drawing, solver=None), drawn, tally),
         hint=hint_text,
         report=report,
     )
 
 
-def _classes(drawing: Plan, drawn: int, of_own_markets: Tally) -> dict[str, int]:
-    tally = classified(drawing, range(drawn))
+def _count_classes(drawing: Plan, drawn: int, of_own_markets: Tally) -> dict[str, int]:
+    tally = classify_markets(drawing, range(drawn), Deadline())
     tally.add(of_own_markets)
     return summary.class_counts(tally)
 
 
-def _keyword(option: str, value: str) -> str:
+def _spell_as_keyword(option: str, value: str) -> str:
     return f'{option}="{value}"' if value else f"{option}=True"
 
 
@@ -302,7 +310,7 @@ def _report(shrunk: list[Counterexample], tally: Tally, plan: Plan, hint: str) -
     source = first.finding.source
     origin = source if isinstance(source, str) else f"market {source} of seed {plan.seed}"
     yield ""
-    origin += ", shrunk" if first.recurs else ""
+    origin += ", shrunk" if first.recurs and can_shrink(first.problem.market) else ""
     yield f"Wrong on {failed:,} of {counted(tally.instances, 'market')}. This is {origin}."
     if first.fault.method == SOLVER:
         yield from account(first, plan.solver)
@@ -311,17 +319,21 @@ def _report(shrunk: list[Counterexample], tally: Tally, plan: Plan, hint: str) -
     yield "To replay it:"
     yield f"  {_replay(first.problem, plan.solver)}"
     for other in others:
-        if other.problem.market.entries <= MOST_ENTRIES:
+        if _can_write_out(other.problem.market):
             yield f"Another fault: {other.fault.method} {other.fault.detail}"
             yield f"  {_replay(other.problem, plan.solver)}"
 
 
+def _can_write_out(market: Market) -> bool:
+    return market.entries <= MOST_ENTRIES and supports(market, "writer", "document")
+
+
 def _replay(problem: Problem, solver: Solver) -> str:
-    """A line of Python that fails in the same way, where the solver goes by its own name."""
+    """A line of Python that fails in the same way. It calls the solver by name if it has one."""
     # A local function goes by its last name; a bound method, a lambda or a partial has none.
     name = getattr(solver.source, "__qualname__", "").rpartition("<locals>.")[2]
     market = "verdict.counterexample"
-    if problem.market.entries <= MOST_ENTRIES:
+    if _can_write_out(problem.market):
         document = replace(problem.market, description="", expected=None).to_dict()
         market = f"rc.Market.from_dict({document!r})"
     options = {

@@ -1,38 +1,29 @@
-"""What a run of `verify` does. It is all that a worker needs to draw and judge any market."""
+"""What a run of `verify` does. A plan is all that a worker needs to draw and judge any market."""
 
-from collections import ChainMap
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from robust_cp import __version__
 from robust_cp.market import Market, Problem
 from robust_cp.market.ties import Ties, tie_rule
-from robust_cp.solver.method_table import METHODS, PRINTED, Method
+from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.generators import exhaustive, mix
 from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.generators.large import mix as large
 from robust_cp.verify.outside.solver import Solver
 from robust_cp.verify.scope import Scope
+from robust_cp.verify.subjects import ALL_METHODS, EXTRAS, SOLVER, subject_row
 
-# A view of both tables, which lists `METHODS` first.
-ALL_METHODS: Mapping[str, Method] = ChainMap(PRINTED, METHODS)
-# Rows of the table that are no method: the dispatcher, the checkers, and checks of another sort.
-AUTO, CHECK, CERTIFICATES, METAMORPHIC = "auto", "check", "certificates", "metamorphic"
-REMATCH, QUESTIONS = "rematch", "questions"
-EXTRAS = (AUTO, CHECK, CERTIFICATES, METAMORPHIC, REMATCH, QUESTIONS)
-EXPECTED, SOLVER = "expected", "solver"
-CUTOFFS = "cutoffs"  # the method whose stages are also tested one by one
-
-# The share of random markets with large ties. Under a rule with rotations most have no robust
-# matching, and where sizes differ they are the ones that matter.
+# The share of random markets that have large ties. It is low under a rule with rotations, where
+# most such markets have no robust matching. It is high where robust matchings can differ in size,
+# because large ties are what makes them differ.
 LARGE_TIES_WITH_ROTATIONS, LARGE_TIES_SIZES_DIFFER, LARGE_TIES_EITHER = 0.05, 0.8, 0.2
 # Many outside solvers are exhaustive searches, which larger markets would make look hung.
 DEFAULT_SOLVER_SIZE = 6
-# Their bugs are mostly at the edges, so one market in this many is at one.
+# Their bugs are mostly in edge cases, so one market in this many is an edge case.
 SOLVER_EDGE_PERIOD = 3
 
-# Two workers, tied at one firm: it shows whether a method takes ties at all.
+# This market has two workers tied at one firm. It shows whether a method takes ties at all.
 _ONE_TIE = MarketDraft([([[0], [0]], [[[0, 1]]])], [1]).market()
 
 
@@ -55,30 +46,34 @@ class Plan:
     up_to_renaming: bool = False
     version: str = __version__
     edge_period: int = mix.EDGE_PERIOD
-    compiled: bool = False  # every loop, on every market; otherwise `campaigns.schedule` says where
+    compiled: bool = False  # every loop, on every market; otherwise `schedule.plan_for` says where
 
     @property
     def named_subjects(self) -> tuple[str, ...]:
-        """The rows that the user asked for."""
+        """The subjects that the user asked for."""
         return self.methods if self.solver is None else (*self.methods, SOLVER)
 
     @property
     def subjects(self) -> tuple[str, ...]:
-        """The rows under test. Oracles run beside them as needed."""
+        """The subjects under test. Oracles run beside them as needed."""
         return self.named_subjects or (*METHODS, *EXTRAS)
 
     @property
     def screened(self) -> bool:
-        """Whether its random markets test a solver alone, and so need oracles only in doubt."""
+        """Whether the random markets test only the user's solver.
+
+        Its responses then go through a quick screen, and oracles run only on those that fail it.
+        """
         return self.solver is not None and not self.methods and self.exhaustive is None
 
     @property
     def draws_large(self) -> bool:
-        """Whether it has large markets: not if they would stall a row that is named."""
-        return self.exhaustive is None and large.suits(self.scope, self.named_subjects)
+        """Whether the run has markets at scale. It has none if they would stall a named subject."""
+        all_quick = all(subject_row(name).quick_at_scale for name in self.named_subjects)
+        return self.exhaustive is None and all_quick and large.suits(self.scope, ())
 
     def drew_as_large(self, market: Market) -> bool:
-        """Whether one of its generated markets is such a one."""
+        """Whether a market that this plan generated is at scale."""
         return len(market.workers) >= large.SMALLEST and self.draws_large
 
     def for_drawing(self) -> "Plan":
@@ -88,13 +83,8 @@ class Plan:
         scope = replace(self.scope, size=self.scope.size or DEFAULT_SOLVER_SIZE)
         return replace(self, scope=scope, edge_period=SOLVER_EDGE_PERIOD)
 
-    def methods_with(self, *oracles: str) -> list[Method]:
-        """The methods among the subjects, and these oracles."""
-        names = {*oracles, *self.subjects}
-        return [method for name, method in ALL_METHODS.items() if name in names]
-
     def problem(self, index: int) -> tuple[Problem, int]:
-        """Market number `index`, and how many markets it stands for."""
+        """Market number `index`, and how many it stands for if renamed copies are left out."""
         if self.exhaustive is not None:
             market, weight = exhaustive.market(self.exhaustive, index, self.up_to_renaming)
             return Problem(market, self.ties or "super", bool(self.independent)), weight
@@ -104,7 +94,7 @@ class Plan:
         return mix.draw(self.seed, index, *rules, blend=self._blend), 1
 
     def drawn(self, index: int) -> mix.Drawn:
-        """The market of `problem` before it is built, where the plan is `screened`."""
+        """Market number `index` of a `screened` plan, still in Python lists."""
         rules = self.scope, self.ties, self.independent
         return next(mix.candidates(self.seed, index, *rules, self._blend))
 

@@ -25,7 +25,7 @@ def _is_nonempty(profile: Profile) -> bool:
     return all(len(lists) and lists.lengths.all() for lists in (profile.workers, profile.firms))
 
 
-# The terms that are one word. Each is a field of `Scope` too.
+# The terms that are a single word, with the test for each. Each is also a field of `Scope`.
 WORDS: dict[str, Callable[[Market], bool]] = {
     "classic": lambda market: market.classic,
     "strict": lambda market: market.strict,
@@ -89,7 +89,7 @@ class Scope:
         return terms
 
     def with_terms(self, *terms: str) -> "Scope":
-        """The scope with more terms. One with a number replaces the same term here."""
+        """The scope with more terms. A term with a number, such as size=4, replaces the old one."""
         return parse([*self.terms(), *terms])
 
     def _words(self) -> list[str]:
@@ -97,7 +97,7 @@ class Scope:
 
 
 def parse_type(text: str) -> tuple[int | None, ...] | None:
-    """The two numbers in "P,Q", with None for n; or None if that is not its form."""
+    """The two numbers in "P,Q", with None for n. It is None if the text has another form."""
     found = re.fullmatch(r"\(?(\d{1,9}|n), ?(\d{1,9}|n)\)?", text)
     if found is None:
         return None

@@ -1,11 +1,14 @@
 """Runs many markets, on many cores or machines, and reports and shrinks what fails.
 
-`campaign` hands batches of market numbers to one of the `pools`, and each comes back as a `tally`,
-which the `journal` keeps. `schedule` says how a market is run. `summary` and `junit` report the
-sum, by class and by `sizes`, and `counterexamples` turns its findings into small fixtures with
-`shrink`.
+    campaign         hands out batches of market numbers, and collects the results
+    pools            where batches run: in this process, on local cores or on a Dask cluster
+    tally            runs one batch, and adds up its results
+    journal          keeps the finished batches on disk, for `--resume`
+    summary          turns a tally into tables and JUnit XML
+    counterexamples  turns findings into small fixtures
+    shrink           makes a failing market smaller
+    account          tells the author of an outside solver what went wrong
+    hints            looks for options under which that solver is right
 
-For an outside solver, `screening` spares the oracles and `classifying` describes the markets
-afterwards. `probing` asks it again, `account` tells its author what went wrong, and `hints` finds
-options under which it is right.
+Start at `campaign.run`.
 """

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Problem
+from robust_cp.market.features import UnsupportedError
 from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError, counted
@@ -17,8 +18,9 @@ from robust_cp.stability.definition import Violation, scenarios, violations
 from robust_cp.verify.campaigns.counterexamples import Counterexample
 from robust_cp.verify.outside.given import PlainMarket, as_json
 from robust_cp.verify.outside.solver import Solver
+from robust_cp.verify.subjects import AUTO
 
-MOST_ENTRIES = 1_000  # in a market that is written out
+MOST_ENTRIES = 1_000  # A market with more list entries is not written out.
 _FLAWS_SHOWN, _MATCHINGS_SHOWN, _PAIRS_SHOWN = 5, 8, 40
 _ANSWER_SECONDS = 10.0
 _NONE = "None: no matching is robust"
@@ -34,9 +36,9 @@ def account(small: Counterexample, solver: Solver) -> list[str]:
     is_command = isinstance(solver.source, str)
     returned = [] if response is None else response.returned
     sections = {
-        f"The market{_rules(problem)}:": list(_market_lines(problem.market, solver)),
+        f"The market{_describe_rules(problem)}:": list(_market_lines(problem.market, solver)),
         "The solver printed:" if is_command else "The solver returned:": [
-            line for value in returned for line in _shown(value, is_command).splitlines()
+            line for value in returned for line in _format_value(value, is_command).splitlines()
         ],
         "Why that is wrong:" if returned else "What went wrong:": list(_reasons(small)),
         "A right answer:": _right_answer(problem, solver),
@@ -52,7 +54,7 @@ def account(small: Counterexample, solver: Solver) -> list[str]:
     ]
 
 
-def _shown(value: object, is_command: bool) -> str:
+def _format_value(value: object, is_command: bool) -> str:
     if is_command:
         return "\n".join(str(value)[: _BRIEF.maxstring].splitlines()[:_MATCHINGS_SHOWN])
     try:
@@ -61,7 +63,7 @@ def _shown(value: object, is_command: bool) -> str:
         return "a huge number"
 
 
-def _rules(problem: Problem) -> str:
+def _describe_rules(problem: Problem) -> str:
     rules = [] if problem.market.strict else [f"ties in brackets, under the rule {problem.ties}"]
     if problem.independent:
         rules.append("each agent may hold any of its lists")
@@ -69,6 +71,9 @@ def _rules(problem: Problem) -> str:
 
 
 def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
+    if market.features:  # Its lists alone would show a different market.
+        yield f"{market!r}, which uses {' and '.join(sorted(market.features))}"
+        return
     if market.entries > MOST_ENTRIES:
         yield f"{market!r}, with {counted(market.entries, 'list entry', 'list entries')}"
         return
@@ -80,13 +85,15 @@ def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
         elif len(market.profiles) > 1:
             yield f"profile {profile['name']}{', where it differs' if position else ''}:"
         for side in SIDES:
-            yield from (f"  {agent}: {_list(row)}" for agent, row in profile.get(side, {}).items())
+            yield from (
+                f"  {agent}: {_format_list(row)}" for agent, row in profile.get(side, {}).items()
+            )
     if solver.given == "arrays":
         tables = as_json(PlainMarket.of(market), solver.given)
         yield "as arrays: " + ", ".join(f"{name}={table}" for name, table in tables.items())
 
 
-def _list(row: list[Any]) -> str:
+def _format_list(row: list[Any]) -> str:
     entries = (f"({' '.join(entry)})" if isinstance(entry, list) else entry for entry in row)
     return " ".join(entries) or "(an empty list)"
 
@@ -97,15 +104,15 @@ def _reasons(small: Counterexample) -> Iterator[str]:
         yield "If it is only slow, or slow to start, raise the time limit."
     if not small.recurs:
         yield "Asked again, it did not fail so. It depends on chance, or on the markets before."
-    for seating in () if small.response is None else small.response.matchings:
-        assignment = np.array(seating, np.int32)
+    for matching in () if small.response is None else small.response.matchings:
+        assignment = np.array(matching, np.int32)
         if flaws := list(islice(violations(small.problem, assignment), _FLAWS_SHOWN)):
-            yield from (_sentence(small.problem, assignment, flaw) for flaw in flaws)
+            yield from (_describe_flaw(small.problem, assignment, flaw) for flaw in flaws)
             return
 
 
-def _sentence(problem: Problem, assignment: Assignment, flaw: Violation) -> str:
-    """A violation, in terms of the lists."""
+def _describe_flaw(problem: Problem, assignment: Assignment, flaw: Violation) -> str:
+    """A sentence that explains a violation in terms of the agents' lists."""
     market = problem.market
     firm = market.firms.index[flaw.firm]
     held, seats = np.flatnonzero(assignment == firm).tolist(), int(market.capacities[firm])
@@ -124,16 +131,16 @@ def _sentence(problem: Problem, assignment: Assignment, flaw: Violation) -> str:
     by_worker, by_firm = "is unmatched", "has a free seat"
     if assignment[worker] != UNMATCHED:
         own = [int(assignment[worker])]
-        by_worker = _preference(profile.workers, worker, firm, own, market.firms.all)
+        by_worker = _describe_preference(profile.workers, worker, firm, own, market.firms.all)
     if len(held) >= seats and held:
-        by_firm = _preference(profile.firms, firm, worker, held, market.workers.all)
+        by_firm = _describe_preference(profile.firms, firm, worker, held, market.workers.all)
     return f"{pair} block{place}: {flaw.worker} {by_worker}, and {flaw.firm} {by_firm}."
 
 
-def _preference(
+def _describe_preference(
     lists: Lists, agent: int, other: int, partners: list[int], names: tuple[str, ...]
 ) -> str:
-    """How an agent likes another, beside the worst of its partners."""
+    """Say how the agent ranks `other` against the worst of its partners."""
     rank = dict(zip(lists.row(agent).tolist(), lists.row_ranks(agent).tolist(), strict=True))
     worst = max(partners, key=lambda partner: rank.get(partner, len(rank) + 1))
     if rank.get(worst) == rank[other]:
@@ -150,20 +157,22 @@ def _right_answer(problem: Problem, solver: Solver) -> list[str]:
     if promise == "all":
         if listed is None:
             return []
-        lines = [_matching(market, np.array(key), solver) for key in listed[:_MATCHINGS_SHOWN]]
+        lines = [
+            _format_matching(market, np.array(key), solver) for key in listed[:_MATCHINGS_SHOWN]
+        ]
         more = [f"and {len(listed) - len(lines):,} more"] if len(listed) > len(lines) else []
         return [*lines, *more] or ["[]: no matching is robust"]
-    with suppress(TooLargeError):
+    with suppress(TooLargeError, UnsupportedError):
         objective = None if promise == "decision" else promise
-        result = dispatch.solve_problem(problem, Deadline(_ANSWER_SECONDS), "auto", objective)
+        result = dispatch.solve_problem(problem, Deadline(_ANSWER_SECONDS), AUTO, objective)
         if result.matching is not None:
-            return [_matching(market, market.indexed(result.matching), solver)]
+            return [_format_matching(market, market.indexed(result.matching), solver)]
         if result.status == "none":
             return [_NONE]
     return []
 
 
-def _matching(market: Market, assignment: Assignment, solver: Solver) -> str:
+def _format_matching(market: Market, assignment: Assignment, solver: Solver) -> str:
     named = market.named(assignment)
     text = repr(named) if len(named) <= _PAIRS_SHOWN else _BRIEF.repr(named)
     if solver.given == "arrays":

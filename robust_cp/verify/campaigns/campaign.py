@@ -34,7 +34,7 @@ def run(
     After `seconds` no market is started, and soon after that those under way are left out.
     """
     clock = Deadline(seconds)
-    patience = Deadline(max(clock.seconds + GRACE + POLL, STARTING))
+    hard_stop = Deadline(max(clock.seconds + GRACE + POLL, STARTING))
     finished = journal.read() if journal and resume else {}
     resumed = 0
 
@@ -58,8 +58,8 @@ def run(
 
     batches = unfinished()
     running: dict[Future[Tally], Batch] = {}
-    orphans: list[Batch] = []  # whose worker died
-    while patience.remaining():
+    orphans: list[Batch] = []  # the batches whose worker died
+    while hard_stop.remaining():
         width = pool.width()
         while not orphans and len(running) < width:
             batch = next(batches, None)
@@ -90,13 +90,16 @@ def _batches(start: int, stop: int | None) -> Iterator[Batch]:
 
 
 def _retry(plan: Plan, batch: Batch, pool: Pool, clock: Deadline) -> Tally:
-    """One market at a time, with nothing else running, to tell bad luck from a fatal market."""
+    """Run a batch whose worker died again, one market at a time and with nothing else running.
+
+    A market that kills its worker twice is a finding. A single death may have had another cause.
+    """
     tally = Tally()
     for index in range(*batch):
         for _ in range(2):
             future = pool.submit(plan, (index, index + 1), clock.remaining())
             while not wait([future], timeout=POLL).done:
-                pool.width()  # It notices when no worker is left.
+                pool.width()  # This raises if no worker is left.
                 if not clock.remaining():
                     return tally
             try:
@@ -108,7 +111,7 @@ def _retry(plan: Plan, batch: Batch, pool: Pool, clock: Deadline) -> Tally:
             market = plan.problem(index)[0].market
             agents = len(market.workers) + len(market.firms)
             tally.instances += 1
-            tally.rows["worker", DISAGREED] += 1
+            tally.statuses["worker", DISAGREED] += 1
             tally.findings.append(Finding(index, "worker", "fatal", "died on it twice", agents))
         if not clock.remaining():
             break

@@ -7,23 +7,26 @@ from dataclasses import dataclass, replace
 from robust_cp.market import Market, Problem
 from robust_cp.market.document import Expected
 from robust_cp.runtime.deadline import Allowance, Deadline
-from robust_cp.verify.campaigns.probing import probe
 from robust_cp.verify.campaigns.shrink import shrink
 from robust_cp.verify.campaigns.tally import Finding
 from robust_cp.verify.comparison.compare import compare_methods
-from robust_cp.verify.comparison.record import LARGE_ENTRIES, Comparison, Fault, Watch
+from robust_cp.verify.comparison.outside_solver import plain_form
+from robust_cp.verify.comparison.record import Comparison, Fault, Watch
+from robust_cp.verify.comparison.schedule import LARGE_ENTRIES, Depth
+from robust_cp.verify.outside import screen
 from robust_cp.verify.outside.answers import SHAPE, AmbiguousAnswerError
 from robust_cp.verify.outside.solver import Response
 from robust_cp.verify.outside.stream import close_streams
-from robust_cp.verify.plan import ALL_METHODS, EXTRAS, SOLVER, Plan
+from robust_cp.verify.plan import Plan
 from robust_cp.verify.scope import WORDS
+from robust_cp.verify.subjects import ALL_METHODS, EXTRAS, GENERAL_ORACLE, SOLVER, oracles
 
-# Probes are counted, so that the result is the same on every machine. The clock is a backstop
-# for slow solvers and large files.
+# A probe tries one smaller market. Probes are counted, so that the result is the same on every
+# machine. The clock is a backstop for slow solvers and large files.
 PROBES, SECONDS = 3_000, 60.0
 HANG_PROBES = 3
 PROBE_SECONDS = 1.0  # for a call on a small market, where a wrong method may never end
-HURRIED = 0.05  # seconds
+HURRIED = 0.05  # seconds for the right answer, where there is no time to shrink
 FAILURES = ("crash", "hang", "garbage")  # as against a wrong answer
 MOST_CAUSES = 3  # for one method and kind
 
@@ -54,7 +57,7 @@ def representatives(findings: Iterable[Finding]) -> list[Finding]:
 def _most_telling_first(finding: Finding) -> tuple[bool, bool, int, tuple[bool, int | str, str]]:
     """A sort key: wrong answers before failures, then the smaller markets.
 
-    But an answer in a shape that we do not read comes first, since the others may be misread.
+    A malformed answer comes before all, because it suggests that other answers were misread too.
     """
     return finding.cause != SHAPE, finding.kind in FAILURES, finding.agents, in_order(finding)
 
@@ -74,16 +77,15 @@ def counterexample(
     fault = Fault(finding.method, finding.kind, finding.detail, cause=finding.cause)
     small = Counterexample(finding, problem, fault)
     if finding.method == SOLVER:
-        small, last = _of_a_solver(small, plan) if shrinking else (small, None)
+        small, last = _shrink_for_solver(small, plan) if shrinking else (small, None)
     elif finding.method in (*ALL_METHODS, *EXTRAS):
-        small, last = _of_a_method(small, plan) if shrinking else (small, None)
+        small, last = _shrink_for_method(small, plan) if shrinking else (small, None)
     else:  # A wrong `expected` belongs to its file, and a fatal market must not run here.
         return small
     if last is None:  # Without time to shrink there is little for the right answer either.
         limit = plan.time_limit if shrinking else HURRIED
-        last = compare_methods(
-            small.problem, replace(plan, methods=("sat",), solver=None, time_limit=limit)
-        )
+        oracles_only = replace(plan, methods=(GENERAL_ORACLE,), solver=None, time_limit=limit)
+        last = compare_methods(small.problem, oracles_only, "full")
     expected = None
     if last.evidence.complete:
         answer = tuple(sorted(last.evidence.known))
@@ -93,22 +95,46 @@ def counterexample(
     return replace(small, problem=replace(problem, market=market))
 
 
-def _of_a_solver(small: Counterexample, plan: Plan) -> tuple[Counterexample, Comparison | None]:
-    """The market shrunk while the kind and the cause of the fault stay, and its comparison."""
+def probe_solver(
+    problem: Problem, plan: Plan, clock: Deadline
+) -> tuple[Response, Comparison | None]:
+    """Ask the outside solver about one more market.
+
+    Returns its response, and the oracles' verdict on it. That is None if it passes the screen.
+    """
+    solver = plan.solver
+    assert solver is not None
+    plain = plain_form(replace(problem.market, expected=None))
+    response = solver.respond(plain, clock)
+    # The screen knows only the plain model.
+    rules = problem.ties, problem.independent
+    if not problem.market.features and screen.passes(plain, *rules, solver.promise, response):
+        return response, None
+    plan = replace(plan, methods=(), solver=replace(solver, response=response))
+    return response, compare_methods(problem, plan, "thorough", watch=Watch(clock))
+
+
+def _shrink_for_solver(
+    small: Counterexample, plan: Plan
+) -> tuple[Counterexample, Comparison | None]:
+    """Shrink the market while the solver's fault keeps its kind and its cause.
+
+    Also returns the comparison on the smallest market that failed, if any did.
+    """
     clock, probes, hangs = Deadline(SECONDS), 0, 0
     wanted = SOLVER, small.fault.kind, small.fault.cause
     last: Comparison | None = None
 
     def fails(market: Market) -> bool:
         nonlocal probes, hangs, last, small
-        # One-sided entries and empty lists upset many solvers, so none is brought in anew.
+        # One-sided entries and empty lists upset many solvers, so shrinking must add none.
         lost = (term for term in ("mutual", "nonempty") if not WORDS[term](market))
         if not plan.scope.covers(market) or any(WORDS[term](small.problem.market) for term in lost):
             return False
         probes += 1
         problem = replace(small.problem, market=market)
         try:
-            response, comparison = probe(problem, plan, clock)
+            response, comparison = probe_solver(problem, plan, clock)
         except AmbiguousAnswerError:
             return False
         for found in () if comparison is None else comparison.faults:
@@ -132,11 +158,16 @@ def _of_a_solver(small: Counterexample, plan: Plan) -> tuple[Counterexample, Com
     return small, last
 
 
-def _of_a_method(small: Counterexample, plan: Plan) -> tuple[Counterexample, Comparison | None]:
-    """The same for a method of ours, of which only the first fault on a market is known."""
+def _shrink_for_method(
+    small: Counterexample, plan: Plan
+) -> tuple[Counterexample, Comparison | None]:
+    """Shrink the market while a subject of ours fails on it, and return as for a solver.
+
+    A comparison keeps only a subject's first fault, so the kind of wrong answer may change.
+    """
     finding, problem, fault = small.finding, small.problem, small.fault
-    # With both other oracles beside it, an oracle at fault is outvoted.
-    voters = ("sat", "cpsat", "brute") if finding.method in ("sat", "brute") else ()
+    # Two oracles run unasked. If one of those is at fault, it takes a third to outvote it.
+    voters = oracles() if finding.method in oracles()[:2] else []
     plan = replace(plan, methods=(finding.method, *voters), solver=None)
     clock, probes, hangs = Allowance(SECONDS, Deadline()), 0, 0
     watch, probing = Watch(clock), plan
@@ -148,18 +179,17 @@ def _of_a_method(small: Counterexample, plan: Plan) -> tuple[Counterexample, Com
         nonlocal probes, hangs, last, fault
         if not plan.scope.covers(market):
             return False
-        # Once a question has shown the fault, the others would only slow the search down.
         probed = replace(problem, market=market)
-        # A run's large market is probed as it was judged, until it is small.
-        thorough = isinstance(finding.source, str) or not probing.drew_as_large(market)
-        comparison = compare_methods(
-            probed, probing, thorough=thorough, watch=watch, focus=fault.focus
-        )
+        # A market at scale is probed as it was judged, until it has become small.
+        at_scale = isinstance(finding.source, int) and probing.drew_as_large(market)
+        depth: Depth = "sampled" if at_scale else "thorough"
+        # Once a question has shown the fault, the others would only slow the search down.
+        comparison = compare_methods(probed, probing, depth, watch=watch, focus=fault.focus)
         probes += 1
         for found in comparison.faults:
             if found.kind == "hang":
                 hangs += 1
-            # So one wrong answer may give way to another, but a crash must stay the same crash.
+            # One wrong answer may give way to another, but a crash must stay the same crash.
             same = (found.kind, found.cause) == (finding.kind, finding.cause)
             alike = same or {found.kind, finding.kind}.isdisjoint(FAILURES)
             if found.method == finding.method and alike:

@@ -1,7 +1,8 @@
 """Looks for options under which a solver that has failed is right.
 
 Most solvers take one profile, and many read ties another way, so a finding often means a missing
-option. A hint is given only after a trial: with it, the failures go, and new markets bring none.
+option. A hint is given only after a trial shows that with it the solver passes both the markets
+on which it failed and new ones.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,15 +15,15 @@ from robust_cp.market.ties import TIES, Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import counted
 from robust_cp.verify.campaigns.campaign import MARKETS_PER_BATCH
-from robust_cp.verify.campaigns.counterexamples import Counterexample
-from robust_cp.verify.campaigns.probing import probe
+from robust_cp.verify.campaigns.counterexamples import Counterexample, probe_solver
 from robust_cp.verify.campaigns.tally import Tally, run_batch
 from robust_cp.verify.comparison.record import AGREED
 from robust_cp.verify.outside.answers import SHAPE, AmbiguousAnswerError
-from robust_cp.verify.plan import SOLVER, Plan
+from robust_cp.verify.plan import Plan
+from robust_cp.verify.subjects import SOLVER
 
 MARKETS = 200  # drawn for a trial
-FEWEST_MARKETS = 20  # if the clock cuts that short
+FEWEST_MARKETS = 20  # that must pass, if the clock cuts a trial short
 FAILURES_RETRIED = 20
 SECONDS = 15.0  # for all the trials
 ONE_PROFILE = "profiles=1"
@@ -34,7 +35,7 @@ Spelling: TypeAlias = Callable[[str, str], str]  # how a user gives an option it
 
 @dataclass(frozen=True)
 class Hint:
-    """Further `terms` of `only`, or other rules, with which the solver passed so many `markets`."""
+    """More `terms` for `only`, or other rules, and how many `markets` the solver then passed."""
 
     terms: tuple[str, ...] = ()
     ties: Ties | None = None
@@ -89,7 +90,7 @@ def find_hint(
 
     if simple := next(filter(None, map(tried, _simple_hints(plan))), None):
         return simple
-    # It may assume several things. Grant it all of them, and take back what it can do without.
+    # The solver may assume several things. Grant it all, and then drop those that it does not need.
     terms = [term for term in (ONE_PROFILE, *_ASSUMPTIONS) if term not in plan.scope.terms()]
     best = tried(Hint(tuple(terms))) if terms else None
     if best is None and not plan.scope.classic:  # No other term asks for equal sides.
@@ -102,7 +103,10 @@ def find_hint(
 
 
 def _is_worth_a_trial(small: Counterexample) -> bool:
-    """No option mends a shape, any would seem to mend a fluke, and hangs take too long."""
+    """Skip the hints for a malformed answer, a one-off failure or a hang.
+
+    No option mends the first, any option would seem to mend the second, and hangs take too long.
+    """
     return small.fault.cause != SHAPE and small.recurs and small.fault.kind != "hang"
 
 
@@ -133,7 +137,9 @@ def _markets_passed(
         if not clock.remaining():
             return 0
         if scope.covers(market):
-            _, verdict = probe(Problem(market, ties or problem.ties, independent), plan, clock)
+            _, verdict = probe_solver(
+                Problem(market, ties or problem.ties, independent), plan, clock
+            )
             if verdict is not None and verdict.status.get(SOLVER) != AGREED:
                 return 0
             passed += 1
@@ -142,8 +148,8 @@ def _markets_passed(
     drawing, drawn = replace(plan.for_drawing(), exhaustive=None), 0
     while drawn < MARKETS and clock.remaining():
         tally = run_batch(drawing, (drawn, drawn + MARKETS_PER_BATCH), clock.remaining())
-        if tally.findings or not tally.rows[SOLVER, AGREED]:
+        if tally.findings or not tally.statuses[SOLVER, AGREED]:
             return 0
         drawn += MARKETS_PER_BATCH
-        passed += tally.rows[SOLVER, AGREED]
+        passed += tally.statuses[SOLVER, AGREED]
     return passed if passed >= FEWEST_MARKETS else 0

@@ -28,7 +28,7 @@ class Journal:
         return finished
 
     def write(self, batch: Batch, tally: Tally) -> None:
-        """A folder that cannot be written costs the resuming, not the run."""
+        """Append a batch. If that fails, the run goes on but cannot be resumed: see `failure`."""
         line = json.dumps({"start": batch[0], "stop": batch[1], **tally.to_json()})
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)

@@ -28,7 +28,7 @@ MAX_WINDOWS_JOBS = 61  # the most that a process pool can wait for there
 
 
 class Pool:
-    """Runs each batch here and now."""
+    """Runs each batch at once, in this process. The other pools extend it."""
 
     lost: tuple[type[BaseException], ...] = ()  # what a batch raises when its worker died
 
@@ -70,7 +70,7 @@ class LocalPool(Pool):
 
     def call(self, work: Callable[[], T]) -> Future[T]:
         """Run any function that can be pickled."""
-        with _deaf_to_ctrl_c():
+        with _block_ctrl_c():
             try:
                 return self._executor.submit(work)
             except BrokenProcessPool:
@@ -90,10 +90,10 @@ class LocalPool(Pool):
 
 @dataclass(frozen=True)
 class _BatchCall:
-    """Unpickling it runs the batch.
+    """An object that runs a batch when it is unpickled.
 
-    So a Dask task is `pickle.loads` of some bytes, and names nothing of ours. A scheduler needs
-    no robust-cp, and a worker without it raises an ordinary error instead of dying in silence.
+    A Dask task is then `pickle.loads` of some bytes, and names nothing of ours. So a scheduler
+    needs no robust-cp, and a worker without it raises an ordinary error instead of dying silently.
     """
 
     plan: Plan
@@ -105,7 +105,10 @@ class _BatchCall:
 
 
 class DaskPool(Pool):
-    """Dask itself hands a dead worker's batches to another. `tell` hears when none is there."""
+    """Runs batches on a Dask cluster, which itself hands a dead worker's batches to another.
+
+    `tell` is called with a message when the cluster has no worker.
+    """
 
     def __init__(self, address: str, tell: Callable[[str], object]) -> None:
         try:
@@ -163,7 +166,7 @@ class DaskPool(Pool):
             raise MarketError("--scheduler: the connection was lost. Start it again.") from None
 
 
-def apart(work: Callable[[], T]) -> T | None:
+def run_in_own_process(work: Callable[[], T]) -> T | None:
     """What `work` returns in a process of its own; None if that process dies."""
     with LocalPool(1) as pool, suppress(BrokenProcessPool):
         return pool.call(work).result()
@@ -175,8 +178,8 @@ def local_cores() -> int:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Workers started inside inherit the blocked signal; stopping them is the parent's job."""
+def _block_ctrl_c() -> Iterator[None]:
+    """Block SIGINT, so that workers started meanwhile ignore it. The parent stops them itself."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

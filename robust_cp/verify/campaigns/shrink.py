@@ -6,26 +6,34 @@ from itertools import islice, takewhile
 from typing import Any
 
 from robust_cp.market import Market
+from robust_cp.market.features import supports
 from robust_cp.market.objectives import SIDES
 from robust_cp.verify.generators.draft import flat
 from robust_cp.verify.generators.fitting import without
 
 Document = dict[str, Any]  # with every profile written out in full
-PAIRWISE = 10  # Up to this size every worker is tried with every firm.
-MANY_WORKERS = 30
+PAIRWISE = 10  # Up to this many firms, dropping each worker with each firm is tried.
+MANY_WORKERS = 30  # From this size on, firms are first dropped together with their workers.
+
+
+def can_shrink(market: Market) -> bool:
+    """Whether the steps here, which edit the market's document, keep all of its features."""
+    return supports(market, "form", "shrinking") and supports(market, "writer", "document")
 
 
 def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], bool]) -> Market:
     """Greedily drop profiles, agents and entries, and undo differences, ties and capacities.
 
-    Every step makes the market simpler, so it ends; `go_on` can end it sooner. No side is
-    left without agents.
+    Every step makes the market simpler, so the search ends; `go_on` can end it sooner. No side is
+    left without agents. A market with a feature that shrinking would lose is returned as it is.
     """
+    if not can_shrink(market):
+        return market
     document = market.to_dict(full=True)
     document = {"capacities": document.get("capacities", {}), "profiles": document["profiles"]}
     steps = (
         _fewer_profiles,
-        _fewer_houses,
+        _fewer_firms_with_workers,
         _fewer_agents,
         _fewer_changes,
         _fewer_seats_and_ties,
@@ -35,13 +43,13 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
     while go_on():
         before = document
         for step in steps:
-            document = _repeat(step, document, fails, go_on)
+            document = _apply_step(step, document, fails, go_on)
         if document is before:
             break
     return Market.from_dict(document)
 
 
-def _repeat(
+def _apply_step(
     step: Callable[[Document], Iterator[Document]],
     document: Document,
     fails: Callable[[Market], bool],
@@ -54,7 +62,7 @@ def _repeat(
         if candidate is None:
             break
         if fails(Market.from_dict(candidate)):
-            # Carry on from the same place among the new market's candidates.
+            # Carry on from the same position among the new market's candidates.
             document = candidate
             candidates = _from_position(step(document), position, go_on)
         else:
@@ -76,34 +84,36 @@ def _fewer_profiles(document: Document) -> Iterator[Document]:
             yield {**document, "profiles": profiles[:i] + profiles[i + 1 :]}
 
 
-def _fewer_houses(document: Document) -> Iterator[Document]:
+def _fewer_firms_with_workers(document: Document) -> Iterator[Document]:
     """Drop runs of firms with the workers whom they hold.
 
     A large market's fault often needs the firms to stay full, which other removals upset.
     """
     if len(document["profiles"][0]["workers"]) < MANY_WORKERS:
         return
-    held = _stable_houses(document)
+    held = _deferred_acceptance(document)
     firms, length = list(held), len(held) // 2
     while length > 0:
         for first in range(0, len(firms), length):
             gone = firms[first : first + length]
-            yield from _fewer(document, [worker for firm in gone for worker in held[firm]], gone)
+            yield from _drop_agents(
+                document, [worker for firm in gone for worker in held[firm]], gone
+            )
         length //= 2
 
 
-def _stable_houses(document: Document) -> dict[str, list[str]]:
-    """Each firm's workers after deferred acceptance, since the package's own may be at fault."""
+def _deferred_acceptance(document: Document) -> dict[str, list[str]]:
+    """Each firm's workers in the first profile. It is written again here, as ours may be wrong."""
     lists = document["profiles"][0]
-    place = {f: {w: i for i, w in enumerate(flat(row))} for f, row in lists["firms"].items()}
+    rank = {f: {w: i for i, w in enumerate(flat(row))} for f, row in lists["firms"].items()}
     untried = {worker: iter(flat(row)) for worker, row in lists["workers"].items()}
-    held: dict[str, list[str]] = {firm: [] for firm in place}
+    held: dict[str, list[str]] = {firm: [] for firm in rank}
     free = list(untried)
     while free:
         worker = free.pop()
-        firm = next((firm for firm in untried[worker] if worker in place[firm]), None)
+        firm = next((firm for firm in untried[worker] if worker in rank[firm]), None)
         if firm is not None:
-            insort(held[firm], worker, key=place[firm].__getitem__)
+            insort(held[firm], worker, key=rank[firm].__getitem__)
             if len(held[firm]) > document["capacities"].get(firm, 1):
                 free.append(held[firm].pop())
     return held
@@ -111,22 +121,22 @@ def _stable_houses(document: Document) -> dict[str, list[str]]:
 
 def _fewer_agents(document: Document) -> Iterator[Document]:
     workers, firms = (list(document["profiles"][0][side]) for side in SIDES)
-    # Runs of agents go first, halving in length; both sides at once keeps a market classic.
+    # Runs of agents go first, halving in length. Dropping from both sides keeps a market classic.
     length = max(len(workers), len(firms)) // 2
     while length > 1:
         for first in range(0, max(len(workers), len(firms)), length):
             run = slice(first, first + length)
             for gone in ((workers[run], firms[run]), (workers[run], []), ([], firms[run])):
                 if any(gone):
-                    yield from _fewer(document, *gone)
+                    yield from _drop_agents(document, *gone)
         length //= 2
     for worker in workers:
         listed = flat(document["profiles"][0]["workers"][worker])
         for firm in firms if len(firms) <= PAIRWISE else listed[:3]:
-            yield from _fewer(document, [worker], [firm])
-        yield from _fewer(document, [worker], [])
+            yield from _drop_agents(document, [worker], [firm])
+        yield from _drop_agents(document, [worker], [])
     for firm in firms:
-        yield from _fewer(document, [], [firm])
+        yield from _drop_agents(document, [], [firm])
 
 
 def _fewer_changes(document: Document) -> Iterator[Document]:
@@ -189,10 +199,12 @@ def _with_lists(document: Document, side: str, agent: str, rows: dict[int, list[
     return {**document, "profiles": profiles}
 
 
-def _fewer(document: Document, workers: Sequence[str], firms: Sequence[str]) -> Iterator[Document]:
-    """The market without these agents, and then also without those whose lists that empties."""
+def _drop_agents(
+    document: Document, workers: Sequence[str], firms: Sequence[str]
+) -> Iterator[Document]:
+    """The market without these agents, and then also without those left with an empty list."""
     first = document["profiles"][0]
-    # With a side gone, a solver fails for reasons of its own.
+    # With a whole side gone, a solver may fail for a different reason.
     if any(gone and len(gone) == len(first[side]) for side, gone in _by_side(workers, firms)):
         return
     smaller = _without(document, workers, firms)

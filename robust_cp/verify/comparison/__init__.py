@@ -1,15 +1,26 @@
-"""Judges every method on one market. Start at `compare.compare_methods`.
+"""Holds the methods against each other on one market.
 
-A *row* is a line of the table that `verify` prints: a method, the user's solver, or a check such
-as "certificates". What each row did goes into a `record.Comparison`.
+`schedule` decides what is asked of which subject, and the other modules carry that out:
 
-1. `listings`: the methods that can list the robust matchings do so, which gives the `evidence`.
-   `lineups` says which rows go on from there: all, or those that `shares` draws.
-2. `rounds`: each row is asked for any matching and for optima. `replies` holds what it says, and
-   `judging` holds that against the evidence. `stages` adds the parts of the method `cutoffs`.
-   `outside_solver` adds the user's.
-3. `filters`: the same again, with pairs required or forbidden.
-4. `checkers`, `metamorphic`, `second_round` and `questions`: the rows that are no method.
+    compare          runs the steps below, in this order
+    listings         methods list the robust matchings, and the lists are compared
+    rounds           each subject is asked for any matching, and for optima
+    stages           the stages of the method `cutoffs` are run one by one
+    outside_solver   the user's solver is asked
+    filters          the round is repeated with pairs required or forbidden
+    checkers         the checks "check" and "certificates"
+    metamorphic      the check "metamorphic", on changed copies of the market
+    second_round     the check "rematch"
+    agent_questions  the check "questions"
 
-`classes` then says what kind of market it was.
+They share these:
+
+    record           the `Comparison`: each subject's status and faults
+    evidence         the matchings that are known to be robust
+    replies          the questions, and a subject's reply to one
+    judging          holds a reply against the evidence
+    flow_step        what one flow step can reach, for judging `cutoffs`
+
+Afterwards `classes` says what kind of market it was. Start at `schedule.make_schedule`, and then
+read `compare.compare_methods`.
 """

@@ -1,4 +1,7 @@
-"""Holds the two checkers against the oracles: they must accept the true and refuse the false."""
+"""Tests the checker of matchings and the checker of certificates against the listings.
+
+Each must accept what is true and refuse what is false.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -23,21 +26,22 @@ from robust_cp.verify.comparison.evidence import key_of
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.forgery.false_claims import forgeries, near_miss
 from robust_cp.verify.forgery.false_optima import false_optima
-from robust_cp.verify.plan import CERTIFICATES, CHECK
+from robust_cp.verify.subjects import CERTIFICATES, CHECK
 
-TRIED = 4  # robust matchings, and near misses of each
-FORGED_SHARE = 0.1
-OPTIMUM_SHARE = 0.5
-OF_ANY_SIZE: tuple[Objective, ...] = ("cost", "cost", "placed")  # more often, where sizes differ
+MATCHINGS_TRIED = 4  # The check tries this many robust matchings, and a near miss of each.
+FORGED_SHARE = 0.1  # the chance of trying forged answers, on a market without a robust matching
+OPTIMUM_SHARE = 0.5  # the chance of proving an optimum, on a market with several
+# Where matchings differ in size, these are added to the objectives from which one is drawn.
+EXTRA_OBJECTIVES: tuple[Objective, ...] = ("cost", "cost", "placed")
 EFFORT = 300_000  # for a proof by cases
-FEW_CLAUSES = 20_000, 100  # and conflicts, for a large market's "none"
+FEW_CLAUSES = 20_000, 100  # the most clauses and conflicts in a large market's proof of "none"
 
 
-def compare_check(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
+def compare_check(comparison: Comparison, deadline: Deadline) -> None:
     """Test `check` on listed matchings, on near misses, and on what only one profile accepts."""
     if not comparison.evidence.complete:
         return comparison.mark(CHECK, SKIPPED)
-    for candidate in _candidates(comparison, comparison.rng("near misses"), deadline):
+    for candidate in _candidates(comparison, comparison.schedule.rng("near misses"), deadline):
         robust = key_of(candidate) in comparison.evidence.known
         if definition.is_robust(comparison.problem, candidate) != robust:
             verb = "refuses" if robust else "accepts"
@@ -45,33 +49,37 @@ def compare_check(comparison: Comparison, deadline: Deadline, thorough: bool) ->
     return comparison.mark(CHECK, AGREED)
 
 
-def compare_certificates(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
+def compare_certificates(comparison: Comparison, deadline: Deadline) -> None:
     """Prove the answer, and see that no forged certificate passes.
 
     The prover checks each certificate that it writes, and raises if the checker refuses it.
-    Unless `thorough`, one claim is drawn, and one that would take a long search is skipped.
+    Unless the schedule is thorough, one claim is drawn, and is skipped if it needs a long search.
     """
-    evidence, rng = comparison.evidence, comparison.rng("certificates")
+    evidence, schedule = comparison.evidence, comparison.schedule
+    rng = schedule.rng("certificates")
     if evidence.solvable is None:
         return comparison.mark(CERTIFICATES, SKIPPED)
     objectives: Sequence[Objective] = OBJECTIVES if evidence.solvable else ()
-    if objectives and (comparison.large or not thorough):
+    if objectives and (schedule.large or not schedule.thorough):
         # An optimum is worth more tries where there are matchings to choose from.
         share = OPTIMUM_SHARE if len(evidence.known) > 1 else OPTIMUM_SHARE / 4
-        drawn_from = (*OBJECTIVES, *OF_ANY_SIZE) if comparison.problem.sizes_differ else OBJECTIVES
+        drawn_from = (
+            (*OBJECTIVES, *EXTRA_OBJECTIVES) if comparison.problem.sizes_differ else OBJECTIVES
+        )
         objectives = [rng.choice(drawn_from)] if rng.random() < share else []
-    proved = [_prove_optimum(comparison, each, rng, deadline, thorough) for each in objectives]
-    if thorough or not any(proved):
-        if not _prove_answer(comparison, rng, deadline, thorough):
+    proved = [_prove_optimum(comparison, each, rng, deadline) for each in objectives]
+    if schedule.thorough or not any(proved):
+        if not _prove_answer(comparison, rng, deadline):
             return comparison.mark(CERTIFICATES, SKIPPED)
-        _forge_answers(comparison, rng, deadline, thorough)
+        _forge_answers(comparison, rng, deadline)
     return comparison.mark(CERTIFICATES, AGREED)
 
 
-def _prove_answer(comparison: Comparison, rng: Random, deadline: Deadline, thorough: bool) -> bool:
+def _prove_answer(comparison: Comparison, rng: Random, deadline: Deadline) -> bool:
     """Prove a complete list, a side's optimum, one matching or "none"; False if it was skipped."""
     problem, evidence = comparison.problem, comparison.evidence
-    rationed = (comparison.large or comparison.at_scale) and not thorough
+    thorough = comparison.schedule.thorough
+    rationed = comparison.schedule.large and not thorough
     if not evidence.solvable:
         if not rationed:
             certify.for_answer(problem, None, deadline)
@@ -92,25 +100,29 @@ def _prove_answer(comparison: Comparison, rng: Random, deadline: Deadline, thoro
     return True
 
 
-def _forge_answers(comparison: Comparison, rng: Random, deadline: Deadline, thorough: bool) -> None:
-    # Each forgery costs as much as the proof, and a flaw in the checker shows on small markets.
-    problem, evidence = comparison.problem, comparison.evidence
+def _forge_answers(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
+    """See that the checker refuses forged answers.
+
+    Large markets are left out: each forgery costs as much as a proof, and a flaw in the checker
+    shows on small markets too.
+    """
+    problem, evidence, schedule = comparison.problem, comparison.evidence, comparison.schedule
     share = FORGED_SHARE * (1 + min(len(evidence.known), 2))
-    if evidence.complete and not comparison.large and (thorough or rng.random() < share):
-        _refuse(comparison, problem, forgeries(problem, evidence.listed(), rng), deadline)
+    if evidence.complete and not schedule.large and (schedule.thorough or rng.random() < share):
+        _expect_refusal(comparison, problem, forgeries(problem, evidence.listed(), rng), deadline)
 
 
 def _prove_optimum(
-    comparison: Comparison, objective: Objective, rng: Random, deadline: Deadline, thorough: bool
+    comparison: Comparison, objective: Objective, rng: Random, deadline: Deadline
 ) -> bool:
-    """Prove the best matching the best, and see that no other passes for it; False if skipped."""
+    """Prove an optimum, and see that no other matching passes for one; False if it was skipped."""
     problem, evidence = comparison.problem, comparison.evidence
     if objective == "cost" or (objective == "placed" and rng.random() < 0.5):
         problem = _with_costs(problem, rng)
     best: Assignment | None = None
     if evidence.complete:
         best = min(evidence.listed(), key=lambda robust: score(problem, robust, objective))
-    elif problem.has_rotations or not (comparison.large or comparison.at_scale):
+    elif problem.has_rotations or not comparison.schedule.large:
         best = dispatch.find(problem, deadline, optimal=objective)
     elif evidence.known and only_counts_placed(problem, objective) and not problem.sizes_differ:
         best = evidence.listed()[0]
@@ -124,20 +136,20 @@ def _prove_optimum(
         certify.for_optimum(problem, best, objective, ProofEffort(deadline, EFFORT))
     except TooLargeError:
         return False
-    if evidence.complete and not comparison.large:
+    if evidence.complete and not comparison.schedule.large:
         forged = false_optima(problem, objective, evidence.listed(), rng)
-        _refuse(comparison, problem, forged, deadline)
+        _expect_refusal(comparison, problem, forged, deadline)
     return True
 
 
 def _with_costs(problem: Problem, rng: Random) -> Problem:
-    """Small costs, so that totals often differ by just 1 and placing fewer often costs less."""
+    """Add small costs, so that totals often differ by just 1 and placing fewer often costs less."""
     lists = problem.market.profiles[0].firms
     pairs = zip(lists.items.tolist(), lists.owners().tolist(), strict=True)
     return replace(problem, costs={pair: rng.randint(-1, 3) for pair in pairs})
 
 
-def _refuse(
+def _expect_refusal(
     comparison: Comparison, problem: Problem, forged: Iterable[Certificate], deadline: Deadline
 ) -> None:
     for forgery in forged:
@@ -150,13 +162,14 @@ def _refuse(
 def _candidates(comparison: Comparison, rng: Random, deadline: Deadline) -> Iterator[Assignment]:
     """A few robust matchings and one that a single profile accepts, each with a near miss."""
     problem, listed = comparison.problem, comparison.evidence.listed()
-    starts = rng.sample(listed, min(TRIED, len(listed)))
+    starts = rng.sample(listed, min(MATCHINGS_TRIED, len(listed)))
     stable_in_one = dispatch.any_matching(
         single_profile_problem(problem, rng.choice(problem.market.profiles)), deadline
     )
     if stable_in_one is not None:
         starts.append(stable_in_one)
-    if problem.ties_in_force == "strong":  # Few near misses are blocked in just one of its ways.
+    if problem.ties_in_force == "strong":
+        # A weakly robust matching can be blocked only by a pair with a tie. Few near misses are.
         market = with_ties_broken(problem.market, backwards=rng.random() < 0.5)
         weakly_robust = dispatch.any_matching(replace(problem, market=market), deadline)
         if weakly_robust is not None:

@@ -12,8 +12,9 @@ from robust_cp.methods.lattice.rotations import rotations_below
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import METHODS
-from robust_cp.verify.comparison.evidence import Evidence, key_of, size_of
+from robust_cp.verify.comparison.evidence import Evidence, key_of
 from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison
+from robust_cp.verify.subjects import EXHAUSTIVE_ORACLE
 
 CLASSES = {
     "none": "no robust matching",
@@ -47,31 +48,33 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
     weak, strong = problem.ties_in_force == "weak", problem.ties_in_force == "strong"
     contested = problem.has_rotations and link(problem, deadline).contested and min(market.type) > 1
     two_sided = market.classic and min(market.type) > 1
+    three_profiles = len(market.profiles) == 3
     none = not evidence.solvable
+    searched = comparison.status.get(EXHAUSTIVE_ORACLE, SKIPPED) not in (SKIPPED, OUTSIDE)
     reached = {
         "none": none,
         "one": comparison.count == 1,
         "many": evidence.solvable and comparison.count != 1,
-        "inside": listed and _inside(comparison, deadline),
+        "inside": listed and _excludes_optima(comparison, deadline),
         "not_sublattice": contested and _not_a_sublattice(market, listed),
         "contested": contested,
         "contested_with_capacities": contested and market.capacities.max() > 1,
         "rooms_differ": two_sided and _rooms_differ(problem, deadline),
         "lp_feasible_yet_none": none and two_sided and _lp_feasible(problem, deadline),
-        "third_profile": none and len(market.profiles) == 3 and _two_agree(comparison, deadline),
+        "third_profile": none and three_profiles and _first_two_agree(comparison, deadline),
         "weak": weak,
         "weak_profiles": weak and len(market.profiles) > 1,
         "weak_none": weak and none,
-        "weak_sizes_differ": len(set(map(size_of, evidence.known))) > 1,
+        "weak_sizes_differ": evidence.outcome().sizes_differ,
         "weak_bound_not_reached": weak and not none and _bound_not_reached(evidence, deadline),
-        "weak_solvers_only": weak and comparison.status.get("brute", SKIPPED) in (SKIPPED, OUTSIDE),
+        "weak_solvers_only": weak and not searched,
         "strong": strong,
         "strong_found": strong and not none,
     }
     return [name for name in CLASSES if reached[name]]
 
 
-def _inside(comparison: Comparison, deadline: Deadline) -> bool:
+def _excludes_optima(comparison: Comparison, deadline: Deadline) -> bool:
     """Whether no profile's worker-optimal or firm-optimal matching is robust."""
     known = comparison.evidence.known
     optima = worker_optima(replace(comparison.problem, independent=False), deadline)
@@ -81,12 +84,12 @@ def _inside(comparison: Comparison, deadline: Deadline) -> bool:
     return not any(key_of(walk.matching(range(len(walk)))) in known for walk in walks)
 
 
-def _two_agree(comparison: Comparison, deadline: Deadline) -> bool:
+def _first_two_agree(comparison: Comparison, deadline: Deadline) -> bool:
     """Whether the first two profiles, without the rest, have a robust matching."""
     two = replace(comparison.problem.market, profiles=comparison.problem.market.profiles[:2])
     problem = replace(comparison.problem, market=two)
-    if comparison.status.get("brute") == AGREED:  # Where it reaches, it is the quickest.
-        return METHODS["brute"].solve(problem, deadline) is not None
+    if comparison.status.get(EXHAUSTIVE_ORACLE) == AGREED:  # Where it can run, it is the quickest.
+        return METHODS[EXHAUSTIVE_ORACLE].solve(problem, deadline) is not None
     return dispatch.any_matching(problem, deadline) is not None
 
 
@@ -105,8 +108,8 @@ def _lp_feasible(problem: Problem, deadline: Deadline) -> bool:
 
 
 def _bound_not_reached(evidence: Evidence, deadline: Deadline) -> bool:
-    if not evidence.largest_is_known or evidence.most_placed == len(
-        evidence.problem.market.workers
-    ):
+    """Whether the flow bound of `cutoffs` exceeds the size of the largest robust matching."""
+    all_placed = evidence.most_placed == len(evidence.problem.market.workers)
+    if all_placed or not evidence.largest_is_known:
         return False
     return Search(evidence.problem, deadline).placed_bound > evidence.most_placed

@@ -1,4 +1,4 @@
-"""Holds every applicable method against the others on one market."""
+"""Carries out one market's schedule, which holds the methods against each other."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,12 +10,10 @@ from robust_cp.market import Problem
 from robust_cp.market.document import Expected
 from robust_cp.market.problem_cache import reusing
 from robust_cp.runtime.jit import compiling
-from robust_cp.solver.method_table import METHODS, Method
-from robust_cp.verify.comparison import checkers, metamorphic, questions, second_round
-from robust_cp.verify.comparison.evidence import MatchingKey
+from robust_cp.verify.comparison import agent_questions, checkers, metamorphic, second_round
+from robust_cp.verify.comparison.evidence import MatchingKey, Outcome
 from robust_cp.verify.comparison.filters import compare_filtered
-from robust_cp.verify.comparison.lineups import Lineup, full_lineup, sampled_lineup
-from robust_cp.verify.comparison.listings import judge_listing
+from robust_cp.verify.comparison.listings import compare_listings, join_listings, judge_listing
 from robust_cp.verify.comparison.outside_solver import ask_solver
 from robust_cp.verify.comparison.record import (
     AGREED,
@@ -23,174 +21,150 @@ from robust_cp.verify.comparison.record import (
     SKIPPED,
     UNWATCHED,
     Comparison,
-    Focus,
     Watch,
 )
-from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question
+from robust_cp.verify.comparison.replies import DECISION, Focus
 from robust_cp.verify.comparison.rounds import QuestionRound
+from robust_cp.verify.comparison.schedule import Depth, Task, make_schedule
 from robust_cp.verify.comparison.stages import run_stages
-from robust_cp.verify.plan import (
+from robust_cp.verify.plan import Plan
+from robust_cp.verify.subjects import (
+    ALL_METHODS,
     CERTIFICATES,
     CHECK,
     EXPECTED,
     METAMORPHIC,
     QUESTIONS,
     REMATCH,
-    Plan,
 )
 
-XP_SIZE, XP_CHANGES = 24, 8  # Past both, xp's n^(p+q) search runs only when it is asked for.
-BRUTE_SIZE = 11  # Likewise exhaustive search, past this many workers, though short lists allow it.
-
-# The rows that are no method: each with the name of its step, and what runs it.
+# Each check, with the name that the progress bar shows for it and the function that runs it.
 CHECKS = {
     CHECK: ("near misses", checkers.compare_check),
     CERTIFICATES: ("proving", checkers.compare_certificates),
     METAMORPHIC: ("variants", metamorphic.compare_variants),
     REMATCH: ("a second round", second_round.compare_rematch),
-    QUESTIONS: ("about an agent", questions.compare_questions),
+    QUESTIONS: ("about an agent", agent_questions.compare_questions),
 }
 
 
 def compare_methods(
     problem: Problem,
     plan: Plan,
+    depth: Depth,
     *,
-    thorough: bool = False,
-    sampled: bool = False,
     watch: Watch = UNWATCHED,
     focus: Focus | None = None,
 ) -> Comparison:
-    """Compare decisions, sets, raw counts, optima, bounds and the fixture's answer.
+    """Compare decisions, sets, raw counts, optima, bounds and the answer in the market's file.
 
-    A `thorough` comparison puts every question to every row. Otherwise each row gets a seeded few,
-    and if `sampled` most rows get none: see `shares`. A large market gets those that can still
-    tell something, from the rows that are quick on it. Whatever a method does wrong, a crash too,
-    is among the `faults` of the result.
+    Whatever a method does wrong, including a crash, is among the `faults` of the result. Two
+    things are raised instead, because no method is to blame for them: `UnsupportedError` for a
+    market that cannot be judged, and `ImportError` for a library that does not load.
     """
     expected = problem.market.expected
     if expected is not None:  # No method may see it.
         problem = replace(problem, market=replace(problem.market, expected=None))
-    at_scale = not thorough and plan.drew_as_large(problem.market)
 
-    def run(sampled: bool) -> Comparison:
+    def run(depth: Depth) -> Comparison:
         with compiling(plan.compiled) as compiled:
-            comparison = Comparison(problem, plan.time_limit, watch, focus, at_scale, compiled)
-            methods = _applicable(comparison, plan)
-            if sampled or at_scale:
-                lineup = sampled_lineup(comparison, plan, methods)
-            else:
-                lineup = full_lineup(comparison, plan, methods, thorough)
-            _compare(comparison, plan, lineup, expected, thorough)
+            schedule = make_schedule(problem, plan, depth, focus)
+            comparison = Comparison(problem, plan.time_limit, schedule, watch, compiled)
+            _carry_out(comparison, plan, expected)
         return comparison
 
     with reusing(problem.market):
-        comparison = run(sampled)
-        if sampled and not at_scale and comparison.faults:
-            # Two methods can show that one is wrong, but it takes more to say which.
-            voted = run(sampled=False)
+        comparison = run(depth)
+        if comparison.faults and comparison.schedule.in_full_after_a_fault:
+            voted = run("full")
             return voted if voted.faults else comparison
     return comparison
 
 
-def _applicable(comparison: Comparison, plan: Plan) -> list[Method]:
-    """The subjects that are in range, and at least two oracles. The others get their status."""
-    problem, workers = comparison.problem, len(comparison.problem.market.workers)
-    too_slow = set()
-    if workers > XP_SIZE and sum(problem.market.type) > XP_CHANGES:
-        too_slow.add("xp")
-    if workers > BRUTE_SIZE:
-        too_slow.add("brute")
-    can_search = "brute" not in too_slow and not METHODS["brute"].refusal(problem)
-    methods = []
-    for method in plan.methods_with("sat", "brute" if can_search else "cpsat"):
-        if method.refusal(problem):
-            comparison.mark(method.name, OUTSIDE)
-        elif method.name in too_slow and method.name not in plan.methods:
-            comparison.mark(method.name, SKIPPED)
-        else:
-            methods.append(method)
-    return methods
+def _carry_out(comparison: Comparison, plan: Plan, expected: Expected | None) -> None:
+    problem, schedule, evidence = comparison.problem, comparison.schedule, comparison.evidence
+    for subject in schedule.out_of_range:
+        comparison.mark(subject, OUTSIDE)
+    for subject in schedule.skipped:
+        comparison.mark(subject, SKIPPED)
 
-
-def _compare(
-    comparison: Comparison, plan: Plan, lineup: Lineup, expected: Expected | None, thorough: bool
-) -> None:
-    """All that follows the listings."""
-    problem = comparison.problem
-    _compare_answers(comparison, plan, lineup, thorough)
-    # Counting is #P-hard. At scale it is asked for only where there is something to compare with.
-    if not comparison.at_scale or expected or comparison.evidence.complete:
-        for method in lineup.methods:
-            if method.counts and comparison.can_ask(method.name):
-                with comparison.attempt(method.name, "counting") as deadline:
-                    _judge_count(comparison, method.name, method.count(problem, deadline))
-    if lineup.filtered:
-        compare_filtered(comparison, lineup.asked, thorough)
+    firsts = compare_listings(comparison)
+    outcome = evidence.outcome()
+    tasks = _tasks_on(comparison, outcome)
+    join_listings(comparison, [task.subject for task in tasks if task.lists])
+    _compare_answers(comparison, plan, tasks, firsts)
+    if schedule.counts_unlisted or evidence.complete or expected:
+        _compare_counts(comparison, [task.subject for task in tasks if task.counts])
+    if outcome in schedule.filtered_on:
+        compare_filtered(comparison, tasks)
 
     if expected and (expected.ties, expected.independent) == (problem.ties, problem.independent):
         _judge_expected(comparison, expected.count, expected.matchings)
     elif expected:
         comparison.mark(EXPECTED, OUTSIDE)
-    for row, (step, check) in CHECKS.items():
-        if row in lineup.checks and comparison.can_ask(row):
-            with comparison.attempt(row, step) as deadline:
-                check(comparison, deadline, thorough)
-    if lineup.judges is not None:
-        _confirm(comparison, *lineup.judges)
+    running = {task.subject for task in tasks}
+    for subject, (step, check) in CHECKS.items():
+        if subject in running and comparison.can_ask(subject):
+            with comparison.attempt(subject, step) as deadline:
+                check(comparison, deadline)
+    if schedule.judges:
+        _confirm_judges(comparison, *schedule.judges)
 
 
-def _confirm(comparison: Comparison, solver: str, second: str) -> None:
-    """Settle a judge that no listing and no other reply has confirmed, by the other judge."""
+def _tasks_on(comparison: Comparison, outcome: Outcome) -> list[Task]:
+    """The tasks that go ahead on this outcome. A subject that is left with no work is skipped."""
+    schedule = comparison.schedule
+    for task in schedule.tasks:
+        if outcome not in task.on and task.subject not in schedule.listers:
+            comparison.mark(task.subject, SKIPPED)
+    return [task for task in schedule.tasks if outcome in task.on]
+
+
+def _compare_answers(
+    comparison: Comparison, plan: Plan, tasks: Sequence[Task], firsts: dict[str, MatchingKey]
+) -> None:
+    """Put the questions to our subjects and to the user's solver, and judge the replies."""
+    schedule, evidence = comparison.schedule, comparison.evidence
+    agendas = {task.subject: task.agenda for task in tasks if task.agenda is not None}
+    asked = QuestionRound(comparison, evidence, agendas, needed=schedule.needed)
+    if schedule.large and not evidence.complete:
+        for subject, first in firsts.items():  # A listing's first matching answers the decision.
+            asked.new_reply(subject, DECISION).finish(np.array(first, np.int32))
+    asked.run()
+    run_stages(asked)
+    if plan.solver is not None:
+        ask_solver(asked, plan)
+    asked.judge()
+
+
+def _compare_counts(comparison: Comparison, methods: Sequence[str]) -> None:
+    for name in filter(comparison.can_ask, methods):
+        with comparison.attempt(name, "counting") as deadline:
+            count = ALL_METHODS[name].count(comparison.problem, deadline)
+            if comparison.count is None and comparison.evidence.solvable in (None, count > 0):
+                comparison.count = count  # The file's answer and the metamorphic check test it.
+            elif count != comparison.count:
+                others = comparison.count or "otherwise"
+                comparison.add_fault(name, "count", f"counts {count}; the others find {others}")
+
+
+def _confirm_judges(comparison: Comparison, solver: str, second: str, *oracles: str) -> None:
+    """Count a judge that had nothing to be compared with as agreeing, if the other bears it out.
+
+    Where the second judge is a certificate, one is made here unless an oracle has agreed already.
+    """
     status, evidence = comparison.status, comparison.evidence
     if second != CERTIFICATES:
-        if status.get(solver) == AGREED:  # It answered as the oracle's listing says.
+        if status.get(solver) == AGREED:  # Its answers were held against the oracle's listing.
             comparison.confirm(second)
         return
-    unconfirmed = status.get(second) == SKIPPED and status.get("sat") != AGREED
-    if unconfirmed and evidence.solvable is not None:
+    has_witness = any(status.get(oracle) == AGREED for oracle in oracles)
+    if status.get(second) == SKIPPED and not has_witness and evidence.solvable is not None:
         with comparison.attempt(second, "proving the decision") as deadline:
             certify.for_answer(comparison.problem, next(iter(evidence.listed()), None), deadline)
             comparison.confirm(second)
     if status.get(second) == AGREED:
         comparison.confirm(solver)
-
-
-def _compare_answers(comparison: Comparison, plan: Plan, lineup: Lineup, thorough: bool) -> None:
-    """Ask the rows and the outside solver."""
-    promise = None if plan.solver is None else plan.solver.promise
-    needed = next((question for question in OPTIMA if question.objective == promise), DECISION)
-    if comparison.at_scale:
-        needed = _optimum_at_scale(comparison)
-    asked = QuestionRound(
-        comparison, comparison.evidence, lineup.asked, thorough, "", needed, lineup.asked_once
-    )
-    if comparison.large and not comparison.evidence.complete:
-        for row, first in lineup.firsts.items():  # A listing's first matching answers the decision.
-            asked.new_reply(row, DECISION).finish(np.array(first, np.int32))
-    asked.run()
-    run_stages(asked)
-    if plan.solver is not None:
-        ask_solver(asked, plan, needed)
-    asked.judge()
-
-
-def _optimum_at_scale(comparison: Comparison) -> Question:
-    """The optimum that every row is asked for; none without rotations, where it is NP-hard."""
-    if not comparison.problem.has_rotations:
-        return DECISION
-    if (focus := comparison.focus) is not None:
-        return next((question for question in OPTIMA if str(question) == focus.question), DECISION)
-    return comparison.rng("optimum").choice(OPTIMA)
-
-
-def _judge_count(comparison: Comparison, row: str, count: int) -> None:
-    if comparison.count is None and comparison.evidence.solvable in (None, count > 0):
-        comparison.count = count  # The fixture's answer and the metamorphic checks test it.
-    elif count != comparison.count:
-        comparison.add_fault(
-            row, "count", f"counts {count}; the others find {comparison.count or 'otherwise'}"
-        )
 
 
 def _judge_expected(

@@ -1,6 +1,7 @@
 """What a comparison knows of a problem's robust matchings."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +18,32 @@ def key_of(assignment: Assignment) -> MatchingKey:
 
 
 def size_of(key: MatchingKey) -> int:
-    """How many workers it places."""
+    """How many workers the matching places."""
     return len(key) - key.count(UNMATCHED)
+
+
+class Outcome(NamedTuple):
+    """What the listings have shown, in the terms on which a schedule depends."""
+
+    complete: bool  # whether all the robust matchings are known
+    matchings: int  # how many are known, with 3 for three or more
+    sizes_differ: bool  # whether some of them place more workers than others
+
+
+OUTCOMES = frozenset(
+    Outcome(complete, matchings, sizes_differ)
+    for complete in (False, True)
+    for matchings in range(4)
+    for sizes_differ in ((False, True) if matchings > 1 else (False,))
+)
 
 
 @dataclass
 class Evidence:
-    """The matchings `known` to be robust. They are all that there are if `complete`.
+    """The matchings `known` to be robust. If `complete`, there are no others.
 
-    `listers` are the rows whose listing gave them. Where the listings were too long, a matching
-    becomes known once a method gives it and the definition's checker accepts it.
+    `listers` are the methods whose listing gave them. Where the listings were too long, a
+    matching becomes known once a method gives it and the definition accepts it.
     """
 
     problem: Problem
@@ -41,8 +58,12 @@ class Evidence:
         """Every robust matching, if the listings were short enough to compare."""
         return self.known if self.complete else None
 
+    def outcome(self) -> Outcome:
+        sizes = set(map(size_of, self.known))
+        return Outcome(self.complete, min(3, len(self.known)), len(sizes) > 1)
+
     def settle(self, truth: set[MatchingKey], listers: set[str]) -> None:
-        """Take these as all the robust matchings, on the word of the rows `listers`."""
+        """Take these as all the robust matchings, on the word of the methods `listers`."""
         self.known, self.listers, self.solvable = truth, listers, bool(truth)
         self.complete = self.largest_is_known = True
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from robust_cp.stability.scoring import in_user_units, placed_count, reported_value, score
 from robust_cp.verify.comparison.evidence import Evidence, key_of
-from robust_cp.verify.comparison.improvement import within_reach
+from robust_cp.verify.comparison.flow_step import within_reach
 from robust_cp.verify.comparison.record import Comparison, FaultKind
 from robust_cp.verify.comparison.replies import PLACED, Reply
 
@@ -20,18 +20,18 @@ def first_complaint(
 ) -> Complaint | None:
     """The reply's first fault, if it has one.
 
-    `best` is the least known score under its question, and is the optimum's if `proved`. A score
-    is minus the number placed, and then the objective's value.
+    `best` is the least known score under the reply's question. If `proved`, it is the optimum.
+    A score is a pair: minus the number of workers placed, and then the objective's value.
     """
     return (
-        _about_the_answer(comparison, evidence, reply, best)
-        or _about_the_reports(comparison, evidence, reply, best if proved else None)
-        or _about_the_flow_step(comparison, evidence, reply)
-        or _about_the_result(reply, best if proved else None)
+        _judge_answer(comparison, evidence, reply, best)
+        or _judge_reports(comparison, evidence, reply, best if proved else None)
+        or _judge_flow_step(comparison, evidence, reply)
+        or _judge_figures(reply, best if proved else None)
     )
 
 
-def _about_the_answer(
+def _judge_answer(
     comparison: Comparison, evidence: Evidence, reply: Reply, best: tuple[int, int] | None
 ) -> Complaint | None:
     answer, objective = reply.answer, reply.question.objective
@@ -56,7 +56,7 @@ def _about_the_answer(
     return "optimum", f"returns {comparison.describe(answer)} {excess}"
 
 
-def _about_the_reports(
+def _judge_reports(
     comparison: Comparison, evidence: Evidence, reply: Reply, optimum: tuple[int, int] | None
 ) -> Complaint | None:
     for assignment in reply.matchings.values():
@@ -72,11 +72,9 @@ def _about_the_reports(
     return None
 
 
-def _about_the_flow_step(
-    comparison: Comparison, evidence: Evidence, reply: Reply
-) -> Complaint | None:
-    """Neither from the start nor from the end may one step reach a better known matching."""
-    if reply.improved is None or comparison.large or len(evidence.known) < 2:
+def _judge_flow_step(comparison: Comparison, evidence: Evidence, reply: Reply) -> Complaint | None:
+    """No single flow step, from the start or from the result, may reach a better known matching."""
+    if reply.improved is None or comparison.schedule.large or len(evidence.known) < 2:
         return None
     problem, objective = reply.problem, reply.question.objective or "workers"
     describe = comparison.describe
@@ -89,8 +87,8 @@ def _about_the_flow_step(
     return None
 
 
-def _about_the_result(reply: Reply, optimum: tuple[int, int] | None) -> Complaint | None:
-    """The figures that `solve` gives beside its matching."""
+def _judge_figures(reply: Reply, optimum: tuple[int, int] | None) -> Complaint | None:
+    """Check the figures that `solve` gives beside its matching."""
     result, problem, objective = reply.result, reply.problem, reply.question.objective
     if result is None:
         return None

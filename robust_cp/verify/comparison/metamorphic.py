@@ -1,4 +1,7 @@
-"""Checks that need no list of matchings: changes to a market whose effect is known."""
+"""Metamorphic tests: change a market in a way whose effect is known, and compare the answers.
+
+They need no list of matchings, so they reach markets that the oracles do not.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -7,6 +10,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from robust_cp.market import Market, Problem
+from robust_cp.market.features import require_support
 from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError
@@ -14,20 +18,20 @@ from robust_cp.solver import dispatch, enumeration
 from robust_cp.stability.scoring import objective_value
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.generators.large.mix import SMALLEST
-from robust_cp.verify.plan import METAMORPHIC
+from robust_cp.verify.subjects import METAMORPHIC
 
 _Document = dict[str, Any]
-# Writing out a variant cannot be interrupted, and takes too long past this.
+# Writing out a variant cannot be interrupted, and takes too long past this many entries.
 MAX_VARIANT_ENTRIES = 200_000
 REPEATING, UNION = "repeating a profile", "a disjoint union with itself"
 
 
-def compare_variants(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
+def compare_variants(comparison: Comparison, deadline: Deadline) -> None:
     """Hold `auto` to the same count, optimum or decision on each variant."""
-    market, rng = comparison.problem.market, comparison.rng("variants")
+    market, rng = comparison.problem.market, comparison.schedule.rng("variants")
     if market.entries > MAX_VARIANT_ENTRIES:
         return comparison.mark(METAMORPHIC, SKIPPED)
-    if not comparison.large:
+    if not comparison.schedule.large:
         return _compare(comparison, rng, deadline)
     try:
         return _compare(comparison, rng, comparison.deadline(comparison.seconds_left(METAMORPHIC)))
@@ -37,10 +41,10 @@ def compare_variants(comparison: Comparison, deadline: Deadline, thorough: bool)
 
 def _compare(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
     problem = comparison.problem
-    if comparison.at_scale:  # The union holds a renamed copy, and is sparse where that is dense.
-        changes = [variant for variant in variants(problem.market, rng) if variant[0] == UNION]
-    else:
-        changes = list(variants(problem.market, rng))
+    changes = list(variants(problem.market, rng))
+    if not comparison.schedule.all_variants:
+        # The union tests most: it holds a renamed copy, and is sparse where the market is dense.
+        changes = [variant for variant in changes if variant[0] == UNION]
     for measure in _measures(comparison):
         original = measure.of(problem, deadline)
         for change, document, copies in changes:
@@ -55,7 +59,7 @@ def _compare(comparison: Comparison, rng: Random, deadline: Deadline) -> None:
 
 
 class _Measure(NamedTuple):
-    """A figure of a problem, and what it becomes for so many disjoint copies of the market."""
+    """A number that a problem has, and what it becomes for a given number of disjoint copies."""
 
     name: str
     of: Callable[[Problem, Deadline], int]
@@ -79,14 +83,15 @@ _TOTAL_RANK = _Measure("the least total rank", _least_total_rank, mul)
 def _measures(comparison: Comparison) -> list[_Measure]:
     if not comparison.problem.has_rotations:  # Counting would mean listing.
         return [_DECISION]
-    # A small market's optimum is held against the oracles, and at scale a count may never end.
+    # A small market's optimum has been held against the oracles already.
     if len(comparison.problem.market.workers) < SMALLEST:
         return [_COUNT]
-    return [_TOTAL_RANK] if comparison.at_scale else [_TOTAL_RANK, _COUNT]
+    return [_TOTAL_RANK, _COUNT] if comparison.schedule.counts_unlisted else [_TOTAL_RANK]
 
 
 def variants(market: Market, rng: Random) -> Iterator[tuple[str, _Document, int]]:
     """Each change, the changed market, and how many copies of the market it holds."""
+    require_support(market, "form", "metamorphic")
     document = market.to_dict(full=True)
     profiles = [{side: profile[side] for side in SIDES} for profile in document["profiles"]]
     seats = document.get("capacities", {})
@@ -94,7 +99,7 @@ def variants(market: Market, rng: Random) -> Iterator[tuple[str, _Document, int]
     def shuffled(lists: _Document) -> _Document:
         return dict(rng.sample(list(lists.items()), len(lists)))
 
-    renamed = [{side: shuffled(_marked(p[side])) for side in SIDES} for p in profiles]
+    renamed = [{side: shuffled(_with_prefix(p[side])) for side in SIDES} for p in profiles]
     renamed_seats = {"+" + firm: capacity for firm, capacity in seats.items()}
     yield "renaming", {"profiles": renamed, "capacities": renamed_seats}, 1
     if not seats:
@@ -104,17 +109,17 @@ def variants(market: Market, rng: Random) -> Iterator[tuple[str, _Document, int]
     repeated = [*profiles, rng.choice(profiles)]
     yield REPEATING, {"profiles": repeated, "capacities": seats}, 1
     union = [
-        {side: {**_marked(p[side], "-"), **copy[side]} for side in SIDES}
+        {side: {**_with_prefix(p[side], "-"), **copy[side]} for side in SIDES}
         for p, copy in zip(profiles, renamed, strict=True)
     ]
     union_seats = {"-" + firm: capacity for firm, capacity in seats.items()} | renamed_seats
     yield UNION, {"profiles": union, "capacities": union_seats}, 2
 
 
-def _marked(lists: _Document, mark: str = "+") -> _Document:
-    """One side's lists, with the mark put before every name."""
+def _with_prefix(lists: _Document, prefix: str = "+") -> _Document:
+    """One side's lists, with the prefix put before every name."""
 
-    def marked(entry: str | list[str]) -> str | list[str]:
-        return mark + entry if isinstance(entry, str) else [mark + name for name in entry]
+    def renamed(entry: str | list[str]) -> str | list[str]:
+        return prefix + entry if isinstance(entry, str) else [prefix + name for name in entry]
 
-    return {mark + agent: list(map(marked, row)) for agent, row in lists.items()}
+    return {prefix + agent: list(map(renamed, row)) for agent, row in lists.items()}

@@ -1,28 +1,28 @@
-"""The record of one market's comparison: what each row did, and what was found."""
+"""The record of one market's comparison: what each subject did, and what was found."""
 
 import time
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
-from random import Random
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.features import UnsupportedError
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.loading import seconds_waited
 from robust_cp.stability.definition import violations
 from robust_cp.verify.comparison.evidence import Evidence, MatchingKey
+from robust_cp.verify.comparison.replies import Focus
+from robust_cp.verify.comparison.schedule import Schedule
 from robust_cp.verify.outside.faults import SolverFault, raised
 
 AGREED, DISAGREED, OUTSIDE = "agreed", "disagreed", "outside"
 TIMED_OUT, SKIPPED = "timed_out", "skipped"
-# A row keeps the worst status that any of its calls earned.
+# A subject keeps the worst status that any of its calls earned.
 _SEVERITY = (OUTSIDE, AGREED, SKIPPED, TIMED_OUT, DISAGREED)
 
 FaultKind: TypeAlias = Literal[
@@ -43,24 +43,15 @@ FaultKind: TypeAlias = Literal[
     "fatal",  # the market killed the process that ran it
 ]
 
-# Past this many list entries a market is large, and its questions are rationed.
-LARGE_ENTRIES = 5_000
-# There, a row gets further questions until it has used this share of one call's time limit.
+# On a large market, a subject gets further questions until it has used this share of the time
+# limit for one call.
 SHARE_OF_TIME_LIMIT = 0.1
 _PAIRS_SHOWN = 12
 
 
 @dataclass(frozen=True)
-class Focus:
-    """One question, and the stage of a method that was asked it, if not the whole."""
-
-    question: str
-    stage: str = ""
-
-
-@dataclass(frozen=True)
 class Fault:
-    """What one row got wrong on the market."""
+    """What one subject got wrong on the market."""
 
     method: str
     kind: FaultKind
@@ -71,7 +62,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class Watch:
-    """What the run asks of a comparison: to end by `clock`, and to `tell` each step."""
+    """How a run watches a comparison: `clock` is when it must end, and `tell` hears each step."""
 
     clock: Deadline = field(default_factory=Deadline)
     tell: Callable[[str], object] = lambda step: None
@@ -82,19 +73,17 @@ UNWATCHED = Watch()
 
 @dataclass
 class Comparison:
-    """What is known of one problem so far, and how each row has done on it.
+    """What is known of one problem so far, and how each subject has done on it.
 
     `evidence` holds the robust matchings found, and `count` their number once a method gives it.
     `time_limit` bounds each call, and `cut_short` says that the whole run's clock ended first.
-    With a `focus`, no other question is asked. `at_scale` marks one of a run's own large markets,
-    which gets only what is sure to be quick, and `compiled` one on which every loop was compiled.
+    `compiled` says that every hot loop ran compiled.
     """
 
     problem: Problem
     time_limit: float
+    schedule: Schedule = field(default_factory=Schedule)
     watch: Watch = UNWATCHED
-    focus: Focus | None = None
-    at_scale: bool = False
     compiled: bool = False
     status: dict[str, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
@@ -103,90 +92,86 @@ class Comparison:
 
     def __post_init__(self) -> None:
         self.evidence = Evidence(self.problem)
-        self.large = self.at_scale or self.problem.market.entries > LARGE_ENTRIES
         self._seconds: dict[str, float] = defaultdict(float)
         self._too_large: set[str] = set()
 
-    def rng(self, purpose: str) -> Random:
-        """Seeded by the market alone, so that its saved file replays the same choices."""
-        return Random(f"{purpose}/{self._checksum}")
+    def mark(self, subject: str, status: str) -> None:
+        """Give the subject this status, unless it already has a worse one."""
+        self.status[subject] = max(self.status.get(subject, status), status, key=_SEVERITY.index)
 
-    @cached_property
-    def _checksum(self) -> int:
-        checksum = 0
-        for profile in self.problem.market.profiles:
-            for lists in (profile.workers, profile.firms):
-                checksum = zlib.crc32(lists.canonical.astype("<i4").tobytes(), checksum)
-        return checksum
-
-    def mark(self, row: str, status: str) -> None:
-        """Give the row this status, unless it already has a worse one."""
-        self.status[row] = max(self.status.get(row, status), status, key=_SEVERITY.index)
-
-    def confirm(self, row: str) -> None:
-        """Count a row that had nothing to be compared with as agreeing, now that it has."""
-        if self.status.get(row) == SKIPPED:
-            self.status[row] = AGREED
+    def confirm(self, subject: str) -> None:
+        """Count the subject as agreeing, if it was skipped for lack of a second opinion."""
+        if self.status.get(subject) == SKIPPED:
+            self.status[subject] = AGREED
 
     def add_fault(
-        self, row: str, kind: FaultKind, detail: str, focus: Focus | None = None, cause: str = ""
+        self,
+        subject: str,
+        kind: FaultKind,
+        detail: str,
+        focus: Focus | None = None,
+        cause: str = "",
     ) -> None:
-        """Mark the row as disagreeing, and keep the fault if it is the row's first."""
-        if self.status.get(row) != DISAGREED:  # One bug usually shows in every later call too.
-            self.faults.append(Fault(row, kind, detail, focus, cause))
-        self.mark(row, DISAGREED)
+        """Mark the subject as disagreeing, and keep the fault if it is the subject's first."""
+        if self.status.get(subject) != DISAGREED:  # One bug usually shows in every later call too.
+            self.faults.append(Fault(subject, kind, detail, focus, cause))
+        self.mark(subject, DISAGREED)
 
-    def can_ask(self, row: str) -> bool:
-        """Whether it is worth asking the row anything more, and there is time to."""
-        if row in self._too_large or self.status.get(row) in (TIMED_OUT, DISAGREED):
+    def can_ask(self, subject: str) -> bool:
+        """Whether it is worth asking the subject anything more, and there is time to."""
+        if subject in self._too_large or self.status.get(subject) in (TIMED_OUT, DISAGREED):
             return False
         if not self.watch.clock.remaining():
-            self._out_of_time(row)
+            self._out_of_time(subject)
             return False
         return True
 
-    def seconds_left(self, row: str) -> float:
-        """The seconds that the row has left for further questions on a large market."""
-        return max(0.0, SHARE_OF_TIME_LIMIT * self.time_limit - self._seconds[row])
+    def seconds_left(self, subject: str) -> float:
+        """The seconds that the subject has left for further questions on a large market."""
+        return max(0.0, SHARE_OF_TIME_LIMIT * self.time_limit - self._seconds[subject])
 
     def deadline(self, seconds: float) -> Deadline:
         """A deadline in this many seconds, or at the end of the run if that is sooner.
 
-        Compiling is not held against a row, so the first run says what every later one does.
+        Time spent compiling does not count, so a first run gives the same result as later ones.
         """
         return Allowance(min(seconds, self.watch.clock.remaining()), self.watch.clock)
 
     @contextmanager
     def attempt(
-        self, row: str, step: str | None = None, focus: Focus | None = None
+        self, subject: str, step: str | None = None, focus: Focus | None = None
     ) -> Iterator[Deadline]:
-        """Run a block on the row's behalf, with a deadline, and swallow what it raises.
+        """Run a block on the subject's behalf, with a deadline, and swallow what it raises.
 
-        A crash becomes a fault. A time-out, or a refusal for size, is neither fault nor agreement.
+        A crash becomes a fault. A time-out is neither a fault nor an agreement, and nor is a
+        refusal for the market's size or features. Only an `ImportError` passes through.
         """
         if step is not None:
-            self.watch.tell(f"{row}, {step}")
+            self.watch.tell(f"{subject}, {step}")
         began = time.monotonic() - seconds_waited()
         try:
             yield self.deadline(self.time_limit)
         except TimeLimitError:
-            self._out_of_time(row)
+            self._out_of_time(subject)
         except SolverFault as error:
             if error.kind == "hang" and not self.watch.clock.remaining():
-                self._out_of_time(row)
+                self._out_of_time(subject)
             else:
-                self.add_fault(row, error.kind, str(error), cause=error.cause)
-        except ModuleNotFoundError:
-            raise  # A fault of the installation, which every market would repeat.
+                self.add_fault(subject, error.kind, str(error), cause=error.cause)
+        except UnsupportedError:
+            self.mark(subject, SKIPPED)
+        except ImportError:
+            raise  # The installation is at fault, and every market would show the same error.
         except Exception as error:
-            if isinstance(error, TooLargeError) or (self.large and isinstance(error, MemoryError)):
-                self._too_large.add(row)
-                self.mark(row, OUTSIDE)
+            out_of_memory = self.schedule.large and isinstance(error, MemoryError)
+            if out_of_memory or isinstance(error, TooLargeError):
+                self._too_large.add(subject)
+                self.mark(subject, OUTSIDE)
             else:
                 crash = raised(error)
-                self.add_fault(row, "crash", str(crash), focus, crash.cause)
+                self.add_fault(subject, "crash", str(crash), focus, crash.cause)
         finally:
-            self._seconds[row] += time.monotonic() - seconds_waited() - began
+            self._seconds[subject] += time.monotonic() - seconds_waited() - began
 
     def describe(self, assignment: Assignment | MatchingKey) -> str:
         """A matching in a few words, with its first flaw if it has one."""
@@ -202,7 +187,7 @@ class Comparison:
             return f"{text}, where {flaw.firm} is over its capacity"
         return f"{text}, where {flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
 
-    def _out_of_time(self, row: str) -> None:
-        self.mark(row, TIMED_OUT)
+    def _out_of_time(self, subject: str) -> None:
+        self.mark(subject, TIMED_OUT)
         if not self.watch.clock.remaining():
             self.cut_short = True

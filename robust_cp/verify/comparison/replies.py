@@ -1,4 +1,4 @@
-"""Puts one question to a method, and keeps all that it says."""
+"""The questions that a method can be asked, and the record of all that it says in reply."""
 
 from dataclasses import dataclass, field
 
@@ -9,8 +9,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
 from robust_cp.solver.results import Result
 from robust_cp.verify.comparison.evidence import MatchingKey, key_of
-from robust_cp.verify.comparison.record import Focus
-from robust_cp.verify.plan import ALL_METHODS, AUTO, CUTOFFS
+from robust_cp.verify.subjects import ALL_METHODS, AUTO, subject_row
 
 
 @dataclass(frozen=True)
@@ -30,25 +29,33 @@ DECISION = Question()
 PLACED = Question("placed")
 PLACED_WITH_COSTS = Question("placed", with_costs=True)
 _FOR_EACH_OBJECTIVE = [Question(name, objective_rule(name).takes_costs) for name in OBJECTIVES]
-# The easier come first, since a row that runs out of time is asked no more.
+# The easier come first, since a subject that runs out of time is asked no more.
 OPTIMA = tuple(dict.fromkeys([PLACED, *_FOR_EACH_OBJECTIVE]))
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The question that showed a fault, and the method's stage if only that stage was run."""
+
+    question: str
+    stage: str = ""
 
 
 @dataclass
 class Reply(Progress):
-    """A row's answer to a question, with what it reported on the way.
+    """A subject's answer to a question, with what it reported on the way.
 
-    The reports of a search that was stopped are judged too. `improved` is a matching on which
-    the flow step is said to gain nothing, and which it reached from `start`.
+    The reports of a search that was stopped are judged too. `improved` is a matching that the
+    subject claims the flow step cannot improve. If that step alone was run, it began at `start`.
     """
 
-    row: str
+    subject: str
     question: Question
     problem: Problem  # with the question's costs
     stage: str = ""  # if only a part of the method ran
     finished: bool = False
     answer: Assignment | None = None
-    result: Result | None = None  # what `solve` returned, for the row `auto`
+    result: Result | None = None  # what `solve` returned, for the subject `auto`
     start: MatchingKey | None = None
     improved: Assignment | None = None
     matchings: dict[MatchingKey, Assignment] = field(default_factory=dict)
@@ -61,8 +68,8 @@ class Reply(Progress):
 
     @property
     def method(self) -> str:
-        """The row or, for `auto`, the method that decided."""
-        return self.row if self.result is None else self.result.method
+        """The subject or, for `auto`, the method that decided."""
+        return self.subject if self.result is None else self.result.method
 
     def found(self, assignment: Assignment) -> None:
         self.matchings.setdefault(key_of(assignment), assignment.copy())
@@ -78,11 +85,11 @@ class Reply(Progress):
 
 
 def ask(reply: Reply, deadline: Deadline) -> None:
-    """Fill in the reply of one of our rows. Raises what the method raises."""
+    """Fill in the reply of one of our subjects. Raises what the method raises."""
     problem, objective = reply.problem, reply.question.objective
-    if reply.row != AUTO:
-        reply.finish(ALL_METHODS[reply.row].solve(problem, deadline, objective, reply))
-        if reply.row == CUTOFFS and objective is None:
+    if reply.subject != AUTO:
+        reply.finish(ALL_METHODS[reply.subject].solve(problem, deadline, objective, reply))
+        if objective is None and subject_row(reply.subject).ends_with_flow_step:
             reply.improved = reply.answer
         return
     result = reply.result = dispatch.solve_problem(problem, deadline, AUTO, objective)
@@ -94,5 +101,5 @@ def ask(reply: Reply, deadline: Deadline) -> None:
         raise deadline.error()
     deadline.check()  # Past the limit, `solve` gives what it has without improving it.
     reply.finish(None if result.matching is None else problem.market.indexed(result.matching))
-    if objective is None and problem.sizes_differ:
+    if objective is None and subject_row(dispatch.choose(problem, AUTO).name).ends_with_flow_step:
         reply.improved = reply.answer

@@ -1,6 +1,7 @@
 """Holds `rematch` against the SAT oracle's list of the matchings that each rule allows.
 
-The rules are stated afresh here, on the market's document, and share no code with `rematching`.
+The rules are written a second time here, as edits to the market's document, so that they share no
+code with `analysis/rematch`.
 """
 
 from collections.abc import Iterator
@@ -12,32 +13,33 @@ from robust_cp.analysis.rematch.api import Rematch, rematch_problem
 from robust_cp.analysis.rematch.keep_rules import KEEPS, Keep
 from robust_cp.analysis.rematch.previous import previous_of
 from robust_cp.market import UNMATCHED, Market, Matching, Problem
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver.method_table import METHODS
 from robust_cp.stability.definition import violations
 from robust_cp.stability.scoring import placed_count, score
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
-from robust_cp.verify.plan import REMATCH
+from robust_cp.verify.subjects import GENERAL_ORACLE, REMATCH
 
 MOST_LISTED = 500
-GONE = "(gone)"  # a worker who has left, and a firm that has
+GONE = "(gone)"  # the name of a worker or a firm that has left since the earlier matching
 
 Document: TypeAlias = dict[str, Any]
 
 
-def compare_rematch(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
-    """Draw an earlier matching, and judge one rule on it or, if `thorough`, all three."""
-    problem, rng = comparison.problem, comparison.rng("rematch")
-    if comparison.large:
+def compare_rematch(comparison: Comparison, deadline: Deadline) -> None:
+    """Draw an earlier matching, and judge one rule on it. A thorough schedule judges all three."""
+    problem, rng = comparison.problem, comparison.schedule.rng("rematch")
+    if comparison.schedule.large:
         return comparison.mark(REMATCH, SKIPPED)
     previous = _draw_previous(comparison, rng)
-    laid_over = previous_of(problem.market, previous, deadline)
-    for keep in KEEPS if thorough else [rng.choice(KEEPS)]:
-        allowed = _allowed(problem, previous, keep, deadline)
+    indexed = previous_of(problem.market, previous, deadline)
+    for keep in KEEPS if comparison.schedule.thorough else [rng.choice(KEEPS)]:
+        allowed = _list_allowed(problem, previous, keep, deadline)
         if len(allowed) > MOST_LISTED:
             comparison.mark(REMATCH, SKIPPED)
             continue
-        result = rematch_problem(problem, laid_over, keep, deadline)
+        result = rematch_problem(problem, indexed, keep, deadline)
         if result.status == "unknown":
             raise deadline.error()
         if complaint := next(_complaints(problem, previous, keep, result, allowed), None):
@@ -48,7 +50,7 @@ def compare_rematch(comparison: Comparison, deadline: Deadline, thorough: bool) 
 
 
 def _draw_previous(comparison: Comparison, rng: Random) -> Matching:
-    """A robust matching, if one is known, with some places redrawn; seats may be overfilled."""
+    """A robust matching, if one is known, with some workers moved at random. Firms may overflow."""
     market, known = comparison.problem.market, sorted(comparison.evidence.known)
     start = rng.choice(known) if known else [UNMATCHED] * len(market.workers)
     redrawn = rng.choice([0.2, 0.5, 1.0]) if known else 1.0
@@ -56,15 +58,16 @@ def _draw_previous(comparison: Comparison, rng: Random) -> Matching:
     for worker, firm in zip(market.workers, start, strict=True):
         if rng.random() >= redrawn:
             previous[worker] = None if firm == UNMATCHED else market.firms[firm]
-        elif rng.random() < 0.85:  # The others have joined.
+        elif rng.random() < 0.85:  # The rest are left out, and so count as newcomers.
             previous[worker] = rng.choice([None, GONE, *market.firms, *market.firms])
     return previous
 
 
-def _allowed(
+def _list_allowed(
     problem: Problem, previous: Matching, keep: Keep, deadline: Deadline
 ) -> list[Matching]:
-    """The matchings among which the rule chooses; one more than `MOST_LISTED` at the most."""
+    """The matchings among which the rule chooses, up to `MOST_LISTED` + 1 of them."""
+    require_support(problem.market, "form", "second_round")
     document = problem.market.to_dict(full=True)
     holders = {
         firm: [worker for worker in problem.market.workers if previous.get(worker) == firm]
@@ -75,13 +78,13 @@ def _allowed(
         case "stable":
             pass
         case "rights":
-            _promote(document, holders)
+            _promote_holders(document, holders)
         case "places":
-            fixed = _set_aside(document, holders)
+            fixed = _fix_holders(document, holders)
         case _:
             assert_never(keep)
     rewritten = Problem(Market.from_dict(document), problem.ties, problem.independent)
-    listed = islice(METHODS["sat"].matchings(rewritten, deadline), MOST_LISTED + 1)
+    listed = islice(METHODS[GENERAL_ORACLE].matchings(rewritten, deadline), MOST_LISTED + 1)
     return [rewritten.market.named(assignment) | fixed for assignment in listed]
 
 
@@ -89,7 +92,8 @@ def _ties_of(row: list[Any]) -> list[list[str]]:
     return [entry if isinstance(entry, list) else [entry] for entry in row]
 
 
-def _promote(document: Document, holders: dict[str, list[str]]) -> None:
+def _promote_holders(document: Document, holders: dict[str, list[str]]) -> None:
+    """Move each firm's earlier workers to the top of its lists, adding any that it omits."""
     for profile in document["profiles"]:
         for firm, own in holders.items():
             ties = _ties_of(profile["firms"][firm])
@@ -99,8 +103,8 @@ def _promote(document: Document, holders: dict[str, list[str]]) -> None:
             profile["firms"][firm] = [tie for tie in top + rest if tie]
 
 
-def _set_aside(document: Document, holders: dict[str, list[str]]) -> Matching:
-    """Take the holders who stay, and their seats, out of play."""
+def _fix_holders(document: Document, holders: dict[str, list[str]]) -> Matching:
+    """Take the workers who keep their seats out of the market, and return their pairs."""
     fixed: Matching = {}
     seats = document.setdefault("capacities", {})
     for firm, own in holders.items():

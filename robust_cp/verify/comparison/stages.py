@@ -1,4 +1,7 @@
-"""Runs each stage of `cutoffs` alone. On a small market the whole method ends at its first."""
+"""Runs each stage of the method `cutoffs` alone.
+
+On a small market the whole method ends at its first stage, so the others would go untested.
+"""
 
 from collections.abc import Callable
 
@@ -11,14 +14,12 @@ from robust_cp.methods.cutoffs.graph import build_graph, graph_size
 from robust_cp.methods.cutoffs.search import Search
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.comparison.evidence import MatchingKey, size_of
-from robust_cp.verify.comparison.record import Focus
-from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Question, Reply
+from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Focus, Question, Reply
 from robust_cp.verify.comparison.rounds import QuestionRound
-from robust_cp.verify.plan import CUTOFFS
 
 BOUNDS = "the bounds"
 _STEERING_RUNS = 3
-_ANNEALING_STEPS = 1_000  # It is checked between batches of moves, so this gives one batch.
+_ANNEALING_STEPS = 1_000  # The effort is checked between batches of moves, so one batch runs.
 _EXACT_STEPS = 200_000
 
 # A stage gets a new search, the reply to fill in, and a robust matching if any is known.
@@ -26,53 +27,55 @@ Stage = Callable[[Search, Reply, MatchingKey | None], None]
 
 
 def run_stages(asked: QuestionRound) -> None:
-    """Add a reply for each stage, or for a seeded few, to be judged with the others."""
-    comparison, evidence = asked.comparison, asked.evidence
-    if CUTOFFS not in asked.rows or CUTOFFS in asked.asked_once:
-        return
-    if comparison.large or not comparison.can_ask(CUTOFFS):
-        return
+    """Run the stages of each subject whose agenda has them on this outcome."""
+    for subject, agenda in asked.agendas.items():
+        if asked.outcome in agenda.stages_on and asked.comparison.can_ask(subject):
+            _run_stages_of(subject, asked)
+
+
+def _run_stages_of(subject: str, asked: QuestionRound) -> None:
+    """Add a reply for each stage, or for a seeded few, to be judged with the round's others."""
+    comparison, evidence, schedule = asked.comparison, asked.evidence, asked.comparison.schedule
     names = [BOUNDS, *STAGES]
-    if comparison.focus is not None:
-        names = [comparison.focus.stage]
-    elif not asked.thorough:  # A market with little choice tells little of a search.
+    if schedule.focus is not None:
+        names = [schedule.focus.stage]
+    elif not schedule.thorough:  # With a single matching, a second stage would tell little.
         drawn = 2 if len(evidence.known) > 1 and not asked.context else 1
-        names = comparison.rng(f"stages {asked.context}").sample(names, drawn)
+        names = schedule.rng(f"stages {asked.context}").sample(names, drawn)
     if BOUNDS in names:
-        with comparison.attempt(CUTOFFS, BOUNDS) as deadline:
-            if detail := _lost_by_the_bounds(asked, deadline):
+        with comparison.attempt(subject, BOUNDS) as deadline:
+            if detail := _describe_wrong_bound(asked, deadline):
                 comparison.add_fault(
-                    CUTOFFS, "bound", asked.context + detail, Focus(str(DECISION), BOUNDS)
+                    subject, "bound", asked.context + detail, Focus(str(DECISION), BOUNDS)
                 )
-    # The fewer it places, the more the stages have to do.
+    # The fewer workers the starting matching places, the more the stages have to do.
     known = sorted(evidence.known)
-    start = min(
-        comparison.rng("start").sample(known, min(3, len(known))), key=size_of, default=None
-    )
-    for question in _questions(asked):
+    start = min(schedule.rng("start").sample(known, min(3, len(known))), key=size_of, default=None)
+    for question in _choose_questions(asked):
         for name, stage in STAGES.items():
-            if name in names and comparison.can_ask(CUTOFFS):
-                reply = asked.new_reply(CUTOFFS, question, name)
-                with comparison.attempt(CUTOFFS, name, reply.focus) as deadline:
+            if name in names and comparison.can_ask(subject):
+                reply = asked.new_reply(subject, question, name)
+                with comparison.attempt(subject, name, reply.focus) as deadline:
                     stage(Search(reply.problem, deadline, question.objective, reply), reply, start)
 
 
-def _questions(asked: QuestionRound) -> list[Question]:
-    """Objectives whose optimum is known, where there are any."""
+def _choose_questions(asked: QuestionRound) -> list[Question]:
+    """The questions for the stages. They are asked only for optima that are already known."""
+    schedule = asked.comparison.schedule
     judged = [q for q in OPTIMA if asked.evidence.complete or asked.answered(q)]
-    if (focus := asked.comparison.focus) is not None:
+    if (focus := schedule.focus) is not None:
         return [question for question in (DECISION, *judged) if str(question) == focus.question]
-    if asked.thorough:
+    if schedule.thorough:
         return [DECISION, *judged]
-    return [asked.comparison.rng(f"stage question {asked.context}").choice(judged or [DECISION])]
+    return [schedule.rng(f"stage question {asked.context}").choice(judged or [DECISION])]
 
 
-def _lost_by_the_bounds(asked: QuestionRound, deadline: Deadline) -> str | None:
-    """What the bounds wrongly rule out, in words, if they rule out a known matching."""
+def _describe_wrong_bound(asked: QuestionRound, deadline: Deadline) -> str | None:
+    """If the first bounds rule out a matching that is known to be robust, say how."""
     problem, known = asked.evidence.problem, sorted(asked.evidence.known)
     graph = build_graph(problem, deadline)
     bounds = first_bounds(graph, Effort(graph_size(graph), deadline))
-    if bounds is None or not known:  # The stages answer "none" then, and are judged on it.
+    if bounds is None or not known:  # Without bounds the stages say "none", and are judged on it.
         return None
     workers, firms = problem.market.workers, problem.market.firms
     # Each array below has a row for each known matching, and a column for each agent.

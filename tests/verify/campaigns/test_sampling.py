@@ -1,4 +1,4 @@
-"""Past the plain run a market gets two judges and a share of the other rows, at any size."""
+"""Past the plain run a market gets two judges and a share of the other subjects, at any size."""
 
 import json
 import os
@@ -13,12 +13,14 @@ from robust_cp.methods.lattice import method as poset
 from robust_cp.oracles import brute
 from robust_cp.runtime import jit
 from robust_cp.solver.method_table import METHODS
+from robust_cp.verify import subjects
 from robust_cp.verify.campaigns import pools, summary
-from robust_cp.verify.campaigns.schedule import PLAIN_RUN
 from robust_cp.verify.campaigns.tally import Tally, run_batch
-from robust_cp.verify.comparison import shares
-from robust_cp.verify.plan import EXTRAS, Plan
+from robust_cp.verify.comparison import schedule
+from robust_cp.verify.comparison.schedule import PLAIN_RUN
+from robust_cp.verify.plan import Plan
 from robust_cp.verify.scope import parse
+from robust_cp.verify.subjects import EXTRAS
 
 SAMPLED = range(PLAIN_RUN, PLAIN_RUN + 120)
 
@@ -50,30 +52,32 @@ def verify(cli, tmp_path):
 
 
 def agreed(tally):
-    return {row for row, status in tally.rows if status == "agreed"}
+    return {subject for subject, status in tally.statuses if status == "agreed"}
 
 
-def test_two_rows_agree_on_every_market_even_if_no_other_is_drawn(monkeypatch):
-    monkeypatch.setattr(shares, "drawn_rows", lambda *_: set())
+def test_two_subjects_agree_on_every_market_even_if_no_other_is_drawn(monkeypatch):
+    monkeypatch.setattr(schedule, "_winning_outcomes", lambda *_: schedule.NEVER)
     for number in SAMPLED:
         tally = run_batch(Plan(), (number, number + 1))
         assert len(agreed(tally)) == 2, number
-        assert sum(row in METHODS and METHODS[row].oracle for row in agreed(tally)) == 1
+        assert sum(subject in METHODS and METHODS[subject].oracle for subject in agreed(tally)) == 1
 
 
-def test_every_row_accounts_for_every_market_and_a_journal_keeps_it():
+def test_every_subject_accounts_for_every_market_and_a_journal_keeps_it():
     tally = run_batch(Plan(), (SAMPLED.start, SAMPLED.stop))
     table = summary.table(tally)
-    for row in (*METHODS, *EXTRAS):
-        assert table[row]["run"] + table[row]["outside"] + table[row]["skipped"] == len(SAMPLED)
+    for subject in (*METHODS, *EXTRAS):
+        assert table[subject]["run"] + table[subject]["outside"] + table[subject]["skipped"] == len(
+            SAMPLED
+        )
     assert 0 < table["sat"]["run"] < len(SAMPLED) / 4
     assert sum(band["markets"] for band in summary.size_counts(tally)) == len(SAMPLED)
     assert Tally.from_json(json.loads(json.dumps(tally.to_json()))) == tally
 
 
-@pytest.mark.parametrize("row", ["cpsat", "metamorphic"])
-def test_a_row_that_is_named_runs_on_every_market(row):
-    assert run_batch(Plan(methods=(row,)), (300, 310)).rows[row, "agreed"] == 10
+@pytest.mark.parametrize("subject", ["cpsat", "metamorphic"])
+def test_a_subject_that_is_named_runs_on_every_market(subject):
+    assert run_batch(Plan(methods=(subject,)), (300, 310)).statuses[subject, "agreed"] == 10
 
 
 def test_a_wrong_oracle_is_outvoted_though_only_two_judges_were_drawn(monkeypatch):
@@ -99,11 +103,11 @@ def test_the_user_can_forbid_compiling(native_loops, monkeypatch):
 
 
 def test_a_certificate_confirms_a_large_market_that_sat_does_not_reach(monkeypatch):
-    monkeypatch.setattr(shares, "SAT_ENTRIES", 0)
-    monkeypatch.setattr(shares, "drawn_rows", lambda *_: set())
+    monkeypatch.setattr(subjects, "SAT_ENTRIES", 0)
+    monkeypatch.setattr(schedule, "_winning_outcomes", lambda *_: schedule.NEVER)
     tally = run_batch(Plan(scope=parse("size=50..60 strict")), (0, 4))
-    assert tally.rows["poset", "agreed"] == tally.rows["certificates", "agreed"] == 4
-    assert (tally.rows["sat", "skipped"], tally.unconfirmed) == (4, 0)
+    assert tally.statuses["poset", "agreed"] == tally.statuses["certificates", "agreed"] == 4
+    assert (tally.statuses["sat", "skipped"], tally.unconfirmed) == (4, 0)
 
 
 def test_a_fault_of_size_in_compiled_loops_is_shrunk_saved_and_replayed(
@@ -121,7 +125,7 @@ def test_a_fault_of_size_in_compiled_loops_is_shrunk_saved_and_replayed(
     monkeypatch.setattr("robust_cp.verify.campaigns.counterexamples.PROBES", 5)
     # The oracles' optima and long lists take seconds here, and have no bearing on the fault.
     monkeypatch.setattr("robust_cp.verify.comparison.rounds.OPTIMA", ())
-    monkeypatch.setattr("robust_cp.verify.comparison.record.LARGE_ENTRIES", 0)
+    monkeypatch.setattr("robust_cp.verify.comparison.schedule.LARGE_ENTRIES", 0)
     code, result = verify("--start", 196, "--random", 1, "--method", "poset")
     found = result["disagreements"][0]
     assert (code, found["method"]) == (1, "poset")
@@ -142,5 +146,5 @@ def test_a_wrong_count_of_a_large_market_is_saved_with_the_planted_one(verify, m
 
 
 def test_work_that_kills_its_process_is_survived():
-    assert pools.apart(partial(pow, 2, 5)) == 32
-    assert pools.apart(partial(os._exit, 1)) is None
+    assert pools.run_in_own_process(partial(pow, 2, 5)) == 32
+    assert pools.run_in_own_process(partial(os._exit, 1)) is None

@@ -100,7 +100,7 @@ def test_a_market_that_kills_its_worker_is_a_finding():
     tally = Tally()
     campaign.run(Plan(methods=("rooms",)), 0, 30, Fatal(), tally)
     assert [(finding.source, finding.kind) for finding in tally.findings] == [(7, "fatal")]
-    assert (tally.instances, tally.rows["rooms", "agreed"]) == (30, 29)
+    assert (tally.instances, tally.statuses["rooms", "agreed"]) == (30, 29)
 
 
 def test_windows_gets_no_more_jobs_than_it_can_wait_for(monkeypatch):

@@ -9,7 +9,7 @@ from robust_cp.oracles import cpsat, sat
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.verify.campaigns import summary
 from robust_cp.verify.campaigns.tally import Tally
-from robust_cp.verify.comparison import record
+from robust_cp.verify.comparison import schedule
 from robust_cp.verify.comparison.record import Watch
 from robust_cp.verify.generators.families import generate
 from robust_cp.verify.plan import Plan
@@ -18,7 +18,7 @@ from tests.samples import FIXTURES
 
 @pytest.fixture(autouse=True)
 def every_market_is_large(monkeypatch):
-    monkeypatch.setattr(record, "LARGE_ENTRIES", 0)
+    monkeypatch.setattr(schedule, "LARGE_ENTRIES", 0)
 
 
 def examined(problem):
@@ -27,8 +27,8 @@ def examined(problem):
     return steps, tally
 
 
-def of_row(row, steps):
-    return [step.partition(", ")[2] for step in steps if step.startswith(f"{row}, ")]
+def steps_of(subject, steps):
+    return [step.partition(", ")[2] for step in steps if step.startswith(f"{subject}, ")]
 
 
 def failing_oracles(monkeypatch, error):
@@ -42,20 +42,20 @@ def failing_oracles(monkeypatch, error):
 
 def test_a_listing_of_one_matching_is_all_that_the_oracles_are_asked_for():
     steps, tally = examined(Problem(generate("identical", 12, profiles=1)))
-    assert of_row("sat", steps) == of_row("cpsat", steps) == ["listing"]
-    assert tally.rows["sat", "agreed"] == tally.rows["cpsat", "agreed"] == 1
+    assert steps_of("sat", steps) == steps_of("cpsat", steps) == ["listing"]
+    assert tally.statuses["sat", "agreed"] == tally.statuses["cpsat", "agreed"] == 1
 
 
 def test_optima_are_compared_where_there_are_several_matchings():
     steps, tally = examined(Problem(generate("cyclic", 12, profiles=1)))
-    assert {"workers", "regret", "placed with costs"} <= set(of_row("cpsat", steps))
+    assert {"workers", "regret", "placed with costs"} <= set(steps_of("cpsat", steps))
     assert tally.findings == []
 
 
 def test_an_oracle_that_ran_out_of_time_is_not_asked_again(monkeypatch):
     failing_oracles(monkeypatch, TimeLimitError())
     steps, tally = examined(Problem(generate("city", 30), "weak"))
-    assert of_row("sat", steps) == of_row("cpsat", steps) == ["listing"]
+    assert steps_of("sat", steps) == steps_of("cpsat", steps) == ["listing"]
     assert not [step for step in steps if step.endswith("placed")]
     assert "ran out of time" in summary.shortfall(tally, Plan())
 
@@ -64,7 +64,7 @@ def test_a_refusal_for_size_is_no_finding_and_no_agreement(monkeypatch):
     failing_oracles(monkeypatch, TooLargeError())
     _, tally = examined(Problem(generate("cyclic", 12, profiles=1)))
     assert tally.findings == []
-    assert tally.rows["sat", "outside"] == tally.rows["cpsat", "outside"] == 1
+    assert tally.statuses["sat", "outside"] == tally.statuses["cpsat", "outside"] == 1
     assert "No oracle" in summary.shortfall(tally, Plan())
 
 

@@ -8,19 +8,19 @@ from robust_cp.market import UNMATCHED, Assignment, Market
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.stability.definition import ranks
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
-from robust_cp.verify.plan import QUESTIONS
+from robust_cp.verify.subjects import QUESTIONS
 
 
-def compare_questions(comparison: Comparison, deadline: Deadline, thorough: bool) -> None:
-    """Ask about an agent in a robust matching or, if `thorough`, about one of each side."""
-    problem, evidence, rng = comparison.problem, comparison.evidence, comparison.rng("questions")
-    market = problem.market
+def compare_questions(comparison: Comparison, deadline: Deadline) -> None:
+    """Ask whether an agent can do better. A thorough schedule asks about one on each side."""
+    problem, evidence, schedule = comparison.problem, comparison.evidence, comparison.schedule
+    market, rng = problem.market, schedule.rng("questions")
     sides = (Agent("worker", len(market.workers)), Agent("firm", len(market.firms)))
     agents = [Agent(side, rng.randrange(size)) for side, size in sides if size]
-    if comparison.large or not (evidence.complete and evidence.known and agents):
+    if schedule.large or not (evidence.complete and evidence.known and agents):
         return comparison.mark(QUESTIONS, SKIPPED)
     listed = evidence.listed()
-    for agent in agents if thorough else [rng.choice(agents)]:
+    for agent in agents if schedule.thorough else [rng.choice(agents)]:
         given = rng.choice(listed)
         found = answer_question(problem, agent, given, deadline)
         if found.can_do_better is None:
@@ -38,7 +38,7 @@ def compare_questions(comparison: Comparison, deadline: Deadline, thorough: bool
 
 
 def _badness(market: Market, assignment: Assignment, agent: Agent) -> tuple[int, int]:
-    """Fewer partners are worse, and then a higher total rank."""
+    """A sort key for the agent's outcome: fewer partners are worse, then a higher total rank."""
     if agent.side == "worker":
         side, own = 0, (np.arange(len(assignment)) == agent.number) & (assignment != UNMATCHED)
     else:

@@ -10,10 +10,10 @@ from robust_cp.verify.comparison.evidence import MatchingKey
 def within_reach(
     problem: Problem, start: MatchingKey, robust: Iterable[MatchingKey]
 ) -> list[MatchingKey]:
-    """Those of these robust matchings to which one flow step could go from `start`.
+    """The matchings among `robust` that one flow step could reach from `start`.
 
-    In every profile they leave each placed worker no worse off, and fill each firm that
-    someone envies with workers as good as the best of its enviers.
+    In every profile, such a matching leaves each placed worker no worse off. And if some workers
+    would rather be at a firm, it fills that firm with workers as good as the best of those.
     """
     reachable = list(robust)
     seats = problem.market.capacities.tolist()
@@ -35,7 +35,7 @@ def within_reach(
 def _best_enviers(
     matching: MatchingKey, by_worker: list[dict[int, int]], by_firm: list[dict[int, int]]
 ) -> dict[int, int]:
-    """For each firm, its best rank of a worker who would rather be there, if it lists any."""
+    """For each firm, the best rank on its list of a worker who would rather be there."""
     best: dict[int, int] = {}
     for worker, own in enumerate(matching):
         for firm, rank in by_worker[worker].items():
