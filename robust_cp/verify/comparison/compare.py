@@ -11,7 +11,7 @@ from robust_cp.market.document import Expected
 from robust_cp.market.problem_cache import reusing
 from robust_cp.runtime.jit import compiling
 from robust_cp.verify.comparison import agent_questions, checkers, metamorphic, second_round
-from robust_cp.verify.comparison.evidence import MatchingKey, Outcome
+from robust_cp.verify.comparison.evidence import ListingOutcome, MatchingKey
 from robust_cp.verify.comparison.filters import compare_filtered
 from robust_cp.verify.comparison.listings import compare_listings, join_listings, judge_listing
 from robust_cp.verify.comparison.outside_solver import ask_solver
@@ -111,7 +111,7 @@ def _carry_out(comparison: Comparison, plan: Plan, expected: Expected | None) ->
         _confirm_judges(comparison, *schedule.judges)
 
 
-def _tasks_on(comparison: Comparison, outcome: Outcome) -> list[Task]:
+def _tasks_on(comparison: Comparison, outcome: ListingOutcome) -> list[Task]:
     """The tasks that go ahead on this outcome. A subject that is left with no work is skipped."""
     schedule = comparison.schedule
     for task in schedule.tasks:

@@ -22,7 +22,7 @@ def size_of(key: MatchingKey) -> int:
     return len(key) - key.count(UNMATCHED)
 
 
-class Outcome(NamedTuple):
+class ListingOutcome(NamedTuple):
     """What the listings have shown, in the terms on which a schedule depends."""
 
     complete: bool  # whether all the robust matchings are known
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
 
 
 OUTCOMES = frozenset(
-    Outcome(complete, matchings, sizes_differ)
+    ListingOutcome(complete, matchings, sizes_differ)
     for complete in (False, True)
     for matchings in range(4)
     for sizes_differ in ((False, True) if matchings > 1 else (False,))
@@ -58,9 +58,9 @@ class Evidence:
         """Every robust matching, if the listings were short enough to compare."""
         return self.known if self.complete else None
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> ListingOutcome:
         sizes = set(map(size_of, self.known))
-        return Outcome(self.complete, min(3, len(self.known)), len(sizes) > 1)
+        return ListingOutcome(self.complete, min(3, len(self.known)), len(sizes) > 1)
 
     def settle(self, truth: set[MatchingKey], listers: set[str]) -> None:
         """Take these as all the robust matchings, on the word of the methods `listers`."""

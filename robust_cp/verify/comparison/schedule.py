@@ -6,7 +6,7 @@ in `verify/subjects.py`.
 
 How much a market deserves depends on its robust matchings, which are unknown until the first
 methods have listed them. So a schedule is conditional: each later step carries the set of
-`Outcome`s of those listings on which it is taken.
+outcomes of those listings on which it is taken.
 
 The caller chooses a *depth*:
 
@@ -34,7 +34,7 @@ from robust_cp.market import OBJECTIVES, Market, Problem
 from robust_cp.market.features import UnsupportedError, require_support, supports
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import PRINTED
-from robust_cp.verify.comparison.evidence import OUTCOMES, Outcome
+from robust_cp.verify.comparison.evidence import OUTCOMES, ListingOutcome
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Focus, Question
 from robust_cp.verify.generators import mix
 from robust_cp.verify.plan import Plan
@@ -49,7 +49,7 @@ from robust_cp.verify.subjects import (
 )
 
 Depth: TypeAlias = Literal["thorough", "full", "sampled"]
-Outcomes: TypeAlias = frozenset[Outcome]
+Outcomes: TypeAlias = frozenset[ListingOutcome]
 
 PLAIN_RUN = mix.OPENING  # `verify` with no options runs this many markets, none of them sampled.
 # Markets before this number are interpreted, so that a short run need not wait for the compiler.

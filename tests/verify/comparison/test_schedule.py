@@ -10,7 +10,7 @@ import pytest
 
 from robust_cp.market import Market, Problem
 from robust_cp.solver.method_table import METHODS, Method
-from robust_cp.verify.comparison.evidence import OUTCOMES, Outcome
+from robust_cp.verify.comparison.evidence import OUTCOMES, ListingOutcome
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA
 from robust_cp.verify.comparison.schedule import PLAIN_RUN, depth_for, make_schedule
 from robust_cp.verify.generators.families import generate
@@ -18,9 +18,9 @@ from robust_cp.verify.plan import Plan
 from robust_cp.verify.subjects import EXTRAS, SUBJECTS, Shares, Subject
 from tests.samples import ROOT
 
-NONE, ONE = Outcome(True, 0, False), Outcome(True, 1, False)
-SEVERAL, SIZES_DIFFER = Outcome(True, 3, False), Outcome(True, 3, True)
-UNLISTED = Outcome(False, 1, False)
+NONE, ONE = ListingOutcome(True, 0, False), ListingOutcome(True, 1, False)
+SEVERAL, SIZES_DIFFER = ListingOutcome(True, 3, False), ListingOutcome(True, 3, True)
+UNLISTED = ListingOutcome(False, 1, False)
 
 
 def strict(workers, seed=0):
