@@ -1,6 +1,7 @@
 """The questions that a method can be asked, and the record of all that it says in reply."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from robust_cp.market import OBJECTIVES, Assignment, Objective, Problem
 from robust_cp.market.objectives import objective_rule
@@ -12,8 +13,7 @@ from robust_cp.verify.comparison.evidence import MatchingKey, key_of
 from robust_cp.verify.subjects import ALL_METHODS, AUTO, subject_row
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(NamedTuple):
     """Any robust matching, or the best under an objective."""
 
     objective: Objective | None = None

@@ -26,11 +26,12 @@ The market's size then limits what is asked:
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice
 from random import Random
 from typing import Literal, NamedTuple, TypeAlias
 
-from robust_cp.market import OBJECTIVES, Market, Problem
+from robust_cp.market import OBJECTIVES, Market, Objective, Problem
 from robust_cp.market.features import UnsupportedError, require_support, supports
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import PRINTED
@@ -380,8 +381,7 @@ def _order_listers(names: Sequence[str], large: bool) -> tuple[str, ...]:
     """The first to list finds out whether the list is too long, and it wins an even vote."""
     if large:  # An oracle would be slow to find that out.
         return tuple(sorted(names, key=lambda name: not ALL_METHODS[name].counts))
-    ranks = {name: rank for rank, name in enumerate(oracles())}
-    return tuple(sorted(names, key=lambda name: ranks.get(name, len(ranks))))
+    return tuple(sorted(names, key=lambda name: subject_row(name).oracle_rank))
 
 
 def _make_task(setting: _Setting, lineup: _Lineup, name: str, on: Outcomes) -> Task:
@@ -412,13 +412,12 @@ def _choose_questions(
     On a small market, a subject with many objectives gets a single question unless the outcome
     is among `further_on`.
     """
-    objectives = OBJECTIVES if name == AUTO else ALL_METHODS[name].objectives
-    optima = tuple(question for question in OPTIMA if question.objective in objectives)
+    optima = _optima_for(OBJECTIVES if name == AUTO else ALL_METHODS[name].objectives)
     every = (DECISION, *optima)
     needed = DECISION if filtered else setting.needed
 
     def among(*wanted: Question) -> tuple[Question, ...]:
-        return tuple(question for question in every if question in wanted)
+        return tuple(filter(wanted.__contains__, every))
 
     if setting.at_scale:
         gets_all = subject_row(name).all_optima_at_scale and not filtered
@@ -437,3 +436,8 @@ def _choose_questions(
         Questions(further_on & SEVERAL, *further),
         Questions(ALWAYS, one_of=every),
     )
+
+
+@cache
+def _optima_for(objectives: tuple[Objective, ...]) -> tuple[Question, ...]:
+    return tuple(question for question in OPTIMA if question.objective in objectives)
