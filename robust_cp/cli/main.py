@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from robust_cp import __version__
 from robust_cp.cli.terminal import Exit, note
-from robust_cp.runtime.errors import MarketError, TimeLimitError, did_you_mean
+from robust_cp.runtime.errors import LibraryError, MarketError, TimeLimitError, did_you_mean
 from robust_cp.runtime.words import DEFAULT_WORDS, parse_words, using
 
 COMMANDS = {
@@ -93,6 +93,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except TimeLimitError as error:
         note(f"{error} The answer is unknown or incomplete; raise --time-limit.")
         return Exit.UNKNOWN
+    except LibraryError as error:
+        note(f"error: {error}")
+        return Exit.INTERNAL
     except MemoryError:
         note("error: the work passed the limit of this machine's memory. Try a smaller market.")
         return Exit.BAD_INPUT

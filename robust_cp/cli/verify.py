@@ -20,7 +20,7 @@ from robust_cp.formats.reading import SUFFIXES, read
 from robust_cp.market import Market, Problem
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import LibraryError, MarketError, TimeLimitError, counted
+from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
 from robust_cp.verify.campaigns import campaign, pools, summary
 from robust_cp.verify.campaigns.journal import Journal
 from robust_cp.verify.campaigns.tally import Tally, classify_markets
@@ -47,14 +47,6 @@ configure = verify_options.configure
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        return _verify(args)
-    except LibraryError as error:  # No market or method is to blame, so nothing is reported.
-        note(f"error: {error}")
-        return Exit.INTERNAL
-
-
-def _verify(args: argparse.Namespace) -> int:
     # The duration is for the random markets. Only where there are none does it bound the files.
     clock = Deadline(args.duration if args.random == 0 else None)
     plan = verify_options.plan_of(args)

@@ -70,7 +70,7 @@ class Plan:
     def draws_large(self) -> bool:
         """Whether the run has markets at scale. It has none if they would stall a named subject."""
         all_quick = all(subject_row(name).quick_at_scale for name in self.named_subjects)
-        return self.exhaustive is None and all_quick and large.suits(self.scope, ())
+        return self.exhaustive is None and all_quick and large.suits(self.scope)
 
     def drew_as_large(self, market: Market) -> bool:
         """Whether a market that this plan generated is at scale."""

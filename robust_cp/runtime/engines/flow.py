@@ -16,6 +16,7 @@ from robust_cp.runtime.loading import load
 # over half a second, so it runs in a process of its own.
 IN_PROCESS_ARCS = 250_000
 _POLL_SECONDS = 0.1
+_LIBRARY = "ortools.graph.python.min_cost_flow"
 
 # The script of that process. It imports nothing of ours, so it needs only the caller's search path.
 _CHILD = """
@@ -61,7 +62,7 @@ def cheapest_flow(network: Network, deadline: Deadline) -> NDArray[np.int64]:
 
 
 def _solve_in_process(network: Network) -> tuple[str, NDArray[np.int64]]:
-    solver = load("ortools.graph.python.min_cost_flow").SimpleMinCostFlow()
+    solver = load(_LIBRARY).SimpleMinCostFlow()
     *arcs, supply = network
     numbers = solver.add_arcs_with_capacity_and_unit_cost(*arcs)
     solver.set_nodes_supplies(np.arange(len(supply)), supply)
@@ -84,6 +85,7 @@ def _solve_in_subprocess(network: Network, deadline: Deadline) -> tuple[str, NDA
             finally:
                 child.kill()
     if child.returncode != 0 and not answer:
+        load(_LIBRARY)  # If the library is what failed, this says so.
         raise InternalError(f"The flow's process failed: {errors[-300:]!r}")
     status, flows = np.load(io.BytesIO(answer)).values()
     return str(status), flows

@@ -92,7 +92,6 @@ class SatSolver:
         if self._refuted:
             return False
         assumptions = list(assumptions)  # With any other type, python-sat's `get_core` fails.
-        self._set_phases()
         while conflicts > 0:
             self._deadline.check()
             budget = int(min(self._slice, conflicts))
@@ -105,13 +104,6 @@ class SatSolver:
             affordable = budget * _SLICE_PROPAGATIONS // spent
             self._slice = max(1, min(affordable, 2 * self._slice, _LONGEST_SLICE))
         return None
-
-    def _set_phases(self) -> None:
-        """Pass the preferred literals to CaDiCaL.
-
-        This waits until a search starts, because CaDiCaL ignores the phase of a variable that it
-        has not yet seen.
-        """
 
     def _run_slice(self, conflicts: int, assumptions: list[int]) -> bool | None:
         # This is python-sat's `solve_limited`, but for the last argument. Told that it is on the

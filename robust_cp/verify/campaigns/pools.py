@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.errors import LibraryError, MarketError, show
 from robust_cp.verify.campaigns.tally import Batch, Tally, run_batch
 from robust_cp.verify.outside.command import abandon_commands
 from robust_cp.verify.plan import Plan
@@ -162,6 +162,8 @@ class DaskPool(Pool):
                 f"--scheduler: a worker cannot import what it needs ({error}). "
                 "Install robust-cp in the Python of every worker."
             ) from None
+        if isinstance(error, LibraryError):
+            raise LibraryError(f"{error} (With --scheduler, on every worker too.)") from None
         if lost and isinstance(error, Exception):
             raise MarketError("--scheduler: the connection was lost. Start it again.") from None
 

@@ -69,11 +69,11 @@ FULL_FILTER_SHARE = 0.1  # for each robust matching, up to three
 
 ALWAYS: Outcomes = OUTCOMES
 NEVER: Outcomes = frozenset()
-UNLISTED = frozenset(each for each in OUTCOMES if not each.complete)
+INCOMPLETE = frozenset(each for each in OUTCOMES if not each.complete)
 NO_MATCHING = frozenset(each for each in OUTCOMES if each.complete and each.matchings == 0)
 ONE_MATCHING = frozenset(each for each in OUTCOMES if each.complete and each.matchings == 1)
 AT_MOST_ONE = NO_MATCHING | ONE_MATCHING  # Here every objective has the same answer.
-SEVERAL = ALWAYS - AT_MOST_ONE - UNLISTED
+SEVERAL = ALWAYS - AT_MOST_ONE - INCOMPLETE
 SIZES_DIFFER = frozenset(each for each in OUTCOMES if each.sizes_differ)
 
 
@@ -181,7 +181,7 @@ def make_schedule(
     tasks = []
     for name in dict.fromkeys([*lineup.sure, *able, *judges]):
         # A listing that was compared is test enough. Any other sure subject needs a question.
-        sure_on = UNLISTED if name in listers else ALWAYS if name in lineup.sure else NEVER
+        sure_on = INCOMPLETE if name in listers else ALWAYS if name in lineup.sure else NEVER
         if on := sure_on | lineup.drawn_on.get(name, NEVER):
             tasks.append(_make_task(setting, lineup, name, on))
         else:
@@ -338,7 +338,7 @@ def _full_lineup(setting: _Setting, able: Sequence[str]) -> _Lineup:
     for name in set(able).intersection(plan.subjects):
         share = 1 if setting.thorough or name in plan.methods else subject_row(name).share_if_listed
         is_drawn = share == 1 or _rng(setting.seed, "varied").random() < share
-        drawn_on[name] = ALWAYS if is_drawn else UNLISTED
+        drawn_on[name] = ALWAYS if is_drawn else INCOMPLETE
     filtered_on = ALWAYS
     if not setting.thorough:
         draw = _rng(setting.seed, "filter").random()
@@ -367,7 +367,7 @@ def _winning_outcomes(draw: float, shares: Shares, at_scale: bool) -> Outcomes:
     """The outcomes whose share is greater than a draw from 0 to 1."""
     if at_scale:
         return ALWAYS if draw < shares.at_scale else NEVER
-    outcomes = SEVERAL | UNLISTED if draw < shares.several else NEVER
+    outcomes = SEVERAL | INCOMPLETE if draw < shares.several else NEVER
     if draw < shares.none:
         outcomes |= NO_MATCHING
     if draw < shares.one:
@@ -432,7 +432,7 @@ def _choose_questions(
     shared = _rng(setting.seed, "shared question").choice(OPTIMA)
     further = (every, ()) if setting.problem.has_rotations else ((DECISION,), optima)
     return (
-        Questions(UNLISTED, among(DECISION, needed, shared)),
+        Questions(INCOMPLETE, among(DECISION, needed, shared)),
         Questions(further_on & SEVERAL, *further),
         Questions(ALWAYS, one_of=every),
     )

@@ -1,6 +1,6 @@
 """Which markets of a run are large, and what they are like."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 
@@ -20,24 +20,18 @@ PERIOD = 1_000
 WORKERS = {196: (SMALLEST, 194), 197: (200, 214), 198: (200, 600), 199: (600, 1_995)}
 _ALWAYS_DENSE = 197  # the number of the market that always has long lists
 DENSE_SHARE = 0.3  # the chance that any other has them
-# The methods and checks that are quick on large markets.
-QUICK_ROWS = frozenset(
-    ("poset", "cutoffs", "critical", "rooms", "compound",
-     "auto", "check", "certificates", "metamorphic")
-)  # fmt: skip
 GLUED_SHARE = 0.4  # of the markets with rotations
 # How often a market has ties under each rule; None is for strict lists.
 _RULE_WEIGHTS: dict[Ties | None, int] = {None: 50, "super": 20, "weak": 22, "strong": 8}
 _TRIES = 20
 
 
-def suits(scope: Scope, named_rows: Iterable[str]) -> bool:
-    """Whether a run of these methods and checks, within this scope, has large markets.
+def suits(scope: Scope) -> bool:
+    """Whether a run within this scope has large markets.
 
     A few of its markets are large if the scope sets no size, and all are if it asks for large ones.
     """
-    sizes_suit = scope.size is None or scope.least_size >= SMALLEST
-    return sizes_suit and QUICK_ROWS.issuperset(named_rows)
+    return scope.size is None or scope.least_size >= SMALLEST
 
 
 def draw(
