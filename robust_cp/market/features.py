@@ -94,7 +94,7 @@ def unsupported(market: "Market", kind: Kind, name: str) -> list[str]:
 
 def supports(market: "Market", kind: Kind, name: str) -> bool:
     """Whether this thing supports every feature of the market."""
-    return not unsupported(market, kind, name)
+    return not market.features or not unsupported(market, kind, name)
 
 
 def require_support(market: "Market", kind: Kind, name: str) -> None:
@@ -102,8 +102,7 @@ def require_support(market: "Market", kind: Kind, name: str) -> None:
 
     The message names the others of its kind that do, or failing those, anything else that does.
     """
-    lacking = unsupported(market, kind, name)
-    if not lacking:
+    if not market.features or not (lacking := unsupported(market, kind, name)):
         return
     able = _supporters(market, kind) or [
         label for other in _CHOSEN_BY_USERS for label in _supporters(market, other)
