@@ -239,7 +239,7 @@ class Market:
         names = [field.name for field in fields(self) if field.name not in _PLAIN_FIELDS]
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
-    @property
+    @cached_property
     def entries(self) -> int:
         """The total length of the lists, over both sides and all profiles.
 
@@ -252,7 +252,7 @@ class Market:
         """
         return sum(len(p.workers.items) + len(p.firms.items) for p in self.profiles)
 
-    @property
+    @cached_property
     def strict(self) -> bool:
         """Whether no list holds a tie, in any profile.
 

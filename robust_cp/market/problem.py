@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.features import require_support, supports
@@ -52,7 +53,7 @@ class Problem:
         forbidden = find_pairs(market, forbid, "forbid")
         return cls(market, ties, bool(independent), required, forbidden, whole, unit)
 
-    @property
+    @cached_property
     def ties_in_force(self) -> Ties:
         """The rule for ties, or `super` if that rule means the same on these lists.
 
@@ -65,13 +66,13 @@ class Problem:
             return "super"
         return DEFAULT_TIES if self.market.strict else self.ties
 
-    @property
+    @cached_property
     def has_rotations(self) -> bool:
         """Whether the robust matchings are those of strict profiles, and so have rotations."""
         holds = supports(self.market, "fact", "has_rotations")
         return holds and tie_rule(self.ties_in_force).has_rotations
 
-    @property
+    @cached_property
     def sizes_differ(self) -> bool:
         """Whether one robust matching may place more workers than another."""
         holds = supports(self.market, "fact", "same_size")

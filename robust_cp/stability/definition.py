@@ -236,12 +236,20 @@ def faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Tie
 
 def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
     """For each worker, its rank of its firm and that firm's rank of it; 0 where there is none."""
+    return workers_ranks(profile, assignment), firms_ranks(profile, assignment)
+
+
+def workers_ranks(profile: Profile, assignment: Assignment) -> Ints:
+    """For each worker, its rank of its firm; 0 where there is none."""
     firm_of = np.array(assignment, np.int32)
-    matched = firm_of != UNMATCHED
-    return (
-        _scan(profile.workers, firm_of, matched.astype(np.int64), of_workers=True)[0],
-        _scan(profile.firms, firm_of, seats_taken(profile, firm_of), of_workers=False)[0],
-    )
+    held = (firm_of != UNMATCHED).astype(np.int64)
+    return _scan(profile.workers, firm_of, held, of_workers=True)[0]
+
+
+def firms_ranks(profile: Profile, assignment: Assignment) -> Ints:
+    """For each worker, its firm's rank of it; 0 where there is none."""
+    firm_of = np.array(assignment, np.int32)
+    return _scan(profile.firms, firm_of, seats_taken(profile, firm_of), of_workers=False)[0]
 
 
 def ways_to_block(ties: Ties) -> list[WayToBlock]:

@@ -7,7 +7,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
 from robust_cp.market.features import require_support
 from robust_cp.market.objectives import objective_rule
-from robust_cp.stability.definition import ranks
+from robust_cp.stability.definition import firms_ranks, ranks, workers_ranks
 
 
 def placed_count(assignment: Assignment) -> int:
@@ -21,17 +21,16 @@ def objective_value(problem: Problem, assignment: Assignment, objective: Objecti
     if objective == "cost" or objective == "placed":
         costs = problem.costs or {}
         return sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
-    table = np.array([ranks(profile, assignment) for profile in problem.market.profiles])
-    by_workers, by_firms = table[:, 0], table[:, 1]
+    profiles = problem.market.profiles
     match objective:
         case "workers":
-            return int(by_workers.sum())
+            return sum(int(workers_ranks(profile, assignment).sum()) for profile in profiles)
         case "firms":
-            return int(by_firms.sum())
+            return sum(int(firms_ranks(profile, assignment).sum()) for profile in profiles)
         case "egalitarian":
-            return int(table.sum())
+            return int(np.sum([ranks(profile, assignment) for profile in profiles]))
         case "regret":
-            return int(table.max(initial=0))
+            return int(np.max([ranks(profile, assignment) for profile in profiles], initial=0))
         case _:
             assert_never(objective)
 

@@ -26,7 +26,7 @@ The market's size then limits what is asked:
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from random import Random
 from typing import Literal, NamedTuple, TypeAlias
@@ -44,6 +44,7 @@ from robust_cp.verify.subjects import (
     AUTO,
     CERTIFICATES,
     EXTRAS,
+    SOLVER,
     Shares,
     oracles,
     subject_row,
@@ -285,23 +286,30 @@ def _list_limit(setting: _Setting) -> int:
 
 def _sort_by_reach(problem: Problem, plan: Plan) -> tuple[list[str], list[str], list[str]]:
     """The plan's subjects and two oracles: those that can run, are out of range, or are skipped."""
+    preferred = oracles()
+    refusing = {name for name in {*plan.subjects, *preferred} if _refuses(name, problem)}
     usable_oracles = (
         name
-        for name in oracles()
-        if not subject_row(name).too_slow(problem) and not ALL_METHODS[name].refusal(problem)
+        for name in preferred
+        if name not in refusing and not subject_row(name).too_slow(problem)
     )
     wanted = {*plan.subjects, *islice(usable_oracles, 2)}
     able, out_of_range, skipped = [], [], []
     for name in filter(wanted.__contains__, (*ALL_METHODS, *EXTRAS)):
         row = subject_row(name)
         drops_a_feature = row.form is not None and not supports(problem.market, "form", row.form)
-        if name not in EXTRAS and ALL_METHODS[name].refusal(problem):
+        if name in refusing:
             out_of_range.append(name)
         elif drops_a_feature or (row.too_slow(problem) and name not in plan.methods):
             skipped.append(name)
         else:
             able.append(name)
     return able, out_of_range, skipped
+
+
+def _refuses(name: str, problem: Problem) -> bool:
+    """Whether this subject is a method that has the problem outside its range."""
+    return name not in (*EXTRAS, SOLVER) and ALL_METHODS[name].refusal(problem) is not None
 
 
 def _choose_judges(setting: _Setting, able: Sequence[str]) -> tuple[str, ...]:
@@ -429,13 +437,18 @@ def _choose_questions(
     if setting.thorough or len(optima) <= 2:
         return (Questions(ALWAYS, every),)
     # Without a listing, answers can only be compared with each other, so all share one optimum.
-    shared = _rng(setting.seed, "shared question").choice(OPTIMA)
+    shared = _shared_question(setting.seed)
     further = (every, ()) if setting.problem.has_rotations else ((DECISION,), optima)
     return (
         Questions(INCOMPLETE, among(DECISION, needed, shared)),
         Questions(further_on & SEVERAL, *further),
         Questions(ALWAYS, one_of=every),
     )
+
+
+@lru_cache(maxsize=1)  # Every subject of a market asks for it, and seeding a generator is slow.
+def _shared_question(seed: int) -> Question:
+    return _rng(seed, "shared question").choice(OPTIMA)
 
 
 @cache
