@@ -12,6 +12,7 @@ from itertools import islice
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.market.intakes import seats_taken
 from robust_cp.market.objectives import SIDES, Side
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.methods.critical.pruning import Narrowing, SideOptimum
@@ -137,7 +138,7 @@ class _Search:
         if len(worker) == np.count_nonzero(placed):
             return robust
         cost = np.array([costs.get(pair, 0) for pair in pairs.pairs(pairs.live)], np.int64)
-        supply = np.concatenate([placed, -np.bincount(robust[placed], minlength=len(market.firms))])
+        supply = np.concatenate([placed, -seats_taken(market, robust)])
         network = Network(worker, len(placed) + firm, np.ones_like(cost), cost, supply)
         matched = cheapest_flow(network, self._deadline) > 0
         assignment = np.full_like(robust, UNMATCHED)

@@ -22,7 +22,7 @@ from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.market import Assignment, Market, Matching, Problem, Profile
-from robust_cp.market.features import require_support, supports
+from robust_cp.market.features import require_support
 from robust_cp.market.problem import require_market, single_profile_problem
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
@@ -255,8 +255,8 @@ def _start_from_anchor(
 ) -> bool:
     """Make the incumbent a stable matching of the anchor. False if it has none."""
     own = single_profile_problem(problem, anchor)
-    tie_break_serves = own.market.strict or tie_rule(own.ties).any_tie_break_serves
-    if best.optimal or (tie_break_serves and supports(own.market, "fact", "tie_break")):
+    # The incumbent came from `_start_by_tie_break`, which has asked the gate for that fact.
+    if best.optimal or own.market.strict or tie_rule(own.ties).any_tie_break_serves:
         return True
     stable = dispatch.any_matching(own, deadline)
     if stable is None:

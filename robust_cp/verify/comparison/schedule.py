@@ -44,7 +44,6 @@ from robust_cp.verify.subjects import (
     AUTO,
     CERTIFICATES,
     EXTRAS,
-    SOLVER,
     Shares,
     oracles,
     subject_row,
@@ -287,7 +286,8 @@ def _list_limit(setting: _Setting) -> int:
 def _sort_by_reach(problem: Problem, plan: Plan) -> tuple[list[str], list[str], list[str]]:
     """The plan's subjects and two oracles: those that can run, are out of range, or are skipped."""
     preferred = oracles()
-    refusing = {name for name in {*plan.subjects, *preferred} if _refuses(name, problem)}
+    methods = filter({*plan.subjects, *preferred}.__contains__, ALL_METHODS)
+    refusing = {name for name in methods if ALL_METHODS[name].refusal(problem)}
     usable_oracles = (
         name
         for name in preferred
@@ -305,11 +305,6 @@ def _sort_by_reach(problem: Problem, plan: Plan) -> tuple[list[str], list[str], 
         else:
             able.append(name)
     return able, out_of_range, skipped
-
-
-def _refuses(name: str, problem: Problem) -> bool:
-    """Whether this subject is a method that has the problem outside its range."""
-    return name not in (*EXTRAS, SOLVER) and ALL_METHODS[name].refusal(problem) is not None
 
 
 def _choose_judges(setting: _Setting, able: Sequence[str]) -> tuple[str, ...]:
