@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robust_cp.market import arrays, document, notebook
+from robust_cp.market.annotations import Annotations
 from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Ints, Lists, Profile, frozen
 from robust_cp.market.names import Names
+from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
@@ -20,7 +22,10 @@ Matching: TypeAlias = dict[str, str | None]  # the same by name
 UNMATCHED = -1
 
 # Any other field of `Market` is a feature, which a market uses unless the field is None.
-_PLAIN_FIELDS = ("workers", "firms", "capacities", "profiles", "description", "expected")
+_PLAIN_FIELDS = (
+    *("workers", "firms", "capacities", "profiles"),
+    *("description", "expected", "ties", "annotations"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +50,12 @@ class Market:
         Free text from the market file.
     expected : Expected or None
         A fixture's answer, which `verify` checks and no solver reads.
+    ties : {"super", "strong", "weak"} or None
+        The rule for ties that the market's file states. Every function uses it unless it is given
+        another.
+    annotations : Annotations or None
+        What only the outputs for people need, such as the columns that a scheme file shows. Its
+        contents are not part of the public API.
 
     Examples
     --------
@@ -66,6 +77,8 @@ class Market:
     profiles: tuple[Profile, ...]
     description: str = ""
     expected: document.Expected | None = None
+    ties: Ties | None = None
+    annotations: Annotations | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacities", frozen(self.capacities, np.int64))
