@@ -12,6 +12,8 @@ only for reading and writing.
     objectives     what can be optimised
     pairs, costs   a user's required or forbidden pairs and costs, by index
     intakes        a matching as the firms see it: seats taken and cut-offs
+    annotations    what a scheme says about its market that only outputs need
+    unlisted       the places that workers did not list themselves
     problem_cache  preparation that several questions about one problem share
     notebook       a market as a table in a notebook
 
