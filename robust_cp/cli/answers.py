@@ -102,9 +102,7 @@ def say_none(
         tell(f"There is no robust matching.{how}")
     mention_lottery(problem.market, tell)
     if (most := placed_under_fallback(problem, deadline)) is not None:
-        suggest_weak_ties(
-            args, tell, *filter_words(args), placed=(most, len(problem.market.workers))
-        )
+        suggest_weak_ties(args, problem, tell, *filter_words(args), placed=most)
     if len(problem.require) == 1 and not problem.forbid:
         tell(f"The reason:  {suggest(args, 'explain', '--pair', args.require[0])}")
     elif not filtered:
@@ -114,15 +112,16 @@ def say_none(
 
 def suggest_weak_ties(
     args: argparse.Namespace,
+    problem: Problem,
     tell: Callable[[str], None],
     *flags: str,
-    placed: tuple[int, int],
+    placed: int,
 ) -> None:
     """Say that ties are why no matching is robust, and suggest `solve --ties weak` with `flags`.
 
-    `placed` is how many workers that command places, and how many workers there are.
+    `placed` is how many workers that command places.
     """
-    gives = f"{placed[0]:,} of {placed[1]:,} can be placed"
+    gives = f"{placed:,} of {len(problem.market.workers):,} can be placed"
     weak = suggest(args, "solve", "--ties", "weak", *flags)
-    tell(f"Ties are the cause: {tie_rule(args.ties).cause}.")
+    tell(f"Ties are the cause: {tie_rule(problem.ties).cause}.")
     tell(f"If a tie is no reason to move, {gives}:  {weak}")

@@ -82,8 +82,7 @@ def run(args: argparse.Namespace) -> int:
             return Exit.OK
     if found.placed_under_fallback is not None:
         flags = [] if args.pair is None else [f"--require={args.pair}"]
-        placed = found.placed_under_fallback, len(problem.market.workers)
-        answers.suggest_weak_ties(args, tell, *flags, placed=placed)
+        answers.suggest_weak_ties(args, problem, tell, *flags, placed=found.placed_under_fallback)
     if found.status == "none" and args.pair is None:
         tell(f"The least bad matching:  {suggest(args, 'nearest')}")
     if found.stopped_by == "time":

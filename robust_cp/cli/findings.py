@@ -13,6 +13,8 @@ from robust_cp.formats.files import write_atomic
 from robust_cp.formats.writers.markets import market_json
 from robust_cp.market import Problem
 from robust_cp.market.features import UnsupportedError
+from robust_cp.market.problem import rule_for
+from robust_cp.market.ties import DEFAULT_TIES
 from robust_cp.runtime.errors import MarketError, counted
 from robust_cp.verify.campaigns import pools, summary
 from robust_cp.verify.campaigns.account import account
@@ -53,7 +55,7 @@ def save(
         if isinstance(finding.source, int):
             words = market_words(args, finding.source)
         else:
-            words = [finding.source, *rule_words(files[finding.source])]
+            words = [finding.source, *_rule_flags(files[finding.source])]
         entries[finding] = {
             "method": finding.method,
             "kind": finding.kind,
@@ -88,6 +90,14 @@ def save(
     return list(entries.values())
 
 
+def _rule_flags(problem: Problem) -> list[str]:
+    """The flags that replay a file under the problem's rules, whatever the file itself says."""
+    market = problem.market
+    of_answer = market.expected.ties if market.expected else DEFAULT_TIES
+    goes_without_saying = problem.ties == rule_for(market) == of_answer == DEFAULT_TIES
+    return rule_words(None if goes_without_saying else problem.ties, problem.independent)
+
+
 def _spell_as_flags(option: str, value: str) -> str:
     return " ".join(f"--{option} {word}" for word in value.split()) or f"--{option}"
 
@@ -108,7 +118,7 @@ def _write(args: argparse.Namespace, small: Counterexample, subjects: list[str])
     except (OSError, MarketError) as error:
         note(f"A counterexample was not saved ({error}). Give --out a folder to write to.")
         return {}
-    replay = command("verify", path, *rule_words(small.problem), *subjects)
+    replay = command("verify", path, *_rule_flags(small.problem), *subjects)
     return {
         "kind": small.fault.kind,
         "detail": small.fault.detail,

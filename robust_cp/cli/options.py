@@ -11,7 +11,7 @@ from robust_cp.cli.terminal import command
 from robust_cp.cli.values import parse_pair, seconds
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
-from robust_cp.market.ties import DEFAULT_TIES, TIES, tie_rule
+from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
 from robust_cp.solver.method_table import METHODS
@@ -67,9 +67,8 @@ def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) 
     parser.add_argument(
         "--ties",
         choices=TIES,
-        default=DEFAULT_TIES,
         help="; ".join(f"{ties}: {tie_rule(ties).summary}" for ties in TIES)
-        + f" (default {DEFAULT_TIES})",
+        + f" (default: the market's own rule, or else {DEFAULT_TIES})",
     )
     parser.add_argument(
         "--independent",
@@ -85,10 +84,10 @@ def add_rules(parser: argparse.ArgumentParser, time_limit: float | None = None) 
     )
 
 
-def rule_words(rules: argparse.Namespace | Problem) -> list[str]:
-    """The --ties and --independent of these rules, as words for a suggested command."""
-    words = [] if rules.ties == DEFAULT_TIES else ["--ties", rules.ties]
-    return [*words, "--independent"] if rules.independent else words
+def rule_words(ties: Ties | None, independent: bool) -> list[str]:
+    """--ties and --independent, as words for a suggested command."""
+    words = [] if ties is None else ["--ties", ties]
+    return [*words, "--independent"] if independent else words
 
 
 def add_filters(parser: argparse.ArgumentParser) -> None:
@@ -132,7 +131,5 @@ def suggest(args: argparse.Namespace, name: str, *flags: object) -> str:
     It keeps --words too. A --ties among `flags` replaces the one in force.
     """
     words = [] if getattr(args, "words", None) is None else [f"--words={args.words}"]
-    rules = rule_words(args)
-    if "--ties" in flags and "--ties" in rules:
-        del rules[:2]
+    rules = rule_words(None if "--ties" in flags else args.ties, args.independent)
     return command(name, *input_words(args), *rules, *words, *flags)

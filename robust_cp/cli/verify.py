@@ -17,7 +17,7 @@ from robust_cp.cli.verify_progress import Bar
 from robust_cp.formats import fixtures
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.formats.reading import SUFFIXES, read
-from robust_cp.market import Market, Problem
+from robust_cp.market import Market, Problem, Ties
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
@@ -186,7 +186,7 @@ def _read_files(
     tally.files_cut_short += len(set(paths)) - len(markets)
     for market in markets.values():
         require_support(market, "command", "verify")
-    kept = _covered_problems(markets, plan)
+    kept = _covered_problems(markets, plan, args.ties)
     if len(kept) < len(markets):
         note(f"Left out {counted(len(markets) - len(kept), 'file')} that --only does not cover.")
     return kept
@@ -199,21 +199,26 @@ def _is_market(path: Path) -> bool:
 
 
 def _read_fixtures(plan: Plan) -> dict[str, Problem]:
-    return _covered_problems({str(path): read(path) for path in fixtures.paths()}, plan)
+    return _covered_problems({str(path): read(path) for path in fixtures.paths()}, plan, plan.ties)
 
 
-def _covered_problems(markets: dict[str, Market], plan: Plan) -> dict[str, Problem]:
+def _covered_problems(
+    markets: dict[str, Market], plan: Plan, given: Ties | None
+) -> dict[str, Problem]:
     """The problems of the markets that `--only` covers. Refuses any that cannot be judged."""
     covered = {name: market for name, market in markets.items() if plan.scope.covers(market)}
     for market in covered.values():
         require_judgeable(market, plan)
-    return {name: _problem(market, plan) for name, market in covered.items()}
+    return {name: _problem(market, plan, given) for name, market in covered.items()}
 
 
-def _problem(market: Market, plan: Plan) -> Problem:
-    """The market under the command's rules. Those it leaves open come from the file's answer."""
-    ties, independent = plan.ties, plan.independent
+def _problem(market: Market, plan: Plan, given: Ties | None) -> Problem:
+    """The market under the rule that --ties has `given`, or else the one that it states.
+
+    Rules that the plan leaves open, too, come from the file's answer.
+    """
+    ties, independent = given or market.ties or plan.ties, plan.independent
     if market.expected is not None:
         ties = ties or market.expected.ties
         independent = market.expected.independent if independent is None else independent
-    return Problem(market, ties or "super", bool(independent))
+    return Problem.from_names(market, ties, bool(independent))

@@ -51,7 +51,11 @@ def _add_market_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--up-to-renaming", action="store_true", help="with --exhaustive, skip renamed copies")
     add("--only", action="append", metavar="TERM", help=scope.TERMS)
-    add("--ties", choices=TIES, help="as in solve; by default any, or super for --command")
+    add(
+        "--ties",
+        choices=TIES,
+        help="as in solve; for seeded markets by default any, or super for --command",
+    )
     add("--independent", action="store_true", default=None, help="on every market")
 
 
@@ -94,7 +98,7 @@ def plan_of(args: argparse.Namespace) -> Plan:
     within = scope.parse(args.only)
     if args.command is not None:
         solver = _solver_of(args)
-        # A command is not told the rules, so they cannot vary from market to market.
+        # A command is not told the rules, so they vary only where a file states its own.
         ties, independent = ties or "super", bool(independent)
         # A short limit for the command must not cut our own methods short.
         limit = max(solver.time_limit, Plan.time_limit)

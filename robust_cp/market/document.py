@@ -11,7 +11,7 @@ from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.named_lists import named_row
 from robust_cp.market.names import Names
 from robust_cp.market.profiles import NOT_NAMED, keyed_agents, parse_profiles
-from robust_cp.market.ties import TIES, Ties
+from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
 from robust_cp.market.values import (
     as_list,
     require_known_keys,
@@ -20,7 +20,7 @@ from robust_cp.market.values import (
     whole_value,
 )
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
-from robust_cp.runtime.errors import MarketError, Problems, counted, show
+from robust_cp.runtime.errors import MarketError, Problems, counted, did_you_mean, show
 
 VERSION = 1
 
@@ -34,9 +34,10 @@ class Expected:
     ties: Ties = "super"
     independent: bool = False
 
-    def to_dict(self, workers: Names, firms: Names) -> dict[str, Any]:
+    def to_dict(self, workers: Names, firms: Names, stated: Ties | None) -> dict[str, Any]:
+        """`stated` is the market's rule for ties, which need not be repeated."""
         result: dict[str, Any] = {}
-        if self.ties != "super":
+        if self.ties != (stated or DEFAULT_TIES):
             result["ties"] = self.ties
         if self.independent:
             result["independent"] = True
@@ -52,15 +53,16 @@ class Expected:
 
 def parse(
     document: object, deadline: Deadline
-) -> tuple[Names, Names, Ints, tuple[Profile, ...], str, Expected | None]:
+) -> tuple[Names, Names, Ints, tuple[Profile, ...], str, Expected | None, Ties | None]:
     """The fields of a `Market`, in order."""
     top = require_document(document)
+    ties = parse_ties(top.get("ties"))
     workers, firms, profiles = parse_profiles(top.get("profiles"), deadline)
     capacities = np.ones(len(firms), np.int64)
     seated, seats = parse_capacities(top.get("capacities"), firms, deadline)
     capacities[seated] = seats
-    expected = _expected(top.get("expected"), workers, firms, deadline)
-    return workers, firms, capacities, profiles, str(top.get("description") or ""), expected
+    expected = _expected(top.get("expected"), workers, firms, ties, deadline)
+    return workers, firms, capacities, profiles, str(top.get("description") or ""), expected, ties
 
 
 def require_document(document: object) -> Mapping[Any, Any]:
@@ -72,12 +74,21 @@ def require_document(document: object) -> Mapping[Any, Any]:
             f"version: this release reads version {VERSION}, not {show(version)}. "
             "Correct it, or upgrade robust-cp."
         )
-    known = ("version", "description", "capacities", "profiles", "expected")
+    known = ("version", "description", "ties", "capacities", "profiles", "expected")
     require_known_keys(top, known, "the market")
     description = top.get("description")
     if isinstance(description, np.ndarray) or (description and not isinstance(description, str)):
         raise MarketError(f"description: {show(description)} is not text. Put it in quotes.")
     return top
+
+
+def parse_ties(given: object) -> Ties | None:
+    """The rule for ties that a document states, if it states one."""
+    rule = next((name for name in TIES if isinstance(given, str) and name == given), None)
+    if rule is None and given is not None:
+        hint = did_you_mean(given, TIES) if isinstance(given, str) else ""
+        raise MarketError(f"ties: {show(given)} is unknown.{hint} Use {', '.join(TIES)}.")
+    return rule
 
 
 def parse_capacities(given: object, firms: Names, deadline: Deadline) -> tuple[Ints, Ints]:
@@ -149,7 +160,9 @@ def write_profile(
     return result
 
 
-def _expected(given: object, workers: Names, firms: Names, deadline: Deadline) -> Expected | None:
+def _expected(
+    given: object, workers: Names, firms: Names, stated: Ties | None, deadline: Deadline
+) -> Expected | None:
     if given is None:
         return None
     expected = require_mapping(given, "expected", '{"count": 2}')
@@ -157,7 +170,8 @@ def _expected(given: object, workers: Names, firms: Names, deadline: Deadline) -
     count = whole_value(expected.get("count"))
     if "count" in expected and (count is None or count < 0):
         raise MarketError("expected, count: write a whole number, 0 or more.")
-    rule, independent = expected.get("ties", "super"), expected.get("independent", False)
+    rule = expected.get("ties", stated or DEFAULT_TIES)
+    independent = expected.get("independent", False)
     ties = next((name for name in TIES if isinstance(rule, str) and name == rule), None)
     if ties is None or not isinstance(independent, bool | np.bool_):
         raise MarketError(

@@ -52,7 +52,7 @@ class Market:
         A fixture's answer, which `verify` checks and no solver reads.
     ties : {"super", "strong", "weak"} or None
         The rule for ties that the market's file states. Every function uses it unless it is given
-        another.
+        another. Like the description, it takes no part in equality.
     annotations : Annotations or None
         What only the outputs for people need, such as the columns that a scheme file shows. Its
         contents are not part of the public API.
@@ -108,8 +108,8 @@ class Market:
             It needs `"profiles"`, a list of mappings with `"workers"`, `"firms"` and optionally
             `"name"`. Each side maps a name to its list, best first; a nested list is a tie. The
             first profile names every agent, and a later one needs only the lists that differ.
-            `"capacities"` maps a firm to its seats (1 by default). `"version"`, `"description"`
-            and `"expected"` are optional too.
+            `"capacities"` maps a firm to its seats (1 by default). `"ties"` states the rule for
+            ties. It is optional, and so are `"version"`, `"description"` and `"expected"`.
 
         Returns
         -------
@@ -195,6 +195,8 @@ class Market:
         result: dict[str, Any] = {"version": document.VERSION}
         if self.description:
             result["description"] = self.description
+        if self.ties is not None:
+            result["ties"] = self.ties
         seats = zip(self.firms, self.capacities.tolist(), strict=True)
         if capacities := {firm: capacity for firm, capacity in seats if capacity != 1}:
             result["capacities"] = capacities
@@ -205,7 +207,7 @@ class Market:
             *(document.write_profile(profile, base, self.workers, self.firms) for profile in later),
         ]
         if self.expected is not None:
-            result["expected"] = self.expected.to_dict(self.workers, self.firms)
+            result["expected"] = self.expected.to_dict(self.workers, self.firms, self.ties)
         return result
 
     def __eq__(self, other: object) -> bool:

@@ -8,7 +8,7 @@ from functools import cached_property
 from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Profile
-from robust_cp.market.model import Assignment, Market
+from robust_cp.market.model import Assignment, Market, after_lottery, had_lottery
 from robust_cp.market.pairs import NamedPairs, Pair, find_pairs
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 from robust_cp.runtime.deadline import Deadline
@@ -21,6 +21,7 @@ class Problem:
 
     `require` and `forbid` filter the robust matchings; a forbidden pair can still block.
     `costs` serves the objectives "cost" and "placed"; a pair left out costs 0.
+    `ties` is the rule in use, whatever the market states; `from_names` settles it for a user.
     """
 
     market: Market
@@ -39,7 +40,7 @@ class Problem:
     def from_names(
         cls,
         market: Market,
-        ties: Ties = "super",
+        ties: Ties | None = None,
         independent: bool = False,
         require: NamedPairs = (),
         forbid: NamedPairs = (),
@@ -47,7 +48,9 @@ class Problem:
         deadline: Deadline | None = None,
     ) -> "Problem":
         """The problem that a public function's arguments state, with pairs and costs by name."""
+        ties = rule_for(market, ties)
         cls(market, ties)  # validates both before the names are looked up
+        market = restated(market, ties)
         whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs, deadline)
         required = find_pairs(market, require, "require")
         forbidden = find_pairs(market, forbid, "forbid")
@@ -84,6 +87,23 @@ class Problem:
         if self.independent:
             return any(workers for workers, _ in tied) and any(firms for _, firms in tied)
         return any(workers and firms for workers, firms in tied)
+
+
+def rule_for(market: Market, given: Ties | None = None) -> Ties:
+    """The rule for ties that was given, or else the one that the market states, or else `super`."""
+    _require_market_type(market)
+    return (market.ties or DEFAULT_TIES) if given is None else given
+
+
+def restated(market: Market, ties: Ties) -> Market:
+    """The market with this rule in place of any other that it states.
+
+    Whoever is handed the market without its problem then still uses the problem's rule.
+    """
+    if market.ties in (None, ties):
+        return market
+    given = replace(market.as_given, ties=ties)
+    return after_lottery(given, market.profiles) if had_lottery(market) else given
 
 
 def single_profile_problem(problem: Problem, profile: Profile) -> Problem:

@@ -23,7 +23,7 @@ def solve(
     optimal: Optimal | None = None,
     time_limit: float | None = None,
     *,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -45,9 +45,10 @@ def solve(
         firms', both sides', or the worst rank. "placed" then minimises the `costs`, if any.
     time_limit : float, optional
         Seconds; by default there is no limit.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str), or mapping
@@ -95,7 +96,7 @@ def matchings(
     method: MethodName = "auto",
     *,
     time_limit: float | None = None,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -110,9 +111,10 @@ def matchings(
         "auto", or a method that lists: "poset", "sat", "cpsat", "brute" or "xp".
     time_limit : float, optional
         Seconds from this call, for the whole list; by default there is no limit.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str), or mapping
@@ -151,7 +153,7 @@ def count(
     method: MethodName = "auto",
     *,
     time_limit: float | None = None,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -166,9 +168,10 @@ def count(
         "auto", or a method that lists: "poset", "sat", "cpsat", "brute" or "xp".
     time_limit : float, optional
         Seconds; by default there is no limit.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str), or mapping
@@ -208,7 +211,7 @@ def sample(
     *,
     seed: int | None = None,
     time_limit: float | None = None,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -227,9 +230,10 @@ def sample(
         The same seed gives the same draws.
     time_limit : float, optional
         Seconds; by default there is no limit.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str), or mapping

@@ -117,7 +117,11 @@ class WayToBlock(NamedTuple):
 
 
 def check(
-    market: Market, matching: Mapping[Any, Any], *, ties: Ties = "super", independent: bool = False
+    market: Market,
+    matching: Mapping[Any, Any],
+    *,
+    ties: Ties | None = None,
+    independent: bool = False,
 ) -> Verdict:
     """Find every way in which a matching fails to be robust, in time linear in the lists.
 
@@ -127,9 +131,10 @@ def check(
         From `read`, `Market.from_dict` or `Market.from_arrays`.
     matching : mapping
         From worker to firm or None, by name. A worker who is left out is unmatched.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
 
@@ -151,7 +156,7 @@ def check(
     [Violation(kind='blocking', profile='A', worker='bo', firm='north')]
     """
     require_market(market, "check")
-    problem = Problem(market, ties, independent)
+    problem = Problem.from_names(market, ties, independent)
     found = list(violations(problem, market.indexed(matching)))
     return Verdict(not found, found)
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from robust_cp.market import Market, Problem
 from robust_cp.market.features import supports
-from robust_cp.market.problem import require_choice, require_market
+from robust_cp.market.problem import require_choice, require_market, rule_for
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, html_table, table_frame
@@ -167,7 +167,7 @@ def cross_check(
     *,
     promises: Promise = "decision",
     markets: Iterable[Market] = (),
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     time_limit: float | None = 10.0,
     given: Given = "document",
@@ -198,8 +198,9 @@ def cross_check(
         of those that place the most workers, every one, or their number.
     markets : iterable of Market, optional
         Your own markets, which are tried first.
-    ties : {"super", "strong", "weak"}, default "super"
-        How ties are read.
+    ties : {"super", "strong", "weak"}, optional
+        How ties are read. By default that is "super", except in one of `markets` that states a
+        rule. As a document or a `Market`, such a market tells the solver the rule in use.
     independent : bool, default False
         Whether each agent may hold any of its lists, whichever the others hold.
     time_limit : float or None, default 10.0
@@ -245,14 +246,16 @@ def cross_check(
     if not isinstance(markets, Iterable):
         raise MarketError(f"markets: found {show(markets)}. Give a list of markets.")
     require_choice(promises, PROMISES, "promises")
-    require_choice(ties, TIES, "ties")
+    drawn_ties = DEFAULT_TIES if ties is None else ties
+    require_choice(drawn_ties, TIES, "ties")
     outside = Solver(solver, promises, Deadline(time_limit).seconds, given=given)
-    plan = Plan(seed, narrowed(scope.parse(only), given, ties), ties, independent, solver=outside)
-    own = {f"markets[{i}]": Problem(m, ties, independent) for i, m in enumerate(markets)}
+    within = narrowed(scope.parse(only), given, drawn_ties)
+    plan = Plan(seed, within, drawn_ties, independent, solver=outside)
+    own = {f"markets[{i}]": Problem.from_names(m, ties, independent) for i, m in enumerate(markets)}
     for name, problem in own.items():
         require_market(problem.market, "cross_check")
         require_judgeable(problem.market, plan)
-        if not narrowed(Scope(), given, ties).covers(problem.market):
+        if not narrowed(Scope(), given, drawn_ties).covers(problem.market):
             lacks = "ties or further profiles" if given == "arrays" else "further profiles"
             raise MarketError(
                 f'{name}: given="{given}" cannot hold its {lacks}. Take the document.'
@@ -339,7 +342,7 @@ def _replay(problem: Problem, solver: Solver) -> str:
     options = {
         "promises": (solver.promise, Solver.promise),
         "given": (solver.given, Solver.given),
-        "ties": (problem.ties, DEFAULT_TIES),
+        "ties": (problem.ties, rule_for(problem.market)),
         "independent": (problem.independent, False),
         "time_limit": (
             None if math.isinf(solver.time_limit) else solver.time_limit,

@@ -21,7 +21,7 @@ def explain(
     worker: str | None = None,
     firm: str | None = None,
     matching: Mapping[Any, Any] | None = None,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Explanation:
@@ -42,8 +42,9 @@ def explain(
     matching : mapping, optional
         The matching that `worker` or `firm` asks about. By default it is the answer of `solve`,
         and if that is "none", the explanation says why.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         The rule for ties, as in `solve`.
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     time_limit : float, optional
@@ -84,7 +85,7 @@ def explain(
     False
     """
     require_market(market, "explain")
-    problem, deadline = Problem(market, ties, independent), Deadline(time_limit)
+    problem, deadline = Problem.from_names(market, ties, independent), Deadline(time_limit)
     if sum(question is not None for question in (pair, worker, firm)) > 1:
         raise MarketError("pair, worker and firm are three questions. Ask one at a time.")
     if worker is not None:

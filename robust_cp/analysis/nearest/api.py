@@ -119,7 +119,7 @@ def nearest(
     *,
     anchor: str | int | None = 0,
     most_profiles: bool = False,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     time_limit: float | None = None,
 ) -> Nearest:
@@ -136,9 +136,10 @@ def nearest(
         "none", or if it has none, they are all matchings of pairs that some profile accepts.
     most_profiles : bool
         Whether to put the number of profiles in which the matching is stable before the cost.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     time_limit : float, optional
@@ -174,7 +175,7 @@ def nearest(
     {'ann': None, 'bo': 'north'}
     """
     require_market(market, "nearest")
-    problem = Problem(market, ties, independent)
+    problem = Problem.from_names(market, ties, independent)
     return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
 
 

@@ -103,7 +103,7 @@ def rematch(
     keep: Keep = "stable",
     *,
     time_limit: float | None = None,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
 ) -> Rematch:
     """Run a second round: match today's market, with regard to the places already announced.
@@ -124,8 +124,9 @@ def rematch(
     time_limit : float, optional
         Seconds. By default there is no limit, except 30 s for "stable" and "rights" with ties
         under "weak", where the proof that nothing is better may never end.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         The rule for ties, as in `solve`.
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
 
@@ -156,7 +157,7 @@ def rematch(
     """
     require_market(market, "rematch")
     deadline = Deadline(time_limit)
-    problem = Problem(market, ties, bool(independent))
+    problem = Problem.from_names(market, ties, independent)
     require_choice(keep, KEEPS, "keep")
     try:
         earlier = previous_of(market, _as_mapping(previous, market, deadline), deadline)

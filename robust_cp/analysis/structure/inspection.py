@@ -44,7 +44,7 @@ FACTS = (
 def inspect(
     market: Market,
     *,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     time_limit: float | None = None,
 ) -> dict[str, Any]:
@@ -54,9 +54,10 @@ def inspect(
     ----------
     market : Market
         The market.
-    ties : {"super", "strong", "weak"}, default "super"
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool, default False
         Whether each agent may hold any one of its lists, whatever the others hold.
     time_limit : float, optional
@@ -93,7 +94,7 @@ def inspect(
     ([2, 2], 2, False)
     """
     require_market(market, "inspect")
-    return inspect_problem(Problem(market, ties, independent), Deadline(time_limit))
+    return inspect_problem(Problem.from_names(market, ties, independent), Deadline(time_limit))
 
 
 def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:

@@ -158,7 +158,7 @@ class RobustPoset:
 def poset(
     market: Market,
     *,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -170,9 +170,10 @@ def poset(
     ----------
     market : Market
         The market.
-    ties : {"super", "strong", "weak"}, default "super"
+    ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
+        By default it is the rule that the market states, or else "super".
     independent : bool, default False
         Whether each agent may hold any one of its lists, whatever the others hold.
     require : iterable of tuple, optional
@@ -211,7 +212,7 @@ def poset(
     deadline = Deadline(time_limit)
     remedy = "List them with matchings() instead."
     if not problem.has_rotations:
-        raise MarketError(f"Under {ties} ties the robust matchings have no poset. {remedy}")
+        raise MarketError(f"Under {problem.ties} ties the robust matchings have no poset. {remedy}")
     linking = link(problem, deadline)
     linked = linking.linked
     if linked is None or closed_sets.find(linked, deadline) is None:

@@ -122,7 +122,7 @@ def check_certificate(
     market: Market,
     certificate: object,
     *,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -140,9 +140,10 @@ def check_certificate(
         The market that the claim is about.
     certificate : object
         What `certify` returned, or any other JSON value.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         Under "super" a matching must be stable however ties are broken. Under "strong" a pair
         blocks if one gains strictly and the other does not lose. Under "weak" both must gain.
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str)

@@ -66,7 +66,7 @@ def certify(
     *,
     optimal: Optimal | None = None,
     complete: bool = False,
-    ties: Ties = "super",
+    ties: Ties | None = None,
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
@@ -84,9 +84,10 @@ def certify(
         pass a limit on size, effort or time, the matching is only proved robust.
     complete : bool
         Whether to list every robust matching, and prove that there is no other.
-    ties : {"super", "strong", "weak"}
+    ties : {"super", "strong", "weak"}, optional
         Under "super" a matching must be stable however ties are broken. Under "strong" a pair
         blocks if one gains strictly and the other does not lose. Under "weak" both must gain.
+        By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
     require : iterable of (str, str)

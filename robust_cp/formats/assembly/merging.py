@@ -11,7 +11,7 @@ from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Market, Names, limits
-from robust_cp.market.document import parse, parse_capacities, require_document
+from robust_cp.market.document import parse, parse_capacities, parse_ties, require_document
 from robust_cp.market.features import require_support
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
@@ -39,6 +39,12 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
     file, deadline = _as_asked(file, market, options), options.deadline
     with errors_at(file.origin):
         document = require_document(file.document)
+        ties = parse_ties(document.get("ties")) or market.ties
+        if market.ties not in (None, ties):
+            raise MarketError(
+                f"ties: the rule is {ties} here, and {market.ties} in an earlier file. "
+                "A market has one rule for ties: correct one, or remove it."
+            )
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
         first, *later = parse_changes(written, market.workers, market.firms, deadline)
@@ -50,7 +56,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         _note_left_out(file.origin, market.workers, first.workers.agents, options)
     if "firms" in named[0]:
         _note_left_out(file.origin, market.firms, first.firms.agents, options)
-    return replace(market, profiles=(*earlier, *added), expected=None)
+    return replace(market, profiles=(*earlier, *added), expected=None, ties=ties)
 
 
 def _as_asked(file: FileDocument, earlier: Market | None, options: Options) -> FileDocument:

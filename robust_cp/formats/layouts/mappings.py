@@ -11,7 +11,8 @@ from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
-_OWN_KEYS = ("version", "description", "capacities", "profiles", "expected")
+_SETTINGS = ("version", "description", "ties")
+_OWN_KEYS = (*_SETTINGS, "capacities", "profiles", "expected")
 _UNSUPPORTED = (
     "A market has no lower quotas, couples or lecturers; remove them to solve it without."
 )
@@ -91,10 +92,10 @@ def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
         if role(str(key)) == "unsupported" and _is_given(value.content[key]):
             raise _error(value, f"it has {show(key)}. {_UNSUPPORTED}")
     for key, part in value.content.items():
-        holds = key if key in ("version", "description", "name") else role(str(key))
+        holds = key if key in (*_SETTINGS, "name") else role(str(key))
         if holds == "unsupported":
             continue
-        if holds not in ("worker", "firm", "capacity", "version", "description", "name"):
+        if holds not in ("worker", "firm", "capacity", *_SETTINGS, "name"):
             hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms"))
             raise _error(
                 value,
@@ -107,9 +108,7 @@ def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
     if "worker" not in parts and "firm" not in parts:
         raise _error(value, 'no lists. A market has "profiles", or "workers" and "firms".')
     profile = {"name": parts.get("name")}
-    document: dict[str, Any] = {
-        key: parts[key] for key in ("version", "description") if key in parts
-    }
+    document: dict[str, Any] = {key: parts[key] for key in _SETTINGS if key in parts}
     document["capacities"] = parts.get("capacity")
     for side in ("worker", "firm"):
         if side in parts:

@@ -104,7 +104,7 @@ def probe_solver(
     """
     solver = plan.solver
     assert solver is not None
-    plain = plain_form(replace(problem.market, expected=None))
+    plain = plain_form(replace(problem, market=replace(problem.market, expected=None)))
     response = solver.respond(plain, clock)
     # The screen knows only the plain model.
     rules = problem.ties, problem.independent

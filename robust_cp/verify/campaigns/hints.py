@@ -88,7 +88,7 @@ def find_hint(
                 return replace(hint, markets=markets)
         return None
 
-    if simple := next(filter(None, map(tried, _simple_hints(plan))), None):
+    if simple := next(filter(None, map(tried, _simple_hints(plan, known))), None):
         return simple
     # The solver may assume several things. Grant it all, and then drop those that it does not need.
     terms = [term for term in (ONE_PROFILE, *_ASSUMPTIONS) if term not in plan.scope.terms()]
@@ -110,9 +110,10 @@ def _is_worth_a_trial(small: Counterexample) -> bool:
     return small.fault.cause != SHAPE and small.recurs and small.fault.kind != "hang"
 
 
-def _simple_hints(plan: Plan) -> Iterator[Hint]:
+def _simple_hints(plan: Plan, known: Sequence[Problem]) -> Iterator[Hint]:
     several_profiles = plan.scope.profiles != 1
-    other_rules = [ties for ties in TIES if ties != plan.ties and plan.scope.allows_ties]
+    in_use = {problem.ties for problem in known}  # A file may state a rule of its own.
+    other_rules = [ties for ties in TIES if {ties} != in_use and plan.scope.allows_ties]
     yield from (Hint(ties=ties) for ties in other_rules)
     if plan.independent:
         yield Hint(drops_independent=True)
@@ -138,7 +139,7 @@ def _markets_passed(
             return 0
         if scope.covers(market):
             _, verdict = probe_solver(
-                Problem(market, ties or problem.ties, independent), plan, clock
+                Problem(market, hint.ties or problem.ties, independent), plan, clock
             )
             if verdict is not None and verdict.status.get(SOLVER) != AGREED:
                 return 0

@@ -31,6 +31,10 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
         return market
     document = market.to_dict(full=True)
     document = {"capacities": document.get("capacities", {}), "profiles": document["profiles"]}
+
+    def build(document: Document) -> Market:
+        return Market.from_dict({**document, "ties": market.ties})
+
     steps = (
         _fewer_profiles,
         _fewer_firms_with_workers,
@@ -43,16 +47,16 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
     while go_on():
         before = document
         for step in steps:
-            document = _apply_step(step, document, fails, go_on)
+            document = _apply_step(step, document, lambda simpler: fails(build(simpler)), go_on)
         if document is before:
             break
-    return Market.from_dict(document)
+    return build(document)
 
 
 def _apply_step(
     step: Callable[[Document], Iterator[Document]],
     document: Document,
-    fails: Callable[[Market], bool],
+    fails: Callable[[Document], bool],
     go_on: Callable[[], bool],
 ) -> Document:
     """Go once through the simpler markets that a step offers, and adopt each one that fails."""
@@ -61,7 +65,7 @@ def _apply_step(
         candidate = next(candidates, None)
         if candidate is None:
             break
-        if fails(Market.from_dict(candidate)):
+        if fails(candidate):
             # Carry on from the same position among the new market's candidates.
             document = candidate
             candidates = _from_position(step(document), position, go_on)

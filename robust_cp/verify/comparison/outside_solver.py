@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from robust_cp.market import Market
+from robust_cp.market import Problem
 from robust_cp.market.features import UnsupportedError, require_support
+from robust_cp.market.problem import restated
 from robust_cp.runtime.errors import LibraryError
 from robust_cp.solver.method_table import METHODS
 from robust_cp.stability.definition import violations
@@ -20,10 +21,10 @@ from robust_cp.verify.plan import Plan
 from robust_cp.verify.subjects import SOLVER
 
 
-def plain_form(market: Market) -> PlainMarket:
+def plain_form(problem: Problem) -> PlainMarket:
     """The market as an outside solver gets it. Refuses a market that would lose a feature."""
-    require_support(market, "form", "outside_solver")
-    return PlainMarket.of(market)
+    require_support(problem.market, "form", "outside_solver")
+    return PlainMarket.of(restated(problem.market, problem.ties))
 
 
 def ask_solver(asked: QuestionRound, plan: Plan) -> None:
@@ -40,7 +41,7 @@ def ask_solver(asked: QuestionRound, plan: Plan) -> None:
         return
     comparison.watch.tell(f"{SOLVER}, {solver.promise}")
     response = solver.response or solver.respond(
-        plain_form(comparison.problem.market), comparison.watch.clock
+        plain_form(comparison.problem), comparison.watch.clock
     )
     failure, given = response.failure, response.matchings
     hung = isinstance(failure, SolverFault) and failure.kind == "hang"

@@ -32,6 +32,7 @@ class PlainMarket:
     market: Callable[[], Market]  # builds the same market in arrays
     profile_names: Sequence[str] = ()  # by default A, B, ...
     description: str = ""
+    ties: Ties | None = None  # the rule that the market states
 
     @classmethod
     def of(cls, market: Market) -> "PlainMarket":
@@ -43,6 +44,7 @@ class PlainMarket:
             lambda: market,
             [profile.name for profile in market.profiles],
             market.description,
+            market.ties,
         )
 
 
@@ -101,6 +103,8 @@ def _document(plain: PlainMarket) -> dict[str, Any]:
     document: dict[str, Any] = {"version": VERSION}
     if plain.description:
         document["description"] = plain.description
+    if plain.ties is not None:
+        document["ties"] = plain.ties
     names = plain.profile_names or map(default_profile_name, range(len(plain.profiles)))
     document["capacities"] = dict(zip(plain.firms.all, plain.capacities, strict=True))
     document["profiles"] = [
