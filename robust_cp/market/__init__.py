@@ -19,7 +19,8 @@ only for reading and writing.
 
 The other modules validate input and build a market from it: `document` and `profiles` for the
 JSON document, and `arrays` for integer tables, with `values`, `limits`, `name_lookup` and
-`named_lists` to help them. Start at `model` and `problem`.
+`named_lists` to help them. `matching_forms` takes a matching from pandas. Start at `model` and
+`problem`.
 """
 
 from robust_cp.market.lists import Ints, Lists, Profile

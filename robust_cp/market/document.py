@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.market import limits
 from robust_cp.market.lists import Ints, Lists, Profile
+from robust_cp.market.matching_forms import is_missing, unframed
 from robust_cp.market.named_lists import named_row
 from robust_cp.market.names import Names
 from robust_cp.market.profiles import NOT_NAMED, keyed_agents, parse_profiles
@@ -116,13 +117,14 @@ def parse_matching(
     """Each worker's firm, or -1."""
     if isinstance(matching, np.ndarray):
         matching = _array_matching(matching, workers, firms, place)
+    matching = unframed(matching, workers, place, deadline)
     result = [-1] * len(workers)
     pairs = require_mapping(matching, place, '{"ann": "north", "bo": null}')
     agents = keyed_agents(pairs, workers, place, "Correct the name.", deadline).tolist()
     for worker, firm in zip(paced_in_batches(agents, deadline), pairs.values(), strict=True):
         if type(firm) is str and firm in firms.index:
             result[worker] = firms.index[firm]
-        elif firm is not None:
+        elif not is_missing(firm):
             result[worker] = firms.find(firm, f"{place}, worker {show(workers[worker])}")
     return result
 

@@ -409,9 +409,10 @@ class Market:
 
         Parameters
         ----------
-        matching : mapping or numpy.ndarray
-            Each worker's firm, or None. A worker who is left out is unmatched. An array holds a
-            firm's name for each worker, in order.
+        matching : mapping, DataFrame, Series or numpy.ndarray
+            Each worker's firm. A worker is unmatched who is left out, or has None, NaN or
+            `pandas.NA`. A frame has the columns `worker` and `firm`, and a Series has the workers
+            as its index. An array holds a firm's name for each worker, in order.
         place : str, default "matching"
             What an error message calls the matching, such as the name of its file.
         deadline : Deadline, optional

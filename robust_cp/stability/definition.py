@@ -129,8 +129,9 @@ def check(
     ----------
     market : Market
         From `read`, `Market.from_dict` or `Market.from_arrays`.
-    matching : mapping
-        From worker to firm or None, by name. A worker who is left out is unmatched.
+    matching : mapping, DataFrame or Series
+        From worker to firm, by name; a frame has the columns `worker` and `firm`. A worker is
+        unmatched who is left out, or has None, NaN or `pandas.NA`.
     ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").

@@ -39,7 +39,7 @@ def explain(
     firm : str, optional
         The same for a firm, for which better is more seats filled, or as many at a lower total
         rank. Give at most one of `pair`, `worker` and `firm`.
-    matching : mapping, optional
+    matching : mapping, DataFrame or Series, optional
         The matching that `worker` or `firm` asks about. By default it is the answer of `solve`,
         and if that is "none", the explanation says why.
     ties : {"super", "strong", "weak"}, optional

@@ -112,7 +112,7 @@ def rematch(
     ----------
     market : Market
         Today's, with any joiners, leavers, new or closed firms and new capacities.
-    previous : mapping, Result or path
+    previous : mapping, DataFrame, Series, Result or path
         The earlier matching, from each worker to its firm or None; the result that holds it; or
         its file. A worker whom it does not name has joined. Case and spacing do not tell two
         names apart, unless one round has both.

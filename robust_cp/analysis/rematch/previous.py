@@ -11,6 +11,7 @@ from unicodedata import normalize
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Names
+from robust_cp.market.matching_forms import is_missing
 from robust_cp.market.names import as_name
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, show
@@ -99,7 +100,9 @@ def _with_names_as_text(given: Mapping[Any, Any], deadline: Deadline) -> Mapping
         name = as_name(worker, "previous")
         if name in earlier:
             raise MarketError(f"previous: worker {show(name)} is given twice. Remove one.")
-        earlier[name] = None if firm is None else as_name(firm, f"previous, worker {show(name)}")
+        earlier[name] = (
+            None if is_missing(firm) else as_name(firm, f"previous, worker {show(name)}")
+        )
     return earlier
 
 

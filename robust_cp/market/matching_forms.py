@@ -1,0 +1,73 @@
+"""A matching as pandas holds it. pandas is never imported: whoever has a frame has loaded it."""
+
+import math
+import sys
+from typing import Any
+
+import numpy as np
+
+from robust_cp.market.names import Names, as_name
+from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.errors import MarketError, show
+
+
+def is_missing(firm: object) -> bool:
+    """Whether the value stands for no firm: None, NaN or pandas' NA.
+
+    >>> [is_missing(firm) for firm in (None, np.nan, "nan", 0.0)]
+    [True, True, False, False]
+    """
+    if isinstance(firm, float | np.floating):
+        return math.isnan(firm)
+    return firm is None or firm is getattr(sys.modules.get("pandas"), "NA", None)
+
+
+def unframed(given: Any, workers: Names, place: str, deadline: Deadline) -> object:
+    """A DataFrame or a Series as a mapping from worker to firm. Anything else stays as it is."""
+    pandas = sys.modules.get("pandas")
+    if isinstance(given, getattr(pandas, "DataFrame", ())):
+        given = _firm_by_worker(given, place)
+    elif isinstance(given, getattr(pandas, "Series", ())):
+        _require_workers_in_index(given, workers, place)
+    else:
+        return given
+    matching = {}
+    rows = zip(given.index.tolist(), given.tolist(), strict=True)
+    for worker, firm in paced_in_batches(rows, deadline):
+        name = as_name(worker, place)
+        if name in matching:
+            raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
+        matching[name] = firm
+    return matching
+
+
+def _firm_by_worker(frame: Any, place: str) -> Any:
+    """The column `firm` as a Series, with the workers as its index."""
+    columns = list(frame.columns)
+    if columns.count("firm") == 1 and frame.columns.nlevels == 1:
+        if columns.count("worker") == 1:
+            return frame.set_index("worker")["firm"]
+        if "worker" not in columns and frame.index.name == "worker":
+            return frame["firm"]
+    raise MarketError(
+        f"{place}: a frame with the columns {show(columns)}. "
+        "Call one column 'worker' and one 'firm', as to_frame() does."
+    )
+
+
+def _require_workers_in_index(series: Any, workers: Names, place: str) -> None:
+    """Refuse an index that holds firms, or numbers that may only count the rows of a frame."""
+    index = series.index
+    if index.name == "firm" or series.name == "worker":
+        raise MarketError(
+            f"{place}: this Series gives each firm's worker. Give each worker's firm, "
+            "with the workers as its index."
+        )
+    if index.name is None and index.dtype.kind in "iu" and not index.hasnans:
+        rows = index.tolist()
+        may_count_rows = all(0 <= row < len(workers) for row in rows)
+        if may_count_rows and any(workers[row] != str(row) for row in rows):
+            raise MarketError(
+                f"{place}: the numbers in this Series' index may be the workers' names or their "
+                "positions. Make the names its index, and say so with .rename_axis('worker')."
+            )
