@@ -2,14 +2,13 @@
 
 import argparse
 
+from robust_cp.cli.file_flags import names_a_file
 from robust_cp.cli.main import COMMANDS, build_parser
 from robust_cp.cli.terminal import Exit
 
 EXAMPLES = """\
   eval "$(robust-cp completion bash)"
   robust-cp completion zsh > ~/.zfunc/_robust-cp"""
-
-FILE_METAVARS = ("FILE", "FILE/DIR", "F", "OUT", "DIR")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     (commands,) = (a for a in parser._actions if isinstance(a, argparse._SubParsersAction))
     for command in commands.choices.values():
         for action in command._actions:
-            if action.metavar in FILE_METAVARS:
+            if names_a_file(action):
                 action.complete = shtab.FILE
     print(shtab.complete(parser, args.shell))
     return Exit.OK

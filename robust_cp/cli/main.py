@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from robust_cp import __version__
+from robust_cp.cli.file_flags import refuse_second_files
 from robust_cp.cli.terminal import Exit, note
 from robust_cp.runtime.errors import LibraryError, MarketError, TimeLimitError, did_you_mean
 from robust_cp.runtime.words import DEFAULT_WORDS, parse_words, using
@@ -63,6 +64,7 @@ def build_parser(commands: Sequence[str]) -> argparse.ArgumentParser:
         if name in commands:
             module = import_module(f"robust_cp.cli.{name}")
             sub.description, sub.epilog = module.__doc__, f"examples:\n{module.EXAMPLES}"
+            refuse_second_files(sub)
             module.configure(sub)
             if name not in WITHOUT_WORDS:
                 _add_words(sub)

@@ -173,3 +173,6 @@ def _require_consistent(args: argparse.Namespace) -> None:
         raise MarketError(f"--out: {args.out} is a file. Name a folder.")
     if args.workers or args.firms:
         raise MarketError("verify takes each market as one file. Make one with robust-cp convert.")
+    for flag in ("capacities", "merit"):
+        if getattr(args, flag) and not args.files:
+            raise MarketError(f"--{flag} belongs to a market's file. Name one, or leave it out.")
