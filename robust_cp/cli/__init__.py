@@ -5,6 +5,8 @@ Each command in `main.COMMANDS` has a module of its name, with `configure(parser
 
     main          parses the command line, runs one command, and turns errors into exit codes
     inputs        the flags that say which files to read and how, and the reading of them
+    scheme        what a scheme file changes in the command that reads it
+    file_flags    refuses a second file for a flag that takes one
     options       the other shared flags, the `Problem` that they describe, and suggested commands
     values        parsers for the flags' values: seconds, whole numbers and pairs
     second_round  --previous and --keep

@@ -1,13 +1,17 @@
 """The tables and sentences that several commands print."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from robust_cp.cli.options import filter_words, suggest
 from robust_cp.cli.terminal import note, say, say_table
-from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Problem
 from robust_cp.market.model import had_lottery
 from robust_cp.market.ties import tie_rule
+from robust_cp.market.unlisted import unlisted_places
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import Violation, ranks
@@ -51,6 +55,7 @@ def say_matching(
     profiles = market.as_given.profiles[:SHOWN_PROFILES]
     sides = list(zip(*(ranks(profile, assignment) for profile in profiles), strict=True))
     rest = ["..."] if len(market.profiles) > len(profiles) else []
+    unlisted = unlisted_places(market, assignment)
 
     def cell(side: tuple[Ints, ...], worker: int) -> str:
         return ", ".join([*(str(in_profile[worker] or "-") for in_profile in side), *rest])
@@ -59,6 +64,8 @@ def say_matching(
         if assignment[worker] == UNMATCHED:
             return [market.workers[worker], "-", "", ""]
         cells = [cell(side, worker) for side in sides]
+        if unlisted[worker]:
+            cells[0] = "not listed"
         return [market.workers[worker], market.firms[assignment[worker]], *cells]
 
     header = list(map(worded, ["Worker", "Firm", "Worker's rank", "Firm's rank"]))
@@ -67,6 +74,26 @@ def say_matching(
         say(f"Ranks are by profile: {', '.join([*(p.name for p in profiles), *rest])}.")
     if had_lottery(market):
         say(f"Ranks are as given. {LOTTERY}")
+    mention_unlisted(market, assignment)
+
+
+def mention_unlisted(market: Market, assignment: Assignment) -> None:
+    """Say how many workers have a place only through --place-anywhere, if any has."""
+    if number := int(unlisted_places(market, assignment).sum()):
+        sentence = "--place-anywhere placed {some} at a firm that they did not list."
+        say(worded(sentence, some=how_many(number, "worker")))
+
+
+def with_unlisted(
+    keys: Mapping[str, Any], market: Market, matching: Matching | None
+) -> Mapping[str, Any]:
+    """A result's JSON keys and, under --place-anywhere, `unlisted`: the workers that it placed."""
+    if market.annotations is None or not market.annotations.own_lists:
+        return keys
+    if matching is None:
+        return {**keys, "unlisted": None}
+    workers = np.flatnonzero(unlisted_places(market, market.indexed(matching))).tolist()
+    return {**keys, "unlisted": [market.workers[worker] for worker in workers]}
 
 
 def say_violations(violations: Sequence[Violation], problem: Problem) -> None:

@@ -42,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output is None:
         market = _market_to_write(args)
         sys.stdout.write(market_json(market))
+        _note_lost_annotations(market)
         return Exit.OK
     require_market_suffix(args.output)
     require_outputs(args, "output")
@@ -61,9 +62,27 @@ def run(args: argparse.Namespace) -> int:
                 f"This format cannot state the rule for ties. Give --ties {market.ties} to every "
                 f"command that reads {args.output}, or write it as .json or .yaml."
             )
+    _note_lost_annotations(market)
     return Exit.OK
 
 
 def _market_to_write(args: argparse.Namespace) -> Market:
     market = load_market(args)
     return market if args.ties is None else replace(market, ties=args.ties)
+
+
+def _note_lost_annotations(market: Market) -> None:
+    if (scheme := market.annotations) is None:
+        return
+    parts = {
+        "the words for the two sides": scheme.words,
+        "the title": scheme.title,
+        "the columns to show": any(scheme.shown.values()),
+        "the list of those who were dropped": any(scheme.dropped.values()),
+        "the marks on places given by --place-anywhere": scheme.own_lists,
+    }
+    if lost := [name for name, is_there in parts.items() if is_there]:
+        note(
+            f"The written market cannot hold {'; '.join(lost)}. "
+            "For outputs that need that, read the original files."
+        )

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from robust_cp.cli.scheme import adopt_scheme
 from robust_cp.cli.terminal import note
 from robust_cp.cli.values import whole_number
 from robust_cp.formats.files import PathLike, split_sheet
@@ -111,6 +112,7 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
 def load_market(args: argparse.Namespace, deadline: Deadline | None = None) -> Market:
     """Read the market that the arguments name, and refuse features that the command lacks."""
     market = read(*args.files, **reading_options(args), time_limit=deadline)
+    adopt_scheme(args, market)
     require_support(market, "command", args.command_name)
     return market
 

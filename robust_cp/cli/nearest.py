@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         note("There are too many mixes of lists to go through, so each pair is shown in only some.")
     save_matching(args, market, assignment)
     if args.json:
-        say_json(found)
+        say_json(answers.with_unlisted(vars(found), market, found.matching))
         answers.mention_lottery(market)
     else:
         say(f"{_verdict(found, args.most_profiles)} It has {answers.placed(market, assignment)}.")

@@ -6,13 +6,13 @@ long search. It saves before it prints, so that a closed pipe does not lose the 
 
 import argparse
 import json
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from robust_cp.cli.inputs import input_paths
 from robust_cp.cli.options import filter_words, suggest
+from robust_cp.cli.scheme import require_not_inputs
 from robust_cp.cli.terminal import note
 from robust_cp.formats.files import require_writable, write_atomic
 from robust_cp.market import Assignment, Market
@@ -24,17 +24,17 @@ def require_outputs(args: argparse.Namespace, *writes: str, reads: Sequence[str]
 
     `writes` are the names of the flags that give output files. `reads` are those of the flags that
     give input files other than the market's own. A flag that was not given is skipped.
+    The outputs are kept in `args.output_paths`, for `adopt_scheme` to check against its tables.
     """
     flag_of: dict[Path, str] = {}
     for flag in (*reads, *writes):
         path = getattr(args, flag)
         if path and (first := flag_of.setdefault(path.resolve(), flag)) != flag:
             raise MarketError(f"--{first} and --{flag} both name {path}. Give two files.")
-    for path in filter(None, (getattr(args, flag) for flag in writes)):
+    args.output_paths = [path for flag in writes if (path := getattr(args, flag))]
+    for path in args.output_paths:
         require_writable(path)
-        for source in input_paths(args):
-            if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
-                raise MarketError(f"{path}: this is one of the inputs. Choose another name for it.")
+    require_not_inputs(args.output_paths, input_paths(args))
 
 
 def save_matching(

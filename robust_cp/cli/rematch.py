@@ -101,13 +101,14 @@ def _give_answer(
     assignment = None if matching is None else market.indexed(matching)
     save_matching(args, market, assignment, proved=result.status == "found")
     if args.json:
-        say_json(as_json(result))
+        say_json(answers.with_unlisted(as_json(result), market, matching))
     elif matching is not None and assignment is not None and result.moved is not None:
         moved = f"{len(result.moved):,} moved" if result.moved else "nobody moved"
         opening = "The second round has" if result.best is None else "The best so far has"
         say(f"{opening} {answers.placed(market, assignment)}, and {moved}.")
         _say_who_came_and_went(previous)
         _say_notices(problem, previous, matching)
+        answers.mention_unlisted(market, assignment)
         _say_guarantee(problem, keep_of(args), result)
     if result.best is not None:
         if keep_of(args) == "stable":

@@ -45,7 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, required=True, metavar="OUT", help="the HTML page to write"
     )
-    parser.add_argument("--title", metavar="TEXT", help="the page's heading")
+    parser.add_argument(
+        "--title", metavar="TEXT", help="the page's heading (default: the scheme file's title)"
+    )
     parser.add_argument(
         "--public", action="store_true", help="leave out all that tells how anyone was ranked"
     )

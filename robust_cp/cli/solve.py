@@ -93,7 +93,7 @@ def _give_answer(
     proved = not args.certificate or _certify(args, problem, assignment, deadline)
 
     if args.json:
-        say_json(result)
+        say_json(answers.with_unlisted(vars(result), market, result.matching))
     elif assignment is not None:
         say(f"Found a robust matching, with {answers.placed(market, assignment)}.")
         answers.say_matching(market, assignment)
@@ -161,7 +161,8 @@ def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when:
     assignment = None if best is None else market.indexed(best.matching)
     save_matching(args, market, assignment, proved=False)
     if args.json:
-        say_json(result)
+        shown = None if best is None else best.matching
+        say_json(answers.with_unlisted(vars(result), market, shown))
     if best is None or assignment is None:
         tell(f"Unknown: method {result.method} had no answer {when}.")
         return

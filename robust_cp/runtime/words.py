@@ -121,6 +121,16 @@ def using(words: Words) -> Iterator[None]:
         _IN_USE.reset(token)
 
 
+def switch_to(words: Words) -> None:
+    """Use these words until the enclosing block of `using` ends."""
+    _IN_USE.set(words)
+
+
+def are_default_words() -> bool:
+    """Whether no words have been chosen. Asking for "worker,firm" is a choice too."""
+    return _IN_USE.get() is DEFAULT_WORDS
+
+
 def worded(template: str, /, **fields: object) -> str:
     """Our own text in the words in use, with its {fields} then filled in as by `str.format`.
 

@@ -72,6 +72,7 @@ class RanksHeld:
 
     `of_worker` is a worker's rank of its firm, and `of_firm` a firm's rank of its worst worker.
     No firm, a free seat and a partner who is not listed all count as `UNLISTED`.
+    `own_lists` are the workers' lists without the firms that `place_anywhere` added.
     """
 
     def __init__(self, market: Market, profile: Profile, assignment: Assignment) -> None:
@@ -80,6 +81,12 @@ class RanksHeld:
         self.of_worker = unlisted_last(ranks(profile, assignment)[0])
         has_room = self.held < market.capacities
         self.of_firm = np.where(has_room, UNLISTED, cutoffs(market, profile, assignment))
+        extended = market.annotations.own_lists if market.annotations else {}
+        self.own_lists = extended.get(profile.name, profile.workers)
+
+    def is_choice(self, worker: int, firm: int) -> bool:
+        """Of a firm on the worker's list, whether the worker put it there."""
+        return self.own_lists is self.profile.workers or firm in self.own_lists.row(worker)
 
 
 def better_choices(
@@ -115,7 +122,8 @@ def _choices_of_worker(standing: RanksHeld, worker: int, blocking: set[int]) -> 
     their_ranks = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
     for firm, own_rank, rank in _rows(firms, own_ranks, their_ranks):
         kind, why = _why_firm_declines(standing, worker, firm, rank, firm in blocking)
-        text = f"{firm_name(market, firm)} ({ordinal(own_rank)} choice) {why}."
+        which = f"{ordinal(own_rank)} choice" if standing.is_choice(worker, firm) else "not listed"
+        text = f"{firm_name(market, firm)} ({which}) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
 
 
@@ -162,15 +170,23 @@ def _why_worker_declines(
     name, own_rank = firm_name(market, firm), standing.of_worker[worker]
     if rank == 0:
         return "unlisted", f"did not list {name}"
+    chose = standing.is_choice(worker, firm)
     if own_firm == UNMATCHED:
-        return "blocking", f"is unplaced and lists {name}, so the matching is not stable"
+        accepts = f"lists {name}" if chose else "may be placed anywhere"
+        return "blocking", f"is unplaced and {accepts}, so the matching is not stable"
     where = f"is at {firm_name(market, own_firm)}"
+    if not chose and not standing.is_choice(worker, own_firm):
+        neither = f"{where} and listed neither that nor {name}"
+        if blocks:
+            return "blocking", f"{neither}, so the matching is not stable"
+        return "content", neither
     if blocks:
         than = "higher" if rank < own_rank else "as high"
         return "blocking", f"{where} but ranks {name} {than}, so the matching is not stable"
     if rank == own_rank:
         return "content", f"{where}, and likes it just as much"
-    return "content", f"{where}, their {ordinal(int(own_rank))} choice; {name} is {ordinal(rank)}"
+    asker = ordinal(rank) if chose else "not listed"
+    return "content", f"{where}, their {ordinal(int(own_rank))} choice; {name} is {asker}"
 
 
 def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:

@@ -79,13 +79,19 @@ def _describe_outcome(standings: list[RanksHeld], agent: Agent) -> str:
         return f"{name} is {state}, with {held:,} of {counted(seats, 'seat')} filled."
     firm = int(first.assignment[agent.number])
     if firm == UNMATCHED:
-        lists_none = not any(s.profile.workers.lengths[agent.number] for s in standings)
+        lists_none = not any(s.own_lists.lengths[agent.number] for s in standings)
         return f"{name} is unplaced{worded(', and listed no firm') if lists_none else ''}."
-    ranks = sorted({standing.of_worker[agent.number] for standing in standings})
-    if ranks[-1] == UNLISTED:
+    if any(standing.of_worker[agent.number] == UNLISTED for standing in standings):
         return f"{name} is at {firm_name(market, firm)}, which is not on their list."
+    chosen = [standing for standing in standings if standing.is_choice(agent.number, firm)]
+    if not chosen:
+        where = f"{name} is at {firm_name(market, firm)}"
+        return f"{where}, which they did not list, but they may be placed anywhere."
+    ranks = sorted({standing.of_worker[agent.number] for standing in chosen})
     choice = f"{' or '.join(ordinal(int(rank)) for rank in ranks)} choice"
-    by_profile = ", depending on the profile" if len(ranks) > 1 else ""
+    if in_some := len(chosen) < len(standings):
+        choice += " or not listed"
+    by_profile = ", depending on the profile" if len(ranks) > 1 or in_some else ""
     return f"{name} is at {firm_name(market, firm)}, their {choice}{by_profile}."
 
 
@@ -119,7 +125,7 @@ def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
         if names := [market.workers[worker] for worker in workers]:
             some = how_many(len(names), "worker")
             yield f"{name} did not list {some} who would rather be there: {some_of(names)}."
-        applicants = np.count_nonzero(lists.items == number)
+        applicants = np.count_nonzero(standing.own_lists.items == number)
         yield f"{applicants:,} of {how_many(len(market.workers), 'worker')} listed {name}."
 
 
