@@ -22,13 +22,21 @@ def is_missing(firm: object) -> bool:
     return firm is None or firm is getattr(sys.modules.get("pandas"), "NA", None)
 
 
+def is_series(given: object) -> bool:
+    return isinstance(given, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
 def unframed(given: Any, workers: Names, place: str, deadline: Deadline) -> object:
     """A DataFrame or a Series as a mapping from worker to firm. Anything else stays as it is."""
-    pandas = sys.modules.get("pandas")
-    if isinstance(given, getattr(pandas, "DataFrame", ())):
+    if isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ())):
         given = _firm_by_worker(given, place)
-    elif isinstance(given, getattr(pandas, "Series", ())):
-        _require_workers_in_index(given, workers, place)
+    elif is_series(given):
+        if given.index.name == "firm" or given.name == "worker":
+            raise MarketError(
+                f"{place}: this Series gives each firm's worker. Give each worker's firm, "
+                "with the workers as its index."
+            )
+        require_names_in_index(given.index, workers, place)
     else:
         return given
     matching = {}
@@ -55,14 +63,8 @@ def _firm_by_worker(frame: Any, place: str) -> Any:
     )
 
 
-def _require_workers_in_index(series: Any, workers: Names, place: str) -> None:
-    """Refuse an index that holds firms, or numbers that may only count the rows of a frame."""
-    index = series.index
-    if index.name == "firm" or series.name == "worker":
-        raise MarketError(
-            f"{place}: this Series gives each firm's worker. Give each worker's firm, "
-            "with the workers as its index."
-        )
+def require_names_in_index(index: Any, workers: Names, place: str) -> None:
+    """Refuse a Series' index of numbers that may only count the rows of a frame."""
     if index.name is None and index.dtype.kind in "iu" and not index.hasnans:
         rows = index.tolist()
         may_count_rows = all(0 <= row < len(workers) for row in rows)

@@ -73,6 +73,8 @@ def test_the_numbers_of_rows_are_not_taken_for_names():
     for given in (column, column.dropna()):
         with pytest.raises(rc.MarketError, match="names or their positions"):
             shuffled.indexed(given)
+        with pytest.raises(rc.MarketError, match="names or their positions"):
+            rc.rematch(shuffled, given)
     assert shuffled.indexed(column.rename_axis("worker")).tolist() == [1, 0, -1]
 
 

@@ -11,6 +11,7 @@ from robust_cp.analysis.rematch.previous import Move, Previous, previous_of
 from robust_cp.analysis.rematch.search import solve_round
 from robust_cp.market import Market, Matching, Problem
 from robust_cp.market.features import require_support
+from robust_cp.market.matching_forms import is_series, require_names_in_index
 from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
@@ -212,6 +213,8 @@ def _as_mapping(previous: Any, market: Market, deadline: Deadline) -> Mapping[An
         return matching
     if isinstance(previous, Mapping):
         return previous
+    if is_series(previous) and previous.name == "firm":  # It may be a column without its workers.
+        require_names_in_index(previous.index, market.workers, "previous")
     from robust_cp.formats.matchings import read_previous
     from robust_cp.formats.options import Options
 
