@@ -42,7 +42,7 @@ class FrameTable(Table):
     @cached_property
     def _coded_by_pandas(self) -> CodedBody | None:
         """None if a row may be empty or repeat the header, or if a cell holds a list."""
-        with suppress(TypeError):
+        with suppress(TypeError, NotImplementedError):  # The second is Arrow's.
             coded = list(map(_coded, self.paced_rows(self._series)))
             if {"", self.header[0]}.isdisjoint(map(self._clean, self.paced(coded[0].cells))):
                 lines = np.arange(len(self._labels)) + _FIRST_LINE

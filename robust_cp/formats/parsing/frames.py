@@ -155,7 +155,9 @@ def _with_lists_spread(columns: list[_Column]) -> list[_Column]:
 
 
 def _holds_lists(series: Any) -> bool:
-    return series.dtype == object and any(as_list(value) is not None for value in series)
+    values = getattr(series.dtype, "categories", series)  # Arrow's lists are of the kind "O" too.
+    may_hold = values.dtype.kind == "O" and not isinstance(values.dtype, load("pandas").StringDtype)
+    return may_hold and any(as_list(value) is not None for value in values)
 
 
 def _is_default(labels: Any) -> bool:

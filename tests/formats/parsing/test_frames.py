@@ -207,3 +207,56 @@ def test_pandas_is_not_loaded_for_files_arrays_or_solving(save):
     )
     path = Path(save("m.csv", m.LONG)).resolve()
     assert subprocess.run([sys.executable, "-c", program, path], cwd=ROOT).returncode == 0
+
+
+def arrow_series(lists_by_name, kind):
+    """As `read_parquet(dtype_backend="pyarrow")` gives it, or polars with extension arrays."""
+    pa = pytest.importorskip("pyarrow")
+    arrow_type = {
+        "list": pa.list_(pa.string()),
+        "large": pa.large_list(pa.large_string()),
+        "fixed": pa.list_(pa.string(), 2),
+        "nested": pa.large_list(pa.list_(pa.string())),
+        "numbers": pa.list_(pa.int64()),
+    }[kind]
+    values = pa.array(list(lists_by_name.values()), arrow_type)
+    return pd.Series(pd.arrays.ArrowExtensionArray(values), index=list(lists_by_name))
+
+
+@pytest.mark.parametrize(
+    ("kind", "given", "wanted"),
+    [
+        ("list", [["y", "x"], ["x"], None], [["y", "x"], ["x"], []]),
+        ("large", [["y", "x"], ["x"], []], [["y", "x"], ["x"], []]),
+        ("fixed", [["y", "x"], ["x", None], None], [["y", "x"], ["x"], []]),
+        ("nested", [[["z"], ["x", "y"]], [["x"]], []], [["z", ["x", "y"]], ["x"], []]),
+        ("numbers", [[20, 10], [10, None], []], [["20", "10"], ["10"], []]),
+    ],
+)
+def test_a_column_of_arrow_lists_is_each_agents_order(kind, given, wanted):
+    series = arrow_series(dict(zip("abc", given, strict=True)), kind)
+    table = series.rename("prefs").rename_axis("student").reset_index()
+    for source in (series, series.to_frame("prefs"), table):
+        market = rc.read(workers=source, unranked="last")
+        assert lists(market) == dict(zip("abc", wanted, strict=True))
+
+
+def test_arrow_lists_among_choices_are_ties():
+    first = arrow_series({"a": ["x", "y"], "b": ["z"]}, "list")
+    table = pd.DataFrame({"choice 1": first, "choice 2": {"a": "z", "b": "x"}})
+    assert lists(rc.read(workers=table, unranked="last")) == {
+        "a": [["x", "y"], "z"],
+        "b": ["z", "x"],
+    }
+
+
+def test_arrow_lists_among_the_choices_of_a_whole_market():
+    rows = {"side": ["worker", "firm", "firm"], "agent": ["a", "x", "y"]}
+    tied = arrow_series({0: ["x", "y"], 1: ["a"], 2: ["a"]}, "list")
+    table = pd.DataFrame({**rows, "choice 1": tied, "choice 2": None})
+    assert lists(rc.read(table)) == {"a": [["x", "y"]]}
+
+
+def test_a_categorical_column_of_tuples_is_each_agents_order():
+    series = pd.Series({"a": ("y", "x"), "b": ("x",)}).astype("category")
+    assert lists(rc.read(workers=series, unranked="last")) == {"a": ["y", "x"], "b": ["x"]}
