@@ -7,14 +7,18 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import product
 from typing import IO, Any
 
-from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import cell_style
 from openpyxl.utils import range_boundaries
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from robust_cp.formats import limits
 from robust_cp.formats.options import Options
@@ -28,7 +32,7 @@ from robust_cp.formats.parsing.sheet import (
     spread_merged,
 )
 from robust_cp.formats.parsing.table import Table, TableRow
-from robust_cp.runtime.deadline import Budget, Deadline, awaited
+from robust_cp.runtime.deadline import Budget, Deadline, awaited, paced
 from robust_cp.runtime.errors import MarketError, TooLargeError, did_you_mean, show
 
 # On a damaged style openpyxl prints "1 is out of range" before it raises, and standard output is
@@ -40,6 +44,9 @@ vars(cell_style)["print"] = lambda *_, **__: None
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref\s*=\s*["']([^"']+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _STALE = re.compile(rb"""<(?:\w+:)?calcPr\s[^<>]*?fullCalcOnLoad\s*=\s*["'](?:1|true)""")
+_STRICT = re.compile(rb"""(xmlns[:\w]*\s*=\s*["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
+_USUAL = rb"\1http://schemas.openxmlformats.org/\2/2006/"
+_BOOK_PART = re.compile(r"workbook\w*\.xml$")
 _SAVED_MATCHING = ["matching", "unplaced"]  # its first sheet and its last
 _PIECE = 2**20  # bytes of XML that are searched at a time
 
@@ -61,21 +68,34 @@ class _PacedFile(io.BytesIO):
         return super().read(size)
 
 
+class _Reader(ExcelReader):
+    """Leaves shared strings escaped, like inline ones. openpyxl would delete each "x005F_"."""
+
+    def read_strings(self) -> None:
+        if part := self.package.find(SHARED_STRINGS):  # type: ignore[no-untyped-call]
+            for _, node in iterparse(self.archive.open(part.PartName[1:])):
+                if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                    text: Any = Text.from_tree(node)
+                    self.shared_strings.append(text.content)
+                    node.clear()
+
+
 class _Book:
     """An open workbook, with the saved result of each formula in its place."""
 
     def __init__(self, data: bytes, deadline: Deadline) -> None:
-        self._data, self.deadline = data, deadline
         self._most_cells = limits.FREE_CELLS + _unpacked_size(data)
+        self._data, self.deadline = _transitional(data, deadline), deadline
         self.budget = _cell_budget(self._most_cells, deadline)
-        self.pages = {page.title: page for page in _open(data, deadline, data_only=True).worksheets}
+        pages = _open(self._data, deadline, data_only=True).worksheets
+        self.pages = {_unescaped(page.title): page for page in pages}
         self._formulas: dict[str, dict[tuple[int, int], str]] = {}
 
     @cached_property
     def is_stale(self) -> bool:
         """Whether it was saved by a program that computes nothing, and asks the next to."""
         archive = zipfile.ZipFile(io.BytesIO(self._data))
-        parts = [name for name in archive.namelist() if re.search(r"workbook\w*\.xml$", name)]
+        parts = filter(_BOOK_PART.search, archive.namelist())
         pieces = (piece for name in parts for piece in _pieces(archive.open(name), self.deadline))
         return any(map(_STALE.search, pieces))
 
@@ -186,10 +206,23 @@ def _unpacked_size(data: bytes) -> int:
     return size
 
 
+def _transitional(data: bytes, deadline: Deadline) -> bytes:
+    """A Strict workbook with the usual namespaces, without which openpyxl finds no sheet."""
+    archive, copy = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    books = filter(_BOOK_PART.search, archive.namelist())
+    if not any(_STRICT.search(archive.read(name)) for name in books):
+        return data
+    with zipfile.ZipFile(copy, "w") as usual:
+        for name in paced(archive.namelist(), deadline):
+            usual.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
+    return copy.getvalue()
+
+
 def _open(data: bytes, deadline: Deadline, *, data_only: bool) -> Any:
     file = _PacedFile(data, deadline)
-    load = partial(load_workbook, file, read_only=True, data_only=data_only, keep_links=False)
-    return awaited(load, deadline)  # It takes in the styles at one go, and they may be many.
+    reader = _Reader(file, read_only=True, data_only=data_only, keep_links=False)
+    awaited(reader.read, deadline)  # It takes in the styles at one go, and they may be many.
+    return reader.wb
 
 
 def _cells(page: Any, budget: Budget) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -285,10 +318,15 @@ def _area(reference: str) -> Area:
     return Area(top or 1, bottom or limits.SHEET_ROWS, (left or 1) - 1, right - 1)
 
 
+def _unescaped(text: str) -> str:
+    """Each _xHHHH_ is a UTF-16 unit, so two may make one character."""
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
-        return value.replace("_x000D_", " ")
+        return _unescaped(value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:

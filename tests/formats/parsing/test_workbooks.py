@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 
 import robust_cp as rc
 from robust_cp.formats.matchings import read_matching, write_matching
+from robust_cp.formats.writers.markets import write_market
 from tests.formats import markets as m
 from tests.formats.markets import MARKET, grid, lists, noted, refusal, save_workbook
 
@@ -116,3 +117,98 @@ def test_files_saved_again_by_libreoffice(save, tmp_path):
     assert rc.read("again/sum.xlsx") == MARKET
     assert lists(rc.read("again/long.xlsx"), "firms")["north"] == ["12", "bond", "Zoe Roy"]
     assert read_matching("again/pairs.xlsx", named).tolist() == matching.tolist()
+
+
+USUAL_NAMESPACES = (
+    "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+)
+STRICT_NAMESPACES = (
+    "http://purl.oclc.org/ooxml/spreadsheetml/main",
+    "http://purl.oclc.org/ooxml/officeDocument/relationships",
+)
+
+
+def raw_workbook(rows, *, shared=True, strict=False, title="Sheet"):
+    """A workbook with each text exactly as given. A cell that begins with "<" is its own XML."""
+    main, links = STRICT_NAMESPACES if strict else USUAL_NAMESPACES
+    package = "http://schemas.openxmlformats.org/package/2006"
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+    strings = []
+
+    def cell(text):
+        if text.startswith("<"):
+            return text
+        if not shared:
+            return f'<c t="inlineStr"><is><t>{text}</t></is></c>'
+        strings.append(f"<si><t>{text}</t></si>")
+        return f'<c t="s"><v>{len(strings) - 1}</v></c>'
+
+    body = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows)
+    conformance = 'conformance="strict"' if strict else ""
+    parts = {
+        "[Content_Types].xml": f'<Types xmlns="{package}/content-types">'
+        f'<Override PartName="/xl/workbook.xml" ContentType="{kind}.sheet.main+xml"/>'
+        f'<Override PartName="/xl/strings.xml" ContentType="{kind}.sharedStrings+xml"/></Types>',
+        "xl/workbook.xml": f'<workbook xmlns="{main}" xmlns:r="{links}" {conformance}><workbookPr/>'
+        f'<sheets><sheet name="{title}" sheetId="1" r:id="a"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": f'<Relationships xmlns="{package}/relationships">'
+        f'<Relationship Id="a" Type="{links}/worksheet" Target="sheet.xml"/></Relationships>',
+        "xl/sheet.xml": f'<worksheet xmlns="{main}"><sheetData>{body}</sheetData></worksheet>',
+        "xl/strings.xml": f'<sst xmlns="{main}">{"".join(strings)}</sst>',
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, xml)
+    return buffer.getvalue()
+
+
+ESCAPED = {
+    "Ann_x000D__x000a_Lee": "Ann Lee",
+    "Bo_x0009_Wu_x0020_Jr": "Bo Wu Jr",
+    "Zo_x00EB_": "Zoë",
+    "_xD842__xDFB7_da": "\U00020bb7da",
+    "a_x005F_x0041_b": "a_x0041_b",
+    "c_x005f_x000D_": "c_x000D_",
+    "box005F_1": "box005F_1",
+    "d_x12_": "d_x12_",
+}
+
+
+@pytest.mark.parametrize("shared", [True, False], ids=["shared", "inline"])
+def test_every_escape_is_read_once(save, shared):
+    rows = [["name", "choice 1"], *([name, "x"] for name in ESCAPED)]
+    path = save("b.xlsx", raw_workbook(rows, shared=shared, title="Round_x0020_1"))
+    market = rc.read(workers=f"{path}#Round 1", unranked="last")
+    assert list(market.workers) == list(ESCAPED.values())
+
+
+def test_names_that_look_like_escapes_are_saved_and_read_the_same(save):
+    market = rc.read(workers={name: ["x"] for name in ESCAPED}, unranked="last")
+    write_market("b.xlsx", market)
+    assert rc.read("b.xlsx") == market
+
+
+@pytest.mark.parametrize("shared", [True, False], ids=["shared", "inline"])
+def test_a_strict_workbook_is_read_with_its_dates(save, shared):
+    def date(text):
+        return f'<c t="d"><v>{text}</v></c>'
+
+    rows = [
+        ["Timestamp", "name", "choice 1", "choice 2"],
+        [date("2025-03-02T09:30:00.99999997904524275"), "ann", "y", "x"],
+        [date("2025-03-02"), "ann", "x", "y"],
+        [date("2025-03-01T18:00:00Z"), "bo", date("2025-06-30"), "x"],
+    ]
+    path = save("b.xlsx", raw_workbook(rows, shared=shared, strict=True))
+    market = rc.read(workers=path, unranked="last", latest=True)
+    assert lists(market) == {"ann": ["y", "x"], "bo": ["2025-06-30", "x"]}
+
+
+def test_a_strict_workbook_shows_its_formulas_without_results(save):
+    rows = [["name", "choice 1"], ["ann", "<c><f>A1</f></c>"]]
+    path = save("b.xlsx", raw_workbook(rows, strict=True))
+    assert "cell B2: the formula '=A1' has no saved result" in refusal(
+        workers=path, firms={"x": []}
+    )
