@@ -31,7 +31,7 @@ def with_names(
         )
     sizes = {side: len(roster.names) for side, roster in rosters.items()}
     named = {**loaded, **read_arrays(arrays, sizes, options)}
-    ballots = {side: read_preflib(file, options.deadline) for side, file in preflib.items()}
+    ballots = {side: read_preflib(file, options) for side, file in preflib.items()}
     for side, own in ballots.items():
         origin, other = preflib[side].origin, OPPOSITE[side]
         known: Collection[str] = ()  # the other side's own names

@@ -5,13 +5,14 @@ A file numbers and names its alternatives. Each line then has a count of voters 
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from robust_cp.formats.files import suffix_of
 from robust_cp.formats.limits import require_agent_limit
+from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import clean
 from robust_cp.formats.parsing.decoding import Line, filled_lines
 from robust_cp.formats.parsing.sources import PREFLIB_TYPES, Parsed
@@ -41,26 +42,35 @@ class _Header(NamedTuple):
     mark: str  # between a line's count and its order
 
 
-def read_preflib(file: Parsed, deadline: Deadline) -> Ballots:
+def read_preflib(file: Parsed, options: Options) -> Ballots:
     """Raises `MarketError` with every line that is at fault, and every count that is."""
+    deadline = options.deadline
     lines = filled_lines(file.content, deadline)
     top = next(lines)
     read_header = _header if top[1].startswith("#") else _header_until_2022
     header, body = read_header(chain([top], lines), file.origin)
     numbers = sorted(header.names)
     positions = {number: position for position, number in enumerate(numbers)}
-    counts, orders = [], []
+    counts, orders, repeats = [], [], []
     with Problems() as problems:
         _require_names(header.names, file.origin, problems, deadline)
         for number, line in body:
             if not line.startswith("#"):
                 with problems.caught():
                     place = f"{file.origin}: line {number}"
-                    count, order = _ballot(line, header, positions, place, deadline)
+                    count, order, repeated = _ballot(line, header, positions, place, deadline)
                     counts.append(count)
                     orders.append(order)
+                    repeats.append((number, repeated))
         problems.raise_any()
-        _require_counts(header, counts, orders, file.origin)
+        written = [(order, extra) for order, (_, extra) in zip(orders, repeats, strict=True)]
+        _require_counts(header, counts, written, file.origin)
+    if dropped := [(line, number) for line, extra in repeats for number in extra]:
+        first, again = dropped[0]
+        options.note(
+            f"{file.origin}: {counted(len(dropped), 'repeated choice')} dropped, such as "
+            f"{show(header.names[again])} in line {first}. Each keeps its first place."
+        )
     distinct = Lists.from_rows(orders, len(numbers))
     require_agent_limit(sum(counts), "voter", file.origin)
     limits.require_entries(sum(counts) + int(distinct.lengths @ np.array(counts)))
@@ -155,8 +165,8 @@ def _require_names(
 
 def _ballot(
     line: str, header: _Header, positions: dict[int, int], place: str, deadline: Deadline
-) -> tuple[int, list[int | list[int]]]:
-    """A line's count, and its order by the alternatives' positions."""
+) -> tuple[int, list[int | list[int]], list[int]]:
+    """A line's count, its order by the alternatives' positions, and the numbers that it repeats."""
     count, mark, text = line.partition(header.mark)
     is_count = re.fullmatch(_NUMBER, count) and (mark or header.mark == ",")
     if not is_count or not _ORDER.fullmatch(text.strip()):
@@ -167,15 +177,19 @@ def _ballot(
     listed = list(map(int, paced_in_batches(re.findall(r"[0-9]+", text), deadline)))
     if unknown := [number for number in listed if number not in positions]:
         raise MarketError(f"{place}: there is no alternative {unknown[0]}. Correct it.")
+    repeated = []
     if len(set(listed)) < len(listed):
         seen: dict[int, int] = {}
-        twice = next(n for i, n in enumerate(listed) if seen.setdefault(n, i) != i)
-        raise MarketError(f"{place}: alternative {twice} is listed twice. Remove one.")
+        repeated = [n for i, n in enumerate(listed) if seen.setdefault(n, i) != i]
+        listed = list(seen)
     order: list[int | list[int]] = list(map(positions.__getitem__, listed))
     if "{" in text:
-        members = map(positions.__getitem__, listed)
         groups = paced_in_batches(re.findall(r"\{[^}]*[0-9][^}]*\}|[0-9]+", text), deadline)
-        order = [list(islice(members, group.count(",") + 1)) for group in groups]
+        first: dict[int, int] = {}  # the first group of each alternative
+        for index, group in enumerate(groups):
+            for number in group.strip("{}").split(","):
+                first.setdefault(int(number.strip()), index)
+        order = [[positions[number] for number in tie] for _, tie in groupby(first, first.get)]
     fault = ""
     if header.kind in ("soc", "toc") and len(listed) < len(positions):
         fault = f"it ranks {len(listed):,} of {counted(len(positions), 'alternative')}"
@@ -186,7 +200,7 @@ def _ballot(
             f"{place}: {fault}, which the type {header.kind} forbids. Correct the line, or make "
             "the file's type toi."
         )
-    return int(count), order
+    return int(count), order, repeated
 
 
 def _require_counts(

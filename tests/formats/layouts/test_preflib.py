@@ -81,7 +81,6 @@ def test_the_alternatives_are_the_firms_where_those_do_not_rank(save):
         ("3: café", "3: north", "alternatives 1 and 3 are both named 'north'"),
         ("NAME 3", "NAME 2", "line 10: alternative 2 is named twice"),
         ("1: 2\n", "1: 0\n", "line 13: there is no alternative 0"),
-        ("1: 2\n", "1: 2,{1,2}\n", "line 13: alternative 2 is listed twice"),
         ("{3,1}", "{3,1", "line 12: found '1: {3,1'"),
         ("{3,1}", "3 1", "line 12: found"),
         ("1: 2\n", "1,2\n", "line 13: found '1,2'"),
@@ -102,3 +101,23 @@ def test_faults_are_placed(save, old, new, message):
 
 def test_a_file_is_no_whole_market(save):
     assert "Give it as --workers or --firms" in refusal(save("w.toi", TOI))
+
+
+@pytest.mark.parametrize(
+    ("order", "wanted", "said"),
+    [
+        ("1,3,1", ["north", "café"], "1 repeated choice dropped, such as 'north' in line 13"),
+        ("3,{1,3},2", ["café", "north", MILL], "such as 'café' in line 13"),
+        ("{1, 3, 1},3,{3,1},2", [["north", "café"], MILL], "4 repeated choices"),
+    ],
+)
+def test_a_repeated_alternative_keeps_its_first_place(save, order, wanted, said):
+    path = save("w.toi", TOI.replace("1: 2\n", f"1: {order}\n"))
+    market, notes = noted(workers=path, unranked="last")
+    assert lists(market)["4"] == wanted and said in notes
+
+
+def test_orders_that_differ_only_in_a_repeat_count_as_two(save):
+    text = "3\n1,a\n2,b\n3,c\n3,3,2\n1,1,2,1\n1,1,2\n1,1,2\n"
+    market = rc.read(workers=save("w.soi", text), unranked="last")
+    assert lists(market) == {worker: ["a", "b"] for worker in "123"}
