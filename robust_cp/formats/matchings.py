@@ -13,6 +13,7 @@ from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.parsing.sources import Parsed, Source, load
 from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import Assignment, Market, Matching, Names
+from robust_cp.market.annotated import annotations_document
 from robust_cp.market.features import require_support
 from robust_cp.market.names import as_name, normalised
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
@@ -35,14 +36,16 @@ def write_matching(
 ) -> None:
     """A table with ranks, or a JSON mapping. No suffix, as in /dev/stdout, is JSON.
 
-    With `proved=False` the file says that the matching is not proved optimal.
+    With `proved=False` the file says that the matching is not proved optimal. JSON that says
+    that, or has annotations, keeps the mapping under the key "matching".
     """
     require_support(market, "writer", "matching")
     require_matching_suffix(path)
     if suffix_of(path) not in TABLES:
         matching = market.named(assignment)
-        saved = matching if proved else {STATUS: NOT_PROVED, "matching": matching}
-        write_atomic(path, readable_json(saved))
+        status = {} if proved else {STATUS: NOT_PROVED}
+        saved = {**status, "matching": matching, **annotations_document(market, assignment)}
+        write_atomic(path, readable_json(saved if len(saved) > 1 else matching))
         return
     from robust_cp.formats.writers.tables import matching_table
 

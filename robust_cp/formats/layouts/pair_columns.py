@@ -5,6 +5,7 @@ from typing import TypeAlias
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.market.annotated import NOTE
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 Sides: TypeAlias = tuple[Roster, Roster]
@@ -24,6 +25,19 @@ def is_no_one(cell: str) -> bool:
     )
 
 
+def annotated_columns(header: list[str]) -> list[int]:
+    """In a matching saved with annotations, the columns up to the ranks, and that of the notes.
+
+    Those shown beside the names have the user's headings, which therefore mean nothing here.
+    """
+    if not {"worker", "firm", NOTE} <= set(header):
+        return []
+    ranks = [c for c, heading in enumerate(header) if heading.startswith("worker's rank in ")]
+    if not ranks or not header.index("worker") < header.index("firm") < ranks[-1]:
+        return []
+    return [*range(header.index("worker"), ranks[-1]), header.index(NOTE)]
+
+
 def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tuple[int, int]:
     """The workers' column and the firms'. Without a header, the names decide.
 
@@ -35,6 +49,11 @@ def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tu
         table.head = [
             (n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.paced(table.head)
         ]
+
+    if table.find_header(lambda cells: bool(annotated_columns(cells))):
+        columns = table.header.index("worker"), table.header.index("firm")
+        _require_no_pair_above(table, sides, columns)
+        return columns
 
     def is_header(cells: list[str]) -> bool:
         is_pair = workers.get(cells[0]) and firms.get(cell_at(cells, 1))

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.account import held_in, note_reading
-from robust_cp.formats.layouts.pair_columns import Sides, is_no_one, pair_columns
+from robust_cp.formats.layouts.pair_columns import Sides, annotated_columns, is_no_one, pair_columns
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import Market, Matching
+from robust_cp.market.annotated import DROPPED, NOTE
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 _REMEDIES = {
@@ -136,10 +137,11 @@ def _cost_column(table: Table, columns: tuple[int, int]) -> int:
 
 def _settle(table: Table, columns: tuple[int, int], costs: int | None) -> None:
     """Check the columns that will be read, and say which they are."""
-    table.require_supported([*columns, costs])
+    used = [*columns, costs, *_written_beside(table)]
+    table.require_supported(used)
     table.require_sound([*columns, costs])
     parts = [held_in("workers", columns[0]), held_in("firms", columns[1]), held_in("costs", costs)]
-    note_reading(table, parts, [*columns, costs, *_written_beside(table)])
+    note_reading(table, parts, used)
 
 
 def _sides(table: Table, market: Market) -> Sides:
@@ -149,6 +151,7 @@ def _sides(table: Table, market: Market) -> Sides:
 
 def _written_beside(table: Table) -> Iterator[int]:
     """The columns that `write_matching` puts beside the pairs. They need no note."""
+    yield from annotated_columns(table.header)
     for column, heading in enumerate(table.header):
         if "'s rank in " in heading:
             yield column
@@ -164,7 +167,10 @@ def _pairs(
     """The rows whose names are in order. An unknown name is a problem where it first stands."""
     reported: set[tuple[int, str]] = set()
     unheaded = max(len(table.header), *(column + 1 for column in columns))
+    note = table.header.index(NOTE) if NOTE in table.header else None
     for line, cells in table.body():
+        if cell_at(cells, note) == DROPPED and not all(cell_at(cells, c) for c in columns):
+            continue  # Someone who has since been given a partner is read as usual.
         names: list[str | None] = []
         for roster, column in zip(sides, columns, strict=True):
             cell = cell_at(cells, column)

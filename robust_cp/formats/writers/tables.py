@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from robust_cp.formats import limits
@@ -10,7 +10,9 @@ from robust_cp.formats.files import Content
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, profile_likeness
 from robust_cp.formats.writers.sheets import SheetContent, further_sheets
+from robust_cp.formats.writers.shown import name_columns, shown_headings
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
+from robust_cp.market.annotated import DROPPED, NOTE, as_listed, dropped, is_annotated, place_notes
 from robust_cp.market.features import require_support
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.stability.definition import ranks
@@ -66,25 +68,32 @@ def market_table(market: Market, suffix: str) -> Content:
 def matching_table(market: Market, assignment: Assignment, suffix: str, *, proved: bool) -> Content:
     """A row for each worker: its firm, and the rank that each gives the other in each profile.
 
-    A workbook has `further_sheets` too.
+    An annotated market adds the shown columns, a column of notes, and a row for each agent who was
+    dropped. A workbook has `further_sheets` too.
     """
     typed = suffix == ".xlsx"
-    firms = spell(market.firms.all, typed=typed)
-    header = ["worker", "firm"]
-    columns: list[Sequence[object]] = [
-        spell(market.workers.all, typed=typed),
-        [None if firm == UNMATCHED else firms[firm] for firm in assignment.tolist()],
-    ]
-    for profile in market.as_given.profiles:
+    gone_workers, gone_firms = dropped(market, "worker"), dropped(market, "firm")
+    gone = len(gone_workers) + len(gone_firms)
+    # Among the firms, the dropped come first. The last has no name, and `UNMATCHED` picks it.
+    firm_of = [UNMATCHED if f == UNMATCHED else len(gone_firms) + f for f in assignment.tolist()]
+    firm_of += [UNMATCHED] * len(gone_workers) + list(range(len(gone_firms)))
+    workers = name_columns(market, "worker", [*market.workers, *gone_workers], typed)
+    firms = name_columns(market, "firm", [*gone_firms, *market.firms], typed)
+    rest: dict[str, Sequence[object]] = {}
+    for profile in as_listed(market).profiles:
         for side, given in zip(("worker", "firm"), ranks(profile, assignment), strict=True):
-            header += spell([f"{side}'s rank in {profile.name}"], typed=typed)
-            columns.append([rank or None for rank in given.tolist()])
+            rest[f"{side}'s rank in {profile.name}"] = [rank or None for rank in given.tolist()]
     if not proved:
-        header.append(STATUS)
-        columns.append([NOT_PROVED] * len(assignment))
-    sheet = SheetContent("matching", header, zip(*columns, strict=True))
+        rest[STATUS] = [NOT_PROVED] * len(firm_of)
+    if is_annotated(market):
+        rest[NOTE] = place_notes(market, assignment) + [DROPPED] * gone
+    ours = ["worker", "firm", STATUS, *rest]
+    header = [h for side in ours[:2] for h in (side, *shown_headings(market, side, ours))]
+    placed = (list(map([*column, ""].__getitem__, firm_of)) for column in firms)
+    rows = zip_longest(*workers, *placed, *rest.values())
+    sheet = SheetContent("matching", [spell([h], typed=typed)[0] for h in [*header, *rest]], rows)
     further = further_sheets(market, assignment) if typed else []
-    return _content(sheet, len(assignment), suffix, *further)
+    return _content(sheet, len(firm_of), suffix, *further)
 
 
 def _ties_fit(block: _Block) -> bool:

@@ -1,0 +1,73 @@
+"""What outputs for people take from a market's annotations. A side is "worker" or "firm"."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import compress
+
+from robust_cp.market.lists import Lists
+from robust_cp.market.model import Assignment, Market
+from robust_cp.market.unlisted import unlisted_places
+
+# The heading of a saved matching's notes, and what they say. Saved files are read back by these.
+NOTE = "note"
+DROPPED = "dropped: did not respond"
+NOT_LISTED = "placed outside own list"
+
+
+def shown(market: Market, side: str) -> Mapping[str, Mapping[str, str]]:
+    """The columns that go beside this side's names: by heading, each agent's cell if it has one."""
+    return market.annotations.shown.get(side, {}) if market.annotations else {}
+
+
+def dropped(market: Market, side: str) -> tuple[str, ...]:
+    """Those of this side who were dropped because they did not respond."""
+    return market.annotations.dropped.get(side, ()) if market.annotations else ()
+
+
+def own_lists(market: Market) -> dict[str, Lists]:
+    """By the profile's name, the workers' own lists, where `place_anywhere` has extended them."""
+    lists = market.annotations.own_lists if market.annotations else {}
+    # They go by position, so they say nothing about a derived market with other agents.
+    shape = len(market.workers), len(market.firms)
+    return {name: own for name, own in lists.items() if (len(own), own.others) == shape}
+
+
+def is_annotated(market: Market) -> bool:
+    """Whether a saved matching has more to say than names and ranks."""
+    sides = ("worker", "firm")
+    return bool(own_lists(market)) or any(shown(market, s) or dropped(market, s) for s in sides)
+
+
+def place_notes(market: Market, assignment: Assignment) -> list[str]:
+    """For each worker, the note on its place, which is empty unless it did not list that."""
+    return [NOT_LISTED if marked else "" for marked in unlisted_places(market, assignment).tolist()]
+
+
+def annotations_document(market: Market, assignment: Assignment) -> dict[str, object]:
+    """The keys that stand beside a matching in JSON. Each is there only if the market has it."""
+    columns, gone = {}, {}
+    for names in (market.workers, market.firms):
+        side = names.side
+        if dropped(market, side):
+            gone[f"{side}s"] = list(dropped(market, side))
+        if own := shown(market, side):
+            columns[f"{side}s"] = {
+                name: {heading: cells.get(name) for heading, cells in own.items()}
+                for name in (*names, *dropped(market, side))
+            }
+    document: dict[str, object] = {}
+    if own_lists(market):
+        document["unlisted"] = list(compress(market.workers, unlisted_places(market, assignment)))
+    return document | {key: part for key, part in (("dropped", gone), ("shown", columns)) if part}
+
+
+def as_listed(market: Market) -> Market:
+    """The market with the lists that people gave: before any lottery, and with nothing added.
+
+    It serves only to show their ranks. A matching of `market` need not be one of this.
+    """
+    given, own = market.as_given, own_lists(market)
+    if not own:
+        return given
+    profiles = (replace(p, workers=own.get(p.name, p.workers)) for p in given.profiles)
+    return replace(given, profiles=tuple(profiles))
