@@ -7,6 +7,7 @@ import numpy as np
 
 from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Ints, Lists, Market, Names
+from robust_cp.market.annotated import own_lists
 from robust_cp.report.markup import section, tag
 from robust_cp.report.tables import BRIEF, heading, table
 from robust_cp.runtime.words import how_many, worded
@@ -56,6 +57,8 @@ def _side_rows(
         where = [profile.name] if len(versions) > 2 else []
         for agent in changed[: MOST_LISTS - len(rows)].tolist():
             change = describe_change(versions[0], lists, agent, others)
+            if own.side == "worker" and own_lists(market) and not lists.lengths[agent]:
+                change = "Now lists none."  # That is no withdrawal, if it may be placed anywhere.
             rows.append([own[agent], worded(own.side), *where, change])
     return rows, total
 

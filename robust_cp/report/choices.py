@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market.annotated import as_listed, own_lists
 from robust_cp.market.intakes import seats_taken
 from robust_cp.report.markup import aside, tag
 from robust_cp.runtime.words import worded
@@ -23,20 +24,26 @@ class Choices(NamedTuple):
     `counts` has a total for each, and then one for all other choices. It is empty if nobody is
     placed, or if a public page may not show it. In the latter case `at_least` may give the most
     common choice and a lower bound on its total.
+
+    `unlisted` counts those whose own list lacks their firm, which `place_anywhere` allows. On a
+    public page they are among the others instead, since their total could reveal who they are.
     """
 
     counts: list[int]
     at_least: tuple[str, int] | None = None
+    unlisted: int = 0
 
 
 def choices_of(market: Market, assignment: Assignment, public: bool) -> Choices:
     """The totals by the ranks that the workers gave in the first profile."""
-    given = ranks(market.as_given.profiles[0], assignment)[0][assignment != UNMATCHED]
+    given = ranks(as_listed(market).profiles[0], assignment)[0][assignment != UNMATCHED]
     counts = [int(np.count_nonzero(given == rank)) for rank in range(1, len(CHOICES) + 1)]
     most, floor = max(counts), len(given) - FEWEST_OUTSIDE
     if public and most > floor:
         return Choices([], (CHOICES[counts.index(most)], floor) if floor > 0 else None)
-    return Choices([*counts, len(given) - sum(counts)] if len(given) else [])
+    unlisted = int(np.count_nonzero(given == 0)) if own_lists(market) and not public else 0
+    other = len(given) - sum(counts) - unlisted
+    return Choices([*counts, other] if len(given) else [], None, unlisted)
 
 
 def choices_sentence(market: Market, choices: Choices) -> str:
@@ -50,11 +57,14 @@ def choices_sentence(market: Market, choices: Choices) -> str:
             text += f", {third:,} their third and {other:,} another."
         else:
             text += f" and {third:,} their third."
+        if choices.unlisted:
+            rest = worded("{n:,} got a firm that they did not list.", n=choices.unlisted)
+            text = f"{text.removesuffix('.')}; {rest}"
     else:
         return ""
     if len(market.profiles) > 1:
         return f"By the lists of “{market.profiles[0].name}”, {text}"
-    return text.capitalize()
+    return text[0].upper() + text[1:]
 
 
 def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> Element:
@@ -65,7 +75,9 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
         *named, other = choices.counts
         parts = [(f"{CHOICES[i].capitalize()} choice", n, f"c{i}") for i, n in enumerate(named)]
         if other:
-            parts.append(("Another choice", other, "c3"))
+            parts.append(("Another place" if own_lists(market) else "Another choice", other, "c3"))
+        if choices.unlisted:
+            parts.append(("Not listed", choices.unlisted, "p3"))
     parts.append(("Unplaced", unplaced, "c4"))
     # The tiles say all that the bar shows, so a screen reader skips it.
     box = f"0 0 {max(len(assignment), 1)} 1"
@@ -79,7 +91,7 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
     free = int((market.capacities - seats_taken(market, assignment)).sum())
     tiles.append(_tile("Free seats", free, None, f"of {int(market.capacities.sum()):,}"))
     tied = None
-    if choices.counts and not market.as_given.profiles[0].workers.strict:
+    if choices.counts and not as_listed(market).profiles[0].workers.strict:
         tied = aside(worded("Tied choices share a rank, so a worker may have several first ones."))
     return tag("div", bar, tag("dl", *tiles, class_="figures"), tied)
 

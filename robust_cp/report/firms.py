@@ -11,7 +11,7 @@ from robust_cp.market import Assignment, Market
 from robust_cp.market.intakes import NO_CUTOFF, UNLISTED, cutoffs, demand, intakes
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, name_list, section, tag
-from robust_cp.report.tables import MOST_KEPT, MOST_SHOWN, NOBODY, by_name, heading, table
+from robust_cp.report.tables import MOST_KEPT, MOST_SHOWN, NOBODY, Beside, by_name, heading, table
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
 
@@ -42,20 +42,19 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
 
     # If no firm has two seats, a column for its worker replaces the section of lists.
     single = max(seats, default=0) <= 1
-    titles = ["Firm", *(["Worker"] if single else []), *columns]
+    firms, workers = Beside(market, "firm", public), Beside(market, "worker", public)
+    sides = [firms, workers] if single else [firms]
+    kind = "ranks" if single else "numbers"
 
     def rows() -> Iterator[list[str]]:
         for firm in order.tolist():
-            holder = (names[firm] or [NOBODY]) if single else []
-            yield [market.firms[firm], *holder, *(column[firm] for column in columns.values())]
+            cells = firms.cells(market.firms[firm])
+            if single:
+                cells += workers.cells(names[firm][0]) if names[firm] else workers.nobody()
+            yield [*cells, *(column[firm] for column in columns.values())]
 
-    figures = table(
-        "seats and demand",
-        heading(*titles),
-        rows(),
-        len(order),
-        kind="ranks" if single else "numbers",
-    )
+    head = heading(*sides, *columns)
+    figures = table("seats and demand", head, rows(), len(order), kind="" if any(sides) else kind)
     unfilled = int(np.count_nonzero(market.capacities > taken))
     lead = "Every seat is filled."
     if unfilled:
@@ -63,7 +62,11 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
         lead = f"{free} free, at {unfilled:,} of {how_many(len(seats), 'firm')}."
     key = aside(" ".join(_key_sentences(market, public)))
     overview = section("firms", "Seats and demand", tag("p", lead), figures, key)
-    return [overview] if single else [overview, _intakes_section(market, order.tolist(), names)]
+    if single:
+        return [overview]
+    if workers:
+        names = [[" · ".join(filter(None, workers.cells(name))) for name in own] for own in names]
+    return [overview, _intakes_section(market, order.tolist(), names)]
 
 
 def _merge_profiles(cells: list[list[str]]) -> list[str]:

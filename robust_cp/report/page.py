@@ -2,7 +2,8 @@
 
 A public page must not reveal how anyone ranked anyone. It may depend only on the matching, the
 seats, the rule that was met, whether there are ties, how many workers list each firm, and the
-totals of `choices`. Nothing else in the lists may change a byte of it.
+totals of `choices`. Nothing else in the lists may change a byte of it, and neither may the
+columns that a scheme shows, or who was dropped. A worker's list is the one that it gave.
 """
 
 from base64 import b64encode
@@ -10,6 +11,7 @@ from hashlib import sha256
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
+from robust_cp.market.annotated import as_listed
 from robust_cp.report import verdict
 from robust_cp.report.background import background_section
 from robust_cp.report.changes import changes_section
@@ -18,7 +20,13 @@ from robust_cp.report.faults import conflict_parts, faults_section
 from robust_cp.report.findings import Findings
 from robust_cp.report.firms import firms_sections
 from robust_cp.report.markup import aside, clipped, section, tag
-from robust_cp.report.placement import matching_section, public_matching_section, unplaced_section
+from robust_cp.report.placement import (
+    dropped_section,
+    matching_section,
+    public_matching_section,
+    unlisted_section,
+    unplaced_section,
+)
 from robust_cp.report.second_round import second_round_section
 
 DEFAULT_TITLE = "Matching report"
@@ -93,7 +101,7 @@ def _outcome(findings: Findings) -> Element:
 
 
 def _sections(findings: Findings) -> list[Element | None]:
-    market, assignment = findings.problem.market.as_given, findings.assignment
+    market, assignment = as_listed(findings.problem.market), findings.assignment
     public = findings.public
     parts = [second_round_section(findings)]
     if not public:
@@ -103,9 +111,12 @@ def _sections(findings: Findings) -> list[Element | None]:
     if assignment is not None:
         matching = public_matching_section if public else matching_section
         parts.append(matching(market, assignment, _matching_title(findings)))
+        parts.append(None if public else unlisted_section(market, assignment))
         parts.append(unplaced_section(market, assignment, public))
         parts += firms_sections(market, assignment, public)
-    return [*parts, None if public else changes_section(market), background_section(findings)]
+    if not public:
+        parts += [dropped_section(market), changes_section(market)]
+    return [*parts, background_section(findings)]
 
 
 def _matching_title(findings: Findings) -> str:

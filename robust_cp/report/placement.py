@@ -6,10 +6,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market.annotated import dropped
+from robust_cp.market.unlisted import unlisted_places
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.rank_chart import rank_chart
-from robust_cp.report.tables import MOST_KEPT, NOBODY, by_name, heading, table
+from robust_cp.report.tables import MOST_KEPT, NOBODY, Beside, by_name, heading, natural_key, table
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import ranks
@@ -31,18 +33,22 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
     profiles = market.profiles[:MOST_PROFILES]
     names = [profile.name for profile in profiles]
     by_workers, by_firms = zip(*(ranks(profile, assignment) for profile in profiles), strict=True)
+    workers, firms = Beside(market, "worker"), Beside(market, "firm")
 
     def rows() -> Iterator[list[str]]:
         columns = np.array([assignment, *by_workers, *by_firms])[:, :MOST_KEPT]
         for worker, (firm, *own) in enumerate(columns.T.tolist()):
+            who = workers.cells(market.workers[worker])
             if firm == UNMATCHED:
-                yield [market.workers[worker], NOBODY, *[""] * len(own)]
+                yield [*who, *firms.nobody(), *[""] * len(own)]
             else:
                 cells = [f"{rank:,}" if rank else "not listed" for rank in own]
-                yield [market.workers[worker], market.firms[firm], *cells]
+                yield [*who, *firms.cells(market.firms[firm]), *cells]
 
-    head = _rank_heading(names)
-    listing = table(title, head, rows(), len(assignment), kind="ranks", searchable=True)
+    # Shown columns are text, which the search must cover, and they need the page's whole width.
+    wide = bool(workers or firms)
+    head, kind = _rank_heading(names, workers, firms), "" if wide else "ranks"
+    listing = table(title, head, rows(), len(assignment), kind=kind, searchable=True)
     notes = ["Rank 1 is a first choice."]
     if not market.strict:
         notes.append("Ranks are as they were given: tied choices share one.")
@@ -54,16 +60,20 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
         for what, side in zip(RANK_TITLES, (by_workers, by_firms), strict=True)
         if matched.any()
     ]
-    parts = tag("div", listing, tag("div", *charts, class_="charts"), class_="placement")
+    parts = tag(
+        "div", listing, tag("div", *charts, class_="charts"), class_=None if wide else "placement"
+    )
     return section("matching", title, parts, aside(" ".join(notes)))
 
 
-def _rank_heading(profiles: list[str]) -> list[Element]:
+def _rank_heading(profiles: list[str], workers: Beside, firms: Beside) -> list[Element]:
     def rank(title: str, colspan: int | None = None) -> Element:
-        return tag("th", title, colspan=colspan, scope="col", class_="rank")
+        return tag(
+            "th", title, colspan=colspan, scope="col", class_=None if workers or firms else "rank"
+        )
 
     def agents(rowspan: int | None = None) -> list[Element]:
-        return [tag("th", worded(s), rowspan=rowspan, scope="col") for s in ("Worker", "Firm")]
+        return [*workers.headings(rowspan), *firms.headings(rowspan)]
 
     if len(profiles) == 1:  # A lone profile needs no name.
         return [tag("tr", *agents(), *(rank(worded(title)) for title in RANK_TITLES))]
@@ -79,7 +89,7 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
     lead = (
         f"{how_many(len(unplaced), 'worker')} {'has' if len(unplaced) == 1 else 'have'} no place."
     )
-    first = market.profiles[0]
+    first, workers = market.profiles[0], Beside(market, "worker", public)
 
     def row(worker: int) -> list[str]:
         if public:
@@ -87,11 +97,46 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
         listed = first.workers.row(worker)
         best = listed[first.workers.row_ranks(worker) == 1].tolist()
         choice = abridged([market.firms[firm] for firm in best]) or NOBODY
-        return [market.workers[worker], choice, f"{len(listed):,}"]
+        return [*workers.cells(market.workers[worker]), choice, f"{len(listed):,}"]
 
-    titles = ["Worker"] if public else ["Worker", "First choice", "Firms listed"]
-    head, kind = heading(*titles), "narrow" if public else "ranks narrow"
-    listing = table("unplaced", head, map(row, unplaced), len(unplaced), kind=kind)
+    titles = [] if public else ["First choice", "Firms listed"]
+    head, kind = heading(workers, *titles), "narrow" if public else "ranks narrow"
+    listing = table(
+        "unplaced", head, map(row, unplaced), len(unplaced), kind="" if workers else kind
+    )
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None
     return section("unplaced", "Without a place", tag("p", lead), listing, source)
+
+
+def unlisted_section(market: Market, assignment: Assignment) -> Element | None:
+    """The workers who are placed at a firm that they did not list. It is private."""
+    order = by_name(market.workers)
+    unlisted = order[unlisted_places(market, assignment)[order]].tolist()
+    if not unlisted:
+        return None
+    workers, firms = Beside(market, "worker"), Beside(market, "firm")
+    rows = (
+        [*workers.cells(market.workers[w]), *firms.cells(market.firms[assignment[w]])]
+        for w in unlisted
+    )
+    lead = worded(
+        "{count} got a firm that they did not list. Any such firm was allowed, tied in last place.",
+        count=how_many(len(unlisted), "worker"),
+    )
+    listing = table("not listed", heading(workers, firms), rows, len(unlisted))
+    return section("unlisted", "Placed outside their lists", tag("p", lead), listing)
+
+
+def dropped_section(market: Market) -> Element | None:
+    """Those who were dropped because they did not respond. It is private."""
+    parts = []
+    for side in ("worker", "firm"):
+        if names := sorted(dropped(market, side), key=natural_key):
+            agents = Beside(market, side)
+            label, kind = worded(f"dropped {side}s"), "" if agents else "narrow"
+            parts += [
+                tag("p", f"{how_many(len(names), side)} did not respond, and took no part."),
+                table(label, heading(agents), map(agents.cells, names), len(names), kind=kind),
+            ]
+    return section("dropped", "Dropped for not responding", *parts) if parts else None

@@ -8,7 +8,7 @@ from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Market, Matching
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import folded, name_list, section, tag
-from robust_cp.report.tables import NOBODY, heading, natural_key, table
+from robust_cp.report.tables import NOBODY, Beside, heading, natural_key, table
 from robust_cp.runtime.words import how_many
 
 
@@ -35,13 +35,16 @@ def second_round_section(findings: Findings) -> Element | None:
 
 
 def _notices(market: Market, previous: Previous, matching: Matching) -> Iterator[Element]:
+    workers, firms = Beside(market, "worker"), Beside(market, "firm")
     if to_workers := notices.worker_notices(previous, matching):
-        rows = ([notice.worker, notices.news(notice)] for notice in to_workers)
+        rows = ([*workers.cells(notice.worker), notices.news(notice)] for notice in to_workers)
         yield tag("h3", f"Tell {how_many(len(to_workers), 'worker')}")
-        yield table("news", heading("Worker", "News"), rows, len(to_workers))
+        yield table("news", heading(workers, "News"), rows, len(to_workers))
     if to_firms := notices.firm_notices(market, previous, matching):
-        rows = ([n.firm, _join_names(n.arrive), _join_names(n.leave)] for n in to_firms)
-        head = heading("Firm", "Gains", "Loses")
+        rows = (
+            [*firms.cells(n.firm), _join_names(n.arrive), _join_names(n.leave)] for n in to_firms
+        )
+        head = heading(firms, "Gains", "Loses")
         yield tag("h3", f"Tell {how_many(len(to_firms), 'firm')}")
         yield table("gains and losses", head, rows, len(to_firms))
 

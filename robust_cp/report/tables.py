@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.market import Ints, Names
+from robust_cp.market import Ints, Market, Names
+from robust_cp.market.annotated import shown as shown_columns
 from robust_cp.report.markup import aside, tag, visible
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import worded
@@ -42,9 +43,39 @@ def by_name(names: Names) -> Ints:
     return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
 
-def heading(*titles: str) -> list[Element]:
+def heading(*titles: "str | Beside") -> list[Element]:
     """The header of a table. The titles pass through `worded`, so none may hold a user's text."""
-    return [tag("tr", *(tag("th", worded(title), scope="col") for title in titles))]
+    row = tag("tr")
+    for title in titles:
+        if isinstance(title, Beside):
+            row.extend(title.headings())
+        else:
+            row.append(tag("th", worded(title), scope="col"))
+    return [row]
+
+
+class Beside:
+    """One side's names in a table, with the columns that a scheme shows beside them.
+
+    It is false if there are none. A public page never has any.
+    """
+
+    def __init__(self, market: Market, side: str, public: bool = False) -> None:
+        self._side = side
+        self._columns = {} if public else shown_columns(market, side)
+
+    def __bool__(self) -> bool:
+        return bool(self._columns)
+
+    def cells(self, name: str) -> list[str]:
+        return [name, *(cells.get(name, "") for cells in self._columns.values())]
+
+    def nobody(self) -> list[str]:
+        return [NOBODY, *[""] * len(self._columns)]
+
+    def headings(self, rowspan: int | None = None) -> list[Element]:
+        titles = [worded(self._side.capitalize()), *self._columns]
+        return [tag("th", title, rowspan=rowspan, scope="col") for title in titles]
 
 
 def table(
