@@ -191,7 +191,7 @@ def test_a_workbook_looks_at_the_clock_while_it_opens(tmp_path):
 
 def test_a_step_of_openpyxl_that_never_reads_on_is_left_behind(tmp_path, monkeypatch):
     path, released = save_workbook(tmp_path / "b.xlsx", Sheet=[["a"]]), threading.Event()
-    monkeypatch.setattr(workbook, "load_workbook", lambda *_, **__: released.wait())
+    monkeypatch.setattr(workbook._Reader, "read", lambda *_, **__: released.wait())
     with pytest.raises(rc.TimeLimitError):
         rc.read(path, time_limit=0.05)
     released.set()
