@@ -60,10 +60,10 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
         for what, side in zip(RANK_TITLES, (by_workers, by_firms), strict=True)
         if matched.any()
     ]
-    parts = tag(
-        "div", listing, tag("div", *charts, class_="charts"), class_=None if wide else "placement"
-    )
-    return section("matching", title, parts, aside(" ".join(notes)))
+    drawn, key = tag("div", *charts, class_="charts"), aside(" ".join(notes))
+    if wide:
+        return section("matching", title, listing, key, drawn)
+    return section("matching", title, tag("div", listing, drawn, class_="placement"), key)
 
 
 def _rank_heading(profiles: list[str], workers: Beside, firms: Beside) -> list[Element]:
