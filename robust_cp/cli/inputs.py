@@ -28,12 +28,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "each firm's number of seats, or one number for all (default 1)",
     },
     "--merit": {
+        "action": "append",
+        "type": Path,
         "metavar": "FILE",
-        "help": "one order for all firms: names, alone or with a mark or a rank",
+        "help": "one order for all firms: names, alone or with a mark or a rank; may be repeated",
     },
     "--unranked": {
         "choices": UNRANKED,
         "help": "a firm takes the applicants that it did not list, tied at the end",
+    },
+    "--place-anywhere": {
+        "action": "store_true",
+        "help": "a worker may have any firm that it did not list, tied at the end",
     },
     "--latest": {
         "action": "store_true",
@@ -90,7 +96,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="a market (JSON, YAML, CSV, TSV, xlsx or text); several are its profiles, in order",
+        help="a scheme file, or a market (JSON, YAML, CSV, xlsx, text); several are its profiles",
     )
     add_reading_options(parser)
 
@@ -152,7 +158,7 @@ def input_words(args: argparse.Namespace) -> list[str]:
 def input_paths(args: argparse.Namespace) -> list[Path]:
     """The files that hold the market. A number given to --capacities names no file."""
     given = [*getattr(args, "files", ()), *(args.workers or ()), *(args.firms or ())]
-    given += [args.merit] if args.merit else []
+    given += args.merit or ()
     is_number = (args.capacities or "").isdecimal() and not os.path.exists(args.capacities)
     given += [args.capacities] if args.capacities and not is_number else []
     return [Path(split_sheet(path)[0]) for path in given]

@@ -15,6 +15,7 @@ from robust_cp.runtime.errors import LibraryError, MarketError, TimeLimitError, 
 from robust_cp.runtime.words import DEFAULT_WORDS, parse_words, using
 
 COMMANDS = {
+    "init": "draft a scheme file, which says how your tables are read",
     "solve": "find one robust matching",
     "enumerate": "list the robust matchings",
     "count": "count the robust matchings",

@@ -34,10 +34,16 @@ class Options(NamedTuple):
     firms_layout: Layout | None = None
     choices: tuple[str, ...] = ()
     unranked: Unranked | None = None
-    latest: bool = False
-    drop_unknown: bool = False  # A layout lets unknown names through, and `assembly` drops them.
+    latest: bool | None = None
+    drop_unknown: bool | None = None  # Extraction lets unknown names through; assembly drops them.
+    place_anywhere: bool | None = None
+    break_ties: int | None = None
+    merit_layout: Layout | None = None
     has_capacities: bool = False  # They are given apart.
     has_merit: bool = False
+    is_written: bool = False  # A scheme file says how the tables are read, so nothing was guessed.
+    is_draft: bool = False  # A doubt is recorded for the draft of `init`, and not raised.
+    dropped: dict[str, dict[str, None]] | None = None  # by side, whom `drop_unknown` has dropped
     deadline: Deadline = Deadline()
 
     def layout(self, side: str) -> Layout | None:

@@ -1,16 +1,16 @@
 """Reads a market from files or dictionaries. The readers of tables load only when needed."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from robust_cp.formats.assembly.merging import extended_market, first_market
 from robust_cp.formats.assembly.notes import one_sided_note, unplaceable_note
 from robust_cp.formats.files import collector_paused, suffix_of
-from robust_cp.formats.layouts.dispatch import read_layout
+from robust_cp.formats.gathering import Files, Gatherer
 from robust_cp.formats.options import (
     DECIMALS,
     LAYOUTS,
@@ -26,16 +26,14 @@ from robust_cp.formats.options import (
     Unranked,
 )
 from robust_cp.formats.parsing.decoding import require_encoding
-from robust_cp.formats.parsing.sources import SYNTAX_BY_SUFFIX, Source, is_in_memory, load
-from robust_cp.market import Ints, Market, limits
+from robust_cp.formats.parsing.sources import SYNTAX_BY_SUFFIX, Source, is_in_memory
+from robust_cp.formats.schemes.model import Scheme
+from robust_cp.market import Market, limits
+from robust_cp.market.annotations import Annotations
 from robust_cp.market.problem import require_choice
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, show
-from robust_cp.runtime.words import worded
-
-if TYPE_CHECKING:
-    from robust_cp.formats.layouts.capacities import CapacityFile
 
 SUFFIXES = (*SYNTAX_BY_SUFFIX, ".xlsx", ".txt")  # of the files that may hold a market
 _SIDES = ("worker", "firm")
@@ -59,10 +57,11 @@ def read(
     workers_layout: Layout | None = None,
     firms_layout: Layout | None = None,
     choices: str | Sequence[str] = (),
-    merit: Source | Sequence[str | int | Sequence[str | int]] | None = None,
+    merit: Source | Sequence[Source | int | Sequence[str | int]] | None = None,
     unranked: Unranked | None = None,
-    latest: bool = False,
-    drop_unknown: bool = False,
+    place_anywhere: bool | None = None,
+    latest: bool | None = None,
+    drop_unknown: bool | None = None,
     break_ties: int | None = None,
     rows: MatrixRows | None = None,
     header: bool | None = None,
@@ -75,17 +74,18 @@ def read(
 ) -> Market:
     """Read a market from files, dictionaries, DataFrames or arrays.
 
-    Files may be JSON, YAML, CSV, TSV, xlsx, PrefLib's or a numbered text instance; the manual's
-    page on file formats describes each layout. Give either `sources`, or `workers` with `firms`,
-    `merit` or `unranked`. Most keywords are also flags of the commands, and error messages name
-    them as such. Nothing is printed.
+    Files may be scheme files, JSON, YAML, CSV, TSV, xlsx, PrefLib's or a numbered text instance;
+    the manual's page on file formats describes each. Give either `sources`, or `workers` with
+    `firms`, `merit` or `unranked`. Most keywords are also flags of the commands, and error messages
+    name them as such. A keyword that is given wins over a scheme file's key. Nothing is printed.
 
     Parameters
     ----------
     *sources : path, mapping, DataFrame, or a sequence of them
         Each holds both sides. Several are the profiles of one market, in order: the first names
         every agent, and an agent that a later one leaves out keeps its first list. A workbook may
-        have a sheet for each side; name a single sheet as `"book.xlsx#Sheet"`.
+        have a sheet for each side; name a single sheet as `"book.xlsx#Sheet"`. A mapping with the
+        key "tables" is a scheme, which says how its tables are read.
     workers : path, mapping, DataFrame, Series, array, or a sequence of them, optional
         The workers' preferences: lists, a form's export, a grid or a long table. Give one for each
         profile, or one for all. An array holds ranks or scores, and its agents are numbered from 0.
@@ -108,12 +108,15 @@ def read(
         The columns that hold choices, best first, each by its heading or as `"file.csv:C"`.
     merit : path, mapping, DataFrame, Series or sequence of names, optional
         One order of the workers for all firms: names, best first, or each with a mark or a rank.
+        A sequence of files, mappings or frames has one for each profile.
     unranked : {"last"}, optional
         Let each firm take the applicants that it did not list, tied at the end of its list, or
         there in the order of `merit`.
-    latest : bool, default False
+    place_anywhere : bool, optional
+        Let each worker have the firms that it did not list, tied at the end of its list.
+    latest : bool, optional
         Keep each person's last submission, whatever the case and spacing of the name.
-    drop_unknown : bool, default False
+    drop_unknown : bool, optional
         Drop the entries for those who have no row of their own. A note lists them.
     break_ties : int, optional
         The seed of a lottery that breaks every tie, the same way in every list and profile.
@@ -169,49 +172,100 @@ def read(
     >>> rc.solve(market).matching
     {'ann': None, 'bo': 'x'}
     """
-    # A command passes the clock that it has already started.
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    keywords = {name: value for name, value in locals().items() if name != "sources"}
+    return _market(_gathered(sources, **keywords))
+
+
+def draft_scheme(
+    sources: Sequence[Source], folder: str, settings: Mapping[str, Any], **keywords: Any
+) -> tuple[str, list[str]]:
+    """The text of a scheme file in this folder, and what must be settled before it runs.
+
+    The `sources` and `keywords` are those of `read`. `settings` are more keys for the scheme.
+    """
+    from robust_cp.formats.schemes.draft import draft
+    from robust_cp.formats.schemes.keys import SETTINGS
+
+    gathered = _gathered(sources, is_draft=True, **keywords)
+    readings, options = tuple(gathered.builder.readings), gathered.options
+    flags = {key: value for key in SETTINGS if (value := getattr(options, key, None)) is not None}
+    settings = {**gathered.settings, **flags, **settings}
+    doubts = list(dict.fromkeys(doubt.cause for reading in readings for doubt in reading.doubts))
+    refusal = "" if doubts else gathered.refusal
+    advised = {
+        "latest": "Add --latest",
+        "drop_unknown": "--drop-unknown.",
+        "unranked": "add --unranked last",
+    }
+    settings |= {
+        key: None for key, words in advised.items() if words in refusal and key not in settings
+    }
+    has_firms = any(
+        (r.side != "worker" and (r.choices != () and r.gives_lists)) or r.gives_merit
+        for r in readings
+    )
+    if not has_firms and not any(
+        "side" in c for r in readings for d in r.doubts for c in d.choices
+    ):
+        settings.setdefault("unranked", None)
+    text = draft(Scheme(readings, settings), folder, refusal)
+    return text, doubts or ([refusal] if refusal else [])
+
+
+def _gathered(
+    sources: Sequence[Any],
+    *,
+    workers: Any = None,
+    firms: Any = None,
+    capacities: Any = None,
+    merit: Any = None,
+    scores: bool = False,
+    ranks: bool = False,
+    time_limit: float | Deadline | None = None,
+    **keywords: Any,
+) -> Gatherer:
+    """Check the arguments of `read`, and read the files. The `keywords` are fields of `Options`."""
     if scores and ranks:
         raise MarketError("--scores and --ranks are opposites. Give one: is high good, or low?")
-    if notes is not None:
-        if not callable(notes):
-            raise MarketError(f"notes: {show(notes)} is not a function. Give one, such as print.")
-        notes = cache(notes)  # Two sides of one table may give the same remark.
+    options = _checked(Options(**keywords))
     both: Layout | None = "scores" if scores else "ranks" if ranks else None
-    options = Options(
-        input_format=input_format,
-        rows=rows,
-        header=header,
-        ignore_columns=tuple(map(str, _as_sequence(ignore_columns))),
-        decimal=decimal,
-        encoding=encoding,
-        notes=notes,
-        workers_layout=both if workers_layout is None else workers_layout,
-        firms_layout=both if firms_layout is None else firms_layout,
-        choices=tuple(map(str, _as_sequence(choices))),
-        unranked=unranked,
-        latest=latest,
-        drop_unknown=drop_unknown,
+    options = options._replace(
+        workers_layout=options.workers_layout or both,
+        firms_layout=options.firms_layout or both,
+        merit_layout=options.firms_layout,  # --scores and --ranks do not speak of the merit.
         has_capacities=capacities is not None,
         has_merit=merit is not None,
-        deadline=deadline,
+        dropped={side: {} for side in _SIDES},
+        # A command passes the clock that it has already started.
+        deadline=time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit),
     )
-    options = _checked(options, break_ties)
-    files = [source for given in sources for source in _as_sequence(given)]
+    if options.rows is not None and not {"ranks", "scores"} & set(map(options.layout, _SIDES)):
+        raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
+    whole = [source for given in sources for source in _as_sequence(given)]
     sides = {"worker": _as_sequence(workers), "firm": _as_sequence(firms)}
-    _require_one_way(files, any(sides.values()))
-    # --scores and --ranks speak of the two sides' files, and not of the order of merit.
-    merit_options = options._replace(firms_layout=firms_layout)
+    _require_one_way(whole, any(sides.values()))
+    gatherer = Gatherer(Files(whole, sides, capacities, _merits(merit)), options)
     with collector_paused():
-        market = _market(files, sides, capacities, merit, options, merit_options)
-    if break_ties is not None:
+        gatherer.gather()
+    return gatherer
+
+
+def _market(gathered: Gatherer) -> Market:
+    """The market with its annotations, after any lottery, and with the last notes given."""
+    market, options = gathered.builder.market, gathered.options
+    assert market is not None and options.dropped is not None
+    dropped = {side: tuple(names) for side, names in options.dropped.items() if names}
+    if (annotations := replace(gathered.builder.annotations, dropped=dropped)) != Annotations():
+        market = replace(market, annotations=annotations)
+    seed = gathered.settings.get("break_ties") if options.break_ties is None else options.break_ties
+    if seed is not None:
         from robust_cp.formats.assembly import lottery
 
-        market = lottery.break_ties(market, int(break_ties), deadline)
-    if notes is not None:
-        for remark in (one_sided_note(market, deadline), unplaceable_note(market, deadline)):
-            if remark:
-                notes(remark)
+        market = lottery.break_ties(market, int(seed), options.deadline)
+    if options.notes is not None:
+        for remark in (one_sided_note, unplaceable_note):
+            if text := remark(market, options.deadline):
+                options.note(text)
     return market
 
 
@@ -222,6 +276,19 @@ def _as_sequence(given: Any) -> Sequence[Any]:
     single = isinstance(given, str | bytes | os.PathLike | Mapping)
     single = single or getattr(given, "ndim", None) == 0 or is_in_memory(given)
     return [given] if single or not hasattr(given, "__iter__") else list(given)
+
+
+def _merits(given: Any) -> Sequence[Any]:
+    """The orders of merit. A list is several if it holds sources, and one if it holds names."""
+
+    def is_source(item: Any) -> bool:
+        if isinstance(item, str):
+            return (suffix_of(item) in SUFFIXES and os.path.isfile(item)) or ".xlsx#" in item
+        return isinstance(item, os.PathLike | Mapping) or is_in_memory(item)
+
+    if isinstance(given, list | tuple) and any(map(is_source, given[: limits.MAX_PROFILES])):
+        return given
+    return [] if given is None else [given]
 
 
 def _require_one_way(files: Sequence[Source], by_side: bool) -> None:
@@ -235,114 +302,28 @@ def _require_one_way(files: Sequence[Source], by_side: bool) -> None:
     limits.require_within(len(files), limits.MAX_PROFILES, "profiles")
 
 
-def _checked(options: Options, seed: object) -> Options:
-    """The options, if each has a value that it may have."""
-    if seed is not None and whole_number(seed) is None:
+def _checked(options: Options) -> Options:
+    """The options in their usual form, if each has a value that it may have."""
+    if (seed := options.break_ties) is not None and whole_number(seed) is None:
         raise MarketError(f"break_ties: {show(seed)} is not a seed. Give a whole number.")
-    for keyword in ("header", "latest", "drop_unknown"):
+    for keyword in ("header", "latest", "drop_unknown", "place_anywhere"):
         if not isinstance(value := getattr(options, keyword), bool | np.bool_ | None):
             raise MarketError(f"{keyword}: found {show(value)}. Give True, False or None.")
     for keyword, choices in _CHOICES.items():
         if (value := getattr(options, keyword)) is not None:
             require_choice(value, choices, keyword)
-    if options.rows is not None and not {"ranks", "scores"} & set(map(options.layout, _SIDES)):
-        raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
-    if len(set(options.choices)) < len(options.choices):
+    if options.notes is not None and not callable(options.notes):
+        raise MarketError(
+            f"notes: {show(options.notes)} is not a function. Give one, such as print."
+        )
+    words = tuple(map(str, _as_sequence(options.choices)))
+    if len(set(words)) < len(words):
         raise MarketError("--choices names a heading twice. Name each once, best first.")
     if options.encoding is not None:
         require_encoding(options.encoding)
-    return options._replace(header=None if options.header is None else bool(options.header))
-
-
-def _market(
-    files: Sequence[Any],
-    sides: dict[str, Sequence[Any]],
-    capacities: Any,
-    merit: Any,
-    options: Options,
-    merit_options: Options,
-) -> Market:
-    """The market of whole files or of a file for each side, before any lottery."""
-    if any(map(_may_be_a_workbook, files)):
-        from robust_cp.formats.layouts.sides.side_sheets import with_sheets
-
-        files, sides, sheet_of_seats = with_sheets(files, options)
-        capacities = sheet_of_seats or capacities
-    seats = None
-    if capacities is not None:
-        from robust_cp.formats.layouts.capacities import read_capacities
-
-        seats = read_capacities(capacities, options)
-    apart: dict[str, Collection[str]] = {"worker": (), "firm": seats.given if seats else ()}
-    if merit is not None:
-        from robust_cp.formats.layouts.sides.merit import load_merit, names_in, read_merit
-
-        merit = load_merit(merit, merit_options)
-        apart["worker"] = names_in(merit)
-    if files:
-        market = _from_files(files, seats, options)
-    else:
-        market = _from_side_files(sides, apart, seats, options)
-    if merit is None and options.unranked is None:
-        return market
-    from robust_cp.formats.assembly.applicants import with_applicants
-
-    order = None if merit is None else read_merit(merit, market.workers, merit_options)
-    return with_applicants(market, order, options)
-
-
-def _may_be_a_workbook(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) and suffix_of(source) in (".xlsx", ".xlsm")
-
-
-def _from_files(files: Sequence[Source], seats: "CapacityFile | None", options: Options) -> Market:
-    """The market of files that each hold both sides."""
-    if options.workers_layout or (options.firms_layout and not options.has_merit):
-        raise MarketError(
-            "--scores and --ranks read two matrices, and --workers-layout and --firms-layout "
-            "describe one side's table. Give --workers F --firms F."
-        )
-    if options.latest:
-        raise MarketError("--latest reads a form's responses. Give them as --workers FILE.")
-    label = "dictionary 1" if len(files) > 1 else ""  # what messages call a source with no path
-    document = read_layout(load(files[0], "market", options, label), None, options)
-    market = first_market(document, options)
-    del document  # It is far larger than the market.
-    market, settled = _apply_capacities(market, seats, options)
-    for number, file in enumerate(files[1:], 2):
-        document = read_layout(
-            load(file, "market", options, f"dictionary {number}"), market, options
-        )
-        market = extended_market(market, document, settled, options)
-    return market
-
-
-def _from_side_files(
-    sides: dict[str, Sequence[Source]],
-    apart: dict[str, Collection[str]],
-    seats: "CapacityFile | None",
-    options: Options,
-) -> Market:
-    """The market of files that each hold one side. `apart` has the names in the other files."""
-    from robust_cp.formats.layouts.sides.side_files import read_side_files
-
-    documents = read_side_files(sides, apart, options)
-    market = first_market(next(documents), options)
-    market, settled = _apply_capacities(market, seats, options)
-    for document in documents:
-        market = extended_market(market, document, settled, options)
-    one_seat_each = seats is None and (market.capacities == 1).all()
-    if one_seat_each and len(market.firms) > 1 and len(market.workers) >= 2 * len(market.firms):
-        options.note(worded("Every firm has one seat, too few for most. --capacities gives more."))
-    return market
-
-
-def _apply_capacities(
-    market: Market, seats: "CapacityFile | None", options: Options
-) -> tuple[Market, Ints]:
-    """The market with the capacities that were given apart, and the firms that those cover."""
-    if seats is None:
-        return market, np.zeros(0, np.int64)
-    from robust_cp.formats.layouts.capacities import with_capacities
-
-    return with_capacities(market, seats, options)
+    return options._replace(
+        header=None if options.header is None else bool(options.header),
+        choices=words,
+        ignore_columns=tuple(map(str, _as_sequence(options.ignore_columns))),
+        notes=options.notes and cache(options.notes),  # Two sides of one table may say the same.
+    )

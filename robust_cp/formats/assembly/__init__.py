@@ -1,5 +1,6 @@
-"""From what each file says to one market.
+"""From schemes to one market.
 
-`merging` builds the market and adds later files as profiles; start there. `applicants` completes
-the firms' lists, `lottery` breaks ties, and `notes` warns of lists that are unlikely to be meant.
+`building` takes each scheme's tables in turn; start there. `merging` makes the market of the first
+document and adds later ones as profiles. `applicants` completes both sides' lists, `lottery` breaks
+ties, and `notes` warns of lists that are unlikely to be meant.
 """

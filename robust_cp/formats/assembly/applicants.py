@@ -1,84 +1,118 @@
-"""Firms that do not rank everyone: --merit and --unranked last.
+"""Agents who do not rank everyone: --merit, --unranked last and --place-anywhere.
 
 A firm's list needs only those who apply to it, so the lists are no larger than the workers'.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from robust_cp.formats.layouts.sides.merit import Merit
+from robust_cp.formats.extraction.beside_names import Merit
 from robust_cp.formats.options import Options
-from robust_cp.market import Ints, Lists, Market, limits
+from robust_cp.market import Ints, Lists, Market, Profile, limits
 from robust_cp.market.features import require_support
 from robust_cp.market.named_lists import lists_by_level
-from robust_cp.runtime.deadline import paced
+from robust_cp.runtime.deadline import paced, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
 from robust_cp.runtime.words import how_many, worded
 
 
-def with_applicants(market: Market, merit: Merit | None, options: Options) -> Market:
-    """The market in which each firm's list is extended by the applicants that it left out.
+def completed(
+    market: Market, start: int, merits: Mapping[str | None, Merit], options: Options
+) -> Market:
+    """The market with the lists of its profiles from `start` on extended.
+
+    `merits` has each profile's order by its name, and under None the order for the rest.
+    """
+    require_support(market, "part", "applicants")
+    kept, profiles = market.profiles[:start], list(market.profiles[start:])
+    workers, firms = len(market.workers), len(market.firms)
+    if options.place_anywhere:
+        limits.require_entries(workers * firms * len(profiles))
+        every, level = np.arange(workers * firms), np.zeros(firms, np.int64)
+        for position, profile in enumerate(paced(profiles, options.deadline)):
+            profiles[position] = replace(profile, workers=_continued(profile.workers, every, level))
+    if start and merits:  # They have inherited the lists that an earlier merit made.
+        empty = Lists.from_rows([[]] * firms, workers)
+        profiles = [replace(p, firms=empty) if p.firms is kept[0].firms else p for p in profiles]
+    if merits or options.unranked:
+        profiles = _with_applicants(market, profiles, merits, options)
+    return replace(market, profiles=(*kept, *profiles), expected=None)
+
+
+def _with_applicants(
+    market: Market, profiles: list[Profile], merits: Mapping[str | None, Merit], options: Options
+) -> list[Profile]:
+    """The profiles, with each firm's list extended by the applicants that it left out.
 
     They follow in the order of merit, and those missing from that order are tied at the end. A
     worker who applies in any profile counts in all, so a firm's list changes between profiles only
-    if its own file does.
+    if its own file or the merit does.
     """
-    require_support(market, "part", "applicants")
     size = len(market.workers)
     applications: Ints = np.zeros(0, np.int64)  # each as firm * size + worker
-    for profile in paced(market.profiles, options.deadline):
+    for profile in paced(profiles, options.deadline):
         pairs = profile.workers.items.astype(np.int64) * size + profile.workers.owners()
         applications = np.union1d(applications, pairs)
-    levels = np.zeros(size, np.int64)
-    if merit is not None:
-        _require_merit(market, merit, np.unique(applications % max(size, 1)), options)
-        levels = np.where(merit.levels < 0, size, merit.levels)
-    limits.require_entries(len(applications) * len(market.profiles))
-    longer: dict[int, Lists] = {}  # Profiles share the lists that they have in common.
-    profiles = []
-    for profile in paced(market.profiles, options.deadline):
-        if id(profile.firms) not in longer:
-            longer[id(profile.firms)] = _continued(profile.firms, applications, levels)
-        profiles.append(replace(profile, firms=longer[id(profile.firms)]))
-    return replace(market, profiles=tuple(profiles), expected=None)
+    limits.require_entries(len(applications) * len(profiles))
+    applicants = np.unique(applications % max(size, 1))
+    levels = {name: _levels(market, merit, applicants, options) for name, merit in merits.items()}
+    longer: dict[tuple[int, int], Lists] = {}  # Profiles share the lists that they have in common.
+    tied, extended = np.zeros(size, np.int64), []
+    for profile in paced(profiles, options.deadline):
+        order = levels.get(profile.name, levels.get(None, tied))
+        if order is not tied and not options.unranked:
+            _require_no_own_lists(market, profile)
+        if order is not tied or options.unranked:
+            if (key := (id(profile.firms), id(order))) not in longer:
+                longer[key] = _continued(profile.firms, applications, order)
+            profile = replace(profile, firms=longer[key])
+        extended.append(profile)
+    return extended
 
 
-def _continued(lists: Lists, applications: Ints, levels: Ints) -> Lists:
+def _continued(lists: Lists, pairs: Ints, levels: Ints) -> Lists:
+    """The lists with those of the `pairs` that they lack at their ends, by the others' levels."""
     size = lists.others
     listed = lists.owners() * size + lists.items
-    firms, workers = np.divmod(applications[~np.isin(applications, listed)], max(size, 1))
-    owners = np.concatenate([lists.owners(), firms])
-    items = np.concatenate([lists.items, workers])
-    places = np.concatenate([lists.entry_ranks(), size + 1 + levels[workers]])
+    agents, others = np.divmod(pairs[~np.isin(pairs, listed)], max(size, 1))
+    owners = np.concatenate([lists.owners(), agents])
+    items = np.concatenate([lists.items, others])
+    places = np.concatenate([lists.entry_ranks(), size + 1 + levels[others]])
     order = np.lexsort((places, owners))
     return lists_by_level(owners[order], items[order], places[order], len(lists), size)
 
 
-def _require_merit(market: Market, merit: Merit, applicants: Ints, options: Options) -> None:
-    """Without --unranked, refuse firms with lists of their own, and applicants without a merit."""
-    missing = applicants[merit.levels[applicants] < 0].tolist()
-    if options.unranked:
-        if missing:
-            options.note(
-                f"{merit.origin} has no place for {how_many(len(missing), 'worker')}, such as "
-                f"{show(market.workers[missing[0]])}. They are tied at the end."
-            )
-        return
-    for profile in market.profiles:
-        if len(profile.firms.items):
-            firm = market.firms[int(profile.firms.lengths.argmax())]
-            raise MarketError(
-                worded(
-                    "--merit is one order for all firms, but firm {firm} has a list of its own. ",
-                    firm=show(firm),
-                )
-                + "To go by merit alone, give the seats as --capacities in place of --firms. To go "
-                "by each list first and then by merit, add --unranked last."
-            )
+def _levels(market: Market, merit: Merit, applicants: Ints, options: Options) -> Ints:
+    """For each worker a number, where 0 is the best. Without --unranked, each applicant needs one."""
+    size = len(market.workers)
+    level = {value: position for position, value in enumerate(sorted(set(merit.values.values())))}
+    values = (merit.values.get(name) for name in paced_in_batches(market.workers, options.deadline))
+    levels = np.array([size if value is None else level[value] for value in values], np.int64)
+    missing = applicants[levels[applicants] == size].tolist()
+    if missing and options.unranked:
+        options.note(
+            f"{merit.origin} has no place for {how_many(len(missing), 'worker')}, such as "
+            f"{show(market.workers[missing[0]])}. They are tied at the end."
+        )
+        return levels
     with Problems() as problems:
         for worker in missing:
             problems.add(
                 f"{merit.origin}: {worded('worker')} {show(market.workers[worker])} has no place "
                 "in the order. Add one, or add --unranked last to put such applicants at the end."
             )
+    return levels
+
+
+def _require_no_own_lists(market: Market, profile: Profile) -> None:
+    if len(profile.firms.items):
+        firm = show(market.firms[int(profile.firms.lengths.argmax())])
+        raise MarketError(
+            worded(
+                "--merit is one order for all firms, but firm {x} has a list of its own. ", x=firm
+            )
+            + "To go by merit alone, give the seats as --capacities in place of --firms. To go "
+            "by each list first and then by merit, add --unranked last."
+        )

@@ -1,6 +1,6 @@
 """The market of a first file, and the profiles that later files add to it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
@@ -16,6 +16,7 @@ from robust_cp.market.features import require_support
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
 from robust_cp.market.profiles import SECOND_ROUND, filled_in, parse_changes, written_profiles
+from robust_cp.market.ties import Ties
 from robust_cp.market.values import as_list
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, show
@@ -39,12 +40,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
     file, deadline = _as_asked(file, market, options), options.deadline
     with errors_at(file.origin):
         document = require_document(file.document)
-        ties = parse_ties(document.get("ties")) or market.ties
-        if market.ties not in (None, ties):
-            raise MarketError(
-                f"ties: the rule is {ties} here, and {market.ties} in an earlier file. "
-                "A market has one rule for ties: correct one, or remove it."
-            )
+        market = with_rule(market, parse_ties(document.get("ties")))
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
         first, *later = parse_changes(written, market.workers, market.firms, deadline)
@@ -56,7 +52,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         _note_left_out(file.origin, market.workers, first.workers.agents, options)
     if "firms" in named[0]:
         _note_left_out(file.origin, market.firms, first.firms.agents, options)
-    return replace(market, profiles=(*earlier, *added), expected=None, ties=ties)
+    return replace(market, profiles=(*earlier, *added), expected=None)
 
 
 def _as_asked(file: FileDocument, earlier: Market | None, options: Options) -> FileDocument:
@@ -67,21 +63,62 @@ def _as_asked(file: FileDocument, earlier: Market | None, options: Options) -> F
     return without_strangers(file, earlier, options)
 
 
-def _uniquely_named(market: Market, given: object) -> list[Any]:
-    """The profiles with names of their own, since two files may each call theirs A."""
-    profiles = as_list(given) or ()
-    taken = {profile.name for profile in market.profiles}
-    limits.require_within(len(taken) + len(profiles), limits.MAX_PROFILES, "profiles")
-    if not all(isinstance(profile, Mapping) for profile in profiles):
-        return []
-    named = []
-    for position, profile in enumerate(profiles, len(taken)):
-        name = None if profile.get("name") is None else as_name(profile["name"], "profile")
+def with_rule(market: Market, ties: Ties | None) -> Market:
+    """The market with the rule for ties that a file states, if it states one."""
+    if ties is not None and market.ties not in (None, ties):
+        raise MarketError(
+            f"ties: the rule is {ties} here, and {market.ties} in an earlier file. "
+            "A market has one rule for ties: correct one, or remove it."
+        )
+    return market if ties is None else replace(market, ties=ties)
+
+
+def with_capacities(
+    market: Market, seats: Any, origin: str, options: Options
+) -> tuple[Market, Ints]:
+    """The market with these capacities, and the firms that they cover.
+
+    `seats` is a mapping by name, a list with one number for each firm, or one number for all.
+    """
+    if not isinstance(seats, Mapping):
+        numbers = seats if isinstance(seats, list | tuple) else [seats] * len(market.firms)
+        if len(numbers) != len(market.firms):
+            raise MarketError(
+                f"capacities: {len(numbers):,} given for {how_many(len(market.firms), 'firm')}. "
+                "Give one for each in order, one number for all, or a mapping by name."
+            )
+        seats = dict(zip(market.firms, numbers, strict=True))
+    firms, checked = parse_capacities(seats, market.firms, options.deadline)
+    capacities = np.array(market.capacities)
+    capacities[firms] = checked
+    if absent := [firm for firm in market.firms if firm not in seats]:
+        options.note(
+            f"{origin} leaves out {how_many(len(absent), 'firm')}, such as "
+            f"{show(absent[0])}, whose capacity stays {capacities[market.firms.index[absent[0]]]}."
+        )
+    return replace(market, capacities=capacities, expected=None), firms
+
+
+def unique_names(earlier: Sequence[str], names: Sequence[str | None]) -> list[str]:
+    """Later profiles' names. One that is missing or taken becomes the letter of its position."""
+    taken, unique = set(earlier), []
+    for position, name in enumerate(names, len(taken)):
         while name is None or name in taken:
             name, position = default_profile_name(position), position + 1
         taken.add(name)
-        named.append({**profile, "name": name})
-    return named
+        unique.append(name)
+    return unique
+
+
+def _uniquely_named(market: Market, given: object) -> list[Any]:
+    """The profiles with names of their own, since two files may each call theirs A."""
+    profiles = as_list(given) or ()
+    limits.require_within(len(market.profiles) + len(profiles), limits.MAX_PROFILES, "profiles")
+    if not all(isinstance(profile, Mapping) for profile in profiles):
+        return []
+    written = [None if p.get("name") is None else as_name(p["name"], "profile") for p in profiles]
+    names = unique_names([profile.name for profile in market.profiles], written)
+    return [{**profile, "name": name} for profile, name in zip(profiles, names, strict=True)]
 
 
 def _require_same_capacities(

@@ -1,6 +1,6 @@
-"""From a parsed file to the agents' lists by name. `dispatch` picks the layout of a market file.
+"""The files whose layout is fixed, so that they need no reading. `dispatch` picks a market's.
 
-The layouts are `mappings`, `instance_text` and `wide_and_long` for a whole market; the package
-`sides` for a file for each side; `capacities`; and `pair_tables` for matchings and costs. The other
-modules are parts that they share.
+The layouts are `mappings` and `instance_text` for a whole market; `preflib` and `number_arrays` for
+a side, through `nameless`; and `pair_tables` for matchings and costs. The other modules are parts
+that they share with `extraction`.
 """

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 
 from robust_cp.formats.layouts.mappings import unwrapped
 from robust_cp.formats.layouts.number_arrays import read_arrays
-from robust_cp.formats.layouts.owners import Rosters
 from robust_cp.formats.layouts.preflib import Ballots, read_preflib
 from robust_cp.formats.options import Options
+from robust_cp.formats.parsing.cells import Rosters
 from robust_cp.formats.parsing.headings import OPPOSITE
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.parsing.table import Table

@@ -20,9 +20,17 @@ _FORMS = {
 
 
 def numbers(
-    cells: Iterable[str], table: Table, what: str, place: Callable[[str], str], remedy: str = ""
+    cells: Iterable[str],
+    table: Table,
+    what: str,
+    place: Callable[[str], str],
+    remedy: str = "",
+    beside: Iterable[str] = (),
 ) -> dict[str, float]:
-    """The value of each distinct cell. `place` says where a cell that is at fault stands."""
+    """The value of each distinct cell. `place` says where a cell that is at fault stands.
+
+    The cells `beside` them are not read, but may show the decimal mark.
+    """
     problems = Problems()
     values: dict[str, float] = {}
     doubtful: dict[str, str] = {}
@@ -40,6 +48,9 @@ def numbers(
         values[cell] = value
         if mark and mark in text:
             marks.add(mark)
+    for text in map(_bare, table.paced(beside if doubtful else ())):
+        if not _EITHER.fullmatch(text):
+            marks.update(mark for mark in ".," if mark in text and _FORMS[mark].fullmatch(text))
     for cell, text in table.paced(doubtful.items()):
         mark = _decimal_mark(text[-4], marks, table)
         if mark is None:

@@ -6,8 +6,7 @@ from typing import Any
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster, clean
-from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES
-from robust_cp.formats.parsing.wording import words
+from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, words
 from robust_cp.market import Market
 from robust_cp.market.values import as_list, whole_value
 from robust_cp.runtime.deadline import paced, paced_in_batches
@@ -61,6 +60,8 @@ def note_dropped(origin: str, strangers: Collection[str], roster: Roster, option
                     f"{start}there is no {worded(roster.side)} {show(name)}, but there is "
                     f"{show(alike[key])}, so --drop-unknown does not drop it. Spell it one way."
                 )
+    if options.dropped is not None:
+        options.dropped[roster.side] |= dict.fromkeys(strangers)
     listed = ", ".join(_with_hints(strangers, roster, options))
     options.note(
         f"{start}dropped the entries for {how_many(len(strangers), roster.side)} with no response: "

@@ -2,5 +2,5 @@
 
 Start at `sources`, which picks the parser: `delimited` for CSV and TSV, `workbook` for xlsx,
 `frames` for DataFrames, `json_text` or `yaml_text`. The first three give a `Table` (`table`).
-`cells`, `headings`, `wording`, `ordinals` and `timestamps` recognise what a cell says.
+`cells`, `headings`, `ordinals` and `timestamps` recognise what a cell says.
 """

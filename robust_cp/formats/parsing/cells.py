@@ -7,7 +7,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import TypeAlias
 
+from robust_cp.formats.parsing import vocabulary
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 from robust_cp.runtime.words import worded
@@ -17,13 +19,6 @@ _WHOLE_WITH_POINT = re.compile(r"(0|-?[1-9][0-9]*)[.,](0{1,2}|0{4,})")  # 1,000 
 _FORMULA = re.compile(r"'*[-=+@\uff0b\uff0d\uff1d\uff20]")
 # What XML cannot hold, and what Excel takes for its own escape of such a character.
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_|x005F_")
-# What people write for "no further choice". #N/A is not among them: it is a formula's failure.
-_PADDING = re.compile(
-    r"0|[-\u2010-\u2015]+|\(?(n[/.]?a\.?|none|nil|null|nan|no choice"
-    r"|not (applicable|interested)|keine?|aucune?|ningun[oa]|nessun[oa]|nenhuma?|geen)\)?",
-    re.IGNORECASE,
-)
-PACKING = ";|>,"  # what may part the names of a list that stands in one cell
 
 
 def clean(cell: str) -> str:
@@ -53,7 +48,7 @@ def is_padding(cell: str) -> bool:
     >>> [is_padding(cell) for cell in ("N/A", "None", "--", "0", "#N/A", "Nan Lee")]
     [True, True, True, True, False, False]
     """
-    return _PADDING.fullmatch(cell) is not None
+    return vocabulary.PADDING.fullmatch(cell) is not None
 
 
 def likeness(name: str) -> str:
@@ -97,6 +92,7 @@ class Roster:
     def __init__(self, side: str, names: Iterable[str], deadline: Deadline) -> None:
         self.side, self._deadline = side, deadline
         self.names = dict.fromkeys(paced_in_batches(names, deadline))
+        self._most_pieces: dict[str, int] = {}  # into which some separators cut a name
 
     @cached_property
     def _by_cell(self) -> dict[str, str | None]:
@@ -126,28 +122,28 @@ class Roster:
         """Whether a cell is empty, or padding that is nobody's name."""
         return not cell or (is_padding(cell) and not self.get(cell))
 
-    def unpacked(self, cell: str, separator: str) -> list[str]:
-        """The cells in `a;b;` or `1. a; 2. b`. A name that holds the separator stays whole.
+    def unpacked(self, cell: str, separators: str) -> list[str]:
+        """The cells in `a;b;` or `1. a; 2. b`. A name that holds a separator stays whole.
 
-        >>> Roster("firm", ["x", "Lee, Roy"], Deadline()).unpacked("Lee, Roy, x,", ",")
+        >>> Roster("firm", ["x", "Lee, Roy"], Deadline()).unpacked("[Lee, Roy, x,]", "[],")
         ['Lee, Roy', 'x']
         """
-        pieces, cells, start = cell.split(separator), [], 0
-        most = self._most_separators[separator] + 1
+        if separators not in self._most_pieces:
+            counts = (sum(map(name.count, separators)) for name in self.names)
+            self._most_pieces[separators] = max(counts, default=0) + 1
+        most = 2 * self._most_pieces[separators]
+        # The pieces stand at even positions, with the separators between them.
+        pieces, cells, start = re.split(f"([{re.escape(separators)}])", cell), [], 0
         while start < len(pieces):
-            ends = range(min(start + most, len(pieces)), start, -1)
-            runs = ((end, clean(separator.join(pieces[start:end]))) for end in ends)
-            start, run = next((end, run) for end, run in runs if end == start + 1 or self.get(run))
+            ends = range(min(start + most, len(pieces) + 1), start, -2)
+            runs = ((end, clean("".join(pieces[start : end - 1]))) for end in ends)
+            start, run = next((end, run) for end, run in runs if end == start + 2 or self.get(run))
             cells.append(run)
             self._deadline.check()
         cells = list(filter(None, cells))
         if all(cell.startswith((f"{n}. ", f"{n}) ")) for n, cell in enumerate(cells, 1)):
             return [cell if self.get(cell) else cell.partition(" ")[2] for cell in cells]
         return cells
-
-    @cached_property
-    def _most_separators(self) -> dict[str, int]:
-        return {s: max((name.count(s) for name in self.names), default=0) for s in PACKING}
 
     def tie(self, cell: str) -> list[str]:
         """The names in `a = b`. A name that holds an equals sign itself stays whole.
@@ -163,3 +159,6 @@ class Roster:
         if not all(members):
             return [cell]
         return [self.get(member) or member for member in members]
+
+
+Rosters: TypeAlias = dict[str, Roster]  # by side

@@ -56,6 +56,7 @@ class CodedBody:
         self._stretches, self.clean, self._deadline = stretches, clean, deadline
         self._written: dict[int, Coded] = {}
         self._cleaned: dict[int, Coded] = {}
+        self._groups: dict[tuple[int, ...], dict[tuple[str, ...], Ints]] = {}
 
     def read(self, columns: Iterable[int], crowded: Callable[[], None] | None = None) -> None:
         """Read these columns in one pass. The first should be one of names.
@@ -92,6 +93,25 @@ class CodedBody:
             coded = code(map(self.clean, paced_in_batches(written.cells, self._deadline)))
             self._cleaned[column] = Coded(coded.cells, coded.codes[written.codes])
         return self._cleaned[column]
+
+    def grouped(self, columns: tuple[int, ...]) -> dict[tuple[str, ...], Ints]:
+        """The positions of the rows, by their cells in these columns, in order of first use."""
+        if columns not in self._groups:
+            coded = list(map(self.column, columns))
+            kinds, first = combined(coded)
+            # numpy sorts 16-bit numbers by radix, which is several times quicker.
+            order = (kinds.astype(np.int16) if len(first) < 2**15 else kinds).argsort(kind="stable")
+            keys = (tuple(c.cells[c.codes[row]] for c in coded) for row in first)
+            parts = np.split(order, np.cumsum(np.bincount(kinds))[:-1])
+            self._groups[columns] = dict(zip(keys, parts, strict=False))
+        return self._groups[columns]
+
+
+def combined(columns: Sequence[Coded]) -> tuple[Ints, Ints]:
+    """For the rows of these columns together: a code for each, and the first row with each code."""
+    if len(columns) == 1:
+        return columns[0].codes, columns[0].first_rows()
+    return numbered([column.codes for column in columns])
 
 
 def code(cells: Iterable[str]) -> Coded:

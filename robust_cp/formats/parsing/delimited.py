@@ -19,6 +19,7 @@ from robust_cp.market import limits
 from robust_cp.runtime.errors import MarketError
 
 _SEPARATORS = "\t;,|"  # A draw goes to the earlier, which is the less likely inside a cell.
+SPACES = " "  # As a separator, it is any run of spaces and tabs.
 _END = "end of the table"
 SPLIT_FROM = 2**18  # bytes; less is read as quickly row by row
 
@@ -27,6 +28,8 @@ class DelimitedTable(Table):
     """It keeps its text, and so can go through the rows again without keeping those."""
 
     def __init__(self, origin: str, data: bytes, separator: str, options: Options) -> None:
+        if separator == SPACES:
+            data = data.replace(b"\t", b" ")
         self._data, self._separator = data, separator
         self._bodies: dict[int, CodedBody] = {}  # by the row on which the body starts
         self._again = partial(_rows, data, separator, origin)
@@ -37,12 +40,17 @@ class DelimitedTable(Table):
         return filled_rows(self._again(), clean, self.options.deadline)
 
     def by_column(self) -> CodedBody:
-        if self._is_loaded:  # A layout may have changed the rows since.
+        if self.is_loaded:
             return super().by_column()
         if self._start not in self._bodies:
-            body = CodedBody(self._stretches, self._clean, self.options.deadline)
-            self._bodies = {self._start: body}
+            self._bodies[self._start] = CodedBody(
+                self._stretches, self._clean, self.options.deadline
+            )
         return self._bodies[self._start]
+
+    def split_by(self, separator: str) -> "DelimitedTable":
+        """The same text, with another separator."""
+        return DelimitedTable(self.origin, self._data, separator, self.options)
 
     def _is_entry(self, cells: list[str]) -> bool:
         """Whether a row, as it is written, is neither empty nor a repeat of the header."""
@@ -50,7 +58,11 @@ class DelimitedTable(Table):
 
     def _stretches(self, columns: list[int]) -> Iterator[Stretch]:
         done = self.head[self._start - 1][0] if self._start else 0  # the line of the last row read
-        if len(self._data) >= SPLIT_FROM and self._separator.isascii():
+        if (
+            len(self._data) >= SPLIT_FROM
+            and self._separator.isascii()
+            and self._separator != SPACES
+        ):
             for piece in self.paced_rows(pieces(self._data, self._separator)):
                 if piece is None:
                     break
@@ -83,10 +95,12 @@ class DelimitedTable(Table):
         return Stretch(piece.lines, [key, *map(piece.column, self.paced_rows(columns[1:]))])
 
 
-def read_delimited(text: str, origin: str, options: Options) -> Table:
-    """The table in this text. Excel's `sep=` line, if there is one, names the separator."""
+def read_delimited(text: str, origin: str, options: Options, separator: str | None = None) -> Table:
+    """The table in this text. If no separator is given, Excel's `sep=` line may name it."""
     declared = re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
-    separator = declared[1] if declared else _separator(text)
+    separator = separator or (declared[1] if declared else _separator(text))
+    if declared and separator == SPACES:
+        separator, text = "\t", text.replace(SPACES, "\t")  # Excel's space parts empty cells too.
     data = text[declared.end() if declared else 0 :].encode("utf-8", "replace")
     return DelimitedTable(origin, data, separator, options)
 
@@ -98,7 +112,7 @@ def _lines(data: bytes) -> int:
 def _separator(text: str) -> str:
     """The separator that stands in the most of the first lines, outside quotes."""
     start = text[: 50_000 if text.count("\n", 0, 50_000) > 500 else 1_000_000]
-    start = re.sub(r'(?:^|(?<=[,;\t|\r\n ]))"(?:[^"]|"")*+"', "", start)
+    start = re.sub(r'(?:^|(?<=[,;\t|\r\n ]))"(?:[^"]|"")*+"', "_", start)
     votes = dict.fromkeys(_SEPARATORS, 0)
     lines = (line[0] for line in re.finditer(r"[^\r\n]+", start))
     first_lines = list(islice(filter(str.strip, lines), 200))
@@ -130,9 +144,7 @@ def _rows(data: bytes, separator: str, origin: str) -> Iterator[TableRow]:
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
     # An open quote swallows the last line too. The strict mode would notice that, but it also
     # refuses a space after a closing quote.
-    reader = csv.reader(
-        chain(lines, [_END]), delimiter=separator, skipinitialspace=separator != " "
-    )
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line, cells = 1, next(reader)
     following = reader.line_num + 1
     for ahead in reader:

@@ -22,6 +22,8 @@ _FIRST_LINE = 2  # The header, if there is one, is line 1.
 class FrameTable(Table):
     """A table of Series, one for each column. Messages name its rows by their `labels`."""
 
+    has_missing_values = True
+
     def __init__(
         self, origin: str, headings: list[str], series: list[Any], labels: Any, options: Options
     ) -> None:
@@ -35,7 +37,7 @@ class FrameTable(Table):
         return f"row {show(label)}"
 
     def by_column(self) -> CodedBody:
-        if not self._is_loaded and self.header_line == 1 and self._coded_by_pandas is not None:
+        if not self.is_loaded and self.header_line == 1 and self._coded_by_pandas is not None:
             return self._coded_by_pandas
         return super().by_column()
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.frame_table import FrameTable, texts
-from robust_cp.formats.parsing.headings import SIDE_NAMES, is_choice, role
+from robust_cp.formats.parsing.headings import SIDE_NAMES, direction, is_choice, role
 from robust_cp.formats.parsing.table import Table
-from robust_cp.formats.parsing.wording import direction
 from robust_cp.market.values import as_list
 from robust_cp.runtime.errors import MarketError
 from robust_cp.runtime.loading import load

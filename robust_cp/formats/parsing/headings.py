@@ -1,40 +1,20 @@
-"""The words that head a table's columns and name a market's sides."""
+"""What a heading says. It is evidence, which a column's values must bear out.
+
+`role` knows whole headings. The functions below `plain` take a freely worded one word by word.
+"""
 
 import re
 import unicodedata
 from functools import lru_cache
+from typing import Literal
+
+from robust_cp.formats.parsing import vocabulary
 
 SIDE_NAMES = ("worker", "firm")
 OPPOSITE = {"worker": "firm", "firm": "worker"}
 # The mark on a saved matching that was only the best so far.
 STATUS, NOT_PROVED = "status", "not proved optimal"
-
-_SIDE_WORDS = {
-    "worker": "worker workers student students resident residents applicant applicants candidate "
-    "candidates doctor doctors trainee trainees pupil pupils man men suitor suitors",
-    "firm": "firm firms hospital hospitals school schools college colleges project projects "
-    "company companies employer employers site sites woman women reviewer reviewers",
-}
-_ROLE_WORDS = {
-    **_SIDE_WORDS,
-    "side": "side",
-    "agent": "agent name id",
-    "profile": "profile",
-    "capacity": "capacity capacities seats places quota spots slots upperquota",
-    "choice": "choice",
-    "rank": "rank",
-    "score": "score",
-    "cost": "cost costs",
-    # Columns that are no part of a market, and those that a market cannot model.
-    "irrelevant": "timestamp time date starttime completiontime submitted email emailaddress gpa "
-    "grade age year priority ranking notes note comment comments index total "
-    # What Qualtrics records of a response, where it is a number and so might be a name.
-    "responsetype progress finished durationinseconds",
-    "unsupported": "lowerquota lowerbound min minimum mincapacity minimumcapacity couple couples "
-    "lecturers supervisors",
-}
-_ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+_LONGEST = 400  # characters of a heading that are looked at
 
 
 def folded(text: str) -> str:
@@ -50,7 +30,9 @@ def role(heading: str) -> str | None:
     ['worker', 'capacity', 'irrelevant', None]
     """
     word = folded(heading[:100])
-    return _ROLES.get(word) or _ROLES.get(re.sub(r"(id|name|prefs|preferences)$", "", word))
+    return vocabulary.ROLES.get(word) or vocabulary.ROLES.get(
+        re.sub(r"(id|name|prefs|preferences)$", "", word)
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -64,9 +46,9 @@ def is_choice(heading: str) -> bool:
     """Whether a heading announces a choice: "Choice 2", "2nd", "second", "rank 2" or "2"."""
     word = folded(heading)
     return bool(
-        re.search("choice|pref|option|wish", word)
+        vocabulary.CHOICE.search(word)
         or re.fullmatch(r"(rank|[a-z])?\d+(st|nd|rd|th)?", word)
-        or word in _ORDINALS
+        or word in vocabulary.ENGLISH_ORDINALS
     )
 
 
@@ -77,4 +59,119 @@ def profile_likeness(name: str) -> str:
 
 def is_total(name: str) -> bool:
     """Whether a name is that of a row or a column of totals."""
-    return folded(name) in ("total", "totals", "grandtotal", "sum", "average", "mean")
+    return folded(name) in vocabulary.TOTALS
+
+
+@lru_cache(maxsize=1024)
+def plain(heading: str) -> str:
+    """In small letters, without accents, and with the words of CamelCase apart.
+
+    >>> plain("MaxStudents"), plain("2ème Vœu")
+    ('max students', '2eme voeu')
+    """
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[-_LONGEST:]).casefold()
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text.replace("œ", "oe"))
+    return "".join(char for char in letters if not unicodedata.combining(char))
+
+
+def words(heading: str) -> list[str]:
+    """Its words and its numbers."""
+    return re.findall(r"[^\W\d_]+|\d+", plain(heading))
+
+
+def means_seats(heading: str) -> bool:
+    """Whether a column of this heading says how many a firm can take.
+
+    >>> [means_seats(h) for h in ("Max students", "No. of places", "Max age", "Min places")]
+    [True, True, False, False]
+    """
+    if role(heading) == "capacity":
+        return True
+    found = words(heading)
+    has_seats = any(map(vocabulary.SEATS.fullmatch, found))
+    counts_workers = any(map(vocabulary.NUMBER_OF.fullmatch, found[:2])) and any(
+        word.endswith("s") and (role(word) == "worker" or word in vocabulary.PEOPLE)
+        for word in found
+    )
+    text = " ".join(found)
+    has_seats = has_seats or vocabulary.ASKS_FOR_SEATS.search(text) is not None
+    return (has_seats or counts_workers) and all(
+        role(word) in SIDE_NAMES or any(p.fullmatch(word) for p in _ABOUT_SEATS) for word in found
+    )
+
+
+_ABOUT_SEATS = (vocabulary.SEATS, vocabulary.NUMBER_OF, vocabulary.BESIDE_SEATS)
+
+
+def rules_out_seats(heading: str) -> bool:
+    """Whether a heading says that its numbers are something else, such as the places filled."""
+    if role(heading) in ("rank", "score", "cost", "irrelevant"):
+        return words(heading) != ["total"]
+    return vocabulary.NOT_SEATS.search(" ".join(words(heading))) is not None
+
+
+def says_no_name(heading: str) -> bool:
+    """Whether a heading rules out that its column names the other side."""
+    if is_choice(heading) or folded(heading) in ("priority", "ranking"):
+        return False
+    is_known = role(heading) in ("irrelevant", "rank", "score", "cost")
+    return is_known or means_seats(heading) or means_minimum(heading)
+
+
+def denies_a_ranking(heading: str) -> bool:
+    """Whether a question asks for those to avoid, for ticks in any order, or for the worst first.
+
+    >>> [denies_a_ranking(h) for h in ("Sites to avoid", "From least to most liked", "Your order")]
+    [True, True, False]
+    """
+    text = " ".join(words(heading))
+    return any(
+        pattern.search(text)
+        for pattern in (vocabulary.UNWANTED, vocabulary.UNORDERED, vocabulary.WORST_FIRST)
+    )
+
+
+def unenforced_rule(heading: str) -> str | None:
+    """The kind of rule that a column of this heading may state, if a market cannot hold it.
+
+    >>> unenforced_rule("Supervisor limit"), unenforced_rule("Room")
+    ('a limit that several firms share', None)
+    """
+    text = " ".join(words(heading))
+    return next((rule for rule, sign in vocabulary.UNENFORCED.items() if sign.search(text)), None)
+
+
+def means_minimum(heading: str) -> bool:
+    """Whether a column of this heading says how few a firm may take."""
+    return vocabulary.MINIMUM.search(" ".join(words(heading))) is not None and not direction(
+        heading
+    )
+
+
+def direction(heading: str) -> Literal["ranks", "scores", "both"] | None:
+    """Whether the words say that low is good, or high; "both" if they say one and the other.
+
+    >>> [direction(h) for h in ("Rank the sites", "Exam mark", "Rank (5 = best)", "Sites")]
+    ['ranks', 'scores', 'both', None]
+    """
+    text = " ".join(words(heading))
+    high = vocabulary.SCORES.search(text) or vocabulary.UPWARDS.search(text)
+    low = vocabulary.RANKS.search(text) or (high and vocabulary.DOWNWARDS.search(text))
+    if low and high:
+        return "both"
+    if high:
+        return "scores"
+    return "ranks" if low else None
+
+
+def name_part(heading: str) -> Literal["given", "family", "whole"] | None:
+    """Which part of a name the heading asks for, if it speaks of a name."""
+    text = " ".join(words(heading))
+    given, family = vocabulary.GIVEN_NAME.search(text), vocabulary.FAMILY_NAME.search(text)
+    if given and not family and " and " not in text:
+        return "given"
+    if family and not given and " and " not in text:
+        return "family"
+    return "whole" if vocabulary.NAME.search(text) else None

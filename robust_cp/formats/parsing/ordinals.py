@@ -5,48 +5,25 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from robust_cp.formats.parsing.headings import SIDE_NAMES, is_choice, role
-from robust_cp.formats.parsing.wording import direction, plain, words
-
-# How the ordinals begin in English, French, Spanish, Portuguese, Italian, German and Dutch.
-_ORDINALS = (
-    r"first|premiere?|primer[ao]?|primeir[ao]|prim[ao]\b|erst(e[rsn]?)?|eerste",
-    r"second(?!ary)[aeo]?|deuxieme|segund[ao]|zweit(e[rsn]?)?|tweede",
-    r"third|troisieme|tercer[ao]?|terceir[ao]|terz[ao]|dritt(e[rsn]?)?|derde",
-    r"fourth|quatrieme|[cq]uart[ao]|viert(e[rsn]?)?|vierde",
-    r"fifth|cinquieme|quint[ao]|funft(e[rsn]?)?|vijfde",
-    r"sixth|sixieme|sext[ao]|sest[ao]|sechst(e[rsn]?)?|zesde",
-    "seventh",
-    "eighth",
-    "ninth",
-    "tenth",
+from robust_cp.formats.parsing import vocabulary
+from robust_cp.formats.parsing.headings import (
+    SIDE_NAMES,
+    denies_a_ranking,
+    direction,
+    is_choice,
+    plain,
+    role,
+    words,
 )
-_CARDINALS = "one two three four five six seven eight nine ten".split()  # noqa: SIM905
+
 _ORDINAL = re.compile(
     r"(?<![^\W_])(?:(?P<digits>\d{1,9})(?:st|nd|rd|th|ere?|re|i?eme|e|ste|de|[ao°]|\.(?!\d))"
-    r"(?![^\W_])|" + "|".join(f"(?P<n{n}>{p})" for n, p in enumerate(_ORDINALS, 1)) + ")"
+    r"(?![^\W_])|" + "|".join(f"(?P<n{n}>{p})" for n, p in enumerate(vocabulary.ORDINALS, 1)) + ")"
 )
 _NUMBER = re.compile(r"(?<!\d)\d{1,9}(?!\d)")
 _ROMAN = "i ii iii iv v vi vii viii ix x".split()  # noqa: SIM905
 
-# Words that give a place without a number. The later ones follow every numbered choice.
-_LATER, _LAST = 10**10, 10**11
-_VAGUE = {
-    **dict.fromkeys(["top", "best", "favourite", "favorite", "main", "primary", "ideal"], 1),
-    **dict.fromkeys(["next", "runner", "middle", "medium", "secondary"], 2),
-    "high": 1,
-    "tertiary": 3,
-    **dict.fromkeys(["backup", "back", "reserve", "fallback", "insurance", "ersatz"], _LATER),
-    **dict.fromkeys(["alternate", "alternative"], _LATER),
-    **dict.fromkeys(["last", "low"], _LAST),
-}
 _HIGH = ("scores", "both")  # directions under which a number may be an amount
-_WORDED_RANKS = {"top choice": 1, "last choice": _LAST}
-# Words that say no more than "choice".
-_FILLERS = re.compile(
-    r"choices?|pref\w*|options?|picks?|wish|most|up|resort|your|my|the|what|which|is|s|of|if|any"
-    r"|optional|choix|voeu|wahl|wunsch|opcion|opcao|scelta|escolha|keuze"
-)
 
 
 class Place(NamedTuple):
@@ -75,8 +52,8 @@ def numbered(heading: str) -> Place | None:
 def rank_in(cell: str) -> Place | None:
     """The one number in a cell such as "2nd", "Second choice" or "1 (best)"."""
     place, text = numbered(cell), plain(cell)
-    if text in _WORDED_RANKS:
-        return Place(_WORDED_RANKS[text], "", True)
+    if text in vocabulary.WORDED_RANKS:
+        return Place(vocabulary.WORDED_RANKS[text], "", True)
     if place and re.fullmatch(r"#\d+", text):
         return place._replace(is_ordinal=True)
     if place is None or len(cell) > 60 or re.search(r"(^|\s)-\d", text):
@@ -95,7 +72,7 @@ def suggests_a_choice(heading: str) -> bool:
     """Whether a heading is worded like a choice, or gives a place among them."""
     if is_choice(heading) or numbered(heading) or _lettered(heading):
         return True
-    return not _VAGUE.keys().isdisjoint(words(heading))
+    return not vocabulary.VAGUE.keys().isdisjoint(words(heading))
 
 
 def best_first(headings: Sequence[str]) -> list[int] | None:
@@ -132,6 +109,22 @@ def best_first(headings: Sequence[str]) -> list[int] | None:
     return _by_meaning(headings)
 
 
+def gives_no_order(headings: Sequence[str]) -> bool:
+    """Whether nothing in these headings speaks against reading them from left to right.
+
+    >>> gives_no_order(["Gold", "Silver"]), gives_no_order(["Backup", "Dream"])
+    (True, False)
+    """
+    if any(numbered(heading) or denies_a_ranking(heading) for heading in headings):
+        return False
+    said = [[vocabulary.VAGUE[w] for w in words(h) if w in vocabulary.VAGUE] for h in headings]
+    places = [max(found) for found in said if found]
+    is_top_first = not any(1 in found for found in said[1:]) and max(said[0], default=1) == 1
+    is_last_last = not any(max(found, default=0) >= vocabulary.LAST for found in said[:-1])
+    is_mixed = len({is_choice(heading) for heading in headings}) > 1  # "Choice", "Town"
+    return is_top_first and is_last_last and places == sorted(set(places)) and not is_mixed
+
+
 def _stem(text: str, found: re.Match[str]) -> str:
     return "#".join(
         "".join(filter(str.isalnum, part)) for part in (text[: found.start()], text[found.end() :])
@@ -161,7 +154,11 @@ def _lettered(heading: str) -> Place | None:
 def _spelt_out(heading: str) -> Place | None:
     """ "Choice two"."""
     *stem, last = words(heading) or [""]
-    return Place(_CARDINALS.index(last), "".join(stem), True) if last in _CARDINALS else None
+    return (
+        Place(vocabulary.CARDINALS.index(last), "".join(stem), True)
+        if last in vocabulary.CARDINALS
+        else None
+    )
 
 
 def _counts_something(heading: str, place: Place) -> bool:
@@ -181,15 +178,16 @@ def _by_meaning(headings: Sequence[str]) -> list[int] | None:
             found = ["last" if word in ("least", "worst") else word for word in found]
         elif "last" in found and not is_choice(heading) and "resort" not in found:
             return None  # "Last site" may be the previous one.
-        vague = [_VAGUE[word] for word in found if word in _VAGUE]
-        if place and max(vague, default=0) < _LATER:
+        vague = [vocabulary.VAGUE[word] for word in found if word in vocabulary.VAGUE]
+        is_the_last = place and place.number == len(headings) and is_choice(heading)
+        if place and (max(vague, default=0) < vocabulary.LATER or (is_the_last and has_best)):
             # "If your first choice is full, ...?" asks for the next.
             numbers.append(place.number + 1 if found[0] == "if" else place.number)
             if place.number == 1 and not {"lowest", "least", "worst", "low"}.isdisjoint(found):
                 return None
             if is_choice(heading):
                 continue  # However it is worded, it says that it is a choice, and which.
-        elif place and _LAST in vague:
+        elif place and vocabulary.LAST in vague:
             return None  # "Second-last" counts from the other end.
         else:
             numbers.append(max(vague, default=1) + (place.number if place else 0))
@@ -198,7 +196,7 @@ def _by_meaning(headings: Sequence[str]) -> list[int] | None:
         subjects.add(tuple(word for word in rest if not _says_nothing(word)))
     if any(numbered(heading) and is_choice(heading) for heading in headings):
         subjects.add(())
-    counted = sorted(number for number in numbers if number < _LATER)
+    counted = sorted(number for number in numbers if number < vocabulary.LATER)
     is_unbroken = not counted or counted == list(range(counted[0], counted[0] + len(counted)))
     if counted and counted[0] > 200:
         return None
@@ -208,4 +206,8 @@ def _by_meaning(headings: Sequence[str]) -> list[int] | None:
 
 
 def _says_nothing(word: str) -> bool:
-    return word in _VAGUE or role(word) in SIDE_NAMES or _FILLERS.fullmatch(word) is not None
+    return (
+        word in vocabulary.VAGUE
+        or role(word) in SIDE_NAMES
+        or vocabulary.FILLERS.fullmatch(word) is not None
+    )

@@ -2,15 +2,14 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import NamedTuple
 
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.headings import is_choice, role
-from robust_cp.formats.parsing.table import Table, TableRow, cell_at, letters
-from robust_cp.formats.parsing.wording import direction, means_seats
-from robust_cp.runtime.errors import Problems, show
+from robust_cp.formats.parsing.headings import direction, is_choice, means_seats, role
+from robust_cp.formats.parsing.table import Table, TableRow, cell_at, letters, name_in
+from robust_cp.runtime.errors import MarketError, show
 
 # A score or a rank, as opposed to a name or a heading.
 _NUMERAL = re.compile(r"\s*([-+$€£]?[.,]?\d|(first|second|third|fourth|fifth)\b)", re.IGNORECASE)
@@ -44,33 +43,32 @@ class Sheet(Table):
         super().__init__(origin, rows, None, options)
         self._marks = marks
 
-    def require_sound(self, columns: Iterable[int | None]) -> None:
+    def bad_cells(self) -> dict[tuple[int, int], str]:
         self.load()
-        with Problems() as problems:
-            for _, fault in self._faults(set(columns)):
-                problems.add(fault)
+        return {
+            (line, column): f"{self.origin}: cell {letters(column)}{line}: {fault}"
+            for (line, column), fault in self.paced(self._marks.bad.items())
+        }
 
     def require_nothing_hidden(self, used: Iterable[int | None]) -> None:
-        self.load()
         read = {column for column in used if column is not None}
-        passed = {column for _, column in self.paced(self._marks.bad)} - read
-        doubtful = {column for column in passed if self._may_be_needed(column, read)}
-        with Problems() as problems:
-            for column, fault in self._faults(doubtful):
-                problems.add(f"{fault} If the column is not needed, add {self.ignoring(column)}.")
-            for area in self._shared_seats(read):
-                problems.add(
+        for column in sorted({column for _, column in self.bad_cells()} - read):
+            if self._may_be_needed(column, read):
+                try:
+                    self.require_sound([column])
+                except MarketError as error:
+                    remedy = f"If the column is not needed, add {self.ignoring(column)}."
+                    raise MarketError(f"{error} {remedy}") from None
+
+    def require_unshared(self, seats: int, names: Iterable[int]) -> None:
+        body, columns = self.sample(), list(names)
+        for area in self.paced_rows(self._marks.merged):
+            rows = _rows_in(area, body) if area.left == seats else ()
+            if len({name_in(cells, columns) for _, cells in rows}) > 1:
+                raise MarketError(
                     f"{self.origin}: cells {area} are merged, so their seats may be each firm's or "
                     "shared. Unmerge them, and give each firm its own number."
                 )
-
-    def _faults(self, columns: Collection[int | None]) -> Iterator[tuple[int, str]]:
-        """The column and the message for each bad cell in these columns, below any title."""
-        body = self.sample()
-        top = self.header_line or (body[0][0] if body else 0)
-        for (line, column), fault in self.paced(sorted(self._marks.bad.items())):
-            if line >= top and column in columns:
-                yield column, f"{self.origin}: cell {letters(column)}{line}: {fault}"
 
     def _may_be_needed(self, column: int, used: set[int]) -> bool:
         """Whether a column may have been passed over only because of its bad cells."""
@@ -87,17 +85,6 @@ class Sheet(Table):
         if not is_choice(heading) and (role(heading) or (heading and is_told)):
             return False
         return 2 * sum((line, column) in bad for line in self.paced(lines)) >= len(lines)
-
-    def _shared_seats(self, used: set[int]) -> Iterator[Area]:
-        """The capacities that are merged across the rows of several firms."""
-        seats, body = {c for c in used if means_seats(self.heading(c))}, self.sample()
-        names = used - seats - set(self.columns("side", "profile", "choice", "rank", "score"))
-        names = names.intersection(self.columns("agent", "firm")) or set(sorted(names)[:1])
-        for area in self.paced_rows(self._marks.merged):
-            if area.left in seats:
-                rows = _rows_in(area, body)
-                if any(len({cell_at(cells, c) for _, cells in rows}) > 1 for c in names):
-                    yield area
 
 
 def never_computed(formula: str) -> str:

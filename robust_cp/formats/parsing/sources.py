@@ -51,6 +51,12 @@ class Parsed(NamedTuple):
     # A "preflib" text and an "array" name no agents; `layouts.nameless` makes "lists" of them.
     syntax: Literal["json", "yaml", "text", "dictionary", "preflib", "array", "lists"]
     others: Sequence[str] = ()  # with "lists": the other side's agents, listed or not
+    options: Options = Options()  # under which it was loaded, as a table has them too
+    text: str = ""  # of a scheme file, so that a message can name a line
+
+    @property
+    def is_scheme(self) -> bool:
+        return isinstance(self.content, Mapping) and "tables" in self.content
 
 
 def is_in_memory(given: Any) -> bool:
@@ -68,7 +74,13 @@ def _is_pandas(given: object) -> bool:
 
 
 def load(
-    source: "Source | Table | Parsed", holds: str, options: Options, label: str = ""
+    source: "Source | Table | Parsed",
+    holds: str,
+    options: Options,
+    label: str = "",
+    *,
+    sheet: str | None = None,
+    separator: str | None = None,
 ) -> "Table | Parsed":
     """A file, a dictionary, a frame or an array, ready for a layout to read.
 
@@ -77,10 +89,10 @@ def load(
     path. One that is loaded already is returned as it is.
     """
     if isinstance(source, Mapping):
-        return Parsed(label, source, "dictionary")
+        return Parsed(label, source, "dictionary", (), options)
     if not isinstance(source, str | os.PathLike):
         return _from_memory(source, holds, options, label)
-    file, sheet = split_sheet(source)
+    file, sheet = (os.fspath(source), sheet) if sheet else split_sheet(source)
     with errors_at(file):
         data = read_bytes(file, options.deadline)
         _refuse_other_programs(data)
@@ -91,25 +103,29 @@ def load(
     with errors_at(file):
         text = decode(data, file, options)
         del data
-        syntax = SYNTAX_BY_SUFFIX.get(suffix_of(file)) or _guess_syntax(text, holds, file)
+        syntax = "table" if separator else SYNTAX_BY_SUFFIX.get(suffix_of(file))
+        syntax = syntax or _guess_syntax(text, holds, file)
         if syntax == "preflib" and holds not in ("worker", "firm"):
             raise MarketError("a PrefLib file holds one side. Give it as --workers or --firms.")
-        if syntax == "json":
-            return Parsed(file, parse_json(text, options.deadline), syntax)
-        if syntax == "yaml":
-            from robust_cp.formats.parsing.yaml_text import parse_yaml
-
-            return Parsed(file, parse_yaml(text, holds, options.deadline), syntax)
-        if syntax in ("text", "preflib"):
-            return Parsed(file, text, syntax)
+        if syntax != "table":
+            parsed = Parsed(file, _content(text, syntax, holds, options), syntax, (), options)
+            return parsed._replace(text=text) if parsed.is_scheme else parsed
         if suffix_of(file) in (".xlsx", ".xlsm"):
             raise MarketError("not an Excel workbook. Save it as one, or end its name in .csv.")
     from robust_cp.formats.parsing.delimited import read_delimited
 
-    table = read_delimited(text, file, options)
+    table = read_delimited(text, file, options, separator)
     if not table.head:
         raise MarketError(f"{file}: every cell is empty. Save or export it again.")
     return table
+
+
+def _content(text: str, syntax: Syntax, holds: str, options: Options) -> Any:
+    if syntax == "yaml":
+        from robust_cp.formats.parsing.yaml_text import parse_yaml
+
+        return parse_yaml(text, holds, options.deadline)
+    return parse_json(text, options.deadline) if syntax == "json" else text
 
 
 def load_sheets(source: Source, options: Options) -> "dict[str, Table] | None":
@@ -184,6 +200,8 @@ def _guess_syntax(text: str, holds: str, file: str) -> Syntax:
         return "text"
     if first == "// General stats":
         raise MarketError("Cooper's results for an instance. Give the instance's own file.")
-    if re.match(r"---$|%YAML|[^,;\t:]+:(\s+[\[{]|$)|(version|description): ", first):
+    if holds == "market" and re.search(r"^tables:", text[:100_000], re.MULTILINE):
+        return "yaml"
+    if re.match(r"---$|%YAML|[^,;\t:]+:(\s+[\[{]|$)|(version|description|ties): ", first):
         return "yaml"
     return "table"

@@ -1,20 +1,23 @@
 """A table's rows, whether they came from delimited text or from a workbook."""
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from robust_cp.formats.limits import HEAD_ROWS
+from robust_cp.formats.limits import FREE_CELLS, HEAD_ROWS
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Cleaner
 from robust_cp.formats.parsing.columnar import CodedBody, stretches_of
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.runtime.deadline import BATCH, Deadline, paced, paced_in_batches
-from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.errors import MarketError, Problems, TooLargeError, show
 
 T = TypeVar("T")
 TableRow: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
@@ -23,22 +26,55 @@ TableRow: TypeAlias = tuple[int, list[str]]  # its line or row number, and its c
 class Table:
     """Cleaned rows, without the empty ones and without padding on the right. Read `body` once.
 
-    `head` holds the first rows, among which a layout seeks the header.
+    `head` holds the first rows, among which the header is sought; after `load` it holds them all.
     `separator` is None unless the table was delimited text.
     """
 
     is_very_long = False  # whether it has more lines than a side may have agents
+    has_missing_values = False  # whether a blank is NaN, which says that there is no value
 
     def __init__(
         self, origin: str, rows: Iterable[TableRow], separator: str | None, options: Options
     ) -> None:
         self.origin, self.separator, self.options = origin, separator, options
         self._clean = Cleaner().__getitem__
-        self._rest = filled_rows(rows, self._clean, options.deadline)
-        self.head = list(islice(self._rest, HEAD_ROWS))
+        rest = filled_rows(rows, self._clean, options.deadline)
+        self.head = list(islice(rest, HEAD_ROWS))
+        self._unread = [rest]  # The views that `headed` makes share this list, and `head`.
+        self._views: dict[int, Table] = {}
+        self._groups: dict[tuple[int, ...], dict[tuple[str, ...], list[TableRow]]] = {}
         self.header: list[str] = []
         self._start = 0
-        self._is_loaded = False
+
+    @property
+    def is_loaded(self) -> bool:
+        return not self._unread
+
+    def load(self) -> None:
+        """Take every row into `head`, so that the body can be read again."""
+        while self._unread:
+            self.head += self._unread.pop()
+
+    def headed(self, line: int) -> "Table":
+        """A view whose header is on this line, or that has none for 0. Rows above are left out."""
+        if line not in self._views:
+            if line > self.head[-1][0]:
+                self.load()
+            view = self._views[line] = copy(self)
+            view._start, view._groups = bisect_right(self.head, line, key=itemgetter(0)), {}
+            above, cells = self.head[view._start - 1]
+            view.header = cells if above == line else []
+        return self._views[line]
+
+    def with_body(self, rows: Iterable[TableRow]) -> "Table":
+        """A loaded view with these cleaned rows for its body."""
+        view = copy(self)
+        view.head, view._unread, view._groups = [*self.head[: self._start], *rows], [], {}
+        return view
+
+    @cached_property
+    def transposed(self) -> "Table":
+        return _Transposed(self)
 
     def find_header(self, fits: Callable[[list[str]], bool]) -> bool:
         """Take the first row that fits as the header. What stands above it is a title."""
@@ -59,15 +95,39 @@ class Table:
         above = self.head[: self._start]
         return next((line for line, cells in above if cells is self.header), 0)
 
+    def bad_cells(self) -> dict[tuple[int, int], str]:
+        """By line and column, the message for each cell of a workbook that lacks its true value."""
+        return {}
+
     def require_sound(self, columns: Iterable[int | None]) -> None:
-        """Refuse a workbook's bad cells in the columns that will be read. Set the header first."""
+        """Refuse the bad cells in the columns that will be read. Set the header first."""
+        if bad := self.bad_cells():
+            wanted = set(columns)
+            lines = {self.header_line, *(line for line, _ in self.paced(self.sample()))}
+            with Problems() as problems:
+                for line, column in self.paced(sorted(bad)):
+                    if line in lines and column in wanted:
+                        problems.add(bad[line, column])
 
     def require_nothing_hidden(self, used: Iterable[int | None]) -> None:
-        """Given all the columns that were read, refuse bad or merged cells that hide a meaning."""
+        """Given all the columns that were read, refuse bad cells that may have hidden another."""
+
+    def require_unshared(self, seats: int, names: Iterable[int]) -> None:
+        """Refuse a cell of seats that is merged across the rows of several firms."""
 
     def body(self) -> Iterator[TableRow]:
         """The rows below the header."""
-        return chain(self.paced_rows(self.sample()), self._rest)
+        return chain(self.paced_rows(self.sample()), *self._unread)
+
+    def grouped(self, columns: tuple[int, ...]) -> dict[tuple[str, ...], list[TableRow]]:
+        """The rows of the body, by their cells in these columns."""
+        if columns not in self._groups:
+            self.load()
+            groups = defaultdict(list)
+            for row in self.paced(self.sample()):
+                groups[tuple(cell_at(row[1], column) for column in columns)].append(row)
+            self._groups[columns] = groups
+        return self._groups[columns]
 
     def preview(self) -> Iterable[TableRow]:
         """All rows of a very long table, none of them kept."""
@@ -85,15 +145,9 @@ class Table:
     def distinct(self, column: int) -> list[str]:
         """A column's filled cells in the body, each once, in order. Set the header first."""
         body = self.by_column()
-        if not self._is_loaded:  # The others will be wanted too, and one pass serves all.
+        if not self.is_loaded:  # The others will be wanted too, and one pass serves all.
             body.read([column, *(c for c, word in enumerate(self.header) if word)])
         return list(filter(None, body.column(column).cells))
-
-    def with_body(self, rows: Iterable[TableRow]) -> "Table":
-        """The same table with these cleaned rows for its body."""
-        other = copy(self)
-        other.head, other._rest = self.head[: self._start], iter(self.paced(rows))
-        return other
 
     def paced(self, entries: Iterable[T]) -> Iterable[T]:
         """Small items, such as cells, until the deadline."""
@@ -107,10 +161,9 @@ class Table:
         """The first rows of the body, which stay in it."""
         return self.head[self._start :]
 
-    def load(self) -> None:
-        """Take every row into `head`, so that the body can be read again."""
-        self.head += self._rest
-        self._is_loaded = True
+    def width(self) -> int:
+        """The number of columns in `head`."""
+        return max(len(cells) for _, cells in self.paced(self.head))
 
     def margin(self) -> int:
         """The number of empty columns on the left. A title may stand in them."""
@@ -180,6 +233,47 @@ class Table:
 
     def _address(self, column: int) -> str:
         return f"{Path(self.origin).name}:{letters(column)}"
+
+
+class _Transposed(Table):
+    """Line 1 is the first column of the original, and column A its first line.
+
+    Messages name the places of the original.
+    """
+
+    def __init__(self, original: Table) -> None:
+        super().__init__(original.origin, (), original.separator, original.options)
+        original.load()
+        self._original, self._unread = original, []
+        turned: dict[int, list[str]] = defaultdict(list)
+        room = FREE_CELLS + 20 * sum(len(cells) for _, cells in original.head)
+        for line, cells in self.paced_rows(original.head):
+            for column, cell in enumerate(cells, 1):
+                if cell:
+                    room -= (gap := line - 1 - len(turned[column])) + 1
+                    if room < 0:
+                        raise TooLargeError(
+                            f"{self.origin}: turned, it would be far larger. Give each pair a row."
+                        )
+                    turned[column] += [""] * gap + [cell]
+        self.head = sorted(turned.items())
+
+    def bad_cells(self) -> dict[tuple[int, int], str]:
+        return {(c + 1, line - 1): fault for (line, c), fault in self._original.bad_cells().items()}
+
+    def line(self, line: int) -> str:
+        return f"column {letters(line - 1)}"
+
+    def label(self, column: int) -> str:
+        heading = self.heading(column)
+        return self._original.line(column + 1) + (f" ({show(heading)})" if heading else "")
+
+
+def name_in(cells: list[str], columns: Sequence[int]) -> str:
+    """A row's cells in these columns, joined by a space."""
+    if len(columns) == 1:
+        return cell_at(cells, columns[0])
+    return " ".join(filter(None, (cell_at(cells, column) for column in columns)))
 
 
 def cell_at(cells: list[str], column: int | None) -> str:

@@ -22,6 +22,7 @@ from openpyxl.xml.functions import iterparse
 
 from robust_cp.formats import limits
 from robust_cp.formats.options import Options
+from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.formats.parsing.sheet import (
     Area,
@@ -165,13 +166,13 @@ def _suits(title: str, table: Table, holds: str) -> bool:
     """Whether a sheet is the one that is wanted: by its header for a market, else by its name."""
     if holds == "market":
         return any("side" in map(role, cells) for _, cells in table.head)
-    if holds == "merit" and folded(title) in ("marks", "grades", "meritlist", "ranking"):
+    if holds == "merit" and folded(title) in vocabulary.MERIT_SHEETS:
         return True
     return holds in (role(title), folded(title))
 
 
 def _is_prose(title: str, table: Table) -> bool:
-    named = folded(title) in ("readme", "notes", "instructions", "about", "info")
+    named = folded(title) in vocabulary.NOTES_SHEETS
     return named or all(sum(map(bool, cells)) == 1 for _, cells in table.head)
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robust_cp as rc
-from robust_cp.formats.layouts import long_table
+from robust_cp.formats.extraction import numbers
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing import columnar, delimited, delimited_columns
 from robust_cp.formats.parsing.cells import clean
@@ -79,7 +79,7 @@ def test_the_quick_paths_give_the_same_market_notes_and_errors(tmp_path_factory,
     path = tmp_path_factory.getbasetemp() / "long.csv"
     path.write_bytes(text.encode())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(long_table, "_plain_values", lambda *_: None)
+        patch.setattr(numbers, "plain_values", lambda *_: None)
         plain = outcome(path)
     with pytest.MonkeyPatch.context() as patch:
         split_in_pieces(patch, size)

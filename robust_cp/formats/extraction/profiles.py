@@ -1,0 +1,225 @@
+"""Puts the tables of a scheme together: who the agents are, and their lists in each profile."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from robust_cp.formats.extraction.beside_names import known_names, seats_in
+from robust_cp.formats.extraction.parts import MappingPart, Part
+from robust_cp.formats.extraction.table_parts import open_part
+from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.nameless import with_names
+from robust_cp.formats.options import Options
+from robust_cp.formats.parsing import vocabulary
+from robust_cp.formats.parsing.cells import Roster, Rosters, likeness
+from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, is_total
+from robust_cp.formats.parsing.sources import Parsed
+from robust_cp.formats.parsing.table import Table
+from robust_cp.formats.schemes.model import Reading
+from robust_cp.market.profiles import SECOND_ROUND
+from robust_cp.runtime.deadline import paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import how_many, worded
+
+_SAME_NAMES = "Use the same names in every matrix."
+_NO_FIRST_ROW = f"Correct the name, or give that agent a row in the first profile. {SECOND_ROUND}"
+
+
+def open_parts(
+    readings: Sequence[Reading], rosters: Rosters, options: Options, problems: Problems
+) -> list[Part]:
+    """The tables of one profile, with their agents found. The first profile fills in `rosters`."""
+    sources = {r.side or "": r.source for r in reversed(readings) if r.gives_lists}
+    named = named_sides(sources, rosters, options)
+    parts = []
+    for reading in readings:
+        is_named = reading.source is sources.get(side := reading.side or "")
+        parts.append(open_part(replace(reading, source=named[side]) if is_named else reading))
+    for side in SIDE_NAMES:
+        _find_agents(side, parts, rosters, problems)
+    if not rosters:
+        for side in SIDE_NAMES:
+            rosters[side] = Roster(side, _agents(side, parts, options), options.deadline)
+    return parts
+
+
+def named_sides(
+    sources: dict[str, Table | Parsed], rosters: Rosters, options: Options
+) -> dict[str, Table | Parsed]:
+    """Each side's source, where PrefLib's voters and the rows of an array have been given names."""
+    named = with_names(sources, rosters, options).items()
+    return {s: x._replace(options=options) if isinstance(x, Parsed) else x for s, x in named}
+
+
+def _find_agents(side: str, parts: list[Part], rosters: Rosters, problems: Problems) -> None:
+    """Which names are alike, and how --latest spells them, depends on the other tables."""
+    own = [part for part in parts if part.side == side]
+    cited: set[str] = set()
+    if any(not (p.reading.exact_names or isinstance(p, MappingPart)) for p in own):
+        listing = (p for p in parts if p.side != side and p.reading.gives_lists)
+        cited.update(*([rosters[side].names] if rosters else (p.listed() for p in listing)))
+    for part in sorted(own, key=lambda part: not part.reading.only_describes):
+        part.find_agents(cited, problems)
+        if part.reading.only_describes and not rosters:
+            cited.update(part.agents)
+
+
+def _agents(side: str, parts: list[Part], options: Options) -> Collection[str]:
+    """Who exists: those with a list; failing that, those with any row; or those who are listed."""
+    own = [part for part in parts if part.side == side]
+    others = [part for part in parts if part.side != side and part.reading.gives_lists]
+    if not own:
+        return _named_by_others(side, others, options)
+    giving = [part for part in own if not part.reading.only_describes]
+    if not giving and is_total((own[0].agents or [""])[-1]):
+        raise MarketError(f"{own[0].origin}: its last row holds totals, and no agent. Remove it.")
+    agents = dict.fromkeys(chain.from_iterable(part.agents for part in giving or own[:1]))
+    is_told = all(map(options.layout, SIDE_NAMES)) and not options.drop_unknown
+    if side == "firm" and is_told and giving and all(map(_is_matrix, giving + others)):
+        _require_same_firms(giving[0], Roster(side, others[0].listed(), options.deadline))
+    if not options.is_written or options.drop_unknown:
+        return agents
+    # In a scheme, a row of seats or marks is an agent too, unless it may be a slip for another.
+    for part in (part for part in own if part.reading.only_describes):
+        new = [name for name in part.agents if name not in agents and " = " not in name]
+        if new and not agents.keys() <= set(part.agents):
+            listed = set(chain.from_iterable(other.listed() for other in others))
+            new = [name for name in new if name in listed]
+        if new:
+            options.note(
+                f"{part.origin} adds {how_many(len(new), side)} with no list, such as "
+                f"{show(new[0])}."
+            )
+        agents |= dict.fromkeys(new)
+    return agents
+
+
+def _require_same_firms(own: Part, rated: Roster) -> None:
+    """Of two matrices, the firms' must have just those that the workers' has."""
+    with Problems() as problems:
+        for position, name in enumerate(own.agents):
+            if name not in rated.names:
+                problems.add(rated.missing, name, own.place(position), _SAME_NAMES)
+        for name in sorted(rated.names.keys() - set(own.agents)):
+            missing = worded("firm {x} is missing, though the workers rate it.", x=show(name))
+            problems.add(f"{own.origin}: {missing} {_SAME_NAMES}")
+
+
+def _is_matrix(part: Part) -> bool:
+    reading = part.reading
+    if not reading.values or reading.partner is not None:
+        return False
+    return reading.transpose or not reading.partners or not reading.header
+
+
+def _named_by_others(side: str, others: list[Part], options: Options) -> Collection[str]:
+    """Nothing else shows that "Mill" and "mill" are one firm, or that "Any" is none."""
+    others = [part for part in others if not part.reading.exact_names]
+    names = dict.fromkeys(chain.from_iterable(part.listed() for part in others))
+    tables = [part for part in others if not isinstance(part, MappingPart)]
+    if not tables or not names:
+        return names
+    origin, first = tables[0].origin, dict[str, str]()
+    listing = "a table of their own" if options.is_written else "--capacities FILE"
+    is_matrix = all(map(_is_matrix, tables))
+    with Problems() as problems:
+        for name in paced_in_batches(names, options.deadline):
+            if vocabulary.NO_AGENT.fullmatch(name) and not is_matrix:
+                problems.add(
+                    f"{origin}: {show(name)} may be no {worded(side)}. Remove it; or, if it is "
+                    f"one, list them all in {listing}."
+                )
+            if (earlier := first.setdefault(likeness(name), name)) != name:
+                problems.add(
+                    f"{origin}: {show(earlier)} is also spelt {show(name)}. Spell it one way; or, "
+                    f"if they are two, list them in {listing}."
+                )
+    options.note(
+        f"{origin} names {how_many(len(names), side)}, {show(list(names))}, and no other file does, "
+        f"so a misspelt name would count as one more. You can list them in {listing}."
+    )
+    return names
+
+
+def document_of(
+    profiles: Mapping[str | None, list[Part]], rosters: Rosters, is_first: bool, problems: Problems
+) -> FileDocument:
+    """The document of these profiles, by name. `is_first` says that they begin the market."""
+    written: list[dict[str, Any]] = []
+    for name, parts in profiles.items():
+        written.append({"name": name})
+        for side in SIDE_NAMES:
+            giving = [part for part in parts if part.side == side and part.reading.gives_lists]
+            is_whole = is_first and len(written) == 1
+            with problems.caught():
+                if giving or is_whole:
+                    written[-1][f"{side}s"] = _lists(giving, rosters, side, is_whole)
+    every = list(chain.from_iterable(profiles.values()))
+    origins = dict.fromkeys(part.origin for part in every if part.reading.gives_lists)
+    seated = [part for part in every if not part.reading.override]
+    capacities = seats_of(seated, rosters["firm"], problems)
+    return FileDocument(" and ".join(origins), {"capacities": capacities, "profiles": written})
+
+
+def _lists(parts: list[Part], rosters: Rosters, side: str, is_whole: bool) -> Mapping[Any, Any]:
+    """One side's lists in one profile. If they are to be whole, every agent gets one."""
+    roster, found = rosters[side], []
+    with Problems() as problems:
+        for part in parts:
+            if not isinstance(part, MappingPart) and not is_whole:
+                _spell_as_before(part, roster, problems)
+            with problems.caught():
+                found.append(part.lists(rosters[OPPOSITE[side]]))
+    if len(parts) == 1 and (not is_whole or parts[0].agents == list(roster.names)):
+        return found[0]
+    lists: dict[str, Any] = dict.fromkeys(roster.names if is_whole else (), ())
+    giver: dict[str, Part] = {}
+    for part, given in zip(parts, found, strict=True):
+        rows = paced_in_batches(
+            zip(part.agents, given.values(), strict=True), part.options.deadline
+        )
+        for position, (agent, row) in enumerate(rows):
+            if agent in giver:
+                problems.add(
+                    f"{part.place(position)}: {worded(side)} {show(agent)} has a list in "
+                    f"{giver[agent].origin} already. Keep one, or give one table another profile."
+                )
+            lists[agent], giver[agent] = row, part
+    problems.raise_any()
+    return lists
+
+
+def _spell_as_before(part: Part, roster: Roster, problems: Problems) -> None:
+    """Give a later profile's agents the names that they have in the first."""
+    for position, name in enumerate(paced_in_batches(part.agents, part.options.deadline)):
+        if not roster.get(name):
+            problems.add(roster.missing, name, part.place(position), _NO_FIRST_ROW)
+    part.agents = [roster.get(name) or name for name in part.agents]
+
+
+def seats_of(parts: Sequence[Part], firms: Roster, problems: Problems) -> dict[str, int]:
+    """The seats that these parts give. Only different profiles may each give one firm's."""
+    seats: dict[str, int] = {}
+    giver: dict[str, Part] = {}
+    for part in (part for part in parts if part.side == "firm"):
+        with problems.caught():
+            given = seats_in(part)
+            if part.reading.only_describes and part.reading.capacity is not None:
+                known = known_names(part, firms, problems)
+                given = {known[firm]: number for firm, number in given.items() if firm in known}
+            for firm, number in paced_in_batches(given.items(), part.options.deadline):
+                other = giver.setdefault(firm, part)
+                is_twice = other is not part and other.reading.profile == part.reading.profile
+                if seats.setdefault(firm, number) != number or is_twice:
+                    problems.add(
+                        f"{part.origin}: {worded('firm')} {show(firm)} has another capacity in "
+                        f"{other.origin}. Give it one capacity, for every profile."
+                    )
+    for part in (p for p in parts if p.reading.capacity is not None and not p.reading.override):
+        if seats and (blank := [n for n in part.agents if n in firms.names and n not in seats]):
+            part.options.note(
+                f"{part.origin}: some {worded('firms')}, such as {show(blank[0])}, have a blank "
+                "capacity; the default is 1."
+            )
+    return seats

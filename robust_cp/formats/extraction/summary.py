@@ -1,0 +1,107 @@
+"""Says how each table was read, and what was left out of it that may matter."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from robust_cp.formats.extraction.parts import Part
+from robust_cp.formats.extraction.table_parts import TablePart
+from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
+from robust_cp.formats.layouts.numerals import is_number
+from robust_cp.formats.parsing.headings import OPPOSITE, means_minimum, role, unenforced_rule
+from robust_cp.formats.parsing.ordinals import suggests_a_choice
+from robust_cp.formats.parsing.table import Table, cell_at, letters
+from robust_cp.formats.schemes.model import Reading
+from robust_cp.runtime.errors import counted, show
+from robust_cp.runtime.words import worded
+
+
+def note_readings(parts: Sequence[Part]) -> None:
+    """One line for each table, however many readings it serves."""
+    by_table: dict[int, list[TablePart]] = defaultdict(list)
+    turned = {id(part.reading.source) for part in parts if part.reading.transpose}
+    for part in parts:
+        if isinstance(part, TablePart):
+            by_table[id(part.reading.table)].append(part)
+        elif part.reading.gives_merit and not part.reading.merit_order:
+            layout = "scores" if part.reading.merit_ranks is None else "ranks"
+            part.options.note(f"{part.origin}: read as {READ_AS[layout]}.")
+    for same in by_table.values():
+        readings = [part.reading for part in same]
+        first, table = readings[0], readings[0].table
+        if first.transpose:
+            table.options.note(f"{table.origin}: {_turned_summary(first)}.")
+        elif id(first.source) not in turned:
+            _note_columns(table, readings)
+        if table.options.is_written and all(reading.where for reading in readings):
+            _note_rows_left_out(table, same)
+
+
+def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
+    roles = {column: role(reading.table.heading(column)) for column in reading.where}
+    yield "sides", [column for column, holds in roles.items() if holds == "side"]
+    yield "names", reading.name
+    yield "profiles", [column for column, holds in roles.items() if holds == "profile"]
+    yield "rows picked", [c for c, holds in roles.items() if holds not in ("side", "profile")]
+    yield "seats", [reading.capacity]
+    yield "one choice a row", [reading.partner]
+    yield READ_AS[reading.layout], reading.values or reading.choices or ()
+    yield f"merit by {READ_AS['ranks']}", [reading.merit_ranks]
+    yield f"merit by {READ_AS['scores']}", [reading.merit_scores]
+    yield "details to show", reading.show
+
+
+def _note_columns(table: Table, readings: list[Reading]) -> None:
+    uses: dict[str, dict[int | None, None]] = defaultdict(dict)
+    for what, columns in chain.from_iterable(map(_uses, readings)):
+        uses[what] |= dict.fromkeys(columns)
+    used, first = set(chain.from_iterable(uses.values())), readings[0]
+    phrases = [held_in(what, *columns) for what, columns in uses.items()]
+    if not first.name:
+        whose = f"rows numbered from {first.numbered_from}"
+        phrases.insert(0, whose if first.named is None else f"the list of {show(first.named)}")
+    if first.merit_order:
+        phrases.append("best first as the rows stand")
+    rows = [cells for line, cells in table.paced(table.sample()) if line not in first.skip]
+    width = max(map(len, rows), default=0)
+    empty = [c for c in range(width, len(table.header)) if suggests_a_choice(table.heading(c))]
+    unheaded = {c for cells in table.paced_rows(rows) for c in range(len(table.header), len(cells))}
+    if table.options.is_written and (stray := sorted(unheaded - used)):
+        phrases.append(held_in("passed over the cells", *stray))
+    note_reading(table, phrases, [*used, *empty])
+    has_firms = any(reading.side == "firm" for reading in readings)
+    for column, heading in enumerate(table.paced(table.header)):
+        is_minimum = column not in used and has_firms and means_minimum(heading)
+        if column in used or not (rule := "a minimum" if is_minimum else unenforced_rule(heading)):
+            continue
+        cells = (cell for row in table.paced(rows) if (cell := cell_at(row, column)))
+        if any(map(is_number, cells) if is_minimum else cells):
+            table.options.note(
+                f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "
+                "column states one, the matching may break it."
+            )
+
+
+def _turned_summary(reading: Reading) -> str:
+    """In the terms of the file, whose rows are the reading's columns."""
+    side = reading.side or ""
+    if not reading.values:
+        return "names along a row" + ", with the seats in another" * (reading.capacity is not None)
+    edge = letters(reading.header - 1) if reading.header else "the rows, numbered from 0"
+    sides = worded(f"{OPPOSITE[side]}s down {{edge}}, {side}s across the top", edge=edge)
+    return f"{sides}, {worded(f'the {side}s')}' {READ_AS[reading.layout]} between them"
+
+
+def _note_rows_left_out(table: Table, parts: list[TablePart]) -> None:
+    """A slip in the column of `where` must not drop someone in silence."""
+    every = table.by_column()
+    every.read(parts[0].reading.where)
+    skipped = [n for part in parts for n in part.reading.skip]
+    left = np.setdiff1d(every.lines, np.concatenate([*(part.lines for part in parts), skipped]))
+    if len(left):
+        table.options.note(
+            f"{table.origin}: left out {counted(len(left), 'row')} that no 'where' asks for, such "
+            f"as {table.line(int(left[0]))}."
+        )

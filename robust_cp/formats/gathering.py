@@ -1,0 +1,206 @@
+"""Takes the files of `read` in turn: each gives a scheme, written or guessed, for the builder."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from robust_cp.formats.assembly.building import Builder
+from robust_cp.formats.files import suffix_of
+from robust_cp.formats.options import Options
+from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.sources import Parsed, load, load_sheets
+from robust_cp.formats.schemes.model import Reading, Scheme
+from robust_cp.runtime.errors import MarketError, Problems, TooLargeError
+from robust_cp.runtime.words import are_default_words, parse_words, using, worded
+
+if TYPE_CHECKING:
+    from robust_cp.formats.parsing.table import Table
+
+_FLAGS_OF_COLUMNS = ("choices", "header", "rows", "workers_layout", "firms_layout")
+
+
+class Files(NamedTuple):
+    """What was given: whole markets or a file for each side, and what stands beside them."""
+
+    whole: Sequence[Any]
+    sides: dict[str, Sequence[Any]]
+    capacities: Any
+    merits: Sequence[Any]
+
+
+class Gatherer:
+    """After `gather`, `builder` has the market, and `settings` the keys of the scheme files.
+
+    For a draft, it goes on past tables that are refused, and keeps the first `refusal`.
+    """
+
+    def __init__(self, files: Files, options: Options) -> None:
+        self.files, self.options, self.builder = files, options, Builder()
+        self.settings: dict[str, Any] = {}
+        self.refusal = ""
+        self._merits = files.merits  # until they are used
+
+    def gather(self) -> None:
+        if any(map(_may_be_a_workbook, self.files.whole)):
+            self._find_sheets()
+        if self.options.is_draft and self._add_loose_tables():
+            return
+        if self.files.whole:
+            self._add_whole_markets()
+            return
+        from robust_cp.formats.guessing.schemes import sides_scheme
+
+        _, sides, capacities, merits = self.files
+        self._add(sides_scheme(sides, capacities, merits, self.options), self.options)
+        self._merits = ()
+        self._complete(self.options)
+        market = self.builder.market
+        has_one_each = market and capacities is None and (market.capacities == 1).all()
+        if market and has_one_each and 1 < len(market.firms) <= len(market.workers) / 2:
+            self.options.note(
+                worded("Every firm has one seat, too few for most. --capacities gives more.")
+            )
+
+    def _find_sheets(self) -> None:
+        from robust_cp.formats.guessing.sheets import with_sheets
+
+        with self._refusal_kept():
+            whole, sides, seats = with_sheets(self.files.whole, self.options)
+            capacities = self.files.capacities if seats is None else seats
+            self.files = self.files._replace(whole=whole, sides=sides, capacities=capacities)
+
+    def _add_loose_tables(self) -> bool:
+        """Draft the tables and sheets of which nothing says whose they are, if there are any."""
+        from robust_cp.formats.guessing.both_sides import header_row
+        from robust_cp.formats.guessing.schemes import loose_scheme
+
+        quiet, loose = self.options._replace(notes=None), list["Table"]()
+        for file in self.files.whole:
+            sheets = load_sheets(file, quiet)
+            found = list(sheets.values()) if sheets else [load(file, "market", quiet)]
+            tables = [table for table in found if not isinstance(table, Parsed)]
+            loose += tables if all(header_row(table) is None for table in tables) else []
+        if loose:
+            cause = "Nothing says whose rows this table has. Remove it if it is not needed."
+            self.builder.readings += loose_scheme(loose, cause, quiet).readings
+        return bool(loose)
+
+    def _add_whole_markets(self) -> None:
+        options, whole = self.options, self.files.whole
+        for number, file in enumerate(whole, 1):
+            label = f"dictionary {number}" if len(whole) > 1 else ""  # for one with no path
+            source = load(file, "market", options, label)
+            if isinstance(source, Parsed) and source.is_scheme:
+                self._add_scheme_file(source, is_first=number == 1)
+                continue
+            if number == 1:
+                _require_flags_for_whole_markets(options)
+            with Problems() as problems:
+                self._add(Scheme(self._readings(source, problems)), options)
+            del source  # It is far larger than the market.
+            if number == 1:
+                self._add_capacities(options)
+        self._complete(options)
+
+    def _readings(self, source: "Table | Parsed", problems: Problems) -> tuple[Reading, ...]:
+        if isinstance(source, Parsed):
+            return (Reading(source),)
+        from robust_cp.formats.guessing.both_sides import guess_both_sides
+
+        return tuple(guess_both_sides(source, self.builder.rosters(self.options), problems))
+
+    def _add_scheme_file(self, source: Parsed, *, is_first: bool) -> None:
+        """It stands for the market that it gives, so its lists are completed at once."""
+        from robust_cp.formats.schemes.scheme_file import readings_of, settings_of
+
+        flags, settings = self.options, settings_of(source)
+        if len(self.files.whole) == 1:
+            _require_no_flags_of_columns(source, flags)
+        elif flags.is_draft:
+            raise MarketError(f"{source.origin} is a scheme file already. Give init that alone.")
+        seeds = {self.settings.get("break_ties"), settings.get("break_ties")} - {None}
+        if len(seeds) > 1 and flags.break_ties is None:
+            raise MarketError(f"{source.origin}: an earlier file has another break_ties. Keep one.")
+        self._complete(flags)
+        self.settings = settings | self.settings
+        unset = {
+            k: v for k, v in settings.items() if k in flags._fields and getattr(flags, k) is None
+        }
+        options = flags._replace(**unset, is_written=True)
+        words = settings.get("words") if are_default_words() else None
+        with using(parse_words(words)) if words else nullcontext():
+            readings = readings_of(source, options)
+            self._add(Scheme(readings, settings), options)
+            if is_first:
+                self._add_capacities(flags)
+            self._complete(options)
+        own = self.builder.annotations
+        files = dict.fromkeys([*own.files, *(reading.source.origin for reading in readings)])
+        words, title = self.settings.get("words"), self.settings.get("title")
+        self.builder.annotations = replace(
+            own, words=words, title=title, files=tuple(filter(None, files))
+        )
+
+    def _add_capacities(self, options: Options) -> None:
+        if self.files.capacities is not None:
+            from robust_cp.formats.guessing.schemes import capacities_scheme
+
+            firms = self.builder.market.firms.index if self.builder.market else ()
+            self._add(capacities_scheme(self.files.capacities, firms, options), options)
+
+    def _add(self, scheme: Scheme, options: Options) -> None:
+        if "capacities" in scheme.settings:
+            self.settings["capacities"] = scheme.settings["capacities"]
+        with self._refusal_kept():
+            self.builder.add(scheme, options)
+
+    def _complete(self, options: Options) -> None:
+        """Add --merit, if it is still unused, and extend the lists so far."""
+        builder = self.builder
+        if self._merits and (builder.market or builder.readings):
+            from robust_cp.formats.guessing.schemes import merit_scheme
+
+            workers = builder.rosters(options).get("worker") or Roster(
+                "worker", (), options.deadline
+            )
+            self._add(
+                merit_scheme(self._merits, workers, builder.open_profiles, self.options),
+                self.options,
+            )
+            self._merits = ()
+        with self._refusal_kept():
+            builder.complete(options)
+
+    @contextmanager
+    def _refusal_kept(self) -> Iterator[None]:
+        try:
+            yield
+        except MarketError as error:
+            if not self.options.is_draft or isinstance(error, TooLargeError):
+                raise
+            self.refusal = self.refusal or str(error)
+
+
+def _may_be_a_workbook(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and suffix_of(source) in (".xlsx", ".xlsm")
+
+
+def _require_flags_for_whole_markets(options: Options) -> None:
+    if options.workers_layout or (options.firms_layout and not options.has_merit):
+        raise MarketError(
+            "--scores and --ranks read two matrices, and --workers-layout and --firms-layout "
+            "describe one side's table. Give --workers F --firms F."
+        )
+    if options.latest:
+        raise MarketError("--latest reads a form's responses. Give them as --workers FILE.")
+
+
+def _require_no_flags_of_columns(scheme: Parsed, options: Options) -> None:
+    for name in _FLAGS_OF_COLUMNS[: -1 if options.has_merit else None]:
+        if getattr(options, name) not in (None, ()):
+            raise MarketError(
+                f"{scheme.origin or 'the scheme'} says how its tables are read, so "
+                f"--{name.replace('_', '-')} would do nothing. Say it there, and leave out the flag."
+            )

@@ -1,0 +1,142 @@
+"""The schemes that the files and flags of a command stand for."""
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from robust_cp.formats.assembly.merging import unique_names
+from robust_cp.formats.extraction.table_parts import open_part
+from robust_cp.formats.guessing.exports import top_rows
+from robust_cp.formats.guessing.headcount import count_one_side
+from robust_cp.formats.guessing.lists import require_found
+from robust_cp.formats.guessing.merit import guess_merit, names_in
+from robust_cp.formats.guessing.seats import guess_capacities
+from robust_cp.formats.guessing.sides import SideGuesser
+from robust_cp.formats.options import Options
+from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.headings import SIDE_NAMES, means_seats
+from robust_cp.formats.parsing.sources import Parsed, load
+from robust_cp.formats.parsing.table import Table
+from robust_cp.formats.schemes.model import Doubt, Reading, Scheme
+from robust_cp.market import limits
+from robust_cp.market.lists import default_profile_name
+from robust_cp.runtime.errors import MarketError, Problems, counted
+from robust_cp.runtime.words import worded
+
+
+def sides_scheme(
+    sides: Mapping[str, Sequence[Any]], capacities: Any, merits: Sequence[Any], options: Options
+) -> Scheme:
+    """The scheme of --workers and --firms. A flag that is given once serves every profile."""
+    _require_counts(sides, len(merits), options)
+    seats = capacities_scheme(capacities, (), options)
+    orders = [_load_merit(merit, options) for merit in merits]
+    apart = {"worker": set().union(*map(names_in, orders)), "firm": _agents(seats)}
+    loaded = {s: [load(given, s, options, f"{s}s") for given in sides[s]] for s in SIDE_NAMES}
+    guesser, readings = SideGuesser(apart, options), list[Reading]()
+    for position in range(max(map(len, loaded.values()))):
+        files = {side: own[position] for side, own in loaded.items() if position < len(own)}
+        readings += (replace(r, profile=_label(position)) for r in guesser.guess(files))
+    require_found(options, guesser.meant["worker"] | guesser.meant["firm"])
+    if seats.readings and isinstance(source := seats.readings[0].source, Table):
+        guess_capacities(source, guesser.rosters["firm"].names)  # It now knows the firms.
+    for position, order in enumerate(orders):
+        merit = guess_merit(order, guesser.rosters["worker"])
+        readings.append(replace(merit, profile=_label(position)))
+    return Scheme((*readings, *seats.readings), seats.settings)
+
+
+def _label(position: int) -> str | None:
+    return default_profile_name(position) if position else None
+
+
+def _require_counts(sides: Mapping[str, Sequence[object]], merits: int, options: Options) -> None:
+    workers, firms = (len(sides[side]) for side in SIDE_NAMES)
+    if not workers or not (firms or merits or options.unranked or options.is_draft):
+        raise MarketError(
+            "Give both --workers FILE and --firms FILE. "
+            + worded(
+                "Where firms do not rank, --merit FILE or --unranked last can stand for --firms."
+            )
+        )
+    if len({workers, firms, merits} - {0, 1}) > 1:
+        rest = (
+            f", {firms} for --firms and {merits} for --merit"
+            if merits
+            else f" and {firms} for --firms"
+        )
+        raise MarketError(
+            f"{counted(workers, 'file')} for --workers{rest}. "
+            "Give each flag once for every profile, or just once for all of them."
+        )
+    limits.require_within(max(workers, firms, merits), limits.MAX_PROFILES, "profiles")
+
+
+def capacities_scheme(given: Any, firms: Collection[str], options: Options) -> Scheme:
+    """The scheme of --capacities: a table or a mapping, one number for all, or one for each."""
+    if (
+        isinstance(given, str)
+        and given.isdecimal()
+        and len(given) < 20
+        and not os.path.exists(given)
+    ):
+        given = int(given)
+    if isinstance(given, np.ndarray | np.number) and given.ndim <= 1:
+        given = given.tolist()
+    if given is None or isinstance(given, int | float | list | tuple):
+        return Scheme((), {} if given is None else {"capacities": given})
+    source = load(given, "capacity", options, "capacities")
+    if isinstance(source, Parsed):
+        return Scheme((Reading(source, "firm", capacity=1, override=True),))
+    count_one_side(source, "firm")
+    return Scheme((guess_capacities(source, firms),))
+
+
+def _agents(scheme: Scheme) -> Collection[str]:
+    for part in map(open_part, scheme.readings):
+        part.find_agents((), Problems())  # Extraction will report the problems.
+        return part.agents
+    return ()
+
+
+def merit_scheme(
+    merits: Sequence[Any], workers: Roster, profiles: Sequence[str], options: Options
+) -> Scheme:
+    """The scheme of --merit beside whole markets, which have these profiles."""
+    if len({len(merits), len(profiles)} - {0, 1}) > 1:
+        raise MarketError(
+            f"{counted(len(merits), 'file')} for --merit, and {counted(len(profiles), 'profile')}. "
+            "Give the flag once for every profile, or just once for all of them."
+        )
+    labels = [None, *(profiles[1:] or unique_names(profiles, [None] * len(merits)))]
+    readings = (guess_merit(_load_merit(merit, options), workers) for merit in merits)
+    return Scheme(
+        tuple(replace(r, profile=label) for r, label in zip(readings, labels, strict=False))
+    )
+
+
+def _load_merit(given: Any, options: Options) -> Table | Parsed:
+    if isinstance(given, list | tuple):
+        return Parsed("merit", given, "dictionary", (), options)
+    source = load(given, "merit", options, "merit")
+    if isinstance(source, Table):
+        count_one_side(source, "worker")
+    return source
+
+
+def loose_scheme(tables: Sequence[Table], cause: str, options: Options) -> Scheme:
+    """For a draft: tables of which nothing says whose they are, each guessed by itself."""
+    readings = []
+    for table in tables:
+        is_seated = any(map(means_seats, max(top_rows(table)[:3], key=len)[1:100]))
+        if is_seated:
+            reading = replace(guess_capacities(table), override=False)
+        else:
+            guesser = SideGuesser(dict.fromkeys(SIDE_NAMES, ()), options)
+            reading = guesser.guess({"worker": table})[0]
+        choices = [{"side": f"{side}s"} for side in SIDE_NAMES[:: -1 if is_seated else 1]]
+        readings.append(replace(reading, doubts=(Doubt(cause, choices), *reading.doubts)))
+    return Scheme(tuple(readings))

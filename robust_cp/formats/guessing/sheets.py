@@ -1,0 +1,178 @@
+"""A workbook with a sheet for each side, and perhaps one of seats: which sheet is which."""
+
+import os
+import shlex
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from robust_cp.formats.guessing.columns import share
+from robust_cp.formats.options import Options
+from robust_cp.formats.parsing.headings import (
+    OPPOSITE,
+    SIDE_NAMES,
+    direction,
+    means_minimum,
+    means_seats,
+    role,
+    words,
+)
+from robust_cp.formats.parsing.ordinals import numbered
+from robust_cp.formats.parsing.sources import load_sheets
+from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.timestamps import is_moment
+from robust_cp.runtime.errors import MarketError, show
+
+_TOP = 4  # rows among which a sheet's header is looked for
+_NEAR = 100  # columns
+
+
+class SideSheets(NamedTuple):
+    workers: Table
+    firms: Table | None
+    capacities: Table | None
+
+
+def with_sheets(
+    files: Sequence[Any], options: Options
+) -> tuple[list[Any], dict[str, Sequence[Any]], Table | None]:
+    """The whole markets, each side's tables, and the sheet of seats, for files given without flags.
+
+    Either all are whole markets, or all are workbooks with a sheet for each side.
+    """
+    whole: list[Any] = []
+    books: list[SideSheets] = []
+    for file in files:
+        sheets = load_sheets(file, options) or {}
+        both = [title for title, sheet in sheets.items() if _holds_both_sides(sheet)]
+        if len(sheets) > 1 and not both:
+            books.append(_side_sheets(os.fspath(file), sheets, options))
+        elif len(sheets) == 1 and "#" not in (sheet := next(iter(sheets.values()))).origin:
+            whole.append(sheet)
+        else:
+            whole.append(file)  # `load` picks the sheet, and says so.
+    if whole and books:
+        raise MarketError(
+            f"{books[0].workers.origin} holds one side, and another file a whole market. Convert "
+            "the workbook first, or give every profile by --workers and --firms."
+        )
+    firms = [book.firms for book in books if book.firms]
+    sides: dict[str, Sequence[Any]] = {"worker": [book.workers for book in books], "firm": firms}
+    seats = books[0].capacities if books else None
+    if seats is not None:
+        for sheet in firms:
+            sheet.options = sheet.options._replace(has_capacities=True)
+    return whole, sides, seats
+
+
+def _holds_both_sides(sheet: Table) -> bool:
+    return any("side" in map(role, cells[:_NEAR]) for _, cells in sheet.head)
+
+
+def _side_sheets(file: str, sheets: dict[str, Table], options: Options) -> SideSheets:
+    """The sheets by their titles, or else by their headings, or as the one that is left."""
+    seated = [title for title, sheet in sheets.items() if _has_seats(title, sheet)]
+    bare = [title for title in seated if _holds_seats_alone(sheets[title])]
+    rest = [title for title in sheets if title not in bare and direction(title) != "scores"]
+    if len(rest) < 2 and not (bare or options.has_merit):
+        rest = [title for title in sheets if title not in bare]
+    found: dict[str, str] = {}
+    signs: tuple[Callable[[str, str], bool], ...] = (
+        lambda title, side: role(title) == side,
+        lambda title, side: _side_in(title) == side,
+        lambda title, side: side == "firm" and title in seated,
+        lambda title, side: _side_in_corner(sheets[title]) == side,
+        lambda title, side: side == "worker" and _is_a_form(sheets[title]),
+        lambda title, side: OPPOSITE[side] in found and len(rest) == 2,
+        lambda title, side: side == "worker" and len(rest) == 1 and bool(bare),
+    )
+    for sign in signs:
+        for side in SIDE_NAMES:
+            fitting = [t for t in rest if t not in found.values() and sign(t, side)]
+            if side not in found and len(fitting) == 1:
+                found[side] = fitting[0]
+            elif side not in found and fitting and sign in signs[:2]:
+                raise _unclear(file, sheets)
+    if "firm" not in found and len(bare) == 1 and not options.has_capacities:
+        found["firm"] = bare.pop()
+    stands_alone = options.has_merit or options.unranked
+    if "worker" not in found or not ("firm" in found or stands_alone) or len(bare) > 1:
+        raise _unclear(file, sheets)
+    seats = bare[0] if bare and not options.has_capacities else None
+    has_seats = bool(seated) or options.has_capacities
+    for title in sheets:
+        if title != seats and _casts_doubt(title, sheets, found, has_seats):
+            raise _unclear(file, sheets)
+    if unused := [title for title in sheets if title not in (*found.values(), seats)]:
+        options.note(f"{file}: the sheets {show(unused)} were not read as a side's lists or seats.")
+    workers, firms = sheets[found["worker"]], sheets.get(found.get("firm", ""))
+    return SideSheets(workers, firms, sheets.get(seats or ""))
+
+
+def _casts_doubt(
+    title: str, sheets: dict[str, Table], found: dict[str, str], has_seats: bool
+) -> bool:
+    """Whether a sheet may be the other side's after all, or is left unread though it may count."""
+    sheet, corner = sheets[title], _side_in_corner(sheets[title])
+    for side in (side for side, taken in found.items() if taken == title):
+        # "Student rankings" may be made of students. A long table may begin with either side.
+        is_long = any(role(heading) in ("rank", "score") for heading in _header(sheet))
+        return corner == OPPOSITE[side] and role(title) != side and not is_long
+    if direction(title) == "scores":
+        return False
+    is_a_copy = any(_header(sheet) == _header(sheets[taken]) for taken in found.values())
+    firms = _header(sheets[found["firm"]])[:1] if "firm" in found else None
+    is_about_firms = corner == "firm" or _header(sheet)[:1] == firms
+    return is_a_copy or (is_about_firms and not has_seats and _has_numbers(sheet))
+
+
+def _unclear(file: str, sheets: dict[str, Table]) -> MarketError:
+    first, some = (shlex.quote(f"{file}#{title}") for title in (next(iter(sheets)), "SHEET"))
+    return MarketError(
+        f"{file}: it has the sheets {show(list(sheets))}. Name the one to read, as {first}; or one "
+        f"for each side, as in --workers {some} --firms {some}, and any seats by --capacities."
+    )
+
+
+def _header(sheet: Table) -> list[str]:
+    return next((cells[:_NEAR] for _, cells in sheet.head[:_TOP] if len(cells) > 1), [])
+
+
+def _side_in(title: str) -> str | None:
+    """The side that a title such as "Student choices" names, if it names only one."""
+    sides = {role(word) for word in words(title)} & set(SIDE_NAMES)
+    # "Project choices" may be made by projects, or of them.
+    return (
+        sides.pop() if len(sides) == 1 and (sides == {"worker"} or not direction(title)) else None
+    )
+
+
+def _side_in_corner(sheet: Table) -> str | None:
+    return role(cell_at(_header(sheet), 0))
+
+
+def _is_a_form(sheet: Table) -> bool:
+    return any(map(is_moment, sheet.head[-1][1][:_NEAR]))
+
+
+def _has_seats(title: str, sheet: Table) -> bool:
+    header = _header(sheet)
+    is_header = not any(map(str.isdecimal, header[:2]))
+    return means_seats(title) or (
+        is_header and any(map(means_seats, header[1:])) and _has_numbers(sheet)
+    )
+
+
+def _has_numbers(sheet: Table) -> bool:
+    return any(cell.isdecimal() for _, cells in sheet.head[1:] for cell in cells[1:_NEAR])
+
+
+def _holds_seats_alone(sheet: Table) -> bool:
+    """Whether it has no column that could hold a list."""
+    header = _header(sheet)
+    if len(header) == 2 == max(len(cells) for _, cells in sheet.head):
+        return True
+    others = [h for h in header[1:] if not (means_seats(h) or means_minimum(h))]
+    is_wider = max(len(cells) for _, cells in sheet.head) > len(header)
+    return not is_wider and share(
+        lambda h: role(h) == "irrelevant" and not numbered(h), others
+    ) == bool(others)

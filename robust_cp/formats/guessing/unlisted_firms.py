@@ -1,0 +1,99 @@
+"""The firms of a market in which no file lists them: those that the workers' table seems to name.
+
+With no names to go by, only headings that are worded as choices or as a grid count.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from robust_cp.formats.extraction.table_parts import TablePart
+from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, share, whole_numbers
+from robust_cp.formats.guessing.lists import brackets, named_columns
+from robust_cp.formats.guessing.long_tables import unnamed_partner
+from robust_cp.formats.parsing import vocabulary
+from robust_cp.formats.parsing.grid_headings import Grid, question_grids
+from robust_cp.formats.parsing.headings import folded, is_choice
+from robust_cp.formats.parsing.ordinals import best_first, suggests_a_choice
+
+
+def firms_named(table: ProfiledTable) -> Collection[str]:
+    free, named = table.free(), tuple(named_columns(table.table))
+    headed = (column for column in free if column.role in ("choice", "firm"))
+    if partner := unnamed_partner(table) if table.table.is_loaded else next(headed, None):
+        return TablePart(table.with_keys(partner=partner.index)).listed()
+    every = question_grids(table.table, indices(free))
+    grids = [grid for grid in every if _holds_values(table, grid)]
+    asked = [grid for grid in grids if folded(grid.question) in map(folded, table.options.choices)]
+    if grids := asked or [g for g in grids if not named or not g.names.keys().isdisjoint(named)]:
+        return [name for grid in grids for name in grid.names.values()]
+    is_told = table.options.workers_layout in ("ranks", "scores")
+    rest = [column for column in free if column.heading and column.cells and not column.role]
+    has_ranks = any(
+        re.match(r"1 [(-]", cell) for column in rest for cell in column.cells
+    )  # 1 (best)
+    rating = [c for c in rest if (c.values if is_told or has_ranks else c.ordinals) > 0.5]
+    if not rating and (columns := named or indices(_choice_columns(table))):
+        split = (
+            _packing(table.at[columns[0]]) if len(columns) == 1 and columns[0] in table.at else ";"
+        )
+        return TablePart(table.with_keys(choices=columns, split=split)).listed()
+    # Failing all that, the headings may be firms, over numbers or over a few words that recur.
+    numeric = [column for column in rest if column.values > 0.5 and not column.is_counter]
+    uses = Counter(cell for column in rest for cell in set(column.cells))
+    rating = rating or (numeric if numeric[1:] else [c for c in rest if uses[c.cells[0]] > 1])
+    names = {column: name for grid in every for column, name in grid.names.items()}
+    return [names.get(column.index, column.heading) for column in rating]
+
+
+def _holds_values(table: ProfiledTable, grid: Grid) -> bool:
+    """Whether a question's columns hold ranks or scores, and not numbered firms."""
+    columns, names = [table.at[index] for index in grid.names], list(grid.names.values())
+    cells = [cell for column in columns for cell in column.cells]
+    if 2 * sum((c.numbers + c.ordinals) * len(c.cells) for c in columns) <= len(cells):
+        return False
+    if not (best_first(names) and all(map(is_choice, names))):
+        return True
+    # Its rows are numbers or codes, such as P1, which may be places or firms.
+    may_be_firms = (
+        max(whole_numbers(cells), default=0) > len(names) and not table.options.workers_layout
+    )
+    return not may_be_firms and not any(map(vocabulary.HEADS_CHOICES.search, names))
+
+
+def _choice_columns(table: ProfiledTable) -> list[Column]:
+    filled = [column for column in table.free() if column.cells and not column.times]
+    # Numbers may be ranks as well as firms, so only a heading that counts from 1 will do for them.
+    counted = {c.place.stem for c in filled if c.place and c.place.number < 2}
+    filled = [
+        c
+        for c in filled
+        if c.numbers < 1
+        or c.role
+        or (c.place.stem in counted if c.place else not c.heading or is_choice(c.heading))
+    ]
+    stems = Counter(column.place.stem for column in filled if column.place)
+    series = [column for column in filled if column.place and stems[column.place.stem] > 1]
+    packed = [c for c in filled if share(lambda x: ";" in x, c.cells) > 0.5 or brackets(c.cells)]
+    worded = [c for c in filled if suggests_a_choice(c.heading) or c.role == "firm"]
+    headings = [column.heading for column in series[:50]]  # "Backup choice" may follow them.
+    later = [
+        c for c in worded[:100] if series and c not in series and best_first([*headings, c.heading])
+    ]
+    unheaded = [
+        c for c in filled if not c.heading and c.index > min(table.reading.name, default=-1)
+    ]
+    found = [*(series or packed or worded), *later, *unheaded]
+    return found or [c for c in filled if c.direction == "ranks" and _packing(c) != ";"]
+
+
+def _packing(column: Column) -> str:
+    """What parts the names in its cells. A comma does if a name stands in different places."""
+    if around := brackets(column.cells):
+        return f"{around},"
+    rows = [cell.split(",") for cell in column.cells]
+    places = {
+        (name.strip(), at if len(row) > 1 else -1) for row in rows for at, name in enumerate(row)
+    }
+    has_commas = len(places) > len({name for name, _ in places})
+    return next((x for x in ";|>" if any(x in cell for cell in column.cells)), ";,"[has_commas])
