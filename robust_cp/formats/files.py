@@ -8,7 +8,7 @@ import stat
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -94,13 +94,10 @@ def _content(path: PathLike, deadline: Deadline) -> bytes:
 def require_writable(path: PathLike) -> None:
     """Fail now, not after a long solve, if `write_atomic` could not write here."""
     with _writing(path):
-        if _descriptor(path) is not None:
-            return
-        target = _target(path)
-        if not _is_stream(target):
-            descriptor, scratch = _scratch_beside(target)
-            os.close(descriptor)
-            os.unlink(scratch)
+        if _descriptor(path) is None and not _is_stream(target := _target(path)):
+            scratch = _scratch_beside(target)
+            scratch.touch(exist_ok=False)
+            scratch.unlink()
 
 
 def write_atomic(path: PathLike, content: Content) -> None:
@@ -109,40 +106,34 @@ def write_atomic(path: PathLike, content: Content) -> None:
     A symbolic link is followed, and a replaced file keeps its permissions. A pipe, a device or
     /dev/stdout cannot be replaced, so it is written to directly.
     """
-    with _writing(path):
-        if (descriptor := _descriptor(path)) is not None:
-            sys.stdout.flush()
-            with open(descriptor, "wb", closefd=False) as file:
-                _write_content(content, file)
-        elif _is_stream(target := _target(path)):
-            with open(target, "wb") as file:
-                _write_content(content, file)
-        else:
-            _replace(target, content)
+    with _writing(path), _opened(path) as file:
+        for piece in [content] if isinstance(content, str | bytes) else content:
+            # A name read from JSON can hold a lone surrogate. UTF-8 cannot, so write its escape.
+            file.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)
 
 
-def _replace(target: Path, content: Content) -> None:
-    descriptor, scratch = _scratch_beside(target)
+def _opened(path: PathLike) -> AbstractContextManager[BinaryIO]:
+    if (descriptor := _descriptor(path)) is not None:
+        sys.stdout.flush()
+        return open(descriptor, "wb", closefd=False)
+    target = _target(path)
+    return open(target, "wb") if _is_stream(target) else _replacing(target)
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    scratch = _scratch_beside(target)
     try:
-        with open(descriptor, "wb") as file:
+        with open(scratch, "xb") as file:
             with suppress(FileNotFoundError):
                 os.chmod(scratch, stat.S_IMODE(target.stat().st_mode))
-            _write_content(content, file)
+            yield file
             file.flush()
-            os.fsync(descriptor)
+            os.fsync(file.fileno())
         os.replace(scratch, target)
     except BaseException:
         scratch.unlink(missing_ok=True)
         raise
-
-
-def _write_content(content: Content, file: BinaryIO) -> None:
-    if isinstance(content, bytes):
-        file.write(content)
-        return
-    for piece in [content] if isinstance(content, str) else content:
-        # A name read from JSON can hold a lone surrogate. UTF-8 cannot, so write its escape.
-        file.write(piece.encode("utf-8", "backslashreplace"))
 
 
 @contextmanager
@@ -185,11 +176,9 @@ def _is_stream(target: Path) -> bool:
     return target.exists() and not target.is_file()
 
 
-def _scratch_beside(target: Path) -> tuple[int, Path]:
+def _scratch_beside(target: Path) -> Path:
     # Unlike tempfile, this gives a new file the permissions that the umask asks for.
-    scratch = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
-    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
-    return os.open(scratch, flags, 0o666), scratch
+    return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
 
 
 def _similar_file_hint(path: PathLike) -> str:

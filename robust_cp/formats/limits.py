@@ -33,10 +33,7 @@ def refusal(limit: int, what: str) -> str:
 def require_agent_limit(agents: int, side: str, origin: str) -> None:
     """`agents` are those of one side that a file has named so far."""
     if agents > market_limits.MAX_AGENTS:
-        raise TooLargeError(
-            f"{origin}: it has more than {market_limits.MAX_AGENTS:,} {side}s, the limit. "
-            "Make it smaller."
-        )
+        raise TooLargeError(f"{origin}: {refusal(market_limits.MAX_AGENTS, f'{side}s')}")
 
 
 def require_key_limit(keys: int) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from robust_cp.formats.files import Content, PathLike, errors_at, suffix_of, write_atomic
@@ -35,12 +35,12 @@ def write_market(path: PathLike, market: Market) -> None:
 
 def market_json(market: Market) -> str:
     """The JSON file, with one agent's list to a line. It is ASCII, so any terminal can print it."""
-    return "".join(_json_lines(market.to_dict(), "", _ENCODE_ASCII)) + "\n"
+    return _json(market.to_dict(), _ENCODE_ASCII) + "\n"
 
 
 def readable_json(value: object) -> str:
     """A value as a JSON file, with one entry of a mapping to a line and its letters as they are."""
-    return "".join(_json_lines(value, "", _encode_visibly)) + "\n"
+    return _json(value, _encode_visibly) + "\n"
 
 
 def _content(suffix: str, market: Market) -> Content:
@@ -61,30 +61,19 @@ def _encode_visibly(value: object) -> str:
     return text if text.isprintable() else _ENCODE_ASCII(value)
 
 
-def _json_lines(value: Any, indent: str, encode: Callable[[Any], str]) -> Iterator[str]:
+def _json(value: Any, encode: Callable[[Any], str], indent: str = "\n", key: Any = None) -> str:
     """A mapping has a line for each entry, and a list of mappings one for each of those.
 
     Only profiles are opened further, so an agent's list or an expected matching stays on a line.
     """
-    if not isinstance(value, dict) or not value:
-        yield encode(value)
-        return
     inner = indent + "  "
-    for position, (key, entry) in enumerate(value.items()):
-        before = "," if position else "{"
-        yield f"{before}\n{inner}{encode(key)}: "
-        if isinstance(entry, list) and entry and isinstance(entry[0], dict):
-            for index, item in enumerate(entry):
-                before = "," if index else "["
-                yield f"{before}\n{inner}  "
-                if key == "profiles":
-                    yield from _json_lines(item, inner + "  ", encode)
-                else:
-                    yield encode(item)
-            yield f"\n{inner}]"
-        else:
-            yield from _json_lines(entry, inner, encode)
-    yield f"\n{indent}}}"
+    if isinstance(value, dict) and value:
+        entries = (f"{inner}{encode(k)}: {_json(v, encode, inner, k)}" for k, v in value.items())
+        return f"{{{','.join(entries)}{indent}}}"
+    if key is not None and isinstance(value, list) and value and isinstance(value[0], dict):
+        items = (_json(v, encode, inner) if key == "profiles" else encode(v) for v in value)
+        return f"[{','.join(inner + item for item in items)}{indent}]"
+    return encode(value)
 
 
 def _yaml(document: dict[str, Any]) -> str:
