@@ -1,9 +1,8 @@
 """Matchings and pair costs in files. Tables load their readers only when one is met."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 from robust_cp.formats.files import PathLike, collector_paused, errors_at, suffix_of, write_atomic
@@ -16,6 +15,7 @@ from robust_cp.market import Assignment, Market, Matching, Names
 from robust_cp.market.annotated import annotations_document
 from robust_cp.market.features import require_support
 from robust_cp.market.names import as_name, normalised
+from robust_cp.market.values import require_mapping
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
 
@@ -58,16 +58,8 @@ def write_matching(
 def read_matching(path: PathLike, market: Market, options: Options | None = None) -> Assignment:
     """The matching in a table, JSON or YAML file. A worker who is left out is unmatched."""
     options = options or Options()
-    deadline = options.deadline
-    loaded = load(path, "matching", options)
-    if not isinstance(loaded, Parsed):
-        from robust_cp.formats.layouts.pair_tables import table_matching
-
-        return market.indexed(table_matching(loaded, market), loaded.origin, deadline)
-    place, given = loaded.origin, _unwrapped(loaded, market, options)
-    if not isinstance(given, list | Mapping):
-        return market.indexed(given, place)
-    return market.indexed(_named(given, market, place, deadline, earlier=False), place, deadline)
+    matching, origin = _matching(path, market, options, earlier=False)
+    return market.indexed(matching, origin, options.deadline)
 
 
 @collector_paused()
@@ -76,18 +68,7 @@ def read_previous(source: Source, market: Market, options: Options | None = None
 
     Only the workers that it names are keys. A name that `market` lacks is kept as it is written.
     """
-    options = options or Options()
-    loaded = load(source, "matching", options, "previous")
-    if not isinstance(loaded, Parsed):
-        from robust_cp.formats.layouts.pair_tables import table_matching
-
-        return table_matching(loaded, market, earlier=True)
-    given = _unwrapped(loaded, market, options)
-    if not isinstance(given, list | Mapping):
-        raise MarketError(
-            f'{loaded.origin}: found {show(given)}. Write a mapping, as {{"ann": "north"}}.'
-        )
-    return _named(given, market, loaded.origin, options.deadline, earlier=True)
+    return _matching(source, market, options or Options(), earlier=True)[0]
 
 
 @collector_paused()
@@ -101,13 +82,10 @@ def read_costs(
         from robust_cp.formats.layouts.pair_tables import table_costs
 
         return table_costs(loaded, market)
-    place, given = loaded.origin, loaded.content
-    entries: Iterable[Any]
-    if isinstance(given, list):
-        entries = given
-    elif isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
+    place, entries, given = loaded.origin, loaded.content, loaded.content
+    if isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
         entries = ([w, f, cost] for w, row in given.items() for f, cost in row.items())
-    else:
+    elif not isinstance(given, list):
         raise MarketError(
             f'{place}: found {show(given)}. Write costs as {{"ann": {{"north": 2}}}}.'
         )
@@ -127,25 +105,21 @@ def read_costs(
     return costs
 
 
-class _Finder:
+class _Finder(Roster):
     """Spells names as the market does. One that it lacks is kept, and is a problem once."""
 
     def __init__(self, names: Names, problems: Problems, deadline: Deadline) -> None:
-        self._names, self._problems, self._deadline = names, problems, deadline
-        self._strangers: set[str] = set()
-
-    @cached_property
-    def _roster(self) -> Roster:
-        return Roster(self._names.side, self._names, self._deadline)
+        super().__init__(names.side, names, deadline)
+        self._problems, self._strangers = problems, set[str]()
 
     def name(self, given: Any, place: str, remedy: str = "Correct the name.") -> str:
         name = as_name(given, place)
-        if name in self._names.index or name in self._strangers:
+        if name in self.names or name in self._strangers:
             return name
-        if known := self._roster.get(normalised(name)):
+        if known := self.get(normalised(name)):
             return known
         self._strangers.add(name)
-        self._problems.add(self._roster.missing, name, place, remedy)
+        self._problems.add(self.missing, name, place, remedy)
         return name
 
 
@@ -197,22 +171,27 @@ def _record(entry: Any, size: int, place: str) -> list[Any]:
     raise MarketError(f"{place}: found {show(entry)}. Write each entry as [{', '.join(fields)}].")
 
 
-def _named(
-    given: list[Any] | Mapping[Any, Any],
-    market: Market,
-    place: str,
-    deadline: Deadline,
-    *,
-    earlier: bool,
-) -> Matching:
-    """From pairs, each worker's firm, or each firm's workers. `earlier` admits unknown names."""
+def _matching(
+    source: Source, market: Market, options: Options, *, earlier: bool
+) -> tuple[Matching, str]:
+    """From a table, pairs, each worker's firm, or each firm's workers; and the source's name.
+
+    An `earlier` matching may have unknown names.
+    """
+    loaded = load(source, "matching", options, "previous" if earlier else "")
+    place, deadline = loaded.origin, options.deadline
+    if not isinstance(loaded, Parsed):
+        from robust_cp.formats.layouts.pair_tables import table_matching
+
+        return table_matching(loaded, market, earlier=earlier), place
+    entries = given = _unwrapped(loaded, market, options)
     matching: Matching = {}
     with Problems() as problems:
         unknown = Problems() if earlier else problems  # A collector outside a `with` never raises.
         workers = _Finder(market.workers, unknown, deadline)
         firms = _Finder(market.firms, unknown, deadline)
-        entries: Iterable[Any] = given
-        if isinstance(given, Mapping):
+        if not isinstance(given, list):
+            require_mapping(given, place, '{"ann": "north", "bo": null}')
             entries = map(list, given.items())
             if any(isinstance(held, list) for held in given.values()):
                 for firm in paced_in_batches(given, deadline):
@@ -230,7 +209,7 @@ def _named(
                 matching[worker] = firm
             except MarketError as error:
                 problems.add(error)
-    return matching
+    return matching, place
 
 
 def _workers_held(held: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """Finds the workers' column and the firms' in a table of pairs, and where its body starts."""
 
+from itertools import compress, count, takewhile
 from typing import TypeAlias
 
 from robust_cp.formats.parsing.cells import Roster
@@ -50,32 +51,30 @@ def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tu
             (n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.paced(table.head)
         ]
 
-    if table.find_header(lambda cells: bool(annotated_columns(cells))):
-        columns = table.header.index("worker"), table.header.index("firm")
-        _require_no_pair_above(table, sides, columns)
-        return columns
-
     def is_header(cells: list[str]) -> bool:
         is_pair = workers.get(cells[0]) and firms.get(cell_at(cells, 1))
         ours = cells[:2] == ["worker", "firm"]
         return {"worker", "firm"} <= set(map(role, cells)) and (ours or not is_pair)
 
-    if table.find_header(is_header):
-        columns = _column_of_side(table, "worker", workers), _column_of_side(table, "firm", firms)
-        _require_no_pair_above(table, sides, columns)
-        return columns
-    if earlier:
-        columns = _columns_by_majority(table, sides)
+    if table.find_header(lambda cells: bool(annotated_columns(cells))):
+        columns = table.header.index("worker"), table.header.index("firm")
+    elif table.find_header(is_header):
+        columns = _column_of_side(table, workers), _column_of_side(table, firms)
     else:
-        columns = _columns_by_names(table, sides, width)
-    _require_one_column_of_firms(table, firms, columns)
+        left = table.margin()
+        swap = _most_swapped(table, sides) if earlier else _all_swapped(table, sides, width)
+        _require_one_column_of_firms(table, firms, left + 2)
+        return (left + 1, left) if swap else (left, left + 1)
+    for line, cells in table.paced(takewhile(lambda row: row[1] is not table.header, table.head)):
+        if all(side.get(cell_at(cells, c)) for side, c in zip(sides, columns, strict=True)):
+            raise MarketError(f"{table.place(line)}: a pair stands above the header. Move it down.")
     return columns
 
 
-def _require_one_column_of_firms(table: Table, firms: Roster, columns: tuple[int, int]) -> None:
+def _require_one_column_of_firms(table: Table, firms: Roster, start: int) -> None:
     """Without a heading to say so, a first choice could be taken for the place that was given."""
     rows = [cells for _, cells in table.paced(table.sample())]
-    for column in range(max(columns) + 1, max(map(len, rows), default=0)):
+    for column in range(start, max(map(len, rows), default=0)):
         cells = [cell for row in table.paced(rows) if (cell := cell_at(row, column))]
         # A number may be a rank or a cost, whatever the firms are called.
         named = sum(bool(firms.get(cell)) and not cell.isdigit() for cell in table.paced(cells))
@@ -83,16 +82,8 @@ def _require_one_column_of_firms(table: Table, firms: Roster, columns: tuple[int
             raise MarketError(f"{table.origin}: more than one column names firms. {_HEADER_REMEDY}")
 
 
-def _require_no_pair_above(table: Table, sides: Sides, columns: tuple[int, int]) -> None:
-    for line, cells in table.paced(table.head):
-        if cells is table.header:
-            return
-        if all(side.get(cell_at(cells, c)) for side, c in zip(sides, columns, strict=True)):
-            raise MarketError(f"{table.place(line)}: a pair stands above the header. Move it down.")
-
-
-def _columns_by_majority(table: Table, sides: Sides) -> tuple[int, int]:
-    """The first two columns, in the order in which clearly more of their names are known."""
+def _most_swapped(table: Table, sides: Sides) -> bool:
+    """Whether the firms stand first, by the order in which clearly more of the names are known."""
     workers, firms = (set(map(folded, table.paced(side.names))) - {""} for side in sides)
     left = table.margin()
     rows = [
@@ -124,44 +115,34 @@ def _columns_by_majority(table: Table, sides: Sides) -> tuple[int, int]:
             f"{table.origin}: its first two columns name no firm of this market, so it may not be "
             f"a matching. {_HEADER_REMEDY}"
         )
-    return (left + 1, left) if backwards else (left, left + 1)
+    return backwards
 
 
-def _columns_by_names(table: Table, sides: Sides, width: int) -> tuple[int, int]:
-    """The first two columns, in the order in which all the names fit."""
+def _all_swapped(table: Table, sides: Sides, width: int) -> bool:
+    """Whether the firms stand first, by the order in which all the names fit."""
     workers, firms = sides
     left = table.margin()
     rows = [cells[left:] for _, cells in table.paced(table.head)]
-    known = (
-        i
-        for i, row in enumerate(table.paced(rows))
-        if any(workers.get(c) or firms.get(c) for c in row[:2])
-    )
-    first = next(known, 0)
-    if first > 0:
+    known = (any(workers.get(c) or firms.get(c) for c in row[:2]) for row in table.paced(rows))
+    if first := next(compress(count(), known), 0):
         # Only a title and one row of headings may go unread; more would hide misspelt pairs.
         wide = [cells for cells in rows[:first] if len(cells) > 1]
         if len(wide) > 1 or any(_nearly_a_pair(cells, sides) for cells in wide):
-            return left, left + 1
+            return False
         table.start_after(first - 1)
         table.options.note(f"{table.origin}: {show(rows[first - 1])} was taken for a header.")
     rows = rows[first:]
 
-    def fit(worker: int, firm: int) -> bool:
-        for cells in table.paced(rows):
-            for roster, column in ((workers, worker), (firms, firm)):
-                cell = cell_at(cells, column)
-                if not roster.get(cell) and not is_no_one(cell):
-                    return False
-        return True
+    def fits(side: Roster, column: int) -> bool:
+        cells = (cell_at(row, column) for row in table.paced(rows))
+        return all(side.get(cell) or is_no_one(cell) for cell in cells)
 
-    straight, swapped = fit(0, 1), fit(1, 0)
+    straight, swapped = fits(workers, 0) and fits(firms, 1), fits(firms, 0) and fits(workers, 1)
     unnamed = max(map(len, rows)) > max(width, len(table.header) - left)
     against_header = straight and role(table.heading(left)) == "firm"
     if swapped and (unnamed or against_header):
         raise MarketError(f"{table.origin}: it is unclear which column is which. {_HEADER_REMEDY}")
-    backwards = swapped and (not straight or role(table.heading(left + 1)) == "worker")
-    return (left + 1, left) if backwards else (left, left + 1)
+    return swapped and (not straight or role(table.heading(left + 1)) == "worker")
 
 
 def _nearly_a_pair(cells: list[str], sides: Sides) -> bool:
@@ -170,16 +151,10 @@ def _nearly_a_pair(cells: list[str], sides: Sides) -> bool:
     return not any(map(role, cells[:2])) and all(near)
 
 
-def _column_of_side(table: Table, side: str, roster: Roster) -> int:
+def _column_of_side(table: Table, roster: Roster) -> int:
     """Among the columns headed for a side, such as its id and its name, the one with our names."""
-    columns = table.columns(side)
-    if not columns:
+    side, rows = roster.side, table.sample()
+    if not (columns := table.columns(side)):
         raise MarketError(f"{table.origin}: the column of {side}s is needed. Do not ignore it.")
-    if len(columns) > 1:
-        rows = table.sample()
-        columns = [
-            c
-            for c in columns
-            if any(roster.get(cell_at(cells, c)) for _, cells in table.paced(rows))
-        ]
-    return columns[0] if len(columns) == 1 else table.column(side) or 0
+    named = [c for c in columns if any(roster.get(cell_at(r, c)) for _, r in table.paced(rows))]
+    return named[0] if len(named) == 1 else table.column(side) or 0

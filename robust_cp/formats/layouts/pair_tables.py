@@ -35,26 +35,21 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
 
     An `earlier` matching may name agents that the market no longer has.
     """
-    sides = _sides(table, market)
-    columns = pair_columns(table, sides, 2, earlier=earlier)
-    _settle(table, columns, None)
-    matching: Matching = {}
-    lines: dict[str, int] = {}
-    workerless, with_worker = [], []
+    sides, columns, _ = _settled(table, market, has_costs=False, earlier=earlier)
+    first: dict[str, _Pair] = {}  # each worker's row
+    workerless = []
     with Problems() as problems:
         for pair in _pairs(table, sides, columns, problems, earlier=earlier):
             if pair.worker is None:
                 workerless.append(pair)
-            elif lines.setdefault(pair.worker, pair.line) != pair.line:
+            elif (before := first.setdefault(pair.worker, pair)) is not pair:
                 problems.add(
                     f"{table.place(pair.line)}: worker {show(pair.worker)} is given twice, first "
-                    f"in {table.line(lines[pair.worker])}. A worker takes one firm: remove a row."
+                    f"in {table.line(before.line)}. A worker takes one firm: remove a row."
                 )
-            else:
-                matching[pair.worker] = pair.firm
-                with_worker.append(pair)
+        matching = {worker: pair.firm for worker, pair in table.paced(first.items())}
         if columns[1] < columns[0]:
-            _require_no_ditto(table, with_worker, columns[1], market)
+            _require_no_ditto(table, list(first.values()), columns[1], market)
         held = Counter(matching.values())
         for pair in table.paced(workerless):
             if not _is_empty_seat(pair, columns, held[pair.firm], market, earlier):
@@ -99,10 +94,7 @@ def _is_empty_seat(
 
 def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
     """The costs in a table of worker, firm and cost."""
-    sides = _sides(table, market)
-    columns = pair_columns(table, sides, 3, earlier=False)
-    column = _cost_column(table, columns)
-    _settle(table, columns, column)
+    sides, columns, column = _settled(table, market, has_costs=True, earlier=False)
     cells: dict[tuple[str, str], str] = {}
     lines: dict[str, int] = {}
     with Problems() as problems:
@@ -135,18 +127,20 @@ def _cost_column(table: Table, columns: tuple[int, int]) -> int:
     return rest[0]
 
 
-def _settle(table: Table, columns: tuple[int, int], costs: int | None) -> None:
-    """Check the columns that will be read, and say which they are."""
+def _settled(
+    table: Table, market: Market, *, has_costs: bool, earlier: bool
+) -> tuple[Sides, tuple[int, int], int | None]:
+    """Both sides' names and columns, and the costs' column. It checks them, and notes them."""
+    deadline = table.options.deadline
+    sides = Roster("worker", market.workers, deadline), Roster("firm", market.firms, deadline)
+    columns = pair_columns(table, sides, 3 if has_costs else 2, earlier=earlier)
+    costs = _cost_column(table, columns) if has_costs else None
     used = [*columns, costs, *_written_beside(table)]
     table.require_supported(used)
     table.require_sound([*columns, costs])
     parts = [held_in("workers", columns[0]), held_in("firms", columns[1]), held_in("costs", costs)]
     note_reading(table, parts, used)
-
-
-def _sides(table: Table, market: Market) -> Sides:
-    deadline = table.options.deadline
-    return Roster("worker", market.workers, deadline), Roster("firm", market.firms, deadline)
+    return sides, columns, costs
 
 
 def _written_beside(table: Table) -> Iterator[int]:
