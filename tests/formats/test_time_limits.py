@@ -186,7 +186,7 @@ def test_one_long_list_is_read_in_many_steps(save, monkeypatch, suffix):
 def test_a_workbook_looks_at_the_clock_while_it_opens(tmp_path):
     path = save_workbook(tmp_path / "b.xlsx", Sheet=grid("side,agent\nworker,a\n"))
     with pytest.raises(rc.TimeLimitError):
-        workbook._open(path.read_bytes(), Countdown(10), data_only=True)
+        workbook._Book(path.read_bytes(), "b.xlsx", Countdown(10))
 
 
 def test_a_step_of_openpyxl_that_never_reads_on_is_left_behind(tmp_path, monkeypatch):

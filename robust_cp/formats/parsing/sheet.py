@@ -9,7 +9,7 @@ from typing import NamedTuple
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.headings import direction, is_choice, means_seats, role
 from robust_cp.formats.parsing.table import Table, TableRow, cell_at, letters, name_in
-from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.errors import MarketError
 
 # A score or a rank, as opposed to a name or a heading.
 _NUMERAL = re.compile(r"\s*([-+$€£]?[.,]?\d|(first|second|third|fourth|fifth)\b)", re.IGNORECASE)
@@ -85,17 +85,6 @@ class Sheet(Table):
         if not is_choice(heading) and (role(heading) or (heading and is_told)):
             return False
         return 2 * sum((line, column) in bad for line in self.paced(lines)) >= len(lines)
-
-
-def never_computed(formula: str) -> str:
-    return (
-        f"the formula {show(formula)} has no saved result. Open the workbook in a spreadsheet "
-        "program, recalculate all and save it; or store the cell as text."
-    )
-
-
-def holds_error(value: str) -> str:
-    return f"it holds the error {show(value)}. Correct its formula, or type the value."
 
 
 def spread_merged(rows: list[TableRow], marks: Marks, spend: Callable[[int], None]) -> None:

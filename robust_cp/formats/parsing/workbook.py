@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache
 from itertools import product
 from typing import IO, Any
 
@@ -24,14 +24,7 @@ from robust_cp.formats import limits
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.headings import folded, role
-from robust_cp.formats.parsing.sheet import (
-    Area,
-    Marks,
-    Sheet,
-    holds_error,
-    never_computed,
-    spread_merged,
-)
+from robust_cp.formats.parsing.sheet import Area, Marks, Sheet, spread_merged
 from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.runtime.deadline import Budget, Deadline, awaited, paced
 from robust_cp.runtime.errors import MarketError, TooLargeError, did_you_mean, show
@@ -50,11 +43,11 @@ _USUAL = rb"\1http://schemas.openxmlformats.org/\2/2006/"
 _BOOK_PART = re.compile(r"workbook\w*\.xml$")
 _SAVED_MATCHING = ["matching", "unplaced"]  # its first sheet and its last
 _PIECE = 2**20  # bytes of XML that are searched at a time
-
-
-def _cell_budget(cells: int, deadline: Deadline) -> Budget:
-    """A limit on the cells of all sheets together. Gaps count, because openpyxl fills them."""
-    return Budget(deadline, cells, limits.refusal(cells, "cells, with the gaps between them"))
+_HOLDS_ERROR = "it holds the error {}. Correct its formula, or type the value."
+_NEVER_COMPUTED = (
+    "the formula {} has no saved result. Open the workbook in a spreadsheet program, "
+    "recalculate all and save it; or store the cell as text."
+)
 
 
 class _PacedFile(io.BytesIO):
@@ -84,43 +77,43 @@ class _Reader(ExcelReader):
 class _Book:
     """An open workbook, with the saved result of each formula in its place."""
 
-    def __init__(self, data: bytes, deadline: Deadline) -> None:
-        self._most_cells = limits.FREE_CELLS + _unpacked_size(data)
-        self._data, self.deadline = _transitional(data, deadline), deadline
-        self.budget = _cell_budget(self._most_cells, deadline)
-        pages = _open(self._data, deadline, data_only=True).worksheets
-        self.pages = {_unescaped(page.title): page for page in pages}
-        self._formulas: dict[str, dict[tuple[int, int], str]] = {}
+    def __init__(self, data: bytes, file: str, deadline: Deadline) -> None:
+        self.file, self.deadline = file, deadline
+        with _guarded(file, deadline):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            self._most_cells = limits.FREE_CELLS + _unpacked_size(archive, len(data))
+            main = b"".join(map(archive.read, filter(_BOOK_PART.search, archive.namelist())))
+            # It was saved by a program that computes nothing, and asks the next to.
+            self.is_stale = bool(_STALE.search(main))
+            self._data = _transitional(archive, deadline) if _STRICT.search(main) else data
+            self.pages = {_unescaped(p.title): p for p in self.open(data_only=True).worksheets}
+        self.budget = self.new_budget()
 
-    @cached_property
-    def is_stale(self) -> bool:
-        """Whether it was saved by a program that computes nothing, and asks the next to."""
-        archive = zipfile.ZipFile(io.BytesIO(self._data))
-        parts = filter(_BOOK_PART.search, archive.namelist())
-        pieces = (piece for name in parts for piece in _pieces(archive.open(name), self.deadline))
-        return any(map(_STALE.search, pieces))
+    def open(self, *, data_only: bool) -> Any:
+        file = _PacedFile(self._data, self.deadline)
+        reader = _Reader(file, read_only=True, data_only=data_only, keep_links=False)
+        awaited(reader.read, self.deadline)  # It takes in the styles, which may be many, at one go.
+        return reader.wb
 
-    def formulas(self, title: str) -> dict[tuple[int, int], str]:
-        """A sheet's formulas by row and column. They take a second reading of it."""
-        if title not in self._formulas:
-            page = _open(self._data, self.deadline, data_only=False)[title]
-            self._formulas[title] = _formulas(page, _cell_budget(self._most_cells, self.deadline))
-        return self._formulas[title]
+    def new_budget(self) -> Budget:
+        """A limit on the cells of all sheets together. Gaps count, because openpyxl fills them."""
+        refusal = limits.refusal(self._most_cells, "cells, with the gaps between them")
+        return Budget(self.deadline, self._most_cells, refusal)
 
 
 def read_sheets(data: bytes, file: str, options: Options) -> dict[str, Table]:
     """The visible sheets that hold a table, by title."""
-    tables = _filled_sheets(_opened(data, file, options.deadline), file, None, options)
+    tables = _filled_sheets(_Book(data, file, options.deadline), None, options)
     return {title: table for title, table in tables.items() if not _is_prose(title, table)}
 
 
 def read_workbook(data: bytes, file: str, sheet: str | None, holds: str, options: Options) -> Table:
     """The sheet of that name; or the only filled one; or the only one that suits `holds`."""
-    book = _opened(data, file, options.deadline)
+    book = _Book(data, file, options.deadline)
     titles = list(book.pages)
     if sheet is None and holds == "matching" and titles[:1] + titles[-1:] == _SAVED_MATCHING:
         sheet = titles[0]
-    tables = _filled_sheets(book, file, sheet, options)
+    tables = _filled_sheets(book, sheet, options)
     if not tables:
         raise MarketError(f"{file}: the sheet is empty. Fill it in and save it again.")
     if len(tables) == 1:
@@ -136,14 +129,9 @@ def read_workbook(data: bytes, file: str, sheet: str | None, holds: str, options
     return tables[suited[0]]
 
 
-def _opened(data: bytes, file: str, deadline: Deadline) -> _Book:
-    with _guarded(file, deadline):
-        return _Book(data, deadline)
-
-
-def _filled_sheets(book: _Book, file: str, sheet: str | None, options: Options) -> dict[str, Table]:
+def _filled_sheets(book: _Book, sheet: str | None, options: Options) -> dict[str, Table]:
     """The sheet of that name, or else the visible ones; without those that are empty."""
-    pages = book.pages
+    pages, file = book.pages, book.file
     if sheet is not None:
         title = next((title for title in pages if title.casefold() == sheet.casefold()), None)
         if title is None:
@@ -194,11 +182,10 @@ def _guarded(origin: str, deadline: Deadline) -> Iterator[None]:
         ) from None
 
 
-def _unpacked_size(data: bytes) -> int:
+def _unpacked_size(archive: zipfile.ZipFile, packed: int) -> int:
     # zipfile stops at the size that a part declares, so these cannot understate it.
-    parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    size = sum(part.file_size for part in parts)
-    allowed = min(limits.MAX_FILE, limits.FREELY_UNPACKED + limits.MAX_PACKING * len(data))
+    size = sum(part.file_size for part in archive.infolist())
+    allowed = min(limits.MAX_FILE, limits.FREELY_UNPACKED + limits.MAX_PACKING * packed)
     if size > allowed:
         raise TooLargeError(
             f"it unpacks to {size:,} bytes, and the limit for a workbook of its size is "
@@ -207,23 +194,12 @@ def _unpacked_size(data: bytes) -> int:
     return size
 
 
-def _transitional(data: bytes, deadline: Deadline) -> bytes:
+def _transitional(archive: zipfile.ZipFile, deadline: Deadline) -> bytes:
     """A Strict workbook with the usual namespaces, without which openpyxl finds no sheet."""
-    archive, copy = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    books = filter(_BOOK_PART.search, archive.namelist())
-    if not any(_STRICT.search(archive.read(name)) for name in books):
-        return data
-    with zipfile.ZipFile(copy, "w") as usual:
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
         for name in paced(archive.namelist(), deadline):
             usual.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
     return copy.getvalue()
-
-
-def _open(data: bytes, deadline: Deadline, *, data_only: bool) -> Any:
-    file = _PacedFile(data, deadline)
-    reader = _Reader(file, read_only=True, data_only=data_only, keep_links=False)
-    awaited(reader.read, deadline)  # It takes in the styles at one go, and they may be many.
-    return reader.wb
 
 
 def _cells(page: Any, budget: Budget) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -256,6 +232,7 @@ def _rows(book: _Book, page: Any, origin: str, marks: Marks) -> Iterator[TableRo
 
 
 def _text_rows(book: _Book, page: Any, has_formulas: bool, marks: Marks) -> Iterator[TableRow]:
+    formulas = cache(lambda: _formulas(book, page.title))
     for number, row in _cells(page, book.budget):
         cells = [""] * len(row)
         for column, cell in enumerate(row):
@@ -265,14 +242,10 @@ def _text_rows(book: _Book, page: Any, has_formulas: bool, marks: Marks) -> Iter
                 cells[column] = _text(cell)
             if cell.data_type == "e":
                 cells[column] = cells[column] or "#N/A"
-                marks.bad[number, column] = holds_error(cells[column])
-            elif (
-                has_formulas
-                and _may_be_uncomputed(cell, book)
-                and (formula := book.formulas(page.title).get((number, column)))
-            ):
-                cells[column] = formula
-                marks.bad[number, column] = never_computed(formula)
+                marks.bad[number, column] = _HOLDS_ERROR.format(show(cells[column]))
+            elif has_formulas and _may_be_uncomputed(cell, book) and (number, column) in formulas():
+                cells[column] = formulas()[number, column]
+                marks.bad[number, column] = _NEVER_COMPUTED.format(show(cells[column]))
         yield number, cells
 
 
@@ -285,9 +258,10 @@ def _may_be_uncomputed(cell: Any, book: _Book) -> bool:
     return cell.data_type == "n" and cell.value == 0 and book.is_stale
 
 
-def _formulas(page: Any, budget: Budget) -> dict[tuple[int, int], str]:
-    found = {}
-    for number, row in _cells(page, budget):
+def _formulas(book: _Book, title: str) -> dict[tuple[int, int], str]:
+    """A sheet's formulas by row and column. They take a second reading of it."""
+    found, budget = {}, book.new_budget()
+    for number, row in _cells(book.open(data_only=False)[title], budget):
         for column, cell in enumerate(row):
             if cell.data_type != "f":
                 continue
