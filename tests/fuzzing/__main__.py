@@ -1,18 +1,21 @@
-"""Feeds damaged files to the readers and the certificate checker.
+"""Feeds damaged files to the readers, to `init` and to the certificate checker.
 
 An input passes if it gives a result or a MarketError in time, and prints nothing. A certificate
-that is accepted must be true by exhaustive search. Exits 1 if any input fails. Ctrl-C ends the run
-early, with the results so far and exit code 130.
+that is accepted must be true by exhaustive search, and a draft must give the market that its files
+give. Exits 1 if any input fails. Ctrl-C ends the run early, with the results so far and exit
+code 130.
 """
 
 import argparse
 import faulthandler
+import shlex
 import signal
 import sys
 import threading
 import time
 
 from tests.fuzzing.runs import fuzz
+from tests.fuzzing.targets import TARGETS
 
 BLOCK = 1_000
 STUCK = 300  # seconds for a block; this also ends native code, which no signal handler can
@@ -33,12 +36,16 @@ def main():
     parser.add_argument("--inputs", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--start", type=int, default=0, help="the index of the first input")
+    parser.add_argument("--only", nargs="+", choices=TARGETS, default=(), metavar="TARGET")
     args = parser.parse_args()
+    targets = {name: TARGETS[name] for name in args.only or TARGETS}
+    only = shlex.join(["--only", *args.only]) if args.only else ""
     stop = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: stop.set())
-    tally, findings = fuzz(watched(range(args.start, args.start + args.inputs), stop), args.seed)
+    indices = watched(range(args.start, args.start + args.inputs), stop)
+    tally, findings = fuzz(indices, args.seed, targets)
     for index, target, files, trace in findings:
-        print(f"{target}. To run it again: --seed {args.seed} --start {index} --inputs 1")
+        print(f"{target}. To run it again: --seed {args.seed} --start {index} --inputs 1 {only}")
         for name, content in files.items():
             print(f"{name}: {content[:1000]!r}")
         print(trace)

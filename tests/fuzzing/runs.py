@@ -1,6 +1,7 @@
 """Runs the fuzzer's inputs, in memory and under a watchdog."""
 
 import io
+import os
 import signal
 import traceback
 from collections import Counter
@@ -48,8 +49,12 @@ def watchdog(seconds):
 
 @contextmanager
 def in_memory(files):
+    """The readers get these files and no others."""
+
     def read_bytes(path, _deadline):
-        return files[path]
+        if (name := os.path.normpath(path)) not in files:
+            raise MarketError("there is no such file.")
+        return files[name]
 
     with (
         mock.patch.object(sources, "read_bytes", read_bytes),

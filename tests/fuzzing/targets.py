@@ -18,7 +18,7 @@ from robust_cp.market.costs import MAX_TOTAL_COST, whole_costs
 from robust_cp.runtime.deadline import Deadline
 from tests.certificates import trials
 from tests.formats.markets import MARKET
-from tests.fuzzing import samples
+from tests.fuzzing import samples, schemes
 from tests.fuzzing.mutations import mutated_bytes, mutated_file, mutated_json
 
 FLAGS = [
@@ -53,6 +53,17 @@ def market(layout, rng, files):
             raise AssertionError(f"it was read as an invalid market: {error}") from None
         assert again == read, "the market does not come back from its own document"
     return "read"
+
+
+def draft(rng, files):
+    sample = rng.choice(samples.markets()[rng.choices(list(LAYOUTS), LAYOUTS.values())[0]])
+    keywords = sample.keywords | (rng.choice(FLAGS) if rng.random() < 0.3 else {})
+    keywords.pop("time_limit", None)
+    files.update(sample.files)
+    name = rng.choice(list(files))
+    files[name] = mutated_file(name, files[name], rng)
+    with schemes.scratch_folder(files):
+        return schemes.assert_draft_agrees(keywords, rng, files)
 
 
 def pair_file(choices, rng, files):
@@ -173,8 +184,10 @@ LAYOUTS = {
     "workbooks": 4,
 }
 TARGETS = {layout: (partial(market, layout), share) for layout, share in LAYOUTS.items()} | {
-    "matchings": (matching, 100),
-    "costs": (costs, 60),
-    "JSON in pieces": (json_in_pieces, 50),
+    "scheme files": (schemes.scheme_file, 50),
+    "drafts": (draft, 20),
+    "matchings": (matching, 60),
+    "costs": (costs, 40),
+    "JSON in pieces": (json_in_pieces, 40),
     "certificates": (certificate, 150),
 }

@@ -1,11 +1,12 @@
 """A slice of the fuzzer, and planted faults of each kind that it must find."""
 
 from functools import partial
+from random import Random
 
 from robust_cp.certificates.checker import api
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.parsing import table
-from tests.fuzzing import targets
+from tests.fuzzing import schemes, targets
 from tests.fuzzing.runs import FAILED, fuzz
 
 CERTIFICATES = {"certificates": (partial(targets.certificate, markets=12), 150)}
@@ -18,6 +19,13 @@ def test_damaged_files_give_a_result_or_a_market_error():
     for name in targets.TARGETS:  # The damage is neither always fatal nor always harmless.
         assert tally[name, "refused"] and tally[name, "read"] + tally[name, "judged invalid"]
     assert tally["certificates", "judged valid, and true"]
+
+
+def test_a_damaged_scheme_names_no_file_outside_its_folder():
+    text = b'tables: [{file: "../a"}, {file: "\\x2fa"}]'
+    for seed in range(100):
+        data = schemes.mutated_scheme(text, Random(seed))
+        assert b"/" not in data and b"\\x" not in data and b"\\u" not in data
 
 
 def test_a_planted_crash_is_found_and_can_be_run_again(monkeypatch):
