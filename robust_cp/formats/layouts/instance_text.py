@@ -102,7 +102,10 @@ def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
             )
         case [[workers], [0], [firms]] if len(top) > 3:
             return _Header(["glasgow"], workers, firms, 3)
-        case [[_], [couples], [_]] if couples and _fits_three_counts(counts, chain(top[3:], rest)):
+        # These are three counts if enough lines follow for them.
+        case [[residents], [couples], [hospitals]] if couples and (
+            0 < residents - couples + hospitals <= sum(1 for _ in chain(top[3:], rest))
+        ):
             raise MarketError(
                 f"line {top[0][0]}: three counts mark an instance with couples or lecturers, which "
                 "a market does not have. For two plain sides, write the workers, 0 and the firms."
@@ -119,12 +122,6 @@ def _allowed(header: _Header, wanted: str | None, line: int) -> list[str]:
             "Correct --input-format."
         )
     return [wanted] if wanted else header.formats
-
-
-def _fits_three_counts(counts: list[list[int]], rest: Iterator[Line]) -> bool:
-    """Whether enough lines follow for three counts such as residents, couples and hospitals."""
-    (residents,), (couples,), (hospitals,) = counts
-    return sum(1 for _ in rest) >= residents - couples + hospitals > 0
 
 
 def _body(below: Iterator[Line], workers: int, firms: int) -> list[Line]:
@@ -244,22 +241,12 @@ def _side(
 
 def _grouped(tokens: list[str], number: int, faults: _Faults) -> list[Any]:
     """A list in which the names between brackets are a tie. `number` is its line."""
+    if not re.fullmatch(r"(?:\(\))*+", "".join(token for token in tokens if token in "()")):
+        faults.add(number, "the brackets do not pair up. Write a tie as (1 2).")
     row: list[Any] = []
-    tie: list[str] | None = None
-    for token in tokens:
-        if token == "(" and tie is None:
-            tie = []
-        elif token == ")" and tie is not None:
-            row += [tie] if len(tie) > 1 else tie
-            tie = None
-        elif token in "()":
-            break
-        else:
-            (row if tie is None else tie).append(token)
-    else:
-        if tie is None:
-            return row
-    faults.add(number, "the brackets do not pair up. Write a tie as (1 2).")
+    for token in (rest := iter(tokens)):
+        tie = list(takewhile(lambda t: t != ")", rest)) if token == "(" else [token]
+        row += [tie] if len(tie) > 1 else tie
     return row
 
 

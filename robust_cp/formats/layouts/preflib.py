@@ -51,27 +51,23 @@ def read_preflib(file: Parsed, options: Options) -> Ballots:
     header, body = read_header(chain([top], lines), file.origin)
     numbers = sorted(header.names)
     positions = {number: position for position, number in enumerate(numbers)}
-    counts, orders, repeats = [], [], []
+    ballots = {}  # by line
     with Problems() as problems:
         _require_names(header.names, file.origin, problems, deadline)
         for number, line in body:
             if not line.startswith("#"):
                 with problems.caught():
                     place = f"{file.origin}: line {number}"
-                    count, order, repeated = _ballot(line, header, positions, place, deadline)
-                    counts.append(count)
-                    orders.append(order)
-                    repeats.append((number, repeated))
-        problems.raise_any()
-        written = [(order, extra) for order, (_, extra) in zip(orders, repeats, strict=True)]
-        _require_counts(header, counts, written, file.origin)
-    if dropped := [(line, number) for line, extra in repeats for number in extra]:
+                    ballots[number] = _ballot(line, header, positions, place, deadline)
+    counts = [count for count, _, _ in ballots.values()]
+    _require_counts(header, counts, [ballot[1:] for ballot in ballots.values()], file.origin)
+    if dropped := [(line, n) for line, (_, _, repeated) in ballots.items() for n in repeated]:
         first, again = dropped[0]
         options.note(
             f"{file.origin}: {counted(len(dropped), 'repeated choice')} dropped, such as "
             f"{show(header.names[again])} in line {first}. Each keeps its first place."
         )
-    distinct = Lists.from_rows(orders, len(numbers))
+    distinct = Lists.from_rows([order for _, order, _ in ballots.values()], len(numbers))
     require_agent_limit(sum(counts), "voter", file.origin)
     limits.require_entries(sum(counts) + int(distinct.lengths @ np.array(counts)))
     lists = distinct.take(np.repeat(np.arange(len(counts)), counts))
@@ -101,9 +97,9 @@ def _header(lines: Iterator[Line], origin: str) -> tuple[_Header, Iterator[Line]
         _count(facts, f"NUMBER {what}", origin)
         for what in ("ALTERNATIVES", "VOTERS", "UNIQUE ORDERS")
     )
-    if size is None and not names:
-        raise MarketError(f"{origin}: it has no alternatives. Add '# NUMBER ALTERNATIVES: 3'.")
-    if size is not None and not names:
+    if not names:
+        if size is None:
+            raise MarketError(f"{origin}: it has no alternatives. Add '# NUMBER ALTERNATIVES: 3'.")
         require_agent_limit(size, "alternative", origin)
         names = {number: str(number) for number in range(1, size + 1)}
     if size not in (None, len(names)):

@@ -42,11 +42,8 @@ class DelimitedTable(Table):
     def by_column(self) -> CodedBody:
         if self.is_loaded:
             return super().by_column()
-        if self._start not in self._bodies:
-            self._bodies[self._start] = CodedBody(
-                self._stretches, self._clean, self.options.deadline
-            )
-        return self._bodies[self._start]
+        unread = CodedBody(self._stretches, self._clean, self.options.deadline)
+        return self._bodies.setdefault(self._start, unread)
 
     def split_by(self, separator: str) -> "DelimitedTable":
         """The same text, with another separator."""
@@ -58,11 +55,8 @@ class DelimitedTable(Table):
 
     def _stretches(self, columns: list[int]) -> Iterator[Stretch]:
         done = self.head[self._start - 1][0] if self._start else 0  # the line of the last row read
-        if (
-            len(self._data) >= SPLIT_FROM
-            and self._separator.isascii()
-            and self._separator != SPACES
-        ):
+        is_one_byte = self._separator.isascii() and self._separator != SPACES
+        if is_one_byte and len(self._data) >= SPLIT_FROM:
             for piece in self.paced_rows(pieces(self._data, self._separator)):
                 if piece is None:
                     break

@@ -2,6 +2,7 @@
 
 Text is regular if its quotes only enclose whole cells and its lines all end alike. It then has the
 cells that `csv.reader` finds, but for spaces at their starts. Other text is left to that reader.
+`pandas.read_csv` is no faster, is slow to import, and does not give the line of a row.
 """
 
 from collections.abc import Iterator
@@ -54,27 +55,18 @@ def pieces(data: bytes, separator: str) -> Iterator[SplitRows | None]:
     end_of_line = _FEED if b"\n" in data else _RETURN
     start, line = 0, 1
     while start < len(data):
-        end = data.find(end_of_line, start + PIECE) + 1 or len(data)
-        if (
-            data.count(b'"', start, end) % 2
-        ):  # The cut is inside a cell, so it moves to the end of that row.
-            end = _end_of_row(data, end, end_of_line)
+        end = start + PIECE
+        quotes = data.count(b'"', start, end)
+        for _ in range(1000):  # A line may end inside a cell. Seek the row's end, if it is near.
+            position, end = end, data.find(end_of_line, end) + 1 or len(data)
+            quotes += data.count(b'"', position, end)
+            if quotes % 2 == 0:
+                break
         piece = _split(data[start:end], ord(separator), end_of_line, line)
         yield piece
         if piece is None:
             return
         start, line = end, line + data.count(end_of_line, start, end)
-
-
-def _end_of_row(data: bytes, position: int, end_of_line: int) -> int:
-    """The end of the row that has an open quote at this position, if it is near."""
-    quotes = 1
-    for _ in range(1000):
-        end = data.find(end_of_line, position) + 1 or len(data)
-        quotes, position = quotes + data.count(b'"', position, end), end
-        if quotes % 2 == 0:
-            break
-    return position
 
 
 def _split(data: bytes, separator: int, end_of_line: int, line: int) -> SplitRows | None:

@@ -29,12 +29,8 @@ _FROM_STRING_TO_COMMA = re.compile(rf'{_REST_OF_STRING}(?:[^",]++|"{_REST_OF_STR
 _CLOSING = str.maketrans("[{", "]}")
 
 
-class DuplicateKeyError(Exception):
-    """Somewhere a mapping has a key twice."""
-
-
-class TooDeepError(Exception):
-    """Somewhere the nesting passes its limit."""
+class StructureError(Exception):
+    """Somewhere a mapping has a key twice, or the nesting passes its limit."""
 
 
 class _Piece(NamedTuple):
@@ -79,7 +75,7 @@ def parse_in_pieces(text: str, deadline: Deadline) -> Any:
 def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
-        raise DuplicateKeyError
+        raise StructureError
     return mapping
 
 
@@ -96,7 +92,7 @@ def _join(whole: Any, piece: Any, depth: int, first_key: str) -> None:
             expected = len(whole) + len(piece)
             whole.update(piece)
             if len(whole) < expected:
-                raise DuplicateKeyError
+                raise StructureError
         whole, piece = inner, continued
 
 
@@ -138,7 +134,7 @@ def _marks(text: str) -> tuple[bytes, bool]:
 def _require_shallow(marks: bytes, depth: int, deadline: Deadline) -> None:
     brackets = paced_in_batches(marks.replace(b":", b""), deadline)
     if max(accumulate(map(_STEP.__getitem__, brackets), initial=depth)) > MAX_DEPTH:
-        raise TooDeepError
+        raise StructureError
 
 
 def _follow(marks: bytes, stack: list[_Open], deadline: Deadline) -> None:

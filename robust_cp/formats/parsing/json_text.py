@@ -2,14 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from robust_cp.formats.files import PathLike, collector_paused, errors_at, read_bytes
 from robust_cp.formats.limits import MAX_DEPTH
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import decode, line_of
-from robust_cp.formats.parsing.json_pieces import DuplicateKeyError, TooDeepError, parse_in_pieces
+from robust_cp.formats.parsing.json_pieces import StructureError, parse_in_pieces
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, show
 
@@ -27,7 +26,7 @@ def parse_json(text: str, deadline: Deadline) -> Any:
         return parse_in_pieces(text, deadline)
     except json.JSONDecodeError as error:
         raise MarketError(f"{_place(text, error.pos)}: not JSON. {_remedy(error)}") from None
-    except (DuplicateKeyError, TooDeepError):
+    except StructureError:
         _find_fault(text, deadline)
         # A backslash outside a string can hide the fault from one of the two searches.
         raise MarketError("not JSON. Check its quotes and brackets.") from None
@@ -42,7 +41,9 @@ def parse_json(text: str, deadline: Deadline) -> Any:
 def _find_fault(text: str, deadline: Deadline) -> None:
     """Raise at the first duplicate key, or where the nesting passes its limit."""
     open_keys: list[dict[str, int]] = []
-    for position, token in _structure(text, deadline):
+    tokens = re.finditer(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{}]', text, re.DOTALL)
+    for found in paced_in_batches(tokens, deadline):
+        position, token = found.start(), found[1] or found[0]
         if token in "[{":
             open_keys.append({})
             if len(open_keys) > MAX_DEPTH:
@@ -52,7 +53,7 @@ def _find_fault(text: str, deadline: Deadline) -> None:
                 )
         elif token in "]}":
             del open_keys[-1:]
-        elif open_keys:
+        elif open_keys and found[2]:  # A string before a colon is a key.
             try:
                 key = json.loads(token)
             except ValueError:
@@ -62,14 +63,6 @@ def _find_fault(text: str, deadline: Deadline) -> None:
                     f"{_place(text, position)}: duplicate key {show(key)}, given twice "
                     f"(first at {_place(text, first)}). Rename or remove one."
                 )
-
-
-def _structure(text: str, deadline: Deadline) -> Iterator[tuple[int, str]]:
-    """The brackets and the keys, with their positions."""
-    tokens = re.finditer(r'("(?:[^"\\]++|\\.)*+"?)(\s*+:)?|[\[\]{}]', text, re.DOTALL)
-    for found in paced_in_batches(tokens, deadline):
-        if found[1] is None or found[2]:
-            yield found.start(), found[1] or found[0]
 
 
 def _place(text: str, position: int) -> str:
