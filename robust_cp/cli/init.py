@@ -11,6 +11,7 @@ from pathlib import Path
 
 from robust_cp.cli.inputs import add_inputs, reading_options
 from robust_cp.cli.outputs import require_outputs
+from robust_cp.cli.scheme import require_not_inputs
 from robust_cp.cli.terminal import Exit, command, note
 from robust_cp.formats.files import suffix_of, write_atomic
 from robust_cp.formats.reading import draft_scheme
@@ -40,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     is_file = args.output and suffix_of(args.output)
     notes: list[str] = []
     keywords = reading_options(args) | {"notes": notes.append}
-    text, unsettled = draft_scheme(
+    text, unsettled, tables = draft_scheme(
         args.files, str(args.output.parent) if is_file else ".", settings, **keywords
     )
     for line in "\n".join(unsettled or notes).splitlines():
@@ -48,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output is None:
         sys.stdout.write(text)
         return Exit.OK
+    require_not_inputs([args.output], tables)
     _keep_earlier(args.output, text)
     write_atomic(args.output, text)
     if f"# {FILL_IN}" in text:

@@ -178,8 +178,8 @@ def read(
 
 def draft_scheme(
     sources: Sequence[Source], folder: str, settings: Mapping[str, Any], **keywords: Any
-) -> tuple[str, list[str]]:
-    """The text of a scheme file in this folder, and what must be settled before it runs.
+) -> tuple[str, list[str], list[str]]:
+    """The text of a scheme file in this folder, what keeps it from running, and its tables.
 
     The `sources` and `keywords` are those of `read`. `settings` are more keys for the scheme.
     """
@@ -200,16 +200,12 @@ def draft_scheme(
     settings |= {
         key: None for key, words in advised.items() if words in refusal and key not in settings
     }
-    has_firms = any(
-        (r.side != "worker" and (r.choices != () and r.gives_lists)) or r.gives_merit
-        for r in readings
-    )
-    if not has_firms and not any(
-        "side" in c for r in readings for d in r.doubts for c in d.choices
-    ):
+    # A doubt hides what else would be refused, but not that the firms have no lists.
+    has_lists = any(r.gives_merit or (r.side != "worker" and r.gives_lists) for r in readings)
+    if not has_lists and not gathered.files.whole:
         settings.setdefault("unranked", None)
     text = draft(Scheme(readings, settings), folder, refusal)
-    return text, doubts or ([refusal] if refusal else [])
+    return text, doubts or ([refusal] if refusal else []), [r.source.origin for r in readings]
 
 
 def _gathered(

@@ -223,6 +223,9 @@ def side_table(rng, side, submissions, others, seats, hints):
         columns.insert(0, times(rng, len(names)))
     if rng.random() < 0.4:
         rng.shuffle(columns)
+        if body[0].heading == "Dream":  # Headings that give no order stand best first.
+            in_order = iter(body)
+            columns = [next(in_order) if any(c is b for b in body) else c for c in columns]
     at = {id(column): f"{side}s.csv:{get_column_letter(c)}" for c, column in enumerate(columns, 1)}
     hints["ignore_columns"] += [at[id(column)] for column in more]
     if body[0].heading == "Dream":

@@ -76,7 +76,7 @@ def _agents(side: str, parts: list[Part], options: Options) -> Collection[str]:
         raise MarketError(f"{own[0].origin}: its last row holds totals, and no agent. Remove it.")
     agents = dict.fromkeys(chain.from_iterable(part.agents for part in giving or own[:1]))
     is_told = all(map(options.layout, SIDE_NAMES)) and not options.drop_unknown
-    if side == "firm" and is_told and giving and all(map(_is_matrix, giving + others)):
+    if side == "firm" and is_told and giving and others and all(map(_is_matrix, giving + others)):
         _require_same_firms(giving[0], Roster(side, others[0].listed(), options.deadline))
     if not options.is_written or options.drop_unknown:
         return agents

@@ -18,7 +18,7 @@ from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.market import Ints
 from robust_cp.market.lists import spans
-from robust_cp.runtime.errors import MarketError, Problems, counted, did_you_mean, show
+from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 
 def open_part(reading: Reading) -> Part:
@@ -242,11 +242,4 @@ def _wanted_groups(reading: Reading, keys: Collection[tuple[str, ...]]) -> list[
     table, wanted = reading.table, list(map(set, reading.where.values()))
     if fitting := [key for key in table.paced(keys) if all(map(set.__contains__, wanted, key))]:
         return fitting
-    asked, found = (
-        [" and ".join(min(cells, default="") for cells in wanted)],
-        map(" and ".join, keys),
-    )
-    raise MarketError(
-        f"{table.origin}: no row has {show(asked[0])}, which 'where' asks for."
-        f"{did_you_mean(asked[0], found)} Correct it."
-    )
+    raise MarketError(f"{table.origin}: no row has all that 'where' asks for. Correct it.")

@@ -9,7 +9,7 @@ from typing import Any
 from robust_cp.formats.extraction.table_parts import selected
 from robust_cp.formats.guessing.choosing import Proposal, choose
 from robust_cp.formats.layouts.numerals import is_number
-from robust_cp.formats.parsing import headings
+from robust_cp.formats.parsing import headings, vocabulary
 from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.ordinals import numbered, rank_in
 from robust_cp.formats.parsing.table import Table
@@ -55,6 +55,7 @@ class Column:
     direction = _once(lambda self: headings.direction(self.heading))
     means_seats = _once(lambda self: headings.means_seats(self.heading))
     means_minimum = _once(lambda self: headings.means_minimum(self.heading))
+    counts = _once(lambda self: vocabulary.COUNTS.match(" ".join(headings.words(self.heading))))
     says_no_name = _once(lambda self: headings.says_no_name(self.heading))
     # The filled cells that are no padding, such as N/A or 0, and the shares of some kinds of those.
     cells = _once(lambda self: [cell for cell in self.filled if not is_padding(cell)])

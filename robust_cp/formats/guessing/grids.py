@@ -125,7 +125,9 @@ def _whole(table: ProfiledTable, grid: Grid, others: Roster) -> Grid:
         heading = column.heading
         name = heading.removeprefix(before).removesuffix(after).strip()
         is_apart = others.get("1") and not is_number(name)
-        is_other = column.role or is_total(heading) or column.means_minimum or is_apart
+        is_other = (
+            column.role or is_total(heading) or column.means_minimum or column.counts or is_apart
+        )
         is_alike = name and heading.startswith(before) and heading.endswith(after)
         if is_alike and (before or after or not is_other) and column.values >= 0.5:
             names[column.index] = name

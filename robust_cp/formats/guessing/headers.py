@@ -24,6 +24,7 @@ from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import counted, show
 
+_COMMENT = re.compile(r"//|#[ #]|#[^\W\d]{3}")  # "#3" and "#A1" are names.
 _BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - ")
 
 
@@ -65,7 +66,7 @@ def with_separator(table: Table, elsewhere: Collection[str]) -> Table:
         return table
     for separator, between in ((":", "[\n:,;]"), (SPACES, r"[\s,;]")):
         heads, _, tails = zip(*(row[0].partition(separator) for row in rows), strict=True)
-        known = {cell for row in rows for cell in row[1:]}
+        known = {cell for row in rows for cell in row[1:] if not is_number(cell)}
         if separator == ":" or table.width() == 1:
             uses = Counter(map(clean, re.split(between, "\n".join(tails))))
             known.update(map(clean, re.split(between, text)), filter(is_number, uses))
@@ -87,7 +88,7 @@ def profiled(table: Table, side: str, elsewhere: Collection[str]) -> ProfiledTab
         reading = exports.without_trials(found or _header(table, side, elsewhere))
     if (joined := exports.joined_headings(reading.table)) is not None:
         reading = replace(reading, header=reading.table.sample()[0][0])
-    rows = (row for row in table.paced(reading.table.sample()) if row[1][0][:2] in ("# ", "//"))
+    rows = (row for row in table.paced(reading.table.sample()) if _COMMENT.match(row[1][0]))
     if lines := [n for n, row in rows if n not in reading.skip and not _any_known(row, elsewhere)]:
         comments = counted(len(lines), "comment")
         table.options.note(f"{table.origin}: {comments} passed over, from {table.line(lines[0])}.")
@@ -111,12 +112,18 @@ def _header(table: Table, side: str, elsewhere: Collection[str]) -> Reading:
             heads = len(following) > 1 and "agent" in map(role, following)
             return headed_at(table, side, index + (heads and not _is_list(following, elsewhere)))
     wide = next((index for index, cells in enumerate(rows) if len(cells) > 1), None)
-    if table.options.header and wide is not None and not _is_list(rows[wide], elsewhere):
-        return headed_at(table, side, wide)
-    if not elsewhere and wide is not None:  # Then a row whose cells come again is a list.
+    if wide is not None and (table.options.header or not elsewhere):
+        # With no other file to go by, a row whose cells come again is a list.
         rest = with_parts(table, [cell for cells in rows[wide + 1 :] for cell in cells[1:]])
-        is_list = not rest or _any_known(rows[wide][1:], rest)
-        return starting_at(table, side, wide) if is_list else _header_or_list(table, side, wide)
+        is_list = _is_list(rows[wide], elsewhere) if elsewhere else _any_known(rows[wide][1:], rest)
+        if table.options.header and (wide or not (is_list and elsewhere)):
+            return headed_at(table, side, wide - (is_list and wide > 0))
+        if not elsewhere:
+            return (
+                starting_at(table, side, wide)
+                if is_list or not rest
+                else _header_or_list(table, side, wide)
+            )
     known = (i for i, cells in enumerate(rows) if _any_known(cells, elsewhere) or _is_padded(cells))
     first = next(known, 0)
     if _may_be_numbered_header(rows[first:], elsewhere):

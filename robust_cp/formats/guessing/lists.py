@@ -29,7 +29,7 @@ _FEW = 60  # columns, up to which each is tried against the others
 
 def named_columns(table: Table) -> list[int]:
     """The columns of this table that --choices names, in its order."""
-    return [column for word in table.options.choices for column in columns_called(table, word)]
+    return list({c: None for word in table.options.choices for c in columns_called(table, word)})
 
 
 def columns_called(table: Table, word: str) -> list[int]:
@@ -216,6 +216,9 @@ def _by_cells(
         possible(choices=choices, split=split, tied=True),
     )
     if column and len(filled) > 1:
+        parts = (others.unpacked(cell, split) for cell in column.filled)
+        if split == "," and not any(sum(spells_names(others, x) for x in row) > 1 for row in parts):
+            return backed(evidence, choices=choices)  # An unknown name may have a comma.
         doubt = f"{table.where(column)}: a cell holds several names, which may be equally good."
         return in_doubt(doubt, tied, in_order)
     if column and evidence < Evidence.FLAG and _are_ticks(table, column, split, others):
@@ -248,7 +251,11 @@ def _packing(column: Column, others: Roster) -> str:
 
 def _are_ticks(table: ProfiledTable, column: Column, split: str, others: Roster) -> bool:
     """Whether the lists are ticked boxes, which a form writes like a ranking, but in one order."""
-    if not column.heading or vocabulary.STRICT_RANKS.search(plain(column.heading)) or "[" in split:
+    if (
+        not column.heading
+        or vocabulary.STRICT_RANKS.search(plain(column.heading))
+        or {"[", ">"} & set(split)
+    ):
         return False
     lists = [others.unpacked("".join(row), split) for row in table.cells_of([column.index])]
     several = [row[:20] for row in lists if len(row) > 1][:500]

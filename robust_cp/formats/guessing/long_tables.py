@@ -59,7 +59,9 @@ def propose(table: ProfiledTable, others: Roster, cited: Collection[str]) -> lis
     proposals = _with_values(table, partner, [c for c in values if c.direction] or values)
     if not proposals or not own or own.role in ("agent", table.side) or partner.role == others.side:
         return proposals
-    if set(own.filled).isdisjoint(partner.filled) and not all(n in cited for n in partner.cells):
+    if set(own.filled).isdisjoint(partner.filled) and not all(
+        n in cited for n in partner.entries(others)
+    ):
         return proposals
     swapped = possible(**proposals[0].keys | {"name": (partner.index,), "partner": own.index})
     doubt = "could each be either side. Head one 'worker' and the other 'firm'."

@@ -128,9 +128,9 @@ class Matrix(ProfiledTable):
             "transpose": True,
             "header": edge + 1 if is_headed else 0,
             "skip": tuple(column + 1 for column in sorted(unread)),
-            "name": (header - 1,) if header else (),
+            "name": self.source.turned_columns([header] if header else ()),
             "partners": () if is_headed else tuple(self.down.values()),
-            layout: tuple(line - 1 for line in self.down),
+            layout: self.source.turned_columns(self.down),
         }
 
     def readings(self, row_side: str | None, workers: Collection[str]) -> list[Reading]:
@@ -242,7 +242,10 @@ def _is_about_seats(column: Column, known: Collection[str]) -> bool:
     """Whether a heading means the most or the least seats. Max, Min and Cap may be people."""
     heading = column.heading
     is_name = heading in known and heading.isalpha() and column.role != "capacity"
+    is_count = column.counts and heading not in known
     as_most = re.sub(r"(?i)\bmin\w*|\blower", "max", heading) if column.means_minimum else heading
     return (
-        not is_name and folded(heading) not in vocabulary.NAMES_LIKE_LIMITS and means_seats(as_most)
+        not is_name
+        and folded(heading) not in vocabulary.NAMES_LIKE_LIMITS
+        and bool(is_count or means_seats(as_most))
     )

@@ -52,7 +52,7 @@ def guess_merit(given: Table | Parsed, workers: Roster) -> Reading:
     separator = None if source is given else source.separator
     table = ProfiledTable(replace(_with_header(source, workers), separator=separator))
     if len(table.rows) == 1 and len(row := table.rows[0][1]) > 2 and all(map(workers.get, row)):
-        name = (table.rows[0][0] - 1,)
+        name = source.turned_columns([table.rows[0][0]])
         return table.with_keys(transpose=True, header=0, skip=(), name=name, merit_order=True)
     table.settle(
         names.propose(table, workers.names) if table.table.header else _by_names(table, workers)

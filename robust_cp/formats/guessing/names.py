@@ -38,7 +38,7 @@ class _Candidate(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        return all(map(is_number, self.column.filled))
+        return all(is_number(cell.partition(" = ")[0]) for cell in self.column.filled)
 
     @property
     def numbers_rows(self) -> bool:

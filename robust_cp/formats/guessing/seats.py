@@ -15,6 +15,7 @@ from robust_cp.formats.parsing.headings import (
     means_seats,
     role,
     rules_out_seats,
+    unenforced_rule,
     words,
 )
 from robust_cp.formats.parsing.table import Table, cell_at
@@ -65,6 +66,8 @@ def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposa
             doubt = "a market has no lower quotas, couples or lecturers, so this is not enforced."
         elif not has_seats and not is_other and share(_COUNT.fullmatch, column.filled) > 0.5:
             doubt = "its numbers may be the seats. If they are, head it 'capacity'."
+            if rule := unenforced_rule(column.heading):
+                doubt += f" If they are {rule}, that is not enforced, and may be broken."
             rivals = [possible(capacity=column.index)]
         else:
             continue
@@ -147,7 +150,7 @@ def _without_header(source: Table) -> Reading:
     left, rows = source.margin(), top_rows(source)
     is_across = len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and all(rows[0])
     if is_across and all(map(str.isdecimal, rows[1])) and not any(map(role, rows[0])):
-        names, seats = (line - 1 for line, _ in source.head)
+        names, seats = source.turned_columns(line for line, _ in source.head)
         return Reading(source, "firm", transpose=True, header=0, name=(names,), capacity=seats)
     first = first_row(source, lambda cells: any(map(str.isdigit, cell_at(cells, left + 1)))) or 0
     table = ProfiledTable(replace(headed_at(source, "firm", max(first - 1, 0)), name=(left,)))

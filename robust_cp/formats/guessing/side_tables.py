@@ -130,7 +130,7 @@ def propose_turned(table: ProfiledTable, cited: Collection[str]) -> list[Proposa
     below = [cell for _, cells in rest for cell in cells[1:SAMPLE] if cell]
     is_across = len(names) > 2 and all(name in cited and not is_value(name) for name in names)
     if is_across and below and not any(cell in cited or is_value(cell) for cell in below):
-        first, *later = (line - 1 for line, _ in table.source.head)
+        first, *later = table.source.turned_columns(line for line, _ in table.source.head)
         doubt = f"the lists seem to stand down the columns, below {show(names)}. Transpose it."
         turned = possible(transpose=True, header=0, skip=(), name=(first,), choices=tuple(later))
         return in_doubt(f"{table.origin}: {doubt}", turned)

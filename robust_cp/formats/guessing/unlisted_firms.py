@@ -29,6 +29,7 @@ def firms_named(table: ProfiledTable) -> Collection[str]:
         return [name for grid in grids for name in grid.names.values()]
     is_told = table.options.workers_layout in ("ranks", "scores")
     rest = [column for column in free if column.heading and column.cells and not column.role]
+    rest = [column for column in rest if not column.counts]
     has_ranks = any(
         re.match(r"1 [(-]", cell) for column in rest for cell in column.cells
     )  # 1 (best)

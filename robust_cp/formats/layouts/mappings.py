@@ -96,7 +96,7 @@ def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
         if holds == "unsupported":
             continue
         if holds not in ("worker", "firm", "capacity", *_SETTINGS, "name"):
-            hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms"))
+            hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms", "tables"))
             raise _error(
                 value,
                 f'unknown key {show(key)}.{hint} A market has "profiles", or "workers" and '

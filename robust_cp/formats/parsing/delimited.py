@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
-from functools import partial
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import chain, dropwhile, islice
 
 import numpy as np
@@ -27,7 +28,10 @@ SPLIT_FROM = 2**18  # bytes; less is read as quickly row by row
 class DelimitedTable(Table):
     """It keeps its text, and so can go through the rows again without keeping those."""
 
-    def __init__(self, origin: str, data: bytes, separator: str, options: Options) -> None:
+    def __init__(
+        self, origin: str, data: bytes, separator: str, options: Options, is_declared: bool = False
+    ) -> None:
+        self._is_declared = is_declared
         if separator == SPACES:
             data = data.replace(b"\t", b" ")
         self._data, self._separator = data, separator
@@ -45,9 +49,22 @@ class DelimitedTable(Table):
         unread = CodedBody(self._stretches, self._clean, self.options.deadline)
         return self._bodies.setdefault(self._start, unread)
 
+    @cached_property
+    def _starts(self) -> Sequence[int]:
+        """The line of each row. A cell may have line breaks, and Excel hides a `sep=` line."""
+        if b'"' not in self._data:
+            return range(1 + self._is_declared, 2**62)
+        return [line for line, _ in self.paced(self._again())][self._is_declared :]
+
+    def row_of(self, line: int) -> int:
+        return bisect_right(self._starts, line)
+
+    def line_of(self, row: int) -> int:
+        return self._starts[row - 1] if 0 < row <= len(self._starts) else row and 2**62
+
     def split_by(self, separator: str) -> "DelimitedTable":
         """The same text, with another separator."""
-        return DelimitedTable(self.origin, self._data, separator, self.options)
+        return DelimitedTable(self.origin, self._data, separator, self.options, self._is_declared)
 
     def _is_entry(self, cells: list[str]) -> bool:
         """Whether a row, as it is written, is neither empty nor a repeat of the header."""
@@ -96,7 +113,7 @@ def read_delimited(text: str, origin: str, options: Options, separator: str | No
     if declared and separator == SPACES:
         separator, text = "\t", text.replace(SPACES, "\t")  # Excel's space parts empty cells too.
     data = text[declared.end() if declared else 0 :].encode("utf-8", "replace")
-    return DelimitedTable(origin, data, separator, options)
+    return DelimitedTable(origin, data, separator, options, bool(declared))
 
 
 def _lines(data: bytes) -> int:

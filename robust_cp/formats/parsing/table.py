@@ -161,6 +161,10 @@ class Table:
         """The first rows of the body, which stay in it."""
         return self.head[self._start :]
 
+    def turned_columns(self, lines: Iterable[int]) -> tuple[int, ...]:
+        """The columns of `transposed` that the rows on these lines become."""
+        return tuple(self.row_of(line) - 1 for line in lines)
+
     def width(self) -> int:
         """The number of columns in `head`."""
         return max(len(cells) for _, cells in self.paced(self.head))
@@ -217,6 +221,13 @@ class Table:
         place = f"{self.origin}: {self.line(line)}"
         return place if column is None else f"{place}, {self.label(column)}"
 
+    def row_of(self, line: int) -> int:
+        """The number that a spreadsheet shows for the row on this line. Scheme files go by it."""
+        return line
+
+    def line_of(self, row: int) -> int:
+        return row
+
     def line(self, line: int) -> str:
         return f"{'line' if self.separator else 'row'} {line}"
 
@@ -250,7 +261,7 @@ class _Transposed(Table):
         for line, cells in self.paced_rows(original.head):
             for column, cell in enumerate(cells, 1):
                 if cell:
-                    room -= (gap := line - 1 - len(turned[column])) + 1
+                    room -= (gap := original.row_of(line) - 1 - len(turned[column])) + 1
                     if room < 0:
                         raise TooLargeError(
                             f"{self.origin}: turned, it would be far larger. Give each pair a row."
@@ -266,7 +277,9 @@ class _Transposed(Table):
 
     def label(self, column: int) -> str:
         heading = self.heading(column)
-        return self._original.line(column + 1) + (f" ({show(heading)})" if heading else "")
+        return self._original.line(self._original.line_of(column + 1)) + (
+            f" ({show(heading)})" if heading else ""
+        )
 
 
 def name_in(cells: list[str], columns: Sequence[int]) -> str:

@@ -68,6 +68,7 @@ UPWARDS = re.compile(
     rf"\b(([2-9]|\d\d+|high\w*( number)?) {_LINK}"
     r"(best|most|high\w*|top|fav\w+|first|better)"
     rf"|1 {_LINK}(worst|least|low\w*|last))\b(?! (to )?\d)"
+    r"|\b(worst|least|lowest)( [a-z]+)? (first|to (the |your )?(most|best|highest))\b"
 )
 # The same, downwards; and marks of which fewer are better.
 DOWNWARDS = re.compile(
@@ -91,19 +92,20 @@ NO_CHOICE = re.compile(
 # A question in which the numbers are places, even with ties and gaps among them.
 STRICT_RANKS = re.compile(r"\b(rank|order)")
 GRADE = re.compile(r"\b(grade|not[ae])\b")  # In some countries the best is 1.
+COUNTS = re.compile(r"^(max|maximum|number of|no of|how many) \w+s\b")  # heads no agent's column
 # Rules that a column may state, but that a market cannot hold.
+_STAFF = r"(supervis[eo]r|lecturer|advis[eo]r|tutor|prof|staff|faculty|teacher|department|betreuer)"
+_LIMIT = r"(limit|capacity|cap|max\w*|quota|load|places|seats|slots)"
 UNENFORCED = {
     "a limit that several firms share": re.compile(
-        r"\b(supervis[eo]rs?|lecturers?|advis[eo]rs?|tutors?|professors?|staff|faculty|teachers?"
-        r"|departments?|betreuer\w*)\b.*\b(limit|capacity|cap|max\w*|quota|load|places|seats|slots)\b"
-        r"|\b(limit|capacity|max\w*|quota)\b.*\b(per|of|for)( each| the)? (supervis|lectur|advis|tutor"
-        r"|prof|staff|faculty|teacher|department)|^(supervis[eo]r|lecturer) ?(id|name)?$"
+        rf"\b{_STAFF}.*\b{_LIMIT}\b|\b{_LIMIT}\b.*\b(per|of|for)( each| the)? {_STAFF}"
+        r"|^(supervis[eo]r|lecturer) ?(id|name)?$"
     ),
     "placing people together or apart": re.compile(
-        r"\b(couples?|spouse|partner|siblings?|twins?|friends?|together|pair(ed)? with|team ?mates?)\b"
+        r"\b(couple|spouse|partner|sibling|twin|friend|together|pair(ed)? with|team ?mate)s?\b"
     ),
     "more than one place for a worker": re.compile(
-        r"^(max\w*|number of|no of|how many) (projects|courses|modules|shifts|sections|placements)\b"
+        r"^(max\w*|number of|no of|how many) (project|course|module|shift|se(ss|ct)ion|slot)s\b"
     ),
 }
 

@@ -77,6 +77,12 @@ def written_keys(reading: Reading) -> dict[str, str]:
     for key, (kind, _) in TABLE_KEYS.items():
         if key not in names or (value := getattr(reading, key)) == getattr(default, key):
             continue
+        if key in ("header", "skip"):
+            value = (
+                tuple(map(reading.table.row_of, value))
+                if key == "skip"
+                else reading.table.row_of(value)
+            )
         if kind in ("column", "columns"):
             written[key] = _one_or_many(addresses(reading, [value] if kind == "column" else value))
         elif kind == "where":

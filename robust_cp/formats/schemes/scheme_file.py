@@ -81,6 +81,9 @@ def readings_of(scheme: Parsed, options: Options) -> tuple[Reading, ...]:
                 path = "tables", position
                 keys = _values(scheme, path, entry, TABLE_KEYS)
                 _require_consistent(scheme, path, keys)
+                with _at(scheme, *path, "changes"):
+                    if keys.get("changes", "A") not in ("A", *(r.profile for r in readings)):
+                        raise MarketError("no table above has that profile. Correct it.")
                 with _at(scheme, *path, "file"):
                     source = _source(scheme, keys, sources, options)
                 readings.append(_reading(scheme, path, keys, source))
@@ -276,10 +279,13 @@ def _reading(
         keys.update(dict.fromkeys(with_columns, 1))
         return Reading(source, **keys)
     reading = Reading(source, **{key: keys[key] for key in keys if key not in with_columns})
+    turned = source.transposed if reading.transpose else source
+    row, skip = reading.header, tuple(map(turned.line_of, reading.skip))
+    reading = replace(reading, header=turned.line_of(row), skip=skip)
     with _at(scheme, *path, "header"):
-        if reading.header and not reading.table.header:
+        if row and not reading.table.header:
             raise MarketError(
-                f"row {reading.header} of {source.origin} is empty. Give the row of the headings, "
+                f"row {row} of {source.origin} is empty. Give the row of the headings, "
                 "or 0 if there is none."
             )
     found: dict[str, Any] = {}
@@ -296,15 +302,29 @@ def _reading(
 def _columns_of_key(table: Table, key: str, given: Any) -> Any:
     kind = TABLE_KEYS[key].kind
     if kind == "where":
-        return {_one_column(table, word): cells for word, cells in given.items()}
+        return {
+            _with_values(table, _one_column(table, word), cells): cells
+            for word, cells in given.items()
+        }
     if kind == "column":
         return _one_column(table, given)
     columns = tuple(column for word in given for column in _columns(table, word))
-    if not columns and key != "choices":
+    if not columns and (given or key != "choices"):
         raise MarketError(f"it names no column of {table.origin}. Give a heading or a letter.")
     if twice := [column for column, uses in Counter(columns).items() if uses > 1]:
         raise MarketError(f"it names {table.label(twice[0])} twice. Name each column once.")
     return columns
+
+
+def _with_values(table: Table, column: int, wanted: tuple[str, ...]) -> int:
+    """The column of `where`, if it has one of the cells that are wanted."""
+    found = table.by_column().column(column).cells
+    if set(found).isdisjoint(wanted):
+        hint = did_you_mean("".join(wanted[:1]), found) or f" It has {show(found)}."
+        raise MarketError(
+            f"{table.label(column)} of {table.origin} never has {show(list(wanted))}.{hint}"
+        )
+    return column
 
 
 def _one_column(table: Table, word: str) -> int:

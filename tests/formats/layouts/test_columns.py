@@ -115,8 +115,8 @@ def test_a_table_with_one_reading_needs_no_flag(save, kind):
         ),
         (grid("Sites [{}]", "{} stars"), {"workers_layout": "ranks"}, "--workers-layout"),
         (
-            listed("Name,Sinon,Rêve,Au pire", "{0},{2},{1},{3}"),
-            {"choices": ["rêve", "Sinon", "w.csv:D"]},
+            listed("Name,Backup,Rêve,Au pire", "{0},{2},{1},{3}"),
+            {"choices": ["rêve", "Backup", "w.csv:D"]},
             "--choices",
         ),
         (

@@ -153,8 +153,8 @@ def test_numbered_agents_without_headers(save):
 
 
 def test_lists_parted_by_spaces_are_not_read_as_names(save):
-    message = refusal(workers=save("w.txt", "ann x y\n"), firms=save("f.txt", "x ann\ny ann\n"))
-    assert "w.txt: line 1: 'ann x y' is one cell" in message
+    market = rc.read(workers=save("w.txt", "ann x y\n"), firms=save("f.txt", "x ann\ny ann\n"))
+    assert lists(market) == {"ann": ["x", "y"]}
 
 
 def test_side_files_may_be_long_or_hold_capacities(save):
