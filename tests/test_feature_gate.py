@@ -18,6 +18,7 @@ from robust_cp import strategies
 from robust_cp.cli.main import COMMANDS
 from robust_cp.export.formats import FORMATS
 from robust_cp.formats import reading
+from robust_cp.formats.assembly import building
 from robust_cp.formats.matchings import write_matching
 from robust_cp.formats.writers.markets import DOCUMENTS, TABLES, write_market
 from robust_cp.market import Problem
@@ -121,8 +122,9 @@ def test_a_function_still_refuses_if_the_code_behind_it_lacks_the_feature(name, 
         call(TAKE_A_MARKET[name], with_curfews(), solver=lambda market: None, **known)
 
 
-# These read no market of the user's. Every other command is tested, and so is a new one.
-WITHOUT_A_MARKET = {"claims", "generate", "fixtures", "completion"}
+# These read no market of the user's, but for `init`, which only describes the files.
+# Every other command is tested, and so is a new one.
+WITHOUT_A_MARKET = {"claims", "generate", "fixtures", "completion", "init"}
 WITH_A_MARKET = [name for name in COMMANDS if name not in WITHOUT_A_MARKET]
 REQUIRED_FLAGS = {
     "check": ["--matching", "empty.json"],
@@ -179,8 +181,8 @@ def test_every_writer_refuses(suffix, tmp_path):
 
 
 def test_reading_does_not_drop_a_feature_to_add_a_profile_or_a_lottery(monkeypatch):
-    first = reading.first_market
-    monkeypatch.setattr(reading, "first_market", lambda *given: with_curfews(first(*given)))
+    first = building.first_market
+    monkeypatch.setattr(building, "first_market", lambda *given: with_curfews(first(*given)))
     document = TIED.to_dict()
     assert rc.read(document).features == {"curfews"}
     for more, options in ([document], {}), ([], {"break_ties": 1}), ([], {"unranked": "last"}):

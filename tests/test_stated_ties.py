@@ -72,7 +72,7 @@ def test_every_function_uses_the_stated_rule_unless_given_another(name):
     assert answer(function, WEAK, ties="super") == answer(function, SILENT) == default
 
 
-@pytest.mark.parametrize("name", [name for name in COMMANDS if "--ties" in flags_of(name)])
+@pytest.mark.parametrize("name", [c for c in COMMANDS if "--ties" in flags_of(c) and c != "init"])
 def test_every_command_uses_the_stated_rule_unless_given_another(cli, name):
     flags = {
         "check": ["--matching", "matching.json"],
@@ -91,6 +91,12 @@ def test_every_command_uses_the_stated_rule_unless_given_another(cli, name):
     assert weak != default
     assert run(WEAK) == weak
     assert run(WEAK, "--ties", "super") == default
+
+
+def test_a_draft_keeps_the_stated_rule_unless_given_another(cli):
+    for rule, expected in ((), "weak"), (("--ties", "strong"), "strong"):
+        assert cli("init", save(WEAK), *rule, "--output", "scheme.yaml").code == 0
+        assert rc.read("scheme.yaml").ties == expected
 
 
 def test_the_answers_are_those_of_the_definition():

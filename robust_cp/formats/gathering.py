@@ -198,6 +198,8 @@ def _require_flags_for_whole_markets(options: Options) -> None:
 
 
 def _require_no_flags_of_columns(scheme: Parsed, options: Options) -> None:
+    if options.ignore_columns:  # It may be meant for a table of costs, or for a matching.
+        options.note("--ignore-column does not apply to a scheme's tables. Their keys decide.")
     for name in _FLAGS_OF_COLUMNS[: -1 if options.has_merit else None]:
         if getattr(options, name) not in (None, ()):
             raise MarketError(

@@ -43,9 +43,10 @@ def _calls_still_work(released, now):
 
 
 def _same_default(old, new):
-    # None is the market's own rule. That is "super" for any market that such a release could make.
-    states_no_rule = (old["name"], old["default"], new["default"]) == ("ties", "super", None)
-    return states_no_rule or new["default"] == old["default"]
+    # None is what the market or its scheme file states. No file of such a release states anything.
+    unstated = ("ties", "super"), ("latest", False), ("drop_unknown", False)
+    is_unstated = (old["name"], old["default"]) in unstated and new["default"] is None
+    return is_unstated or new["default"] == old["default"]
 
 
 _LISTS = {

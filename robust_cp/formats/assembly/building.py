@@ -26,7 +26,7 @@ from robust_cp.runtime.words import worded
 
 if TYPE_CHECKING:
     from robust_cp.formats.extraction.beside_names import Merit
-    from robust_cp.formats.extraction.parts import Part
+    from robust_cp.formats.extraction.parts import SidePart
 
 
 class Builder:
@@ -131,7 +131,7 @@ class Builder:
         self.market, firms = with_capacities(self.market, seats, origin, options)
         self._settled = np.union1d(self._settled, firms)
 
-    def _keep_details(self, profile: str | None, parts: list["Part"], rosters: Rosters) -> None:
+    def _keep_details(self, profile: str | None, parts: list["SidePart"], rosters: Rosters) -> None:
         from robust_cp.formats.extraction.beside_names import merit_of, shown_in
 
         if ordering := [part for part in parts if part.reading.gives_merit]:
@@ -170,7 +170,7 @@ def _own_lists(market: Market, earlier: Mapping[str, Lists], start: int) -> dict
     return own
 
 
-def _require_firms_lists(market: Market, parts: list["Part"], options: Options) -> None:
+def _require_firms_lists(market: Market, parts: list["SidePart"], options: Options) -> None:
     """Refuse a first profile in which the firms list no one, unless that is plainly meant."""
     firms = [part.reading for part in parts if part.side == "firm" and part.reading.gives_lists]
     is_meant = any(isinstance(reading.source, Parsed) for reading in firms)

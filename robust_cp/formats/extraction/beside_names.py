@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_cp.formats.extraction import numbers
-from robust_cp.formats.extraction.parts import MappingPart, Part, flattened
+from robust_cp.formats.extraction.parts import MappingPart, SidePart, flattened
 from robust_cp.formats.extraction.table_parts import TablePart
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts import numerals
@@ -30,7 +30,7 @@ class Merit(NamedTuple):
     values: dict[str, float]  # for each worker who has a place in the order; low is good
 
 
-def known_names(part: Part, roster: Roster, problems: Problems) -> dict[str, str]:
+def known_names(part: SidePart, roster: Roster, problems: Problems) -> dict[str, str]:
     """The roster's spelling of each name in a part, without those that --drop-unknown drops."""
     known: dict[str, str] = {}
     unknown: dict[str, int] = {}
@@ -58,7 +58,7 @@ def known_names(part: Part, roster: Roster, problems: Problems) -> dict[str, str
     return known
 
 
-def seats_in(part: Part) -> dict[str, int]:
+def seats_in(part: SidePart) -> dict[str, int]:
     """The seats of each of the part's firms that has some given."""
     if isinstance(part, MappingPart):
         return _mapped_seats(part)
@@ -93,7 +93,7 @@ def _mapped_seats(part: MappingPart) -> dict[str, int]:
     return dict(zip(map(names.__getitem__, firms.tolist()), seats.tolist(), strict=True))
 
 
-def merit_of(parts: Sequence[Part], workers: Roster) -> Merit:
+def merit_of(parts: Sequence[SidePart], workers: Roster) -> Merit:
     """The order that one profile's parts give. Marks or ranks may stand in several tables."""
     first, values = parts[0], dict[str, float]()
     with Problems() as problems:
@@ -110,7 +110,7 @@ def merit_of(parts: Sequence[Part], workers: Roster) -> Merit:
     return Merit(first.origin, values)
 
 
-def _merit_values(part: Part, workers: Roster, problems: Problems) -> dict[str, float]:
+def _merit_values(part: SidePart, workers: Roster, problems: Problems) -> dict[str, float]:
     """Each worker's number, where low is good. A cell such as `ann = bo` is a tie."""
     known, reading = known_names(part, workers, problems), part.reading
     values: Mapping[str, float]
@@ -127,7 +127,7 @@ def _merit_values(part: Part, workers: Roster, problems: Problems) -> dict[str, 
     return {known[n]: sign * value for c, value in entries for n in workers.tie(c) if n in known}
 
 
-def marks_in(part: Part) -> dict[str, float]:
+def marks_in(part: SidePart) -> dict[str, float]:
     """The mark or the rank of each worker who has one. Here 0 is a number like any other."""
     reading = part.reading
     if isinstance(part, MappingPart):
@@ -175,7 +175,7 @@ def run_as_ranks(marks: list[float]) -> bool:
     return numbers.are_ranks(marks) and len(set(marks)) >= 0.7 * len(marks)
 
 
-def _note_other_direction(part: Part, marks: list[float]) -> None:
+def _note_other_direction(part: SidePart, marks: list[float]) -> None:
     reading = replace(part.reading, ranks=(), scores=())
     if reading.merit_ranks is not None and min(marks, default=1) > max(len(marks), 1):
         numbers.note_marks_read_as_ranks(reading, min(marks), max(marks))
@@ -186,7 +186,7 @@ def _note_other_direction(part: Part, marks: list[float]) -> None:
         )
 
 
-def shown_in(part: Part, roster: Roster) -> Iterator[tuple[str, dict[str, str]]]:
+def shown_in(part: SidePart, roster: Roster) -> Iterator[tuple[str, dict[str, str]]]:
     """Each column of `show`, with its heading and each agent's cell."""
     for column in part.reading.show:
         assert isinstance(part, TablePart)

@@ -15,7 +15,7 @@ from robust_cp.runtime.deadline import paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
 
 
-class Part(ABC):
+class SidePart(ABC):
     """Call `find_agents` before the methods that follow it."""
 
     def __init__(self, reading: Reading) -> None:
@@ -40,7 +40,7 @@ class Part(ABC):
         return self.origin
 
 
-class MappingPart(Part):
+class MappingPart(SidePart):
     """What JSON, YAML or a dictionary gives by name: a side's lists, its seats or its merit."""
 
     def __init__(self, reading: Reading) -> None:

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from robust_cp.formats.extraction.beside_names import known_names, seats_in
-from robust_cp.formats.extraction.parts import MappingPart, Part
+from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import open_part
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.nameless import with_names
@@ -28,7 +28,7 @@ _NO_FIRST_ROW = f"Correct the name, or give that agent a row in the first profil
 
 def open_parts(
     readings: Sequence[Reading], rosters: Rosters, options: Options, problems: Problems
-) -> list[Part]:
+) -> list[SidePart]:
     """The tables of one profile, with their agents found. The first profile fills in `rosters`."""
     sources = {r.side or "": r.source for r in reversed(readings) if r.gives_lists}
     named = named_sides(sources, rosters, options)
@@ -52,7 +52,7 @@ def named_sides(
     return {s: x._replace(options=options) if isinstance(x, Parsed) else x for s, x in named}
 
 
-def _find_agents(side: str, parts: list[Part], rosters: Rosters, problems: Problems) -> None:
+def _find_agents(side: str, parts: list[SidePart], rosters: Rosters, problems: Problems) -> None:
     """Which names are alike, and how --latest spells them, depends on the other tables."""
     own = [part for part in parts if part.side == side]
     cited: set[str] = set()
@@ -65,7 +65,7 @@ def _find_agents(side: str, parts: list[Part], rosters: Rosters, problems: Probl
             cited.update(part.agents)
 
 
-def _agents(side: str, parts: list[Part], options: Options) -> Collection[str]:
+def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[str]:
     """Who exists: those with a list; failing that, those with any row; or those who are listed."""
     own = [part for part in parts if part.side == side]
     others = [part for part in parts if part.side != side and part.reading.gives_lists]
@@ -95,7 +95,7 @@ def _agents(side: str, parts: list[Part], options: Options) -> Collection[str]:
     return agents
 
 
-def _require_same_firms(own: Part, rated: Roster) -> None:
+def _require_same_firms(own: SidePart, rated: Roster) -> None:
     """Of two matrices, the firms' must have just those that the workers' has."""
     with Problems() as problems:
         for position, name in enumerate(own.agents):
@@ -106,14 +106,14 @@ def _require_same_firms(own: Part, rated: Roster) -> None:
             problems.add(f"{own.origin}: {missing} {_SAME_NAMES}")
 
 
-def _is_matrix(part: Part) -> bool:
+def _is_matrix(part: SidePart) -> bool:
     reading = part.reading
     if not reading.values or reading.partner is not None:
         return False
     return reading.transpose or not reading.partners or not reading.header
 
 
-def _named_by_others(side: str, others: list[Part], options: Options) -> Collection[str]:
+def _named_by_others(side: str, others: list[SidePart], options: Options) -> Collection[str]:
     """Nothing else shows that "Mill" and "mill" are one firm, or that "Any" is none."""
     others = [part for part in others if not part.reading.exact_names]
     names = dict.fromkeys(chain.from_iterable(part.listed() for part in others))
@@ -143,7 +143,10 @@ def _named_by_others(side: str, others: list[Part], options: Options) -> Collect
 
 
 def document_of(
-    profiles: Mapping[str | None, list[Part]], rosters: Rosters, is_first: bool, problems: Problems
+    profiles: Mapping[str | None, list[SidePart]],
+    rosters: Rosters,
+    is_first: bool,
+    problems: Problems,
 ) -> FileDocument:
     """The document of these profiles, by name. `is_first` says that they begin the market."""
     written: list[dict[str, Any]] = []
@@ -162,7 +165,7 @@ def document_of(
     return FileDocument(" and ".join(origins), {"capacities": capacities, "profiles": written})
 
 
-def _lists(parts: list[Part], rosters: Rosters, side: str, is_whole: bool) -> Mapping[Any, Any]:
+def _lists(parts: list[SidePart], rosters: Rosters, side: str, is_whole: bool) -> Mapping[Any, Any]:
     """One side's lists in one profile. If they are to be whole, every agent gets one."""
     roster, found = rosters[side], []
     with Problems() as problems:
@@ -174,7 +177,7 @@ def _lists(parts: list[Part], rosters: Rosters, side: str, is_whole: bool) -> Ma
     if len(parts) == 1 and (not is_whole or parts[0].agents == list(roster.names)):
         return found[0]
     lists: dict[str, Any] = dict.fromkeys(roster.names if is_whole else (), ())
-    giver: dict[str, Part] = {}
+    giver: dict[str, SidePart] = {}
     for part, given in zip(parts, found, strict=True):
         rows = paced_in_batches(
             zip(part.agents, given.values(), strict=True), part.options.deadline
@@ -190,7 +193,7 @@ def _lists(parts: list[Part], rosters: Rosters, side: str, is_whole: bool) -> Ma
     return lists
 
 
-def _spell_as_before(part: Part, roster: Roster, problems: Problems) -> None:
+def _spell_as_before(part: SidePart, roster: Roster, problems: Problems) -> None:
     """Give a later profile's agents the names that they have in the first."""
     for position, name in enumerate(paced_in_batches(part.agents, part.options.deadline)):
         if not roster.get(name):
@@ -198,10 +201,10 @@ def _spell_as_before(part: Part, roster: Roster, problems: Problems) -> None:
     part.agents = [roster.get(name) or name for name in part.agents]
 
 
-def seats_of(parts: Sequence[Part], firms: Roster, problems: Problems) -> dict[str, int]:
+def seats_of(parts: Sequence[SidePart], firms: Roster, problems: Problems) -> dict[str, int]:
     """The seats that these parts give. Only different profiles may each give one firm's."""
     seats: dict[str, int] = {}
-    giver: dict[str, Part] = {}
+    giver: dict[str, SidePart] = {}
     for part in (part for part in parts if part.side == "firm"):
         with problems.caught():
             given = seats_in(part)

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from robust_cp.formats.extraction.parts import Part
+from robust_cp.formats.extraction.parts import SidePart
 from robust_cp.formats.extraction.table_parts import TablePart
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.numerals import is_number
@@ -18,7 +18,7 @@ from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
 
 
-def note_readings(parts: Sequence[Part]) -> None:
+def note_readings(parts: Sequence[SidePart]) -> None:
     """One line for each table, however many readings it serves."""
     by_table: dict[int, list[TablePart]] = defaultdict(list)
     turned = {id(part.reading.source) for part in parts if part.reading.transpose}

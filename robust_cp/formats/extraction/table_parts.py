@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robust_cp.formats.extraction.lists import Mentions, lists_of, ties_in
-from robust_cp.formats.extraction.parts import MappingPart, Part
+from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.submissions import report_spellings, rows_by_name
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
@@ -21,11 +21,11 @@ from robust_cp.market.lists import spans
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 
-def open_part(reading: Reading) -> Part:
+def open_part(reading: Reading) -> SidePart:
     return MappingPart(reading) if isinstance(reading.source, Parsed) else TablePart(reading)
 
 
-class TablePart(Part):
+class TablePart(SidePart):
     """It is read by column. The rows of a long table, which may be millions, are never kept."""
 
     def __init__(self, reading: Reading) -> None:

@@ -13,7 +13,7 @@ _MOST_SHOWN = 6  # readings
 _LONGEST_SHOWN = 200  # characters of one
 
 
-class Evidence(IntEnum):
+class Backing(IntEnum):
     """What speaks for a reading. Nothing is weighed: a higher kind beats any amount of a lower."""
 
     POSSIBLE = 0  # It needs the user's word, even if it has no rival.
@@ -24,21 +24,21 @@ class Evidence(IntEnum):
 
 class Proposal(NamedTuple):
     keys: dict[str, Any]  # the fields that it sets in the reading so far
-    evidence: Evidence
+    evidence: Backing
     flag: str = ""  # the one that gives this reading; empty unless that fits all the evidence
     doubt: str = ""  # why it is only possible, beginning with the place
 
 
-def backed(evidence: Evidence, **keys: Any) -> list[Proposal]:
+def backed(evidence: Backing, **keys: Any) -> list[Proposal]:
     return [Proposal(keys, evidence)]
 
 
 def possible(flag: str = "", /, **keys: Any) -> Proposal:
-    return Proposal(keys, Evidence.POSSIBLE, flag)
+    return Proposal(keys, Backing.POSSIBLE, flag)
 
 
 def in_doubt(doubt: str, *rivals: Proposal) -> list[Proposal]:
-    return [rival._replace(evidence=Evidence.POSSIBLE, doubt=doubt) for rival in rivals]
+    return [rival._replace(evidence=Backing.POSSIBLE, doubt=doubt) for rival in rivals]
 
 
 def choose(base: Reading, proposals: Sequence[Proposal]) -> Reading:
@@ -52,7 +52,7 @@ def choose(base: Reading, proposals: Sequence[Proposal]) -> Reading:
     best = max(proposal.evidence for proposal in proposals)
     rivals = [proposal for proposal in proposals if proposal.evidence == best][:_MOST_SHOWN]
     readings = [replace(base, **rival.keys) for rival in rivals]
-    if best > Evidence.POSSIBLE and all(reading == readings[0] for reading in readings):
+    if best > Backing.POSSIBLE and all(reading == readings[0] for reading in readings):
         return readings[0]
     doubt = Doubt(rivals[0].doubt, differing_keys(readings, base))
     if base.options.is_draft:

@@ -9,7 +9,7 @@ from typing import Any
 
 from robust_cp.formats.extraction.numbers import are_ranks, layout_flag
 from robust_cp.formats.extraction.table_parts import partners_of
-from robust_cp.formats.guessing.choosing import Evidence, Proposal, backed, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import (
     MANY_ROWS,
     Column,
@@ -68,13 +68,13 @@ def propose(table: ProfiledTable, others: Roster, *, is_shared: bool) -> list[Pr
     ):
         return doubts
     if told:
-        return backed(Evidence.FLAG, **_keys(table, grid, told))
+        return backed(Backing.FLAG, **_keys(table, grid, told))
     if _may_lie_across(table, grid, others) or not _surely_ranks(table, grid):
         either = (
             (scores, ranks) if direction(grid.question) in ("scores", "both") else (ranks, scores)
         )
         return in_doubt(f"{where}: it is a grid, and nothing settles which end is best.", *either)
-    return backed(Evidence.HEADINGS, **ranks.keys)
+    return backed(Backing.HEADINGS, **ranks.keys)
 
 
 def _keys(table: ProfiledTable, grid: Grid, layout: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations, islice
 from pathlib import Path
 
-from robust_cp.formats.guessing.choosing import Evidence, Proposal, backed, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, share
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.options import Options
@@ -54,11 +54,11 @@ def propose(table: ProfiledTable, others: Roster, *, is_shared: bool = False) ->
     """`is_shared` says that --choices may be meant for the other side's table alone."""
     named = [table.at.get(c) or Column(c, "") for c in named_columns(table.table)]
     if named and not is_shared:
-        return _by_cells(table, named, others, Evidence.FLAG)
+        return _by_cells(table, named, others, Backing.FLAG)
     proposals = _by_headings(table, _naming_columns(table, others), others)
     found = {c for c in proposals[0].keys["choices"] if table.at[c].filled}
     if named and (not proposals[0].evidence or found <= set(indices(named))):
-        proposals += _by_cells(table, named, others, Evidence.FLAG)
+        proposals += _by_cells(table, named, others, Backing.FLAG)
     return sorted(proposals, key=lambda proposal: -proposal.evidence)
 
 
@@ -124,9 +124,9 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
     is_denied = len(filled) == 1 and not filled[0].place and denies_a_ranking(headings[0])
     for tried in () if odd or is_denied else (headed, filled):
         if (columns := _best_first(tried, unheaded)) is not None:
-            return _by_cells(table, columns, others, Evidence.HEADINGS)
+            return _by_cells(table, columns, others, Backing.HEADINGS)
     columns = sorted(filled + unheaded, key=lambda column: column.index)
-    every = _by_cells(table, columns, others, Evidence.FLAG)
+    every = _by_cells(table, columns, others, Backing.FLAG)
     if not (odd or is_denied) and gives_no_order(headings) and not _repeat_names(table, columns):
         if every[0].evidence:
             table.options.note(
@@ -134,8 +134,7 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
                 "read from left to right. If that is wrong, name them best first, after --choices."
             )
         return [
-            proposal._replace(evidence=min(proposal.evidence, Evidence.VALUES))
-            for proposal in every
+            proposal._replace(evidence=min(proposal.evidence, Backing.VALUES)) for proposal in every
         ]
     words = shlex.join(headings) if len(filled) < 6 else "and the headings"
     as_written = possible(
@@ -153,7 +152,7 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
             f"{doubt} If one is no choice, add {table.ignoring(filled[-1:])}.", as_written
         )
     rest = _best_first([column for column in filled if column not in odd], unheaded) or unheaded
-    without = _by_cells(table, rest, others, Evidence.FLAG)[0]
+    without = _by_cells(table, rest, others, Backing.FLAG)[0]
     doubt = "it is not headed as a choice, as the others are."
     if odd[0] in numeric:
         doubt = (
@@ -206,7 +205,7 @@ def _out_of_order(columns: list[Column], numeric: list[Column]) -> list[Column]:
 
 
 def _by_cells(
-    table: ProfiledTable, columns: list[Column], others: Roster, evidence: Evidence
+    table: ProfiledTable, columns: list[Column], others: Roster, evidence: Backing
 ) -> list[Proposal]:
     """The readings of these columns as choices, by what their cells hold."""
     choices, filled = indices(columns), [column for column in columns if column.entries(others)]
@@ -221,7 +220,7 @@ def _by_cells(
             return backed(evidence, choices=choices)  # An unknown name may have a comma.
         doubt = f"{table.where(column)}: a cell holds several names, which may be equally good."
         return in_doubt(doubt, tied, in_order)
-    if column and evidence < Evidence.FLAG and _are_ticks(table, column, split, others):
+    if column and evidence < Backing.FLAG and _are_ticks(table, column, split, others):
         return in_doubt(
             f"{table.where(column)}: every cell has its names in one order, as ticked boxes do. If "
             f"they are best first, add --choices {shlex.quote(column.heading)}; if not, they are tied.",

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from robust_cp.formats.extraction.numbers import are_ranks, layout_flag
-from robust_cp.formats.guessing.choosing import Evidence, Proposal, backed, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import MANY_ROWS, Column, ProfiledTable, whole_numbers
 from robust_cp.formats.guessing.grids import headed_by_names
 from robust_cp.formats.guessing.lists import names_others
@@ -56,6 +56,8 @@ def propose(table: ProfiledTable, others: Roster, cited: Collection[str]) -> lis
         for c in numeric
         if c is not partner and ((told and c.direction) or _ranks_entries(table, c))
     ]
+    if told and not values and not is_choice(partner.heading):  # such as pandas' "value"
+        values = [c for c in numeric if c is not partner and not (c.role or c.is_counter)]
     proposals = _with_values(table, partner, [c for c in values if c.direction] or values)
     if not proposals or not own or own.role in ("agent", table.side) or partner.role == others.side:
         return proposals
@@ -130,7 +132,7 @@ def _with_values(table: ProfiledTable, partner: Column, values: list[Column]) ->
             doubt, reading(value, said, f"--{side}s-layout {said}"), reading(value, told)
         )
     if layout := told or said:
-        return backed(Evidence.FLAG if told else Evidence.HEADINGS, **reading(value, layout).keys)
+        return backed(Backing.FLAG if told else Backing.HEADINGS, **reading(value, layout).keys)
     either = (reading(value, layout, layout_flag(layout, side)) for layout in ("ranks", "scores"))
     return in_doubt(f"{table.where(value)}: nothing shows whether low or high is good.", *either)
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from robust_cp.formats.guessing import exports, seats
-from robust_cp.formats.guessing.choosing import Evidence, backed, choose, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, backed, choose, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, share
 from robust_cp.formats.guessing.long_tables import heads_a_long_table
 from robust_cp.formats.layouts.numerals import is_number
@@ -144,7 +144,7 @@ class Matrix(ProfiledTable):
             down: possible(f"--rows {down}s, or --rows {who}", **self.keys(down, layout))
             for down, who in ((side, "raters"), (OPPOSITE[side], "rated"))
         }
-        proposals = backed(Evidence.VALUES, **ways[row_side or side].keys)
+        proposals = backed(Backing.VALUES, **ways[row_side or side].keys)
         if row_side is None:
             doubt = "the same names stand on both edges, so nothing shows which are the workers."
             proposals = in_doubt(f"{self.origin}: {worded(doubt)}", *ways.values())
@@ -162,7 +162,7 @@ class Matrix(ProfiledTable):
             return [reading]
         self.side = "firm"
         self.reading = replace(self.reading if reading.transpose else reading, side="firm")
-        self.settle(backed(Evidence.VALUES, name=(self.edge.index,)) if reading.transpose else [])
+        self.settle(backed(Backing.VALUES, name=(self.edge.index,)) if reading.transpose else [])
         capacity = self.settle(seats.propose(self, about)).capacity
         # Seats under an unknown heading must not be dropped as one who never responded.
         may_drop = self.options.drop_unknown and side == "firm" and self.reading.header

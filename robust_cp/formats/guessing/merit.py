@@ -8,7 +8,7 @@ from robust_cp.formats.extraction.parts import flattened
 from robust_cp.formats.extraction.table_parts import open_part
 from robust_cp.formats.guessing import names
 from robust_cp.formats.guessing.choosing import (
-    Evidence,
+    Backing,
     Proposal,
     backed,
     choose,
@@ -74,6 +74,8 @@ def _with_header(table: Table, workers: Roster) -> Reading:
     for index, cells in enumerate([] if is_bare_frame else top_rows(table)):
         is_worded = _is_worded(cells)
         texts = [cell for cell in cells[:100] if not (is_worded and is_number(cell))]
+        is_headed = is_worded and len(cells) > 1 and role(cells[0]) in ("agent", "worker")
+        texts = texts[:1] if is_headed else texts  # A worker may be called Mark.
         if any(workers.get(n) for x in texts for n in workers.tie(x)) or any(map(is_number, texts)):
             break
         near = (did_you_mean(cell, workers.names, cutoff=0.75) for cell in cells[:3])
@@ -91,7 +93,7 @@ def _by_names(table: ProfiledTable, workers: Roster) -> list[Proposal]:
     if len(best) > 1 and best[0].filled != best[1].filled and best[0].is_counter:
         doubt = f"{table.where(best[0])} may be the names or their ranks. Add a header: name,rank."
         return in_doubt(doubt, *(possible(name=(column.index,)) for column in best))
-    return backed(Evidence.VALUES, name=(best[0].index if best else table.source.margin(),))
+    return backed(Backing.VALUES, name=(best[0].index if best else table.source.margin(),))
 
 
 def _propose_values(table: ProfiledTable) -> list[Proposal]:
@@ -113,7 +115,7 @@ def _propose_values(table: ProfiledTable) -> list[Proposal]:
     if found:
         return _by_direction(table.reading, found[0], table.where(found[0]))
     if not rest:
-        return backed(Evidence.VALUES, merit_order=True)
+        return backed(Backing.VALUES, merit_order=True)
     doubt = f"{table.where(rest[0])}: it may or may not give the order. If it does, head it 'mark'."
     in_order = possible(table.ignoring(rest), merit_order=True)
     return in_doubt(doubt, in_order, possible(merit_scores=rest[0].index))
@@ -130,7 +132,7 @@ def _is_other_number(column: Column) -> bool:
 def _by_direction(base: Reading, column: Column, where: str) -> list[Proposal]:
     """Whether these are ranks or scores: by the flag, the heading, or without one by their run."""
     if (told := base.options.merit_layout) in ("ranks", "scores"):
-        return backed(Evidence.FLAG, **{f"merit_{told}": column.index})
+        return backed(Backing.FLAG, **{f"merit_{told}": column.index})
     part = open_part(replace(base, merit_ranks=column.index))
     part.find_agents((), Problems())  # Extraction will report the problems.
     marks, heading = list(marks_in(part).values()), plain(column.heading)
@@ -140,9 +142,9 @@ def _by_direction(base: Reading, column: Column, where: str) -> list[Proposal]:
         said = "scores" if high > 6 or "point" in heading else "both"
     may_be_ranks = said == "ranks" or (not heading and not said and len(marks) > 2)
     if column.role == "rank" or column.ordinals or (may_be_ranks and run_as_ranks(marks)):
-        return backed(Evidence.HEADINGS, merit_ranks=column.index)
+        return backed(Backing.HEADINGS, merit_ranks=column.index)
     if said == "scores" or (not heading and high > 6 and (low > 1 or high > 1.5 * len(marks))):
-        return backed(Evidence.HEADINGS, merit_scores=column.index)
+        return backed(Backing.HEADINGS, merit_scores=column.index)
     either = (
         possible(f"--firms-layout {x}", **{f"merit_{x}": column.index}) for x in ("scores", "ranks")
     )

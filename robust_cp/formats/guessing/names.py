@@ -6,7 +6,7 @@ from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
-from robust_cp.formats.guessing.choosing import Evidence, Proposal, backed, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import SAMPLE, Column, ProfiledTable, share
 from robust_cp.formats.guessing.lists import named_columns
 from robust_cp.formats.layouts.numerals import is_number
@@ -100,7 +100,7 @@ def _by_citations(
                 possible(table.ignoring([other]), name=first.columns),
                 possible(table.ignoring([one]), name=rival.columns),
             )
-    return backed(Evidence.VALUES, name=first.columns)
+    return backed(Backing.VALUES, name=first.columns)
 
 
 def _may_be_chance(candidate: _Candidate, hits: int, known: set[str]) -> bool:
@@ -171,7 +171,7 @@ def _by_this_table(table: ProfiledTable, candidates: list[_Candidate]) -> list[P
     """The column that is headed as the names, or else the first that could be them."""
     plausible = [candidate for candidate in candidates if not _is_plainly_other(candidate)]
     if headed := [c for c in plausible if c.says and not c.numbers_rows]:
-        return backed(Evidence.HEADINGS, name=max(headed, key=lambda c: c.says).columns)
+        return backed(Backing.HEADINGS, name=max(headed, key=lambda c: c.says).columns)
     is_form = any(column.times for column in table.columns[:_MOST])
 
     def doubts(candidate: _Candidate) -> tuple[bool, bool]:
@@ -194,7 +194,7 @@ def _by_this_table(table: ProfiledTable, candidates: list[_Candidate]) -> list[P
     if is_remark or (is_form and not candidates and suggests_a_choice(column.heading)):
         doubt = f"{table.origin}: no column plainly holds the names. The rows can be numbered."
         return in_doubt(doubt, possible(numbered_from=1), possible(name=(column.index,)))
-    return backed(Evidence.VALUES, name=(column.index,))
+    return backed(Backing.VALUES, name=(column.index,))
 
 
 def _is_plainly_other(candidate: _Candidate) -> bool:

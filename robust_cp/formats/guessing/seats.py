@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from robust_cp.formats.guessing.choosing import Evidence, Proposal, backed, in_doubt, possible
+from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, share
 from robust_cp.formats.guessing.exports import first_row, headed_at, starting_at, top_rows
 from robust_cp.formats.guessing.headers import with_separator
@@ -42,7 +42,7 @@ def propose(table: ProfiledTable, columns: Sequence[Column]) -> list[Proposal]:
         c for c in columns if c.heading and means_seats(re.sub(f"(?i) per {own}$", "", c.heading))
     ]
     if len(found) == 1:
-        return backed(Evidence.HEADINGS, capacity=found[0].index)
+        return backed(Backing.HEADINGS, capacity=found[0].index)
     rivals = (possible(table.ignoring(found, column), capacity=column.index) for column in found)
     return in_doubt(f"{table.where(*found)} could both be the capacity column.", *rivals)
 
@@ -67,6 +67,8 @@ def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposa
         elif not has_seats and not is_other and share(_COUNT.fullmatch, column.filled) > 0.5:
             doubt = "its numbers may be the seats. If they are, head it 'capacity'."
             if rule := unenforced_rule(column.heading):
+                if any(c is not column and unenforced_rule(c.heading) == rule for c in unused):
+                    continue  # It is the limit of the supervisor beside it. A note will say so.
                 doubt += f" If they are {rule}, that is not enforced, and may be broken."
             rivals = [possible(capacity=column.index)]
         else:
@@ -136,7 +138,7 @@ def _with_header(reading: Reading) -> Reading:
         [c for c in rest if c.role in ("firm", "agent")] or [c for c in rest if c.heading] or rest
     )
     if names:
-        table.settle(backed(Evidence.HEADINGS, name=(names[0].index,)))
+        table.settle(backed(Backing.HEADINGS, name=(names[0].index,)))
         if table.settle(propose(table, table.free())).capacity is None and len(rest) == 2:
             table.settle(_propose_other(table, rest[rest[0] is names[0]]))
         table.settle(propose_rest(table, table.free()))
@@ -158,11 +160,11 @@ def _without_header(source: Table) -> Reading:
         first
         and len(kept := [c for c in table.columns if left <= c.index < len(rows[first - 1])]) == 2
     ):
-        table.settle(backed(Evidence.VALUES, name=(kept[0].index,)))
+        table.settle(backed(Backing.VALUES, name=(kept[0].index,)))
         return table.settle(_propose_other(table, kept[1]))
     bare = ProfiledTable(replace(starting_at(source, "firm", first), name=(left,)))
     if not any(column.filled for column in bare.columns if column.index > left + 1):
-        return bare.settle(backed(Evidence.VALUES, capacity=left + 1))
+        return bare.settle(backed(Backing.VALUES, capacity=left + 1))
     table = bare if any(map(is_number, table.table.header)) else table
     counts = [column for column in table.free() if column.numbers > 0.5] or bare.free()
     doubt = f"{table.origin}: it has more than a firm and its capacity. Head that 'capacity'."
@@ -175,4 +177,4 @@ def _propose_other(table: ProfiledTable, column: Column) -> list[Proposal]:
         doubt = f"{table.where(column)}: by its heading it holds no seats. Head those 'capacity'."
         return in_doubt(doubt, possible(capacity=column.index))
     table.options.note(f"{table.where(column)} was taken for the seats.")
-    return backed(Evidence.VALUES, capacity=column.index)
+    return backed(Backing.VALUES, capacity=column.index)

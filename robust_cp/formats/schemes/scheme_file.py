@@ -73,7 +73,7 @@ def readings_of(scheme: Parsed, options: Options) -> tuple[Reading, ...]:
         if not entries or not all(isinstance(entry, Mapping) for entry in entries):
             raise MarketError("write a list of tables, each as '- {file: a.csv, side: workers}'.")
     sources: dict[object, Table | Parsed] = {}
-    readings = []
+    readings: list[Reading] = []
     with Problems() as problems:
         for position, entry in enumerate(entries):
             options.deadline.check()
@@ -83,7 +83,7 @@ def readings_of(scheme: Parsed, options: Options) -> tuple[Reading, ...]:
                 _require_consistent(scheme, path, keys)
                 with _at(scheme, *path, "changes"):
                     if keys.get("changes", "A") not in ("A", *(r.profile for r in readings)):
-                        raise MarketError("no table above has that profile. Correct it.")
+                        raise MarketError(f"no table above has {show(keys['changes'])} as profile.")
                 with _at(scheme, *path, "file"):
                     source = _source(scheme, keys, sources, options)
                 readings.append(_reading(scheme, path, keys, source))
@@ -310,7 +310,7 @@ def _columns_of_key(table: Table, key: str, given: Any) -> Any:
         return _one_column(table, given)
     columns = tuple(column for word in given for column in _columns(table, word))
     if not columns and (given or key != "choices"):
-        raise MarketError(f"it names no column of {table.origin}. Give a heading or a letter.")
+        raise MarketError(f"{show(list(given))} is no column of {table.origin}. Give a heading.")
     if twice := [column for column, uses in Counter(columns).items() if uses > 1]:
         raise MarketError(f"it names {table.label(twice[0])} twice. Name each column once.")
     return columns

@@ -172,7 +172,7 @@ def test_all_problems_are_reported_at_once(save):
     text = text.replace("007,20", "70,20,-2").replace("worker,NA", "wroker,NA")
     first, *problems = refusal(save("m.csv", text)).splitlines()
     assert first == "5 problems:" and "line 7, column A" in problems.pop(0)
-    places = ["line 6, column C", "line 10, column C", "line 2, column D", "line 10, column E"]
+    places = ["line 6, column C", "line 2, column D", "line 10, column C", "line 10, column E"]
     assert all(place in problem for place, problem in zip(places, problems, strict=True))
 
 

@@ -404,7 +404,7 @@ MISTAKES = [
     ("header: 1", "merit_ranks: Place", (6, 8, 11), "merit_ranks"),
     ("header: 1", "tied: true", (6, 8), "split"),
     ("header: 1", "partners: [x, y]", (6, 8), "partners"),
-    ("header: 1", "scale: {a: 1}", (6, 8), "scale"),
+    ("capacity: Seats", "scale: {a: 1}", 15, "scale"),
     ("header: 1", "capacity: Place", (6, 8), "capacity"),
     ("name: Name", "name: Nmae", 9, "Name"),
     ("name: Name", "name: Q", 9, "Q"),
