@@ -204,5 +204,5 @@ def _require_no_flags_of_columns(scheme: Parsed, options: Options) -> None:
         if getattr(options, name) not in (None, ()):
             raise MarketError(
                 f"{scheme.origin or 'the scheme'} says how its tables are read, so "
-                f"--{name.replace('_', '-')} would do nothing. Say it there, and leave out the flag."
+                f"--{name.replace('_', '-')} would do nothing. Say it in that file instead."
             )

@@ -85,7 +85,7 @@ def _continued(lists: Lists, pairs: Ints, levels: Ints) -> Lists:
 
 
 def _levels(market: Market, merit: Merit, applicants: Ints, options: Options) -> Ints:
-    """For each worker a number, where 0 is the best. Without --unranked, each applicant needs one."""
+    """A number for each worker, where 0 is best. Without --unranked, each applicant needs one."""
     size = len(market.workers)
     level = {value: position for position, value in enumerate(sorted(set(merit.values.values())))}
     values = (merit.values.get(name) for name in paced_in_batches(market.workers, options.deadline))

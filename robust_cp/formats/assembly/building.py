@@ -63,7 +63,7 @@ class Builder:
             self._record(groups)
         for group in groups:
             if isinstance(group, Reading):
-                self._add_whole(group, options)
+                self._add_whole(group, options, has_rule="ties" in settings)
             else:
                 self._add_tables(group, options)
             if "capacities" in settings and group is groups[0]:
@@ -89,9 +89,12 @@ class Builder:
                 )
             taken += filter(None, names if is_new else ())
 
-    def _add_whole(self, reading: Reading, options: Options) -> None:
+    def _add_whole(self, reading: Reading, options: Options, *, has_rule: bool) -> None:
         assert isinstance(reading.source, Parsed)
         document = read_layout(reading.source, options)
+        if has_rule and isinstance(document.document, Mapping):  # The scheme's rule wins.
+            rest = {key: value for key, value in document.document.items() if key != "ties"}
+            document = document._replace(document=rest)
         if self.market is None:
             self.market = first_market(document, options)
         else:

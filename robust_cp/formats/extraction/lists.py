@@ -21,8 +21,8 @@ from robust_cp.market.named_lists import NamedLists, lists_by_level
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
 
 _SEVERAL_REMEDY = (
-    "Give each choice a cell of its own, or write a tie as a = b; or say how to split such cells in "
-    "a scheme file, which robust-cp init drafts."
+    "Give each choice a cell of its own, or write a tie as a = b; or say how to split such cells "
+    "in a scheme file, which robust-cp init drafts."
 )
 
 
@@ -73,8 +73,8 @@ def lists_of(
         if table.options.latest and reading.partner is not None:
             line = given.lines[kept[pairs == pairs[at]]].max()
             raise MarketError(
-                f"{table.place(line)}: {show(agent)} lists {show(name)} again. --latest needs a row "
-                "for each submission, and this table has one for each choice. Remove the earlier."
+                f"{table.place(line)}: {show(agent)} lists {show(name)} again. --latest needs a "
+                "row for each submission, and this table has one for each choice. Remove the earlier."
             )
         table.options.note(
             f"{table.origin}: {counted(len(again), 'repeated choice')} dropped, such as "
@@ -107,7 +107,7 @@ def ties_in(cell: str, reading: Reading, others: Roster) -> list[list[str]]:
 def _names_in_cells(
     given: Mentions, reading: Reading, others: Roster, problems: Problems
 ) -> list[list[list[str]]]:
-    """The ties in each distinct cell. A name that is no one's is a problem where it first stands."""
+    """The ties in each distinct cell. An unknown name is reported where it first stands."""
     table, (texts, codes) = reading.table, given.names
     cells = [ties_in(cell, reading, others) for cell in table.paced(texts)]
     if "0" in texts and "1" in others.names and reading.choices:  # As in `ties_in`, across cells.

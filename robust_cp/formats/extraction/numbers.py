@@ -97,7 +97,7 @@ def levels_of(
 
 
 def note_other_direction(reading: Reading, lists: Lists, numbers: Any, rated: int) -> None:
-    """Say so if the `numbers` of the lists' entries look like the opposite of what they are read as.
+    """Say so if the entries' `numbers` look like the opposite of what they are read as.
 
     `rated` is how many agents could be ranked.
     """
@@ -122,7 +122,7 @@ def note_marks_read_as_ranks(reading: Reading, low: float, high: float) -> None:
 
 
 def to_read_as(layout: str, reading: Reading) -> str:
-    """How the user says that the reading's numbers, or else those of its merit, have this layout."""
+    """How the user says that the reading's numbers, or its merit's, have this layout."""
     if reading.options.is_written:
         return f"name the columns under '{'' if reading.values else 'merit_'}{layout}'"
     return (

@@ -136,8 +136,8 @@ def _named_by_others(side: str, others: list[SidePart], options: Options) -> Col
                     f"if they are two, list them in {listing}."
                 )
     options.note(
-        f"{origin} names {how_many(len(names), side)}, {show(list(names))}, and no other file does, "
-        f"so a misspelt name would count as one more. You can list them in {listing}."
+        f"{origin} names {how_many(len(names), side)}, {show(list(names))}, and no other file "
+        f"does, so a misspelt name would count as one more. You can list them in {listing}."
     )
     return names
 

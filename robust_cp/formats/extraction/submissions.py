@@ -83,7 +83,8 @@ def _repeat_remedy(
         return (
             f"The rows differ in {table.label(column)}, so they may not be one person's. {scheme}"
         )
-    if 2 * len(repeated) > people > 2 and _time_column(table, rows) is None:
+    are_most = 2 * len(repeated) > people > 2 or len(rows) > 2 * people + 2
+    if are_most and _time_column(table, rows) is None:
         return f"Most names have several rows, so these may not be submissions. {scheme}"
     return "Add --latest to keep each person's last submission, or rename one if they are two."
 

@@ -21,7 +21,7 @@ from robust_cp.runtime.words import worded
 def note_readings(parts: Sequence[SidePart]) -> None:
     """One line for each table, however many readings it serves."""
     by_table: dict[int, list[TablePart]] = defaultdict(list)
-    turned = {id(part.reading.source) for part in parts if part.reading.transpose}
+    turned = {id(part.reading.source): part.reading for part in parts if part.reading.transpose}
     for part in parts:
         if isinstance(part, TablePart):
             by_table[id(part.reading.table)].append(part)
@@ -33,7 +33,10 @@ def note_readings(parts: Sequence[SidePart]) -> None:
         first, table = readings[0], readings[0].table
         if first.transpose:
             table.options.note(f"{table.origin}: {_turned_summary(first)}.")
-        elif id(first.source) not in turned:
+        elif across := turned.get(id(first.source)):  # It reads the columns that it does not skip.
+            unread = {line - 1 for line in across.skip}.difference(first.columns)
+            _note_unenforced(table, readings, sorted(unread))
+        else:
             _note_columns(table, readings)
         if table.options.is_written and all(reading.where for reading in readings):
             _note_rows_left_out(table, same)
@@ -71,12 +74,18 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
     if table.options.is_written and (stray := sorted(unheaded - used)):
         phrases.append(held_in("passed over the cells", *stray))
     note_reading(table, phrases, [*used, *empty])
+    _note_unenforced(table, readings, [c for c in range(len(table.header)) if c not in used])
+
+
+def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -> None:
+    """Warn of each of these columns that seems to state a rule."""
     has_firms = any(reading.side == "firm" for reading in readings)
-    for column, heading in enumerate(table.paced(table.header)):
-        is_minimum = column not in used and has_firms and means_minimum(heading)
-        if column in used or not (rule := "a minimum" if is_minimum else unenforced_rule(heading)):
+    for column in table.paced(unread):
+        is_minimum = has_firms and means_minimum(table.heading(column))
+        if not (rule := "a minimum" if is_minimum else unenforced_rule(table.heading(column))):
             continue
-        cells = (cell for row in table.paced(rows) if (cell := cell_at(row, column)))
+        rows = (row for line, row in table.paced(table.sample()) if line not in readings[0].skip)
+        cells = (cell for row in rows if (cell := cell_at(row, column)))
         if any(map(is_number, cells) if is_minimum else cells):
             table.options.note(
                 f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "

@@ -169,7 +169,7 @@ class TablePart(SidePart):
         return Mentions(owners[rows], partners, order, cells, self.lines[rows], at)
 
     def _filled(self, columns: Sequence[int]) -> tuple[Ints, Ints, Coded]:
-        """The filled cells in these columns, each with its row and its column's place among them."""
+        """The filled cells in these columns, each with its row and its position in `columns`."""
         start, stop, every = (
             min(columns, default=0),
             max(columns, default=-1) + 1,

@@ -1,4 +1,4 @@
-"""What programs put round a table: a form's rows of headings, its trial runs, and pandas' labels."""
+"""What programs put round a table: a form's headings, its trial runs, and pandas' labels."""
 
 import re
 from collections.abc import Callable, Collection

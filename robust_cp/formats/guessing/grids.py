@@ -47,10 +47,13 @@ def propose(table: ProfiledTable, others: Roster, *, is_shared: bool) -> list[Pr
     grids = _asked_for(table, [grid for grid in grids if as_lists[grid[:2]] != "surely"])
     if len(grids) != 1:
         words = [grid.question or table.table.heading(min(grid.names)) for grid in grids]
-        flags = (f"--choices {shlex.quote(word)}" for word in words)
-        rivals = map(
-            lambda g, flag: possible(flag, **_keys(table, g, told or "ranks")), grids, flags
-        )
+        columns = tuple(sorted({column for grid in grids for column in grid.names}))
+        # Two rankings would each have a first place. With one between them, they may be one.
+        is_one = grids and all(row.count("1") < 2 for row in table.cells_of(columns))
+        rivals = [possible(**{told or "ranks": columns})] if is_one else []
+        for grid, word in zip(grids, words, strict=True):
+            flag = "" if is_one else f"--choices {shlex.quote(word)}"
+            rivals.append(possible(flag, **_keys(table, grid, told or "ranks")))
         return in_doubt(f"{table.origin}: {show(words)} could each be the ranking.", *rivals)
     (grid,) = grids
     ranks, scores = (
@@ -95,8 +98,8 @@ def propose_scale(
         words = list(dict.fromkeys(_cells(table, grid)))[:_MOST_WORDS]
         if len(grid.names) > 1 and words and not is_number(words[0]):
             return in_doubt(
-                f"{table.origin}, from {table.table.label(min(grid.names))} on: {show(words[0])} is "
-                "no rank or score. Each such word needs a number, where 0 is unacceptable.",
+                f"{table.origin}, from {table.table.label(min(grid.names))} on: {show(words[0])} "
+                "is no rank or score. Each such word needs a number, where 0 is unacceptable.",
                 possible(**_keys(table, grid, "ranks"), scale=dict.fromkeys(words)),
             )
     return []

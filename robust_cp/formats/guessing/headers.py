@@ -58,7 +58,7 @@ def mentions(other: Table, own: Table) -> set[str]:
 def with_separator(table: Table, elsewhere: Collection[str]) -> Table:
     """The table of lines such as `ann: x, y` or `ann x y`, whose first cell runs on into a list.
 
-    It is split again if no other file has such a cell, and the word after the name stands elsewhere.
+    It is split again if no other file has such a cell, but one has the word after the name.
     """
     rows, text = top_rows(table), "\n".join(elsewhere)
     is_whole = any(row[0] in text or re.search(r"\d:\d", row[0]) for row in rows[1:] or rows)

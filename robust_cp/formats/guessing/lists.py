@@ -90,7 +90,7 @@ def names_others(column: Column, others: Roster) -> bool:
 
 
 def _naming_columns(table: ProfiledTable, others: Roster) -> list[Column]:
-    """The headed columns that name others, and those that are headed alike but empty or misspelt."""
+    """The headed columns that name others, and those headed alike that are empty or misspelt."""
     headed = [column for column in table.free() if column.heading]
     naming = [c for c in table.table.paced_rows(headed) if names_others(c, others)]
     stems = {c: c.place.stem for c in table.table.paced(headed) if c.place}
@@ -148,9 +148,7 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
         doubt = (
             f"{table.origin}: the headings {show(headings)} do not say which choice is the best."
         )
-        return in_doubt(
-            f"{doubt} If one is no choice, add {table.ignoring(filled[-1:])}.", as_written
-        )
+        return in_doubt(doubt, as_written)
     rest = _best_first([column for column in filled if column not in odd], unheaded) or unheaded
     without = _by_cells(table, rest, others, Backing.FLAG)[0]
     doubt = "it is not headed as a choice, as the others are."
@@ -158,7 +156,8 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
         doubt = (
             "its numbers may be choices or something else. If they are seats, head it 'capacity'."
         )
-    may_pass = without.evidence and not any(c.place and is_choice(c.heading) for c in odd)
+    may_pass = without.evidence and len(odd) <= len(rest) + 1
+    may_pass = may_pass and not any(c.place and is_choice(c.heading) for c in odd)
     passed = possible(table.ignoring(odd) * bool(may_pass), **without.keys)
     return in_doubt(f"{table.where(odd[0])}: {worded(doubt)}", passed, as_written)
 
@@ -223,7 +222,8 @@ def _by_cells(
     if column and evidence < Backing.FLAG and _are_ticks(table, column, split, others):
         return in_doubt(
             f"{table.where(column)}: every cell has its names in one order, as ticked boxes do. If "
-            f"they are best first, add --choices {shlex.quote(column.heading)}; if not, they are tied.",
+            f"they are best first, add --choices {shlex.quote(column.heading)}; if not, they are "
+            "tied.",
             in_order,
             tied,
         )
@@ -240,7 +240,8 @@ def _packing(column: Column, others: Roster) -> str:
     around = brackets(cells)
     # Under "Choice 1", or beside "1,0" that was saved as the number 1, a comma is no sure sign.
     is_first = column.place and column.place.number == 1 and len(column.heading.split()) < 6
-    has_commas = around or not (is_first or "0" in others.names)
+    may_be_rounded = "0" in others.names and len(cells) < len(column.entries(others))
+    has_commas = around or not (is_first or may_be_rounded)
     for separator in PACKING if has_commas else PACKING.replace(",", ""):
         packed = (others.unpacked(cell, around + separator) for cell in cells if separator in cell)
         if any(others.get(name) for row in packed for part in row for name in others.tie(part)):

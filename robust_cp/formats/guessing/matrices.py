@@ -105,8 +105,8 @@ class Matrix(ProfiledTable):
             return
         if left or source.head[-1][0] - source.head[0][0] >= len(source.head):
             raise MarketError(
-                f"{self.origin}: it has no names, and an empty row or first column, which may or may "
-                "not be an agent. Put names along both edges, or write 0 there."
+                f"{self.origin}: it has no names, and an empty row or first column, which may or "
+                "may not be an agent. Put names along both edges, or write 0 there."
             )
         super().__init__(Reading(source, self.side, **nameless.keys))
         self.scored, self.about_seats, self.corner = self.columns, [], ""
@@ -149,7 +149,7 @@ class Matrix(ProfiledTable):
             doubt = "the same names stand on both edges, so nothing shows which are the workers."
             proposals = in_doubt(f"{self.origin}: {worded(doubt)}", *ways.values())
         elif row_side == "worker" and self.has_seats:
-            doubt = "its rows are workers, who have no capacity. If it is a firm's, put the firms down the rows."
+            doubt = "its rows are workers, who have no capacity. If it is a firm's, turn the table."
             passed = possible(self.ignoring(about), **ways["worker"].keys)
             proposals = in_doubt(
                 f"{self.where(about[0])}: {worded(doubt)}", passed, possible(**ways["firm"].keys)
@@ -200,7 +200,7 @@ class Matrix(ProfiledTable):
     def first_row_side(
         self, apart: Mapping[str, Collection[str]], firms: "Matrix | None"
     ) -> str | None:
-        """The same for the workers' matrix, where only --merit and --capacities have given names."""
+        """The same for the workers' matrix, where only --merit and --capacities give names."""
         (rows, columns), corner = map(set, self.edges), self._side_in_corner()
         if self.options.rows or rows == columns:
             return self.row_side(dict.fromkeys(SIDE_NAMES, rows))
@@ -218,8 +218,9 @@ class Matrix(ProfiledTable):
         if rows.isdisjoint(apart["worker"]) != columns.isdisjoint(apart["worker"]):
             return "firm" if rows.isdisjoint(apart["worker"]) else "worker"
         if corner is None:
+            first = next(iter(self.down.values()), "")
             self.options.note(
-                f"{self.origin}: its rows ({show(next(iter(self.down.values()), ''))}, ...) were read "
+                f"{self.origin}: its rows ({show(first)}, ...) were read "
                 + worded("as the workers. If they are the firms, add --rows firms or --rows rated.")
             )
         return corner or "worker"

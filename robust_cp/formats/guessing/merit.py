@@ -1,6 +1,7 @@
 """The file of --merit: the workers' names, best first, or each with a mark or a rank."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from robust_cp.formats.extraction.beside_names import marks_in, run_as_ranks
@@ -26,7 +27,7 @@ from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.parsing.table import Table
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.market.values import as_list
-from robust_cp.runtime.errors import Problems, did_you_mean
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean
 
 
 def names_in(merit: Table | Parsed) -> Collection[str]:
@@ -135,7 +136,9 @@ def _by_direction(base: Reading, column: Column, where: str) -> list[Proposal]:
         return backed(Backing.FLAG, **{f"merit_{told}": column.index})
     part = open_part(replace(base, merit_ranks=column.index))
     part.find_agents((), Problems())  # Extraction will report the problems.
-    marks, heading = list(marks_in(part).values()), plain(column.heading)
+    marks, heading = list[float](), plain(column.heading)
+    with suppress(MarketError):
+        marks += marks_in(part).values()
     low, high = min(marks, default=1), max(marks, default=1)
     said = direction(heading + " percent" * any(cell.endswith("%") for cell in column.cells))
     if said in ("scores", None) and vocabulary.GRADE.search(heading):

@@ -95,8 +95,8 @@ def _by_citations(
         is_plain = is_headed and first.columns == (0,) and not rival.says
         if other.filled != one.filled and (other.is_varied or not is_headed) and not is_plain:
             return in_doubt(
-                f"{table.where(one, other)} could both name the {worded(table.side + 's')}, such as "
-                f"{show(one.filled[0])} or {show(other.filled[0])}.",
+                f"{table.where(one, other)} could both name the {worded(table.side + 's')}, "
+                f"such as {show(one.filled[0])} or {show(other.filled[0])}.",
                 possible(table.ignoring([other]), name=first.columns),
                 possible(table.ignoring([one]), name=rival.columns),
             )

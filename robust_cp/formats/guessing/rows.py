@@ -52,15 +52,36 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
     if sum(map(bool, names)) > 1.5 * len(people) + 1 and len(choices) == 1:
         return in_doubt(
             f"{table.origin}: most names have several rows, each with one choice. If the rows are "
-            "submissions, remove the earlier ones; if they are choices, add a column headed 'rank'.",
+            "submissions, remove the earlier ones; if they are choices, add a column of ranks.",
             possible(choices=None, partner=choices[0]),
         )
     repeated = [group for name, group in people.items() if name and len(group) > 1]
-    if options.latest or (column := telling_column(table.table, reading, rows, repeated)) is None:
+    if options.latest:
         return []
+    if (column := telling_column(table.table, reading, rows, repeated)) is None:
+        return _propose_other_names(table) if has_unfit_names(table) and not reading.doubts else []
     values = dict.fromkeys(cell_at(rows[i][1], column) for i in repeated[0])
     return in_doubt(
         f"{table.origin}: one name has several rows, which differ in {table.table.label(column)}.",
         possible(name=(*reading.name, column)),
+        *([possible(name=())] if has_unfit_names(table) else []),
         *(possible(where={**reading.where, column: (value,)}) for value in values),
     )
+
+
+def has_unfit_names(table: ProfiledTable) -> bool:
+    """Whether the names repeat too much to be people, in a table that is no form's export."""
+    own = table.at.get(table.reading.name[0]) if len(table.reading.name) == 1 else None
+    is_form = any(column.times for column in table.columns[:SAMPLE])
+    return own is not None and len(own.filled) > 2 * len(set(own.filled)) + 2 and not is_form
+
+
+def _propose_other_names(table: ProfiledTable) -> list[Proposal]:
+    choices = table.reading.choices
+    texts = [c for c in table.columns[:SAMPLE] if c.cells and c.is_varied and not c.numbers]
+    rivals = (
+        possible(name=(c.index,), choices=choices and tuple(x for x in choices if x > c.index))
+        for c in texts[:3]
+    )
+    doubt = f"{table.where(table.at[table.reading.name[0]])}: it has too few values for the names."
+    return in_doubt(doubt, *rivals, possible(name=()))

@@ -5,7 +5,14 @@ from collections.abc import Collection
 from robust_cp.formats.extraction.numbers import layout_flag
 from robust_cp.formats.guessing import grids, lists, long_tables, rows, seats
 from robust_cp.formats.guessing.choosing import Proposal, in_doubt, possible
-from robust_cp.formats.guessing.columns import SAMPLE, ProfiledTable, indices, is_value, share
+from robust_cp.formats.guessing.columns import (
+    SAMPLE,
+    Column,
+    ProfiledTable,
+    indices,
+    is_value,
+    share,
+)
 from robust_cp.formats.guessing.matrices import Matrix
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing.cells import Roster, likeness
@@ -43,7 +50,8 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
     """The reading as lists, unless the table seems to hold its preferences in some other way."""
     proposals = lists.propose(table, others, is_shared=is_shared)
     keys, told, other = proposals[0].keys, table.options.layout(table.side), worded(others.side)
-    used, as_lists = set(keys["choices"]), possible(layout_flag("lists", table.side), **keys)
+    flag = "" if rows.has_unfit_names(table) else layout_flag("lists", table.side)
+    used, as_lists = set(keys["choices"]), possible(flag, **keys)
     listed = [[x for x in row if not others.is_blank(x)] for row in table.cells_of(used)]
     is_filled = any(column.filled for column in table.columns if column.index in used)
     if not is_filled:  # A workbook's bad cells may be why.
@@ -55,6 +63,8 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
         )
     if not proposals[0].evidence or not is_filled:
         return proposals if is_filled else _missed(table, others) or proposals
+    if len(used) == 1 and (turned := _heads_the_rows(table, table.at.get(*used), as_lists)):
+        return turned
     ranking = [
         column for column in table.free() if column.index not in used and column.ordinals > 0.8
     ]
@@ -73,6 +83,27 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
         doubt = f"{table.origin}: its rows repeat their numbers, as ranks or scores do."
         return in_doubt(doubt, as_lists, *_any_layout(table, others)[:-1])
     return proposals
+
+
+def _heads_the_rows(
+    table: ProfiledTable, sole: Column | None, as_lists: Proposal
+) -> list[Proposal]:
+    """The doubts if the sole column of choices may rather be the edge of a matrix.
+
+    It then stands first and has no name twice, and nothing explains the numbers beside it.
+    """
+    if not sole or sole.index > min(table.reading.name, default=-1) or table.options.choices:
+        return []
+    free = (c for c in table.free() if c is not sole and not (c.says_no_name or c.role))
+    numeric = [column for column in free if column.heading and column.values > 0.5]
+    if len(numeric) < 2 or len(set(sole.filled)) < len(sole.filled):
+        return []
+    matrix = Matrix(table.source, table.side, ())
+    matrix.scored = numeric
+    rivals = (possible(**matrix.keys(OPPOSITE[table.side], x)) for x in ("ranks", "scores"))
+    doubt = f"{table.where(sole)}: it may hold the one choice of each row, or say whose row it is."
+    as_choice = as_lists._replace(flag="")
+    return in_doubt(doubt, *rivals, as_choice)
 
 
 def _missed(table: ProfiledTable, others: Roster) -> list[Proposal]:
@@ -94,7 +125,7 @@ def _missed(table: ProfiledTable, others: Roster) -> list[Proposal]:
     return in_doubt(
         f"{table.origin}: no column names the {worded(others.side + 's')}, such as "
         f"{show(next(iter(others.names), ''))}, in its cells or its heading; "
-        f"{table.table.label(column.index)} has {show(column.cells[0])}. Use the same names in both.",
+        f"{table.table.label(column.index)} has {show(column.cells[0])}. Use the same names.",
         *_any_layout(table, others),
         possible(table.ignoring(filled) * (table.side == "firm"), choices=()),
     )
@@ -109,6 +140,11 @@ def _any_layout(table: ProfiledTable, others: Roster) -> list[Proposal]:
     as_lists = possible(choices=indices([c for c in filled if c not in numeric] or filled))
     if not numeric:
         return [as_lists]
+    are_numbers = all(column.numbers == 1 for column in table.columns if column.cells)
+    if are_numbers and not table.table.header and rows.has_unfit_names(table):
+        every = indices(table.columns)  # It has no names, so the positions stand for them.
+        nameless = {"name": (), "numbered_from": 0, "partners": tuple(map(str, every))}
+        return [*(possible(**nameless, **{x: every}) for x in ("ranks", "scores")), as_lists]
     matrix = Matrix(table.source, table.side, others.names)
     fits = any(others.get(name) for edge in matrix.edges for name in edge) or not others.names
     has_flag = (

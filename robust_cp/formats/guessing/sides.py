@@ -123,7 +123,7 @@ class SideGuesser:
                 table.reading = table.with_keys(separator=table.source.separator)
             misplaced = [c for c in table.columns if c.role in ("side", "profile")]
             if misplaced and not isinstance(table, Matrix):
-                doubt = f"a file for --{side}s holds one side of one profile. Give it without that flag."
+                doubt = f"a file for --{side}s holds one side of one profile. Give it with no flag."
                 table.settle(
                     in_doubt(
                         f"{table.where(*misplaced)}: {doubt}", possible(table.ignoring(misplaced))

@@ -12,6 +12,7 @@ from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, s
 from robust_cp.formats.guessing.lists import brackets, named_columns
 from robust_cp.formats.guessing.long_tables import unnamed_partner
 from robust_cp.formats.parsing import vocabulary
+from robust_cp.formats.parsing.cells import is_padding
 from robust_cp.formats.parsing.grid_headings import Grid, question_grids
 from robust_cp.formats.parsing.headings import folded, is_choice
 from robust_cp.formats.parsing.ordinals import best_first, suggests_a_choice
@@ -34,7 +35,7 @@ def firms_named(table: ProfiledTable) -> Collection[str]:
         re.match(r"1 [(-]", cell) for column in rest for cell in column.cells
     )  # 1 (best)
     rating = [c for c in rest if (c.values if is_told or has_ranks else c.ordinals) > 0.5]
-    if not rating and (columns := named or indices(_choice_columns(table))):
+    if not rating and (columns := named or _without_repeats(table, _choice_columns(table))):
         split = (
             _packing(table.at[columns[0]]) if len(columns) == 1 and columns[0] in table.at else ";"
         )
@@ -43,8 +44,18 @@ def firms_named(table: ProfiledTable) -> Collection[str]:
     numeric = [column for column in rest if column.values > 0.5 and not column.is_counter]
     uses = Counter(cell for column in rest for cell in set(column.cells))
     rating = rating or (numeric if numeric[1:] else [c for c in rest if uses[c.cells[0]] > 1])
+    rating += [c for c in free if rating and c.heading and not c.role and set(c.filled) == {"0"}]
     names = {column: name for grid in every for column, name in grid.names.items()}
     return [names.get(column.index, column.heading) for column in rating]
+
+
+def _without_repeats(table: ProfiledTable, columns: list[Column]) -> tuple[int, ...]:
+    """These columns; or none if their rows repeat a few words, as those of a scale do."""
+    rows = [[x for x in row if not is_padding(x)] for row in table.cells_of(indices(columns))]
+    is_scale = 2 * sum(len(row) > len(set(row)) + 1 for row in rows) > len(rows)
+    return (
+        () if is_scale and all(c.heading and not c.numbers for c in columns) else indices(columns)
+    )
 
 
 def _holds_values(table: ProfiledTable, grid: Grid) -> bool:

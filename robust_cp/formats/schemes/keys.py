@@ -102,17 +102,11 @@ def differing_keys(candidates: Sequence[Reading], base: Reading) -> list[dict[st
     written = list(map(written_keys, candidates))
     rivals = written if len(written) > 1 else [written_keys(base)]
     keys = {key for one in written for other in rivals for key, _ in one.items() ^ other.items()}
-    defaults = {
-        "header": "1",
-        "skip": "[]",
-        "transpose": "false",
-        "tied": "false",
-        "numbered_from": "1",
-    }
-    return [
-        {key: own[key] for key in TABLE_KEYS if key in keys and key in own}
-        for own in (defaults | one for one in written)
+    defaults = {"header": "1", "skip": "[]", "transpose": "false", "tied": "false"}
+    written = [
+        defaults | ({} if "name" in one else {"numbered_from": "1"}) | one for one in written
     ]
+    return [{key: own[key] for key in TABLE_KEYS if key in keys and key in own} for own in written]
 
 
 def addresses(reading: Reading, columns: Sequence[int]) -> list[str]:

@@ -281,3 +281,53 @@ def test_the_number_of_rows_never_says_which_end_is_best(save, question, allowed
             (k for k in meanings if meanings[k] == got), "misread" if got else "refused"
         )
     assert len(set(outcomes.values())) == 1 and outcomes[1] in allowed, outcomes
+
+
+# Made up, in the shapes of public files that were once misread or given bad advice.
+PROJECTS_DOWN = (
+    "projects,host,min-students,max-students,Ann Lee,Bo Wu\nx,H1,1,2,1,2\ny,H2,1,3,2,1\n"
+)
+
+
+def test_a_matrix_with_more_about_each_firm_is_not_one_choice_a_row(save):
+    message = refusal(workers=save("m.csv", PROJECTS_DOWN), unranked="last")
+    assert "transpose: true" in message and "(add" not in message
+    turned = {"file": "m.csv", "side": "workers", "transpose": True, "skip": [2, 3, 4]}
+    seats = {"file": "m.csv", "side": "firms", "name": "projects", "capacity": "max-students"}
+    tables = [turned | {"name": "A", "ranks": "B:C"}, seats]
+    read, notes = noted({"unranked": "last", "tables": tables})
+    assert read.to_dict()["profiles"][0]["workers"] == {"Ann Lee": ["x", "y"], "Bo Wu": ["y", "x"]}
+    assert "a minimum is not enforced" in str(notes)
+
+
+def test_words_below_numbered_headings_are_a_scale_and_no_firms(save):
+    rows = "Name,Lab 1,Lab 2,Lab 3,Lab 4\nann,No,No,Yes,No\nbo,Yes,Yes,Yes,No\n"
+    message = refusal(workers=save("w.csv", rows), unranked="last")
+    assert "scale: {" in message and "(add" not in message
+
+
+@pytest.mark.parametrize("row", ["7b,{name},x,y", "0,1,2,0"])
+def test_no_flag_is_advised_that_would_leave_one_worker_of_many(save, row):
+    rows = "".join(row.format(name=name) + "\n" for name in ("ann", "bo", "cy", "di", "ed", "flo"))
+    message = refusal(workers=save("w.csv", rows), unranked="last")
+    assert "robust-cp init" in message
+    assert "--latest" not in message and "layout lists" not in message
+
+
+def test_half_of_one_ranking_is_not_advised(save):
+    rows = "Name,S1,S2,M1,M2,M3\nann,1,2,3,4,5\nbo,4,5,3,1,2\n"
+    message = refusal(workers=save("w.csv", rows), unranked="last")
+    assert "ranks: [S1, S2, M1, M2, M3]" in message and "--choices" not in message
+
+
+def test_a_firm_that_everyone_gave_0_is_still_a_firm(save):
+    rows = "Name,Email,x,y,z\nann,a@example.org,1,2,0\nbo,b@example.org,2,1,0\n"
+    read = rc.read(workers=save("w.csv", rows), workers_layout="scores", unranked="last")
+    assert list(read.firms) == ["x", "y", "z"]
+
+
+def test_commas_part_numbered_firms_that_count_from_0(save):
+    workers = save("w.tsv", "name\tprioritized_list\nann\t2,1,0\nbo\t1,0\ncy\t0,2\n")
+    read = rc.read(workers=workers, capacities={"0": 1, "1": 1, "2": 1}, unranked="last")
+    expected = {"ann": ["2", "1", "0"], "bo": ["1", "0"], "cy": ["0", "2"]}
+    assert read.to_dict()["profiles"][0]["workers"] == expected
