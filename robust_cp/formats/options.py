@@ -43,6 +43,7 @@ class Options(NamedTuple):
     has_merit: bool = False
     is_written: bool = False  # A scheme file says how the tables are read, so nothing was guessed.
     is_draft: bool = False  # A doubt is recorded for the draft of `init`, and not raised.
+    splits_at_commas: bool = False  # Then a cell of 1,0 is two names, and not the number 1.
     dropped: dict[str, dict[str, None]] | None = None  # by side, whom `drop_unknown` has dropped
     deadline: Deadline = Deadline()
 

@@ -74,7 +74,8 @@ def lists_of(
             line = given.lines[kept[pairs == pairs[at]]].max()
             raise MarketError(
                 f"{table.place(line)}: {show(agent)} lists {show(name)} again. --latest needs a "
-                "row for each submission, and this table has one for each choice. Remove the earlier."
+                "row for each submission, and this table has one for each choice. Remove the "
+                "earlier rows."
             )
         table.options.note(
             f"{table.origin}: {counted(len(again), 'repeated choice')} dropped, such as "

@@ -148,6 +148,10 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
         doubt = (
             f"{table.origin}: the headings {show(headings)} do not say which choice is the best."
         )
+        # Where the others are in order without the last, that may be no choice.
+        if len(filled) > 2 and (rest := _best_first(filled[:-1], unheaded)):
+            keys = _by_cells(table, rest, others, Backing.FLAG)[0].keys
+            return in_doubt(doubt, as_written, possible(table.ignoring(filled[-1:]), **keys))
         return in_doubt(doubt, as_written)
     rest = _best_first([column for column in filled if column not in odd], unheaded) or unheaded
     without = _by_cells(table, rest, others, Backing.FLAG)[0]

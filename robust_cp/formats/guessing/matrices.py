@@ -149,7 +149,8 @@ class Matrix(ProfiledTable):
             doubt = "the same names stand on both edges, so nothing shows which are the workers."
             proposals = in_doubt(f"{self.origin}: {worded(doubt)}", *ways.values())
         elif row_side == "worker" and self.has_seats:
-            doubt = "its rows are workers, who have no capacity. If it is a firm's, turn the table."
+            doubt = "its rows are workers, who have no capacity. If it is a firm's, put the firms "
+            doubt += "down the rows."
             passed = possible(self.ignoring(about), **ways["worker"].keys)
             proposals = in_doubt(
                 f"{self.where(about[0])}: {worded(doubt)}", passed, possible(**ways["firm"].keys)

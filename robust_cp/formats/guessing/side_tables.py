@@ -79,6 +79,10 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
         doubt = f"most cells are numbers that name no {other}, such as {show(strangers[0])}."
         return in_doubt(f"{table.origin}: {doubt}", *_any_layout(table, others))
     repeats = len(cells) - sum(len(set(row)) for row in listed)
+    if repeats > len(listed) and len(strangers) == len(cells):
+        columns = [column for column in table.columns if column.index in used]
+        if in_words := grids.propose_scale(table, columns, others):
+            return in_words
     if not told and repeats > max(len(listed), len(cells) / 4, 3) and all(map(is_number, cells)):
         doubt = f"{table.origin}: its rows repeat their numbers, as ranks or scores do."
         return in_doubt(doubt, as_lists, *_any_layout(table, others)[:-1])

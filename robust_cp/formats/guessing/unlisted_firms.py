@@ -45,7 +45,12 @@ def firms_named(table: ProfiledTable) -> Collection[str]:
     uses = Counter(cell for column in rest for cell in set(column.cells))
     rating = rating or (numeric if numeric[1:] else [c for c in rest if uses[c.cells[0]] > 1])
     rating += [c for c in free if rating and c.heading and not c.role and set(c.filled) == {"0"}]
-    names = {column: name for grid in every for column, name in grid.names.items()}
+    names = {
+        column: name
+        for grid in every
+        for column, name in grid.names.items()
+        if not name.isdecimal()
+    }
     return [names.get(column.index, column.heading) for column in rating]
 
 

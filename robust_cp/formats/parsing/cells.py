@@ -60,8 +60,12 @@ def likeness(name: str) -> str:
 class Cleaner(dict[str, str]):
     """`clean` with a memory: each name is cleaned once and stored once, however often listed."""
 
+    def __init__(self, *, splits_at_commas: bool) -> None:
+        self._splits_at_commas = splits_at_commas
+
     def __missing__(self, cell: str) -> str:
-        text = self[cell] = clean(cell)
+        is_pair = self._splits_at_commas and re.fullmatch(r"\s*\d+,0+\s*", cell)
+        text = self[cell] = cell.strip() if is_pair else clean(cell)
         return text
 
 

@@ -37,7 +37,7 @@ class Table:
         self, origin: str, rows: Iterable[TableRow], separator: str | None, options: Options
     ) -> None:
         self.origin, self.separator, self.options = origin, separator, options
-        self._clean = Cleaner().__getitem__
+        self._clean = Cleaner(splits_at_commas=options.splits_at_commas).__getitem__
         rest = filled_rows(rows, self._clean, options.deadline)
         self.head = list(islice(rest, HEAD_ROWS))
         self._unread = [rest]  # The views that `headed` makes share this list, and `head`.

@@ -251,10 +251,11 @@ def _source(
         if os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file)):
             raise MarketError(f"{file} is a device or a pipe. Save it as a file, and name that.")
     encoding = options.encoding or keys.get("encoding")
-    identity = id(file) if is_in_memory(file) else file, sheet, separator, encoding
+    at_commas = "," in keys.get("split", "")
+    identity = id(file) if is_in_memory(file) else file, sheet, separator, encoding, at_commas
     # Which sheet suits, where none is named, depends on the side.
     if identity not in opened or (not sheet and opened[identity].origin != identity[0]):
-        own = options._replace(encoding=encoding)
+        own = options._replace(encoding=encoding, splits_at_commas=at_commas)
         opened[identity] = load(file, holds, own, sheet=sheet, separator=separator)
     source = opened[identity]
     if isinstance(source, Parsed) and holds == "market" and source.is_scheme:

@@ -315,7 +315,7 @@ def test_no_flag_is_advised_that_would_leave_one_worker_of_many(save, row):
 
 
 def test_half_of_one_ranking_is_not_advised(save):
-    rows = "Name,S1,S2,M1,M2,M3\nann,1,2,3,4,5\nbo,4,5,3,1,2\n"
+    rows = "Name,S1,S2,M1,M2,M3\nann,1,2,,,\nbo,,2,3,1,\ncy,,,,2,1\n"
     message = refusal(workers=save("w.csv", rows), unranked="last")
     assert "ranks: [S1, S2, M1, M2, M3]" in message and "--choices" not in message
 
@@ -327,7 +327,13 @@ def test_a_firm_that_everyone_gave_0_is_still_a_firm(save):
 
 
 def test_commas_part_numbered_firms_that_count_from_0(save):
-    workers = save("w.tsv", "name\tprioritized_list\nann\t2,1,0\nbo\t1,0\ncy\t0,2\n")
-    read = rc.read(workers=workers, capacities={"0": 1, "1": 1, "2": 1}, unranked="last")
-    expected = {"ann": ["2", "1", "0"], "bo": ["1", "0"], "cy": ["0", "2"]}
-    assert read.to_dict()["profiles"][0]["workers"] == expected
+    seats = {"0": 1, "1": 1, "2": 1}
+    workers = save("w.tsv", "name\tprioritized_list\nann\t2,1,0\nbo\t0,2\n")
+    read = rc.read(workers=workers, capacities=seats, unranked="last")
+    assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["2", "1", "0"], "bo": ["0", "2"]}
+    # Only a scheme can say that 1,0 is not the number 1, saved with a decimal comma.
+    workers = save("w.tsv", "name\tprioritized_list\nann\t2,1,0\nbo\t1,0\n")
+    assert "robust-cp init" in refusal(workers=workers, capacities=seats, unranked="last")
+    table = {"file": workers, "side": "workers", "name": "A", "choices": "B", "split": ","}
+    read = rc.read({"unranked": "last", "tables": [table]})
+    assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["2", "1", "0"], "bo": ["1", "0"]}
