@@ -19,6 +19,7 @@ nav:
   - Reference:
       - Commands and definitions: docs/reference.md
       - Python API: docs/api.md
+      - docs/schemes.md
       - docs/formats.md
       - docs/certificates.md
   - Background:

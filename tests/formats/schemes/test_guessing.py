@@ -335,5 +335,6 @@ def test_commas_part_numbered_firms_that_count_from_0(save):
     workers = save("w.tsv", "name\tprioritized_list\nann\t2,1,0\nbo\t1,0\n")
     assert "robust-cp init" in refusal(workers=workers, capacities=seats, unranked="last")
     table = {"file": workers, "side": "workers", "name": "A", "choices": "B", "split": ","}
-    read = rc.read({"unranked": "last", "tables": [table]})
+    firms = {"file": save("f.csv", "Course\n0\n1\n2\n"), "side": "firms", "name": "A"}
+    read = rc.read({"unranked": "last", "tables": [table, firms]})
     assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["2", "1", "0"], "bo": ["1", "0"]}
