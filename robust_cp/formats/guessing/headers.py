@@ -25,7 +25,7 @@ from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import counted, show
 
 _COMMENT = re.compile(r"//|#[ #]|#[^\W\d]{3}")  # "#3" and "#A1" are names.
-_BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - ")
+_BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - |: ")
 
 
 def with_parts(table: Table, cells: Collection[str]) -> set[str]:
@@ -49,9 +49,9 @@ def mentions(other: Table, own: Table) -> set[str]:
     both.update(cell for row in other_rows for cell in other.paced(row) if role(cell) == "agent")
     both.update(a[0] for a, b in zip(own_rows[:1], other_rows, strict=False) if a[0] == b[0])
     for title, other_title in zip(top_rows(own), top_rows(other), strict=False):
-        if title != other_title or len(title) > 1:
+        if title[-1] != other_title[-1] or any(title[:-1]):
             break
-        both.add(title[0])
+        both.add(title[-1])
     return with_parts(other, uses) - {x for x in both if uses[x] == 1 and not x.isdigit()}
 
 

@@ -29,7 +29,10 @@ _FEW = 60  # columns, up to which each is tried against the others
 
 def named_columns(table: Table) -> list[int]:
     """The columns of this table that --choices names, in its order."""
-    return list({c: None for word in table.options.choices for c in columns_called(table, word)})
+    words, file = table.options.choices, f"{Path(table.origin).name}:"
+    every = {c: None for word in words for c in columns_called(table, word)}
+    own = {c: None for word in words if word.startswith(file) for c in columns_called(table, word)}
+    return list(own if own == every else every)  # A heading may be meant for the other table.
 
 
 def columns_called(table: Table, word: str) -> list[int]:

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from robust_cp.formats.guessing.columns import share
 from robust_cp.formats.options import Options
+from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.headings import (
     OPPOSITE,
     SIDE_NAMES,
     direction,
+    folded,
     means_minimum,
     means_seats,
     role,
@@ -75,6 +77,8 @@ def _side_sheets(file: str, sheets: dict[str, Table], options: Options) -> SideS
     rest = [title for title in sheets if title not in bare and direction(title) != "scores"]
     if len(rest) < 2 and not (bare or options.has_merit):
         rest = [title for title in sheets if title not in bare]
+    if options.has_merit:
+        rest = [title for title in rest if folded(title) not in vocabulary.MERIT_SHEETS]
     found: dict[str, str] = {}
     signs: tuple[Callable[[str, str], bool], ...] = (
         lambda title, side: role(title) == side,

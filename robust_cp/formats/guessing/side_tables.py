@@ -85,7 +85,7 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
             return in_words
     if not told and repeats > max(len(listed), len(cells) / 4, 3) and all(map(is_number, cells)):
         doubt = f"{table.origin}: its rows repeat their numbers, as ranks or scores do."
-        return in_doubt(doubt, as_lists, *_any_layout(table, others)[:-1])
+        return in_doubt(doubt, *_any_layout(table, others)[:-1], as_lists._replace(flag=""))
     return proposals
 
 

@@ -18,7 +18,7 @@ from robust_cp.formats.guessing.headcount import count_one_side
 from robust_cp.formats.guessing.lists import columns_called
 from robust_cp.formats.guessing.long_tables import heads_a_long_table
 from robust_cp.formats.guessing.matrices import Matrix
-from robust_cp.formats.guessing.unlisted_firms import firms_named
+from robust_cp.formats.guessing.unlisted_firms import firms_named, propose_numbers
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster, Rosters, likeness
 from robust_cp.formats.parsing.grid_headings import question_grids, splits
@@ -62,6 +62,7 @@ class SideGuesser:
             ):
                 table.settle(rows.propose_side(table))
                 table.load()
+        has_no_firms = not ("firm" in sides or self.rosters or self.apart["firm"])
         row_sides = self._find_agents(sides, cited)
         readings: list[Reading] = []
         with Problems() as problems:
@@ -73,7 +74,10 @@ class SideGuesser:
                         readings.append(given.reading)
                     else:
                         others, shared = self.rosters[OPPOSITE[side]], self._is_shared(given)
-                        readings.append(side_tables.settle(given, others, cited[side], shared))
+                        side_tables.settle(given, others, cited[side], shared)
+                        readings.append(
+                            given.settle(propose_numbers(given) if has_no_firms else [])
+                        )
         return readings
 
     def _opened(self, side: str, files: dict[str, Table | Parsed]) -> Side | Table:

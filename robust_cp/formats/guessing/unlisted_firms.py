@@ -7,15 +7,18 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
+from robust_cp.formats.extraction.numbers import layout_flag
 from robust_cp.formats.extraction.table_parts import TablePart
+from robust_cp.formats.guessing.choosing import Proposal, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, share, whole_numbers
 from robust_cp.formats.guessing.lists import brackets, named_columns
 from robust_cp.formats.guessing.long_tables import unnamed_partner
 from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.cells import is_padding
 from robust_cp.formats.parsing.grid_headings import Grid, question_grids
-from robust_cp.formats.parsing.headings import folded, is_choice
+from robust_cp.formats.parsing.headings import folded, is_choice, plain
 from robust_cp.formats.parsing.ordinals import best_first, suggests_a_choice
+from robust_cp.runtime.words import worded
 
 
 def firms_named(table: ProfiledTable) -> Collection[str]:
@@ -54,6 +57,28 @@ def firms_named(table: ProfiledTable) -> Collection[str]:
     return [names.get(column.index, column.heading) for column in rating]
 
 
+def propose_numbers(table: ProfiledTable) -> list[Proposal]:
+    """The doubt if numbers were taken for firms below headings such as "Site 1"."""
+    reading, options = table.reading, table.options
+    columns = [table.at[c] for c in reading.choices or () if c in table.at and table.at[c].cells]
+    if len(columns) < 2 or options.workers_layout or options.choices:
+        return []
+    for column in columns:
+        text = plain(column.heading)
+        is_worded = (
+            vocabulary.BEFORE_A_PLACE.search(text.rstrip("0123456789")) or not text[-1:].isdigit()
+        )
+        if is_worded or vocabulary.CHOICE.search(text) or column.numbers < 1:
+            return []
+    doubt = "the numbers may be firms, or what is given to the one in the heading."
+    grids = (
+        possible(layout_flag(layout, "worker"), choices=None, **{layout: indices(columns)})
+        for layout in ("ranks", "scores")
+    )
+    as_lists = possible(layout_flag("lists", "worker"))
+    return in_doubt(f"{table.where(columns[0])}: {worded(doubt)}", as_lists, *grids)
+
+
 def _without_repeats(table: ProfiledTable, columns: list[Column]) -> tuple[int, ...]:
     """These columns; or none if their rows repeat a few words, as those of a scale do."""
     rows = [[x for x in row if not is_padding(x)] for row in table.cells_of(indices(columns))]
@@ -87,20 +112,24 @@ def _choice_columns(table: ProfiledTable) -> list[Column]:
         for c in filled
         if c.numbers < 1
         or c.role
-        or (c.place.stem in counted if c.place else not c.heading or is_choice(c.heading))
+        or (c.place.stem in counted if c.place else not c.heading or suggests_a_choice(c.heading))
     ]
     stems = Counter(column.place.stem for column in filled if column.place)
     series = [column for column in filled if column.place and stems[column.place.stem] > 1]
     packed = [c for c in filled if share(lambda x: ";" in x, c.cells) > 0.5 or brackets(c.cells)]
-    worded = [c for c in filled if suggests_a_choice(c.heading) or c.role == "firm"]
+    asking = [c for c in filled if suggests_a_choice(c.heading) or c.role == "firm"]
     headings = [column.heading for column in series[:50]]  # "Backup choice" may follow them.
     later = [
-        c for c in worded[:100] if series and c not in series and best_first([*headings, c.heading])
+        c for c in asking[:100] if series and c not in series and best_first([*headings, c.heading])
     ]
     unheaded = [
         c for c in filled if not c.heading and c.index > min(table.reading.name, default=-1)
     ]
-    found = [*(series or packed or worded), *later, *unheaded]
+    # One heading may stand over several columns.
+    spanning = [
+        c for c in filled if c.direction == "ranks" and c.index + 1 in indices(unheaded[:1])
+    ]
+    found = [*(series or packed or asking or spanning), *later, *unheaded]
     return found or [c for c in filled if c.direction == "ranks" and _packing(c) != ";"]
 
 

@@ -164,7 +164,7 @@ BEFORE_A_PLACE = re.compile(
 NAMES_LIKE_LIMITS = ("max", "min", "massimo", "maximo", "maxima")
 FIRMS_SEATS = ("capacity", "capacities", "seats", "quota", "upperquota")
 NOTES_SHEETS = ("readme", "notes", "instructions", "about", "info")
-MERIT_SHEETS = ("marks", "scores", "grades", "meritlist", "ranking")
+MERIT_SHEETS = ("marks", "scores", "grades", "merit", "meritlist", "ranking")
 
 # What forms record of a response. Qualtrics translates neither its first row nor its codes.
 SUBMITTED = re.compile(

@@ -9,6 +9,7 @@ import pytest
 import robust_cp as rc
 from tests.formats.markets import mutual, noted, refusal
 from tests.formats.schemes.helpers import as_csv, attempt, market, printed, profiles
+from tests.fuzzing.samples import workbook
 
 FORM = "Name,1st,2nd\nann,x,y\nbo,x,y\n"
 SITES = "Site,1st,2nd\nx,ann,bo\ny,bo,ann\n"
@@ -338,3 +339,27 @@ def test_commas_part_numbered_firms_that_count_from_0(save):
     firms = {"file": save("f.csv", "Course\n0\n1\n2\n"), "side": "firms", "name": "A"}
     read = rc.read({"unranked": "last", "tables": [table, firms]})
     assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["2", "1", "0"], "bo": ["1", "0"]}
+
+
+def test_numbers_under_numbered_headings_need_a_word_where_no_file_lists_the_firms(save):
+    workers = save("w.csv", "Name,Site_1,Site_2\nann,9,6\nbo,5,8\n")
+    assert "--workers-layout scores" in refusal(workers=workers, unranked="last")
+    for layout, expected in ("scores", ["Site_2", "Site_1"]), ("lists", ["5", "8"]):
+        read = rc.read(workers=workers, unranked="last", workers_layout=layout)
+        assert read.to_dict()["profiles"][0]["workers"]["bo"] == expected
+    for header in ("Choice 1,Choice 2", "Favourite,Reserve", "Ranking,"):
+        read = rc.read(workers=save("w.csv", f"Name,{header}\nann,9,6\nbo,5,8\n"), unranked="last")
+        assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["9", "6"], "bo": ["5", "8"]}
+
+
+def test_letters_order_a_files_choices_though_a_heading_fits_both_files(save):
+    workers = save("w.csv", "Name,Dream,Safety\nann,x,y\nbo,x,y\n")
+    firms = save("f.csv", "Site,Reach,Safety\nx,ann,bo\ny,bo,ann\n")
+    read = rc.read(workers=workers, firms=firms, choices=["Dream", "Safety", "f.csv:B", "f.csv:C"])
+    assert mutual(read) == mutual(market("ann: x y; bo: x y", ORDERS))
+
+
+def test_a_sheet_of_merit_is_not_the_firms(save):
+    sheets = {"Students": "Name,1st\n1,2\n2,1\n3,1\n", "Seats": "Site,Seats\n1,1\n2,1\n"}
+    book = save("b.xlsx", workbook(**sheets, Merit="Name,Mark\n1,90\n2,80\n3,70\n"))
+    assert list(rc.read(book, merit=book).firms) == ["1", "2"]
