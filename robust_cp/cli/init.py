@@ -54,8 +54,6 @@ def run(args: argparse.Namespace) -> int:
     write_atomic(args.output, text)
     if f"# {FILL_IN}" in text:
         note(f"Wrote {args.output}. It will not run until you settle the lines marked {FILL_IN}.")
-    elif unsettled:
-        note(f"Wrote {args.output}. It will not run until you correct it, or the files.")
     else:
         note(f"Wrote {args.output}. Check it, and then:  {command('solve', args.output)}")
     return Exit.OK

@@ -79,7 +79,9 @@ def without_trials(reading: Reading) -> Reading:
 def joined_headings(table: Table) -> list[str] | None:
     """If a question spans several columns, that joined with each heading in the row below it."""
     top, rows = table.header, [cells for _, cells in table.sample()[:HEAD_ROWS]]
-    if not top or len(rows) < 2 or any(map(str.isalnum, rows[0][0])) or len(rows[0]) > _WIDEST_SPAN:
+    if not top or len(rows) < 2 or len(rows[0]) > _WIDEST_SPAN:
+        return None
+    if any(map(str.isalnum, cell_at(rows[0], table.margin()))):  # It is someone's row.
         return None
     sub, rest = rows[0], rows[1:]
     spanned = [c for c, cell in enumerate(sub) if cell and not cell_at(top, c)]

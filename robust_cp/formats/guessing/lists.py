@@ -130,6 +130,8 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
             return _by_cells(table, columns, others, Backing.HEADINGS)
     columns = sorted(filled + unheaded, key=lambda column: column.index)
     every = _by_cells(table, columns, others, Backing.FLAG)
+    if unheaded and filled == [columns[0], columns[-1]] and _are_ends(*headings):
+        return _by_cells(table, columns, others, Backing.HEADINGS)
     if not (odd or is_denied) and gives_no_order(headings) and not _repeat_names(table, columns):
         if every[0].evidence:
             table.options.note(
@@ -167,6 +169,11 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
     may_pass = may_pass and not any(c.place and is_choice(c.heading) for c in odd)
     passed = possible(table.ignoring(odd) * bool(may_pass), **without.keys)
     return in_doubt(f"{table.where(odd[0])}: {worded(doubt)}", passed, as_written)
+
+
+def _are_ends(first: str, last: str) -> bool:
+    """Whether two headings mark the ends of a list, as "Most liked" and "Least liked" do."""
+    return bool(re.match("most|best", plain(first)) and re.match("least|worst", plain(last)))
 
 
 def _best_first(headed: list[Column], unheaded: list[Column]) -> list[Column] | None:

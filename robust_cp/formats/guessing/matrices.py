@@ -41,7 +41,8 @@ class Matrix(ProfiledTable):
         table.load()
         widest, self.known = table.width(), known
         # A title is narrower than the header, and a row of group names has gaps.
-        top = exports.first_row(table, lambda cells: len(cells) == widest and all(cells[2:]))
+        start = max(2, table.margin() + 1)
+        top = exports.first_row(table, lambda cells: len(cells) == widest and all(cells[start:]))
         top = exports.first_row(table, lambda cells: len(cells) == widest) if top is None else top
         pivot = exports.pivot_header(table, side, known)
         super().__init__(pivot or exports.headed_at(table, side, top or 0))

@@ -92,7 +92,8 @@ def _by_citations(
     is_headed = first.says and not first.numbers_rows
     for rival in rivals:
         one, other = first.column, rival.column
-        is_plain = is_headed and first.columns == (0,) and not rival.says
+        alone_differ = len(set(one.filled)) == len(one.filled) > len(set(other.filled))
+        is_plain = (is_headed or alone_differ) and first.columns == (0,) and not rival.says
         if other.filled != one.filled and (other.is_varied or not is_headed) and not is_plain:
             return in_doubt(
                 f"{table.where(one, other)} could both name the {worded(table.side + 's')}, "

@@ -50,8 +50,8 @@ NOT_SEATS = re.compile(
     r"\b(taken|filled|used|last|previous|applied|rent|price|fee|salary|distance|hours|age)\b"
 )
 MINIMUM = re.compile(
-    r"\b(min(im\w+)?|mindest\w*|minstens|lower|floor|least|fewest|required|quorum|untergrenze"
-    r"|moins|menos|almeno|мин\w*)\b|\bto run\b|最[小少低]|下限"
+    r"\b(min(im\w+)?|mindest\w*|minstens|lower|floor|fewest|required|quorum|untergrenze"
+    r"|least(?! (lik|fav|want|desir))|moins|menos|almeno|мин\w*)\b|\bto run\b|最[小少低]|下限"
 )
 RANKS = re.compile(
     r"\b(rank|rang|reihenfolge|order|ordre|orden|ordin|volgorde|classe[mrz]|classif|clasif|sort"

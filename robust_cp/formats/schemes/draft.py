@@ -39,6 +39,8 @@ def draft(scheme: Scheme, folder: str, problem: str = "") -> str:
     if problem:
         lines += ["#", "# As they stand, the files are refused:", *_comment(problem, "#   ")]
     lines.append("")
+    if problem and None not in scheme.settings.values():  # The guess itself may be at fault.
+        lines.append(_line("version:", f"{FILL_IN}: remove this line once that is corrected"))
     for key, (_, meaning) in SETTINGS.items():
         if key not in scheme.settings:
             lines += [_line(f"# {key}: {_OFFERED[key]}", meaning)] if key in _OFFERED else []

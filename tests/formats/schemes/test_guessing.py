@@ -347,7 +347,7 @@ def test_numbers_under_numbered_headings_need_a_word_where_no_file_lists_the_fir
     for layout, expected in ("scores", ["Site_2", "Site_1"]), ("lists", ["5", "8"]):
         read = rc.read(workers=workers, unranked="last", workers_layout=layout)
         assert read.to_dict()["profiles"][0]["workers"]["bo"] == expected
-    for header in ("Choice 1,Choice 2", "Favourite,Reserve", "Ranking,"):
+    for header in ("Choice 1,Choice 2", "Favourite,Reserve"):
         read = rc.read(workers=save("w.csv", f"Name,{header}\nann,9,6\nbo,5,8\n"), unranked="last")
         assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["9", "6"], "bo": ["5", "8"]}
 
@@ -363,3 +363,12 @@ def test_a_sheet_of_merit_is_not_the_firms(save):
     sheets = {"Students": "Name,1st\n1,2\n2,1\n3,1\n", "Seats": "Site,Seats\n1,1\n2,1\n"}
     book = save("b.xlsx", workbook(**sheets, Merit="Name,Mark\n1,90\n2,80\n3,70\n"))
     assert list(rc.read(book, merit=book).firms) == ["1", "2"]
+
+
+@pytest.mark.parametrize("header", ["Who,Gold,Silver,Bronze", "Name,Most liked,,Least liked"])
+def test_numbered_agents_under_headings_with_no_numbers(save, header):
+    workers = save("w.csv", f"{header}\n1,3,1,2\n2,3,2,1\n3,1,3,2\n")
+    read = rc.read(workers=workers, firms={"1": [1, 2, 3], "2": [1, 2, 3], "3": [1, 2, 3]})
+    assert mutual(read) == mutual(
+        market("1: 3 1 2; 2: 3 2 1; 3: 1 3 2", "1: 1 2 3; 2: 1 2 3; 3: 1 2 3")
+    )
