@@ -25,7 +25,7 @@ from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import counted, show
 
 _COMMENT = re.compile(r"//|#[ #]|#[^\W\d]{3}")  # "#3" and "#A1" are names.
-_BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - |: ")
+_BETWEEN_NAMES = re.compile(r"[=;|>,\[\]]| - ")
 
 
 def with_parts(table: Table, cells: Collection[str]) -> set[str]:
@@ -35,6 +35,7 @@ def with_parts(table: Table, cells: Collection[str]) -> set[str]:
         parts = re.split("[=;]", cell) + _BETWEEN_NAMES.split(cell)  # A name may have a comma.
         parts += [part.strip("'\" ") for part in parts] if cell[0] == "[" else []
         found.update(map(clean, table.paced(parts)))
+    found.update(cell.rpartition(": ")[2] for cell in table.paced(cells) if ": " in cell)
     return found - {""}
 
 

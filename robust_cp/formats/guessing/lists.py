@@ -123,6 +123,7 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
     filled = [column for column in headed if column.entries(others)]
     numeric = [c for c in filled if all(map(is_number, c.entries(others)))]
     odd = [c for c in numeric if c.role not in (None, "choice", "worker", "firm")]
+    odd = odd or [c for c in numeric if c.direction == "scores" and not c.place]
     headings = [column.heading for column in filled]
     is_denied = len(filled) == 1 and not filled[0].place and denies_a_ranking(headings[0])
     for tried in () if odd or is_denied else (headed, filled):
@@ -230,7 +231,7 @@ def _by_cells(
     if column and len(filled) > 1:
         parts = (others.unpacked(cell, split) for cell in column.filled)
         if split == "," and not any(sum(spells_names(others, x) for x in row) > 1 for row in parts):
-            return backed(evidence, choices=choices)  # An unknown name may have a comma.
+            return backed(evidence, choices=choices, split="")  # An unknown name may have a comma.
         doubt = f"{table.where(column)}: a cell holds several names, which may be equally good."
         return in_doubt(doubt, tied, in_order)
     if column and evidence < Backing.FLAG and _are_ticks(table, column, split, others):

@@ -96,7 +96,7 @@ def _heads_the_rows(
 
     It then stands first and has no name twice, and nothing explains the numbers beside it.
     """
-    if not sole or sole.index > min(table.reading.name, default=-1) or table.options.choices:
+    if not sole or sole is not table.columns[0] or as_lists.keys["split"] or table.options.choices:
         return []
     free = (c for c in table.free() if c is not sole and not (c.says_no_name or c.role))
     numeric = [column for column in free if column.heading and column.values > 0.5]

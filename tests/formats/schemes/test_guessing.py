@@ -372,3 +372,8 @@ def test_numbered_agents_under_headings_with_no_numbers(save, header):
     assert mutual(read) == mutual(
         market("1: 3 1 2; 2: 3 2 1; 3: 1 3 2", "1: 1 2 3; 2: 1 2 3; 3: 1 2 3")
     )
+
+
+def test_points_are_no_choice_though_they_are_the_numbers_of_firms(save):
+    workers = save("w.csv", "Name,Punkte,Site\nann,1,2\nbo,2,1\n")
+    assert "Punkte" in refusal(workers=workers, capacities={"1": 1, "2": 1}, unranked="last")
