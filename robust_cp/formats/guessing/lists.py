@@ -133,7 +133,10 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
     every = _by_cells(table, columns, others, Backing.FLAG)
     if unheaded and filled == [columns[0], columns[-1]] and _are_ends(*headings):
         return _by_cells(table, columns, others, Backing.HEADINGS)
-    if not (odd or is_denied) and gives_no_order(headings) and not _repeat_names(table, columns):
+    # Small numbers are names by chance, so those must at least stand side by side.
+    are_apart = numeric and columns[-1].index - columns[0].index >= len(columns)
+    is_doubtful = odd or is_denied or are_apart
+    if not is_doubtful and gives_no_order(headings) and not _repeat_names(table, columns):
         if every[0].evidence:
             table.options.note(
                 f"{table.origin}: the headings {show(headings)} give no order, so the choices were "

@@ -56,7 +56,7 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
             possible(choices=None, partner=choices[0]),
         )
     repeated = [group for name, group in people.items() if name and len(group) > 1]
-    if options.latest:
+    if options.latest or not repeated:
         return []
     if (column := telling_column(table.table, reading, rows, repeated)) is None:
         return _propose_other_names(table) if has_unfit_names(table) and not reading.doubts else []

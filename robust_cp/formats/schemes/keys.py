@@ -114,7 +114,9 @@ def addresses(reading: Reading, columns: Sequence[int]) -> list[str]:
     header = [] if isinstance(reading.source, Parsed) else reading.table.header
     uses = Counter(header)
     headings = [header[column] if column < len(header) else "" for column in columns]
-    are_usable = all(0 < len(h) <= _LONGEST_HEADING and uses[h] == 1 for h in headings)
+    are_usable = all(
+        0 < len(h) <= _LONGEST_HEADING and uses[h] == 1 and h.isprintable() for h in headings
+    )
     # A heading is of no use while it is open which row has the headings.
     is_settled = not any("header" in choice for _, choices in reading.doubts for choice in choices)
     if are_usable and is_settled and len(columns) <= _MOST_HEADINGS:
