@@ -56,20 +56,21 @@ def lists_of(
                 reading,
                 lambda i: _place(given, kept[i], reading, of_value=True),
             )
-            kept, levels = kept[levels >= 0], levels[levels >= 0]
+            if levels.min(initial=0) < 0:
+                kept, levels = kept[levels >= 0], levels[levels >= 0]
     names = list(dict.fromkeys(name for ties in table.paced(cells) for tie in ties for name in tie))
     kept, items, levels = _spread(cells, names, kept, given.names.codes[kept], levels)
     deadline.check()
-    order = _best_first(given.owners[kept], levels)
-    kept, items, levels = kept[order], items[order], levels[order]
+    order = _best_first(owners := given.owners[kept], levels)
+    kept, owners, items, levels = kept[order], owners[order], items[order], levels[order]
     deadline.check()
-    pairs = given.owners[kept].astype(np.int64) * len(names) + items
+    pairs = owners.astype(np.int64) * len(names) + items
     if not np.diff(np.sort(pairs)).all():
         is_first = np.zeros(len(pairs), bool)
         is_first[np.unique(pairs, return_index=True)[1]] = True
         again = np.flatnonzero(~is_first)
         at = again[kept[again].argmin()]
-        agent, name, line = agents[given.owners[kept[at]]], names[items[at]], given.lines[kept[at]]
+        agent, name, line = agents[owners[at]], names[items[at]], given.lines[kept[at]]
         if table.options.latest and reading.partner is not None:
             line = given.lines[kept[pairs == pairs[at]]].max()
             raise MarketError(
@@ -81,8 +82,8 @@ def lists_of(
             f"{table.origin}: {counted(len(again), 'repeated choice')} dropped, such as "
             f"{show(name)} in {table.line(line)}. Each keeps its first place."
         )
-        kept, items, levels = kept[is_first], items[is_first], levels[is_first]
-    lists = lists_by_level(given.owners[kept], items, levels, len(agents), len(names))
+        owners, items, levels = owners[is_first], items[is_first], levels[is_first]
+    lists = lists_by_level(owners, items, levels, len(agents), len(names))
     if given.values is not None and not reading.scale:
         note_other_direction(reading, lists, numbers[levels], len(others.names))
     return NamedLists(agents, lists, names)
@@ -117,8 +118,9 @@ def _names_in_cells(
         np.maximum.at(last, given.owners[is_real], given.order[is_real])
         if (given.order < last[given.owners])[is_zero].any():
             cells[texts.index("0")] = [["0"]]
-    strangers = ([n for tie in ties for n in tie if n not in others.names] for ties in cells)
-    unknown = {code: names for code, names in enumerate(table.paced(strangers)) if names}
+    odd = (code for code, text in enumerate(table.paced(texts)) if text not in others.names)
+    strangers = ((c, [n for tie in cells[c] for n in tie if n not in others.names]) for c in odd)
+    unknown = {code: names for code, names in strangers if names}
     is_grid = reading.choices is None and reading.partner is None
     uses = np.ones(len(texts)) if is_grid else np.bincount(codes)
     are_most = 2 * uses[list(unknown)].sum() > uses[list(map(bool, cells))].sum()
@@ -167,7 +169,7 @@ def _spread(
     items = np.array([index[name] for ties in cells for tie in ties for name in tie], np.int32)
     sizes = np.array([sum(map(len, ties)) for ties in cells], np.int64)
     if sizes.max(initial=0) <= 1:
-        return kept, items[offsets(sizes)[codes]], levels
+        return kept, np.append(items, 0)[offsets(sizes)].astype(np.int32)[codes], levels
     inner = np.array([at for ties in cells for at, tie in enumerate(ties) for _ in tie])
     entries, counts = spans(offsets(sizes)[codes], sizes[codes]), sizes[codes]
     levels = levels.astype(np.int64).repeat(counts) * (inner.max() + 1) + inner[entries]

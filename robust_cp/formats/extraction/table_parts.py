@@ -10,7 +10,7 @@ from robust_cp.formats.extraction.lists import Mentions, lists_of, ties_in
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.submissions import report_spellings, rows_by_name
 from robust_cp.formats.limits import require_agent_limit
-from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.columnar import Coded, code, combined
 from robust_cp.formats.parsing.grid_headings import question_grids
 from robust_cp.formats.parsing.sources import Parsed
@@ -59,16 +59,13 @@ class TablePart(SidePart):
 
     def listed(self) -> Collection[str]:
         reading, nobody = self.reading, Roster("", (), self.options.deadline)
-        if reading.choices is None and reading.partner is None:
+        if reading.partner is not None:
+            cells = self.table.paced(self.column(reading.partner).cells)
+            return [cell for cell in cells if cell and not is_padding(cell)]
+        if reading.choices is None:
             return list(filter(None, partners_of(reading, None)))
-        cells = (
-            self._filled(sorted(reading.choices))[2]
-            if reading.choices is not None
-            else self.column(reading.partner or 0)
-        )
-        ties = (
-            tie for cell in self.table.paced(cells.cells) for tie in ties_in(cell, reading, nobody)
-        )
+        cells = self.table.paced(self._filled(sorted(reading.choices))[2].cells)
+        ties = (tie for cell in cells for tie in ties_in(cell, reading, nobody))
         return dict.fromkeys(chain.from_iterable(ties))
 
     def find_agents(self, cited: Collection[str], problems: Problems) -> None:

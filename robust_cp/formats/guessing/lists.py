@@ -135,7 +135,7 @@ def _by_headings(table: ProfiledTable, headed: list[Column], others: Roster) -> 
         return _by_cells(table, columns, others, Backing.HEADINGS)
     # Small numbers are names by chance, so those must at least stand side by side.
     are_apart = numeric and columns[-1].index - columns[0].index >= len(columns)
-    is_doubtful = odd or is_denied or are_apart
+    is_doubtful = odd or is_denied or are_apart or any(column.direction for column in numeric)
     if not is_doubtful and gives_no_order(headings) and not _repeat_names(table, columns):
         if every[0].evidence:
             table.options.note(

@@ -175,9 +175,10 @@ def propose_turned(table: ProfiledTable, cited: Collection[str]) -> list[Proposa
         turned = possible(transpose=True, header=0, skip=(), name=(first,), choices=tuple(later))
         return in_doubt(f"{table.origin}: {doubt}", turned)
     # Both files may have the same numbered headings, or "Best" and "Next", over numbered agents.
-    columns, known = table.columns[:40], set(map(likeness, table.table.paced(cited)))
-    named = [c for c in columns if c.heading and likeness(c.heading) in known and c.values > 0.5]
-    names = [c.heading for c in named if not c.role and not suggests_a_choice(c.heading)]
+    columns = table.columns[:40]
+    headings = [c.heading for c in columns if c.heading and not c.role and c.values > 0.5]
+    known = set(map(likeness, table.table.paced(cited if headings else ())))
+    names = [h for h in headings if likeness(h) in known and not suggests_a_choice(h)]
     if len(names) < max(2, len(columns) / 2) or table.options.layout(table.side):
         return []
     matrix, side = Matrix(table.source, table.side, cited), table.side

@@ -29,8 +29,12 @@ class Coded(NamedTuple):
         kept = self.codes[rows]
         first = np.full(len(self.cells), len(rows))
         np.minimum.at(first, kept, np.arange(len(rows)))
-        codes, used = _in_order(first[kept])
-        return Coded(list(map(self.cells.__getitem__, kept[used].tolist())), codes)
+        used = kept[np.sort(first[first < len(rows)])]
+        renumbered = np.empty(len(self.cells), np.int32)
+        renumbered[used] = np.arange(len(used))
+        if len(used) and (np.diff(used) == 1).all():  # A million scores are far quicker to slice.
+            return Coded(self.cells[used[0] : used[-1] + 1], renumbered[kept])
+        return Coded(list(map(self.cells.__getitem__, used.tolist())), renumbered[kept])
 
 
 class Stretch(NamedTuple):

@@ -37,9 +37,13 @@ class SplitRows(NamedTuple):
         return _cells(self.text, bounds[:-1] + 1, _before_return(self.text, bounds[1:]))
 
     def column(self, column: int) -> Coded:
-        after = np.minimum(self.first + column + 1, self.last)
-        ends = _before_return(self.text, self.bounds[after])
-        starts = np.where(self.first + column < self.last, self.bounds[after - 1] + 1, ends)
+        after = self.first + column + 1
+        if (after < self.last).all():  # Every row goes on past this column.
+            starts, ends = self.bounds[after - 1] + 1, self.bounds[after]
+        else:
+            is_there, after = after <= self.last, np.minimum(after, self.last)
+            ends = _before_return(self.text, self.bounds[after])
+            starts = np.where(is_there, self.bounds[after - 1] + 1, ends)
         sizes = ends - starts
         if (longest := int(sizes.max(initial=0))) > _LONGEST:
             return code(_cells(self.text, starts, ends))
@@ -108,8 +112,10 @@ def _cells(text: Any, starts: Ints, ends: Ints) -> list[str]:
     quoted = (text[starts] == _QUOTE) & (ends > starts)
     starts, ends = starts + quoted, ends - quoted
     joined = text[spans(starts, ends - starts + 1)]
-    joined[np.cumsum(ends - starts + 1) - 1] = 0xFF  # UTF-8 has no such byte.
+    # Only a quoted cell can hold a line feed. UTF-8 never has 0xFF, but that is slower to decode.
+    byte, between = (0xFF, "\udcff") if quoted.any() else (_FEED, "\n")
+    joined[np.cumsum(ends - starts + 1) - 1] = byte
     cells: list[str] = (
-        joined.tobytes().decode("utf-8", "surrogateescape").replace('""', '"').split("\udcff")
+        joined.tobytes().decode("utf-8", "surrogateescape").replace('""', '"').split(between)
     )
     return cells[:-1]
