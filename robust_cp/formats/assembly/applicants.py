@@ -1,6 +1,6 @@
 """Agents who do not rank everyone: --merit, --unranked last and --place-anywhere.
 
-A firm's list needs only those who apply to it, so the lists are no larger than the workers'.
+A firm's list needs only those who apply to it, so the firms' lists are no larger than the workers'.
 """
 
 from collections.abc import Mapping
@@ -54,9 +54,10 @@ def _with_applicants(
     applications: Ints = np.zeros(0, np.int64)  # each as firm * size + worker
     for profile in paced(profiles, options.deadline):
         pairs = profile.workers.items.astype(np.int64) * size + profile.workers.owners()
-        applications = np.union1d(applications, pairs)
+        pairs = np.sort(np.append(applications, pairs))  # np.union1d takes many times as long.
+        applications = pairs[np.diff(pairs, prepend=-1) > 0]
     limits.require_entries(len(applications) * len(profiles))
-    applicants = np.unique(applications % max(size, 1))
+    applicants = np.flatnonzero(np.bincount(applications % max(size, 1)))
     levels = {name: _levels(market, merit, applicants, options) for name, merit in merits.items()}
     longer: dict[tuple[int, int], Lists] = {}  # Profiles share the lists that they have in common.
     tied, extended = np.zeros(size, np.int64), []
@@ -80,7 +81,7 @@ def _continued(lists: Lists, pairs: Ints, levels: Ints) -> Lists:
     owners = np.concatenate([lists.owners(), agents])
     items = np.concatenate([lists.items, others])
     places = np.concatenate([lists.entry_ranks(), size + 1 + levels[others]])
-    order = np.lexsort((places, owners))
+    order = (owners * (2 * size + 2) + places).argsort(kind="stable")
     return lists_by_level(owners[order], items[order], places[order], len(lists), size)
 
 

@@ -72,9 +72,10 @@ def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[st
     if not own:
         return _named_by_others(side, others, options)
     giving = [part for part in own if not part.reading.only_describes]
-    if not giving and is_total((own[0].agents or [""])[-1]):
-        raise MarketError(f"{own[0].origin}: its last row holds totals, and no agent. Remove it.")
     agents = dict.fromkeys(chain.from_iterable(part.agents for part in giving or own[:1]))
+    for part in (p for p in own if p not in giving and (options.is_written or not giving)):
+        if is_total(last := (part.agents or [""])[-1]) and not (giving and last in agents):
+            raise MarketError(f"{part.origin}: its last row holds totals, and no agent. Remove it.")
     is_told = all(map(options.layout, SIDE_NAMES)) and not options.drop_unknown
     if side == "firm" and is_told and giving and others and all(map(_is_matrix, giving + others)):
         _require_same_firms(giving[0], Roster(side, others[0].listed(), options.deadline))

@@ -47,7 +47,8 @@ def propose(table: ProfiledTable, others: Roster, cited: Collection[str]) -> lis
     naming = [column for column in naming if column.role or not column.is_counter]
     if len(naming) > 1:  # Ranks may be the names of numbered agents as well.
         said = [c for c in naming if c in numeric and c.direction and not c.place]
-        naming = [c for c in naming if c not in sorted(said, key=lambda c: c.role == "choice")[:1]]
+        said = sorted(said, key=lambda column: column.role == "choice")[: len(naming) - 1]
+        naming = [column for column in naming if column not in said]
     if len(naming) != 1:
         return []
     (partner,), own = naming, table.at.get(table.reading.name[0])
@@ -79,7 +80,7 @@ def unnamed_partner(table: ProfiledTable) -> Column | None:
     rest = [
         c for c in table.free() if c not in values and c.cells and not (c.times or c.is_counter)
     ]
-    telling = [c for c in rest if len(values) == 1 and _differs(table, c) and "@" not in c.cells[0]]
+    telling = [c for c in rest if values and _differs(table, c) and "@" not in c.cells[0]]
     return telling[0] if len(telling) == 1 else None
 
 

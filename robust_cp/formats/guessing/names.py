@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
-from robust_cp.formats.guessing.columns import SAMPLE, Column, ProfiledTable, share
+from robust_cp.formats.guessing.columns import MANY_ROWS, SAMPLE, Column, ProfiledTable, share
 from robust_cp.formats.guessing.lists import named_columns
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing import vocabulary
@@ -56,9 +56,11 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
     across = [c for c in candidates if c.is_numeric and not c.column.role]
     across = [c for c in across if likeness(c.column.heading) in known]
     candidates = [c for c in candidates if len(across) < 2 or c not in across]
-    hits = {
-        c: len(known.intersection(map(likeness, names_in(table, c.columns)))) for c in candidates
-    }
+    for most in (MANY_ROWS, None):  # The first rows will do if the other side lists many of them.
+        found = (map(likeness, names_in(table, c.columns, most)) for c in candidates)
+        hits = {c: len(known.intersection(own)) for c, own in zip(candidates, found, strict=True)}
+        if max(hits.values(), default=0) > MANY_ROWS / 2 or len(table.rows) <= MANY_ROWS:
+            break
     fitting = [c for c in candidates if hits[c] and not _may_be_chance(c, hits[c], known)]
     # In a long table the names repeat, but then no other column could be the names.
     singles = (c for c in candidates if len(c.columns) == 1 or c in fitting)
@@ -70,11 +72,11 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
     return _by_citations(table, fitting, hits) if fitting else alone
 
 
-def names_in(table: ProfiledTable, columns: tuple[int, ...]) -> list[str]:
-    """The distinct names in these columns, over the whole table."""
+def names_in(table: ProfiledTable, columns: tuple[int, ...], most: int | None = None) -> list[str]:
+    """The distinct names in these columns. `most` rows are enough, if it is given."""
     if not table.table.is_loaded and len(columns) == 1:
         return table.table.distinct(columns[0])
-    names = (name_in(cells, columns) for _, cells in table.table.paced(table.rows))
+    names = (name_in(cells, columns) for _, cells in table.table.paced(table.rows[:most]))
     return list(filter(None, dict.fromkeys(names)))
 
 

@@ -58,6 +58,8 @@ def rank_in(cell: str) -> Place | None:
         return place._replace(is_ordinal=True)
     if place is None or len(cell) > 60 or re.search(r"(^|\s)-\d", text):
         return None
+    if re.match(r"#[^\W\d]|(err|fehler):", text):  # a spreadsheet's error, such as #DIV/0!
+        return None
     if not place.is_ordinal and not re.search(r"^\d+\b|[^a-z\d]\d+\W*$|第\d", text):
         return None  # It is part of a code, such as s12, or of an address.
     if {place.number} != {place.number, *map(int, _NUMBER.findall(text))}:

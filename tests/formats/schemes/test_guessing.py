@@ -377,3 +377,25 @@ def test_numbered_agents_under_headings_with_no_numbers(save, header):
 def test_points_are_no_choice_though_they_are_the_numbers_of_firms(save):
     workers = save("w.csv", "Name,Punkte,Site\nann,1,2\nbo,2,1\n")
     assert "Punkte" in refusal(workers=workers, capacities={"1": 1, "2": 1}, unranked="last")
+
+
+def test_a_long_table_with_ranks_and_weights_is_no_grid(save):
+    rows = "student,topic,rank,weight\nann,93,1,8\nann,53,2,4\nbo,53,1,8\nbo,12,2,4\n"
+    message = refusal(workers=save("w.csv", rows), unranked="last")
+    assert "partner: topic, ranks: rank" in message or "ranks: rank  (add" in message
+    read = rc.read(workers="w.csv", unranked="last", ignore_columns="weight")
+    assert read.to_dict()["profiles"][0]["workers"] == {"ann": ["93", "53"], "bo": ["53", "12"]}
+
+
+@pytest.mark.parametrize(
+    ("row", "fault"),
+    [("bo,#DIV/0!", "#DIV/0!"), ("bo,Err:502", "Err:502"), ("bo,6\nTotal,13", "totals")],
+)
+def test_what_a_spreadsheet_leaves_among_the_marks_is_refused(save, row, fault):
+    form, marks = save("w.csv", FORM), save("m.csv", f"Name,Mark\nann,7\n{row}\n")
+    tables = [
+        {"file": form, "side": "workers", "name": "A", "choices": "B:C"},
+        {"file": marks, "side": "workers", "name": "A", "merit_scores": "B"},
+    ]
+    assert fault in refusal({"tables": tables})
+    assert "m.csv" in refusal(workers=form, merit=marks)
