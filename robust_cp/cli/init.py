@@ -38,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
         raise MarketError(f"{args.output}: the draft has comments, so end its name in .yaml.")
     require_outputs(args, "output")
     settings = {key: value for key in ("ties", "words", "title") if (value := getattr(args, key))}
-    is_file = args.output and suffix_of(args.output)
+    # The paths in a draft start from its own folder, which a pipe does not have.
+    is_file = args.output and not str(args.output).startswith(("/dev/", "/proc/"))
     notes: list[str] = []
     keywords = reading_options(args) | {"notes": notes.append}
     text, unsettled, tables = draft_scheme(

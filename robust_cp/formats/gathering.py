@@ -113,6 +113,7 @@ class Gatherer:
 
     def _add_scheme_file(self, source: Parsed, *, is_first: bool) -> None:
         """It stands for the market that it gives, so its lists are completed at once."""
+        from robust_cp.formats.extraction.summary import note_rows_left_out
         from robust_cp.formats.schemes.scheme_file import readings_of, settings_of
 
         flags, settings = self.options, settings_of(source)
@@ -133,6 +134,8 @@ class Gatherer:
         with using(parse_words(words)) if words else nullcontext():
             readings = readings_of(source, options)
             self._add(Scheme(readings, settings), options)
+            with self._refusal_kept():
+                note_rows_left_out(readings)
             if is_first:
                 self._add_capacities(flags)
             self._complete(options)

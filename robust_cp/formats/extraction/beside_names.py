@@ -19,8 +19,8 @@ from robust_cp.market import Names
 from robust_cp.market.document import parse_capacities
 from robust_cp.market.values import whole_value
 from robust_cp.runtime.deadline import paced_in_batches
-from robust_cp.runtime.errors import MarketError, Problems, show
-from robust_cp.runtime.words import worded
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
+from robust_cp.runtime.words import how_many, worded
 
 _ANOTHER_COLUMN = "; if they stand in another column, drop this one with --ignore-column."
 
@@ -188,6 +188,12 @@ def _note_other_direction(part: SidePart, marks: list[float]) -> None:
 
 def shown_in(part: SidePart, roster: Roster) -> Iterator[tuple[str, dict[str, str]]]:
     """Each column of `show`, with its heading and each agent's cell."""
+    if part.reading.show and (unknown := [x for x in part.agents if not roster.get(x)]):
+        near = did_you_mean(unknown[0], roster.names)
+        part.options.note(
+            f"{part.origin}: the market lacks {how_many(len(unknown), part.side)} with details to "
+            f"show, such as {show(unknown[0])}.{near}"
+        )
     for column in part.reading.show:
         assert isinstance(part, TablePart)
         cells = {roster.get(agent) or agent: text for agent, text, _ in part.cells(column)}

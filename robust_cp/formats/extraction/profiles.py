@@ -19,9 +19,10 @@ from robust_cp.formats.parsing.table import Table
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.market.profiles import SECOND_ROUND
 from robust_cp.runtime.deadline import paced_in_batches
-from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 from robust_cp.runtime.words import how_many, worded
 
+_MOST_COMPARED = 100
 _SAME_NAMES = "Use the same names in every matrix."
 _NO_FIRST_ROW = f"Correct the name, or give that agent a row in the first profile. {SECOND_ROUND}"
 
@@ -84,9 +85,10 @@ def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[st
     # In a scheme, a row of seats or marks is an agent too, unless it may be a slip for another.
     for part in (part for part in own if part.reading.only_describes):
         new = [name for name in part.agents if name not in agents and " = " not in name]
-        if new and not agents.keys() <= set(part.agents):
+        if new and (absent := agents.keys() - set(part.agents)):
             listed = set(chain.from_iterable(other.listed() for other in others))
             new = [name for name in new if name in listed]
+            _require_no_slips(sorted(absent - listed), new, giving or own, part)
         if new:
             options.note(
                 f"{part.origin} adds {how_many(len(new), side)} with no list, such as "
@@ -94,6 +96,19 @@ def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[st
             )
         agents |= dict.fromkeys(new)
     return agents
+
+
+def _require_no_slips(
+    strays: list[str], new: list[str], giving: list[SidePart], part: SidePart
+) -> None:
+    """Refuse an agent whom no other table names, if its name is near one that `part` would add."""
+    for name in strays[:_MOST_COMPARED]:
+        if hint := did_you_mean(name, new, cutoff=0.75):
+            owner = next(given for given in giving if name in given.agents)
+            raise MarketError(
+                f"{owner.place(owner.agents.index(name))}: no other table has {show(name)}.{hint} "
+                f"Correct the name, or give it a row in {part.origin}."
+            )
 
 
 def _require_same_firms(own: SidePart, rated: Roster) -> None:

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from robust_cp.formats.extraction.parts import SidePart
-from robust_cp.formats.extraction.table_parts import TablePart
+from robust_cp.formats.extraction.table_parts import TablePart, wanted_groups
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing.headings import OPPOSITE, means_minimum, role, unenforced_rule
@@ -38,8 +38,6 @@ def note_readings(parts: Sequence[SidePart]) -> None:
             _note_unenforced(table, readings, sorted(unread))
         else:
             _note_columns(table, readings)
-        if table.options.is_written and all(reading.where for reading in readings):
-            _note_rows_left_out(table, same)
 
 
 def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
@@ -103,14 +101,20 @@ def _turned_summary(reading: Reading) -> str:
     return f"{sides}, {worded(f'the {side}s')}' {READ_AS[reading.layout]} between them"
 
 
-def _note_rows_left_out(table: Table, parts: list[TablePart]) -> None:
+def note_rows_left_out(readings: Sequence[Reading]) -> None:
     """A slip in the column of `where` must not drop someone in silence."""
-    every = table.by_column()
-    every.read(parts[0].reading.where)
-    skipped = [n for part in parts for n in part.reading.skip]
-    left = np.setdiff1d(every.lines, np.concatenate([*(part.lines for part in parts), skipped]))
-    if len(left):
-        table.options.note(
-            f"{table.origin}: left out {counted(len(left), 'row')} that no 'where' asks for, such "
-            f"as {table.line(int(left[0]))}."
-        )
+    by_table: dict[int, list[Reading]] = defaultdict(list)
+    for reading in (reading for reading in readings if isinstance(reading.source, Table)):
+        by_table[id(reading.table)].append(reading)
+    for same in (same for same in by_table.values() if all(reading.where for reading in same)):
+        table, body = same[0].table, same[0].table.by_column()
+        asked = [np.array([line for reading in same for line in reading.skip], np.int64)]
+        for reading in same:
+            groups = body.grouped(tuple(reading.where))
+            asked += (body.lines[groups[key]] for key in wanted_groups(reading, groups))
+        left = body.lines[~np.isin(body.lines, np.concatenate(asked))]
+        if len(left):
+            table.options.note(
+                f"{table.origin}: left out {counted(len(left), 'row')} that no 'where' asks for, "
+                f"such as {table.line(int(left[0]))}."
+            )

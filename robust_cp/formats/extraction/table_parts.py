@@ -39,7 +39,7 @@ class TablePart(SidePart):
         if is_streamed:
             self.body.read(reading.columns)
             groups = self.body.grouped(tuple(reading.where)) if reading.where else {}
-            rows = [groups[key] for key in _wanted_groups(reading, groups)] if groups else []
+            rows = [groups[key] for key in wanted_groups(reading, groups)] if groups else []
             every = (
                 np.sort(np.concatenate(rows), kind="stable")
                 if rows
@@ -229,12 +229,12 @@ def selected(reading: Reading) -> Table:
     rows: Iterable[TableRow] = table.sample()
     if reading.where:
         groups = table.grouped(tuple(reading.where))
-        rows = sorted(chain.from_iterable(groups[key] for key in _wanted_groups(reading, groups)))
+        rows = sorted(chain.from_iterable(groups[key] for key in wanted_groups(reading, groups)))
     kept = (row for row in table.paced(rows) if row[0] not in skip and row[1] != table.header)
     return table.with_body(kept)
 
 
-def _wanted_groups(reading: Reading, keys: Collection[tuple[str, ...]]) -> list[tuple[str, ...]]:
+def wanted_groups(reading: Reading, keys: Collection[tuple[str, ...]]) -> list[tuple[str, ...]]:
     """Those of the `keys` that fit `where`. Each is a row's cells in the columns of `where`."""
     table, wanted = reading.table, list(map(set, reading.where.values()))
     if fitting := [key for key in table.paced(keys) if all(map(set.__contains__, wanted, key))]:

@@ -47,7 +47,8 @@ def propose(table: ProfiledTable, others: Roster, cited: Collection[str]) -> lis
     naming = [column for column in naming if column.role or not column.is_counter]
     if len(naming) > 1:  # Ranks may be the names of numbered agents as well.
         said = [c for c in naming if c in numeric and c.direction and not c.place]
-        said = sorted(said, key=lambda column: column.role == "choice")[: len(naming) - 1]
+        most = 1 if any(is_choice(column.heading) for column in said) else len(naming) - 1
+        said = sorted(said, key=lambda column: column.role == "choice")[:most]
         naming = [column for column in naming if column not in said]
     if len(naming) != 1:
         return []

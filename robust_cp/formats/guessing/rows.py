@@ -60,12 +60,18 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
         return []
     if (column := telling_column(table.table, reading, rows, repeated)) is None:
         return _propose_other_names(table) if has_unfit_names(table) and not reading.doubts else []
+    doubt = (
+        f"{table.origin}: one name has several rows, which differ in {table.table.label(column)}."
+    )
+    rivals = [possible(name=(*reading.name, column))]
+    rivals += [possible(name=())] if has_unfit_names(table) else []
+    if (
+        column in table.at and table.at[column].is_varied
+    ):  # It is about people, and not days or years.
+        return in_doubt(f"{doubt} If they are one person's, set latest.", *rivals, possible())
     values = dict.fromkeys(cell_at(rows[i][1], column) for i in repeated[0])
     return in_doubt(
-        f"{table.origin}: one name has several rows, which differ in {table.table.label(column)}.",
-        possible(name=(*reading.name, column)),
-        *([possible(name=())] if has_unfit_names(table) else []),
-        *(possible(where={**reading.where, column: (value,)}) for value in values),
+        doubt, *rivals, *(possible(where={**reading.where, column: (x,)}) for x in values)
     )
 
 

@@ -146,6 +146,11 @@ def _unknown_key(key: object, known: Mapping[str, Key]) -> str:
 
 
 def _value(key: str, kind: str, given: Any) -> Any:
+    if given is None and key == "version":
+        raise MarketError(
+            "this line stops the draft, as the files were refused when it was written. "
+            "Correct the fault that the comment above describes, and remove the line."
+        )
     if given is None:
         raise MarketError("it is still to be filled in. Give it a value, or remove the line.")
     if key == "file" and (isinstance(given, os.PathLike) or is_in_memory(given)):

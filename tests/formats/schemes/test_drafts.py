@@ -373,3 +373,40 @@ def test_headings_that_look_like_letters_or_like_each_other(cli, save, header):
     workers = save("w.csv", f"{header}\nann,x,y\nbo,y,x\n")
     assert_same_market(cli, {"workers": workers, "firms": save("f.csv", SITES), "header": True})
     assert m.mutual(rc.read("draft.yaml")) == m.mutual(market(side("ann: x y; bo: y x"), LISTS))
+
+
+def test_a_draft_without_a_suffix_finds_its_tables_from_another_folder(cli, save, tmp_path):
+    (tmp_path / "plans").mkdir()
+    arguments = ["--workers", save("w.csv", "Name,1st\nann,x\n"), "--unranked", "last"]
+    assert cli("init", *arguments, "--output", "plans/scheme").code == 0
+    assert rc.solve(rc.read("plans/scheme")).matching == {"ann": "x"}
+
+
+def test_tables_given_with_no_flag_are_drafted_with_their_sides_open(cli, save):
+    files = [
+        save("w.csv", "Name,1st,2nd\nann,x,y\nbo,x,y\n"),
+        save("f.csv", "Site,Seats\nx,2\ny,1\n"),
+    ]
+    draft = drafted(cli, files)
+    assert len(re.findall(r"side: +# FILL IN", draft)) == 2
+    for whose in ("workers", "firms"):
+        draft = re.sub(r"side: +# FILL IN.*", f"side: {whose}", draft, count=1)
+    read = rc.read(save("draft.yaml", re.sub(r"(?m)^# unranked:.*", "unranked: last", draft)))
+    assert rc.solve(read, ties="weak").matching == {"ann": "x", "bo": "x"}
+
+
+def test_a_column_with_one_value_is_not_drafted_as_the_names(cli, save):
+    people = ["Ann", "Bo", "Cy", "Di", "Ed", "Flo"]
+    workers = save("w.csv", "".join(f"7b,{name},x,y\n" for name in people))
+    draft = drafted(cli, ["--workers", workers, "--unranked", "last"])
+    assert list(rc.read(save("draft.yaml", next(iter(fillings(draft))))).workers) == people
+
+
+def test_a_draft_of_refused_files_does_not_run_until_it_is_looked_at(cli, save):
+    workers = save("w.csv", "Name,1st\nann,x\nbo,y\n")
+    seats = save("c.csv", "Site,Seats\nx,1\ny,a few\n")
+    assert "a few" in drafted(
+        cli, ["--workers", workers, "--capacities", seats, "--unranked", "last"]
+    )
+    save("c.csv", "Site,Seats\nx,1\ny,2\n")
+    assert "were refused when" in m.refusal("draft.yaml")

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import robust_cp as rc
-from tests.formats.markets import lists, mutual, refusal
+from tests.formats.markets import lists, mutual, noted, refusal
 from tests.formats.schemes.helpers import market, printed, profiles
 from tests.fuzzing.samples import workbook
 
@@ -486,3 +486,35 @@ def test_a_heading_that_two_columns_have_is_refused(save):
     save("w.csv", "Name,Pick,Pick\nann,x,y\n")
     text = scheme("file: w.csv, side: workers, name: Name, choices: Pick", unranked="last")
     assert re.search("line 3.*Pick", refusal(save("s.yaml", text)), re.S)
+
+
+def table_of(save, name, text, side, **keys):
+    return {"file": save(name, text), "side": side, "name": "A", **keys}
+
+
+@pytest.mark.parametrize("slip", ["clay", "Cley"])
+def test_a_slip_in_a_firms_own_row_makes_no_second_firm(save, slip):
+    tables = [
+        table_of(save, "w.csv", "Name,1st\nann,Clay\nbo,Drama\n", "workers", choices="B"),
+        table_of(save, "s.csv", "Club,Seats\nClay,1\nDrama,2\n", "firms", capacity="B"),
+        table_of(save, "f.csv", f"Club,1st\n{slip},ann\n", "firms", choices="B"),
+    ]
+    message = refusal({"unranked": "last", "tables": tables})
+    assert "f.csv: line 2" in message and "Did you mean 'Clay'?" in message
+
+
+def test_details_to_show_for_an_unknown_name_get_a_note(save):
+    tables = [
+        table_of(save, "w.csv", "Name,1st\nAnn,x\n", "workers", choices="B"),
+        table_of(save, "e.csv", "Name,Email\nann,a@example.org\n", "workers", show="B"),
+    ]
+    assert "Did you mean 'Ann'?" in str(noted({"unranked": "last", "tables": tables})[1])
+
+
+@pytest.mark.parametrize(("rest", "count"), [("", 0), ("bo,3,x\n", 1)])
+def test_only_rows_that_no_profile_asks_for_are_left_out(save, rest, count):
+    text = f"Name,Round,1st\nann,1,x\nann,1,y\nann,2,y\n{rest}"
+    first = table_of(save, "w.csv", text, "workers", choices="C", where={"Round": 1})
+    tables = [first, first | {"where": {"Round": 2}, "profile": "after"}]
+    notes = str(noted({"unranked": "last", "latest": True, "tables": tables})[1])
+    assert notes.count("left out") == notes.count("left out 1 row ") == count
