@@ -142,7 +142,7 @@ def marks_in(part: SidePart) -> dict[str, float]:
     lines = {text: line for _, text, line in table.paced(reversed(cells))}
     layout = "scores" if reading.merit_ranks is None else "ranks"
     values = numbers.cell_values(
-        lines, reading, layout, lambda cell: table.place(lines[cell], column)
+        lines, reading, layout, lambda cell: table.place(lines[cell], column), is_merit=True
     )
     marks: dict[str, float] = {}
     for worker, text, line in table.paced(cells):

@@ -19,9 +19,17 @@ _EXACT = 2**53  # Below this a float holds every whole number.
 
 
 def cell_values(
-    cells: Iterable[str], reading: Reading, layout: str, place: Callable[[str], str]
+    cells: Iterable[str],
+    reading: Reading,
+    layout: str,
+    place: Callable[[str], str],
+    *,
+    is_merit: bool = False,
 ) -> dict[str, float | None]:
-    """The number in each cell, or None for a word that means unacceptable."""
+    """The number in each cell, or None for a word that means unacceptable.
+
+    A form's answer may be "5 stars", but "resit 2025" is no mark, so merit takes only ordinals.
+    """
     table, scale = reading.table, {likeness(word): n for word, n in reading.scale.items()}
     worded: dict[str, float | None] = {}
     plain = []
@@ -32,7 +40,11 @@ def cell_values(
         # Among scores, N/A may be a mark that is still to come; and "1st" is no score.
         elif is_word and layout == "ranks" and is_padding(cell):
             worded[cell] = None
-        elif is_word and (found := rank_in(cell)) and (layout == "ranks" or not found.is_ordinal):
+        elif (
+            is_word
+            and (found := rank_in(cell))
+            and (layout == "ranks" if found.is_ordinal else not is_merit)
+        ):
             worded[cell] = found.number
         else:
             plain.append(cell)

@@ -389,7 +389,7 @@ def test_a_long_table_with_ranks_and_weights_is_no_grid(save):
 
 @pytest.mark.parametrize(
     ("row", "fault"),
-    [("bo,#DIV/0!", "#DIV/0!"), ("bo,Err:502", "Err:502"), ("bo,6\nTotal,13", "totals")],
+    [("bo,#DIV/0!", "#DIV/0!"), ("bo,resit 2025", "resit 2025"), ("bo,6\nTotal,13", "totals")],
 )
 def test_what_a_spreadsheet_leaves_among_the_marks_is_refused(save, row, fault):
     form, marks = save("w.csv", FORM), save("m.csv", f"Name,Mark\nann,7\n{row}\n")
@@ -399,3 +399,9 @@ def test_what_a_spreadsheet_leaves_among_the_marks_is_refused(save, row, fault):
     ]
     assert fault in refusal({"tables": tables})
     assert "m.csv" in refusal(workers=form, merit=marks)
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "Err:502"])
+def test_a_spreadsheets_error_is_no_score(save, error):
+    workers = save("w.csv", f"Name,Rate [x],Rate [y]\nann,3,{error}\nbo,2,1\n")
+    assert error in refusal(workers=workers, workers_layout="scores", unranked="last")
