@@ -9,9 +9,9 @@ import numpy as np
 from robust_cp.cli.options import filter_words, suggest
 from robust_cp.cli.terminal import note, say, say_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Problem
+from robust_cp.market.annotated import own_lists, unlisted_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.ties import tie_rule
-from robust_cp.market.unlisted import unlisted_places
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import Violation, ranks
@@ -88,7 +88,7 @@ def with_unlisted(
     keys: Mapping[str, Any], market: Market, matching: Matching | None
 ) -> Mapping[str, Any]:
     """A result's JSON keys and, under --place-anywhere, `unlisted`: the workers that it placed."""
-    if market.annotations is None or not market.annotations.own_lists:
+    if not own_lists(market):
         return keys
     if matching is None:
         return {**keys, "unlisted": None}

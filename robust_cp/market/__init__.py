@@ -14,7 +14,6 @@ only for reading and writing.
     intakes        a matching as the firms see it: seats taken and cut-offs
     annotations    what a scheme says about its market that only outputs need
     annotated      the annotations as outputs use them
-    unlisted       the places that workers did not list themselves
     problem_cache  preparation that several questions about one problem share
     notebook       a market as a table in a notebook
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import compress
 
+import numpy as np
+from numpy.typing import NDArray
+
 from robust_cp.market.lists import Lists
-from robust_cp.market.model import Assignment, Market
-from robust_cp.market.unlisted import unlisted_places
+from robust_cp.market.model import UNMATCHED, Assignment, Market
 
 # The heading of a saved matching's notes, and what they say. Saved files are read back by these.
 NOTE = "note"
@@ -30,6 +32,17 @@ def own_lists(market: Market) -> dict[str, Lists]:
     # They go by position, so they say nothing about a derived market with other agents.
     shape = len(market.workers), len(market.firms)
     return {name: own for name, own in lists.items() if (len(own), own.others) == shape}
+
+
+def unlisted_places(market: Market, assignment: Assignment) -> NDArray[np.bool_]:
+    """For each worker, whether it is placed at a firm that none of its own lists names."""
+    unlisted = np.zeros(len(market.workers), bool)
+    if own := own_lists(market):
+        unlisted[assignment != UNMATCHED] = True
+        for lists in own.values():
+            owners = lists.owners()
+            unlisted[owners[lists.items == assignment[owners]]] = False
+    return unlisted
 
 
 def is_annotated(market: Market) -> bool:

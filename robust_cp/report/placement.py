@@ -6,8 +6,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Market
-from robust_cp.market.annotated import dropped
-from robust_cp.market.unlisted import unlisted_places
+from robust_cp.market.annotated import dropped, unlisted_places
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.rank_chart import rank_chart

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from robust_cp.market import Lists, Market
+from robust_cp.market.annotated import unlisted_places
 from robust_cp.market.annotations import Annotations
-from robust_cp.market.unlisted import unlisted_places
 
 MARKET = Market.from_arrays([([[0, 1]] * 3, [[0, 1, 2]] * 2)] * 2, capacities=[3, 3])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
+from robust_cp.market.annotated import own_lists
 from robust_cp.market.intakes import UNLISTED, cutoffs, seats_taken, unlisted_last
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
@@ -81,8 +82,7 @@ class RanksHeld:
         self.of_worker = unlisted_last(ranks(profile, assignment)[0])
         has_room = self.held < market.capacities
         self.of_firm = np.where(has_room, UNLISTED, cutoffs(market, profile, assignment))
-        extended = market.annotations.own_lists if market.annotations else {}
-        self.own_lists = extended.get(profile.name, profile.workers)
+        self.own_lists = own_lists(market).get(profile.name, profile.workers)
 
     def is_choice(self, worker: int, firm: int) -> bool:
         """Of a firm on the worker's list, whether the worker put it there."""
