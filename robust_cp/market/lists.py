@@ -39,6 +39,12 @@ def offsets(lengths: ArrayLike) -> Ints:
     return start
 
 
+def sorted_distinct(values: Ints) -> Ints:
+    """The values in rising order, each once. Sorting is far quicker than `np.unique`'s hashing."""
+    values = np.sort(values)
+    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
+
+
 def spans(first: Ints, lengths: Ints) -> Ints:
     """The ranges `first[i] : first[i] + lengths[i]`, end to end."""
     start = offsets(lengths)

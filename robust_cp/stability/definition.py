@@ -16,7 +16,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
 from robust_cp.market.features import require_support
 from robust_cp.market.intakes import seats_taken
-from robust_cp.market.lists import spans
+from robust_cp.market.lists import sorted_distinct, spans
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
@@ -234,7 +234,7 @@ def faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Tie
         worker_rank, worker_reach = _workers_reach(profile, firm_of, worker_gains)
         firm_rank, firm_reach = _firms_reach(profile, capacities, firm_of, firm_gains)
         found.append(_blocking(profile, worker_reach, firm_reach, firm_of))
-    blocking = found[0] if len(found) == 1 else _distinct(np.concatenate(found))
+    blocking = found[0] if len(found) == 1 else sorted_distinct(np.concatenate(found))
     unlisted = np.flatnonzero((firm_of != UNMATCHED) & ((worker_rank == 0) | (firm_rank == 0)))
     unacceptable = np.array([unlisted, firm_of[unlisted]]).T
     return Faults(unacceptable, np.array(pairs_of(profile, blocking)).T)
@@ -359,12 +359,6 @@ def _some_mix_fails_by(market: Market, firm_of: Ints, way: WayToBlock) -> bool:
             return True
         by_firms.append(wanted)
     return bool(np.isin(np.concatenate(by_workers), np.concatenate(by_firms)).any())
-
-
-def _distinct(values: Ints) -> Ints:
-    """The values in rising order, each once. Sorting is far quicker than `np.unique`'s hashing."""
-    values = np.sort(values)
-    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
 
 
 def _scan(

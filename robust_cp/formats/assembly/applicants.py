@@ -12,6 +12,7 @@ from robust_cp.formats.extraction.beside_names import Merit
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Lists, Market, Profile, limits
 from robust_cp.market.features import require_support
+from robust_cp.market.lists import sorted_distinct
 from robust_cp.market.named_lists import lists_by_level
 from robust_cp.runtime.deadline import paced, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
@@ -54,8 +55,7 @@ def _with_applicants(
     applications: Ints = np.zeros(0, np.int64)  # each as firm * size + worker
     for profile in paced(profiles, options.deadline):
         pairs = profile.workers.items.astype(np.int64) * size + profile.workers.owners()
-        pairs = np.sort(np.append(applications, pairs))  # np.union1d takes many times as long.
-        applications = pairs[np.diff(pairs, prepend=-1) > 0]
+        applications = sorted_distinct(np.append(applications, pairs))
     limits.require_entries(len(applications) * len(profiles))
     applicants = np.flatnonzero(np.bincount(applications % max(size, 1)))
     levels = {name: _levels(market, merit, applicants, options) for name, merit in merits.items()}
