@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from robust_cp.formats.assembly.building import Builder
 from robust_cp.formats.files import suffix_of
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.sources import Parsed, load, load_sheets
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.runtime.errors import MarketError, Problems, TooLargeError
@@ -164,14 +163,12 @@ class Gatherer:
         builder = self.builder
         if self._merits and (builder.market or builder.readings):
             from robust_cp.formats.guessing.schemes import merit_scheme
+            from robust_cp.formats.parsing.cells import Roster
 
-            workers = builder.rosters(options).get("worker") or Roster(
-                "worker", (), options.deadline
-            )
-            self._add(
-                merit_scheme(self._merits, workers, builder.open_profiles, self.options),
-                self.options,
-            )
+            nobody = Roster("worker", (), options.deadline)
+            workers = builder.rosters(options).get("worker", nobody)
+            scheme = merit_scheme(self._merits, workers, builder.open_profiles, self.options)
+            self._add(scheme, self.options)
             self._merits = ()
         with self._refusal_kept():
             builder.complete(options)

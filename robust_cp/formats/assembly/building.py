@@ -16,7 +16,6 @@ from robust_cp.formats.assembly.merging import (
 )
 from robust_cp.formats.layouts.dispatch import read_layout
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.cells import Roster, Rosters
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.market import Ints, Lists, Market
@@ -27,6 +26,7 @@ from robust_cp.runtime.words import worded
 if TYPE_CHECKING:
     from robust_cp.formats.extraction.beside_names import Merit
     from robust_cp.formats.extraction.parts import SidePart
+    from robust_cp.formats.parsing.cells import Rosters
 
 
 class Builder:
@@ -47,7 +47,9 @@ class Builder:
             [profile.name for profile in self.market.profiles[self._done :]] if self.market else []
         )
 
-    def rosters(self, options: Options) -> Rosters:
+    def rosters(self, options: Options) -> "Rosters":
+        from robust_cp.formats.parsing.cells import Roster
+
         sides = (self.market.workers, self.market.firms) if self.market else ()
         return {names.side: Roster(names.side, names, options.deadline) for names in sides}
 
@@ -134,7 +136,9 @@ class Builder:
         self.market, firms = with_capacities(self.market, seats, origin, options)
         self._settled = np.union1d(self._settled, firms)
 
-    def _keep_details(self, profile: str | None, parts: list["SidePart"], rosters: Rosters) -> None:
+    def _keep_details(
+        self, profile: str | None, parts: list["SidePart"], rosters: "Rosters"
+    ) -> None:
         from robust_cp.formats.extraction.beside_names import merit_of, shown_in
 
         if ordering := [part for part in parts if part.reading.gives_merit]:

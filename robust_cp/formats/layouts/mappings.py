@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from robust_cp.formats.layouts.file_document import FileDocument
-from robust_cp.formats.parsing.headings import role
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
@@ -47,7 +46,7 @@ def side_lists(
             known = ("preferences", "capacity") if side == "firm" else ("preferences",)
             for key in entry:
                 if key not in known:
-                    unsupported = role(str(key)) == "unsupported" or key == "lecturer"
+                    unsupported = _role(key) == "unsupported" or key == "lecturer"
                     advice = (
                         _UNSUPPORTED
                         if unsupported
@@ -67,9 +66,16 @@ def unwrapped(given: Any, holds: str) -> Any:
     """The mapping in `{"workers": {...}}`, where a file for one side has that wrapper."""
     if isinstance(given, Mapping) and len(given) == 1:
         ((key, inner),) = given.items()
-        if role(str(key)) == holds and isinstance(inner, Mapping) and not _is_entry(inner, holds):
+        if _role(key) == holds and isinstance(inner, Mapping) and not _is_entry(inner, holds):
             return inner
     return given
+
+
+def _role(key: object) -> str | None:
+    # The readers' words take a while to compile, and a market file needs none of them.
+    from robust_cp.formats.parsing.headings import role
+
+    return role(str(key))
 
 
 def _is_entry(inner: Mapping[Any, Any], holds: str) -> bool:
@@ -89,10 +95,10 @@ def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
     """One profile, from a mapping with a key for each side, such as residents and hospitals."""
     parts: dict[str, Any] = {}
     for key in paced_in_batches(value.content, deadline):
-        if role(str(key)) == "unsupported" and _is_given(value.content[key]):
+        if _role(key) == "unsupported" and _is_given(value.content[key]):
             raise _error(value, f"it has {show(key)}. {_UNSUPPORTED}")
     for key, part in value.content.items():
-        holds = key if key in (*_SETTINGS, "name") else role(str(key))
+        holds = key if key in (*_SETTINGS, "name") else _role(key)
         if holds == "unsupported":
             continue
         if holds not in ("worker", "firm", "capacity", *_SETTINGS, "name"):
