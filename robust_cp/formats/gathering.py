@@ -17,7 +17,7 @@ from robust_cp.runtime.words import are_default_words, parse_words, using, worde
 if TYPE_CHECKING:
     from robust_cp.formats.parsing.table import Table
 
-_FLAGS_OF_COLUMNS = ("choices", "header", "rows", "workers_layout", "firms_layout")
+_FLAGS_OF_COLUMNS = ("choices", "header", "rows", "workers_layout")
 
 
 class Files(NamedTuple):
@@ -200,7 +200,8 @@ def _require_flags_for_whole_markets(options: Options) -> None:
 def _require_no_flags_of_columns(scheme: Parsed, options: Options) -> None:
     if options.ignore_columns:  # It may be meant for a table of costs, or for a matching.
         options.note("--ignore-column does not apply to a scheme's tables. Their keys decide.")
-    for name in _FLAGS_OF_COLUMNS[: -1 if options.has_merit else None]:
+    # Beside --merit, --firms-layout speaks of that file.
+    for name in _FLAGS_OF_COLUMNS if options.has_merit else (*_FLAGS_OF_COLUMNS, "firms_layout"):
         if getattr(options, name) not in (None, ()):
             raise MarketError(
                 f"{scheme.origin or 'the scheme'} says how its tables are read, so "

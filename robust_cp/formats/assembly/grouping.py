@@ -55,11 +55,10 @@ def _first_profile(readings: Sequence[Reading], lacks_firms: bool) -> str | None
         own = [reading for reading in readings if reading.profile == profile]
         return {r.side for r in own if r.gives_lists} | {"firm" for r in own if r.gives_merit}
 
-    named = next((r.profile for r in readings if r.profile and not r.only_describes), None)
     if readings[0].side is None:
         return None
     if not any(reading.gives_lists for reading in readings if reading.profile is None):
-        return named
+        return next((r.profile for r in readings if r.profile and not r.only_describes), None)
     named = next((reading.profile for reading in readings if reading.profile), None)
     is_whole = "worker" in given(None) and ("firm" in given(None) or not lacks_firms)
     return None if is_whole or given(None) & given(named) else named

@@ -65,9 +65,8 @@ def propose(table: ProfiledTable, cited: Collection[str]) -> list[Proposal]:
     )
     rivals = [possible(name=(*reading.name, column))]
     rivals += [possible(name=())] if has_unfit_names(table) else []
-    if (
-        column in table.at and table.at[column].is_varied
-    ):  # It is about people, and not days or years.
+    is_about_people = column in table.at and table.at[column].is_varied  # and not days or years
+    if is_about_people:
         return in_doubt(f"{doubt} If they are one person's, set latest.", *rivals, possible())
     values = dict.fromkeys(cell_at(rows[i][1], column) for i in repeated[0])
     return in_doubt(

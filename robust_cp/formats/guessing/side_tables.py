@@ -50,17 +50,16 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
     """The reading as lists, unless the table seems to hold its preferences in some other way."""
     proposals = lists.propose(table, others, is_shared=is_shared)
     keys, told, other = proposals[0].keys, table.options.layout(table.side), worded(others.side)
-    flag = "" if rows.has_unfit_names(table) else layout_flag("lists", table.side)
-    used, as_lists = set(keys["choices"]), possible(flag, **keys)
+    used, as_lists = set(keys["choices"]), possible(**keys)
     listed = [[x for x in row if not others.is_blank(x)] for row in table.cells_of(used)]
     is_filled = any(column.filled for column in table.columns if column.index in used)
     if not is_filled:  # A workbook's bad cells may be why.
         table.table.require_nothing_hidden(table.reading.columns)
     if told in ("ranks", "scores") and (is_filled or table.side == "worker"):
         doubt = f"it is to be read as {told}, but no column of numbers has a name in its heading."
-        return in_doubt(
-            f"{table.origin}: {doubt}", *([as_lists] if is_filled else _any_layout(table, others))
-        )
+        flag = "" if rows.has_unfit_names(table) else layout_flag("lists", table.side)
+        rivals = [possible(flag, **keys)] if is_filled else _any_layout(table, others)
+        return in_doubt(f"{table.origin}: {doubt}", *rivals)
     if not proposals[0].evidence or not is_filled:
         return proposals if is_filled else _missed(table, others) or proposals
     if len(used) == 1 and (turned := _heads_the_rows(table, table.at.get(*used), as_lists)):
@@ -85,7 +84,7 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
             return in_words
     if not told and repeats > max(len(listed), len(cells) / 4, 3) and all(map(is_number, cells)):
         doubt = f"{table.origin}: its rows repeat their numbers, as ranks or scores do."
-        return in_doubt(doubt, *_any_layout(table, others)[:-1], as_lists._replace(flag=""))
+        return in_doubt(doubt, *_any_layout(table, others)[:-1], as_lists)
     return proposals
 
 
@@ -106,8 +105,7 @@ def _heads_the_rows(
     matrix.scored = numeric
     rivals = (possible(**matrix.keys(OPPOSITE[table.side], x)) for x in ("ranks", "scores"))
     doubt = f"{table.where(sole)}: it may hold the one choice of each row, or say whose row it is."
-    as_choice = as_lists._replace(flag="")
-    return in_doubt(doubt, *rivals, as_choice)
+    return in_doubt(doubt, *rivals, as_lists)
 
 
 def _missed(table: ProfiledTable, others: Roster) -> list[Proposal]:
@@ -182,9 +180,8 @@ def propose_turned(table: ProfiledTable, cited: Collection[str]) -> list[Proposa
     if len(names) < max(2, len(columns) / 2) or table.options.layout(table.side):
         return []
     matrix, side = Matrix(table.source, table.side, cited), table.side
-    flags = {
-        layout: layout_flag(layout, side) * matrix.is_plain() for layout in ("ranks", "scores")
-    }
+    has_flag = matrix.is_plain()
+    flags = {layout: layout_flag(layout, side) * has_flag for layout in ("ranks", "scores")}
     rivals = (
         possible(flag, **matrix.keys(OPPOSITE[side], layout)) for layout, flag in flags.items()
     )
