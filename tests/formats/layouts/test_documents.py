@@ -197,6 +197,7 @@ def test_reading_json_is_silent_and_loads_no_other_reader():
     script = (
         "import sys, robust_cp as rc; rc.read(sys.argv[1]); "
         "others = {'csv', 'yaml', 'openpyxl', 'numba', 'robust_cp.formats.parsing.table'}; "
+        "others.add('robust_cp.formats.parsing.vocabulary'); "
         "print(others & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, FIXTURES / "one_sided_entries.json"]
