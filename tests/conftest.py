@@ -1,3 +1,5 @@
+import gc
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -22,3 +24,19 @@ def cli(capsys):
         return SimpleNamespace(code=code, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def interruptible():
+    """Makes one Ctrl-C raise `KeyboardInterrupt` in the test that sends it to its own process.
+
+    Python discards an exception that is raised in a callback of the garbage collector, and
+    Hypothesis installs such a callback. A signal that arrived during a collection would be
+    lost there, so the collector is paused. A shell's background job ignores the signal, so
+    the default handler is restored.
+    """
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()
+    yield
+    gc.enable()
+    signal.signal(signal.SIGINT, previous)

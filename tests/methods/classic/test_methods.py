@@ -171,6 +171,7 @@ def test_a_passed_deadline_is_never_an_answer(name, optimal):
         ALL[name].solve(Problem(fixture("algorithm_7")), Deadline(0), optimal)
 
 
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize(("name", "size"), [("xp", 200), ("lp", 90)])
 def test_a_long_run_yields_to_the_deadline_and_to_ctrl_c(name, size):
     problem = Problem(Market.from_dict(document(0, 1, 6, size=size, profiles=2)))

@@ -142,6 +142,7 @@ def test_the_users_choice_of_what_ctrl_c_does_is_kept(search, ignored):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.usefixtures("interruptible")
 def test_a_library_finishes_loading_after_ctrl_c(tmp_path, monkeypatch):
     (tmp_path / "made_up_library.py").write_text(
         "import signal, sys, threading\n"
@@ -150,14 +151,10 @@ def test_a_library_finishes_loading_after_ctrl_c(tmp_path, monkeypatch):
     )
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "interrupted", threading.Event(), raising=False)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            load("made_up_library")
-        sys.interrupted.set()
-        assert load("made_up_library").whole
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    with pytest.raises(KeyboardInterrupt):
+        load("made_up_library")
+    sys.interrupted.set()
+    assert load("made_up_library").whole
     with pytest.raises(ModuleNotFoundError):
         load("no_such_library")
 
