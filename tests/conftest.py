@@ -1,4 +1,3 @@
-import gc
 import signal
 from types import SimpleNamespace
 
@@ -6,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from robust_cp.cli.main import main
+from robust_cp.formats.files import collector_paused
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -36,7 +36,6 @@ def interruptible():
     the default handler is restored.
     """
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    gc.disable()
-    yield
-    gc.enable()
+    with collector_paused():
+        yield
     signal.signal(signal.SIGINT, previous)

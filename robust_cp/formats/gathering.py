@@ -56,8 +56,9 @@ class Gatherer:
         self._merits = ()
         self._complete(self.options)
         market = self.builder.market
-        has_one_each = market and capacities is None and (market.capacities == 1).all()
-        if market and has_one_each and 1 < len(market.firms) <= len(market.workers) / 2:
+        if market is None or capacities is not None:
+            return
+        if (market.capacities == 1).all() and 1 < len(market.firms) <= len(market.workers) / 2:
             self.options.note(
                 worded("Every firm has one seat, too few for most. --capacities gives more.")
             )
