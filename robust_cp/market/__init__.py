@@ -6,6 +6,8 @@ only for reading and writing.
     model          `Market`
     lists          one side's preference lists, and `Profile`
     names          one side's names
+    groups         the groups of firms that share a limit
+    assignments    a matching by position, also where a worker has several places
     features       the gate: what supports each feature beyond the plain model
     problem        `Problem`: a market with the rules under which it is to be solved
     ties           the rules for ties
@@ -17,14 +19,15 @@ only for reading and writing.
     problem_cache  preparation that several questions about one problem share
     notebook       a market as a table in a notebook
 
-The other modules validate input and build a market from it: `document` and `profiles` for the
-JSON document, and `arrays` for integer tables, with `values`, `limits`, `name_lookup` and
-`named_lists` to help them. `matching_forms` takes a matching from pandas. Start at `model` and
-`problem`.
+The other modules validate input and build a market from it: `document`, `profiles` and
+`feature_keys` for the JSON document, and `arrays` for integer tables, with `values`, `limits`,
+`name_lookup` and `named_lists` to help them. `matching_forms` takes a matching from pandas. Start
+at `model` and `problem`.
 """
 
+from robust_cp.market.assignments import UNMATCHED, Assignment, Matching
 from robust_cp.market.lists import Ints, Lists, Profile
-from robust_cp.market.model import UNMATCHED, Assignment, Market, Matching
+from robust_cp.market.model import Market
 from robust_cp.market.names import Names
 from robust_cp.market.objectives import OBJECTIVES, Objective
 from robust_cp.market.pairs import Pair

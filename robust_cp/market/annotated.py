@@ -7,8 +7,9 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from robust_cp.market.assignments import UNMATCHED, Assignment
 from robust_cp.market.lists import Lists
-from robust_cp.market.model import UNMATCHED, Assignment, Market
+from robust_cp.market.model import Market
 
 # The heading of a saved matching's notes, and what they say. Saved files are read back by these.
 NOTE = "note"

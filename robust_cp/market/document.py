@@ -1,17 +1,19 @@
 """The JSON document of a market: validates it into arrays, and writes it back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from robust_cp.market import limits
+from robust_cp.market.assignments import UNMATCHED, Assignment, as_key, by_name, in_rows
+from robust_cp.market.feature_keys import FEATURE_KEYS, checked_count
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.matching_forms import is_missing, unframed
 from robust_cp.market.named_lists import named_row
 from robust_cp.market.names import Names
-from robust_cp.market.profiles import NOT_NAMED, keyed_agents, parse_profiles
+from robust_cp.market.profiles import NOT_NAMED, Agents, keyed_agents, parse_profiles
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
 from robust_cp.market.values import (
     as_list,
@@ -31,7 +33,7 @@ class Expected:
     """A fixture's answer, and the rules under which it holds."""
 
     count: int | None = None
-    matchings: tuple[tuple[int, ...], ...] | None = None
+    matchings: tuple[tuple[Any, ...], ...] | None = None  # each as from `as_key`
     ties: Ties = "super"
     independent: bool = False
 
@@ -45,25 +47,33 @@ class Expected:
         if self.count is not None:
             result["count"] = self.count
         if self.matchings is not None:
-            result["matchings"] = [
-                {workers[w]: firms[f] if f >= 0 else None for w, f in enumerate(matching)}
-                for matching in self.matchings
-            ]
+            names = (*firms, None)
+            result["matchings"] = [by_name(np.array(m), workers, names) for m in self.matchings]
         return result
 
 
-def parse(
-    document: object, deadline: Deadline
-) -> tuple[Names, Names, Ints, tuple[Profile, ...], str, Expected | None, Ties | None]:
-    """The fields of a `Market`, in order."""
+def parse(document: object, deadline: Deadline) -> dict[str, Any]:
+    """The fields of a `Market`, by name. `require_consistent` has yet to check that market."""
     top = require_document(document)
     ties = parse_ties(top.get("ties"))
-    workers, firms, profiles = parse_profiles(top.get("profiles"), deadline)
+    agents, profiles = parse_profiles(top.get("profiles"), top.get("groups"), deadline)
+    workers, firms, groups = agents
     capacities = np.ones(len(firms), np.int64)
     seated, seats = parse_capacities(top.get("capacities"), firms, deadline)
     capacities[seated] = seats
-    expected = _expected(top.get("expected"), workers, firms, ties, deadline)
-    return workers, firms, capacities, profiles, str(top.get("description") or ""), expected, ties
+    places = parse_worker_capacities(top.get("worker_capacities"), workers, deadline)
+    return {
+        "workers": workers,
+        "firms": firms,
+        "capacities": capacities,
+        "profiles": profiles,
+        "description": str(top.get("description") or ""),
+        "ties": ties,
+        "groups": groups,
+        "minimums": parse_minimums(top.get("minimums"), firms, deadline),
+        "worker_capacities": places,
+        "expected": _expected(top.get("expected"), agents, places is not None, ties, deadline),
+    }
 
 
 def require_document(document: object) -> Mapping[Any, Any]:
@@ -75,7 +85,7 @@ def require_document(document: object) -> Mapping[Any, Any]:
             f"version: this release reads version {VERSION}, not {show(version)}. "
             "Correct it, or upgrade robust-cp."
         )
-    known = ("version", "description", "ties", "capacities", "profiles", "expected")
+    known = ("version", "description", "ties", "capacities", "profiles", "expected", *FEATURE_KEYS)
     require_known_keys(top, known, "the market")
     description = top.get("description")
     if isinstance(description, np.ndarray) or (description and not isinstance(description, str)):
@@ -94,39 +104,85 @@ def parse_ties(given: object) -> Ties | None:
 
 def parse_capacities(given: object, firms: Names, deadline: Deadline) -> tuple[Ints, Ints]:
     """The firms that have a capacity given, and those capacities. An array gives every firm's."""
-    if isinstance(given, np.ndarray) and given.shape == (len(firms),):
-        given = dict(zip(firms, given.tolist(), strict=True))
-    seats = require_mapping({} if given is None else given, "capacities", '{"north": 2}')
-    seated = keyed_agents(seats, firms, "capacities", NOT_NAMED, deadline)
-    capacities, problems = [], Problems()
-    for firm, value in paced_in_batches(zip(seated, seats.values(), strict=True), deadline):
-        capacity = whole_value(value)
-        if capacity is None or not 0 <= capacity <= limits.MAX_CAPACITY:
-            problems.add(
-                f"capacities, firm {show(firms[firm])}: {show(value)} is not a capacity. "
-                f"Write a whole number from 0 to {limits.MAX_CAPACITY:,}, without quotes."
-            )
-        capacities.append(capacity)
+    return _counts(given, firms, "capacities", "capacity", deadline)
+
+
+def parse_minimums(given: object, firms: Names, deadline: Deadline) -> Ints | None:
+    """Each firm's minimum, with 0 for one of 1, which changes nothing; None if all are then 0."""
+    stated, counts = _counts(given, firms, "minimums", "minimum", deadline)
+    if not (counts > 1).any():
+        return None
+    minimums = np.zeros(len(firms), np.int64)
+    minimums[stated] = np.where(counts > 1, counts, 0)
+    return minimums
+
+
+def parse_worker_capacities(given: object, workers: Names, deadline: Deadline) -> Ints | None:
+    """Each worker's number of places; None if all have one."""
+    stated, counts = _counts(given, workers, "worker_capacities", "capacity", deadline)
+    if (counts == 1).all():
+        return None
+    capacities = np.ones(len(workers), np.int64)
+    capacities[stated] = counts
+    return capacities
+
+
+def _counts(
+    given: object, names: Names, key: str, noun: str, deadline: Deadline
+) -> tuple[Ints, Ints]:
+    """The agents for which this key of a document gives a number, and those numbers."""
+    if isinstance(given, np.ndarray) and given.shape == (len(names),):
+        given = dict(zip(names, given.tolist(), strict=True))
+    example = '{"north": 2}' if names.side == "firm" else '{"ann": 2}'
+    numbers = require_mapping({} if given is None else given, key, example)
+    agents = keyed_agents(numbers, names, key, NOT_NAMED, deadline)
+    counts, problems = [], Problems()
+    for agent, value in paced_in_batches(zip(agents, numbers.values(), strict=True), deadline):
+        if type(value) is int and 0 <= value <= limits.MAX_CAPACITY:
+            counts.append(value)
+            continue
+        with problems.caught():
+            counts.append(checked_count(value, f"{key}, {names.side} {show(names[agent])}", noun))
     problems.raise_any()
-    return seated, np.array(capacities, np.int64)
+    return agents, np.array(counts, np.int64)
 
 
 def parse_matching(
-    matching: object, workers: Names, firms: Names, place: str, deadline: Deadline
-) -> list[int]:
-    """Each worker's firm, or -1."""
+    matching: object, workers: Names, firms: Names, several: bool, place: str, deadline: Deadline
+) -> Assignment:
+    """A matching by position. `several` says that a worker may have a list of firms."""
     if isinstance(matching, np.ndarray):
         matching = _array_matching(matching, workers, firms, place)
-    matching = unframed(matching, workers, place, deadline)
-    result = [-1] * len(workers)
+    matching = unframed(matching, workers, place, deadline, several=several)
     pairs = require_mapping(matching, place, '{"ann": "north", "bo": null}')
     agents = keyed_agents(pairs, workers, place, "Correct the name.", deadline).tolist()
-    for worker, firm in zip(paced_in_batches(agents, deadline), pairs.values(), strict=True):
+    entries = zip(paced_in_batches(agents, deadline), pairs.values(), strict=True)
+    if several:
+        held = [
+            (worker, firm)
+            for worker, entry in entries
+            for firm in _several_firms(entry, firms, f"{place}, worker {show(workers[worker])}")
+        ]
+        return in_rows(len(workers), *np.array(held, np.int64).reshape(-1, 2).T)
+    result = [UNMATCHED] * len(workers)
+    for worker, firm in entries:
         if type(firm) is str and firm in firms.index:
             result[worker] = firms.index[firm]
         elif not is_missing(firm):
             result[worker] = firms.find(firm, f"{place}, worker {show(workers[worker])}")
-    return result
+    return np.array(result, np.int32)
+
+
+def _several_firms(entry: object, firms: Names, place: str) -> list[int]:
+    """The firms in one worker's entry: a list or a set of names, a single name, or nothing."""
+    names = entry if isinstance(entry, Set) else as_list(entry)
+    found: dict[int, None] = {}
+    for name in [entry] if names is None else names:
+        if not is_missing(name):
+            if (firm := firms.find(name, place)) in found:
+                raise MarketError(f"{place}: {show(firms[firm])} is given twice. Remove one.")
+            found[firm] = None
+    return list(found)
 
 
 def _array_matching(given: Any, workers: Names, firms: Names, place: str) -> dict[str, Any]:
@@ -149,21 +205,32 @@ def _array_matching(given: Any, workers: Names, firms: Names, place: str) -> dic
 
 
 def write_profile(
-    profile: Profile, first: Profile | None, workers: Names, firms: Names
+    profile: Profile, first: Profile | None, agents: Agents, firms_written: int
 ) -> dict[str, Any]:
-    """One profile of the document, without the lists that are the same in `first`."""
+    """One profile of the document, without the lists that are the same in `first`.
+
+    Only the first `firms_written` firms get a list, since the others take their group's.
+    """
+    workers, firms, groups = agents
+    sides = [
+        ("workers", workers, firms, np.ones(len(workers), bool)),
+        ("firms", firms, workers, np.arange(len(firms)) < firms_written),
+    ]
+    if groups is not None and groups.has_list.any():
+        sides.append(("groups", groups.names, workers, groups.has_list))
     result: dict[str, Any] = {"name": profile.name}
-    for key, own, others in (("workers", workers, firms), ("firms", firms, workers)):
+    for key, own, others, written in sides:
         lists: Lists = getattr(profile, key)
-        if first is None:
-            result[key] = {own[a]: named_row(lists, a, others.all) for a in range(len(own))}
-        elif changed := np.flatnonzero(lists.differs(getattr(first, key))).tolist():
-            result[key] = {own[a]: named_row(lists, a, others.all) for a in changed}
+        if first is not None:
+            written = written & lists.differs(getattr(first, key))
+        if first is None or written.any():
+            owners = np.flatnonzero(written).tolist()
+            result[key] = {own[a]: named_row(lists, a, others.all) for a in owners}
     return result
 
 
 def _expected(
-    given: object, workers: Names, firms: Names, stated: Ties | None, deadline: Deadline
+    given: object, agents: Agents, several: bool, stated: Ties | None, deadline: Deadline
 ) -> Expected | None:
     if given is None:
         return None
@@ -184,10 +251,13 @@ def _expected(
     listed = as_list(expected["matchings"])
     if listed is None:
         raise MarketError("expected, matchings: write a list of matchings.")
+    workers, firms, _ = agents
     cells = len(listed) * len(workers)
     limits.require_within(cells, limits.MAX_EXPECTED, "places in its expected matchings")
     matchings = tuple(
-        tuple(parse_matching(matching, workers, firms, f"expected, matching {i}", deadline))
+        as_key(
+            parse_matching(matching, workers, firms, several, f"expected, matching {i}", deadline)
+        )
         for i, matching in enumerate(paced(listed, deadline), 1)
     )
     return Expected(count, matchings, ties, bool(independent))

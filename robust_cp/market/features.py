@@ -6,6 +6,9 @@ in mind would ignore it and give a wrong answer, and `verify` could not tell, be
 would ignore it too. So each part of the package declares in `SUPPORT` the features that it has
 been taught, and `require_support` refuses a market that has any other.
 
+The calls here take a market or a problem. A problem has one more feature, "must_run", if it has
+that filter. So code that solves must pass the problem, and not only its market.
+
 The declarations stand in one table so that a refusal can name what does support a feature without
 loading every solver. docs/development.md has the recipe for a new feature.
 """
@@ -16,10 +19,14 @@ from robust_cp.runtime.errors import MarketError
 
 if TYPE_CHECKING:
     from robust_cp.market.model import Market
+    from robust_cp.market.problem import Problem
 
 Kind: TypeAlias = Literal[
     "function", "command", "method", "export", "writer", "part", "fact", "form"
 ]
+
+_WIDER = ("groups", "minimums", "worker_capacities")
+_WIDER_FILTERED = (*_WIDER, "must_run")
 
 # For each kind of thing, and each one's name, the features that it supports. A name that is
 # missing here supports none.
@@ -27,30 +34,32 @@ Kind: TypeAlias = Literal[
 SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     # The public functions. "paper" stands for all of `robust_cp.paper`.
     "function": {
-        "solve": (), "matchings": (), "count": (), "sample": (), "check": (), "certify": (),
-        "check_certificate": (), "explain": (), "nearest": (), "rematch": (), "inspect": (),
-        "poset": (), "cross_check": (), "paper": (),
+        "solve": _WIDER, "matchings": _WIDER, "count": _WIDER, "sample": _WIDER, "check": _WIDER,
+        "certify": _WIDER, "check_certificate": _WIDER, "explain": _WIDER, "nearest": _WIDER,
+        "rematch": _WIDER, "cross_check": _WIDER, "inspect": (), "poset": (), "paper": (),
     },
     # The commands that read a market.
     "command": {
-        "solve": (), "enumerate": (), "count": (), "check": (), "explain": (), "nearest": (),
-        "rematch": (), "inspect": (), "report": (), "verify": (), "convert": (), "export": (),
+        "solve": _WIDER, "enumerate": _WIDER, "count": _WIDER, "check": _WIDER, "explain": _WIDER,
+        "nearest": _WIDER, "rematch": _WIDER, "report": _WIDER, "verify": _WIDER,
+        "convert": _WIDER, "export": _WIDER, "inspect": (),
     },
     # The rows of `METHODS` and `PRINTED`. The oracles are among them.
     "method": {
-        "poset": (), "cutoffs": (), "critical": (), "sat": (), "cpsat": (), "brute": (),
-        "rooms": (), "compound": (), "xp": (), "lp": (),
+        "sat": _WIDER_FILTERED, "cpsat": _WIDER_FILTERED, "brute": _WIDER_FILTERED,
+        "poset": (), "cutoffs": (), "critical": (), "rooms": (), "compound": (), "xp": (), "lp": (),
         "rooms-printed": (), "compound-printed": (),
     },
     # The rows of `export.formats.FORMATS`.
-    "export": {"dimacs": (), "lp": (), "cpsat": (), "dzn": (), "mzn": ()},
+    "export": {"dimacs": _WIDER, "cpsat": _WIDER, "lp": (), "dzn": (), "mzn": ()},
     # "document" is `Market.to_dict`, and so JSON and YAML. "table" is CSV, TSV and xlsx.
-    "writer": {"document": (), "table": (), "text": (), "matching": ()},
+    "writer": {"document": _WIDER, "matching": _WIDER, "table": (), "text": ()},
     # Code that functions and commands share, and that reads a market's lists itself.
     "part": {
-        "definition": (), "scoring": (), "checker": (), "prover": (), "explain": (),
-        "nearest": (), "rematch": (), "structure": (), "report": (),
-        "merging": (), "lottery": (), "applicants": (),
+        "definition": _WIDER_FILTERED, "scoring": _WIDER_FILTERED, "checker": _WIDER,
+        "prover": _WIDER, "explain": _WIDER_FILTERED, "nearest": _WIDER_FILTERED,
+        "rematch": _WIDER, "report": _WIDER_FILTERED, "merging": _WIDER, "lottery": _WIDER,
+        "applicants": _WIDER, "structure": (),
     },
     # Theorems of the plain model. Here a feature is listed if the theorem still holds with it.
     # Where one does not hold, the code takes a general route, and refuses only if it has none.
@@ -58,11 +67,13 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "has_rotations": (),  # `Problem.has_rotations`
         "same_size": (),  # the opposite of `Problem.sizes_differ`
         "classic": (),  # `Market.classic`
-        "tie_rules_agree": (),  # `Problem.ties_in_force`
-        "tie_break": (),  # What is stable with the ties broken is weakly stable.
+        "tie_rules_agree": _WIDER,  # `Problem.ties_in_force`
+        "tie_break": _WIDER,  # What is stable with the ties broken is weakly stable.
     },
     # The other forms into which `verify` turns a market.
-    "form": {"metamorphic": (), "second_round": (), "shrinking": (), "outside_solver": ()},
+    "form": {
+        "metamorphic": _WIDER, "shrinking": _WIDER, "outside_solver": _WIDER, "second_round": (),
+    },
 }
 # fmt: on
 
@@ -85,19 +96,19 @@ class UnsupportedError(MarketError):
     """The market has a feature that the requested work does not support."""
 
 
-def unsupported(market: "Market", kind: Kind, name: str) -> list[str]:
+def unsupported(market: "Market | Problem", kind: Kind, name: str) -> list[str]:
     """The market's features that this thing does not support, in alphabetical order."""
     if not market.features:
         return []
     return sorted(set(market.features).difference(SUPPORT[kind].get(name, ())))
 
 
-def supports(market: "Market", kind: Kind, name: str) -> bool:
+def supports(market: "Market | Problem", kind: Kind, name: str) -> bool:
     """Whether this thing supports every feature of the market."""
     return not market.features or not unsupported(market, kind, name)
 
 
-def require_support(market: "Market", kind: Kind, name: str) -> None:
+def require_support(market: "Market | Problem", kind: Kind, name: str) -> None:
     """Raise `UnsupportedError` unless this thing supports every feature of the market.
 
     The message names the others of its kind that do, or failing those, anything else that does.
@@ -118,7 +129,7 @@ def require_support(market: "Market", kind: Kind, name: str) -> None:
     )
 
 
-def _supporters(market: "Market", kind: Kind) -> list[str]:
+def _supporters(market: "Market | Problem", kind: Kind) -> list[str]:
     if kind not in _CHOSEN_BY_USERS:
         return []
     return [_LABELS[kind].format(name) for name in SUPPORT[kind] if supports(market, kind, name)]

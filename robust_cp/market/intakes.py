@@ -4,9 +4,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from robust_cp.market.assignments import UNMATCHED, Assignment, matched_pairs
 from robust_cp.market.lists import Ints, Profile, offsets
-from robust_cp.market.model import UNMATCHED, Assignment, Market
+from robust_cp.market.model import Market
 
 NO_CUTOFF = 0  # The firm has a free seat, or no seat at all.
 UNLISTED = 2**31 - 1  # a rank that is worse than every real one
@@ -29,10 +31,24 @@ def seats_taken(market: Market | Profile, assignment: Assignment) -> Ints:
     return np.bincount(assignment[assignment != UNMATCHED], minlength=len(market.firms))
 
 
+def worker_places(market: Market) -> Ints:
+    """Each worker's number of places, which is 1 in a market without `worker_capacities`."""
+    places = market.worker_capacities
+    return np.ones(len(market.workers), np.int64) if places is None else places
+
+
+def is_closed(market: Market, assignment: Assignment) -> NDArray[np.bool_]:
+    """For each firm, whether it has a minimum and holds nobody."""
+    if market.minimums is None:
+        return np.zeros(len(market.firms), bool)
+    closed: NDArray[np.bool_] = (market.minimums > 0) & (seats_taken(market, assignment) == 0)
+    return closed
+
+
 def intakes(market: Market, assignment: Assignment, order: Ints) -> list[list[int]]:
     """Each firm's workers. `order` lists all the workers, in the order in which to give them."""
-    placed = order[assignment[order] != UNMATCHED]
-    grouped = placed[np.argsort(assignment[placed], kind="stable")].tolist()
+    positions, firms = matched_pairs(assignment[order])
+    grouped = order[positions[np.argsort(firms, kind="stable")]].tolist()
     ends = offsets(seats_taken(market, assignment)).tolist()
     return [grouped[first:end] for first, end in pairwise(ends)]
 
@@ -50,8 +66,7 @@ def cutoffs(market: Market, profile: Profile, assignment: Assignment) -> Ints:
 
     The rank is `UNLISTED` if the firm holds a worker whom it does not list.
     """
-    placed = np.flatnonzero(assignment != UNMATCHED)
-    firms = assignment[placed]
+    placed, firms = matched_pairs(assignment)
     ranks = profile.firms.rank_of(firms, placed) if len(placed) else placed
     worst = np.full(len(market.firms), NO_CUTOFF, np.int64)
     np.maximum.at(worst, firms, unlisted_last(ranks))

@@ -1,7 +1,7 @@
 """One side's preference lists, end to end in read-only integer arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
 from typing import Any, TypeAlias
@@ -290,7 +290,9 @@ class Profile:
         best first, and `groups(w)` is the same as a list of ties. For lists by name, use
         `Market.to_dict`.
     firms : Lists
-        The firms' lists of workers, likewise.
+        The firms' lists of workers, likewise. A firm that takes its group's list has it here too.
+    groups : Lists or None
+        In a market with groups, their lists of workers. That of a group with no list is empty.
 
     Examples
     --------
@@ -306,6 +308,13 @@ class Profile:
     name: str
     workers: Lists
     firms: Lists
+    groups: Lists | None = field(default=None, repr=False)
+
+
+def all_lists(profile: Profile) -> tuple[Lists, ...]:
+    """The workers' lists, the firms' and, if the market has groups, the groups'."""
+    sides = profile.workers, profile.firms
+    return sides if profile.groups is None else (*sides, profile.groups)
 
 
 def default_profile_name(position: int) -> str:

@@ -26,8 +26,13 @@ def is_series(given: object) -> bool:
     return isinstance(given, getattr(sys.modules.get("pandas"), "Series", ()))
 
 
-def unframed(given: Any, workers: Names, place: str, deadline: Deadline) -> object:
-    """A DataFrame or a Series as a mapping from worker to firm. Anything else stays as it is."""
+def unframed(
+    given: Any, workers: Names, place: str, deadline: Deadline, *, several: bool = False
+) -> object:
+    """A DataFrame or a Series as a mapping from worker to firm. Anything else stays as it is.
+
+    With `several` a worker may have many rows, and maps to the list of their firms.
+    """
     if isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ())):
         given = _firm_by_worker(given, place)
     elif is_series(given):
@@ -39,13 +44,16 @@ def unframed(given: Any, workers: Names, place: str, deadline: Deadline) -> obje
         require_names_in_index(given.index, workers, place)
     else:
         return given
-    matching = {}
+    matching: dict[str, Any] = {}
     rows = zip(given.index.tolist(), given.tolist(), strict=True)
     for worker, firm in paced_in_batches(rows, deadline):
         name = as_name(worker, place)
-        if name in matching:
+        if several:
+            matching.setdefault(name, []).extend(firm if isinstance(firm, list) else [firm])
+        elif name in matching:
             raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
-        matching[name] = firm
+        else:
+            matching[name] = firm
     return matching
 
 

@@ -3,23 +3,28 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robust_cp.market import arrays, document, notebook
 from robust_cp.market.annotations import Annotations
+from robust_cp.market.assignments import Assignment, Matching, by_name
+from robust_cp.market.feature_keys import (
+    firms_to_write,
+    require_consistent,
+    unusual_counts,
+    write_features,
+)
 from robust_cp.market.features import require_support, supports
-from robust_cp.market.lists import Ints, Lists, Profile, frozen
+from robust_cp.market.groups import Groups
+from robust_cp.market.lists import Ints, Lists, Profile, all_lists, frozen
 from robust_cp.market.names import Names
+from robust_cp.market.profiles import Agents
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
-
-Assignment: TypeAlias = Ints  # each worker's firm, or UNMATCHED
-Matching: TypeAlias = dict[str, str | None]  # the same by name
-UNMATCHED = -1
 
 # Any other field of `Market` is a feature, which a market uses unless the field is None.
 _PLAIN_FIELDS = (
@@ -56,6 +61,13 @@ class Market:
     annotations : Annotations or None
         What only the outputs for people need, such as the columns that a scheme file shows. Its
         contents are not part of the public API.
+    groups : Groups or None
+        The groups of firms that share a limit: their `names`, their `capacities`, and in `of_firm`
+        each firm's group, or -1.
+    minimums : numpy.ndarray or None
+        For each firm, the fewest workers with which it runs, or 0 if it has no minimum.
+    worker_capacities : numpy.ndarray or None
+        Each worker's number of places. With these, each worker has a list of firms in a matching.
 
     Examples
     --------
@@ -79,9 +91,14 @@ class Market:
     expected: document.Expected | None = None
     ties: Ties | None = None
     annotations: Annotations | None = None
+    groups: Groups | None = None
+    minimums: Ints | None = None
+    worker_capacities: Ints | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "capacities", frozen(self.capacities, np.int64))
+        for name in ("capacities", "minimums", "worker_capacities"):
+            if (counts := getattr(self, name)) is not None:
+                object.__setattr__(self, name, frozen(counts, np.int64))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _PLAIN_FIELDS} | self._feature_fields()
@@ -110,6 +127,9 @@ class Market:
             first profile names every agent, and a later one needs only the lists that differ.
             `"capacities"` maps a firm to its seats (1 by default). `"ties"` states the rule for
             ties. It is optional, and so are `"version"`, `"description"` and `"expected"`.
+            `"groups"` maps a group's name to its `"capacity"` and its `"firms"`, and a profile's
+            `"groups"` gives their lists. `"minimums"` maps a firm to the fewest workers with which
+            it runs, and `"worker_capacities"` a worker to its number of places.
 
         Returns
         -------
@@ -131,7 +151,9 @@ class Market:
         >>> rc.Market.from_dict({"profiles": [before, after]})
         Market(workers=1, firms=2, profiles=['A', 'B'])
         """
-        return cls(*document.parse(market, Deadline()))
+        built = cls(**document.parse(market, Deadline()))
+        require_consistent(built)
+        return built
 
     @classmethod
     def from_arrays(
@@ -177,7 +199,7 @@ class Market:
         ----------
         full : bool, default False
             Write every list in every profile. Otherwise a later profile holds only the lists that
-            differ from the first.
+            differ from the first, and a firm that takes its group's list may have none written.
 
         Returns
         -------
@@ -197,14 +219,16 @@ class Market:
             result["description"] = self.description
         if self.ties is not None:
             result["ties"] = self.ties
-        seats = zip(self.firms, self.capacities.tolist(), strict=True)
-        if capacities := {firm: capacity for firm, capacity in seats if capacity != 1}:
+        if capacities := unusual_counts(self.firms, self.capacities, 1):
             result["capacities"] = capacities
+        result |= write_features(self)
         first, *later = self.profiles
         base = None if full else first
+        agents = Agents(self.workers, self.firms, self.groups)
+        firms_written = len(self.firms) if full else firms_to_write(self)
         result["profiles"] = [
-            document.write_profile(first, None, self.workers, self.firms),
-            *(document.write_profile(profile, base, self.workers, self.firms) for profile in later),
+            document.write_profile(first, None, agents, firms_written),
+            *(document.write_profile(profile, base, agents, firms_written) for profile in later),
         ]
         if self.expected is not None:
             result["expected"] = self.expected.to_dict(self.workers, self.firms, self.ties)
@@ -239,8 +263,8 @@ class Market:
     def features(self) -> frozenset[str]:
         """The names of what the market uses beyond workers, firms, capacities and profiles.
 
-        There are no such features yet, so it is always empty. A function, command, method or
-        writer refuses a market with a feature that it does not support.
+        They are "groups", "minimums" and "worker_capacities", as in the market file. A function,
+        command, method or writer refuses a market with a feature that it does not support.
 
         Examples
         --------
@@ -256,7 +280,7 @@ class Market:
 
     @cached_property
     def entries(self) -> int:
-        """The total length of the lists, over both sides and all profiles.
+        """The total length of the lists, over both sides, any groups and all profiles.
 
         Examples
         --------
@@ -265,7 +289,7 @@ class Market:
         >>> market.entries
         2
         """
-        return sum(len(p.workers.items) + len(p.firms.items) for p in self.profiles)
+        return sum(len(lists.items) for profile in self.profiles for lists in all_lists(profile))
 
     @cached_property
     def strict(self) -> bool:
@@ -277,7 +301,7 @@ class Market:
         >>> rc.read(workers={"ann": [["x", "y"]]}, firms={"x": ["ann"], "y": ["ann"]}).strict
         False
         """
-        return all(p.workers.strict and p.firms.strict for p in self.profiles)
+        return all(lists.strict for profile in self.profiles for lists in all_lists(profile))
 
     @property
     def as_given(self) -> "Market":
@@ -319,6 +343,8 @@ class Market:
     def changed(self) -> tuple[Ints, Ints]:
         """The positions of the workers, and of the firms, whose list differs between profiles.
 
+        A firm counts too if its group's list differs.
+
         Examples
         --------
         >>> import robust_cp as rc
@@ -328,10 +354,10 @@ class Market:
         >>> [market.workers[worker] for worker in workers]
         ['bo']
         """
-        return (
-            _changed([profile.workers for profile in self.profiles]),
-            _changed([profile.firms for profile in self.profiles]),
-        )
+        workers, firms, *groups = map(_changed, zip(*map(all_lists, self.profiles), strict=True))
+        if self.groups is not None:
+            firms |= np.append(groups[0], False)[self.groups.of_firm]
+        return frozen(np.flatnonzero(workers), np.int64), frozen(np.flatnonzero(firms), np.int64)
 
     @property
     def type(self) -> tuple[int, int]:
@@ -384,12 +410,13 @@ class Market:
         Parameters
         ----------
         assignment : numpy.ndarray
-            For each worker, the position of its firm, or -1 if it is unmatched.
+            For each worker, the position of its firm, or -1 if it is unmatched. With
+            `worker_capacities`, a row of positions for each worker, padded with -1.
 
         Returns
         -------
         dict
-            Every worker's name, with its firm's name or None.
+            Every worker's name, with its firm's name or None, or with the list of its firms.
 
         Examples
         --------
@@ -399,8 +426,7 @@ class Market:
         >>> market.named(np.array([0, -1]))
         {'ann': 'x', 'bo': None}
         """
-        firm_names = self._firm_or_none.__getitem__
-        return dict(zip(self.workers.all, map(firm_names, assignment.tolist()), strict=True))
+        return by_name(assignment, self.workers, self._firm_or_none)
 
     def indexed(
         self, matching: object, place: str = "matching", deadline: Deadline | None = None
@@ -412,7 +438,8 @@ class Market:
         matching : mapping, DataFrame, Series or numpy.ndarray
             Each worker's firm. A worker is unmatched who is left out, or has None, NaN or
             `pandas.NA`. A frame has the columns `worker` and `firm`, and a Series has the workers
-            as its index. An array holds a firm's name for each worker, in order.
+            as its index. An array holds a firm's name for each worker, in order. With
+            `worker_capacities` a worker may have a list of firms, or several rows of a frame.
         place : str, default "matching"
             What an error message calls the matching, such as the name of its file.
         deadline : Deadline, optional
@@ -421,7 +448,9 @@ class Market:
         Returns
         -------
         numpy.ndarray
-            For each worker, the position of its firm, or -1 if it is unmatched.
+            For each worker, the position of its firm, or -1 if it is unmatched. With
+            `worker_capacities`, a row of positions for each worker, in rising order and padded
+            with -1.
 
         Raises
         ------
@@ -437,9 +466,8 @@ class Market:
         >>> market.indexed({"ann": "x"}).tolist()
         [0, -1]
         """
-        deadline = deadline or Deadline()
-        firms = document.parse_matching(matching, self.workers, self.firms, place, deadline)
-        return np.array(firms, np.int32)
+        several, deadline = self.worker_capacities is not None, deadline or Deadline()
+        return document.parse_matching(matching, self.workers, self.firms, several, place, deadline)
 
     @cached_property
     def _firm_or_none(self) -> tuple[str | None, ...]:
@@ -474,9 +502,9 @@ def _same_values(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     )
 
 
-def _changed(versions: list[Lists]) -> Ints:
-    """The agents whose list is not the same in all of these versions of one side."""
+def _changed(versions: Sequence[Lists]) -> NDArray[np.bool_]:
+    """For each agent, whether its list is not the same in all of these versions of one side."""
     changed = np.zeros(len(versions[0]), bool)
     for lists in versions[1:]:
         changed |= versions[0].differs(lists)
-    return frozen(np.flatnonzero(changed), np.int64)
+    return changed

@@ -1,7 +1,9 @@
-"""Pairs of a worker and a firm, from their names."""
+"""A user's filters by index: pairs of a worker and a firm, and the firms that must run."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from robust_cp.market.model import Market
 from robust_cp.market.values import as_list
@@ -9,6 +11,7 @@ from robust_cp.runtime.errors import MarketError, show
 
 Pair: TypeAlias = tuple[int, int]  # worker, firm
 NamedPairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str]
+MustRun: TypeAlias = bool | Iterable[str]  # True stands for all the firms
 
 
 def find_pair(market: Market, pair: object, place: str) -> Pair:
@@ -27,3 +30,13 @@ def find_pairs(market: Market, given: NamedPairs | None, place: str) -> tuple[Pa
     if not isinstance(pairs, Iterable) or getattr(pairs, "ndim", None) == 0:
         raise MarketError(f"{place}: found {show(given)}. Give a list of (worker, firm) pairs.")
     return tuple(dict.fromkeys(find_pair(market, pair, place) for pair in pairs))
+
+
+def find_must_run(market: Market, given: MustRun | None) -> tuple[int, ...]:
+    """The distinct firms that `must_run=` names, by index. A single name needs no list."""
+    if given is None or isinstance(given, bool | np.bool_):
+        return tuple(range(len(market.firms))) if given else ()
+    names: Any = [given] if isinstance(given, str) else given
+    if not isinstance(names, Iterable) or getattr(names, "ndim", None) == 0:
+        raise MarketError(f"must_run: found {show(given)}. Give a list of firms, or True for all.")
+    return tuple(sorted({market.firms.find(name, "must_run") for name in names}))

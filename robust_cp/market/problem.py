@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from robust_cp.market.assignments import Assignment
 from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Profile
-from robust_cp.market.model import Assignment, Market, after_lottery, had_lottery
-from robust_cp.market.pairs import NamedPairs, Pair, find_pairs
+from robust_cp.market.model import Market, after_lottery, had_lottery
+from robust_cp.market.pairs import MustRun, NamedPairs, Pair, find_must_run, find_pairs
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
@@ -19,7 +20,8 @@ from robust_cp.runtime.errors import MarketError, did_you_mean, show
 class Problem:
     """What every method takes.
 
-    `require` and `forbid` filter the robust matchings; a forbidden pair can still block.
+    `require` and `forbid` filter the robust matchings; a forbidden pair can still block. `must_run`
+    is a filter too: each of these firms must hold someone.
     `costs` serves the objectives "cost" and "placed"; a pair left out costs 0.
     `ties` is the rule in use, whatever the market states; `from_names` settles it for a user.
     """
@@ -31,6 +33,7 @@ class Problem:
     forbid: tuple[Pair, ...] = ()
     costs: Mapping[Pair, int] | None = None
     cost_unit: Fraction = Fraction(1)  # the user's value of a cost of 1
+    must_run: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         _require_market_type(self.market)
@@ -46,6 +49,7 @@ class Problem:
         forbid: NamedPairs = (),
         costs: NamedCosts | None = None,
         deadline: Deadline | None = None,
+        must_run: MustRun = False,
     ) -> "Problem":
         """The problem that a public function's arguments state, with pairs and costs by name."""
         ties = rule_for(market, ties)
@@ -54,25 +58,32 @@ class Problem:
         whole, unit = (None, Fraction(1)) if costs is None else whole_costs(market, costs, deadline)
         required = find_pairs(market, require, "require")
         forbidden = find_pairs(market, forbid, "forbid")
-        return cls(market, ties, bool(independent), required, forbidden, whole, unit)
+        running = find_must_run(market, must_run)
+        return cls(market, ties, bool(independent), required, forbidden, whole, unit, running)
+
+    @property
+    def features(self) -> frozenset[str]:
+        """The market's features and, if any firm must run, "must_run". The gate takes either."""
+        return self.market.features | {"must_run"} if self.must_run else self.market.features
 
     @cached_property
     def ties_in_force(self) -> Ties:
         """The rule for ties, or `super` if that rule means the same on these lists.
 
         On strict lists all the rules agree. `strong` differs from `super` only for a pair in which
-        both are indifferent, and that takes ties on both sides.
+        both are indifferent, and that takes ties on both sides. With groups it also differs for a
+        move within a group.
         """
         if not supports(self.market, "fact", "tie_rules_agree"):
             return self.ties
-        if self.ties == "strong" and not self._has_ties_on_both_sides():
+        if self.ties == "strong" and not (self.market.groups or self._has_ties_on_both_sides()):
             return "super"
         return DEFAULT_TIES if self.market.strict else self.ties
 
     @cached_property
     def has_rotations(self) -> bool:
         """Whether the robust matchings are those of strict profiles, and so have rotations."""
-        holds = supports(self.market, "fact", "has_rotations")
+        holds = supports(self, "fact", "has_rotations")
         return holds and tie_rule(self.ties_in_force).has_rotations
 
     @cached_property

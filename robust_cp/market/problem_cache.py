@@ -35,7 +35,7 @@ def prepared(name: str, problem: Problem, make: Callable[[], T]) -> T:
     kept = _kept.get()
     if kept is None:
         return make()
-    rules = problem.ties, problem.independent, problem.require, problem.forbid
+    rules = problem.ties, problem.independent, problem.require, problem.forbid, problem.must_run
     key = name, id(problem.market), rules
     if key not in kept:
         kept[key] = make(), problem.market

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robust_cp.market import limits
-from robust_cp.market.lists import Ints, Lists, Profile, default_profile_name, offsets
+from robust_cp.market.feature_keys import WrittenGroups, with_members, written_groups
+from robust_cp.market.groups import Groups
+from robust_cp.market.lists import Ints, Lists, Profile, all_lists, default_profile_name, offsets
 from robust_cp.market.name_lookup import indices
 from robust_cp.market.named_lists import NamedLists
 from robust_cp.market.names import Names, as_name, no_such_agent, position_of
@@ -20,6 +22,8 @@ from robust_cp.runtime.errors import MarketError, Problems, show
 NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
 SECOND_ROUND = "For a second round, give rematch today's whole market."
 _NOT_LISTED = NOT_NAMED + " --drop-unknown drops such entries."
+_NO_SUCH_GROUP = 'Correct the name, or state the group under the key "groups" of the market.'
+_NO_GROUPS = Names("group", ())
 _MOST_FAULTS = 1000  # After this many faulty entries in one list, the rest of it is skipped.
 
 
@@ -29,6 +33,7 @@ class WrittenProfile(NamedTuple):
     name: str
     workers: Mapping[Any, Any]
     firms: Mapping[Any, Any]
+    groups: Mapping[Any, Any]
 
 
 class GivenLists(NamedTuple):
@@ -44,19 +49,50 @@ class ProfileChanges(NamedTuple):
     name: str
     workers: GivenLists
     firms: GivenLists
+    groups: GivenLists
 
 
-def parse_profiles(given: object, deadline: Deadline) -> tuple[Names, Names, tuple[Profile, ...]]:
-    """The agents, whom the first profile names, and every profile in full."""
+class Agents(NamedTuple):
+    """Everyone whom a profile may name."""
+
+    workers: Names
+    firms: Names
+    groups: Groups | None
+
+
+def parse_profiles(
+    given: object, groups: object, deadline: Deadline
+) -> tuple[Agents, tuple[Profile, ...]]:
+    """The agents, whom the first profile and the key `groups` name, and every profile in full."""
     first, *later = written_profiles(given, deadline, opening=True)
+    agents = _agents(first, written_groups(groups, deadline), deadline)
+    with Problems() as problems:
+        with problems.caught():
+            base = _first_profile(first, agents, deadline)
+        changes = parse_changes(later, agents, deadline)
+    return agents, (base, *filled_in(base, changes, [base], agents.groups, deadline))
+
+
+def _agents(first: WrittenProfile, groups: WrittenGroups, deadline: Deadline) -> Agents:
     place = f"profile {show(first.name)}"
     workers = _names("worker", first.workers, place, deadline)
     firms = _names("firm", first.firms, place, deadline)
-    with Problems() as problems:
-        with problems.caught():
-            base = Profile(first.name, *_both_sides(first, workers, firms, deadline))
-        changes = parse_changes(later, workers, firms, deadline)
-    return workers, firms, (base, *filled_in(base, changes, [base], deadline))
+    with_lists = keyed_agents(first.groups, groups.names, place, _NO_SUCH_GROUP, deadline)
+    if not len(groups.names):
+        return Agents(workers, firms, None)
+    return Agents(workers, *with_members(groups, firms, with_lists, deadline))
+
+
+def _first_profile(first: WrittenProfile, agents: Agents, deadline: Deadline) -> Profile:
+    if agents.groups is None:
+        return Profile(first.name, *_given_lists(first, agents, deadline)[:2])
+    # It is read as a change to a profile in which every list is empty.
+    workers, firms, groups = len(agents.workers), len(agents.firms), len(agents.groups)
+    sizes = (workers, firms), (firms, workers), (groups, workers)
+    empty = Profile("", *(Lists(np.zeros(size + 1), [], others) for size, others in sizes))
+    return filled_in(empty, parse_changes([first], agents, deadline), [], agents.groups, deadline)[
+        0
+    ]
 
 
 def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> list[WrittenProfile]:
@@ -74,7 +110,7 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
     for position, value in enumerate(values):
         place = f"profile {position + 1}"
         profile = require_mapping(value, place, '{"workers": {...}, "firms": {...}}')
-        require_known_keys(profile, ("name", "workers", "firms"), place)
+        require_known_keys(profile, ("name", "workers", "firms", "groups"), place)
         name = profile.get("name")
         name = default_profile_name(position) if name is None else as_name(name, place)
         if name in profiles:
@@ -83,38 +119,58 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
         if opening and not profiles and not ("workers" in profile and "firms" in profile):
             raise MarketError(f'{place}: the first profile needs both "workers" and "firms".')
         sides = []
-        for key in ("workers", "firms"):
+        for key in ("workers", "firms", "groups"):
             example = '{"name": ["first", "second"]}'
             sides.append(require_mapping(profile.get(key, {}), f"{place}, {key}", example))
             limits.require_within(len(sides[-1]), limits.MAX_AGENTS, key)
         profiles[name] = WrittenProfile(name, *sides)
     size = 0
     for written in paced(profiles.values(), deadline):
-        size += _least_size(written.workers) + _least_size(written.firms)
+        size += sum(map(_least_size, written[1:]))
         limits.require_entries(size)
     return list(profiles.values())
 
 
 def parse_changes(
-    profiles: Sequence[WrittenProfile], workers: Names, firms: Names, deadline: Deadline
+    profiles: Sequence[WrittenProfile], agents: Agents, deadline: Deadline
 ) -> list[ProfileChanges]:
     """Later profiles' lists by index. They may name only these agents."""
     changes, remedy = [], f"{NOT_NAMED} {SECOND_ROUND}"
     with Problems() as problems:
         for profile in profiles:
-            place, agents = f"profile {show(profile.name)}", []
-            for given, names in ((profile.workers, workers), (profile.firms, firms)):
+            place, owners = f"profile {show(profile.name)}", []
+            for given, names in ((profile.workers, agents.workers), (profile.firms, agents.firms)):
                 with problems.caught():
-                    agents.append(keyed_agents(given, names, place, remedy, deadline))
+                    owners.append(keyed_agents(given, names, place, remedy, deadline))
             with problems.caught():
-                lists = _both_sides(profile, workers, firms, deadline)
+                owners.append(_groups_with_lists(profile.groups, agents.groups, place, deadline))
+            with problems.caught():
+                lists = _given_lists(profile, agents, deadline)
                 if not problems.count:
-                    changes.append(ProfileChanges(profile.name, *map(GivenLists, agents, lists)))
+                    changes.append(ProfileChanges(profile.name, *map(GivenLists, owners, lists)))
     return changes
 
 
+def _groups_with_lists(
+    given: Mapping[Any, Any], groups: Groups | None, place: str, deadline: Deadline
+) -> Ints:
+    """The groups to which a profile gives a list. The first profile must have given them one."""
+    names = _NO_GROUPS if groups is None else groups.names
+    owners = keyed_agents(given, names, place, _NO_SUCH_GROUP, deadline)
+    if groups is not None and len(late := owners[~groups.has_list[owners]]):
+        raise MarketError(
+            f"{place}: group {show(names[late[0]])} has a list here, and none in the first "
+            "profile. Give it one there too, or remove this one."
+        )
+    return owners
+
+
 def filled_in(
-    base: Profile, changes: Sequence[ProfileChanges], earlier: Sequence[Profile], deadline: Deadline
+    base: Profile,
+    changes: Sequence[ProfileChanges],
+    earlier: Sequence[Profile],
+    groups: Groups | None,
+    deadline: Deadline,
 ) -> list[Profile]:
     """Complete each of `changes` into a profile, taking the lists that it lacks from `base`.
 
@@ -124,13 +180,23 @@ def filled_in(
     limits.require_within(len(earlier) + len(changes), limits.MAX_PROFILES, "profiles")
     size = sum(map(_size, earlier)) + _size(base) * len(changes)
     for change in changes:
-        size += _growth(base.workers, change.workers) + _growth(base.firms, change.firms)
+        size += sum(map(_growth, all_lists(base), change[1:]))
     limits.require_entries(size)
+    inherits = None if groups is None else groups.inherits & groups.shares_list(base)
     profiles = []
     for change in paced(changes, deadline):
         workers = base.workers.replace(*change.workers)
         deadline.check()
-        profiles.append(Profile(change.name, workers, base.firms.replace(*change.firms)))
+        firms, of_groups = base.firms.replace(*change.firms), None
+        if groups is not None and base.groups is not None and inherits is not None:
+            of_groups = base.groups.replace(*change.groups)
+            follows = inherits & np.isin(groups.of_firm, change.groups.agents)
+            follows[change.firms.agents] = False
+            (heirs,) = follows.nonzero()
+            size += int(of_groups.lengths[groups.of_firm[heirs]].sum() - firms.lengths[heirs].sum())
+            limits.require_entries(size)
+            firms = firms.replace(heirs, of_groups.take(groups.of_firm[heirs]))
+        profiles.append(Profile(change.name, workers, firms, of_groups))
     return profiles
 
 
@@ -179,7 +245,7 @@ def _least_size(lists: Mapping[Any, Any]) -> int:
 
 
 def _size(profile: Profile) -> int:
-    return sum(len(lists) + len(lists.items) for lists in (profile.workers, profile.firms))
+    return sum(len(lists) + len(lists.items) for lists in all_lists(profile))
 
 
 def _growth(base: Lists, given: GivenLists) -> int:
@@ -197,28 +263,24 @@ def _names(side: str, lists: Mapping[Any, Any], place: str, deadline: Deadline) 
     return Names.from_index(side, index)
 
 
-def _both_sides(
-    profile: WrittenProfile, workers: Names, firms: Names, deadline: Deadline
-) -> list[Lists]:
-    """The lists that a profile gives for the workers, and those for the firms."""
+def _given_lists(profile: WrittenProfile, agents: Agents, deadline: Deadline) -> list[Lists]:
+    """The lists that a profile gives for the workers, for the firms and for the groups."""
     place, lists = f"profile {show(profile.name)}", []
     with Problems() as problems:
-        for given, own, others in (
-            (profile.workers, workers, firms),
-            (profile.firms, firms, workers),
+        for given, side, others in (
+            (profile.workers, "worker", agents.firms),
+            (profile.firms, "firm", agents.workers),
+            (profile.groups, "group", agents.workers),
         ):
             with problems.caught():
-                lists.append(_lists(given, own, others, place, deadline))
+                lists.append(_lists(given, others, f"{place}, {side}", deadline))
     return lists
 
 
-def _lists(
-    given: Mapping[Any, Any], own: Names, others: Names, place: str, deadline: Deadline
-) -> Lists:
+def _lists(given: Mapping[Any, Any], others: Names, place: str, deadline: Deadline) -> Lists:
     """The lists of a mapping, in its order."""
     if isinstance(given, NamedLists) and (ready := given.over(others, deadline)) is not None:
         return ready
-    place = f"{place}, {own.side}"
     lists = _plain_lists(list(given.values()), others, deadline)
     deadline.check()
     if lists is None or lists.first_repeat():

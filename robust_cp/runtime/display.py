@@ -43,10 +43,10 @@ def html_table(
     return f"{opening}<caption>{escape(caption)}</caption>{''.join(lines)}</table>"
 
 
-def matching_html(caption: str, matching: Mapping[str, str | None] | None) -> str:
+def matching_html(caption: str, matching: Mapping[str, Any] | None) -> str:
     """A matching as a table of workers and firms; without one, the caption alone."""
-    pairs = matching or {}
-    return html_table(caption, ["Worker", "Firm"], pairs.items(), len(pairs))
+    rows = matching_rows(matching or {})
+    return html_table(caption, ["Worker", "Firm"], rows, len(rows))
 
 
 def abridged(items: Sequence[object]) -> str:
@@ -70,9 +70,22 @@ def table_frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Dat
     return load("pandas").DataFrame(list(rows), columns=list(columns))
 
 
-def matching_frame(matching: Mapping[str, str | None] | None) -> DataFrame:
+def matching_frame(matching: Mapping[str, Any] | None) -> DataFrame:
     """A DataFrame of `worker` and `firm`. An unmatched worker's firm is a missing value."""
-    return table_frame(["worker", "firm"], (matching or {}).items())
+    return table_frame(["worker", "firm"], matching_rows(matching or {}))
+
+
+def matching_rows(matching: Mapping[str, Any]) -> list[tuple[str, str | None]]:
+    """A row for each matched pair, and one with None for each worker who has no firm.
+
+    >>> matching_rows({"ann": ["north", "mill"], "bo": []})
+    [('ann', 'north'), ('ann', 'mill'), ('bo', None)]
+    """
+    return [
+        (worker, firm)
+        for worker, entry in matching.items()
+        for firm in ((entry or [None]) if isinstance(entry, list) else [entry])
+    ]
 
 
 def records_frame(kind: type, records: Iterable[object]) -> DataFrame:

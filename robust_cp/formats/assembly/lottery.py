@@ -21,7 +21,12 @@ def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
         return market
     workers, firms = _draw(market.workers, seed, deadline), _draw(market.firms, seed, deadline)
     profiles = tuple(
-        Profile(p.name, _strict(p.workers, firms, deadline), _strict(p.firms, workers, deadline))
+        Profile(
+            p.name,
+            _strict(p.workers, firms, deadline),
+            _strict(p.firms, workers, deadline),
+            None if p.groups is None else _strict(p.groups, workers, deadline),
+        )
         for p in market.profiles
     )
     return after_lottery(market, profiles)

@@ -12,10 +12,17 @@ from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Market, Names, limits
 from robust_cp.market.document import parse, parse_capacities, parse_ties, require_document
+from robust_cp.market.feature_keys import require_consistent
 from robust_cp.market.features import require_support
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
-from robust_cp.market.profiles import SECOND_ROUND, filled_in, parse_changes, written_profiles
+from robust_cp.market.profiles import (
+    SECOND_ROUND,
+    Agents,
+    filled_in,
+    parse_changes,
+    written_profiles,
+)
 from robust_cp.market.ties import Ties
 from robust_cp.market.values import as_list
 from robust_cp.runtime.deadline import Deadline
@@ -27,7 +34,9 @@ def first_market(file: FileDocument, options: Options) -> Market:
     """The validated market of the first file."""
     file = _as_asked(file, None, options)
     with errors_at(file.origin) if file.origin else nullcontext():
-        return Market(*parse(file.document, options.deadline))
+        market = Market(**parse(file.document, options.deadline))
+        require_consistent(market)
+        return market
 
 
 def extended_market(market: Market, file: FileDocument, settled: Ints, options: Options) -> Market:
@@ -43,11 +52,12 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         market = with_rule(market, parse_ties(document.get("ties")))
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
-        first, *later = parse_changes(written, market.workers, market.firms, deadline)
+        agents = Agents(market.workers, market.firms, market.groups)
+        first, *later = parse_changes(written, agents, deadline)
         _require_same_capacities(market, document.get("capacities"), settled, deadline)
-        (base,) = filled_in(market.profiles[0], [first], market.profiles, deadline)
+        (base,) = filled_in(market.profiles[0], [first], market.profiles, market.groups, deadline)
         earlier = (*market.profiles, base)
-        added = filled_in(base, later, earlier, deadline)
+        added = filled_in(base, later, earlier, market.groups, deadline)
     if "workers" in named[0]:
         _note_left_out(file.origin, market.workers, first.workers.agents, options)
     if "firms" in named[0]:
