@@ -10,6 +10,8 @@ ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
 RULES = [("super", False), ("weak", False), ("super", True), ("weak", True)]
 RULES += [("strong", False), ("strong", True)]
+# Each feature alone, and the two pairs that combine.
+FEATURE_SETS = ["groups", "minimums", "places", "groups+minimums", "minimums+places"]
 
 
 def shared_data(name):
@@ -105,3 +107,58 @@ def tied_document(seed, *, size=4):
 
     later = [profile(rng.choice([0.15, 0.4]), 0.3) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
     return {"capacities": seats, "profiles": [profile(1, noise), *later]}
+
+
+def feature_document(features, seed, *, size=4):
+    """A market with the features of one of `FEATURE_SETS`, and with 1 to 3 profiles.
+
+    In half of those with groups every firm takes its group's list, as in project allocation.
+    """
+    rng = random.Random(f"{features} {seed}")
+    workers = [f"w{i}" for i in range(rng.randint(2, size + ("places" not in features)))]
+    firms = [f"f{i}" for i in range(rng.randint(2, size))]
+    drop, tie = rng.choice([0, 0.1, 0.3]), rng.choice([0, 0, 0.3, 0.7])
+
+    def written(names):
+        ties = []
+        for name in rng.sample(names, len(names)):
+            if rng.random() >= drop:
+                ties += [] if ties and rng.random() < tie else [[]]
+                ties[-1].append(name)
+        return [each if len(each) > 1 else each[0] for each in ties]
+
+    seats = {firm: rng.choice([0, 1, 1, 1, 2, 2, 2, 3]) for firm in firms}
+    document, owners = {"capacities": seats}, {"workers": workers, "firms": list(firms)}
+    if "minimums" in features:
+        least = {
+            firm: rng.choice([2, 2, 3]) for firm in firms if firm == "f0" or rng.random() < 0.5
+        }
+        seats |= {firm: k + rng.choice([0, 0, 1]) for firm, k in least.items()}
+        document["minimums"] = least
+    if "places" in features:
+        document["worker_capacities"] = {w: rng.choice([0, 1, 1, 2, 2, 3]) for w in workers}
+        document["worker_capacities"]["w0"] = 2
+    if "groups" in features:
+        names, alike = ["g0", "g1"][: rng.randint(1, 2)], rng.random() < 0.5
+        group_of = {firm: rng.choice(names if alike else [*names, *names, None]) for firm in firms}
+        document["groups"] = {
+            name: {
+                "capacity": rng.choice([0, 1, 1, 2, 2, 2, 3, 3, 4]),
+                "firms": [firm for firm in firms if group_of[firm] == name],
+            }
+            for name in names
+        }
+        owners["groups"] = [name for name in names if alike or rng.random() < 0.6]
+        for firm in firms:
+            if group_of[firm] in owners["groups"] and (alike or rng.random() < 0.3):
+                owners["firms"].remove(firm)
+
+    def profile(rate):
+        return {
+            side: {a: written(firms if side == "workers" else workers) for a in own}
+            for side, agents in owners.items()
+            for own in [[agent for agent in agents if rng.random() < rate]]
+        }
+
+    later = [profile(rng.choice([0.15, 0.4])) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
+    return document | {"profiles": [profile(1), *later]}

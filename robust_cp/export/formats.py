@@ -21,7 +21,7 @@ class Format:
         self, problem: Problem, deadline: Deadline, optimal: Objective | None = None
     ) -> Iterator[str]:
         """The model as ASCII text, in pieces. Any refusal comes before the first piece."""
-        require_support(problem.market, "export", self.name)
+        require_support(problem, "export", self.name)
         return self.write(problem, deadline, optimal)
 
 

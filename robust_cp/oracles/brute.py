@@ -66,7 +66,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     >>> sorted(found.tolist() for found in matchings(Problem(market), Deadline()))
     [[0, 1], [1, 0]]
     """
-    require_support(problem.market, "method", "brute")
+    require_support(problem, "method", "brute")
     seats = problem.market.capacities.tolist()
     worker_tables, firm_tables = _tables(problem, deadline)
     choices = _choices(problem, deadline, worker_tables, firm_tables)

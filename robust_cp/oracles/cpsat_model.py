@@ -40,7 +40,7 @@ class Model:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
-        require_support(problem.market, "method", "cpsat")
+        require_support(problem, "method", "cpsat")
         self._deadline, self._costs = deadline, problem.costs or {}
         self._agents = len(problem.market.workers) + len(problem.market.firms)
         self._bounds = bounds = CutoffCeilings(problem, deadline)

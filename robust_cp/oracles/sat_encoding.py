@@ -40,7 +40,7 @@ class LadderFormula:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
-        require_support(problem.market, "method", "sat")
+        require_support(problem, "method", "sat")
         self._problem, self._deadline = problem, deadline
         self._workers, self._firms = agents_of(problem.market, deadline)
         if narrowed:

@@ -45,7 +45,7 @@ def faults_section(findings: Findings) -> Element | None:
     violations = findings.violations
     if not violations:
         return None
-    pairs = {(violation.worker, violation.firm) for violation in violations}
+    pairs = {(violation.worker, violation.firm or "") for violation in violations}
     text = f"The matching is not robust: it is spoiled by {counted(len(pairs), 'pair')}"
     lead = tag("p", text + _how_near(findings))
     listing = _violations_table(violations)
@@ -75,7 +75,7 @@ def _how_near(findings: Findings) -> str:
 
 
 def _violations_table(violations: Sequence[Violation]) -> Element:
-    rows = ([v.worker or "", v.firm, v.profile or "", _FAULTS[v.kind]] for v in violations)
+    rows = ([v.worker or "", v.firm or "", v.profile or "", _FAULTS[v.kind]] for v in violations)
     head = heading("Worker", "Firm", "Profile", "Fault")
     return table("pairs that spoil it", head, rows, len(violations), most=BRIEF)
 

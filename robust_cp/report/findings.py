@@ -106,7 +106,7 @@ def gather(
     A `public` report gets the same matching, and none of the parts that reveal the lists.
     A `given` matching is shown in place of the one found.
     """
-    require_support(problem.market, "part", "report")
+    require_support(problem, "part", "report")
     # The verdict comes first, so that an optimum that takes too long does not lose it.
     plain = replace(problem, costs=None)
     verdict = _solve(plain, deadline)
@@ -138,7 +138,7 @@ def gather_round(
     problem: Problem, deadline: Deadline, second: SecondRound, *, public: bool = False
 ) -> Findings:
     """As `gather`, for the answer of `rematch`. A best so far counts as found, but not proved."""
-    require_support(problem.market, "part", "report")
+    require_support(problem, "part", "report")
 
     def search(problem: Problem, deadline: Deadline) -> Result:
         result = rematch_problem(problem, second.previous, second.keep, deadline)

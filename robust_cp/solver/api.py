@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from robust_cp.market import Assignment, Market, Matching, Problem
 from robust_cp.market.costs import NamedCosts
 from robust_cp.market.objectives import Optimal
-from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.pairs import MustRun, NamedPairs
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.market.values import whole_number
@@ -27,6 +27,7 @@ def solve(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
     costs: NamedCosts | None = None,
 ) -> Result:
     """Find one robust matching, or show that there is none.
@@ -55,6 +56,8 @@ def solve(
         Consider only matchings that hold all these (worker, firm) pairs.
     forbid : iterable of (str, str), or mapping
         Consider only matchings that hold none of these pairs. Such a pair can still block.
+    must_run : bool or iterable of str
+        Consider only matchings in which these firms hold someone. True stands for all the firms.
     costs : mapping, optional
         A number for each (worker, firm), or a mapping from firm to number for each worker. A pair
         left out costs 0. Without `optimal` the least total is found, however few it places.
@@ -85,7 +88,9 @@ def solve(
     require_market(market, "solve")
     deadline = Deadline(time_limit)
     try:
-        problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
+        problem = Problem.from_names(
+            market, ties, independent, require, forbid, costs, deadline, must_run
+        )
     except TimeLimitError:
         return Result("unknown", None, method)
     return solve_problem(problem, deadline, method, optimal)
@@ -100,6 +105,7 @@ def matchings(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
 ) -> Iterator[Matching]:
     """List each robust matching once, lazily.
 
@@ -121,6 +127,8 @@ def matchings(
         Consider only matchings that hold all these (worker, firm) pairs.
     forbid : iterable of (str, str), or mapping
         Consider only matchings that hold none of these pairs. Such a pair can still block.
+    must_run : bool or iterable of str
+        Consider only matchings in which these firms hold someone. True stands for all the firms.
 
     Returns
     -------
@@ -144,7 +152,7 @@ def matchings(
     [{'ann': 'north', 'bo': 'south'}, {'ann': 'south', 'bo': 'north'}]
     """
     require_market(market, "matchings")
-    problem = Problem.from_names(market, ties, independent, require, forbid)
+    problem = Problem.from_names(market, ties, independent, require, forbid, must_run=must_run)
     return _named(problem.market, assignments(problem, Deadline(time_limit), method))
 
 
@@ -157,6 +165,7 @@ def count(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
 ) -> int:
     """Count the robust matchings exactly. Only under weak and strong ties are they listed.
 
@@ -178,6 +187,8 @@ def count(
         Consider only matchings that hold all these (worker, firm) pairs.
     forbid : iterable of (str, str), or mapping
         Consider only matchings that hold none of these pairs. Such a pair can still block.
+    must_run : bool or iterable of str
+        Consider only matchings in which these firms hold someone. True stands for all the firms.
 
     Returns
     -------
@@ -201,7 +212,7 @@ def count(
     (2, 1)
     """
     require_market(market, "count")
-    problem = Problem.from_names(market, ties, independent, require, forbid)
+    problem = Problem.from_names(market, ties, independent, require, forbid, must_run=must_run)
     return total(problem, Deadline(time_limit), method)
 
 
@@ -215,6 +226,7 @@ def sample(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
 ) -> list[Matching]:
     """Draw robust matchings uniformly and independently.
 
@@ -240,6 +252,8 @@ def sample(
         Consider only matchings that hold all these (worker, firm) pairs.
     forbid : iterable of (str, str), or mapping
         Consider only matchings that hold none of these pairs. Such a pair can still block.
+    must_run : bool or iterable of str
+        Consider only matchings in which these firms hold someone. True stands for all the firms.
 
     Returns
     -------
@@ -267,7 +281,7 @@ def sample(
     if number is None or number < 0:
         raise MarketError(f"size: {show(size)} is not a number of draws. Give 0 or more.")
     deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent, require, forbid)
+    problem = Problem.from_names(market, ties, independent, require, forbid, must_run=must_run)
     return list(_named(market, draws(problem, deadline, number, seed)))
 
 

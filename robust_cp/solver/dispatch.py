@@ -83,9 +83,9 @@ def choose(
     if optimal is not None:
         require_choice(optimal, OBJECTIVES, "optimal")
     if method != "auto":
-        require_support(problem.market, "method", method)
+        require_support(problem, "method", method)
     # Under a tie rule without rotations, "poset" stands for "auto".
-    if method == "auto" or (method == "poset" and not problem.market.features):
+    if method == "auto" or (method == "poset" and not problem.features):
         return _automatic(problem, optimal, listing)
 
     def refusal(candidate: Method) -> str | None:
@@ -148,12 +148,12 @@ def first_to_beat(
 
 def _automatic(problem: Problem, optimal: Objective | None, listing: bool) -> Method:
     """The fastest method for the tie rule or, if a market feature rules it out, an oracle."""
-    market, fastest = problem.market, _fastest_for_tie_rule(problem, listing)
-    if supports(market, "method", fastest) and (fastest != "poset" or problem.has_rotations):
+    fastest = _fastest_for_tie_rule(problem, listing)
+    if supports(problem, "method", fastest) and (fastest != "poset" or problem.has_rotations):
         return METHODS[fastest]
-    if optimal is None and supports(market, "method", "sat"):
+    if optimal is None and supports(problem, "method", "sat"):
         return METHODS["sat"]
-    require_support(market, "method", "cpsat")
+    require_support(problem, "method", "cpsat")
     return METHODS["cpsat"]
 
 

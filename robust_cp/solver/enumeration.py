@@ -46,7 +46,7 @@ def draws(
     """So many robust matchings, drawn uniformly; none if there is none."""
     rng = _generator(seed)
     drawn: Iterator[Assignment]
-    if problem.has_rotations and supports(problem.market, "method", "poset"):
+    if problem.has_rotations and supports(problem, "method", "poset"):
         drawn = islice(poset.samples(problem, deadline, rng), min(size, sys.maxsize))
     else:  # Without a poset, the only way to draw uniformly is from a full list.
         listed = _all_in_order(problem, deadline)

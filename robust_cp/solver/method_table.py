@@ -52,7 +52,7 @@ class Method:
 
     def refusal(self, problem: Problem, optimal: Objective | None = None) -> str | None:
         """Why the problem is outside this method's range, completing "method M ..."; or None."""
-        if lacking := unsupported(problem.market, "method", self.name):
+        if lacking := unsupported(problem, "method", self.name):
             return f"does not support {' and '.join(lacking)}"
         if lack := self.needs(problem):
             return f"needs {lack}"
@@ -85,7 +85,7 @@ class Method:
 
     def _load(self, problem: Problem) -> ModuleType:
         """The method's module, if it supports the market's features."""
-        require_support(problem.market, "method", self.name)
+        require_support(problem, "method", self.name)
         return import_module(self.module)
 
 

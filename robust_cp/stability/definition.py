@@ -4,27 +4,36 @@ A *scenario* is a profile in which the matching must be stable. Blocking pairs a
 linear in the lists. An agent's *reach* is the number of entries at the head of its list that it
 would give up its worst partner for, or fill a free seat with. A pair that is not matched together
 blocks if each of the two is within the other's reach.
+
+That is the plain model. For a market with features, `features` has the rules.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
-from typing import Any, Literal, NamedTuple, assert_never
+from itertools import product, starmap
+from typing import Any, Literal, NamedTuple, TypeAlias, assert_never
 
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market.assignments import holds, matched_pairs, places_held
 from robust_cp.market.features import require_support
-from robust_cp.market.intakes import seats_taken
-from robust_cp.market.lists import sorted_distinct, spans
+from robust_cp.market.intakes import is_closed, seats_taken
+from robust_cp.market.lists import all_lists, sorted_distinct, spans
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
 from robust_cp.runtime.jit import Loop, step
+from robust_cp.stability.features import faults_with_features, mixed_coalitions
 
 # A matching that is far from stable can have a violation for every pair in every profile.
 MOST_VIOLATIONS_LISTED = 500_000  # by the command `check`, and by `rematch`
+
+ViolationKind: TypeAlias = Literal[
+    "blocking", "unacceptable", "capacity", "coalition", "minimum", "group_capacity",
+    "worker_capacity",
+]  # fmt: skip
 
 _NO_RANKS = np.zeros(0, np.int32)
 _NO_RANKS.flags.writeable = False
@@ -36,15 +45,19 @@ class Violation:
 
     Attributes
     ----------
-    kind : {"blocking", "unacceptable", "capacity"}
-        The pair blocks; it is matched though one does not list the other; or the firm holds more
-        workers than it has seats.
+    kind : str
+        "blocking": the pair blocks. "unacceptable": it is matched, though one does not list the
+        other. "capacity": the firm holds more workers than it has seats. With features there are
+        four more. "coalition": the worker is one of enough who would open this closed firm.
+        "minimum": the firm holds someone, but fewer than its minimum. "group_capacity": the group
+        holds more than its capacity. "worker_capacity": the worker has too many firms.
     profile : str or None
-        Where it does so; None for "capacity". "A/B" is A's workers' lists with B's firms'.
+        Where it does so; None for the kinds that only count. "A/B" is A's workers' lists with B's
+        firms', and in "*/B" the workers of a coalition hold lists from different profiles.
     worker : str or None
-        The pair's worker; None for "capacity".
-    firm : str
-        The pair's firm.
+        The pair's worker; None for "capacity", "minimum" and "group_capacity".
+    firm : str or None
+        The pair's firm; the group's name for "group_capacity"; None for "worker_capacity".
 
     Examples
     --------
@@ -53,10 +66,10 @@ class Violation:
     [Violation(kind='blocking', profile='A', worker='0', firm='0')]
     """
 
-    kind: Literal["blocking", "unacceptable", "capacity"]
+    kind: ViolationKind
     profile: str | None
     worker: str | None
-    firm: str
+    firm: str | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,7 +119,7 @@ class Faults(NamedTuple):
     """A matching's faults in one profile, each an array of (worker, firm) rows in rising order."""
 
     unacceptable: Ints  # matched, though one of the two does not list the other
-    blocking: Ints
+    blocking: Ints  # At a closed firm, these are the members of a coalition.
 
 
 class WayToBlock(NamedTuple):
@@ -131,7 +144,8 @@ def check(
         From `read`, `Market.from_dict` or `Market.from_arrays`.
     matching : mapping, DataFrame or Series
         From worker to firm, by name; a frame has the columns `worker` and `firm`. A worker is
-        unmatched who is left out, or has None, NaN or `pandas.NA`.
+        unmatched who is left out, or has None, NaN or `pandas.NA`. With `worker_capacities` a
+        worker has a list of firms, or several rows of a frame.
     ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
@@ -166,68 +180,101 @@ def scenarios(problem: Problem) -> Iterator[Profile]:
     """The profiles in which a matching must be stable.
 
     With `independent` a pair's two lists may come from any two profiles; "A/B" names the
-    workers' lists of A with the firms' lists of B.
+    workers' lists of A with the firms' lists of B. A group's list goes with those of the firms.
+    The members of a coalition can mix their lists too, and `mixed_coalitions` has those scenarios.
     """
     profiles = problem.market.profiles
     yield from profiles
     if problem.independent:
-        seen = {(id(profile.workers), id(profile.firms)) for profile in profiles}
-        for one, other in product(profiles, profiles):
-            if (key := (id(one.workers), id(other.firms))) not in seen:
+        seen = {tuple(map(id, all_lists(profile))) for profile in profiles}
+        for scenario in starmap(mix, product(profiles, profiles)):
+            if (key := tuple(map(id, all_lists(scenario)))) not in seen:
                 seen.add(key)
-                yield mix(one, other)
+                yield scenario
 
 
 def mix(of_workers: Profile, of_firms: Profile) -> Profile:
     """The scenario that has the workers' lists of one profile and the firms' lists of another."""
-    return Profile(f"{of_workers.name}/{of_firms.name}", of_workers.workers, of_firms.firms)
+    name = f"{of_workers.name}/{of_firms.name}"
+    return Profile(name, of_workers.workers, of_firms.firms, of_firms.groups)
 
 
 def violations(
     problem: Problem, assignment: Assignment, deadline: Deadline | None = None
 ) -> Iterator[Violation]:
     """Each way in which a matching fails the definition, in the order of `scenarios`."""
-    require_support(problem.market, "part", "definition")
+    require_support(problem, "part", "definition")
     market, deadline = problem.market, deadline or Deadline()
-    for firm in np.flatnonzero(seats_taken(market, assignment) > market.capacities).tolist():
-        yield Violation("capacity", None, None, market.firms[firm])
+    yield from infeasibilities(market, assignment)
     # Mixing many profiles gives very many scenarios, and most often none of them has a fault.
-    mixes_many = problem.independent and len(market.profiles) > 2
+    mixes_many = problem.independent and len(market.profiles) > 2 and not market.features
     if mixes_many and not _fails_in_some_mix(problem, assignment):
         return
     for profile in scenarios(problem):
         deadline.check()
-        found = faults(profile, market.capacities, assignment, problem.ties)
-        yield from named_faults(market, profile, found, deadline)
+        found = faults(profile, market, assignment, problem.ties)
+        yield from named_faults(market, profile, assignment, found, deadline)
+    for coalition in mixed_coalitions(problem, assignment, deadline):
+        firm = market.firms[coalition.firm]
+        for worker in coalition.workers.tolist():
+            yield Violation("coalition", coalition.name, market.workers[worker], firm)
+
+
+def infeasibilities(market: Market, assignment: Assignment) -> Iterator[Violation]:
+    """The capacities and minimums that a matching breaks. They are the same in every profile."""
+    held = seats_taken(market, assignment)
+    for firm in np.flatnonzero(held > market.capacities).tolist():
+        yield Violation("capacity", None, None, market.firms[firm])
+    if market.minimums is not None:
+        for firm in np.flatnonzero((held > 0) & (held < market.minimums)).tolist():
+            yield Violation("minimum", None, None, market.firms[firm])
+    if (groups := market.groups) is not None:
+        for group in np.flatnonzero(groups.totals(held) > groups.capacities).tolist():
+            yield Violation("group_capacity", None, None, groups.names[group])
+    if market.worker_capacities is not None:
+        for worker in np.flatnonzero(places_held(assignment) > market.worker_capacities).tolist():
+            yield Violation("worker_capacity", None, market.workers[worker], None)
 
 
 def named_faults(
-    market: Market, profile: Profile, found: Faults, deadline: Deadline
+    market: Market, profile: Profile, assignment: Assignment, found: Faults, deadline: Deadline
 ) -> Iterator[Violation]:
     """The faults that were found in one scenario, as violations by name."""
-    workers, firms = market.workers, market.firms
+    workers, firms, closed = market.workers, market.firms, is_closed(market, assignment).tolist()
     for worker, firm in paced_in_batches(found.unacceptable.tolist(), deadline):
         yield Violation("unacceptable", profile.name, workers[worker], firms[firm])
     for worker, firm in paced_in_batches(found.blocking.tolist(), deadline):
-        yield Violation("blocking", profile.name, workers[worker], firms[firm])
+        kind: ViolationKind = "coalition" if closed[firm] else "blocking"
+        yield Violation(kind, profile.name, workers[worker], firms[firm])
 
 
 def is_robust(problem: Problem, assignment: Assignment) -> bool:
-    """Whether the matching is robust, has the required pairs, and has no forbidden pair."""
-    require_support(problem.market, "part", "definition")
-    if any(assignment[worker] != firm for worker, firm in problem.require):
+    """Whether the matching is robust, and passes the problem's filters."""
+    require_support(problem, "part", "definition")
+    if not passes_filters(problem, assignment):
         return False
-    if any(assignment[worker] == firm for worker, firm in problem.forbid):
-        return False
-    if problem.independent:
+    if problem.independent and not problem.market.features:
         if _fails_in_some_mix(problem, assignment):
             return False
         problem = replace(problem, independent=False)
     return next(violations(problem, assignment), None) is None
 
 
-def faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties) -> Faults:
+def passes_filters(problem: Problem, assignment: Assignment) -> bool:
+    """Whether it has the required pairs and no forbidden one, and each firm that must run does."""
+    if problem.require and not holds(assignment, *np.array(problem.require).T).all():
+        return False
+    if problem.forbid and holds(assignment, *np.array(problem.forbid).T).any():
+        return False
+    running = list(problem.must_run)
+    return not running or bool(seats_taken(problem.market, assignment)[running].all())
+
+
+def faults(profile: Profile, market: Market, assignment: Assignment, ties: Ties) -> Faults:
     """In one profile, the matched pairs that are unacceptable and the pairs that block."""
+    if market.features:
+        return Faults(*faults_with_features(profile, market, assignment, ties))
+    capacities = market.capacities
     firm_of = np.array(assignment, np.int32)
     found = []
     for worker_gains, firm_gains in ways_to_block(ties):
@@ -241,12 +288,17 @@ def faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Tie
 
 
 def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
-    """For each worker, its rank of its firm and that firm's rank of it; 0 where there is none."""
+    """For each worker, its rank of its firm and that firm's rank of it; 0 where there is none.
+
+    The arrays have the shape of the assignment, so with several places a rank for each place.
+    """
     return workers_ranks(profile, assignment), firms_ranks(profile, assignment)
 
 
 def workers_ranks(profile: Profile, assignment: Assignment) -> Ints:
     """For each worker, its rank of its firm; 0 where there is none."""
+    if assignment.ndim == 2:
+        return _by_place(assignment, profile.workers.rank_of(*matched_pairs(assignment)))
     firm_of = np.array(assignment, np.int32)
     held = (firm_of != UNMATCHED).astype(np.int64)
     return _scan(profile.workers, firm_of, held, of_workers=True)[0]
@@ -254,8 +306,17 @@ def workers_ranks(profile: Profile, assignment: Assignment) -> Ints:
 
 def firms_ranks(profile: Profile, assignment: Assignment) -> Ints:
     """For each worker, its firm's rank of it; 0 where there is none."""
+    if assignment.ndim == 2:
+        return _by_place(assignment, profile.firms.rank_of(*matched_pairs(assignment)[::-1]))
     firm_of = np.array(assignment, np.int32)
     return _scan(profile.firms, firm_of, seats_taken(profile, firm_of), of_workers=False)[0]
+
+
+def _by_place(assignment: Assignment, by_pair: Ints) -> Ints:
+    """A number for each matched pair, laid out as the assignment is, with 0 for a free place."""
+    numbers = np.zeros(assignment.shape, np.int64)
+    numbers[assignment != UNMATCHED] = by_pair
+    return numbers
 
 
 def ways_to_block(ties: Ties) -> list[WayToBlock]:
@@ -277,7 +338,7 @@ def wanted_pairs(
     """The pairs that their worker would agree to block in this way, and those that the firm would.
 
     Each is given as its `pair_keys`. A pair blocks exactly if it is in both, even where the two
-    arrays come from different profiles.
+    arrays come from different profiles. This holds only in a market without features.
     """
     firm_of = np.array(assignment, np.int32)
     return (

@@ -5,22 +5,23 @@ from typing import assert_never
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.market.assignments import pair_list
 from robust_cp.market.features import require_support
 from robust_cp.market.objectives import objective_rule
 from robust_cp.stability.definition import firms_ranks, ranks, workers_ranks
 
 
 def placed_count(assignment: Assignment) -> int:
-    """How many workers have a firm."""
+    """How many pairs are matched, which with one place each is how many workers have a firm."""
     return int(np.count_nonzero(assignment != UNMATCHED))
 
 
 def objective_value(problem: Problem, assignment: Assignment, objective: Objective) -> int:
     """The measure that `objective` minimises, over matched pairs and the profiles as given."""
-    require_support(problem.market, "part", "scoring")
+    require_support(problem, "part", "scoring")
     if objective == "cost" or objective == "placed":
         costs = problem.costs or {}
-        return sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
+        return sum(costs.get(pair, 0) for pair in pair_list(assignment))
     profiles = problem.market.profiles
     match objective:
         case "workers":

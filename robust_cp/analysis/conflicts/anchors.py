@@ -48,14 +48,14 @@ def _formula_size(problem: Problem, profile: Profile) -> int:
 
 def has_lattice(problem: Problem) -> bool:
     """Whether the rotations of method `poset` describe the matchings, which all have one size."""
-    has_poset = problem.has_rotations and supports(problem.market, "method", "poset")
+    has_poset = problem.has_rotations and supports(problem, "method", "poset")
     return has_poset and not problem.sizes_differ
 
 
 def has_critical_sets(problem: Problem) -> bool:
     """Whether the pruning of method `critical` applies, which is written for strong ties."""
     is_strong = problem.ties_in_force == "strong" and not problem.sizes_differ
-    return is_strong and supports(problem.market, "method", "critical")
+    return is_strong and supports(problem, "method", "critical")
 
 
 def has_narrow_space(problem: Problem, anchor: Profile) -> bool:

@@ -33,7 +33,7 @@ class Undecided(Exception):
 
 def can_relax(problem: Problem) -> bool:
     """Whether a `Relaxation` applies. It runs method `cutoffs`, which is written for weak ties."""
-    return problem.ties_in_force == "weak" and supports(problem.market, "method", "cutoffs")
+    return problem.ties_in_force == "weak" and supports(problem, "method", "cutoffs")
 
 
 class Relaxation:
@@ -154,7 +154,7 @@ class Relaxation:
     def _broken_by(self, assignment: Assignment) -> Iterable[Constraint]:
         problem = self._problem
         for position, profile in enumerate(self._profiles[1:], 1):
-            for pairs in faults(profile, problem.market.capacities, assignment, problem.ties):
+            for pairs in faults(profile, problem.market, assignment, problem.ties):
                 yield from (Constraint(position, *pair) for pair in pairs.tolist())
 
     def _changed_pairs(self, position: int) -> set[Pair]:

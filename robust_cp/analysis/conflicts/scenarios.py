@@ -87,7 +87,7 @@ def violated_scenarios(
     seen = []
     for profile in market.profiles:
         deadline.check()
-        unacceptable, blocking = faults(profile, market.capacities, assignment, problem.ties)
+        unacceptable, blocking = faults(profile, market, assignment, problem.ties)
         seen.append(pair_keys(market, *blocking.T))
         if len(unacceptable) or len(blocking):
             yield profile

@@ -98,7 +98,7 @@ def better_choices(
     for given, judged in zip(market.as_given.profiles, market.profiles, strict=True):
         deadline.check()
         standing = RanksHeld(market, given, assignment)
-        pairs = faults(judged, market.capacities, assignment, problem.ties).blocking
+        pairs = faults(judged, market, assignment, problem.ties).blocking
         own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
         choices_of = _choices_of_worker if agent.side == "worker" else _choices_of_firm
         choices = choices_of(standing, agent.number, set(other[own == agent.number].tolist()))

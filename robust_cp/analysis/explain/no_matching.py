@@ -107,7 +107,7 @@ def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> 
 
 def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
     """The explanation, without asking whether ties are the cause."""
-    require_support(problem.market, "part", "explain")
+    require_support(problem, "part", "explain")
     market, first = problem.market, problem.market.profiles[0]
     refuted = refuting_scenarios(replace(problem, require=(pair,) if pair else ()), deadline)
     if refuted is None:

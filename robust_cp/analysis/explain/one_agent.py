@@ -33,7 +33,7 @@ def answer_question(
     problem: Problem, agent: Agent, assignment: Assignment | None, deadline: Deadline
 ) -> Explanation:
     """Why the agent did no better in this matching or, without one, in the answer of `solve`."""
-    require_support(problem.market, "part", "explain")
+    require_support(problem, "part", "explain")
     if assignment is None:
         assignment = dispatch.find(problem, deadline)
     if assignment is None:

@@ -195,7 +195,7 @@ def nearest_for(
     problem: Problem, anchor: Profile | None, most_profiles: bool, deadline: Deadline
 ) -> Nearest:
     """`nearest`, for a problem and a profile."""
-    require_support(problem.market, "part", "nearest")
+    require_support(problem, "part", "nearest")
     if most_profiles and has_too_many_mixes(problem):
         raise TooLargeError(
             f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
@@ -247,7 +247,7 @@ def _as_result(
 def _start_by_tie_break(problem: Problem, profile: Profile) -> Assignment:
     """The workers' best stable matching of the profile, once its ties are broken."""
     require_support(problem.market, "fact", "tie_break")
-    require_support(problem.market, "method", "poset")
+    require_support(problem, "method", "poset")
     return next(matchings_by_tie_break(single_profile_problem(problem, profile), Deadline()))
 
 

@@ -57,7 +57,7 @@ class Incumbent:
     """The best `assignment` so far, its `score`, and a `proved` lower bound on any candidate's."""
 
     def __init__(self, problem: Problem, most_profiles: bool, start: Assignment) -> None:
-        require_support(problem.market, "part", "definition")
+        require_support(problem, "part", "definition")
         self._problem, self._most_profiles = problem, most_profiles
         self.proved = Score(0, 0)
         self.restart(start)
@@ -86,7 +86,9 @@ class Incumbent:
     def violations(self) -> Iterator[Violation]:
         """The incumbent's violations by name, in the order of `check`. No list is read again."""
         for profile, found in zip(self.scenarios, self._judgement.faults, strict=True):
-            yield from named_faults(self._problem.market, profile, found, Deadline())
+            yield from named_faults(
+                self._problem.market, profile, self.assignment, found, Deadline()
+            )
 
     def violation_count(self) -> int:
         found = self._judgement.faults
@@ -123,7 +125,7 @@ class Incumbent:
             judged_in = [*market.profiles, *(mix for mix in violated if id(mix) not in given)]
         else:
             judged_in = list(scenarios(problem))
-        found = [faults(each, market.capacities, assignment, problem.ties) for each in judged_in]
+        found = [faults(each, market, assignment, problem.ties) for each in judged_in]
         keys = [pair_keys(market, *np.concatenate(pairs).T) for pairs in found]
         spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
         return _Judgement(judged_in, found, Score(spoiled, len(np.unique(np.concatenate(keys)))))

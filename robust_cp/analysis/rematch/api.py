@@ -175,7 +175,7 @@ def rematch_problem(
     on_change: Callable[[BestSoFar], None] | None = None,
 ) -> Rematch:
     """`rematch`, for a problem and an earlier matching from `previous_of`."""
-    require_support(problem.market, "part", "rematch")
+    require_support(problem, "part", "rematch")
     try:
         result = solve_round(problem, previous, keep, deadline, on_change)
     except KeyboardInterrupt as interrupt:

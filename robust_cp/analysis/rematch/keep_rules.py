@@ -40,7 +40,7 @@ class Round:
 
 def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline) -> Round:
     """The ordinary problem that the rule `keep` reduces to. `held` is each holder's firm."""
-    require_support(problem.market, "part", "rematch")
+    require_support(problem, "part", "rematch")
     market, nobody = problem.market, np.full_like(held, UNMATCHED)
     match keep:
         case "stable":

@@ -99,7 +99,7 @@ def inspect(
 
 def inspect_problem(problem: Problem, deadline: Deadline) -> dict[str, Any]:
     """`inspect`, for a caller that has the problem and the deadline already."""
-    require_support(problem.market, "part", "structure")
+    require_support(problem, "part", "structure")
     market = problem.market
     unknown = dict.fromkeys(("rotations", "stable_matchings", "robust_is_sublattice"))
     facts: dict[str, Any] = dict.fromkeys(FACTS) | {

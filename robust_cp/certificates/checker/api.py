@@ -188,7 +188,7 @@ def check_certificate(
 
 def judge(problem: Problem, certificate: object, deadline: Deadline) -> Judgement:
     """Check every part of the certificate in order, and report the first that fails."""
-    require_support(problem.market, "part", "checker")
+    require_support(problem, "part", "checker")
     claim = None
     try:
         claim = read_claim(certificate)

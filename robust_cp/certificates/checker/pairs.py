@@ -89,7 +89,7 @@ class LivePairs:
     """
 
     def __init__(self, problem: Problem, deadline: Deadline | None = None) -> None:
-        require_support(problem.market, "part", "checker")
+        require_support(problem, "part", "checker")
         market = problem.market
         self.problem = problem
         self.ways = _ways_to_block(problem.ties_in_force)

@@ -218,7 +218,7 @@ def for_list(problem: Problem, found: Iterable[Assignment], deadline: Deadline) 
 
 def header(problem: Problem, claim: ClaimKind) -> Certificate:
     """The keys that every certificate has: its format, its claim and its rules."""
-    require_support(problem.market, "part", "prover")
+    require_support(problem, "part", "prover")
     market = problem.market
     rules: dict[str, Any] = {"ties": problem.ties, "independent": bool(problem.independent)}
     for key, pairs in (("require", problem.require), ("forbid", problem.forbid)):

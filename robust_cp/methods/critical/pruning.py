@@ -47,7 +47,7 @@ class Narrowing:
     def __init__(
         self, problem: Problem, deadline: Deadline, profiles: Iterable[Profile] | None = None
     ) -> None:
-        require_support(problem.market, "method", "critical")
+        require_support(problem, "method", "critical")
         self._problem, self._deadline = problem, deadline
         market = problem.market
         profiles = list(market.profiles if profiles is None else profiles)

@@ -68,7 +68,7 @@ class _Entries(NamedTuple):
 
 def build_graph(problem: Problem, deadline: Deadline, excused: Collection[Pair] = ()) -> Graph:
     """The graph of a problem, in which `excused` pairs may block in all but the first profile."""
-    require_support(problem.market, "method", "cutoffs")
+    require_support(problem, "method", "cutoffs")
     if excused:
         return _build_graph(problem, deadline, excused)
     return prepared("graph", problem, lambda: _build_graph(problem, deadline, ()))

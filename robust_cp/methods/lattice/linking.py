@@ -59,7 +59,7 @@ def worker_optima(problem: Problem, deadline: Deadline) -> list[WorkerOptimal]:
     To keep that true, a mix that blocks the shared matching is added if `strict_profiles` left it
     out.
     """
-    require_support(problem.market, "method", "poset")
+    require_support(problem, "method", "poset")
     return prepared("worker optima", problem, lambda: _worker_optima(problem, deadline))
 
 
@@ -89,7 +89,7 @@ def link(
 
     `optima` may give their `worker_optima`, if the caller has them already.
     """
-    require_support(problem.market, "method", "poset")
+    require_support(problem, "method", "poset")
     return prepared("linking", problem, lambda: _link(problem, deadline, optima))
 
 

@@ -25,7 +25,7 @@ def matchings_by_tie_break(
     tie is broken in the order in which the agents were named, and then in the reverse order.
     """
     market = problem.market
-    if not (supports(market, "fact", "tie_break") and supports(market, "method", "poset")):
+    if not (supports(market, "fact", "tie_break") and supports(problem, "method", "poset")):
         return
     if tie_breaks is None:
         tie_breaks = (with_ties_broken(market, backwards=backwards) for backwards in (False, True))

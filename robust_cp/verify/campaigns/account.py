@@ -114,7 +114,7 @@ def _reasons(small: Counterexample) -> Iterator[str]:
 def _describe_flaw(problem: Problem, assignment: Assignment, flaw: Violation) -> str:
     """A sentence that explains a violation in terms of the agents' lists."""
     market = problem.market
-    firm = market.firms.index[flaw.firm]
+    firm = market.firms.index[flaw.firm or ""]
     held, seats = np.flatnonzero(assignment == firm).tolist(), int(market.capacities[firm])
     if flaw.worker is None:
         return (
