@@ -69,6 +69,9 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "classic": (),  # `Market.classic`
         "tie_rules_agree": _WIDER,  # `Problem.ties_in_force`
         "tie_break": _WIDER,  # What is stable with the ties broken is weakly stable.
+        # The steps and the blocking pair of `LivePairs` and `Eliminator` are sound.
+        "elimination": ("worker_capacities", "must_run"),
+        "optimum_proofs": ("must_run",),  # So are a certificate's cases, bounds and optima.
     },
     # The other forms into which `verify` turns a market.
     "form": {

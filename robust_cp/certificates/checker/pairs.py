@@ -2,7 +2,7 @@
 
 This is the checker's own definition of blocking, which it shares with no method or oracle.
 
-Both sides are treated alike: a worker is an agent with one seat. A partner *shields* an agent from
+Both sides are treated alike: a worker has a seat for each place. A partner *shields* an agent from
 a suitor if the agent ranks the partner strictly better (under `weak`: at least as well). An
 acceptable pair then blocks unless it is matched, or one of its agents has all its seats filled by
 shields. Under `strong` that must hold twice: once with tied partners as shields for the workers
@@ -20,8 +20,10 @@ from typing import assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Problem, Ties
+from robust_cp.market import Assignment, Ints, Lists, Problem, Ties
+from robust_cp.market.assignments import pair_list
 from robust_cp.market.features import require_support
+from robust_cp.market.intakes import worker_places
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
@@ -71,6 +73,10 @@ class PairLists:
         """The agent's pairs up to an edge of its list."""
         return self.pairs[self.start[agent] : edge]
 
+    def row(self, agent: int) -> Ints:
+        """All the pairs of the agent's list."""
+        return self.before(agent, self.start[agent + 1])
+
 
 def _edges(lists: Lists, level_shields: bool) -> Ints:
     """For each entry, the index where its tie begins; with `level_shields`, just past its end."""
@@ -95,7 +101,10 @@ class LivePairs:
         self.ways = _ways_to_block(problem.ties_in_force)
         self.names = market.workers, market.firms
         self.profiles = {profile.name: position for position, profile in enumerate(market.profiles)}
-        self.seats: tuple[list[int], ...] = [1] * len(market.workers), market.capacities.tolist()
+        self.seats: tuple[list[int], ...] = (
+            worker_places(market).tolist(),
+            market.capacities.tolist(),
+        )
         self.full = [np.zeros(len(names), bool) for names in self.names]
         self._number_pairs(deadline or Deadline())
         self.alive = self.usable(self.views.values())
@@ -117,13 +126,15 @@ class LivePairs:
         for view in views:
             usable &= view.edge >= 0
         workers, firms = self.scenario(0, 0)
-        has_no_seat = np.repeat(problem.market.capacities == 0, firms.lists.lengths)
-        usable[firms.pairs[has_no_seat]] = False
+        for view in (workers, firms):
+            has_no_seat = np.repeat(np.equal(self.seats[view.side], 0), view.lists.lengths)
+            usable[view.pairs[has_no_seat]] = False
         for worker, firm in problem.forbid:
             usable[self.number(WORKERS, worker, firm)] = False
         for worker, firm in problem.require:
-            row = workers.pairs[workers.start[worker] : workers.start[worker + 1]]
-            usable[row[row != self.number(WORKERS, worker, firm)]] = False
+            if self.seats[WORKERS][worker] == 1:
+                row = workers.row(worker)
+                usable[row[row != self.number(WORKERS, worker, firm)]] = False
         return usable
 
     def _number_pairs(self, deadline: Deadline) -> None:
@@ -191,8 +202,7 @@ class LivePairs:
 
     def matched(self, assignment: Assignment) -> list[int]:
         """The numbers of the matching's pairs."""
-        partners = enumerate(assignment.tolist())
-        return [self.number(WORKERS, w, f) for w, f in partners if f != UNMATCHED]
+        return [self.number(WORKERS, *pair) for pair in pair_list(assignment)]
 
     def living(self, pairs: Ints) -> list[int]:
         """The live pairs among these."""
