@@ -12,6 +12,7 @@ from robust_cp.cli.options import (
     add_json,
     add_objective,
     add_rules,
+    filter_words,
     problem_of,
 )
 from robust_cp.cli.outputs import require_outputs
@@ -58,9 +59,10 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     if args.certificate and args.optimal:
         raise MarketError("A certificate states its own claim. Leave out --optimal.")
-    if args.matching and (args.dimacs or args.drat or args.require or args.forbid):
+    if args.matching and (args.dimacs or args.drat or filter_words(args)):
         raise MarketError(
-            "--dimacs, --drat, --require and --forbid go with --certificate. Leave them out."
+            "--dimacs, --drat, --require, --forbid and --must-run go with --certificate. "
+            "Leave them out."
         )
     require_outputs(args, "dimacs", "drat", reads=["certificate"])
     with json_on_timeout(_json_if_unknown(args), args.json):

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from robust_cp.cli.inputs import input_words, load_costs
 from robust_cp.cli.terminal import command
-from robust_cp.cli.values import parse_pair, seconds
+from robust_cp.cli.values import firm_name, parse_pair, seconds
 from robust_cp.market import Market, Problem
 from robust_cp.market.objectives import OPTIMAL_CHOICES, objective_rule
+from robust_cp.market.pairs import MustRun
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
@@ -99,11 +100,44 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
             metavar="W:F",
             help=f"only matchings {keeps} worker W at firm F; may be repeated",
         )
+    add_must_run(parser)
+
+
+def add_must_run(parser: argparse.ArgumentParser) -> None:
+    """Add --must-run. `problem_of` heeds it, and `must_run_words` repeats it."""
+    parser.add_argument(
+        "--must-run",
+        action="append",
+        nargs="*",
+        type=firm_name,
+        default=[],
+        metavar="FIRM",
+        help="only matchings in which these firms hold someone, or all firms if none is named; "
+        "may be repeated",
+    )
 
 
 def filter_words(args: argparse.Namespace) -> list[str]:
-    """The --require and --forbid that were given, as words for a suggested command."""
-    return [f"--{flag}={pair}" for flag in ("require", "forbid") for pair in getattr(args, flag)]
+    """The --require, --forbid and --must-run that were given, as words for a suggested command."""
+    flags = ("require", "forbid")
+    pairs = [f"--{flag}={pair}" for flag in flags for pair in getattr(args, flag, ())]
+    return [*pairs, *must_run_words(args)]
+
+
+def must_run_words(args: argparse.Namespace) -> list[str]:
+    """The --must-run that were given, likewise. No file's name may follow them."""
+    given = getattr(args, "must_run", ())
+    return (
+        [f"--must-run={name}" for names in given for name in names]
+        if all(given)
+        else ["--must-run"]
+    )
+
+
+def _must_run(args: argparse.Namespace, market: Market) -> MustRun:
+    given = getattr(args, "must_run", ())
+    firms = [market.firms.find(name, "--must-run") for names in given for name in names]
+    return [market.firms[firm] for firm in firms] if all(given) else True
 
 
 def problem_of(
@@ -122,7 +156,16 @@ def problem_of(
         [parse_pair(market, text, f"--{flag}") for text in getattr(args, flag, ())]
         for flag in ("require", "forbid")
     )
-    return Problem.from_names(market, args.ties, args.independent, require, forbid, costs, deadline)
+    return Problem.from_names(
+        market,
+        args.ties,
+        args.independent,
+        require,
+        forbid,
+        costs,
+        deadline,
+        _must_run(args, market),
+    )
 
 
 def suggest(args: argparse.Namespace, name: str, *flags: object) -> str:

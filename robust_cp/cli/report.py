@@ -17,7 +17,15 @@ from typing import Any
 from robust_cp.analysis.rematch.api import Rematch
 from robust_cp.cli import rematch
 from robust_cp.cli.inputs import add_inputs, input_paths, load_market, load_matching
-from robust_cp.cli.options import add_json, add_objective, add_rules, problem_of, suggest
+from robust_cp.cli.options import (
+    add_json,
+    add_must_run,
+    add_objective,
+    add_rules,
+    must_run_words,
+    problem_of,
+    suggest,
+)
 from robust_cp.cli.outputs import require_outputs
 from robust_cp.cli.second_round import add_previous, keep_of, load_previous
 from robust_cp.cli.terminal import Exit, note, say, say_json
@@ -58,6 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--matching", type=Path, metavar="F", help="show this robust matching, and not a new one"
     )
+    add_must_run(parser)
     add_previous(parser, required=False)
     add_rules(parser)
     add_json(parser)
@@ -114,6 +123,8 @@ def _require_usable_flags(args: argparse.Namespace) -> None:
         raise MarketError(
             "In a second round --keep picks the matching. Leave out --optimal and --costs."
         )
+    if args.previous and args.must_run:
+        raise MarketError("In a second round --keep picks the matching. Leave out --must-run.")
     if args.matching and (args.previous or args.optimal or args.costs):
         raise MarketError(
             "--matching names the matching to show. Leave out --previous, --optimal and --costs."
@@ -135,7 +146,7 @@ def _saving_command(args: argparse.Namespace, findings: Findings) -> str:
     flags = [f"--{flag}={value}" for flag, value in given.items() if value]
     lenient = argparse.Namespace(**{**vars(args), "ties": findings.judged.ties})
     name = "rematch" if args.previous else "solve"
-    return suggest(lenient, name, *flags, "--output", "matching.xlsx")
+    return suggest(lenient, name, *flags, *must_run_words(args), "--output", "matching.xlsx")
 
 
 def _give_verdict(args: argparse.Namespace, findings: Findings) -> int:

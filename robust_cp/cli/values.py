@@ -1,14 +1,19 @@
 """Parsers for the values of flags.
 
-`seconds` and `whole_number` are argparse types. A pair can be parsed only once the market is read.
+`seconds`, `whole_number` and `firm_name` are argparse types. A pair can be parsed only once the
+market is read.
 """
 
 import argparse
 import math
+import os
 
+from robust_cp.formats.files import split_sheet, suffix_of
 from robust_cp.market import Market
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.runtime.words import worded
+
+_FILE_SUFFIXES = (".json", ".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".txt")
 
 
 def seconds(text: str) -> float:
@@ -25,6 +30,16 @@ def whole_number(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise argparse.ArgumentTypeError(f"{show(text)} is not a whole number, 0 or more")
     return int(text)
+
+
+def firm_name(text: str) -> str:
+    """One of the names after --must-run, which would also take a market's file that follows it."""
+    path = str(split_sheet(text)[0])
+    if os.path.exists(path) and (suffix_of(path) in _FILE_SUFFIXES or os.path.dirname(path)):
+        raise argparse.ArgumentTypeError(
+            f"{show(text)} is a file, but would be taken for a firm. Put it before --must-run"
+        )
+    return text
 
 
 def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:

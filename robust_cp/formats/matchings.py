@@ -1,6 +1,7 @@
 """Matchings and pair costs in files. Tables load their readers only when one is met."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -67,6 +68,7 @@ def read_previous(source: Source, market: Market, options: Options | None = None
     """The matching of an earlier round, in any form that `read_matching` takes, or as a frame.
 
     Only the workers that it names are keys. A name that `market` lacks is kept as it is written.
+    In a market with `worker_capacities`, each worker has a list of firms.
     """
     return _matching(source, market, options or Options(), earlier=True)[0]
 
@@ -180,10 +182,12 @@ def _matching(
     """
     loaded = load(source, "matching", options, "previous" if earlier else "")
     place, deadline = loaded.origin, options.deadline
+    several = market.worker_capacities is not None
     if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_matching
+        from robust_cp.formats.place_tables import table_places
 
-        return table_matching(loaded, market, earlier=earlier), place
+        return (table_places if several else table_matching)(loaded, market, earlier=earlier), place
     entries = given = _unwrapped(loaded, market, options)
     matching: Matching = {}
     with Problems() as problems:
@@ -193,26 +197,51 @@ def _matching(
         if not isinstance(given, list):
             require_mapping(given, place, '{"ann": "north", "bo": null}')
             entries = map(list, given.items())
-            if any(isinstance(held, list) for held in given.values()):
+            if _is_by_firm(given, market):
                 for firm in paced_in_batches(given, deadline):
                     firms.name(firm, place, "Write each worker's firm, or each firm's workers.")
-                entries = ([w, firm] for firm, held in given.items() for w in _workers_held(held))
+                entries = ([w, firm] for firm, held in given.items() for w in _partners(held))
+
+        def firm_name(firm: Any, worker: str) -> str:
+            if type(firm) is str and firm in market.firms.index:
+                return firm
+            return firms.name(firm, f"{place}, worker {show(worker)}")
+
         for entry in paced_in_batches(entries, deadline):
             try:
-                name, firm = _record(entry, 2, place)
-                if (worker := workers.name(name, place)) in matching:
+                name, held = _record(entry, 2, place)
+                worker = workers.name(name, place)
+                if several:
+                    names = (firm_name(f, worker) for f in _partners(held) if not _is_nothing(f))
+                    matching.setdefault(worker, []).extend(names)
+                elif worker in matching:
                     raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
-                if _is_nothing(firm):
-                    firm = None
-                elif type(firm) is not str or firm not in market.firms.index:
-                    firm = firms.name(firm, f"{place}, worker {show(worker)}")
-                matching[worker] = firm
+                else:
+                    matching[worker] = None if _is_nothing(held) else firm_name(held, worker)
             except MarketError as error:
                 problems.add(error)
+        for worker, held in paced_in_batches(matching.items() if several else (), deadline):
+            if len(set(held)) < len(held):
+                pair = show((worker, Counter(held).most_common(1)[0][0]))
+                problems.add(f"{place}: the pair {pair} is given twice. Remove one.")
     return matching, place
 
 
-def _workers_held(held: Any) -> list[Any]:
+def _is_by_firm(given: Mapping[Any, Any], market: Market) -> bool:
+    """Whether a mapping gives each firm's workers.
+
+    Lists show that, unless a worker may have several places. Then the keys must show it, because
+    numbered names can fit both ways.
+    """
+    if not any(isinstance(held, list) for held in given.values()):
+        return False
+    if market.worker_capacities is None:
+        return True
+    keys = set(map(str, given))
+    return keys.isdisjoint(market.workers) and not keys.isdisjoint(market.firms)
+
+
+def _partners(held: Any) -> list[Any]:
     if isinstance(held, list):
         return held
     return [] if _is_nothing(held) else [held]

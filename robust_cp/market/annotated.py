@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.market.assignments import UNMATCHED, Assignment
+from robust_cp.market.assignments import UNMATCHED, Assignment, matched_pairs
 from robust_cp.market.lists import Lists
 from robust_cp.market.model import Market
+from robust_cp.market.rows import Rows
 
 # The heading of a saved matching's notes, and what they say. Saved files are read back by these.
 NOTE = "note"
@@ -36,14 +36,19 @@ def own_lists(market: Market) -> dict[str, Lists]:
 
 
 def unlisted_places(market: Market, assignment: Assignment) -> NDArray[np.bool_]:
-    """For each worker, whether it is placed at a firm that none of its own lists names."""
-    unlisted = np.zeros(len(market.workers), bool)
+    """For each entry of the assignment, whether it is a firm on none of that worker's own lists."""
+    unlisted = np.zeros(assignment.shape, bool)
     if own := own_lists(market):
-        unlisted[assignment != UNMATCHED] = True
-        for lists in own.values():
-            owners = lists.owners()
-            unlisted[owners[lists.items == assignment[owners]]] = False
+        pairs = matched_pairs(assignment)
+        listed = np.any([lists.rank_of(*pairs) > 0 for lists in own.values()], axis=0)
+        unlisted[assignment != UNMATCHED] = ~listed
     return unlisted
+
+
+def unlisted_workers(market: Market, assignment: Assignment) -> list[str]:
+    """The workers who have such a place."""
+    workers = np.unique(unlisted_places(market, assignment).nonzero()[0])
+    return [market.workers[worker] for worker in workers.tolist()]
 
 
 def is_annotated(market: Market) -> bool:
@@ -53,8 +58,9 @@ def is_annotated(market: Market) -> bool:
 
 
 def place_notes(market: Market, assignment: Assignment) -> list[str]:
-    """For each worker, the note on its place, which is empty unless it did not list that."""
-    return [NOT_LISTED if marked else "" for marked in unlisted_places(market, assignment).tolist()]
+    """For each of the matching's `Rows`, its note: empty, unless the worker did not list the firm."""
+    unlisted = Rows(assignment).column(unlisted_places(market, assignment))
+    return [NOT_LISTED if marked else "" for marked in unlisted.tolist()]
 
 
 def annotations_document(market: Market, assignment: Assignment) -> dict[str, object]:
@@ -71,7 +77,7 @@ def annotations_document(market: Market, assignment: Assignment) -> dict[str, ob
             }
     document: dict[str, object] = {}
     if own_lists(market):
-        document["unlisted"] = list(compress(market.workers, unlisted_places(market, assignment)))
+        document["unlisted"] = unlisted_workers(market, assignment)
     return document | {key: part for key, part in (("dropped", gone), ("shown", columns)) if part}
 
 

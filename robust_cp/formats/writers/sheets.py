@@ -9,9 +9,11 @@ import numpy as np
 from robust_cp.formats import limits
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.writers.shown import name_columns, shown_headings
-from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market import Assignment, Market
 from robust_cp.market.annotated import NOTE, as_listed, own_lists, place_notes
+from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import NO_CUTOFF, UNLISTED, cutoffs, demand, intakes, seats_taken
+from robust_cp.market.rows import Rows
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import ranks
@@ -51,18 +53,20 @@ def _header(market: Market, sides: list[str], rest: list[str]) -> list[str]:
 def _by_firm(
     market: Market, assignment: Assignment, workers: _Names, firms: _Names
 ) -> SheetContent:
-    """A row for each placed worker, with each firm's favourite first."""
-    first = market.profiles[0]
-    by_worker, by_firm = ranks(first, assignment)
+    """A row for each matched pair, with each firm's favourite first."""
+    first, places = market.profiles[0], Rows(assignment)
+    by_worker, by_firm = map(places.column, ranks(first, assignment))
     order = np.lexsort((by_firm, by_firm == 0))
     notes = [place_notes(market, assignment)] if own_lists(market) else []
 
     def rows() -> Iterator[list[object]]:
-        given = np.array([by_worker, by_firm]).T.tolist()
-        for firm, intake in zip(firms, intakes(market, assignment, order), strict=True):
-            for worker in intake:
-                figures = (rank or None for rank in given[worker])
-                yield [*firm, *workers[worker], *figures, *(note[worker] for note in notes)]
+        given = np.array([places.workers, by_worker, by_firm]).T.tolist()
+        # Each row has one firm, so the rows can stand in for the workers of a plain matching.
+        for firm, intake in zip(firms, intakes(market, places.firms, order), strict=True):
+            for row in intake:
+                worker, *own = given[row]
+                figures = (rank or None for rank in own)
+                yield [*firm, *workers[worker], *figures, *(note[row] for note in notes)]
             if not intake:
                 yield [*firm]
 
@@ -92,7 +96,7 @@ def _unplaced(
     first = market.profiles[0]
 
     def rows() -> Iterator[list[object]]:
-        for worker in np.flatnonzero(assignment == UNMATCHED).tolist():
+        for worker in np.flatnonzero(places_held(assignment) == 0).tolist():
             ties = first.workers.groups(worker)
             choices = (abridged([firms[firm][0] for firm in tie]) for tie in ties[:CHOICES_SHOWN])
             yield [*workers[worker], sum(map(len, ties)), *choices]

@@ -14,6 +14,7 @@ from robust_cp.formats.writers.shown import name_columns, shown_headings
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
 from robust_cp.market.annotated import DROPPED, NOTE, as_listed, dropped, is_annotated, place_notes
 from robust_cp.market.features import require_support
+from robust_cp.market.rows import Rows
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.stability.definition import ranks
 
@@ -68,21 +69,23 @@ def market_table(market: Market, suffix: str) -> Content:
 def matching_table(market: Market, assignment: Assignment, suffix: str, *, proved: bool) -> Content:
     """A row for each worker: its firm, and the rank that each gives the other in each profile.
 
-    An annotated market adds the shown columns, a column of notes, and a row for each agent who was
-    dropped. A workbook has `further_sheets` too.
+    A worker with several firms has a row for each. An annotated market adds the shown columns, a
+    column of notes, and a row for each agent who was dropped. A workbook has `further_sheets` too.
     """
-    typed = suffix == ".xlsx"
+    typed, places = suffix == ".xlsx", Rows(assignment)
     gone_workers, gone_firms = dropped(market, "worker"), dropped(market, "firm")
     gone = len(gone_workers) + len(gone_firms)
     # Among the firms, the dropped come first. The last has no name, and `UNMATCHED` picks it.
-    firm_of = [UNMATCHED if f == UNMATCHED else len(gone_firms) + f for f in assignment.tolist()]
+    firm_of = [UNMATCHED if f == UNMATCHED else len(gone_firms) + f for f in places.firms.tolist()]
     firm_of += [UNMATCHED] * len(gone_workers) + list(range(len(gone_firms)))
-    workers = name_columns(market, "worker", [*market.workers, *gone_workers], typed)
+    names = map(market.workers.all.__getitem__, places.workers.tolist())
+    workers = name_columns(market, "worker", [*names, *gone_workers], typed)
     firms = name_columns(market, "firm", [*gone_firms, *market.firms], typed)
     rest: dict[str, Sequence[object]] = {}
     for profile in as_listed(market).profiles:
         for side, given in zip(("worker", "firm"), ranks(profile, assignment), strict=True):
-            rest[f"{side}'s rank in {profile.name}"] = [rank or None for rank in given.tolist()]
+            cells = [rank or None for rank in places.column(given).tolist()]
+            rest[f"{side}'s rank in {profile.name}"] = cells
     if not proved:
         rest[STATUS] = [NOT_PROVED] * len(firm_of)
     if is_annotated(market):

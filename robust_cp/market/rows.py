@@ -1,0 +1,37 @@
+"""A matching as the rows of a table for people."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.market.assignments import UNMATCHED, Assignment
+
+
+class Rows:
+    """A row for each matched pair, and one for each worker who has no firm, in the workers' order.
+
+    With one place each, that is a row for each worker.
+
+    >>> rows = Rows(np.array([[4, 6], [-1, -1], [5, -1]]))
+    >>> rows.workers.tolist(), rows.firms.tolist()
+    ([0, 0, 1, 2], [4, 6, -1, 5])
+    """
+
+    def __init__(self, assignment: Assignment) -> None:
+        self._has_row = np.ones(assignment.shape, bool)
+        if assignment.ndim == 2:
+            self._has_row[:, 1:] = assignment[:, 1:] != UNMATCHED
+        self.workers = self._has_row.nonzero()[0]
+        self.firms = self.column(assignment)
+
+    def __len__(self) -> int:
+        return len(self.workers)
+
+    def column(self, by_place: NDArray[Any]) -> NDArray[Any]:
+        """Each row's entry of an array that has the assignment's shape, such as its ranks."""
+        return by_place[self._has_row]
+
+    def in_order(self, workers: NDArray[Any]) -> NDArray[Any]:
+        """The rows' positions, sorted by this order of all the workers."""
+        return np.argsort(np.argsort(workers)[self.workers], kind="stable")
