@@ -1,12 +1,12 @@
 """Method `cpsat`: CP-SAT on the model of ranks and cut-offs."""
 
+import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from itertools import compress
 
-import numpy as np
-
-from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
+from robust_cp.market import Assignment, Pair, Problem
+from robust_cp.market.assignments import assignment_of, pair_list
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.oracles.cpsat_bounds import guess
@@ -16,6 +16,8 @@ from robust_cp.runtime.engines.cpsat import minimise, parse, solutions
 from robust_cp.runtime.errors import InternalError
 
 _WORTH_A_GUESS = 200  # with fewer pairs than this, a search without a guess is as quick
+# What `place_many` may spend on each aim, in the solver's deterministic seconds.
+_WORK_ON_PLACING, _WORK_ON_RANKS = 5.0, 2.0
 
 
 def solve(
@@ -23,27 +25,54 @@ def solve(
     deadline: Deadline,
     optimal: Objective | None = None,
     progress: Progress = UNHEARD,
+    start: Assignment | None = None,
 ) -> Assignment | None:
     """A robust matching, proved best under `optimal` if that is given; None if there is none.
 
     Where robust matchings differ in size, one search finds the most that can be placed, and a
     second the least measure among those. So no weight is multiplied, and none can overflow.
+    `start` is a robust matching to begin from. It is passed over if the model does not admit it.
     """
-    search = _Search(problem, deadline, progress)
+    search = _Search(problem, deadline, progress, start)
     model = search.model
     if optimal is None:
         search.minimise({}, lambda _: None)
     elif not (problem.sizes_differ and objective_rule(optimal).places_most_first):
         search.minimise(model.measure(optimal), progress.value_at_least)
     else:
-        each_pair = dict.fromkeys(range(len(model.pairs)), -1)  # minus the number placed
-        workers = len({worker for worker, _ in model.pairs})
-        search.minimise(each_pair, lambda bound: progress.placed_at_most(min(workers, -bound)))
+        search.place_most()
         measure = {} if search.best is None else model.measure(optimal)
         if search.best is not None and measure:
-            model.place_exactly(sum(search.best[: len(model.pairs)]))
+            model.place_between(search.placed, search.placed)
             search.minimise(measure, progress.value_at_least)
     return None if search.best is None else _assignment(problem, model.pairs, search.best)
+
+
+def place_many(
+    problem: Problem,
+    deadline: Deadline,
+    progress: Progress = UNHEARD,
+    start: Assignment | None = None,
+    at_most: int | None = None,
+) -> Assignment | None:
+    """A robust matching that places many and ranks well for the workers; None if there is none.
+
+    Whether there is one is decided exactly. The work on improving it is bounded, and the same on
+    every run. `start` is as in `solve`, and `at_most` is an upper bound on the number placed.
+    Raises `TimeLimitError` if the deadline passes; `progress` has then heard of each matching.
+    """
+    search = _Search(problem, deadline, progress, start)
+    model = search.model
+    search.minimise({}, lambda _: None)
+    if search.best is None:
+        return None
+    most = model.most_placed() if at_most is None else min(at_most, model.most_placed())
+    if search.placed < most:
+        model.place_between(0, most)
+        search.place_most(_WORK_ON_PLACING)
+    model.place_between(search.placed, search.placed)
+    search.minimise(model.measure("workers"), lambda _: None, _WORK_ON_RANKS)
+    return _assignment(problem, model.pairs, search.best)
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
@@ -59,17 +88,39 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
 class _Search:
     """The model, and in `best` the values of its variables in the latest solution."""
 
-    def __init__(self, problem: Problem, deadline: Deadline, progress: Progress) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        progress: Progress,
+        start: Assignment | None = None,
+    ) -> None:
         self._problem, self._deadline, self._progress = problem, deadline, progress
         self.model = Model(problem, deadline, narrowed=True)
         self.best: list[int] | None = None
         # With large ties the solver is slow to find a first solution, but quick to judge one.
-        if not problem.has_rotations and len(self.model.pairs) >= _WORTH_A_GUESS:
+        if start is not None:
+            self._try_matching(set(pair_list(start)))
+        guessable = not problem.has_rotations and not problem.features & {"groups", "minimums"}
+        if self.best is None and guessable and len(self.model.pairs) >= _WORTH_A_GUESS:
             self._try_matching(guess(problem, deadline))
 
-    def minimise(self, terms: Terms, at_least: Callable[[int], None]) -> None:
+    @property
+    def placed(self) -> int:
+        """The number of pairs in `best`."""
+        return sum((self.best or [])[: len(self.model.pairs)])
+
+    def place_most(self, work: float = math.inf) -> None:
+        """Minimise minus the number placed."""
+        each_pair, most = dict.fromkeys(range(len(self.model.pairs)), -1), self.model.most_placed()
+        self.minimise(each_pair, lambda low: self._progress.placed_at_most(min(most, -low)), work)
+
+    def minimise(
+        self, terms: Terms, at_least: Callable[[int], None], work: float = math.inf
+    ) -> None:
         """Make `best` a proved optimum of `terms`, or leave it None if there is no solution.
 
+        With a limit on `work`, `best` is only the best found within it.
         `at_least` is called with each lower bound. Raises `TimeLimitError` if the deadline passes.
         """
         pairs = self.model.pairs
@@ -87,7 +138,8 @@ class _Search:
             at_least(_safely_below(bound))
 
         proto = parse(self.model.fields(terms, hint), self._deadline)
-        outcome = minimise(proto, self._deadline, report)
+        tight_lp = bool(self._problem.market.features)
+        outcome = minimise(proto, self._deadline, report, work=work, tight_lp=tight_lp)
         if outcome.status == "infeasible":
             if self.best is not None:
                 raise InternalError("CP-SAT found no solution of a model that has one.")
@@ -96,7 +148,8 @@ class _Search:
             at_least(sum(weight * self.best[variable] for variable, weight in terms.items()))
         else:
             at_least(_safely_below(outcome.bound))
-            raise self._deadline.error()
+            if work == math.inf or not self._deadline.remaining():
+                raise self._deadline.error()
 
     def _try_matching(self, matched: set[Pair]) -> None:
         """Make this matching `best`, if the model admits it."""
@@ -116,7 +169,5 @@ def _safely_below(bound: int) -> int:
 
 
 def _assignment(problem: Problem, pairs: list[Pair], values: Sequence[int]) -> Assignment:
-    assignment = np.full(len(problem.market.workers), UNMATCHED, np.int32)
-    for worker, firm in compress(pairs, values):
-        assignment[worker] = firm
-    return assignment
+    matched = list(compress(pairs, values))
+    return assignment_of(problem.market, [w for w, _ in matched], [f for _, f in matched])

@@ -14,7 +14,10 @@ from typing import NamedTuple, TypeAlias, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.market import Ints, Lists, Pair, Problem, Profile
+from robust_cp.market import Ints, Lists, Market, Pair, Problem, Profile
+from robust_cp.market.groups import NO_GROUP
+from robust_cp.market.intakes import worker_places
+from robust_cp.market.lists import all_lists
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
@@ -30,7 +33,8 @@ Gains: TypeAlias = tuple[int, int]
 class Entries(NamedTuple):
     """Entries of lists, sorted by list and then by rank.
 
-    With n agents, the workers first, list `profile * n + agent` is that agent's in that profile.
+    The n agents are the workers, then the firms, then any groups. List `profile * n + agent` is
+    that agent's in that profile.
     A *case* is a pair in one profile, or with independent lists the pair alone.
     """
 
@@ -51,13 +55,18 @@ class CutoffCeilings:
     """An upper bound on each list's cut-off, and the pairs that those bounds leave possible.
 
     `seats`, `length` and the bound `high` are by list. `worker`, `firm` and `possible` are by pair.
-    `entries` holds the entries of the possible pairs, and of the others that might still block.
+    So is `simple`: the firm has no group and no minimum, so the two lists alone say if it blocks.
+    `entries` holds the workers' and the firms' entries of the possible pairs, and of the others
+    that might still block. `group_rank` has the groups' side of them.
     """
 
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         market = problem.market
         profiles, workers, firms = len(market.profiles), len(market.workers), len(market.firms)
-        _require_room(market.entries + profiles * (workers + firms))
+        places, groups = worker_places(market), market.groups
+        seats = [places, market.capacities, *([] if groups is None else [groups.capacities])]
+        self.agents = sum(map(len, seats))
+        _require_room(market.entries + profiles * self.agents)
         self._deadline = deadline
         self.gains: list[Gains]  # no pair may block with any of these
         match problem.ties:
@@ -70,14 +79,18 @@ class CutoffCeilings:
             case _:
                 assert_never(problem.ties)
 
-        tables = [lists for p in market.profiles for lists in (p.workers, p.firms)]
+        tables = [lists for profile in market.profiles for lists in all_lists(profile)]
         self.length = np.concatenate([lists.lengths for lists in tables])
-        self.seats = np.concatenate([np.ones(workers, np.int64), market.capacities] * profiles)
+        self.seats = np.concatenate(seats * profiles)
         self.high = np.where(self.seats > 0, self.length + 1, 0)
         list_id = np.repeat(np.arange(len(self.length)), self.length)
         other = np.concatenate([lists.items for lists in tables]).astype(np.int64)
         rank = np.concatenate([lists.entry_ranks() for lists in tables])
-        profile, agent = np.divmod(list_id, max(1, workers + firms))
+        self.group_rank: dict[tuple[int, int], int] = {}  # by a group's list and a worker on it
+        if groups is not None:
+            kept = self._set_groups_apart(market, list_id, other, rank)
+            list_id, other, rank = list_id[kept], other[kept], rank[kept]
+        profile, agent = np.divmod(list_id, max(1, self.agents))
         by_firm = agent >= workers
         code = np.where(by_firm, other * firms + agent - workers, agent * firms + other)
         deadline.check()
@@ -86,12 +99,40 @@ class CutoffCeilings:
         self.worker, self.firm = np.divmod(codes, max(1, firms))
         always_listed = np.bincount(pair) == 2 * profiles  # by both, in every profile
         self.possible = always_listed & (market.capacities[self.firm] > 0)
+        self.possible &= places[self.worker] > 0
+        self.simple = _has_no_group_or_minimum(market)[self.firm]
         case = pair
         if profiles > 1 and not problem.independent:
             case = np.unique(pair * profiles + profile, return_inverse=True)[1]
         deadline.check()
         self._ends = 2 * len(case)
         self.entries = Entries(list_id, rank, pair, np.where(by_firm, 2 * case + 1, 2 * case))
+
+    def _set_groups_apart(
+        self, market: Market, list_id: Ints, other: Ints, rank: Ints
+    ) -> NDArray[np.bool_]:
+        """Note the groups' ranks, and return which entries stay.
+
+        The groups' own entries go. So do a firm's entries for workers whom its group cannot take.
+        """
+        groups, workers = market.groups, len(market.workers)
+        assert groups is not None
+        first_group, agent = self.agents - len(groups), list_id % self.agents
+        of_group = agent >= first_group
+        listed = zip(list_id[of_group].tolist(), other[of_group].tolist(), strict=True)
+        self.group_rank.update(zip(listed, rank[of_group].tolist(), strict=True))
+        self._deadline.check()
+        group_of = np.full(self.agents, NO_GROUP)
+        group_of[workers:first_group] = groups.of_firm
+        (grouped,) = np.nonzero(group_of[agent] != NO_GROUP)
+        group = group_of[agent[grouped]]
+        group_list = list_id[grouped] - agent[grouped] + first_group + group
+        on_list = np.isin(
+            group_list * workers + other[grouped], list_id[of_group] * workers + other[of_group]
+        )
+        kept: NDArray[np.bool_] = ~of_group
+        kept[grouped] = (on_list | ~groups.has_list[group]) & (groups.capacities[group] > 0)
+        return kept
 
     def rule_out(self, pairs: Sequence[Pair]) -> None:
         """Mark these pairs as impossible. They can still block."""
@@ -139,6 +180,7 @@ class CutoffCeilings:
         gains = [self.entries.gain(each) for each in self.gains]
         contents_before = [np.searchsorted(sort_key, sort_key + gain) for gain in gains]
         count = np.zeros(len(list_id) + 1, np.int64)
+        simple = self.simple[pair]  # other firms may turn away a worker whom they want
         while True:
             possible = self.possible[pair]
             for gain, content_before in zip(gains, contents_before, strict=True):
@@ -148,7 +190,7 @@ class CutoffCeilings:
                 np.cumsum(possible, out=count[1:])
                 rivals = count[content_before] - count[start]
                 rivals -= possible * gain  # the entry itself stands before the end of its tie
-                wanted = self._opposite(rivals < seats)
+                wanted = self._opposite(rivals < seats) & simple
                 # A list's suitors are the listed agents who surely want its owner. The cut-off is
                 # no worse than the suitor who fills the last seat. If a suitor must be refused,
                 # the cut-off is also low enough that the owner does not want that suitor.
@@ -169,7 +211,10 @@ class CutoffCeilings:
 
 
 def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
-    """A guess at a robust matching: each worker's best possible firm, ties broken as written."""
+    """A guess at a robust matching: each worker's best possible firms, ties broken as written.
+
+    It is of use only without groups and minimums, which the bounds pass over.
+    """
 
     def strict(lists: Lists) -> Lists:
         return Lists(lists.start, lists.items, lists.others)
@@ -181,9 +226,19 @@ def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
     bounds.rule_out(problem.forbid)
     bounds.tighten()
     entries = bounds.of_possible_pairs()
-    lists, first = np.unique(entries.list_id, return_index=True)
-    best = entries.pair[first[lists < len(market.workers)]]
+    entries = entries.where(entries.list_id < len(market.workers))
+    ahead = np.arange(len(entries.pair)) - np.searchsorted(entries.list_id, entries.list_id)
+    best = entries.pair[ahead < bounds.seats[entries.list_id]]
     return set(zip(bounds.worker[best].tolist(), bounds.firm[best].tolist(), strict=True))
+
+
+def _has_no_group_or_minimum(market: Market) -> NDArray[np.bool_]:
+    simple = np.ones(len(market.firms), np.bool_)
+    if market.groups is not None:
+        simple &= market.groups.of_firm == NO_GROUP
+    if market.minimums is not None:
+        simple &= market.minimums == 0
+    return simple
 
 
 def _require_room(size: int) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.features import require_support
+from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains
 from robust_cp.runtime.deadline import Deadline
@@ -29,6 +30,8 @@ _BATCH = 10_000  # rows that are converted to Python integers at once
 _BOOLEAN = "variables { domain: [0, 1] }"
 _FIXED_TO_0, _FIXED_TO_1 = "variables { domain: [0, 0] }", "variables { domain: [1, 1] }"
 _INFINITY = 2**31 - 1
+_TRUE = 2**62  # a literal that is known to hold; it never reaches the solver
+_FALSE = ~_TRUE
 
 
 class Model:
@@ -42,8 +45,9 @@ class Model:
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
         require_support(problem, "method", "cpsat")
         self._deadline, self._costs = deadline, problem.costs or {}
-        self._agents = len(problem.market.workers) + len(problem.market.firms)
+        self._market = market = problem.market
         self._bounds = bounds = CutoffCeilings(problem, deadline)
+        self._agents, self._first_firm = bounds.agents, len(market.workers)
         if narrowed:
             bounds.rule_out(problem.forbid)
             bounds.tighten()
@@ -72,10 +76,23 @@ class Model:
         self._cutoffs: dict[int, int] = {}  # by list
         self._defined: dict[tuple[object, ...], int] = {}  # equal lists share a cut-off
         self._thresholds: dict[tuple[int, int], int] = {}  # by integer variable and least value
+        self._always_free: set[int] = set()  # the agents that cannot be full
+        self._group: dict[int, int] = {}  # by firm, its group; both as agents
+        self._in_group: dict[tuple[int, int], int] = {}  # by worker and group, a literal
+        self._open: dict[int, int] = {}  # by firm with a minimum, as an agent, a literal
+        self._loads: dict[int, int] = {}  # by group, an integer variable
 
+        if market.groups is not None:
+            self._add_groups(market.groups.of_firm.tolist())
         self._add_capacities()
+        if market.minimums is not None:
+            self._add_minimums(market.minimums.tolist())
         for gains, entries in threats.items():
-            self._no_block(entries, gains)
+            simple = bounds.simple[entries.pair]
+            self._no_block(entries.where(simple), gains)
+            self._no_block_unless_closed_or_refused(entries.where(~simple), gains)
+        if market.minimums is not None:
+            self._no_coalition(market.minimums)
         self._apply_filters(problem)
 
     def fields(self, objective: Terms, hint: Sequence[int] = ()) -> list[str]:
@@ -98,11 +115,14 @@ class Model:
         fixed = [_FIXED_TO_1 if pair in matched else _FIXED_TO_0 for pair in self.pairs]
         return fixed + self.variables[len(fixed) :] + self.statements
 
-    def place_exactly(self, workers: int) -> None:
-        """Keep only the matchings of this size."""
-        self._constrain(
-            _linear(list(range(len(self.pairs))), [1] * len(self.pairs), workers, workers)
-        )
+    def place_between(self, least: int, most: int) -> None:
+        """Keep only the matchings with so many pairs."""
+        self._constrain(_linear(list(range(len(self.pairs))), [1] * len(self.pairs), least, most))
+
+    def most_placed(self) -> int:
+        """An upper bound on the pairs in a matching: each worker fills the places that it can."""
+        workers = range(self._first_firm)
+        return sum(min(self._seats[worker], len(self._ranks.get(worker, ()))) for worker in workers)
 
     def measure(self, objective: Objective) -> Terms:
         """The expression that `objective` minimises, leaving aside the number of workers placed."""
@@ -133,6 +153,35 @@ class Model:
         self._constrain(_lin_max(worst, enumerate(weights)))
         return {worst: 1}
 
+    def _add_groups(self, group_of_firm: list[int]) -> None:
+        """Make each group an agent that holds the pairs of its firms."""
+        first_group = self._first_firm + len(group_of_firm)
+        for firm, group in enumerate(group_of_firm, self._first_firm):
+            if group != NO_GROUP:
+                self._group[firm] = first_group + group
+        held: dict[int, list[int]] = defaultdict(list)
+        firms_inside: dict[tuple[int, int], set[int]] = defaultdict(set)
+        for x, (worker, firm) in enumerate(self.pairs):
+            self._deadline.check()
+            if (agent := self._group.get(self._first_firm + firm)) is not None:
+                held[agent].append(x)
+                firms_inside[worker, agent].add(x)
+        self._in_group = {key: self._disjunction(xs) for key, xs in firms_inside.items()}
+        for agent, xs in held.items():
+            for list_id in range(agent, len(self._seats), self._agents):
+                self._deadline.check()
+                ranks = (self._bounds.group_rank.get((list_id, self.pairs[x][0]), 0) for x in xs)
+                self._ranks[list_id] = {x: r for r, x in sorted(zip(ranks, xs, strict=True))}
+
+    def _add_minimums(self, minimums: list[int]) -> None:
+        """Give each firm with a minimum a literal that is true exactly when it is open."""
+        for firm, minimum in enumerate(minimums, self._first_firm):
+            if minimum:
+                held = list(self._ranks.get(firm, ()))
+                is_open = self._open[firm] = self._disjunction(set(held))
+                if held:
+                    self._constrain(_linear(held, [1] * len(held), minimum, _INFINITY), is_open)
+
     def _add_capacities(self) -> None:
         """Add the capacity constraints. An agent whose cut-off is within its list must be full."""
         bounded = np.flatnonzero(self._bounds.high <= self._bounds.length)
@@ -151,6 +200,8 @@ class Model:
                 else:  # `free_seat` is true exactly when a seat is free
                     self._constrain(_linear([*held, free_seat], [*ones, 1], 0, seats))
                     self._constrain(_linear([*held, free_seat], [*ones, seats], seats, 2 * seats))
+            else:
+                self._always_free.add(agent)
 
     def _no_block(self, threats: Entries, gains: Gains) -> None:
         """Add a clause for each case: if the two agents want each other, they are matched."""
@@ -176,8 +227,128 @@ class Model:
         for clause in clauses:
             self._constrain(f"bool_or {{ literals: {list(clause)} }}")
 
+    def _no_block_unless_closed_or_refused(self, threats: Entries, gains: Gains) -> None:
+        """Add the clauses of the pairs whose firm has a minimum or a group."""
+        worker_wants = self._workers_want(threats, gains[0])
+        for list_id, rank, worker, x, case in self._firms_entries(threats):
+            firm = list_id % self._agents
+            wanted = self._wants(list_id, rank + gains[1])
+            harmless = [x, ~worker_wants[case], ~self._open.get(firm, _TRUE), ~wanted]
+            if firm not in self._group:
+                self._clause(*harmless)
+                continue
+            # The firm turns a worker out, or else the group has to allow one more at the firm.
+            self._clause(*harmless, self._has_free_seat(firm))
+            group = self._group[firm]
+            group_list = list_id - firm + group
+            group_rank = self._bounds.group_rank.get((group_list, worker))
+            if group_rank is None:  # a group without a list turns nobody out
+                allowed = self._has_free_seat(group)
+            else:
+                allowed = self._wants(group_list, group_rank + gains[1])
+            inside = self._in_group.get((worker, group), _FALSE)
+            if gains == (0, 1):  # Under `strong`, a move within the group needs a worker's gain.
+                self._clause(*harmless, ~allowed, inside)
+            else:
+                self._clause(*harmless, ~allowed)
+                self._clause(*harmless, ~inside)
+
+    def _no_coalition(self, minimums: Ints) -> None:
+        """A closed firm has fewer suitors than its minimum, or its group has room for fewer."""
+        bounds = self._bounds
+        gain = min(worker_gain for worker_gain, _ in bounds.gains)
+        entries = bounds.that_may_block((gain, 0))
+        entries = entries.where(minimums[bounds.firm[entries.pair]] > 0)
+        would_move = self._workers_want(entries, gain)
+        # Under `strong`, a move within the group needs a worker's gain.
+        gain_inside = max(worker_gain for worker_gain, _ in bounds.gains)
+        would_move_inside = self._workers_want(entries, gain_inside) if self._group else {}
+        suitors: dict[int, list[int]] = defaultdict(list)  # by a firm's list, literals
+        suitors_inside: dict[int, list[int]] = defaultdict(list)
+        for list_id, _, worker, _, case in self._firms_entries(entries):
+            suitor, group = would_move[case], self._group.get(list_id % self._agents)
+            if group is not None:
+                inside = self._in_group.get((worker, group), _FALSE)
+                moves_inside = ~self._disjunction({~inside, ~would_move_inside[case]})
+                suitors_inside[list_id].append(moves_inside)
+                if gain_inside != gain:
+                    moves_in = ~self._disjunction({inside, ~suitor})
+                    suitor = self._disjunction({moves_inside, moves_in})
+            suitors[list_id].append(suitor)
+        for list_id, literals in suitors.items():
+            firm = list_id % self._agents
+            too_few, closed = int(minimums[firm - self._first_firm]) - 1, ~self._open[firm]
+            if len(literals) <= too_few:
+                continue
+            if firm not in self._group:
+                self._count(literals, 0, too_few, closed)
+                continue
+            enough, group = self._new_boolean(), self._group[firm]
+            self._count(literals, too_few + 1, _INFINITY, enough)
+            self._count(literals, 0, too_few, ~enough)
+            most = too_few - self._seats[group]
+            self._count(
+                suitors_inside[list_id], -_INFINITY, most, closed, enough, less=self._load(group)
+            )
+
+    def _workers_want(self, entries: Entries, gain: int) -> dict[int, int]:
+        """By case, a literal that is true exactly when the worker wants the firm with this gain."""
+        own = entries.where(entries.end % 2 == 0)
+        by_list: dict[int, set[int]] = defaultdict(set)
+        for list_id, rank, case in self._rows(own.list_id, own.rank, own.end // 2):
+            by_list[case].add(self._wants(list_id, rank + gain))
+        return {case: self._disjunction(literals) for case, literals in by_list.items()}
+
+    def _firms_entries(self, entries: Entries) -> Iterator[tuple[int, int, int, int, int]]:
+        """For each entry of a firm: its list, its rank, the worker, "matched" and the case."""
+        own = entries.where(entries.end % 2 == 1)
+        matched = np.where(self._x[own.pair] < 0, _FALSE, self._x[own.pair])
+        worker = self._bounds.worker[own.pair]
+        return self._rows(own.list_id, own.rank, worker, matched, own.end // 2)
+
+    def _wants(self, list_id: int, least: int) -> int:
+        """A literal that is true exactly when the list's cut-off is at least `least`."""
+        low = self._least_cutoff(list_id)
+        return _TRUE if least <= low else self._at_least(self._cutoff(list_id, low), least)
+
+    def _has_free_seat(self, agent: int) -> int:
+        return self._free_seat.get(agent, _TRUE if agent in self._always_free else _FALSE)
+
+    def _load(self, group: int) -> int:
+        """The variable for the number of workers that a group holds."""
+        if group not in self._loads:
+            held = list(self._ranks.get(group, ()))
+            self._loads[group] = self._new_integer(0, len(held))
+            self._count(held, 0, 0, less=self._loads[group])
+        return self._loads[group]
+
+    def _clause(self, *literals: int) -> None:
+        if _TRUE not in literals:
+            self._constrain(f"bool_or {{ literals: {[b for b in literals if b != _FALSE]} }}")
+
+    def _count(
+        self, literals: list[int], least: int, most: int, *only_if: int, less: int | None = None
+    ) -> None:
+        """Bound the number of true literals, less an integer variable, if `only_if` all hold."""
+        if _FALSE in only_if:
+            return
+        terms: Terms = defaultdict(int, {} if less is None else {less: -1})
+        known = 0
+        for literal in literals:
+            if literal == _TRUE:
+                known += 1
+            elif literal >= 0:
+                terms[literal] += 1
+            elif literal != _FALSE:
+                terms[~literal] -= 1
+                known += 1
+        row = _linear(list(terms), list(terms.values()), least - known, most - known)
+        self._constrain(row, *(literal for literal in only_if if literal != _TRUE))
+
     def _apply_filters(self, problem: Problem) -> None:
-        """The required pairs are matched, and the forbidden ones are not."""
+        """The required pairs are matched, the forbidden ones are not, and firms run that must."""
+        for firm in problem.must_run:
+            self._clause(*self._ranks.get(self._first_firm + firm, ()))
         if not problem.require and not problem.forbid:
             return
         x = {pair: variable for variable, pair in enumerate(self.pairs)}
@@ -218,9 +389,12 @@ class Model:
         return self._thresholds[integer, least]
 
     def _disjunction(self, booleans: set[int]) -> int:
-        """A Boolean that is true exactly when one of these is."""
-        if len(booleans) == 1:
-            return min(booleans)
+        """A literal that is true exactly when one of these is."""
+        if _TRUE in booleans:
+            return _TRUE
+        booleans = booleans - {_FALSE}
+        if len(booleans) <= 1:
+            return min(booleans, default=_FALSE)
         some = self._new_boolean()
         self._constrain(f"bool_or {{ literals: {sorted(booleans)} }}", some)
         self._constrain(f"bool_and {{ literals: {[~b for b in sorted(booleans)]} }}", ~some)

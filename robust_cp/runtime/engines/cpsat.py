@@ -33,7 +33,7 @@ _STATUSES: dict[str, SolverStatus] = {
 class Outcome:
     """How a minimisation ended.
 
-    The statuses "feasible" and "unknown" mean that time ran out, with and without a solution.
+    The statuses "feasible" and "unknown" mean that a limit was hit, with and without a solution.
     """
 
     status: SolverStatus
@@ -51,13 +51,23 @@ def parse(fields: Sequence[str], deadline: Deadline) -> Any:
     return proto
 
 
-def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = None) -> Outcome:
+def minimise(
+    model: Any,
+    deadline: Deadline,
+    on_solution: OnSolution | None = None,
+    *,
+    work: float = math.inf,
+    tight_lp: bool = False,
+) -> Outcome:
     """The best solution within the deadline. Without an objective, any solution is optimal.
 
     The same model gives the same optimum on every run, whatever the number of cores.
 
     `on_solution(values, bound)` is called on this thread for each improving solution. However the
     search ends, Ctrl-C included, the last call is for the best one found, which may come twice.
+
+    `work` limits the search in the solver's deterministic seconds, which do not vary with the load.
+    `tight_lp` is for a model whose linear relaxation is close to its optimum.
     """
     proto = getattr(model, "proto", model)
     report = on_solution or (lambda values, bound: None)
@@ -69,7 +79,9 @@ def minimise(model: Any, deadline: Deadline, on_solution: OnSolution | None = No
         if outcome.values is not None:
             report(outcome.values, outcome.bound)
         return outcome
-    search = SolverThread(proto, _optimising_parameters(proto, deadline), _values_and_bound)
+    parameters = _optimising_parameters(proto, deadline, tight_lp)
+    parameters.max_deterministic_time = work
+    search = SolverThread(proto, parameters, _values_and_bound)
     reported = None
     try:
         search.start()
@@ -192,10 +204,12 @@ def _parameters(deadline: Deadline) -> Any:
     return parameters
 
 
-def _optimising_parameters(proto: Any, deadline: Deadline) -> Any:
+def _optimising_parameters(proto: Any, deadline: Deadline, tight_lp: bool) -> Any:
     """On a large model, the one worker alternates complete and large-neighbourhood search."""
     parameters = _parameters(deadline)
-    if proto.has_objective() and not _is_small(proto):
+    if proto.has_objective() and tight_lp:
+        parameters.linearization_level = 2
+    elif proto.has_objective() and not _is_small(proto):
         parameters.interleave_search = True
         parameters.subsolvers.append("default_lp")
         parameters.use_feasibility_jump = parameters.use_feasibility_pump = False

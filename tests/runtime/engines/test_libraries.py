@@ -74,7 +74,7 @@ def test_values_are_not_read_after_unknown():
 @pytest.mark.parametrize("status", ["feasible", "unknown"])
 def test_an_unproved_optimum_is_not_an_answer(monkeypatch, status):
     outcome = cpsat.Outcome(status, [1] if status == "feasible" else None, 0)
-    monkeypatch.setattr("robust_cp.oracles.cpsat.minimise", lambda *_: outcome)
+    monkeypatch.setattr("robust_cp.oracles.cpsat.minimise", lambda *_, **__: outcome)
     with pytest.raises(TimeLimitError):
         METHODS["cpsat"].solve(xor(1), Deadline(), "regret")
 
