@@ -3,9 +3,8 @@
 from collections.abc import Generator
 from contextlib import closing
 
-import numpy as np
-
-from robust_cp.market import UNMATCHED, Assignment, Problem
+from robust_cp.market import Assignment, Problem
+from robust_cp.market.assignments import assignment_of
 from robust_cp.market.objectives import Objective
 from robust_cp.oracles.sat_encoding import LadderFormula
 from robust_cp.oracles.sat_pruning import likely_pairs
@@ -40,12 +39,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
         satisfiable = guess_is_robust or solver.solve()
         while satisfiable:
             chosen = [literal for literal in solver.model()[: len(formula.pairs)] if literal > 0]
-            assignment = np.full(len(problem.market.workers), UNMATCHED, np.int32)
-            for variable in chosen:
-                worker, firm = formula.pairs[variable - 1]
-                assignment[worker] = firm
-            yield assignment
-            # This clause excludes the matching and all its supersets. No superset is robust,
-            # because a pair that could be added to this matching would block it.
-            solver.add([-variable for variable in chosen])
+            pairs = [formula.pairs[variable - 1] for variable in chosen]
+            yield assignment_of(problem.market, [w for w, _ in pairs], [f for _, f in pairs])
+            solver.add(formula.excluding(chosen))
             satisfiable = solver.solve()

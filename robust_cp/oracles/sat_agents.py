@@ -5,6 +5,7 @@ from itertools import count, pairwise
 from typing import TypeAlias
 
 from robust_cp.market import Lists, Market
+from robust_cp.market.intakes import worker_places
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
 
@@ -16,9 +17,9 @@ MAX_SAT_ENTRIES = 5_000_000  # in the distinct lists; some 200 bytes each
 
 
 class EncodedAgent:
-    """A worker or a firm, with its lists and its variables. A worker has one seat."""
+    """A worker, a firm or a group, with its lists and its variables."""
 
-    __slots__ = ("candidates", "filled", "list_in", "lists", "seats", "variable")
+    __slots__ = ("candidates", "filled", "full", "list_in", "lists", "seats", "variable")
 
     def __init__(self, seats: int) -> None:
         self.seats = seats
@@ -27,35 +28,95 @@ class EncodedAgent:
         self.candidates: set[int] = set()  # the agents that it may be matched to
         self.variable: dict[int, int] = {}  # by candidate, the variable of the pair
         self.filled: list[FilledLiterals] = []  # one for each of `lists`
+        self.full = 0  # the literal that says that all its seats are taken
 
 
-def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], list[EncodedAgent]]:
-    """The workers and the firms. Two are candidates if they list each other in every profile."""
+class EncodedGroup(EncodedAgent):
+    """A group. Its `variable` for a worker is the literal that says that it holds the worker."""
+
+    __slots__ = ("has_list", "pairs_of")
+
+    def __init__(self, seats: int, has_list: bool) -> None:
+        super().__init__(seats)
+        self.has_list = has_list  # If not, `lists` has one tie of all whom its firms list.
+        self.pairs_of: dict[int, list[int]] = {}  # by worker, the variables of its pairs here
+
+
+class EncodedFirm(EncodedAgent):
+    """A firm. In a group, it has an entry of `lists` for each distinct two lists of both."""
+
+    __slots__ = ("group", "group_lists", "minimum", "runs")
+
+    def __init__(self, seats: int) -> None:
+        super().__init__(seats)
+        self.group: EncodedGroup | None = None
+        self.group_lists: Sequence[int] = ()  # for each of `lists`, an index into the group's
+        self.minimum = 0
+        self.runs = 0  # with a minimum, the literal that says that the firm is open
+
+    def accepts(self, w: int, index: int) -> bool:
+        """Whether the firm has seats, and one of its lists and the group's have this worker."""
+        if not self.seats or w not in self.lists[index]:
+            return False
+        return self.group is None or w in self.group.lists[self.group_lists[index]]
+
+    def join(self, group: EncodedGroup) -> None:
+        """Put the firm into a group, once both have their lists."""
+        distinct: dict[tuple[int, int], int] = {}
+        by_profile = zip(self.list_in, group.list_in, strict=True)
+        self.list_in = [distinct.setdefault(both, len(distinct)) for both in by_profile]
+        self.lists = [self.lists[own] for own, _ in distinct]
+        self.group, self.group_lists = group, [theirs for _, theirs in distinct]
+        if not group.seats:
+            self.seats = 0
+        if not group.has_list:
+            for ranks in self.lists:
+                group.lists[0].update(dict.fromkeys(ranks, 1))
+
+
+def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], list[EncodedFirm]]:
+    """The workers and the firms. Two are candidates if they are acceptable in every profile."""
     first = market.profiles[0]
     entries = len(first.workers.items) + len(first.firms.items)
     _require_room(entries + len(market.workers) + len(market.firms))
-    workers = [EncodedAgent(1) for _ in paced_in_batches(range(len(market.workers)), deadline)]
-    firms = [
-        EncodedAgent(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)
-    ]
+    places = worker_places(market).tolist()
+    workers = [EncodedAgent(seats) for seats in paced_in_batches(places, deadline)]
+    firms = [EncodedFirm(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)]
     entries = _read_lists(workers, [profile.workers for profile in market.profiles], 0, deadline)
-    _read_lists(firms, [profile.firms for profile in market.profiles], entries, deadline)
+    entries = _read_lists(firms, [profile.firms for profile in market.profiles], entries, deadline)
+    if market.minimums is not None:
+        for firm, minimum in zip(firms, market.minimums.tolist(), strict=True):
+            firm.minimum = minimum
+    if market.groups is not None:
+        limits = zip(
+            market.groups.capacities.tolist(), market.groups.has_list.tolist(), strict=True
+        )
+        groups = [EncodedGroup(seats, has_list) for seats, has_list in limits]
+        versions = [profile.groups for profile in market.profiles if profile.groups is not None]
+        _read_lists(groups, versions, entries, deadline)
+        for group, members in zip(groups, market.groups.members(), strict=True):
+            for f in members:
+                deadline.check()
+                firms[f].join(group)
 
     always_listed = []
     for firm in firms:
         deadline.check()
-        always_listed.append(_always_listed(firm))
+        listed = _always_listed(firm)
+        if firm.group:
+            listed = {w for w in listed if all(w in ranks for ranks in firm.group.lists)}
+        always_listed.append(listed)
     for w, worker in enumerate(workers):
         deadline.check()
         for f in _always_listed(worker):
-            if firms[f].seats and w in always_listed[f]:
+            if worker.seats and firms[f].seats and w in always_listed[f]:
                 worker.candidates.add(f)
                 firms[f].candidates.add(w)
     return workers, firms
 
 
 def _read_lists(
-    side: list[EncodedAgent], versions: Sequence[Lists], entries: int, deadline: Deadline
+    side: Sequence[EncodedAgent], versions: Sequence[Lists], entries: int, deadline: Deadline
 ) -> int:
     """Give each agent its distinct lists. Returns `entries` plus the total length of those."""
     known: dict[tuple[int, tuple[int, ...], tuple[int, ...]], int] = {}

@@ -7,19 +7,21 @@ This statement of blocking is the oracle's own, so that it shares no bug with an
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Generator, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from typing import TypeAlias, assert_never
 
 from robust_cp.market import Pair, Problem
 from robust_cp.market.features import require_support
-from robust_cp.oracles.sat_agents import EncodedAgent, FilledLiterals, agents_of
+from robust_cp.oracles.sat_agents import EncodedAgent, EncodedFirm, FilledLiterals, agents_of
+from robust_cp.oracles.sat_gates import FALSE, Clause, Defined, Gates
 from robust_cp.oracles.sat_pruning import strike_out
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import TooLargeError
 
-_Clause: TypeAlias = list[int]
+# Workers, each with its `FilledLiterals` for one firm, on each list that it may hold.
+_Suitors: TypeAlias = tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
 
-_NO_LITERAL = 0  # stands for false; no variable has this number, so `filter(None, ...)` drops it
 # The solver takes some 800 bytes for each variable. An export can be larger, because its clauses
 # are written out as they are made.
 MAX_VARIABLES_SOLVED = 3_000_000
@@ -51,10 +53,20 @@ class LadderFormula:
             for f in sorted(worker.candidates):
                 self.pairs.append((w, f))
                 worker.variable[f] = self._firms[f].variable[w] = len(self.pairs)
-        self.variables = len(self.pairs)  # grows until `clauses` is exhausted
+        self._groups = list(dict.fromkeys(firm.group for firm in self._firms if firm.group))
+        for firm in paced(self._firms, deadline):
+            if firm.group:
+                for w, x in firm.variable.items():
+                    firm.group.pairs_of.setdefault(w, []).append(x)
+        self._gates = Gates(len(self.pairs), deadline)
         self._require_room(MAX_VARIABLES_SOLVED if narrowed else MAX_VARIABLES_WRITTEN)
 
-    def clauses(self) -> Iterator[_Clause]:
+    @property
+    def variables(self) -> int:
+        """The number of variables, which grows until `clauses` is exhausted."""
+        return self._gates.variables
+
+    def clauses(self) -> Iterator[Clause]:
         """The clauses, made as they are asked for.
 
         Each method below yields the clauses that define some literals, and returns the literals.
@@ -64,13 +76,23 @@ class LadderFormula:
         for w, f in self._problem.forbid:
             if f in self._workers[w].variable:
                 yield [-self._workers[w].variable[f]]
-        self.variables = len(self.pairs)
-        for agent in (*self._workers, *self._firms):
+        for f in self._problem.must_run:
+            yield list(self._firms[f].variable.values())
+        self._gates = Gates(len(self.pairs), self._deadline)
+        for group in self._groups:
+            for w, pairs in paced(group.pairs_of.items(), self._deadline):
+                group.variable[w] = yield from self._gates.disjunction(pairs)
+        for agent in (*self._workers, *self._firms, *self._groups):
             agent.filled = []
             for ranks in agent.lists:
                 self._deadline.check()
                 literals = yield from self._filled_literals(agent, ranks)
                 agent.filled.append(literals)
+        for f, firm in enumerate(self._firms):
+            if firm.minimum:
+                firm.runs = yield from self._gates.at_least(firm.variable.values(), firm.minimum)
+                yield from (list(filter(None, (-x, firm.runs))) for x in firm.variable.values())
+                yield from self._no_coalition(f)
         for w in range(len(self._workers)):
             self._deadline.check()
             if self._problem.independent:
@@ -78,11 +100,31 @@ class LadderFormula:
             else:
                 yield from self._no_block_within_profiles(w)
 
+    def excluding(self, chosen: list[int]) -> Clause:
+        """A clause that rules out the robust matching of these pair variables, and no other.
+
+        A pair that could be added to the matching would block it, unless its firm is closed. So any
+        other robust matching lacks one of these pairs, or opens a firm.
+        """
+        clause = [-variable for variable in chosen]
+        if self._problem.market.minimums is not None:
+            used = {self.pairs[variable - 1][1] for variable in chosen}
+            clause += [
+                firm.runs for f, firm in enumerate(self._firms) if firm.runs and f not in used
+            ]
+        return clause
+
     def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
             len(agent.lists) * agent.seats * max(0, len(agent.variable) - agent.seats + 1)
             for agent in (*self._workers, *self._firms)
         )
+        size += sum(
+            len(group.lists) * group.seats * max(0, len(group.pairs_of) - group.seats + 1)
+            for group in self._groups
+        )
+        if self._problem.market.minimums is not None:
+            size += self._size_of_coalitions()
         if size > limit:
             raise TooLargeError(
                 f"The SAT encoding would have about {size:,} variables, and the limit is "
@@ -90,73 +132,36 @@ class LadderFormula:
                 "cpsat, as a method or an export, does not grow with the capacities."
             )
 
+    def _size_of_coalitions(self) -> int:
+        """About how many variables the counters of `_no_coalition` have."""
+        listed_by = Counter(
+            f for worker in paced(self._workers, self._deadline) for f in set().union(*worker.lists)
+        )
+        size = 0
+        for f, firm in enumerate(self._firms):
+            size += firm.minimum * max(0, listed_by[f] - firm.minimum + 1)
+            if firm.minimum and firm.group:
+                too_many = max(0, firm.group.seats - firm.minimum + 1)
+                size += too_many * max(0, len(firm.group.pairs_of) - too_many + 1)
+        return size * len(self._problem.market.profiles)
+
     def _filled_literals(
         self, agent: EncodedAgent, ranks: dict[int, int]
-    ) -> Generator[_Clause, None, FilledLiterals]:
+    ) -> Defined[FilledLiterals]:
         """Encode the agent's capacity along one list, and return that list's `FilledLiterals`."""
         if not agent.seats:
-            return {}  # A firm without seats is in no blocking pair.
+            return {}  # An agent without seats is in no blocking pair.
         partners = [other for other in ranks if other in agent.variable]
         held = [agent.variable[other] for other in partners]
-        if agent.seats == 1:
-            full = yield from self._ladder(held)
-        else:
-            full = yield from self._sequential_counter(held, agent.seats)
+        full = yield from self._gates.at_most(held, agent.seats)
+        agent.full = full[-1]
         order = [ranks[other] for other in partners]
         return {
             other: (full[bisect_left(order, rank)], full[bisect_right(order, rank)])
             for other, rank in ranks.items()
         }
 
-    def _ladder(self, held: list[int]) -> Generator[_Clause, None, list[int]]:
-        """Ladder encoding: at most one of `held` is true.
-
-        Item t of the result is a literal that says that one of the first t is true.
-        """
-        full = [_NO_LITERAL, *held[:1]]
-        for x in held[1:]:
-            self.variables += 1
-            before, now = full[-1], self.variables
-            yield [-before, -x]
-            yield [-before, now]
-            yield [-x, now]
-            yield [-now, before, x]
-            full.append(now)
-        return full
-
-    def _sequential_counter(
-        self, held: list[int], seats: int
-    ) -> Generator[_Clause, None, list[int]]:
-        """Sequential counter: at most `seats` of `held` are true.
-
-        Item t of the result is a literal that says that `seats` of the first t are true.
-        """
-        full = [_NO_LITERAL]
-        before: dict[int, int] = {}  # by j, the variable for "at least j so far are true"
-        for t, x in enumerate(held, 1):
-            self._deadline.check()
-            if seats in before:
-                yield [-before[seats], -x]
-            now = {}
-            # A count that the remaining entries cannot raise to `seats` needs no variable.
-            for j in range(max(1, seats - (len(held) - t)), min(t, seats) + 1):
-                self.variables += 1
-                now[j] = reached = self.variables
-                if j < t:
-                    yield [-before[j], reached]
-                    yield [-reached, before[j], x]
-                else:
-                    yield [-reached, x]
-                if j > 1:
-                    yield [-before[j - 1], -x, reached]
-                    yield [-reached, before[j - 1]]
-                else:
-                    yield [-x, reached]
-            before = now
-            full.append(now.get(seats, _NO_LITERAL))
-        return full
-
-    def _no_block_within_profiles(self, w: int) -> Iterator[_Clause]:
+    def _no_block_within_profiles(self, w: int) -> Iterator[Clause]:
         """No pair of this worker blocks with both lists taken from one profile."""
         worker = self._workers[w]
         written = set()
@@ -165,12 +170,14 @@ class LadderFormula:
             for f, literals in worker.filled[own].items():
                 firm = self._firms[f]
                 other = firm.list_in[profile]
-                if w in firm.filled[other] and (f, own, other) not in written:
+                if firm.accepts(w, other) and (f, own, other) not in written:
                     written.add((f, own, other))
-                    x = worker.variable.get(f, _NO_LITERAL)
-                    yield from self._no_block(x, literals, firm.filled[other][w])
+                    theirs = firm.filled[other][w]
+                    if firm.group:
+                        theirs = yield from self._firm_or_group(firm, other, w)
+                    yield from self._no_block(w, f, literals, theirs)
 
-    def _no_block_across_profiles(self, w: int) -> Iterator[_Clause]:
+    def _no_block_across_profiles(self, w: int) -> Iterator[Clause]:
         """No pair of this worker blocks under `independent`, where any two lists can meet.
 
         That holds if one of the two agents is content by all its lists. So each side's literals are
@@ -179,38 +186,66 @@ class LadderFormula:
         worker = self._workers[w]
         for f in sorted(set().union(*worker.filled)):
             self._deadline.check()
-            theirs = [literals[w] for literals in self._firms[f].filled if w in literals]
+            firm, theirs = self._firms[f], []
+            for index in range(len(firm.lists)):
+                if firm.accepts(w, index):
+                    theirs.append((yield from self._firm_or_group(firm, index, w)))
             if theirs:
                 own = [literals[f] for literals in worker.filled if f in literals]
                 of_worker = yield from self._filled_in_all(own)
                 of_firm = yield from self._filled_in_all(theirs)
-                yield from self._no_block(worker.variable.get(f, _NO_LITERAL), of_worker, of_firm)
+                yield from self._no_block(w, f, of_worker, of_firm)
 
-    def _filled_in_all(
-        self, by_list: list[tuple[int, int]]
-    ) -> Generator[_Clause, None, tuple[int, int]]:
+    def _firm_or_group(self, firm: EncodedFirm, index: int, w: int) -> Defined[tuple[int, int]]:
+        """The firm's `FilledLiterals` for w on one list, for which its group can stand in.
+
+        The group decides only if the firm has a free seat. It has room for a worker that it holds.
+        """
+        above, level = firm.filled[index][w]
+        group, gates, ties = firm.group, self._gates, self._problem.ties
+        if group is None:
+            return above, level
+        group_above, group_level = group.filled[firm.group_lists[index]][w]
+        inside = group.variable.get(w, FALSE)
+        if ties != "weak":  # which has no use for `above`
+            # A group without a list has all workers level, and turns nobody out.
+            better = group_above if group.has_list else group_level
+            refuses = yield from gates.conjunction([better], unless=[inside, firm.full])
+            above = yield from gates.disjunction([above, refuses])
+        if ties == "weak":
+            refuses = yield from gates.conjunction([group_level], unless=[inside, firm.full])
+            level = yield from gates.disjunction([level, refuses])
+        elif ties == "strong":
+            # A move within the group is no gain for it, so it blocks only if the worker gains.
+            no_gain = yield from gates.disjunction([group_level, inside])
+            refuses = yield from gates.conjunction([no_gain], unless=[firm.full])
+            level = yield from gates.disjunction([level, refuses])
+        return above, level
+
+    def _filled_in_all(self, by_list: list[tuple[int, int]]) -> Defined[tuple[int, int]]:
         """Conjoin an agent's two `FilledLiterals` for one partner over several of its lists."""
         above, level = zip(*by_list, strict=True)
-        above_in_all = yield from self._conjunction(above)
-        level_in_all = yield from self._conjunction(level)
+        above_in_all = yield from self._gates.conjunction(above)
+        level_in_all = yield from self._gates.conjunction(level)
         return above_in_all, level_in_all
 
-    def _conjunction(self, literals: Sequence[int]) -> Generator[_Clause, None, int]:
-        """Tseitin encoding of a conjunction: a literal that is true exactly when all these are."""
-        distinct = sorted(set(literals))
-        if len(distinct) == 1 or distinct[0] == _NO_LITERAL:
-            return distinct[0]
-        self.variables += 1
-        for literal in distinct:
-            yield [-self.variables, literal]
-        yield [self.variables, *(-literal for literal in distinct)]
-        return self.variables
+    def _no_block(
+        self, w: int, f: int, of_worker: tuple[int, int], of_firm: tuple[int, int]
+    ) -> list[Clause]:
+        """The clauses that keep a pair from blocking, given its `FilledLiterals` for each other."""
+        worker, firm = self._workers[w], self._firms[f]
+        x = worker.variable.get(f, FALSE)
+        clauses = self._one_is_content(x, of_worker, of_firm)
+        if x and worker.seats > 1:  # Here x does not imply that the worker is content.
+            clauses = [clause if x in clause else [x, *clause] for clause in clauses]
+        if firm.minimum:  # A closed firm is in no blocking pair.
+            return [[-firm.runs, *clause] for clause in clauses if firm.runs]
+        return clauses
 
-    def _no_block(self, x: int, worker: tuple[int, int], firm: tuple[int, int]) -> list[_Clause]:
-        """The clauses that keep the pair of variable x from blocking.
-
-        `worker` and `firm` are the two agents' `FilledLiterals` for each other.
-        """
+    def _one_is_content(
+        self, x: int, worker: tuple[int, int], firm: tuple[int, int]
+    ) -> list[Clause]:
+        """The tie rule's clauses for the pair of variable x, if the worker has one place."""
         (worker_above, worker_level), (firm_above, firm_level) = worker, firm
         match self._problem.ties:
             case "super":
@@ -228,5 +263,60 @@ class LadderFormula:
                 return [if_worker_gains, if_firm_gains]
             case "weak":
                 return [list(filter(None, (worker_level, firm_level)))]
+            case _:
+                assert_never(self._problem.ties)
+
+    def _no_coalition(self, f: int) -> Iterator[Clause]:
+        """The firm runs, or has too few suitors, or its group has no room for enough of them."""
+        firm, group = self._firms[f], self._firms[f].group
+        if group and group.seats < firm.minimum:
+            return
+        for suitors in self._possible_suitors(f):
+            if len(suitors) < firm.minimum:
+                continue
+            stays = {}
+            for w, by_list in paced(suitors, self._deadline):
+                inside = group.variable.get(w, FALSE) if group else FALSE
+                stays[w] = yield from self._no_suitor(list(by_list), inside)
+            too_few = yield from self._gates.at_least(stays.values(), len(stays) - firm.minimum + 1)
+            no_room = FALSE
+            if group:
+                kept = []  # for each worker, that it is in the group and no suitor
+                for w, inside in paced(group.variable.items(), self._deadline):
+                    kept.append(
+                        (yield from self._gates.conjunction([inside, stays.get(w, inside)]))
+                    )
+                no_room = yield from self._gates.at_least(kept, group.seats - firm.minimum + 1)
+            yield list(filter(None, (firm.runs, too_few, no_room)))
+
+    def _possible_suitors(self, f: int) -> Iterator[_Suitors]:
+        """The workers with whom the firm makes an acceptable pair, for each distinct scenario."""
+        firm, independent, seen = self._firms[f], self._problem.independent, set()
+        for profile, index in enumerate(firm.list_in):
+            found = []
+            for w in paced(firm.lists[index], self._deadline):
+                worker = self._workers[w]
+                lists = worker.filled if independent else [worker.filled[worker.list_in[profile]]]
+                by_list = tuple(literals[f] for literals in lists if f in literals)
+                if by_list and firm.accepts(w, index):
+                    found.append((w, by_list))
+            if (suitors := tuple(found)) not in seen:
+                seen.add(suitors)
+                yield suitors
+
+    def _no_suitor(self, by_list: list[tuple[int, int]], inside: int) -> Defined[int]:
+        """A literal that says that by none of these lists would a worker move to a closed firm.
+
+        `inside` says that the worker is in the firm's group.
+        """
+        above, level = yield from self._filled_in_all(by_list)
+        match self._problem.ties:
+            case "super":
+                return above
+            case "strong":
+                level_within = yield from self._gates.conjunction([level, inside])
+                return (yield from self._gates.disjunction([above, level_within]))
+            case "weak":
+                return level
             case _:
                 assert_never(self._problem.ties)

@@ -4,7 +4,7 @@ A *candidate* of an agent is a partner that is not yet struck out. An agent make
 another when it has too few other candidates that good to fill its seats. A robust matching either
 holds that pair, or fills the receiver with partners good enough to *decline* it. The receiver's
 list can then be cut, which strikes out its worse candidates. models/README.md derives the rules
-from the definition.
+from the definition, and says which of them hold for a firm with a minimum or a group.
 
 Only variables are removed. Every clause against blocking stays, those of the struck pairs too, so
 nothing here can make the solver accept a matching that is not robust.
@@ -12,13 +12,14 @@ nothing here can make the solver accept a matching that is not robust.
 `cpsat_bounds` and the methods prune pairs with their own code, so that no two share a bug.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, islice
 from typing import TypeAlias, assert_never
 
 from robust_cp.market import Pair, Problem, Ties
-from robust_cp.oracles.sat_agents import EncodedAgent, agents_of
+from robust_cp.oracles.sat_agents import EncodedAgent, EncodedFirm, agents_of
 from robust_cp.runtime.deadline import Deadline
 
 _WORKERS, _FIRMS = 0, 1
@@ -53,6 +54,7 @@ class _List:
         self.clause, self.side, self.owner, self.ranks = clause, side, owner, ranks
         self.level_declines = clause[side]
         self.seats, self.candidates = agent.seats, agent.candidates
+        self.sends = self.receives = True  # whether the rules for offers hold, in each direction
         self.profiles: list[int] = []  # in which the agent holds this list
         self.order = list(ranks)
         self.opened = 0  # this many entries, in whole ties, have been considered for an offer
@@ -66,27 +68,28 @@ class _List:
 
 
 def strike_out(
-    problem: Problem, workers: list[EncodedAgent], firms: list[EncodedAgent], deadline: Deadline
+    problem: Problem, workers: list[EncodedAgent], firms: list[EncodedFirm], deadline: Deadline
 ) -> None:
     """Shrink each agent's `candidates`, in time near linear in the lists."""
     offers = _Offers(problem, (workers, firms), deadline)
     offers.to_strike += [(_WORKERS, w, f) for w, f in problem.forbid]
     for w, required in problem.require:
-        offers.to_strike += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
+        if workers[w].seats == 1:
+            offers.to_strike += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
     offers.propagate()
 
 
 def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
-    """A guess at a robust matching: with ties broken as written, each worker's best candidate."""
+    """A guess at a robust matching: with ties broken as written, each worker's best candidates."""
     workers, firms = agents_of(problem.market, deadline)
     for agent in (*workers, *firms):
         deadline.check()
         agent.lists = [dict(zip(ranks, count(1), strict=False)) for ranks in agent.lists]
     strike_out(replace(problem, ties="super"), workers, firms, deadline)
     return {
-        (w, min(worker.candidates, key=worker.lists[0].__getitem__))
+        (w, f)
         for w, worker in enumerate(workers)
-        if worker.candidates
+        for f in islice(filter(worker.candidates.__contains__, worker.lists[0]), worker.seats)
     }
 
 
@@ -96,10 +99,12 @@ class _Offers:
     def __init__(
         self,
         problem: Problem,
-        sides: tuple[list[EncodedAgent], list[EncodedAgent]],
+        sides: tuple[Sequence[EncodedAgent], Sequence[EncodedAgent]],
         deadline: Deadline,
     ) -> None:
         self._sides, self._deadline, self._independent = sides, deadline, problem.independent
+        self._must_run = set(problem.must_run).union(f for _, f in problem.require)
+        self._strong = problem.ties_in_force == "strong"
         self.to_strike: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
         self._waiting: dict[_List, None] = {}  # an ordered set of lists that may have offers
         self._sent: set[tuple[_Clause, int, int, int]] = set()
@@ -116,9 +121,23 @@ class _Offers:
             own = [_List(clause, side, owner, agent, ranks) for ranks in agent.lists if agent.seats]
             for profile, index in enumerate(agent.list_in if own else ()):
                 own[index].profiles.append(profile)
+            if isinstance(agent, EncodedFirm) and (agent.minimum or agent.group):
+                self._restrict(agent, own)
             by_agent.append(own)
             self._waiting.update(dict.fromkeys(own))
         return by_agent
+
+    def _restrict(self, firm: EncodedFirm, lists: list[_List]) -> None:
+        """Switch off the rules that fail if a firm can turn a worker away without being full."""
+        for index, own in enumerate(lists):
+            own.sends = firm.group is None and own.owner in self._must_run
+            if firm.group:
+                # A group that declines leaves the firm only better workers if both rank alike.
+                alike = (
+                    firm.group.has_list and own.ranks == firm.group.lists[firm.group_lists[index]]
+                )
+                # Under `strong`, an indifferent worker may also stay elsewhere in the group.
+                own.receives = alike and not (self._strong and own.level_declines)
 
     def propagate(self) -> None:
         """Make offers and strike out pairs until neither is left to do."""
@@ -131,7 +150,8 @@ class _Offers:
                     self._remove_candidate(1 - side, other, agent)
             else:
                 own, _ = self._waiting.popitem()
-                self._make_offers(own)
+                if own.sends:
+                    self._make_offers(own)
 
     def _remove_candidate(self, side: int, agent: int, other: int) -> None:
         """Remove a candidate, so that the agent may offer further down and declines its offer."""
@@ -186,7 +206,7 @@ class _Offers:
     def _receive(self, own: _List, sender: int) -> None:
         """Note an offer, and cut the list where the offers so far allow."""
         rank = own.ranks.get(sender)
-        if rank is None or rank > own.worst or sender in own.senders:
+        if rank is None or rank > own.worst or sender in own.senders or not own.receives:
             return
         own.senders.add(sender)
         if sender not in own.candidates:

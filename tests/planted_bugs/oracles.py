@@ -4,11 +4,11 @@ from tests.planted_bugs.bug import Bug
 
 # fmt: off
 BUGS = [
-    Bug("sat", "a ladder rung may hold for no reason", "oracles.sat_encoding",
+    Bug("sat", "a ladder rung may hold for no reason", "oracles.sat_gates",
         "yield [-now, before, x]", "pass"),
-    Bug("sat", "a ladder allows two partners", "oracles.sat_encoding",
+    Bug("sat", "a ladder allows two partners", "oracles.sat_gates",
         "yield [-before, -x]", "pass"),
-    Bug("sat", "a counter allows too many", "oracles.sat_encoding",
+    Bug("sat", "a counter allows too many", "oracles.sat_gates",
         "yield [-before[seats], -x]", "pass"),
     Bug("sat", "weak ties are read as super", "oracles.sat_encoding",
         "filter(None, (worker_level, firm_level))", "filter(None, (x, worker_above, firm_above))"),

@@ -1,0 +1,87 @@
+"""Clauses that define a literal as a function of others: conjunctions, disjunctions and counts."""
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import TypeAlias, TypeVar
+
+from robust_cp.runtime.deadline import Deadline
+
+_T = TypeVar("_T")
+Clause: TypeAlias = list[int]
+Defined: TypeAlias = Generator[Clause, None, _T]  # yields the clauses, and returns what they define
+
+FALSE = 0  # No variable has this number, so `filter(None, ...)` drops it from a clause.
+
+
+class Gates:
+    """Numbers the auxiliary variables, from `variables + 1` on, and defines each one fully."""
+
+    def __init__(self, variables: int, deadline: Deadline) -> None:
+        self.variables, self._deadline = variables, deadline
+
+    def conjunction(self, literals: Sequence[int], unless: Iterable[int] = ()) -> Defined[int]:
+        """Tseitin encoding: a literal that says that all `literals` hold, and none of `unless`."""
+        if FALSE in literals:
+            return FALSE
+        distinct = sorted({*literals, *(-literal for literal in unless if literal)})
+        if len(distinct) == 1:
+            return distinct[0]
+        self.variables += 1
+        for literal in distinct:
+            yield [-self.variables, literal]
+        yield [self.variables, *(-literal for literal in distinct)]
+        return self.variables
+
+    def disjunction(self, literals: Iterable[int]) -> Defined[int]:
+        """A literal that says that one of these holds."""
+        negated = [-literal for literal in literals if literal]
+        return -(yield from self.conjunction(negated)) if negated else FALSE
+
+    def at_least(self, literals: Iterable[int], number: int) -> Defined[int]:
+        """A literal that says that `number` or more of these hold, for a `number` of 1 or more."""
+        full = yield from self._sequential_counter(list(filter(None, literals)), number, False)
+        return full[-1]
+
+    def at_most(self, held: list[int], seats: int) -> Defined[list[int]]:
+        """Allow at most `seats` of `held` to be true.
+
+        Item t of the result is a literal that says that `seats` of the first t are true.
+        """
+        return self._ladder(held) if seats == 1 else self._sequential_counter(held, seats, True)
+
+    def _ladder(self, held: list[int]) -> Defined[list[int]]:
+        full = [FALSE, *held[:1]]
+        for x in held[1:]:
+            self.variables += 1
+            before, now = full[-1], self.variables
+            yield [-before, -x]
+            yield [-before, now]
+            yield [-x, now]
+            yield [-now, before, x]
+            full.append(now)
+        return full
+
+    def _sequential_counter(self, held: list[int], seats: int, capped: bool) -> Defined[list[int]]:
+        full = [FALSE]
+        before: dict[int, int] = {}  # by j, the variable for "at least j so far are true"
+        for t, x in enumerate(held, 1):
+            self._deadline.check()
+            if capped and seats in before:
+                yield [-before[seats], -x]
+            now = {}
+            # A count that the remaining entries cannot raise to `seats` needs no variable.
+            for j in range(max(1, seats - (len(held) - t)), min(t, seats) + 1):
+                self.variables += 1
+                now[j] = reached = self.variables
+                if j < t:
+                    yield [-before[j], reached]
+                    yield [-reached, before[j], x]
+                else:
+                    yield [-reached, x]
+                if j > 1:
+                    yield [-before[j - 1], -x, reached]
+                    yield [-reached, before[j - 1]]
+                else:
+                    yield [-x, reached]
+            before = now
+            full.append(now.get(seats, FALSE))
+        return full
