@@ -18,15 +18,24 @@ EXAMPLES = """\
   robust-cp generate xor --size 32 --output xor.json
   robust-cp generate 3sat --size 50 --output hard.json
   robust-cp generate city --size 5000 --type 20,0 --output city.json
+  robust-cp generate projects --size 2000 --output projects.json
+  robust-cp generate opposed --size 60 --firms 20 --capacity 6 --places 2 --minimum 3
   robust-cp generate uniform --size 5000 --firms 100 --capacity 50 --choices 12 --planted"""
 
 NUMBERS = {
     "size": "workers (default 10); for 3sat, variables",
     "seed": "default 0",
-    "firms": "default as many as workers; for city, one for every 100",
-    "profiles": "default 2; for xor and city, 1 without --type",
-    "choices": "firms on each worker's list (default all); for city, the most (default 8)",
-    "capacity": "seats at each firm (default 1); for city, 97 for every 100 workers in all",
+    "firms": "default as many as workers; for city, one for every 100; for projects, 3 a group",
+    "profiles": "default 2; for xor, city and projects, 1 without --type",
+    "choices": "firms on each worker's list (default all); for city, the most (default 8); "
+    "for projects, default 6",
+    "capacity": "seats at each firm (default 1); for city, 97 for every 100 workers in all; "
+    "for projects, 2 or 3",
+    "minimum": "the fewest workers with which each firm runs; a default capacity is raised to it",
+    "places": "the most firms for each worker (default 1)",
+    "groups": "for projects, the supervisors (default enough for 105 of every 100 workers)",
+    "limit": "for projects, the most workers for each supervisor (default 5)",
+    "bands": "for projects, the classes in which supervisors rank (default 5; 0 for strict lists)",
     "clauses": "for 3sat (default 4.26 for each variable)",
 }
 CHANCES = {
@@ -56,7 +65,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--change",
         choices=CHANGES,
-        help="how a list changes (default swap, of neighbours; for city, exchange of any two)",
+        help="how a list changes (default swap, of neighbours; for city and projects, "
+        "exchange of any two)",
     )
     for name, text in CHANCES.items():
         parser.add_argument(f"--{name}", type=float, metavar="0..1", help=text)

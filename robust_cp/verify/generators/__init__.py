@@ -6,6 +6,7 @@
     cultures    random preference models for one strict profile
     blocks      markets with a chosen rotation poset, and the reduction from 3-SAT
     city        a school district with priority classes
+    projects    a project scheme with supervisors' limits
     tied_mix    small markets with large ties, for weak stability
     scored      markets whose ties meet on both sides, for strong stability
     edges       edge cases, such as an empty list or a firm with no seat

@@ -36,16 +36,21 @@ def district(
     by_pupil = []
     for pupil in range(pupils):
         length = min(schools, rng.randint(min(SHORTEST_LIST, longest), longest))
-        by_pupil.append(_draw_schools(rng, appeal, running_appeal, length))
+        by_pupil.append(draw_by_appeal(rng, appeal, running_appeal, length))
         for school in by_pupil[-1]:
             applicants[school].append(pupil)
-    classes = range(len(CLASS_WEIGHTS))
+    class_sizes = draw_classes(rng, applicants, CLASS_WEIGHTS)
+    return MarketDraft([(by_pupil, applicants)], [1] * schools), class_sizes
+
+
+def draw_classes(rng: Random, applicants: Rows, weights: Sequence[int]) -> list[list[int]]:
+    """Shuffle each list, and draw the sizes of the classes into which it is to be cut."""
     class_sizes = []
     for row in applicants:
         rng.shuffle(row)
-        drawn = Counter(rng.choices(classes, CLASS_WEIGHTS, k=len(row)))
-        class_sizes.append([drawn[priority] for priority in classes if drawn[priority]])
-    return MarketDraft([(by_pupil, applicants)], [1] * schools), class_sizes
+        drawn = Counter(rng.choices(range(len(weights)), weights, k=len(row)))
+        class_sizes.append([drawn[priority] for priority in sorted(drawn)])
+    return class_sizes
 
 
 def tie_classes(draft: MarketDraft, class_sizes: Sequence[Sequence[int]]) -> None:
@@ -56,7 +61,7 @@ def tie_classes(draft: MarketDraft, class_sizes: Sequence[Sequence[int]]) -> Non
             row[:] = [sorted(row[first:end]) for first, end in cuts]
 
 
-def _draw_schools(
+def draw_by_appeal(
     rng: Random, appeal: Sequence[float], running_appeal: Sequence[float], length: int
 ) -> list[int]:
     """Schools drawn one after another, in proportion to their appeal, without repeats."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.market import Lists, Market, Names, Profile
+from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market.groups import Groups
 from robust_cp.market.lists import default_profile_name
 
 Rows = list[list[Any]]  # a list for each agent; an entry is an index, or a list of tied ones
@@ -15,11 +16,32 @@ OTHER_SIDE = {WORKER_SIDE: FIRM_SIDE, FIRM_SIDE: WORKER_SIDE}
 
 
 @dataclass
+class GroupsDraft:
+    """The groups of a draft. The fields are those of `Groups`, and each profile's lists."""
+
+    capacities: list[int]
+    has_list: list[bool]
+    of_firm: list[int]
+    inherits: list[bool]
+    lists: list[Rows]
+
+    def groups(self) -> Groups:
+        arrays = self.capacities, self.has_list, self.of_firm, self.inherits
+        return Groups(numbered_names("group", len(self.capacities)), *map(np.array, arrays))
+
+
+@dataclass
 class MarketDraft:
-    """For each profile the workers' lists and the firms', and each firm's capacity."""
+    """For each profile the workers' lists and the firms', and each firm's capacity.
+
+    The features are added last, since the edits that add or renumber agents do not know of them.
+    """
 
     profiles: list[tuple[Rows, Rows]]
     capacities: list[int]
+    groups: GroupsDraft | None = None
+    minimums: list[int] | None = None
+    places: list[int] | None = None
 
     def copy_first(self) -> tuple[Rows, Rows]:
         """Add a profile equal to the first, and return it."""
@@ -30,13 +52,23 @@ class MarketDraft:
     @property
     def strict(self) -> bool:
         """Whether no list holds a tie."""
-        rows = (row for profile in self.profiles for side in profile for row in side)
+        sides = [side for profile in self.profiles for side in profile]
+        sides += self.groups.lists if self.groups else []
+        rows = (row for side in sides for row in side)
         return all(type(entry) is int or len(entry) == 1 for row in rows for entry in row)
 
     def names(self) -> tuple[Names, Names]:
         """The workers are w1, w2, ... and the firms f1, f2, ..."""
         workers, firms = map(len, self.profiles[0])
         return numbered_names("worker", workers), numbered_names("firm", firms)
+
+    def set_groups(self, groups: GroupsDraft) -> None:
+        """Add the groups, and give its group's lists to each firm that inherits them."""
+        self.groups = groups
+        for (_, by_firm), by_group in zip(self.profiles, groups.lists, strict=True):
+            for firm, group in enumerate(groups.of_firm):
+                if groups.inherits[firm]:
+                    by_firm[firm] = list(by_group[group])
 
     def market(self, description: str = "") -> Market:
         """The finished market."""
@@ -46,10 +78,24 @@ class MarketDraft:
                 default_profile_name(position),
                 Lists.from_rows(by_worker, firms),
                 Lists.from_rows(by_firm, workers),
+                Lists.from_rows(self.groups.lists[position], workers) if self.groups else None,
             )
             for position, (by_worker, by_firm) in enumerate(self.profiles)
         )
-        return Market(*self.names(), np.array(self.capacities, np.int64), profiles, description)
+        return Market(
+            *self.names(),
+            np.array(self.capacities, np.int64),
+            profiles,
+            description,
+            groups=self.groups.groups() if self.groups else None,
+            minimums=_unless_all(self.minimums, 0),
+            worker_capacities=_unless_all(self.places, 1),
+        )
+
+
+def _unless_all(counts: list[int] | None, usual: int) -> Ints | None:
+    """The counts as an array, or None if they make no feature."""
+    return None if counts is None or set(counts) <= {usual} else np.array(counts, np.int64)
 
 
 def flat(row: list[Any]) -> list[Any]:
@@ -59,5 +105,5 @@ def flat(row: list[Any]) -> list[Any]:
 
 @lru_cache(maxsize=32)
 def numbered_names(side: str, size: int) -> Names:
-    """The names w1, w2, ... for the side "worker", and f1, f2, ... for "firm"."""
+    """The names w1, w2, ... for the side "worker", and likewise for "firm" and "group"."""
     return Names(side, (f"{side[0]}{i + 1}" for i in range(size)))

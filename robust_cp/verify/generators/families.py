@@ -9,13 +9,14 @@ from robust_cp.market.problem import require_choice
 from robust_cp.methods.lattice.rotations import rotations
 from robust_cp.runtime.errors import MarketError, TooLargeError
 from robust_cp.verify.arguments import chance, whole
-from robust_cp.verify.generators import blocks, city, edits
+from robust_cp.verify.generators import blocks, city, edits, projects
 from robust_cp.verify.generators.cultures import CULTURES, first_profile
-from robust_cp.verify.generators.draft import MarketDraft
+from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 
-FAMILIES = (*CULTURES, "city", "blocks", "3sat")
+FAMILIES = (*CULTURES, "city", "projects", "blocks", "3sat")
 THRESHOLD = 4.26  # clauses for each variable at which random 3-SAT is hardest
 MAX_GENERATED = 200_000_000  # list entries; they are built as Python lists
+MAX_BANDS = 100
 ENTRIES_PER_LIST = 8  # An empty Python list takes the memory of this many entries.
 
 
@@ -37,6 +38,11 @@ class _Settings:
     planted: bool
     clauses: int | None
     complete: bool
+    groups: int | None
+    limit: int | None
+    bands: int | None
+    minimum: int
+    places: int
 
 
 def generate(
@@ -56,6 +62,11 @@ def generate(
     planted: bool = False,
     clauses: int | None = None,
     complete: bool = False,
+    groups: int | None = None,
+    limit: int | None = None,
+    bands: int | None = None,
+    minimum: int = 0,
+    places: int = 1,
 ) -> Market:
     """A made-up market with `size` workers (variables, for "3sat").
 
@@ -64,17 +75,23 @@ def generate(
     dropped, and tied with the one before. `planted` keeps one stable matching robust; in a
     "city", under weak ties.
 
+    Every firm gets the `minimum`, and every worker the `places`. The family "projects" has `groups`
+    supervisors, each with a `limit`, who rank in `bands` (0 for strict lists). There q counts
+    supervisors.
+
     >>> generate("opposed", 6, type=(1, 3), seed=1).type
     (1, 3)
     >>> generate("city", 2000, type=(20, 0))
     Market(workers=2000, firms=20, profiles=['A', 'B'])
+    >>> generate("projects", 2000, minimum=2)
+    Market(workers=2000, firms=1260, profiles=['A'], features=['groups', 'minimums'])
     """
     require_choice(family, FAMILIES, "family")
-    change = change or ("exchange" if family == "city" else "swap")
+    change = change or ("exchange" if family in ("city", "projects") else "swap")
     require_choice(change, edits.CHANGES, "change")
     size, seed = whole(size, "size", most=limits.MAX_AGENTS), whole(seed, "seed", least=None)
     if profiles is None:
-        profiles = 1 if family in ("xor", "city") and type is None else 2
+        profiles = 1 if family in ("xor", "city", "projects") and type is None else 2
     settings = _Settings(
         family=family,
         size=size,
@@ -90,10 +107,18 @@ def generate(
         change=change,
         planted=planted,
         complete=complete,
+        groups=None if groups is None else whole(groups, "groups", 1, limits.MAX_AGENTS),
+        limit=_optional_count(limit, "limit", limits.MAX_CAPACITY),
+        bands=_optional_count(bands, "bands", MAX_BANDS),
+        minimum=whole(minimum, "minimum", most=limits.MAX_CAPACITY),
+        places=whole(places, "places", most=limits.MAX_CAPACITY),
     )
+    _require_features_fit(settings)
     rng, matching = Random(seed), None
     if family == "city":
         draft = _city(rng, settings)
+    elif family == "projects":
+        draft = _projects(rng, settings)
     elif family == "blocks":
         draft = _blocks(rng, settings)
     elif family == "3sat":
@@ -102,6 +127,10 @@ def generate(
         draft, matching = _from_culture(rng, settings)
     if settings.drop or settings.tie:
         edits.roughen(rng, draft, settings.drop, settings.tie, matching)
+    if settings.minimum > 1:
+        draft.capacities = [max(seats, settings.minimum) for seats in draft.capacities]
+        draft.minimums = [settings.minimum] * len(draft.capacities)
+    draft.places = [settings.places] * len(draft.profiles[0][WORKER_SIDE])
     return draft.market(f"Made up: family {family}, size {size}, seed {seed}.")
 
 
@@ -140,6 +169,56 @@ def _city(rng: Random, settings: _Settings) -> MarketDraft:
     _add_profiles(rng, draft, settings, changed)
     city.tie_classes(draft, class_sizes)
     return draft
+
+
+def _projects(rng: Random, settings: _Settings) -> MarketDraft:
+    _refuse_settings(
+        settings.family,
+        clauses=settings.clauses is not None,
+        complete=settings.complete,
+        drop=settings.drop > 0,
+        tie=settings.tie > 0,
+        planted=settings.planted,
+        places=settings.places != 1,
+    )
+    students, firms = settings.size, settings.firms
+    limit = projects.LIMIT if settings.limit is None else settings.limit
+    supervisors = settings.groups or projects.default_supervisors(students, firms, limit)
+    if firms is None:
+        firms = projects.PROJECTS_PER_SUPERVISOR * supervisors
+    limits.require_within(firms, limits.MAX_AGENTS, "firms")
+    length = min(firms, projects.CHOICES if settings.choices is None else settings.choices)
+    copies = -(-firms // supervisors)  # Each project has a copy of its supervisor's list.
+    _require_room(students, firms + supervisors, settings.profiles, length * (copies + 2) // 2)
+    changed = _changed_lists(settings.type, students, supervisors, "supervisors")
+    supervisor_of = projects.share_out(firms, supervisors)
+    lists = projects.bids(rng, students, supervisor_of, supervisors, length, settings.spread)
+    seats = rng.choices(
+        projects.SEATS if settings.capacity is None else [settings.capacity], k=firms
+    )
+    bands = projects.BANDS if settings.bands is None else settings.bands
+    class_sizes = city.draw_classes(rng, lists.profiles[0][FIRM_SIDE], [1] * (bands or 1))
+    _add_profiles(rng, lists, settings, changed)
+    if bands:
+        city.tie_classes(lists, class_sizes)
+    return projects.scheme(lists, seats, supervisor_of, limit)
+
+
+def _require_features_fit(settings: _Settings) -> None:
+    """Refuse the settings of features where they mean nothing, or contradict another."""
+    family, minimum, capacity = settings.family, settings.minimum, settings.capacity
+    if family != "projects":
+        given = {"groups": settings.groups, "limit": settings.limit, "bands": settings.bands}
+        _refuse_settings(family, **{name: value is not None for name, value in given.items()})
+    if family in ("blocks", "3sat"):
+        _refuse_settings(family, minimum=minimum > 1, places=settings.places != 1)
+    if settings.planted and (minimum > 1 or settings.places != 1):
+        raise MarketError("planted: no matching is planted with a minimum or places. Leave it out.")
+    if capacity is not None and minimum > max(1, capacity):
+        raise MarketError(
+            f"minimum: {minimum:,} is above the capacity of {capacity:,}. "
+            "Lower the minimum, or raise the capacity."
+        )
 
 
 def _from_culture(rng: Random, settings: _Settings) -> tuple[MarketDraft, edits.Planted | None]:
@@ -195,14 +274,14 @@ def _require_blocks_fit(settings: _Settings, agents: int) -> None:
 
 
 def _changed_lists(
-    type: tuple[int | None, int | None] | None, workers: int, firms: int
+    type: tuple[int | None, int | None] | None, workers: int, firms: int, noun: str = "firms"
 ) -> tuple[int, int]:
     """How many workers and how many firms change their lists."""
     p, q = type or (None, None)
     p = workers if p is None else whole(p, "type")
     q = firms if q is None else whole(q, "type")
     if p > workers or q > firms:
-        raise MarketError(f"type: ({p}, {q}) does not fit {workers} workers and {firms} firms.")
+        raise MarketError(f"type: ({p}, {q}) does not fit {workers} workers and {firms} {noun}.")
     return p, q
 
 
