@@ -231,6 +231,8 @@ def test_a_pickle_from_before_a_feature_opens_and_one_from_after_it_is_refused()
 
 def test_the_facts_of_the_plain_model_are_not_assumed(teach):
     teach("method")
+    teach("part")
+    teach("function")
 
     def facts(plain_or_not):
         strict, tied = Problem(plain_or_not(PLAIN), "weak"), Problem(plain_or_not(TIED), "weak")
@@ -240,6 +242,8 @@ def test_the_facts_of_the_plain_model_are_not_assumed(teach):
             "same_size": not Problem(strict.market).sizes_differ,
             "tie_rules_agree": strict.ties_in_force == "super",
             "tie_break": bool(list(matchings_by_tie_break(tied, Deadline()))),
+            "elimination": bool(rc.certify(strict.market, complete=True)["steps"]),
+            "optimum_proofs": rc.certify(strict.market, optimal="placed")["claim"] != "found",
         }
 
     assert facts(lambda market: market) == dict.fromkeys(SUPPORT["fact"], True)

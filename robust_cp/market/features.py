@@ -56,8 +56,8 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     "writer": {"document": _WIDER, "matching": _WIDER, "table": (), "text": ()},
     # Code that functions and commands share, and that reads a market's lists itself.
     "part": {
-        "definition": _WIDER_FILTERED, "scoring": _WIDER_FILTERED, "checker": _WIDER,
-        "prover": _WIDER, "explain": _WIDER_FILTERED, "nearest": _WIDER_FILTERED,
+        "definition": _WIDER_FILTERED, "scoring": _WIDER_FILTERED, "checker": _WIDER_FILTERED,
+        "prover": _WIDER_FILTERED, "explain": _WIDER_FILTERED, "nearest": _WIDER_FILTERED,
         "rematch": _WIDER, "report": _WIDER_FILTERED, "merging": _WIDER, "lottery": _WIDER,
         "applicants": _WIDER, "structure": (),
     },

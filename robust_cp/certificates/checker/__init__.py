@@ -6,6 +6,8 @@
     pairs        the live pairs, and the checker's own definition of blocking
     steps        replays elimination steps, and the blocking pair that may end them
     clauses      the formula that any counterexample would satisfy
+    firm_rules   its clauses for groups and minimums
+    circuit      the counters and gates that it is made of
     propagation  checks a refutation of that formula by reverse unit propagation
     optima       the targets that a matching must meet to beat a claimed optimum
     cases        replays a proof by cases that no robust matching meets a target

@@ -20,8 +20,9 @@ from robust_cp.certificates.checker.steps import replay
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.costs import NamedCosts
 from robust_cp.market.features import require_support
+from robust_cp.market.intakes import seats_taken
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
-from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.pairs import MustRun, NamedPairs
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
@@ -126,6 +127,7 @@ def check_certificate(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
     costs: NamedCosts | None = None,
     time_limit: float | None = None,
 ) -> Judgement:
@@ -150,6 +152,8 @@ def check_certificate(
         Count only the matchings that have all these (worker, firm) pairs.
     forbid : iterable of (str, str)
         Count only the matchings that have none of these pairs.
+    must_run : bool or iterable of str
+        Count only the matchings in which these firms hold someone. True stands for all the firms.
     costs : mapping or None
         The costs, as in `solve`, by which a claim of "least_cost" is judged. A certificate holds
         no costs of its own, so without them only its claim of "found" is judged.
@@ -182,7 +186,9 @@ def check_certificate(
     """
     require_market(market, "check_certificate")
     deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
+    problem = Problem.from_names(
+        market, ties, independent, require, forbid, costs, deadline, must_run
+    )
     return judge(problem, certificate, deadline)
 
 
@@ -264,6 +270,7 @@ def formula_after_steps(
     """Replay the steps. Returns what is left to refute, or None if they settle the claim."""
     pairs = LivePairs(problem, deadline)
     if parts["claim"] == "optimal":
+        fields.require_sound(problem, "optimum_proofs", "The claim 'optimal'")
         side = SIDES.index(fields.choice(parts["side"], "The side", SIDES))
         goal = better_matching(pairs, listed[0], side)
     else:
@@ -281,6 +288,7 @@ def _rule_out_others(
 ) -> None:
     """Check the steps and the ending of a claim of "none", "optimal" or "complete"."""
     if "cases" in parts:
+        fields.require_sound(problem, "optimum_proofs", "'cases'")
         pairs = LivePairs(problem, deadline)
         replay(pairs, parts, deadline)
         check_cases(pairs, placing(pairs, 0), parts["cases"], "'cases'", deadline)
@@ -293,6 +301,7 @@ def _check_optimum(
     problem: Problem, parts: dict[str, Any], assignment: Assignment, deadline: Deadline
 ) -> Optimum:
     """Check that no robust matching beats this one, and return its size and value."""
+    fields.require_sound(problem, "optimum_proofs", f"The claim {parts['claim']!r}")
     choices = OBJECTIVES_OF_CLAIM[parts["claim"]]
     objective = fields.choice(parts["objective"], "The objective", choices)
     pairs = LivePairs(problem, deadline)
@@ -313,8 +322,11 @@ def _read_robust_matching(
     if is_robust(problem, assignment):
         return assignment
     found = list(islice(violations(problem, assignment, deadline), MAX_VIOLATIONS))
-    why = "it is not robust" if found else "it lacks a required pair or has a forbidden one"
-    raise Invalid(where, why, found)
+    if found:
+        raise Invalid(where, "it is not robust", found)
+    if not seats_taken(problem.market, assignment)[list(problem.must_run)].all():
+        raise Invalid(where, worded("a firm that must run holds nobody"))
+    raise Invalid(where, "it lacks a required pair or has a forbidden one")
 
 
 def _statement(claim: ClaimKind, side: str | None, listed: int) -> str:

@@ -3,7 +3,7 @@
 A counterexample is a robust matching that meets the claim's goal. Along each list, a sequential
 counter tells whether the first i live pairs fill the agent's seats. An agent is *content* without a
 pair if its shields from that pair fill its seats. The clauses say that each pair is matched, or one
-of its two agents is content.
+of its two agents is content. `firm_rules` widens the firm's side of that for groups and minimums.
 
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.
@@ -11,19 +11,17 @@ the agents' names, and so does not depend on their order in the market's file.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import product
 
 import numpy as np
 
+from robust_cp.certificates.checker.circuit import FALSE, TRUE, Circuit, counter_clauses
+from robust_cp.certificates.checker.firm_rules import FirmRules
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.market import Assignment, Ints
 from robust_cp.market.lists import offsets
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import TooLargeError
 
-# Constants that stand where a literal may, each the other's negation. Neither enters a clause.
-_TRUE_LITERAL = 2**31 - 1
-_FALSE_LITERAL = -_TRUE_LITERAL
 _RANK_OF_A_FREE_SEAT = 2**31 - 1  # worse than any partner
 MAX_CLAUSES = 10_000_000  # some 2 GB
 
@@ -45,12 +43,15 @@ class CounterexampleGoal:
 
 
 def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> CounterexampleGoal:
-    """The goal of having the required pairs, and differing from each robust matching `listed`.
+    """The goal of passing the filters, and differing from each robust matching `listed`.
 
     It is enough to say that a pair of each is missing. A robust matching cannot contain another and
-    more, since any further pair would block the smaller one.
+    more, since any further pair would block the smaller one. If that pair's firm is closed there,
+    its workers in the larger matching would block together.
     """
-    required = [np.array([pairs.number(WORKERS, *pair)]) for pair in pairs.problem.require]
+    problem, firms = pairs.problem, pairs.scenario(0, 0)[FIRMS]
+    required = [np.array([pairs.number(WORKERS, *pair)]) for pair in problem.require]
+    required += [firms.row(firm) for firm in problem.must_run]
     return CounterexampleGoal(required, [pairs.matched(assignment) for assignment in listed])
 
 
@@ -75,7 +76,7 @@ def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> Coun
     return CounterexampleGoal(some_of=[*required, np.flatnonzero(gains & ~matched)], not_all_of=[])
 
 
-class CounterexampleFormula:
+class CounterexampleFormula(Circuit):
     """`clauses` over the variables 1 to `size`. `variable[p]` says that pair p is matched.
 
     The live pairs, `survivors`, come first, and the counters' variables after them.
@@ -89,62 +90,62 @@ class CounterexampleFormula:
         deadline: Deadline,
         most: int | None = None,
     ) -> None:
-        self._pairs, self._deadline = pairs, deadline
-        self._most = MAX_CLAUSES if most is None else min(most, MAX_CLAUSES)
-        self._counters: dict[tuple[int, ...], list[int]] = {}
-        self.clauses: dict[tuple[int, ...], None] = {}  # a set that keeps its order
-        self._require_room(self._most_counter_clauses())
-        self.survivors = sorted(np.flatnonzero(pairs.alive).tolist(), key=self.names)
+        super().__init__(MAX_CLAUSES if most is None else min(most, MAX_CLAUSES), deadline)
+        self.pairs = pairs
+        self.require_room(self._most_counter_clauses())
+        self.survivors = pairs.by_name(pairs.alive)
         self.size = len(self.survivors)
-        self.variable = np.full(len(pairs.alive), _FALSE_LITERAL, np.int32)
+        self.variable = np.full(len(pairs.alive), FALSE, np.int32)
         self.variable[self.survivors] = np.arange(1, self.size + 1)
-
-        content = {view: self._content_literals(view) for view in pairs.views.values()}
-        for way in pairs.ways:
-            positions = range(len(pairs.problem.market.profiles))
-            scenarios = [pairs.scenario(position, position, way) for position in positions]
-            if pairs.problem.independent:
-                views = chain.from_iterable(scenarios)
-                self._forbid_blocking_in_any_mix({view: content[view] for view in views})
-            else:
-                for workers, firms in scenarios:
-                    self._forbid_blocking(content[workers], content[firms])
+        self._forbid_all_blocking()
         for some in goal.some_of:
             self.add(*self.variable[some].tolist())
         for matched in goal.not_all_of:
             self.add(*(-self.variable[matched]).tolist())
 
-    def add(self, *literals: int) -> None:
-        """Add a clause without its false constants, unless a true one satisfies it."""
-        if _TRUE_LITERAL in literals:
-            return
-        clause = tuple([literal for literal in literals if literal != _FALSE_LITERAL])
-        self.clauses[clause] = None
-        if len(self.clauses) % 4096 == 0:
-            self._deadline.check()
+    def _forbid_all_blocking(self) -> None:
+        """Add the counters, and the clauses against each way to block in each profile or mix."""
+        pairs = self.pairs
+        market, independent = pairs.problem.market, pairs.problem.independent
+        content, full = {}, {}
+        for view in pairs.views.values():
+            content[view], full[view] = self._content_literals(view)
+        rules = None
+        if market.groups is not None or market.minimums is not None:
+            firms_full = full[pairs.scenario(0, 0)[FIRMS]]
+            rules = FirmRules(self, pairs, self.variable, content, firms_full)
 
-    def names(self, pair: int) -> tuple[str, str]:
-        """The names of the pair's worker and firm."""
-        worker, firm = self._pairs.ends(pair)
-        return self._pairs.names[WORKERS][worker], self._pairs.names[FIRMS][firm]
-
-    def _require_room(self, more: int) -> None:
-        """Raise `TooLargeError` if so many `more` clauses would pass the limit."""
-        self._deadline.check()
-        total = len(self.clauses) + more
-        if total > self._most:
-            raise TooLargeError(
-                f"The clausal proof needs a formula of about {total:,} clauses or more, and the "
-                f"limit is {self._most:,}, so the certificate is neither valid nor invalid. "
-                "Make a new one with solve --certificate, whose steps shrink the formula."
-            )
+        positions = range(len(market.profiles))
+        # For each profile, the first that has the same lists for the firms and their groups.
+        first: dict[tuple[int, int], int] = {}
+        alike = [
+            first.setdefault((id(profile.firms), id(profile.groups)), position)
+            for position, profile in enumerate(market.profiles)
+        ]
+        for way in pairs.ways:
+            scenarios = [pairs.scenario(position, position, way) for position in positions]
+            of_workers = {view: content[view] for view, _ in scenarios}
+            of_firms = {
+                each: rules.content_literals(each, way)
+                if rules
+                else content[scenarios[each][FIRMS]]
+                for each in first.values()
+            }
+            if independent:
+                self._forbid_blocking_in_any_mix([*of_workers.values()], [*of_firms.values()])
+            else:
+                for (workers, _), each in zip(scenarios, alike, strict=True):
+                    self._forbid_blocking(of_workers[workers], of_firms[each])
+        if rules is not None and market.minimums is not None:
+            for position in first.values() if independent else positions:
+                rules.forbid_coalitions(positions if independent else [position], position)
 
     def _most_counter_clauses(self) -> int:
-        """How many clauses the counters take at most: four for a variable, and one for a pair."""
-        pairs, total = self._pairs, 0
+        """How many clauses the counters of the workers and the firms take at most."""
+        pairs, total = self.pairs, 0
         seen: set[tuple[int, bytes]] = set()
         for view in pairs.views.values():
-            self._deadline.check()
+            self.deadline.check()
             row, first = self._live_rows(view, np.arange(len(pairs.alive)))
             seats, lengths = np.array(pairs.seats[view.side], np.int64), np.diff(first)
             for agent in np.flatnonzero((seats > 0) & (seats <= lengths)).tolist():
@@ -153,8 +154,8 @@ class CounterexampleFormula:
                 counter = capacity, own.tobytes()
                 if counter not in seen:
                     seen.add(counter)
-                    total += 4 * capacity * (len(own) - capacity + 1) + len(own)
-            self._require_room(total)
+                    total += counter_clauses(capacity, len(own))
+            self.require_room(total)
         return total
 
     def _live_rows(self, view: PairLists, label: Ints) -> tuple[Ints, Ints]:
@@ -162,7 +163,7 @@ class CounterexampleFormula:
 
         A row keeps the order of its list, and within a tie that of the labels.
         """
-        living = self._pairs.alive[view.pairs]
+        living = self.pairs.alive[view.pairs]
         live_pairs = view.pairs[living]
         labels = label[live_pairs]
         order = np.lexsort((labels, view.edge[live_pairs]))  # by edge first
@@ -173,90 +174,54 @@ class CounterexampleFormula:
 
         `worker` and `firm` are the `_content_literals` of the two sides.
         """
-        threats = np.flatnonzero((worker != _TRUE_LITERAL) & (firm != _TRUE_LITERAL))
-        self._require_room(len(threats))
+        threats = np.flatnonzero((worker != TRUE) & (firm != TRUE))
+        self.require_room(len(threats))
         for clause in np.array([self.variable[threats], worker[threats], firm[threats]]).T:
             self.add(*clause.tolist())
 
-    def _forbid_blocking_in_any_mix(self, content: dict[PairLists, Ints]) -> None:
+    def _forbid_blocking_in_any_mix(self, of_workers: list[Ints], of_firms: list[Ints]) -> None:
         """Add those clauses for every combination of a worker's list with a firm's list."""
 
-        def distinct(side: int) -> Ints:
+        def distinct(rows: list[Ints]) -> Ints:
             """A column of literals for each pair, with the true constant in place of a repeat."""
-            rows = [literals for view, literals in content.items() if view.side == side]
             table = np.sort(rows, axis=0)
             repeats = table[1:] == table[:-1]
-            table[1:][repeats] = _TRUE_LITERAL
+            table[1:][repeats] = TRUE
             return table
 
         def literals(table: Ints, pair: int) -> Iterator[int]:
-            return (literal for literal in table[:, pair].tolist() if literal != _TRUE_LITERAL)
+            return (literal for literal in table[:, pair].tolist() if literal != TRUE)
 
-        workers, firms = distinct(WORKERS), distinct(FIRMS)
-        mixes = (workers != _TRUE_LITERAL).sum(axis=0) * (firms != _TRUE_LITERAL).sum(axis=0)
-        self._require_room(int(mixes.sum()))
+        workers, firms = distinct(of_workers), distinct(of_firms)
+        mixes = (workers != TRUE).sum(axis=0) * (firms != TRUE).sum(axis=0)
+        self.require_room(int(mixes.sum()))
         for pair in np.flatnonzero(mixes).tolist():
             for worker, firm in product(literals(workers, pair), literals(firms, pair)):
                 self.add(self.variable.item(pair), worker, firm)
 
-    def _content_literals(self, view: PairLists) -> Ints:
+    def _content_literals(self, view: PairLists) -> tuple[Ints, list[int]]:
         """For each pair, the literal for "its agent on this side is full of shields from it".
 
-        That is the true constant if the agent does not list the pair. Adds the view's counters.
+        That is the true constant if the agent does not list the pair. Beside them come, for each
+        agent, the literals for "it is full". Adds the view's counters.
         """
-        self._deadline.check()
-        pairs, side = self._pairs, view.side
+        self.deadline.check()
+        pairs, side = self.pairs, view.side
         rows, row_starts = self._live_rows(view, self.variable)
         variables, first = rows.tolist(), row_starts.tolist()
         # The counters' results lie end to end. Each is one longer than its row, so that
         # `filled[first[a] + a + i]` says that agent a's first i live pairs fill its seats.
-        filled = [_FALSE_LITERAL] * (len(variables) + len(view.lists))
+        filled = [FALSE] * (len(variables) + len(view.lists))
         names = pairs.names[side].all
         for agent in sorted(range(len(view.lists)), key=names.__getitem__):
             low, high = first[agent], first[agent + 1]
-            literals = self._counter(pairs.seats[side][agent], variables[low:high])
+            literals = self.counter(pairs.seats[side][agent], variables[low:high])
             if pairs.full[side][agent]:
                 self.add(literals[-1])
-                literals = [*literals[:-1], _TRUE_LITERAL]  # Then most pairs need no clause.
+                literals = [*literals[:-1], TRUE]  # Then most pairs need no clause.
             filled[low + agent : high + agent + 1] = literals
         live_before = offsets(pairs.alive[view.pairs])  # by entry, over all the lists
         indices = live_before[view.edge[view.pairs]] + view.lists.owners()
-        content = np.full(len(pairs.alive), _TRUE_LITERAL, np.int32)
+        content = np.full(len(pairs.alive), TRUE, np.int32)
         content[view.pairs] = np.array(filled, np.int32)[indices]
-        return content
-
-    def _counter(self, seats: int, row: list[int]) -> list[int]:
-        """Allow at most `seats` of the variables in `row` to be true, reusing an equal counter.
-
-        Literal i of the result is true exactly when the first i variables fill the seats.
-        """
-        if seats == 0:
-            return [_TRUE_LITERAL] * (len(row) + 1)
-        if seats > len(row):
-            return [_FALSE_LITERAL] * (len(row) + 1)
-        key = (seats, *row)
-        if key not in self._counters:
-            self._counters[key] = self._new_counter(seats, row)
-        return self._counters[key]
-
-    def _new_counter(self, seats: int, row: list[int]) -> list[int]:
-        """A sequential counter, each of whose variables is defined in both directions."""
-        filled = [_FALSE_LITERAL]
-        before = {0: _TRUE_LITERAL}  # before[j]: j or more of the earlier pairs are matched
-        for i, pair in enumerate(row, 1):
-            self.add(-pair, -filled[-1])  # no pair is matched once the seats are filled
-            now = {0: _TRUE_LITERAL}  # the same with this pair
-            # A lower count could no longer reach `seats`, so it needs no variable.
-            lowest = max(1, seats - len(row) + i)
-            for j in range(lowest, min(i, seats) + 1):
-                self.size += 1
-                now[j] = reached = self.size
-                already, one_short = before.get(j, _FALSE_LITERAL), before[j - 1]
-                # reached <=> already or (pair and one_short), where already implies one_short
-                self.add(-already, reached)
-                self.add(-pair, -one_short, reached)
-                self.add(-reached, already, pair)
-                self.add(-reached, one_short)
-            filled.append(now.get(seats, _FALSE_LITERAL))
-            before = now
-        return filled
+        return content, [filled[end + agent] for agent, end in enumerate(first[1:])]

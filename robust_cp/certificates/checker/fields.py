@@ -7,7 +7,8 @@ argument `where` names the part for the user, as in "Step 3".
 from collections.abc import Collection
 from typing import Any, TypeVar, cast
 
-from robust_cp.market import Names
+from robust_cp.market import Names, Problem
+from robust_cp.market.features import unsupported
 from robust_cp.runtime.errors import counted, show
 from robust_cp.stability.definition import Violation
 
@@ -22,6 +23,12 @@ class Invalid(Exception):
     def __init__(self, where: str, why: str, violations: Collection[Violation] = ()) -> None:
         super().__init__(f"{where}: {why}.")
         self.violations = list(violations)
+
+
+def require_sound(problem: Problem, fact: str, where: str) -> None:
+    """Raise `Invalid` unless the fact on which this kind of proof rests holds for the problem."""
+    if features := " and ".join(unsupported(problem, "fact", fact)):
+        raise Invalid(where, f"this kind of proof does not hold in a market with {features}")
 
 
 def record(

@@ -10,6 +10,9 @@ alone, and once for the firms alone.
 
 A pair is *live* until it is shown to be in no robust matching, and then it is *dead*. An agent
 *wants* a partner that it lists if it has fewer live shields from that partner than seats.
+
+Groups and minimums let a firm turn down a worker that it wants. With them no pair is eliminated,
+and `firm_rules` completes the definition.
 """
 
 from bisect import bisect_left
@@ -23,8 +26,9 @@ from numpy.typing import NDArray
 from robust_cp.market import Assignment, Ints, Lists, Problem, Ties
 from robust_cp.market.assignments import pair_list
 from robust_cp.market.features import require_support
+from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import worker_places
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import TooLargeError
 
 WORKERS, FIRMS = 0, 1
@@ -106,8 +110,12 @@ class LivePairs:
             market.capacities.tolist(),
         )
         self.full = [np.zeros(len(names), bool) for names in self.names]
-        self._number_pairs(deadline or Deadline())
+        deadline = deadline or Deadline()
+        self._number_pairs(deadline)
         self.alive = self.usable(self.views.values())
+        if market.groups is not None:
+            for position in paced(range(len(market.profiles)), deadline):
+                self.alive &= self.group_ranks(position) > 0
         # For a view and an agent, an edge such that the entries before it are known not to fill the
         # agent's seats. A split assumes one, and `wants` saves those that it finds by counting.
         self.unfilled: dict[tuple[PairLists, int], int] = {}
@@ -136,6 +144,23 @@ class LivePairs:
                 row = workers.row(worker)
                 usable[row[row != self.number(WORKERS, worker, firm)]] = False
         return usable
+
+    def group_ranks(self, position: int) -> Ints:
+        """For each pair that its firm lists in a profile, the rank that the firm's group gives it.
+
+        That is 0 if the group has no seat, or has a list that lacks the worker. A group with no
+        list gives every worker the rank 1, and so does the lack of a group.
+        """
+        market, ranks = self.problem.market, np.ones(len(self._keys) + 1, np.int32)
+        groups, lists = market.groups, market.profiles[position].groups
+        if groups is not None and lists is not None:
+            view = self.scenario(position, position)[FIRMS]
+            group = groups.of_firm[view.lists.owners()]
+            grouped = group != NO_GROUP
+            pairs, workers, group = view.pairs[grouped], view.lists.items[grouped], group[grouped]
+            ranks[pairs] = np.where(groups.has_list[group], lists.rank_of(group, workers), 1)
+            ranks[pairs[groups.capacities[group] == 0]] = 0
+        return ranks
 
     def _number_pairs(self, deadline: Deadline) -> None:
         """Set `_keys` and `views`.
@@ -199,6 +224,15 @@ class LivePairs:
     def ends(self, pair: int) -> tuple[int, int]:
         """The pair's worker and firm."""
         return divmod(self._keys[pair], len(self.seats[FIRMS]))
+
+    def named(self, pair: int) -> tuple[str, str]:
+        """The names of the pair's worker and firm."""
+        worker, firm = self.ends(pair)
+        return self.names[WORKERS][worker], self.names[FIRMS][firm]
+
+    def by_name(self, marked: NDArray[np.bool_]) -> list[int]:
+        """The marked pairs, in the order of their workers' names and then their firms'."""
+        return sorted(np.flatnonzero(marked).tolist(), key=self.named)
 
     def matched(self, assignment: Assignment) -> list[int]:
         """The numbers of the matching's pairs."""

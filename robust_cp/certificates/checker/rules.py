@@ -12,6 +12,7 @@ from robust_cp.certificates.checker.fields import Invalid
 from robust_cp.market import Market, Pair, Problem
 from robust_cp.market.ties import TIES
 from robust_cp.runtime.errors import show
+from robust_cp.runtime.words import worded
 
 _WHERE = "The rules"
 
@@ -19,7 +20,9 @@ _WHERE = "The rules"
 def require_same_rules(problem: Problem, given: object) -> None:
     """Raise `Invalid`, naming the flag to change, unless the `given` rules are the caller's."""
     market = problem.market
-    rules = fields.record(given, _WHERE, (), ("ties", "independent", "require", "forbid"))
+    rules = fields.record(
+        given, _WHERE, (), ("ties", "independent", "require", "forbid", "must_run")
+    )
     ties = fields.choice(rules.get("ties", "super"), _WHERE, TIES)
     if replace(problem, ties=ties).ties_in_force != problem.ties_in_force:
         raise Invalid(_WHERE, f"it was made under other rules for ties. Pass --ties {ties}")
@@ -38,6 +41,14 @@ def require_same_rules(problem: Problem, given: object) -> None:
         if extra := set(asked) - stated:
             flags = _flags(key, market, extra)
             raise Invalid(_WHERE, f"it was made without these pairs. Leave out {flags}")
+    names = fields.array(rules.get("must_run", []), _WHERE)
+    running = {fields.agent(name, _WHERE, market.firms) for name in names}
+    if running != set(problem.must_run):
+        if not running:
+            raise Invalid(_WHERE, "it was made without that filter. Leave out --must-run")
+        every = len(running) == len(market.firms)
+        flag = "--must-run" if every else f"--must-run {_firms(market, running, ' ')}"
+        raise Invalid(_WHERE, f"it is about some of the robust matchings only. Pass {flag}")
 
 
 def describe(problem: Problem) -> str:
@@ -49,6 +60,10 @@ def describe(problem: Problem) -> str:
         if pairs:
             listed = ", ".join(_quoted(market, pair) for pair in pairs)
             words.append(f"counting only matchings {how} {listed}")
+    if len(problem.must_run) == len(market.firms) > 1:
+        words.append(worded("counting only matchings in which every firm runs"))
+    elif problem.must_run:
+        words.append(f"counting only matchings that run {_firms(market, problem.must_run, ', ')}")
     return "; ".join(words)
 
 
@@ -61,6 +76,10 @@ def _read_pair(market: Market, given: object) -> Pair:
 
 def _flags(option: str, market: Market, pairs: Iterable[Pair]) -> str:
     return " ".join(f"--{option} {_quoted(market, pair)}" for pair in sorted(pairs))
+
+
+def _firms(market: Market, firms: Iterable[int], separator: str) -> str:
+    return separator.join(repr(market.firms[firm]) for firm in sorted(firms))
 
 
 def _quoted(market: Market, pair: Pair) -> str:

@@ -14,7 +14,12 @@ SCENARIO_KEYS = ("firm_profile", "strictly")  # optional keys that go with "prof
 
 def replay(pairs: LivePairs, certificate: dict[str, Any], deadline: Deadline) -> bool:
     """Apply the steps to `pairs`. True if they end in a pair that blocks whatever is matched."""
-    for position, step in enumerate(fields.array(certificate["steps"], "Steps"), 1):
+    steps = fields.array(certificate["steps"], "Steps")
+    if steps or "blocking" in certificate:
+        fields.require_sound(
+            pairs.problem, "elimination", "Step 1" if steps else "The blocking pair"
+        )
+    for position, step in enumerate(steps, 1):
         deadline.check()
         _replay_step(pairs, step, f"Step {position}")
     if "blocking" in certificate:

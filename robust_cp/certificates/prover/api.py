@@ -26,6 +26,7 @@ from robust_cp.certificates.prover.branch_and_bound import cases_against
 from robust_cp.certificates.prover.clausal_proof import refutation
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.certificates.prover.elimination import (
+    EliminationStep,
     Eliminator,
     distinct_scenarios,
     written_blocking,
@@ -35,9 +36,9 @@ from robust_cp.certificates.prover.optima import claim_of, prove_optimum
 from robust_cp.certificates.prover.step_dependencies import behind_contradiction, behind_loss
 from robust_cp.market import Assignment, Market, Problem
 from robust_cp.market.costs import NamedCosts
-from robust_cp.market.features import require_support
+from robust_cp.market.features import require_support, supports
 from robust_cp.market.objectives import OPTIMAL_CHOICES, SIDES, Objective, Optimal, Side
-from robust_cp.market.pairs import NamedPairs
+from robust_cp.market.pairs import MustRun, NamedPairs
 from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
 from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
@@ -70,6 +71,7 @@ def certify(
     independent: bool = False,
     require: NamedPairs = (),
     forbid: NamedPairs = (),
+    must_run: MustRun = False,
     costs: NamedCosts | None = None,
     time_limit: float | None = None,
 ) -> Certificate:
@@ -81,7 +83,8 @@ def certify(
         The market to solve.
     optimal : {"workers", "firms", "egalitarian", "regret", "placed"} or None
         Which robust matching to find, as in `solve`, and to prove the best. If that proof would
-        pass a limit on size, effort or time, the matching is only proved robust.
+        pass a limit on size, effort or time, the matching is only proved robust. So it is in a
+        market with groups, minimums or `worker_capacities`.
     complete : bool
         Whether to list every robust matching, and prove that there is no other.
     ties : {"super", "strong", "weak"}, optional
@@ -94,6 +97,8 @@ def certify(
         Count only the matchings that have all these (worker, firm) pairs.
     forbid : iterable of (str, str)
         Count only the matchings that have none of these pairs.
+    must_run : bool or iterable of str
+        Count only the matchings in which these firms hold someone. True stands for all the firms.
     costs : mapping or None
         A cost for each (worker, firm) pair, as in `solve`. The checker must be given them too.
     time_limit : float or None
@@ -131,7 +136,9 @@ def certify(
     """
     require_market(market, "certify")
     deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent, require, forbid, costs, deadline)
+    problem = Problem.from_names(
+        market, ties, independent, require, forbid, costs, deadline, must_run
+    )
     if optimal is not None:
         require_choice(optimal, OPTIMAL_CHOICES, "optimal")
     objective = objective_of(problem, optimal)
@@ -159,7 +166,7 @@ def for_answer(
         return checked(problem, certificate, deadline)
     matching = {"matching": problem.market.named(assignment)}
     objective = objective_of(problem, optimal)
-    if objective in ("workers", "firms"):
+    if objective in ("workers", "firms") and supports(problem, "fact", "optimum_proofs"):
         proof = _prove_side_optimal(problem, assignment, objective, deadline)
         if proof is not None:
             claim = header(problem, "optimal") | {"side": objective} | matching
@@ -224,6 +231,8 @@ def header(problem: Problem, claim: ClaimKind) -> Certificate:
     for key, pairs in (("require", problem.require), ("forbid", problem.forbid)):
         if pairs:
             rules[key] = [[market.workers[worker], market.firms[firm]] for worker, firm in pairs]
+    if problem.must_run:
+        rules["must_run"] = [market.firms[firm] for firm in problem.must_run]
     return {
         "format": CERTIFICATE_FORMAT,
         "version": CERTIFICATE_VERSION,
@@ -246,17 +255,20 @@ def prove(
     optimum. Raises `TooLargeError` if the steps leave a formula of over `most_clauses` clauses, or
     one that takes over `most_conflicts` conflicts.
     """
-    eliminator = _eliminate(pairs, goal, deadline, first)
     ending: Certificate = {}
-    if eliminator.contradictions:
-        found = eliminator.contradictions[0]
-        steps = behind_contradiction(eliminator, found, deadline).steps
-        ending["blocking"] = written_blocking(pairs, found.scenario, found.pair)
-    elif goal.hopeless(pairs):
-        gone = next(some for some in goal.some_of if not pairs.alive[some].any())
-        steps = behind_loss(eliminator, gone, deadline).steps
-    else:
-        steps = eliminator.steps  # The variables' numbers depend on every one of them.
+    steps: list[EliminationStep] = []
+    if supports(pairs.problem, "fact", "elimination"):
+        eliminator = _eliminate(pairs, goal, deadline, first)
+        if eliminator.contradictions:
+            found = eliminator.contradictions[0]
+            steps = behind_contradiction(eliminator, found, deadline).steps
+            ending["blocking"] = written_blocking(pairs, found.scenario, found.pair)
+        elif goal.hopeless(pairs):
+            gone = next(some for some in goal.some_of if not pairs.alive[some].any())
+            steps = behind_loss(eliminator, gone, deadline).steps
+        else:
+            steps = eliminator.steps  # The variables' numbers depend on every one of them.
+    if not ending and not goal.hopeless(pairs):
         formula = CounterexampleFormula(pairs, goal, deadline, most_clauses)
         ending["proof"] = refutation(formula, deadline, most_conflicts)
         if ending["proof"] is None:
@@ -324,7 +336,8 @@ def _prove_no_other(
     problem: Problem, listed: Sequence[Assignment], deadline: Deadline
 ) -> Certificate:
     """The proof that every robust matching is among those `listed`."""
-    if not listed and problem.ties_in_force == "strong":
+    by_cases = problem.ties_in_force == "strong" and supports(problem, "fact", "optimum_proofs")
+    if by_cases and not listed:
         limits = MAX_CLAUSES_FOR_OPTIMUM, MAX_CONFLICTS_UNDER_STRONG
         if proof := none_within(problem, ProofEffort(deadline), *limits):
             return proof
@@ -355,6 +368,8 @@ def none_within(
     try:
         proof = prove(pairs, goal, deadline, None, most_clauses, most_conflicts)
     except TooLargeError:
+        if not supports(problem, "fact", "optimum_proofs"):
+            return None
         try:
             if cases := cases_against(untouched, placing(untouched, 0), effort):
                 proof = {"steps": [], "cases": cases}

@@ -35,7 +35,7 @@ def clausal_texts(problem: Problem, certificate: object, deadline: Deadline) -> 
         raise MarketError(f"The certificate fails before its clausal part. {failure}") from None
     # JSON quoting keeps a name with a line break inside its comment.
     legend = [
-        f"c {variable} {json.dumps(formula.names(pair))}\n"
+        f"c {variable} {json.dumps(formula.pairs.named(pair))}\n"
         for variable, pair in enumerate(formula.survivors, 1)
     ]
     head = f"p cnf {formula.size} {len(formula.clauses)}\n"

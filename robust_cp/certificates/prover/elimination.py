@@ -16,6 +16,7 @@ import numpy as np
 
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.certificates.checker.steps import SIDE_KEYS
+from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 
 # The values of `Eliminator.eliminated_by` for a pair that was dead before any step, and for a live
@@ -85,9 +86,7 @@ def written_step(pairs: LivePairs, step: EliminationStep) -> dict[str, Any]:
 
 def written_blocking(pairs: LivePairs, scenario: Scenario, pair: int) -> dict[str, Any]:
     """The blocking pair as a certificate states it."""
-    worker, firm = pairs.ends(pair)
-    names = {"worker": pairs.names[WORKERS][worker], "firm": pairs.names[FIRMS][firm]}
-    return names | scenario.label
+    return dict(zip(SIDE_KEYS, pairs.named(pair), strict=True)) | scenario.label
 
 
 class _Proposers:
@@ -131,6 +130,7 @@ class Eliminator:
     def __init__(
         self, pairs: LivePairs, deadline: Deadline, scenarios: Iterable[Scenario] | None = None
     ) -> None:
+        require_support(pairs.problem, "fact", "elimination")
         self.pairs, self._deadline = pairs, deadline
         self.steps: list[EliminationStep] = []
         self.contradictions: list[Contradiction] = []

@@ -1,5 +1,6 @@
 """Proves that no robust matching beats a given one under an objective."""
 
+from dataclasses import replace
 from typing import Any
 
 from robust_cp.certificates.checker.api import OBJECTIVES_OF_CLAIM, ClaimKind
@@ -12,6 +13,7 @@ from robust_cp.certificates.prover.branch_and_bound import (
 )
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.market import Assignment, Objective, Problem
+from robust_cp.market.features import unsupported
 from robust_cp.runtime.errors import TooLargeError
 from robust_cp.stability.scoring import only_counts_placed
 
@@ -30,9 +32,19 @@ def prove_optimum(
 ) -> dict[str, Any] | None:
     """The parts of a certificate that show the matching to be the best; None if it is not.
 
-    Raises `TooLargeError` past `MAX_ENTRIES`, or once the effort is spent.
+    Raises `TooLargeError` past `MAX_ENTRIES`, once the effort is spent, or if a feature of the
+    problem leaves no proof.
     """
     deadline = effort.deadline
+    if features := " and ".join(unsupported(problem, "fact", "optimum_proofs")):
+        raise TooLargeError(f"Certificates have no such proof for a market with {features}.")
+    if problem.must_run:  # No bound uses this filter, and a proof without it holds with it too.
+        proof = prove_optimum(replace(problem, must_run=()), assignment, objective, effort)
+        if proof is None:
+            raise TooLargeError(
+                "That proof cannot use --must-run, without which another is better."
+            )
+        return proof
     if problem.market.entries > MAX_ENTRIES:
         raise TooLargeError(
             f"The lists have over {MAX_ENTRIES:,} entries, too many for that proof."

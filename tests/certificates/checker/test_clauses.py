@@ -32,7 +32,7 @@ def test_the_models_are_the_robust_matchings(eliminating):
             for clause in formula.clauses:
                 solver.add_clause(clause)
             models = [
-                sorted(formula.names(p) for v, p in enumerate(formula.survivors, 1) if v in model)
+                sorted(pairs.named(p) for v, p in enumerate(formula.survivors, 1) if v in model)
                 for model in solver.enum_models()
             ]
         truth = [sorted(pair for pair in m.items() if pair[1]) for m in case.truth]
