@@ -47,6 +47,7 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     # The rows of `METHODS` and `PRINTED`. The oracles are among them.
     "method": {
         "sat": _WIDER_FILTERED, "cpsat": _WIDER_FILTERED, "brute": _WIDER_FILTERED,
+        "deferred": _WIDER_FILTERED, "flow": ("groups", "worker_capacities"),
         "poset": (), "cutoffs": (), "critical": (), "rooms": (), "compound": (), "xp": (), "lp": (),
         "rooms-printed": (), "compound-printed": (),
     },

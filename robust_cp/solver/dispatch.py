@@ -1,6 +1,7 @@
 """Picks a method for a problem, runs it, and checks what it returns."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import assert_never
 
@@ -14,6 +15,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError, MarketError, TimeLimitError, show
 from robust_cp.solver.method_table import METHODS, Method
 from robust_cp.solver.results import Answer, BestSoFar, Result, confirm
+from robust_cp.stability.definition import passes_filters
 from robust_cp.stability.scoring import placed_count, reported_value, score
 
 # On a market this small, comparing this many matchings is quicker than loading ortools.
@@ -115,14 +117,37 @@ def find(
 
 def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
     """The first robust matching that is found, without improving it; None if there is none."""
-    if choose(problem, "auto").name != "cutoffs":
-        return find(problem, deadline)
-    from robust_cp.solver import weak_ties
+    chosen = choose(problem, "auto")
+    if takes_general_route(problem, chosen):
+        from robust_cp.solver import with_features
 
-    found = weak_ties.answer(problem, deadline, None, UNHEARD, any_will_do=True)
+        found = with_features.answer(problem, deadline, None, UNHEARD, any_will_do=True)
+    elif chosen.name == "cutoffs":
+        from robust_cp.solver import weak_ties
+
+        found = weak_ties.answer(problem, deadline, None, UNHEARD, any_will_do=True)
+    else:
+        return find(problem, deadline)
     if found.assignment is not None:
         confirm(problem, found.assignment, found.method)
     return found.assignment
+
+
+def rough_matching(problem: Problem) -> Assignment:
+    """A feasible matching of the first profile's pairs, quickly, in a market with any features.
+
+    It comes from deferred acceptance, but need not be stable, nor pass the problem's filters.
+    """
+    from robust_cp.methods.deferred.method import with_closures
+    from robust_cp.methods.deferred.pairs import Pairs
+
+    pairs = Pairs(problem, Deadline())
+    return pairs.assignment(with_closures(pairs, pairs.ranks[0].worker > 0, Deadline()))
+
+
+def takes_general_route(problem: Problem, chosen: Method) -> bool:
+    """Whether `auto`, having chosen an oracle, leaves the problem to `with_features` first."""
+    return chosen.oracle and bool(problem.features) and supports(problem, "method", "deferred")
 
 
 def first_to_beat(
@@ -147,10 +172,13 @@ def first_to_beat(
 
 
 def _automatic(problem: Problem, optimal: Objective | None, listing: bool) -> Method:
-    """The fastest method for the tie rule or, if a market feature rules it out, an oracle."""
+    """The fastest method for the tie rule, or else for the market's features, or an oracle."""
     fastest = _fastest_for_tie_rule(problem, listing)
     if supports(problem, "method", fastest) and (fastest != "poset" or problem.has_rotations):
         return METHODS[fastest]
+    for name in () if listing else ("deferred", "flow"):
+        if not METHODS[name].refusal(problem, optimal):
+            return METHODS[name]
     if optimal is None and supports(problem, "method", "sat"):
         return METHODS["sat"]
     require_support(problem, "method", "cpsat")
@@ -185,6 +213,8 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
             from robust_cp.solver import strong_ties
 
             found = strong_ties.answer(problem, deadline, objective, record)
+        elif method == "auto" and takes_general_route(problem, chosen):
+            found = _with_features(problem, deadline, record)
         elif method == "auto" and chosen.name == "poset" and objective and is_small:
             listed = _by_listing(problem, deadline, objective)
             found = listed or _by_method(problem, deadline, chosen, record)
@@ -201,6 +231,18 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
     return found
 
 
+def _with_features(problem: Problem, deadline: Deadline, record: BestSoFar) -> Answer:
+    from robust_cp.solver import with_features
+
+    objective = record.objective
+    if problem.sizes_differ:
+        return with_features.answer(problem, deadline, objective, record, known=record.assignment)
+    # Only `must_run` led here, and the same firms hold someone in every robust matching.
+    found = answer(replace(problem, must_run=()), deadline, "auto", objective)
+    passes = found.assignment is not None and passes_filters(problem, found.assignment)
+    return found if passes else Answer(None, found.method)
+
+
 def _by_method(problem: Problem, deadline: Deadline, method: Method, record: BestSoFar) -> Answer:
     objective = record.objective
     if method.name == "poset":
@@ -208,6 +250,8 @@ def _by_method(problem: Problem, deadline: Deadline, method: Method, record: Bes
     else:
         assignment = method.solve(problem, deadline, objective, record)
         lattice = method.objectives == SIDES  # Such a method always finds a side's best.
+        # The best for the groups need not be the best for each of their firms.
+        lattice &= objective != "firms" or problem.market.groups is None
     side = objective or "workers"
     if lattice and (side == "workers" or side == "firms"):
         return Answer(assignment, method.name, side)

@@ -22,14 +22,17 @@ import numpy as np
 
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.features import require_support, unsupported
-from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
+from robust_cp.market.groups import NO_GROUP
+from robust_cp.market.lists import all_lists
+from robust_cp.market.objectives import OBJECTIVES, OPTIMAL_CHOICES, SIDES, Objective
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.runtime.deadline import Deadline
 
 # This lets editors complete the names. A test keeps it equal to the table.
 MethodName: TypeAlias = Literal[
-    "auto", "poset", "cutoffs", "critical", "sat", "cpsat", "brute", "rooms", "compound", "xp", "lp"
-]
+    "auto", "poset", "cutoffs", "critical", "deferred", "flow", "sat", "cpsat", "brute", "rooms",
+    "compound", "xp", "lp",
+]  # fmt: skip
 
 BRUTE_LIMIT = 50_000_000  # 8 x 8 with complete lists
 CUTOFFS_LIMIT = 20_000_000  # about 3 GB
@@ -46,7 +49,7 @@ class Method:
     objectives: tuple[Objective, ...] = ()
     enumerates: bool = False  # it has `matchings`
     counts: bool = False  # it has `count`
-    filters: bool = False  # takes `require` and `forbid`
+    filters: bool = False  # takes `require`, `forbid` and, if the gate says so, `must_run`
     reports: bool = False  # its `solve` takes a `Progress` too
     oracle: bool = False  # `verify` tests the other methods against it
 
@@ -60,6 +63,8 @@ class Method:
             return f"does not optimise {optimal}"
         if (problem.require or problem.forbid) and not self.filters:
             return "takes no required or forbidden pairs"
+        if problem.must_run and not self.filters:
+            return "takes no firms that must run"
         return None
 
     def solve(
@@ -111,9 +116,40 @@ def _one_strong_profile(problem: Problem) -> str | None:
     return None if len(problem.market.profiles) == 1 else "a market with one profile"
 
 
+def _groups_or_places(problem: Problem) -> str | None:
+    market = problem.market
+    if market.minimums is not None or not market.features:
+        return "a market with groups or several places for a worker, and no minimums"
+    return None if len(market.profiles) == 1 else "a market with one profile"
+
+
+def _strict_and_shared_lists(problem: Problem) -> str | None:
+    market = problem.market
+    if lack := _groups_or_places(problem):
+        return lack
+    groups = market.groups
+    if groups and not groups.shares_list(market.profiles[0])[groups.of_firm != NO_GROUP].all():
+        return "a market in which every firm of a group takes that group's list"
+    return None if market.strict else "strict lists"
+
+
+def _nobody_ranks(problem: Problem) -> str | None:
+    if lack := _groups_or_places(problem):
+        return lack
+    _, *rankings = all_lists(problem.market.profiles[0])
+    if any(lists.entry_ranks().max(initial=1) > 1 for lists in rankings):
+        return "a market in which no firm or group ranks one worker above another"
+    if problem.costs is not None:
+        return "an objective without costs"
+    return None if problem.ties == "weak" else "the rule weak for ties"
+
+
 def _tiny(problem: Problem) -> str | None:
-    choices = problem.market.profiles[0].workers.lengths + 1
-    if np.log(choices).sum() > np.log(BRUTE_LIMIT):
+    lengths = problem.market.profiles[0].workers.lengths
+    log_choices = np.log(lengths + 1)
+    if (places := problem.market.worker_capacities) is not None:
+        log_choices = np.minimum(places * log_choices, lengths * np.log(2))  # sets of firms
+    if log_choices.sum() > np.log(BRUTE_LIMIT):
         return f"a tiny market, with at most {BRUTE_LIMIT:,} ways to give each worker a choice"
     return None
 
@@ -148,6 +184,10 @@ METHODS = _table(
            _weak_ties, OBJECTIVES, filters=True, reports=True),
     Method("critical", "robust_cp.methods.critical.method", "offers and critical sets",
            _one_strong_profile, SIDES, filters=True),
+    Method("deferred", "robust_cp.methods.deferred.method", "deferred acceptance",
+           _strict_and_shared_lists, SIDES, reports=True),
+    Method("flow", "robust_cp.methods.deferred.one_flow", "a minimum-cost flow", _nobody_ranks,
+           OPTIMAL_CHOICES, reports=True),
     Method("sat", "robust_cp.oracles.sat", "the SAT encoding", _any_market,
            enumerates=True, filters=True, oracle=True),
     Method("cpsat", "robust_cp.oracles.cpsat", "the CP-SAT model", _any_market,

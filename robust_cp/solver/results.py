@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from robust_cp.market import Assignment, Matching, Objective, Problem
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.objectives import Side, objective_rule
 from robust_cp.market.problem import Progress
 from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
@@ -77,7 +78,7 @@ class Result:
     status : {"found", "none", "unknown"}
         "unknown" means that time ran out, and says nothing either way.
     matching : dict or None
-        If found: from each worker to its firm, or None.
+        If found: from each worker to its firm or None; with several places, to a list of firms.
     method : str
         The method that decided.
     favours : {"workers", "firms"} or None
@@ -86,7 +87,7 @@ class Result:
         The total rank, worst rank or total cost that was minimised; for "placed" without costs,
         the number placed.
     placed : int or None
-        How many workers the matching places.
+        How many workers the matching places; with several places, how many pairs it has.
     placed_bound : int or None
         No robust matching places more. None if there is no robust matching.
     best : Best or None
@@ -170,7 +171,7 @@ class BestSoFar(Progress):
         market = problem.market
         self.problem, self.objective = problem, objective
         self.assignment: Assignment | None = None
-        self.placed_bound = min(len(market.workers), int(market.capacities.sum()))
+        self.placed_bound = min(int(worker_places(market).sum()), int(market.capacities.sum()))
         self._value_bound: int | None = None
         self._score: tuple[int, int] | None = None
         self.cut_short = False  # whether the time limit ended the search
