@@ -14,4 +14,4 @@ def read_layout(loaded: Parsed, options: Options) -> FileDocument:
         from robust_cp.formats.layouts.instance_text import read_instance
 
         return read_instance(loaded, options)
-    return read_mapping(loaded, options.deadline)
+    return read_mapping(loaded, options)

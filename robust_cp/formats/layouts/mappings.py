@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
@@ -17,9 +18,9 @@ _UNSUPPORTED = (
 )
 
 
-def read_mapping(value: Parsed, deadline: Deadline) -> FileDocument:
+def read_mapping(value: Parsed, options: Options) -> FileDocument:
     """A mapping with "profiles", or one with a key for each side."""
-    given = value.content
+    given, deadline = value.content, options.deadline
     if not isinstance(given, Mapping):
         raise _error(value, f'found {show(given)}. Write a mapping, as {{"profiles": [...]}}.')
     if "profiles" not in given:
