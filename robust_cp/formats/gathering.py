@@ -42,6 +42,11 @@ class Gatherer:
         self._merits = files.merits  # until they are used
 
     def gather(self) -> None:
+        self._add_files()
+        with self._refusal_kept():
+            self.builder.finish()
+
+    def _add_files(self) -> None:
         if any(map(_may_be_a_workbook, self.files.whole)):
             self._find_sheets()
         if self.options.is_draft and self._add_loose_tables():

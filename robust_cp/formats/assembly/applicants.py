@@ -1,17 +1,20 @@
 """Agents who do not rank everyone: --merit, --unranked last and --place-anywhere.
 
-A firm's list needs only those who apply to it, so the firms' lists are no larger than the workers'.
+A firm's list needs only those who apply to it, and a group's those who apply to any of its firms.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from robust_cp.formats.assembly.features import inherited
 from robust_cp.formats.extraction.beside_names import Merit
 from robust_cp.formats.options import Options
-from robust_cp.market import Ints, Lists, Market, Profile, limits
+from robust_cp.market import Ints, Lists, Market, Names, Profile, limits
 from robust_cp.market.features import require_support
+from robust_cp.market.groups import NO_GROUP, Groups
 from robust_cp.market.lists import sorted_distinct
 from robust_cp.market.named_lists import lists_by_level
 from robust_cp.runtime.deadline import paced, paced_in_batches
@@ -35,11 +38,38 @@ def completed(
         for position, profile in enumerate(paced(profiles, options.deadline)):
             profiles[position] = replace(profile, workers=_continued(profile.workers, every, level))
     if start and merits:  # They have inherited the lists that an earlier merit made.
-        empty = Lists.from_rows([[]] * firms, workers)
-        profiles = [replace(p, firms=empty) if p.firms is kept[0].firms else p for p in profiles]
+        profiles = [_without_lists_of(kept[0], profile) for profile in profiles]
+    if merits and market.groups is not None:
+        market = replace(market, groups=_ranking_by_merit(market, market.groups, start, merits))
     if merits or options.unranked:
         profiles = _with_applicants(market, profiles, merits, options)
     return replace(market, profiles=(*kept, *profiles), expected=None)
+
+
+def _without_lists_of(first: Profile, profile: Profile) -> Profile:
+    """The profile with empty lists for the firms, and for the groups, if it just has `first`'s."""
+    for side in ("firms", "groups"):
+        if (lists := getattr(profile, side)) is not None and lists is getattr(first, side):
+            empty: Any = Lists.from_rows([[]] * len(lists), lists.others)
+            profile = replace(profile, **{side: empty})
+    return profile
+
+
+def _ranking_by_merit(
+    market: Market, groups: Groups, start: int, merits: Mapping[str | None, Merit]
+) -> Groups:
+    """The groups, each with a list. A firm that has none of its own takes its group's."""
+    if groups.has_list.all():
+        return groups
+    if start or None not in merits:
+        raise MarketError(
+            f"{next(iter(merits.values())).origin}: groups rank by the order of merit too, but "
+            f"group {show(groups.names[int(groups.has_list.argmin())])} has no list in the first "
+            "profile. Give that profile an order of merit as well."
+        )
+    is_new = np.append(~groups.has_list, False)[groups.of_firm]
+    inherits = groups.inherits | (is_new & (market.profiles[0].firms.lengths == 0))
+    return replace(groups, has_list=np.ones(len(groups), bool), inherits=inherits)
 
 
 def _with_applicants(
@@ -49,7 +79,7 @@ def _with_applicants(
 
     They follow in the order of merit, and those missing from that order are tied at the end. A
     worker who applies in any profile counts in all, so a firm's list changes between profiles only
-    if its own file or the merit does.
+    if its own file or the merit does. A group that has a list is treated as a firm is.
     """
     size = len(market.workers)
     applications: Ints = np.zeros(0, np.int64)  # each as firm * size + worker
@@ -59,18 +89,36 @@ def _with_applicants(
     limits.require_entries(len(applications) * len(profiles))
     applicants = np.flatnonzero(np.bincount(applications % max(size, 1)))
     levels = {name: _levels(market, merit, applicants, options) for name, merit in merits.items()}
-    longer: dict[tuple[int, int], Lists] = {}  # Profiles share the lists that they have in common.
+    longer: dict[
+        tuple[int, ...], Profile
+    ] = {}  # Profiles share the lists that they have in common.
     tied, extended = np.zeros(size, np.int64), []
     for profile in paced(profiles, options.deadline):
         order = levels.get(profile.name, levels.get(None, tied))
         if order is not tied and not options.unranked:
-            _require_no_own_lists(market, profile)
+            if market.groups is not None and profile.groups is not None:
+                _require_no_own_lists(market.groups.names, profile.groups)
+            _require_no_own_lists(market.firms, profile.firms)
         if order is not tied or options.unranked:
-            if (key := (id(profile.firms), id(order))) not in longer:
-                longer[key] = _continued(profile.firms, applications, order)
-            profile = replace(profile, firms=longer[key])
+            if (key := (id(profile.firms), id(profile.groups), id(order))) not in longer:
+                longer[key] = _extended(profile, market.groups, applications, order)
+            profile = replace(profile, firms=longer[key].firms, groups=longer[key].groups)
         extended.append(profile)
     return extended
+
+
+def _extended(profile: Profile, groups: Groups | None, applications: Ints, levels: Ints) -> Profile:
+    """The profile with the applicants added. A firm that had its group's list still has it."""
+    longer = replace(profile, firms=_continued(profile.firms, applications, levels))
+    if groups is None or profile.groups is None:
+        return longer
+    size = profile.firms.others
+    firms, workers = np.divmod(applications, max(size, 1))
+    owners = groups.of_firm[firms]
+    is_ranked = (owners != NO_GROUP) & groups.has_list[owners]
+    pairs = sorted_distinct((owners * size + workers)[is_ranked])
+    longer = replace(longer, groups=_continued(profile.groups, pairs, levels))
+    return inherited(longer, groups, groups.shares_list(profile))
 
 
 def _continued(lists: Lists, pairs: Ints, levels: Ints) -> Lists:
@@ -107,13 +155,11 @@ def _levels(market: Market, merit: Merit, applicants: Ints, options: Options) ->
     return levels
 
 
-def _require_no_own_lists(market: Market, profile: Profile) -> None:
-    if len(profile.firms.items):
-        firm = show(market.firms[int(profile.firms.lengths.argmax())])
+def _require_no_own_lists(names: Names, lists: Lists) -> None:
+    if len(lists.items):
+        owner = f"{worded(names.side)} {show(names[int(lists.lengths.argmax())])}"
         raise MarketError(
-            worded(
-                "--merit is one order for all firms, but firm {x} has a list of its own. ", x=firm
-            )
+            worded("--merit is one order for all firms, but {x} has a list of its own. ", x=owner)
             + "To go by merit alone, give the seats as --capacities in place of --firms. To go "
             "by each list first and then by merit, add --unranked last."
         )

@@ -1,11 +1,13 @@
 """Builds one market from the schemes that are given in turn, be they written or guessed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from robust_cp.formats.assembly.features import with_features, with_heirs
 from robust_cp.formats.assembly.grouping import Profiles, grouped
 from robust_cp.formats.assembly.merging import (
     extended_market,
@@ -14,13 +16,15 @@ from robust_cp.formats.assembly.merging import (
     with_capacities,
     with_rule,
 )
+from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.dispatch import read_layout
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.market import Ints, Lists, Market
 from robust_cp.market.annotations import Annotations
-from robust_cp.runtime.errors import MarketError, Problems
+from robust_cp.market.feature_keys import require_consistent
+from robust_cp.runtime.errors import MarketError, Problems, show
 from robust_cp.runtime.words import worded
 
 if TYPE_CHECKING:
@@ -39,6 +43,8 @@ class Builder:
         self._done = 0  # the profiles that `complete` has dealt with
         self._merits: dict[str | None, Merit] = {}  # by profile; None is the first one's
         self._settled: Ints = np.zeros(0, np.int64)  # the firms whose seats override later files'
+        self._origin = ""  # of the first document
+        self._with_minimums: list[SidePart] = []  # so that `finish` can name a line
 
     @property
     def open_profiles(self) -> list[str]:
@@ -50,7 +56,8 @@ class Builder:
     def rosters(self, options: Options) -> "Rosters":
         from robust_cp.formats.parsing.cells import Roster
 
-        sides = (self.market.workers, self.market.firms) if self.market else ()
+        sides = [self.market.workers, self.market.firms] if self.market else []
+        sides += [self.market.groups.names] if self.market and self.market.groups else []
         return {names.side: Roster(names.side, names, options.deadline) for names in sides}
 
     def add(self, scheme: Scheme, options: Options) -> None:
@@ -98,12 +105,13 @@ class Builder:
             rest = {key: value for key, value in document.document.items() if key != "ties"}
             document = document._replace(document=rest)
         if self.market is None:
-            self.market = first_market(document, options)
+            self.market, self._origin = first_market(document, options), document.origin
         else:
             self.market = extended_market(self.market, document, self._settled, options)
 
     def _add_tables(self, profiles: Profiles, options: Options) -> None:
-        from robust_cp.formats.extraction.profiles import document_of, open_parts, seats_of
+        from robust_cp.formats.extraction.counts import counts_of
+        from robust_cp.formats.extraction.profiles import document_of, features_of, open_parts
         from robust_cp.formats.extraction.summary import note_readings
 
         rosters, earlier, names = self.rosters(options), self.market, list(profiles)
@@ -117,13 +125,24 @@ class Builder:
             if adds_profiles:
                 document = document_of(parts, rosters, earlier is None, problems)
             apart = [p for p in every if p.reading.override or not adds_profiles]
-            seats = seats_of(apart, rosters["firm"], problems)
+            seats = counts_of(apart, rosters["firm"], "capacity", problems)
+            features = {} if problems.count else features_of(every, rosters, earlier, problems)
         note_readings(every)
+        self._with_minimums += (part for part in every if part.reading.minimum is not None)
+        if adds_profiles:
+            document = document._replace(document={**document.document, **features})
         if earlier is None:
-            self.market = first_market(document, options)
-            _require_firms_lists(self.market, parts[names[0]], options)
+            self.market, self._origin = first_market(document, options), document.origin
         elif adds_profiles:
             self.market = extended_market(earlier, document, self._settled, options)
+        else:
+            with errors_at(" and ".join(dict.fromkeys(part.origin for part in every))):
+                self.market = with_features(earlier, features, options.deadline)
+        if adds_profiles and self.market.groups is not None:
+            firms = _may_inherit(every, () if earlier else self.market.firms)
+            self.market = with_heirs(self.market, len(earlier.profiles) if earlier else 0, firms)
+        if earlier is None:
+            _require_firms_lists(self.market, parts[names[0]], options)
         if adds_profiles:  # A name that was taken has been changed.
             names = [*self.open_profiles[-len(names) :]]
         if seats:
@@ -144,7 +163,7 @@ class Builder:
         if ordering := [part for part in parts if part.reading.gives_merit]:
             self._merits[profile] = merit_of(ordering, rosters["worker"])
         shown = {side: dict(columns) for side, columns in self.annotations.shown.items()}
-        for part in parts:
+        for part in (part for part in parts if part.reading.show):
             for heading, cells in shown_in(part, rosters[part.side]):
                 columns = shown.setdefault(part.side, {})
                 columns[heading] = {**cells, **columns.get(heading, {})}
@@ -166,6 +185,38 @@ class Builder:
             self.market = completed(market, start, self._merits, options)
         self._done, self._merits = len(market.profiles), {}
 
+    def finish(self) -> None:
+        """Check the features against each other and against the capacities, which are final."""
+        market = self.market
+        if market is None or not market.features:
+            return
+        if market.minimums is not None and self._with_minimums:
+            with Problems() as problems:
+                for firm in np.flatnonzero(market.minimums > market.capacities).tolist():
+                    counts = market.minimums[firm], market.capacities[firm]
+                    problems.add(self._minimum_too_high, market.firms[firm], *counts)
+        with errors_at(self._origin) if self._origin else nullcontext():
+            require_consistent(market)
+
+    def _minimum_too_high(self, firm: str, minimum: int, capacity: int) -> str:
+        part = next((p for p in self._with_minimums if firm in p.agents), self._with_minimums[0])
+        return (
+            f"{part.place_of(firm)}: {worded('firm')} {show(firm)} has a minimum of {minimum:,}, "
+            f"above its capacity of {capacity:,}. Lower the minimum, or raise the capacity."
+        )
+
+
+def _may_inherit(parts: list["SidePart"], first: Iterable[str]) -> set[str]:
+    """The firms whose lists are not given by a mapping, in which an empty list is meant as such.
+
+    They are those in these parts' tables of lists and, in a first profile, the `first` too.
+    """
+    firms = set(first)
+    for part in (part for part in parts if part.side == "firm" and part.reading.gives_lists):
+        is_mapping = isinstance(part.reading.source, Parsed)
+        firms = firms.difference(part.agents) if is_mapping else firms.union(part.agents)
+    return firms
+
 
 def _own_lists(market: Market, earlier: Mapping[str, Lists], start: int) -> dict[str, Lists]:
     """The workers' lists from profile `start` on, without what they inherit of an extended list."""
@@ -179,7 +230,7 @@ def _own_lists(market: Market, earlier: Mapping[str, Lists], start: int) -> dict
 
 def _require_firms_lists(market: Market, parts: list["SidePart"], options: Options) -> None:
     """Refuse a first profile in which the firms list no one, unless that is plainly meant."""
-    firms = [part.reading for part in parts if part.side == "firm" and part.reading.gives_lists]
+    firms = [part.reading for part in parts if part.side != "worker" and part.reading.gives_lists]
     is_meant = any(isinstance(reading.source, Parsed) for reading in firms)
     is_meant = is_meant or any(p.reading.exact_names or p.reading.gives_merit for p in parts)
     if not (

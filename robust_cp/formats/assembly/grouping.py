@@ -53,7 +53,8 @@ def _first_profile(readings: Sequence[Reading], lacks_firms: bool) -> str | None
 
     def given(profile: str | None) -> set[str | None]:
         own = [reading for reading in readings if reading.profile == profile]
-        return {r.side for r in own if r.gives_lists} | {"firm" for r in own if r.gives_merit}
+        sides = {r.side for r in own if r.gives_lists}
+        return sides | {"firm" for r in own if r.gives_merit or "group" in sides}
 
     if readings[0].side is None:
         return None

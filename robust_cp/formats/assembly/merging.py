@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from robust_cp.formats.assembly.features import require_same_features
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.market import Ints, Market, Names, limits
 from robust_cp.market.document import parse, parse_capacities, parse_ties, require_document
-from robust_cp.market.feature_keys import require_consistent
 from robust_cp.market.features import require_support
 from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
@@ -31,12 +31,10 @@ from robust_cp.runtime.words import how_many
 
 
 def first_market(file: FileDocument, options: Options) -> Market:
-    """The validated market of the first file."""
+    """The market of the first file. Its minimums may yet lack the capacities that they need."""
     file = _as_asked(file, None, options)
     with errors_at(file.origin) if file.origin else nullcontext():
-        market = Market(**parse(file.document, options.deadline))
-        require_consistent(market)
-        return market
+        return Market(**parse(file.document, options.deadline))
 
 
 def extended_market(market: Market, file: FileDocument, settled: Ints, options: Options) -> Market:
@@ -50,6 +48,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
     with errors_at(file.origin):
         document = require_document(file.document)
         market = with_rule(market, parse_ties(document.get("ties")))
+        require_same_features(market, document, deadline)
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
         agents = Agents(market.workers, market.firms, market.groups)
@@ -58,10 +57,16 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         (base,) = filled_in(market.profiles[0], [first], market.profiles, market.groups, deadline)
         earlier = (*market.profiles, base)
         added = filled_in(base, later, earlier, market.groups, deadline)
+    groups, firms = market.groups, first.firms.agents
+    if groups is not None and len(first.groups.agents):
+        present = np.append(first.groups.agents, np.flatnonzero(~groups.has_list))
+        _note_left_out(file.origin, groups.names, present, options)
+    if groups is not None:  # These follow their group.
+        firms = np.append(firms, np.flatnonzero(groups.inherits))
     if "workers" in named[0]:
         _note_left_out(file.origin, market.workers, first.workers.agents, options)
     if "firms" in named[0]:
-        _note_left_out(file.origin, market.firms, first.firms.agents, options)
+        _note_left_out(file.origin, market.firms, firms, options)
     return replace(market, profiles=(*earlier, *added), expected=None)
 
 

@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robust_cp.market import Ints, Market, Profile
+from robust_cp.market.groups import Groups
 from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
@@ -16,7 +18,10 @@ def one_sided_note(market: Market, deadline: Deadline) -> str | None:
     """The note about one-sided entries, if there are any. One in several profiles counts once."""
     keys: Ints = np.zeros(0, np.int32)
     for profile in paced(market.profiles, deadline):
-        if len(found := _one_sided_keys(profile, deadline)):
+        found = _one_sided_keys(profile, deadline)
+        if market.groups is not None:
+            found = _with_groups(found, profile, market.groups)
+        if len(found):
             keys = np.sort(np.concatenate([keys, found]), kind="stable")  # two sorted runs
             keys = keys[np.append(True, keys[1:] != keys[:-1])]
     if not len(keys):
@@ -27,10 +32,11 @@ def one_sided_note(market: Market, deadline: Deadline) -> str | None:
     listed = worded("firm {name}", name=show(market.firms[firm]))
     if by_firm:
         lister, listed = listed, lister
+    has_group = not by_firm and market.groups is not None and market.groups.has_list.any()
     return (
         f"{counted(len(keys), 'one-sided entry', 'one-sided entries')}, such as {lister} "
-        f"listing {listed} without being listed back. Such a pair can neither be "
-        "matched nor block."
+        f"listing {listed} without being listed back{' by it and its group' * bool(has_group)}. "
+        "Such a pair can neither be matched nor block."
     )
 
 
@@ -63,11 +69,32 @@ def _one_sided_keys(profile: Profile, deadline: Deadline) -> Ints:
     return keys[one_sided]
 
 
+def _with_groups(keys: Ints, profile: Profile, groups: Groups) -> Ints:
+    """The keys, with the pairs that only a group does not list.
+
+    A group's list is for all of its firms, so it is no fault that a firm's copy has more.
+    """
+    is_copied = (keys % 2 == 1) & groups.shares_list(profile)[
+        keys // 2 % max(len(profile.firms), 1)
+    ]
+    pairs = _mutual_pairs(profile)
+    return np.union1d(keys[~is_copied], 2 * pairs[~_suit_groups(pairs, profile, groups)])
+
+
+def _suit_groups(pairs: Ints, profile: Profile, groups: Groups) -> NDArray[np.bool_]:
+    """For each pair, whether the firm's group, if it has one, accepts the worker."""
+    assert profile.groups is not None
+    workers, firms = np.divmod(pairs, max(len(profile.firms), 1))
+    owners, size = groups.of_firm[firms], len(profile.workers)
+    listed = profile.groups.owners() * size + profile.groups.items
+    has_list = np.append(groups.has_list, False)[owners]
+    return np.where(has_list, np.isin(owners * size + workers, listed), True)
+
+
 def unplaceable_note(market: Market, deadline: Deadline) -> str | None:
     """The note, if no pair is acceptable in every profile at a firm with a seat."""
-    cause = (
-        None if _sample_has_a_usable_pair(market, deadline) else _why_unplaceable(market, deadline)
-    )
+    is_usable = not market.features and _sample_has_a_usable_pair(market, deadline)
+    cause = None if is_usable else _why_unplaceable(market, deadline)
     return cause and f"Nobody can be placed: {cause}"
 
 
@@ -97,12 +124,24 @@ def _why_unplaceable(market: Market, deadline: Deadline) -> str | None:
             return where + worded(
                 f"no firm lists {listed}. With --unranked last, a firm takes any who apply."
             )
+        if market.groups is not None:
+            pairs = pairs[_suit_groups(pairs, profile, market.groups)]
+            if not len(pairs):
+                return where + worded("no group lists a worker who could join one of its firms.")
         common = pairs if common is None else np.intersect1d(common, pairs, assume_unique=True)
     if common is None or not len(common):
         return worded("no worker and firm list each other in every profile. Try one profile alone.")
-    if market.capacities[common % len(market.firms)].any():
+    workers, firms = np.divmod(common, len(market.firms))
+    has_room = market.capacities[firms] > 0
+    if not has_room.any():
+        return worded("every firm that could take a worker has 0 seats. --capacities gives more.")
+    if market.groups is not None:
+        has_room &= np.append(market.groups.capacities, 1)[market.groups.of_firm[firms]] > 0
+    if market.worker_capacities is not None:
+        has_room &= market.worker_capacities[workers] > 0
+    if has_room.any():
         return None
-    return worded("every firm that could take a worker has 0 seats. --capacities gives more.")
+    return f"every {'group' if market.groups else worded('worker')} in question has capacity 0."
 
 
 def _mutual_pairs(profile: Profile) -> Ints:

@@ -1,4 +1,4 @@
-"""What a table gives beside an agent's name: seats, a place in the order of merit, or a detail."""
+"""What a table gives beside an agent's name: a place in the order of merit, or a detail."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -10,13 +10,9 @@ import numpy as np
 from robust_cp.formats.extraction import numbers
 from robust_cp.formats.extraction.parts import MappingPart, SidePart, flattened
 from robust_cp.formats.extraction.table_parts import TablePart
-from robust_cp.formats.files import errors_at
-from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.unknown_names import note_dropped
 from robust_cp.formats.parsing.cells import Roster, clean, is_padding
 from robust_cp.formats.parsing.table import letters
-from robust_cp.market import Names
-from robust_cp.market.document import parse_capacities
 from robust_cp.market.values import whole_value
 from robust_cp.runtime.deadline import paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
@@ -49,48 +45,15 @@ def known_names(part: SidePart, roster: Roster, problems: Problems) -> dict[str,
             f"{part.origin}: none of {show(list(unknown))} is {worded('a ' + part.side)}. Use the "
             "same names in every file" + ("." if part.options.is_written else _ANOTHER_COLUMN)
         )
-    if part.options.drop_unknown:
+    if part.options.drop_unknown and part.side != "group":
         note_dropped(part.origin, unknown, roster, part.options)
         return known
     remedy = "Correct the name, give that agent a list, even an empty one, or add --drop-unknown."
+    if part.side == "group":
+        remedy = "Correct the name, or state that group in the first file."
     for name, position in unknown.items():
         problems.add(roster.missing, name, part.place(position), remedy)
     return known
-
-
-def seats_in(part: SidePart) -> dict[str, int]:
-    """The seats of each of the part's firms that has some given."""
-    if isinstance(part, MappingPart):
-        return _mapped_seats(part)
-    if (column := part.reading.capacity) is None:
-        return {}
-    assert isinstance(part, TablePart)
-    table, cells = part.table, list(part.cells(column))
-    table.require_sound([column])
-    table.require_unshared(column, part.reading.name)
-    lines = {text: line for _, text, line in table.paced(reversed(cells))}
-    values = numerals.capacities(dict(reversed(lines.items())), table, column)
-    seats: dict[str, int] = {}
-    with Problems() as problems:
-        for firm, text, line in table.paced(cells):
-            if seats.setdefault(firm, values[text]) != values[text]:
-                problems.add(
-                    f"{table.place(line, column)}: {worded('firm')} {show(firm)} has another "
-                    "capacity in an earlier row. Give it one capacity."
-                )
-        for position, firm in enumerate(table.paced(part.agents if part.reading.override else ())):
-            if firm not in seats:
-                problems.add(f"{part.place(position)}: the capacity is blank. Fill it in.")
-    return seats
-
-
-def _mapped_seats(part: MappingPart) -> dict[str, int]:
-    if not part.capacities:
-        return {}
-    names = Names("firm", tuple(dict.fromkeys(part.agents)))
-    with errors_at(part.origin):
-        firms, seats = parse_capacities(part.capacities, names, part.options.deadline)
-    return dict(zip(map(names.__getitem__, firms.tolist()), seats.tolist(), strict=True))
 
 
 def merit_of(parts: Sequence[SidePart], workers: Roster) -> Merit:

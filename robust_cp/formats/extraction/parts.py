@@ -1,14 +1,16 @@
 """A reading, opened: whose rows it has, whom they mention, and what stands beside their names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.mappings import side_lists, unwrapped
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading
+from robust_cp.market.feature_keys import written_groups
 from robust_cp.market.names import as_name
 from robust_cp.market.values import as_list
 from robust_cp.runtime.deadline import paced_in_batches
@@ -39,9 +41,12 @@ class SidePart(ABC):
         """Where the agent at this position stands, as a message begins."""
         return self.origin
 
+    def place_of(self, agent: str) -> str:
+        return self.place(self.agents.index(agent)) if agent in self.agents else self.origin
+
 
 class MappingPart(SidePart):
-    """What JSON, YAML or a dictionary gives by name: a side's lists, its seats or its merit."""
+    """What JSON, YAML or a dictionary gives by name: lists, capacities, merit or groups."""
 
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
@@ -49,7 +54,12 @@ class MappingPart(SidePart):
         assert isinstance(source, Parsed)
         self.others, self.content = source.others, source.content
         self.capacities: Mapping[Any, Any] = {}
-        if reading.capacity is not None:
+        self.firms: Sequence[Sequence[Any]] = ()  # of each group
+        if reading.firms:  # It is written as the key `groups` of a market file is.
+            with errors_at(self.origin):
+                names, capacities, self.firms = written_groups(self.content, self.options.deadline)
+            self.capacities = dict(zip(names, capacities, strict=True))
+        elif reading.capacity is not None:
             self.content = self.capacities = unwrapped(self.content, "capacity")
         elif reading.gives_lists and source.syntax != "lists":
             given, deadline = unwrapped(self.content, self.side), self.options.deadline

@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from robust_cp.formats.extraction.beside_names import known_names, seats_in
+from robust_cp.formats.extraction.counts import counts_of
+from robust_cp.formats.extraction.groups import group_names, groups_of
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import open_part
 from robust_cp.formats.layouts.file_document import FileDocument
@@ -17,6 +18,8 @@ from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, is_total
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.parsing.table import Table
 from robust_cp.formats.schemes.model import Reading
+from robust_cp.market import Market
+from robust_cp.market.feature_keys import write_features
 from robust_cp.market.profiles import SECOND_ROUND
 from robust_cp.runtime.deadline import paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
@@ -39,9 +42,13 @@ def open_parts(
         parts.append(open_part(replace(reading, source=named[side]) if is_named else reading))
     for side in SIDE_NAMES:
         _find_agents(side, parts, rosters, problems)
+    for part in (part for part in parts if part.side == "group"):
+        part.find_agents((), problems)
     if not rosters:
         for side in SIDE_NAMES:
             rosters[side] = Roster(side, _agents(side, parts, options), options.deadline)
+    if groups := list(group_names(parts)):
+        rosters.setdefault("group", Roster("group", groups, options.deadline))
     return parts
 
 
@@ -58,7 +65,7 @@ def _find_agents(side: str, parts: list[SidePart], rosters: Rosters, problems: P
     own = [part for part in parts if part.side == side]
     cited: set[str] = set()
     if any(not (p.reading.exact_names or isinstance(p, MappingPart)) for p in own):
-        listing = (p for p in parts if p.side != side and p.reading.gives_lists)
+        listing = (p for p in parts if OPPOSITE[p.side] == side and p.reading.gives_lists)
         cited.update(*([rosters[side].names] if rosters else (p.listed() for p in listing)))
     for part in sorted(own, key=lambda part: not part.reading.only_describes):
         part.find_agents(cited, problems)
@@ -69,7 +76,7 @@ def _find_agents(side: str, parts: list[SidePart], rosters: Rosters, problems: P
 def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[str]:
     """Who exists: those with a list; failing that, those with any row; or those who are listed."""
     own = [part for part in parts if part.side == side]
-    others = [part for part in parts if part.side != side and part.reading.gives_lists]
+    others = [part for part in parts if OPPOSITE[part.side] == side and part.reading.gives_lists]
     if not own:
         return _named_by_others(side, others, options)
     giving = [part for part in own if not part.reading.only_describes]
@@ -168,17 +175,31 @@ def document_of(
     written: list[dict[str, Any]] = []
     for name, parts in profiles.items():
         written.append({"name": name})
-        for side in SIDE_NAMES:
+        for side in OPPOSITE:
             giving = [part for part in parts if part.side == side and part.reading.gives_lists]
-            is_whole = is_first and len(written) == 1
+            is_whole = is_first and len(written) == 1 and side != "group"
             with problems.caught():
                 if giving or is_whole:
                     written[-1][f"{side}s"] = _lists(giving, rosters, side, is_whole)
     every = list(chain.from_iterable(profiles.values()))
     origins = dict.fromkeys(part.origin for part in every if part.reading.gives_lists)
     seated = [part for part in every if not part.reading.override]
-    capacities = seats_of(seated, rosters["firm"], problems)
+    capacities = counts_of(seated, rosters["firm"], "capacity", problems)
     return FileDocument(" and ".join(origins), {"capacities": capacities, "profiles": written})
+
+
+def features_of(
+    parts: Sequence[SidePart], rosters: Rosters, earlier: Market | None, problems: Problems
+) -> dict[str, Any]:
+    """The keys of a document that state features, as far as these parts give them."""
+    keys: dict[str, Any] = {
+        "minimums": counts_of(parts, rosters["firm"], "minimum", problems),
+        "worker_capacities": counts_of(parts, rosters["worker"], "capacity", problems),
+    }
+    groups = write_features(earlier).get("groups", {}) if earlier else {}
+    with problems.caught():
+        keys["groups"] = groups_of(parts, rosters, groups, problems)
+    return {key: value for key, value in keys.items() if value}
 
 
 def _lists(parts: list[SidePart], rosters: Rosters, side: str, is_whole: bool) -> Mapping[Any, Any]:
@@ -215,30 +236,3 @@ def _spell_as_before(part: SidePart, roster: Roster, problems: Problems) -> None
         if not roster.get(name):
             problems.add(roster.missing, name, part.place(position), _NO_FIRST_ROW)
     part.agents = [roster.get(name) or name for name in part.agents]
-
-
-def seats_of(parts: Sequence[SidePart], firms: Roster, problems: Problems) -> dict[str, int]:
-    """The seats that these parts give. Only different profiles may each give one firm's."""
-    seats: dict[str, int] = {}
-    giver: dict[str, SidePart] = {}
-    for part in (part for part in parts if part.side == "firm"):
-        with problems.caught():
-            given = seats_in(part)
-            if part.reading.only_describes and part.reading.capacity is not None:
-                known = known_names(part, firms, problems)
-                given = {known[firm]: number for firm, number in given.items() if firm in known}
-            for firm, number in paced_in_batches(given.items(), part.options.deadline):
-                other = giver.setdefault(firm, part)
-                is_twice = other is not part and other.reading.profile == part.reading.profile
-                if seats.setdefault(firm, number) != number or is_twice:
-                    problems.add(
-                        f"{part.origin}: {worded('firm')} {show(firm)} has another capacity in "
-                        f"{other.origin}. Give it one capacity, for every profile."
-                    )
-    for part in (p for p in parts if p.reading.capacity is not None and not p.reading.override):
-        if seats and (blank := [n for n in part.agents if n in firms.names and n not in seats]):
-            part.options.note(
-                f"{part.origin}: some {worded('firms')}, such as {show(blank[0])}, have a blank "
-                "capacity; the default is 1."
-            )
-    return seats

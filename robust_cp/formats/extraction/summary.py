@@ -17,6 +17,8 @@ from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
 
+_CAPACITIES = {"worker": "numbers of places", "firm": "seats", "group": "the groups' limits"}
+
 
 def note_readings(parts: Sequence[SidePart]) -> None:
     """One line for each table, however many readings it serves."""
@@ -43,10 +45,13 @@ def note_readings(parts: Sequence[SidePart]) -> None:
 def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
     roles = {column: role(reading.table.heading(column)) for column in reading.where}
     yield "sides", [column for column, holds in roles.items() if holds == "side"]
-    yield "names", reading.name
+    yield "groups" if reading.side == "group" else "names", reading.name
     yield "profiles", [column for column, holds in roles.items() if holds == "profile"]
     yield "rows picked", [c for c, holds in roles.items() if holds not in ("side", "profile")]
-    yield "seats", [reading.capacity]
+    yield _CAPACITIES[reading.side or ""], [reading.capacity]
+    yield "minimums", [reading.minimum]
+    yield "groups", [reading.group]
+    yield worded("their firms"), reading.firms
     yield "one choice a row", [reading.partner]
     yield READ_AS[reading.layout], reading.values or reading.choices or ()
     yield f"merit by {READ_AS['ranks']}", [reading.merit_ranks]
@@ -95,7 +100,8 @@ def _turned_summary(reading: Reading) -> str:
     """In the terms of the file, whose rows are the reading's columns."""
     side = reading.side or ""
     if not reading.values:
-        return "names along a row" + ", with the seats in another" * (reading.capacity is not None)
+        beside = (what for what, columns in _uses(reading) if set(columns) - {None, *reading.name})
+        return "names along a row" + "".join(f", with the {what} in another" for what in beside)
     edge = letters(reading.header - 1) if reading.header else "the rows, numbered from 0"
     sides = worded(f"{OPPOSITE[side]}s down {{edge}}, {side}s across the top", edge=edge)
     return f"{sides}, {worded(f'the {side}s')}' {READ_AS[reading.layout]} between them"

@@ -1,6 +1,6 @@
 """The part of a table: its rows are picked, each is given its agent, and its cells are gathered."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -82,8 +82,11 @@ class TablePart(SidePart):
                 owners.where(np.flatnonzero(~is_nameless)),
             )
         require_agent_limit(len(owners.cells), self.side, self.origin)
-        if reading.partner is None and (reading.named is None or reading.values):
-            # Each agent has one row.
+        # A group's capacity may stand in the row of each of its firms.
+        may_repeat = reading.partner is not None or (
+            self.side == "group" and not reading.gives_lists
+        )
+        if not may_repeat and (reading.named is None or reading.values):
             rows, names = table.sample(), map(owners.cells.__getitem__, owners.codes.tolist())
             picked = [rows[row] for row in self._rows.tolist()]
             found = rows_by_name(table, reading, picked, list(names), cited, problems)
@@ -95,6 +98,12 @@ class TablePart(SidePart):
         elif not reading.exact_names:
             report_spellings(table, owners.cells, cited, problems)
         self._owners, self.agents = owners, owners.cells
+
+    def drop_agents(self, is_unwanted: Callable[[str], bool]) -> None:
+        is_kept = ~np.array(list(map(is_unwanted, self.agents)), bool)[self._owners.codes]
+        if not is_kept.all():
+            self._rows, self._owners = self._rows[is_kept], self._owners.where(is_kept.nonzero()[0])
+            self.agents = self._owners.cells
 
     def _names(self) -> Coded:
         reading, size = self.reading, len(self._rows)
@@ -120,7 +129,7 @@ class TablePart(SidePart):
         for line in table.paced(self.body.lines[rows[is_filled]].tolist()):
             place = table.place(line, reading.name[0])
             problems.add(f"{place}: the name is blank. Fill it in, or remove the row.")
-        if passed := int((~is_filled).sum()):
+        if (passed := int((~is_filled).sum())) and self.side != "group":
             rows_passed = counted(passed, "row")
             self.options.note(
                 f"{self.origin}: {rows_passed} with no name and no choice passed over."

@@ -64,15 +64,15 @@ def numbers(
     return values
 
 
-def capacities(cells: dict[str, int], table: Table, column: int) -> dict[str, int]:
-    """The value of each cell of a capacity column, given with its line."""
+def counts(cells: dict[str, int], table: Table, column: int, noun: str) -> dict[str, int]:
+    """The value of each cell, given with its line. `noun` is "capacity" or "minimum"."""
 
     def place(cell: str) -> str:
         return table.place(cells[cell], column)
 
-    wanted = f"capacity. Write a whole number from 0 to {MAX_CAPACITY:,}."
+    wanted = f"{noun}. Write a whole number from 0 to {MAX_CAPACITY:,}."
     with Problems() as problems:
-        values = numbers(filter(is_number, cells), table, "capacity", place)
+        values = numbers(filter(is_number, cells), table, noun, place)
         for cell in table.paced(cells):
             value = values.get(cell, -1)
             if not 0 <= value <= MAX_CAPACITY or value != int(value):

@@ -6,7 +6,7 @@ from typing import Any
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster, clean
-from robust_cp.formats.parsing.headings import OPPOSITE, SIDE_NAMES, words
+from robust_cp.formats.parsing.headings import OPPOSITE, words
 from robust_cp.market import Market
 from robust_cp.market.values import as_list, whole_value
 from robust_cp.runtime.deadline import paced, paced_in_batches
@@ -25,11 +25,18 @@ def without_strangers(file: FileDocument, market: Market | None, options: Option
     if not profiles or not all(isinstance(profile, Mapping) for profile in profiles):
         return file
     kept = [dict(profile) for profile in profiles]
-    for side in SIDE_NAMES:
-        key, other = f"{side}s", OPPOSITE[side]
+    for side, other in OPPOSITE.items():
+        key = f"{side}s"
+        if side == "group" and not any(key in profile for profile in kept):
+            continue
         names = getattr(market, f"{other}s") if market else kept[0].get(f"{other}s")
         if not isinstance(names, Mapping) and market is None:
             continue
+        if market is None and other == "firm":
+            names = [
+                *(names or ()),
+                *_grouped_firms(file.document.get("groups"), kept[0].get("groups")),
+            ]
         roster = Roster(other, filter(None, map(_text, names or ())), options.deadline)
         strangers: dict[str, None] = {}
         for profile in kept:
@@ -45,6 +52,12 @@ def without_strangers(file: FileDocument, market: Market | None, options: Option
             )
         note_dropped(file.origin, strangers, roster, options)
     return FileDocument(file.origin, {**file.document, "profiles": kept})
+
+
+def _grouped_firms(groups: object, lists: object) -> Iterator[object]:
+    """The firms that a document may name only in `groups`, since they take their group's list."""
+    for group in groups.values() if isinstance(groups, Mapping) and lists else ():
+        yield from (isinstance(group, Mapping) and as_list(group.get("firms"))) or ()
 
 
 def note_dropped(origin: str, strangers: Collection[str], roster: Roster, options: Options) -> None:

@@ -50,7 +50,10 @@ def draft(scheme: Scheme, folder: str, problem: str = "") -> str:
             lines.append(_line(f"{key}: {scalar(value)}", meaning))
     lines += ["", "tables:"]
     sources = [reading.source for reading in scheme.readings]
-    seated = sum(r.capacity is not None or isinstance(r.source, Parsed) for r in scheme.readings)
+    seated = sum(
+        (r.side == "firm" and r.capacity is not None) or isinstance(r.source, Parsed)
+        for r in scheme.readings
+    )
     for position, reading in enumerate(scheme.readings):
         is_new = position == 0 or sources[position - 1] is not reading.source
         reading = replace(reading, override=reading.override and seated > 1)

@@ -29,7 +29,7 @@ class Reading:
     """
 
     source: "Table | Parsed" = field(compare=False)
-    side: str | None = None  # "worker" or "firm"
+    side: str | None = None  # "worker", "firm" or "group"
     separator: str | None = None
     transpose: bool = False
     header: int = 1
@@ -52,6 +52,9 @@ class Reading:
     keep_zero: bool = False
     capacity: int | None = None
     override: bool = False
+    minimum: int | None = None
+    group: int | None = None
+    firms: Columns = ()
     merit_ranks: int | None = None
     merit_scores: int | None = None
     merit_order: bool = False
@@ -83,21 +86,22 @@ class Reading:
     @property
     def gives_lists(self) -> bool:
         if isinstance(self.source, Parsed):
-            return self.capacity is None and not self.gives_merit
+            return self.capacity is None and not (self.gives_merit or self.firms)
         return self.choices is not None or self.partner is not None or bool(self.values)
 
     @property
     def only_describes(self) -> bool:
-        """Whether it has no lists, but seats, merit or columns to show for agents that exist."""
-        has_more = self.capacity is not None or self.gives_merit or bool(self.show)
-        return has_more and not self.gives_lists
+        """Whether it has no lists, but numbers, groups or details for agents that exist."""
+        has_more = (self.capacity, self.minimum, self.group) != (None,) * 3 or self.gives_merit
+        return (has_more or bool(self.show or self.firms)) and not self.gives_lists
 
     @property
     def columns(self) -> list[int]:
         """Every column that is read."""
-        single = (self.partner, self.capacity, self.merit_ranks, self.merit_scores)
+        merit = self.merit_ranks, self.merit_scores
+        single = (self.partner, self.capacity, self.minimum, self.group, *merit)
         several = (*self.name, *self.where, *(self.choices or ()), *self.values, *self.show)
-        return [*several, *(column for column in single if column is not None)]
+        return [*several, *self.firms, *(column for column in single if column is not None)]
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from robust_cp.runtime.errors import MarketError, Problems, counted, did_you_mea
 from robust_cp.runtime.words import parse_words
 
 _ALLOWED = {
-    "side": ("workers", "firms"),
+    "side": ("workers", "firms", "groups"),
     "ties": TIES,
     "unranked": UNRANKED,
     "decimal": DECIMALS,
@@ -36,7 +36,7 @@ _SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
 _RANGE = re.compile(r"\$*([A-Z]{1,4})(?: ?: ?\$?([A-Z]{1,4}))?")
 # A key, and the keys of which it needs one.
 _NEEDS = {
-    "split": ("choices",),
+    "split": ("choices", "firms"),
     "tied": ("split",),
     "partners": ("ranks", "scores"),
     "keep_zero": ("ranks", "scores"),
@@ -53,6 +53,13 @@ _EXCLUSIVE = (
     ("merit_ranks", "merit_scores", "merit_order"),
 )
 _MERIT = ("merit_ranks", "merit_scores", "merit_order")
+# A key that only some sides' tables may have.
+_SIDES_OF = {
+    **dict.fromkeys(_MERIT, ("workers",)),
+    **dict.fromkeys(("override", "minimum", "group"), ("firms",)),
+    "firms": ("groups",),
+    "show": ("workers", "firms"),
+}
 _WITHOUT_COLUMNS = ("file", "encoding", "side", "profile", "changes", "capacity", "override")
 
 
@@ -240,10 +247,9 @@ def _require_consistent(scheme: Parsed, path: tuple[Any, ...], keys: dict[str, A
             for group in (group for group in _EXCLUSIVE if key in group):
                 if rivals := sorted(given.intersection(group) - {key}):
                     raise MarketError(f"it does not go with {rivals[0]}. Keep one of the two.")
-            if key == "capacity" and keys["side"] == "workers":
-                raise MarketError("a worker takes one firm. Give the seats in a firms' table.")
-            if key in _MERIT and keys["side"] == "firms":
-                raise MarketError("it orders the workers. Give it in a workers' table.")
+            if key in _SIDES_OF and keys["side"] not in _SIDES_OF[key]:
+                sides = "' or ".join(_SIDES_OF[key])
+                raise MarketError(f"it is not for {keys['side']}. Give it in a {sides}' table.")
 
 
 def _source(
@@ -280,9 +286,9 @@ def _reading(
     if isinstance(source, Parsed):
         for key in keys:
             with _at(scheme, *path, key):
-                if key not in (*_WITHOUT_COLUMNS, *_MERIT):
+                if key not in (*_WITHOUT_COLUMNS, *_MERIT, "firms"):
                     raise MarketError(f"{source.origin} is no table. Remove the key.")
-        keys.update(dict.fromkeys(with_columns, 1))
+        keys.update({key: (1,) if key == "firms" else 1 for key in with_columns})
         return Reading(source, **keys)
     reading = Reading(source, **{key: keys[key] for key in keys if key not in with_columns})
     turned = source.transposed if reading.transpose else source
@@ -389,7 +395,10 @@ def _require_whole(reading: Reading) -> None:
         )
     if reading.partner is not None and (len(values) > 1 or not (reading.name or reading.named)):
         raise MarketError("with partner, give name or named, and at most one column of numbers.")
+    # A firm's name may be made of its group's and more, and its minimum may be its capacity.
     single = (reading.partner, reading.capacity)
-    uses = Counter([*reading.name, *(reading.choices or ()), *values, *single])
+    others = [*(reading.choices or ()), *values, *reading.firms]
+    uses = Counter([*reading.name, *others, *single])
+    uses.update({reading.minimum, reading.group}.intersection([*others, reading.partner]))
     if twice := [column for column, count in uses.items() if count > 1 and column is not None]:
         raise MarketError(f"two keys name {table.label(twice[0])}. Leave it out of one.")

@@ -405,7 +405,7 @@ MISTAKES = [
     ("header: 1", "tied: true", (6, 8), "split"),
     ("header: 1", "partners: [x, y]", (6, 8), "partners"),
     ("capacity: Seats", "scale: {a: 1}", 15, "scale"),
-    ("header: 1", "capacity: Place", (6, 8), "capacity"),
+    ("header: 1", "minimum: Place", (6, 8), "firms' table"),
     ("name: Name", "name: Nmae", 9, "Name"),
     ("name: Name", "name: Q", 9, "Q"),
     ("choices:", "choises:", 10, "choices"),
@@ -421,7 +421,7 @@ MISTAKES = [
     ("merit_scores:", "merit:", 11, "merit_"),
     ("capacity: Seats", "capacity: Seat", 15, "Seats"),
     ("capacity: Seats", "capacities: Seats", 15, "capacities"),
-    ("capacity: Seats", "minimum: Seats", 15, "minimum"),
+    ("capacity: Seats", "minimun: Seats", 15, "minimum"),
     ("capacity: Seats", "merit_ranks: Seats", (12, 15), "merit_ranks"),
 ]
 
