@@ -1,7 +1,8 @@
 """Writes a market in another format, chosen by the suffix of --output: .json, .yaml, .csv, .tsv,
 .xlsx, or .txt for algmatch. A format that would lose a list, a name or a capacity is refused.
 Without --output it prints JSON, which shows exactly how your files were read.
-JSON and YAML keep the rule for ties. A note says what the written market cannot hold."""
+Only JSON and YAML hold groups, minimums and several places, and keep the rule for ties.
+A note says what else the written market cannot hold."""
 
 import argparse
 import sys

@@ -1,25 +1,37 @@
 """The text formats of algmatch, Glasgow, KRR and Cooper: a count, then a line for each agent.
 
 They differ in the header, and in whether a firm's first number is its capacity. No file says so.
+If each firm's line is `number: lower quota: capacity: list`, with those three colons, the lower
+quota is its minimum. A first line of three counts marks project allocation, which
+`instance_projects` reads, unless the second count is 0: that is Glasgow's number of couples.
 """
 
 import re
-import sys
 from collections.abc import Iterator
 from itertools import chain, islice, takewhile
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.instance_lines import (
+    Faults,
+    Side,
+    listed_pairs,
+    names_of,
+    read_side,
+    sections,
+)
+from robust_cp.formats.layouts.instance_projects import read_projects
+from robust_cp.formats.layouts.lower_quotas import note_lower_quotas
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.decoding import Line, filled_lines
 from robust_cp.formats.parsing.sources import Parsed
-from robust_cp.market import limits
-from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
-from robust_cp.runtime.errors import MarketError, Problems, TooLargeError, counted, show
+from robust_cp.runtime.deadline import paced
+from robust_cp.runtime.errors import MarketError, Problems, counted
 
 _WITH_CAPACITY = ("algmatch-hr", "glasgow")
+_QUOTAS = re.compile(r"\w+\s*:\s*\d+\s*:\s*\d+\s*:")
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:\s+[0-9]{1,18})*+")
 # After its counts, Glasgow's generator records its settings: the posts, the shortest and longest
 # list, whether the posts are spread evenly, and two ratios of popularity.
@@ -32,22 +44,7 @@ class _Header(NamedTuple):
     workers: int
     firms: int
     lines: int
-
-
-class _Side(NamedTuple):
-    lists: dict[str, list[Any]]
-    capacities: dict[str, int]
-
-
-class _Faults(NamedTuple):
-    """Where the faults of a file's lines are collected, and how long reading may take."""
-
-    origin: str
-    problems: Problems
-    deadline: Deadline
-
-    def add(self, number: int, fault: object) -> None:
-        self.problems.add(f"{self.origin}: line {number}: {fault}")
+    lecturers: int | None = None  # in project allocation
 
 
 def read_instance(value: Parsed, options: Options) -> FileDocument:
@@ -57,15 +54,19 @@ def read_instance(value: Parsed, options: Options) -> FileDocument:
     with errors_at(value.origin):
         top = list(islice(lines, _GENERATOR_LINES))
         header = _header(top, lines)
+        below = chain(top[header.lines :], lines)
+    if header.lecturers is not None:
+        counts = {"student": header.workers, "project": header.firms, "lecturer": header.lecturers}
+        return read_projects(value.origin, counts, below, options)
+    with errors_at(value.origin):
         formats = _allowed(header, options.input_format, top[0][0])
-        body = _body(chain(top[header.lines :], lines), header.workers, header.firms)
-    worker_lines, firm_lines = body[: header.workers], body[header.workers :]
+        worker_lines, firm_lines = sections(below, {"worker": header.workers, "firm": header.firms})
     with Problems() as problems:
-        faults = _Faults(value.origin, problems, deadline)
-        worker_names = _names(worker_lines, "worker", faults)
-        firm_names = _names(firm_lines, "firm", faults)
+        faults = Faults(value.origin, problems, deadline)
+        worker_names = names_of(worker_lines, "worker", faults)
+        firm_names = names_of(firm_lines, "firm", faults)
         problems.raise_any()  # Lines may have slipped from one side to the other.
-        by_worker = _side(worker_lines, firm_names, "firm", False, faults)
+        by_worker = read_side(worker_lines, "worker", (), firm_names, "firm", faults)
         by_firm, name, doubt = _firms(firm_lines, worker_names, by_worker, formats, faults)
     seats = "with capacities" if name in _WITH_CAPACITY else "with one seat each"
     options.note(
@@ -73,7 +74,12 @@ def read_instance(value: Parsed, options: Options) -> FileDocument:
         f"{counted(header.firms, 'firm')} {seats}.{doubt}"
     )
     profile = {"workers": by_worker.lists, "firms": by_firm.lists}
-    return FileDocument(value.origin, {"capacities": by_firm.capacities, "profiles": [profile]})
+    capacities = by_firm.numbers.get("capacity", dict.fromkeys(by_firm.lists, 1))
+    document: dict[str, object] = {"capacities": capacities, "profiles": [profile]}
+    if "lower quota" in by_firm.numbers:
+        document["minimums"] = by_firm.numbers["lower quota"]
+        note_lower_quotas(value.origin, by_firm.numbers["lower quota"], options)
+    return FileDocument(value.origin, document)
 
 
 def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
@@ -95,11 +101,8 @@ def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
             return _Header(["krr", "glasgow"], workers, firms, 3)
         case [[workers, 0, firms], *_]:
             return _Header(["glasgow"], workers, firms, 1)
-        case [[_, _, _], *_]:
-            raise MarketError(
-                f"line {top[0][0]}: three counts mark an instance with students, projects and "
-                "lecturers. A market has no lecturers; give an instance with two sides."
-            )
+        case [[students, projects, lecturers], *_]:
+            return _Header([], students, projects, 1, lecturers)
         case [[workers], [0], [firms]] if len(top) > 3:
             return _Header(["glasgow"], workers, firms, 3)
         # These are three counts if enough lines follow for them.
@@ -107,8 +110,9 @@ def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
             0 < residents - couples + hospitals <= sum(1 for _ in chain(top[3:], rest))
         ):
             raise MarketError(
-                f"line {top[0][0]}: three counts mark an instance with couples or lecturers, which "
-                "a market does not have. For two plain sides, write the workers, 0 and the firms."
+                f"line {top[0][0]}: three lines of counts mark an instance with couples, which a "
+                "market does not have. For two plain sides, write the workers, 0 and the firms. "
+                "For students, projects and lecturers, write the three counts on one line."
             )
         case [[size], *_]:
             return _Header(["cooper"], size, size, 1)
@@ -124,64 +128,45 @@ def _allowed(header: _Header, wanted: str | None, line: int) -> list[str]:
     return [wanted] if wanted else header.formats
 
 
-def _body(below: Iterator[Line], workers: int, firms: int) -> list[Line]:
-    """The lines of the agents, if they are as many as the header promises."""
-    promised = f"the header promises {counted(workers, 'worker')} and {counted(firms, 'firm')}"
-    if max(workers, firms) > limits.MAX_AGENTS:
-        raise TooLargeError(
-            f"{promised}, and the limit on each side is {limits.MAX_AGENTS:,}. "
-            "Make it smaller, or correct the counts."
+def _has_lower_quotas(lines: list[Line], formats: list[str], faults: Faults) -> bool:
+    """Whether the firms' lines have two quotas. Raises `MarketError` if that is in doubt."""
+    with_both = [line for line in paced(lines, faults.deadline) if _QUOTAS.match(line[1])]
+    if not with_both:
+        return False
+    if formats[-1] not in _WITH_CAPACITY:
+        raise MarketError(
+            f"{faults.origin}: line {with_both[0][0]}: a firm has a lower and an upper quota, and "
+            f"{formats[-1]} has neither. Begin with the numbers of workers and of firms on one "
+            "line, and leave out --input-format."
         )
-    body = list(islice(below, workers + firms + 1))
-    remedy = "Give each a line, or correct the counts."
-    if len(body) < workers + firms:
-        raise MarketError(f"{promised}, and {counted(len(body), 'line')} follow it. {remedy}")
-    # Free text may follow the lists, but not another list.
-    if len(body) > workers + firms:
-        number, line = body[-1]
-        if re.fullmatch(r"[0-9][0-9\s():]*", line):
-            raise MarketError(f"line {number}: one list too many, since {promised}. {remedy}")
-    return body[: workers + firms]
-
-
-def _tokens(line: str) -> list[str]:
-    return line.replace(":", " ").replace("(", " ( ").replace(")", " ) ").split()
-
-
-def _names(lines: list[Line], side: str, faults: _Faults) -> set[str]:
-    """The names that begin these lines."""
-    seen: dict[str, int] = {}
     for number, line in paced(lines, faults.deadline):
-        name = next(iter(_tokens(line[:2000])), "(")
-        if name in "()":
-            faults.add(number, f"no {side} begins the line. Put its number first.")
-        elif seen.setdefault(name, number) != number:
-            faults.add(
-                number,
-                f"{side} {show(name)} is given twice, first on line {seen[name]}. "
-                "Remove one, or correct the counts in the header.",
+        # In any other form, the colons may only separate the entries of a list.
+        quotas = _QUOTAS.match(line)
+        rest = re.sub(r"\([^()]*\)", " ", line[quotas.end() :]) if quotas else ":"
+        if ":" in rest or rest[:1].strip():
+            raise MarketError(
+                f"{faults.origin}: line {number}: some firms seem to have two quotas. Write each "
+                "as 'number: lower: upper: list', with those spaces and no more colons."
             )
-    return set(seen)
+    return True
 
 
 def _firms(
-    lines: list[Line], names: set[str], workers: _Side, formats: list[str], faults: _Faults
-) -> tuple[_Side, str, str]:
+    lines: list[Line], names: set[str], workers: Side, formats: list[str], faults: Faults
+) -> tuple[Side, str, str]:
     """The firms' lists, the format's name, and a remark if another format fits too."""
     deadline = faults.deadline
-    for number, line in paced(lines, deadline):
-        if line.count(":") > 2 and re.match(r"\w+\s*:\s*\d+\s*:\s*\d+\s*:", line):
-            raise MarketError(
-                f"{faults.origin}: line {number}: a firm has a lower and an upper quota, and a "
-                "market has no lower quotas. Remove the lower one to solve it without."
-            )
+    if _has_lower_quotas(lines, formats, faults):
+        side = read_side(lines, "firm", ("lower quota", "capacity"), names, "worker", faults)
+        return side, formats[-1], ""
     if len(formats) == 2 and any(line.count(":") == 2 for _, line in lines):
         formats = formats[1:]
     readings, failures = {}, []
     for name in formats:
         origin = faults.origin if len(formats) == 1 else f"{faults.origin}, read as {name}"
-        own = _Faults(origin, Problems(), deadline)
-        side = _side(lines, names, "worker", name in _WITH_CAPACITY, own)
+        own = Faults(origin, Problems(), deadline)
+        numbers = ("capacity",) if name in _WITH_CAPACITY else ()
+        side = read_side(lines, "firm", numbers, names, "worker", own)
         if own.problems.count:
             failures.append(own.problems)
         else:
@@ -193,9 +178,9 @@ def _firms(
         name = next(iter(readings))
         return readings[name], name, ""
     # These programs list only mutual pairs, and at most one reading can be like that.
-    wanted = set(_pairs(workers.lists, deadline))
+    wanted = set(listed_pairs(workers.lists, deadline))
     for name, side in readings.items():
-        if {(worker, firm) for firm, worker in _pairs(side.lists, deadline)} == wanted:
+        if {(worker, firm) for firm, worker in listed_pairs(side.lists, deadline)} == wanted:
             doubt = " That makes every entry mutual. If it is wrong, use --input-format."
             return side, name, "" if name == "glasgow" else doubt
     if "glasgow" in readings:  # KRR would have brackets round the first number.
@@ -205,53 +190,3 @@ def _firms(
         "first choice. Say which: --input-format algmatch-hr (capacities) or --input-format "
         "algmatch-sm (none)."
     )
-
-
-def _side(
-    lines: list[Line], others: set[str], other_side: str, with_capacity: bool, faults: _Faults
-) -> _Side:
-    """One side's lists. `with_capacity` takes the number after each name as its capacity."""
-    side = _Side({}, {})
-    known = set(others)  # and the unknown names that have been reported
-    for number, line in paced(lines, faults.deadline):
-        name, *tokens = map(sys.intern, paced_in_batches(_tokens(line), faults.deadline))
-        side.capacities[name] = 1
-        if with_capacity and tokens and re.fullmatch(r"[0-9]{1,10}", tokens[0]):
-            side.capacities[name] = int(tokens.pop(0))
-        elif with_capacity:
-            remedy = "Write a whole number, 0 or more, after the firm's own."
-            faults.add(number, f"firm {show(name)} has no capacity. {remedy}")
-            continue
-        listed, row = tokens, tokens
-        if "(" in line or ")" in line:
-            listed = [token for token in tokens if token not in "()"]
-            row = _grouped(tokens, number, faults)
-        side.lists[name] = row
-        if not known.issuperset(listed):
-            for token in paced_in_batches(listed, faults.deadline):
-                if token not in known:
-                    known.add(token)
-                    faults.add(number, f"there is no {other_side} {show(token)}. Correct it.")
-        if len(set(listed)) < len(listed):
-            seen: dict[str, int] = {}
-            twice = next(t for i, t in enumerate(listed) if seen.setdefault(t, i) != i)
-            faults.add(number, f"{show(twice)} is listed twice. Remove one.")
-    return side
-
-
-def _grouped(tokens: list[str], number: int, faults: _Faults) -> list[Any]:
-    """A list in which the names between brackets are a tie. `number` is its line."""
-    if not re.fullmatch(r"(?:\(\))*+", "".join(token for token in tokens if token in "()")):
-        faults.add(number, "the brackets do not pair up. Write a tie as (1 2).")
-    row: list[Any] = []
-    for token in (rest := iter(tokens)):
-        tie = list(takewhile(lambda t: t != ")", rest)) if token == "(" else [token]
-        row += [tie] if len(tie) > 1 else tie
-    return row
-
-
-def _pairs(lists: dict[str, list[Any]], deadline: Deadline) -> Iterator[tuple[str, str]]:
-    for agent, row in paced(lists.items(), deadline):
-        for entry in paced_in_batches(row, deadline):
-            for other in entry if isinstance(entry, list) else [entry]:
-                yield agent, other

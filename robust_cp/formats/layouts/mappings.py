@@ -1,21 +1,68 @@
-"""Dictionaries, JSON and YAML: our own document, and those of `matching` and algmatch."""
+"""Dictionaries, JSON and YAML: our own document, and those of `matching` and algmatch.
 
-from collections.abc import Mapping
+A mapping without "profiles" is one profile, with a key for each side, such as `residents` and
+`hospitals`. It may also have `capacities`, and the market file's `minimums`, `worker_capacities`
+and `groups`. `lower_quotas` or `lower_bounds` is read as `minimums`, with a note. Couples are
+refused.
+
+As in algmatch, an agent's list may stand under `preferences` in an entry. A firm's entry may also
+have `capacity` (or `upper_quota`) and `minimum` (or `lower_quota`).
+
+Project allocation has two forms. In both, a lecturer is a group, with a capacity and a list of
+students, and each project takes that list unless it has its own.
+
+- algmatch's: `students`; `projects`, with `capacity` and `lecturer` in each entry; and `lecturers`,
+  with `capacity` and `preferences` in each.
+- The arguments of `matching`'s `StudentAllocation.create_from_dictionaries`: `student_prefs`,
+  `supervisor_prefs`, `project_supervisors`, `project_capacities` and `supervisor_capacities`.
+
+"Supervisor" and "lecturer" mean the same in any key. A lecturer's lower quota is refused, unless it
+is 0.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sized
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
+from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.lower_quotas import note_lower_quotas
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.sources import Parsed
+from robust_cp.market.feature_keys import FEATURE_KEYS
+from robust_cp.market.names import Names, as_name, no_such_agent, position_of
+from robust_cp.market.values import require_mapping
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
-from robust_cp.runtime.errors import MarketError, did_you_mean, show
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 
 _SETTINGS = ("version", "description", "ties")
-_OWN_KEYS = (*_SETTINGS, "capacities", "profiles", "expected")
-_UNSUPPORTED = (
-    "A market has no lower quotas, couples or lecturers; remove them to solve it without."
-)
+_OWN_KEYS = (*_SETTINGS, *FEATURE_KEYS, "capacities", "profiles", "expected")
+_LECTURER = "(supervisor|lecturer)s?"
+# What a key holds, by its letters alone. The keys of the two sides and `capacities` have a `_role`.
+_KEYS = {
+    "lecturer": f"{_LECTURER}(prefs|preferences)?",
+    "lecturer capacity": f"{_LECTURER}capacit(y|ies)",
+    "firm lecturer": f"projects?{_LECTURER}",
+    "firm capacity": "projects?capacit(y|ies)",
+    "firm minimum": "(projects?)?min(imums?)?(capacit(y|ies))?",
+    "firm lower quota": "(projects?)?lower(quota|bound)s?",
+    "couples": "couples?",
+}
+_BY_ROLE: dict[str | None, str] = {"worker": "worker", "firm": "firm", "capacity": "firm capacity"}
+# The keys of an agent's entry besides "preferences", and what each holds.
+_ENTRY_KEYS: dict[str, dict[str, str]] = {
+    "worker": {},
+    "firm": {
+        "capacity": "capacity", "upper_quota": "capacity",
+        "minimum": "minimum", "lower_quota": "lower quota",
+        "lecturer": "lecturer", "supervisor": "lecturer",
+    },
+    "lecturer": {"capacity": "capacity", "upper_quota": "capacity", "lower_quota": "lower quota"},
+}  # fmt: skip
 
 
 def read_mapping(value: Parsed, options: Options) -> FileDocument:
@@ -24,7 +71,7 @@ def read_mapping(value: Parsed, options: Options) -> FileDocument:
     if not isinstance(given, Mapping):
         raise _error(value, f'found {show(given)}. Write a mapping, as {{"profiles": [...]}}.')
     if "profiles" not in given:
-        return _two_sides(value, deadline)
+        return _one_profile(value, options)
     if value.syntax == "yaml" and isinstance(given["profiles"], list):
         profiles = paced_in_batches(given["profiles"], deadline)
         given = {**given, "profiles": [_yaml_profile(profile, deadline) for profile in profiles]}
@@ -34,33 +81,49 @@ def read_mapping(value: Parsed, options: Options) -> FileDocument:
 def side_lists(
     value: Parsed, given: Any, side: str, deadline: Deadline
 ) -> tuple[Mapping[Any, Any], dict[Any, Any]]:
-    """One side's lists, and the capacities that algmatch keeps beside them."""
+    """The lists in a file for one side, and the capacities that algmatch keeps beside them."""
+    lists, beside = _entries(value, given, side, deadline)
+    capacities = beside.pop("capacity", {})
+    if holds := next(
+        (holds for holds, part in beside.items() if any(map(_is_given, part.values()))), None
+    ):
+        raise _error(
+            value,
+            f"a {holds} is not read from a file of one side's lists. "
+            'Put the whole market in one file, under "workers" and "firms".',
+        )
+    return lists, capacities
+
+
+def _entries(
+    value: Parsed, given: Any, side: str, deadline: Deadline
+) -> tuple[Mapping[Any, Any], dict[str, dict[Any, Any]]]:
+    """One side's lists, and all else that its entries hold, by kind and then by agent."""
     if not isinstance(given, Mapping):
         raise _error(
             value, f'{side}s: found {show(given)}. Write a mapping, as {{"name": ["first", ...]}}.'
         )
     if set(map(type, given.values())) <= {list, tuple}:
         return given, {}
-    lists, capacities = {}, {}
+    lists, known = {}, _ENTRY_KEYS[side]
+    beside: dict[str, dict[Any, Any]] = defaultdict(dict)
     for agent, entry in paced_in_batches(given.items(), deadline):
         if isinstance(entry, Mapping):
-            known = ("preferences", "capacity") if side == "firm" else ("preferences",)
-            for key in entry:
+            for key in (key for key in entry if key != "preferences"):
                 if key not in known:
-                    unsupported = _role(key) == "unsupported" or key == "lecturer"
-                    advice = (
-                        _UNSUPPORTED
-                        if unsupported
-                        else f"Write a list, or the keys {', '.join(known)}."
-                    )
+                    advice = f"Write a list, or the keys {', '.join(('preferences', *known))}."
                     raise _error(value, f"{side} {show(agent)}: unknown key {show(key)}. {advice}")
+                if agent in beside[known[key]]:
+                    twice = f"its {known[key]} is given twice. Remove {show(key)}."
+                    raise _error(value, f"{side} {show(agent)}: {twice}")
+                beside[known[key]][agent] = entry[key]
             if "preferences" not in entry:
+                if agent in beside.get("lecturer", ()):
+                    continue
                 raise _error(value, f'{side} {show(agent)}: add its list as "preferences".')
-            if "capacity" in entry:
-                capacities[agent] = entry["capacity"]
             entry = entry["preferences"]
         lists[agent] = [] if entry is None and value.syntax == "yaml" else entry
-    return lists, capacities
+    return lists, beside
 
 
 def unwrapped(given: Any, holds: str) -> Any:
@@ -89,20 +152,56 @@ def _is_entry(inner: Mapping[Any, Any], holds: str) -> bool:
 
 
 def _is_given(value: object) -> bool:
-    return value.size > 0 if isinstance(value, np.ndarray) else bool(value)
+    if isinstance(value, np.ndarray):
+        return value.size > 0
+    return len(value) > 0 if isinstance(value, Sized) else bool(value)
 
 
-def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
-    """One profile, from a mapping with a key for each side, such as residents and hospitals."""
+def _one_profile(value: Parsed, options: Options) -> FileDocument:
+    """The document of a mapping with a key for each side, such as residents and hospitals."""
+    parts, deadline = _parts(value, options.deadline), options.deadline
+    profile = {"name": parts.get("name")}
+    for side, key in (("worker", "workers"), ("firm", "firms"), ("lecturer", "groups")):
+        if side in parts:
+            profile[key], beside = _entries(value, parts[side], side, deadline)
+            for holds, part in beside.items():
+                if _is_given(parts.get(f"{side} {holds}")):
+                    raise _error(value, f"the {side}s' {holds} is given in two places. Keep one.")
+                parts[f"{side} {holds}"] = part
+    document = {key: parts[key] for key in (*_SETTINGS, *FEATURE_KEYS) if key in parts}
+    document["capacities"] = parts.get("firm capacity")
+    if "firm minimum" in parts and "firm lower quota" in parts:
+        raise _error(value, "it has both minimums and lower quotas. Give them under one name.")
+    if "firm minimum" in parts:
+        document["minimums"] = parts["firm minimum"]
+    with errors_at(value.origin) if value.origin else nullcontext():
+        if "firm lower quota" in parts:
+            quotas = require_mapping(parts["firm lower quota"], "lower quotas", '{"north": 2}')
+            document["minimums"] = quotas
+            note_lower_quotas(value.origin, quotas, options)
+        if any("lecturer" in holds for holds in parts):
+            document["groups"] = _lecturers(parts, profile.get("groups") or {}, deadline)
+            profile.setdefault("firms", {})
+    return FileDocument(value.origin, {**document, "profiles": [profile]})
+
+
+def _parts(value: Parsed, deadline: Deadline) -> dict[str, Any]:
+    """The mapping's values, by what each holds. An empty one that would add a rule is left out."""
     parts: dict[str, Any] = {}
-    for key in paced_in_batches(value.content, deadline):
-        if _role(key) == "unsupported" and _is_given(value.content[key]):
-            raise _error(value, f"it has {show(key)}. {_UNSUPPORTED}")
-    for key, part in value.content.items():
-        holds = key if key in (*_SETTINGS, "name") else _role(key)
-        if holds == "unsupported":
+    for key, part in paced_in_batches(value.content.items(), deadline):
+        letters = "".join(filter(str.isalnum, str(key)[:100].casefold()))
+        holds = next((name for name, sign in _KEYS.items() if re.fullmatch(sign, letters)), None)
+        if holds and not _is_given(part):
             continue
-        if holds not in ("worker", "firm", "capacity", *_SETTINGS, "name"):
+        if holds == "couples":
+            raise _error(
+                value,
+                f"it has {show(key)}. A market has no couples; remove them to solve it without.",
+            )
+        if not holds and key in (*_SETTINGS, *FEATURE_KEYS, "name"):
+            holds = key
+        holds = holds or _BY_ROLE.get(_role(key))
+        if holds is None:
             hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms", "tables"))
             raise _error(
                 value,
@@ -110,20 +209,61 @@ def _two_sides(value: Parsed, deadline: Deadline) -> FileDocument:
                 '"firms". If this is one side\'s lists, give it with --workers or --firms.',
             )
         if holds in parts:
-            raise _error(value, f"{show(key)} is a second mapping of {holds} lists. Remove one.")
+            raise _error(value, f"{show(key)} is a second mapping of the same kind. Remove one.")
         parts[holds] = part
     if "worker" not in parts and "firm" not in parts:
         raise _error(value, 'no lists. A market has "profiles", or "workers" and "firms".')
-    profile = {"name": parts.get("name")}
-    document: dict[str, Any] = {key: parts[key] for key in _SETTINGS if key in parts}
-    document["capacities"] = parts.get("capacity")
-    for side in ("worker", "firm"):
-        if side in parts:
-            profile[f"{side}s"], capacities = side_lists(value, parts[side], side, deadline)
-            if capacities and _is_given(document["capacities"]):
-                raise _error(value, "capacities are given in two places. Keep one.")
-            document["capacities"] = capacities or document["capacities"]
-    return FileDocument(value.origin, {**document, "profiles": [profile]})
+    return parts
+
+
+def _lecturers(
+    parts: dict[str, Any], lists: Mapping[Any, Any], deadline: Deadline
+) -> dict[str, Any]:
+    """The lecturers as a document's `groups`. `lists` are their lists."""
+    if _is_given(parts.get("groups")):
+        raise MarketError('it has both "groups" and lecturers. Give them under one name.')
+    capacities, lecturer_of, quotas = (
+        require_mapping(parts.get(holds, {}), place, example)
+        for holds, place, example in (
+            ("lecturer capacity", "the lecturers' capacities", '{"Ash": 3}'),
+            ("firm lecturer", "the projects' lecturers", '{"moths": "Ash"}'),
+            ("lecturer lower quota", "the lecturers' lower quotas", '{"Ash": 0}'),
+        )
+    )
+    if not lecturer_of:
+        raise MarketError(
+            'no project has a lecturer. Add "project_supervisors", or "lecturer" to each project.'
+        )
+    keys = paced_in_batches(lists, deadline)
+    names = Names("lecturer", (as_name(key, "lecturers") for key in keys))
+    groups: list[dict[str, Any]] = [{"firms": []} for _ in names]
+    remedy = "Correct the name, or give that lecturer a list of students."
+
+    def group_of(lecturer: object, place: str) -> dict[str, Any]:
+        position = position_of(names, name := as_name(lecturer, place))
+        if position is None:
+            raise no_such_agent(names, name, place, remedy)
+        return groups[position]
+
+    with Problems() as problems:
+        for project, lecturer in paced_in_batches(lecturer_of.items(), deadline):
+            with problems.caught():
+                group_of(lecturer, f"project {show(project)}")["firms"].append(project)
+        for lecturer, capacity in paced_in_batches(capacities.items(), deadline):
+            with problems.caught():
+                if "capacity" in (group := group_of(lecturer, "the lecturers' capacities")):
+                    raise MarketError(f"lecturer {show(lecturer)} has two capacities. Remove one.")
+                group["capacity"] = capacity
+        problems.raise_any()
+        for name, group in zip(names, groups, strict=True):
+            if "capacity" not in group:
+                problems.add(f"lecturer {show(name)} has no capacity. Add one.")
+        for lecturer in (lecturer for lecturer, quota in quotas.items() if _is_given(quota)):
+            problems.add(
+                f"lecturer {show(lecturer)} has a lower quota, and only a project can have one. "
+                "Remove it to solve the market without."
+            )
+    return dict(zip(names, groups, strict=True))
 
 
 def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
@@ -131,7 +271,7 @@ def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
     if not isinstance(profile, dict):
         return profile
     filled = dict(profile)
-    for key in ("workers", "firms"):
+    for key in ("workers", "firms", "groups"):
         if isinstance(lists := profile.get(key), dict):
             rows = paced_in_batches(lists.items(), deadline)
             filled[key] = {agent: [] if row is None else row for agent, row in rows}

@@ -8,6 +8,7 @@ from typing import Any
 from robust_cp.formats.files import Content, PathLike, errors_at, suffix_of, write_atomic
 from robust_cp.formats.writers.instance_text import instance_text
 from robust_cp.market import Market
+from robust_cp.market.features import UnsupportedError, unsupported
 from robust_cp.runtime.errors import MarketError, show
 
 DOCUMENTS = (".json", ".yaml", ".yml", "")  # No suffix, as in /dev/stdout, is JSON.
@@ -44,6 +45,8 @@ def readable_json(value: object) -> str:
 
 
 def _content(suffix: str, market: Market) -> Content:
+    if suffix not in DOCUMENTS:
+        _require_room_for_features(market, "table" if suffix in TABLES else "text")
     if suffix in TABLES:
         from robust_cp.formats.writers.tables import market_table
 
@@ -53,6 +56,14 @@ def _content(suffix: str, market: Market) -> Content:
     if suffix in (".yaml", ".yml"):
         return _yaml(market.to_dict())
     return readable_json(market.to_dict())
+
+
+def _require_room_for_features(market: Market, writer: str) -> None:
+    if lacking := unsupported(market, "writer", writer):
+        raise UnsupportedError(
+            f"This market uses {' and '.join(lacking)}, which the {writer} writer does not "
+            "support. Write it as .json or .yaml."
+        )
 
 
 def _encode_visibly(value: object) -> str:

@@ -58,13 +58,13 @@ def test_any_encoding_with_or_without_a_suffix(save, name, encoding):
         ("m.json", '{"workers": {"a": ["x", "x"]}, "firms": {"x": []}}', "'x' is listed twice"),
         (
             "m.json",
-            '{"students": {}, "projects": {}, "lecturers": {"1": {}}}',
-            "no lower quotas, couples or lecturers",
+            '{"residents": {}, "hospitals": {}, "couples": [["a", "b"]]}',
+            "no couples",
         ),
         (
             "m.json",
-            '{"men": {}, "women": {"1": {"lower_quota": 1, "preferences": []}}}',
-            "no lower quotas",
+            '{"men": {"1": {"lower_quota": 1, "preferences": []}}, "women": {}}',
+            "worker '1': unknown key 'lower_quota'",
         ),
         ("m.yaml", "a: 1\nb: 2\na: 3\n", "line 3, column 1: duplicate key 'a'"),
         ("m.yaml", "a: [1\nb: 2\n", "line 2, column 2: not YAML"),

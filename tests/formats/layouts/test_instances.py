@@ -34,6 +34,14 @@ def test_each_format(save, text, capacities):
     assert market.capacities.tolist() == capacities
 
 
+def test_a_lower_quota_is_a_minimum(save):
+    text = "3 2\n1: (1 2)\n2: 2 1\n3:\n1: 2: 3: (1 2)\n2: 0: 1: 2 1\n"
+    market, notes = noted(save("m.txt", text))
+    assert (lists(market), lists(market, "firms")) == (WORKERS, FIRMS)
+    assert (market.minimums.tolist(), market.capacities.tolist()) == ([2, 0], [3, 1])
+    assert "a lower quota is given for 1 firm" in notes and "--must-run" in notes
+
+
 def test_two_valid_readings_ask_for_the_flag(save):
     path = save("m.txt", "3 1\n1 1\n2 1\n3 1\n1 2 1\n")
     assert "--input-format algmatch-hr" in refusal(path)
@@ -46,11 +54,12 @@ def test_two_valid_readings_ask_for_the_flag(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 1 1\n1 1\n1 1 1\n1 1 1\n", "no lecturers"),
         ("2\n1\n1\n1 1\n2 1\n1 2 1 2\n", "couples"),
         (GENERATED.format(couples=1), "line 3: it has 1 couple"),
         ("2\n0\n1\n1 1\n1 2 1 2\n", "promises 2 workers and 1 firm, and 2 lines"),
-        ("1 1\n1: 1\n1: 0: 2: 1\n", "line 3: a firm has a lower and an upper quota"),
+        ("1\n1: 1\n1: 0: 2: 1\n", "line 3: a firm has a lower and an upper quota"),
+        ("1 2\n1: 1\n1: 0: 2: 1\n2: 2: 1\n", "line 4: some firms seem to have two quotas"),
+        ("3 1\n1:1\n2:1\n3:1\n1:1:2:3\n", "line 5: some firms seem to have two quotas"),
         ("999999999999 1\n1 1\n", "promises 999,999,999,999 workers"),
         ("1 1\n1 1\n1 1\n2 1\n", "line 4: one list too many"),
         ("1 1\n1 2\n1 1\n", "line 2: there is no firm '2'"),
