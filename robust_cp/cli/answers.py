@@ -4,24 +4,27 @@ import argparse
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from robust_cp.cli.options import filter_words, suggest
+from robust_cp.cli.options import filter_words, must_run_words, suggest
 from robust_cp.cli.terminal import note, say, say_table
-from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Problem
-from robust_cp.market.annotated import own_lists, unlisted_places
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Problem, phrases
+from robust_cp.market.annotated import own_lists, unlisted_places, unlisted_workers
+from robust_cp.market.features import supports
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
+from robust_cp.market.rows import Rows
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import Violation, ranks
-from robust_cp.stability.scoring import placed_count
 
 SHOWN_PROFILES = 4
 LOTTERY = "A lottery broke the ties; another lottery may give another matching."
 # What stopped a search. Each completes a sentence such as "It was not proved optimal ...".
 OUT_OF_TIME, STOPPED = "in time. Raise --time-limit", "before it was stopped"
 
+_MINIMUMS_MAY_BE_WHY = (
+    "With minimums that is common: opening one firm can draw away workers whom another needs."
+)
 _VIOLATION_WORDS = {
     "blocking": "would rather be together",
     "unacceptable": "matched, though one does not list the other",
@@ -45,41 +48,47 @@ def mention_lottery(market: Market, tell: Callable[[str], None] = note) -> None:
 
 def placed(market: Market, assignment: Assignment) -> str:
     """A phrase such as "6 of 7 workers placed"."""
-    return f"{placed_count(assignment):,} of {how_many(len(market.workers), 'worker')} placed"
+    return f"{phrases.some_of_all(assignment)} placed{phrases.in_places(market, assignment)}"
 
 
 def say_matching(
     market: Market, assignment: Assignment, more: str = "--output or --json gives them all"
 ) -> None:
     """Print each worker's firm, and the rank that each gives the other in each profile."""
-    profiles = market.as_given.profiles[:SHOWN_PROFILES]
-    sides = list(zip(*(ranks(profile, assignment) for profile in profiles), strict=True))
+    profiles, rows = market.as_given.profiles[:SHOWN_PROFILES], Rows(assignment)
+    sides = list(zip(*(map(rows.column, ranks(p, assignment)) for p in profiles), strict=True))
     rest = ["..."] if len(market.profiles) > len(profiles) else []
-    unlisted = unlisted_places(market, assignment)
+    unlisted = rows.column(unlisted_places(market, assignment))
 
-    def cell(side: tuple[Ints, ...], worker: int) -> str:
-        return ", ".join([*(str(in_profile[worker] or "-") for in_profile in side), *rest])
+    def cell(side: tuple[Ints, ...], row: int) -> str:
+        return ", ".join([*(str(in_profile[row] or "-") for in_profile in side), *rest])
 
-    def row(worker: int) -> list[str]:
-        if assignment[worker] == UNMATCHED:
-            return [market.workers[worker], "-", "", ""]
-        cells = [cell(side, worker) for side in sides]
-        if unlisted[worker]:
-            cells[0] = "not listed"
-        return [market.workers[worker], market.firms[assignment[worker]], *cells]
+    def cells(row: int) -> list[str]:
+        worker, firm = market.workers[rows.workers[row]], rows.firms[row]
+        if firm == UNMATCHED:
+            return [worker, "-", "", ""]
+        by_worker, by_firm = (cell(side, row) for side in sides)
+        return [worker, market.firms[firm], "not listed" if unlisted[row] else by_worker, by_firm]
 
     header = list(map(worded, ["Worker", "Firm", "Worker's rank", "Firm's rank"]))
-    say_table(header, map(row, range(len(assignment))), total=len(assignment), more=more)
+    say_table(header, map(cells, range(len(rows))), total=len(rows), more=more)
     if len(profiles) > 1:
         say(f"Ranks are by profile: {', '.join([*(p.name for p in profiles), *rest])}.")
     if had_lottery(market):
         say(f"Ranks are as given. {LOTTERY}")
     mention_unlisted(market, assignment)
+    mention_limits(market, assignment)
+
+
+def mention_limits(market: Market, assignment: Assignment) -> None:
+    """Name the firms that are closed and the groups that are full, if there are any."""
+    for sentence in phrases.limit_sentences(market, assignment):
+        say(sentence)
 
 
 def mention_unlisted(market: Market, assignment: Assignment) -> None:
     """Say how many workers have a place only through --place-anywhere, if any has."""
-    if number := int(unlisted_places(market, assignment).sum()):
+    if number := len(unlisted_workers(market, assignment)):
         sentence = "--place-anywhere placed {some} at a firm that they did not list."
         say(worded(sentence, some=how_many(number, "worker")))
 
@@ -92,8 +101,7 @@ def with_unlisted(
         return keys
     if matching is None:
         return {**keys, "unlisted": None}
-    workers = np.flatnonzero(unlisted_places(market, market.indexed(matching))).tolist()
-    return {**keys, "unlisted": [market.workers[worker] for worker in workers]}
+    return {**keys, "unlisted": unlisted_workers(market, market.indexed(matching))}
 
 
 def say_violations(violations: Sequence[Violation], problem: Problem) -> None:
@@ -103,9 +111,13 @@ def say_violations(violations: Sequence[Violation], problem: Problem) -> None:
         words["blocking"] = rule.blocking
         if rule.fallback is not None:
             words["blocking"] += f"; see --ties {rule.fallback}"
-    rows = ([v.kind, v.profile or "-", v.worker or "-", v.firm, words[v.kind]] for v in violations)
+
+    def row(v: Violation) -> list[str]:
+        meaning = phrases.fault_words(problem.market, v.kind, v.worker, v.firm) or words[v.kind]
+        return [v.kind, v.profile or "-", v.worker or "-", v.firm or "-", meaning]
+
     header = ["Kind", "Profile", worded("Worker"), worded("Firm"), ""]
-    say_table(header, rows, total=len(violations))
+    say_table(header, map(row, violations), total=len(violations))
 
 
 def say_none(
@@ -121,20 +133,34 @@ def say_none(
     """
     from robust_cp.analysis.explain.ties import placed_under_fallback
 
-    filtered = bool(problem.require or problem.forbid)
-    if filtered:
-        tell(f"No robust matching has the required pairs and none of the forbidden ones.{how}")
+    market, running = problem.market, must_run_words(args)
+    by_pairs = bool(problem.require or problem.forbid)
+    tell(f"{_none_sentence(problem)}{how}")
+    if by_pairs and supports(market, "command", "inspect"):
         tell(f"The possible pairs:  {suggest(args, 'inspect')}")
-    else:
-        tell(f"There is no robust matching.{how}")
-    mention_lottery(problem.market, tell)
+    elif by_pairs:
+        tell(f"Without --require and --forbid:  {suggest(args, 'solve', *running)}")
+    mention_lottery(market, tell)
     if (most := placed_under_fallback(problem, deadline)) is not None:
         suggest_weak_ties(args, problem, tell, *filter_words(args), placed=most)
+    elif market.minimums is not None and not by_pairs and not running:
+        tell(worded(_MINIMUMS_MAY_BE_WHY))
     if len(problem.require) == 1 and not problem.forbid:
-        tell(f"The reason:  {suggest(args, 'explain', '--pair', args.require[0])}")
-    elif not filtered:
-        tell(f"The reason:  {suggest(args, 'explain')}")
-        tell(f"The least bad matching:  {suggest(args, 'nearest')}")
+        tell(f"The reason:  {suggest(args, 'explain', '--pair', args.require[0], *running)}")
+    elif not by_pairs:
+        tell(f"The reason:  {suggest(args, 'explain', *running)}")
+        tell(f"The least bad matching:  {suggest(args, 'nearest', *running)}")
+
+
+def _none_sentence(problem: Problem) -> str:
+    demands = []
+    if problem.require or problem.forbid:
+        demands.append("has the required pairs and none of the forbidden ones")
+    if problem.must_run:
+        demands.append(f"runs {phrases.must_run_phrase(problem)}")
+    if not demands:
+        return "There is no robust matching."
+    return f"No robust matching {', and '.join(demands)}."
 
 
 def suggest_weak_ties(
@@ -146,9 +172,10 @@ def suggest_weak_ties(
 ) -> None:
     """Say that ties are why no matching is robust, and suggest `solve --ties weak` with `flags`.
 
-    `placed` is how many workers that command places.
+    `placed` is how many pairs that command matches.
     """
-    gives = f"{placed:,} of {len(problem.market.workers):,} can be placed"
+    can = "can be placed" if problem.market.worker_capacities is None else "places can be filled"
+    gives = f"{placed:,} of {worker_places(problem.market).sum():,} {can}"
     weak = suggest(args, "solve", "--ties", "weak", *flags)
     tell(f"Ties are the cause: {tie_rule(problem.ties).cause}.")
     tell(f"If a tie is no reason to move, {gives}:  {weak}")

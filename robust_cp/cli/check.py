@@ -22,6 +22,7 @@ from robust_cp.formats.parsing.json_text import load_json
 from robust_cp.market import Assignment, Objective, Problem
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import objective_rule
+from robust_cp.market.phrases import placing
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, TimeLimitError, counted
 from robust_cp.runtime.words import worded
@@ -94,6 +95,7 @@ def _check_matching(args: argparse.Namespace, problem: Problem, deadline: Deadli
         answers.say_violations(found, problem)
     elif not args.json:
         say(f"The matching is robust, with {answers.placed(problem.market, assignment)}.")
+        answers.mention_limits(problem.market, assignment)
     answers.mention_lottery(problem.market)
     if args.optimal or args.costs:
         result |= {"optimal": False, "value": None, "best_value": None, "better": None}
@@ -135,7 +137,7 @@ def _check_optimality(
         why = f"it has {value:,}, and this one has {rival:,}{order}"
         own, most = placed_count(assignment), placed_count(better)
         if objective_rule(objective).places_most_first and most > own:
-            why = f"it places {own:,}, and this one places {most:,}"
+            why = f"it {placing(market, f'{own:,}')}, and this one {placing(market, f'{most:,}')}"
         say(f"It is not optimal for {worded(objective)}: {why}.")
         answers.say_matching(market, better, "--json gives them all")
     best_value = rival if is_best else None

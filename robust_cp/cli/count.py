@@ -1,6 +1,7 @@
 """Counts the robust matchings exactly.
 
-It must list them under weak ties, and under strong ones where both sides have ties.
+It must list them under weak ties, under strong ones where both sides have ties, and with groups,
+minimums, several places for a worker or --must-run. Give a large such market a --time-limit.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """Writes one HTML page, which needs no other file and no network: how many got which choice, who
-goes where, and a list for each firm with its seats, demand and cut-off. If ties alone leave no
-robust matching, it shows a weakly stable one; failing that, the nearest, and why there is none.
+goes where, and a list for each firm with its seats, demand and cut-off; each group's load, and the
+firms that closed. If ties alone leave no robust matching, it shows a weakly stable one; failing
+that, the nearest, and why there is none.
 The page shows how individuals were ranked. --public makes a copy that does not.
 With --previous it shows the second round of `rematch`, and who must be told what.
 
@@ -16,6 +17,7 @@ from typing import Any
 
 from robust_cp.analysis.rematch.api import Rematch
 from robust_cp.cli import rematch
+from robust_cp.cli.answers import mention_limits
 from robust_cp.cli.inputs import add_inputs, input_paths, load_market, load_matching
 from robust_cp.cli.options import (
     add_json,
@@ -163,6 +165,7 @@ def _give_verdict(args: argparse.Namespace, findings: Findings) -> int:
             choices = choices_of(market, assignment, args.public)
             if sentence := choices_sentence(market, choices):
                 say(sentence)
+            mention_limits(market, assignment)
         for sentence in verdict.rule_sentences(findings):
             say(sentence)
         if findings.shown == "weak" and not findings.given:

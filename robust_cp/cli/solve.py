@@ -25,10 +25,11 @@ from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
+from robust_cp.market.phrases import placed_word, placing
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.words import worded
-from robust_cp.solver.dispatch import objective_of, solve_problem
+from robust_cp.solver.dispatch import SMALL_MARKET, objective_of, solve_problem
 from robust_cp.solver.method_table import METHODS
 from robust_cp.solver.results import Result
 from robust_cp.stability.scoring import only_counts_placed, reported_value
@@ -38,6 +39,7 @@ EXAMPLES = """\
   robust-cp solve before.csv after.csv --optimal egalitarian --output placed.xlsx
   robust-cp solve --workers students.csv --firms projects.csv --capacities seats.csv --ties weak
   robust-cp solve market.json --ties weak --optimal placed --time-limit 60
+  robust-cp solve projects.json --must-run moths tides
   robust-cp solve market.json --require ann:north --certificate proof.json"""
 
 ASIDE_SECONDS = 5.0  # allowed for finding out whether a costlier matching places more workers
@@ -117,27 +119,31 @@ def _give_answer(
 def _decided_by(problem: Problem, result: Result) -> str:
     method = METHODS[result.method]
     how = worded(method.summary)
-    if method.name == "poset" and not problem.has_rotations:
+    if method.name == "poset" and not problem.has_rotations and not problem.market.strict:
         how += " with the ties broken"
     return f"Decided by {how} (method {method.name})."
 
 
 def _qualities(problem: Problem, result: Result, objective: Objective | None) -> Iterator[str]:
     """Sentences on the ways in which the matching is known to be the best."""
+    market = problem.market
     if result.placed == result.placed_bound:
         if objective == "placed" or problem.sizes_differ:
-            yield "No robust matching places more."
+            yield f"No robust matching {placing(market, 'more')}."
     elif objective is None:
-        most = f"{result.placed_bound:,}"
-        yield f"No robust matching places more than {most}; --optimal placed looks for the most."
+        most = placing(market, f"more than {result.placed_bound:,}")
+        yield f"No robust matching {most}; --optimal placed looks for the most."
     if result.favours:
         side = worded(result.favours)
         yield f"It favours the {side}: none of them does better in any robust matching."
     elif objective is None:
         yield "It is not known to be the best for either side; --optimal finds that."
+        if problem.features and market.entries > SMALL_MARKET:
+            yield "That search may take very long. With --time-limit it gives the best so far."
     elif not only_counts_placed(problem, objective):
-        rule, market = objective_rule(objective), problem.market
-        among = " with as many placed" if rule.places_most_first and problem.sizes_differ else ""
+        rule, among = objective_rule(objective), ""
+        if rule.places_most_first and problem.sizes_differ:
+            among = f" with as many {placed_word(market)}"
         favours = f"the {worded(objective)}" if objective in SIDES else "neither side"
         measure = worded(rule.measure)
         if not had_lottery(market) or rule.takes_costs:
@@ -169,7 +175,7 @@ def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when:
     tell(f"The best so far is robust, with {answers.placed(market, assignment)}.")
     if not args.json:
         answers.say_matching(market, assignment)
-    tell(f"No robust matching places more than {result.placed_bound:,}.")
+    tell(f"No robust matching {placing(market, f'more than {result.placed_bound:,}')}.")
     objective = objective_of(problem, args.optimal)
     if objective is not None and not only_counts_placed(problem, objective):
         rule = objective_rule(objective)
@@ -198,10 +204,12 @@ def _note_if_more_could_be_placed(
     most = largest.placed or (largest.best.placed if largest.best else 0)
     flags = *filter_words(args), "--costs", args.costs, "--optimal", "placed"
     remedy = f"To place the most first:  {suggest(args, 'solve', *flags)}"
+    cheapest = f"The least cost {placing(problem.market, f'{result.placed:,}')}"
     if most > result.placed:
-        note(f"The least cost places {result.placed:,}, but {most:,} could be placed. {remedy}")
+        done = "placed" if problem.market.worker_capacities is None else "filled"
+        note(f"{cheapest}, but {most:,} could be {done}. {remedy}")
     elif largest.status == "unknown":
-        note(f"The least cost places {result.placed:,}; more may be possible. {remedy}")
+        note(f"{cheapest}; more may be possible. {remedy}")
 
 
 def _certify(

@@ -58,7 +58,7 @@ def is_annotated(market: Market) -> bool:
 
 
 def place_notes(market: Market, assignment: Assignment) -> list[str]:
-    """For each of the matching's `Rows`, its note: empty, unless the worker did not list the firm."""
+    """For each of the matching's `Rows`, a note if the worker did not list the firm."""
     unlisted = Rows(assignment).column(unlisted_places(market, assignment))
     return [NOT_LISTED if marked else "" for marked in unlisted.tolist()]
 

@@ -31,7 +31,3 @@ class Rows:
     def column(self, by_place: NDArray[Any]) -> NDArray[Any]:
         """Each row's entry of an array that has the assignment's shape, such as its ranks."""
         return by_place[self._has_row]
-
-    def in_order(self, workers: NDArray[Any]) -> NDArray[Any]:
-        """The rows' positions, sorted by this order of all the workers."""
-        return np.argsort(np.argsort(workers)[self.workers], kind="stable")

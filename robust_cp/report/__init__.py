@@ -10,7 +10,7 @@ The sections, in the order of the page:
     second_round  who must be told what after `rematch`
     faults        why no matching is robust, and the violations of the one shown
     placement     who goes where, with the bar charts of `rank_chart`; who is unplaced or dropped
-    firms         each firm's seats, demand, cut-off and workers
+    firms         each firm's seats, demand, cut-off and workers; the groups; the closed firms
     changes       who changed their list, and how
     background    the terms, and the diagrams
 

@@ -16,6 +16,17 @@ from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.runtime.words import worded
 from robust_cp.solver.method_table import METHODS
 
+_FEATURES = {
+    "groups": "A group's firms share its limit. If the group is full, an empty seat at one of them "
+    "is open only to a worker who moves within the group, or whom the group prefers to one that "
+    "it holds.",
+    "minimums": "A firm with a minimum holds at least that many workers, or is closed and holds "
+    "nobody. One worker cannot block with a closed firm. It takes as many as its minimum, who all "
+    "would move there, and for whom any group that it is in has room.",
+    "worker_capacities": "A worker may have several places, each at a different firm. It has room "
+    "for another firm until they are all filled.",
+}
+
 
 def background_section(findings: Findings) -> Element:
     parts: list[Element | None] = [folded("terms", "Terms and rules", *_terms(findings))]
@@ -53,6 +64,7 @@ def _terms(findings: Findings) -> list[Element]:
         "A matching is stable in a profile if its partners list each other there and no pair "
         "blocks. It is robust if it is stable in every profile.",
     ]
+    terms += [worded(term) for name, term in _FEATURES.items() if name in problem.features]
     if not problem.market.strict:
         for ties in dict.fromkeys([problem.ties, findings.judged.ties]):
             terms.append(f"Under the {ties} rule for ties, {tie_rule(ties).reading}.")
@@ -69,7 +81,7 @@ def _terms(findings: Findings) -> list[Element]:
 def _how_made(findings: Findings) -> str:
     """The version, the method that decided, and the number of robust matchings if it is known."""
     made = f"Made by robust-cp {__version__}."
-    if findings.status != "unknown" and not findings.public:
+    if findings.status != "unknown" and not findings.public and findings.result.method in METHODS:
         made += f" Decided by {worded(METHODS[findings.result.method].summary)}."
     if findings.assignment is not None:
         made += " The matching was checked against the definition."

@@ -1,13 +1,16 @@
 """The section on who changed what."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Ints, Lists, Market, Names
 from robust_cp.market.annotated import own_lists
+from robust_cp.market.lists import all_lists
 from robust_cp.report.markup import section, tag
 from robust_cp.report.tables import BRIEF, heading, table
 from robust_cp.runtime.words import how_many, worded
@@ -16,51 +19,74 @@ MOST_LISTS = 1_000  # on each side
 _MOST_NAMES = 3  # for each kind of change in a list
 
 
+class _Side(NamedTuple):
+    own: Names
+    others: Names
+    versions: Sequence[Lists]  # by profile
+    changed: list[NDArray[np.bool_]]  # for each later profile, whose list differs from the first
+
+
 def changes_section(market: Market) -> Element | None:
     """A table of the lists that differ from the first profile's; None if there is one profile."""
     if len(market.profiles) == 1:
         return None
     title = "Who changed what"
-    workers, firms = market.type
-    if workers == firms == 0:
+    sides = _sides(market)
+    if not any(np.any(side.changed) for side in sides):
         return section("changes", title, tag("p", "Nobody: the profiles have the same lists."))
     first, *later = market.profiles
     destination, head = f"“{later[0].name}”", heading("Who", "Side", "Change")
     if len(later) > 1:
         destination, head = "a later profile", heading("Who", "Side", "In", "Change")
-    lead = (
-        f"{workers:,} of {how_many(len(market.workers), 'worker')} and {firms:,} of "
-        f"{how_many(len(market.firms), 'firm')} changed their list from “{first.name}” to "
-        f"{destination}."
+    *others, last = (
+        f"{np.any(side.changed, axis=0).sum():,} of {how_many(len(side.own), side.own.side)}"
+        for side in sides
     )
-    workers_lists = [profile.workers for profile in market.profiles]
-    firms_lists = [profile.firms for profile in market.profiles]
-    worker_rows, worker_total = _side_rows(market, workers_lists, market.workers, market.firms)
-    firm_rows, firm_total = _side_rows(market, firms_lists, market.firms, market.workers)
+    lead = (
+        f"{', '.join(others)} and {last} changed their list from “{first.name}” to {destination}."
+    )
+    worker_rows, *rest = (_side_rows(market, side) for side in sides)
+    firm_rows = [row for rows in rest for row in rows]
     rows = worker_rows + firm_rows
     # If few firms changed, they come first, or the workers' rows would push them out of view.
     if len(firm_rows) <= BRIEF // 2 < len(worker_rows):
         rows = firm_rows + worker_rows
-    listing = table("changes", head, rows, worker_total + firm_total, most=BRIEF)
+    total = sum(int(np.sum(side.changed)) for side in sides)
+    listing = table("changes", head, rows, total, most=BRIEF)
     return section("changes", title, tag("p", lead), listing)
 
 
-def _side_rows(
-    market: Market, versions: list[Lists], own: Names, others: Names
-) -> tuple[list[list[str]], int]:
-    """The rows for the first changed lists of one side, and how many changed lists there are."""
+def _sides(market: Market) -> list[_Side]:
+    """The workers, the firms and, if any has a list, the groups."""
+
+    def side(own: Names, others: Names, versions: Sequence[Lists]) -> _Side:
+        return _Side(own, others, versions, [versions[0].differs(lists) for lists in versions[1:]])
+
+    of_workers, of_firms, *of_groups = zip(*map(all_lists, market.profiles), strict=True)
+    firms = side(market.firms, market.workers, of_firms)
+    sides = [side(market.workers, market.firms, of_workers), firms]
+    if (groups := market.groups) is not None and groups.has_list.any():
+        sides.append(side(groups.names, market.workers, of_groups[0]))
+        # A firm that takes its group's list has made no change of its own.
+        first, *later = map(groups.shares_list, market.profiles)
+        for changed, shares in zip(firms.changed, later, strict=True):
+            changed[first & shares] = False
+    return sides
+
+
+def _side_rows(market: Market, side: _Side) -> list[list[str]]:
+    """The rows for the first changed lists of one side."""
     rows: list[list[str]] = []
-    total = 0
-    for profile, lists in zip(market.profiles[1:], versions[1:], strict=True):
-        changed = np.flatnonzero(versions[0].differs(lists))
-        total += len(changed)
+    own, others, versions, by_profile = side
+    for profile, lists, differs in zip(market.profiles[1:], versions[1:], by_profile, strict=True):
+        changed = np.flatnonzero(differs)
         where = [profile.name] if len(versions) > 2 else []
         for agent in changed[: MOST_LISTS - len(rows)].tolist():
             change = describe_change(versions[0], lists, agent, others)
             if own.side == "worker" and own_lists(market) and not lists.lengths[agent]:
                 change = "Now lists none."  # That is no withdrawal, if it may be placed anywhere.
             rows.append([own[agent], worded(own.side), *where, change])
-    return rows, total
+    return rows
 
 
 def describe_change(before: Lists, now: Lists, agent: int, others: Names) -> str:

@@ -5,9 +5,12 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market import Assignment, Market
 from robust_cp.market.annotated import as_listed, own_lists
-from robust_cp.market.intakes import seats_taken
+from robust_cp.market.assignments import places_held
+from robust_cp.market.intakes import UNLISTED, unlisted_last
+from robust_cp.market.loads import free_in_all
+from robust_cp.market.phrases import workers_placed
 from robust_cp.report.markup import aside, tag
 from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import ranks
@@ -35,13 +38,17 @@ class Choices(NamedTuple):
 
 
 def choices_of(market: Market, assignment: Assignment, public: bool) -> Choices:
-    """The totals by the ranks that the workers gave in the first profile."""
-    given = ranks(as_listed(market).profiles[0], assignment)[0][assignment != UNMATCHED]
+    """The totals by the ranks that the workers gave in the first profile.
+
+    A worker with several places counts once, by the best of them.
+    """
+    given = unlisted_last(ranks(as_listed(market).profiles[0], assignment)[0])
+    given = (given.min(axis=1) if given.ndim == 2 else given)[places_held(assignment) > 0]
     counts = [int(np.count_nonzero(given == rank)) for rank in range(1, len(CHOICES) + 1)]
     most, floor = max(counts), len(given) - FEWEST_OUTSIDE
     if public and most > floor:
         return Choices([], (CHOICES[counts.index(most)], floor) if floor > 0 else None)
-    unlisted = int(np.count_nonzero(given == 0)) if own_lists(market) and not public else 0
+    unlisted = int(np.count_nonzero(given == UNLISTED)) if own_lists(market) and not public else 0
     other = len(given) - sum(counts) - unlisted
     return Choices([*counts, other] if len(given) else [], None, unlisted)
 
@@ -62,6 +69,8 @@ def choices_sentence(market: Market, choices: Choices) -> str:
             text = f"{text.removesuffix('.')}; {rest}"
     else:
         return ""
+    if market.worker_capacities is not None:
+        text = worded("counting each worker's best place, {text}", text=text)
     if len(market.profiles) > 1:
         return f"By the lists of “{market.profiles[0].name}”, {text}"
     return text[0].upper() + text[1:]
@@ -69,7 +78,7 @@ def choices_sentence(market: Market, choices: Choices) -> str:
 
 def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> Element:
     """A stacked bar of the workers by the choice that they got, above tiles that are its key."""
-    unplaced = int(np.count_nonzero(assignment == UNMATCHED))
+    unplaced = len(assignment) - workers_placed(assignment)
     parts = [("Placed", len(assignment) - unplaced, "c0")]
     if choices.counts:
         *named, other = choices.counts
@@ -88,7 +97,7 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
         start += count
         swatch = tag("i", class_=colour)
         tiles.append(_tile(name, count, swatch, percentage(count, len(assignment))))
-    free = int((market.capacities - seats_taken(market, assignment)).sum())
+    free = free_in_all(market, assignment)
     tiles.append(_tile("Free seats", free, None, f"of {int(market.capacities.sum()):,}"))
     tied = None
     if choices.counts and not as_listed(market).profiles[0].workers.strict:

@@ -63,6 +63,10 @@ class _Lattice(NamedTuple):
 
 def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     market = problem.market
+    if problem.features:
+        return Diagrams(
+            omitted="Diagrams are not drawn with groups, minimums, several places or --must-run."
+        )
     if len(market.workers) > MOST_WORKERS:
         most = how_many(MOST_WORKERS, "worker")
         return Diagrams(omitted=f"Diagrams are drawn for markets of up to {most}.")

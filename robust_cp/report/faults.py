@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from robust_cp.analysis.explain.sentences import overview
+from robust_cp.market import Market
+from robust_cp.market.phrases import fault_words
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.report.tables import BRIEF, heading, table
@@ -48,7 +50,7 @@ def faults_section(findings: Findings) -> Element | None:
     pairs = {(violation.worker, violation.firm or "") for violation in violations}
     text = f"The matching is not robust: it is spoiled by {counted(len(pairs), 'pair')}"
     lead = tag("p", text + _how_near(findings))
-    listing = _violations_table(violations)
+    listing = _violations_table(findings.problem.market, violations)
     if len(violations) <= MOST_FAULTS:
         return section("faults", "What spoils this matching", lead, listing)
     whole = folded("every-fault", f"All {len(violations):,} faults", listing)
@@ -74,15 +76,19 @@ def _how_near(findings: Findings) -> str:
     return f". {stopped}, so a better one may exist among {among}{floor}."
 
 
-def _violations_table(violations: Sequence[Violation]) -> Element:
-    rows = ([v.worker or "", v.firm or "", v.profile or "", _FAULTS[v.kind]] for v in violations)
+def _violations_table(market: Market, violations: Sequence[Violation]) -> Element:
+    def row(v: Violation) -> list[str]:
+        fault = fault_words(market, v.kind, v.worker, v.firm) or _FAULTS[v.kind]
+        return [v.worker or "", v.firm or "", v.profile or "", fault]
+
+    rows = map(row, violations)
     head = heading("Worker", "Firm", "Profile", "Fault")
     return table("pairs that spoil it", head, rows, len(violations), most=BRIEF)
 
 
 def _summary_by_firm(pairs: set[tuple[str | None, str]]) -> list[Element]:
-    by_firm = Counter(sorted(firm for _, firm in pairs))
-    workers = how_many(len({worker for worker, _ in pairs}), "worker")
+    by_firm = Counter(sorted(firm for _, firm in pairs if firm))
+    workers = how_many(len({worker for worker, _ in pairs if worker}), "worker")
     text = f"They concern {workers} and {how_many(len(by_firm), 'firm')}."
     rows = [[firm, f"{count:,}"] for firm, count in by_firm.most_common(MOST_FAULTS)]
     if len(rows) < len(by_firm):

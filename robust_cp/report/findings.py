@@ -18,6 +18,7 @@ from robust_cp.analysis.rematch.keep_rules import Keep
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.features import require_support
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import Objective
 from robust_cp.market.ties import tie_rule
@@ -25,9 +26,10 @@ from robust_cp.report.diagrams import MOST_WORKERS, Diagrams, diagrams_of
 from robust_cp.report.tables import MOST_KEPT
 from robust_cp.runtime.deadline import Allowance, Deadline, earlier_by
 from robust_cp.runtime.errors import MarketError, TimeLimitError, TooLargeError
+from robust_cp.runtime.words import worded
 from robust_cp.solver import dispatch, enumeration
 from robust_cp.solver.results import Best, Result, Status
-from robust_cp.stability.definition import Violation, is_robust
+from robust_cp.stability.definition import Violation, is_robust, passes_filters
 
 Shown: TypeAlias = Literal["robust", "weak", "nearest"]
 Part: TypeAlias = Literal["weak", "optimum", "count", "conflict", "nearest", "diagrams"]
@@ -109,7 +111,11 @@ def gather(
     require_support(problem, "part", "report")
     # The verdict comes first, so that an optimum that takes too long does not lose it.
     plain = replace(problem, costs=None)
-    verdict = _solve(plain, deadline)
+    if given is not None and problem.features and is_robust(plain, given):
+        # A search could take long here, and could add nothing to the verdict.
+        verdict = Result("found", problem.market.named(given), "auto")
+    else:
+        verdict = _solve(plain, deadline)
     findings = Findings(plain, verdict.status, plain, verdict, public)
     if verdict.status == "unknown":
         return findings
@@ -170,6 +176,10 @@ def gather_round(
 
 def _show_given(findings: Findings, given: Assignment) -> None:
     """Put the user's matching on the page. The page vouches for it, so it must meet the rule."""
+    if not passes_filters(findings.judged, given):
+        raise MarketError(
+            worded("--matching: it leaves a firm of --must-run empty. Leave out one of the flags.")
+        )
     if not is_robust(findings.judged, given):
         raise MarketError(
             f"--matching: it is not robust under --ties {findings.judged.ties}, and check lists "
@@ -181,7 +191,9 @@ def _show_given(findings: Findings, given: Assignment) -> None:
 
 def _keep_time_for_writing(deadline: Deadline, problem: Problem) -> Deadline:
     """The deadline, brought forward by the time that writing the page will take."""
-    return earlier_by(deadline, SECONDS_A_ROW * min(len(problem.market.workers), MOST_KEPT))
+    market = problem.market
+    rows = max(len(market.workers), int(min(worker_places(market).sum(), market.capacities.sum())))
+    return earlier_by(deadline, SECONDS_A_ROW * min(rows, MOST_KEPT))
 
 
 def _try_fallback_rule(

@@ -1,9 +1,10 @@
 """Puts the sections together as one HTML file that needs nothing else.
 
 A public page must not reveal how anyone ranked anyone. It may depend only on the matching, the
-seats, the rule that was met, whether there are ties, how many workers list each firm, and the
-totals of `choices`. Nothing else in the lists may change a byte of it, and neither may the
-columns that a scheme shows, or who was dropped. A worker's list is the one that it gave.
+seats, the groups and their limits, the minimums, the workers' total of places, the rule that was
+met, whether there are ties, how many workers list each firm, and the totals of `choices`. Nothing
+else in the lists may change a byte of it, and neither may the columns that a scheme shows, or who
+was dropped. A worker's list is the one that it gave.
 """
 
 from base64 import b64encode
@@ -12,6 +13,7 @@ from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
 from robust_cp.market.annotated import as_listed
+from robust_cp.market.phrases import limit_sentences
 from robust_cp.report import verdict
 from robust_cp.report.background import background_section
 from robust_cp.report.changes import changes_section
@@ -28,6 +30,7 @@ from robust_cp.report.placement import (
     unplaced_section,
 )
 from robust_cp.report.second_round import second_round_section
+from robust_cp.report.tables import natural_key
 
 DEFAULT_TITLE = "Matching report"
 MOST_DESCRIPTION = 2_000
@@ -89,6 +92,8 @@ def _outcome(findings: Findings) -> Element:
         sentence = choices_sentence(market, choices)
         parts.append(tag("p", sentence, class_="lead") if sentence else None)
         parts.append(choices_figure(market, assignment, choices))
+        limits = " ".join(limit_sentences(market, assignment, order=natural_key))
+        parts.append(tag("p", limits) if limits else None)
     standing = " ".join(verdict.standing_sentences(findings))
     rule = tag(
         "div",

@@ -5,8 +5,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market
 from robust_cp.market.annotated import dropped, unlisted_places
+from robust_cp.market.assignments import places_held
+from robust_cp.market.intakes import worker_places
+from robust_cp.market.rows import Rows
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.rank_chart import rank_chart
@@ -21,10 +24,19 @@ RANK_TITLES = ("Worker's rank of the firm", "Firm's rank of the worker")
 def public_matching_section(market: Market, assignment: Assignment, title: str) -> Element:
     """Who goes where, sorted by name, since the order of a file's rows may be a ranking."""
     firms = [*market.firms, NOBODY]  # UNMATCHED, which is -1, picks the last.
-    rows = ([market.workers[w], firms[assignment[w]]] for w in by_name(market.workers).tolist())
+    places = Rows(assignment)
+    pairs = np.array([places.workers, places.firms]).T[_by_names(market, places)].tolist()
+    rows = ([market.workers[worker], firms[firm]] for worker, firm in pairs)
     head = heading("Worker", "Firm")
-    listing = table(title, head, rows, len(assignment), kind="narrow", searchable=True)
+    listing = table(title, head, rows, len(places), kind="narrow", searchable=True)
     return section("matching", title, listing)
+
+
+def _by_names(market: Market, places: Rows) -> Ints:
+    """The positions of the rows, in the order of the workers' names and then the firms'."""
+    worker_at = np.argsort(by_name(market.workers))
+    firm_at = np.append(np.argsort(by_name(market.firms)), 0)  # UNMATCHED picks the last.
+    return np.lexsort((firm_at[places.firms], worker_at[places.workers]))
 
 
 def matching_section(market: Market, assignment: Assignment, title: str) -> Element:
@@ -32,11 +44,13 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
     profiles = market.profiles[:MOST_PROFILES]
     names = [profile.name for profile in profiles]
     by_workers, by_firms = zip(*(ranks(profile, assignment) for profile in profiles), strict=True)
-    workers, firms = Beside(market, "worker"), Beside(market, "firm")
+    workers, firms, places = Beside(market, "worker"), Beside(market, "firm"), Rows(assignment)
 
     def rows() -> Iterator[list[str]]:
-        columns = np.array([assignment, *by_workers, *by_firms])[:, :MOST_KEPT]
-        for worker, (firm, *own) in enumerate(columns.T.tolist()):
+        columns = np.array(
+            [places.workers, *map(places.column, (assignment, *by_workers, *by_firms))]
+        )
+        for worker, firm, *own in columns[:, :MOST_KEPT].T.tolist():
             who = workers.cells(market.workers[worker])
             if firm == UNMATCHED:
                 yield [*who, *firms.nobody(), *[""] * len(own)]
@@ -47,8 +61,10 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
     # Shown columns are text, which the search must cover, and they need the page's whole width.
     wide = bool(workers or firms)
     head, kind = _rank_heading(names, workers, firms), "" if wide else "ranks"
-    listing = table(title, head, rows(), len(assignment), kind=kind, searchable=True)
+    listing = table(title, head, rows(), len(places), kind=kind, searchable=True)
     notes = ["Rank 1 is a first choice."]
+    if market.worker_capacities is not None:
+        notes.append(worded("A worker has a row for each of its places."))
     if not market.strict:
         notes.append("Ranks are as they were given: tied choices share one.")
     if len(market.profiles) > len(profiles):
@@ -81,12 +97,20 @@ def _rank_heading(profiles: list[str], workers: Beside, firms: Beside) -> list[E
 
 
 def unplaced_section(market: Market, assignment: Assignment, public: bool) -> Element | None:
-    order = by_name(market.workers)
-    unplaced = order[assignment[order] == UNMATCHED].tolist()
+    """The workers who have no place and, unless it is public, those who may take more."""
+    order, held = by_name(market.workers), places_held(assignment)
+    places = np.ones_like(held) if public else worker_places(market)
+    unplaced = order[(held < np.maximum(places, 1))[order]].tolist()
     if not unplaced:
         return None
-    lead = (
-        f"{how_many(len(unplaced), 'worker')} {'has' if len(unplaced) == 1 else 'have'} no place."
+    without, short = int(np.count_nonzero(held == 0)), int(np.count_nonzero(held[unplaced]))
+    lead = " ".join(
+        f"{how_many(number, 'worker')} {'has' if number == 1 else 'have'} {what}."
+        for number, what in ((without, "no place"), (short, "a place, and room for more"))
+        if number
+    )
+    counts = (
+        {} if public or market.worker_capacities is None else {"Places": places, "Filled": held}
     )
     first, workers = market.profiles[0], Beside(market, "worker", public)
 
@@ -96,32 +120,35 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
         listed = first.workers.row(worker)
         best = listed[first.workers.row_ranks(worker) == 1].tolist()
         choice = abridged([market.firms[firm] for firm in best]) or NOBODY
-        return [*workers.cells(market.workers[worker]), choice, f"{len(listed):,}"]
+        figures = [len(listed), *(count[worker] for count in counts.values())]
+        return [*workers.cells(market.workers[worker]), choice, *(f"{n:,}" for n in figures)]
 
-    titles = [] if public else ["First choice", "Firms listed"]
+    titles = [] if public else ["First choice", "Firms listed", *counts]
     head, kind = heading(workers, *titles), "narrow" if public else "ranks narrow"
     listing = table(
         "unplaced", head, map(row, unplaced), len(unplaced), kind="" if workers else kind
     )
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None
-    return section("unplaced", "Without a place", tag("p", lead), listing, source)
+    title = "Places not filled" if short else "Without a place"
+    return section("unplaced", title, tag("p", lead), listing, source)
 
 
 def unlisted_section(market: Market, assignment: Assignment) -> Element | None:
     """The workers who are placed at a firm that they did not list. It is private."""
-    order = by_name(market.workers)
-    unlisted = order[unlisted_places(market, assignment)[order]].tolist()
-    if not unlisted:
+    places, marked = Rows(assignment), unlisted_places(market, assignment)
+    if not marked.any():
         return None
+    order = _by_names(market, places)
+    unlisted = order[places.column(marked)[order]]
     workers, firms = Beside(market, "worker"), Beside(market, "firm")
     rows = (
-        [*workers.cells(market.workers[w]), *firms.cells(market.firms[assignment[w]])]
-        for w in unlisted
+        [*workers.cells(market.workers[worker]), *firms.cells(market.firms[firm])]
+        for worker, firm in zip(places.workers[unlisted], places.firms[unlisted], strict=True)
     )
     lead = worded(
         "{count} got a firm that they did not list. Any such firm was allowed, tied in last place.",
-        count=how_many(len(unlisted), "worker"),
+        count=how_many(len(np.unique(places.workers[unlisted])), "worker"),
     )
     listing = table("not listed", heading(workers, firms), rows, len(unlisted))
     return section("unlisted", "Placed outside their lists", tag("p", lead), listing)

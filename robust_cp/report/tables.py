@@ -12,6 +12,7 @@ import numpy as np
 
 from robust_cp.market import Ints, Market, Names
 from robust_cp.market.annotated import shown as shown_columns
+from robust_cp.market.loads import group_names
 from robust_cp.report.markup import aside, tag, visible
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import worded
@@ -57,24 +58,28 @@ def heading(*titles: "str | Beside") -> list[Element]:
 class Beside:
     """One side's names in a table, with the columns that a scheme shows beside them.
 
-    It is false if there are none. A public page never has any.
+    A firm's group is one of those columns, and the only one that a public page has. It is false if
+    there are none.
     """
 
     def __init__(self, market: Market, side: str, public: bool = False) -> None:
         self._side = side
-        self._columns = {} if public else shown_columns(market, side)
+        self._columns = [] if public else list(shown_columns(market, side).items())
+        if side == "firm" and market.groups is not None:
+            groups = dict(zip(market.firms, group_names(market), strict=True))
+            self._columns.insert(0, ("Group", groups))
 
     def __bool__(self) -> bool:
         return bool(self._columns)
 
     def cells(self, name: str) -> list[str]:
-        return [name, *(cells.get(name, "") for cells in self._columns.values())]
+        return [name, *(cells.get(name, "") for _, cells in self._columns)]
 
     def nobody(self) -> list[str]:
         return [NOBODY, *[""] * len(self._columns)]
 
     def headings(self, rowspan: int | None = None) -> list[Element]:
-        titles = [worded(self._side.capitalize()), *self._columns]
+        titles = [worded(self._side.capitalize()), *(title for title, _ in self._columns)]
         return [tag("th", title, rowspan=rowspan, scope="col") for title in titles]
 
 

@@ -6,11 +6,12 @@ from typing import assert_never
 
 from robust_cp.analysis.rematch.api import Rematch
 from robust_cp.analysis.rematch.keep_rules import keep_summary
-from robust_cp.market import Assignment, Problem
+from robust_cp.market import Assignment, Market, Problem, phrases
+from robust_cp.market.loads import has_limits
 from robust_cp.market.objectives import objective_rule
 from robust_cp.report.findings import Findings, Part, SecondRound
 from robust_cp.runtime.errors import counted
-from robust_cp.runtime.words import how_many, worded
+from robust_cp.runtime.words import worded
 from robust_cp.stability.scoring import placed_count, reported_value
 
 CUT_SHORT: dict[Part, str] = {
@@ -29,15 +30,16 @@ def headline(findings: Findings) -> str:
     """The outcome in a sentence: how many are placed, or that no matching is known to be stable."""
     if findings.round is not None:
         return _round_headline(findings)
+    problem, assignment = findings.problem, findings.assignment
+    which = f"matching{_that_runs(problem)} is stable{_in_profiles(problem)}"
     if findings.status == "unknown":
-        where = _in_profiles(findings.problem)
-        return f"It is not known whether a matching is stable{where}: time ran out."
-    none = f"No matching is stable{_in_profiles(findings.problem)}."
-    if findings.assignment is None:
-        return none
+        return f"It is not known whether a {which}: time ran out."
+    if assignment is None:
+        return f"No {which}."
     if findings.shown == "nearest":
-        return f"{none} The nearest places {_placed_of_all(findings.assignment)}."
-    return f"{_are_placed(findings.assignment)}."
+        placed = phrases.some_of_all(assignment) + phrases.in_places(problem.market, assignment)
+        return f"No {which}. The nearest places {placed}."
+    return f"{_are_placed(problem.market, assignment)}."
 
 
 def rule_sentences(findings: Findings) -> Iterator[str]:
@@ -50,15 +52,20 @@ def rule_sentences(findings: Findings) -> Iterator[str]:
     elif findings.shown in ("robust", "weak"):
         name, promise = _promise(judged)
         yield f"The matching is {name}{_in_profiles(problem)}: {promise}."
+        if problem.must_run:
+            yield f"It was chosen among those that run {phrases.must_run_phrase(problem)}."
         if findings.shown == "weak":
             yield (
                 f"It does not meet the stricter rule, to be {_promise(problem)[0]}: "
-                "no matching does, and ties are the cause."
+                f"no matching{_that_runs(problem)} does, and ties are the cause."
             )
     else:
-        text = worded("Whatever the matching, a worker and a firm have reason to leave it together")
+        text = "In any such matching" if problem.must_run else "Whatever the matching"
+        text = worded(text + ", a worker and a firm have reason to leave it together")
         if len(problem.market.profiles) > 1:
             text += " in some version of the lists, or are matched though one drops the other"
+        if problem.market.minimums is not None:
+            text += worded(", or enough workers have reason to open a closed firm")
         yield f"{text}."
         if not problem.market.strict and judged.ties == "weak":
             yield "That is so even if a tie is no reason to move."
@@ -91,7 +98,9 @@ def standing_sentences(findings: Findings) -> Iterator[str]:
     yield f"For this lottery, {text[0].lower()}{text[1:]}" if findings.lottery else text
     bound = findings.result.placed_bound
     if bound is not None and bound > placed_count(findings.assignment):
-        yield f"Another may place more, but none more than {bound:,}."
+        several = findings.problem.market.worker_capacities is not None
+        more = "fill more places" if several else "place more"
+        yield f"Another may {more}, but none more than {bound:,}."
 
 
 def cut_short_sentences(findings: Findings) -> Iterator[str]:
@@ -101,12 +110,14 @@ def cut_short_sentences(findings: Findings) -> Iterator[str]:
         yield f"The market's size cut short: {parts}."
 
 
-def _placed_of_all(assignment: Assignment) -> str:
-    return f"{placed_count(assignment):,} of {how_many(len(assignment), 'worker')}"
+def _are_placed(market: Market, assignment: Assignment) -> str:
+    verb = "is" if phrases.workers_placed(assignment) == 1 else "are"
+    return f"{phrases.some_of_all(assignment)} {verb} placed{phrases.in_places(market, assignment)}"
 
 
-def _are_placed(assignment: Assignment) -> str:
-    return f"{_placed_of_all(assignment)} {'is' if placed_count(assignment) == 1 else 'are'} placed"
+def _that_runs(problem: Problem) -> str:
+    """A phrase such as " that runs moths", with its leading space; empty if no firm must run."""
+    return f" that runs {phrases.must_run_phrase(problem)}" if problem.must_run else ""
 
 
 def _round_headline(findings: Findings) -> str:
@@ -118,7 +129,8 @@ def _round_headline(findings: Findings) -> str:
     moved = (
         counted(len(result.moved), "is moved", "are moved") if result.moved else "nobody is moved"
     )
-    return f"After the second round {_are_placed(findings.assignment)}, and {moved}."
+    placed = _are_placed(findings.problem.market, findings.assignment)
+    return f"After the second round {placed}, and {moved}."
 
 
 def _keeping_sentences(findings: Findings, second: SecondRound) -> Iterator[str]:
@@ -153,6 +165,10 @@ def _in_profiles(problem: Problem) -> str:
 def _promise(problem: Problem) -> tuple[str, str]:
     """The name of the rule in force, and what it promises."""
     no_pair = worded("no worker and firm")
+    if has_limits(problem.market):
+        limits = [] if problem.market.groups is None else ["the groups' limits"]
+        limits += [] if problem.market.minimums is None else ["the minimums"]
+        no_pair = f"as far as {' and '.join(limits)} allow, {no_pair}"
     plain = f"{no_pair} would both rather be together than stay as they are"
     if problem.market.strict:
         return "stable", plain
@@ -188,11 +204,13 @@ def _standing(findings: Findings) -> str:
         return f"Of all such matchings, it is the best for every {worded(result.favours[:-1])}."
     if optimal is None:
         return "It was not chosen to favour either side."
+    several = findings.problem.market.worker_capacities is not None
     if counts_workers:
-        return worded("Of all such matchings, none places more workers.")
+        more = "fills more places" if several else worded("places more workers")
+        return f"Of all such matchings, none {more}."
     rule, among = objective_rule(optimal), "such matchings"
     if rule.places_most_first and findings.judged.sizes_differ:
-        among += worded(" that place the most workers")
+        among += " that fill the most places" if several else worded(" that place the most workers")
     text = f"Of all {among}, this one has {worded(rule.measure)} as low as it can be"
     if findings.lottery and not rule.takes_costs and findings.assignment is not None:
         given = replace(findings.judged, market=findings.judged.market.as_given)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,10 +10,19 @@ import numpy as np
 from robust_cp.formats import limits
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.writers.shown import name_columns, shown_headings
-from robust_cp.market import Assignment, Market
+from robust_cp.market import Assignment, Ints, Market, Profile, loads
 from robust_cp.market.annotated import NOTE, as_listed, own_lists, place_notes
 from robust_cp.market.assignments import places_held
-from robust_cp.market.intakes import NO_CUTOFF, UNLISTED, cutoffs, demand, intakes, seats_taken
+from robust_cp.market.intakes import (
+    NO_CUTOFF,
+    UNLISTED,
+    cutoffs,
+    demand,
+    intakes,
+    is_closed,
+    seats_taken,
+    worker_places,
+)
 from robust_cp.market.rows import Rows
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.words import worded
@@ -21,6 +31,7 @@ from robust_cp.stability.definition import ranks
 CHOICES_SHOWN = 3
 _MOST_TITLE = 31  # characters; Excel opens no workbook with a longer one
 _Names: TypeAlias = list[tuple[str, ...]]  # each agent's name, and the cells shown beside it
+_Columns: TypeAlias = dict[str, Sequence[object]]  # by heading
 
 
 class SheetContent(NamedTuple):
@@ -30,17 +41,25 @@ class SheetContent(NamedTuple):
 
 
 def further_sheets(market: Market, assignment: Assignment) -> list[SheetContent]:
-    """Each firm's workers, each firm's figures, and the unplaced; all by the ranks as given."""
+    """Each firm's workers, each firm's figures, and the unplaced; all by the ranks as given.
+
+    A market with groups has a sheet of their loads, and one with minimums a sheet of closed firms.
+    """
     market = as_listed(market)
     workers, firms = (
         list(zip(*name_columns(market, names.side, names.all, typed=True), strict=True))
         for names in (market.workers, market.firms)
     )
-    sheets = [_unplaced(market, assignment, workers, firms)]
-    # A firm without a worker has a row too, so these two can be longer than the first sheet.
+    sheets: list[SheetContent] = []
+    # A firm without a worker has a row too, so these can be longer than the first sheet.
     if np.maximum(seats_taken(market, assignment), 1).sum() < limits.SHEET_ROWS:
-        sheets[:0] = _by_firm(market, assignment, workers, firms), _seats(market, assignment, firms)
-    return sheets
+        sheets += _by_firm(market, assignment, workers, firms), _seats(market, assignment, firms)
+        if market.groups is not None:
+            sheets.append(_groups(market, assignment))
+        if market.minimums is not None:
+            sheets.append(_closed(market, assignment, firms))
+    # The reader knows a saved matching by the titles of its first sheet and its last.
+    return [*sheets, _unplaced(market, assignment, workers, firms)]
 
 
 def _header(market: Market, sides: list[str], rest: list[str]) -> list[str]:
@@ -77,30 +96,79 @@ def _by_firm(
 
 
 def _seats(market: Market, assignment: Assignment, firms: _Names) -> SheetContent:
-    taken = seats_taken(market, assignment)
-    header = ["seats", "placed", "free seats"]
-    columns = [market.capacities.tolist(), taken.tolist(), (market.capacities - taken).tolist()]
-    special = {NO_CUTOFF: None, UNLISTED: "not listed"}
+    columns: _Columns = {}
+    if market.groups is not None:
+        columns["group"] = spell(loads.group_names(market), typed=True)
+    if market.minimums is not None:
+        columns["minimum"] = [least or None for least in market.minimums.tolist()]
+    columns["seats"] = market.capacities.tolist()
+    columns["placed"] = seats_taken(market, assignment).tolist()
+    columns["free seats"] = loads.free_seats(market, assignment).tolist()
+    if loads.has_limits(market):
+        columns["state"] = loads.firm_states(market, assignment)
     for profile in market.profiles:
-        header += [f"{t} in {profile.name}" for t in ("listed by", "first choice of", "cut-off")]
-        columns += [counts.tolist() for counts in demand(profile)]
-        worst = cutoffs(market, profile, assignment).tolist()
-        columns.append([special.get(rank, rank) for rank in worst])
-    rows = ([*firm, *figures] for firm, *figures in zip(firms, *columns, strict=True))
-    return SheetContent("seats", _header(market, ["firm"], header), rows)
+        columns |= _demand(profile)
+        columns[f"cut-off in {profile.name}"] = _cutoffs(cutoffs(market, profile, assignment))
+    return SheetContent("seats", _header(market, ["firm"], list(columns)), _rows(firms, columns))
+
+
+def _groups(market: Market, assignment: Assignment) -> SheetContent:
+    groups = market.groups
+    assert groups is not None
+    is_full = loads.group_is_full(market, assignment).tolist()
+    columns: _Columns = {
+        "limit": groups.capacities.tolist(),
+        "placed": loads.group_loads(market, assignment).tolist(),
+        "free seats": loads.free_in_groups(market, assignment).tolist(),
+        "state": ["full" if full else None for full in is_full],
+    }
+    for profile in market.profiles if groups.has_list.any() else ():
+        worst = loads.group_cutoffs(market, profile, assignment)
+        columns[f"cut-off in {profile.name}"] = _cutoffs(worst)
+    names: _Names = [(name,) for name in spell(groups.names.all, typed=True)]
+    return SheetContent("groups", spell(["group", *columns], typed=True), _rows(names, columns))
+
+
+def _closed(market: Market, assignment: Assignment, firms: _Names) -> SheetContent:
+    assert market.minimums is not None
+    columns: _Columns = {"minimum": market.minimums.tolist()}
+    for profile in market.profiles:
+        columns |= _demand(profile)
+    if market.groups is not None:
+        columns["group"] = spell(loads.group_names(market), typed=True)
+        columns["room in group"] = loads.room_in_group(market, assignment)
+    rows = compress(_rows(firms, columns), is_closed(market, assignment).tolist())
+    return SheetContent("closed", _header(market, ["firm"], list(columns)), rows)
+
+
+def _demand(profile: Profile) -> _Columns:
+    titles = (f"{title} in {profile.name}" for title in ("listed by", "first choice of"))
+    return {title: counts.tolist() for title, counts in zip(titles, demand(profile), strict=True)}
+
+
+def _cutoffs(worst: Ints) -> list[object]:
+    special = {NO_CUTOFF: None, UNLISTED: "not listed"}
+    return [special.get(rank, rank) for rank in worst.tolist()]
+
+
+def _rows(names: _Names, columns: _Columns) -> Iterator[list[object]]:
+    return ([*name, *figures] for name, *figures in zip(names, *columns.values(), strict=True))
 
 
 def _unplaced(
     market: Market, assignment: Assignment, workers: _Names, firms: _Names
 ) -> SheetContent:
-    first = market.profiles[0]
+    """The workers who have no place or, with several places, fewer than they may take."""
+    first, held, places = market.profiles[0], places_held(assignment), worker_places(market)
+    counts = {} if market.worker_capacities is None else {"places": places, "placed": held}
 
     def rows() -> Iterator[list[object]]:
-        for worker in np.flatnonzero(places_held(assignment) == 0).tolist():
+        for worker in np.flatnonzero(held < np.maximum(places, 1)).tolist():
             ties = first.workers.groups(worker)
             choices = (abridged([firms[firm][0] for firm in tie]) for tie in ties[:CHOICES_SHOWN])
-            yield [*workers[worker], sum(map(len, ties)), *choices]
+            figures = (int(count[worker]) for count in counts.values())
+            yield [*workers[worker], *figures, sum(map(len, ties)), *choices]
 
-    header = [worded("firms listed in {profile}", profile=first.name)]
+    header = [*counts, worded("firms listed in {profile}", profile=first.name)]
     header += [f"choice {rank + 1}" for rank in range(CHOICES_SHOWN)]
     return SheetContent("unplaced", _header(market, ["worker"], header), rows())
