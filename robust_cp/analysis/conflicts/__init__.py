@@ -3,9 +3,10 @@
 These words are used throughout:
 
 - The *anchor* is one profile, and the *candidates* are its stable matchings. Without an anchor,
-  they are all matchings.
-- A *violation* is a pair that blocks in some profile, or is matched though unacceptable there. It
-  *spoils* the matching. A *constraint* forbids one pair's violation in one profile.
+  they are all matchings. A candidate keeps every capacity and minimum, and passes the filters.
+- A *violation* is a pair that blocks in some profile, alone or in a coalition, or is matched though
+  unacceptable there. It *spoils* the matching. A *constraint* forbids one pair's violation in one
+  profile.
 - A *conflict* is an unsatisfiable set of constraints: no candidate meets them all. To *trim* it is
   to reduce it to a minimal unsatisfiable subset.
 - An *excused* pair is one whose constraints are left out in every profile but the anchor.
@@ -18,6 +19,7 @@ On a larger one, conflicts come from `refutation` or, under weak ties, from `rel
     search_space      a set of matchings as a formula, over rotations or over pairs
     anchors           the search space of one profile's stable matchings, and whether it is small
     violations        the literals under which each pair spoils a matching of a search space
+    opening           a matching that opens the firms that must run, or why there is none
     refutation        conflicts from the elimination steps of a certificate
     relaxation        candidates that meet only some constraints, by the search over cut-offs
     minimal_conflict  trims a conflict by deletion

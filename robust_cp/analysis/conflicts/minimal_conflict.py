@@ -20,7 +20,7 @@ from robust_cp.market import Assignment, Ints, Lists, Problem
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import InternalError, TimeLimitError, TooLargeError
-from robust_cp.stability.definition import pair_keys
+from robust_cp.stability.definition import pair_keys, pairs_of
 
 Limit: TypeAlias = Literal["time", "size"]
 
@@ -66,6 +66,7 @@ def trim_by_sat(
     # A constraint that every candidate breaks is a conflict by itself, and none is shorter.
     always_broken = [constraint for constraint, literals in broken_when.items() if not literals]
     offered = always_broken[:1] or list(broken_when)
+    space.require_running(problem.must_run)
     required = [[space.pair_literal(*pair)] for pair in problem.require]
     # Each constraint is enforced while its selector, a new variable, is assumed to be true.
     constraint_of = dict(enumerate(offered, space.formula.fresh(len(offered))))
@@ -131,7 +132,8 @@ def trim_on_relevant_pairs(
     """Trim a conflict over all matchings of one profile, by SAT on just the pairs that matter.
 
     A pair matters if its worker or its firm ranks it no lower than one of its own pairs in the
-    conflict. Removing any other pair from a matching breaks no further constraint.
+    conflict. Removing any other pair from a matching breaks no further constraint, unless the firm
+    must run. That does not hold with groups or minimums.
     """
     if len(constraints) > MOST_CONSTRAINTS:
         return Conflict(constraints)
@@ -145,8 +147,9 @@ def trim_on_relevant_pairs(
         pair_keys(market, *required),
     ]
     try:
-        keys = np.intersect1d(np.concatenate(useful), acceptable_pairs(market, [profile], deadline))
-        space = pair_space(market, keys, deadline)
+        keys = acceptable_pairs(market, [profile], deadline)
+        useful.append(keys[np.isin(pairs_of(market, keys)[1], problem.must_run)])
+        space = pair_space(market, np.intersect1d(np.concatenate(useful), keys), deadline)
     except TooLargeError:
         return Conflict(constraints)
     except TimeLimitError:
@@ -197,7 +200,7 @@ def _breaking_literals(
     for position, profile in enumerate(market.profiles):
         if anchored and position == 0:
             continue
-        among = changed_since(market.profiles[0], profile) if anchored else None
+        among = changed_since(market, market.profiles[0], profile) if anchored else None
         if start is not None:
             among = _pair_filter(problem, [c for c in start if c.profile == position])
         for violation in possible_violations(space, profile, problem.ties, deadline, among):

@@ -62,7 +62,7 @@ class Refuter:
     """
 
     def __init__(self, problem: Problem, anchored: bool, deadline: Deadline) -> None:
-        require_support(problem, "part", "prover")
+        require_support(problem, "fact", "elimination")
         self.pairs, self._deadline = LivePairs(problem, deadline), deadline
         profiles = problem.market.profiles
         self._position = {profile.name: i for i, profile in enumerate(profiles)}

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from robust_cp.analysis.conflicts.scenarios import Constraint, pairs_in, with_profiles
 from robust_cp.analysis.conflicts.violations import changed_since
 from robust_cp.market import Assignment, Ints, Lists, Pair, Problem, Profile
-from robust_cp.market.features import supports
 from robust_cp.market.lists import offsets
 from robust_cp.runtime.deadline import Budget, Deadline
 from robust_cp.runtime.errors import InternalError, TooLargeError
@@ -32,8 +31,11 @@ class Undecided(Exception):
 
 
 def can_relax(problem: Problem) -> bool:
-    """Whether a `Relaxation` applies. It runs method `cutoffs`, which is written for weak ties."""
-    return problem.ties_in_force == "weak" and supports(problem, "method", "cutoffs")
+    """Whether a `Relaxation` applies. It runs method `cutoffs`, which is written for weak ties.
+
+    It rewrites the lists of the workers and the firms alone, so it takes no feature.
+    """
+    return problem.ties_in_force == "weak" and not problem.features
 
 
 class Relaxation:
@@ -163,7 +165,7 @@ class Relaxation:
             self._deadline.check()
             market = self._problem.market
             first, profile = self._profiles[0], self._profiles[position]
-            has_changed_list = changed_since(first, profile)
+            has_changed_list = changed_since(market, first, profile)
             keys = []
             for version in (first, profile):
                 workers, firms = version.workers.owners(), version.workers.items

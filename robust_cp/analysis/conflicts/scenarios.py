@@ -1,7 +1,8 @@
 """Constraints, and the few scenarios that matter among k profiles or their k * k mixes.
 
 A *mix* has the workers' lists of one profile and the firms' lists of another. With `independent`
-lists every mix is a scenario.
+lists every mix is a scenario. So, where firms have minimums, is any choice of a list for each
+member of a coalition. Those are too many to go through, and are added as they are needed.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,7 +14,7 @@ import numpy as np
 
 from robust_cp.market import Assignment, Ints, Market, Pair, Problem, Profile
 from robust_cp.market.features import require_support
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import (
     WayToBlock,
@@ -24,6 +25,7 @@ from robust_cp.stability.definition import (
     wanted_pairs,
     ways_to_block,
 )
+from robust_cp.stability.features import mixed_coalitions
 
 FEW_SCENARIOS = 9  # Up to this many are solved together, and more are added only as needed.
 
@@ -46,12 +48,18 @@ def scenario_count(problem: Problem) -> int:
     profiles = problem.market.profiles
     if not problem.independent:
         return len(profiles)
-    mixes = len({id(p.workers) for p in profiles}) * len({id(p.firms) for p in profiles})
-    return max(len(profiles), mixes)
+    of_firms = {(id(p.firms), id(p.groups)) for p in profiles}
+    return max(len(profiles), len({id(p.workers) for p in profiles}) * len(of_firms))
+
+
+def coalitions_can_mix(problem: Problem) -> bool:
+    """Whether there are scenarios beyond those of `scenario_count`, for `mixed_coalitions`."""
+    market = problem.market
+    return problem.independent and market.minimums is not None and len(market.profiles) > 1
 
 
 def with_profiles(problem: Problem, profiles: Iterable[Profile]) -> Problem:
-    """The problem of being stable in just these scenarios. It keeps `require` and `forbid`."""
+    """The problem of being stable in just these scenarios. It keeps the filters."""
     market = replace(problem.market, profiles=tuple(profiles), expected=None)
     return replace(problem, market=market, independent=False)
 
@@ -61,13 +69,16 @@ def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
 
     Returns None if there is a robust matching.
     """
-    if scenario_count(problem) <= FEW_SCENARIOS:
+    if scenario_count(problem) <= FEW_SCENARIOS and not coalitions_can_mix(problem):
         found = dispatch.any_matching(problem, deadline)
         return with_profiles(problem, scenarios(problem)) if found is None else None
     chosen = [problem.market.profiles[0]]
     while (found := dispatch.any_matching(with_profiles(problem, chosen), deadline)) is not None:
         # At most doubling the scenarios keeps both the rounds and the needless scenarios few.
         more = list(islice(violated_scenarios(problem, found, deadline), len(chosen)))
+        if not more:
+            coalitions = islice(mixed_coalitions(problem, found, deadline), len(chosen))
+            more = [coalition.scenario(problem.market) for coalition in coalitions]
         if not more:
             return None
         chosen += more
@@ -80,7 +91,7 @@ def violated_scenarios(
     """The given profiles in which a matching fails, then a mix for each further blocking pair.
 
     A pair blocks in some mix when its worker wants it under one list and its firm under one, so
-    this takes time linear in the number of profiles.
+    this takes time linear in the number of profiles. With features, every mix is gone through.
     """
     market = problem.market
     require_support(market, "part", "definition")
@@ -91,7 +102,14 @@ def violated_scenarios(
         seen.append(pair_keys(market, *blocking.T))
         if len(unacceptable) or len(blocking):
             yield profile
-    if problem.independent:
+    if problem.independent and market.features:
+        keys = np.concatenate(seen)
+        for mixed in paced(islice(scenarios(problem), len(market.profiles), None), deadline):
+            found = pair_keys(market, *faults(mixed, market, assignment, problem.ties).blocking.T)
+            if not np.isin(found, keys).all():
+                keys = np.union1d(keys, found)
+                yield mixed
+    elif problem.independent:
         keys, mixes = np.concatenate(seen), set[tuple[int, int]]()
         for way in ways_to_block(problem.ties):
             mixes.update(_mixes_with_further_blocking(market, assignment, way, keys, deadline))

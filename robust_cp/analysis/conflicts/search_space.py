@@ -1,6 +1,6 @@
 """A set of matchings to search through, as a formula over rotations or over pairs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,12 +8,15 @@ import numpy as np
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
-from robust_cp.market.intakes import seats_taken
+from robust_cp.market.assignments import assignment_of
+from robust_cp.market.groups import NO_GROUP
+from robust_cp.market.intakes import seats_taken, worker_places
 from robust_cp.market.lists import offsets
 from robust_cp.methods.lattice.linked_poset import Linked
 from robust_cp.methods.lattice.stable_pairs import ALWAYS_APPLIED, NEVER_APPLIED
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.stability.definition import pair_keys, pairs_of
+from robust_cp.stability.features import is_accepted
 
 
 @dataclass(frozen=True)
@@ -22,17 +25,20 @@ class Space:
 
     Pair i, of `worker[i]` and `firm[i]`, is matched when the literal `enter[i]` holds and
     `leave[i]` does not. In a lattice these are the rotations that make and break the pair.
-    Otherwise `leave[i]` is always false. The pairs are in the order of their workers. `unmatched`
-    has a literal for each worker, and `has_free_seat` one for each firm.
+    Otherwise `leave[i]` is always false. The pairs are in the order of their workers. The last
+    four arrays have a literal for each worker, firm or group. Only `pair_space` knows the features.
     """
 
+    market: Market
     formula: CountingFormula
     worker: Ints
     firm: Ints
     enter: Ints
     leave: Ints
-    unmatched: Ints
-    has_free_seat: Ints
+    has_free_place: Ints  # by worker
+    has_free_seat: Ints  # by firm
+    is_closed: Ints | None = None  # by firm, in a market with minimums
+    group_has_room: Ints | None = None  # by group, in a market with groups
 
     def matched(self, pair: int) -> int:
         """The literal for "the pair with this number is matched"."""
@@ -49,9 +55,15 @@ class Space:
         true = np.zeros(self.formula.variables + 1, bool)
         true[1 : len(values) + 1] = np.array(values[: self.formula.variables]) > 0
         entered, left = (true[abs(x)] == (x > 0) for x in (self.enter, self.leave))
-        assignment = np.full(len(self.unmatched), UNMATCHED, np.int32)
-        assignment[self.worker[entered & ~left]] = self.firm[entered & ~left]
-        return assignment
+        matched = entered & ~left
+        return assignment_of(self.market, self.worker[matched], self.firm[matched])
+
+    def require_running(self, firms: Sequence[int]) -> None:
+        """Keep only the matchings in which each of these firms holds someone."""
+        if firms:
+            pairs = list(_by_agent(np.arange(len(self.firm)), self.firm, len(self.market.firms)))
+            for firm in firms:
+                self.formula.clauses.append([self.matched(pair) for pair in pairs[firm]])
 
 
 def rotation_space(market: Market, linked: Linked) -> Space:
@@ -63,9 +75,10 @@ def rotation_space(market: Market, linked: Linked) -> Space:
     enter = np.where(pairs.enter == ALWAYS_APPLIED, CONSTANT_TRUE, pairs.enter)
     leave = np.where(pairs.leave == NEVER_APPLIED, CONSTANT_FALSE, pairs.leave)
     # Who is unmatched, and how many seats are free, is the same throughout a lattice.
-    unmatched, has_free_seat = _vacancies(market, linked.best_for("workers"))
-    worker = pairs.worker.astype(np.int64)
-    return Space(formula, worker, pairs.firm, enter, leave, unmatched, has_free_seat)
+    vacancies = _vacancies(market, linked.best_for("workers"))
+    return Space(
+        market, formula, pairs.worker.astype(np.int64), pairs.firm, enter, leave, *vacancies
+    )
 
 
 def acceptable_pairs(
@@ -73,42 +86,62 @@ def acceptable_pairs(
 ) -> Ints:
     """The sorted keys of the pairs that some profile accepts or, if `mixed`, some mix of them.
 
-    A firm without seats is in no pair.
+    A worker, firm or group that can take nobody is in no pair.
     """
+    has_place, has_seat = worker_places(market) > 0, market.capacities > 0
+    if market.groups is not None:
+        has_seat &= np.append(market.groups.capacities > 0, True)[market.groups.of_firm]
     by_workers, by_firms = [], []
     for profile in profiles:
         deadline.check()
         worker, firm = profile.workers.owners(), profile.workers.items
-        usable = market.capacities[firm] > 0
+        usable = has_place[worker] & has_seat[firm]
         if mixed:
-            by_firms.append(pair_keys(market, profile.firms.items, profile.firms.owners()))
+            listed = profile.firms.items, profile.firms.owners()
+            by_firms.append(pair_keys(market, *listed)[is_accepted(profile, market, *listed)])
         else:
-            usable &= profile.firms.rank_of(firm, worker) > 0
+            usable &= is_accepted(profile, market, worker, firm)
         by_workers.append(pair_keys(market, worker[usable], firm[usable]))
     keys = np.unique(np.concatenate(by_workers))
     return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
 
 
 def pair_space(market: Market, keys: Ints, deadline: Deadline) -> Space:
-    """Every matching of the pairs with these sorted keys."""
+    """Every feasible matching of the pairs with these sorted keys."""
     deadline.check()
     worker, firm = pairs_of(market, keys)
     formula = CountingFormula()
     matched = formula.fresh(len(worker)) + np.arange(len(worker))
 
-    def limit_partners(agent: Ints, seats: list[int]) -> Ints:
-        """Keep each agent of a side within its seats. Returns literals for "it has room"."""
-        choices = _by_agent(matched, agent, len(seats))
-        full = [
-            formula.at_most(literals, most) if most else CONSTANT_TRUE
-            for literals, most in paced_in_batches(zip(choices, seats, strict=True), deadline)
-        ]
-        return -np.array(full, np.int64)
+    def own_pairs(agent: Ints, numbers: Ints) -> Iterable[tuple[list[int], int]]:
+        """For each agent of a side, the literals of its pairs, and its item of `numbers`."""
+        choices = _by_agent(matched[agent != NO_GROUP], agent[agent != NO_GROUP], len(numbers))
+        return paced_in_batches(zip(choices, numbers.tolist(), strict=True), deadline)
 
-    unmatched = limit_partners(worker, [1] * len(market.workers))
-    has_free_seat = limit_partners(firm, market.capacities.tolist())
+    def limit_partners(agent: Ints, seats: Ints) -> Ints:
+        """Keep each agent of a side within its seats. Returns literals for "it has room"."""
+        return -np.array([formula.at_most(*each) for each in own_pairs(agent, seats)], np.int64)
+
+    def open_or_closed(literals: list[int], minimum: int) -> int:
+        """Have a firm hold its minimum or nobody. Returns the literal for "it is closed"."""
+        is_open = formula.at_least(literals, minimum)
+        if minimum:
+            formula.clauses += [[-literal, is_open] for literal in literals]
+        return -is_open
+
+    vacancies = (
+        limit_partners(worker, worker_places(market)),
+        limit_partners(firm, market.capacities),
+    )
+    is_closed = group_has_room = None
+    if market.minimums is not None:
+        is_closed = np.array([open_or_closed(*each) for each in own_pairs(firm, market.minimums)])
+    if market.groups is not None:
+        group_has_room = limit_partners(market.groups.of_firm[firm], market.groups.capacities)
     never_left = np.full(len(worker), CONSTANT_FALSE)
-    return Space(formula, worker, firm, matched, never_left, unmatched, has_free_seat)
+    return Space(
+        market, formula, worker, firm, matched, never_left, *vacancies, is_closed, group_has_room
+    )
 
 
 def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:
@@ -134,7 +167,7 @@ def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Dea
             if literals:
                 formula.clauses.append([formula.at_most(literals, number)])
     never_left = np.full(len(keys), CONSTANT_FALSE)
-    return Space(formula, worker, firm, matched, never_left, *_vacancies(market, like))
+    return Space(market, formula, worker, firm, matched, never_left, *_vacancies(market, like))
 
 
 def _vacancies(market: Market, assignment: Assignment) -> tuple[Ints, Ints]:

@@ -1,4 +1,8 @@
-"""The pairs that may spoil a matching of a search space, and the literals under which they do."""
+"""The pairs that may spoil a matching of a search space, and the literals under which they do.
+
+This is the one place in which the analyses say when a pair blocks. It mirrors the gains of
+`stability.features`: a side that must gain needs a margin of one rank, and otherwise of none.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -10,12 +14,14 @@ from numpy.typing import NDArray
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE
 from robust_cp.analysis.conflicts.search_space import Space
-from robust_cp.market import Ints, Lists, Profile
+from robust_cp.market import Ints, Lists, Market, Profile
+from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import UNLISTED, unlisted_last
-from robust_cp.market.lists import offsets
+from robust_cp.market.lists import all_lists, offsets
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
-from robust_cp.stability.definition import ways_to_block
+from robust_cp.stability.definition import WayToBlock, ways_to_block
+from robust_cp.stability.features import is_accepted
 
 PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
 
@@ -36,11 +42,44 @@ class _Margins(NamedTuple):
     firm: int
 
 
-def changed_since(anchor: Profile, profile: Profile) -> PairFilter:
-    """A filter for the pairs with a changed list: no other can spoil the anchor's matchings."""
+class _RankedPair(NamedTuple):
+    """An acceptable pair, with the rank that each side gives the other."""
+
+    worker: int
+    firm: int
+    worker_rank: int
+    firm_rank: int
+    group: int  # the firm's, or NO_GROUP
+    group_rank: int  # 0 if there is no group, or it has no list
+
+
+def changed_since(market: Market, anchor: Profile, profile: Profile) -> PairFilter:
+    """A filter for the pairs that a changed list bears on: no other can spoil a candidate."""
     by_worker = anchor.workers.differs(profile.workers)
-    by_firm = anchor.firms.differs(profile.firms)
+    by_firm = firms_changed(market, anchor, profile)
+    if market.minimums is not None:  # A new suitor can complete a coalition for all the others.
+        wanted = profile.workers.items[by_worker[profile.workers.owners()]]
+        by_firm[wanted[market.minimums[wanted] > 0]] = True
     return lambda workers, firms: by_worker[workers] | by_firm[firms]
+
+
+def firms_changed(market: Market, anchor: Profile, profile: Profile) -> NDArray[np.bool_]:
+    """For each firm, whether its list or its group's differs between the two profiles."""
+    changed = anchor.firms.differs(profile.firms)
+    if market.groups is not None:
+        assert anchor.groups is not None and profile.groups is not None
+        changed |= np.append(anchor.groups.differs(profile.groups), False)[market.groups.of_firm]
+    return changed
+
+
+def group_ranks(market: Market, profile: Profile, workers: Ints, firms: Ints) -> Ints:
+    """For each pair, the worker's rank with the firm's group; 0 if no such list has the worker."""
+    ranks = np.zeros(len(workers), np.int64)
+    if market.groups is not None and profile.groups is not None:
+        group = market.groups.of_firm[firms]
+        grouped = group != NO_GROUP
+        ranks[grouped] = profile.groups.rank_of(group[grouped], workers[grouped])
+    return ranks
 
 
 def possible_violations(
@@ -51,13 +90,10 @@ def possible_violations(
     The literals are defined in the space's formula, which grows as the pairs are yielded.
     """
     deadline.check()
-    workers = _Willingness(
-        space, profile.workers, space.worker, space.firm, space.unmatched, deadline
-    )
-    firms = _Willingness(
-        space, profile.firms, space.firm, space.worker, space.has_free_seat, deadline
-    )
-    unacceptable = (workers.rank == UNLISTED) | (firms.rank == UNLISTED)
+    blocking = _Blocking(space, profile, ties, deadline)
+    unacceptable = (blocking.workers.rank == UNLISTED) | (blocking.firms.rank == UNLISTED)
+    if space.market.groups is not None:
+        unacceptable |= ~is_accepted(profile, space.market, space.worker, space.firm)
     if among is not None:
         unacceptable &= among(space.worker, space.firm)
     for pair in np.flatnonzero(unacceptable).tolist():
@@ -66,57 +102,143 @@ def possible_violations(
         matched = space.matched(pair)
         yield PossibleViolation(worker, firm, () if matched == CONSTANT_TRUE else (matched,))
 
-    ways = _margins_in(profile, ties)
-    least = _Margins(*map(min, zip(*ways, strict=True)))
-    for worker, firm, worker_rank, firm_rank in _pairs_that_may_block(
-        profile, workers, firms, least, among
-    ):
+    for ranked in blocking.pairs_that_may_block(among):
         deadline.check()
-        literals = {
-            workers.would_take(worker, worker_rank + least.worker),
-            firms.would_take(firm, firm_rank + least.firm),
-        }
-        if least.worker == 0:  # Its own firm passes that test, but a matched pair cannot block.
-            literals.add(-space.pair_literal(worker, firm))
-        if least not in ways:  # Neither would lose, and one of the two must gain.
-            worker_gains = workers.would_take(worker, worker_rank + 1)
-            literals.add(space.formula.either(worker_gains, firms.would_take(firm, firm_rank + 1)))
+        literals = blocking.literals(ranked)
         impossible = CONSTANT_FALSE in literals or any(-literal in literals for literal in literals)
         if not impossible:
-            yield PossibleViolation(worker, firm, tuple(sorted(literals - {CONSTANT_TRUE})))
+            needed = tuple(sorted(literals - {CONSTANT_TRUE}))
+            yield PossibleViolation(ranked.worker, ranked.firm, needed)
 
 
 def _margins_in(profile: Profile, ties: Ties) -> set[_Margins]:
     """The ways to block in this profile. On a strict list, to lose nothing is to gain."""
+    workers_strict, *firms_strict = (lists.strict for lists in all_lists(profile))
     return {
-        _Margins(
-            int(worker_gains or profile.workers.strict), int(firm_gains or profile.firms.strict)
-        )
+        _Margins(int(worker_gains or workers_strict), int(firm_gains or all(firms_strict)))
         for worker_gains, firm_gains in ways_to_block(ties)
     }
 
 
-def _pairs_that_may_block(
-    profile: Profile,
-    workers: "_Willingness",
-    firms: "_Willingness",
-    margins: _Margins,
-    among: PairFilter | None,
-) -> Iterator[tuple[int, int, int, int]]:
-    """The pairs in which each would take the other over its worst outcome in the space.
+class _Blocking:
+    """The literals under which pairs block in one profile, alone or in a coalition."""
 
-    Each is (worker, firm, the worker's rank of the firm, the firm's rank of the worker).
-    """
-    worker, firm = profile.workers.owners(), profile.workers.items
-    worker_rank = profile.workers.entry_ranks()
-    wanted = worker_rank + margins.worker <= workers.worst[worker]
-    worker, firm, worker_rank = worker[wanted], firm[wanted], worker_rank[wanted]
-    firm_rank = profile.firms.rank_of(firm, worker)
-    mutual = (firm_rank > 0) & (firm_rank + margins.firm <= firms.worst[firm])
-    if among is not None:
-        mutual &= among(worker, firm)
-    columns = [column[mutual].tolist() for column in (worker, firm, worker_rank, firm_rank)]
-    return zip(*columns, strict=True)
+    def __init__(self, space: Space, profile: Profile, ties: Ties, deadline: Deadline) -> None:
+        self._space, self._formula, self._profile = space, space.formula, profile
+        self._ways = _margins_in(profile, ties)
+        self._least = _Margins(*map(min, zip(*self._ways, strict=True)))
+        # Under such a rule, a move to a free seat within a group needs the worker to gain.
+        self._one_must_gain = WayToBlock(False, False) not in ways_to_block(ties)
+        worker, firm = space.worker, space.firm
+        self.workers = _Willingness(
+            space, profile.workers, worker, firm, space.has_free_place, deadline
+        )
+        self.firms = _Willingness(space, profile.firms, firm, worker, space.has_free_seat, deadline)
+        self._group_of = np.full(len(space.market.firms), NO_GROUP)
+        if space.market.groups is not None:
+            assert profile.groups is not None and space.group_has_room is not None
+            self._group_of = space.market.groups.of_firm
+            self._groups = _Willingness(
+                space, profile.groups, self._group_of[firm], worker, space.group_has_room, deadline
+            )
+        self._suitors: dict[int, list[_RankedPair]] = {}  # for each firm that may be closed
+        self._coalitions: dict[int, int] = {}
+
+    def pairs_that_may_block(self, among: PairFilter | None) -> Iterator[_RankedPair]:
+        """The acceptable pairs in which each would take the other over its worst outcome."""
+        space, profile, least = self._space, self._profile, self._least
+        worker, firm = profile.workers.owners(), profile.workers.items
+        worker_rank = profile.workers.entry_ranks()
+        wanted = worker_rank + least.worker <= self.workers.worst[worker]
+        worker, firm, worker_rank = worker[wanted], firm[wanted], worker_rank[wanted]
+        firm_rank = profile.firms.rank_of(firm, worker)
+        mutual = (firm_rank > 0) & (firm_rank + least.firm <= self.firms.worst[firm])
+        if space.market.groups is not None:
+            mutual &= is_accepted(profile, space.market, worker, firm)
+        group_rank = group_ranks(space.market, profile, worker, firm)
+        columns = worker, firm, worker_rank, firm_rank, self._group_of[firm], group_rank
+
+        def rows(kept: NDArray[np.bool_]) -> Iterator[_RankedPair]:
+            return map(_RankedPair, *(column[kept].tolist() for column in columns))
+
+        if space.is_closed is not None:  # A coalition counts its members, `among` or not.
+            for pair in rows(mutual & (space.is_closed[firm] != CONSTANT_FALSE)):
+                self._suitors.setdefault(pair.firm, []).append(pair)
+        return rows(mutual if among is None else mutual & among(worker, firm))
+
+    def literals(self, pair: _RankedPair) -> set[int]:
+        """Literals that all hold exactly when this pair, of `pairs_that_may_block`, blocks."""
+        space, formula, least = self._space, self._formula, self._least
+        literals = {self._worker_would_move(pair), self._firm_would_take(pair, least.firm)}
+        # A matched pair cannot block, though a worker with a tie or more places passes that test.
+        if least.worker == 0 or space.market.worker_capacities is not None:
+            literals.add(-space.pair_literal(pair.worker, pair.firm))
+        if least not in self._ways:  # Neither would lose, and one of the two must gain.
+            literals.add(formula.either(self._worker_gains(pair), self._firm_would_take(pair, 1)))
+        if pair.firm in self._suitors:
+            literals.add(formula.either(-self._is_closed(pair.firm), self._coalition(pair.firm)))
+        return literals
+
+    def _worker_gains(self, pair: _RankedPair) -> int:
+        return self.workers.would_take(pair.worker, pair.worker_rank + 1)
+
+    def _worker_would_move(self, pair: _RankedPair) -> int:
+        formula = self._formula
+        would = self.workers.would_take(pair.worker, pair.worker_rank + self._least.worker)
+        if pair.group == NO_GROUP or self._least.worker or not self._one_must_gain:
+            return would
+        free = int(self._space.has_free_seat[pair.firm])
+        moves_within = formula.both(free, self._is_insider(pair.worker, pair.group))
+        return formula.either(self._worker_gains(pair), formula.both(would, -moves_within))
+
+    def _firm_would_take(self, pair: _RankedPair, margin: int) -> int:
+        """A full firm decides by its own list. For a free seat its group decides, if it has one."""
+        formula = self._formula
+        would = self.firms.would_take(pair.firm, pair.firm_rank + margin)
+        free = int(self._space.has_free_seat[pair.firm])
+        if pair.group == NO_GROUP or free == CONSTANT_FALSE:
+            return would
+        admits = self._groups.has_room(pair.group)
+        # A group with no list turns nobody out, and no group turns anyone out for a closed firm.
+        if pair.group_rank:
+            turns_out = self._groups.would_take(pair.group, pair.group_rank + margin)
+            closed = self._is_closed(pair.firm)
+            if closed != CONSTANT_FALSE:
+                turns_out = formula.either(admits, formula.both(turns_out, -closed))
+            admits = turns_out
+        admits = formula.either(admits, self._is_insider(pair.worker, pair.group))
+        return formula.both(would, formula.either(-free, admits))
+
+    def _coalition(self, firm: int) -> int:
+        """For a closed firm, the literal for "enough suitors would open it, and fit its group"."""
+        if firm not in self._coalitions:
+            market, formula = self._space.market, self._formula
+            assert market.minimums is not None
+            minimum, group = int(market.minimums[firm]), int(self._group_of[firm])
+            suitors = {pair.worker: self._worker_would_move(pair) for pair in self._suitors[firm]}
+            enough = formula.at_least(list(suitors.values()), minimum)
+            if market.groups is not None and group != NO_GROUP and enough != CONSTANT_FALSE:
+                # They fit unless too many of those whom the group holds are not suitors.
+                staying = [
+                    formula.both(
+                        self._is_insider(worker, group), -suitors.get(worker, CONSTANT_FALSE)
+                    )
+                    for worker in np.unique(self._space.worker[self._groups.pairs(group)]).tolist()
+                ]
+                spare = int(market.groups.capacities[group]) - minimum
+                enough = formula.both(enough, -formula.at_least(staying, spare + 1))
+            self._coalitions[firm] = enough
+        return self._coalitions[firm]
+
+    def _is_closed(self, firm: int) -> int:
+        closed = self._space.is_closed
+        return CONSTANT_FALSE if closed is None else int(closed[firm])
+
+    def _is_insider(self, worker: int, group: int) -> int:
+        """The literal for "the worker has a place in this group"."""
+        pairs = self.workers.pairs(worker)
+        inside = pairs[self._group_of[self._space.firm[pairs]] == group]
+        return self._formula.any_of(list(map(self._space.matched, inside.tolist())))
 
 
 class _Willingness:
@@ -124,7 +246,8 @@ class _Willingness:
 
     `agent` and `partner` are the two ends of each pair of the space, and `rank` is the rank that
     the agent gives the partner. `vacant` has each agent's literal for having room. `worst` is the
-    worst rank that each agent can get, which is `UNLISTED` if it may have room.
+    worst rank that each agent can get, which is `UNLISTED` if it may have room. The groups are a
+    side too, without the pairs whose agent is `NO_GROUP`.
     """
 
     def __init__(
@@ -136,13 +259,23 @@ class _Willingness:
         vacant: Ints,
         deadline: Deadline,
     ) -> None:
+        own = np.flatnonzero(agent != NO_GROUP)
+        agent, partner = agent[own], partner[own]
         self.rank = unlisted_last(lists.rank_of(agent, partner).astype(np.int64))
         self.worst = np.where(vacant == CONSTANT_FALSE, 0, UNLISTED)
         np.maximum.at(self.worst, agent, self.rank)
         self._space, self._vacant, self._deadline = space, vacant, deadline
-        self._worst_first = np.lexsort((-self.rank, agent))
+        order = np.lexsort((-self.rank, agent))
+        self._worst_first, self._negated_ranks = own[order], -self.rank[order]
         self._start = offsets(np.bincount(agent, minlength=len(lists)))
         self._ladders: dict[int, tuple[list[int], list[int]]] = {}
+
+    def pairs(self, agent: int) -> Ints:
+        """The numbers of the agent's pairs in the space, worst first."""
+        return self._worst_first[self._start[agent] : self._start[agent + 1]]
+
+    def has_room(self, agent: int) -> int:
+        return int(self._vacant[agent])
 
     def would_take(self, agent: int, rank: int) -> int:
         """The literal for "the agent has room, or a partner of this rank or a worse one"."""
@@ -157,8 +290,7 @@ class _Willingness:
         Rung i is a literal: the agent has room, or has one of its i worst possible partners.
         """
         space, formula = self._space, self._space.formula
-        pairs = self._worst_first[self._start[agent] : self._start[agent + 1]]
-        rungs = [int(self._vacant[agent])]
+        pairs, rungs = self.pairs(agent), [self.has_room(agent)]
         # If one rotation swaps a partner for the next, "it has one of the two" is a single span
         # from an `enter` to a `leave`. Solvers propagate that better than a disjunction.
         before_span = rungs[0]
@@ -172,4 +304,4 @@ class _Willingness:
             else:
                 before_span, span_enter, span_leave = rungs[-1], enter, leave
             rungs.append(formula.either(before_span, formula.both(span_enter, -span_leave)))
-        return (-self.rank[pairs]).tolist(), rungs
+        return self._negated_ranks[self._start[agent] : self._start[agent + 1]].tolist(), rungs

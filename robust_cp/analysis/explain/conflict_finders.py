@@ -139,7 +139,7 @@ def _by_small_formula(search: ConflictSearch) -> FoundConflict | None:
 
 
 def _can_eliminate(search: ConflictSearch) -> bool:
-    return supports(search.problem, "part", "prover")
+    return supports(search.problem, "fact", "elimination")
 
 
 def _by_elimination(search: ConflictSearch) -> FoundConflict | None:

@@ -21,12 +21,13 @@ from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_spa
 from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
-from robust_cp.market import Assignment, Market, Matching, Problem, Profile
+from robust_cp.analysis.nearest.start import first_matching
+from robust_cp.market import Market, Matching, Problem, Profile
 from robust_cp.market.features import require_support
-from robust_cp.market.problem import require_market, single_profile_problem
+from robust_cp.market.pairs import MustRun
+from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
-from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Deadline, earlier_by
 from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
 from robust_cp.runtime.errors import (
@@ -38,7 +39,7 @@ from robust_cp.runtime.errors import (
     show,
 )
 from robust_cp.solver import dispatch
-from robust_cp.stability.definition import Violation
+from robust_cp.stability.definition import Violation, is_robust
 
 # So much of a time limit is kept back for each violation, to list those of the result.
 SECONDS_PER_VIOLATION = 5e-6
@@ -51,13 +52,14 @@ class Nearest:
     Attributes
     ----------
     matching : dict
-        Each worker's firm, or None.
+        Each worker's firm, or None. With `worker_capacities`, each worker's list of firms.
     cost : int
         The number of distinct pairs among `violations`; 0 for a robust matching.
     optimal : bool
         Whether it is proved that no candidate is nearer.
     violations : list of Violation
-        Each pair that blocks, or is matched though unacceptable, with its profile.
+        Each pair that blocks, alone or in a coalition, or is matched though unacceptable, with its
+        profile.
     bound : int
         No candidate costs less. With `most_profiles`, none that is stable in as many profiles does.
     anchor : str or None
@@ -121,11 +123,13 @@ def nearest(
     most_profiles: bool = False,
     ties: Ties | None = None,
     independent: bool = False,
+    must_run: MustRun = False,
     time_limit: float | None = None,
 ) -> Nearest:
     """Find the stable matching of one profile that the fewest pairs spoil in the others.
 
     A pair spoils a matching if, in some profile, it blocks or is matched though unacceptable.
+    Each member of a coalition counts as a pair. The matching keeps every capacity and minimum.
 
     Parameters
     ----------
@@ -142,6 +146,8 @@ def nearest(
         By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
+    must_run : bool or iterable of str
+        Firms that must hold someone, or True for all. Only such matchings are candidates.
     time_limit : float, optional
         Seconds. The problem is NP-hard, so give a limit on a large market.
 
@@ -154,7 +160,8 @@ def nearest(
     Raises
     ------
     MarketError
-        If an argument is invalid, or `most_profiles` would have to weigh too many mixes of lists.
+        If an argument is invalid, if no matching at all meets `must_run`, or if `most_profiles`
+        would have to weigh too many mixes of lists.
 
     Examples
     --------
@@ -175,7 +182,7 @@ def nearest(
     {'ann': None, 'bo': 'north'}
     """
     require_market(market, "nearest")
-    problem = Problem.from_names(market, ties, independent)
+    problem = Problem.from_names(market, ties, independent, must_run=must_run)
     return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
 
 
@@ -201,11 +208,9 @@ def nearest_for(
             f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
             f"and the limit for this market is {most_mixes(problem):,}. Leave it out."
         )
-    market = problem.market
-    # A tie-break takes linear time, so there is a matching to give whatever the time limit.
-    best = Incumbent(
-        problem, most_profiles, _start_by_tie_break(problem, anchor or market.profiles[0])
-    )
+    # The start takes about linear time, so there is a matching to give whatever the time limit.
+    start = first_matching(problem, anchor or problem.market.profiles[0])
+    best = Incumbent(problem, most_profiles, start)
     deadline = earlier_by(deadline, SECONDS_PER_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
     anchored = False
@@ -244,21 +249,16 @@ def _as_result(
     )
 
 
-def _start_by_tie_break(problem: Problem, profile: Profile) -> Assignment:
-    """The workers' best stable matching of the profile, once its ties are broken."""
-    require_support(problem.market, "fact", "tie_break")
-    require_support(problem, "method", "poset")
-    return next(matchings_by_tie_break(single_profile_problem(problem, profile), Deadline()))
-
-
 def _start_from_anchor(
     problem: Problem, anchor: Profile, best: Incumbent, deadline: Deadline
 ) -> bool:
     """Make the incumbent a stable matching of the anchor. False if it has none."""
-    own = single_profile_problem(problem, anchor)
-    # The incumbent came from `_start_by_tie_break`, which has asked the gate for that fact.
-    if best.optimal or own.market.strict or tie_rule(own.ties).any_tie_break_serves:
-        return True
+    own = with_profiles(problem, [anchor])
+    if own.features:
+        if is_robust(own, best.assignment):
+            return True
+    elif best.optimal or own.market.strict or tie_rule(own.ties).any_tie_break_serves:
+        return True  # The incumbent came from a tie-break.
     stable = dispatch.any_matching(own, deadline)
     if stable is None:
         best.cost_at_least(1)
@@ -302,12 +302,13 @@ def _search(
     """
     market = problem.market
     lead = anchor or market.profiles[0]
-    chosen = {profile.name: profile for profile in (lead, *best.scenarios)}
+    chosen = list(dict.fromkeys([lead, *best.scenarios]))
+    weighed = sum(profile is not anchor for profile in chosen) if most_profiles else 0
     if can_relax(problem) and not has_narrow_space(problem, lead) and not is_small(problem, lead):
         # With one other profile, the fewest pairs also spoil the fewest profiles.
         exact = anchor is not None and (len(chosen) == 2 or not most_profiles)
         with suppress(TooLargeError):
-            search_by_hitting_sets(with_profiles(problem, chosen.values()), best, exact, deadline)
+            search_by_hitting_sets(with_profiles(problem, chosen), best, exact, deadline)
         if exact and not has_small_firms(problem):
             return
     while not best.optimal:
@@ -315,17 +316,18 @@ def _search(
         if space is None:
             keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
             space = pair_space(market, keys, deadline)
-        others = [profile for profile in chosen.values() if profile is not anchor]
-        if space.formula.limits:  # Along each list, every pair takes one more variable.
+        space.require_running(problem.must_run)
+        others = [profile for profile in chosen if profile is not anchor]
+        if space.formula.counts:  # Along each list, every pair takes one more variable.
             space.formula.require_room(2 * len(space.worker) * min(2, len(others)))
         found, least = fewest_violations(
-            space, anchor, others, problem.ties, most_profiles, best.assignment, deadline
+            space, anchor, others, problem.ties, weighed, best.assignment, deadline
         )
         best.at_least(least)
         judged_in = [] if found is None else best.offer(found)
-        more = {mix.name: mix for mix in judged_in if mix.name not in chosen}
+        more = [mix for mix in dict.fromkeys(judged_in) if mix not in chosen]
         if not more:
             break
-        chosen |= more
+        chosen += more
     if not best.optimal:  # CP-SAT stops short only at the time limit.
         raise deadline.error()

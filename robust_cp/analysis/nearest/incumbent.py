@@ -6,20 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robust_cp.analysis.conflicts.scenarios import scenario_count, violated_scenarios
+from robust_cp.analysis.conflicts.scenarios import (
+    coalitions_can_mix,
+    scenario_count,
+    violated_scenarios,
+)
 from robust_cp.market import Assignment, Problem, Profile
 from robust_cp.market.features import require_support
-from robust_cp.market.intakes import seats_taken
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError
 from robust_cp.stability.definition import (
     Faults,
     Violation,
     faults,
+    infeasibilities,
     named_faults,
     pair_keys,
+    passes_filters,
     scenarios,
 )
+from robust_cp.stability.features import MixedCoalition, mixed_coalitions
 from robust_cp.stability.scoring import placed_count
 
 # Mixes of independent lists are gone through one by one if there are few, or if that is quick.
@@ -30,7 +36,7 @@ MOST_MIX_WORK = 5_000_000  # A mix costs the entries of a profile, and 2,000 mor
 class Score(NamedTuple):
     """What matchings are compared by, the least being the nearest."""
 
-    profiles: int  # the scenarios that are spoiled, with `most_profiles`; otherwise 0
+    profiles: int  # the profiles and mixes that are spoiled, with `most_profiles`; otherwise 0
     pairs: int  # the distinct pairs that spoil any of them
 
 
@@ -49,6 +55,7 @@ class _Judgement:
     """The scenarios in which a matching was judged, with the `faults` found in each."""
 
     scenarios: list[Profile]
+    coalitions: list[MixedCoalition]  # those that no mix shows
     faults: list[Faults]
     score: Score
 
@@ -89,6 +96,11 @@ class Incumbent:
             yield from named_faults(
                 self._problem.market, profile, self.assignment, found, Deadline()
             )
+        market = self._problem.market
+        for coalition in self._judgement.coalitions:
+            firm = market.firms[coalition.firm]
+            for worker in coalition.workers.tolist():
+                yield Violation("coalition", coalition.name, market.workers[worker], firm)
 
     def violation_count(self) -> int:
         found = self._judgement.faults
@@ -97,15 +109,16 @@ class Incumbent:
     def offer(self, assignment: Assignment) -> Sequence[Profile]:
         """Keep a matching if it is nearer, or as near and places more workers.
 
-        Returns the scenarios in which it was judged.
+        Returns the scenarios in which it was judged, with one for each mixed coalition.
         """
-        if np.array_equal(assignment, self.assignment):
-            return self.scenarios
-        judgement = self._judge(assignment)
+        judgement = self._judgement
+        if not np.array_equal(assignment, self.assignment):
+            judgement = self._judge(assignment)
         places_more = placed_count(assignment) > placed_count(self.assignment)
         if judgement.score < self.score or (judgement.score == self.score and places_more):
             self.assignment, self._judgement = assignment, judgement
-        return judgement.scenarios
+        mixed = (coalition.scenario(self._problem.market) for coalition in judgement.coalitions)
+        return [*judgement.scenarios, *mixed]
 
     def at_least(self, score: Score) -> None:
         """Record that no candidate scores less."""
@@ -113,12 +126,13 @@ class Incumbent:
 
     def cost_at_least(self, cost: int) -> None:
         """Record that no candidate is spoiled by fewer pairs than this, which is 1 or more."""
-        self.at_least(Score(1 if self._most_profiles else 0, cost))
+        spoils_a_profile = self._most_profiles and not coalitions_can_mix(self._problem)
+        self.at_least(Score(int(spoils_a_profile), cost))
 
     def _judge(self, assignment: Assignment) -> _Judgement:
         problem, market = self._problem, self._problem.market
-        if (seats_taken(market, assignment) > market.capacities).any():
-            raise InternalError("A candidate for the nearest matching overfills a firm.")
+        if any(infeasibilities(market, assignment)) or not passes_filters(problem, assignment):
+            raise InternalError("A candidate for the nearest matching breaks a limit or a filter.")
         if has_too_many_mixes(problem):
             given = {id(profile) for profile in market.profiles}
             violated = violated_scenarios(problem, assignment, Deadline())
@@ -128,4 +142,7 @@ class Incumbent:
         found = [faults(each, market, assignment, problem.ties) for each in judged_in]
         keys = [pair_keys(market, *np.concatenate(pairs).T) for pairs in found]
         spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
-        return _Judgement(judged_in, found, Score(spoiled, len(np.unique(np.concatenate(keys)))))
+        coalitions = list(mixed_coalitions(problem, assignment, Deadline()))
+        keys += [pair_keys(market, each.workers, np.array(each.firm)) for each in coalitions]
+        score = Score(spoiled, len(np.unique(np.concatenate(keys))))
+        return _Judgement(judged_in, coalitions, found, score)

@@ -9,6 +9,7 @@ from robust_cp.analysis.conflicts.search_space import Space
 from robust_cp.analysis.conflicts.violations import changed_since, possible_violations
 from robust_cp.analysis.nearest.incumbent import Score
 from robust_cp.market import Assignment, Pair, Profile, Ties
+from robust_cp.market.assignments import holds
 from robust_cp.runtime.deadline import Deadline, earlier_by, paced_in_batches
 from robust_cp.runtime.errors import InternalError
 from robust_cp.runtime.loading import load
@@ -26,27 +27,28 @@ def fewest_violations(
     anchor: Profile | None,
     profiles: Sequence[Profile],
     ties: Ties,
-    most_profiles: bool,
+    weighed: int,
     start: Assignment,
     deadline: Deadline,
 ) -> tuple[Assignment | None, Score]:
     """The best matching that CP-SAT finds for these profiles, if any, and a lower bound.
 
-    Every matching of the space is stable in the `anchor`, and `start` is one of them.
+    Every matching of the space is stable in the `anchor`, and `start` is one of them. Being stable
+    in the most of the first `weighed` profiles comes before the number of pairs.
     """
     by_pair: dict[Pair, set[tuple[int, ...]]] = defaultdict(set)
     by_profile: dict[int, set[tuple[int, ...]]] = defaultdict(set)
     for position, profile in enumerate(profiles):
-        among = None if anchor is None else changed_since(anchor, profile)
+        among = None if anchor is None else changed_since(space.market, anchor, profile)
         for violation in possible_violations(space, profile, ties, deadline, among):
             by_pair[violation.worker, violation.firm].add(violation.literals)
-            by_profile[position].add(violation.literals)
+            if position < weighed:
+                by_profile[position].add(violation.literals)
     # One spoiled profile outweighs all the pairs together.
     heavy = len(by_pair) + 1
     penalties: Counter[Ways] = Counter(map(frozenset, by_pair.values()))
-    if most_profiles:
-        for ways in by_profile.values():
-            penalties[frozenset(ways)] += heavy
+    for ways in by_profile.values():
+        penalties[frozenset(ways)] += heavy
     # The empty conjunction always holds, so every candidate pays these.
     unavoidable = [ways for ways in penalties if () in ways]
     certain = sum(penalties.pop(ways) for ways in unavoidable)
@@ -75,19 +77,20 @@ def _minimise(
     for clause in formula.clauses:
         deadline.check()
         model.add_bool_or([literal[x] for x in clause])
-    for members, most, full in formula.limits:
+    for members, number, reached, capped in formula.counts:
         deadline.check()
         total = cp_model.LinearExpr.sum([literal[x] for x in members])
-        model.add(total <= most - 1 + literal[full])
-        model.add(total >= most * literal[full])
+        above = 1 if capped else len(members) - number + 1
+        model.add(total <= number - 1 + above * literal[reached])
+        model.add(total >= number * literal[reached])
     paid = [model.new_bool_var("") for _ in paced_in_batches(penalties, deadline)]
     for penalty, ways in zip(paid, penalties, strict=True):
         deadline.check()
         for way in ways:
             model.add_bool_or([penalty, *(literal[-x] for x in way)])
     model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
-    if formula.limits:  # Among all matchings the solver needs a good one to start from.
-        in_start = (start[space.worker] == space.firm).tolist()
+    if formula.counts:  # Among all matchings the solver needs a good one to start from.
+        in_start = holds(start, space.worker, space.firm).tolist()
         for variable, matched in paced_in_batches(
             zip(space.enter.tolist(), in_start, strict=True), deadline
         ):
