@@ -9,7 +9,7 @@ import random
 import robust_cp as rc
 from robust_cp.verify.generators.mix import draw
 from tests import reference
-from tests.samples import random_document, tied_document
+from tests.samples import RULES, feature_document, random_document, tied_document
 
 MARKETS = int(os.environ.get("DIAGNOSE_MARKETS", "40"))
 
@@ -61,13 +61,44 @@ def one_large_firm(seats):
 
 
 def acceptable_somewhere(document, profiles, independent=False):
-    tables = reference.rank_tables(document)[profiles]
-    mixes = [(a[1], b[2]) for a in tables for b in tables if independent or a is b]
-    first = document["profiles"][0]
-    return {
-        w: [f for f in first["firms"] if any(f in ws[w] and w in fs[f] for ws, fs in mixes)]
-        for w in first["workers"]
-    }
+    tables = list(
+        zip(reference.rank_tables(document), reference.group_tables(document), strict=True)
+    )
+    tables, group_of = tables[profiles], reference.group_of(document)
+    mixes = [(a[1], b[2], g) for a, _ in tables for b, g in tables if independent or a is b]
+    _, workers, firms = tables[0][0]
+
+    def accepts(w, f, ws, fs, gs):
+        return f in ws[w] and w in fs[f] and w in gs.get(group_of.get(f), [w])
+
+    return {w: [f for f in firms if any(accepts(w, f, *mix) for mix in mixes)] for w in workers}
+
+
+def feature_cases(features, number):
+    """Markets with these features, each with a rule and some firms that must run.
+
+    "plain" stands for markets whose only feature is that filter.
+    """
+    for seed in range(number * MARKETS // 40):
+        rng = random.Random(seed)
+        plain = features == "plain"
+        document = random_document(seed) if plain else feature_document(features, seed)
+        firms = list(reference.rank_tables(document)[0][2])
+        must_run = rng.sample(firms, rng.choice([1, 1, min(2, len(firms))]))
+        ties, independent = rng.choice(RULES)
+        rules = {"ties": ties, "independent": independent}
+        yield rng, document, rules | {"must_run": must_run if plain or seed % 3 == 0 else []}
+
+
+def judged_candidates(document, usable, ties, independent, must_run):
+    """Each feasible matching of the usable pairs in which those firms run, with its faults."""
+    candidates = [
+        matching
+        for matching in reference.all_matchings(document, usable)
+        if {firm for _, firm in reference.pairs(matching)}.issuperset(must_run)
+        and reference.feasible(document, matching)
+    ]
+    return spoiled_by(document, candidates, ties, independent)
 
 
 def spoiled_by(document, matchings, ties, independent):

@@ -33,8 +33,6 @@ def support_all_but(monkeypatch, *lacking):
 @pytest.mark.parametrize(
     ("analyse", "lacking"),
     [
-        (rc.nearest, ("fact", "tie_break")),
-        (rc.nearest, ("method", "poset")),
         (rc.nearest, ("part", "definition")),
         (rc.nearest, ("part", "nearest")),
         (rc.explain, ("part", "explain")),

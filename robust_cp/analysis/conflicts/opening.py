@@ -60,10 +60,8 @@ def least_opening(
     names = abridged([market.firms[each] for each in np.flatnonzero(rivals)])
     wanted = how_many(int(need[rivals].sum()), "worker")
     found = int(taken[rivals].sum() + np.count_nonzero(chosen & rivals[firm]))
-    needs = "needs" if size == 1 else "together need"
-    return Obstacle(
-        f"{names} {needs} {wanted}, and can get {f'only {found:,}' if found else 'none'}"
-    )
+    needs, gets = "needs" if size == 1 else "together need", f"only {found:,}" if found else "none"
+    return Obstacle(f"{names} {needs} {wanted}, and can get {gets}")
 
 
 def _past_a_limit(problem: Problem, need: Ints, places: Ints) -> Obstacle | None:

@@ -302,7 +302,7 @@ def _search(
     """
     market = problem.market
     lead = anchor or market.profiles[0]
-    chosen = list(dict.fromkeys([lead, *best.scenarios]))
+    chosen = dict.fromkeys([lead, *best.scenarios])  # a set that keeps its order
     weighed = sum(profile is not anchor for profile in chosen) if most_profiles else 0
     if can_relax(problem) and not has_narrow_space(problem, lead) and not is_small(problem, lead):
         # With one other profile, the fewest pairs also spoil the fewest profiles.
@@ -325,9 +325,9 @@ def _search(
         )
         best.at_least(least)
         judged_in = [] if found is None else best.offer(found)
-        more = [mix for mix in dict.fromkeys(judged_in) if mix not in chosen]
+        more = dict.fromkeys(mix for mix in judged_in if mix not in chosen)
         if not more:
             break
-        chosen += more
+        chosen |= more
     if not best.optimal:  # CP-SAT stops short only at the time limit.
         raise deadline.error()

@@ -6,8 +6,14 @@ import pytest
 import robust_cp as rc
 from robust_cp.verify.generators.families import generate
 from tests import reference
-from tests.analysis.exhaustive import acceptable_somewhere, documents, spoiled_by
-from tests.samples import RULES
+from tests.analysis.exhaustive import (
+    acceptable_somewhere,
+    documents,
+    feature_cases,
+    judged_candidates,
+    spoiled_by,
+)
+from tests.samples import FEATURE_SETS, RULES
 
 
 @pytest.mark.parametrize(("ties", "independent"), RULES)
@@ -32,6 +38,38 @@ def test_nearest_has_the_least_cost(ties, independent):
         assert found.violations == rc.check(market, found.matching, **rules).violations
         costs.add(found.cost)
     assert {0, 1, 2} <= costs
+
+
+@pytest.mark.parametrize("features", [*FEATURE_SETS, "plain"])
+def test_with_features_nearest_has_the_least_cost(features):
+    seen = set()
+    for rng, document, rules in feature_cases(features, 40):
+        market = rc.Market.from_dict(document)
+        anchor = rng.choice(["A", market.profiles[-1].name, None])
+        most = rng.random() < 0.3 and not rules["independent"]
+        usable = acceptable_somewhere(document, slice(None), rules["independent"])
+        judged = judged_candidates(document, usable, **rules)
+        if not judged:
+            with pytest.raises(rc.MarketError, match="No matching opens"):
+                rc.nearest(market, anchor=anchor, **rules)
+            seen.add("impossible")
+            continue
+        anchored = [(m, faults) for m, faults in judged if all(f[0] != anchor for f in faults)]
+        scored = [
+            ((most * len({f[0] for f in faults}), len({f[1:] for f in faults})), matching)
+            for matching, faults in anchored or judged
+        ]
+        least = min(score for score, _ in scored)
+        found = rc.nearest(market, anchor=anchor, most_profiles=most, **rules)
+        assert (least, found.matching) in scored
+        assert (found.cost, found.bound, found.optimal) == (least[1], least[1], True)
+        assert found.anchor == (anchor if anchored else None)
+        hurried = rc.nearest(market, anchor=anchor, time_limit=0, **rules)
+        assert hurried.matching in [matching for matching, _ in judged]
+        del rules["must_run"]
+        assert found.violations == rc.check(market, found.matching, **rules).violations
+        seen.add(found.cost)
+    assert {0, 1, "impossible"} <= seen
 
 
 def test_nearest_without_time_gives_a_stable_matching_and_does_not_call_it_optimal():
