@@ -10,7 +10,7 @@ from robust_cp.analysis.conflicts.search_space import (
     rotation_space,
 )
 from robust_cp.analysis.conflicts.violations import possible_violations
-from robust_cp.market import Problem, Profile
+from robust_cp.market import Ints, Problem, Profile
 from robust_cp.market.features import supports
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.critical.pruning import Narrowing
@@ -78,7 +78,7 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
         return None if linked is None else rotation_space(problem.market, linked)
     market = problem.market
     if not has_critical_sets(own):
-        space = pair_space(market, acceptable_pairs(market, [anchor], deadline), deadline)
+        space = pair_space(market, _possible_pairs(own, deadline), deadline)
     else:
         pairs = Narrowing(own, deadline)
         if pairs.best_for("workers") is None or (bests := pairs.best_for("firms")) is None:
@@ -88,3 +88,17 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
     for violation in possible_violations(space, anchor, problem.ties, deadline):
         space.formula.clauses.append([-literal for literal in violation.literals])
     return space
+
+
+def _possible_pairs(own: Problem, deadline: Deadline) -> Ints:
+    """The sorted keys of a profile's acceptable pairs, less those that the bounds rule out."""
+    market = own.market
+    if not market.features or not supports(own, "method", "deferred"):
+        return acceptable_pairs(market, market.profiles, deadline)
+    from robust_cp.methods.deferred.bounds import live_pairs
+    from robust_cp.methods.deferred.pairs import Pairs
+
+    pairs = Pairs(own, deadline)
+    live = live_pairs(pairs, deadline)
+    keys = pair_keys(market, pairs.worker, pairs.firm)
+    return keys[:0] if live is None else keys[live]

@@ -57,7 +57,7 @@ def least_opening(
     while size < (size := int(rivals.sum())):
         deadline.check()
         rivals[firm[chosen & np.isin(worker, worker[rivals[firm] & ~chosen])]] = True
-    names = abridged([market.firms[each] for each in np.flatnonzero(rivals)])
+    names = abridged([market.firms[each] for each in np.flatnonzero(rivals).tolist()])
     wanted = how_many(int(need[rivals].sum()), "worker")
     found = int(taken[rivals].sum() + np.count_nonzero(chosen & rivals[firm]))
     needs, gets = "needs" if size == 1 else "together need", f"only {found:,}" if found else "none"
@@ -67,14 +67,14 @@ def least_opening(
 def _past_a_limit(problem: Problem, need: Ints, places: Ints) -> Obstacle | None:
     """A worker, firm or group that cannot hold what is asked of it."""
     market, groups = problem.market, problem.market.groups
-    for worker in np.flatnonzero(places < 0):
+    for worker in np.flatnonzero(places < 0).tolist():
         own = counted(int(worker_places(market)[worker]), "place")
         return Obstacle(f"{market.workers[worker]} has {own}")
-    for firm in np.flatnonzero(need > market.capacities):
+    for firm in np.flatnonzero(need > market.capacities).tolist():
         return Obstacle(f"{market.firms[firm]} has {counted(int(market.capacities[firm]), 'seat')}")
     if groups is not None:
         totals = groups.totals(need)
-        for group in np.flatnonzero(totals > groups.capacities):
+        for group in np.flatnonzero(totals > groups.capacities).tolist():
             reason = worded(
                 "{name} would need to take {total}, and the limit is {limit:,}",
                 name=groups.names[group],
