@@ -1,6 +1,6 @@
 """Campaigns on the certificate checker, judged by the exhaustive search in `reference`.
 
-python -m tests.certificates.trials --markets 5000 --damaged 10000
+python -m tests.certificates.trials --markets 5000 --damaged 10000 --features 5000
 """
 
 import argparse
@@ -21,7 +21,7 @@ from robust_cp.verify.forgery.false_optima import false_optima
 from robust_cp.verify.generators.families import three_sat
 from robust_cp.verify.generators.mix import draw
 from tests import reference
-from tests.samples import RULES, random_document, tied_document
+from tests.samples import FEATURE_SETS, RULES, feature_document, random_document, tied_document
 
 SEARCHABLE = 20_000  # ways to give each worker a choice
 QUESTIONS = [{}, {"optimal": "workers"}, {"optimal": "firms"}, {"complete": True}]
@@ -51,10 +51,10 @@ class Case:
         return [
             matching
             for matching in reference.robust_matchings(
-                self.document, rules["ties"], rules["independent"]
+                self.document, rules["ties"], rules["independent"], rules.get("must_run", ())
             )
-            if all(matching[w] == f for w, f in rules.get("require", ()))
-            and all(matching[w] != f for w, f in rules.get("forbid", ()))
+            if set(reference.pairs(matching)).issuperset(rules.get("require", ()))
+            and set(reference.pairs(matching)).isdisjoint(rules.get("forbid", ()))
         ]
 
     def check(self, certificate):
@@ -70,7 +70,7 @@ class Case:
         size = 0 if objective == "cost" else -reference.placed(matching)
         if objective in reference.RANK_OBJECTIVES:
             return size, reference.value(self.document, matching, objective)
-        return size, sum((self.costs or {}).get(pair, 0) for pair in matching.items())
+        return size, sum((self.costs or {}).get(pair, 0) for pair in reference.pairs(matching))
 
 
 def small_case(index):
@@ -90,6 +90,21 @@ def small_case(index):
     rules = {"ties": ties, "independent": independent}
     if rng.random() < 0.2:
         rules |= some_filter(document, rng)
+    return Case(document, rules)
+
+
+def feature_case(index):
+    """Markets with each set of features in turn, and plain ones in which a firm must run."""
+    rng = Random(f"features {index}")
+    features = [*FEATURE_SETS, None][index % (len(FEATURE_SETS) + 1)]
+    document = feature_document(features, index) if features else tied_document(index)
+    rules = dict(zip(("ties", "independent"), rng.choice(RULES), strict=True))
+    market = Market.from_dict(document)
+    if rng.random() < 0.2:
+        pairs = rng.sample(list(product(market.workers, market.firms)), rng.randint(1, 2))
+        rules[rng.choice(["require", "forbid"])] = pairs
+    if not features or rng.random() < 0.2:
+        rules["must_run"] = rng.sample(list(market.firms), rng.randint(1, 2))
     return Case(document, rules)
 
 
@@ -125,17 +140,18 @@ def unsatisfiable_formula(rng, variables):
 
 def nobody_gains(case, matching, side):
     """Whether no robust matching gives an agent of that side a better partner."""
-    capacities = case.document.get("capacities", {})
+    capacities, own = case.document.get("capacities", {}), list(reference.pairs(matching))
+    places = case.document.get("worker_capacities", {})
     for _, workers, firms in reference.rank_tables(case.document):
-        for worker, firm in {pair for other in case.truth for pair in other.items()}:
-            if firm is None or firm == matching[worker]:
+        for worker, firm in {pair for other in case.truth for pair in reference.pairs(other)}:
+            if (worker, firm) in own:
                 continue
             if side == "workers":
-                ranks, new, seats = workers[worker], firm, 1
-                held = [] if matching[worker] is None else [matching[worker]]
+                ranks, new, seats = workers[worker], firm, places.get(worker, 1)
+                held = [f for w, f in own if w == worker]
             else:
                 ranks, new, seats = firms[firm], worker, capacities.get(firm, 1)
-                held = [w for w in matching if matching[w] == firm]
+                held = [w for w, f in own if f == firm]
             if len(held) < seats or any(ranks[new] < ranks[old] for old in held):
                 return False
     return True
@@ -145,6 +161,9 @@ def holds(case, certificate):
     """Whether the claim is true; None if the certificate makes no claim that can be read."""
 
     def whole(matching):
+        if reference.has_places(case.document):  # Each entry is a list, in any order.
+            same = (m for m in case.truth if {*reference.pairs(m)} == {*reference.pairs(matching)})
+            return next(same, None)
         names = {w: str(f) if type(f) in (int, float) else f for w, f in matching.items()}
         names = {w: f and f.removesuffix(".0") for w, f in names.items()}
         return dict.fromkeys(case.document["profiles"][0]["workers"]) | names
@@ -338,13 +357,39 @@ def damage_trials(trials):
     return tally
 
 
+def feature_trials(markets):
+    """Certify markets with features, and forge their certificates."""
+    tally = Counter()
+    for index in range(markets):
+        rng, case = Random(index), feature_case(index)
+        objective, claim = rng.choice(OPTIMA)
+        posed, question = asking(case, objective, claim, rng)
+        for certificate in (case.certify(complete=True), posed.certify(**question)):
+            asked = posed if certificate["claim"] == "least_cost" else case
+            tally[f"{certificate['claim']}, by {ending(certificate)}"] += 1
+            tally["FAILED"] += not (asked.check(certificate) and holds(asked, certificate))
+        truth = list(map(case.market.indexed, case.truth))
+        problem = Problem.from_names(case.market, **case.rules, costs=posed.costs)
+        forged = [(case, each) for each in forgeries(replace(problem, costs=None), truth, rng)]
+        forged += [(posed, each) for each in false_optima(problem, objective, truth, rng)]
+        for asked, certificate in forged:
+            tally["forged"] += 1
+            tally["FAILED"] += (
+                bool(asked.check(certificate)) or holds(asked, certificate) is not False
+            )
+        tally["markets with features"] += 1
+    return tally
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--markets", type=int, default=5000)
     parser.add_argument("--damaged", type=int, default=10000)
+    parser.add_argument("--features", type=int, default=5000)
     args = parser.parse_args()
     failed = 0
-    for trials, size in ((sound_trials, args.markets), (damage_trials, args.damaged)):
+    sizes = {sound_trials: args.markets, damage_trials: args.damaged, feature_trials: args.features}
+    for trials, size in sizes.items():
         tally = trials(size)
         failed += tally["FAILED"]
         print(*(f"{tally[key]:7,}  {key}" for key in sorted(tally)), "", sep="\n", flush=True)

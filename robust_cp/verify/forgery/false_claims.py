@@ -6,7 +6,7 @@ Throughout, `truth` is the list of all the robust matchings.
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 from random import Random
 
 import numpy as np
@@ -28,12 +28,17 @@ from robust_cp.certificates.prover.elimination import (
     written_step,
 )
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.market.assignments import as_key, assignment_of, matched_pairs, pair_list
+from robust_cp.market.features import supports
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.stability.definition import ranks
+from robust_cp.solver import enumeration
+from robust_cp.verify.forgery.variants import variants
 
 # A list is forged only if it is this short, since checking it costs a pass for each matching.
 MAX_FORGED_LIST = 12
+VARIANTS_TRIED = 3
 
 
 def forgeries(
@@ -50,17 +55,22 @@ def forgeries(
     if 0 < len(truth) <= MAX_FORGED_LIST:
         yield from _false_step(problem, truth, rng)
         yield from rng.choice([_short_list, _padded_list, _other_rules])(problem, truth, rng)
+    if problem.features:
+        yield from _from_a_variant(problem, truth, rng)
 
 
 def near_miss(market: Market, assignment: Assignment, rng: Random) -> Assignment:
-    """The assignment with one worker moved, or two exchanged."""
+    """The assignment with the firm in one of a worker's places changed, or two exchanged."""
     near = assignment.copy()
-    one, other = rng.randrange(len(near)), rng.randrange(len(near))
+    if near.ndim == 2:  # A further column lets any worker gain a firm.
+        near = np.column_stack([near, np.full(len(near), UNMATCHED)])
+    one, other = rng.randrange(near.size), rng.randrange(near.size)
     if rng.random() < 0.5:
-        near[one], near[other] = near[other], near[one]
+        near.flat[one], near.flat[other] = near.flat[other], near.flat[one]
     else:
-        near[one] = rng.randrange(UNMATCHED, len(market.firms))
-    return near
+        near.flat[one] = rng.randrange(UNMATCHED, len(market.firms))
+    distinct = set(pair_list(near))
+    return assignment_of(market, [w for w, _ in distinct], [f for _, f in distinct])
 
 
 def _list_claim(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
@@ -76,7 +86,7 @@ def _false_matching(
     """Claim "found" for a near miss of a robust matching, unless it is robust itself."""
     market = problem.market
     if len(market.workers):
-        start = rng.choice(truth) if truth else np.full(len(market.workers), UNMATCHED)
+        start = rng.choice(truth) if truth else assignment_of(market, [], [])
         near = near_miss(market, start, rng)
         if not any(np.array_equal(near, robust) for robust in truth):
             yield header(problem, "found") | {"matching": market.named(near)}
@@ -90,11 +100,19 @@ def shuffled_scenarios(pairs: LivePairs, rng: Random) -> list[Scenario]:
     return rng.sample(scenarios, len(scenarios))
 
 
+def _take_sound_steps(pairs: LivePairs) -> list[EliminationStep]:
+    """Take every step that the checker allows, which is none with groups or minimums."""
+    if not supports(pairs.problem, "fact", "elimination"):
+        return []
+    eliminator = Eliminator(pairs, Deadline())
+    eliminator.run()
+    return eliminator.steps
+
+
 def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
     """Claim "none" by a pair that need meet only two of the three conditions for blocking."""
     pairs = LivePairs(problem)
-    eliminator = Eliminator(pairs, Deadline())
-    eliminator.run()
+    sound = _take_sound_steps(pairs)
     scenario, waived = shuffled_scenarios(pairs, rng)[0], rng.randrange(3)
     listed = scenario.views[WORKERS].pairs.tolist()
     for pair in rng.sample(listed, len(listed)):
@@ -102,7 +120,7 @@ def _false_blocking(problem: Problem, rng: Random) -> Iterator[Certificate]:
         met = [pairs.wants(view, ends[view.side], pair) for view in scenario.views]
         met.append(not pairs.alive[pair])
         if all(met[:waived] + met[waived + 1 :]):
-            steps = [written_step(pairs, step) for step in eliminator.steps]
+            steps = [written_step(pairs, step) for step in sound]
             blocking = written_blocking(pairs, scenario, pair)
             yield header(problem, "none") | {"steps": steps, "blocking": blocking}
             return
@@ -112,11 +130,14 @@ def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> It
     """Claim "optimal" for a matching in which some agent does worse than in another."""
     side, profile = rng.randrange(2), rng.choice(problem.market.profiles)
     shown, rival = rng.choice(truth), rng.choice(truth)
-    here, there = ranks(profile, shown)[side], ranks(profile, rival)[side]
-    for worker in np.flatnonzero((shown != rival) & (rival != UNMATCHED)).tolist():
-        held = here[[worker]] if side == WORKERS else here[shown == rival[worker]]
-        seats = 1 if side == WORKERS else problem.market.capacities[rival[worker]]
-        if np.count_nonzero(held) < seats or there[worker] < held.max():
+    lists = (profile.workers, profile.firms)[side]
+    seats = (worker_places(problem.market), problem.market.capacities)[side]
+    own = pair_list(shown)
+    for pair in sorted(set(pair_list(rival)).difference(own)):
+        agent = pair[side]
+        partners = [each[1 - side] for each in (pair, *own) if each[side] == agent]
+        new, *held = lists.rank_of([agent] * len(partners), partners).tolist()
+        if len(held) < seats[agent] or new < max(held):
             pairs = LivePairs(problem)
             proof = prove(pairs, better_matching(pairs, shown, side), Deadline(), side)
             claim = {"side": SIDES[side], "matching": problem.market.named(shown)}
@@ -150,8 +171,7 @@ def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Itera
     The steps before it, and the proof after it, are sound.
     """
     pairs, deadline = LivePairs(problem), Deadline()
-    eliminator = Eliminator(pairs, deadline)
-    eliminator.run()
+    sound = _take_sound_steps(pairs)
     for step in _flawed_steps(pairs, rng):
         after = pairs.fork()
         if not len(after.cut(step.scenario.views[step.side], step.agent, step.offers)):
@@ -159,7 +179,7 @@ def _false_step(problem: Problem, truth: list[Assignment], rng: Random) -> Itera
         left = [robust for robust in truth if after.alive[after.matched(robust)].all()]
         if len(left) < len(truth):
             goal = another_matching(after, left)
-            steps = [written_step(pairs, each) for each in (*eliminator.steps, step)]
+            steps = [written_step(pairs, each) for each in (*sound, step)]
             proof = None
             if not goal.hopeless(after):
                 proof = refutation(CounterexampleFormula(after, goal, deadline), deadline)
@@ -192,10 +212,27 @@ def _padded_list(problem: Problem, truth: list[Assignment], rng: Random) -> Iter
 def _other_rules(problem: Problem, truth: list[Assignment], rng: Random) -> Iterator[Certificate]:
     """Pass off a sound certificate that forbids some pair as one about all the matchings."""
     robust = rng.choice(truth)
-    if matched := np.flatnonzero(robust != UNMATCHED).tolist():
-        worker = rng.choice(matched)
-        pair = worker, int(robust[worker])
+    if matched := pair_list(robust):
+        pair = rng.choice(matched)
         narrowed = replace(problem, forbid=(*problem.forbid, pair))
-        left = [found for found in truth if found[worker] != pair[1]]
+        left = [found for found in truth if pair not in pair_list(found)]
         if proof := _prove_list(narrowed, left):
             yield _list_claim(rng.choice([problem, narrowed]), left) | proof
+
+
+def _from_a_variant(
+    problem: Problem, truth: list[Assignment], rng: Random
+) -> Iterator[Certificate]:
+    """Pass off the sound certificates of a variant that has other robust matchings."""
+    market, robust = problem.market, set(map(as_key, truth))
+    for variant in variants(problem, rng)[:VARIANTS_TRIED]:
+        found = list(islice(enumeration.assignments(variant, Deadline()), MAX_FORGED_LIST + 1))
+        # The variant may hold its matchings in the other form.
+        listed = [assignment_of(market, *matched_pairs(each)) for each in found]
+        if len(listed) > MAX_FORGED_LIST or set(map(as_key, listed)) == robust:
+            continue
+        if false := [each for each in listed if as_key(each) not in robust]:
+            yield header(problem, "found") | {"matching": market.named(rng.choice(false))}
+        if proof := _prove_list(variant, found):
+            yield _list_claim(problem, listed) | proof
+        return

@@ -45,10 +45,25 @@ def false_optima(
     if placed_count(largest := max(beaten, key=placed_count)) > placed_count(ranked[0]):
         shown = largest  # The best matching is smaller, which a checker may overlook.
     claim = optimum_claim(problem, shown, objective)
+    if problem.features:
+        yield claim | _by_plain_bounds(problem, objective, shown)
+        return
     if proof := prove_optimum(problem, ranked[0], objective, ProofEffort(Deadline())):
         yield claim | proof
     yield from _with_flawed_cases(problem, objective, shown, rng)
     yield from _for_another_question(problem, objective, ranked, beaten, rng)
+
+
+def _by_plain_bounds(problem: Problem, objective: Objective, shown: Assignment) -> Certificate:
+    """A proof by counting that ignores the features, and so gives each worker one place."""
+    pairs, deadline = LivePairs(problem), Deadline()
+    proof: Certificate = {"steps": []}
+    for key, usable, target in Optimum(pairs, shown, objective, deadline).rivals(pairs):
+        refuting = (
+            bound for bound in plain_bounds(pairs) if bound.refutes(usable, target, deadline)
+        )
+        proof[key] = [{"steps": [], "bound": written_bound(pairs, next(refuting, Bound()), [])}]
+    return proof
 
 
 def _with_flawed_cases(
