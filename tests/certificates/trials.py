@@ -53,8 +53,8 @@ class Case:
             for matching in reference.robust_matchings(
                 self.document, rules["ties"], rules["independent"], rules.get("must_run", ())
             )
-            if set(reference.pairs(matching)).issuperset(rules.get("require", ()))
-            and set(reference.pairs(matching)).isdisjoint(rules.get("forbid", ()))
+            if set(reference.pairs(matching)).issuperset(map(tuple, rules.get("require", ())))
+            and set(reference.pairs(matching)).isdisjoint(map(tuple, rules.get("forbid", ())))
         ]
 
     def check(self, certificate):
