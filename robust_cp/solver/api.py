@@ -33,7 +33,8 @@ def solve(
     """Find one robust matching, or show that there is none.
 
     The matching is checked against the definition before it is returned. Without an objective it
-    is the workers' best where there is one; under weak ties, one that places many.
+    is the workers' best where there is one; under weak ties, one that places many. In a market
+    with features it may be any robust matching, unless `favours` says otherwise.
 
     Parameters
     ----------

@@ -118,7 +118,7 @@ def find(
 def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
     """The first robust matching that is found, without improving it; None if there is none."""
     chosen = choose(problem, "auto")
-    if takes_general_route(problem, chosen):
+    if chosen.name == "deferred" and chosen.refusal(problem):
         from robust_cp.solver import with_features
 
         found = with_features.answer(problem, deadline, None, UNHEARD, any_will_do=True)
@@ -138,16 +138,11 @@ def rough_matching(problem: Problem) -> Assignment:
 
     It comes from deferred acceptance, but need not be stable, nor pass the problem's filters.
     """
-    from robust_cp.methods.deferred.method import with_closures
+    from robust_cp.methods.deferred.method import first_attempt
     from robust_cp.methods.deferred.pairs import Pairs
 
     pairs = Pairs(problem, Deadline())
-    return pairs.assignment(with_closures(pairs, pairs.ranks[0].worker > 0, Deadline()))
-
-
-def takes_general_route(problem: Problem, chosen: Method) -> bool:
-    """Whether `auto`, having chosen an oracle, leaves the problem to `with_features` first."""
-    return chosen.oracle and bool(problem.features) and supports(problem, "method", "deferred")
+    return pairs.assignment(first_attempt(pairs, pairs.ranks[0].worker > 0, Deadline()))
 
 
 def first_to_beat(
@@ -176,9 +171,9 @@ def _automatic(problem: Problem, optimal: Objective | None, listing: bool) -> Me
     fastest = _fastest_for_tie_rule(problem, listing)
     if supports(problem, "method", fastest) and (fastest != "poset" or problem.has_rotations):
         return METHODS[fastest]
-    for name in () if listing else ("deferred", "flow"):
-        if not METHODS[name].refusal(problem, optimal):
-            return METHODS[name]
+    # Outside its own range, "deferred" stands for the combination in `with_features`.
+    if not listing and supports(problem, "method", "deferred"):
+        return METHODS["deferred" if METHODS["flow"].refusal(problem, optimal) else "flow"]
     if optimal is None and supports(problem, "method", "sat"):
         return METHODS["sat"]
     require_support(problem, "method", "cpsat")
@@ -213,7 +208,7 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
             from robust_cp.solver import strong_ties
 
             found = strong_ties.answer(problem, deadline, objective, record)
-        elif method == "auto" and takes_general_route(problem, chosen):
+        elif chosen.name == "deferred" and chosen.refusal(problem, objective):
             found = _with_features(problem, deadline, record)
         elif method == "auto" and chosen.name == "poset" and objective and is_small:
             listed = _by_listing(problem, deadline, objective)

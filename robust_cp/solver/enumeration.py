@@ -11,7 +11,7 @@ from robust_cp.market.values import whole_number
 from robust_cp.methods.lattice import method as poset
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, TooLargeError, show
-from robust_cp.solver.dispatch import SMALL_MARKET, choose, takes_general_route
+from robust_cp.solver.dispatch import SMALL_MARKET, choose
 from robust_cp.solver.results import confirm
 
 # A check costs as much as listing dozens of matchings, so a long list is only spot-checked.
@@ -64,15 +64,15 @@ def _lister_that_decides_first(
 
     Under weak and strong ties `sat` can be slow to find even one matching, or to refute them all.
     """
-    if method == "auto" and takes_general_route(problem, choose(problem, method, listing=True)):
-        from robust_cp.solver import with_features
-
-        return with_features.matchings
     decider = choose(problem, method).name if method in ("auto", "poset") else None
     if decider == "cutoffs" and problem.market.entries > SMALL_MARKET:
         from robust_cp.solver import weak_ties
 
         return weak_ties.matchings
+    if decider in ("deferred", "flow"):
+        from robust_cp.solver import with_features
+
+        return with_features.matchings
     if decider == "critical":
         from robust_cp.solver import strong_ties
 

@@ -16,7 +16,7 @@ from robust_cp.market.objectives import objective_rule
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.methods.deferred import flows
 from robust_cp.methods.deferred.bounds import live_pairs
-from robust_cp.methods.deferred.method import with_closures
+from robust_cp.methods.deferred.method import first_attempt
 from robust_cp.methods.deferred.pairs import Mask, Pairs
 from robust_cp.methods.deferred.steering import steered_matchings
 from robust_cp.runtime.deadline import Deadline
@@ -49,9 +49,12 @@ def answer(
     search = _Search(pairs, live, objective, deadline, progress)
     if known is not None:
         search.offer(pairs.mask(known))
-    if any_will_do or (objective is None and not _seeks_many(problem)):
+    if any_will_do:
         return search.any_matching()
-    return search.many_placed() if objective is None else search.optimum(objective)
+    progress.placed_at_most(search.most_placed)
+    if objective is not None:
+        return search.optimum(objective)
+    return search.many_placed() if problem.ties_in_force == "weak" else search.any_matching()
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
@@ -60,11 +63,6 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     if (live := live_pairs(pairs, deadline)) is not None:
         search = _Search(pairs, live, None, deadline, UNHEARD)
         yield from METHODS[search.oracle].matchings(search.narrowed, deadline)
-
-
-def _seeks_many(problem: Problem) -> bool:
-    """Whether the default answer should place many, because stable matchings differ widely."""
-    return problem.ties_in_force == "weak" or problem.market.minimums is not None
 
 
 class _Search:
@@ -94,9 +92,7 @@ class _Search:
     def most_placed(self) -> int:
         """An upper bound on the number placed."""
         demands = flows.any_of(self.pairs, self.live)
-        most = int(flows.largest(self.pairs, demands, self.deadline).sum())
-        self.progress.placed_at_most(most)
-        return most
+        return int(flows.largest(self.pairs, demands, self.deadline).sum())
 
     @cached_property
     def narrowed(self) -> Problem:
@@ -127,7 +123,7 @@ class _Search:
         return True
 
     def any_matching(self) -> Answer:
-        self.offer(with_closures(self.pairs, self.live, self.deadline))
+        self.offer(first_attempt(self.pairs, self.live, self.deadline))
         if self.best is None and self.problem.ties_in_force == "weak":
             any(map(self.offer, self._steered()))
         if self.best is not None:
@@ -165,16 +161,12 @@ class _Search:
         return Answer(found, "cpsat")
 
     def _run_heuristics(self) -> None:
-        pairs, deadline = self.pairs, self.deadline
-        self.offer(with_closures(pairs, self.live, deadline))
-        most = self.most_placed
-        if self.problem.ties_in_force != "weak" and not self.problem.market.strict:
-            return
-        if self.problem.market.minimums is None and not self.problem.market.strict:
+        self.offer(first_attempt(self.pairs, self.live, self.deadline))
+        if self.problem.ties_in_force == "weak":
             for matched in self._steered():
-                if self.best is not None and self.best.sum() == most:
-                    break
                 self.offer(matched)
+                if self.best is not None and self.best.sum() == self.most_placed:
+                    break
         with suppress(TooLargeError):  # The costs may be too large for a flow.
             for _ in range(MOST_FLOW_STEPS):
                 if self.best is None or not self.offer(self._flow_step(self.best)):

@@ -1,4 +1,4 @@
-"""Rules out pairs that are in no robust matching, by two rules that are applied until none is left.
+"""Rules out pairs that are in no robust matching, by two rules that are applied again and again.
 
 1. An agent *surely wants* a pair if the live pairs that it could hold instead do not fill it.
 2. A pair dies if an agent would rather have pairs that their other side surely wants, and those
@@ -15,6 +15,9 @@ from robust_cp.market import Ints
 from robust_cp.methods.deferred.pairs import Mask, Pairs, Ranks
 from robust_cp.runtime.deadline import Deadline, paced
 
+# A long chain of rejections takes a round for each link. Stopping early only leaves more live.
+MOST_PAIRS_SCANNED, FEWEST_ROUNDS = 100_000_000, 10
+
 
 def live_pairs(pairs: Pairs, deadline: Deadline) -> Mask | None:
     """The pairs that the bounds and the filters leave; None if no matching is robust."""
@@ -24,12 +27,13 @@ def live_pairs(pairs: Pairs, deadline: Deadline) -> Mask | None:
     required = pairs.among(problem.require)
     live &= required | (pairs.loads(required)[0] < pairs.places)[pairs.worker]
     profiles = [_Rules(pairs, ranks) for ranks in paced(pairs.ranks, deadline)]
-    before = len(pairs) + 1
-    while (left := int(live.sum())) < before:
-        before = left
+    for _ in range(max(FEWEST_ROUNDS, MOST_PAIRS_SCANNED // max(1, len(pairs) * len(profiles)))):
+        before = live.sum()
         live &= (pairs.loads(live)[1] >= pairs.minimums)[pairs.firm]
         if not all(rules.apply(live) for rules in paced(profiles, deadline)):
             return None
+        if live.sum() == before:
+            break
     can_run = pairs.loads(live)[1][list(problem.must_run)].all()
     return live if can_run and (live & required).sum() == len(set(problem.require)) else None
 

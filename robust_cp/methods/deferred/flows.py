@@ -104,9 +104,7 @@ def _keep_unblocked(
 ) -> None:
     """Tighten the demands for one profile."""
     worker, firm, group = pairs.worker, pairs.firm, pairs.group
-    worker_load, firm_load, _ = pairs.loads(matched)
-    worst = np.where(worker_load < pairs.places, UNLISTED, 0)
-    np.maximum.at(worst, worker[matched], ranks.worker[matched])
+    firm_load, worst = pairs.loads(matched)[1], pairs.worst_held(ranks, matched)
     is_wanted = (ranks.worker > 0) & (ranks.worker < worst[worker])
     demands.allowed[ranks.worker > worst[worker]] = False
     demands.forced[is_wanted & matched] = True

@@ -10,7 +10,7 @@ from robust_cp.market import Assignment, Ints, Pair, Problem, Profile
 from robust_cp.market.assignments import assignment_of, holds
 from robust_cp.market.features import require_support
 from robust_cp.market.groups import NO_GROUP
-from robust_cp.market.intakes import worker_places
+from robust_cp.market.intakes import UNLISTED, worker_places
 from robust_cp.market.lists import sorted_distinct
 from robust_cp.runtime.deadline import Deadline, paced
 
@@ -104,3 +104,9 @@ class Pairs:
             np.bincount(self.firm[matched], minlength=len(self.seats)),
             np.bincount(self.group[matched], minlength=len(self.limits)),
         )
+
+    def worst_held(self, ranks: Ranks, matched: Mask) -> Ints:
+        """By worker, its rank of the worst firm that it has; `UNLISTED` if it has a free place."""
+        worst = np.where(self.loads(matched)[0] < self.places, UNLISTED, 0)
+        np.maximum.at(worst, self.worker[matched], ranks.worker[matched])
+        return worst

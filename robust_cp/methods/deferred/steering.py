@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 
 from robust_cp.market import Ints
 from robust_cp.market.lists import opens_run
-from robust_cp.methods.deferred.pairs import Mask, Pairs, Ranks
+from robust_cp.methods.deferred.closures import with_closures
+from robust_cp.methods.deferred.pairs import Mask, Pairs
+from robust_cp.methods.deferred.priorities import priorities
 from robust_cp.methods.deferred.proposals import workers_propose
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 
 Floats = NDArray[np.float64]
 
@@ -29,30 +31,36 @@ def steered_matchings(pairs: Pairs, live: Mask, runs: int, deadline: Deadline) -
     """So many matchings of the live pairs. Each profile takes its turn to lead.
 
     With one profile, no minimums, and firms that have their group's list, each is weakly stable.
+    The runs ignore minimums, so with those only one matching is given, from the last tie-breaks.
     """
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     (used,) = live.nonzero()
     worker, firm, application = pairs.worker[used], pairs.firm[used], pairs.application[used]
     # The other profiles break a tie first, so that the result may be stable in them too.
     worker_total = np.sum([ranks.worker[used] for ranks in pairs.ranks], axis=0)
-    group_total = np.sum([ranks.group[used] for ranks in pairs.ranks], axis=0)
+    priority_in = [priorities(pairs, ranks) for ranks in paced(pairs.ranks, deadline)]
+    group_total = np.sum(priority_in, axis=0)[used]
     loss, price = np.zeros(len(pairs)), np.zeros(len(pairs.seats))
-    for run in range(runs):
-        ranks = pairs.ranks[run % len(pairs.ranks)]
+    for run in range(runs if len(used) else 0):
+        lead = run % len(pairs.ranks)
+        ranks, priority = pairs.ranks[lead], priority_in[lead]
         cheapness = price[firm] + _NOISE * rng.random_sample(len(used))
         by_workers = used[np.lexsort((cheapness, worker_total, ranks.worker[used], worker))]
         # A group must rank a worker alike at all its firms, or a move within it could block.
         need = np.zeros(len(pairs))
         np.maximum.at(need, application, loss[used])
         need += _NOISE * rng.random_sample(len(need))
-        by_groups = used[np.lexsort((worker, -need[application], group_total, ranks.group[used]))]
+        by_groups = used[np.lexsort((worker, -need[application], group_total, priority[used]))]
         matched = workers_propose(pairs, by_workers, by_groups, deadline)
-        yield matched
+        if not pairs.minimums.any():
+            yield matched
+        elif run == runs - 1:
+            yield with_closures(pairs, ranks, by_workers, by_groups, deadline)
 
         last_in = _last_admitted(pairs, matched, by_groups)
         shown = np.where(last_in < 0, 0, (1 - _DOUBT) * loss[last_in] + _DOUBT / 2)
         price += _LEARNING_RATE * (shown - price)
-        losses = _losses(pairs, ranks, by_workers, last_in, shown)
+        losses = _losses(pairs, priority, by_workers, last_in, shown)
         loss[by_workers] += _LEARNING_RATE * (losses - loss[by_workers])
 
 
@@ -69,13 +77,13 @@ def _last_admitted(pairs: Pairs, matched: Mask, by_groups: Ints) -> Ints:
     return last
 
 
-def _losses(pairs: Pairs, ranks: Ranks, by_workers: Ints, last_in: Ints, price: Floats) -> Floats:
+def _losses(pairs: Pairs, priority: Ints, by_workers: Ints, last_in: Ints, price: Floats) -> Floats:
     """For each pair of `by_workers`, the least price among the worker's later choices.
 
     Only the choices that could take the worker count, as far as the first that is sure to.
     """
-    firm, rank = pairs.firm[by_workers], ranks.group[by_workers]
-    cutoff = ranks.group[last_in[firm]]
+    firm, rank = pairs.firm[by_workers], priority[by_workers]
+    cutoff = priority[last_in[firm]]
     is_sure = (last_in[firm] < 0) | (rank < cutoff)
     opens_list = opens_run(pairs.worker[by_workers])
     cost = np.where((is_sure | (rank == cutoff)) & ~opens_list, price[firm], 1.0)
