@@ -37,6 +37,9 @@ SHAPES = {
         (40, 400),
         "--independent",
     ),
+    "supervisors": ("projects --size {} --type 20,0", (2_000, 20_000), ""),
+    "supervisors and minimums": ("projects --size {} --minimum 2", (2_000, 20_000), ""),
+    "several places": ("city --size {} --places 2", (2_000, 20_000), ""),
     "many rotations": ("xor --size {}", (160, 512), ""),
     "many rotations, with ties": ("xor --size {} --tie 0.05", (160, 512), ""),
 }
@@ -74,14 +77,15 @@ class Run:
             return "answer"
         if self.code == 3:
             return "unknown"
-        if self.code == 2 and re.search(r"limit (is|of) \S*\d", self.last_words):
+        if self.code == 2 and re.search(r"limit (is|of) \S*\d|does not support", self.last_words):
             return "refusal"
         return "fault"
 
 
 def runs(words: Sequence[str] = ()) -> Iterator[Run]:
     for name, (recipe, sizes, flags) in SHAPES.items():
-        rules = ("super", "weak") if "--tie" in recipe or "city" in recipe else ("super",)
+        has_ties = "--tie" in recipe or recipe.startswith(("city", "projects"))
+        rules = ("super", "weak") if has_ties else ("super",)
         for size, ties in product(sizes, rules):
             with tempfile.TemporaryDirectory() as folder:
                 market = Path(folder, "market.json")

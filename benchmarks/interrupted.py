@@ -35,6 +35,8 @@ SOLVED = {
     "large ties": (LARGE_TIES, "weak", None),
     "large ties, most placed": (LARGE_TIES, "weak", "placed"),
     "large ties, strong": (LARGE_TIES, "strong", "firms"),
+    "projects": (generate("projects", 300, bands=0), "super", "firms"),
+    "projects, nobody ranks": (generate("projects", 300, bands=1), "weak", None),
     "tiny": (generate("xor", 7), "super", "regret"),
 }
 COUNTED = {"many rotations": generate("xor", 128), "tiny": generate("xor", 8)}

@@ -35,6 +35,8 @@ CASES: list[tuple[str, Callable[[], rc.Market]]] = [
     ("poset", lambda: generate("3sat", 600)),
     ("poset --optimal firms", lambda: rc.Market.from_arrays(markets.cyclic(4_000))),
     ("cutoffs --ties weak --optimal placed", lambda: generate("city", 20_000)),
+    ("deferred --optimal firms", lambda: generate("projects", 100_000, bands=0)),
+    ("flow --ties weak --optimal regret", lambda: generate("projects", 100_000, bands=1)),
     ("sat", lambda: generate("3sat", 600)),
     ("cpsat", lambda: generate("3sat", 600)),
     ("rooms", lambda: one_sided(markets.identical(5_000))),

@@ -1,4 +1,4 @@
-"""Runs in the peers' environment: reads two tables, and prints the time and each worker's firm."""
+"""Runs in the peers' environment: reads a market, and prints the time and each worker's firm."""
 
 import json
 import statistics
@@ -27,8 +27,51 @@ def matching(workers: Rows, firms: Rows) -> tuple[float, list[int]]:
     return time.perf_counter() - began, [found[w] for w in range(len(workers))]
 
 
+def algmatch_projects(document: dict) -> tuple[float, dict]:
+    from algmatch import StudentProjectAllocation
+
+    students, supervisors, owners, seats, limits = _project_dictionaries(document)
+    s, p, g = ({name: i for i, name in enumerate(side)} for side in (students, owners, limits))
+    given = {
+        "students": {s[name]: [p[each] for each in row] for name, row in students.items()},
+        "projects": {p[name]: {"capacity": seats[name], "lecturer": g[owners[name]]} for name in p},
+        "lecturers": {
+            g[name]: {"capacity": limits[name], "preferences": [s[each] for each in row]}
+            for name, row in supervisors.items()
+        },
+    }
+    began = time.perf_counter()
+    problem = StudentProjectAllocation(dictionary=given, optimised_side="students")
+    found = problem.get_stable_matching()["student_sided"]
+    seconds, projects = time.perf_counter() - began, {f"p{i}": name for name, i in p.items()}
+    return seconds, {name: projects.get(found[f"s{i}"]) for name, i in s.items()}
+
+
+def matching_projects(document: dict) -> tuple[float, dict]:
+    from matching.games import StudentAllocation
+
+    given = _project_dictionaries(document)
+    began = time.perf_counter()
+    found = StudentAllocation.create_from_dictionaries(*given).solve()
+    seconds = time.perf_counter() - began
+    placed = {student.name: project.name for project, held in found.items() for student in held}
+    return seconds, dict.fromkeys(given[0]) | placed
+
+
+def _project_dictionaries(document: dict) -> tuple[dict, ...]:
+    """The two sides' lists, each project's supervisor and seats, and the supervisors' limits."""
+    (profile,), groups = document["profiles"], document["groups"]
+    owners = {project: name for name, group in groups.items() for project in group["firms"]}
+    seats = dict.fromkeys(owners, 1) | document["capacities"]
+    limits = {name: group["capacity"] for name, group in groups.items()}
+    return profile["workers"], profile["groups"], owners, seats, limits
+
+
+PEERS = {each.__name__: each for each in (algmatch, matching, algmatch_projects, matching_projects)}
+
+
 def main() -> None:
-    peer, tables = {"algmatch": algmatch, "matching": matching}[sys.argv[1]], json.load(sys.stdin)
+    peer, tables = PEERS[sys.argv[1]], json.load(sys.stdin)
     runs = [peer(*tables) for _ in range(3)]
     print(json.dumps([statistics.median(seconds for seconds, _ in runs), runs[0][1]]))
 

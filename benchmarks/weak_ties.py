@@ -17,7 +17,7 @@ MARKETS = {
 WEAK = ("--ties", "weak")
 
 
-def _json(*words: object) -> dict:
+def json_of(*words: object) -> dict:
     ran = subprocess.run([ROBUST_CP, *map(str, words), "--json"], capture_output=True, check=False)
     return json.loads(ran.stdout)
 
@@ -31,7 +31,7 @@ def weak_default() -> Iterator[Row]:
         yield from _absent()
         return
     for name, (path, least, _) in MARKETS.items():
-        result = _json("solve", path, *WEAK)  # This compiles the loops, too.
+        result = json_of("solve", path, *WEAK)  # This compiles the loops, too.
         bound = f"of at most {result['placed_bound']:,}"
         yield Row(f"{name}: `solve --ties weak`", bound, result["placed"], "placed", at_least=least)
         lottery = process(ROBUST_CP, "solve", path, "--break-ties", 1)[0]
@@ -40,7 +40,7 @@ def weak_default() -> Iterator[Row]:
         yield Row(work, against(seconds, lottery), seconds / lottery, at_most=8)
         for changes in (5, 20, 100, 400):
             files = path, path.with_name(f"changed_{changes}.json")
-            result = _json("solve", *files, *WEAK)
+            result = json_of("solve", *files, *WEAK)
             seconds = process(ROBUST_CP, "solve", *files, *WEAK, runs=1, codes=(0, 1))[0]
             verdict = f"{result['placed']:,} placed" if result["matching"] else result["status"]
             work = f"{name} with {changes} lists changed ({verdict}), against that"
@@ -71,21 +71,26 @@ def weak_most_placed() -> Iterator[Row]:
         yield from _absent()
         return
     for name, (path, _, least) in MARKETS.items():
-        result = _json("solve", path, *WEAK, "--optimal", "placed", "--time-limit", 20)
+        result = json_of("solve", path, *WEAK, "--optimal", "placed", "--time-limit", 20)
         placed = result["placed"] or result["best"]["placed"]
         work = f"{name}: `--optimal placed --time-limit 20`"
         yield Row(work, f"of at most {result['placed_bound']:,}", placed, "placed", at_least=least)
 
 
 def weak_scale() -> Iterator[Row]:
+    return ten_times("city", 5_000, "pupils")
+
+
+def ten_times(family: str, usual: int, noun: str) -> Iterator[Row]:
+    """The default answer on a generated market, against that on one a tenth of its size."""
     measured = []
     with tempfile.TemporaryDirectory() as folder:
-        for size in (5_000, 50_000):
+        for size in (usual, 10 * usual):
             path = Path(folder, f"{size}.json")
-            process(ROBUST_CP, "generate", "city", "--size", size, "--output", path, runs=1)
+            process(ROBUST_CP, "generate", family, "--size", size, "--output", path, runs=1)
             measured.append(process(ROBUST_CP, "solve", path, *WEAK))
     (seconds, memory), (more_seconds, more_memory) = measured
-    work = "`generate city`, 50,000 against 5,000 pupils: `solve --ties weak`"
+    work = f"`generate {family}`, {10 * usual:,} against {usual:,} {noun}: `solve --ties weak`"
     yield Row(work, against(more_seconds, seconds), more_seconds / seconds, at_most=15)
     peaks = f"{more_memory / 1e6:,.0f} MB against {memory / 1e6:,.0f} MB"
     yield Row("the same: peak memory", peaks, more_memory / memory, at_most=15)

@@ -102,7 +102,11 @@ def test_listing_is_lazy():
 @pytest.mark.parametrize("method", METHODS)
 def test_no_time_is_unknown_never_none(method):
     ties = "strong" if method == "critical" else "weak"
-    assert rc.solve(xor(4), method, time_limit=0, ties=ties).status == "unknown"
+    market = xor(4)
+    if method in ("deferred", "flow"):
+        lists = {"workers": {"ann": ["x"]}, "firms": {"x": ["ann"]}}
+        market = rc.Market.from_dict({"worker_capacities": {"ann": 2}, "profiles": [lists]})
+    assert rc.solve(market, method, time_limit=0, ties=ties).status == "unknown"
 
 
 @pytest.mark.parametrize("method", [name for name, m in METHODS.items() if m.enumerates])
