@@ -4,6 +4,7 @@ from tests.planted_bugs import (
     certificates,
     classic,
     cutoffs,
+    deferred,
     dispatch,
     lattice,
     oracles,
@@ -11,5 +12,5 @@ from tests.planted_bugs import (
     sizes,
 )
 
-_PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes
+_PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes, deferred
 BUGS = [bug for part in _PARTS for bug in part.BUGS]
