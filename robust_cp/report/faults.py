@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from robust_cp.analysis.explain.sentences import overview
 from robust_cp.market import Market
-from robust_cp.market.phrases import fault_words
+from robust_cp.market.phrases import fault_words, must_run_phrase
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.report.tables import BRIEF, heading, table
@@ -58,9 +58,10 @@ def faults_section(findings: Findings) -> Element | None:
 
 
 def _rule_flag(findings: Findings) -> str:
-    """The --ties that `explain` needs to repeat the page's conflict, if it is not the user's."""
+    """The flags with which `explain` repeats the page's conflict: any other rule, and filter."""
     judged = findings.judged
-    return "" if judged.ties == findings.problem.ties else f" --ties {judged.ties}"
+    rule = "" if judged.ties == findings.problem.ties else f" --ties {judged.ties}"
+    return f"{rule} --must-run …" if judged.must_run else rule
 
 
 def _how_near(findings: Findings) -> str:
@@ -69,6 +70,8 @@ def _how_near(findings: Findings) -> str:
     if found is None:
         return "."
     among = f"the stable matchings of “{found.anchor}”" if found.anchor else "all matchings"
+    if findings.judged.must_run:
+        among += f" that run {must_run_phrase(findings.judged)}"
     if found.optimal:
         return f", the fewest among {among}."
     stopped = "Time ran out" if found.stopped_by == "time" else "The search grew too large"

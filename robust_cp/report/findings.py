@@ -17,7 +17,7 @@ from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_prob
 from robust_cp.analysis.rematch.keep_rules import Keep
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
-from robust_cp.market.features import require_support
+from robust_cp.market.features import UnsupportedError, require_support
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import Objective
@@ -80,6 +80,7 @@ class Findings:
     count: int | None = None  # of the robust matchings; None if it is unknown
     explanation: Explanation | None = None
     nearest: Nearest | None = None
+    cannot_run: bool = False  # whether no matching at all opens the firms that must run
     diagrams: Diagrams | None = None
     cut_short: list[Part] = field(default_factory=list)  # the parts that ran out of time
     too_large: list[Part] = field(default_factory=list)  # those that met a limit on size
@@ -262,7 +263,13 @@ def _add_nearest(findings: Findings, deadline: Deadline) -> None:
         findings.cut_short.append("nearest")
         return
     with _optional_part(findings, "nearest"):
-        found = findings.nearest = nearest_for(findings.judged, first, False, deadline)
+        try:
+            found = findings.nearest = nearest_for(findings.judged, first, False, deadline)
+        except MarketError as error:
+            if isinstance(error, TooLargeError | UnsupportedError) or not findings.judged.must_run:
+                raise
+            findings.cannot_run = True
+            return
         _note_stop(findings, "nearest", found)
         findings.shown, findings.violations = "nearest", found.violations
         findings.assignment = market.indexed(found.matching)

@@ -90,7 +90,8 @@ def _free_seats_text(market: Market, assignment: Assignment) -> str:
     text = "No seat is free."
     if unfilled := int(np.count_nonzero(loads.free_seats(market, assignment) > 0)):
         firms = how_many(len(market.firms), "firm")
-        text = f"{counted(free, 'seat is', 'seats are')} free, at {unfilled:,} of {firms}."
+        where = "at" if market.groups is None else "with room at"
+        text = f"{counted(free, 'seat is', 'seats are')} free, {where} {unfilled:,} of {firms}."
     if loads.has_limits(market) and empty > free:
         causes = [worded("at closed firms")] if is_closed(market, assignment).any() else []
         causes += [] if market.groups is None else ["beyond their groups' limits"]

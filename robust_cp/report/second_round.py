@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from robust_cp.analysis.rematch import notices
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Market, Matching
+from robust_cp.market.assignments import firms_named
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import folded, name_list, section, tag
 from robust_cp.report.tables import NOBODY, Beside, heading, natural_key, table
@@ -55,11 +56,13 @@ def _new_places(previous: Previous, matching: Matching) -> Iterator[Element]:
     It leaves out their earlier firms. Where the rule promises that nobody is worse off, a move from
     one firm to another would reveal a preference.
     """
-    changed = sorted(
-        (n.worker for n in notices.worker_notices(previous, matching)), key=natural_key
-    )
+    told = {notice.worker for notice in notices.worker_notices(previous, matching)}
+    changed = sorted(told, key=natural_key)
     if changed:
-        rows = ([worker, matching[worker] or NOBODY] for worker in changed)
+        rows = (
+            [worker, _join_names(sorted(firms_named(matching[worker]), key=natural_key))]
+            for worker in changed
+        )
         head = heading("Worker", "Firm now")
         yield tag("p", f"There is news for {how_many(len(changed), 'worker')}.")
         yield table("news", head, rows, len(changed), kind="narrow")

@@ -49,6 +49,8 @@ def rule_sentences(findings: Findings) -> Iterator[str]:
         yield UNKNOWN
     elif findings.round is not None and findings.round.keep != "stable":
         yield from _keeping_sentences(findings, findings.round)
+    elif findings.cannot_run:
+        yield "Nor is there an unstable one: the lists and the limits do not allow it."
     elif findings.shown in ("robust", "weak"):
         name, promise = _promise(judged)
         yield f"The matching is {name}{_in_profiles(problem)}: {promise}."
