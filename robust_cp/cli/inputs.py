@@ -27,6 +27,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "FILE",
         "help": "each firm's number of seats, or one number for all (default 1)",
     },
+    "--groups": {
+        "action": "append",
+        "metavar": "FILE",
+        "help": "groups of firms that share a limit, such as supervisors, each with its capacity",
+    },
     "--merit": {
         "action": "append",
         "type": Path,
@@ -158,7 +163,7 @@ def input_words(args: argparse.Namespace) -> list[str]:
 def input_paths(args: argparse.Namespace) -> list[Path]:
     """The files that hold the market. A number given to --capacities names no file."""
     given = [*getattr(args, "files", ()), *(args.workers or ()), *(args.firms or ())]
-    given += args.merit or ()
+    given += [*(args.merit or ()), *(args.groups or ())]
     is_number = (args.capacities or "").isdecimal() and not os.path.exists(args.capacities)
     given += [args.capacities] if args.capacities and not is_number else []
     return [Path(split_sheet(path)[0]) for path in given]

@@ -1,7 +1,7 @@
 """Takes the files of `read` in turn: each gives a scheme, written or guessed, for the builder."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -27,6 +27,8 @@ class Files(NamedTuple):
     sides: dict[str, Sequence[Any]]
     capacities: Any
     merits: Sequence[Any]
+    groups: Sequence[Any]
+    counts: Mapping[str, Any]  # the minimums and the workers' capacities, as in a document
 
 
 class Gatherer:
@@ -44,7 +46,7 @@ class Gatherer:
     def gather(self) -> None:
         self._add_files()
         with self._refusal_kept():
-            self.builder.finish()
+            self.builder.finish(self.files.counts, self.options)
 
     def _add_files(self) -> None:
         if any(map(_may_be_a_workbook, self.files.whole)):
@@ -56,8 +58,8 @@ class Gatherer:
             return
         from robust_cp.formats.guessing.schemes import sides_scheme
 
-        _, sides, capacities, merits = self.files
-        self._add(sides_scheme(sides, capacities, merits, self.options), self.options)
+        _, sides, capacities, merits, groups, _ = self.files
+        self._add(sides_scheme(sides, capacities, merits, groups, self.options), self.options)
         self._merits = ()
         self._complete(self.options)
         market = self.builder.market
@@ -74,7 +76,10 @@ class Gatherer:
         with self._refusal_kept():
             whole, sides, seats = with_sheets(self.files.whole, self.options)
             capacities = self.files.capacities if seats is None else seats
-            self.files = self.files._replace(whole=whole, sides=sides, capacities=capacities)
+            groups = self.files.groups or sides["group"]
+            self.files = self.files._replace(
+                whole=whole, sides=sides, capacities=capacities, groups=groups
+            )
 
     def _add_loose_tables(self) -> bool:
         """Draft the tables and sheets of which nothing says whose they are, if there are any."""
@@ -106,7 +111,7 @@ class Gatherer:
                 self._add(Scheme(self._readings(source, problems)), options)
             del source  # It is far larger than the market.
             if number == 1:
-                self._add_capacities(options)
+                self._add_limits(options)
         self._complete(options)
 
     def _readings(self, source: "Table | Parsed", problems: Problems) -> tuple[Reading, ...]:
@@ -142,7 +147,7 @@ class Gatherer:
             with self._refusal_kept():
                 note_rows_left_out(readings)
             if is_first:
-                self._add_capacities(flags)
+                self._add_limits(flags)
             self._complete(options)
         own = self.builder.annotations
         files = dict.fromkeys([*own.files, *(reading.source.origin for reading in readings)])
@@ -151,12 +156,18 @@ class Gatherer:
             own, words=words, title=title, files=tuple(filter(None, files))
         )
 
-    def _add_capacities(self, options: Options) -> None:
+    def _add_limits(self, options: Options) -> None:
+        """Add --capacities and --groups to the first whole market."""
         if self.files.capacities is not None:
             from robust_cp.formats.guessing.schemes import capacities_scheme
 
             firms = self.builder.market.firms.index if self.builder.market else ()
             self._add(capacities_scheme(self.files.capacities, firms, options), options)
+        if self.files.groups and self.builder.market:
+            from robust_cp.formats.guessing.schemes import groups_scheme
+
+            rosters = self.builder.rosters(options)
+            self._add(groups_scheme(self.files.groups, rosters, options), options)
 
     def _add(self, scheme: Scheme, options: Options) -> None:
         if "capacities" in scheme.settings:

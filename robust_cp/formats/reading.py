@@ -26,7 +26,7 @@ from robust_cp.formats.options import (
     Unranked,
 )
 from robust_cp.formats.parsing.decoding import require_encoding
-from robust_cp.formats.parsing.sources import SYNTAX_BY_SUFFIX, Source, is_in_memory
+from robust_cp.formats.parsing.sources import PREFLIB_TYPES, SYNTAX_BY_SUFFIX, Source, is_in_memory
 from robust_cp.formats.schemes.model import Scheme
 from robust_cp.market import Market, limits
 from robust_cp.market.annotations import Annotations
@@ -52,6 +52,9 @@ def read(
     workers: Source | Sequence[Source] | None = None,
     firms: Source | Sequence[Source] | None = None,
     capacities: Source | int | Sequence[int] | None = None,
+    groups: Source | Sequence[Source] | None = None,
+    minimums: Mapping[Any, int] | int | None = None,
+    worker_capacities: Mapping[Any, int] | int | None = None,
     scores: bool = False,
     ranks: bool = False,
     workers_layout: Layout | None = None,
@@ -94,6 +97,14 @@ def read(
     capacities : path, mapping, DataFrame, Series, int or sequence of int, optional
         The firms' numbers of seats: by name, one for all, or one for each in order. These override
         any in the other files. The default is 1.
+    groups : path, mapping, DataFrame, Series, or a sequence of them, optional
+        Groups of firms that share a limit, such as supervisors. A table has each one's name and
+        capacity, and perhaps its firms or its list. A mapping is as in a market file:
+        `{"Ash": {"capacity": 3, "firms": ["moths", "tides"]}}`.
+    minimums : mapping or int, optional
+        The fewest workers with whom each firm runs: by name, or one number for all.
+    worker_capacities : mapping or int, optional
+        The most firms that each worker may hold, likewise. The default is 1.
     scores : bool, default False
         Short for both layouts "scores".
     ranks : bool, default False
@@ -215,6 +226,9 @@ def _gathered(
     firms: Any = None,
     capacities: Any = None,
     merit: Any = None,
+    groups: Any = None,
+    minimums: Any = None,
+    worker_capacities: Any = None,
     scores: bool = False,
     ranks: bool = False,
     time_limit: float | Deadline | None = None,
@@ -239,8 +253,14 @@ def _gathered(
         raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
     whole = [source for given in sources for source in _as_sequence(given)]
     sides = {"worker": _as_sequence(workers), "firm": _as_sequence(firms)}
+    if not any(sides.values()) and groups is None and _is_preflib_pair(whole):
+        whole, sides["worker"], groups = [], whole[:1], whole[1]
     _require_one_way(whole, any(sides.values()))
-    gatherer = Gatherer(Files(whole, sides, capacities, _merits(merit)), options)
+    given = {"minimums": minimums, "worker_capacities": worker_capacities}
+    counts = {k: v.to_dict() if hasattr(v, "to_dict") else v for k, v in given.items()}
+    counts = {key: value for key, value in counts.items() if value is not None}
+    files = Files(whole, sides, capacities, _merits(merit), _as_sequence(groups), counts)
+    gatherer = Gatherer(files, options)
     with collector_paused():
         gatherer.gather()
     return gatherer
@@ -285,6 +305,12 @@ def _merits(given: Any) -> Sequence[Any]:
     if isinstance(given, list | tuple) and any(map(is_source, given[: limits.MAX_PROFILES])):
         return given
     return [] if given is None else [given]
+
+
+def _is_preflib_pair(files: Sequence[Source]) -> bool:
+    """Whether these are PrefLib's bids for projects, and then its file of supervisors."""
+    suffixes = [suffix_of(file) for file in files[:3] if isinstance(file, str | os.PathLike)]
+    return len(files) == 2 and suffixes[1:] == [".dat"] and suffixes[0][1:] in PREFLIB_TYPES
 
 
 def _require_one_way(files: Sequence[Source], by_side: bool) -> None:

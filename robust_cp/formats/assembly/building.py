@@ -185,16 +185,18 @@ class Builder:
             self.market = completed(market, start, self._merits, options)
         self._done, self._merits = len(market.profiles), {}
 
-    def finish(self) -> None:
-        """Check the features against each other and against the capacities, which are final."""
+    def finish(self, counts: Mapping[str, Any], options: Options) -> None:
+        """Add these keys of a document, and check the features, now that the seats are final."""
+        if self.market is not None and counts:
+            self.market = with_features(self.market, counts, options.deadline)
         market = self.market
         if market is None or not market.features:
             return
         if market.minimums is not None and self._with_minimums:
             with Problems() as problems:
                 for firm in np.flatnonzero(market.minimums > market.capacities).tolist():
-                    counts = market.minimums[firm], market.capacities[firm]
-                    problems.add(self._minimum_too_high, market.firms[firm], *counts)
+                    sizes = market.minimums[firm], market.capacities[firm]
+                    problems.add(self._minimum_too_high, market.firms[firm], *sizes)
         with errors_at(self._origin) if self._origin else nullcontext():
             require_consistent(market)
 

@@ -12,6 +12,7 @@ from robust_cp.market.feature_keys import with_members, written_groups
 from robust_cp.market.groups import Groups
 from robust_cp.market.names import as_name, position_of
 from robust_cp.market.profiles import NOT_NAMED, keyed_agents
+from robust_cp.market.values import whole_value
 from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.runtime.words import worded
@@ -58,7 +59,13 @@ def _require_same_groups(market: Market, given: object, deadline: Deadline) -> N
 
 
 def with_features(market: Market, keys: Mapping[str, Any], deadline: Deadline) -> Market:
-    """The market with these keys of a document. Those that it has already must agree."""
+    """The market with these keys of a document. Those that it has already must agree.
+
+    One number may stand for every firm's minimum, or for every worker's capacity.
+    """
+    sides = {"minimums": market.firms, "worker_capacities": market.workers}
+    for_all = {k: dict.fromkeys(sides[k], v) for k, v in keys.items() if whole_value(v) is not None}
+    keys = {**keys, **for_all}
     require_same_features(market, {k: keys[k] for k in keys if k in market.features}, deadline)
     new, fields = {k: keys[k] for k in keys if k not in market.features}, dict[str, Any]()
     if "minimums" in new:

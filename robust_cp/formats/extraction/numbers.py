@@ -147,7 +147,7 @@ def to_read_as(layout: str, reading: Reading) -> str:
 def layout_flag(layout: str, side: str | None) -> str:
     """The flag that gives a side this layout."""
     both = "" if layout == "lists" else f", or --{layout} for both sides"
-    return f"--{side}s-layout {layout}{both}"
+    return f"--{'worker' if side == 'worker' else 'firm'}s-layout {layout}{both}"
 
 
 def are_ranks(values: Iterable[float]) -> bool:

@@ -10,14 +10,24 @@ from robust_cp.formats.extraction.parts import SidePart
 from robust_cp.formats.extraction.table_parts import TablePart, wanted_groups
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.numerals import is_number
-from robust_cp.formats.parsing.headings import OPPOSITE, means_minimum, role, unenforced_rule
+from robust_cp.formats.parsing.headings import (
+    OPPOSITE,
+    group_kind,
+    means_minimum,
+    role,
+    unenforced_rule,
+)
 from robust_cp.formats.parsing.ordinals import suggests_a_choice
 from robust_cp.formats.parsing.table import Table, cell_at, letters
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
 
-_CAPACITIES = {"worker": "numbers of places", "firm": "seats", "group": "the groups' limits"}
+_HOW_TO_ENFORCE = {
+    "a minimum": " A scheme file can name it as 'minimum'.",
+    "a limit that several firms share": " A table of groups can give such limits.",
+    "more than one place for a worker": " A scheme file can name it as 'capacity'.",
+}
 
 
 def note_readings(parts: Sequence[SidePart]) -> None:
@@ -48,9 +58,12 @@ def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
     yield "groups" if reading.side == "group" else "names", reading.name
     yield "profiles", [column for column, holds in roles.items() if holds == "profile"]
     yield "rows picked", [c for c, holds in roles.items() if holds not in ("side", "profile")]
-    yield _CAPACITIES[reading.side or ""], [reading.capacity]
+    capacities = {side: [reading.capacity] * (side == reading.side) for side in OPPOSITE}
+    yield "numbers of places", capacities["worker"]
+    yield "seats", capacities["firm"]
     yield "minimums", [reading.minimum]
     yield "groups", [reading.group]
+    yield "the groups' limits", capacities["group"]
     yield worded("their firms"), reading.firms
     yield "one choice a row", [reading.partner]
     yield READ_AS[reading.layout], reading.values or reading.choices or ()
@@ -82,8 +95,11 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
 
 def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -> None:
     """Warn of each of these columns that seems to state a rule."""
-    has_firms = any(reading.side == "firm" for reading in readings)
+    has_firms = any(reading.side != "worker" for reading in readings)
+    has_groups = any(reading.side == "group" or reading.group is not None for reading in readings)
     for column in table.paced(unread):
+        if has_groups and group_kind(table.heading(column)):
+            continue
         is_minimum = has_firms and means_minimum(table.heading(column))
         if not (rule := "a minimum" if is_minimum else unenforced_rule(table.heading(column))):
             continue
@@ -92,7 +108,7 @@ def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -
         if any(map(is_number, cells) if is_minimum else cells):
             table.options.note(
                 f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "
-                "column states one, the matching may break it."
+                "column states one, the matching may break it." + _HOW_TO_ENFORCE.get(rule, "")
             )
 
 

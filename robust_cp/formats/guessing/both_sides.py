@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-from robust_cp.formats.guessing import lists, seats
-from robust_cp.formats.guessing.columns import ProfiledTable
+from robust_cp.formats.guessing import features, lists, seats
+from robust_cp.formats.guessing.columns import SAMPLE, ProfiledTable
 from robust_cp.formats.guessing.exports import first_row, headed_at
 from robust_cp.formats.guessing.headcount import count_names
 from robust_cp.formats.parsing.cells import Roster, Rosters
@@ -54,6 +54,9 @@ def guess_both_sides(source: Table, rosters: Rosters, problems: Problems) -> lis
     by_side = {
         side: _with_layout(base, side, owner[0], words, rosters) for side in {s for _, s in words}
     }
+    if base.partner is not None:
+        used = features.with_limits(by_side.values())
+        table.require_supported([*owner, *(c for reading in used for c in reading.columns)])
     for profile in dict.fromkeys(profile for profile, _ in words):
         for side in (side for side in SIDE_NAMES if (profile, side) in words):
             where = dict(zip(owner, (tuple(words[profile, side]), (profile,)), strict=False))
@@ -67,7 +70,7 @@ def guess_both_sides(source: Table, rosters: Rosters, problems: Problems) -> lis
         )
     elif faults.count:
         problems.add(faults.error())
-    return readings
+    return list(features.with_limits(readings))
 
 
 def _shared_keys(source: Table) -> tuple[Reading, tuple[int, ...]]:
@@ -93,7 +96,6 @@ def _shared_keys(source: Table) -> tuple[Reading, tuple[int, ...]]:
         value = table.column("rank", "score") or 0
         layout = {f"{role(table.heading(value))}s": (value,)}
         base = profiled.with_keys(partner=choices[0].index, keep_zero=True, **layout)
-        table.require_supported([*base.columns, *owner])
     else:
         lists.require_found(
             table.options, [word for word in words if lists.columns_called(table, word)]
@@ -127,7 +129,10 @@ def _side_words(
             given = body.column(capacity).where(rows)
             for cell, at in zip(given.cells, body.lines[rows[given.first_rows()]], strict=True):
                 if cell not in ("", "1"):
-                    fault = "a worker takes one firm. Leave the cell empty."
+                    fault = (
+                        "a worker takes one firm. Leave the cell empty; or, for several places, "
+                        "give the workers' rows a 'capacity' in a scheme file."
+                    )
                     faults.add(f"{table.place(at, capacity)}: {fault}")
     return words
 
@@ -139,9 +144,13 @@ def _with_layout(
     own = tuple({word: None for (_, s), found in words.items() if s == side for word in found})
     capacity = base.capacity if side == "firm" else None
     reading = replace(base, side=side, capacity=capacity, where={column: own})
-    if base.partner is not None:
+    if base.partner is not None and not any(map(features.is_stated_by, base.table.header[:SAMPLE])):
         return reading
+    reading.table.load()
     table = ProfiledTable(reading)
     table.columns = [c for c in table.columns if c.role != "profile" and c.index != base.capacity]
+    features.settle(table, table.free())
+    if base.partner is not None:
+        return table.reading
     table.settle(lists.propose(table, rosters[OPPOSITE[side]]))
     return table.settle(seats.propose_rest(table, table.free()) if side == "firm" else [])

@@ -131,7 +131,9 @@ def _with_values(table: ProfiledTable, partner: Column, values: list[Column]) ->
             f"{table.where(value)}: by its heading it holds {said}, but it is to be read as {told}."
         )
         return in_doubt(
-            doubt, reading(value, said, f"--{side}s-layout {said}"), reading(value, told)
+            doubt,
+            reading(value, said, f"--{side}s-layout {said}" * (side != "group")),
+            reading(value, told),
         )
     if layout := told or said:
         return backed(Backing.FLAG if told else Backing.HEADINGS, **reading(value, layout).keys)

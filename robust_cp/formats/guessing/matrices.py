@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from robust_cp.formats.guessing import exports, seats
+from robust_cp.formats.guessing import exports, features, seats
 from robust_cp.formats.guessing.choosing import Backing, backed, choose, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, indices, share
 from robust_cp.formats.guessing.long_tables import heads_a_long_table
@@ -24,6 +24,7 @@ from robust_cp.formats.parsing.headings import (
     means_seats,
     name_part,
     role,
+    states_places,
 )
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.formats.schemes.model import Reading
@@ -149,30 +150,37 @@ class Matrix(ProfiledTable):
         if row_side is None:
             doubt = "the same names stand on both edges, so nothing shows which are the workers."
             proposals = in_doubt(f"{self.origin}: {worded(doubt)}", *ways.values())
-        elif row_side == "worker" and self.has_seats:
-            doubt = "its rows are workers, who have no capacity. If it is a firm's, put the firms "
-            doubt += "down the rows."
-            passed = possible(self.ignoring(about), **ways["worker"].keys)
-            proposals = in_doubt(
-                f"{self.where(about[0])}: {worded(doubt)}", passed, possible(**ways["firm"].keys)
+        elif row_side == "worker" and self.has_seats and not self._has_places:
+            doubt = (
+                "its rows are workers. If this is a firm's capacity, put the firms down the rows."
             )
+            passed = possible(self.ignoring(about), **ways["worker"].keys)
+            rivals = [passed, possible(**ways["firm"].keys)]
+            if side == "worker":
+                rivals.append(possible(**passed.keys, capacity=about[0].index))
+            proposals = in_doubt(f"{self.where(about[0])}: {worded(doubt)}", *rivals)
         elif totals := [edge[-1] for edge in self.edges if edge and is_total(edge[-1])]:
             doubt = f"{self.origin}: {show(totals[0])} is no agent. Remove the totals."
             proposals = in_doubt(doubt, *proposals)
         reading = choose(self.reading, proposals)
+        if row_side == side == "worker":
+            self.reading = reading
+            features.settle(self, about)
+            return [self.reading]
         if row_side != "firm":
             return [reading]
         self.side = "firm"
         self.reading = replace(self.reading if reading.transpose else reading, side="firm")
         self.settle(backed(Backing.VALUES, name=(self.edge.index,)) if reading.transpose else [])
-        capacity = self.settle(seats.propose(self, about)).capacity
+        self.settle(seats.propose(self, about))
+        features.settle(self, [column for column in self.free() if column in about])
         # Seats under an unknown heading must not be dropped as one who never responded.
         may_drop = self.options.drop_unknown and side == "firm" and self.reading.header
         unknown = [column for column in self.scored if may_drop and column.heading not in workers]
-        self.settle(seats.propose_rest(self, [c for c in about if c.index != capacity] + unknown))
+        self.settle(seats.propose_rest(self, [c for c in self.free() if c in about] + unknown))
         if not reading.transpose:
             return [self.reading]
-        return [reading] if capacity is None else [reading, self.reading]
+        return [reading, self.reading] if self.reading.only_describes else [reading]
 
     def row_side(self, names: Mapping[str, Collection[str]]) -> str | None:
         """The side down its rows. `names` has those of one side or both, from other files."""
@@ -230,6 +238,11 @@ class Matrix(ProfiledTable):
     @property
     def has_seats(self) -> bool:
         return any(column.means_seats and column.filled for column in self.about_seats)
+
+    @property
+    def _has_places(self) -> bool:
+        """Whether the workers' own matrix clearly says how many firms each may hold."""
+        return self.side == "worker" and all(states_places(c.heading) for c in self.about_seats)
 
     def _side_in_corner(self) -> str | None:
         """A lone word in the corner heads the names below it."""

@@ -10,13 +10,15 @@ import numpy as np
 from robust_cp.formats.assembly.merging import unique_names
 from robust_cp.formats.extraction.table_parts import open_part
 from robust_cp.formats.guessing.exports import top_rows
+from robust_cp.formats.guessing.features import with_limits
+from robust_cp.formats.guessing.groups import guess_limits, guess_rest
 from robust_cp.formats.guessing.headcount import count_one_side
 from robust_cp.formats.guessing.lists import require_found
 from robust_cp.formats.guessing.merit import guess_merit, names_in
 from robust_cp.formats.guessing.seats import guess_capacities
 from robust_cp.formats.guessing.sides import SideGuesser
 from robust_cp.formats.options import Options
-from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.cells import Roster, Rosters
 from robust_cp.formats.parsing.headings import SIDE_NAMES, means_seats
 from robust_cp.formats.parsing.sources import Parsed, load
 from robust_cp.formats.parsing.table import Table
@@ -28,54 +30,81 @@ from robust_cp.runtime.words import worded
 
 
 def sides_scheme(
-    sides: Mapping[str, Sequence[Any]], capacities: Any, merits: Sequence[Any], options: Options
+    sides: Mapping[str, Sequence[Any]],
+    capacities: Any,
+    merits: Sequence[Any],
+    groups: Sequence[Any],
+    options: Options,
 ) -> Scheme:
     """The scheme of --workers and --firms. A flag that is given once serves every profile."""
-    _require_counts(sides, len(merits), options)
-    seats = capacities_scheme(capacities, (), options)
+    _require_counts(sides, len(merits), len(groups), options)
+    limited = [_guess_limits(given, options) for given in groups]
+    known = set(_agents(limited))
+    seats = capacities_scheme(capacities, (), options, known)
     orders = [_load_merit(merit, options) for merit in merits]
-    apart = {"worker": set().union(*map(names_in, orders)), "firm": _agents(seats)}
+    apart = {"worker": set().union(*map(names_in, orders)), "firm": _agents(seats.readings)}
     loaded = {s: [load(given, s, options, f"{s}s") for given in sides[s]] for s in SIDE_NAMES}
-    guesser, readings = SideGuesser(apart, options), list[Reading]()
+    guesser, readings = SideGuesser(apart, options, known), list[Reading]()
     for position in range(max(map(len, loaded.values()))):
         files = {side: own[position] for side, own in loaded.items() if position < len(own)}
         readings += (replace(r, profile=_label(position)) for r in guesser.guess(files))
     require_found(options, guesser.meant["worker"] | guesser.meant["firm"])
     if seats.readings and isinstance(source := seats.readings[0].source, Table):
-        guess_capacities(source, guesser.rosters["firm"].names)  # It now knows the firms.
+        guess_capacities(source, guesser.rosters["firm"].names, known)  # It now knows the firms.
     for position, order in enumerate(orders):
         merit = guess_merit(order, guesser.rosters["worker"])
         readings.append(replace(merit, profile=_label(position)))
-    return Scheme((*readings, *seats.readings), seats.settings)
+    needs_firms = all(reading.group is None for reading in (*readings, *seats.readings))
+    for position, reading in enumerate(limited):
+        reading = guess_rest(reading, guesser.rosters, needs_firms=needs_firms)
+        readings.append(replace(reading, profile=_label(position)))
+    return Scheme((*with_limits(readings), *seats.readings), seats.settings)
+
+
+def _guess_limits(given: Any, options: Options) -> Reading:
+    # In a cell of firms, "1,0" is two names.
+    return guess_limits(load(given, "group", options._replace(splits_at_commas=True), "groups"))
+
+
+def groups_scheme(groups: Sequence[Any], rosters: Rosters, options: Options) -> Scheme:
+    """The scheme of --groups beside whole markets, which have their lists already."""
+    reading = guess_rest(_guess_limits(groups[0], options), rosters, needs_firms=True)
+    if len(groups) > 1 or reading.gives_lists:
+        raise MarketError(
+            "Beside a whole market, --groups takes one file, of the groups' limits and firms. For "
+            "their lists, use --workers, or a scheme file."
+        )
+    return Scheme((reading,))
 
 
 def _label(position: int) -> str | None:
     return default_profile_name(position) if position else None
 
 
-def _require_counts(sides: Mapping[str, Sequence[object]], merits: int, options: Options) -> None:
+def _require_counts(
+    sides: Mapping[str, Sequence[object]], merits: int, groups: int, options: Options
+) -> None:
     workers, firms = (len(sides[side]) for side in SIDE_NAMES)
-    if not workers or not (firms or merits or options.unranked or options.is_draft):
+    if not workers or not (firms or merits or groups or options.unranked or options.is_draft):
         raise MarketError(
             "Give both --workers FILE and --firms FILE. "
             + worded(
                 "Where firms do not rank, --merit FILE or --unranked last can stand for --firms."
             )
         )
-    if len({workers, firms, merits} - {0, 1}) > 1:
-        rest = (
-            f", {firms} for --firms and {merits} for --merit"
-            if merits
-            else f" and {firms} for --firms"
-        )
+    if len({workers, firms, merits, groups} - {0, 1}) > 1:
+        given = {"firms": firms, "merit": merits, "groups": groups}
+        *rest, last = (f"{n} for --{flag}" for flag, n in given.items() if n or flag == "firms")
         raise MarketError(
-            f"{counted(workers, 'file')} for --workers{rest}. "
+            ", ".join([f"{counted(workers, 'file')} for --workers", *rest]) + f" and {last}. "
             "Give each flag once for every profile, or just once for all of them."
         )
-    limits.require_within(max(workers, firms, merits), limits.MAX_PROFILES, "profiles")
+    limits.require_within(max(workers, firms, merits, groups), limits.MAX_PROFILES, "profiles")
 
 
-def capacities_scheme(given: Any, firms: Collection[str], options: Options) -> Scheme:
+def capacities_scheme(
+    given: Any, firms: Collection[str], options: Options, groups: Collection[str] = ()
+) -> Scheme:
     """The scheme of --capacities: a table or a mapping, one number for all, or one for each."""
     if (
         isinstance(given, str)
@@ -92,11 +121,12 @@ def capacities_scheme(given: Any, firms: Collection[str], options: Options) -> S
     if isinstance(source, Parsed):
         return Scheme((Reading(source, "firm", capacity=1, override=True),))
     count_one_side(source, "firm")
-    return Scheme((guess_capacities(source, firms),))
+    return Scheme(with_limits([guess_capacities(source, firms, groups)]))
 
 
-def _agents(scheme: Scheme) -> Collection[str]:
-    for part in map(open_part, scheme.readings):
+def _agents(readings: Sequence[Reading]) -> Collection[str]:
+    """Those in the first of these readings."""
+    for part in map(open_part, readings):
         part.find_agents((), Problems())  # Extraction will report the problems.
         return part.agents
     return ()
@@ -139,4 +169,4 @@ def loose_scheme(tables: Sequence[Table], cause: str, options: Options) -> Schem
             reading = guesser.guess({"worker": table})[0]
         choices = [{"side": f"{side}s"} for side in SIDE_NAMES[:: -1 if is_seated else 1]]
         readings.append(replace(reading, doubts=(Doubt(cause, choices), *reading.doubts)))
-    return Scheme(tuple(readings))
+    return Scheme(with_limits(readings))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from robust_cp.formats.guessing import features
 from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, share
 from robust_cp.formats.guessing.exports import first_row, headed_at, starting_at, top_rows
@@ -18,7 +19,7 @@ from robust_cp.formats.parsing.headings import (
     unenforced_rule,
     words,
 )
-from robust_cp.formats.parsing.table import Table, cell_at
+from robust_cp.formats.parsing.table import UNSUPPORTED, Table, cell_at
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.runtime.errors import MarketError, show
 from robust_cp.runtime.words import worded
@@ -32,10 +33,14 @@ def propose(table: ProfiledTable, columns: Sequence[Column]) -> list[Proposal]:
         found = [column for column in columns if column.role == "capacity"]
         table.columns = [column for column in table.columns if column not in found]
         wrong = [column for column in found if set(column.filled) - {"1"}]
-        doubt = worded(": a worker takes one firm, and has no capacity.")
-        return (
-            in_doubt(table.where(*wrong) + doubt, possible(table.ignoring(wrong))) if wrong else []
+        if not wrong:
+            return []
+        # The two sides' files may have been swapped.
+        doubt = worded(
+            "a capacity is usually a firm's. If each worker may hold so many firms, head this "
         )
+        doubt = f"{table.where(*wrong)}: {doubt}'Places wanted'."
+        return in_doubt(doubt, possible(table.ignoring(wrong)), possible(capacity=wrong[0].index))
     # "Students per topic" is about one firm only if the firms are the topics.
     own = "".join(words("".join(map(table.table.heading, table.reading.name)))[:1])
     found = [
@@ -59,17 +64,17 @@ def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposa
             if has_seats or (column.filled and not any(map(is_number, column.filled))):
                 continue  # The second is such as the skills that are required.
             doubt = (
-                "a minimum is no number of seats, and a market has no lower quotas. Give the most "
-                "that each firm can take in a column headed 'capacity'."
+                "a minimum is no number of seats. Give the most that each firm can take in a "
+                "column headed 'capacity'."
             )
         elif column.role == "unsupported":
-            doubt = "a market has no lower quotas, couples or lecturers, so this is not enforced."
+            doubt = UNSUPPORTED
         elif not has_seats and not is_other and share(_COUNT.fullmatch, column.filled) > 0.5:
             doubt = "its numbers may be the seats. If they are, head it 'capacity'."
             if rule := unenforced_rule(column.heading):
                 if any(c is not column and unenforced_rule(c.heading) == rule for c in unused):
                     continue  # It is the limit of the supervisor beside it. A note will say so.
-                doubt += f" If they are {rule}, that is not enforced, and may be broken."
+                doubt += f" If they are {rule}, that is not enforced as the table stands."
             rivals = [possible(capacity=column.index)]
         else:
             continue
@@ -97,14 +102,17 @@ def propose_first_choice(table: ProfiledTable, workers: Collection[str]) -> list
     return in_doubt(doubt, seated, possible("--firms-layout lists"))
 
 
-def guess_capacities(given: Table, firms: Collection[str] = ()) -> Reading:
-    """The reading of the table of --capacities."""
+def guess_capacities(
+    given: Table, firms: Collection[str] = (), groups: Collection[str] = ()
+) -> Reading:
+    """The reading of the table of --capacities. `groups` are the names in --groups."""
     source = with_separator(given, ())
     source.load()
     top = first_row(source, _heads_seats)
-    reading = (
-        _without_header(source) if top is None else _with_header(headed_at(source, "firm", top))
-    )
+    if top is None:
+        reading = _without_header(source)
+    else:
+        reading = _with_header(headed_at(source, "firm", top), groups)
     # A firm with no number must not be taken for a title.
     for line, cells in source.head[:100] if top is None and not reading.transpose else ():
         if (line <= reading.header or line in reading.skip) and cell_at(
@@ -126,7 +134,7 @@ def _heads_seats(cells: list[str]) -> bool:
     return "capacity" in map(role, filled) or (is_worded and not any(map(is_number, filled)))
 
 
-def _with_header(reading: Reading) -> Reading:
+def _with_header(reading: Reading, groups: Collection[str]) -> Reading:
     table = ProfiledTable(reading)
     table.options = table.options._replace(has_capacities=False)
     rest = [
@@ -141,6 +149,7 @@ def _with_header(reading: Reading) -> Reading:
         table.settle(backed(Backing.HEADINGS, name=(names[0].index,)))
         if table.settle(propose(table, table.free())).capacity is None and len(rest) == 2:
             table.settle(_propose_other(table, rest[rest[0] is names[0]]))
+        features.settle(table, table.free(), groups)
         table.settle(propose_rest(table, table.free()))
     if table.reading.capacity is None and not table.reading.doubts:
         raise MarketError(f"{table.origin}: it needs a firm and a capacity. Ignore neither.")

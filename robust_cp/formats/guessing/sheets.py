@@ -1,4 +1,4 @@
-"""A workbook with a sheet for each side, and perhaps one of seats: which sheet is which."""
+"""A workbook with a sheet for each side, and perhaps of seats or groups: which sheet is which."""
 
 import os
 import shlex
@@ -13,6 +13,8 @@ from robust_cp.formats.parsing.headings import (
     SIDE_NAMES,
     direction,
     folded,
+    group_kind,
+    limited_kind,
     means_minimum,
     means_seats,
     role,
@@ -32,12 +34,13 @@ class SideSheets(NamedTuple):
     workers: Table
     firms: Table | None
     capacities: Table | None
+    groups: Table | None = None
 
 
 def with_sheets(
     files: Sequence[Any], options: Options
 ) -> tuple[list[Any], dict[str, Sequence[Any]], Table | None]:
-    """The whole markets, each side's tables, and the sheet of seats, for files given without flags.
+    """The whole markets, the tables of each side and of groups, and the sheet of seats.
 
     Either all are whole markets, or all are workbooks with a sheet for each side.
     """
@@ -47,7 +50,8 @@ def with_sheets(
         sheets = load_sheets(file, options) or {}
         both = [title for title, sheet in sheets.items() if _holds_both_sides(sheet)]
         if len(sheets) > 1 and not both:
-            books.append(_side_sheets(os.fspath(file), sheets, options))
+            groups = sheets.pop(_groups_title(sheets), None)
+            books.append(_side_sheets(os.fspath(file), sheets, options)._replace(groups=groups))
         elif len(sheets) == 1 and "#" not in (sheet := next(iter(sheets.values()))).origin:
             whole.append(sheet)
         else:
@@ -59,6 +63,7 @@ def with_sheets(
         )
     firms = [book.firms for book in books if book.firms]
     sides: dict[str, Sequence[Any]] = {"worker": [book.workers for book in books], "firm": firms}
+    sides["group"] = [book.groups for book in books if book.groups]
     seats = books[0].capacities if books else None
     if seats is not None:
         for sheet in firms:
@@ -68,6 +73,17 @@ def with_sheets(
 
 def _holds_both_sides(sheet: Table) -> bool:
     return any("side" in map(role, cells[:_NEAR]) for _, cells in sheet.head)
+
+
+def _groups_title(sheets: dict[str, Table]) -> str:
+    """A sheet such as Supervisors, if it has limits and the firms' sheet has a column of them."""
+    of_firms = (s for title, s in sheets.items() if "firm" in (role(title), _side_in_corner(s)))
+    kinds = {group_kind(heading) for sheet in of_firms for heading in _header(sheet)[1:]} - {None}
+    for title, sheet in sheets.items() if len(sheets) > 2 else ():
+        has_limits = any(means_seats(h) or limited_kind(h) for h in _header(sheet)[1:])
+        if group_kind(title) in kinds and has_limits:
+            return title
+    return ""
 
 
 def _side_sheets(file: str, sheets: dict[str, Table], options: Options) -> SideSheets:

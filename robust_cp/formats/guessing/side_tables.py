@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from robust_cp.formats.extraction.numbers import layout_flag
-from robust_cp.formats.guessing import grids, lists, long_tables, rows, seats
+from robust_cp.formats.guessing import features, grids, lists, long_tables, rows, seats
 from robust_cp.formats.guessing.choosing import Proposal, in_doubt, possible
 from robust_cp.formats.guessing.columns import (
     SAMPLE,
@@ -24,17 +24,19 @@ from robust_cp.runtime.words import worded
 
 
 def settle(
-    table: ProfiledTable, others: Roster, cited: Collection[str], is_shared: bool
+    table: ProfiledTable,
+    others: Roster,
+    cited: Collection[str],
+    is_shared: bool,
+    groups: Collection[str],
 ) -> Reading:
-    """The table's reading. `is_shared` says that --choices may be meant for the other table."""
+    """The table's reading. `groups` are the names in --groups."""
     # A column headed "Max" may be about a worker of that name.
     table.settle(
         seats.propose(table, [c for c in table.free() if c.role or not others.get(c.heading)])
     )
-    if not (layouts := long_tables.propose(table, others, cited)):
-        table.load()
-        layouts = grids.propose(table, others, is_shared=is_shared)
-    reading = table.settle(layouts or _propose_lists(table, others, is_shared))
+    features.settle(table, [c for c in table.free() if not others.get(c.heading)], groups)
+    reading = settle_layout(table, others, cited, is_shared=is_shared)
     if table.side == "firm":
         table.settle(seats.propose_first_choice(table, others.names))
         # Seats under an unknown heading must not be dropped as one who never responded.
@@ -44,6 +46,16 @@ def settle(
         ]
         table.settle(seats.propose_rest(table, table.free() + unknown))
     return table.settle(rows.propose(table, cited))
+
+
+def settle_layout(
+    table: ProfiledTable, others: Roster, cited: Collection[str], *, is_shared: bool
+) -> Reading:
+    """Find its lists. `is_shared` says that --choices may be meant for another table."""
+    if not (layouts := long_tables.propose(table, others, cited)):
+        table.load()
+        layouts = grids.propose(table, others, is_shared=is_shared)
+    return table.settle(layouts or _propose_lists(table, others, is_shared))
 
 
 def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> list[Proposal]:
@@ -129,7 +141,7 @@ def _missed(table: ProfiledTable, others: Roster) -> list[Proposal]:
         f"{show(next(iter(others.names), ''))}, in its cells or its heading; "
         f"{table.table.label(column.index)} has {show(column.cells[0])}. Use the same names.",
         *_any_layout(table, others),
-        possible(table.ignoring(filled) * (table.side == "firm"), choices=()),
+        possible(table.ignoring(filled) * (table.side != "worker"), choices=()),
     )
 
 

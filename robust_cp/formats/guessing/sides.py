@@ -33,10 +33,13 @@ Side: TypeAlias = MappingPart | ProfiledTable
 
 
 class SideGuesser:
-    """Guesses one profile after another. `apart` has the names in --merit and --capacities."""
+    """Guesses one profile after another. `apart` has the names in --merit and --capacities.
 
-    def __init__(self, apart: Names, options: Options) -> None:
-        self.apart, self.options = apart, options
+    `groups` are those in --groups.
+    """
+
+    def __init__(self, apart: Names, options: Options, groups: Collection[str] = ()) -> None:
+        self.apart, self.options, self.groups = apart, options, groups
         self.rosters: Rosters = {}  # the agents, as far as the first profile's guess shows them
         self.meant: dict[str, set[str]] = {side: set() for side in SIDE_NAMES}  # words of --choices
 
@@ -74,7 +77,7 @@ class SideGuesser:
                         readings.append(given.reading)
                     else:
                         others, shared = self.rosters[OPPOSITE[side]], self._is_shared(given)
-                        side_tables.settle(given, others, cited[side], shared)
+                        side_tables.settle(given, others, cited[side], shared, self.groups)
                         readings.append(
                             given.settle(propose_numbers(given) if has_no_firms else [])
                         )

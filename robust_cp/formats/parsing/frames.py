@@ -8,7 +8,7 @@ import numpy as np
 
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.frame_table import FrameTable, texts
-from robust_cp.formats.parsing.headings import SIDE_NAMES, direction, is_choice, role
+from robust_cp.formats.parsing.headings import SIDE_NAMES, direction, group_kind, is_choice, role
 from robust_cp.formats.parsing.table import Table
 from robust_cp.market.values import as_list
 from robust_cp.runtime.errors import MarketError
@@ -19,6 +19,7 @@ _CORNER = re.compile(r"\\|^Unnamed: 0$")  # of a matrix, or what `read_csv` call
 # What a Series holds, where it does not say: the levels of its index, and then its values.
 _SERIES = {
     "capacity": ["name", "capacity"],
+    "group": ["name", "capacity"],
     "merit": ["name", ""],
     "matching": ["worker", "firm"],
     "ranks": ["name", "choice", "rank"],
@@ -105,6 +106,8 @@ def _begins_with_names(columns: list[_Column]) -> bool:
 
 
 def _heads_names(heading: str, holds: str) -> bool:
+    if holds == "group" and group_kind(heading):
+        return True
     owner = "firm" if holds in ("firm", "capacity") else "worker"
     return role(heading) in ("agent", owner) or bool(_CORNER.search(heading))
 

@@ -134,7 +134,7 @@ def denies_a_ranking(heading: str) -> bool:
 
 
 def unenforced_rule(heading: str) -> str | None:
-    """The kind of rule that a column of this heading may state, if a market cannot hold it.
+    """The kind of rule that a column of this heading may state, and that is not enforced if unread.
 
     >>> unenforced_rule("Supervisor limit"), unenforced_rule("Room")
     ('a limit that several firms share', None)
@@ -148,6 +148,54 @@ def means_minimum(heading: str) -> bool:
     return vocabulary.MINIMUM.search(" ".join(words(heading))) is not None and not direction(
         heading
     )
+
+
+def states_minimum(heading: str) -> bool:
+    """Whether a heading can mean nothing but the fewest workers with whom a firm runs.
+
+    >>> [states_minimum(h) for h in ("Min. students", "Lower quota", "Minimum age", "Floor")]
+    [True, True, False, False]
+    """
+    found = words(re.sub(r"(?i)\bclass size|\b(per project|project size)$", "size", heading))
+    known = vocabulary.LEAST, vocabulary.COUNTED, vocabulary.BESIDE_LEAST
+    is_least = any(vocabulary.LEAST.fullmatch(word) for word in found if word != "run")
+    return (is_least or found[-2:] == ["to", "run"]) and all(
+        any(pattern.fullmatch(word) for pattern in known) for word in found
+    )
+
+
+def states_places(heading: str) -> bool:
+    """Whether a heading can mean nothing but the most firms that a worker may hold.
+
+    >>> [states_places(h) for h in ("Max courses", "Places wanted", "Number of projects")]
+    [True, True, False]
+    """
+    return vocabulary.PLACES_HELD.fullmatch(" ".join(words(heading))) is not None
+
+
+def group_kind(heading: str) -> str | None:
+    """What kind of group a column of this heading names, if any.
+
+    >>> [group_kind(h) for h in ("Supervisor's name", "Department", "Supervisor limit")]
+    ['supervisor', 'department', None]
+    """
+    found = vocabulary.GROUP.fullmatch(" ".join(words(heading)))
+    return found and found["kind"]
+
+
+def limited_kind(heading: str) -> str | None:
+    """The kind of group whose most workers a column of this heading holds, if it clearly does.
+
+    >>> [limited_kind(h) for h in ("Lecturer quota", "Max per tutor", "Max projects per tutor")]
+    ['lecturer', 'tutor', None]
+    """
+    text = " ".join(words(heading))
+    if not (found := vocabulary.OF_A_GROUP.search(text)):
+        return None
+    kind, rest = found["kind"] or found["of"], text.replace(found[0], "")
+    # "Group capacity" is as often the size of one firm's team.
+    is_limit = means_seats(rest) and "firm" not in map(role, rest.split()) and kind != "group"
+    return kind if is_limit else None
 
 
 def direction(heading: str) -> Literal["ranks", "scores", "both"] | None:

@@ -22,6 +22,8 @@ from robust_cp.runtime.errors import MarketError, Problems, TooLargeError, show
 T = TypeVar("T")
 TableRow: TypeAlias = tuple[int, list[str]]  # its line or row number, and its cells
 
+UNSUPPORTED = "it seems to state a rule, which would not be enforced."
+
 
 class Table:
     """Cleaned rows, without the empty ones and without padding on the right. Read `body` once.
@@ -207,13 +209,13 @@ class Table:
         return found[0] if found else None
 
     def require_supported(self, used: Iterable[int | None]) -> None:
-        """Refuse to pass over a column of something that a market cannot model."""
+        """Refuse to pass over a column that states a rule."""
         taken = set(used)
         for column in self.columns("unsupported"):
             if column not in taken:
                 raise MarketError(
-                    f"{self.origin}, {self.label(column)}: a market has no lower quotas, couples "
-                    f"or lecturers. To solve it without them, add {self.ignoring(column)}."
+                    f"{self.origin}, {self.label(column)}: {UNSUPPORTED} To go on without it, add "
+                    f"{self.ignoring(column)}."
                 )
 
     def place(self, line: int, column: int | None = None) -> str:

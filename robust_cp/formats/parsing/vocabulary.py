@@ -93,8 +93,31 @@ NO_CHOICE = re.compile(
 STRICT_RANKS = re.compile(r"\b(rank|order)")
 GRADE = re.compile(r"\b(grade|not[ae])\b")  # In some countries the best is 1.
 COUNTS = re.compile(r"^(max|maximum|number of|no of|how many) \w+s\b")  # heads no agent's column
-# Rules that a column may state, but that a market cannot hold.
 _STAFF = r"(supervis[eo]r|lecturer|advis[eo]r|tutor|prof|staff|faculty|teacher|department|betreuer)"
+# Headings that clearly state a feature, as their words joined by spaces.
+_GROUP = rf"(?P<kind>{_STAFF}|group)(essor)?s?"
+GROUP = re.compile(rf"(name of (the )?|project |main )?{_GROUP}( (s )?(id|name|code|number|no))?")
+OF_A_GROUP = re.compile(
+    rf"^{_GROUP}( s)? | (per|of|for)( each| the)? {_GROUP.replace('kind', 'of')}$"
+)
+LEAST = re.compile(
+    r"min(im(um|al|o|a|e))?(capacity|size|students)?|lower(quota|bound)?|least|fewest|quorum|run"
+    r"|mindest(an)?zahl|mindestteilnehmer(zahl)?|untergrenze|moins"
+)
+COUNTED = re.compile(
+    r"\w*(capacity|size|quota|students|zahl)|seats|places|spaces|slots|intake|headcount|quorum|run"
+    r"|people|participants|members|pupils|workers|residents|trainees|interns|enroll?ment"
+)
+BESIDE_LEAST = re.compile(r"at|au|of|the|to|per|no|number|needed|required|bound|limit|group|team")
+_HELD = (
+    r"(project|course|module|shift|se(ss|ct)ion|placement|paper|review|workshop|club|firm|site)s"
+)
+_WANTED = r"(wanted|needed|requested|(do|can|would) you (want|need|like|take))( to (take|do))?"
+PLACES_HELD = re.compile(
+    rf"max(imum)?( (number|no) of)? {_HELD}"
+    rf"|((number|no) of |how many )?({_HELD}|places) {_WANTED}"
+)
+# Rules that a column may state, under a heading that is less clear, or that a market cannot hold.
 _LIMIT = r"(limit|capacity|cap|max\w*|quota|load|places|seats|slots)"
 UNENFORCED = {
     "a limit that several firms share": re.compile(

@@ -23,7 +23,7 @@ from openpyxl.xml.functions import iterparse
 from robust_cp.formats import limits
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing import vocabulary
-from robust_cp.formats.parsing.headings import folded, role
+from robust_cp.formats.parsing.headings import folded, group_kind, role
 from robust_cp.formats.parsing.sheet import Area, Marks, Sheet, spread_merged
 from robust_cp.formats.parsing.table import Table, TableRow
 from robust_cp.runtime.deadline import Budget, Deadline, awaited, paced
@@ -156,7 +156,7 @@ def _suits(title: str, table: Table, holds: str) -> bool:
         return any("side" in map(role, cells) for _, cells in table.head)
     if holds == "merit" and folded(title) in vocabulary.MERIT_SHEETS:
         return True
-    return holds in (role(title), folded(title))
+    return holds in (role(title), folded(title), group_kind(title) and "group")
 
 
 def _is_prose(title: str, table: Table) -> bool:

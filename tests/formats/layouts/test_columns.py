@@ -237,7 +237,7 @@ def test_seats_come_from_a_column_that_means_seats(save, heading):
     firms = save("f.csv", f"Site,At least,{heading},Pick 1,Pick 2\nx,1,2,1,2\ny,1,3,3\n")
     market, notes = noted(workers=workers, firms=firms)
     assert market.capacities.tolist() == [2, 3] and lists(market, "firms")["y"] == ["3"]
-    assert "column B ('At least'): a minimum is not enforced" in notes
+    assert "minimums in B" in notes
 
 
 @pytest.mark.parametrize(

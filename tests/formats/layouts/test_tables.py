@@ -53,7 +53,7 @@ def test_low_ranks_are_good_and_compared_as_numbers(save):
         (m.WIDE, "12,,north", "12,2,north", "line 4, column C ('capacity'): a worker takes one"),
         (m.WIDE, "worker,12", 'worker,"12', "line 4: a quote"),
         (m.WIDE, "side,", "kind,", "no header with the columns 'side' and 'agent'"),
-        (m.WIDE, "capacity", "lower quota", "no lower quotas"),
+        (m.WIDE, "capacity", "lower quota", "a minimum is no number of seats"),
         (m.WIDE, m.WIDE.partition("\n")[2], "", "no rows below the header"),
         (m.WIDE, m.WIDE, " \n", "the file is empty"),
         (m.LONG, "12,north,1", "12,nroth,1", "line 6, column C ('choice'): there is no firm"),
@@ -182,7 +182,7 @@ def test_repeated_flags_are_profiles(save):
         ("north,2\nnorth,1\n", "c.csv: line 2: firm 'north' is given twice"),
         ("north,two\ncafé,1\n", "c.csv: line 1: firm 'north' has no capacity"),
         ("north,1,2\n", "more than a firm and its capacity"),
-        ("firm,min\nnorth,1\n", "no lower quotas"),
+        ("firm,min\nnorth,1\n", "a minimum is no number of seats"),
     ],
 )
 def test_faults_in_the_capacities(save, text, message):

@@ -77,22 +77,22 @@ def test_no_flag_drops_a_file_in_silence(cli, save, command):
     [
         (
             "firms",
-            "Site,Supervisor,Supervisor limit,1st,2nd\nx,Ash,1,ann,bo\ny,Ash,1,bo,ann\n",
+            "Site,Supervisor,Supervisor load,1st,2nd\nx,Ash,1,ann,bo\ny,Ash,1,bo,ann\n",
+            "Supervisor load",
+        ),
+        (
+            "capacities",
+            "Site,Seats,Host,Supervisor limit\nx,1,Ash,3\ny,1,Ash,3\n",
             "Supervisor limit",
         ),
         (
             "capacities",
-            "Site,Seats,Supervisor,Supervisor limit\nx,1,Ash,3\ny,1,Ash,3\n",
-            "Supervisor limit",
+            "Lecturer,Max projects per lecturer,Project,Places\nAsh,3,x,1\nAsh,3,y,1\n",
+            "Max projects per lecturer",
         ),
         (
             "capacities",
-            "Lecturer,Lecturer capacity,Project,Places\nAsh,3,x,1\nAsh,3,y,1\n",
-            "Lecturer capacity",
-        ),
-        (
-            "capacities",
-            "Site,Department,Department max,Seats\nx,Art,3,1\ny,Art,3,1\n",
+            "Site,Tutor,Department max,Seats\nx,Art,3,1\ny,Art,3,1\n",
             "Department max",
         ),
         ("workers", "Name,Couple,1st,2nd\nann,c1,x,y\nbo,c1,x,y\n", "Couple"),
