@@ -71,15 +71,13 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
         return sections
     if workers:
         names = [[" · ".join(filter(None, workers.cells(name))) for name in own] for own in names]
-    remarks = [
-        f", {state}"
-        if state not in ("full", "has room")
-        else f", {seats:,} free"
-        if seats > 0
-        else ""
-        for state, seats in zip(states, free.tolist(), strict=True)
-    ]
+    remarks = list(map(_remark, states, free.tolist()))
     return [*sections, _intakes_section(market, order.tolist(), names, remarks)]
+
+
+def _remark(state: loads.FirmState, free: int) -> str:
+    """What follows the seats taken on a firm's card."""
+    return {"full": "", "has room": f", {free:,} free"}.get(state, f", {state}")
 
 
 def _free_seats_text(market: Market, assignment: Assignment) -> str:
