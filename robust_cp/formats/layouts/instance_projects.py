@@ -125,6 +125,8 @@ def _require_ranked_students(
     lecturers: Side, students: Side, projects: Side, faults: Faults
 ) -> None:
     """Refuse lists that are each lecturer's own projects, unless they are its applicants too."""
+    if sum(map(len, lecturers.lists.values())) != len(projects.lists):
+        return
     listed = set(listed_pairs(lecturers.lists, faults.deadline))
     if listed != {(lecturer, project) for project, (lecturer,) in projects.lists.items()}:
         return
