@@ -41,5 +41,7 @@ def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, Non
             chosen = [literal for literal in solver.model()[: len(formula.pairs)] if literal > 0]
             pairs = [formula.pairs[variable - 1] for variable in chosen]
             yield assignment_of(problem.market, [w for w, _ in pairs], [f for _, f in pairs])
-            solver.add(formula.excluding(chosen))
+            # This clause excludes the matching and all its supersets. No superset is robust: an
+            # added pair would block this matching or, at a closed firm, be part of a coalition.
+            solver.add([-variable for variable in chosen])
             satisfiable = solver.solve()

@@ -100,20 +100,6 @@ class LadderFormula:
             else:
                 yield from self._no_block_within_profiles(w)
 
-    def excluding(self, chosen: list[int]) -> Clause:
-        """A clause that rules out the robust matching of these pair variables, and no other.
-
-        A pair that could be added to the matching would block it, unless its firm is closed. So any
-        other robust matching lacks one of these pairs, or opens a firm.
-        """
-        clause = [-variable for variable in chosen]
-        if self._problem.market.minimums is not None:
-            used = {self.pairs[variable - 1][1] for variable in chosen}
-            clause += [
-                firm.runs for f, firm in enumerate(self._firms) if firm.runs and f not in used
-            ]
-        return clause
-
     def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
             len(agent.lists) * agent.seats * max(0, len(agent.variable) - agent.seats + 1)
@@ -123,6 +109,7 @@ class LadderFormula:
             len(group.lists) * group.seats * max(0, len(group.pairs_of) - group.seats + 1)
             for group in self._groups
         )
+        size += sum(2 * len(f.lists) * len(f.variable) for f in self._firms if f.group)
         if self._problem.market.minimums is not None:
             size += self._size_of_coalitions()
         if size > limit:
@@ -202,25 +189,29 @@ class LadderFormula:
         The group decides only if the firm has a free seat. It has room for a worker that it holds.
         """
         above, level = firm.filled[index][w]
-        group, gates, ties = firm.group, self._gates, self._problem.ties
-        if group is None:
+        if (group := firm.group) is None:
             return above, level
         group_above, group_level = group.filled[firm.group_lists[index]][w]
+        if not group.has_list:  # It has all workers level, but turns nobody out.
+            group_above = group_level
         inside = group.variable.get(w, FALSE)
-        if ties != "weak":  # which has no use for `above`
-            # A group without a list has all workers level, and turns nobody out.
-            better = group_above if group.has_list else group_level
-            refuses = yield from gates.conjunction([better], unless=[inside, firm.full])
-            above = yield from gates.disjunction([above, refuses])
-        if ties == "weak":
-            refuses = yield from gates.conjunction([group_level], unless=[inside, firm.full])
-            level = yield from gates.disjunction([level, refuses])
-        elif ties == "strong":
-            # A move within the group is no gain for it, so it blocks only if the worker gains.
-            no_gain = yield from gates.disjunction([group_level, inside])
-            refuses = yield from gates.conjunction([no_gain], unless=[firm.full])
-            level = yield from gates.disjunction([level, refuses])
-        return above, level
+
+        def or_group(own: int, of_group: int, unless: int = inside) -> Defined[int]:
+            refuses = yield from self._gates.conjunction([of_group], unless=[unless, firm.full])
+            return (yield from self._gates.disjunction([own, refuses]))
+
+        match self._problem.ties:  # A literal that the rule does not read is left out.
+            case "super":
+                return (yield from or_group(above, group_above)), FALSE
+            case "strong":
+                # A move within the group is no gain for it, so it blocks only if the worker gains.
+                no_gain = yield from self._gates.disjunction([group_level, inside])
+                above = yield from or_group(above, group_above)
+                return above, (yield from or_group(level, no_gain, unless=FALSE))
+            case "weak":
+                return FALSE, (yield from or_group(level, group_level))
+            case _:
+                assert_never(self._problem.ties)
 
     def _filled_in_all(self, by_list: list[tuple[int, int]]) -> Defined[tuple[int, int]]:
         """Conjoin an agent's two `FilledLiterals` for one partner over several of its lists."""
@@ -274,18 +265,18 @@ class LadderFormula:
         for suitors in self._possible_suitors(f):
             if len(suitors) < firm.minimum:
                 continue
-            stays = {}
+            content = {}
             for w, by_list in paced(suitors, self._deadline):
                 inside = group.variable.get(w, FALSE) if group else FALSE
-                stays[w] = yield from self._no_suitor(list(by_list), inside)
-            too_few = yield from self._gates.at_least(stays.values(), len(stays) - firm.minimum + 1)
+                content[w] = yield from self._no_suitor(list(by_list), inside)
+            spare = len(suitors) - firm.minimum
+            too_few = yield from self._gates.at_least(content.values(), spare + 1)
             no_room = FALSE
             if group:
                 kept = []  # for each worker, that it is in the group and no suitor
                 for w, inside in paced(group.variable.items(), self._deadline):
-                    kept.append(
-                        (yield from self._gates.conjunction([inside, stays.get(w, inside)]))
-                    )
+                    stays = yield from self._gates.conjunction([inside, content.get(w, inside)])
+                    kept.append(stays)
                 no_room = yield from self._gates.at_least(kept, group.seats - firm.minimum + 1)
             yield list(filter(None, (firm.runs, too_few, no_room)))
 

@@ -8,9 +8,10 @@ from tests.planted_bugs import (
     dispatch,
     lattice,
     oracles,
+    sat_features,
     second_round,
     sizes,
 )
 
 _PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes, deferred
-BUGS = [bug for part in _PARTS for bug in part.BUGS]
+BUGS = [bug for part in _PARTS for bug in part.BUGS] + sat_features.BUGS
