@@ -10,7 +10,7 @@ from robust_cp.analysis.conflicts.search_space import (
     rotation_space,
 )
 from robust_cp.analysis.conflicts.violations import possible_violations
-from robust_cp.market import Ints, Problem, Profile
+from robust_cp.market import Ints, Problem, Profile, Ties
 from robust_cp.market.features import supports
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.critical.pruning import Narrowing
@@ -85,9 +85,14 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
             return None
         keys = pair_keys(market, pairs.worker[pairs.live], pairs.firm[pairs.live])
         space = fixed_size_space(market, keys, bests[0].assignment, deadline)
-    for violation in possible_violations(space, anchor, problem.ties, deadline):
-        space.formula.clauses.append([-literal for literal in violation.literals])
+    require_stable(space, anchor, problem.ties, deadline)
     return space
+
+
+def require_stable(space: Space, profile: Profile, ties: Ties, deadline: Deadline) -> None:
+    """Keep only those matchings of the space that are stable in this profile."""
+    for violation in possible_violations(space, profile, ties, deadline):
+        space.formula.clauses.append([-literal for literal in violation.literals])
 
 
 def _possible_pairs(own: Problem, deadline: Deadline) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
@@ -106,12 +107,14 @@ def acceptable_pairs(
     return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
 
 
-def pair_space(market: Market, keys: Ints, deadline: Deadline) -> Space:
-    """Every feasible matching of the pairs with these sorted keys."""
+def pair_space(
+    market: Market, keys: Ints, deadline: Deadline, certain: NDArray[np.bool_] | None = None
+) -> Space:
+    """Every feasible matching of the pairs with these sorted keys that has the `certain` ones."""
     deadline.check()
     worker, firm = pairs_of(market, keys)
     formula = CountingFormula()
-    matched = formula.fresh(len(worker)) + np.arange(len(worker))
+    matched = _pair_literals(formula, np.zeros(len(keys), bool) if certain is None else certain)
 
     def own_pairs(agent: Ints, numbers: Ints) -> Iterable[tuple[list[int], int]]:
         """For each agent of a side, the literals of its pairs, and its item of `numbers`."""
@@ -125,7 +128,7 @@ def pair_space(market: Market, keys: Ints, deadline: Deadline) -> Space:
     def open_or_closed(literals: list[int], minimum: int) -> int:
         """Have a firm hold its minimum or nobody. Returns the literal for "it is closed"."""
         is_open = formula.at_least(literals, minimum)
-        if minimum:
+        if is_open != CONSTANT_TRUE:
             formula.clauses += [[-literal, is_open] for literal in literals]
         return -is_open
 
@@ -155,9 +158,8 @@ def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Dea
     certain = np.zeros(len(keys), bool)
     for agent, partners in ends:
         certain |= (np.bincount(agent, minlength=len(partners)) == partners)[agent]
-    formula, doubtful = CountingFormula(), int(np.count_nonzero(~certain))
-    matched = np.full(len(keys), CONSTANT_TRUE)
-    matched[~certain] = formula.fresh(doubtful) + np.arange(doubtful)
+    formula = CountingFormula()
+    matched = _pair_literals(formula, certain)
     for agent, partners in ends:
         missing = partners - np.bincount(agent[certain], minlength=len(partners))
         choices = _by_agent(matched[~certain], agent[~certain], len(partners))
@@ -168,6 +170,13 @@ def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Dea
                 formula.clauses.append([formula.at_most(literals, number)])
     never_left = np.full(len(keys), CONSTANT_FALSE)
     return Space(market, formula, worker, firm, matched, never_left, *_vacancies(market, like))
+
+
+def _pair_literals(formula: CountingFormula, certain: NDArray[np.bool_]) -> Ints:
+    """For each pair a new variable or, if it is certain to be matched, the constant."""
+    matched, doubtful = np.full(len(certain), CONSTANT_TRUE), int(np.count_nonzero(~certain))
+    matched[~certain] = formula.fresh(doubtful) + np.arange(doubtful)
+    return matched
 
 
 def _vacancies(market: Market, assignment: Assignment) -> tuple[Ints, Ints]:

@@ -20,6 +20,7 @@ from robust_cp.analysis.conflicts.scenarios import (
 from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
 from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
+from robust_cp.analysis.nearest.neighbourhoods import search_neighbourhoods
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.analysis.nearest.start import first_matching
 from robust_cp.market import Market, Matching, Problem, Profile
@@ -28,7 +29,7 @@ from robust_cp.market.pairs import MustRun
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
-from robust_cp.runtime.deadline import Deadline, earlier_by
+from robust_cp.runtime.deadline import Allowance, Deadline, earlier_by
 from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
 from robust_cp.runtime.errors import (
     InternalError,
@@ -43,6 +44,7 @@ from robust_cp.stability.definition import Violation, is_robust
 
 # So much of a time limit is kept back for each violation, to list those of the result.
 SECONDS_PER_VIOLATION = 5e-6
+SHORT_TRY_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -209,15 +211,30 @@ def nearest_for(
             f"and the limit for this market is {most_mixes(problem):,}. Leave it out."
         )
     # The start takes about linear time, so there is a matching to give whatever the time limit.
-    start = first_matching(problem, anchor or problem.market.profiles[0])
-    best = Incumbent(problem, most_profiles, start)
+    lead = anchor or problem.market.profiles[0]
+    best = Incumbent(problem, most_profiles, first_matching(problem, lead))
     deadline = earlier_by(deadline, SECONDS_PER_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
-    anchored = False
+    anchored: bool | None = None if anchor else False  # whether the anchor has a candidate
+    # With features, even a verdict can take all the time. So on a large market a short try at the
+    # verdicts comes first, then the neighbourhoods, and only then a try with no end.
+    is_large = bool(problem.market.features) and not is_small(problem, lead)
+    short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
-        if anchor is not None:
-            anchored = _start_from_anchor(problem, anchor, best, deadline)
-        if not _settle_by_solving(problem, best, deadline):
+        for allowed in [short_try, deadline] if is_large else [deadline]:
+            was_anchored = anchored
+            try:
+                if anchor is not None and anchored is None:
+                    anchored = _start_from_anchor(problem, anchor, best, allowed)
+                if _settle_by_solving(problem, best, allowed):
+                    break
+            except TimeLimitError:
+                if allowed is deadline:
+                    raise
+            if is_large and (allowed is short_try or (anchored and not was_anchored)):
+                stable_in = anchor if anchored else None
+                search_neighbourhoods(problem, stable_in, most_profiles, best, deadline)
+        else:
             _search(problem, anchor if anchored else None, most_profiles, best, deadline)
     except TimeLimitError:
         stopped_by = "time"

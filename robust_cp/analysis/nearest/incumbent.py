@@ -11,7 +11,7 @@ from robust_cp.analysis.conflicts.scenarios import (
     scenario_count,
     violated_scenarios,
 )
-from robust_cp.market import Assignment, Problem, Profile
+from robust_cp.market import Assignment, Ints, Problem, Profile
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError
@@ -22,6 +22,7 @@ from robust_cp.stability.definition import (
     infeasibilities,
     named_faults,
     pair_keys,
+    pairs_of,
     passes_filters,
     scenarios,
 )
@@ -57,6 +58,7 @@ class _Judgement:
     scenarios: list[Profile]
     coalitions: list[MixedCoalition]  # those that no mix shows
     faults: list[Faults]
+    keys: Ints  # of the distinct pairs among them all
     score: Score
 
 
@@ -102,6 +104,10 @@ class Incumbent:
             for worker in coalition.workers.tolist():
                 yield Violation("coalition", coalition.name, market.workers[worker], firm)
 
+    def violating_pairs(self) -> Ints:
+        """The pairs that spoil the incumbent, as rows of a worker and a firm."""
+        return np.array(pairs_of(self._problem.market, self._judgement.keys)).T
+
     def violation_count(self) -> int:
         found = self._judgement.faults
         return sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
@@ -144,5 +150,5 @@ class Incumbent:
         spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
         coalitions = list(mixed_coalitions(problem, assignment, Deadline()))
         keys += [pair_keys(market, each.workers, np.array(each.firm)) for each in coalitions]
-        score = Score(spoiled, len(np.unique(np.concatenate(keys))))
-        return _Judgement(judged_in, coalitions, found, score)
+        distinct = np.unique(np.concatenate(keys))
+        return _Judgement(judged_in, coalitions, found, distinct, Score(spoiled, len(distinct)))

@@ -1,0 +1,93 @@
+"""Large neighbourhood search for the nearest matching. It proves nothing.
+
+Each step frees a few workers around one violation and keeps all others where they are. What is left
+is a small search space, in which the penalty model soon finds the best matching.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robust_cp.analysis.conflicts.anchors import require_stable
+from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
+from robust_cp.analysis.nearest.incumbent import Incumbent
+from robust_cp.analysis.nearest.penalty_model import fewest_violations
+from robust_cp.market import Ints, Market, Problem, Profile
+from robust_cp.market.assignments import holds
+from robust_cp.market.groups import NO_GROUP
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError
+from robust_cp.stability.definition import pairs_of
+
+FIRST_SIZE, MOST_SIZE = 30, 200  # workers set free
+GROWTH = 1.05  # of the size, after a step that gains nothing
+STEP_SECONDS, MOST_SLOW_STEPS = 1.0, 10
+
+
+def search_neighbourhoods(
+    problem: Problem, anchor: Profile | None, most_profiles: bool, best: Incumbent, deadline: Deadline
+) -> None:
+    """Improve `best`, which is stable in the `anchor`, until the steps grow too large or slow."""
+    market = problem.market
+    keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+    worker, firm = pairs_of(market, keys)
+    others = [profile for profile in best.scenarios if profile is not anchor]
+    rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
+    size, slow_steps = float(FIRST_SIZE), 0
+    while size < min(MOST_SIZE, len(market.workers)) and slow_steps < MOST_SLOW_STEPS:
+        if best.optimal:
+            return
+        before, violating = best.score, best.violating_pairs()
+        matched = holds(best.assignment, worker, firm)
+        centre = violating[rng.randint(len(violating))]
+        free = _around(market, centre, worker, firm, matched, int(size), rng)[worker]
+        space = pair_space(market, keys[free | matched], deadline, certain=~free[free | matched])
+        space.require_running(problem.must_run)
+        if anchor is not None:
+            require_stable(space, anchor, problem.ties, deadline)
+        step, weighed = Allowance(STEP_SECONDS, deadline), len(others) if most_profiles else 0
+        try:
+            found, _ = fewest_violations(
+                space, anchor, others, problem.ties, weighed, best.assignment, step
+            )
+        except TimeLimitError:
+            found = None
+        if found is not None:
+            best.offer(found)
+        deadline.check()
+        if not step.remaining():
+            size, slow_steps = size / 2 + 1, slow_steps + (best.score == before)
+        elif best.score == before:
+            size *= GROWTH
+
+
+def _around(
+    market: Market,
+    centre: Ints,
+    worker: Ints,
+    firm: Ints,
+    matched: NDArray[np.bool_],
+    size: int,
+    rng: np.random.RandomState,
+) -> NDArray[np.bool_]:
+    """For each worker, whether it is one of about `size` who are near the pair `centre`.
+
+    Firms are taken at random from the lists of the workers so far. Each adds all whom it or its
+    group holds, and a few others who list it. `worker`, `firm` and `matched` are by pair.
+    """
+    free, taken = np.zeros(len(market.workers), bool), np.zeros(len(market.firms), bool)
+    free[centre[0]], chosen = True, centre[1]
+    unit = np.arange(len(market.firms))
+    if (groups := market.groups) is not None:
+        unit = np.where(groups.of_firm == NO_GROUP, unit, len(unit) + groups.of_firm)
+    while True:
+        taken[chosen] = True
+        free[worker[matched & (unit[firm] == unit[chosen])]] = True
+        applicants = rng.permutation(worker[(firm == chosen) & ~matched])
+        free[applicants[: size // 2 if chosen == centre[1] else 1]] = True
+        # Their own firms are the likeliest to change.
+        near = free[worker] & ~taken[firm]
+        if rng.random_sample() < 0.5 and (near & matched).any():
+            near &= matched
+        if np.count_nonzero(free) >= size or not near.any():
+            return free
+        chosen = rng.choice(firm[near])
