@@ -15,7 +15,14 @@ from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.analysis.explain.sentences import Reason, overview
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, load_matching
-from robust_cp.cli.options import add_json, add_rules, problem_of, suggest
+from robust_cp.cli.options import (
+    add_json,
+    add_must_run,
+    add_rules,
+    must_run_words,
+    problem_of,
+    suggest,
+)
 from robust_cp.cli.terminal import SHOWN_ROWS, Exit, json_on_timeout, say, say_json
 from robust_cp.cli.values import parse_pair
 from robust_cp.market import Problem
@@ -51,6 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help="the matching that --worker or --firm asks about (default: the answer of solve)",
     )
+    add_must_run(parser)
     add_rules(parser)
     add_json(parser)
 
@@ -72,19 +80,19 @@ def run(args: argparse.Namespace) -> int:
         _say_conflict(found)
     if answered:
         return Exit.OK if found.stopped_by is None else Exit.UNKNOWN
-    tell = answers.remark_printer(args)
+    tell, running = answers.remark_printer(args), must_run_words(args)
     if about_one_agent:
         tell("So there is no answer to ask about. --matching F names the matching that you used.")
         if found.ties_are_the_cause:
             who = f"--firm={args.firm}" if args.worker is None else f"--worker={args.worker}"
-            weak = suggest(args, "explain", "--ties", "weak", who)
+            weak = suggest(args, "explain", "--ties", "weak", who, *running)
             tell(f"Ties are the cause. If a tie is no reason to move:  {weak}")
             return Exit.OK
     if found.placed_under_fallback is not None:
-        flags = [] if args.pair is None else [f"--require={args.pair}"]
+        flags = running if args.pair is None else [f"--require={args.pair}", *running]
         answers.suggest_weak_ties(args, problem, tell, *flags, placed=found.placed_under_fallback)
-    if found.status == "none" and args.pair is None:
-        tell(f"The least bad matching:  {suggest(args, 'nearest')}")
+    if found.conflict and args.pair is None:
+        tell(f"The least bad matching:  {suggest(args, 'nearest', *running)}")
     if found.stopped_by == "time":
         tell("Time ran out while the list was being trimmed: it is true, but may be too long.")
         return Exit.UNKNOWN

@@ -78,7 +78,7 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
         return None if linked is None else rotation_space(problem.market, linked)
     market = problem.market
     if not has_critical_sets(own):
-        space = pair_space(market, _possible_pairs(own, deadline), deadline)
+        space = pair_space(market, possible_pairs(own, deadline), deadline)
     else:
         pairs = Narrowing(own, deadline)
         if pairs.best_for("workers") is None or (bests := pairs.best_for("firms")) is None:
@@ -95,7 +95,7 @@ def require_stable(space: Space, profile: Profile, ties: Ties, deadline: Deadlin
         space.formula.clauses.append([-literal for literal in violation.literals])
 
 
-def _possible_pairs(own: Problem, deadline: Deadline) -> Ints:
+def possible_pairs(own: Problem, deadline: Deadline) -> Ints:
     """The sorted keys of a profile's acceptable pairs, less those that the bounds rule out."""
     market = own.market
     if not market.features or not supports(own, "method", "deferred"):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
-from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Pair, Profile
 from robust_cp.market.assignments import assignment_of
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import seats_taken, worker_places
@@ -80,6 +80,12 @@ def rotation_space(market: Market, linked: Linked) -> Space:
     return Space(
         market, formula, pairs.worker.astype(np.int64), pairs.firm, enter, leave, *vacancies
     )
+
+
+def is_acceptable(market: Market, profile: Profile, pair: Pair) -> bool:
+    """Whether the pair is on all the lists that it must be on, in this profile."""
+    worker, firm = np.array([pair]).T
+    return pair[1] in profile.workers.row(pair[0]) and is_accepted(profile, market, worker, firm)[0]
 
 
 def acceptable_pairs(

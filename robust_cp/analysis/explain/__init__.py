@@ -6,7 +6,8 @@ Why no matching is robust, or none holds a given pair:
 
     no_matching       the `Explanation`, and the steps that lead to it
     conflict_finders  the ways to find a conflict, as a table that is tried in order
-    sentences         each constraint of the conflict in words
+    sentences         the summary in words
+    reasons           each constraint of the conflict in words
     reason_chain      the last steps of a refutation in words
     ties              whether a more lenient rule for ties would give a matching
 
@@ -14,6 +15,7 @@ Why one agent did no better:
 
     one_agent         the answer, with its summary and remarks
     choices           each partner that the agent would have preferred, and why that failed
+    firm_limits       how a minimum or a group keeps a worker from a free seat
     better_matching   the search for a robust matching that does better for the agent
 
 Start at `api`. `analysis.conflicts` defines the words candidate, constraint and conflict.

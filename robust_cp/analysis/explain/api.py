@@ -7,7 +7,7 @@ from robust_cp.analysis.explain.choices import Agent
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
 from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.market import Market, Problem
-from robust_cp.market.pairs import find_pair
+from robust_cp.market.pairs import MustRun, find_pair
 from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
@@ -23,6 +23,7 @@ def explain(
     matching: Mapping[Any, Any] | None = None,
     ties: Ties | None = None,
     independent: bool = False,
+    must_run: MustRun = False,
     time_limit: float | None = None,
 ) -> Explanation:
     """Say why no matching is robust, why a pair is in none, or why one agent did no better.
@@ -35,7 +36,7 @@ def explain(
         A worker and a firm. Only the matchings that hold this pair are then considered.
     worker : str, optional
         Go through each firm that this worker prefers to what it has, and say whether any robust
-        matching does better for it: a place for one who has none, or a lower total rank.
+        matching does better for it: one more place, or as many at a lower total rank.
     firm : str, optional
         The same for a firm, for which better is more seats filled, or as many at a lower total
         rank. Give at most one of `pair`, `worker` and `firm`.
@@ -47,9 +48,12 @@ def explain(
         By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
+    must_run : bool or iterable of str
+        Firms that must hold someone, or True for all. Only such matchings are then considered.
     time_limit : float, optional
         Seconds. If they pass while a conflict is being trimmed, it is returned as it stands.
-        The search for a better matching has 10 s by default under weak ties, and may stay open.
+        The search for a better matching has 10 s by default under weak ties or in a market with
+        features, and may stay open.
 
     Returns
     -------
@@ -85,7 +89,8 @@ def explain(
     False
     """
     require_market(market, "explain")
-    problem, deadline = Problem.from_names(market, ties, independent), Deadline(time_limit)
+    problem = Problem.from_names(market, ties, independent, must_run=must_run)
+    deadline = Deadline(time_limit)
     if sum(question is not None for question in (pair, worker, firm)) > 1:
         raise MarketError("pair, worker and firm are three questions. Ask one at a time.")
     if worker is not None:

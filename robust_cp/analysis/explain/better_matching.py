@@ -1,8 +1,7 @@
 """Whether any robust matching does better for one worker or one firm.
 
-A matching is better if it places a worker who had no place, or fills more of a firm's seats. With
-as many partners, it is better if their total rank over the profiles is lower, in the lists as
-given.
+A matching is better if it fills more of the worker's places, or of the firm's seats. With as many
+partners, it is better if their total rank over the profiles is lower, in the lists as given.
 """
 
 from dataclasses import replace
@@ -11,6 +10,8 @@ import numpy as np
 
 from robust_cp.analysis.explain.choices import Agent
 from robust_cp.market import Assignment, Pair, Problem
+from robust_cp.market.assignments import pair_list
+from robust_cp.market.intakes import worker_places
 from robust_cp.methods.cutoffs import method as cutoffs
 from robust_cp.runtime.deadline import Allowance, Deadline, with_default_limit
 from robust_cp.runtime.errors import TimeLimitError
@@ -20,7 +21,7 @@ from robust_cp.solver.results import BestSoFar, confirm
 from robust_cp.stability.definition import is_robust
 from robust_cp.stability.scoring import objective_value
 
-SECONDS_UNDER_WEAK_TIES = 10.0  # unless a time limit is given; the question is NP-hard there
+SECONDS_UNDER_WEAK_TIES = 10.0  # or with features, unless a time limit is given; it is NP-hard
 STEERING_RUNS = 8
 
 
@@ -35,8 +36,8 @@ def better_for(
     if problem.sizes_differ:
         deadline = with_default_limit(deadline, SECONDS_UNDER_WEAK_TIES)
     costs = _costs(problem, agent, deadline)
-    own = sum(costs.get(pair, 0) for pair in enumerate(assignment.tolist()))
-    if problem.sizes_differ and agent.side == "worker":
+    own = sum(costs.get(pair, 0) for pair in pair_list(assignment))
+    if problem.sizes_differ and agent.side == "worker" and problem.market.worker_capacities is None:
         pairs = sorted((pair for pair in costs if costs[pair] < own), key=costs.__getitem__)
         return _find_with_any_pair(problem, pairs, deadline)
     known = [assignment] if is_robust(problem, assignment) else []
@@ -58,7 +59,8 @@ def _costs(problem: Problem, agent: Agent, deadline: Deadline) -> dict[Pair, int
         rank = lists.rank_of(np.full(len(others), agent.number), others)
         total += rank
         everywhere &= rank > 0
-    seats = 1 if agent.side == "worker" else min(market.capacities[agent.number], len(others))
+    room = worker_places(market) if agent.side == "worker" else market.capacities
+    seats = min(room[agent.number], len(others))
     cost = total[everywhere] - (1 + int(seats) * int(total.max(initial=0)))
     listed = zip(others[everywhere].tolist(), cost.tolist(), strict=True)
     if agent.side == "worker":
@@ -95,7 +97,7 @@ def _find_cheaper(
 def _find_with_any_pair(
     problem: Problem, pairs: list[Pair], deadline: Deadline
 ) -> Assignment | None:
-    """Under weak ties, a robust matching that holds one of these pairs.
+    """Where sizes differ, a robust matching that holds one of these pairs.
 
     Every pair gets a quick try before any gets a search that may not end.
     """

@@ -6,18 +6,31 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from robust_cp.analysis.explain.firm_limits import FirmLimits
 from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
-from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
+from robust_cp.market import Assignment, Ints, Market, Problem, Profile
 from robust_cp.market.annotated import own_lists
-from robust_cp.market.intakes import UNLISTED, cutoffs, seats_taken, unlisted_last
+from robust_cp.market.assignments import firms_of, holds, matched_pairs, places_held
+from robust_cp.market.intakes import (
+    UNLISTED,
+    cutoffs,
+    is_closed,
+    seats_taken,
+    unlisted_last,
+    worker_places,
+)
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import brief
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import worded
-from robust_cp.stability.definition import faults, ranks
+from robust_cp.stability.definition import faults
 
-ChoiceKind: TypeAlias = Literal["full", "content", "unlisted", "closed", "blocking"]
+ChoiceKind: TypeAlias = Literal[
+    "full", "content", "unlisted", "closed", "blocking", "group_full", "too_few"
+]
+
+_FREE_SEAT = "has a free seat, but "
 
 
 class Agent(NamedTuple):
@@ -41,10 +54,12 @@ class Choice:
         The firm's name.
     rank : int
         Where the one who asks ranks the other, in the list as given.
-    kind : {"full", "content", "unlisted", "closed", "blocking"}
+    kind : {"full", "content", "unlisted", "closed", "blocking", "group_full", "too_few"}
         The firm is full of workers that it ranks at least as high; the worker has a place that it
         likes at least as much; the other did not list the one who asks; the firm has no seats; or
-        nothing stood in the way, and the matching is not stable.
+        nothing stood in the way, and the matching is not stable. With features there are two more:
+        the firm has a free seat but its group has no room; or the firm is closed, because fewer
+        than its minimum wanted it. "unlisted" covers a group's list too.
     text : str
         The same in words.
 
@@ -71,18 +86,30 @@ class Choice:
 class RanksHeld:
     """The ranks that a matching gives each agent, in one profile of the lists as given.
 
-    `of_worker` is a worker's rank of its firm, and `of_firm` a firm's rank of its worst worker.
-    No firm, a free seat and a partner who is not listed all count as `UNLISTED`.
+    `of_worker` is a worker's rank of its worst firm, and `of_firm` a firm's of its worst worker.
+    A free place, a free seat and a partner who is not listed all count as `UNLISTED`.
     `own_lists` are the workers' lists without the firms that `place_anywhere` added.
     """
 
     def __init__(self, market: Market, profile: Profile, assignment: Assignment) -> None:
         self.market, self.profile, self.assignment = market, profile, assignment
-        self.held = seats_taken(market, assignment)
-        self.of_worker = unlisted_last(ranks(profile, assignment)[0])
+        self.held, self.is_closed = seats_taken(market, assignment), is_closed(market, assignment)
+        self.has_free_place = places_held(assignment) < worker_places(market)
+        self.of_worker = np.where(self.has_free_place, UNLISTED, 0)
+        workers, firms = matched_pairs(assignment)
+        np.maximum.at(
+            self.of_worker, workers, unlisted_last(profile.workers.rank_of(workers, firms))
+        )
         has_room = self.held < market.capacities
         self.of_firm = np.where(has_room, UNLISTED, cutoffs(market, profile, assignment))
         self.own_lists = own_lists(market).get(profile.name, profile.workers)
+
+    def worst_firm(self, worker: int) -> int:
+        """The firm that a placed worker likes least of its own."""
+        own = firms_of(self.assignment, worker)
+        if len(own) == 1:
+            return own[0]
+        return own[unlisted_last(self.profile.workers.rank_of([worker] * len(own), own)).argmax()]
 
     def is_choice(self, worker: int, firm: int) -> bool:
         """Of a firm on the worker's list, whether the worker put it there."""
@@ -98,10 +125,12 @@ def better_choices(
     for given, judged in zip(market.as_given.profiles, market.profiles, strict=True):
         deadline.check()
         standing = RanksHeld(market, given, assignment)
+        side = 0 if agent.side == "worker" else 1
         pairs = faults(judged, market, assignment, problem.ties).blocking
-        own, other = pairs.T if agent.side == "worker" else pairs.T[::-1]
+        blocking = set(pairs[pairs[:, side] == agent.number, 1 - side].tolist())
         choices_of = _choices_of_worker if agent.side == "worker" else _choices_of_firm
-        choices = choices_of(standing, agent.number, set(other[own == agent.number].tolist()))
+        limits = FirmLimits(problem, given, judged, assignment)
+        choices = choices_of(standing, limits, agent.number, blocking)
         for choice in paced_in_batches(choices, deadline):
             seen_in.setdefault(choice, []).append(given.name)
     return [_name_profiles(choice, names, market) for choice, names in seen_in.items()]
@@ -115,20 +144,23 @@ def _name_profiles(choice: Choice, names: list[str], market: Market) -> Choice:
     return replace(choice, profile=names[0], text=f"In {names[0]!r}{others}, {choice.text}")
 
 
-def _choices_of_worker(standing: RanksHeld, worker: int, blocking: set[int]) -> Iterator[Choice]:
+def _choices_of_worker(
+    standing: RanksHeld, limits: FirmLimits, worker: int, blocking: set[int]
+) -> Iterator[Choice]:
     market, lists = standing.market, standing.profile.workers
     better = lists.row_ranks(worker) < standing.of_worker[worker]
+    better &= ~np.isin(lists.row(worker), firms_of(standing.assignment, worker))
     firms, own_ranks = lists.row(worker)[better], lists.row_ranks(worker)[better]
     their_ranks = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
     for firm, own_rank, rank in _rows(firms, own_ranks, their_ranks):
-        kind, why = _why_firm_declines(standing, worker, firm, rank, firm in blocking)
+        kind, why = _why_firm_declines(standing, limits, worker, firm, rank, firm in blocking)
         which = f"{ordinal(own_rank)} choice" if standing.is_choice(worker, firm) else "not listed"
         text = f"{firm_name(market, firm)} ({which}) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
 
 
 def _why_firm_declines(
-    standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
+    standing: RanksHeld, limits: FirmLimits, worker: int, firm: int, rank: int, blocks: bool
 ) -> tuple[ChoiceKind, str]:
     """Why the worker is not at a firm that it prefers. `rank` is the firm's rank of the worker."""
     market, last = standing.market, standing.of_firm[firm]
@@ -137,7 +169,13 @@ def _why_firm_declines(
         return "closed", "has no seats"
     if rank == 0:
         return "unlisted", f"did not list {name}"
+    if why := limits.not_on_groups_list(worker, firm):
+        return "unlisted", why
+    if standing.is_closed[firm]:
+        return limits.why_closed(firm, blocks)
     if standing.held[firm] < market.capacities[firm]:
+        if not blocks and (why := limits.why_group_declines(worker, firm)):
+            return "group_full", _FREE_SEAT + why
         return "blocking", f"has a free seat and lists {name}, so the matching is not stable"
     if blocks:
         than = "above" if rank < last else "level with"
@@ -150,14 +188,24 @@ def _why_firm_declines(
     return "full", worded(higher, name=name, rank=ordinal(rank), last=ordinal(int(last)))
 
 
-def _choices_of_firm(standing: RanksHeld, firm: int, blocking: set[int]) -> Iterator[Choice]:
+def _choices_of_firm(
+    standing: RanksHeld, limits: FirmLimits, firm: int, blocking: set[int]
+) -> Iterator[Choice]:
     market, lists = standing.market, standing.profile.firms
+    listed, name = lists.row(firm), firm_name(market, firm)
     better = lists.row_ranks(firm) < standing.of_firm[firm]
-    better &= standing.assignment[lists.row(firm)] != firm
-    workers, own_ranks = lists.row(firm)[better], lists.row_ranks(firm)[better]
+    better &= ~holds(standing.assignment, listed, np.full(len(listed), firm))
+    workers, own_ranks = listed[better], lists.row_ranks(firm)[better]
     their_ranks = standing.profile.workers.rank_of(workers, np.full(len(workers), firm))
     for worker, own_rank, rank in _rows(workers, own_ranks, their_ranks):
-        kind, why = _why_worker_declines(standing, worker, firm, rank, worker in blocking)
+        blocks = worker in blocking
+        # A worker who would come, and yet does not block, is kept out by a minimum or a group.
+        if market.features and 0 < rank < standing.of_worker[worker] and not blocks:
+            kind, why = _why_firm_declines(standing, limits, worker, firm, own_rank, False)
+            why = why.removeprefix(_FREE_SEAT) if why.startswith(_FREE_SEAT) else f"{name} {why}"
+            why = f"would come, but {why}"
+        else:
+            kind, why = _why_worker_declines(standing, worker, firm, rank, blocks)
         text = f"{worker_name(market, worker)} (ranked {ordinal(own_rank)}) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
 
@@ -166,15 +214,21 @@ def _why_worker_declines(
     standing: RanksHeld, worker: int, firm: int, rank: int, blocks: bool
 ) -> tuple[ChoiceKind, str]:
     """Why the firm lacks a worker that it prefers. `rank` is the worker's rank of the firm."""
-    market, own_firm = standing.market, int(standing.assignment[worker])
+    market, own = standing.market, firms_of(standing.assignment, worker)
     name, own_rank = firm_name(market, firm), standing.of_worker[worker]
     if rank == 0:
         return "unlisted", f"did not list {name}"
     chose = standing.is_choice(worker, firm)
-    if own_firm == UNMATCHED:
+    if standing.has_free_place[worker]:
         accepts = f"lists {name}" if chose else "may be placed anywhere"
-        return "blocking", f"is unplaced and {accepts}, so the matching is not stable"
+        room = "has a free place" if own else "is unplaced"
+        return "blocking", f"{room} and {accepts}, so the matching is not stable"
+    if not own:
+        return "content", "takes no place"
+    own_firm = standing.worst_firm(worker)
     where = f"is at {firm_name(market, own_firm)}"
+    if len(own) > 1:
+        where = f"has all {len(own):,} places filled, the last with {firm_name(market, own_firm)}"
     if not chose and not standing.is_choice(worker, own_firm):
         neither = f"{where} and listed neither that nor {name}"
         if blocks:

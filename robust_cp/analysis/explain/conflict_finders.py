@@ -27,7 +27,12 @@ from robust_cp.analysis.conflicts.minimal_conflict import (
 from robust_cp.analysis.conflicts.refutation import Refutation, Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, can_relax
 from robust_cp.analysis.conflicts.scenarios import Constraint
-from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, pair_space
+from robust_cp.analysis.conflicts.search_space import (
+    Space,
+    acceptable_pairs,
+    is_acceptable,
+    pair_space,
+)
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.reason_chain import chain_of_reasons
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
@@ -116,10 +121,9 @@ def _has_required_pair(search: ConflictSearch) -> bool:
 
 def _by_unacceptable_pair(search: ConflictSearch) -> FoundConflict | None:
     """A required pair that the first profile does not accept is a conflict by itself."""
-    first = search.first
-    for worker, firm in search.problem.require:
-        if firm not in first.workers.row(worker) or worker not in first.firms.row(firm):
-            return FoundConflict(Conflict(frozenset([Constraint(0, worker, firm)])), [])
+    for pair in search.problem.require:
+        if not is_acceptable(search.problem.market, search.first, pair):
+            return FoundConflict(Conflict(frozenset([Constraint(0, *pair)])), [])
     return None
 
 
@@ -231,6 +235,11 @@ def _trim(search: ConflictSearch, constraints: frozenset[Constraint]) -> Conflic
         return trim_by_relaxation(Relaxation(problem, deadline), search.refuter, constraints)
     if not search.anchored:
         return trim_on_relevant_pairs(problem, constraints, deadline)
+    if problem.features:
+        try:
+            return trim_within_limits(problem, search.build_space(), True, constraints, deadline)
+        except (TooLargeError, TimeLimitError) as error:
+            return Conflict(constraints, out_of_time=isinstance(error, TimeLimitError))
     return Conflict(constraints)
 
 

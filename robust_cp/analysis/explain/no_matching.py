@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from robust_cp.analysis.conflicts.minimal_conflict import (
-    Limit,
-)
+from robust_cp.analysis.conflicts.minimal_conflict import Limit
+from robust_cp.analysis.conflicts.opening import Obstacle, least_opening
 from robust_cp.analysis.conflicts.scenarios import refuting_scenarios, with_profiles
+from robust_cp.analysis.conflicts.search_space import acceptable_pairs, is_acceptable
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.choices import Choice
 from robust_cp.analysis.explain.conflict_finders import ConflictSearch, run_finders
+from robust_cp.analysis.explain.reasons import reasons_for
 from robust_cp.analysis.explain.sentences import Candidates, Reason
 from robust_cp.analysis.explain.ties import placed_under_fallback
 from robust_cp.market import Matching, Pair, Problem
@@ -30,7 +31,8 @@ class Explanation:
     summary : str
         The answer in one sentence.
     conflict : list of Reason
-        The pairs, each with the profile in which it blocks or is unacceptable.
+        The pairs, each with the profile in which it blocks or is unacceptable. There are none if
+        capacities and minimums alone leave no candidate.
     over : {"stable", "all"}
         The candidates: the first profile's stable matchings or, if it has none, all its matchings.
     irredundant : bool
@@ -109,9 +111,12 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
     """The explanation, without asking whether ties are the cause."""
     require_support(problem, "part", "explain")
     market, first = problem.market, problem.market.profiles[0]
-    refuted = refuting_scenarios(replace(problem, require=(pair,) if pair else ()), deadline)
+    asked = replace(problem, require=(pair,) if pair else ())
+    if (obstacle := _obstacle(asked, deadline)) is not None:
+        return Explanation("none", sentences.impossible(problem, pair, obstacle.reason), [], "all")
+    refuted = refuting_scenarios(asked, deadline)
     if refuted is None:
-        return Explanation("found", sentences.nothing_to_explain(market, pair), [])
+        return Explanation("found", sentences.nothing_to_explain(problem, pair), [])
     if pair and market.capacities[pair[1]] == 0:
         return Explanation("none", sentences.no_seat(market, pair), [], "all")
     own = with_profiles(refuted, [first])
@@ -119,14 +124,25 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
     search = ConflictSearch(refuted if anchored else own, anchored, deadline)
     conflict, because = run_finders(search)
     given = sentences.before_lottery(market, refuted.market)
-    reasons = sentences.reasons(given, conflict.constraints, conflict.examples)
+    reasons = reasons_for(given, refuted, conflict)
     over: Candidates = "stable" if anchored else "all"
     return Explanation(
         "none",
-        sentences.summary(market, pair, over, len(reasons)) + sentences.lottery_remark(market),
+        sentences.summary(problem, pair, over, len(reasons)) + sentences.lottery_remark(market),
         reasons,
         over,
         irredundant=conflict.stopped_by is None,
         because=because,
         stopped_by=conflict.stopped_by,
     )
+
+
+def _obstacle(problem: Problem, deadline: Deadline) -> Obstacle | None:
+    """With features, why no matching of the first profile passes the filters, if none does."""
+    market, first = problem.market, problem.market.profiles[0]
+    if not problem.features or not (problem.require or problem.must_run):
+        return None
+    if not all(is_acceptable(market, first, pair) for pair in problem.require):
+        return None  # That pair is a conflict by itself.
+    found = least_opening(problem, acceptable_pairs(market, [first], deadline), deadline)
+    return found if isinstance(found, Obstacle) else None

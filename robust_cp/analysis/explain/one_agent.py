@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
 from robust_cp.analysis.explain.better_matching import better_for
 from robust_cp.analysis.explain.choices import Agent, Choice, RanksHeld, better_choices
+from robust_cp.analysis.explain.firm_limits import FirmLimits
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
-from robust_cp.analysis.explain.sentences import firm_name, ordinal, some_of, worker_name
-from robust_cp.market import UNMATCHED, Assignment, Market, Problem
+from robust_cp.analysis.explain.sentences import firm_name, ordinal, running, some_of, worker_name
+from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market.assignments import firms_of
 from robust_cp.market.features import require_support
-from robust_cp.market.intakes import UNLISTED
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
@@ -25,6 +28,8 @@ _KIND_LABELS = {
     "content": "at least as happy elsewhere",
     "unlisted": "did not list {name}",
     "closed": "without seats",
+    "group_full": "with no room in the group",
+    "too_few": "short of the minimum",
     "blocking": "free to take {name}",
 }
 
@@ -42,7 +47,7 @@ def answer_question(
     choices = better_choices(problem, assignment, agent, deadline)
     standings = [RanksHeld(market, profile, assignment) for profile in market.as_given.profiles]
     remarks = [*_count_by_kind(market, agent, choices), *_describe_unlisted(standings[0], agent)]
-    if not is_robust(problem, assignment):
+    if not is_robust(replace(problem, must_run=()), assignment):
         remarks.append("This matching is not robust; check lists its faults.")
     better = None
     limit: Limit | None = None
@@ -50,10 +55,10 @@ def answer_question(
         better = better_for(problem, assignment, agent, deadline)
     except (TimeLimitError, TooLargeError) as error:
         limit = "time" if isinstance(error, TimeLimitError) else "size"
-    remarks += _describe_better_matching(market, agent, assignment, better, limit)
+    remarks += _describe_better_matching(problem, agent, assignment, better, limit)
     return Explanation(
         "found",
-        _describe_outcome(standings, agent),
+        _describe_outcome(problem, standings, agent),
         conflict=[],
         because=remarks,
         stopped_by=limit,
@@ -67,32 +72,55 @@ def _name(market: Market, agent: Agent) -> str:
     return (worker_name if agent.side == "worker" else firm_name)(market, agent.number)
 
 
-def _describe_outcome(standings: list[RanksHeld], agent: Agent) -> str:
+def _describe_outcome(problem: Problem, standings: list[RanksHeld], agent: Agent) -> str:
     """The summary: what the agent has in the matching. `standings` has an item for each profile."""
-    first = standings[0]
-    market, name = first.market, _name(first.market, agent)
+    first, name = standings[0], _name(problem.market, agent)
     if agent.side == "firm":
-        held, seats = int(first.held[agent.number]), int(market.capacities[agent.number])
-        if seats == 0 and held == 0:
-            return f"{name} has no seats."
-        state = "empty" if held == 0 else "full" if held >= seats else "not full"
-        return f"{name} is {state}, with {held:,} of {counted(seats, 'seat')} filled."
-    firm = int(first.assignment[agent.number])
-    if firm == UNMATCHED:
+        limits = FirmLimits(problem, first.profile, problem.market.profiles[0], first.assignment)
+        return f"{name} {_firms_outcome(first, limits, agent.number)}."
+    own, places = (
+        firms_of(first.assignment, agent.number),
+        worker_places(first.market)[agent.number],
+    )
+    if not own and places == 0:
+        return f"{name} takes no place."
+    if not own:
         lists_none = not any(s.own_lists.lengths[agent.number] for s in standings)
         return f"{name} is unplaced{worded(', and listed no firm') if lists_none else ''}."
-    if any(standing.of_worker[agent.number] == UNLISTED for standing in standings):
-        return f"{name} is at {firm_name(market, firm)}, which is not on their list."
-    chosen = [standing for standing in standings if standing.is_choice(agent.number, firm)]
+    where = "; and at ".join(_describe_place(standings, agent.number, firm) for firm in own)
+    filled = f" That fills {len(own):,} of {places:,} places." if places > 1 else ""
+    return f"{name} is at {where}.{filled}"
+
+
+def _firms_outcome(standing: RanksHeld, limits: FirmLimits, firm: int) -> str:
+    """What a firm has, to follow its name."""
+    market = standing.market
+    held, seats = int(standing.held[firm]), int(market.capacities[firm])
+    if seats == 0 and held == 0:
+        return "has no seats"
+    if standing.is_closed[firm]:
+        return limits.why_closed(firm)[1]
+    state = "empty" if held == 0 else "full" if held >= seats else "not full"
+    text = f"is {state}, with {held:,} of {counted(seats, 'seat')} filled"
+    group = limits.full_group(firm) if held < seats else None
+    return f"{text}, but {group}" if group else text
+
+
+def _describe_place(standings: list[RanksHeld], worker: int, firm: int) -> str:
+    """One of the worker's firms, and its place in the worker's lists."""
+    name = firm_name(standings[0].market, firm)
+    listed = [int(s.profile.workers.rank_of([worker], [firm])[0]) for s in standings]
+    if not all(listed):
+        return f"{name}, which is not on their list"
+    chosen = [rank for rank, s in zip(listed, standings, strict=True) if s.is_choice(worker, firm)]
     if not chosen:
-        where = f"{name} is at {firm_name(market, firm)}"
-        return f"{where}, which they did not list, but they may be placed anywhere."
-    ranks = sorted({standing.of_worker[agent.number] for standing in chosen})
-    choice = f"{' or '.join(ordinal(int(rank)) for rank in ranks)} choice"
+        return f"{name}, which they did not list, but they may be placed anywhere"
+    ranks = sorted(set(chosen))
+    choice = f"{' or '.join(map(ordinal, ranks))} choice"
     if in_some := len(chosen) < len(standings):
         choice += " or not listed"
     by_profile = ", depending on the profile" if len(ranks) > 1 or in_some else ""
-    return f"{name} is at {firm_name(market, firm)}, their {choice}{by_profile}."
+    return f"{name}, their {choice}{by_profile}"
 
 
 def _count_by_kind(market: Market, agent: Agent, choices: list[Choice]) -> Iterator[str]:
@@ -110,8 +138,12 @@ def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
     """For an agent with room, sentences on the partners that it could gain by listing them."""
     market, profile, number = standing.market, standing.profile, agent.number
     name = _name(market, agent)
-    if agent.side == "worker" and standing.assignment[number] == UNMATCHED:
-        firms = np.flatnonzero(standing.held < market.capacities)
+    if agent.side == "worker" and standing.has_free_place[number]:
+        is_open = (standing.held < market.capacities) & ~standing.is_closed
+        if (groups := market.groups) is not None:
+            has_room = groups.totals(standing.held) < groups.capacities
+            is_open &= np.append(has_room, True)[groups.of_firm]
+        firms = np.flatnonzero(is_open)
         names = [market.firms[f] for f in np.setdiff1d(firms, profile.workers.row(number))]
         if names:
             some = f"{how_many(len(names), 'firm')} with a free seat"
@@ -130,22 +162,23 @@ def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
 
 
 def _describe_better_matching(
-    market: Market,
+    problem: Problem,
     agent: Agent,
     assignment: Assignment,
     better: Assignment | None,
     limit: Limit | None,
 ) -> Iterator[str]:
     """Sentences on whether any robust matching does better for the agent."""
-    name = _name(market, agent)
+    market, name = problem.market, _name(problem.market, agent)
+    robust = f"robust matching{running(problem)}"
     if limit is not None:
         why = "time ran out" if limit == "time" else "the market is too large"
-        yield f"Whether any robust matching does better for {name} is unknown: {why}."
+        yield f"Whether any {robust} does better for {name} is unknown: {why}."
     elif better is None:
-        yield f"No robust matching does better for {name}."
+        yield f"No {robust} does better for {name}."
     elif agent.side == "worker":
-        firm = firm_name(market, int(better[agent.number]))
-        yield f"Another robust matching does better: it places {name} at {firm}."
+        firms = some_of([firm_name(market, firm) for firm in firms_of(better, agent.number)])
+        yield f"Another robust matching does better: it places {name} at {firms}."
     else:
         held, had = (np.count_nonzero(each == agent.number) for each in (better, assignment))
         gain = f"fills {held:,} of its seats" if held > had else worded("gives it better workers")

@@ -64,6 +64,18 @@ class _Words:
         scenario, offer = step.scenario, step.offers[0]
         suitor, rival = self._names(offer)
         by_worker, by_firm = _high_enough(scenario, WORKERS), _high_enough(scenario, FIRMS)
+        if step.side == WORKERS and (places := self._pairs.seats[WORKERS][step.agent]) > 1:
+            why, those = self._short_of_workers(scenario, offer), rival
+            firms = worded("firms")
+            if not self.rests_on_dead_offer(step):
+                offering = some_of([self._names(offer)[1] for offer in step.offers])
+                others = f"{worded('other workers')} that they rank {by_firm} {worker}"
+                why, those = f"{offering} cannot fill their seats with {others}", "one of them"
+                firms = f"them or to {firms}"
+            return (
+                f"{where}, {why}. So the {places:,} places of {worker} must go to {firms} that it "
+                f"ranks {by_worker} {those}, which rules out {firm}."
+            )
         if step.side == WORKERS:
             return (
                 f"{where}, {self._short_of_workers(scenario, offer)}. So {worker} must get {rival} "
@@ -80,8 +92,11 @@ class _Words:
         have, seats = "has", "seat"
         if len(step.offers) > 1:
             have, seats = "have", f"{len(step.offers):,} seats"
+        left = "no firm left that ranks"
+        if self._market.worker_capacities is not None:
+            left = "too few firms left that rank"
         return (
-            f"{where}, {suitors} {have} {worded('no firm')} left that ranks {by_worker} "
+            f"{where}, {suitors} {have} {worded(left)} {by_worker} "
             f"{firm} on their list. So the {seats} of {firm} must go to them or to "
             f"{worded('workers')} that it ranks {by_firm} one of them, "
             f"which rules out {worker}."
@@ -97,6 +112,9 @@ class _Words:
     def _short_of_firms(self, scenario: Scenario, pair: int) -> str:
         worker, firm = self._names(pair)
         no_other, high_enough = worded("no other firm"), _high_enough(scenario, WORKERS)
+        if (places := self._pairs.seats[WORKERS][self._pairs.ends(pair)[0]]) > 1:
+            others = f"{worded('other firms')} that it ranks {high_enough} {firm}"
+            return f"{worker} cannot fill its {places:,} places with {others}"
         return f"{worker} has {no_other} left that it ranks {high_enough} {firm}"
 
     def _short_of_workers(self, scenario: Scenario, pair: int) -> str:

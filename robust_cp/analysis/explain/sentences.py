@@ -1,16 +1,14 @@
-"""Puts a conflict into words, with names and ranks."""
+"""The sentences that sum up a conflict, and the names and ranks that all sentences use."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from robust_cp.analysis.conflicts.scenarios import Constraint
-from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Names, Pair, Profile
-from robust_cp.market.intakes import unlisted_last
+from robust_cp.market import Lists, Market, Names, Pair, Problem, Profile
+from robust_cp.market.lists import all_lists
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.display import brief, html_table
 from robust_cp.runtime.errors import counted
@@ -28,15 +26,18 @@ class Reason:
     Attributes
     ----------
     profile : str
-        The profile in which the pair spoils some candidate; "A/B" for a mix of independent lists.
+        The profile in which the pair spoils some candidate; "A/B" for a mix of independent lists,
+        and "*/B" where the members of a coalition hold lists from different profiles.
     worker : str
         The worker's name.
     firm : str
         The firm's name.
     kind : {"blocking", "unacceptable"}
-        Whether the two would block, or may not be matched because one does not list the other.
+        Whether the two would block, alone or in a coalition, or may not be matched because one
+        does not list the other.
     changed : tuple of {"worker", "firm"}
-        Those of the two whose list there is not the first profile's.
+        Those of the two whose list there is not the first profile's. A group's list counts as
+        its firm's.
     text : str
         The same in words, with the ranks.
 
@@ -72,14 +73,6 @@ class Reason:
         return html_table(self.text, ["Profile", "Worker", "Firm", "Kind"], [row], 1)
 
 
-class _View(NamedTuple):
-    """How one of a pair ranks the other in the first profile (`was`) and in this; 0 is unlisted."""
-
-    was: int
-    rank: int
-    list_changed: bool
-
-
 def ordinal(rank: int) -> str:
     """A rank as it is said.
 
@@ -92,32 +85,55 @@ def ordinal(rank: int) -> str:
     return f"{rank}{suffix}"
 
 
-def nothing_to_explain(market: Market, pair: Pair | None) -> str:
+def nothing_to_explain(problem: Problem, pair: Pair | None) -> str:
     if pair is None:
-        return "There is a robust matching, so there is no conflict to explain."
-    return f"Some robust matching does place {_describe_pair(market, pair)}."
+        return f"There is a robust matching{running(problem)}, so there is no conflict to explain."
+    placing = _describe_pair(problem.market, pair)
+    return f"Some robust matching{running(problem)} does place {placing}."
+
+
+def impossible(problem: Problem, pair: Pair | None, reason: str) -> str:
+    """The summary where capacities and minimums alone leave no matching."""
+    first = f"profile {problem.market.profiles[0].name!r}"
+    return f"No matching of {first} {_wish(problem, pair)}, stable or not: {reason}."
+
+
+def running(problem: Problem) -> str:
+    """The words to follow "matching" if some firms must run, such as " that opens mill"."""
+    return f" that {_wish(problem, None)}" if problem.must_run else ""
+
+
+def _wish(problem: Problem, pair: Pair | None) -> str:
+    """What is asked of a matching, such as "places ann at north and opens mill"."""
+    market = problem.market
+    wishes = [] if pair is None else [f"places {_describe_pair(market, pair)}"]
+    if len(problem.must_run) == len(market.firms) > 1:
+        wishes.append(worded("opens every firm"))
+    elif problem.must_run:
+        wishes.append(f"opens {some_of([firm_name(market, firm) for firm in problem.must_run])}")
+    return " and ".join(wishes)
 
 
 def no_seat(market: Market, pair: Pair) -> str:
     return f"No matching places {_describe_pair(market, pair)}, which has no seat."
 
 
-def summary(market: Market, pair: Pair | None, over: Candidates, size: int) -> str:
+def summary(problem: Problem, pair: Pair | None, over: Candidates, size: int) -> str:
     """The sentence that introduces a conflict of `size` pairs."""
-    first = f"profile {market.profiles[0].name!r}"
+    first = f"profile {problem.market.profiles[0].name!r}"
     these = "this pair" if size == 1 else f"one of these {counted(size, 'pair')}"
-    if pair is None and over == "stable":
+    wish = _wish(problem, pair)
+    if not wish and over == "stable":
         return f"No matching is robust: every stable matching of {first} is spoiled by {these}."
-    if pair is None:
+    if not wish:
         return f"Even {first} alone has no stable matching: every matching is blocked by {these}."
-    placing = _describe_pair(market, pair)
     if over == "stable":
         return (
-            f"No robust matching places {placing}: every stable matching of {first} that does "
+            f"No robust matching {wish}: every stable matching of {first} that does "
             f"is spoiled by {these}."
         )
     return (
-        f"Even in {first} alone, no stable matching places {placing}: every matching that does "
+        f"Even in {first} alone, no stable matching {wish}: every matching that does "
         f"is spoiled by {these}."
     )
 
@@ -138,7 +154,7 @@ def overview(conflict: Sequence[Reason]) -> str:
         f"{worded(side)} {getattr(item, side)}" for item in conflict for side in item.changed
     ]
     if changed:
-        return f"It comes from the changed {_lists_of(_commonest_first(changed))}."
+        return f"It comes from the changed {lists_of(_commonest_first(changed))}."
     firms = _commonest_first([item.firm for item in conflict])
     workers = how_many(len({item.worker for item in conflict}), "worker")
     noun = worded("firms" if len(firms) > 1 else "firm")
@@ -149,7 +165,7 @@ def _commonest_first(names: Sequence[str]) -> list[str]:
     return [name for name, _ in Counter(names).most_common()]
 
 
-def _lists_of(agents: Sequence[str]) -> str:
+def lists_of(agents: Sequence[str]) -> str:
     noun = "lists" if len(agents) > 1 else "list"
     return f"{noun} of {some_of(agents)}"
 
@@ -172,10 +188,18 @@ def before_lottery(market: Market, scenarios: Market) -> Market:
         return scenarios
     given: dict[int, Lists] = {}
     for drawn, own in zip(market.profiles, market.as_given.profiles, strict=True):
-        given |= {id(drawn.workers): own.workers, id(drawn.firms): own.firms}
-    profiles = (
-        Profile(p.name, given[id(p.workers)], given[id(p.firms)]) for p in scenarios.profiles
-    )
+        given |= dict(zip(map(id, all_lists(drawn)), all_lists(own), strict=True))
+
+    def as_given(lists: Lists) -> Lists:
+        if id(lists) in given:
+            return given[id(lists)]
+        mixed = lists  # These are a coalition's, with each worker's list from one of the profiles.
+        for drawn in reversed(market.profiles):
+            (workers,) = np.nonzero(~lists.differs(drawn.workers))
+            mixed = mixed.replace(workers, given[id(drawn.workers)].take(workers))
+        return mixed
+
+    profiles = (Profile(p.name, *map(as_given, all_lists(p))) for p in scenarios.profiles)
     return replace(scenarios, profiles=tuple(profiles))
 
 
@@ -184,70 +208,6 @@ def lottery_remark(market: Market) -> str:
     if not had_lottery(market):
         return ""
     return " Ranks are as given; the lottery orders equal ones, and another might leave a matching."
-
-
-def reasons(
-    market: Market, constraints: frozenset[Constraint], examples: Mapping[Constraint, Assignment]
-) -> list[Reason]:
-    """A `Reason` for each constraint. Pairs in which one has re-ranked the other come first.
-
-    `examples` has, for some of the constraints, a matching that breaks it.
-    """
-    reranked, others = [], []
-    for position, group in groupby(sorted(constraints), key=lambda constraint: constraint.profile):
-        first, profile = market.profiles[0], market.profiles[position]
-        own = list(group)
-        _, workers, firms = np.array(own).T
-        by_workers = _views(first.workers, profile.workers, workers, firms)
-        by_firms = _views(first.firms, profile.firms, firms, workers)
-        for constraint, by_worker, by_firm in zip(own, by_workers, by_firms, strict=True):
-            reason = _reason(market, constraint, by_worker, by_firm, examples.get(constraint))
-            if by_worker.was != by_worker.rank or by_firm.was != by_firm.rank:
-                reranked.append(reason)
-            else:
-                others.append(reason)
-    return reranked + others
-
-
-def _views(first: Lists, now: Lists, agents: Ints, others: Ints) -> Iterator[_View]:
-    was, rank = first.rank_of(agents, others), now.rank_of(agents, others)
-    return map(_View, was.tolist(), rank.tolist(), first.differs(now)[agents].tolist())
-
-
-def _reason(
-    market: Market,
-    constraint: Constraint,
-    by_worker: _View,
-    by_firm: _View,
-    example: Assignment | None,
-) -> Reason:
-    profile, pair = market.profiles[constraint.profile], (constraint.worker, constraint.firm)
-    worker, firm = worker_name(market, constraint.worker), firm_name(market, constraint.firm)
-    acceptable = by_worker.rank > 0 and by_firm.rank > 0
-    verb = "would block" if acceptable else "cannot be matched"
-    text = (
-        f"In {profile.name!r}, {worker} and {firm} {verb}: "
-        f"{_describe_ranking(worker, firm, by_worker)}, and "
-        f"{_describe_ranking(firm, worker, by_firm)}."
-    )
-    if acceptable and example is not None:
-        text += f" They do so when {_describe_partners(market, profile, pair, example)}."
-    changed: dict[Literal["worker", "firm"], str] = {}
-    if by_worker.list_changed:
-        changed["worker"] = market.workers[constraint.worker]
-    if by_firm.list_changed:
-        changed["firm"] = market.firms[constraint.firm]
-    if changed:
-        agents = [f"{worded(side)} {name}" for side, name in changed.items()]
-        text += f" This comes from the changed {_lists_of(agents)}."
-    return Reason(
-        profile=profile.name,
-        worker=market.workers[constraint.worker],
-        firm=market.firms[constraint.firm],
-        kind="blocking" if acceptable else "unacceptable",
-        changed=tuple(changed),
-        text=text,
-    )
 
 
 def _unambiguous_name(names: Names, agent: int, other_side: Names) -> str:
@@ -268,31 +228,5 @@ def _describe_pair(market: Market, pair: Pair) -> str:
     return f"{worker_name(market, pair[0])} at {firm_name(market, pair[1])}"
 
 
-def _rank_in_words(rank: int) -> str:
+def rank_in_words(rank: int) -> str:
     return ordinal(rank) if rank else "not listed"
-
-
-def _describe_ranking(name: str, other_name: str, view: _View) -> str:
-    text = f"{name} does not list {other_name}"
-    if view.rank:
-        text = f"{name} ranks {other_name} {ordinal(view.rank)}"
-    if view.was != view.rank:
-        text += f" (was {_rank_in_words(view.was)})"
-    return text
-
-
-def _describe_partners(market: Market, profile: Profile, pair: Pair, example: Assignment) -> str:
-    """What the worker and the firm each have in a matching that they block."""
-    worker, firm = pair
-    own = int(example[worker])
-    text = f"{worker_name(market, worker)} is unplaced"
-    if own != UNMATCHED:
-        standing = _rank_in_words(int(profile.workers.rank_of([worker], [own])[0]))
-        text = f"{worker_name(market, worker)} has {firm_name(market, own)} ({standing})"
-    held = np.flatnonzero(example == firm)
-    if len(held) < market.capacities[firm]:
-        return f"{text} and {firm_name(market, firm)} has a free seat"
-    ranks = profile.firms.rank_of(np.full(len(held), firm), held)
-    worst = int(unlisted_last(ranks).argmax())
-    rival = f"{worker_name(market, held[worst])} ({_rank_in_words(int(ranks[worst]))})"
-    return f"{text} and {firm_name(market, firm)} has {rival}"

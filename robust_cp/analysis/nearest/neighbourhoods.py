@@ -7,28 +7,40 @@ is a small search space, in which the penalty model soon finds the best matching
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.analysis.conflicts.anchors import require_stable
+from robust_cp.analysis.conflicts.anchors import possible_pairs, require_stable
 from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
 from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
 from robust_cp.market import Ints, Market, Problem, Profile
 from robust_cp.market.assignments import holds
 from robust_cp.market.groups import NO_GROUP
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.stability.definition import pairs_of
+from robust_cp.stability.scoring import placed_count
 
+FEW_SPARE_PAIRS = 200  # With no more unmatched pairs than this, the whole space is small enough.
 FIRST_SIZE, MOST_SIZE = 30, 200  # workers set free
 GROWTH = 1.05  # of the size, after a step that gains nothing
 STEP_SECONDS, MOST_SLOW_STEPS = 1.0, 10
 
 
 def search_neighbourhoods(
-    problem: Problem, anchor: Profile | None, most_profiles: bool, best: Incumbent, deadline: Deadline
+    problem: Problem,
+    anchor: Profile | None,
+    most_profiles: bool,
+    best: Incumbent,
+    deadline: Deadline,
 ) -> None:
     """Improve `best`, which is stable in the `anchor`, until the steps grow too large or slow."""
     market = problem.market
-    keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+    if anchor is None:
+        keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+    else:
+        keys = possible_pairs(single_profile_problem(problem, anchor), deadline)
+    if len(keys) - placed_count(best.assignment) <= FEW_SPARE_PAIRS:
+        return
     worker, firm = pairs_of(market, keys)
     others = [profile for profile in best.scenarios if profile is not anchor]
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.

@@ -8,7 +8,8 @@ import pytest
 
 import robust_cp as rc
 from tests import reference
-from tests.samples import random_document, tied_document
+from tests.analysis.exhaustive import feature_cases
+from tests.samples import FEATURE_SETS, random_document, tied_document
 
 SCHEME = {
     "capacities": {"north": 1, "mill": 2, "shut": 0},
@@ -22,9 +23,19 @@ SCHEME = {
 
 
 def partners(matching, side, name):
-    if side == "worker":
-        return [matching[name]] if matching[name] else []
-    return [worker for worker in matching if matching[worker] == name]
+    own, other = (0, 1) if side == "worker" else (1, 0)
+    return [pair[other] for pair in reference.pairs(matching) if pair[own] == name]
+
+
+def better_matchings(document, robust, matching, side, name):
+    tables = reference.rank_tables(document)
+    lists = [(workers if side == "worker" else firms)[name] for _, workers, firms in tables]
+
+    def badness(each):
+        own = [o for o in partners(each, side, name) if all(o in ranks for ranks in lists)]
+        return -len(own), sum(ranks[other] for ranks in lists for other in own)
+
+    return [each for each in robust if badness(each) < badness(matching)]
 
 
 def expected_choices(document, matching, side, name, ties):
@@ -58,7 +69,7 @@ def test_the_choices_and_the_prospects_are_those_of_the_definition(side, ties):
             if seed % 2
             else tied_document(seed, size=3)
         )
-        robust, tables = reference.robust_matchings(document, ties), reference.rank_tables(document)
+        robust = reference.robust_matchings(document, ties)
         name = rng.choice(list(document["profiles"][0][side + "s"]))
         any_matching = reference.all_matchings(document)
         matching = rng.choice(robust if robust and seed % 3 else any_matching)
@@ -67,18 +78,61 @@ def test_the_choices_and_the_prospects_are_those_of_the_definition(side, ties):
         assert {(c.worker, c.firm, c.kind) for c in found.choices} == set(
             expected_choices(document, matching, side, name, ties)
         )
-
-        lists = [(workers if side == "worker" else firms)[name] for _, workers, firms in tables]
-
-        def badness(each, name=name, lists=lists):
-            own = [o for o in partners(each, side, name) if all(o in ranks for ranks in lists)]
-            return -len(own), sum(ranks[other] for ranks in lists for other in own)
-
-        better = [each for each in robust if badness(each) < badness(matching)]
+        better = better_matchings(document, robust, matching, side, name)
         assert found.can_do_better == bool(better)
         assert found.better in (better or [None])
         seen.update([found.can_do_better, *(choice.kind for choice in found.choices)])
     assert min(seen[True], seen[False], seen["blocking"], seen["unlisted"]) > 0
+
+
+def assert_true_choice(choice, document, matching, ties):
+    """Holds the kind of one choice against the lists of the profile that it names."""
+    tables = zip(reference.rank_tables(document), reference.group_tables(document), strict=True)
+    (profile, workers, firms), groups = next(t for t in tables if choice.profile in (None, t[0][0]))
+    worker, firm = choice.worker, choice.firm
+    group, held = reference.group_of(document).get(firm), partners(matching, "firm", firm)
+    faults = {f[1:] for f in reference.faults(document, matching, ties) if f[0] != "unacceptable"}
+    assert (choice.kind == "blocking") == ((profile, worker, firm) in faults)
+    seats, minimum = document["capacities"][firm], document.get("minimums", {}).get(firm, 0)
+    accepts = worker in firms[firm] and worker in groups.get(group, [worker])
+    own = [workers[worker].get(each, 99) for each in partners(matching, "worker", worker)]
+    match choice.kind:
+        case "closed":
+            assert seats == 0
+        case "unlisted":
+            assert not (accepts and firm in workers[worker])
+        case "full":
+            assert len(held) == seats and all(firms[firm][w] <= firms[firm][worker] for w in held)
+        case "content":
+            assert len(own) == document.get("worker_capacities", {}).get(worker, 1)
+            assert all(rank <= workers[worker][firm] for rank in own)
+        case "too_few":
+            assert accepts and not held and minimum
+        case "group_full":
+            limit = document["groups"][group]
+            in_group = sum(len(partners(matching, "firm", each)) for each in limit["firms"])
+            assert accepts and len(held) < seats
+            assert limit["capacity"] - in_group < (1 if held else max(1, minimum))
+
+
+@pytest.mark.parametrize("features", FEATURE_SETS)
+def test_with_features_each_choice_is_true_and_so_are_the_prospects(features):
+    seen = set()
+    for rng, document, rules in feature_cases(features, 30):
+        market, side = rc.Market.from_dict(document), rng.choice(["worker", "firm"])
+        name = rng.choice(getattr(market, side + "s").all)
+        robust = reference.robust_matchings(document, **rules)
+        feasible = [m for m in reference.all_matchings(document) if reference.feasible(document, m)]
+        matching = rng.choice(robust if robust and rng.random() < 0.6 else feasible)
+        found = rc.explain(market, matching=matching, **rules, **{side: name})
+        for choice in found.choices:
+            assert_true_choice(choice, document, matching, rules["ties"])
+        better = better_matchings(document, robust, matching, side, name)
+        assert found.can_do_better == bool(better)
+        assert found.better in (better or [None])
+        seen |= {found.can_do_better, *(choice.kind for choice in found.choices)}
+    kinds = {"groups": "group_full", "minimums": "too_few", "places": "content"}
+    assert {True, False, "blocking", *(kinds[each] for each in features.split("+"))} <= seen
 
 
 @pytest.fixture

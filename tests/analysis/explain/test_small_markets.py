@@ -11,9 +11,11 @@ from tests.analysis.exhaustive import (
     acceptable_somewhere,
     assert_irredundant_cover,
     documents,
+    feature_cases,
+    judged_candidates,
     spoiled_by,
 )
-from tests.samples import RULES
+from tests.samples import FEATURE_SETS, RULES
 
 
 @pytest.mark.parametrize(("ties", "independent"), RULES)
@@ -60,6 +62,45 @@ def test_a_pair_is_explained_over_the_matchings_that_hold_it(ties):
             elif not holding and explanation.conflict:
                 assert astuple(explanation.conflict[0])[:4] == ("A", worker, firm, "unacceptable")
     assert seen == {"stable", "all"}
+
+
+def hold_against_exhaustive_search(features, number):
+    """Returns what kinds of answer were seen."""
+    seen = set()
+    for rng, document, rules in feature_cases(features, number):
+        market = rc.Market.from_dict(document)
+        usable = acceptable_somewhere(document, slice(1))
+        pairs = [(worker, firm) for worker in usable for firm in usable[worker]]
+        pair = rng.choice(pairs) if pairs and rng.random() < 0.5 else None
+        judged = judged_candidates(document, usable, **rules)
+        judged = [(m, faults) for m, faults in judged if not pair or pair in reference.pairs(m)]
+        found = rc.explain(market, pair=pair, **rules)
+        assert (found.status == "found") == any(not faults for _, faults in judged)
+        if found.status == "found" or not judged:
+            assert found.conflict == []
+            seen.add(found.status)
+            continue
+        stable = [(m, faults) for m, faults in judged if all(f[0] != "A" for f in faults)]
+        assert found.over == ("stable" if stable else "all")
+        conflict = {(item.profile, item.worker, item.firm) for item in found.conflict}
+        assert all(faults & conflict for _, faults in stable or judged)
+        # "*/B" stands for many scenarios, of which the conflict has only some.
+        if not any(profile.startswith("*") for profile, _, _ in conflict):
+            assert found.irredundant
+            assert_irredundant_cover(found, stable or judged)
+        seen |= {found.over, *(item.kind for item in found.conflict)}
+    return seen
+
+
+@pytest.mark.parametrize("features", [*FEATURE_SETS, "plain"])
+def test_with_features_a_conflict_spoils_every_candidate_and_has_nothing_spare(features):
+    assert hold_against_exhaustive_search(features, 40) >= {"found", "none", "all", "blocking"}
+
+
+@pytest.mark.parametrize("as_if_large", ["bounds"], indirect=True)
+@pytest.mark.parametrize("features", ["places", "plain"])
+def test_so_does_one_that_elimination_finds(features, as_if_large):
+    assert hold_against_exhaustive_search(features, 40) >= {"stable", "all"}
 
 
 def test_the_sentences_give_names_ranks_and_whose_list_changed():
