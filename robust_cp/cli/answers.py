@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from robust_cp.cli.options import filter_words, must_run_words, suggest
@@ -13,11 +14,13 @@ from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.rows import Rows
 from robust_cp.market.ties import tie_rule
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Allowance, Deadline
+from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import Violation, ranks
 
 SHOWN_PROFILES = 4
+ASIDE_SECONDS = 5.0  # allowed for a remark beside an answer
 LOTTERY = "A lottery broke the ties; another lottery may give another matching."
 # What stopped a search. Each completes a sentence such as "It was not proved optimal ...".
 OUT_OF_TIME, STOPPED = "in time. Raise --time-limit", "before it was stopped"
@@ -136,6 +139,10 @@ def say_none(
     market, running = problem.market, must_run_words(args)
     by_pairs = bool(problem.require or problem.forbid)
     tell(f"{_none_sentence(problem)}{how}")
+    if running and (obstacle := _obstacle(problem, deadline)):
+        tell(f"Nor does an unstable one: {obstacle}.")
+        tell(f"Name fewer after --must-run, or leave it out:  {suggest(args, 'solve')}")
+        return
     if by_pairs and supports(market, "command", "inspect"):
         tell(f"The possible pairs:  {suggest(args, 'inspect')}")
     elif by_pairs:
@@ -150,6 +157,20 @@ def say_none(
     elif not by_pairs:
         tell(f"The reason:  {suggest(args, 'explain', *running)}")
         tell(f"The least bad matching:  {suggest(args, 'nearest', *running)}")
+
+
+def _obstacle(problem: Problem, deadline: Deadline) -> str | None:
+    """Why no matching at all opens the firms that must run, if that is soon seen to be so."""
+    from robust_cp.analysis.conflicts.opening import Obstacle, least_opening
+    from robust_cp.analysis.conflicts.search_space import acceptable_pairs
+
+    market, allowed = problem.market, Allowance(ASIDE_SECONDS, deadline)
+    try:
+        keys = acceptable_pairs(market, market.profiles, allowed, mixed=problem.independent)
+        opening = least_opening(replace(problem, require=()), keys, allowed)
+    except (TimeLimitError, TooLargeError):
+        return None
+    return opening.reason if isinstance(opening, Obstacle) else None
 
 
 def _none_sentence(problem: Problem) -> str:

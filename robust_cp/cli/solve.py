@@ -42,8 +42,6 @@ EXAMPLES = """\
   robust-cp solve projects.json --must-run moths tides
   robust-cp solve market.json --require ann:north --certificate proof.json"""
 
-ASIDE_SECONDS = 5.0  # allowed for finding out whether a costlier matching places more workers
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
@@ -196,7 +194,7 @@ def _note_if_more_could_be_placed(
     assert result.placed is not None and result.placed_bound is not None
     if result.placed >= result.placed_bound:
         return
-    allowed = Allowance(ASIDE_SECONDS, deadline)
+    allowed = Allowance(answers.ASIDE_SECONDS, deadline)
     try:
         largest = solve_problem(replace(problem, costs=None), allowed, "auto", "placed")
     except TooLargeError:
