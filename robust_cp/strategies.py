@@ -9,7 +9,7 @@ from typing import Any
 
 from robust_cp.market import Market
 from robust_cp.verify import scope
-from robust_cp.verify.generators import mix
+from robust_cp.verify.generators import features, mix
 from robust_cp.verify.generators.draft import MarketDraft, Rows
 from robust_cp.verify.generators.fitting import fit
 from robust_cp.verify.plan import DEFAULT_SOLVER_SIZE, LARGE_TIES_EITHER
@@ -35,7 +35,8 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
     ----------
     only : str or iterable of str, optional
         Conditions on the markets, in the terms of `cross_check`, such as
-        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents.
+        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents. A market has
+        features only if a term asks: `groups`, `projects`, `minimums`, `places` or `features`.
 
     Returns
     -------
@@ -65,6 +66,13 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
     def from_the_mix(index: int) -> Market:
         return mix.draw(0, index, within, blend=mix.Blend(LARGE_TIES_EITHER)).market
 
+    def with_features(index: int) -> Market:
+        drawn = features.candidates(0, index, within, None, None, within.feature_sets())
+        return next(drawn).draft.market()
+
+    if within.asks_for_features:
+        built = _built_list_by_list(within).filter(within.covers)
+        return st.one_of(built, st.integers(0, 2**32).map(with_features))
     return st.one_of(_built_list_by_list(within), st.integers(0, 2**32).map(from_the_mix))
 
 
@@ -75,7 +83,8 @@ def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict
     ----------
     only : str or iterable of str, optional
         Conditions on the markets, in the terms of `cross_check`, such as
-        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents.
+        `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents. A market has
+        features only if a term asks: `groups`, `projects`, `minimums`, `places` or `features`.
 
     Returns
     -------
@@ -144,4 +153,7 @@ def _built_list_by_list(draw: st.DrawFn, within: scope.Scope) -> Market:
         for firm in changing_firms:
             by_firm[firm] = row(workers)
     fit(Random(0), draft, within)
+    if within.asks_for_features:
+        terms = draw(st.sampled_from(within.feature_sets()))
+        features.add(Random(draw(st.integers(0, 2**32))), draft, within, terms)
     return draft.market()

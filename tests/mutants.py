@@ -1,6 +1,8 @@
 """Plants each bug in a process of its own, and sees how soon `verify` catches it.
 
 python -m tests.mutants [ROW...]
+
+The word "features" in place of a row picks the bugs that need a market with features.
 """
 
 import json
@@ -8,6 +10,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from importlib.machinery import SourceFileLoader
 from itertools import count, islice
 from tempfile import TemporaryDirectory
@@ -53,7 +56,13 @@ def _runs(bug):
     """The runs in which to look for the bug, on the default seed: each plan, and its markets."""
     from robust_cp.verify.generators.large.mix import PERIOD, WORKERS
     from robust_cp.verify.plan import Plan
+    from robust_cp.verify.scope import parse
 
+    if bug.only:
+        plan = Plan(scope=parse(bug.only), ties=bug.ties, methods=(bug.row,), time_limit=2)
+        if bug.row in ("brute", "sat"):  # These two judge the others. A third oracle judges them.
+            plan = replace(plan, methods=(bug.row, "cpsat", "sat"))
+        return [(plan, range(MARKETS))]
     if bug.large:
         large = (number for number in count() if number % PERIOD in WORKERS)
         return [(Plan(), islice(large, LARGE_MARKETS))]
@@ -89,7 +98,7 @@ def _first_catch(bug):
 
 
 def main(rows):
-    bugs = [bug for bug in BUGS if bug.row in rows or not rows]
+    bugs = [bug for bug in BUGS if bug.row in rows or (bug.only and "features" in rows) or not rows]
     failed = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for bug, caught in zip(bugs, pool.map(hunt, bugs), strict=True):

@@ -165,6 +165,10 @@ def _require_consistent(args: argparse.Namespace) -> None:
             raise MarketError(f"--{flag} describes your own solver. Give it with --command.")
     if args.up_to_renaming and args.exhaustive is None:
         raise MarketError("--up-to-renaming goes with --exhaustive. Add that, or leave it out.")
+    if args.exhaustive is not None and scope.parse(args.only).asks_for_features:
+        raise MarketError(
+            "--exhaustive runs classic markets, which have no features. Leave it out."
+        )
     if args.jobs is not None and args.scheduler:
         raise MarketError("With --scheduler the cluster's workers do the jobs. Leave out --jobs.")
     if args.jobs is not None and not 1 <= args.jobs <= MAX_JOBS:

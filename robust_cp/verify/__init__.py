@@ -3,6 +3,7 @@
 Each part imports only those listed before it:
 
     arguments   checks of the numbers that a caller passes
+    documents   edits of a market's document, for shrinking and the metamorphic check
     scope       which markets are meant: the terms of `--only`
     subjects    what can be tested, with the cost and the reach of each
     generators  makes markets from a seed

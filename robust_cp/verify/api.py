@@ -182,7 +182,8 @@ def cross_check(
         Takes a market in the form `given`. Returns a matching, None if there is none, or what
         `solve` returns. A matching maps each worker to a firm, or each firm to a list of workers;
         or it is (worker, firm) pairs, or an array of each worker's firm, from 0 and with -1 for
-        none. For `"all"` it returns an iterable of matchings, and for `"count"` a number.
+        none. With several places, it maps each worker to a list of firms, or is pairs. For `"all"`
+        the solver returns an iterable of matchings, and for `"count"` a number.
     random : int, default 1000
         The number of seeded markets.
     seed : int, default 0
@@ -193,6 +194,9 @@ def cross_check(
         list or side), `no-closed-firms`, `type=P,Q` (at most so many workers and firms change;
         `n` is any number), `profiles=K`, and `size=N` or `size=MIN..MAX` (agents on each side; by
         default at most 6, for the seeded markets). A counterexample keeps to them too.
+        The solver gets no market with a feature unless it asks: `groups`, `minimums` and `places`
+        give markets with exactly the features named, `projects` has groups in which every firm
+        takes its group's list, and `features` has any.
     promises : {"decision", "workers", "firms", "egalitarian", "regret", "placed", "all", "count"}
         What the solver finds: any robust matching (the default), the best under that objective
         of those that place the most workers, every one, or their number.
@@ -220,7 +224,7 @@ def cross_check(
     ------
     MarketError
         If an argument is not valid, if a number in an answer may be a name or a position, or if
-        one of `markets` has a feature that the oracles or the solver's form do not support.
+        one of `markets` has a feature, though `only` asks for none.
     ImportError
         If a library that robust-cp needs does not load. The message names it and the remedy.
 
@@ -255,7 +259,12 @@ def cross_check(
     for name, problem in own.items():
         require_market(problem.market, "cross_check")
         require_judgeable(problem.market, plan)
-        if not narrowed(Scope(), given, drawn_ties).covers(problem.market):
+        if terms := " ".join(scope.feature_terms(problem.market)):
+            if within.plain:
+                raise MarketError(
+                    f'{name}: a solver gets such a market only if it asks. Give only="{terms}".'
+                )
+        elif not narrowed(Scope(), given, drawn_ties).covers(problem.market):
             lacks = "ties or further profiles" if given == "arrays" else "further profiles"
             raise MarketError(
                 f'{name}: given="{given}" cannot hold its {lacks}. Take the document.'
@@ -340,6 +349,7 @@ def _replay(problem: Problem, solver: Solver) -> str:
         document = replace(problem.market, description="", expected=None).to_dict()
         market = f"rc.Market.from_dict({document!r})"
     options = {
+        "only": (" ".join(scope.feature_terms(problem.market)), ""),
         "promises": (solver.promise, Solver.promise),
         "given": (solver.given, Solver.given),
         "ties": (problem.ties, rule_for(problem.market)),

@@ -1,17 +1,20 @@
 """What a run of `verify` does. A plan is all that a worker needs to draw and judge any market."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
 from robust_cp import __version__
 from robust_cp.market import Market, Problem
+from robust_cp.market.features import SUPPORT
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.solver.method_table import METHODS
-from robust_cp.verify.generators import exhaustive, mix
+from robust_cp.verify.generators import exhaustive, features, mix
 from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.generators.large import mix as large
 from robust_cp.verify.outside.solver import Solver
-from robust_cp.verify.scope import Scope
+from robust_cp.verify.scope import FEATURE_TERMS, Scope
 from robust_cp.verify.subjects import ALL_METHODS, EXTRAS, SOLVER, subject_row
 
 # The share of random markets that have large ties. It is low under a rule with rotations, where
@@ -22,6 +25,10 @@ LARGE_TIES_WITH_ROTATIONS, LARGE_TIES_SIZES_DIFFER, LARGE_TIES_EITHER = 0.05, 0.
 DEFAULT_SOLVER_SIZE = 6
 # Their bugs are mostly in edge cases, so one market in this many is an edge case.
 SOLVER_EDGE_PERIOD = 3
+# In a run with no scope and no outside solver, these markets have features, and later every tenth.
+FEATURE_OPENING = range(mix.OPENING, mix.OPENING + 100)
+FEATURE_PERIOD, FEATURE_POSITION = 10, 2
+FEATURE_TRIES = 500  # to find one in the range of a method
 
 # This market has two workers tied at one firm. It shows whether a method takes ties at all.
 _ONE_TIE = MarketDraft([([[0], [0]], [[[0, 1]]])], [1]).market()
@@ -89,14 +96,64 @@ class Plan:
             market, weight = exhaustive.market(self.exhaustive, index, self.up_to_renaming)
             return Problem(market, self.ties or "super", bool(self.independent)), weight
         rules = self.scope, self.ties, self.independent, self._tests_a_subject
-        if self.draws_large and (drawn := large.draw(self.seed, index, *rules)):
+        feature_sets = self._feature_sets if self._has_features(index) else []
+        if self.draws_large and (drawn := large.draw(self.seed, index, *rules, feature_sets)):
             return drawn, 1
+        if feature_sets:
+            for wanted in self._wishes(index):
+                tried = map(mix.Drawn.problem, islice(self._with_features(index), FEATURE_TRIES))
+                if drawn := next(filter(wanted, tried), None):
+                    return drawn, 1
+            if self.scope.asks_for_features:
+                return next(self._with_features(index)).problem(), 1
         return mix.draw(self.seed, index, *rules, blend=self._blend), 1
 
     def drawn(self, index: int) -> mix.Drawn:
         """Market number `index` of a `screened` plan, still in Python lists."""
+        if self.scope.asks_for_features:
+            return next(self._with_features(index))
         rules = self.scope, self.ties, self.independent
         return next(mix.candidates(self.seed, index, *rules, self._blend))
+
+    def _has_features(self, index: int) -> bool:
+        unrestricted = self.solver is None and self.scope == Scope()
+        later = index >= FEATURE_OPENING.stop and index % FEATURE_PERIOD == FEATURE_POSITION
+        in_turn = later or index in FEATURE_OPENING
+        return self.scope.asks_for_features or (unrestricted and in_turn) or self._needs_features
+
+    def _wishes(self, index: int) -> Iterator[Callable[[Problem], bool]]:
+        """Tests for a market with features, to be tried in turn.
+
+        A default run is short, so chance alone would seldom test the methods that need features.
+        """
+        if index in FEATURE_OPENING and self.ties is None and self.scope == Scope():
+            narrow = [name for name in self.subjects if subject_row(name).needs_features]
+            if (turn := index % (len(narrow) + 1)) < len(narrow):
+                yield lambda problem: not ALL_METHODS[narrow[turn]].refusal(problem)
+        yield self._tests_a_subject
+
+    @cached_property
+    def _needs_features(self) -> bool:
+        """Whether the scope allows features, and every subject takes only markets with them."""
+        needed = all(subject_row(name).needs_features for name in self.subjects)
+        return needed and bool(self._feature_sets)
+
+    def _with_features(self, index: int) -> Iterator[mix.Drawn]:
+        rules = self.scope, self.ties, self.independent
+        tied = self._blend.always_tied
+        return features.candidates(self.seed, index, *rules, self._feature_sets, tied)
+
+    @cached_property
+    def _feature_sets(self) -> list[tuple[str, ...]]:
+        """The sets that a subject supports or, failing those, any that the scope asks for."""
+
+        def supports(name: str, terms: tuple[str, ...]) -> bool:
+            known = SUPPORT["method"].get(name, ())
+            return name not in ALL_METHODS or all(FEATURE_TERMS[term] in known for term in terms)
+
+        allowed = self.scope.feature_sets()
+        supported = [each for each in allowed if any(supports(n, each) for n in self.subjects)]
+        return supported or (allowed if self.scope.asks_for_features else [])
 
     @cached_property
     def _blend(self) -> mix.Blend:

@@ -1,46 +1,108 @@
 """Which markets a solver covers: the terms of `--only`."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robust_cp.market import Market, Profile, limits
+from robust_cp.market import Ints, Market, Profile, limits
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
+# The features that can be asked for: each one's term, and its name in `Market.features`.
+FEATURE_TERMS = {"groups": "groups", "minimums": "minimums", "places": "worker_capacities"}
+# Each feature alone, and the two pairs that combine.
+FEATURE_SETS = (
+    ("groups",),
+    ("minimums",),
+    ("places",),
+    ("groups", "minimums"),
+    ("minimums", "places"),
+)
+# No market meets the first term of a row together with any of the others.
+_EXCLUSIVE = (
+    ("plain", "features", "projects", *FEATURE_TERMS),
+    ("classic", "features", "projects", *FEATURE_TERMS),
+    ("places", "projects", "groups"),
+    ("one-to-one", "minimums", "places"),
+)
 
-def _is_mutual(profile: Profile) -> bool:
-    workers, firms = profile.workers, profile.firms
-    if len(workers.items) != len(firms.items):
+
+def feature_terms(market: Market) -> tuple[str, ...]:
+    """The terms for the market's features."""
+    return tuple(term for term, name in FEATURE_TERMS.items() if name in market.features)
+
+
+def _is_mutual(market: Market, profile: Profile) -> bool:
+    """A group's list, and a firm's copy of it, has those who list any of the group's firms."""
+    workers, firms, groups = profile.workers, profile.firms, market.groups
+    if not firms.rank_of(workers.items, workers.owners()).all():
         return False
-    return bool(firms.rank_of(workers.items, workers.owners()).all())
+    if groups is None or profile.groups is None:
+        return len(workers.items) == len(firms.items)
+    applicants = np.bincount(workers.items, minlength=len(firms))
+    if not (groups.shares_list(profile) | (applicants == firms.lengths)).all():
+        return False
+    with_list = np.append(groups.has_list, False)[groups.of_firm[workers.items]]
+    applied = groups.of_firm[workers.items[with_list]], workers.owners()[with_list]
+    listed = profile.groups.owners(), profile.groups.items
+    return set(zip(*applied, strict=True)) == set(zip(*listed, strict=True))
 
 
-def _is_complete(profile: Profile) -> bool:
-    return profile.workers.complete and profile.firms.complete
+def _lengths(market: Market) -> Iterator[tuple[Ints, int]]:
+    """For each side of each profile, the lengths of its lists, and that of a complete one."""
+    for profile in market.profiles:
+        yield profile.workers.lengths, len(market.firms)
+        yield profile.firms.lengths, len(market.workers)
+        if market.groups is not None and profile.groups is not None:
+            yield profile.groups.lengths[market.groups.has_list], len(market.workers)
 
 
-def _is_nonempty(profile: Profile) -> bool:
-    return all(len(lists) and lists.lengths.all() for lists in (profile.workers, profile.firms))
+def _is_nonempty(market: Market) -> bool:
+    has_agents = len(market.workers) > 0 and len(market.firms) > 0
+    return has_agents and all(lengths.all() for lengths, _ in _lengths(market))
+
+
+def _is_one_to_one(market: Market) -> bool:
+    return market.worker_capacities is None and bool(np.all(market.capacities == 1))
+
+
+def _has_no_zero_capacity(market: Market) -> bool:
+    of_groups = None if market.groups is None else market.groups.capacities
+    capacities = market.capacities, of_groups, market.worker_capacities
+    return all(each is None or each.all() for each in capacities)
+
+
+def _is_project_allocation(market: Market) -> bool:
+    groups = market.groups
+    return groups is not None and all(groups.shares_list(p).all() for p in market.profiles)
 
 
 # The terms that are a single word, with the test for each. Each is also a field of `Scope`.
 WORDS: dict[str, Callable[[Market], bool]] = {
     "classic": lambda market: market.classic,
     "strict": lambda market: market.strict,
-    "one-to-one": lambda market: bool(np.all(market.capacities == 1)),
-    "mutual": lambda market: all(map(_is_mutual, market.profiles)),
-    "complete": lambda market: all(map(_is_complete, market.profiles)),
-    "nonempty": lambda market: all(map(_is_nonempty, market.profiles)),
-    "no-closed-firms": lambda market: bool(market.capacities.all()),
+    "one-to-one": _is_one_to_one,
+    "mutual": lambda market: all(_is_mutual(market, profile) for profile in market.profiles),
+    "complete": lambda market: all((lengths == full).all() for lengths, full in _lengths(market)),
+    "nonempty": _is_nonempty,
+    "no-closed-firms": _has_no_zero_capacity,
+    "groups": lambda market: market.groups is not None,
+    "projects": _is_project_allocation,
+    "minimums": lambda market: market.minimums is not None,
+    "places": lambda market: market.worker_capacities is not None,
+    "features": lambda market: bool(feature_terms(market)),
+    "plain": lambda market: not feature_terms(market),
 }
 TERMS = f"{', '.join(WORDS)}, type=P,Q (n for any number), profiles=K, size=N and size=MIN..MAX"
 
 
 @dataclass(frozen=True)
 class Scope:
-    """Conditions on a market. With the defaults, every market meets them."""
+    """Conditions on a market. With the defaults, every market meets them.
+
+    If any feature is named, a market has no others, unless `features` allows them.
+    """
 
     classic: bool = False
     strict: bool = False
@@ -49,6 +111,12 @@ class Scope:
     complete: bool = False
     nonempty: bool = False
     no_closed_firms: bool = False
+    groups: bool = False
+    projects: bool = False  # groups, where every firm takes its group's list
+    minimums: bool = False
+    places: bool = False
+    features: bool = False  # any
+    plain: bool = False  # none
     changed_workers: int | None = None  # at most
     changed_firms: int | None = None
     profiles: int | None = None  # exactly
@@ -62,6 +130,8 @@ class Scope:
             return False
         if not all(WORDS[word](market) for word in self._words()):
             return False
+        if self.asks_for_features and feature_terms(market) not in self.feature_sets():
+            return False
         bounds = self.changed_workers, self.changed_firms
         return all(most is None or market.type[side] <= most for side, most in enumerate(bounds))
 
@@ -73,6 +143,21 @@ class Scope:
     @property
     def allows_ties(self) -> bool:
         return not (self.strict or self.classic or self.size == 1)
+
+    @property
+    def asks_for_features(self) -> bool:
+        return self.features or self.groups or self.projects or self.minimums or self.places
+
+    def feature_sets(self) -> list[tuple[str, ...]]:
+        """Those of `FEATURE_SETS` that a market in the scope may have."""
+        words = {*self._words(), *(["groups"] if self.projects else [])}
+        named = words.intersection(FEATURE_TERMS)
+        return [
+            terms
+            for terms in FEATURE_SETS
+            if named == set(terms) or (named < set(terms) and (self.features or not named))
+            if contradiction({*words, *terms}) is None
+        ]
 
     def terms(self) -> list[str]:
         """The words that `parse` turns back into this scope."""
@@ -94,6 +179,12 @@ class Scope:
 
     def _words(self) -> list[str]:
         return [word for word in WORDS if getattr(self, word.replace("-", "_"))]
+
+
+def contradiction(terms: Collection[str]) -> tuple[str, str] | None:
+    """Two of the terms that no market meets together, if there are such."""
+    pairs = ((first, other) for first, *others in _EXCLUSIVE for other in others)
+    return next((pair for pair in pairs if all(term in terms for term in pair)), None)
 
 
 def parse_type(text: str) -> tuple[int | None, ...] | None:
@@ -134,4 +225,6 @@ def parse(only: "str | Iterable[str] | Scope | None") -> Scope:
         else:
             hint = did_you_mean(term, WORDS)
             raise MarketError(f"only: {show(term)} is not a term.{hint} The terms are {TERMS}.")
+    if pair := contradiction(scope.terms()):
+        raise MarketError(f"only: no market meets both {pair[0]} and {pair[1]}. Leave one out.")
     return scope

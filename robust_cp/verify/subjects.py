@@ -71,6 +71,10 @@ class Subject:
     asked_once: Literal["never", "when sampled", "always"] = "never"
     # Its chance where all other subjects run, if the listings have been compared already.
     share_if_listed: float = 1
+    # Whether it can be given costs, if it has an objective that may have them.
+    takes_costs: bool = True
+    # Whether no plain market is in its range.
+    needs_features: bool = False
     # The form into which it turns the market, by its name in `market/features.py`.
     form: str | None = None
 
@@ -114,7 +118,19 @@ def _sat_judging_chance(problem: Problem) -> float:
 def _cpsat_reaches(problem: Problem) -> bool:
     market = problem.market
     small_enough = market.entries <= CPSAT_ENTRIES and market.capacities.max() <= CPSAT_SEATS
-    return problem.has_rotations and small_enough
+    return small_enough and (problem.has_rotations or bool(quick_optima(problem)))
+
+
+def _cpsat_judging_chance(problem: Problem) -> float:
+    """With features it is the only rival to the optimum of a quick method."""
+    return bool(problem.market.features) and _cpsat_reaches(problem)
+
+
+def quick_optima(problem: Problem) -> tuple[Objective, ...]:
+    """The objectives of the first method that is quick at scale on a problem with features."""
+    quick = (method for name, method in METHODS.items() if subject_row(name).quick_at_scale)
+    able = (method for method in quick if problem.market.features and not method.refusal(problem))
+    return next((method.objectives for method in able), ())
 
 
 def _cutoffs_heuristics(
@@ -133,10 +149,14 @@ SUBJECTS = {
                           heuristics=_cutoffs_heuristics, has_stages=True,
                           ends_with_flow_step=True),
     "critical":   Subject(Shares(1.00, 1.00, 1.00, 1), quick_at_scale=True),
+    "deferred":   Subject(Shares(1.00, 1.00, 1.00, 1), quick_at_scale=True, needs_features=True),
+    "flow":       Subject(Shares(1.00, 1.00, 1.00, 1), quick_at_scale=True, needs_features=True,
+                          takes_costs=False),
     "sat":        Subject(Shares(0.05, 0.03, 0.06, 0), oracle_rank=2, used_by_auto=True,
                           judging_chance=_sat_judging_chance),
     "cpsat":      Subject(Shares(0.02, 0.01, 0.05, 0.5, sizes_differ=0.12), oracle_rank=3,
-                          asked_once="always", reaches_at_scale=_cpsat_reaches),
+                          asked_once="always", reaches_at_scale=_cpsat_reaches,
+                          judging_chance=_cpsat_judging_chance),
     "brute":      Subject(Shares(0.01, 0.01, 0.05, 0, sizes_differ=1), oracle_rank=1,
                           asked_once="always", too_slow=_brute_is_too_slow),
     "rooms":      Subject(Shares(0.25, 0.10, 0.25, 1), quick_at_scale=True),

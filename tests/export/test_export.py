@@ -224,6 +224,8 @@ def test_minizinc_finds_each_fixtures_answer(cli, tmp_path, path):
     count = expected.get("count", len(expected.get("matchings", ())))
     if count > MOST_MATCHINGS or len(market.workers) * len(market.firms) > MOST_PAIRS:
         pytest.skip("too large for MiniZinc to list")
+    if market.features:
+        pytest.skip("the export to dzn holds no features")
     flags = ["--ties", rules["ties"], *["--independent"] * rules["independent"]]
     assert cli("export", path, "--output", tmp_path / "market.dzn", *flags).code == 0
     found = by_minizinc("--all-solutions", MODELS / "robust.mzn", tmp_path / "market.dzn")

@@ -6,6 +6,7 @@ from tests.planted_bugs import (
     cutoffs,
     deferred,
     dispatch,
+    features,
     lattice,
     oracles,
     sat_features,
@@ -13,5 +14,7 @@ from tests.planted_bugs import (
     sizes,
 )
 
-_PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes, deferred
-BUGS = [bug for part in _PARTS for bug in part.BUGS] + sat_features.BUGS
+_PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes
+_FEATURE_PARTS = features, sat_features, deferred
+BUGS = [bug for part in _PARTS for bug in part.BUGS]
+BUGS += [bug._replace(only=bug.only or "features") for part in _FEATURE_PARTS for bug in part.BUGS]

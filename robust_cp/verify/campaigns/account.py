@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Lists, Market, Problem
+from robust_cp.market import Assignment, Lists, Market, Problem, Profile
+from robust_cp.market.assignments import firms_of, pair_list
 from robust_cp.market.features import UnsupportedError
-from robust_cp.market.objectives import SIDES
+from robust_cp.market.groups import NO_GROUP
+from robust_cp.market.intakes import seats_taken, worker_places
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError, counted
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import Violation, scenarios, violations
 from robust_cp.verify.campaigns.counterexamples import Counterexample
+from robust_cp.verify.campaigns.shrink import can_shrink
+from robust_cp.verify.documents import LISTED
 from robust_cp.verify.outside.given import PlainMarket, as_json
 from robust_cp.verify.outside.solver import Solver
 from robust_cp.verify.subjects import AUTO
@@ -71,7 +75,7 @@ def _describe_rules(problem: Problem) -> str:
 
 
 def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
-    if market.features:  # Its lists alone would show a different market.
+    if not can_shrink(market):  # Its lists alone would show a different market.
         yield f"{market!r}, which uses {' and '.join(sorted(market.features))}"
         return
     if market.entries > MOST_ENTRIES:
@@ -79,12 +83,18 @@ def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
         return
     seats = zip(market.firms, market.capacities.tolist(), strict=True)
     yield "capacities: " + ", ".join(f"{firm}: {capacity}" for firm, capacity in seats)
-    for position, profile in enumerate(market.to_dict()["profiles"]):
-        if position and not any(side in profile for side in SIDES):
+    document = market.to_dict()
+    for key in ("minimums", "worker_capacities"):
+        if key in document:
+            yield f"{key}: " + ", ".join(f"{name}: {n}" for name, n in document[key].items())
+    for name, group in document.get("groups", {}).items():
+        yield f"group {name}: at most {group['capacity']} in {' '.join(group['firms'])}"
+    for position, profile in enumerate(document["profiles"]):
+        if position and not any(side in profile for side in LISTED):
             yield f"profile {profile['name']} is the same"
         elif len(market.profiles) > 1:
             yield f"profile {profile['name']}{', where it differs' if position else ''}:"
-        for side in SIDES:
+        for side in LISTED:
             yield from (
                 f"  {agent}: {_format_list(row)}" for agent, row in profile.get(side, {}).items()
             )
@@ -114,27 +124,62 @@ def _reasons(small: Counterexample) -> Iterator[str]:
 def _describe_flaw(problem: Problem, assignment: Assignment, flaw: Violation) -> str:
     """A sentence that explains a violation in terms of the agents' lists."""
     market = problem.market
-    firm = market.firms.index[flaw.firm or ""]
-    held, seats = np.flatnonzero(assignment == firm).tolist(), int(market.capacities[firm])
-    if flaw.worker is None:
+    if flaw.worker is None or flaw.firm is None:
+        return _describe_count(market, assignment, flaw)
+    worker, firm = market.workers.index[flaw.worker], market.firms.index[flaw.firm]
+    place = f" in {flaw.profile}" if len(market.profiles) > 1 else ""
+    if flaw.kind == "coalition":
         return (
-            f"{flaw.firm} holds {counted(len(held), 'worker')}, but has {counted(seats, 'seat')}."
+            f"{flaw.firm} is closed, but {flaw.worker} is one of enough who would open it{place}."
         )
-    worker = market.workers.index[flaw.worker]
     profile = next(each for each in scenarios(problem) if each.name == flaw.profile)
     pair = f"{flaw.worker} and {flaw.firm}"
-    place = f" in {flaw.profile}" if len(market.profiles) > 1 else ""
     if flaw.kind == "unacceptable":
-        listed = firm in profile.workers.row(worker)
-        one, other = (flaw.firm, flaw.worker) if listed else (flaw.worker, flaw.firm)
+        one, other = flaw.worker, flaw.firm
+        if firm in profile.workers.row(worker):
+            one = f"the group of {other}" if worker in profile.firms.row(firm) else other
+            other = flaw.worker
         return f"{pair} are matched, but {one} does not list {other}{place}."
-    by_worker, by_firm = "is unmatched", "has a free seat"
-    if assignment[worker] != UNMATCHED:
-        own = [int(assignment[worker])]
+    own = firms_of(assignment, worker)
+    by_worker = "has a free place" if own else "is unmatched"
+    if len(own) >= worker_places(market)[worker]:
         by_worker = _describe_preference(profile.workers, worker, firm, own, market.firms.all)
-    if len(held) >= seats and held:
-        by_firm = _describe_preference(profile.firms, firm, worker, held, market.workers.all)
+    by_firm = _describe_gain(market, profile, assignment, worker, firm)
     return f"{pair} block{place}: {flaw.worker} {by_worker}, and {flaw.firm} {by_firm}."
+
+
+def _describe_count(market: Market, assignment: Assignment, flaw: Violation) -> str:
+    """Explain a violation of a capacity or a minimum."""
+    if flaw.worker is not None:
+        worker = market.workers.index[flaw.worker]
+        held = counted(len(firms_of(assignment, worker)), "firm")
+        places = counted(int(worker_places(market)[worker]), "place")
+        return f"{flaw.worker} holds {held}, but has {places}."
+    names, taken, limits = market.firms, seats_taken(market, assignment), market.capacities
+    if flaw.kind == "group_capacity" and (groups := market.groups) is not None:
+        names, taken, limits = groups.names, groups.totals(taken), groups.capacities
+    own = names.index[flaw.firm or ""]
+    limit = f"has {counted(int(limits[own]), 'seat')}"
+    if flaw.kind == "minimum" and market.minimums is not None:
+        limit = f"needs {market.minimums[own]} to run"
+    return f"{flaw.firm} holds {counted(int(taken[own]), 'worker')}, but {limit}."
+
+
+def _describe_gain(
+    market: Market, profile: Profile, assignment: Assignment, worker: int, firm: int
+) -> str:
+    """Say why the firm would take the worker."""
+    pairs, names, groups = pair_list(assignment), market.workers.all, market.groups
+    held = [w for w, f in pairs if f == firm]
+    if held and len(held) >= market.capacities[firm]:
+        return _describe_preference(profile.firms, firm, worker, held, names)
+    if groups is None or profile.groups is None or (group := groups.of_firm[firm]) == NO_GROUP:
+        return "has a free seat"
+    others = [w for w, f in pairs if groups.of_firm[f] == group and w != worker]
+    why = f"has room for {names[worker]}"
+    if len(others) >= groups.capacities[group]:
+        why = _describe_preference(profile.groups, group, worker, others, names)
+    return f"has a free seat in {groups.names[group]}, which {why}"
 
 
 def _describe_preference(

@@ -106,9 +106,7 @@ def probe_solver(
     assert solver is not None
     plain = plain_form(replace(problem, market=replace(problem.market, expected=None)))
     response = solver.respond(plain, clock)
-    # The screen knows only the plain model.
-    rules = problem.ties, problem.independent
-    if not problem.market.features and screen.passes(plain, *rules, solver.promise, response):
+    if screen.passes(plain, problem.ties, problem.independent, solver.promise, response):
         return response, None
     plan = replace(plan, methods=(), solver=replace(solver, response=response))
     return response, compare_methods(problem, plan, "thorough", watch=Watch(clock))

@@ -20,6 +20,7 @@ from robust_cp.verify.campaigns.tally import Tally, run_batch
 from robust_cp.verify.comparison.record import AGREED
 from robust_cp.verify.outside.answers import SHAPE, AmbiguousAnswerError
 from robust_cp.verify.plan import Plan
+from robust_cp.verify.scope import contradiction
 from robust_cp.verify.subjects import SOLVER
 
 MARKETS = 200  # drawn for a trial
@@ -28,7 +29,9 @@ FAILURES_RETRIED = 20
 SECONDS = 15.0  # for all the trials
 ONE_PROFILE = "profiles=1"
 # What a solver may take for granted, the mildest first.
-_ASSUMPTIONS = ("no-closed-firms", "nonempty", "mutual", "strict", "one-to-one", "complete")
+_ASSUMPTIONS = (
+    "no-closed-firms", "nonempty", "mutual", "projects", "strict", "one-to-one", "complete",
+)  # fmt: skip
 
 Spelling: TypeAlias = Callable[[str, str], str]  # how a user gives an option its value
 
@@ -91,15 +94,22 @@ def find_hint(
     if simple := next(filter(None, map(tried, _simple_hints(plan, known))), None):
         return simple
     # The solver may assume several things. Grant it all, and then drop those that it does not need.
-    terms = [term for term in (ONE_PROFILE, *_ASSUMPTIONS) if term not in plan.scope.terms()]
+    terms = _new_terms(plan, ONE_PROFILE, *_ASSUMPTIONS)
     best = tried(Hint(tuple(terms))) if terms else None
-    if best is None and not plan.scope.classic:  # No other term asks for equal sides.
-        terms = [term for term in (ONE_PROFILE, "classic") if term not in plan.scope.terms()]
+    if best is None and _new_terms(plan, "classic"):  # No other term asks for equal sides.
+        terms = _new_terms(plan, ONE_PROFILE, "classic")
         best = tried(Hint(tuple(terms)))
     for term in reversed(terms):
         if best is not None:
             best = tried(Hint(tuple(each for each in best.terms if each != term))) or best
     return best if clock.remaining() and best is not None and best.terms else None
+
+
+def _new_terms(plan: Plan, *terms: str) -> list[str]:
+    """Those of the terms that would narrow the plan's scope, and leave it some markets."""
+    given = plan.scope.terms()
+    new = [term for term in terms if term not in given and not contradiction([*given, term])]
+    return [term for term in new if term != "projects" or plan.scope.groups]
 
 
 def _is_worth_a_trial(small: Counterexample) -> bool:
@@ -120,7 +130,7 @@ def _simple_hints(plan: Plan, known: Sequence[Problem]) -> Iterator[Hint]:
     if several_profiles:
         yield Hint((ONE_PROFILE,))
         yield from (Hint((ONE_PROFILE,), ties) for ties in other_rules)
-    yield from (Hint((term,)) for term in _ASSUMPTIONS if term not in plan.scope.terms())
+    yield from (Hint((term,)) for term in _new_terms(plan, *_ASSUMPTIONS))
 
 
 def _markets_passed(

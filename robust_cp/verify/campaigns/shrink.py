@@ -8,10 +8,10 @@ from typing import Any
 from robust_cp.market import Market
 from robust_cp.market.features import supports
 from robust_cp.market.objectives import SIDES
+from robust_cp.verify.documents import LISTED, Document, in_full, names_of, renamed
 from robust_cp.verify.generators.draft import flat
 from robust_cp.verify.generators.fitting import without
 
-Document = dict[str, Any]  # with every profile written out in full
 PAIRWISE = 10  # Up to this many firms, dropping each worker with each firm is tried.
 MANY_WORKERS = 30  # From this size on, firms are first dropped together with their workers.
 
@@ -22,15 +22,14 @@ def can_shrink(market: Market) -> bool:
 
 
 def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], bool]) -> Market:
-    """Greedily drop profiles, agents and entries, and undo differences, ties and capacities.
+    """Greedily drop profiles, agents, entries and features, and undo differences, ties and seats.
 
     Every step makes the market simpler, so the search ends; `go_on` can end it sooner. No side is
     left without agents. A market with a feature that shrinking would lose is returned as it is.
     """
     if not can_shrink(market):
         return market
-    document = market.to_dict(full=True)
-    document = {"capacities": document.get("capacities", {}), "profiles": document["profiles"]}
+    document = in_full(market)
 
     def build(document: Document) -> Market:
         return Market.from_dict({**document, "ties": market.ties})
@@ -39,6 +38,8 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
         _fewer_profiles,
         _fewer_firms_with_workers,
         _fewer_agents,
+        _fewer_groups,
+        _fewer_minimums_and_places,
         _fewer_changes,
         _fewer_seats_and_ties,
         _fewer_pairs,
@@ -143,11 +144,41 @@ def _fewer_agents(document: Document) -> Iterator[Document]:
         yield from _drop_agents(document, [], [firm])
 
 
+def _fewer_groups(document: Document) -> Iterator[Document]:
+    """Drop a group, its list or one of its firms, or lower its limit. The firms' lists stay."""
+    groups = document["groups"]
+    for name, group in groups.items():
+        yield _renumbered(_without(document, groups=[name]), document)
+        if name in document["profiles"][0]["groups"]:
+            profiles = [p | {"groups": _except(p["groups"], name)} for p in document["profiles"]]
+            yield document | {"profiles": profiles}
+        changes: list[Document] = [{"capacity": fewer} for fewer in _nearer_one(group["capacity"])]
+        if len(group["firms"]) > 1:
+            changes += [{"firms": without(group["firms"], {firm})} for firm in group["firms"]]
+        for change in changes:
+            yield document | {"groups": groups | {name: group | change}}
+
+
+def _fewer_minimums_and_places(document: Document) -> Iterator[Document]:
+    for key in ("minimums", "worker_capacities"):  # In either, a 1 is the same as no entry.
+        for agent, number in document[key].items():
+            for fewer in _nearer_one(number):
+                yield document | {key: document[key] | {agent: fewer}}
+
+
+def _nearer_one(number: int) -> list[int]:
+    return sorted({1, max(1, number // 2), max(1, number - 1)} - {number})
+
+
+def _except(entries: Document, name: str) -> Document:
+    return {other: entry for other, entry in entries.items() if other != name}
+
+
 def _fewer_changes(document: Document) -> Iterator[Document]:
     """Give one agent in one profile its list from the first profile."""
     first = document["profiles"][0]
     for i, profile in enumerate(document["profiles"]):
-        for side in SIDES:
+        for side in LISTED:
             for agent, row in profile[side].items():
                 original = first[side][agent]
                 # Restoring a longer list would undo `_shorter_lists`, round and round.
@@ -158,9 +189,10 @@ def _fewer_changes(document: Document) -> Iterator[Document]:
 def _fewer_seats_and_ties(document: Document) -> Iterator[Document]:
     seats = document["capacities"]
     for firm, capacity in seats.items():
-        for fewer in sorted({1, max(1, capacity // 2), max(1, capacity - 1)} - {capacity}):
-            yield {**document, "capacities": {**seats, firm: fewer}}
-    for side in SIDES:
+        for fewer in _nearer_one(capacity):
+            if fewer >= document["minimums"].get(firm, 0):
+                yield {**document, "capacities": {**seats, firm: fewer}}
+    for side in LISTED:
         for agent in document["profiles"][0][side]:
             rows = [profile[side][agent] for profile in document["profiles"]]
             strict = list(map(flat, rows))
@@ -175,13 +207,28 @@ def _fewer_pairs(document: Document) -> Iterator[Document]:
         rows = [profile["workers"][worker] for profile in profiles]
         for firm in dict.fromkeys(name for row in rows for name in reversed(flat(row))):
             own = {i: without(row, {firm}) for i, row in enumerate(rows)}
-            theirs = {i: without(p["firms"][firm], {worker}) for i, p in enumerate(profiles)}
-            yield _with_lists(_with_lists(document, "workers", worker, own), "firms", firm, theirs)
+            yield _drop_applicant(_with_lists(document, "workers", worker, own), firm, worker)
+
+
+def _drop_applicant(document: Document, firm: str, worker: str) -> Document:
+    """Take the worker off the firm's lists, and off its group's unless it still applies there."""
+    for i, profile in enumerate(document["profiles"]):
+        owners = [("firms", firm)]
+        for group, row in profile["groups"].items():
+            if firm in (members := document["groups"][group]["firms"]):
+                if row == profile["firms"][firm]:
+                    owners = []
+                if set(members).isdisjoint(flat(profile["workers"][worker])):
+                    owners.append(("groups", group))
+        for side, owner in owners:
+            shorter = without(profile[side][owner], {worker})
+            document = _with_lists(document, side, owner, {i: shorter})
+    return document
 
 
 def _shorter_lists(document: Document) -> Iterator[Document]:
     """Drop one entry of one agent: from every profile, and then from each alone."""
-    for side in SIDES:
+    for side in LISTED:
         for agent in document["profiles"][0][side]:
             rows = [profile[side][agent] for profile in document["profiles"]]
             names = list(map(flat, rows))
@@ -196,10 +243,19 @@ def _shorter_lists(document: Document) -> Iterator[Document]:
 
 
 def _with_lists(document: Document, side: str, agent: str, rows: dict[int, list[Any]]) -> Document:
-    """A copy in which the agent has these lists, by the profiles' positions."""
+    """A copy in which the agent has these lists, by the profiles' positions.
+
+    The firms that had the same list as a group follow it.
+    """
     profiles = list(document["profiles"])
     for i, row in rows.items():
-        profiles[i] = {**profiles[i], side: {**profiles[i][side], agent: row}}
+        profile = profiles[i]
+        profiles[i] = profile | {side: profile[side] | {agent: row}}
+        if side == "groups":
+            members, firms = document["groups"][agent]["firms"], profile["firms"]
+            profiles[i]["firms"] = firms | {
+                f: row for f in members if firms[f] == profile[side][agent]
+            }
     return {**document, "profiles": profiles}
 
 
@@ -225,55 +281,28 @@ def _by_side(*agents: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
 
 def _renumbered(smaller: Document, document: Document) -> Document:
     """Close the gaps in names such as w1, w2, w3, since a solver may read them as positions."""
-    new_name = {}
-    for side in SIDES:
-        before, left = document["profiles"][0][side], smaller["profiles"][0][side]
+    new_names = {}
+    for side in LISTED:
+        before, left = names_of(document, side), names_of(smaller, side)
         numberings = (
             [f"{side[0]}{i + 1}" for i in range(len(before))],
             map(str, range(len(before))),
         )
-        numbered = any(list(before) == list(names) for names in numberings)
-        new_name[side] = dict(zip(left, before if numbered else left, strict=False))
-
-    def renamed(lists: Document, own: dict[str, str], other: dict[str, str]) -> Document:
-        return {
-            own[agent]: [
-                [other[name] for name in entry] if isinstance(entry, list) else other[entry]
-                for entry in row
-            ]
-            for agent, row in lists.items()
-        }
-
-    workers, firms = new_name["workers"], new_name["firms"]
-    profiles = [
-        {
-            **profile,
-            "workers": renamed(profile["workers"], workers, firms),
-            "firms": renamed(profile["firms"], firms, workers),
-        }
-        for profile in smaller["profiles"]
-    ]
-    seats = {firms[firm]: capacity for firm, capacity in smaller["capacities"].items()}
-    return {"capacities": seats, "profiles": profiles}
+        numbered = any(before == list(names) for names in numberings)
+        new_names[side] = dict(zip(left, before if numbered else left, strict=False))
+    return renamed(smaller, new_names)
 
 
-def _without(document: Document, workers: Sequence[str], firms: Sequence[str]) -> Document:
-    """A copy from which these agents are gone."""
-    gone_workers, gone_firms = set(workers), set(firms)
-
-    def remaining(lists: Document, gone: set[str], others_gone: set[str]) -> Document:
-        return {
-            agent: without(row, others_gone) for agent, row in lists.items() if agent not in gone
-        }
-
-    profiles = [
-        {
-            **profile,
-            "workers": remaining(profile["workers"], gone_workers, gone_firms),
-            "firms": remaining(profile["firms"], gone_firms, gone_workers),
-        }
-        for profile in document["profiles"]
-    ]
-    capacities = document["capacities"]
-    seats = {firm: capacities[firm] for firm in capacities if firm not in gone_firms}
-    return {"capacities": seats, "profiles": profiles}
+def _without(
+    document: Document,
+    workers: Sequence[str] = (),
+    firms: Sequence[str] = (),
+    groups: Sequence[str] = (),
+) -> Document:
+    """A copy from which these agents are gone, and so is any group that has no firm left."""
+    gone = {"workers": set(workers), "firms": set(firms), "groups": set(groups)}
+    for name, group in document["groups"].items():
+        if gone["firms"].issuperset(group["firms"]):
+            gone["groups"].add(name)
+    kept = {side: {n: n for n in names_of(document, side) if n not in gone[side]} for side in gone}
+    return renamed(document, kept)

@@ -275,7 +275,9 @@ def _screen_markets(
         chunk = numbers[first : first + at_once]
         drawn = [plan.drawn(number) for number in chunk]
         markets = [
-            PlainMarket(*draft.names(), draft.capacities, draft.profiles, draft.market)
+            PlainMarket.of(draft.market())
+            if plan.scope.asks_for_features
+            else PlainMarket(*draft.names(), draft.capacities, draft.profiles, draft.market)
             for draft, _, _ in drawn
         ]
         responses = solver.respond_to_each(markets, clock)

@@ -17,7 +17,7 @@ def compare_questions(comparison: Comparison, deadline: Deadline) -> None:
     market, rng = problem.market, schedule.rng("questions")
     sides = (Agent("worker", len(market.workers)), Agent("firm", len(market.firms)))
     agents = [Agent(side, rng.randrange(size)) for side, size in sides if size]
-    if schedule.large or not (evidence.complete and evidence.known and agents):
+    if market.features or schedule.large or not (evidence.complete and evidence.known and agents):
         return comparison.mark(QUESTIONS, SKIPPED)
     listed = evidence.listed()
     for agent in agents if schedule.thorough else [rng.choice(agents)]:

@@ -13,7 +13,9 @@ from robust_cp.certificates.checker.pairs import LivePairs
 from robust_cp.certificates.prover import api as certify
 from robust_cp.certificates.prover.api import Certificate
 from robust_cp.certificates.prover.effort import ProofEffort
-from robust_cp.market import Assignment, Problem
+from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market.assignments import as_key, assignment_of, pair_list
+from robust_cp.market.features import supports
 from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.lattice.reductions import with_ties_broken
@@ -22,13 +24,13 @@ from robust_cp.runtime.errors import TooLargeError
 from robust_cp.solver import dispatch
 from robust_cp.stability import definition
 from robust_cp.stability.scoring import objective_value, only_counts_placed, score
-from robust_cp.verify.comparison.evidence import key_of
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.forgery.false_claims import forgeries, near_miss
 from robust_cp.verify.forgery.false_optima import false_optima
 from robust_cp.verify.subjects import CERTIFICATES, CHECK
 
 MATCHINGS_TRIED = 4  # The check tries this many robust matchings, and a near miss of each.
+EDITS_TRIED = 4  # With features, it tries this many further near misses of each.
 FORGED_SHARE = 0.1  # the chance of trying forged answers, on a market without a robust matching
 OPTIMUM_SHARE = 0.5  # the chance of proving an optimum, on a market with several
 # Where matchings differ in size, these are added to the objectives from which one is drawn.
@@ -42,7 +44,7 @@ def compare_check(comparison: Comparison, deadline: Deadline) -> None:
     if not comparison.evidence.complete:
         return comparison.mark(CHECK, SKIPPED)
     for candidate in _candidates(comparison, comparison.schedule.rng("near misses"), deadline):
-        robust = key_of(candidate) in comparison.evidence.known
+        robust = as_key(candidate) in comparison.evidence.known
         if definition.is_robust(comparison.problem, candidate) != robust:
             verb = "refuses" if robust else "accepts"
             return comparison.add_fault(CHECK, "check", f"{verb} {comparison.describe(candidate)}")
@@ -59,7 +61,9 @@ def compare_certificates(comparison: Comparison, deadline: Deadline) -> None:
     rng = schedule.rng("certificates")
     if evidence.solvable is None:
         return comparison.mark(CERTIFICATES, SKIPPED)
-    objectives: Sequence[Objective] = OBJECTIVES if evidence.solvable else ()
+    objectives: Sequence[Objective] = ()
+    if evidence.solvable and supports(comparison.problem, "fact", "optimum_proofs"):
+        objectives = OBJECTIVES
     if objectives and (schedule.large or not schedule.thorough):
         # An optimum is worth more tries where there are matchings to choose from.
         share = OPTIMUM_SHARE if len(evidence.known) > 1 else OPTIMUM_SHARE / 4
@@ -108,6 +112,8 @@ def _forge_answers(comparison: Comparison, rng: Random, deadline: Deadline) -> N
     """
     problem, evidence, schedule = comparison.problem, comparison.evidence, comparison.schedule
     share = FORGED_SHARE * (1 + min(len(evidence.known), 2))
+    if problem.market.features:  # No optimum is forged there, which leaves time for these.
+        share = 1
     if evidence.complete and not schedule.large and (schedule.thorough or rng.random() < share):
         _expect_refusal(comparison, problem, forgeries(problem, evidence.listed(), rng), deadline)
 
@@ -168,7 +174,11 @@ def _candidates(comparison: Comparison, rng: Random, deadline: Deadline) -> Iter
     )
     if stable_in_one is not None:
         starts.append(stable_in_one)
-    if problem.ties_in_force == "strong":
+    if problem.market.features:
+        for relaxed in _relaxed(problem):
+            if (found := dispatch.any_matching(relaxed, deadline)) is not None:
+                starts.append(found)
+    elif problem.ties_in_force == "strong":
         # A weakly robust matching can be blocked only by a pair with a tie. Few near misses are.
         market = with_ties_broken(problem.market, backwards=rng.random() < 0.5)
         weakly_robust = dispatch.any_matching(replace(problem, market=market), deadline)
@@ -176,5 +186,33 @@ def _candidates(comparison: Comparison, rng: Random, deadline: Deadline) -> Iter
             starts.append(weakly_robust)
     for start in starts:
         yield start
-        if len(start):
+        if len(start) and problem.market.features:
+            yield from (_edited(problem.market, start, rng) for _ in range(EDITS_TRIED))
+        elif len(start):
             yield near_miss(problem.market, start, rng)
+
+
+def _relaxed(problem: Problem) -> Iterator[Problem]:
+    """The problem with one rule less. Its matchings can fail only by that rule."""
+    if problem.ties_in_force != "weak" and not problem.market.strict:
+        yield replace(problem, ties="weak")
+    if problem.independent:
+        yield replace(problem, independent=False)
+    if problem.market.minimums is not None:
+        yield replace(problem, market=replace(problem.market, minimums=None))
+
+
+def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
+    """The matching with a firm closed, or with one worker given a firm on its list, or none."""
+    pairs, worker = pair_list(assignment), rng.randrange(len(market.workers))
+    if pairs and rng.random() < 0.25:
+        closed = rng.choice(pairs)[1]
+        pairs = [pair for pair in pairs if pair[1] != closed]
+    else:
+        own = [pair for pair in pairs if pair[0] == worker]
+        if own and (market.worker_capacities is None or rng.random() < 0.6):
+            pairs.remove(rng.choice(own))
+        listed = market.profiles[0].workers.row(worker).tolist()
+        if listed and (new := (worker, rng.choice(listed))) not in own:
+            pairs.append(new)
+    return assignment_of(market, [w for w, _ in pairs], [f for _, f in pairs])

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market.assignments import as_key
+from robust_cp.market.intakes import is_closed, seats_taken
 from robust_cp.market.objectives import SIDES
 from robust_cp.methods.classic import polytope, rooms
 from robust_cp.methods.cutoffs.search import Search
@@ -12,10 +14,20 @@ from robust_cp.methods.lattice.rotations import rotations_below
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import METHODS
-from robust_cp.verify.comparison.evidence import Evidence, key_of
+from robust_cp.verify.comparison.evidence import Evidence
 from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison
+from robust_cp.verify.scope import FEATURE_TERMS, WORDS
 from robust_cp.verify.subjects import EXHAUSTIVE_ORACLE
 
+FEATURE_CLASSES = {
+    "groups": "groups",
+    "projects": "groups, and every firm takes its group's list",
+    "free_seat_in_full_group": "a free seat in a full group",
+    "minimums": "minimums",
+    "minimums_none": "minimums, and none",
+    "closed_firm": "minimums, and a closed firm",
+    "places": "several places",
+}
 CLASSES = {
     "none": "no robust matching",
     "one": "exactly one",
@@ -35,6 +47,7 @@ CLASSES = {
     "weak_solvers_only": "ties under weak, past exhaustive search",
     "strong": "ties under strong",
     "strong_found": "ties under strong, with a robust matching",
+    **FEATURE_CLASSES,
 }
 LP_SIZE = 12  # Past this many workers, the LP is not tried.
 
@@ -44,6 +57,13 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
     problem, market, evidence = comparison.problem, comparison.problem.market, comparison.evidence
     if evidence.solvable is None:
         return []
+    by_count = {
+        "none": not evidence.solvable,
+        "one": comparison.count == 1,
+        "many": evidence.solvable and comparison.count != 1,
+    }
+    if market.features:  # The other classes rest on the theory of the plain model.
+        return [name for name, holds in (by_count | _feature_classes(evidence)).items() if holds]
     listed = evidence.listed() if evidence.complete and market.strict else []
     weak, strong = problem.ties_in_force == "weak", problem.ties_in_force == "strong"
     contested = problem.has_rotations and link(problem, deadline).contested and min(market.type) > 1
@@ -52,9 +72,7 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
     none = not evidence.solvable
     searched = comparison.status.get(EXHAUSTIVE_ORACLE, SKIPPED) not in (SKIPPED, OUTSIDE)
     reached = {
-        "none": none,
-        "one": comparison.count == 1,
-        "many": evidence.solvable and comparison.count != 1,
+        **by_count,
         "inside": listed and _excludes_optima(comparison, deadline),
         "not_sublattice": contested and _not_a_sublattice(market, listed),
         "contested": contested,
@@ -71,17 +89,36 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
         "strong": strong,
         "strong_found": strong and not none,
     }
-    return [name for name in CLASSES if reached[name]]
+    return [name for name in CLASSES if reached.get(name)]
+
+
+def _feature_classes(evidence: Evidence) -> dict[str, bool]:
+    market, listed = evidence.problem.market, evidence.listed()
+    return {
+        **{term: WORDS[term](market) for term in ("projects", *FEATURE_TERMS)},
+        "free_seat_in_full_group": any(_has_barred_seat(market, each) for each in listed),
+        "minimums_none": market.minimums is not None and not evidence.solvable,
+        "closed_firm": any(is_closed(market, each).any() for each in listed),
+    }
+
+
+def _has_barred_seat(market: Market, assignment: Assignment) -> bool:
+    """Whether a group that holds someone is full, though one of its firms is not."""
+    if (groups := market.groups) is None:
+        return False
+    held = groups.totals(seats_taken(market, assignment))
+    full = (held == groups.capacities) & (held > 0)
+    return bool((full & (held < groups.totals(market.capacities))).any())
 
 
 def _excludes_optima(comparison: Comparison, deadline: Deadline) -> bool:
     """Whether no profile's worker-optimal or firm-optimal matching is robust."""
     known = comparison.evidence.known
     optima = worker_optima(replace(comparison.problem, independent=False), deadline)
-    if any(key_of(optimum.firm_of) in known for optimum in optima):
+    if any(as_key(optimum.firm_of) in known for optimum in optima):
         return False
     walks = map(rotations_below, optima)
-    return not any(key_of(walk.matching(range(len(walk)))) in known for walk in walks)
+    return not any(as_key(walk.matching(range(len(walk)))) in known for walk in walks)
 
 
 def _first_two_agree(comparison: Comparison, deadline: Deadline) -> bool:

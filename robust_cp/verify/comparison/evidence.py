@@ -1,25 +1,28 @@
 """What a comparison knows of a problem's robust matchings."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Objective, Pair, Problem
+from robust_cp.market.assignments import as_key, pair_list
 from robust_cp.market.objectives import objective_rule
 from robust_cp.stability.definition import is_robust
 from robust_cp.stability.scoring import score
 
-MatchingKey = tuple[int, ...]  # an assignment that can go into a set
-
-
-def key_of(assignment: Assignment) -> MatchingKey:
-    return tuple(assignment.tolist())
+MatchingKey = tuple[Any, ...]  # an assignment that can go into a set, as from `as_key`
 
 
 def size_of(key: MatchingKey) -> int:
-    """How many workers the matching places."""
+    """How many pairs the matching has."""
+    if key and isinstance(key[0], tuple):
+        return sum(len(row) - row.count(UNMATCHED) for row in key)
     return len(key) - key.count(UNMATCHED)
+
+
+def pairs_of(key: MatchingKey) -> list[Pair]:
+    return pair_list(np.array(key, np.int32))
 
 
 class ListingOutcome(NamedTuple):
@@ -73,7 +76,7 @@ class Evidence:
 
     def accepts(self, assignment: Assignment) -> bool:
         """Whether the matching is robust. If so it is known from now on."""
-        key = key_of(assignment)
+        key = as_key(assignment)
         if not self.complete and key not in self.known and is_robust(self.problem, assignment):
             self.known.add(key)
             self.solvable = True
@@ -93,14 +96,19 @@ class Evidence:
         scores = (score(problem, np.array(key, np.int32), objective) for key in rivals)
         return min(scores, default=None)
 
-    def filtered(self, require: tuple[Pair, ...], forbid: tuple[Pair, ...]) -> "Evidence":
-        """What follows for the same problem with these pairs required and forbidden."""
-        kept = {
-            key
-            for key in self.known
-            if all(key[w] == f for w, f in require) and all(key[w] != f for w, f in forbid)
-        }
-        narrowed = Evidence(replace(self.problem, require=require, forbid=forbid), kept)
+    def filtered(
+        self, require: tuple[Pair, ...], forbid: tuple[Pair, ...], must_run: tuple[int, ...] = ()
+    ) -> "Evidence":
+        """What follows for the same problem with these filters."""
+
+        def passes(key: MatchingKey) -> bool:
+            pairs = set(pairs_of(key))
+            running = {firm for _, firm in pairs}
+            return pairs >= set(require) and pairs.isdisjoint(forbid) and running >= set(must_run)
+
+        kept = set(filter(passes, self.known))
+        problem = replace(self.problem, require=require, forbid=forbid, must_run=must_run)
+        narrowed = Evidence(problem, kept)
         if self.complete:
             narrowed.settle(kept, self.listers)
         elif kept:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from robust_cp.market.assignments import as_key
 from robust_cp.stability.scoring import in_user_units, placed_count, reported_value, score
-from robust_cp.verify.comparison.evidence import Evidence, key_of
+from robust_cp.verify.comparison.evidence import Evidence
 from robust_cp.verify.comparison.flow_step import within_reach
 from robust_cp.verify.comparison.record import Comparison, FaultKind
 from robust_cp.verify.comparison.replies import PLACED, Reply
@@ -78,7 +79,7 @@ def _judge_flow_step(comparison: Comparison, evidence: Evidence, reply: Reply) -
         return None
     problem, objective = reply.problem, reply.question.objective or "workers"
     describe = comparison.describe
-    end, own = key_of(reply.improved), score(problem, reply.improved, objective)
+    end, own = as_key(reply.improved), score(problem, reply.improved, objective)
     for origin in dict.fromkeys([reply.start or end, end]):
         for rival in within_reach(problem, origin, sorted(evidence.known)):
             if rival != end and score(problem, np.array(rival, np.int32), objective) < own:

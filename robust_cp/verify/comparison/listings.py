@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from robust_cp.market import Problem
-from robust_cp.verify.comparison.evidence import MatchingKey, key_of, size_of
+from robust_cp.market.assignments import as_key
+from robust_cp.verify.comparison.evidence import MatchingKey, size_of
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.subjects import ALL_METHODS
 
@@ -69,7 +70,7 @@ def list_matchings(
     if comparison.can_ask(method):
         with comparison.attempt(method, "listing") as deadline:
             for assignment in islice(ALL_METHODS[method].matchings(problem, deadline), limit + 1):
-                keys.append(key_of(assignment))
+                keys.append(as_key(assignment))
             return keys, True
     return keys, False
 

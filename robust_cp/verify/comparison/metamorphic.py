@@ -7,22 +7,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from operator import mul
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from robust_cp.market import Market, Problem
 from robust_cp.market.features import require_support
-from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.solver import dispatch, enumeration
 from robust_cp.stability.scoring import objective_value
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
+from robust_cp.verify.documents import COUNTS, LISTED, Document, in_full, names_of, renamed
 from robust_cp.verify.generators.large.mix import SMALLEST
 from robust_cp.verify.subjects import METAMORPHIC
 
-_Document = dict[str, Any]
 # Writing out a variant cannot be interrupted, and takes too long past this many entries.
 MAX_VARIANT_ENTRIES = 200_000
+FEW_MATCHINGS = 5  # Without rotations, counting lists them all, and a union squares their number.
 REPEATING, UNION = "repeating a profile", "a disjoint union with itself"
 
 
@@ -81,6 +81,9 @@ _TOTAL_RANK = _Measure("the least total rank", _least_total_rank, mul)
 
 
 def _measures(comparison: Comparison) -> list[_Measure]:
+    evidence = comparison.evidence
+    if comparison.problem.market.features and evidence.complete and not comparison.schedule.large:
+        return [_COUNT if len(evidence.known) <= FEW_MATCHINGS else _DECISION]
     if not comparison.problem.has_rotations:  # Counting would mean listing.
         return [_DECISION]
     # A small market's optimum has been held against the oracles already.
@@ -89,37 +92,32 @@ def _measures(comparison: Comparison) -> list[_Measure]:
     return [_TOTAL_RANK, _COUNT] if comparison.schedule.counts_unlisted else [_TOTAL_RANK]
 
 
-def variants(market: Market, rng: Random) -> Iterator[tuple[str, _Document, int]]:
+def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]:
     """Each change, the changed market, and how many copies of the market it holds."""
     require_support(market, "form", "metamorphic")
-    document = market.to_dict(full=True)
-    profiles = [{side: profile[side] for side in SIDES} for profile in document["profiles"]]
-    seats = document.get("capacities", {})
+    document = in_full(market)
+    profiles = [{side: profile[side] for side in LISTED} for profile in document["profiles"]]
+    document["profiles"] = profiles  # without their names, since one will be repeated
 
-    def shuffled(lists: _Document) -> _Document:
-        return dict(rng.sample(list(lists.items()), len(lists)))
+    def shuffled_copy(prefix: str) -> Document:
+        names = {side: names_of(document, side) for side in LISTED}
+        shuffled = {side: rng.sample(own, len(own)) for side, own in names.items()}
+        return renamed(document, {s: {n: prefix + n for n in own} for s, own in shuffled.items()})
 
-    renamed = [{side: shuffled(_with_prefix(p[side])) for side in SIDES} for p in profiles]
-    renamed_seats = {"+" + firm: capacity for firm, capacity in seats.items()}
-    yield "renaming", {"profiles": renamed, "capacities": renamed_seats}, 1
-    if not seats:
-        swapped = [{"workers": p["firms"], "firms": p["workers"]} for p in profiles]
-        yield "swapping the sides", {"profiles": swapped}, 1
-    yield "reordering the profiles", {"profiles": profiles[::-1], "capacities": seats}, 1
-    repeated = [*profiles, rng.choice(profiles)]
-    yield REPEATING, {"profiles": repeated, "capacities": seats}, 1
-    union = [
-        {side: {**_with_prefix(p[side], "-"), **copy[side]} for side in SIDES}
-        for p, copy in zip(profiles, renamed, strict=True)
-    ]
-    union_seats = {"-" + firm: capacity for firm, capacity in seats.items()} | renamed_seats
-    yield UNION, {"profiles": union, "capacities": union_seats}, 2
-
-
-def _with_prefix(lists: _Document, prefix: str = "+") -> _Document:
-    """One side's lists, with the prefix put before every name."""
-
-    def renamed(entry: str | list[str]) -> str | list[str]:
-        return prefix + entry if isinstance(entry, str) else [prefix + name for name in entry]
-
-    return {prefix + agent: list(map(renamed, row)) for agent, row in lists.items()}
+    copy = shuffled_copy("+")
+    yield "renaming", copy, 1
+    # A plain market with seats is left alone, as it would gain a feature and lose its methods.
+    if market.features == {"worker_capacities"} or not (market.features or document["capacities"]):
+        swapped = {
+            "profiles": [{"workers": p["firms"], "firms": p["workers"]} for p in profiles],
+            "capacities": document["worker_capacities"],
+            "worker_capacities": document["capacities"],
+        }
+        yield "swapping the sides", swapped, 1
+    yield "reordering the profiles", document | {"profiles": profiles[::-1]}, 1
+    yield REPEATING, document | {"profiles": [*profiles, rng.choice(profiles)]}, 1
+    other = shuffled_copy("-")
+    union = {key: other[key] | copy[key] for key in (*COUNTS, "groups")}
+    pairs = zip(other["profiles"], copy["profiles"], strict=True)
+    union["profiles"] = [{side: one[side] | two[side] for side in LISTED} for one, two in pairs]
+    yield UNION, union, 2

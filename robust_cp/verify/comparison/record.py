@@ -5,16 +5,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, assert_never
 
 import numpy as np
 
 from robust_cp.market import Assignment, Problem
+from robust_cp.market.assignments import named_pairs
 from robust_cp.market.features import UnsupportedError
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.loading import seconds_waited
-from robust_cp.stability.definition import violations
+from robust_cp.stability.definition import Violation, violations
 from robust_cp.verify.comparison.evidence import Evidence, MatchingKey
 from robust_cp.verify.comparison.replies import Focus
 from robust_cp.verify.comparison.schedule import Schedule
@@ -176,18 +177,28 @@ class Comparison:
     def describe(self, assignment: Assignment | MatchingKey) -> str:
         """A matching in a few words, with its first flaw if it has one."""
         market, assignment = self.problem.market, np.array(assignment, np.int32)
-        pairs = [f"{w}:{f}" for w, f in market.named(assignment).items() if f is not None]
+        pairs = [f"{w}:{f}" for w, f in named_pairs(market.named(assignment))]
         if len(pairs) > _PAIRS_SHOWN:
             pairs[_PAIRS_SHOWN:] = ["..."]
         text = "{" + " ".join(pairs) + "}"
         flaw = next(violations(self.problem, assignment), None)
-        if flaw is None:
-            return text
-        if flaw.kind == "capacity":
-            return f"{text}, where {flaw.firm} is over its capacity"
-        return f"{text}, where {flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
+        return text if flaw is None else f"{text}, where {_describe_flaw(flaw)}"
 
     def _out_of_time(self, subject: str) -> None:
         self.mark(subject, TIMED_OUT)
         if not self.watch.clock.remaining():
             self.cut_short = True
+
+
+def _describe_flaw(flaw: Violation) -> str:
+    match flaw.kind:
+        case "blocking" | "unacceptable":
+            return f"{flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
+        case "capacity" | "group_capacity" | "worker_capacity":
+            return f"{flaw.firm or flaw.worker} is over its capacity"
+        case "minimum":
+            return f"{flaw.firm} is below its minimum"
+        case "coalition":
+            return f"{flaw.worker} and others would open {flaw.firm} in {flaw.profile}"
+        case _:
+            assert_never(flaw.kind)

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from robust_cp.market import OBJECTIVES, Assignment, Objective, Problem
+from robust_cp.market.assignments import as_key
 from robust_cp.market.objectives import objective_rule
 from robust_cp.market.problem import Progress
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch
 from robust_cp.solver.results import Result
-from robust_cp.verify.comparison.evidence import MatchingKey, key_of
+from robust_cp.verify.comparison.evidence import MatchingKey
 from robust_cp.verify.subjects import ALL_METHODS, AUTO, subject_row
 
 
@@ -72,7 +73,7 @@ class Reply(Progress):
         return self.subject if self.result is None else self.result.method
 
     def found(self, assignment: Assignment) -> None:
-        self.matchings.setdefault(key_of(assignment), assignment.copy())
+        self.matchings.setdefault(as_key(assignment), assignment.copy())
 
     def placed_at_most(self, workers: int) -> None:
         self.placed_bounds.append(workers)

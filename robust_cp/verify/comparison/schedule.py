@@ -37,8 +37,7 @@ from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import PRINTED
 from robust_cp.verify.comparison.evidence import OUTCOMES, ListingOutcome
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Focus, Question
-from robust_cp.verify.generators import mix
-from robust_cp.verify.plan import Plan
+from robust_cp.verify.plan import FEATURE_OPENING, Plan
 from robust_cp.verify.subjects import (
     ALL_METHODS,
     AUTO,
@@ -46,13 +45,15 @@ from robust_cp.verify.subjects import (
     EXTRAS,
     Shares,
     oracles,
+    quick_optima,
     subject_row,
 )
 
 Depth: TypeAlias = Literal["thorough", "full", "sampled"]
 Outcomes: TypeAlias = frozenset[ListingOutcome]
 
-PLAIN_RUN = mix.OPENING  # `verify` with no options runs this many markets, none of them sampled.
+# `verify` with no options runs this many markets, none of them sampled.
+PLAIN_RUN = FEATURE_OPENING.stop
 # Markets before this number are interpreted, so that a short run need not wait for the compiler.
 FIRST_COMPILED = 175
 INTERPRETED_EVERY = 5  # Later, one in this many still is. No market at scale has such a number.
@@ -65,6 +66,9 @@ SEARCHED_LIMIT, LARGE_SEARCHED_LIMIT = 200, 10
 
 # The chance of the filtered round, which asks again with pairs required or forbidden.
 SAMPLED_FILTER_SHARES = Shares(0, 0.01, 0.03, 0.2)
+# On a small market with features, every share is so many times as large.
+# Few methods take it, which leaves the time.
+FEATURE_BOOST = 4
 FULL_FILTER_SHARE = 0.1  # for each robust matching, up to three
 
 ALWAYS: Outcomes = OUTCOMES
@@ -267,12 +271,15 @@ def _promised(plan: Plan) -> Question:
 
 
 def _needed_at_scale(problem: Problem, seed: int, focus: Focus | None) -> Question:
-    """The one optimum that all methods are asked for. Without rotations it would be NP-hard."""
-    if not problem.has_rotations:
+    """The one optimum that all methods are asked for, unless it would be NP-hard."""
+    objectives = OBJECTIVES if problem.has_rotations else quick_optima(problem)
+    if not objectives:
         return DECISION
     if focus is not None:
         return next((question for question in OPTIMA if str(question) == focus.question), DECISION)
-    return _rng(seed, "optimum").choice(OPTIMA)
+    return _rng(seed, "optimum").choice(
+        [each for each in _optima_for(objectives) if problem.has_rotations or not each.with_costs]
+    )
 
 
 def _list_limit(setting: _Setting) -> int:
@@ -353,13 +360,14 @@ def _full_lineup(setting: _Setting, able: Sequence[str]) -> _Lineup:
 def _sampled_lineup(setting: _Setting, able: Sequence[str], judges: Sequence[str]) -> _Lineup:
     """The judges and the named subjects run, and each other subject is drawn by its shares."""
     rng, named, drawn_on = _rng(setting.seed, "shares"), setting.plan.methods, {}
+    boost = FEATURE_BOOST if setting.problem.market.features and not setting.at_scale else 1
     for name in able:
-        row, draw = subject_row(name), rng.random()
+        row, draw = subject_row(name), rng.random() / boost
         if name in named:
             drawn_on[name] = ALWAYS
         elif not setting.at_scale or row.reaches_at_scale(setting.problem):
             drawn_on[name] = _winning_outcomes(draw, row.shares, setting.at_scale)
-    filtered_on = _winning_outcomes(rng.random(), SAMPLED_FILTER_SHARES, setting.at_scale)
+    filtered_on = _winning_outcomes(rng.random() / boost, SAMPLED_FILTER_SHARES, setting.at_scale)
     # A certificate is asked for last, and only if nothing else has confirmed the answer.
     solver, *rivals = (name for name in judges if name != CERTIFICATES)
     sure = dict.fromkeys([solver, *(name for name in named if name in able), *rivals])
@@ -392,6 +400,8 @@ def _make_task(setting: _Setting, lineup: _Lineup, name: str, on: Outcomes) -> T
     if method is None and name != AUTO:
         return Task(name, on)
     asked_once = row.asked_once == "always" or (row.asked_once == "when sampled" and lineup.sampled)
+    if name == AUTO and setting.problem.market.features:  # There it has methods of its own.
+        asked_once = False
     further_on = NEVER if asked_once else lineup.drawn_on.get(name, NEVER)
     has_stages = row.has_stages and not setting.large
     by_heuristics = setting.at_scale and row.heuristics is not None
@@ -416,6 +426,8 @@ def _choose_questions(
     is among `further_on`.
     """
     optima = _optima_for(OBJECTIVES if name == AUTO else ALL_METHODS[name].objectives)
+    if name != AUTO and not subject_row(name).takes_costs:
+        optima = tuple(question for question in optima if not question.with_costs)
     every = (DECISION, *optima)
     needed = DECISION if filtered else setting.needed
 

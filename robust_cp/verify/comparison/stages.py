@@ -1,4 +1,4 @@
-"""Runs each stage of the method `cutoffs` alone.
+"""Runs each stage of the method `cutoffs` alone, and the bounds that `auto` uses with features.
 
 On a small market the whole method ends at its first stage, so the others would go untested.
 """
@@ -8,14 +8,18 @@ from collections.abc import Callable
 import numpy as np
 
 from robust_cp.market import UNMATCHED
+from robust_cp.market.features import supports
 from robust_cp.methods.cutoffs.bounds import first_bounds
 from robust_cp.methods.cutoffs.effort import Effort
 from robust_cp.methods.cutoffs.graph import build_graph, graph_size
 from robust_cp.methods.cutoffs.search import Search
+from robust_cp.methods.deferred.bounds import live_pairs
+from robust_cp.methods.deferred.pairs import Pairs
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.verify.comparison.evidence import MatchingKey, size_of
+from robust_cp.verify.comparison.evidence import MatchingKey, pairs_of, size_of
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Focus, Question, Reply
 from robust_cp.verify.comparison.rounds import QuestionRound
+from robust_cp.verify.subjects import AUTO
 
 BOUNDS = "the bounds"
 _STEERING_RUNS = 3
@@ -31,6 +35,24 @@ def run_stages(asked: QuestionRound) -> None:
     for subject, agenda in asked.agendas.items():
         if asked.outcome in agenda.stages_on and asked.comparison.can_ask(subject):
             _run_stages_of(subject, asked)
+    if AUTO in asked.agendas and asked.comparison.problem.market.features:
+        _check_live_pairs(asked)
+
+
+def _check_live_pairs(asked: QuestionRound) -> None:
+    """Every pair of a robust matching must survive the bounds."""
+    comparison, evidence = asked.comparison, asked.evidence
+    if not (comparison.can_ask(AUTO) and supports(evidence.problem, "method", "deferred")):
+        return
+    with comparison.attempt(AUTO, BOUNDS) as deadline:
+        pairs = Pairs(evidence.problem, deadline)
+        live = live_pairs(pairs, deadline)
+        kept = set() if live is None else set(pairs.listed(live))
+        for key in sorted(evidence.known):
+            if live is None or not kept.issuperset(pairs_of(key)):
+                detail = f"{asked.context}by {BOUNDS} rules out {comparison.describe(key)}"
+                comparison.add_fault(AUTO, "bound", detail, Focus(str(DECISION), BOUNDS))
+                return
 
 
 def _run_stages_of(subject: str, asked: QuestionRound) -> None:

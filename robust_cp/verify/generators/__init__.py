@@ -2,6 +2,7 @@
 
     families    the named families of `robust-cp generate`
     mix         the random markets of `verify`, drawn from most of the modules below
+    features    the same with groups, minimums or several places
     draft       `MarketDraft`, a market in plain lists, which generators edit in place
     cultures    random preference models for one strict profile
     blocks      markets with a chosen rotation poset, and the reduction from 3-SAT

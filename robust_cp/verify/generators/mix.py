@@ -28,7 +28,7 @@ MAX_UNWANTED = 200
 EDGE_PERIOD = 7  # There are seven edge cases, so each is among the first 50 markets.
 _EDGE_ATTEMPTS = 20
 SCORED_PERIOD = 20  # If the tie rule is drawn too, one market in so many is made for `strong`.
-OPENING = 200  # the number of markets in a run of `verify` with no options
+OPENING = 200  # the number of plain markets in a run of `verify` with no options
 
 
 class Drawn(NamedTuple):
@@ -93,7 +93,7 @@ def candidates(
     scored_period = 2 if ties == "strong" else SCORED_PERIOD
     is_edge = position == blend.edge_period - 1 and edges.any_allowed(scope)
     is_scored = ties in ("strong", None) and index % scored_period == 1 and scope.allows_ties
-    if index < OPENING and ties is None and scope == Scope() and not is_edge:
+    if index < OPENING and ties is None and scope in (Scope(), Scope(plain=True)) and not is_edge:
         yield from _for_specialised_methods(rng, index, bool(independent))
     for attempt in count():
         weak_share, independent_share, rule = 0.5, 0.08, ties
@@ -114,7 +114,7 @@ def candidates(
         if scope.has_room_for(*map(len, draft.profiles[0])):
             is_edge = is_scored = False
             mixes = independent_chance < independent_share and len(draft.profiles) > 1
-            rule = rule or _choose_tie_rule(draft, rule_chance, weak_share)
+            rule = rule or choose_tie_rule(draft, rule_chance, weak_share)
             yield Drawn(draft, rule, mixes if independent is None else independent)
 
 
@@ -130,7 +130,7 @@ def _for_specialised_methods(rng: Random, index: int, independent: bool) -> Iter
         yield Drawn(_ordinary_draft(rng, one_sided, tied=False), "super", independent)
 
 
-def _choose_tie_rule(draft: MarketDraft, chance: float, weak_share: float) -> Ties:
+def choose_tie_rule(draft: MarketDraft, chance: float, weak_share: float) -> Ties:
     """The tie rule for a `chance` from 0 to 1. Strong and super split what weak leaves equally."""
     if draft.strict:
         return "super"

@@ -14,12 +14,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Names
+from robust_cp.market.assignments import as_key, in_rows
 from robust_cp.market.values import whole_value
 from robust_cp.runtime.errors import MarketError, TimeLimitError, counted, show
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.given import Given
 
-PlainMatching: TypeAlias = tuple[int, ...]  # each worker's firm, or UNMATCHED
+PlainMatching: TypeAlias = tuple[Any, ...]  # an assignment, as from `as_key`
 
 MAX_LISTED = 100_000
 SHAPE = "shape"  # the `SolverFault.cause` of an answer whose shape cannot be read
@@ -27,6 +28,7 @@ _SHAPES = (
     "Give worker to firm, firm to list of workers, (worker, firm) pairs, "
     "or each worker's firm in order"
 )
+_SHAPES_WITH_PLACES = "Give worker to list of firms, or (worker, firm) pairs"
 _STATUSES = ("found", "none", "unknown")
 _COLLECTIONS = (list, tuple, set, frozenset, deque, np.ndarray)
 
@@ -79,14 +81,27 @@ def count_in(value: object) -> int:
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads the matchings of one market, which the solver was `given` in some form."""
+    """Reads the matchings of one market, which the solver was `given` in some form.
+
+    If workers have `several_places`, a mapping to lists goes by worker, and otherwise by firm.
+    """
 
     workers: Names
     firms: Names
     given: Given
+    several_places: bool = False
+
+    @property
+    def _shapes(self) -> str:
+        return _SHAPES_WITH_PLACES if self.several_places else _SHAPES
 
     def read(self, matching: object) -> PlainMatching:
-        """Each worker's firm. Raises `SolverFault` if it is no matching of this market."""
+        """Each worker's firm or firms. Raises `SolverFault` if it is no matching of this market."""
+        if self.several_places:
+            pairs = [pair for pair in self._pairs(matching) if pair[1] != UNMATCHED]
+            if len(set(pairs)) < len(pairs):
+                raise SolverFault("garbage", f"gives a pair twice in {show(matching)}", "twice")
+            return as_key(in_rows(len(self.workers), *np.array(pairs, np.int64).reshape(-1, 2).T))
         firm_of: dict[int, int] = {}
         for worker, firm in self._pairs(matching):
             if worker in firm_of:
@@ -96,7 +111,7 @@ class Reader:
         return tuple([firm_of.get(worker, UNMATCHED) for worker in range(len(self.workers))])
 
     def _pairs(self, matching: Any) -> Iterable[tuple[int, int]]:
-        """The (worker, firm) pairs of a matching in any of the shapes that `_SHAPES` names."""
+        """The (worker, firm) pairs of a matching in any of the shapes that `_shapes` names."""
         if isinstance(matching, np.ndarray):
             matching = matching.tolist()
         if hasattr(matching, "columns") and {"worker", "firm"} <= set(matching.columns):
@@ -104,6 +119,8 @@ class Reader:
         if hasattr(matching, "keys"):  # This includes a pandas Series, whose index holds the keys.
             # Some solvers' subclasses of dict keep `keys` and indexing current, but not `items`.
             matching = {key: matching[key] for key in matching.keys()}  # noqa: SIM118
+            if self.several_places:
+                return self._by_worker(matching)
             if any(isinstance(held, _COLLECTIONS) for held in matching.values()):
                 return self._by_firm(matching)
             return [self._pair(worker, firm) for worker, firm in matching.items()]
@@ -116,12 +133,22 @@ class Reader:
             in_order = not isinstance(matching, set | frozenset)
             if in_order and not any(isinstance(item, (*_COLLECTIONS, Mapping)) for item in items):
                 return enumerate(self._in_order(items))
-        raise SolverFault("garbage", f"gave {show(matching)}, not a matching. {_SHAPES}", SHAPE)
+        raise SolverFault(
+            "garbage", f"gave {show(matching)}, not a matching. {self._shapes}", SHAPE
+        )
+
+    def _by_worker(self, matching: Mapping[Any, Any]) -> Iterable[tuple[int, int]]:
+        for worker, held in matching.items():
+            firms = list(held) if isinstance(held, _COLLECTIONS) else [held]
+            # An empty list is read as no firm, so that its worker's name is checked too.
+            yield from (self._pair(worker, firm) for firm in firms or [None])
 
     def _by_firm(self, matching: Mapping[Any, Any]) -> Iterable[tuple[int, int]]:
         for name, held in matching.items():
             if held is not None and not isinstance(held, _COLLECTIONS):
-                detail = f"gave {show(matching)}, with lists and single agents mixed. {_SHAPES}"
+                detail = (
+                    f"gave {show(matching)}, with lists and single agents mixed. {self._shapes}"
+                )
                 raise SolverFault("garbage", detail, SHAPE)
             firm = self._agent(name, self.firms, self.workers)
             for worker in () if held is None else held:
@@ -142,7 +169,9 @@ class Reader:
         """Read a list with a firm for each worker. In such a list a number is a position."""
         if len(firms) != len(self.workers):
             wanted = f"one for each of {counted(len(self.workers), 'worker')}"
-            detail = f"gave {show(firms)}: {counted(len(firms), 'firm')}, not {wanted}. {_SHAPES}"
+            detail = (
+                f"gave {show(firms)}: {counted(len(firms), 'firm')}, not {wanted}. {self._shapes}"
+            )
             raise SolverFault("garbage", detail, SHAPE)
         return [
             UNMATCHED
@@ -163,7 +192,7 @@ class Reader:
         if number is not None:
             return self._agent_by_number(number, side, indexed)
         if isinstance(value, str) and value in other and value not in side:
-            detail = f"gives the {other.side} {value} where a {side.side} belongs. {_SHAPES}"
+            detail = f"gives the {other.side} {value} where a {side.side} belongs. {self._shapes}"
             raise SolverFault("garbage", detail, SHAPE)
         try:
             return side.find(value, "gives a wrong name")

@@ -33,6 +33,7 @@ class PlainMarket:
     profile_names: Sequence[str] = ()  # by default A, B, ...
     description: str = ""
     ties: Ties | None = None  # the rule that the market states
+    has_features: bool = False  # If so, only `market` has them.
 
     @classmethod
     def of(cls, market: Market) -> "PlainMarket":
@@ -45,6 +46,7 @@ class PlainMarket:
             [profile.name for profile in market.profiles],
             market.description,
             market.ties,
+            bool(market.features),
         )
 
 
@@ -78,12 +80,17 @@ def as_json(plain: PlainMarket, given: Given) -> dict[str, Any]:
 
 
 def narrowed(scope: Scope, given: Given, ties: Ties) -> Scope:
-    """The scope without the markets that the form `given` cannot hold.
+    """The scope without the markets that the form `given` cannot hold, or features not asked for.
 
-    Raises `MarketError` if the scope or the tie rule explicitly asks for such markets.
+    Raises `MarketError` if the scope or the tie rule explicitly asks for what the form cannot hold.
     """
+    scope = replace(scope, plain=not scope.asks_for_features)
     if given in ("document", "market"):
         return scope
+    if scope.asks_for_features:
+        raise MarketError(
+            f"given: {given} hold no groups, minimums or places. Take the document instead."
+        )
     if scope.profiles not in (None, 1):
         raise MarketError(
             f"given: {given} hold one profile, but profiles={scope.profiles} was asked for. "
@@ -110,7 +117,19 @@ def _document(plain: PlainMarket) -> dict[str, Any]:
     document["profiles"] = [
         {"name": name, **_named_profile(plain, position)} for position, name in enumerate(names)
     ]
+    if plain.has_features:
+        _add_features(document, plain.market())
     return document
+
+
+def _add_features(document: dict[str, Any], market: Market) -> None:
+    written = market.to_dict(full=True)
+    document["profiles"] = written["profiles"]
+    if market.groups is not None:
+        document["groups"] = written["groups"]
+    for key, names in (("minimums", market.firms), ("worker_capacities", market.workers)):
+        if (counts := getattr(market, key)) is not None:
+            document[key] = dict(zip(names.all, counts.tolist(), strict=True))
 
 
 def _named_profile(plain: PlainMarket, position: int) -> dict[str, Any]:

@@ -39,6 +39,8 @@ def passes(
     """Whether the response is sure to be right."""
     if response.failure is not None or len(plain.workers) * len(plain.firms) > MAX_PAIRS:
         return False
+    if plain.has_features:  # The screen knows only the plain model.
+        return False
     screen, given = _Screen(plain, ties, independent), response.matchings
     if promise == "decision" and given:
         return screen.is_robust(given[0])

@@ -136,5 +136,6 @@ class Solver:
             response.count = answers.count_in(value)
             return
         found = answers.listing_in(value) if self.promise == "all" else answers.matchings_in(value)
-        reader = answers.Reader(plain.workers, plain.firms, self.given)
+        several = plain.has_features and plain.market().worker_capacities is not None
+        reader = answers.Reader(plain.workers, plain.firms, self.given, several)
         response.matchings = [reader.read(matching) for matching in found]

@@ -87,11 +87,12 @@ def test_only_the_later_markets_of_a_run_that_names_nothing_are_sampled():
 
 def test_a_file_gets_every_question_from_every_subject_in_range():
     schedule = make_schedule(strict(4), Plan(), "thorough")
-    assert (schedule.out_of_range, schedule.skipped) == (("cutoffs", "critical"), ())
+    out_of_range = "cutoffs", "critical", "deferred", "flow"
+    assert (schedule.out_of_range, schedule.skipped) == (out_of_range, ())
     assert schedule.listers == ("brute", "sat", "cpsat", "poset", "xp")
     assert schedule.filtered_on == OUTCOMES
     for outcome in OUTCOMES:
-        assert running(schedule, outcome) == {*METHODS, *EXTRAS} - {"cutoffs", "critical"}
+        assert running(schedule, outcome) == {*METHODS, *EXTRAS} - set(out_of_range)
         assert questions(schedule, "cpsat", outcome).all_of == (DECISION, *OPTIMA)
 
 

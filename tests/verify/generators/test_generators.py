@@ -4,12 +4,12 @@ from hypothesis import given, settings
 
 import robust_cp as rc
 from robust_cp import strategies
+from robust_cp.market.assignments import as_key
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver import dispatch, enumeration
 from robust_cp.verify import scope
 from robust_cp.verify.campaigns.tally import run_batch
-from robust_cp.verify.comparison.classes import CLASSES, classify
-from robust_cp.verify.comparison.evidence import key_of
+from robust_cp.verify.comparison.classes import CLASSES, FEATURE_CLASSES, classify
 from robust_cp.verify.comparison.record import Comparison
 from robust_cp.verify.generators import exhaustive, mix
 from robust_cp.verify.generators.cultures import CULTURES
@@ -23,7 +23,7 @@ WEAK_CLASSES = {name for name in CLASSES if name.startswith("weak")}
 
 
 def classes_of(problem):
-    truth = set(map(key_of, enumeration.assignments(problem, Deadline())))
+    truth = set(map(as_key, enumeration.assignments(problem, Deadline())))
     comparison = Comparison(problem, 60, count=len(truth))
     comparison.evidence.settle(truth, {"auto"})
     return classify(comparison, Deadline())
@@ -31,7 +31,7 @@ def classes_of(problem):
 
 def test_the_mix_reaches_every_class_in_a_thousand_markets():
     reached = [name for index in range(1_000) for name in classes_of(mix.draw(0, index))]
-    assert set(reached) >= set(CLASSES) - WEAK_CLASSES
+    assert set(reached) >= set(CLASSES) - WEAK_CLASSES - set(FEATURE_CLASSES)
     assert reached.count("one") + reached.count("many") >= 250
     assert reached.count("many") >= 100
     assert reached.count("contested") >= 50

@@ -1,6 +1,6 @@
 """Which markets of a run are large, and what they are like."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from random import Random
 
@@ -9,15 +9,17 @@ from numpy.random import RandomState
 from robust_cp.market import Problem
 from robust_cp.market.document import Expected
 from robust_cp.market.ties import Ties, tie_rule
-from robust_cp.verify.generators.large import glued, opposed
+from robust_cp.verify.generators.large import features, glued, opposed
 from robust_cp.verify.scope import Scope
 
 SMALLEST = 50  # workers
 # In every `PERIOD` markets, those with the numbers in `WORKERS` are large, with a number of workers
-# in the given range. They are the last markets of a default run, so that a shorter run compiles no
-# loops, and in a default run only one process does.
+# in the given range. They are the last plain markets of a default run, so that a shorter run
+# compiles no loops, and in a default run few processes do.
 PERIOD = 1_000
 WORKERS = {196: (SMALLEST, 194), 197: (200, 214), 198: (200, 600), 199: (600, 1_995)}
+# Among markets with features, this one is large too. It is one of those in a default run.
+FEATURE_WORKERS = WORKERS | {292: (SMALLEST, 194)}
 _ALWAYS_DENSE = 197  # the number of the market that always has long lists
 DENSE_SHARE = 0.3  # the chance that any other has them
 GLUED_SHARE = 0.4  # of the markets with rotations
@@ -41,19 +43,26 @@ def draw(
     ties: Ties | None,
     independent: bool | None,
     wanted: Callable[[Problem], bool],
+    feature_sets: Sequence[tuple[str, ...]] = (),
 ) -> Problem | None:
     """Market number `index` of a seed, if that is a large one. Rules not given are drawn too.
 
+    It has one of the `feature_sets`, if any are given.
     None also if a few tries give none that is in the scope and `wanted`.
     """
-    sizes = WORKERS.get(index % PERIOD) if scope.size is None else (scope.least_size, scope.size)
+    by_number = FEATURE_WORKERS if feature_sets else WORKERS
+    sizes = by_number.get(index % PERIOD) if scope.size is None else (scope.least_size, scope.size)
     if sizes is None:
         return None
     rng = Random(f"{seed}/{index}/large")
     for _ in range(_TRIES):
         workers = rng.randint(*sizes)
-        dense = index % PERIOD == _ALWAYS_DENSE or rng.random() < DENSE_SHARE
-        problem = _problem(rng, workers, dense, scope, ties, independent)
+        if feature_sets:
+            terms = rng.choice(feature_sets)
+            problem = features.problem(rng, workers, terms, scope, ties, independent)
+        else:
+            dense = index % PERIOD == _ALWAYS_DENSE or rng.random() < DENSE_SHARE
+            problem = _problem(rng, workers, dense, scope, ties, independent)
         if scope.covers(problem.market) and wanted(problem):
             return problem
     return None
