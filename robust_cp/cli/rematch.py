@@ -5,6 +5,7 @@ The market may have joiners, leavers, new or closed firms and new capacities.
 
 import argparse
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from robust_cp.analysis.rematch import notices
@@ -25,7 +26,8 @@ from robust_cp.cli.second_round import add_previous, keep_of, load_previous
 from robust_cp.cli.status_line import StatusLine, describe
 from robust_cp.cli.terminal import Exit, json_on_timeout, say, say_json, say_table
 from robust_cp.formats.matchings import require_matching_suffix
-from robust_cp.market import Matching, Problem
+from robust_cp.market import Assignment, Market, Matching, Problem
+from robust_cp.market.intakes import is_closed
 from robust_cp.market.model import had_lottery
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
@@ -104,9 +106,12 @@ def _give_answer(
         say_json(answers.with_unlisted(as_json(result), market, matching))
     elif matching is not None and assignment is not None and result.moved is not None:
         moved = f"{len(result.moved):,} moved" if result.moved else "nobody moved"
+        if result.moved and market.worker_capacities is not None:
+            moved = f"{counted(len(result.moved), 'earlier place')} given up"
         opening = "The second round has" if result.best is None else "The best so far has"
         say(f"{opening} {answers.placed(market, assignment)}, and {moved}.")
         _say_who_came_and_went(previous)
+        _say_who_closed(market, previous, assignment)
         _say_notices(problem, previous, matching)
         answers.mention_unlisted(market, assignment)
         _say_guarantee(problem, keep_of(args), result)
@@ -123,6 +128,13 @@ def _say_who_came_and_went(previous: Previous) -> None:
     for verb, names in (changes | {worded("Firms that are gone"): previous.gone}).items():
         if names:
             say(f"{verb} ({len(names):,}): {abridged(names)}.")
+
+
+def _say_who_closed(market: Market, previous: Previous, assignment: Assignment) -> None:
+    closed = is_closed(market, assignment) & ~is_closed(market, previous.held)
+    if names := list(compress(market.firms, closed.tolist())):
+        heading = worded("Firms that close for want of their minimum, so that their seats are gone")
+        say(f"{heading} ({len(names):,}): {abridged(names)}.")
 
 
 def _say_notices(problem: Problem, previous: Previous, matching: Matching) -> None:
@@ -172,12 +184,16 @@ def _say_none(
     tell(worded(_NO_MATCHING[keep]))
     rule = tie_rule(problem.ties)
     refuted = round_of(problem, previous.held, keep, Deadline()).problem
+    if refuted.must_run:
+        tell(worded("Firms in groups had to stay open, or newcomers could have crowded them out."))
     if rule.fallback is not None and placed_under_fallback(refuted, deadline) is not None:
         tell(f"Ties are the cause: {rule.cause}.")
         tell(f"If a tie is no reason to move:  {suggest_rematch(keep, '--ties', rule.fallback)}")
-    elif keep == "places":
+    elif keep != "places":
+        tell(f"To keep the places, and fill only the free seats:  {suggest_rematch('places')}")
+    elif problem.market.groups is None and problem.market.minimums is None:
         tell("The profiles disagree on who should have a free seat. Give only the latest lists.")
     else:
-        tell(f"To keep the places, and fill only the free seats:  {suggest_rematch('places')}")
+        tell("Minimums, the lists of groups, or profiles that disagree can each cause that.")
     if keep == "stable":
         tell(f"The reason:  {suggest(args, 'explain')}")

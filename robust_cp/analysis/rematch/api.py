@@ -15,7 +15,7 @@ from robust_cp.market.matching_forms import is_series, require_names_in_index
 from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.display import DataFrame, brief, html_table
+from robust_cp.runtime.display import DataFrame, brief, html_table, matching_rows
 from robust_cp.runtime.errors import MarketError, TimeLimitError, show
 from robust_cp.solver.results import BestSoFar, Result
 from robust_cp.stability.definition import MOST_VIOLATIONS_LISTED, Violation, violations
@@ -33,7 +33,7 @@ class Rematch(Result):
         No rule is sure to give a side its best robust matching.
     value : int or None
         The number moved under "stable", the workers' total rank under "rights", and None under
-        "places".
+        "places". With `worker_capacities`, each place that is given up counts as a move.
     moved : list of Move, or None
         Those who had a place, are still in the market, and now have another or none. Like
         `violations`, it describes `matching` or, failing that, `best`; it is None without either.
@@ -90,8 +90,9 @@ class Rematch(Result):
         0    ann  south      north
         """
         frame = super().to_frame()
-        old = {move.worker: move.from_ for move in self.moved or ()}
-        return frame.assign(moved_from=frame["worker"].map(old.get))
+        old = {(worker, new): lost for worker, lost, new in reversed(self.moved or ())}
+        rows = matching_rows(matching_shown(self) or {})
+        return frame.assign(moved_from=frame.index.map(lambda row: old.get(rows[row])))
 
     def _repr_html_(self) -> str:
         moved = self.moved or []
@@ -114,17 +115,18 @@ def rematch(
     market : Market
         Today's, with any joiners, leavers, new or closed firms and new capacities.
     previous : mapping, DataFrame, Series, Result or path
-        The earlier matching, from each worker to its firm or None; the result that holds it; or
-        its file. A worker whom it does not name has joined. Case and spacing do not tell two
-        names apart, unless one round has both.
+        The earlier matching, from each worker to its firm or None (with `worker_capacities`, a
+        list); the result that holds it; or its file. A worker whom it does not name has joined.
+        Case and spacing do not tell two names apart, unless one round has both.
     keep : {"stable", "rights", "places"}
         "stable" gives a robust matching that moves the fewest. "rights" puts each holder at the
         top of their own firm's list and gives the best for the workers, so that nobody ends worse
         off unless their seat is gone. "places" moves nobody unless their seat is gone, and gives
-        the free seats to the unplaced, stably among them.
+        the free seats to the unplaced, stably among them. A seat is gone, too, if its firm closes
+        because too few are left for its minimum, or its group's capacity has fallen.
     time_limit : float, optional
         Seconds. By default there is no limit, except 30 s for "stable" and "rights" with ties
-        under "weak", where the proof that nothing is better may never end.
+        under "weak" or in a market with features, where the proof may never end.
     ties : {"super", "strong", "weak"}, optional
         The rule for ties, as in `solve`.
         By default it is the rule that the market states, or else "super".
@@ -139,7 +141,8 @@ def rematch(
     Raises
     ------
     MarketError
-        If an argument is wrong, or `previous` can be read in two ways.
+        If an argument is wrong, or `previous` can be read in two ways. Also for "rights" if a group
+        with holders has no list, and there are ties under "super" or "strong".
     KeyboardInterrupt
         On Ctrl-C, with the result so far as its attribute `result`.
 

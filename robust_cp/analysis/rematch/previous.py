@@ -1,24 +1,29 @@
 """An earlier matching, with its names matched to the agents of today's market."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
+from itertools import chain, repeat, zip_longest
 from types import NoneType
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Names
+from robust_cp.market.assignments import assignment_of, firms_named, named_pairs
 from robust_cp.market.matching_forms import is_missing
 from robust_cp.market.names import as_name
+from robust_cp.market.values import as_list
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.errors import MarketError, show
 
 
 class Move(NamedTuple):
     """A worker who had a place, is still in the market, and now has another or none.
+
+    With `worker_capacities` there is a move for each place that a worker gives up.
 
     Attributes
     ----------
@@ -27,7 +32,7 @@ class Move(NamedTuple):
     from_ : str
         The firm that it had, which may have left the market. In JSON the key is "from".
     to : str or None
-        The firm that it has now, if any.
+        The firm that it has now in place of that, if any.
 
     Examples
     --------
@@ -46,30 +51,54 @@ class Move(NamedTuple):
 class Previous:
     """The earlier matching, with each name spelt as today's market spells it."""
 
-    places: list[str | None]  # for each of today's workers; the firm may have left the market
-    held: Assignment  # each holder's firm; UNMATCHED for all other workers
+    places: list[Any]  # each of today's workers' entry; a firm may have left the market
+    held: Assignment  # the holders' pairs, which may pass today's limits
     joined: list[str]
-    left: Matching  # with the place that each gives up
+    left: Matching  # with the places that each gives up
     gone: list[str]  # the firms that held someone, and are no longer in the market
 
     @cached_property
     def had_a_place(self) -> int:
-        """How many of today's workers had a place in the earlier matching."""
+        """How many places today's workers had in the earlier matching."""
+        if self.held.ndim == 2:
+            return sum(map(len, self.places))
         return len(self.places) - self.places.count(None)
 
     def moves(self, matching: Matching) -> list[Move]:
         """Who is moved by a matching that names today's workers in the market's order."""
-        changes = zip(matching, self.places, matching.values(), strict=True)
-        return [Move(worker, old, new) for worker, old, new in changes if old and old != new]
+        return [
+            Move(worker, lost, gained)
+            for worker, old, new in zip(matching, self.places, matching.values(), strict=True)
+            if old and old != new
+            for lost, gained in zip_longest(*lost_and_gained(old, new))
+            if lost is not None
+        ]
+
+
+def lost_and_gained(old: Any, new: Any) -> tuple[list[str], list[str]]:
+    """The firms that only the old entry of a worker has, and those that only the new one has.
+
+    >>> lost_and_gained(["north", "mill"], ["mill", "barn"]), lost_and_gained("north", None)
+    ((['north'], ['barn']), (['north'], []))
+    """
+    before, after = firms_named(old), firms_named(new)
+    return [f for f in before if f not in after], [f for f in after if f not in before]
 
 
 def previous_of(market: Market, given: Mapping[Any, Any], deadline: Deadline) -> Previous:
-    """Match the earlier names to today's. `given` maps each earlier worker to its firm or None."""
-    earlier = _with_names_as_text(given, deadline)
+    """Match the earlier names to today's. `given` maps each earlier worker to its firm or None.
+
+    In a market with `worker_capacities`, a worker may have a list of firms.
+    """
+    several = market.worker_capacities is not None
+    earlier = _with_names_as_text(given, several, deadline)
     names, firms = list(earlier), list(earlier.values())
     worker = _positions(market.workers, names, deadline)
     if (worker == UNMATCHED).all():
         _require_workers_first(market, earlier)
+    row_of = np.arange(len(names))  # for each of the `firms`, the worker's position in `names`
+    if several:
+        row_of, firms = row_of.repeat(list(map(len, firms))), list(chain.from_iterable(firms))
     distinct = [firm for firm in dict.fromkeys(firms) if firm is not None]
     positions = _positions(market.firms, distinct, deadline).tolist()
     if UNMATCHED in positions:
@@ -82,33 +111,50 @@ def previous_of(market: Market, given: Mapping[Any, Any], deadline: Deadline) ->
         place[row] = firms[row]
 
     deadline.check()
-    is_here, size = worker != UNMATCHED, len(market.workers)
-    held, places = np.full(size, UNMATCHED, np.int32), np.full(size, None, object)
-    held[worker[is_here]], places[worker[is_here]] = firm[is_here], place[is_here]
+    is_held = (worker[row_of] != UNMATCHED) & (firm != UNMATCHED)
+    held = assignment_of(market, worker[row_of][is_held], firm[is_held])
+    is_here, places = worker != UNMATCHED, np.full(len(market.workers), None, object)
+    if several:
+        places, place = _in_lists(len(places), [], []), _in_lists(len(names), row_of, place)
+    places[worker[is_here]] = place[is_here]
     joined = [market.workers[new] for new in _agents_not_in(market.workers, worker)]
     left = {names[row]: place[row] for row in np.flatnonzero(~is_here).tolist()}
     gone = [name for name in distinct if position_of[name] == UNMATCHED]
     return Previous(places.tolist(), held, joined, left, gone)
 
 
-def _with_names_as_text(given: Mapping[Any, Any], deadline: Deadline) -> Mapping[str, str | None]:
-    """The mapping with numbers turned into names."""
-    if set(map(type, given)) <= {str} and set(map(type, given.values())) <= {str, NoneType}:
-        return given
+def _in_lists(size: int, rows: Iterable[int], names: Iterable[str]) -> NDArray[np.object_]:
+    """An array of `size` lists, with each name in the list of its row."""
+    lists = np.fromiter(([] for _ in range(size)), object, size)
+    for row, name in zip(rows, names, strict=True):
+        lists[row].append(name)
+    return lists
+
+
+def _with_names_as_text(given: Mapping[Any, Any], several: bool, deadline: Deadline) -> Matching:
+    """The mapping with numbers turned into names and, if `several`, with every entry a list."""
+    is_text = set(map(type, given)) <= {str} and set(map(type, given.values())) <= {str, NoneType}
+    if is_text and not several:
+        return dict(given)
     earlier: Matching = {}
-    for worker, firm in paced_in_batches(given.items(), deadline):
+    for worker, entry in paced_in_batches(given.items(), deadline):
         name = as_name(worker, "previous")
         if name in earlier:
             raise MarketError(f"previous: worker {show(name)} is given twice. Remove one.")
-        earlier[name] = (
-            None if is_missing(firm) else as_name(firm, f"previous, worker {show(name)}")
-        )
+        place = f"previous, worker {show(name)}"
+        listed = as_list(entry) if several else None
+        firms = [
+            as_name(f, place) for f in ([entry] if listed is None else listed) if not is_missing(f)
+        ]
+        if len(set(firms)) < len(firms):
+            raise MarketError(f"{place}: {show(firms)} has a firm twice. Remove one.")
+        earlier[name] = firms if several else next(iter(firms), None)
     return earlier
 
 
-def _require_workers_first(market: Market, earlier: Mapping[str, str | None]) -> None:
+def _require_workers_first(market: Market, earlier: Matching) -> None:
     """Refuse a mapping from firms to workers, which would read as if everyone had been replaced."""
-    for name, partner in earlier.items():
+    for name, partner in named_pairs(earlier):
         if name in market.firms and partner in market.workers:
             raise MarketError(
                 f"previous: {show(name)} is a firm, and {show(partner)} a worker. "

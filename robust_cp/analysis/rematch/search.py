@@ -1,6 +1,6 @@
 """Solves a second round, and gives the answer in the terms of today's market."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import assert_never
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from robust_cp.analysis.rematch.keep_rules import Keep, Round, round_of
 from robust_cp.analysis.rematch.previous import Previous
-from robust_cp.market import UNMATCHED, Assignment, Matching, Problem
+from robust_cp.market import Assignment, Matching, Problem
+from robust_cp.market.assignments import assignment_of, matched_pairs
 from robust_cp.methods.lattice.linking import link
 from robust_cp.methods.lattice.optimisation import cheapest_closed_set, element_weights
 from robust_cp.runtime.deadline import Deadline, with_default_limit
@@ -17,7 +18,8 @@ from robust_cp.solver.dispatch import solve_problem
 from robust_cp.solver.results import Best, BestSoFar, Result, confirm
 from robust_cp.stability.scoring import placed_count, reported_value
 
-# Under weak ties a large market's proof may never end, so it has this long unless told otherwise.
+# Under weak ties or with features, a large market's proof may never end. So it has this long unless
+# told otherwise.
 PROOF_SECONDS = 30.0
 POLISH_SECONDS = 1.0  # The last improvement gets this long, even if the time limit has passed.
 
@@ -38,7 +40,7 @@ def solve_round(
         return Result("unknown", None, "auto")
     try:
         if round_.problem.sizes_differ and round_.objective is not None:
-            result = _under_weak_ties(round_, previous.held, deadline, on_change)
+            result = _from_a_near_start(round_, previous.held, deadline, on_change)
         else:
             result = solve_problem(round_.problem, deadline, "auto", round_.objective, on_change)
     except KeyboardInterrupt as interrupt:
@@ -72,7 +74,7 @@ def _by_minimum_cut(problem: Problem, previous: Previous, deadline: Deadline) ->
     return Result("found", matching, "poset", value=moved, placed=placed, placed_bound=placed)
 
 
-def _under_weak_ties(
+def _from_a_near_start(
     round_: Round,
     held: Assignment,
     deadline: Deadline,
@@ -84,13 +86,8 @@ def _under_weak_ties(
     problem, objective = round_.problem, round_.objective
     assert objective is not None
     allowed = with_default_limit(deadline, PROOF_SECONDS)
-    starts: Iterator[Assignment]
-    if objective == "cost":
-        starts = weak_ties.ever_fewer_moves(problem, held, allowed)
-        polish = weak_ties.placing_more
-    else:
-        starts = weak_ties.by_tie_break(problem, held, objective, allowed)
-        polish = weak_ties.moving_fewer
+    starts = weak_ties.starts(problem, held, objective, allowed)
+    polish = weak_ties.placing_more if objective == "cost" else weak_ties.moving_fewer
     result = solve_problem(problem, allowed, "auto", objective, on_change, starts)
     found = result if result.best is None else result.best
     if found.matching is None:
@@ -108,11 +105,13 @@ def _under_weak_ties(
 
 def _in_todays_terms(result: Result, round_: Round, previous: Previous, keep: Keep) -> Result:
     """The result with the fixed places put back, and the value that the rule is about."""
-    market, fixed = round_.problem.market, np.flatnonzero(round_.fixed != UNMATCHED).tolist()
-    places = {market.workers[worker]: market.firms[round_.fixed[worker]] for worker in fixed}
+    market, fixed = round_.problem.market, placed_count(round_.fixed)
 
     def whole(matching: Matching) -> Matching:
-        return matching | places if places else matching
+        if not fixed:
+            return matching
+        pairs = map(matched_pairs, (market.indexed(matching), round_.fixed))
+        return market.named(assignment_of(market, *np.concatenate(list(pairs), axis=1)))
 
     def value(of_the_round: int | float | None) -> int | float | None:
         if of_the_round is None:
@@ -129,15 +128,13 @@ def _in_todays_terms(result: Result, round_: Round, previous: Previous, keep: Ke
 
     best = result.best
     if best is not None:
-        best = Best(
-            whole(best.matching), best.placed + len(fixed), value(best.value), value(best.bound)
-        )
+        best = Best(whole(best.matching), best.placed + fixed, value(best.value), value(best.bound))
     return Result(
         status=result.status,
         matching=None if result.matching is None else whole(result.matching),
         method=result.method,
         value=value(result.value),
-        placed=None if result.placed is None else result.placed + len(fixed),
-        placed_bound=None if result.placed_bound is None else result.placed_bound + len(fixed),
+        placed=None if result.placed is None else result.placed + fixed,
+        placed_bound=None if result.placed_bound is None else result.placed_bound + fixed,
         best=best,
     )

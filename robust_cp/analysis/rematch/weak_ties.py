@@ -1,8 +1,9 @@
-"""Under weak ties: matchings for the exact search to start from, and improvements to its answer.
+"""Where sizes differ: matchings for the exact search to start from, and improvements to its answer.
 
 The ordinary search starts from scratch, and would spend its time walking back to the earlier
 matching, so the starts lie near that matching. The improvements choose among answers that are
-equally good by the rule. Nothing here is needed for a right answer.
+equally good by the rule. Nothing here is needed for a right answer. Under weak ties the search
+over cut-offs does the work; with features, `repair` and a short run of `auto` do.
 """
 
 from collections.abc import Iterator
@@ -12,11 +13,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from robust_cp.analysis.rematch.repair import repaired
 from robust_cp.analysis.rematch.rewritten_lists import ties_broken_for_holders
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
+from robust_cp.market.assignments import holds, pair_list
 from robust_cp.methods.cutoffs import method as cutoffs
 from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import METHODS
@@ -26,6 +29,20 @@ PATIENCE = 20  # The search ends after this many neighbourhoods in a row without
 PASSES = 2_000  # The exact search of one neighbourhood gets this many passes over the graph.
 # A neighbourhood frees the holders of this many firms, and this share of all the holders.
 FIRMS_SET_FREE, SHARE_SET_FREE = 3, 0.1
+SECONDS_TO_IMPROVE = 3.0  # with features
+
+
+def starts(
+    problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
+) -> Iterator[Assignment]:
+    """Robust matchings near the earlier one."""
+    if problem.features:
+        if (found := repaired(problem, held, deadline)) is not None:
+            yield found
+    elif objective == "cost":
+        yield from ever_fewer_moves(problem, held, deadline)
+    else:
+        yield from by_tie_break(problem, held, objective, deadline)
 
 
 def by_tie_break(
@@ -99,8 +116,8 @@ def placing_more(
     problem: Problem, robust: Assignment, held: Assignment, deadline: Deadline
 ) -> Assignment:
     """A robust matching in which the same holders stay, with more placed or better ranks."""
-    narrowed = _requiring_to_stay(problem, held, (held != UNMATCHED) & (robust == held))
-    return _improve_by_flow_step(replace(narrowed, costs=None), robust, "workers", deadline)
+    staying = tuple(sorted(set(pair_list(held)).intersection(pair_list(robust))))
+    return _improve(replace(problem, require=staying, costs=None), robust, "workers", deadline)
 
 
 def moving_fewer(
@@ -113,15 +130,20 @@ def moving_fewer(
     for profile in problem.market.profiles:
         rank += profile.workers.rank_of(worker, firm)
     # One step in rank outweighs all the moves together.
-    cost = rank * (len(held) + 1) - (held[worker] == firm)
+    cost = rank * (held.size + 1) - holds(held, worker, firm)
     costs = dict(zip(zip(worker.tolist(), firm.tolist(), strict=True), cost.tolist(), strict=True))
-    return _improve_by_flow_step(replace(problem, costs=costs), robust, "placed", deadline)
+    return _improve(replace(problem, costs=costs), robust, "placed", deadline)
 
 
-def _improve_by_flow_step(
+def _improve(
     problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
 ) -> Assignment:
-    """The matching after the flow step of `cutoffs`, or the best so far if a limit is met."""
+    """The matching after the flow step of `cutoffs`, or `auto`; at a limit, the best so far."""
+    if problem.features:
+        allowed = Allowance(SECONDS_TO_IMPROVE, deadline)
+        with suppress(TooLargeError):
+            result = dispatch.solve_problem(problem, allowed, "auto", objective, starts=[robust])
+            return problem.market.indexed((result.best or result).matching)
     if METHODS["cutoffs"].refusal(problem):
         return robust
     record = BestSoFar(problem, objective)
