@@ -86,11 +86,12 @@ def standing_sentences(findings: Findings) -> Iterator[str]:
     if findings.nearest is not None or findings.assignment is None:
         return
     if findings.round is not None and findings.round.keep == "stable":
+        moves = "moves" if findings.problem.market.worker_capacities is None else "gives up"
         if findings.unproved is None:
             draw = " for this lottery" if findings.lottery else ""
-            yield f"No such matching moves fewer{draw}."
+            yield f"No such matching {moves} fewer{draw}."
         elif not findings.public:
-            yield f"Every such matching moves at least {findings.unproved.bound:,}."
+            yield f"Every such matching {moves} at least {findings.unproved.bound:,}."
     # A public page says no more: even that a matching is the only one reveals part of the lists.
     if findings.public or findings.round is not None:
         if findings.unproved is not None:
@@ -131,6 +132,8 @@ def _round_headline(findings: Findings) -> str:
     moved = (
         counted(len(result.moved), "is moved", "are moved") if result.moved else "nobody is moved"
     )
+    if result.moved and findings.problem.market.worker_capacities is not None:
+        moved = counted(len(result.moved), "earlier place is", "earlier places are") + " given up"
     placed = _are_placed(findings.problem.market, findings.assignment)
     return f"After the second round {placed}, and {moved}."
 
