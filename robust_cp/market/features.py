@@ -76,7 +76,8 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     },
     # The other forms into which `verify` turns a market.
     "form": {
-        "metamorphic": _WIDER, "shrinking": _WIDER, "outside_solver": _WIDER, "second_round": (),
+        "metamorphic": _WIDER, "shrinking": _WIDER, "outside_solver": _WIDER,
+        "second_round": _WIDER,
     },
 }
 # fmt: on

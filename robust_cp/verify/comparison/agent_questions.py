@@ -4,9 +4,9 @@ import numpy as np
 
 from robust_cp.analysis.explain.choices import Agent
 from robust_cp.analysis.explain.one_agent import answer_question
-from robust_cp.market import UNMATCHED, Assignment, Market
+from robust_cp.market import Assignment, Market
+from robust_cp.market.assignments import matched_pairs
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.stability.definition import ranks
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.subjects import QUESTIONS
 
@@ -17,7 +17,7 @@ def compare_questions(comparison: Comparison, deadline: Deadline) -> None:
     market, rng = problem.market, schedule.rng("questions")
     sides = (Agent("worker", len(market.workers)), Agent("firm", len(market.firms)))
     agents = [Agent(side, rng.randrange(size)) for side, size in sides if size]
-    if market.features or schedule.large or not (evidence.complete and evidence.known and agents):
+    if schedule.large or not (evidence.complete and evidence.known and agents):
         return comparison.mark(QUESTIONS, SKIPPED)
     listed = evidence.listed()
     for agent in agents if schedule.thorough else [rng.choice(agents)]:
@@ -39,9 +39,9 @@ def compare_questions(comparison: Comparison, deadline: Deadline) -> None:
 
 def _badness(market: Market, assignment: Assignment, agent: Agent) -> tuple[int, int]:
     """A sort key for the agent's outcome: fewer partners are worse, then a higher total rank."""
-    if agent.side == "worker":
-        side, own = 0, (np.arange(len(assignment)) == agent.number) & (assignment != UNMATCHED)
-    else:
-        side, own = 1, assignment == agent.number
-    total = sum(ranks(profile, assignment)[side][own].sum() for profile in market.as_given.profiles)
-    return -int(own.sum()), int(total)
+    workers, firms = matched_pairs(assignment)
+    by_worker = agent.side == "worker"
+    partners = firms[workers == agent.number] if by_worker else workers[firms == agent.number]
+    own = np.full(len(partners), agent.number)
+    versions = (p.workers if by_worker else p.firms for p in market.as_given.profiles)
+    return -len(partners), sum(int(lists.rank_of(own, partners).sum()) for lists in versions)

@@ -1,30 +1,30 @@
 """Holds `rematch` against the SAT oracle's list of the matchings that each rule allows.
 
 The rules are written a second time here, as edits to the market's document, so that they share no
-code with `analysis/rematch`.
+code with `analysis/rematch`. With features there are no such edits, so only "stable" is judged.
 """
 
 from collections.abc import Iterator
 from itertools import islice
 from random import Random
-from typing import Any, TypeAlias, assert_never
+from typing import Any, assert_never
 
 from robust_cp.analysis.rematch.api import Rematch, rematch_problem
 from robust_cp.analysis.rematch.keep_rules import KEEPS, Keep
 from robust_cp.analysis.rematch.previous import previous_of
-from robust_cp.market import UNMATCHED, Market, Matching, Problem
+from robust_cp.market import Market, Matching, Problem
+from robust_cp.market.assignments import assignment_of, firms_named, named_pairs
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver.method_table import METHODS
 from robust_cp.stability.definition import violations
 from robust_cp.stability.scoring import placed_count, score
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
+from robust_cp.verify.documents import Document
 from robust_cp.verify.subjects import GENERAL_ORACLE, REMATCH
 
 MOST_LISTED = 500
 GONE = "(gone)"  # the name of a worker or a firm that has left since the earlier matching
-
-Document: TypeAlias = dict[str, Any]
 
 
 def compare_rematch(comparison: Comparison, deadline: Deadline) -> None:
@@ -34,7 +34,8 @@ def compare_rematch(comparison: Comparison, deadline: Deadline) -> None:
         return comparison.mark(REMATCH, SKIPPED)
     previous = _draw_previous(comparison, rng)
     indexed = previous_of(problem.market, previous, deadline)
-    for keep in KEEPS if comparison.schedule.thorough else [rng.choice(KEEPS)]:
+    keeps: tuple[Keep, ...] = ("stable",) if problem.market.features else KEEPS
+    for keep in keeps if comparison.schedule.thorough else [rng.choice(keeps)]:
         allowed = _list_allowed(problem, previous, keep, deadline)
         if len(allowed) > MOST_LISTED:
             comparison.mark(REMATCH, SKIPPED)
@@ -51,15 +52,17 @@ def compare_rematch(comparison: Comparison, deadline: Deadline) -> None:
 
 def _draw_previous(comparison: Comparison, rng: Random) -> Matching:
     """A robust matching, if one is known, with some workers moved at random. Firms may overflow."""
-    market, known = comparison.problem.market, sorted(comparison.evidence.known)
-    start = rng.choice(known) if known else [UNMATCHED] * len(market.workers)
+    market, known = comparison.problem.market, comparison.evidence.listed()
+    start = rng.choice(known) if known else assignment_of(market, [], [])
     redrawn = rng.choice([0.2, 0.5, 1.0]) if known else 1.0
     previous: Matching = {GONE: rng.choice([None, *market.firms])}
-    for worker, firm in zip(market.workers, start, strict=True):
+    for worker, entry in market.named(start).items():
         if rng.random() >= redrawn:
-            previous[worker] = None if firm == UNMATCHED else market.firms[firm]
+            previous[worker] = entry
         elif rng.random() < 0.85:  # The rest are left out, and so count as newcomers.
             previous[worker] = rng.choice([None, GONE, *market.firms, *market.firms])
+            if isinstance(entry, list):
+                previous[worker] = sorted({*entry[1:], *firms_named(previous[worker])})
     return previous
 
 
@@ -134,13 +137,22 @@ def _complaints(
     if matching not in allowed:
         yield f"gives {matching}, which the rule does not allow"
 
-    def moves(now: Matching) -> list[tuple[str, str | None, str | None]]:
-        changed = (worker for worker in now if previous.get(worker) not in (None, now[worker]))
-        return [(worker, previous[worker], now[worker]) for worker in changed]
+    def given_up(now: Matching) -> list[tuple[str, str]]:
+        earlier = ((worker, firm) for worker in now for firm in firms_named(previous.get(worker)))
+        return [(worker, firm) for worker, firm in earlier if firm not in firms_named(now[worker])]
+
+    def moves(now: Matching) -> list[tuple[str, str, str | None]]:
+        """Each place that is given up, with one of the worker's new firms while those last."""
+        earlier = set(named_pairs(previous))
+        new = {w: iter(firms_named(now[w])) for w in now}
+        return [
+            (worker, old, next((f for f in new[worker] if (worker, f) not in earlier), None))
+            for worker, old in given_up(now)
+        ]
 
     def badness(now: Matching) -> tuple[int, ...]:
         if keep == "stable":
-            return (len(moves(now)),)
+            return (len(given_up(now)),)
         if keep == "places" and problem.sizes_differ:
             return ()  # No optimum is promised.
         assignment = market.indexed(now)
