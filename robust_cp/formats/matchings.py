@@ -185,9 +185,8 @@ def _matching(
     several = market.worker_capacities is not None
     if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_matching
-        from robust_cp.formats.place_tables import table_places
 
-        return (table_places if several else table_matching)(loaded, market, earlier=earlier), place
+        return table_matching(loaded, market, earlier=earlier), place
     entries = given = _unwrapped(loaded, market, options)
     matching: Matching = {}
     with Problems() as problems:

@@ -14,6 +14,9 @@ only for reading and writing.
     objectives     what can be optimised
     pairs, costs   a user's required or forbidden pairs and costs, by index
     intakes        a matching as the firms see it: seats taken and cut-offs
+    loads          which groups are full, and which seats are free, under groups and minimums
+    rows           a matching as the rows of a table
+    phrases        the phrases on a matching that the terminal and the report share
     annotations    what a scheme says about its market that only outputs need
     annotated      the annotations as outputs use them
     problem_cache  preparation that several questions about one problem share

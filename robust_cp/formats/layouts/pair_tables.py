@@ -31,26 +31,38 @@ class _Pair(NamedTuple):
 
 
 def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Matching:
-    """The workers in a table of worker and firm, each with its firm.
+    """The workers in a table of worker and firm, each with its firm, or its list of firms.
 
     An `earlier` matching may name agents that the market no longer has.
     """
     sides, columns, _ = _settled(table, market, has_costs=False, earlier=earlier)
-    first: dict[str, _Pair] = {}  # each worker's row
+    several = market.worker_capacities is not None
+    first: dict[object, _Pair] = {}  # each worker's row or, with several places, each pair's
     workerless = []
     with Problems() as problems:
         for pair in _pairs(table, sides, columns, problems, earlier=earlier):
+            key = (pair.worker, pair.firm) if several else pair.worker
             if pair.worker is None:
                 workerless.append(pair)
-            elif (before := first.setdefault(pair.worker, pair)) is not pair:
+            elif (before := first.setdefault(key, pair)) is not pair and (pair.firm or not several):
+                remedy = "Remove a row." if several else "A worker takes one firm: remove a row."
                 problems.add(
-                    f"{table.place(pair.line)}: worker {show(pair.worker)} is given twice, first "
-                    f"in {table.line(before.line)}. A worker takes one firm: remove a row."
+                    f"{table.place(pair.line)}: {'the pair' if several else 'worker'} {show(key)} "
+                    f"is given twice, first in {table.line(before.line)}. {remedy}"
                 )
-        matching = {worker: pair.firm for worker, pair in table.paced(first.items())}
+        rows = list(first.values())
+        matching: Matching = {}
+        for _, worker, firm, _ in table.paced(rows):
+            assert worker is not None
+            if several:
+                matching.setdefault(worker, []).extend([] if firm is None else [firm])
+            else:
+                matching[worker] = firm
+        if several:
+            _require_one_firm_a_row(table, rows, sides[1], columns)
         if columns[1] < columns[0]:
-            _require_no_ditto(table, list(first.values()), columns[1], market)
-        held = Counter(matching.values())
+            _require_no_ditto(table, rows, columns[1], market)
+        held = Counter(row.firm for row in rows)
         for pair in table.paced(workerless):
             if not _is_empty_seat(pair, columns, held[pair.firm], market, earlier):
                 problems.add(
@@ -63,6 +75,23 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
             f"empty seats, such as {table.line(workerless[0].line)}."
         )
     return matching
+
+
+def _require_one_firm_a_row(
+    table: Table, rows: list[_Pair], firms: Roster, columns: tuple[int, int]
+) -> None:
+    """A worker's further firms may stand in further columns, where they would go unread."""
+    known = {*columns, *_written_beside(table)}
+    width = max((len(row.cells) for row in rows), default=0)
+    for column in (c for c in range(width) if c not in known and not table.ignored(c)):
+        for row in table.paced(rows):
+            cell = cell_at(row.cells, column)
+            # Under a heading, a number may be a rank or a cost, whatever the firms are called.
+            if firms.get(cell) and not (cell.isdigit() and table.heading(column)):
+                raise MarketError(
+                    f"{table.place(row.line, column)}: {show(cell)} may be a further place. "
+                    "Give each pair a row, or skip this column with --ignore-column."
+                )
 
 
 def _require_no_ditto(table: Table, pairs: list[_Pair], column: int, market: Market) -> None:
