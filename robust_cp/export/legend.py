@@ -29,7 +29,8 @@ def heading(problem: Problem, goal: WeightedObjective | None, comment: str) -> s
         else:
             lines.append(f"Objective: {goal.objective}.")
         if goal.bonus:
-            lines.append(f"Each worker placed takes {goal.bonus} off it, so the most are placed.")
+            each = "worker" if problem.market.worker_capacities is None else "pair"
+            lines.append(f"Each {each} placed takes {goal.bonus} off it, so the most are placed.")
         elif rule.places_most_first:
             lines.append("Every robust matching of this market places the same workers.")
     return "".join(f"{comment} {line}\n" for line in lines)

@@ -5,11 +5,13 @@ difference in the measure. So the most are placed first.
 """
 
 from dataclasses import dataclass
+from operator import mul
 from typing import assert_never
 
 import numpy as np
 
 from robust_cp.market import Ints, Pair, Problem
+from robust_cp.market.intakes import worker_places
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
@@ -22,7 +24,7 @@ class WeightedObjective:
     """Minimise the measure, less `bonus` for each worker placed."""
 
     objective: Objective
-    weights: dict[Pair, int]  # of the pairs that are acceptable in every profile
+    weights: dict[Pair, int]  # of the pairs that list each other in every profile
     summed: bool  # whether the measure is the sum of the matched pairs' weights, or their maximum
     bonus: int
 
@@ -90,19 +92,22 @@ def weigh_objective(
 
     bonus = 0
     if objective_rule(objective).places_most_first and problem.sizes_differ:
-        spread = _spread(workers[acceptable], weights) if summed else int(weights.max(initial=0))
+        spread = int(weights.max(initial=0))
+        if summed:
+            spread = _spread(workers[acceptable], weights, worker_places(problem.market))
         bonus = spread + 1
     return WeightedObjective(
         objective, dict(zip(pairs, weights.tolist(), strict=True)), summed, bonus
     )
 
 
-def _spread(workers: Ints, weights: Ints) -> int:
+def _spread(workers: Ints, weights: Ints, places: Ints) -> int:
     """An upper bound on the difference between the total weights of any two matchings.
 
-    Each worker adds one of its weights, or 0 if it is unmatched.
+    Each place of a worker adds one of its weights, or 0 if it is empty.
     """
-    least, most = np.zeros((2, workers.max(initial=0) + 1), np.int64)
+    least, most = np.zeros((2, len(places)), np.int64)
     np.minimum.at(least, workers, weights)
     np.maximum.at(most, workers, weights)
-    return int((most - least).sum())
+    usable = np.minimum(places, np.bincount(workers, minlength=len(places)))
+    return sum(map(mul, (most - least).tolist(), usable.tolist()))

@@ -13,7 +13,10 @@ that.
     sat_pruning   strikes out impossible pairs, to make the formula smaller
     cpsat         method `cpsat`: CP-SAT on a model with integer cut-offs
     cpsat_model   that model
+    cpsat_agents  its capacities, minimums and cut-offs
+    cpsat_features  its clauses for groups, minimums and several places
     cpsat_bounds  upper bounds on its cut-offs, to make the model smaller
+    cpsat_text    the text in which it is written
 
 Start at `brute`, which is closest to the definition. models/README.md states the formula and the
 model, and proves them right. `robust_cp.export` writes both out for other solvers.

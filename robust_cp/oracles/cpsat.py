@@ -10,14 +10,15 @@ from robust_cp.market.assignments import assignment_of, pair_list
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.oracles.cpsat_bounds import guess
-from robust_cp.oracles.cpsat_model import Model, Terms
+from robust_cp.oracles.cpsat_model import Model
+from robust_cp.oracles.cpsat_text import Terms
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.engines.cpsat import minimise, parse, solutions
+from robust_cp.runtime.engines.cpsat import Strategy, minimise, parse, solutions
 from robust_cp.runtime.errors import InternalError
 
 _WORTH_A_GUESS = 200  # with fewer pairs than this, a search without a guess is as quick
-# What `place_many` may spend on each aim, in the solver's deterministic seconds.
-_WORK_ON_PLACING, _WORK_ON_RANKS = 5.0, 2.0
+# Limits on the searches that need not finish, in the solver's deterministic seconds.
+_WORK_WITHOUT_AIM, _WORK_ON_PLACING, _WORK_ON_RANKS = 0.2, 6.0, 2.0
 
 
 def solve(
@@ -36,8 +37,10 @@ def solve(
     search = _Search(problem, deadline, progress, start)
     model = search.model
     if optimal is None:
-        search.minimise({}, lambda _: None)
+        search.find(enough=0)
     elif not (problem.sizes_differ and objective_rule(optimal).places_most_first):
+        if problem.market.minimums is not None:
+            search.find(enough=0)
         search.minimise(model.measure(optimal), progress.value_at_least)
     else:
         search.place_most()
@@ -45,7 +48,7 @@ def solve(
         if search.best is not None and measure:
             model.place_between(search.placed, search.placed)
             search.minimise(measure, progress.value_at_least)
-    return None if search.best is None else _assignment(problem, model.pairs, search.best)
+    return search.assignment
 
 
 def place_many(
@@ -63,16 +66,13 @@ def place_many(
     """
     search = _Search(problem, deadline, progress, start)
     model = search.model
-    search.minimise({}, lambda _: None)
+    most = model.most_placed() if at_most is None else min(at_most, model.most_placed())
+    search.find(enough=most)
     if search.best is None:
         return None
-    most = model.most_placed() if at_most is None else min(at_most, model.most_placed())
-    if search.placed < most:
-        model.place_between(0, most)
-        search.place_most(_WORK_ON_PLACING)
     model.place_between(search.placed, search.placed)
-    search.minimise(model.measure("workers"), lambda _: None, _WORK_ON_RANKS)
-    return _assignment(problem, model.pairs, search.best)
+    search.minimise(model.measure("workers"), work=_WORK_ON_RANKS)
+    return search.assignment
 
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
@@ -98,33 +98,83 @@ class _Search:
         self._problem, self._deadline, self._progress = problem, deadline, progress
         self.model = Model(problem, deadline, narrowed=True)
         self.best: list[int] | None = None
-        # With large ties the solver is slow to find a first solution, but quick to judge one.
+        self.is_refuted = False  # whether the model is proved to have no solution
+        self._has_minimums = problem.market.minimums is not None
+        self._strategy: Strategy = "lp" if problem.market.features else "default"
+        if self._has_minimums:
+            self._strategy = "lp_as_written"
         if start is not None:
             self._try_matching(set(pair_list(start)))
-        guessable = not problem.has_rotations and not problem.features & {"groups", "minimums"}
-        if self.best is None and guessable and len(self.model.pairs) >= _WORTH_A_GUESS:
+        # With large ties the solver is slow to find a first solution, but quick to judge one.
+        self._has_no_guess = self._has_minimums or problem.market.groups is not None
+        can_guess = not problem.has_rotations and not self._has_no_guess
+        if self.best is None and can_guess and len(self.model.pairs) >= _WORTH_A_GUESS:
             self._try_matching(guess(problem, deadline))
+
+    @property
+    def assignment(self) -> Assignment | None:
+        if self.best is None:
+            return None
+        return _assignment(self._problem, self.model.pairs, self.best)
 
     @property
     def placed(self) -> int:
         """The number of pairs in `best`."""
         return sum((self.best or [])[: len(self.model.pairs)])
 
-    def place_most(self, work: float = math.inf) -> None:
-        """Minimise minus the number placed."""
+    def find(self, enough: int) -> None:
+        """Find a solution unless there is none, and do bounded work to place `enough` pairs."""
+        if self._has_no_guess and self.best is None:
+            # Plain clause learning settles most markets at once, but is lost among large ties.
+            self.minimise({}, work=_WORK_WITHOUT_AIM)
+            if self.best is None:
+                self._place_by_ranks(enough)
+                if self.best is not None:
+                    return
+        self.minimise({})
+        self._place_by_ranks(enough)
+
+    def _place_by_ranks(self, enough: int) -> None:
+        """Place more, with bounded work, until there is a solution that places `enough`.
+
+        The workers' ranks break the ties of this objective. A matching that is good for the workers
+        is nearly stable, so they lead the relaxation to the right firms to open.
+        """
+        if self.is_refuted or (self.best is not None and self.placed >= enough):
+            return
+        ranks, size = self.model.measure("workers"), len(self.model.pairs)
+        bonus = 1 + max(ranks.values(), default=0) * self.model.most_placed()
+        self.minimise(
+            {x: rank - bonus for x, rank in ranks.items()},
+            work=_WORK_ON_PLACING,
+            enough=lambda values: sum(values[:size]) >= enough,
+        )
+
+    def place_most(self) -> None:
+        """Make `best` a solution that is proved to place the most, if there is one."""
         each_pair, most = dict.fromkeys(range(len(self.model.pairs)), -1), self.model.most_placed()
-        self.minimise(each_pair, lambda low: self._progress.placed_at_most(min(most, -low)), work)
+        if self._has_minimums:
+            self.find(enough=most)
+            if self.best is not None and self.placed == most:
+                self._progress.placed_at_most(most)
+                return
+        self.minimise(each_pair, lambda low: self._progress.placed_at_most(min(most, -low)))
 
     def minimise(
-        self, terms: Terms, at_least: Callable[[int], None], work: float = math.inf
+        self,
+        terms: Terms,
+        at_least: Callable[[int], None] = lambda _: None,
+        *,
+        work: float = math.inf,
+        enough: Callable[[list[int]], bool] | None = None,
     ) -> None:
         """Make `best` a proved optimum of `terms`, or leave it None if there is no solution.
 
-        With a limit on `work`, `best` is only the best found within it.
         `at_least` is called with each lower bound. Raises `TimeLimitError` if the deadline passes.
+        With a limit on `work` the search may stop short, but `best` gets no worse.
         """
         pairs = self.model.pairs
-        if self.best is not None and not terms:
+        if self.is_refuted or (self.best is not None and not terms):
             return
         hint = self.best if self.best is not None and len(pairs) >= _WORTH_A_GUESS else []
         # The solver accepts a hint at once only if it gives every variable a value. So complete
@@ -133,19 +183,26 @@ class _Search:
             self._try_matching(set(compress(pairs, hint)))
             hint = self.best or []
 
+        def value(values: list[int]) -> int:
+            return sum(weight * values[variable] for variable, weight in terms.items())
+
         def report(values: list[int], bound: int) -> None:
-            self._found(values)
+            if work == math.inf or self.best is None or value(values) < value(self.best):
+                self._found(values)
             at_least(_safely_below(bound))
 
         proto = parse(self.model.fields(terms, hint), self._deadline)
-        tight_lp = bool(self._problem.market.features)
-        outcome = minimise(proto, self._deadline, report, work=work, tight_lp=tight_lp)
+        outcome = minimise(
+            proto, self._deadline, report, work=work, strategy=self._strategy, enough=enough
+        )
         if outcome.status == "infeasible":
             if self.best is not None:
                 raise InternalError("CP-SAT found no solution of a model that has one.")
+            self.is_refuted = True
         elif outcome.status == "optimal" and outcome.values is not None:
-            self.best = outcome.values
-            at_least(sum(weight * self.best[variable] for variable, weight in terms.items()))
+            if work == math.inf:
+                self.best = outcome.values
+            at_least(value(outcome.values))
         else:
             at_least(_safely_below(outcome.bound))
             if work == math.inf or not self._deadline.remaining():

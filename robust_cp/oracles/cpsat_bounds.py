@@ -18,6 +18,7 @@ from robust_cp.market import Ints, Lists, Market, Pair, Problem, Profile
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.lists import all_lists
+from robust_cp.oracles.cpsat_text import rows
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
 
@@ -119,9 +120,8 @@ class CutoffCeilings:
         assert groups is not None
         first_group, agent = self.agents - len(groups), list_id % self.agents
         of_group = agent >= first_group
-        listed = zip(list_id[of_group].tolist(), other[of_group].tolist(), strict=True)
-        self.group_rank.update(zip(listed, rank[of_group].tolist(), strict=True))
-        self._deadline.check()
+        listed = rows(self._deadline, list_id[of_group], other[of_group], rank[of_group])
+        self.group_rank = {(group_list, worker): r for group_list, worker, r in listed}
         group_of = np.full(self.agents, NO_GROUP)
         group_of[workers:first_group] = groups.of_firm
         (grouped,) = np.nonzero(group_of[agent] != NO_GROUP)

@@ -15,6 +15,9 @@ from robust_cp.runtime.errors import InternalError
 
 SolverStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 OnSolution: TypeAlias = Callable[[list[int], int], None]  # the values, and the bound so far
+# How to minimise. "lp" puts every constraint into the linear relaxation, and suits a model in which
+# that is tight. "lp_as_written" also leaves out presolve and the simplifying of clauses.
+Strategy: TypeAlias = Literal["default", "lp", "lp_as_written"]
 
 _SMALL = 1_500  # variables and constraints; below it, setting up costs more than searching
 # The limit is in the solver's deterministic seconds, so that answers do not vary with the load.
@@ -57,7 +60,8 @@ def minimise(
     on_solution: OnSolution | None = None,
     *,
     work: float = math.inf,
-    tight_lp: bool = False,
+    strategy: Strategy = "default",
+    enough: Callable[[list[int]], bool] | None = None,
 ) -> Outcome:
     """The best solution within the deadline. Without an objective, any solution is optimal.
 
@@ -67,7 +71,7 @@ def minimise(
     search ends, Ctrl-C included, the last call is for the best one found, which may come twice.
 
     `work` limits the search in the solver's deterministic seconds, which do not vary with the load.
-    `tight_lp` is for a model whose linear relaxation is close to its optimum.
+    A long search also ends, as "feasible", at the first solution whose values are `enough`.
     """
     proto = getattr(model, "proto", model)
     report = on_solution or (lambda values, bound: None)
@@ -79,7 +83,7 @@ def minimise(
         if outcome.values is not None:
             report(outcome.values, outcome.bound)
         return outcome
-    parameters = _optimising_parameters(proto, deadline, tight_lp)
+    parameters = _optimising_parameters(proto, deadline, strategy)
     parameters.max_deterministic_time = work
     search = SolverThread(proto, parameters, _values_and_bound)
     reported = None
@@ -87,6 +91,9 @@ def minimise(
         search.start()
         while (found := search.take(deadline)) is not None:
             report(*found)
+            if enough is not None and enough(found[0]):
+                search.stop()
+                return Outcome("feasible", *found)
             reported = found
         search.stop()
     except KeyboardInterrupt:
@@ -204,14 +211,18 @@ def _parameters(deadline: Deadline) -> Any:
     return parameters
 
 
-def _optimising_parameters(proto: Any, deadline: Deadline, tight_lp: bool) -> Any:
+def _optimising_parameters(proto: Any, deadline: Deadline, strategy: Strategy) -> Any:
     """On a large model, the one worker alternates complete and large-neighbourhood search."""
     parameters = _parameters(deadline)
-    if proto.has_objective() and tight_lp:
+    if not proto.has_objective():
+        return parameters
+    if strategy != "default":
         parameters.linearization_level = 2
-    elif proto.has_objective() and not _is_small(proto):
+    if strategy == "lp_as_written":
+        parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
+    if not _is_small(proto):
         parameters.interleave_search = True
-        parameters.subsolvers.append("default_lp")
+        parameters.subsolvers.append("default_lp" if strategy == "default" else "max_lp")
         parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
     return parameters
 
