@@ -120,6 +120,8 @@ class _Program:
             yield self._row({}, "=", 0)
         for pairs, value in ((self._problem.require, 1), (self._problem.forbid, 0)):
             yield from (self._row({self._x.get(pair, _ZERO): 1}, "=", value) for pair in pairs)
+        for firm in self._problem.must_run:
+            yield self._row(Counter(self._of_firm[firm].values()), ">=", 1)
         firms = []
         for versions, held in zip(self._firms, self._of_firm, strict=True):
             theirs = yield from self._lists(versions, held)

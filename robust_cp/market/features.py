@@ -52,7 +52,10 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "rooms-printed": (), "compound-printed": (),
     },
     # The rows of `export.formats.FORMATS`.
-    "export": {"dimacs": _WIDER_FILTERED, "cpsat": _WIDER, "lp": (), "dzn": (), "mzn": ()},
+    "export": {
+        "dimacs": _WIDER_FILTERED, "cpsat": _WIDER_FILTERED, "lp": ("must_run",),
+        "dzn": (), "mzn": (),
+    },
     # "document" is `Market.to_dict`, and so JSON and YAML. "table" is CSV, TSV and xlsx.
     "writer": {"document": _WIDER, "matching": _WIDER, "table": (), "text": ()},
     # Code that functions and commands share, and that reads a market's lists itself.

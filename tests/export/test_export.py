@@ -190,6 +190,16 @@ def test_the_binary_program_has_the_robust_matchings_and_their_optima(
 
 
 @needs_highs
+def test_the_binary_program_keeps_the_matchings_in_which_a_firm_runs(tmp_path):
+    cases = [(d, firm) for d in of_unequal_sizes(False, 6) for firm in d["profiles"][0]["firms"]]
+    problems = [Problem.from_names(Market.from_dict(d), "weak", must_run=[f]) for d, f in cases]
+    answers = by_highs(tmp_path, [(problem, None, "list") for problem in problems])
+    for (document, firm), problem, points in zip(cases, problems, answers, strict=True):
+        expected = reference.robust_matchings(document, "weak", must_run=[firm])
+        assert bag(matching(problem, list(point)) for point in points) == bag(expected)
+
+
+@needs_highs
 def test_the_relaxation_is_the_papers_polytope(tmp_path):
     names = ("lp_feasible_but_none", "algorithm_1_forgets")
     jobs = [(Problem(rc.read(FIXTURES / f"{name}.json")), None, "relax") for name in names]

@@ -3,6 +3,7 @@
 from tests.planted_bugs import (
     certificates,
     classic,
+    cpsat_features,
     cutoffs,
     deferred,
     dispatch,
@@ -15,6 +16,6 @@ from tests.planted_bugs import (
 )
 
 _PARTS = lattice, cutoffs, dispatch, oracles, classic, certificates, second_round, sizes
-_FEATURE_PARTS = features, sat_features, deferred
+_FEATURE_PARTS = features, sat_features, cpsat_features, deferred
 BUGS = [bug for part in _PARTS for bug in part.BUGS]
 BUGS += [bug._replace(only=bug.only or "features") for part in _FEATURE_PARTS for bug in part.BUGS]

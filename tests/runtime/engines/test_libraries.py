@@ -237,6 +237,21 @@ def test_the_best_solution_is_kept_when_time_runs_out():
     assert outcome.bound < price(outcome.values)
 
 
+@pytest.mark.parametrize("strategy", ["default", "lp", "lp_as_written"])
+def test_a_limit_on_work_stops_at_the_same_solution_on_every_run(strategy):
+    proto, _ = cover(400, 2_000)
+    first, second = (cpsat.minimise(proto, Deadline(), work=0.05, strategy=strategy) for _ in "12")
+    assert first.status != "optimal" and first == second
+
+
+def test_a_search_ends_at_the_first_solution_that_is_enough():
+    (proto, price), seen = cover(400, 2_000), []
+    outcome = cpsat.minimise(
+        proto, Deadline(), lambda values, _: seen.append(price(values)), enough=lambda _: True
+    )
+    assert outcome.status == "feasible" and seen == [price(outcome.values)]
+
+
 def test_solutions_left_unread_at_the_deadline_make_a_listing_incomplete(monkeypatch):
     monkeypatch.setattr(cpsat, "_SMALL", 0)
     deadline = Deadline()
