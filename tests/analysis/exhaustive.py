@@ -82,7 +82,8 @@ def feature_cases(features, number):
     for seed in range(number * MARKETS // 40):
         rng = random.Random(seed)
         plain = features == "plain"
-        document = random_document(seed) if plain else feature_document(features, seed)
+        size = 3 if features == "places" and seed < 40 else 4  # Those have very many matchings.
+        document = random_document(seed) if plain else feature_document(features, seed, size=size)
         firms = list(reference.rank_tables(document)[0][2])
         must_run = rng.sample(firms, rng.choice([1, 1, min(2, len(firms))]))
         ties, independent = rng.choice(RULES)

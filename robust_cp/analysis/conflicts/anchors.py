@@ -9,7 +9,7 @@ from robust_cp.analysis.conflicts.search_space import (
     pair_space,
     rotation_space,
 )
-from robust_cp.analysis.conflicts.violations import possible_violations
+from robust_cp.analysis.conflicts.violations import PairFilter, possible_violations
 from robust_cp.market import Ints, Problem, Profile, Ties
 from robust_cp.market.features import supports
 from robust_cp.market.problem import single_profile_problem
@@ -89,9 +89,11 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
     return space
 
 
-def require_stable(space: Space, profile: Profile, ties: Ties, deadline: Deadline) -> None:
-    """Keep only those matchings of the space that are stable in this profile."""
-    for violation in possible_violations(space, profile, ties, deadline):
+def require_stable(
+    space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None = None
+) -> None:
+    """Keep only the matchings of the space that none of the pairs `among` spoils here."""
+    for violation in possible_violations(space, profile, ties, deadline, among):
         space.formula.clauses.append([-literal for literal in violation.literals])
 
 

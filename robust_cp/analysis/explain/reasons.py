@@ -44,9 +44,10 @@ class _Views(NamedTuple):
 def reasons_for(given: Market, judged: Problem, conflict: Conflict) -> list[Reason]:
     """A `Reason` for each constraint. Pairs in which one has re-ranked the other come first.
 
-    The conflict is one of `judged`, and `given` is its market with the ranks that are to be shown.
+    Those of coalitions come next. The conflict is one of `judged`, and `given` is its market with
+    the ranks that are to be shown.
     """
-    reranked, others = [], []
+    reranked, in_coalitions, others = [], [], []
     for position, run in groupby(sorted(conflict.constraints), key=lambda each: each.profile):
         first, profile = given.profiles[0], given.profiles[position]
         own = list(run)
@@ -54,14 +55,17 @@ def reasons_for(given: Market, judged: Problem, conflict: Conflict) -> list[Reas
         by_workers = _views(first.workers, profile.workers, workers, firms)
         by_firms = _views(first.firms, profile.firms, firms, workers)
         by_groups = _group_views(given, profile, workers, firms)
-        for constraint, *seen in zip(own, by_workers, by_firms, by_groups, strict=True):
-            views = _Views(*seen)  # type: ignore[arg-type]
-            reason = _reason(given, judged, constraint, views, conflict.examples.get(constraint))
+        all_views = map(_Views, by_workers, by_firms, by_groups)
+        for constraint, views in zip(own, all_views, strict=True):
+            example = conflict.examples.get(constraint)
+            reason = _reason(given, judged, constraint, views, example)
             if any(view is not None and view.was != view.rank for view in views):
                 reranked.append(reason)
+            elif example is not None and is_closed(given, example)[constraint.firm]:
+                in_coalitions.append(reason)
             else:
                 others.append(reason)
-    return reranked + others
+    return reranked + in_coalitions + others
 
 
 def _views(first: Lists, now: Lists, agents: Ints, others: Ints) -> Iterator[_View]:

@@ -218,7 +218,7 @@ def nearest_for(
     anchored: bool | None = None if anchor else False  # whether the anchor has a candidate
     # With features, even a verdict can take all the time. So on a large market a short try at the
     # verdicts comes first, then the neighbourhoods, and only then a try with no end.
-    is_large = bool(problem.market.features) and not is_small(problem, lead)
+    is_large = bool(problem.features) and not is_small(problem, lead)
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
         for allowed in [short_try, deadline] if is_large else [deadline]:
@@ -228,7 +228,7 @@ def nearest_for(
                     anchored = _start_from_anchor(problem, anchor, best, allowed)
                 if _settle_by_solving(problem, best, allowed):
                     break
-            except TimeLimitError:
+            except (TimeLimitError, TooLargeError):
                 if allowed is deadline:
                     raise
             if is_large and (allowed is short_try or (anchored and not was_anchored)):
@@ -240,7 +240,8 @@ def nearest_for(
         stopped_by = "time"
     except (TooLargeError, MemoryError):
         pass
-    return _as_result(problem, best, anchor if anchored else None, stopped_by)
+    is_stable = anchored or not best.score.pairs
+    return _as_result(problem, best, anchor if is_stable else None, stopped_by)
 
 
 def _as_result(

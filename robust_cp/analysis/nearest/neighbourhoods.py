@@ -7,11 +7,12 @@ is a small search space, in which the penalty model soon finds the best matching
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.analysis.conflicts.anchors import possible_pairs, require_stable
+from robust_cp.analysis.conflicts.anchors import has_narrow_space, possible_pairs, require_stable
 from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
+from robust_cp.analysis.conflicts.violations import PairFilter
 from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
-from robust_cp.market import Ints, Market, Problem, Profile
+from robust_cp.market import Ints, Problem, Profile
 from robust_cp.market.assignments import holds
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.problem import single_profile_problem
@@ -37,11 +38,16 @@ def search_neighbourhoods(
     market = problem.market
     if anchor is None:
         keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
+    elif has_narrow_space(problem, anchor):
+        return
     else:
         keys = possible_pairs(single_profile_problem(problem, anchor), deadline)
     if len(keys) - placed_count(best.assignment) <= FEW_SPARE_PAIRS:
         return
     worker, firm = pairs_of(market, keys)
+    unit = np.arange(len(market.firms))  # by firm, a number that the firms of a group share
+    if (groups := market.groups) is not None:
+        unit = np.where(groups.of_firm == NO_GROUP, unit, len(unit) + groups.of_firm)
     others = [profile for profile in best.scenarios if profile is not anchor]
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     size, slow_steps = float(FIRST_SIZE), 0
@@ -51,15 +57,17 @@ def search_neighbourhoods(
         before, violating = best.score, best.violating_pairs()
         matched = holds(best.assignment, worker, firm)
         centre = violating[rng.randint(len(violating))]
-        free = _around(market, centre, worker, firm, matched, int(size), rng)[worker]
+        is_free = _around(unit, centre, worker, firm, matched, int(size), rng, len(market.workers))
+        free = is_free[worker]
         space = pair_space(market, keys[free | matched], deadline, certain=~free[free | matched])
+        nearby = _filter_for(is_free, np.isin(unit, unit[firm[free]]))
         space.require_running(problem.must_run)
         if anchor is not None:
-            require_stable(space, anchor, problem.ties, deadline)
+            require_stable(space, anchor, problem.ties, deadline, nearby)
         step, weighed = Allowance(STEP_SECONDS, deadline), len(others) if most_profiles else 0
         try:
             found, _ = fewest_violations(
-                space, anchor, others, problem.ties, weighed, best.assignment, step
+                space, anchor, others, problem.ties, weighed, best.assignment, step, nearby
             )
         except TimeLimitError:
             found = None
@@ -72,25 +80,28 @@ def search_neighbourhoods(
             size *= GROWTH
 
 
+def _filter_for(workers: NDArray[np.bool_], firms: NDArray[np.bool_]) -> PairFilter:
+    """The pairs of these workers and firms. Any new violation or coalition has one of them."""
+    return lambda worker, firm: workers[worker] | firms[firm]
+
+
 def _around(
-    market: Market,
+    unit: Ints,
     centre: Ints,
     worker: Ints,
     firm: Ints,
     matched: NDArray[np.bool_],
     size: int,
     rng: np.random.RandomState,
+    workers: int,
 ) -> NDArray[np.bool_]:
     """For each worker, whether it is one of about `size` who are near the pair `centre`.
 
     Firms are taken at random from the lists of the workers so far. Each adds all whom it or its
     group holds, and a few others who list it. `worker`, `firm` and `matched` are by pair.
     """
-    free, taken = np.zeros(len(market.workers), bool), np.zeros(len(market.firms), bool)
+    free, taken = np.zeros(workers, bool), np.zeros(len(unit), bool)
     free[centre[0]], chosen = True, centre[1]
-    unit = np.arange(len(market.firms))
-    if (groups := market.groups) is not None:
-        unit = np.where(groups.of_firm == NO_GROUP, unit, len(unit) + groups.of_firm)
     while True:
         taken[chosen] = True
         free[worker[matched & (unit[firm] == unit[chosen])]] = True

@@ -6,7 +6,7 @@ from typing import Any
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_TRUE
 from robust_cp.analysis.conflicts.search_space import Space
-from robust_cp.analysis.conflicts.violations import changed_since, possible_violations
+from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
 from robust_cp.analysis.nearest.incumbent import Score
 from robust_cp.market import Assignment, Pair, Profile, Ties
 from robust_cp.market.assignments import holds
@@ -30,17 +30,19 @@ def fewest_violations(
     weighed: int,
     start: Assignment,
     deadline: Deadline,
+    only: PairFilter | None = None,
 ) -> tuple[Assignment | None, Score]:
     """The best matching that CP-SAT finds for these profiles, if any, and a lower bound.
 
     Every matching of the space is stable in the `anchor`, and `start` is one of them. Being stable
-    in the most of the first `weighed` profiles comes before the number of pairs.
+    in the most of the first `weighed` profiles comes before the number of pairs. With `only`, no
+    other pair counts.
     """
     by_pair: dict[Pair, set[tuple[int, ...]]] = defaultdict(set)
     by_profile: dict[int, set[tuple[int, ...]]] = defaultdict(set)
     for position, profile in enumerate(profiles):
         among = None if anchor is None else changed_since(space.market, anchor, profile)
-        for violation in possible_violations(space, profile, ties, deadline, among):
+        for violation in possible_violations(space, profile, ties, deadline, only or among):
             by_pair[violation.worker, violation.firm].add(violation.literals)
             if position < weighed:
                 by_profile[position].add(violation.literals)

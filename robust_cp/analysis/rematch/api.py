@@ -91,8 +91,8 @@ class Rematch(Result):
         """
         frame = super().to_frame()
         old = {(worker, new): lost for worker, lost, new in reversed(self.moved or ())}
-        rows = matching_rows(matching_shown(self) or {})
-        return frame.assign(moved_from=frame.index.map(lambda row: old.get(rows[row])))
+        column = list(map(old.get, matching_rows(matching_shown(self) or {})))
+        return frame.assign(moved_from=column or frame["firm"])  # An empty list has no type.
 
     def _repr_html_(self) -> str:
         moved = self.moved or []

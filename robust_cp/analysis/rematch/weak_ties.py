@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from robust_cp.analysis.rematch.repair import repaired
 from robust_cp.analysis.rematch.rewritten_lists import ties_broken_for_holders
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
-from robust_cp.market.assignments import holds, pair_list
+from robust_cp.market.assignments import holds, matched_pairs, pair_list, places_held
 from robust_cp.methods.cutoffs import method as cutoffs
 from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Allowance, Deadline
@@ -29,26 +29,28 @@ PATIENCE = 20  # The search ends after this many neighbourhoods in a row without
 PASSES = 2_000  # The exact search of one neighbourhood gets this many passes over the graph.
 # A neighbourhood frees the holders of this many firms, and this share of all the holders.
 FIRMS_SET_FREE, SHARE_SET_FREE = 3, 0.1
-SECONDS_TO_IMPROVE = 3.0  # with features
+# With features, `auto` gets these times for a neighbourhood and for the last improvement.
+SECONDS_A_STEP, SECONDS_TO_IMPROVE = 2.0, 3.0
+MANY_WORKERS = 500  # With features and fewer workers, the exact search needs no neighbourhoods.
 
 
 def starts(
     problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
 ) -> Iterator[Assignment]:
     """Robust matchings near the earlier one."""
+    if objective == "cost":
+        return ever_fewer_moves(problem, held, deadline)
+    return _first_start(problem, held, objective, deadline)
+
+
+def _first_start(
+    problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
+) -> Iterator[Assignment]:
+    """The optimum with the ties broken for the holders or, with features, a repair; if any."""
     if problem.features:
         if (found := repaired(problem, held, deadline)) is not None:
             yield found
-    elif objective == "cost":
-        yield from ever_fewer_moves(problem, held, deadline)
-    else:
-        yield from by_tie_break(problem, held, objective, deadline)
-
-
-def by_tie_break(
-    problem: Problem, held: Assignment, objective: Objective, deadline: Deadline
-) -> Iterator[Assignment]:
-    """The optimum with the ties broken for the holders, if that market has a robust matching."""
+        return
     strict = ties_broken_for_holders(problem.market, held, deadline)
     yield from matchings_by_tie_break(problem, deadline, objective, [strict])
 
@@ -61,20 +63,19 @@ def ever_fewer_moves(
     The problem's costs must reward staying. Each step requires most of the holders who stay in the
     best matching to stay again. That leaves little of the market, which is then searched exactly.
     """
-    best = next(by_tie_break(problem, held, "cost", deadline), None)
+    best = next(_first_start(problem, held, "cost", deadline), None)
     if best is None:
         best = dispatch.any_matching(problem, deadline)
     if best is None:
         return
     yield best
-    if METHODS["cutoffs"].refusal(problem):
+    if len(held) < MANY_WORKERS if problem.features else METHODS["cutoffs"].refusal(problem):
         return
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     pinned, failures = np.zeros(len(held), bool), 0
     while failures < PATIENCE and (moved := _moved(best, held)).any():
         narrowed = _requiring_to_stay(problem, held, pinned)
-        found, settled = cutoffs.improve(narrowed, deadline, best, "cost", exact_passes=PASSES)
-        assert found is not None, "it was offered one"
+        found, settled = _search_neighbourhood(narrowed, best, deadline)
         failures += 1
         if _moved(found, held).sum() < moved.sum():
             failures = 0
@@ -85,15 +86,39 @@ def ever_fewer_moves(
         pinned = _neighbourhood(best, held, rng)
 
 
+def _search_neighbourhood(
+    problem: Problem, robust: Assignment, deadline: Deadline
+) -> tuple[Assignment, bool]:
+    """A matching that costs no more, and whether it is proved to cost the least."""
+    if problem.features:
+        found = _by_auto(problem, robust, "cost", Allowance(SECONDS_A_STEP, deadline))
+        deadline.check()
+        return found
+    better, settled = cutoffs.improve(problem, deadline, robust, "cost", exact_passes=PASSES)
+    assert better is not None, "it was offered one"
+    return better, settled
+
+
+def _by_auto(
+    problem: Problem, robust: Assignment, objective: Objective, deadline: Deadline
+) -> tuple[Assignment, bool]:
+    """The best that `auto` makes of a matching in the time, and whether that is the optimum."""
+    try:
+        result = dispatch.solve_problem(problem, deadline, "auto", objective, starts=[robust])
+    except TooLargeError:
+        return robust, False
+    return problem.market.indexed((result.best or result).matching), result.status == "found"
+
+
 def _requiring_to_stay(problem: Problem, held: Assignment, staying: NDArray[np.bool_]) -> Problem:
     """The problem in which the holders in this mask are required to keep their firms."""
-    pairs = zip(np.flatnonzero(staying).tolist(), held[staying].tolist(), strict=True)
-    return replace(problem, require=tuple(pairs))
+    return replace(problem, require=tuple(pair for pair in pair_list(held) if staying[pair[0]]))
 
 
 def _moved(assignment: Assignment, held: Assignment) -> NDArray[np.bool_]:
-    moved: NDArray[np.bool_] = (held != UNMATCHED) & (assignment != held)
-    return moved
+    """For each worker, whether it has given up a place."""
+    workers, firms = matched_pairs(held)
+    return np.bincount(workers[~holds(assignment, workers, firms)], minlength=len(held)) > 0
 
 
 def _neighbourhood(
@@ -105,10 +130,10 @@ def _neighbourhood(
     that a moved holder has left or joined.
     """
     moved = _moved(best, held)
-    touched = np.concatenate([held[moved], best[moved], [UNMATCHED]])
-    free = np.isin(held, rng.choice(touched, FIRMS_SET_FREE))
+    touched = np.concatenate([held[moved].ravel(), best[moved].ravel(), [UNMATCHED]])
+    free = np.isin(held, rng.choice(touched, FIRMS_SET_FREE)).reshape(len(held), -1).any(axis=1)
     free |= rng.random_sample(len(held)) < SHARE_SET_FREE
-    pinned: NDArray[np.bool_] = (held != UNMATCHED) & ~moved & ~free
+    pinned: NDArray[np.bool_] = (places_held(held) > 0) & ~moved & ~free
     return pinned
 
 
@@ -140,10 +165,7 @@ def _improve(
 ) -> Assignment:
     """The matching after the flow step of `cutoffs`, or `auto`; at a limit, the best so far."""
     if problem.features:
-        allowed = Allowance(SECONDS_TO_IMPROVE, deadline)
-        with suppress(TooLargeError):
-            result = dispatch.solve_problem(problem, allowed, "auto", objective, starts=[robust])
-            return problem.market.indexed((result.best or result).matching)
+        return _by_auto(problem, robust, objective, Allowance(SECONDS_TO_IMPROVE, deadline))[0]
     if METHODS["cutoffs"].refusal(problem):
         return robust
     record = BestSoFar(problem, objective)

@@ -123,7 +123,7 @@ def test_with_features_each_choice_is_true_and_so_are_the_prospects(features):
         name = rng.choice(getattr(market, side + "s").all)
         robust = reference.robust_matchings(document, **rules)
         feasible = [m for m in reference.all_matchings(document) if reference.feasible(document, m)]
-        matching = rng.choice(robust if robust and rng.random() < 0.6 else feasible)
+        matching = rng.choice(robust if robust and rng.random() < 0.3 else feasible)
         found = rc.explain(market, matching=matching, **rules, **{side: name})
         for choice in found.choices:
             assert_true_choice(choice, document, matching, rules["ties"])

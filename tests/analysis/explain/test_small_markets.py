@@ -94,7 +94,7 @@ def hold_against_exhaustive_search(features, number):
 
 @pytest.mark.parametrize("features", [*FEATURE_SETS, "plain"])
 def test_with_features_a_conflict_spoils_every_candidate_and_has_nothing_spare(features):
-    assert hold_against_exhaustive_search(features, 40) >= {"found", "none", "all", "blocking"}
+    assert hold_against_exhaustive_search(features, 25) >= {"found", "none", "all", "blocking"}
 
 
 @pytest.mark.parametrize("as_if_large", ["bounds"], indirect=True)

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import robust_cp as rc
+from robust_cp.analysis.conflicts import anchors
+from robust_cp.analysis.nearest import api as nearest_api
+from robust_cp.analysis.nearest import neighbourhoods
 from robust_cp.verify.generators.families import generate
 from tests import reference
 from tests.analysis.exhaustive import (
@@ -41,9 +44,15 @@ def test_nearest_has_the_least_cost(ties, independent):
 
 
 @pytest.mark.parametrize("features", [*FEATURE_SETS, "plain"])
-def test_with_features_nearest_has_the_least_cost(features):
+def test_with_features_nearest_has_the_least_cost(features, monkeypatch):
     seen = set()
-    for rng, document, rules in feature_cases(features, 40):
+    for rng, document, rules in feature_cases(features, 22):
+        # Some go the way of a large market, with a short try and then the neighbourhoods.
+        monkeypatch.setattr(anchors, "SMALL_FORMULA", rng.choice([-1, 5_000]))
+        monkeypatch.setattr(nearest_api, "SHORT_TRY_SECONDS", rng.choice([0, 5]))
+        monkeypatch.setattr(neighbourhoods, "FEW_SPARE_PAIRS", 0)
+        monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 2)
+        monkeypatch.setattr(neighbourhoods, "GROWTH", 1.5)
         market = rc.Market.from_dict(document)
         anchor = rng.choice(["A", market.profiles[-1].name, None])
         most = rng.random() < 0.3 and not rules["independent"]

@@ -6,6 +6,11 @@ from collections import Counter
 import pytest
 
 import robust_cp as rc
+from robust_cp.analysis.rematch import weak_ties
+from robust_cp.analysis.rematch.previous import previous_of
+from robust_cp.analysis.rematch.repair import repaired
+from robust_cp.market import Problem
+from robust_cp.runtime.deadline import Deadline
 from tests import reference
 from tests.analysis.exhaustive import feature_cases
 from tests.samples import FEATURE_SETS
@@ -55,12 +60,14 @@ class Case:
         return is_empty and firm in self.document.get("minimums", {})
 
 
-def cases(features, number=25):
+def cases(features, number=20):
     return (Case(*each) for each in feature_cases(features, number))
 
 
 @pytest.mark.parametrize("features", FEATURE_SETS)
-def test_stable_gives_up_the_fewest_places(features):
+def test_stable_gives_up_the_fewest_places(features, monkeypatch):
+    monkeypatch.setattr(weak_ties, "MANY_WORKERS", 3)
+    monkeypatch.setattr(weak_ties, "PATIENCE", 2)
     seen = set()
     for case in cases(features):
         result = case.rematch("stable")
@@ -69,8 +76,13 @@ def test_stable_gives_up_the_fewest_places(features):
         if robust:
             counts = [len(case.earlier - set(reference.pairs(each))) for each in robust]
             assert result.value == len(result.moved) == min(counts)
+        problem = Problem.from_names(case.market, **case.rules)
+        held = previous_of(case.market, case.previous, Deadline()).held
+        if (start := repaired(problem, held, Deadline())) is not None:
+            assert case.market.named(start) in robust
+            seen.add("repaired")
         seen.add(result.status)
-    assert seen == {"found", "none"}
+    assert seen == {"found", "none", "repaired"}
 
 
 def with_holders_on_top(case):
