@@ -6,7 +6,6 @@ the live pairs only if that leaves the question open.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -161,28 +160,32 @@ class _Search:
         return Answer(found, "cpsat")
 
     def _run_heuristics(self) -> None:
-        self.offer(first_attempt(self.pairs, self.live, self.deadline))
+        pairs, live = self.pairs, self.live
+        self.offer(first_attempt(pairs, live, self.deadline))
         if self.problem.ties_in_force == "weak":
             for matched in self._steered():
                 self.offer(matched)
-                if self.best is not None and self.best.sum() == self.most_placed:
+                if self.problem.market.minimums is not None:
+                    # Where firms hardly rank, it is enough to have chosen the right ones to close.
+                    self._offer_best_of(flows.with_same_closures(pairs, live, matched))
+                elif self.best is not None and self.best.sum() == self.most_placed:
                     break
-        with suppress(TooLargeError):  # The costs may be too large for a flow.
-            for _ in range(MOST_FLOW_STEPS):
-                if self.best is None or not self.offer(self._flow_step(self.best)):
-                    break
+        for _ in range(MOST_FLOW_STEPS):
+            if self.best is None or not self._offer_best_of(flows.like(pairs, live, self.best)):
+                break
 
     def _steered(self) -> Iterator[Mask]:
         size = int(self.live.sum())
         runs = min(MOST_RUNS, size // PAIRS_A_RUN, MOST_STEERED_PAIRS // max(1, size))
         return steered_matchings(self.pairs, self.live, max(2, runs), self.deadline)
 
-    def _flow_step(self, robust: Mask) -> Mask:
-        """The best matching in which the same agents turn the same pairs away."""
+    def _offer_best_of(self, demands: flows.Demands) -> bool:
         pairs, deadline = self.pairs, self.deadline
-        demands = flows.like(pairs, self.live, robust)
         placed = int(flows.largest(pairs, demands, deadline).sum()) if self._most_first else 0
-        return flows.cheapest(pairs, demands, self.costs, placed, deadline)
+        try:
+            return self.offer(flows.cheapest(pairs, demands, self.costs, placed, deadline))
+        except TooLargeError:  # The costs are too large for a flow.
+            return False
 
     def _meets_the_bounds(self) -> bool:
         """Whether the best matching is as good as the best of all, robust or not."""

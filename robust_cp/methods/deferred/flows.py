@@ -81,16 +81,22 @@ def cheapest(pairs: Pairs, demands: Demands, costs: Ints, placed: int, deadline:
     return matched
 
 
+def with_same_closures(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
+    """Every matching of live pairs that closes the same firms as this feasible one."""
+    is_open = (pairs.loads(matched)[1] > 0) | (pairs.minimums == 0)
+    demands = any_of(pairs, live & is_open[pairs.firm])
+    demands.of_firms[:] = pairs.minimums * is_open
+    return demands
+
+
 def like(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
     """The demands of the flow step: what keeps a weakly stable matching stable in every profile.
 
     Whoever turns a pair away must stay full, of partners no worse. The same firms stay closed.
     Their suitors can only become fewer, but with groups they may come to have room.
     """
-    _, held, _ = pairs.loads(matched)
-    is_open = (held > 0) | (pairs.minimums == 0)
-    demands = any_of(pairs, live & is_open[pairs.firm])
-    demands.of_firms[:] = pairs.minimums * is_open
+    demands = with_same_closures(pairs, live, matched)
+    is_open = demands.of_firms >= pairs.minimums
     running = list(pairs.problem.must_run)
     demands.of_firms[running] = np.maximum(demands.of_firms[running], 1)
     demands.forced[:] = pairs.among(pairs.problem.require)

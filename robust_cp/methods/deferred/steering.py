@@ -23,6 +23,7 @@ from robust_cp.runtime.deadline import Deadline, paced
 Floats = NDArray[np.float64]
 
 _LEARNING_RATE = 0.3
+_PAIRS_SEARCHED = 100_000  # by all the searches over closures together, unless one has more
 _NOISE = 0.02
 _DOUBT = 0.05  # A price moves this far towards a half, so that a long chain of moves counts less.
 
@@ -31,7 +32,7 @@ def steered_matchings(pairs: Pairs, live: Mask, runs: int, deadline: Deadline) -
     """So many matchings of the live pairs. Each profile takes its turn to lead.
 
     With one profile, no minimums, and firms that have their group's list, each is weakly stable.
-    The runs ignore minimums, so with those only one matching is given, from the last tie-breaks.
+    The runs ignore minimums, so with those every few runs lend their tie-breaks to a search.
     """
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     (used,) = live.nonzero()
@@ -41,6 +42,7 @@ def steered_matchings(pairs: Pairs, live: Mask, runs: int, deadline: Deadline) -
     priority_in = [priorities(pairs, ranks) for ranks in paced(pairs.ranks, deadline)]
     group_total = np.sum(priority_in, axis=0)[used]
     loss, price = np.zeros(len(pairs)), np.zeros(len(pairs.seats))
+    between_searches = 1 + runs * len(used) // _PAIRS_SEARCHED
     for run in range(runs if len(used) else 0):
         lead = run % len(pairs.ranks)
         ranks, priority = pairs.ranks[lead], priority_in[lead]
@@ -54,7 +56,7 @@ def steered_matchings(pairs: Pairs, live: Mask, runs: int, deadline: Deadline) -
         matched = workers_propose(pairs, by_workers, by_groups, deadline)
         if not pairs.minimums.any():
             yield matched
-        elif run == runs - 1:
+        elif (runs - 1 - run) % between_searches == 0:
             yield with_closures(pairs, ranks, by_workers, by_groups, deadline)
 
         last_in = _last_admitted(pairs, matched, by_groups)
