@@ -12,6 +12,7 @@ WORDS = [
     *("worker", "firm", "workers", "firms", "name", "total", "minimum", "timestamp", "status"),
     *("profiles", "capacities", "version", "description", "expected", "count", "matchings"),
     *("ties", "independent", "matching", "best", "unknown", "preferences", "resident_sided"),
+    *("groups", "minimums", "worker_capacities", "supervisor", "supervisor limit", "max projects"),
     *("0", "1", "2", "-1", "1.0", "1,234", "1.234", "1e999", "1e-320", "50%", "nan", "inf"),
     *("1000000001", "9" * 18, "9" * 30, "9" * 400, "\u00b2", "\u0663", "\uff11", "."),
     *("", " ", "-", "=", "a = b", "=SUM(A1)", "'=", '\'"a"', '\'""', '\'"\\ud800"', "e\u0301"),

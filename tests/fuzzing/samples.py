@@ -8,7 +8,9 @@ from typing import NamedTuple
 from tests.formats import markets as m
 from tests.formats.layouts import test_columns as columns
 from tests.formats.layouts import test_preflib as preflib
+from tests.formats.layouts import test_projects as projects
 from tests.formats.layouts.test_instances import GENERATED
+from tests.formats.schemes import test_features as features
 
 
 class Sample(NamedTuple):
@@ -30,11 +32,22 @@ def whole(*named):
     return Sample(files, {"sources": list(files)})
 
 
-def by_side(workers, firms, capacities=None, merit=None, **keywords):
+def by_side(workers, firms, capacities=None, merit=None, groups=None, **keywords):
     given = {"workers": workers, "firms": firms, "capacities": capacities, "merit": merit}
+    given["groups"] = groups
     given = {flag: file for flag, file in given.items() if file}
     files = {name: encoded(content) for name, content in given.values()}
     return Sample(files, {flag: name for flag, (name, _) in given.items()} | keywords)
+
+
+def with_features(given):
+    """The sample of a case in `features.GUESSED`. Of several profiles it has the first."""
+    given = {"workers": features.STUDENTS, "unranked": "last"} | given
+    for key, value in given.items():
+        value = value[0] if isinstance(value, list) else value
+        if key in ("workers", "firms", "capacities", "merit", "groups"):
+            given[key] = f"{key[0]}.{'csv' if isinstance(value, str) else 'json'}", value
+    return by_side(**{"firms": None} | {key: value for key, value in given.items() if value})
 
 
 def workbook(**sheets):
@@ -79,6 +92,9 @@ Timestamp,Email,First name,Surname,Top choice,Backup choice
 3/9/2026 9:15:00,a@example.org,ANN,lee,y,0
 """
 SEATED = "Site,Minimum,Max students,Student 1,Student 2\nx,1,2,Ann Lee,Cy\ny,0,1,Bo Roy,-\n"
+PLACES = m.DOCUMENT | {"minimums": {"north": 2}, "worker_capacities": {"007": 2, "NA": 0}}
+BIDS = "# ALTERNATIVE NAME 1: Project 0\n# ALTERNATIVE NAME 2: Project 1\n1: 2,1\n2: 1\n"
+SUPERVISORS = "Supervisor,Capacity,Projects\nSupervisor 0,1,0 1\nSupervisor 1,0,\n"
 
 
 @cache
@@ -125,6 +141,21 @@ def markets():
             by_side(("w.json", {"a": ["x"], "b": ["x"]}), None, merit=("r.yaml", "- [a, b]\n")),
             by_side(("w.csv", FORM), ("f.csv", "Site,Places\nx,2\ny,1\n"), unranked="last"),
             by_side(("w.csv", columns.grid("Rank [{}]")), None, unranked="last"),
+        ],
+        "features": [
+            *(with_features(given) for given, _ in features.GUESSED.values()),
+            *[whole(("m.json", features.DOCUMENT))] * 4,
+            *[whole(("m.json", features.DOCUMENT), ("n.json", features.DOCUMENT))] * 4,
+            *[whole(("m.json", PLACES), ("n.json", PLACES))] * 4,
+            whole(("m.csv", features.WIDE)),
+            whole(("m.csv", features.long_table())),
+            whole(("m.txt", projects.ALGMATCH)),
+            whole(("m.txt", projects.COOPER)),
+            whole(("m.json", projects.ENTRIES)),
+            whole(("m.json", projects.ARGUMENTS)),
+            whole(("b.soi", BIDS), ("s.dat", SUPERVISORS))._replace(
+                keywords={"sources": ["b.soi", "s.dat"], "unranked": "last"}
+            ),
         ],
         "PrefLib": [
             by_side(("w.toi", preflib.TOI), ("f.soi", preflib.SOI)),

@@ -17,7 +17,7 @@ import yaml
 import robust_cp as rc
 from robust_cp.cli.main import main
 from robust_cp.formats.schemes.keys import SETTINGS, TABLE_KEYS
-from tests.formats.schemes import test_cases, test_keys
+from tests.formats.schemes import test_cases, test_features, test_keys
 from tests.formats.schemes.helpers import attempt, fillings, flags, open_lines
 from tests.fuzzing.mutations import WORDS, mutated_bytes, mutated_file, mutated_json, times
 
@@ -26,6 +26,7 @@ COLUMNS = ["A", "B", "C", "D", "Z", "B:C", "C:A", "A:XFD", "A:ZZZZZZ", "$A", ["B
 VALUES = {
     "text": [
         *("workers", "firms", "A", "B", "weak", "last", "comma", "a,b", "glasgow", "0", "7"),
+        "groups",
         *(",", ";", " ", "\n", '"', "ab", "[]^-", "", "utf-16", "hex", "w.csv", SCHEME, "."),
     ],
     "texts": [["x"], ["x", "y"], ["x", "x"], ["x", "y", "z"], ["", "y"], "x"],
@@ -38,6 +39,15 @@ VALUES = {
     "scale": [{"x": 1, "y": 2}, {"1": 0, "2": -1}, {"x": "1e999"}, {"": 1}, {"x": None}, {}],
 }
 
+_FIRMS, _LIMITS = test_features.FIRMS, test_features.LIMITS
+# The tables that stand beside the workers' in schemes with features.
+FEATURES = [
+    [_FIRMS | {"minimum": "D"}, _LIMITS | {"choices": "C:E"}],
+    [_FIRMS, _LIMITS, test_features.MERIT],
+    [{"file": "f.csv", "side": "groups", "name": "C", "capacity": "D", "firms": "A"}],
+    [{"file": "m.csv", "side": "workers", "name": "A", "capacity": "B"}],
+]
+
 
 @cache
 def samples():
@@ -49,6 +59,10 @@ def samples():
     for text, *_ in test_keys.SCHEMES.values():
         tables = {name: table.encode() for name, table in test_keys.FILES.items() if name in text}
         found.append(tables | {SCHEME: text.encode()})
+    tables = {name: table.encode() for name, table in test_features.FILES.items()}
+    for rest in FEATURES * 3:
+        document = {"tables": [test_features.CHOICES, *rest], "unranked": "last"}
+        found.append(tables | {SCHEME: json.dumps(document).encode()})
     return found
 
 

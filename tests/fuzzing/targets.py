@@ -30,6 +30,7 @@ FLAGS = [
     *({key: layout} for key in ("workers_layout", "firms_layout") for layout in SIDE_LAYOUTS),
     *({"choices": headings} for headings in (["1st", "2nd"], "Rank", "w.csv:C")),
     *[{"latest": True}, {"drop_unknown": True}, {"unranked": "last"}] * 2,
+    {"place_anywhere": True},
     *[{"break_ties": 1}, {"time_limit": 1e6}] * 3,
 ]
 CERTIFIED_MARKETS = 200
@@ -172,15 +173,16 @@ def tidied(claim):
 
 # Each target with its share of 1,000 inputs. Workbooks and YAML are slow.
 LAYOUTS = {
-    "JSON": 130,
+    "JSON": 110,
     "YAML": 30,
-    "wide and long tables": 110,
+    "wide and long tables": 90,
     "a table for each side": 70,
     "forms and grids": 70,
     "schemes": 70,
+    "features": 50,
     "PrefLib": 30,
     "matrices": 56,
-    "text instances": 70,
+    "text instances": 60,
     "workbooks": 4,
 }
 TARGETS = {layout: (partial(market, layout), share) for layout, share in LAYOUTS.items()} | {

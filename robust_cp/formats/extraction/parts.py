@@ -63,7 +63,8 @@ class MappingPart(SidePart):
             self.content = self.capacities = unwrapped(self.content, "capacity")
         elif reading.gives_lists and source.syntax != "lists":
             given, deadline = unwrapped(self.content, self.side), self.options.deadline
-            self.content, self.capacities = side_lists(source, given, self.side, deadline)
+            side = "lecturer" if self.side == "group" else self.side  # as algmatch calls it
+            self.content, self.capacities = side_lists(source, given, side, deadline)
         is_mapping = isinstance(self.content, Mapping)
         if as_list(self.content) is None if reading.merit_order else not is_mapping:
             wanted = 'a mapping, as {"x": 2}' + reading.gives_merit * ", or a list of names"

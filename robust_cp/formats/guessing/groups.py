@@ -35,9 +35,10 @@ def guess_limits(given: Table | Parsed) -> Reading:
     """The reading of the groups' names and capacities."""
     if isinstance(given, Parsed):
         first = next(iter(given.content.values()), 0) if isinstance(given.content, Mapping) else 0
-        if isinstance(first, Mapping):
+        if isinstance(first, Mapping) and "preferences" not in first:
             return Reading(given, "group", capacity=1, firms=(1,))
-        return Reading(given, "group", capacity=1 if as_list(first) is None else None)
+        has_lists = isinstance(first, Mapping) or as_list(first) is not None
+        return Reading(given, "group", capacity=None if has_lists else 1)
     source = with_separator(given, ())
     source.load()
     if (top := first_row(source, _is_header)) is None:

@@ -107,6 +107,16 @@ GUESSED = {
         {"firms": PROJECTS, "groups": RANKING, "unranked": None},
         market(HEIRS, RANKED, groups=GROUPS),
     ),
+    "groups that rank, as algmatch has them": (
+        {
+            "firms": PROJECTS,
+            "groups": {
+                g: {"capacity": GROUPS[g]["capacity"], "preferences": RANKED[g]} for g in GROUPS
+            },
+            "unranked": None,
+        },
+        market(HEIRS, RANKED, groups=GROUPS),
+    ),
     "groups that rank some": (
         {"firms": PROJECTS, "groups": RANKING.replace("cy,bo,ann", "cy")},
         market(HEIRS, {"Ash": ["cy", ["ann", "bo"]], "Elm": ["bo", "cy"]}, groups=GROUPS),
@@ -321,13 +331,13 @@ def test_a_table_of_both_sides_has_them_too(cli, save, text):
 
 
 def scheme(save, *tables, **settings):
-    files = {"w.csv": STUDENTS, "f.csv": LIMITED, "g.csv": RANKING, "m.csv": MARKS}
-    for name, text in files.items():
+    for name, text in FILES.items():
         save(name, text)
-    workers = {"file": "w.csv", "side": "workers", "name": "A", "choices": "B:C"}
-    return {"tables": [workers, *tables], **settings}
+    return {"tables": [CHOICES, *tables], **settings}
 
 
+FILES = {"w.csv": STUDENTS, "f.csv": LIMITED, "g.csv": RANKING, "m.csv": MARKS}
+CHOICES = {"file": "w.csv", "side": "workers", "name": "A", "choices": "B:C"}
 FIRMS = {"file": "f.csv", "side": "firms", "name": "A", "capacity": "B", "group": "C"}
 LIMITS = {"file": "g.csv", "side": "groups", "name": "A", "capacity": "B"}
 MERIT = {"file": "m.csv", "side": "workers", "name": "A", "merit_scores": "B"}

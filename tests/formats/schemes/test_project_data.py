@@ -51,3 +51,18 @@ def test_the_tutorial_of_matching(save):
     expected = json.loads((folder / "expected.json").read_text())
     pairs = {student: project for project, students in expected.items() for student in students}
     assert {w: f for w, f in matching.items() if f} == pairs and len(pairs) == 93
+
+
+def test_the_teams_of_sdu(save):
+    """Students choose topics, and a topic may have several teams, which no scheme key can say."""
+    folder = shared_data("sdu_2016")
+    expected = rc.read(folder / "market.json")
+    teams = {"side": "firms", "name": ["topic", "team"], "minimum": "min", "capacity": "max"}
+    tables = [
+        {"file": save("w.json", '{"s1": ["1"]}'), "side": "workers"},
+        {"file": folder / "projects.csv", **teams},
+    ]
+    read = rc.read({"tables": tables, "unranked": "last"})
+    assert [f"t{name.replace(' ', '')}" for name in read.firms] == list(expected.firms)
+    assert read.minimums.tolist() == expected.minimums.tolist()
+    assert read.capacities.tolist() == expected.capacities.tolist()
