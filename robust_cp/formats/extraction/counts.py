@@ -39,9 +39,11 @@ def counts_of(
                 is_twice = other is not part and other.reading.profile == part.reading.profile
                 if counts.setdefault(name, number) != number or (is_twice and side != "group"):
                     problems.add(_given_twice, part, other, name, key)
-    for part in own if counts and key == "capacity" and side != "group" else ():
-        blank = [name for name in part.agents if name in roster.names and name not in counts]
-        if blank and part.reading.capacity is not None and not part.reading.override:
+    has_default = counts and key == "capacity" and side != "group"
+    for part in (p for p in own if p.reading.capacity is not None and not p.reading.override):
+        if has_default and (
+            blank := [n for n in part.agents if n in roster.names and n not in counts]
+        ):
             part.options.note(
                 f"{part.origin}: some {worded(side + 's')}, such as {show(blank[0])}, have a blank "
                 "capacity; the default is 1."

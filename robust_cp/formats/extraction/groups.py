@@ -15,11 +15,12 @@ from robust_cp.formats.layouts.unknown_names import note_dropped
 from robust_cp.formats.parsing.cells import Roster, Rosters, clean, is_padding
 from robust_cp.formats.parsing.headings import folded
 from robust_cp.market.names import as_name
-from robust_cp.runtime.deadline import paced_in_batches
-from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.deadline import paced, paced_in_batches
+from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 from robust_cp.runtime.words import how_many, worded
 
 _NUMBERED = re.compile(r"(\D+)([0-9]+)")
+_MOST_COMPARED = 300
 _JOINERS = re.compile(r" ?[,;/&+] ?| and ")
 
 
@@ -84,7 +85,17 @@ def group_names(parts: Sequence[SidePart]) -> Iterator[str]:
         is_shared = any(p.reading.source is source and (p.reading.group,) == names for p in parts)
         if is_shared and isinstance(part, TablePart):
             part.drop_agents(_means_no_group)
+            _note_near_names(part)
         yield from part.agents
+
+
+def _note_near_names(part: SidePart) -> None:
+    """Where no other table lists the groups, a slip makes one more, with a limit of its own."""
+    # One number is near another without being a slip for it.
+    names = [name for name in part.agents[:_MOST_COMPARED] if not any(map(str.isdigit, name))]
+    for position, name in enumerate(paced(names, part.options.deadline)):
+        if hint := did_you_mean(name, names[:position], cutoff=0.83):
+            part.options.note(f"{part.place_of(name)}: {show(name)} is a group of its own.{hint}")
 
 
 def _means_no_group(cell: str) -> bool:
@@ -193,8 +204,8 @@ def _require_members(part: SidePart, firms: Roster, group_of: Mapping[str, str])
         raise MarketError(
             f"{part.origin}: "
             + worded(
-                "no firm is in any group. Give the firms' table a column of groups, headed such as "
-                "'Supervisor'; in a scheme file, the key is 'group'."
+                "no firm is in any group. Give the firms' table a column with the groups' names, "
+                "spelt as here. In a scheme file, its key is 'group'."
             )
         )
     if free := [firm for firm in firms.names if firm not in group_of]:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeAlias
 
 from robust_cp.formats.guessing import features, lists, seats
-from robust_cp.formats.guessing.columns import SAMPLE, ProfiledTable
+from robust_cp.formats.guessing.columns import ProfiledTable
 from robust_cp.formats.guessing.exports import first_row, headed_at
 from robust_cp.formats.guessing.headcount import count_names
 from robust_cp.formats.parsing.cells import Roster, Rosters
@@ -144,7 +144,7 @@ def _with_layout(
     own = tuple({word: None for (_, s), found in words.items() if s == side for word in found})
     capacity = base.capacity if side == "firm" else None
     reading = replace(base, side=side, capacity=capacity, where={column: own})
-    if base.partner is not None and not any(map(features.is_stated_by, base.table.header[:SAMPLE])):
+    if base.partner is not None and not features.are_stated_in(base.table.header):
         return reading
     reading.table.load()
     table = ProfiledTable(reading)

@@ -21,8 +21,9 @@ from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.formats.schemes.model import Reading
 
 
-def is_stated_by(heading: str) -> bool:
-    return bool(states_minimum(heading) or states_places(heading) or limited_kind(heading))
+def are_stated_in(header: Sequence[str]) -> bool:
+    """Whether a heading states a feature. The first rows of a long table may not show it."""
+    return any(states_minimum(h) or states_places(h) or limited_kind(h) for h in header[:SAMPLE])
 
 
 def settle(table: ProfiledTable, columns: Sequence[Column], groups: Collection[str] = ()) -> None:
@@ -59,9 +60,9 @@ def _propose_group(
     headed = [c for c in columns[:SAMPLE] if c.filled and group_kind(c.heading)]
     if groups:
         # Small numbers are names by chance, so they need the heading too.
-        naming = (c for c in columns[:SAMPLE] if c in headed or (c.heading and c.numbers < 1))
-        found = [c for c in naming if share(groups.__contains__, c.cells or c.filled) > 0.5]
-        found = [column for column in found if column in headed] or found
+        texts = (column for column in columns[:SAMPLE] if column.heading and column.numbers < 1)
+        found = [column for column in headed if any(cell in groups for cell in column.filled)]
+        found = found or [c for c in texts if share(groups.__contains__, c.cells) > 0.5]
     else:
         limited = {_limit_column(table.reading.table, c.index): None for c in headed}
         limits = [column.index for column in counts if column.index in limited]

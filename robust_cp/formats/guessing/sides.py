@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from robust_cp.formats.extraction.parts import MappingPart
 from robust_cp.formats.extraction.profiles import named_sides
-from robust_cp.formats.guessing import exports, headers, names, rows, side_tables
+from robust_cp.formats.guessing import exports, features, headers, names, rows, side_tables
 from robust_cp.formats.guessing.choosing import in_doubt, possible
 from robust_cp.formats.guessing.columns import ProfiledTable
 from robust_cp.formats.guessing.headcount import count_one_side
@@ -105,6 +105,8 @@ class SideGuesser:
         file = headers.with_separator(file, known)
         top = exports.first_row(file, lambda cells: heads_a_long_table(cells, side))
         if top is not None and file.options.header is not False and layout != "lists":
+            if features.are_stated_in(file.head[top][1]):
+                file.load()
             return ProfiledTable(exports.headed_at(file, side, top))
         file.load()
         if layout in ("ranks", "scores") and (matrix := Matrix(file, side, known)).is_plain():

@@ -117,6 +117,23 @@ GUESSED = {
         },
         market(HEIRS, RANKED, groups=GROUPS),
     ),
+    "groups that rank in a long table": (
+        {
+            "firms": LIMITED,
+            "groups": "Supervisor,Student,Rank\nAsh,cy,1\nAsh,ann,3\nAsh,bo,2\nElm,bo,1\n",
+            "unranked": None,
+        },
+        market(HEIRS, RANKED, groups=GROUPS),
+    ),
+    "groups that give scores": (
+        {
+            "firms": PROJECTS,
+            "groups": "Supervisor,Capacity,ann,bo,cy\nAsh,2,50,60,70\nElm,0,,80,\n",
+            "firms_layout": "scores",
+            "unranked": None,
+        },
+        market(HEIRS, RANKED, groups=GROUPS),
+    ),
     "groups that rank some": (
         {"firms": PROJECTS, "groups": RANKING.replace("cy,bo,ann", "cy")},
         market(HEIRS, {"Ash": ["cy", ["ann", "bo"]], "Elm": ["bo", "cy"]}, groups=GROUPS),
@@ -288,6 +305,28 @@ def test_a_capacity_among_the_workers_needs_a_word(saved):
 )
 def test_a_fault_is_placed(saved, given, message):
     assert message in refusal(**saved(**given))
+
+
+def test_a_slip_that_makes_another_group_is_noted(saved):
+    _, notes = noted(
+        **saved(firms=LIMITED.replace("2,Ash", "2,Ashby").replace("3,Ash", "3,Ashbey"))
+    )
+    assert "line 3: 'Ashbey' is a group of its own. Did you mean 'Ashby'?" in notes
+
+
+@pytest.mark.parametrize("has_sides", [False, True])
+def test_a_long_table_may_state_them_far_down(save, has_sides):
+    workers = {f"w{n}": ["x", "y"] for n in range(60)}
+    rows = ["name,choice,rank,capacity,min,tutor,tutor limit"]
+    rows += (f"x,{worker},1,9,,," for worker in workers)
+    rows += (f"y,{worker},1,9,4,Ash,5" for worker in workers)
+    if has_sides:
+        rows = [f"side,{rows[0]}", *(f"firm,{row}" for row in rows[1:])]
+        read = rc.read(save("m.csv", "\n".join([*rows, *(f"worker,{w},y,1" for w in workers)])))
+    else:
+        read = rc.read(workers=workers, firms=save("f.csv", "\n".join(rows)))
+    assert read.to_dict()["groups"] == {"Ash": {"capacity": 5, "firms": ["y"]}}
+    assert read.minimums.tolist() == [0, 4] and len(read.profiles[0].firms.items) == 120
 
 
 def test_a_project_that_nobody_chose_needs_no_table(saved):
