@@ -12,7 +12,7 @@ from robust_cp.formats.extraction.counts import counts_of
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import TablePart
 from robust_cp.formats.layouts.unknown_names import note_dropped
-from robust_cp.formats.parsing.cells import Roster, Rosters, clean, is_padding
+from robust_cp.formats.parsing.cells import Roster, Rosters, clean, is_padding, likeness
 from robust_cp.formats.parsing.headings import folded
 from robust_cp.market.names import as_name
 from robust_cp.runtime.deadline import paced, paced_in_batches
@@ -45,7 +45,7 @@ def groups_of(
     """The key `groups` of a document. `earlier` is that of the market so far, and fills gaps."""
     own = [part for part in parts if part.side == "group"]
     naming = [part for part in parts if part.reading.group is not None]
-    if not own and not naming:
+    if not naming and not any(part.agents for part in own):
         return {}
     firms, groups = rosters["firm"], rosters.get("group")
     if groups is None:
@@ -109,11 +109,12 @@ def _require_groups(
     first: dict[str, str] = {}
     for name in paced_in_batches(part.agents, part.options.deadline):
         fault, pieces = "", _JOINERS.split(name)
+        bare = likeness(name) if any(map(str.isdigit, name)) else folded(name)  # 1.1 is not 11.
         if (groups.get(name) or name) not in capacities:
             fault = "has no capacity. Give it one."
         elif part.reading.exact_names or isinstance(part, MappingPart):
             continue
-        elif (other := first.setdefault(folded(name) or name, name)) != name:
+        elif (other := first.setdefault(bare or name, name)) != name:
             fault = f"is also spelt {show(other)}. Spell it one way."
         elif len(pieces) > 1 and any(map(groups.get, pieces)):
             fault = worded(
@@ -132,9 +133,9 @@ def _named_groups(
     part.table.require_sound([column])
     known = known_names(part, firms, problems)
     for firm, cell, line in part.cells(column):
-        if group := groups.get(cell):
-            yield from [_Member(known[firm], group, part, line, column)] if firm in known else ()
-        elif not _means_no_group(cell):
+        if (group := groups.get(cell)) and firm in known:
+            yield _Member(known[firm], group, part, line, column)
+        elif not group and not _means_no_group(cell):
             remedy = "Correct the name, or give that group a row with its capacity."
             problems.add(groups.missing, cell, part.table.place(line, column), remedy)
 
@@ -145,11 +146,8 @@ def _listed_firms(
     """The columns `firms` of the groups' tables. `has_table` says that a table lists the firms."""
     members, unknown, numbers = [], dict[str, _Member](), numbered(firms)
     for member in (member for part in parts for member in _firms_in(part, firms)):
-        if (
-            firm := firms.get(member.firm)
-            or firms.get(clean(member.firm))
-            or numbers.get(member.firm)
-        ):
+        firm = firms.get(member.firm) or firms.get(clean(member.firm)) or numbers.get(member.firm)
+        if firm:
             members.append(member._replace(firm=firm, group=groups.get(member.group) or ""))
         elif member.firm == "0" or not is_padding(member.firm):
             unknown.setdefault(member.firm, member)

@@ -208,6 +208,8 @@ def _last_rows(
 
 def _time_column(table: Table, rows: Sequence[TableRow]) -> int | None:
     """The column of the times of submission. Of a start and an end, side by side, it is the end."""
+    if not rows:
+        return None
     timed_rows = (cells for _, cells in table.paced(rows) if any(map(is_moment, cells[:_NEAR])))
     if (first := next(timed_rows, None)) is None:  # They may be written in a way that is not known.
         headings = enumerate(table.header[:_NEAR])

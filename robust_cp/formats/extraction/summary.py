@@ -24,7 +24,7 @@ from robust_cp.runtime.errors import counted, show
 from robust_cp.runtime.words import worded
 
 _HOW_TO_ENFORCE = {
-    "a minimum": " A scheme file can name it as 'minimum'.",
+    "a minimum": " A scheme file can name a firm's as 'minimum'.",
     "a limit that several firms share": " A table of groups can give such limits.",
     "more than one place for a worker": " A scheme file can name it as 'capacity'.",
 }
@@ -108,7 +108,8 @@ def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -
         if any(map(is_number, cells) if is_minimum else cells):
             table.options.note(
                 f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "
-                "column states one, the matching may break it." + _HOW_TO_ENFORCE.get(rule, "")
+                "column states one, the matching may break it."
+                + worded(_HOW_TO_ENFORCE.get(rule, ""))
             )
 
 

@@ -64,10 +64,10 @@ def _propose_group(
         found = [column for column in headed if any(cell in groups for cell in column.filled)]
         found = found or [c for c in texts if share(groups.__contains__, c.cells) > 0.5]
     else:
-        limited = {_limit_column(table.reading.table, c.index): None for c in headed}
-        limits = [column.index for column in counts if column.index in limited]
+        limited = {c: _limit_column(table.reading.table, c.index) for c in headed}
+        limits = [column.index for column in counts if column.index in limited.values()]
         # A firm is in one group, so of a supervisor's limit and a department's, neither is taken.
-        found = [c for c in headed if [_limit_column(table.reading.table, c.index)] == limits]
+        found = [column for column in headed if [limited[column]] == limits]
     if len({_partition(table, column) for column in found}) == 1:  # such as a name and a number
         return backed(Backing.HEADINGS, group=found[0].index)
     rivals = (possible(table.ignoring(found, column), group=column.index) for column in found)

@@ -19,7 +19,7 @@ ROLE_WORDS = {
     "rank": "rank",
     "score": "score",
     "cost": "cost costs",
-    # Columns that are no part of a market, and those that a market cannot model.
+    # Columns that are no part of a market, and those that state a rule and must not go unread.
     "irrelevant": "timestamp time date starttime completiontime submitted email emailaddress gpa "
     "grade age year priority ranking notes note comment comments index total "
     # What Qualtrics records of a response, where it is a number and so might be a name.

@@ -269,6 +269,7 @@ def test_a_capacity_among_the_workers_needs_a_word(saved):
         ({"firms": LIMITED.replace("3,Ash", "3,ASH")}, "'Ash' is also spelt 'ASH'"),
         ({"firms": LIMITED.replace("3,Ash", "3,Ash & Elm")}, "line 3: group 'Ash & Elm' seems"),
         ({"firms": LIMITED.replace("Elm,0", ",4")}, "line 4, column C ('Supervisor'): the name"),
+        ({"capacities": ",Note,Project,Places\ntides,3\n1,1\n", "latest": True}, "name is blank"),
         ({"firms": PLAIN, "groups": SUPERVISORS}, "groups.csv: no firm is in any group"),
         (
             {"firms": PLAIN, "groups": "Name,Max,Projects\nAsh,2,moths tides\nElm,1,moths\n"},
@@ -420,6 +421,7 @@ def test_keywords_mirror_the_keys_of_a_market_file():
         groups=GROUPS, minimums={"tides": 2}
     )
     assert rc.read(market().to_dict(), groups=GROUPS) == GROUPED
+    assert rc.read(**sides, groups={}, minimums={}) == market()
     assert rc.read(**sides, worker_capacities=2).worker_capacities.tolist() == [2, 2, 2]
     assert rc.read(**sides, minimums=pd.Series({"tides": 2})).minimums.tolist() == [0, 2, 0]
     assert "above its capacity" in refusal(**sides, minimums=2)
