@@ -5,7 +5,9 @@ formats:
   lp      a binary linear program in the CPLEX LP format (.lp)
   cpsat   a CP-SAT CpModelProto in text format (.pbtxt)
   dzn     MiniZinc data for models/robust.mzn (.dzn)
-  mzn     that MiniZinc model and the data in one file (.mzn)"""
+  mzn     that MiniZinc model and the data in one file (.mzn)
+
+Only dimacs and cpsat hold groups, minimums and several places."""
 
 import argparse
 import sys

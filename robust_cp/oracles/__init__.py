@@ -6,17 +6,17 @@ rules. Those copies are deliberate: oracles that shared code would share its bug
 nothing from each other, from the methods or from `robust_cp.stability`, and `lint-imports` enforces
 that.
 
-    brute         method `brute`: backtracking over the workers' choices
-    sat           method `sat`: CaDiCaL on a CNF formula
-    sat_encoding  the formula, with a ladder or a sequential counter along each list
-    sat_agents    the market in the form that the formula reads
-    sat_pruning   strikes out impossible pairs, to make the formula smaller
-    cpsat         method `cpsat`: CP-SAT on a model with integer cut-offs
-    cpsat_model   that model
-    cpsat_agents  its capacities, minimums and cut-offs
+    brute           method `brute`: backtracking over the workers' choices
+    sat             method `sat`: CaDiCaL on a CNF formula
+    sat_encoding    the formula, with a ladder or a sequential counter along each list
+    sat_agents      the market in the form that the formula reads
+    sat_pruning     strikes out impossible pairs, to make the formula smaller
+    cpsat           method `cpsat`: CP-SAT on a model with integer cut-offs
+    cpsat_model     that model
+    cpsat_agents    its capacities, minimums and cut-offs
     cpsat_features  its clauses for groups, minimums and several places
-    cpsat_bounds  upper bounds on its cut-offs, to make the model smaller
-    cpsat_text    the text in which it is written
+    cpsat_bounds    upper bounds on its cut-offs, to make the model smaller
+    cpsat_text      the text in which it is written
 
 Start at `brute`, which is closest to the definition. models/README.md states the formula and the
 model, and proves them right. `robust_cp.export` writes both out for other solvers.
