@@ -149,13 +149,7 @@ def three_sat(
 
 
 def _city(rng: Random, settings: _Settings) -> MarketDraft:
-    _refuse_settings(
-        settings.family,
-        clauses=settings.clauses is not None,
-        complete=settings.complete,
-        drop=settings.drop > 0,
-        tie=settings.tie > 0,
-    )
+    _require_classes_fit(settings)
     pupils, schools, capacity = settings.size, settings.firms, settings.capacity
     if schools is None:
         schools = city.default_schools(pupils)
@@ -172,15 +166,8 @@ def _city(rng: Random, settings: _Settings) -> MarketDraft:
 
 
 def _projects(rng: Random, settings: _Settings) -> MarketDraft:
-    _refuse_settings(
-        settings.family,
-        clauses=settings.clauses is not None,
-        complete=settings.complete,
-        drop=settings.drop > 0,
-        tie=settings.tie > 0,
-        planted=settings.planted,
-        places=settings.places != 1,
-    )
+    _require_classes_fit(settings)
+    _refuse_settings(settings.family, planted=settings.planted, places=settings.places != 1)
     students, firms = settings.size, settings.firms
     limit = projects.LIMIT if settings.limit is None else settings.limit
     supervisors = settings.groups or projects.default_supervisors(students, firms, limit)
@@ -202,6 +189,17 @@ def _projects(rng: Random, settings: _Settings) -> MarketDraft:
     if bands:
         city.tie_classes(lists, class_sizes)
     return projects.scheme(lists, seats, supervisor_of, limit)
+
+
+def _require_classes_fit(settings: _Settings) -> None:
+    """Refuse the settings that mean nothing where the firms rank their applicants in classes."""
+    _refuse_settings(
+        settings.family,
+        clauses=settings.clauses is not None,
+        complete=settings.complete,
+        drop=settings.drop > 0,
+        tie=settings.tie > 0,
+    )
 
 
 def _require_features_fit(settings: _Settings) -> None:
