@@ -134,6 +134,9 @@ def _qualities(problem: Problem, result: Result, objective: Objective | None) ->
     if result.favours:
         side = worded(result.favours)
         yield f"It favours the {side}: none of them does better in any robust matching."
+    elif objective is None and result.method == "flow":
+        least = f"the workers' total rank is the least possible with as many {placed_word(market)}"
+        yield worded(f"Nobody ranks the workers, so this is the optimum: {least}.")
     elif objective is None:
         yield "It is not known to be the best for either side; --optimal finds that."
         if problem.features and market.entries > SMALL_MARKET:

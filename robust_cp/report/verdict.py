@@ -207,6 +207,10 @@ def _standing(findings: Findings) -> str:
         return "It was chosen beforehand, and has been checked for this report."
     if result.favours:
         return f"Of all such matchings, it is the best for every {worded(result.favours[:-1])}."
+    if optimal is None and result.method == "flow":
+        return worded(
+            "No matching places more, and none as large is better in the workers' total rank."
+        )
     if optimal is None:
         return "It was not chosen to favour either side."
     several = findings.problem.market.worker_capacities is not None
