@@ -5,10 +5,23 @@ import numpy as np
 from robust_cp.certificates.checker.clauses import CounterexampleFormula
 from robust_cp.certificates.checker.propagation import NONE, Propagator
 from robust_cp.market import Ints
+from robust_cp.market.features import supports
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.runtime.jit import Loop
+
+
+class _SearchOnly(SatSolver):
+    """CaDiCaL without its passes that simplify and discard clauses.
+
+    It is for a formula that no step has shrunk. Most of that is soon satisfied, so those passes
+    would make the proof nine times as long, and one can run for a minute without heeding the clock.
+    """
+
+    def __init__(self, deadline: Deadline, *, proof: bool) -> None:
+        super().__init__(deadline, proof=proof)
+        self._solver.configure({"inprocessing": 0, "reduce": 0, "compact": 0})
 
 
 def refutation(
@@ -20,7 +33,8 @@ def refutation(
     """
     if () in formula.clauses:
         return []
-    with SatSolver(deadline, proof=True) as solver:
+    is_shrunk = supports(formula.pairs.problem, "fact", "elimination")
+    with (SatSolver if is_shrunk else _SearchOnly)(deadline, proof=True) as solver:
         solver.add_all(formula.clauses)
         satisfiable = solver.solve_within(most_conflicts) if most_conflicts else solver.solve()
         if satisfiable is None:
