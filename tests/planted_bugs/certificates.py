@@ -73,7 +73,7 @@ BUGS = [
         only="minimums"),
     Bug("certificates", "a coalition needs no room in its group", "certificates.checker.firm_rules",
         "circuit.add(-closed, -enough, crowded)", "circuit.add(-closed, -enough)",
-        only="groups,minimums"),
+        only="groups minimums"),
     Bug("certificates", "a worker has one place at most", "certificates.checker.pairs",
         "worker_places(market).tolist()", "worker_places(market).clip(0, 1).tolist()",
         only="places"),

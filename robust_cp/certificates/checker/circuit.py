@@ -46,7 +46,7 @@ class Circuit:
             raise TooLargeError(
                 f"The clausal proof needs a formula of about {total:,} clauses or more, and the "
                 f"limit is {self._most:,}, so the certificate is neither valid nor invalid. "
-                "Make a new one with solve --certificate, whose steps shrink the formula."
+                "Make a new one with solve --certificate, whose steps may shrink the formula."
             )
 
     def any_of(self, literals: Iterable[int]) -> int:
