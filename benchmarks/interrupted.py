@@ -41,7 +41,13 @@ SOLVED = {
 }
 COUNTED = {"many rotations": generate("xor", 128), "tiny": generate("xor", 8)}
 # Their answers were found by exhaustive search.
-KNOWN = [("algorithm_7.json", "super"), ("ties_weak.json", "weak"), ("ties_strong.json", "strong")]
+KNOWN = [
+    ("algorithm_7.json", "super"),
+    ("ties_weak.json", "weak"),
+    ("ties_strong.json", "strong"),
+    ("groups_fill_differs.json", "super"),
+    ("groups_nobody_ranks.json", "weak"),
+]
 
 
 def solve(market: rc.Market, method: str, optimal: str | None, ties: str) -> None:
