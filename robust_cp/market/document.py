@@ -13,7 +13,7 @@ from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.matching_forms import is_missing, unframed
 from robust_cp.market.named_lists import named_row
 from robust_cp.market.names import Names
-from robust_cp.market.profiles import NOT_NAMED, Agents, keyed_agents, parse_profiles
+from robust_cp.market.profiles import NOT_NAMED, Participants, keyed_agents, parse_profiles
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties
 from robust_cp.market.values import (
     as_list,
@@ -205,7 +205,7 @@ def _array_matching(given: Any, workers: Names, firms: Names, place: str) -> dic
 
 
 def write_profile(
-    profile: Profile, first: Profile | None, agents: Agents, firms_written: int
+    profile: Profile, first: Profile | None, agents: Participants, firms_written: int
 ) -> dict[str, Any]:
     """One profile of the document, without the lists that are the same in `first`.
 
@@ -230,7 +230,7 @@ def write_profile(
 
 
 def _expected(
-    given: object, agents: Agents, several: bool, stated: Ties | None, deadline: Deadline
+    given: object, agents: Participants, several: bool, stated: Ties | None, deadline: Deadline
 ) -> Expected | None:
     if given is None:
         return None

@@ -21,7 +21,7 @@ from robust_cp.market.features import require_support, supports
 from robust_cp.market.groups import Groups
 from robust_cp.market.lists import Ints, Lists, Profile, all_lists, frozen
 from robust_cp.market.names import Names
-from robust_cp.market.profiles import Agents
+from robust_cp.market.profiles import Participants
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
@@ -224,7 +224,7 @@ class Market:
         result |= write_features(self)
         first, *later = self.profiles
         base = None if full else first
-        agents = Agents(self.workers, self.firms, self.groups)
+        agents = Participants(self.workers, self.firms, self.groups)
         firms_written = len(self.firms) if full else firms_to_write(self)
         result["profiles"] = [
             document.write_profile(first, None, agents, firms_written),

@@ -52,7 +52,7 @@ class ProfileChanges(NamedTuple):
     groups: GivenLists
 
 
-class Agents(NamedTuple):
+class Participants(NamedTuple):
     """Everyone whom a profile may name."""
 
     workers: Names
@@ -62,7 +62,7 @@ class Agents(NamedTuple):
 
 def parse_profiles(
     given: object, groups: object, deadline: Deadline
-) -> tuple[Agents, tuple[Profile, ...]]:
+) -> tuple[Participants, tuple[Profile, ...]]:
     """The agents, whom the first profile and the key `groups` name, and every profile in full."""
     first, *later = written_profiles(given, deadline, opening=True)
     agents = _agents(first, written_groups(groups, deadline), deadline)
@@ -73,17 +73,17 @@ def parse_profiles(
     return agents, (base, *filled_in(base, changes, [base], agents.groups, deadline))
 
 
-def _agents(first: WrittenProfile, groups: WrittenGroups, deadline: Deadline) -> Agents:
+def _agents(first: WrittenProfile, groups: WrittenGroups, deadline: Deadline) -> Participants:
     place = f"profile {show(first.name)}"
     workers = _names("worker", first.workers, place, deadline)
     firms = _names("firm", first.firms, place, deadline)
     with_lists = keyed_agents(first.groups, groups.names, place, _NO_SUCH_GROUP, deadline)
     if not len(groups.names):
-        return Agents(workers, firms, None)
-    return Agents(workers, *with_members(groups, firms, with_lists, deadline))
+        return Participants(workers, firms, None)
+    return Participants(workers, *with_members(groups, firms, with_lists, deadline))
 
 
-def _first_profile(first: WrittenProfile, agents: Agents, deadline: Deadline) -> Profile:
+def _first_profile(first: WrittenProfile, agents: Participants, deadline: Deadline) -> Profile:
     if agents.groups is None:
         return Profile(first.name, *_given_lists(first, agents, deadline)[:2])
     # It is read as a change to a profile in which every list is empty.
@@ -132,7 +132,7 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
 
 
 def parse_changes(
-    profiles: Sequence[WrittenProfile], agents: Agents, deadline: Deadline
+    profiles: Sequence[WrittenProfile], agents: Participants, deadline: Deadline
 ) -> list[ProfileChanges]:
     """Later profiles' lists by index. They may name only these agents."""
     changes, remedy = [], f"{NOT_NAMED} {SECOND_ROUND}"
@@ -263,7 +263,7 @@ def _names(side: str, lists: Mapping[Any, Any], place: str, deadline: Deadline) 
     return Names.from_index(side, index)
 
 
-def _given_lists(profile: WrittenProfile, agents: Agents, deadline: Deadline) -> list[Lists]:
+def _given_lists(profile: WrittenProfile, agents: Participants, deadline: Deadline) -> list[Lists]:
     """The lists that a profile gives for the workers, for the firms and for the groups."""
     place, lists = f"profile {show(profile.name)}", []
     with Problems() as problems:

@@ -179,7 +179,7 @@ class _Search:
         runs = min(MOST_RUNS, size // PAIRS_A_RUN, MOST_STEERED_PAIRS // max(1, size))
         return steered_matchings(self.pairs, self.live, max(2, runs), self.deadline)
 
-    def _offer_best_of(self, demands: flows.Demands) -> bool:
+    def _offer_best_of(self, demands: flows.FlowDemands) -> bool:
         pairs, deadline = self.pairs, self.deadline
         placed = int(flows.largest(pairs, demands, deadline).sum()) if self._most_first else 0
         try:

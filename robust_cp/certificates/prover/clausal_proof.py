@@ -12,18 +12,6 @@ from robust_cp.runtime.errors import InternalError, TooLargeError
 from robust_cp.runtime.jit import Loop
 
 
-class _SearchOnly(SatSolver):
-    """CaDiCaL without its passes that simplify and discard clauses.
-
-    It is for a formula that no step has shrunk. Most of that is soon satisfied, so those passes
-    would make the proof nine times as long, and one can run for a minute without heeding the clock.
-    """
-
-    def __init__(self, deadline: Deadline, *, proof: bool) -> None:
-        super().__init__(deadline, proof=proof)
-        self._solver.configure({"inprocessing": 0, "reduce": 0, "compact": 0})
-
-
 def refutation(
     formula: CounterexampleFormula, deadline: Deadline, most_conflicts: int | None = None
 ) -> list[list[int]] | None:
@@ -33,8 +21,10 @@ def refutation(
     """
     if () in formula.clauses:
         return []
+    # Most of a formula that no step has shrunk is soon satisfied. Simplifying it would make the
+    # proof nine times as long, and one such pass can run for a minute without heeding the clock.
     is_shrunk = supports(formula.pairs.problem, "fact", "elimination")
-    with (SatSolver if is_shrunk else _SearchOnly)(deadline, proof=True) as solver:
+    with SatSolver(deadline, proof=True, simplify=is_shrunk) as solver:
         solver.add_all(formula.clauses)
         satisfiable = solver.solve_within(most_conflicts) if most_conflicts else solver.solve()
         if satisfiable is None:

@@ -18,7 +18,7 @@ from robust_cp.market.lists import default_profile_name
 from robust_cp.market.names import as_name
 from robust_cp.market.profiles import (
     SECOND_ROUND,
-    Agents,
+    Participants,
     filled_in,
     parse_changes,
     written_profiles,
@@ -51,7 +51,7 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         require_same_features(market, document, deadline)
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
-        agents = Agents(market.workers, market.firms, market.groups)
+        agents = Participants(market.workers, market.firms, market.groups)
         first, *later = parse_changes(written, agents, deadline)
         _require_same_capacities(market, document.get("capacities"), settled, deadline)
         (base,) = filled_in(market.profiles[0], [first], market.profiles, market.groups, deadline)

@@ -14,12 +14,12 @@ from robust_cp.runtime.errors import MarketError, Problems, TooLargeError, count
 _COUNT = re.compile(r"[0-9]{1,10}")
 
 
-class Side(NamedTuple):
+class ListedSide(NamedTuple):
     lists: dict[str, list[Any]]
     numbers: dict[str, dict[str, int]]  # for each kind of number, such as "capacity", by agent
 
 
-class Faults(NamedTuple):
+class LineFaults(NamedTuple):
     """Where the faults of a file's lines are collected, and how long reading may take."""
 
     origin: str
@@ -56,7 +56,7 @@ def tokens_of(line: str) -> list[str]:
     return line.replace(":", " ").replace("(", " ( ").replace(")", " ) ").split()
 
 
-def names_of(lines: list[Line], side: str, faults: Faults) -> set[str]:
+def names_of(lines: list[Line], side: str, faults: LineFaults) -> set[str]:
     """The names that begin these lines."""
     seen: dict[str, int] = {}
     for number, line in paced(lines, faults.deadline):
@@ -78,10 +78,10 @@ def read_side(
     numbers: Sequence[str],
     others: set[str],
     other_side: str,
-    faults: Faults,
-) -> Side:
+    faults: LineFaults,
+) -> ListedSide:
     """One side's lists of `others`. `numbers` says what stands between each name and its list."""
-    read = Side({}, {kind: {} for kind in numbers})
+    read = ListedSide({}, {kind: {} for kind in numbers})
     known = set(others)  # and the unknown names that have been reported
     for number, line in paced(lines, faults.deadline):
         name, *tokens = map(sys.intern, paced_in_batches(tokens_of(line), faults.deadline))
@@ -111,7 +111,7 @@ def read_side(
     return read
 
 
-def _grouped(tokens: list[str], number: int, faults: Faults) -> list[Any]:
+def _grouped(tokens: list[str], number: int, faults: LineFaults) -> list[Any]:
     """A list in which the names between brackets are a tie. `number` is its line."""
     if not re.fullmatch(r"(?:\(\))*+", "".join(token for token in tokens if token in "()")):
         faults.add(number, "the brackets do not pair up. Write a tie as (1 2).")

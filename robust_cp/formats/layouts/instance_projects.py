@@ -27,8 +27,8 @@ from typing import NamedTuple
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.instance_lines import (
-    Faults,
-    Side,
+    LineFaults,
+    ListedSide,
     listed_pairs,
     names_of,
     read_side,
@@ -60,7 +60,7 @@ def read_projects(
         lines = student_lines, project_lines, lecturer_lines = sections(below, counts)
         form = _format_of(project_lines, options)
     with Problems() as problems:
-        faults = Faults(origin, problems, options.deadline)
+        faults = LineFaults(origin, problems, options.deadline)
         student_names, project_names, lecturer_names = (
             names_of(section, kind, faults) for section, kind in zip(lines, counts, strict=True)
         )
@@ -122,7 +122,7 @@ def _format_of(projects: list[Line], options: Options) -> _Format:
 
 
 def _require_ranked_students(
-    lecturers: Side, students: Side, projects: Side, faults: Faults
+    lecturers: ListedSide, students: ListedSide, projects: ListedSide, faults: LineFaults
 ) -> None:
     """Refuse lists that are each lecturer's own projects, unless they are its applicants too."""
     if sum(map(len, lecturers.lists.values())) != len(projects.lists):
@@ -139,7 +139,7 @@ def _require_ranked_students(
         )
 
 
-def _require_no_lower_quotas(lines: list[Line], lecturers: Side, faults: Faults) -> None:
+def _require_no_lower_quotas(lines: list[Line], lecturers: ListedSide, faults: LineFaults) -> None:
     quotas = lecturers.numbers.get("lower quota", {})
     for (number, _), (lecturer, quota) in zip(lines, quotas.items(), strict=False):
         if quota:

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
 from robust_cp.formats.layouts.instance_lines import (
-    Faults,
-    Side,
+    LineFaults,
+    ListedSide,
     listed_pairs,
     names_of,
     read_side,
@@ -62,7 +62,7 @@ def read_instance(value: Parsed, options: Options) -> FileDocument:
         formats = _allowed(header, options.input_format, top[0][0])
         worker_lines, firm_lines = sections(below, {"worker": header.workers, "firm": header.firms})
     with Problems() as problems:
-        faults = Faults(value.origin, problems, deadline)
+        faults = LineFaults(value.origin, problems, deadline)
         worker_names = names_of(worker_lines, "worker", faults)
         firm_names = names_of(firm_lines, "firm", faults)
         problems.raise_any()  # Lines may have slipped from one side to the other.
@@ -128,7 +128,7 @@ def _allowed(header: _Header, wanted: str | None, line: int) -> list[str]:
     return [wanted] if wanted else header.formats
 
 
-def _has_lower_quotas(lines: list[Line], formats: list[str], faults: Faults) -> bool:
+def _has_lower_quotas(lines: list[Line], formats: list[str], faults: LineFaults) -> bool:
     """Whether the firms' lines have two quotas. Raises `MarketError` if that is in doubt."""
     with_both = [line for line in paced(lines, faults.deadline) if _QUOTAS.match(line[1])]
     if not with_both:
@@ -152,8 +152,8 @@ def _has_lower_quotas(lines: list[Line], formats: list[str], faults: Faults) -> 
 
 
 def _firms(
-    lines: list[Line], names: set[str], workers: Side, formats: list[str], faults: Faults
-) -> tuple[Side, str, str]:
+    lines: list[Line], names: set[str], workers: ListedSide, formats: list[str], faults: LineFaults
+) -> tuple[ListedSide, str, str]:
     """The firms' lists, the format's name, and a remark if another format fits too."""
     deadline = faults.deadline
     if _has_lower_quotas(lines, formats, faults):
@@ -164,7 +164,7 @@ def _firms(
     readings, failures = {}, []
     for name in formats:
         origin = faults.origin if len(formats) == 1 else f"{faults.origin}, read as {name}"
-        own = Faults(origin, Problems(), deadline)
+        own = LineFaults(origin, Problems(), deadline)
         numbers = ("capacity",) if name in _WITH_CAPACITY else ()
         side = read_side(lines, "firm", numbers, names, "worker", own)
         if own.problems.count:

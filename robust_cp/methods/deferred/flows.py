@@ -12,7 +12,7 @@ from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.flow import Network, cheapest_flow
 
 
-class Demands(NamedTuple):
+class FlowDemands(NamedTuple):
     """The pairs that a matching may hold and must hold, and the fewest pairs of each agent."""
 
     allowed: Mask
@@ -22,10 +22,10 @@ class Demands(NamedTuple):
     of_groups: Ints
 
 
-def any_of(pairs: Pairs, allowed: Mask) -> Demands:
+def any_of(pairs: Pairs, allowed: Mask) -> FlowDemands:
     """Every matching of these pairs within the capacities, whatever the minimums."""
     nothing = np.zeros(len(pairs), bool)
-    return Demands(allowed, nothing, *pairs.loads(nothing))
+    return FlowDemands(allowed, nothing, *pairs.loads(nothing))
 
 
 def pair_costs(pairs: Pairs, objective: Objective) -> Ints:
@@ -50,12 +50,14 @@ def pair_costs(pairs: Pairs, objective: Objective) -> Ints:
     return costs
 
 
-def largest(pairs: Pairs, demands: Demands, deadline: Deadline) -> Mask:
+def largest(pairs: Pairs, demands: FlowDemands, deadline: Deadline) -> Mask:
     """A matching that meets the demands and places the most. There must be one."""
     return cheapest(pairs, demands, np.full(len(pairs), -1), 0, deadline)
 
 
-def cheapest(pairs: Pairs, demands: Demands, costs: Ints, placed: int, deadline: Deadline) -> Mask:
+def cheapest(
+    pairs: Pairs, demands: FlowDemands, costs: Ints, placed: int, deadline: Deadline
+) -> Mask:
     """The cheapest matching that meets the demands and places so many or more. One must exist."""
     workers, firms, groups = len(pairs.places), len(pairs.seats), len(pairs.limits)
     worker_node, firm_node = np.arange(workers), workers + np.arange(firms)
@@ -81,7 +83,7 @@ def cheapest(pairs: Pairs, demands: Demands, costs: Ints, placed: int, deadline:
     return matched
 
 
-def with_same_closures(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
+def with_same_closures(pairs: Pairs, live: Mask, matched: Mask) -> FlowDemands:
     """Every matching of live pairs that closes the same firms as this feasible one."""
     is_open = (pairs.loads(matched)[1] > 0) | (pairs.minimums == 0)
     demands = any_of(pairs, live & is_open[pairs.firm])
@@ -89,7 +91,7 @@ def with_same_closures(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
     return demands
 
 
-def like(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
+def like(pairs: Pairs, live: Mask, matched: Mask) -> FlowDemands:
     """The demands of the flow step: what keeps a weakly stable matching stable in every profile.
 
     Whoever turns a pair away must stay full, of partners no worse. The same firms stay closed.
@@ -106,7 +108,7 @@ def like(pairs: Pairs, live: Mask, matched: Mask) -> Demands:
 
 
 def _keep_unblocked(
-    pairs: Pairs, ranks: Ranks, matched: Mask, is_open: Mask, demands: Demands
+    pairs: Pairs, ranks: Ranks, matched: Mask, is_open: Mask, demands: FlowDemands
 ) -> None:
     """Tighten the demands for one profile."""
     worker, firm, group = pairs.worker, pairs.firm, pairs.group

@@ -20,11 +20,16 @@ _LOAD_BATCH = 20_000
 
 
 class SatSolver:
-    """An incremental solver over clauses of Python integers. Use it as a context manager."""
+    """An incremental solver over clauses of Python integers. Use it as a context manager.
 
-    def __init__(self, deadline: Deadline, *, proof: bool = False) -> None:
+    Without `simplify` it only searches, and never rewrites or discards a clause.
+    """
+
+    def __init__(self, deadline: Deadline, *, proof: bool = False, simplify: bool = True) -> None:
         self._native = load("pysolvers")
         self._solver = load("pysat.solvers").Cadical195(with_proof=proof)
+        if not simplify:
+            self._solver.configure({"inprocessing": 0, "reduce": 0, "compact": 0})
         self._deadline = deadline
         self._refuted = False
         self._slice = _FIRST_SLICE
