@@ -8,6 +8,7 @@ the live pairs only if that leaves the question open.
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 from robust_cp.market import Assignment, Ints, Objective, Problem
 from robust_cp.market.features import supports
@@ -27,7 +28,7 @@ from robust_cp.stability.scoring import only_counts_placed
 
 # Steering makes a run for every few pairs, up to a limit, and fewer runs on a huge market.
 PAIRS_A_RUN, MOST_RUNS, MOST_STEERED_PAIRS = 8, 40, 10_000_000
-MOST_FLOW_STEPS = 3
+RUNS_A_CHECK, MOST_FLOW_STEPS = 10, 3
 MOST_SEATED_PAIRS_FOR_SAT = 200_000  # Its counters take a variable for each pair and seat.
 
 
@@ -163,16 +164,24 @@ class _Search:
         pairs, live = self.pairs, self.live
         self.offer(first_attempt(pairs, live, self.deadline))
         if self.problem.ties_in_force == "weak":
-            for matched in self._steered():
-                self.offer(matched)
-                if self.problem.market.minimums is not None:
-                    # Where firms hardly rank, it is enough to have chosen the right ones to close.
-                    self._offer_best_of(flows.with_same_closures(pairs, live, matched))
-                elif self.best is not None and self.best.sum() == self.most_placed:
-                    break
+            self._steer()
         for _ in range(MOST_FLOW_STEPS):
             if self.best is None or not self._offer_best_of(flows.like(pairs, live, self.best)):
                 break
+
+    def _steer(self) -> None:
+        steered = self._steered()
+        if self.problem.market.minimums is not None:
+            for matched in steered:
+                self.offer(matched)
+                # Where firms hardly rank, it is enough to have chosen the right ones to close.
+                self._offer_best_of(flows.with_same_closures(self.pairs, self.live, matched))
+            return
+        # The definition takes longer than a run, so it sees the best of every few runs first.
+        while self.best is None or self.best.sum() < self.most_placed:
+            if not (batch := sorted(islice(steered, RUNS_A_CHECK), key=self._score)):
+                break
+            any(map(self.offer, batch))
 
     def _steered(self) -> Iterator[Mask]:
         size = int(self.live.sum())
