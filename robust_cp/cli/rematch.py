@@ -17,7 +17,9 @@ from robust_cp.cli.inputs import add_inputs, load_market
 from robust_cp.cli.options import (
     add_json,
     add_matching_output,
+    add_must_run,
     add_rules,
+    must_run_words,
     problem_of,
     suggest,
 )
@@ -29,6 +31,7 @@ from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Market, Matching, Problem
 from robust_cp.market.intakes import is_closed
 from robust_cp.market.model import had_lottery
+from robust_cp.market.phrases import must_run_phrase
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import abridged
@@ -50,6 +53,7 @@ _NO_MATCHING: dict[Keep, str] = {
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
     add_previous(parser, required=True)
+    add_must_run(parser)
     add_rules(parser)
     add_matching_output(parser)
     add_json(parser)
@@ -115,6 +119,8 @@ def _give_answer(
         _say_notices(problem, previous, matching)
         answers.mention_unlisted(market, assignment)
         _say_guarantee(problem, keep_of(args), result)
+    if problem.must_run:
+        tell(f"Only matchings that run {must_run_phrase(problem)} are considered.")
     if result.best is not None:
         if keep_of(args) == "stable":
             tell(f"Every robust matching moves at least {result.best.bound:,}.")
@@ -133,7 +139,7 @@ def _say_who_came_and_went(previous: Previous) -> None:
 def _say_who_closed(market: Market, previous: Previous, assignment: Assignment) -> None:
     closed = is_closed(market, assignment) & ~is_closed(market, previous.held)
     if names := list(compress(market.firms, closed.tolist())):
-        heading = worded("Firms that close for want of their minimum, so that their seats are gone")
+        heading = worded("Firms that now close, so that their seats are gone")
         say(f"{heading} ({len(names):,}): {abridged(names)}.")
 
 
@@ -176,19 +182,22 @@ def _say_none(
     """Say that the rule of --keep allows no matching, and suggest what to run next."""
     from robust_cp.analysis.explain.ties import placed_under_fallback
 
-    keep, tell = keep_of(args), answers.remark_printer(args)
+    keep, tell, running = keep_of(args), answers.remark_printer(args), must_run_words(args)
 
     def suggest_rematch(keep: Keep, *flags: str) -> str:
         return suggest(args, "rematch", "--previous", args.previous, "--keep", keep, *flags)
 
-    tell(worded(_NO_MATCHING[keep]))
+    tell(f"None of them meets --keep {keep}." if running else worded(_NO_MATCHING[keep]))
     rule = tie_rule(problem.ties)
     refuted = round_of(problem, previous.held, keep, Deadline()).problem
-    if refuted.must_run:
+    if set(refuted.must_run) - set(problem.must_run):
         tell(worded("Firms in groups had to stay open, or newcomers could have crowded them out."))
     if rule.fallback is not None and placed_under_fallback(refuted, deadline) is not None:
         tell(f"Ties are the cause: {rule.cause}.")
-        tell(f"If a tie is no reason to move:  {suggest_rematch(keep, '--ties', rule.fallback)}")
+        lenient = suggest_rematch(keep, "--ties", rule.fallback, *running)
+        tell(f"If a tie is no reason to move:  {lenient}")
+    elif running:
+        tell(f"Name fewer after --must-run, or leave it out:  {suggest_rematch(keep)}")
     elif keep != "places":
         tell(f"To keep the places, and fill only the free seats:  {suggest_rematch('places')}")
     elif problem.market.groups is None and problem.market.minimums is None:
@@ -196,4 +205,4 @@ def _say_none(
     else:
         tell("Minimums, the lists of groups, or profiles that disagree can each cause that.")
     if keep == "stable":
-        tell(f"The reason:  {suggest(args, 'explain')}")
+        tell(f"The reason:  {suggest(args, 'explain', *running)}")

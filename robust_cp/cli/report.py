@@ -125,8 +125,6 @@ def _require_usable_flags(args: argparse.Namespace) -> None:
         raise MarketError(
             "In a second round --keep picks the matching. Leave out --optimal and --costs."
         )
-    if args.previous and args.must_run:
-        raise MarketError("In a second round --keep picks the matching. Leave out --must-run.")
     if args.matching and (args.previous or args.optimal or args.costs):
         raise MarketError(
             "--matching names the matching to show. Leave out --previous, --optimal and --costs."

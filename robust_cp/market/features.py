@@ -62,8 +62,8 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     "part": {
         "definition": _WIDER_FILTERED, "scoring": _WIDER_FILTERED, "checker": _WIDER_FILTERED,
         "prover": _WIDER_FILTERED, "explain": _WIDER_FILTERED, "nearest": _WIDER_FILTERED,
-        "rematch": _WIDER, "report": _WIDER_FILTERED, "merging": _WIDER, "lottery": _WIDER,
-        "applicants": _WIDER, "structure": (),
+        "rematch": _WIDER_FILTERED, "report": _WIDER_FILTERED, "merging": _WIDER,
+        "lottery": _WIDER, "applicants": _WIDER, "structure": (),
     },
     # Theorems of the plain model. Here a feature is listed if the theorem still holds with it.
     # Where one does not hold, the code takes a general route, and refuses only if it has none.
@@ -140,4 +140,7 @@ def require_support(market: "Market | Problem", kind: Kind, name: str) -> None:
 def _supporters(market: "Market | Problem", kind: Kind) -> list[str]:
     if kind not in _CHOSEN_BY_USERS:
         return []
-    return [_LABELS[kind].format(name) for name in SUPPORT[kind] if supports(market, kind, name)]
+    names = [name for name in SUPPORT[kind] if supports(market, kind, name)]
+    if kind == "command" and len(names) > 1:
+        return [f"the commands {', '.join(names)}"]
+    return [_LABELS[kind].format(name) for name in names]

@@ -184,7 +184,9 @@ def _show_given(findings: Findings, given: Assignment) -> None:
     if not is_robust(findings.judged, given):
         raise MarketError(
             f"--matching: it is not robust under --ties {findings.judged.ties}, and check lists "
-            "why. Give the rule under which it was found or, after a second round, its --previous."
+            "why. Give the rule under which it was found. To show a second round, give its "
+            "--previous and --keep in place of --matching. Without --matching, the page shows the "
+            "nearest matching if none is robust."
         )
     findings.assignment, findings.given = given, True
     findings.shown = "robust" if findings.status == "found" else "weak"

@@ -12,6 +12,7 @@ from robust_cp.analysis.rematch.search import solve_round
 from robust_cp.market import Market, Matching, Problem
 from robust_cp.market.features import require_support
 from robust_cp.market.matching_forms import is_series, require_names_in_index
+from robust_cp.market.pairs import MustRun
 from robust_cp.market.problem import require_choice, require_market
 from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline
@@ -107,6 +108,7 @@ def rematch(
     time_limit: float | None = None,
     ties: Ties | None = None,
     independent: bool = False,
+    must_run: MustRun = False,
 ) -> Rematch:
     """Run a second round: match today's market, with regard to the places already announced.
 
@@ -132,6 +134,8 @@ def rematch(
         By default it is the rule that the market states, or else "super".
     independent : bool
         Whether each agent may hold any of its lists, whatever the others hold.
+    must_run : bool or iterable of str
+        Firms that must hold someone, or True for all. Only such matchings count.
 
     Returns
     -------
@@ -161,7 +165,7 @@ def rematch(
     """
     require_market(market, "rematch")
     deadline = Deadline(time_limit)
-    problem = Problem.from_names(market, ties, independent)
+    problem = Problem.from_names(market, ties, independent, must_run=must_run)
     require_choice(keep, KEEPS, "keep")
     try:
         earlier = previous_of(market, _as_mapping(previous, market, deadline), deadline)

@@ -57,7 +57,12 @@ def round_of(problem: Problem, held: Assignment, keep: Keep, deadline: Deadline)
             return Round(_with_rights(problem, held, deadline), "workers", nobody)
         case "places":
             fixed, too_few = seats_kept(problem.market, held, deadline)
-            rest = replace(problem, market=what_is_left(problem.market, fixed, deadline))
+            taken = seats_taken(problem.market, fixed)
+            rest = replace(
+                problem,
+                market=what_is_left(problem.market, fixed, deadline),
+                must_run=tuple(firm for firm in problem.must_run if not taken[firm]),
+            )
             if (too_few != UNMATCHED).any():  # They stay if enough others join them.
                 rest = _with_lists_for_groups(rest, too_few, deadline) or rest
                 market = holders_on_top(rest.market, too_few, deadline)
@@ -84,7 +89,8 @@ def _with_rights(problem: Problem, held: Assignment, deadline: Deadline) -> Prob
         claims = assignment_of(market, workers[willing], firms[willing])
         staying = seats_taken(market, seats_kept(market, claims, deadline)[0]) > 0
         at_risk = staying & (market.minimums > 0) & _can_fill(market)[market.groups.of_firm]
-        listed = replace(listed, must_run=tuple(np.flatnonzero(at_risk).tolist()))
+        running = {*problem.must_run, *np.flatnonzero(at_risk).tolist()}
+        listed = replace(listed, must_run=tuple(sorted(running)))
     return replace(listed, market=holders_on_top(listed.market, held, deadline))
 
 

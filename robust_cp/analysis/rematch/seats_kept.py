@@ -1,7 +1,7 @@
 """The holders whose seats are still there, under today's capacities and minimums."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from robust_cp.market.assignments import assignment_of, matched_pairs
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import unlisted_last, worker_places
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
+
+Mask: TypeAlias = NDArray[np.bool_]  # over the earlier pairs
 
 
 class _Limit(NamedTuple):
@@ -39,14 +41,25 @@ def seats_kept(
     if market.groups is not None:
         lists = [profile.groups for profile in market.profiles if profile.groups is not None]
         limits.append(_Limit(market.groups.of_firm[firm], worker, market.groups.capacities, lists))
-    kept = np.ones(len(worker), bool)
-    for limit in limits:
-        kept[_surplus(limit, kept, deadline)] = False
-    if market.worker_capacities is not None:
-        _restore(limits, kept, deadline)
-    short = np.zeros(len(worker), bool)
-    if market.minimums is not None:
-        short = (np.bincount(firm[kept], minlength=len(market.firms)) < market.minimums)[firm]
+
+    def is_short(kept: Mask) -> Mask:
+        if market.minimums is None:
+            return np.zeros(len(firm), bool)
+        return (np.bincount(firm[kept], minlength=len(market.firms)) < market.minimums)[firm]
+
+    # A pair at a firm that falls short must not use up room that a pair at an open firm needs.
+    claims = ~is_short(np.ones(len(firm), bool))
+    while True:
+        kept = claims.copy()
+        for limit in limits:
+            kept[_surplus(limit, kept, deadline)] = False
+        if market.worker_capacities is not None:
+            _restore(limits, kept, claims, deadline)
+        if not (falling_short := claims & is_short(kept)).any():
+            break
+        claims &= ~falling_short
+    _restore(limits, kept, ~claims, deadline)
+    short = is_short(kept)
     enough, too_few = kept & ~short, kept & short
     return (
         assignment_of(market, worker[enough], firm[enough]),
@@ -62,7 +75,7 @@ def _best_first(limit: _Limit, pairs: Ints, deadline: Deadline) -> Ints:
     return pairs[np.lexsort((*reversed(ranks), agent))]
 
 
-def _surplus(limit: _Limit, kept: NDArray[np.bool_], deadline: Deadline) -> Ints:
+def _surplus(limit: _Limit, kept: Mask, deadline: Deadline) -> Ints:
     """Of the pairs that are kept so far, those that their agent has no room for."""
     (pairs,) = np.nonzero(kept & (limit.agent != NO_GROUP))
     too_many = np.bincount(limit.agent[pairs], minlength=len(limit.most)) > limit.most
@@ -73,11 +86,19 @@ def _surplus(limit: _Limit, kept: NDArray[np.bool_], deadline: Deadline) -> Ints
     return surplus
 
 
-def _restore(limits: list[_Limit], kept: NDArray[np.bool_], deadline: Deadline) -> None:
-    """Keep those again for whom there is a seat, now that workers have given up places."""
-    room = [most - np.bincount(agent[kept], minlength=len(most)) for agent, _, most, _ in limits]
-    for pair in paced_in_batches(_best_first(limits[0], np.flatnonzero(~kept), deadline), deadline):
-        ends = [(left, limit.agent[pair]) for left, limit in zip(room, limits, strict=True)]
+def _restore(limits: list[_Limit], kept: Mask, among: Mask, deadline: Deadline) -> None:
+    """Keep those of these pairs for which there is room, firm by firm."""
+    room = [
+        most - np.bincount(agent[kept & (agent != NO_GROUP)], minlength=len(most))
+        for agent, _, most, _ in limits
+    ]
+    pairs = _best_first(limits[0], np.flatnonzero(among & ~kept), deadline)
+    for pair in paced_in_batches(pairs, deadline):
+        ends = [
+            (left, limit.agent[pair])
+            for left, limit in zip(room, limits, strict=True)
+            if limit.agent[pair] != NO_GROUP
+        ]
         kept[pair] = all(left[agent] > 0 for left, agent in ends)
         for left, agent in ends:
             left[agent] -= kept[pair]

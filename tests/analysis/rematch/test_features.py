@@ -22,6 +22,7 @@ class Case:
     def __init__(self, rng, document, rules):
         self.document, self.market = document, rc.Market.from_dict(document)
         self.rules = {"ties": rules["ties"], "independent": rules["independent"]}
+        self.must_run = rules["must_run"]
         self.tables, self.group_of = reference.rank_tables(document), reference.group_of(document)
         several, self.previous = reference.has_places(document), {}
         for worker, ranks in self.tables[0][1].items():
@@ -32,8 +33,8 @@ class Case:
         self.earlier = set(reference.pairs(self.previous))
         self.held = {pair for pair in self.earlier if pair[1] != "gone"}
 
-    def rematch(self, keep):
-        result = rc.rematch(self.market, self.previous, keep, **self.rules)
+    def rematch(self, keep, must_run=()):
+        result = rc.rematch(self.market, self.previous, keep, must_run=must_run, **self.rules)
         if result.matching is not None:
             now = set(reference.pairs(result.matching))
             assert reference.feasible(self.document, result.matching)
@@ -44,14 +45,14 @@ class Case:
             assert result.placed == len(now) <= result.placed_bound
         return result
 
-    def is_oversubscribed(self, worker, firm):
+    def is_oversubscribed(self, worker, firm, pairs=None):
         """Whether the earlier pairs pass today's limit of this worker, this firm or its group."""
-        document, group = self.document, self.group_of.get(firm)
+        document, group, pairs = self.document, self.group_of.get(firm), pairs or self.held
         places = document.get("worker_capacities", {}).get(worker, 1)
-        in_group = sum(self.group_of.get(f) == group for _, f in self.held)
+        in_group = sum(self.group_of.get(f) == group for _, f in pairs)
         return (
-            sum(w == worker for w, _ in self.held) > places
-            or sum(f == firm for _, f in self.held) > document["capacities"][firm]
+            sum(w == worker for w, _ in pairs) > places
+            or sum(f == firm for _, f in pairs) > document["capacities"][firm]
             or (group is not None and in_group > document["groups"][group]["capacity"])
         )
 
@@ -149,6 +150,10 @@ def test_places_move_only_those_whose_seat_is_gone(features):
         for _, firm in case.held - now:
             holders = sum(f == firm for _, f in case.held)
             assert firm in crowded or holders < case.document.get("minimums", {}).get(firm, 0)
+        # A firm with no minimum loses a holder only to other holders' pairs.
+        for worker, firm in case.held - now:
+            if firm not in case.document.get("minimums", {}):
+                assert case.is_oversubscribed(worker, firm, (now & case.held) | {(worker, firm)})
         # No pair is left in which both the worker and an open firm have room.
         for kind, _, worker, firm in reference.faults(case.document, matching, **case.rules):
             own = matching[worker]
@@ -157,6 +162,55 @@ def test_places_move_only_those_whose_seat_is_gone(features):
                 assert not reference.feasible(case.document, more)
         seen.update(kept=len(now & case.held), new=len(now - case.held))
     assert min(seen["kept"], seen["new"]) >= 3
+
+
+@pytest.mark.parametrize("features", ["plain", *FEATURE_SETS])
+def test_the_firms_that_must_run_do_so_in_a_second_round(features):
+    def runs(matching):
+        return {firm for _, firm in reference.pairs(matching)}.issuperset(case.must_run)
+
+    seen = set()
+    for case in (case for case in cases(features) if case.must_run):
+        result = case.rematch("stable", case.must_run)
+        allowed = list(filter(runs, reference.robust_matchings(case.document, **case.rules)))
+        counts = [len(case.earlier - set(reference.pairs(each))) for each in allowed]
+        assert result.matching in (allowed or [None])
+        assert result.value == min(counts, default=None)
+        for keep in ["places"] if "groups" in features else ["places", "rights"]:
+            free, bound = case.rematch(keep).matching, case.rematch(keep, case.must_run).matching
+            assert runs(bound) if bound else not (free and runs(free))
+        seen.add(result.status)
+    assert seen == {"found", "none"}
+
+
+def test_a_place_at_a_closing_firm_does_not_cost_a_worker_its_other_place():
+    lists = {
+        "workers": {"ann": ["robots", "chess"], "cy": ["chess"]},
+        "firms": {"robots": ["ann"], "chess": ["cy", "ann"]},
+    }
+    limits = {"capacities": {"robots": 3}, "minimums": {"robots": 2}}
+    market = rc.Market.from_dict(limits | {"worker_capacities": {"cy": 2}, "profiles": [lists]})
+    result = rc.rematch(market, {"ann": ["robots", "chess"], "bo": ["robots"]}, "places")
+    assert result.matching == {"ann": ["chess"], "cy": []}
+
+
+def test_a_smaller_group_keeps_one_firm_whole_rather_than_two_too_small():
+    held = {"ann": "moths", "bo": "tides", "cy": "moths", "di": "tides"}
+    lists = {"workers": {w: [f] for w, f in held.items()}, "firms": {}, "groups": {"Ash": [*held]}}
+    document = {key: {"moths": 2, "tides": 2} for key in ["capacities", "minimums"]}
+    document |= {"groups": {"Ash": {"capacity": 2, "firms": ["moths", "tides"]}}}
+    result = rc.rematch(rc.Market.from_dict(document | {"profiles": [lists]}), held, "places")
+    assert result.placed == len(result.moved) == 2
+
+
+def test_the_command_says_that_only_matchings_with_those_firms_count(cli, tmp_path):
+    (tmp_path / "today.json").write_text(json.dumps(project_scheme().to_dict()))
+    (tmp_path / "placed.csv").write_text("worker,firm\nann,moths\n")
+    words = tmp_path / "today.json", "--previous", tmp_path / "placed.csv", "--must-run", "tides"
+    moved = cli("rematch", *words).out
+    assert "loses the place at moths" in moved and "Only matchings that run tides" in moved
+    assert "None of them meets --keep places" in cli("rematch", *words, "--keep", "places").out
+    assert "those that run tides" in cli("report", "--output", tmp_path / "r.html", *words).out
 
 
 def project_scheme(**changes):
