@@ -164,6 +164,9 @@ class _Search:
         pairs, live = self.pairs, self.live
         self.offer(first_attempt(pairs, live, self.deadline))
         if self.problem.ties_in_force == "weak":
+            # Where nobody ranks the workers, the best of all matchings is often robust.
+            if all(max(r.firm.max(initial=0), r.group.max(initial=0)) <= 1 for r in pairs.ranks):
+                self._offer_best_of(flows.any_of(pairs, live))
             self._steer()
         for _ in range(MOST_FLOW_STEPS):
             if self.best is None or not self._offer_best_of(flows.like(pairs, live, self.best)):

@@ -157,3 +157,10 @@ def test_must_run_filters_a_plain_market_too(ties):
     assert statuses == {"found", "none"}
     with pytest.raises(rc.MarketError, match="uses must_run, which method poset does not"):
         rc.solve(market, "poset", must_run=True)
+
+
+def test_a_second_profile_does_not_cost_places_where_nobody_ranks():
+    lists = {"workers": {"a": ["x", "z"], "b": ["x"]}, "firms": {}, "groups": {"G": [["a", "b"]]}}
+    groups = {"G": {"capacity": 4, "firms": ["x", "z"]}}
+    market = rc.Market.from_dict({"groups": groups, "profiles": [lists, {}]})
+    assert rc.solve(market, ties="weak").matching == {"a": "z", "b": "x"}
