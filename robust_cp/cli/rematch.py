@@ -115,7 +115,7 @@ def _give_answer(
         opening = "The second round has" if result.best is None else "The best so far has"
         say(f"{opening} {answers.placed(market, assignment)}, and {moved}.")
         _say_who_came_and_went(previous)
-        _say_who_closed(market, previous, assignment)
+        _say_who_closed(market, previous, assignment, keep_of(args))
         _say_notices(problem, previous, matching)
         answers.mention_unlisted(market, assignment)
         _say_guarantee(problem, keep_of(args), result)
@@ -136,11 +136,13 @@ def _say_who_came_and_went(previous: Previous) -> None:
             say(f"{verb} ({len(names):,}): {abridged(names)}.")
 
 
-def _say_who_closed(market: Market, previous: Previous, assignment: Assignment) -> None:
+def _say_who_closed(market: Market, previous: Previous, assignment: Assignment, keep: Keep) -> None:
     closed = is_closed(market, assignment) & ~is_closed(market, previous.held)
     if names := list(compress(market.firms, closed.tolist())):
         heading = worded("Firms that now close, so that their seats are gone")
         say(f"{heading} ({len(names):,}): {abridged(names)}.")
+        if keep == "rights":
+            say("Holders who move up can leave too few behind. --keep places lets nobody move up.")
 
 
 def _say_notices(problem: Problem, previous: Previous, matching: Matching) -> None:

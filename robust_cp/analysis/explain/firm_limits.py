@@ -71,8 +71,10 @@ class FirmLimits:
         if (room := self._room(firm)) is not None:
             # Those who move within the group need no more room in it.
             fit = room + int(np.isin(suitors, self._held_by_group(firm)).sum())
-            if room <= 0 and (fit < needs or not blocks):
+            if room <= 0 and fit < needs:
                 return "group_full", f"{wanted}, but {self.full_group(firm)}"
+            if room <= 0 and not blocks:
+                return "group_full", f"is closed, and {self.full_group(firm)}"
             if fit < needs:
                 few = f"{self._group_name(firm)} has room for only {fit} of them"
                 return "group_full", f"{wanted}, but {few}"

@@ -1,6 +1,6 @@
 """An earlier matching, with its names matched to the agents of today's market."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, repeat, zip_longest
@@ -142,12 +142,17 @@ def _with_names_as_text(given: Mapping[Any, Any], several: bool, deadline: Deadl
         if name in earlier:
             raise MarketError(f"previous: worker {show(name)} is given twice. Remove one.")
         place = f"previous, worker {show(name)}"
-        listed = as_list(entry) if several else None
+        listed = sorted(entry, key=str) if isinstance(entry, Set) else as_list(entry)
         firms = [
             as_name(f, place) for f in ([entry] if listed is None else listed) if not is_missing(f)
         ]
         if len(set(firms)) < len(firms):
             raise MarketError(f"{place}: {show(firms)} has a firm twice. Remove one.")
+        if len(firms) > 1 and not several:
+            raise MarketError(
+                f"{place}: {show(firms)} are several places, but in today's market nobody has more "
+                "than one. Give each worker the one firm that it should hold."
+            )
         earlier[name] = firms if several else next(iter(firms), None)
     return earlier
 

@@ -194,6 +194,27 @@ def test_a_place_at_a_closing_firm_does_not_cost_a_worker_its_other_place():
     assert result.matching == {"ann": ["chess"], "cy": []}
 
 
+def test_an_earlier_round_with_several_places_serves_only_if_each_worker_had_one():
+    market = rc.read(workers={"ann": ["x", "y"], "bo": ["y"]}, firms={"x": ["ann"], "y": ["ann"]})
+    result = rc.rematch(market, {"ann": {"y"}, "bo": []}, "places")
+    assert (result.matching, result.joined) == ({"ann": "y", "bo": None}, [])
+    with pytest.raises(rc.MarketError, match="in today's market nobody has more than one"):
+        rc.rematch(market, {"ann": ["x", "y"]})
+
+
+def test_rights_warn_that_a_holder_who_moves_up_can_close_a_firm(cli, tmp_path):
+    lists = {
+        "workers": {"ann": ["solo", "duo"], "bo": ["duo"]},
+        "firms": {"solo": ["ann"], "duo": ["ann", "bo"]},
+    }
+    document = {"capacities": {"duo": 2}, "minimums": {"duo": 2}, "profiles": [lists]}
+    (tmp_path / "today.json").write_text(json.dumps(document))
+    (tmp_path / "placed.csv").write_text("worker,firm\nann,duo\nbo,duo\ncy,solo\n")
+    words = "rematch", tmp_path / "today.json", "--previous", tmp_path / "placed.csv", "--keep"
+    assert "Holders who move up can leave too few behind" in cli(*words, "rights").out
+    assert "nobody moved" in cli(*words, "places").out
+
+
 def test_a_smaller_group_keeps_one_firm_whole_rather_than_two_too_small():
     held = {"ann": "moths", "bo": "tides", "cy": "moths", "di": "tides"}
     lists = {"workers": {w: [f] for w, f in held.items()}, "firms": {}, "groups": {"Ash": [*held]}}
