@@ -13,8 +13,8 @@ from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing.headings import (
     OPPOSITE,
     group_kind,
-    means_minimum,
     role,
+    unenforced_count,
     unenforced_rule,
 )
 from robust_cp.formats.parsing.ordinals import suggests_a_choice
@@ -25,6 +25,8 @@ from robust_cp.runtime.words import worded
 
 _HOW_TO_ENFORCE = {
     "a minimum": " A scheme file can name a firm's as 'minimum'.",
+    "a limit": " A scheme file can name it as the 'capacity' of groups, or of firms, where the "
+    "default is one seat.",
     "a limit that several firms share": " A table of groups can give such limits.",
     "more than one place for a worker": " A scheme file can name it as 'capacity'.",
 }
@@ -95,17 +97,17 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
 
 def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -> None:
     """Warn of each of these columns that seems to state a rule."""
-    has_firms = any(reading.side != "worker" for reading in readings)
+    sides = {"worker" if reading.side == "worker" else "firm" for reading in readings}
     has_groups = any(reading.side == "group" or reading.group is not None for reading in readings)
     for column in table.paced(unread):
-        if has_groups and group_kind(table.heading(column)):
-            continue
-        is_minimum = has_firms and means_minimum(table.heading(column))
-        if not (rule := "a minimum" if is_minimum else unenforced_rule(table.heading(column))):
+        heading = table.heading(column)
+        stated, count = unenforced_rule(heading), unenforced_count(heading, sides)
+        rule = count if count == "a minimum" else stated or count
+        if not rule or (has_groups and group_kind(heading)):
             continue
         rows = (row for line, row in table.paced(table.sample()) if line not in readings[0].skip)
         cells = (cell for row in rows if (cell := cell_at(row, column)))
-        if any(map(is_number, cells) if is_minimum else cells):
+        if any(cells if rule == stated else map(is_number, cells)):
             table.options.note(
                 f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "
                 "column states one, the matching may break it."

@@ -6,16 +6,19 @@ from dataclasses import replace
 
 from robust_cp.formats.guessing import features
 from robust_cp.formats.guessing.choosing import Backing, Proposal, backed, in_doubt, possible
-from robust_cp.formats.guessing.columns import Column, ProfiledTable, share
+from robust_cp.formats.guessing.columns import SAMPLE, Column, ProfiledTable, share
 from robust_cp.formats.guessing.exports import first_row, headed_at, starting_at, top_rows
 from robust_cp.formats.guessing.headers import with_separator
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing.headings import (
+    group_kind,
     is_choice,
     means_minimum,
     means_seats,
     role,
     rules_out_seats,
+    states_maximum,
+    states_minimum,
     unenforced_rule,
     words,
 )
@@ -46,16 +49,27 @@ def propose(table: ProfiledTable, columns: Sequence[Column]) -> list[Proposal]:
     found = [
         c for c in columns if c.heading and means_seats(re.sub(f"(?i) per {own}$", "", c.heading))
     ]
+    found = found or [c for c in columns[:SAMPLE] if c.numbers and states_maximum(c.heading)]
     if len(found) == 1:
         return backed(Backing.HEADINGS, capacity=found[0].index)
     rivals = (possible(table.ignoring(found, column), capacity=column.index) for column in found)
-    return in_doubt(f"{table.where(*found)} could both be the capacity column.", *rivals)
+    doubt = f"{table.where(*found)} could both be the capacity column."
+    kinds = (group_kind(column.heading) for column in columns[:SAMPLE])
+    if kind := next((kind for kind in kinds if kind not in (None, "group")), None):
+        doubt += f" If one is the limit of each {kind}, head it '{kind.title()} limit'."
+    return in_doubt(doubt, *rivals)
 
 
 def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposal]:
     """The doubts about passing over these columns of a firms' table. Counts may be the seats."""
     has_seats = table.reading.capacity is not None or table.options.has_capacities
-    for column in (column for column in table.table.paced(unused) if column.heading):
+    headed = [column for column in table.table.paced(unused) if column.heading]
+    least = [
+        c for c in headed[:SAMPLE] if c.numbers and states_minimum(c.heading) and not has_seats
+    ]
+    minimum = {"minimum": least[0].index} if len(least) == 1 else {}
+    # The seats are asked for first, since a minimum is in doubt only for want of them.
+    for column in sorted(headed, key=least.__contains__):
         rivals = []
         is_other = column.role in ("agent", "firm") or (
             column.role and rules_out_seats(column.heading)
@@ -65,7 +79,7 @@ def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposa
                 continue  # The second is such as the skills that are required.
             doubt = (
                 "a minimum is no number of seats. Give the most that each firm can take in a "
-                "column headed 'capacity'."
+                "column headed 'capacity'. Without one, each has one seat."
             )
         elif column.role == "unsupported":
             doubt = UNSUPPORTED
@@ -75,12 +89,11 @@ def propose_rest(table: ProfiledTable, unused: Sequence[Column]) -> list[Proposa
                 if any(c is not column and unenforced_rule(c.heading) == rule for c in unused):
                     continue  # It is the limit of the supervisor beside it. A note will say so.
                 doubt += f" If they are {rule}, that is not enforced as the table stands."
-            rivals = [possible(capacity=column.index)]
+            rivals = [possible(capacity=column.index, **minimum)]
         else:
             continue
-        return in_doubt(
-            f"{table.where(column)}: {worded(doubt)}", *rivals, possible(table.ignoring([column]))
-        )
+        passed = possible(table.ignoring([column, *(c for c in least if c is not column)]))
+        return in_doubt(f"{table.where(column)}: {worded(doubt)}", *rivals, passed)
     return []
 
 

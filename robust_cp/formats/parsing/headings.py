@@ -5,6 +5,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Literal
 
@@ -143,6 +144,20 @@ def unenforced_rule(heading: str) -> str | None:
     return next((rule for rule, sign in vocabulary.UNENFORCED.items() if sign.search(text)), None)
 
 
+def unenforced_count(heading: str, sides: Collection[str]) -> str | None:
+    """The kind of rule that numbers under this heading may state, in a table of these sides.
+
+    >>> [unenforced_count(h, ["firm"]) for h in ("Break-even", "Lab capacity", "Places filled")]
+    ['a minimum', 'a limit', None]
+    """
+    if "firm" in sides and means_minimum(heading):
+        return "a minimum"
+    if rules_out_seats(heading) or direction(heading):
+        return None
+    signs = (pair for side in sorted(sides) for pair in vocabulary.UNENFORCED_COUNTS[side].items())
+    return next((rule for rule, sign in signs if sign.search(" ".join(words(heading)))), None)
+
+
 def means_minimum(heading: str) -> bool:
     """Whether a column of this heading says how few a firm may take."""
     return vocabulary.MINIMUM.search(" ".join(words(heading))) is not None and not direction(
@@ -162,6 +177,16 @@ def states_minimum(heading: str) -> bool:
     return (is_least or found[-2:] == ["to", "run"]) and all(
         any(pattern.fullmatch(word) for pattern in known) for word in found
     )
+
+
+def states_maximum(heading: str) -> bool:
+    """Whether a heading is that of a minimum, but with "max" for "min".
+
+    >>> [states_maximum(h) for h in ("Max enrolment", "Maximum numbers", "Max age", "Min size")]
+    [True, True, False, False]
+    """
+    as_least, changes = re.subn(r"\bmax", "min", plain(heading))
+    return changes > 0 and not states_minimum(heading) and states_minimum(as_least)
 
 
 def states_places(heading: str) -> bool:

@@ -93,10 +93,17 @@ NO_CHOICE = re.compile(
 STRICT_RANKS = re.compile(r"\b(rank|order)")
 GRADE = re.compile(r"\b(grade|not[ae])\b")  # In some countries the best is 1.
 COUNTS = re.compile(r"^(max|maximum|number of|no of|how many) \w+s\b")  # heads no agent's column
-_STAFF = r"(supervis[eo]r|lecturer|advis[eo]r|tutor|prof|staff|faculty|teacher|department|betreuer)"
+_STAFF = (
+    r"(supervis[eo]r|lecturer|advis[eo]r|tutor|mentor|academic|prof|staff|faculty|teacher"
+    r"|department|betreuer)"
+)
+TITLES = {"dr", "doctor", "prof", "professor"}  # Mr Ash and Mrs Ash are two people.
+DITTO = ("", "ditto", "same", "asabove", "sameasabove", "idem")  # folded, so a mark alone is empty
 # Headings that clearly state a feature, as their words joined by spaces.
 _GROUP = rf"(?P<kind>{_STAFF}|group)(essor)?s?"
-GROUP = re.compile(rf"(name of (the )?|project |main )?{_GROUP}( (s )?(id|name|code|number|no))?")
+GROUP = re.compile(
+    rf"(name of (the )?|project |main )?{_GROUP}( (s )?(id|name|code|number|no|member))?"
+)
 OF_A_GROUP = re.compile(
     rf"^{_GROUP}( s)? | (per|of|for)( each| the)? {_GROUP.replace('kind', 'of')}$"
 )
@@ -108,11 +115,12 @@ COUNTED = re.compile(
     r"\w*(capacity|size|quota|students|zahl)|seats|places|spaces|slots|intake|headcount|quorum|run"
     r"|people|participants|members|pupils|workers|residents|trainees|interns|enroll?ment"
 )
-BESIDE_LEAST = re.compile(r"at|au|of|the|to|per|no|number|needed|required|bound|limit|group|team")
+BESIDE_LEAST = re.compile(r"at|au|of|the|to|per|no|numbers?|needed|required|bound|limit|group|team")
 _HELD = (
-    r"(project|course|module|shift|se(ss|ct)ion|placement|paper|review|workshop|club|firm|site)s"
+    r"(project|course|module|shift|se(ss|ct)ion|placement|paper|review|workshop|club|firm|site"
+    r"|elective|activitie)s"
 )
-_WANTED = r"(wanted|needed|requested|(do|can|would) you (want|need|like|take))( to (take|do))?"
+_WANTED = r"(wanted|needed|requested|(do|can|would) you (want|need|like|take))( to (take|do|join))?"
 PLACES_HELD = re.compile(
     rf"max(imum)?( (number|no) of)? {_HELD}"
     rf"|((number|no) of |how many )?({_HELD}|places) {_WANTED}"
@@ -124,12 +132,28 @@ UNENFORCED = {
         rf"\b{_STAFF}.*\b{_LIMIT}\b|\b{_LIMIT}\b.*\b(per|of|for)( each| the)? {_STAFF}"
         r"|^(supervis[eo]r|lecturer) ?(id|name)?$"
     ),
+    "a second supervisor's limit": re.compile(
+        rf"^(co|second(ary)?|2 nd|joint|other|additional) ?{_STAFF}s?( name)?$|^{_STAFF} 2$"
+    ),
     "placing people together or apart": re.compile(
         r"\b(couple|spouse|partner|sibling|twin|friend|together|pair(ed)? with|team ?mate)s?\b"
     ),
     "more than one place for a worker": re.compile(
         r"^(max\w*|number of|no of|how many) (project|course|module|shift|se(ss|ct)ion|slot)s\b"
     ),
+}
+# The same by side, for words that suggest a rule only above numbers.
+UNENFORCED_COUNTS = {
+    "firm": {
+        "a minimum": re.compile(r"\b(viab\w+|break ?even|threshold|needed)\b"),
+        "a limit": re.compile(rf"\b({_LIMIT}|ceiling|up to|(can|will) (supervise|take|host))\b"),
+    },
+    "worker": {
+        "more than one place for a worker": re.compile(
+            r"\b(max\w*|number of|no of|how many) (?!years|times|credits)\w+s\b"
+            r"|^how many$|s (wanted|needed|required|requested|to take)$"
+        ),
+    },
 }
 
 # How the ordinals begin in English, French, Spanish, Portuguese, Italian, German and Dutch.
