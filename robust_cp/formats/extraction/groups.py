@@ -4,6 +4,7 @@ A firms' table may name each firm's group, and a groups' table each group's firm
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,8 +13,9 @@ from robust_cp.formats.extraction.counts import counts_of
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import TablePart
 from robust_cp.formats.layouts.unknown_names import note_dropped
+from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.cells import Roster, Rosters, clean, is_padding, likeness
-from robust_cp.formats.parsing.headings import folded
+from robust_cp.formats.parsing.headings import folded, plain
 from robust_cp.market.names import as_name
 from robust_cp.runtime.deadline import paced, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
@@ -22,6 +24,7 @@ from robust_cp.runtime.words import how_many, worded
 _NUMBERED = re.compile(r"(\D+)([0-9]+)")
 _MOST_COMPARED = 300
 _JOINERS = re.compile(r" ?[,;/&+] ?| and ")
+_WORD = re.compile(r"\d[\w.-]*|\w[\w-]*")  # 1.2 is one word, and so is Ash-Lee.
 
 
 class _Member(NamedTuple):
@@ -59,6 +62,9 @@ def groups_of(
     for part in own:
         _require_groups(part, groups, capacities, problems)
     problems.raise_any()
+    listed = {name for part in own if not _is_beside_firms(part, parts) for name in part.agents}
+    for part in (part for part in own if not part.reading.exact_names):
+        _require_distinct(part, listed, problems)
     members = [m for part in naming for m in _named_groups(part, firms, groups, problems)]
     members += _listed_firms(own, firms, groups, any(p.side == "firm" for p in parts), problems)
     group_of: dict[str, str] = {}
@@ -81,12 +87,39 @@ def groups_of(
 def group_names(parts: Sequence[SidePart]) -> Iterator[str]:
     """Those in the groups' tables. Beside a firm, a cell such as N/A says that it has no group."""
     for part in (part for part in parts if part.side == "group"):
-        source, names = part.reading.source, part.reading.name
-        is_shared = any(p.reading.source is source and (p.reading.group,) == names for p in parts)
-        if is_shared and isinstance(part, TablePart):
+        if _is_beside_firms(part, parts) and isinstance(part, TablePart):
             part.drop_agents(_means_no_group)
             _note_near_names(part)
         yield from part.agents
+
+
+def _is_beside_firms(part: SidePart, parts: Sequence[SidePart]) -> bool:
+    """Whether its names are a column of the firms' table, where each spelling makes a group."""
+    source, names = part.reading.source, part.reading.name
+    return any(p.reading.source is source and (p.reading.group,) == names for p in parts)
+
+
+def _require_distinct(part: SidePart, listed: set[str], problems: Problems) -> None:
+    """Refuse a name that has all the words of another, unless both are `listed` as groups."""
+    if listed.issuperset(part.agents):
+        return
+    deadline, having = part.options.deadline, defaultdict[str, set[str]](set)
+    wording: dict[str, set[str]] = {}
+    for name in paced_in_batches(part.agents, deadline):
+        wording[name] = set(_WORD.findall(plain(name))) - vocabulary.TITLES
+        for word in wording[name]:
+            having[word].add(name)
+    for name, found in paced(wording.items(), deadline):
+        holders = sorted((having[word] for word in found), key=len) or [set()]
+        others = set.intersection(*holders) - {name}
+        if others := others - listed if name in listed else others:
+            other = min(others)
+            problems.add(
+                f"{part.place_of(other)}: group {show(other)} may be or include {show(name)}, "
+                "whose limit would then be broken. Write one name, spelt one way. If they are two, "
+                "give both in full, or list the groups in a table of their own."
+            )
+            having.update({word: having[word] - {name} for word in found})  # Say it once.
 
 
 def _note_near_names(part: SidePart) -> None:
@@ -110,9 +143,12 @@ def _require_groups(
     for name in paced_in_batches(part.agents, part.options.deadline):
         fault, pieces = "", _JOINERS.split(name)
         bare = likeness(name) if any(map(str.isdigit, name)) else folded(name)  # 1.1 is not 11.
-        if (groups.get(name) or name) not in capacities:
+        is_exact = part.reading.exact_names or isinstance(part, MappingPart)
+        if not is_exact and folded(name) in vocabulary.DITTO:
+            fault = "is no name. Write the name out."
+        elif (groups.get(name) or name) not in capacities:
             fault = "has no capacity. Give it one."
-        elif part.reading.exact_names or isinstance(part, MappingPart):
+        elif is_exact:
             continue
         elif (other := first.setdefault(bare or name, name)) != name:
             fault = f"is also spelt {show(other)}. Spell it one way."
@@ -208,6 +244,10 @@ def _require_members(part: SidePart, firms: Roster, group_of: Mapping[str, str])
         )
     if free := [firm for firm in firms.names if firm not in group_of]:
         part.options.note(
-            f"{part.origin}: no group has {how_many(len(free), 'firm')}, such as {show(free[0])}, "
-            "so only their own seats limit them."
+            f"{part.origin}: {how_many(len(free), 'firm')}, such as {show(free[0])}, "
+            + (
+                "are in no group, so only their own seats limit them."
+                if free[1:]
+                else "is in no group, so only its own seats limit it."
+            )
         )
