@@ -74,7 +74,8 @@ class Gatherer:
         from robust_cp.formats.guessing.sheets import with_sheets
 
         with self._refusal_kept():
-            whole, sides, seats = with_sheets(self.files.whole, self.options)
+            beside = (*self.files.merits, *self.files.groups)
+            whole, sides, seats = with_sheets(self.files.whole, beside, self.options)
             capacities = self.files.capacities if seats is None else seats
             groups = self.files.groups or sides["group"]
             self.files = self.files._replace(

@@ -81,8 +81,9 @@ def joined_headings(table: Table) -> list[str] | None:
     top, rows = table.header, [cells for _, cells in table.sample()[:HEAD_ROWS]]
     if not top or len(rows) < 2 or len(rows[0]) > _WIDEST_SPAN:
         return None
-    if any(map(str.isalnum, cell_at(rows[0], table.margin()))):  # It is someone's row.
-        return None
+    first = cell_at(rows[0], table.margin())
+    if any(map(str.isalnum, first)) and first != cell_at(top, table.margin()):
+        return None  # It is someone's row, and no heading that is merged over both.
     sub, rest = rows[0], rows[1:]
     spanned = [c for c, cell in enumerate(sub) if cell and not cell_at(top, c)]
     body = {cell_at(cells, c) for c in spanned for cells in rest}

@@ -9,7 +9,7 @@ import numpy as np
 
 from robust_cp.formats.assembly.merging import unique_names
 from robust_cp.formats.extraction.table_parts import open_part
-from robust_cp.formats.guessing.exports import top_rows
+from robust_cp.formats.guessing.exports import headed_at, top_rows
 from robust_cp.formats.guessing.features import with_limits
 from robust_cp.formats.guessing.groups import guess_limits, guess_rest
 from robust_cp.formats.guessing.headcount import count_one_side
@@ -58,7 +58,11 @@ def sides_scheme(
     for position, reading in enumerate(limited):
         reading = guess_rest(reading, guesser.rosters, needs_firms=needs_firms)
         readings.append(replace(reading, profile=_label(position)))
-    return Scheme((*with_limits(readings), *seats.readings), seats.settings)
+    minimums = (
+        replace(headed_at(sheet, "firm", 0), name=(0,), minimum=1, profile=_label(position))
+        for position, sheet in enumerate(sides.get("minimum", ()))
+    )
+    return Scheme((*with_limits(readings), *seats.readings, *minimums), seats.settings)
 
 
 def _guess_limits(given: Any, options: Options) -> Reading:

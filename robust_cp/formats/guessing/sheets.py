@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from robust_cp.formats.guessing.columns import share
@@ -18,6 +18,7 @@ from robust_cp.formats.parsing.headings import (
     means_minimum,
     means_seats,
     role,
+    states_minimum,
     words,
 )
 from robust_cp.formats.parsing.ordinals import numbered
@@ -35,15 +36,18 @@ class SideSheets(NamedTuple):
     firms: Table | None
     capacities: Table | None
     groups: Table | None = None
+    minimums: Table | None = None
 
 
 def with_sheets(
-    files: Sequence[Any], options: Options
+    files: Sequence[Any], beside: Sequence[Any], options: Options
 ) -> tuple[list[Any], dict[str, Sequence[Any]], Table | None]:
-    """The whole markets, the tables of each side and of groups, and the sheet of seats.
+    """The whole markets, the tables of each side, of groups and of minimums, and the seats.
 
-    Either all are whole markets, or all are workbooks with a sheet for each side.
+    Either all are whole markets, or all are workbooks with a sheet for each side. `beside` are
+    the sources of --merit and --groups, which may be sheets of the same workbook.
     """
+    named = {os.fspath(given) for given in beside if isinstance(given, str | os.PathLike)}
     whole: list[Any] = []
     books: list[SideSheets] = []
     for file in files:
@@ -51,7 +55,9 @@ def with_sheets(
         both = [title for title, sheet in sheets.items() if _holds_both_sides(sheet)]
         if len(sheets) > 1 and not both:
             groups = sheets.pop(_groups_title(sheets), None)
-            books.append(_side_sheets(os.fspath(file), sheets, options)._replace(groups=groups))
+            minimums = sheets.pop(_minimums_title(sheets), None)
+            book = _side_sheets(os.fspath(file), sheets, named, options)
+            books.append(book._replace(groups=groups, minimums=minimums))
         elif len(sheets) == 1 and "#" not in (sheet := next(iter(sheets.values()))).origin:
             whole.append(sheet)
         else:
@@ -64,6 +70,7 @@ def with_sheets(
     firms = [book.firms for book in books if book.firms]
     sides: dict[str, Sequence[Any]] = {"worker": [book.workers for book in books], "firm": firms}
     sides["group"] = [book.groups for book in books if book.groups]
+    sides["minimum"] = [book.minimums for book in books if book.minimums]
     seats = books[0].capacities if books else None
     if seats is not None:
         for sheet in firms:
@@ -76,17 +83,52 @@ def _holds_both_sides(sheet: Table) -> bool:
 
 
 def _groups_title(sheets: dict[str, Table]) -> str:
-    """A sheet such as Supervisors, if it has limits and the firms' sheet has a column of them."""
-    of_firms = (s for title, s in sheets.items() if "firm" in (role(title), _side_in_corner(s)))
-    kinds = {group_kind(heading) for sheet in of_firms for heading in _header(sheet)[1:]} - {None}
+    """A sheet such as Supervisors, if it has limits and is tied to another sheet, of the firms."""
+    of_firms = {t: s for t, s in sheets.items() if "firm" in (role(t), _side_in_corner(s))}
     for title, sheet in sheets.items() if len(sheets) > 2 else ():
         has_limits = any(means_seats(h) or limited_kind(h) for h in _header(sheet)[1:])
-        if group_kind(title) in kinds and has_limits:
+        is_a_side = {role(title), _side_in_corner(sheet)} & {*SIDE_NAMES} and not group_kind(title)
+        # Beside a sheet of mere details of projects, this one may be the firms' own.
+        others = (
+            s
+            for t, s in of_firms.items()
+            if t != title and (role(t) == "firm" or _has_seats(t, s) or _holds_seats_alone(sheet))
+        )
+        if has_limits and not is_a_side and any(_has_groups_of(x, title, sheet) for x in others):
             return title
     return ""
 
 
-def _side_sheets(file: str, sheets: dict[str, Table], options: Options) -> SideSheets:
+def _has_groups_of(firms: Table, title: str, sheet: Table) -> bool:
+    """Whether the firms' sheet has a column of those in this sheet, or this one lists the firms."""
+    header, own = _header(firms), _header(sheet)
+    start = 0 if "firm" in map(role, header) else 1  # Otherwise the first column has the firms.
+    kinds = {c: kind for c, h in enumerate(header) if c >= start and (kind := group_kind(h))}
+    cells = [(c in kinds, x) for _, row in firms.head for c, x in enumerate(row[:_NEAR])]
+    groups = {x for is_group, x in cells if is_group} - {x for is_group, x in cells if not is_group}
+    names = (cell_at(row, sheet.margin()) for _, row in sheet.head[1:])
+    if group_kind(title) in kinds.values() or any(x in groups for x in names if not x.isdecimal()):
+        return True
+    # Where the firms' sheet has no seats, those beside a supervisor and a project may be its own.
+    is_headed = any(map(group_kind, own[:1])) and _has_seats("", firms)
+    lists_firms = any("firm" in map(role, words(h)[:1]) and not means_seats(h) for h in own)
+    return lists_firms and (is_headed or any(map(group_kind, words(title))))
+
+
+def _minimums_title(sheets: dict[str, Table]) -> str:
+    """A sheet of firms and their minimums alone, if another has the seats. It may omit some."""
+    corners = {h for t, sheet in sheets.items() if _has_seats(t, sheet) for h in _header(sheet)[:1]}
+    for title, sheet in sheets.items() if corners and len(sheets) > 2 else ():
+        top = sheet.head[0][1]
+        is_pair = len(top) == 2 == max(len(cells) for _, cells in sheet.head)
+        if is_pair and states_minimum(top[1]) and (top[0] in corners or role(top[0]) == "firm"):
+            return title
+    return ""
+
+
+def _side_sheets(
+    file: str, sheets: dict[str, Table], named: Collection[str], options: Options
+) -> SideSheets:
     """The sheets by their titles, or else by their headings, or as the one that is left."""
     seated = [title for title, sheet in sheets.items() if _has_seats(title, sheet)]
     bare = [title for title in seated if _holds_seats_alone(sheets[title])]
@@ -122,7 +164,9 @@ def _side_sheets(file: str, sheets: dict[str, Table], options: Options) -> SideS
     for title in sheets:
         if title != seats and _casts_doubt(title, sheets, found, has_seats):
             raise _unclear(file, sheets)
-    if unused := [title for title in sheets if title not in (*found.values(), seats)]:
+    read = [*found.values(), seats, *(t for t, sheet in sheets.items() if sheet.origin in named)]
+    read += (t for t in sheets if file in named and folded(t) in vocabulary.MERIT_SHEETS)
+    if unused := [title for title in sheets if title not in read]:
         options.note(f"{file}: the sheets {show(unused)} were not read as a side's lists or seats.")
     workers, firms = sheets[found["worker"]], sheets.get(found.get("firm", ""))
     return SideSheets(workers, firms, sheets.get(seats or ""))

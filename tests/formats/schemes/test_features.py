@@ -5,6 +5,7 @@ import json
 
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 import robust_cp as rc
 from tests.formats.markets import grid, refusal, save_workbook
@@ -79,6 +80,15 @@ GUESSED = {
         {"firms": LIMITED.replace("Supervisor,Supervisor limit", "Lecturer,Max per lecturer")},
         GROUPED,
     ),
+    "a limit per mentor": ({"firms": LIMITED.replace("Supervisor", "Mentor")}, GROUPED),
+    **{
+        f"{flag} under {headings}": (
+            {flag: f"Project,{headings}\nmoths,2,2\ntides,0,3\nferns,0,1\n"},
+            market(minimums={"moths": 2}),
+        )
+        for headings in ("Minimum numbers,Maximum numbers", "Min enrolment,Max enrolment")
+        for flag in ("firms", "capacities")
+    },
     "a number beside the name": (
         {"firms": with_column("Supervisor ID", 7, 7, 9, table=LIMITED)},
         GROUPED,
@@ -189,7 +199,14 @@ GUESSED = {
             {"workers": with_column(heading, 2, "", 0, table=STUDENTS), "firms": PLAIN},
             market(worker_capacities={"ann": 2, "cy": 0}),
         )
-        for heading in ("Max projects", "Places wanted", "How many courses do you want?")
+        for heading in (
+            "Max projects",
+            "Places wanted",
+            "How many courses do you want?",
+            "How many clubs would you like to join?",
+            "How many activities do you want to do?",
+            "Electives needed",
+        )
     },
     "places in a matrix": (
         {
@@ -235,11 +252,83 @@ def test_the_summary_says_what_was_taken(saved):
         {"firms": with_column("Minimum", 1.5, 2.5, 1)},
         {"firms": with_column("Tutor,Tutor max", "Oak,1", "Oak,1", "Oak,1", table=LIMITED)},
         {"firms": PLAIN, "workers": with_column("Number of projects", 2, 2, 2, table=STUDENTS)},
+        *(
+            {"firms": with_column(heading, 2, 2, 1)}
+            for heading in (
+                "Max students (staff)",
+                "Lab capacity",
+                "Can supervise",
+                "Max enrolment",
+                "Viable number",
+                "Break-even",
+            )
+        ),
+        *(
+            {"firms": PLAIN, "workers": with_column(heading, 2, 2, 2, table=STUDENTS)}
+            for heading in ("Number of clubs", "Modules required", "How many trips?")
+        ),
     ],
 )
 def test_an_unclear_column_is_no_feature_and_is_warned_of(saved, given):
     read, notes = noted(**saved(**given))
     assert read == market() and "is not enforced" in notes
+
+
+@pytest.mark.parametrize("heading", ["Places filled", "Max age", "Max mark", "Room"])
+def test_other_numbers_are_not_warned_of(saved, heading):
+    assert "not enforced" not in noted(**saved(firms=with_column(heading, 2, 2, 1)))[1]
+
+
+def test_a_second_supervisor_is_warned_of(saved):
+    read, notes = noted(**saved(firms=with_column("Co-supervisor", "", "Elm", "", table=LIMITED)))
+    assert read == GROUPED and "a second supervisor's limit is not enforced" in notes
+
+
+def test_a_firm_in_no_group_is_noted(saved):
+    _, notes = noted(**saved(firms=LIMITED.replace("Elm,0", ",")))
+    assert "1 firm, such as 'ferns', is in no group" in notes
+
+
+def supervised(first, second):
+    return LIMITED.replace("2,Ash", f'2,"{first}"').replace("3,Ash", f'3,"{second}"')
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Dr Ash", "Dr Ash (with Dr Oak)"),
+        ("Dr Ash", "Ash"),
+        ("Jo Ash", "Ash, Jo"),
+        ("Dr Ash", "Prof. Jo Ash"),
+    ],
+)
+def test_a_name_within_another_is_refused_unless_both_are_listed(saved, names):
+    firms = supervised(*names)
+    assert "may be or include" in refusal(**saved(firms=firms))
+    groups = dict.fromkeys(names, 2) | {"Elm": 0}
+    assert len(rc.read(**saved(firms=firms, groups=groups)).groups.names) == 3
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Tutor 1", "Tutor 10"),
+        ("1.1", "1.2"),
+        ("Lab 1", "Lab 1a"),
+        ("Mr Ash", "Mrs Ash"),
+        ("Jo Ash", "Al Ash"),
+    ],
+)
+def test_names_that_only_share_a_word_are_two_groups(saved, names):
+    assert len(rc.read(**saved(firms=supervised(*names))).groups.names) == 3
+
+
+def test_seats_in_doubt_are_offered_with_the_minimum(saved):
+    keywords = saved(firms="Project,Min size,Ceiling\nmoths,2,2\ntides,0,3\nferns,0,1\n")
+    message = refusal(**keywords)
+    assert "capacity: Ceiling, minimum: Min size" in message
+    assert "--ignore-column Ceiling --ignore-column 'Min size'" in message
+    assert "the default is one seat" in noted(**keywords, ignore_columns=["Ceiling", "Min size"])[1]
 
 
 def test_a_capacity_among_the_workers_needs_a_word(saved):
@@ -268,6 +357,9 @@ def test_a_capacity_among_the_workers_needs_a_word(saved):
         ),
         ({"firms": LIMITED.replace("3,Ash", "3,ASH")}, "'Ash' is also spelt 'ASH'"),
         ({"firms": LIMITED.replace("3,Ash", "3,Ash & Elm")}, "line 3: group 'Ash & Elm' seems"),
+        ({"firms": supervised("Ash", '""')}, "line 3: group '\"' is no name"),
+        ({"firms": supervised("Ash", "As above")}, "line 3: group 'As above' is no name"),
+        ({"firms": LIMITED.replace("Supervisor limit", "Limit")}, "head it 'Supervisor limit'"),
         ({"firms": LIMITED.replace("Elm,0", ",4")}, "line 4, column C ('Supervisor'): the name"),
         ({"capacities": ",Note,Project,Places\ntides,3\n1,1\n", "latest": True}, "name is blank"),
         ({"firms": PLAIN, "groups": SUPERVISORS}, "groups.csv: no firm is in any group"),
@@ -342,6 +434,56 @@ def test_a_sheet_of_supervisors_gives_the_groups(cli, save):
     assert rc.read(save("b.xlsx", book.getvalue()), unranked="last") == GROUPED
     assert cli("init", "b.xlsx", "--unranked", "last", "--output", "s.yaml").code == 0
     assert rc.read("s.yaml") == GROUPED
+
+
+def workbook(save, sheets):
+    grids = {title: grid(text) for title, text in ({"Students": STUDENTS} | sheets).items()}
+    return save("b.xlsx", save_workbook(io.BytesIO(), **grids).getvalue())
+
+
+LISTING = "Supervisor,Limit,Projects\nAsh,2,moths; tides\nElm,0,ferns\n"
+
+
+@pytest.mark.parametrize(
+    ("projects", "title", "text", "expected"),
+    [
+        (PLAIN, "Supervisors", LISTING, GROUPED),
+        (PLAIN, "Sheet3", LISTING, GROUPED),
+        (PLAIN, "Tutors", "Name,Max,Project\nAsh,2,moths\nAsh,2,tides\nElm,0,ferns\n", GROUPED),
+        (PLAIN, "Staff", "Name,Max,Project 1,Project 2\nAsh,2,moths,tides\nElm,0,ferns\n", GROUPED),
+        (PROJECTS, "Supervisor limits", SUPERVISORS, GROUPED),
+        (PROJECTS, "Staff", "Name,Max students\nAsh,2\nElm,0\n", GROUPED),
+        (PLAIN, "Minimums", "Project,Minimum\ntides,2\n", market(minimums={"tides": 2})),
+    ],
+)
+def test_a_third_sheet_is_told_by_its_content(cli, save, projects, title, text, expected):
+    book = workbook(save, {"Projects": projects, title: text})
+    assert rc.read(book, unranked="last") == expected
+    assert cli("init", "b.xlsx", "--unranked", "last", "--output", "s.yaml").code == 0
+    assert rc.read("s.yaml") == expected
+
+
+def test_supervisors_beside_mere_details_are_the_firms_sheet(save):
+    offers = "Supervisor,Project,Places\nAsh,moths,2\nAsh,tides,3\nElm,ferns,1\n"
+    book = workbook(save, {"Supervisors": offers, "Details": "Project,Title\nmoths,At night\n"})
+    assert rc.read(book, unranked="last") == market()
+
+
+def test_a_heading_may_be_merged_over_the_least_and_the_most(cli, save):
+    sizes = "Project,Team size,\n,Min,Max\nmoths,2,2\ntides,0,3\nferns,0,1\n"
+    book = load_workbook(file := workbook(save, {"Projects": sizes}))
+    for cells in ("A1:A2", "B1:C1"):
+        book["Projects"].merge_cells(cells)
+    book.save(file)
+    assert cli("init", "b.xlsx", "--unranked", "last", "--output", "s.yaml").code == 0
+    assert rc.read(file, unranked="last") == rc.read("s.yaml") == market(minimums={"moths": 2})
+
+
+def test_the_sheet_of_merit_is_not_called_unread(save):
+    book = workbook(save, {"Projects": PLAIN, "Marks": MARKS})
+    assert "not read" not in noted(book, merit=book)[1]
+    assert "not read" not in noted(book, merit=f"{book}#Marks")[1]
+    assert "['Marks'] were not read" in noted(book, merit=save("m.csv", MARKS))[1]
 
 
 WIDE = """\
