@@ -133,16 +133,20 @@ def any_matching(problem: Problem, deadline: Deadline) -> Assignment | None:
     return found.assignment
 
 
-def rough_matching(problem: Problem) -> Assignment:
-    """A feasible matching of the first profile's pairs, quickly, in a market with any features.
+def rough_matching(problem: Problem, deadline: Deadline) -> Assignment:
+    """A feasible matching of the first profile's pairs, whatever the features and the time left.
 
     It comes from deferred acceptance, but need not be stable, nor pass the problem's filters.
     """
-    from robust_cp.methods.deferred.method import first_attempt
+    from robust_cp.methods.deferred.method import first_attempt, hasty_attempt
     from robust_cp.methods.deferred.pairs import Pairs
 
     pairs = Pairs(problem, Deadline())
-    return pairs.assignment(first_attempt(pairs, pairs.ranks[0].worker > 0, Deadline()))
+    usable = pairs.ranks[0].worker > 0
+    try:
+        return pairs.assignment(first_attempt(pairs, usable, deadline))
+    except TimeLimitError:
+        return pairs.assignment(hasty_attempt(pairs, usable))
 
 
 def first_to_beat(

@@ -212,7 +212,7 @@ def nearest_for(
         )
     # The start takes about linear time, so there is a matching to give whatever the time limit.
     lead = anchor or problem.market.profiles[0]
-    best = Incumbent(problem, most_profiles, first_matching(problem, lead))
+    best = Incumbent(problem, most_profiles, first_matching(problem, lead, deadline))
     deadline = earlier_by(deadline, SECONDS_PER_VIOLATION * best.violation_count())
     stopped_by: Limit = "size"
     anchored: bool | None = None if anchor else False  # whether the anchor has a candidate

@@ -17,7 +17,7 @@ from robust_cp.solver import dispatch
 from robust_cp.stability.definition import passes_filters
 
 
-def first_matching(problem: Problem, profile: Profile) -> Assignment:
+def first_matching(problem: Problem, profile: Profile, deadline: Deadline) -> Assignment:
     """A feasible matching in which the firms that must run do, by deferred acceptance.
 
     Without features it is the workers' best stable matching of the profile, once its ties are
@@ -25,7 +25,7 @@ def first_matching(problem: Problem, profile: Profile) -> Assignment:
     """
     market, own = problem.market, single_profile_problem(problem, profile)
     if market.features:
-        start = dispatch.rough_matching(own)
+        start = dispatch.rough_matching(own, deadline)
     else:
         start = next(matchings_by_tie_break(own, Deadline()))
     if passes_filters(problem, start):

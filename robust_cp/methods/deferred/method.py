@@ -32,3 +32,10 @@ def solve(
 def first_attempt(pairs: Pairs, usable: Mask, deadline: Deadline) -> Mask:
     """A feasible matching of these pairs in any market. It is often stable in the first profile."""
     return with_closures(pairs, pairs.ranks[0], *first_profile_orders(pairs, usable), deadline)
+
+
+def hasty_attempt(pairs: Pairs, usable: Mask) -> Mask:
+    """A feasible matching from one run. The firms that fall short close, and nobody tries again."""
+    matched = workers_propose(pairs, *first_profile_orders(pairs, usable), Deadline())
+    feasible: Mask = matched & (pairs.loads(matched)[1] >= pairs.minimums)[pairs.firm]
+    return feasible

@@ -86,7 +86,9 @@ def test_the_bounds_keep_every_robust_matching_and_auto_is_exact(features):
             assert default.placed_bound >= best.placed
         else:
             assert default.status == best.status == "none"
-        assert reference.feasible(document, market.named(rough_matching(pairs.problem)))
+        for deadline in (Deadline(), Deadline(1e-9)):
+            rough = rough_matching(pairs.problem, deadline)
+            assert reference.feasible(document, market.named(rough))
     assert seen["none"] and seen["some"]
 
 
