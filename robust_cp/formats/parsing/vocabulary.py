@@ -113,9 +113,9 @@ LEAST = re.compile(
 )
 COUNTED = re.compile(
     r"\w*(capacity|size|quota|students|zahl)|seats|places|spaces|slots|intake|headcount|quorum|run"
-    r"|people|participants|members|pupils|workers|residents|trainees|interns|enroll?ment"
+    r"|people|participants|members|pupils|workers|residents|trainees|interns|enroll?ment|numbers"
 )
-BESIDE_LEAST = re.compile(r"at|au|of|the|to|per|no|numbers?|needed|required|bound|limit|group|team")
+BESIDE_LEAST = re.compile(r"at|au|of|the|to|per|no|number|needed|required|bound|limit|group|team")
 _HELD = (
     r"(project|course|module|shift|se(ss|ct)ion|placement|paper|review|workshop|club|firm|site"
     r"|elective|activitie)s"

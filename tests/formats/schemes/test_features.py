@@ -279,6 +279,11 @@ def test_other_numbers_are_not_warned_of(saved, heading):
     assert "not enforced" not in noted(**saved(firms=with_column(heading, 2, 2, 1)))[1]
 
 
+def test_one_bad_cell_under_a_clear_heading_is_an_error(saved):
+    with pytest.raises(rc.MarketError, match="'about 2' is not a minimum"):
+        noted(**saved(firms=with_column("Minimum numbers", "about 2", 2, 0)))
+
+
 def test_a_second_supervisor_is_warned_of(saved):
     read, notes = noted(**saved(firms=with_column("Co-supervisor", "", "Elm", "", table=LIMITED)))
     assert read == GROUPED and "a second supervisor's limit is not enforced" in notes
