@@ -40,7 +40,7 @@ def projects_peers() -> Iterator[Row]:
     for peer in ("algmatch", "matching"):
         theirs, found = run_peer(f"{peer}_projects", [document])
         assert found == matching, f"{peer} found another matching"
-        work = f"the same with strict lists: `{peer}`, against `from_dict` + `solve`"
+        work = f"the project scheme with strict lists: `{peer}`, against `from_dict` + `solve`"
         yield Row(work, against(theirs, ours), theirs / ours, at_least=20)
 
 
