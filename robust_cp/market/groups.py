@@ -57,6 +57,11 @@ class Groups:
                 members[group].append(firm)
         return members
 
+    def by_firm(self, by_group: NDArray[Any], otherwise: int) -> NDArray[Any]:
+        """For each firm, its group's value, or `otherwise` if it is in no group."""
+        values: NDArray[Any] = np.append(by_group, otherwise)  # NO_GROUP picks the last.
+        return values[self.of_firm]
+
     def totals(self, by_firm: Ints) -> Ints:
         """For each group, the sum of these numbers over its firms."""
         grouped = self.of_firm != NO_GROUP
@@ -67,7 +72,7 @@ class Groups:
     def shares_list(self, profile: Profile) -> NDArray[np.bool_]:
         """For each firm, whether its group has a list, and that is the firm's list too."""
         assert profile.groups is not None
-        (firms,) = np.nonzero(np.append(self.has_list, False)[self.of_firm])
+        (firms,) = np.nonzero(self.by_firm(self.has_list, False))
         shares = np.zeros(len(self.of_firm), bool)
         shares[firms] = ~profile.firms.take(firms).differs(profile.groups.take(self.of_firm[firms]))
         return shares

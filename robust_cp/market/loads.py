@@ -46,7 +46,7 @@ def group_cutoffs(market: Market, profile: Profile, assignment: Assignment) -> I
     assert groups is not None and profile.groups is not None
     workers, firms = matched_pairs(assignment)
     held_in = groups.of_firm[firms]
-    asked = np.append(groups.has_list & group_is_full(market, assignment), False)[held_in]
+    asked = groups.by_firm(groups.has_list & group_is_full(market, assignment), False)[firms]
     ranks = profile.groups.rank_of(held_in[asked], workers[asked])
     worst = np.full(len(groups), NO_CUTOFF, np.int64)
     np.maximum.at(worst, held_in[asked], unlisted_last(ranks))

@@ -356,7 +356,7 @@ class Market:
         """
         workers, firms, *groups = map(_changed, zip(*map(all_lists, self.profiles), strict=True))
         if self.groups is not None:
-            firms |= np.append(groups[0], False)[self.groups.of_firm]
+            firms |= self.groups.by_firm(groups[0], False)
         return frozen(np.flatnonzero(workers), np.int64), frozen(np.flatnonzero(firms), np.int64)
 
     @property

@@ -65,7 +65,7 @@ def is_accepted(profile: Profile, market: Market, workers: Ints, firms: Ints) ->
     """For each pair, whether the firm lists the worker, and its group does too if it has a list."""
     accepted = profile.firms.rank_of(firms, workers) > 0
     if market.groups is not None:
-        accepted &= _group_ranks(profile, market.groups, workers, firms) != UNLISTED
+        accepted &= ranks_with_groups(profile, market.groups, workers, firms) != UNLISTED
     return accepted
 
 
@@ -154,8 +154,8 @@ def _gain_at_free_seat(
     held_by, held_at = matched_pairs(assignment)
     # The firms that are in no group count here as one more group, with NO_GROUP as its index.
     held_in, group = groups.of_firm[held_at], groups.of_firm[firm]
-    held_rank = _group_ranks(profile, groups, held_by, held_at)
-    rank = _group_ranks(profile, groups, worker, firm)
+    held_rank = ranks_with_groups(profile, groups, held_by, held_at)
+    rank = ranks_with_groups(profile, groups, worker, firm)
     insider = _is_insider(market, assignment, worker, firm)
     worst = _worst(held_in, held_rank, len(groups) + 1)
     # An insider is compared with the others, who are all better if it alone is the worst.
@@ -168,11 +168,11 @@ def _gain_at_free_seat(
     return np.where(_group_room(market, groups, assignment)[firm] + insider > 0, 1, gain)
 
 
-def _group_ranks(profile: Profile, groups: Groups, workers: Ints, firms: Ints) -> Ints:
+def ranks_with_groups(profile: Profile, groups: Groups, workers: Ints, firms: Ints) -> Ints:
     """For each pair, the worker's rank with the firm's group; 0 if there is no such list."""
     assert profile.groups is not None
     group = groups.of_firm[firms]
-    asked = np.append(groups.has_list, False)[group]
+    asked = groups.by_firm(groups.has_list, False)[firms]
     ranks = np.zeros(len(workers), np.int64)
     ranks[asked] = unlisted_last(profile.groups.rank_of(group[asked], workers[asked]))
     return ranks
@@ -181,8 +181,7 @@ def _group_ranks(profile: Profile, groups: Groups, workers: Ints, firms: Ints) -
 def _group_room(market: Market, groups: Groups, assignment: Assignment) -> Ints:
     """For each firm, how many more workers its group can take. Without a group it is very many."""
     room = groups.capacities - groups.totals(seats_taken(market, assignment))
-    by_firm: Ints = np.append(room, UNLISTED)[groups.of_firm]
-    return by_firm
+    return groups.by_firm(room, UNLISTED)
 
 
 def _is_insider(

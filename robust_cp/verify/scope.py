@@ -43,7 +43,7 @@ def _is_mutual(market: Market, profile: Profile) -> bool:
     applicants = np.bincount(workers.items, minlength=len(firms))
     if not (groups.shares_list(profile) | (applicants == firms.lengths)).all():
         return False
-    with_list = np.append(groups.has_list, False)[groups.of_firm[workers.items]]
+    with_list = groups.by_firm(groups.has_list, False)[workers.items]
     applied = groups.of_firm[workers.items[with_list]], workers.owners()[with_list]
     listed = profile.groups.owners(), profile.groups.items
     return set(zip(*applied, strict=True)) == set(zip(*listed, strict=True))

@@ -31,7 +31,7 @@ BUGS = [
     Bug("brute", "a worker with one firm has no room", _BRUTE,
         "if len(own) < self.places[w]:", "if not own and self.places[w]:", only="places"),
     Bug("check", "a group's list does not limit who is acceptable", _DEFINITION,
-        "accepted &= _group_ranks(profile, market.groups, workers, firms) != UNLISTED", "pass",
+        "accepted &= ranks_with_groups(profile, market.groups, workers, firms) != UNLISTED", "pass",
         only="groups"),
     Bug("check", "a move within a group needs room", _DEFINITION,
         "[firm] + insider > 0, 1, gain)", "[firm] > 0, 1, gain)", only="groups"),

@@ -97,7 +97,7 @@ def acceptable_pairs(
     """
     has_place, has_seat = worker_places(market) > 0, market.capacities > 0
     if market.groups is not None:
-        has_seat &= np.append(market.groups.capacities > 0, True)[market.groups.of_firm]
+        has_seat &= market.groups.by_firm(market.groups.capacities > 0, True)
     by_workers, by_firms = [], []
     for profile in profiles:
         deadline.check()

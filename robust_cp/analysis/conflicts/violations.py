@@ -68,7 +68,7 @@ def firms_changed(market: Market, anchor: Profile, profile: Profile) -> NDArray[
     changed = anchor.firms.differs(profile.firms)
     if market.groups is not None:
         assert anchor.groups is not None and profile.groups is not None
-        changed |= np.append(anchor.groups.differs(profile.groups), False)[market.groups.of_firm]
+        changed |= market.groups.by_firm(anchor.groups.differs(profile.groups), False)
     return changed
 
 

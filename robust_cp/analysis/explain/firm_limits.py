@@ -10,10 +10,10 @@ from robust_cp.analysis.explain.sentences import ordinal, worker_name
 from robust_cp.market import Assignment, Ints, Problem, Profile
 from robust_cp.market.assignments import matched_pairs
 from robust_cp.market.groups import NO_GROUP
-from robust_cp.market.intakes import UNLISTED, unlisted_last
+from robust_cp.market.intakes import UNLISTED
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.words import how_many, worded
-from robust_cp.stability.features import willing_pairs
+from robust_cp.stability.features import ranks_with_groups, willing_pairs
 
 
 class FirmLimits:
@@ -116,12 +116,6 @@ class FirmLimits:
 
     def _group_ranks(self, firm: int, workers: Ints) -> Ints:
         """The ranks that the firm's group gives, or `UNLISTED`; all 0 if there is no such list."""
-        group, lists = self._group(firm), self._given.groups
-        if (
-            self._groups is None
-            or lists is None
-            or group == NO_GROUP
-            or not self._groups.has_list[group]
-        ):
+        if self._groups is None:
             return np.zeros(len(workers), np.int64)
-        return unlisted_last(lists.rank_of(np.full(len(workers), group), workers))
+        return ranks_with_groups(self._given, self._groups, workers, np.full(len(workers), firm))

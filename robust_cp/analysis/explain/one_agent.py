@@ -142,7 +142,7 @@ def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
         is_open = (standing.held < market.capacities) & ~standing.is_closed
         if (groups := market.groups) is not None:
             has_room = groups.totals(standing.held) < groups.capacities
-            is_open &= np.append(has_room, True)[groups.of_firm]
+            is_open &= groups.by_firm(has_room, True)
         firms = np.flatnonzero(is_open)
         names = [market.firms[f] for f in np.setdiff1d(firms, profile.workers.row(number))]
         if names:

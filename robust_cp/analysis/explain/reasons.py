@@ -79,7 +79,7 @@ def _group_views(
     first, groups = market.profiles[0], market.groups
     if groups is None or first.groups is None or profile.groups is None:
         return [None] * len(workers)
-    is_own = np.append(groups.has_list, False)[groups.of_firm]
+    is_own = groups.by_firm(groups.has_list, False)
     is_own &= ~(groups.shares_list(first) & groups.shares_list(profile))
     asked = is_own[firms]
     views = _views(first.groups, profile.groups, groups.of_firm[firms[asked]], workers[asked])

@@ -210,7 +210,7 @@ def nearest_for(
             f"--most-profiles would weigh {scenario_count(problem):,} mixes of independent lists, "
             f"and the limit for this market is {most_mixes(problem):,}. Leave it out."
         )
-    # The start takes about linear time, so there is a matching to give whatever the time limit.
+    # The start is found even if time has run out, so there is always a matching to give.
     lead = anchor or problem.market.profiles[0]
     best = Incumbent(problem, most_profiles, first_matching(problem, lead, deadline))
     deadline = earlier_by(deadline, SECONDS_PER_VIOLATION * best.violation_count())

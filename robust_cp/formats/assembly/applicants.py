@@ -67,7 +67,7 @@ def _ranking_by_merit(
             f"group {show(groups.names[int(groups.has_list.argmin())])} has no list in the first "
             "profile. Give that profile an order of merit as well."
         )
-    is_new = np.append(~groups.has_list, False)[groups.of_firm]
+    is_new = groups.by_firm(~groups.has_list, False)
     inherits = groups.inherits | (is_new & (market.profiles[0].firms.lengths == 0))
     return replace(groups, has_list=np.ones(len(groups), bool), inherits=inherits)
 

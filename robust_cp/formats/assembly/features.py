@@ -89,7 +89,7 @@ def with_heirs(market: Market, start: int, firms: Collection[str]) -> Market:
     groups = market.groups
     if groups is None or not groups.has_list.any():
         return market
-    may_inherit = np.append(groups.has_list, False)[groups.of_firm] & _among(market.firms, firms)
+    may_inherit = groups.by_firm(groups.has_list, False) & _among(market.firms, firms)
     heirs = [may_inherit & (profile.firms.lengths == 0) for profile in market.profiles[start:]]
     added = map(inherited, market.profiles[start:], [groups] * len(heirs), heirs)
     groups = groups if start else replace(groups, inherits=heirs[0])

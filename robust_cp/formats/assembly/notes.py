@@ -87,7 +87,7 @@ def _suit_groups(pairs: Ints, profile: Profile, groups: Groups) -> NDArray[np.bo
     workers, firms = np.divmod(pairs, max(len(profile.firms), 1))
     owners, size = groups.of_firm[firms], len(profile.workers)
     listed = profile.groups.owners() * size + profile.groups.items
-    has_list = np.append(groups.has_list, False)[owners]
+    has_list = groups.by_firm(groups.has_list, False)[firms]
     return np.where(has_list, np.isin(owners * size + workers, listed), True)
 
 
@@ -136,7 +136,7 @@ def _why_unplaceable(market: Market, deadline: Deadline) -> str | None:
     if not has_room.any():
         return worded("every firm that could take a worker has 0 seats. --capacities gives more.")
     if market.groups is not None:
-        has_room &= np.append(market.groups.capacities, 1)[market.groups.of_firm[firms]] > 0
+        has_room &= market.groups.by_firm(market.groups.capacities > 0, True)[firms]
     if market.worker_capacities is not None:
         has_room &= market.worker_capacities[workers] > 0
     if has_room.any():
