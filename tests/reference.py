@@ -37,9 +37,29 @@ def rank_tables(document):
     tables = []
     for i, profile in enumerate(document["profiles"]):
         workers, firms, groups = (_lists(document, profile, side) for side in (*SIDES, "groups"))
+        if has_people(document):
+            workers = firms = _lists(document, profile, "people")
+        workers |= {w: {} for members in document.get("couples", {}).values() for w in members}
         firms |= {firm: groups[g] for firm, g in group_of(document).items() if firm not in firms}
         tables.append((profile.get("name", chr(ord("A") + i)), workers, firms))
     return tables
+
+
+def has_people(document):
+    return bool(document["profiles"][0].get("people"))
+
+
+def couple_tables(document):
+    """For each profile, {couple: {(firm, firm): rank}}."""
+
+    def ranks(row):
+        ties = [entry if isinstance(entry[0], list) else [entry] for entry in row]
+        ranked = {tuple(pair): rank for rank, tie in enumerate(ties, 1) for pair in tie}
+        return {pair: rank for pair, rank in ranked.items() if pair != (None, None)}
+
+    first = document["profiles"][0].get("couples", {})
+    given = [first | profile.get("couples", {}) for profile in document["profiles"]]
+    return [{couple: ranks(row) for couple, row in lists.items()} for lists in given]
 
 
 def has_places(document):
@@ -129,16 +149,90 @@ class _Outcome:
         return {worker for each in sets if self.has_room_for(firm, each) for worker in each}
 
 
+def _gain(new, old):
+    """1, 0 or -1, as the rank `new` is better than `old`, level or worse. None is the worst."""
+    return 1 if old is None else (new < old) - (new > old)
+
+
+def _people_faults(tables, matching, ties, independent):
+    mixes = product(tables, tables) if independent else zip(tables, tables, strict=True)
+    for (a, of_first, _), (b, of_second, _) in mixes:
+        name = a if a == b else f"{a}/{b}"
+        for x, y in combinations(of_first, 2):
+            sides = (of_first[x], y, matching.get(x)), (of_second[y], x, matching.get(y))
+            if not all(other in ranks for ranks, other, _ in sides):
+                if matching.get(x) == y:
+                    yield "unacceptable", name, x, y
+            elif matching.get(x) != y:
+                gains = [_gain(ranks[other], ranks.get(own)) for ranks, other, own in sides]
+                if min(gains) >= 0 and sum(gains) >= MUST_GAIN[ties]:
+                    yield "blocking", name, x, y
+
+
+def _gain_by_dropping(ranks, staying, held, seats):
+    """The firm's gain if it drops as few as it must, and as well as it can, to have `staying`."""
+    others = [worker for worker in held if worker not in staying]
+    choices = combinations(others, max(0, len(others) + len(staying) - seats))
+    gains = (
+        min((_gain(ranks[w], ranks.get(out)) for w in staying for out in dropped), default=1)
+        for dropped in choices
+    )
+    return max(gains, default=-1)
+
+
+def _couple_faults(document, tables, outcome, matching, ties, independent):
+    def blocks(members, ranks, pair, lists):
+        """`lists` has the list that each firm of the pair holds."""
+        there = {f: [w for w, g in zip(members, pair, strict=True) if g == f] for f in lists}
+        if not all(worker in lists[f] for f in there for worker in there[f]):
+            return False
+        gains = [_gain(ranks[pair], ranks.get(tuple(map(matching.get, members))))]
+        gains += [
+            _gain_by_dropping(lists[f], there[f], outcome.held[f], outcome.seats[f])
+            for f in there
+            if not set(there[f]) <= set(outcome.held[f])
+        ]
+        return {"super": min(gains) >= 0, "weak": min(gains) > 0}.get(
+            ties, min(gains) >= 0 and max(gains) > 0
+        )
+
+    for own, couples in zip(tables, couple_tables(document), strict=True):
+        mixed = tables if independent else [own]
+        names = [own[0] if other is own else f"{own[0]}/{other[0]}" for other in mixed]
+        for couple, ranks in couples.items():
+            members = document["couples"][couple]
+            held = tuple(map(matching.get, members))
+            placed = [(w, f) for w, f in zip(members, held, strict=True) if f is not None]
+            for name, (_, _, firms) in zip(names, mixed, strict=True):
+                if placed and not (held in ranks and all(w in firms[f] for w, f in placed)):
+                    yield "couple_unacceptable", name, couple, held
+            for pair in set(ranks) - {held}:
+                wanted = sorted(set(pair) - {None})
+                found = set()
+                for chosen in product(range(len(mixed)), repeat=len(wanted)):
+                    lists = {f: mixed[i][2][f] for f, i in zip(wanted, chosen, strict=True)}
+                    if blocks(members, ranks, pair, lists):
+                        found.add(names[chosen[0]] if len(set(chosen)) == 1 else f"{own[0]}/*")
+                for name in found - {f"{own[0]}/*"} or found:
+                    yield "couple_blocking", name, couple, pair
+
+
 def _faults(document, tables, matching, ties, independent):
+    if has_people(document):
+        yield from _people_faults(tables, matching, ties, independent)
+        return
     outcome = _Outcome(document, tables, matching)
     yield from outcome.infeasibilities()
+    members = {worker for two in document.get("couples", {}).values() for worker in two}
+    if members:
+        yield from _couple_faults(document, tables, outcome, matching, ties, independent)
     profiles = [(*table, g) for table, g in zip(tables, group_tables(document), strict=True)]
     mixes = product(profiles, profiles) if independent else zip(profiles, profiles, strict=True)
     for (a, workers, _, _), (b, _, firms, groups) in mixes:
         name = a if a == b else f"{a}/{b}"
         suitors = {firm: [] for firm in outcome.closed}
         for worker, ranks in workers.items():
-            for own in outcome.has[worker]:
+            for own in () if worker in members else outcome.has[worker]:
                 if not (own in ranks and outcome.accepts(firms, groups, worker, own)):
                     yield "unacceptable", name, worker, own
             for firm in ranks:
@@ -174,6 +268,12 @@ def all_matchings(document, choices=None):
     """
     _, workers, firms = rank_tables(document)[0]
     choices = choices or dict.fromkeys(workers, firms)
+    if has_people(document):
+        return _pairings(choices)
+    for couple, members in document.get("couples", {}).items():
+        for half, member in enumerate(members):  # A member has no list by which to narrow.
+            listed = {pair[half] for table in couple_tables(document) for pair in table[couple]}
+            choices = {**choices, member: choices[member] or listed}
     seats = dict.fromkeys(firms, 1) | document.get("capacities", {})
     partial = [({}, [])]  # a matching, and the firm of each of its pairs
     for worker, listed in choices.items():
@@ -187,6 +287,15 @@ def all_matchings(document, choices=None):
             if all(taken.count(firm) < seats[firm] for firm in own)
         ]
     return [matching for matching, _ in partial]
+
+
+def _pairings(choices):
+    """Every way to pair some of the people, where one of each two has the other as a choice."""
+    partial = [dict.fromkeys(choices)]
+    for x, y in combinations(choices, 2):
+        if y in choices[x] or x in choices[y]:
+            partial += [{**m, x: y, y: x} for m in partial if m[x] is None and m[y] is None]
+    return partial
 
 
 def feasible(document, matching):
@@ -206,11 +315,18 @@ def robust_matchings(document, ties="super", independent=False, must_run=()):
 
 
 def value(document, matching, objective):
-    ranks = [
-        (workers[w][f], firms[f][w])
-        for _, workers, firms in rank_tables(document)
-        for w, f in pairs(matching)
-    ]
+    ranks = []
+    for (_, workers, firms), couples in zip(
+        rank_tables(document), couple_tables(document), strict=True
+    ):
+        jointly = {
+            worker: couples[couple].get(tuple(map(matching.get, members)))
+            for couple, members in document.get("couples", {}).items()
+            for worker in members
+        }
+        ranks += [(jointly.get(w) or workers[w][f], firms[f][w]) for w, f in pairs(matching)]
+    if has_people(document) and objective == "egalitarian":
+        return sum(own for own, _ in ranks)
     measure = {"workers": lambda p: p[0], "firms": lambda p: p[1], "egalitarian": sum}
     if objective == "regret":
         return max(map(max, ranks), default=0)

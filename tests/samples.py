@@ -119,14 +119,6 @@ def feature_document(features, seed, *, size=4):
     firms = [f"f{i}" for i in range(rng.randint(2, size))]
     drop, tie = rng.choice([0, 0.1, 0.3]), rng.choice([0, 0, 0.3, 0.7])
 
-    def written(names):
-        ties = []
-        for name in rng.sample(names, len(names)):
-            if rng.random() >= drop:
-                ties += [] if ties and rng.random() < tie else [[]]
-                ties[-1].append(name)
-        return [each if len(each) > 1 else each[0] for each in ties]
-
     seats = {firm: rng.choice([0, 1, 1, 1, 2, 2, 2, 3]) for firm in firms}
     document, owners = {"capacities": seats}, {"workers": workers, "firms": list(firms)}
     if "minimums" in features:
@@ -155,10 +147,73 @@ def feature_document(features, seed, *, size=4):
 
     def profile(rate):
         return {
-            side: {a: written(firms if side == "workers" else workers) for a in own}
+            side: {
+                a: _random_list(rng, firms if side == "workers" else workers, drop, tie)
+                for a in own
+            }
             for side, agents in owners.items()
             for own in [[agent for agent in agents if rng.random() < rate]]
         }
 
     later = [profile(rng.choice([0.15, 0.4])) for _ in range(rng.choice([0, 0, 1, 1, 2]))]
     return document | {"profiles": [profile(1), *later]}
+
+
+def _random_list(rng, entries, drop, tie):
+    ties = []
+    for entry in rng.sample(entries, len(entries)):
+        if rng.random() >= drop:
+            ties += [] if ties and rng.random() < tie else [[]]
+            ties[-1].append(entry)
+    return [each if len(each) > 1 else each[0] for each in ties]
+
+
+def _with_changes(rng, first):
+    """That profile and up to two more, in which a few lists move one entry or lose it."""
+
+    def changed(row):
+        row = list(row)
+        entry = row.pop(rng.randrange(len(row)))
+        if rng.random() < 0.8:
+            row.insert(rng.randint(0, len(row)), entry)
+        return row
+
+    later = [
+        {
+            side: {a: changed(row) for a, row in lists.items() if row and rng.random() < rate}
+            for side, lists in first.items()
+        }
+        for rate in rng.choices([0.2, 0.5], k=rng.choice([0, 0, 1, 1, 2]))
+    ]
+    return [first, *later]
+
+
+def roommates_document(seed, *, size=6):
+    """Up to `size` people. In some markets each likes the next few in a circle best."""
+    rng = random.Random(f"roommates {seed}")
+    people = [f"p{i}" for i in range(rng.randint(max(1, size - 3), size))]
+    drop, tie = rng.choice([0, 0, 0.15, 0.4]), rng.choice([0, 0, 0.2, 0.6])
+    circular = rng.choice([0, 0, 0.8])
+    lists = {}
+    for i, person in enumerate(people):
+        others = people[i + 1 :] + people[:i]
+        lists[person] = others if rng.random() < circular else _random_list(rng, others, drop, tie)
+    return {"profiles": _with_changes(rng, {"people": lists})}
+
+
+def couples_document(seed, *, size=5):
+    """Up to `size` workers, of whom two or four are in couples, and up to three firms."""
+    rng = random.Random(f"couples {seed}")
+    workers = [f"w{i}" for i in range(rng.randint(max(2, size - 2), size))]
+    firms = [f"f{i}" for i in range(rng.randint(1, 3))]
+    singles = len(workers) - 2 * rng.randint(1, len(workers) // 2)
+    couples = {f"c{i}": workers[i : i + 2] for i in range(singles, len(workers), 2)}
+    drop, tie = rng.choice([0, 0, 0.2]), rng.choice([0, 0, 0.25, 0.6])
+    pairs = [[f, g] for f in [*firms, None] for g in [*firms, None] if f or g]
+    first = {
+        "workers": {w: _random_list(rng, firms, drop, tie) for w in workers[:singles]},
+        "firms": {f: _random_list(rng, workers, drop, tie) for f in firms},
+        "couples": {c: _random_list(rng, pairs, rng.choice([0.3, 0.7]), tie) for c in couples},
+    }
+    seats = {firm: rng.choice([0, 1, 1, 1, 1, 2, 2, 2, 2, 3]) for firm in firms}
+    return {"capacities": seats, "couples": couples, "profiles": _with_changes(rng, first)}
