@@ -7,6 +7,7 @@ only for reading and writing.
     lists          one side's preference lists, and `Profile`
     names          one side's names
     groups         the groups of firms that share a limit
+    couples        the couples, and the codes of the pairs of firms that they list
     assignments    a matching by position, also where a worker has several places
     features       the gate: what supports each feature beyond the plain model
     problem        `Problem`: a market with the rules under which it is to be solved
@@ -21,11 +22,15 @@ only for reading and writing.
     annotated      the annotations as outputs use them
     problem_cache  preparation that several questions about one problem share
     notebook       a market as a table in a notebook
+    plain_text     a market as lines of text
 
-The other modules validate input and build a market from it: `document`, `profiles` and
-`feature_keys` for the JSON document, and `arrays` for integer tables, with `values`, `limits`,
-`name_lookup` and `named_lists` to help them. `matching_forms` takes a matching from pandas. Start
-at `model` and `problem`.
+The other modules validate input and build a market from it: `document`, `profiles`,
+`feature_keys` and `couple_keys` for the JSON document, and `arrays` for integer tables, with
+`values`, `limits`, `name_lookup` and `named_lists` to help them. `matching_forms` takes a matching
+from pandas. Start at `model` and `problem`.
+
+A roommates market is stored *doubled*: its people are both the workers and the firms, with the same
+lists, and only the matchings count in which a has b whenever b has a.
 """
 
 from robust_cp.market.assignments import UNMATCHED, Assignment, Matching

@@ -1,13 +1,14 @@
 """The JSON document of a market: validates it into arrays, and writes it back."""
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from robust_cp.market import limits
 from robust_cp.market.assignments import UNMATCHED, Assignment, as_key, by_name, in_rows
+from robust_cp.market.couple_keys import named_joint_row
 from robust_cp.market.feature_keys import FEATURE_KEYS, checked_count
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.matching_forms import is_missing, unframed
@@ -56,20 +57,18 @@ def parse(document: object, deadline: Deadline) -> dict[str, Any]:
     """The fields of a `Market`, by name. `require_consistent` has yet to check that market."""
     top = require_document(document)
     ties = parse_ties(top.get("ties"))
-    agents, profiles = parse_profiles(top.get("profiles"), top.get("groups"), deadline)
-    workers, firms, groups = agents
+    agents, profiles = parse_profiles(top, deadline)
+    workers, firms = agents.workers, agents.firms
     capacities = np.ones(len(firms), np.int64)
     seated, seats = parse_capacities(top.get("capacities"), firms, deadline)
     capacities[seated] = seats
     places = parse_worker_capacities(top.get("worker_capacities"), workers, deadline)
     return {
-        "workers": workers,
-        "firms": firms,
+        **agents._asdict(),
         "capacities": capacities,
         "profiles": profiles,
         "description": str(top.get("description") or ""),
         "ties": ties,
-        "groups": groups,
         "minimums": parse_minimums(top.get("minimums"), firms, deadline),
         "worker_capacities": places,
         "expected": _expected(top.get("expected"), agents, places is not None, ties, deadline),
@@ -169,8 +168,29 @@ def parse_matching(
         if type(firm) is str and firm in firms.index:
             result[worker] = firms.index[firm]
         elif not is_missing(firm):
-            result[worker] = firms.find(firm, f"{place}, worker {show(workers[worker])}")
+            result[worker] = firms.find(firm, f"{place}, {workers.side} {show(workers[worker])}")
+    if workers is firms:
+        _make_mutual(result, set(agents), workers, place)
     return np.array(result, np.int32)
+
+
+def _make_mutual(partners: list[int], given: set[int], people: Names, place: str) -> None:
+    """Fill in the partners who were left out, so that a pair of people need be given only once."""
+    for person, partner in enumerate(partners):
+        if partner == person:
+            raise MarketError(
+                f"{place}: {show(people[person])} is their own partner. Give a single no partner."
+            )
+        if partner == UNMATCHED or partners[partner] == person:
+            continue
+        if partner in given or partners[partner] != UNMATCHED:
+            other = partners[partner]
+            state = "is single" if other == UNMATCHED else f"is with {show(people[other])}"
+            raise MarketError(
+                f"{place}: {show(people[person])} is with {show(people[partner])}, but "
+                f"{show(people[partner])} {state}. Partners must name each other: correct one."
+            )
+        partners[partner] = person
 
 
 def _several_firms(entry: object, firms: Names, place: str) -> list[int]:
@@ -211,22 +231,35 @@ def write_profile(
 
     Only the first `firms_written` firms get a list, since the others take their group's.
     """
-    workers, firms, groups = agents
-    sides = [
-        ("workers", workers, firms, np.ones(len(workers), bool)),
-        ("firms", firms, workers, np.arange(len(firms)) < firms_written),
-    ]
+    workers, firms, groups, couples, people = agents
+    sides = [("workers", workers, firms, np.ones(len(workers), bool))]
+    if people is None:
+        sides.append(("firms", firms, workers, np.arange(len(firms)) < firms_written))
     if groups is not None and groups.has_list.any():
         sides.append(("groups", groups.names, workers, groups.has_list))
+    if couples is not None:
+        sides.append(("couples", couples.names, firms, np.ones(len(couples), bool)))
+        profile = _without_members_lists(profile, couples.members)
+        first = None if first is None else _without_members_lists(first, couples.members)
+        # Reading numbers the members last, couple by couple, unless they stand among the workers.
+        members = couples.members.ravel()
+        if np.array_equal(members, np.arange(len(workers) - len(members), len(workers))):
+            sides[0][3][members] = False
     result: dict[str, Any] = {"name": profile.name}
     for key, own, others, written in sides:
         lists: Lists = getattr(profile, key)
         if first is not None:
             written = written & lists.differs(getattr(first, key))
         if first is None or written.any():
-            owners = np.flatnonzero(written).tolist()
-            result[key] = {own[a]: named_row(lists, a, others.all) for a in owners}
+            row = named_joint_row if key == "couples" else named_row
+            rows = {own[a]: row(lists, a, others.all) for a in np.flatnonzero(written).tolist()}
+            result[key if people is None else "people"] = rows
     return result
+
+
+def _without_members_lists(profile: Profile, members: Ints) -> Profile:
+    empty = Lists(np.zeros(members.size + 1), [], len(profile.firms))
+    return replace(profile, workers=profile.workers.replace(members.ravel(), empty))
 
 
 def _expected(
@@ -251,7 +284,7 @@ def _expected(
     listed = as_list(expected["matchings"])
     if listed is None:
         raise MarketError("expected, matchings: write a list of matchings.")
-    workers, firms, _ = agents
+    workers, firms = agents.workers, agents.firms
     cells = len(listed) * len(workers)
     limits.require_within(cells, limits.MAX_EXPECTED, "places in its expected matchings")
     matchings = tuple(

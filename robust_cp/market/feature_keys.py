@@ -1,6 +1,7 @@
-"""The keys of a document that state features: `groups`, `minimums` and `worker_capacities`."""
+"""The keys of a document that state features, and which features combine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,9 +17,9 @@ from robust_cp.runtime.errors import MarketError, Problems, show
 if TYPE_CHECKING:
     from robust_cp.market.model import Market
 
-FEATURE_KEYS = ("groups", "minimums", "worker_capacities")
-# The pairs of features for which no model is defined.
-_NOT_COMBINED = (("groups", "worker_capacities"),)
+FEATURE_KEYS = ("groups", "minimums", "worker_capacities", "couples")
+# The only sets of several features for which a model is defined.
+_COMBINED = ({"groups", "minimums"}, {"minimums", "worker_capacities"})
 _EXAMPLE = '{"capacity": 3, "firms": ["moths", "tides"]}'
 
 
@@ -112,14 +113,24 @@ def with_members(
     return Names("firm", names), groups
 
 
-def require_consistent(market: "Market") -> None:
-    """Raise `MarketError` for features that do not combine, or a minimum above its capacity."""
-    for one, other in _NOT_COMBINED:
-        if {one, other} <= market.features:
+def require_combinable(features: Set[str]) -> None:
+    """Raise `MarketError` if no model is defined for two of these features together."""
+    for one, other in combinations(sorted(features), 2):
+        if {one, other} not in _COMBINED:
             raise MarketError(
                 f"This market uses both {one} and {other}, and no model is defined for the two "
-                "together. Remove one. Either can be combined with minimums."
+                "together. Remove one. Only minimums combine, with groups or worker_capacities."
             )
+
+
+def require_consistent(market: "Market") -> None:
+    """Raise `MarketError` for features that do not combine, or a count that they rule out."""
+    require_combinable(market.features.intersection((*FEATURE_KEYS, "people")))
+    if market.people is not None and (market.capacities != 1).any():
+        raise MarketError(
+            "This market has both people and capacities, but each person has at most one partner. "
+            "Remove the capacities."
+        )
     if market.minimums is not None:
         with Problems() as problems:
             for firm in np.flatnonzero(market.minimums > market.capacities).tolist():
@@ -143,6 +154,9 @@ def write_features(market: "Market") -> dict[str, Any]:
             name: {"capacity": capacity, "firms": [market.firms[firm] for firm in firms]}
             for name, capacity, firms in rows
         }
+    if (couples := market.couples) is not None:
+        members = ([market.workers[member] for member in two] for two in couples.members.tolist())
+        keys["couples"] = dict(zip(couples.names, members, strict=True))
     return keys
 
 

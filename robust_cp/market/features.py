@@ -27,6 +27,8 @@ Kind: TypeAlias = Literal[
 
 _WIDER = ("groups", "minimums", "worker_capacities")
 _WIDER_FILTERED = (*_WIDER, "must_run")
+_ALL = (*_WIDER, "couples", "people")
+_ALL_FILTERED = (*_ALL, "must_run")
 
 # For each kind of thing, and each one's name, the features that it supports. A name that is
 # missing here supports none.
@@ -34,21 +36,21 @@ _WIDER_FILTERED = (*_WIDER, "must_run")
 SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
     # The public functions. "paper" stands for all of `robust_cp.paper`.
     "function": {
-        "solve": _WIDER, "matchings": _WIDER, "count": _WIDER, "sample": _WIDER, "check": _WIDER,
-        "certify": _WIDER, "check_certificate": _WIDER, "explain": _WIDER, "nearest": _WIDER,
-        "rematch": _WIDER, "cross_check": _WIDER, "inspect": (), "poset": (), "paper": (),
+        "solve": _ALL, "matchings": _ALL, "count": _ALL, "sample": _ALL, "check": _ALL,
+        "certify": _ALL, "check_certificate": _ALL, "explain": _ALL, "nearest": _ALL,
+        "rematch": _WIDER, "cross_check": _ALL, "inspect": (), "poset": (), "paper": (),
     },
     # The commands that read a market.
     "command": {
-        "solve": _WIDER, "enumerate": _WIDER, "count": _WIDER, "check": _WIDER, "explain": _WIDER,
-        "nearest": _WIDER, "rematch": _WIDER, "report": _WIDER, "verify": _WIDER,
-        "convert": _WIDER, "export": _WIDER, "inspect": (),
+        "solve": _ALL, "enumerate": _ALL, "count": _ALL, "check": _ALL, "explain": _ALL,
+        "nearest": _ALL, "rematch": _WIDER, "report": _ALL, "verify": _ALL,
+        "convert": _ALL, "export": _WIDER, "inspect": (),
     },
     # The rows of `METHODS` and `PRINTED`. The oracles are among them.
     "method": {
-        "sat": _WIDER_FILTERED, "cpsat": _WIDER_FILTERED, "brute": _WIDER_FILTERED,
-        "deferred": _WIDER_FILTERED, "flow": ("groups", "worker_capacities"),
-        "poset": (), "cutoffs": (), "critical": (), "rooms": (), "compound": (), "xp": (), "lp": (),
+        "sat": _ALL_FILTERED, "cpsat": _ALL_FILTERED, "brute": _ALL_FILTERED,
+        "deferred": _WIDER_FILTERED, "flow": ("groups", "worker_capacities"), "poset": ("people",),
+        "cutoffs": (), "critical": (), "rooms": (), "compound": (), "xp": (), "lp": (),
         "rooms-printed": (), "compound-printed": (),
     },
     # The rows of `export.formats.FORMATS`.
@@ -57,30 +59,29 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "dzn": (), "mzn": (),
     },
     # "document" is `Market.to_dict`, and so JSON and YAML. "table" is CSV, TSV and xlsx.
-    "writer": {"document": _WIDER, "matching": _WIDER, "table": (), "text": ()},
+    "writer": {"document": _ALL, "matching": _ALL, "table": (), "text": ()},
     # Code that functions and commands share, and that reads a market's lists itself.
     "part": {
-        "definition": _WIDER_FILTERED, "scoring": _WIDER_FILTERED, "checker": _WIDER_FILTERED,
-        "prover": _WIDER_FILTERED, "explain": _WIDER_FILTERED, "nearest": _WIDER_FILTERED,
-        "rematch": _WIDER_FILTERED, "report": _WIDER_FILTERED, "merging": _WIDER,
-        "lottery": _WIDER, "applicants": _WIDER, "structure": (),
+        "definition": _ALL_FILTERED, "scoring": _ALL_FILTERED, "checker": _ALL_FILTERED,
+        "prover": _ALL_FILTERED, "explain": _ALL_FILTERED, "nearest": _ALL_FILTERED,
+        "rematch": _WIDER_FILTERED, "report": _ALL_FILTERED, "merging": _ALL,
+        "lottery": _ALL, "applicants": _WIDER, "structure": (),
     },
     # Theorems of the plain model. Here a feature is listed if the theorem still holds with it.
     # Where one does not hold, the code takes a general route, and refuses only if it has none.
     "fact": {
-        "has_rotations": (),  # `Problem.has_rotations`
-        "same_size": (),  # the opposite of `Problem.sizes_differ`
+        "has_rotations": ("people",),  # `Problem.has_rotations`; for people, of the doubled market
+        "same_size": ("people",),  # the opposite of `Problem.sizes_differ`
         "classic": (),  # `Market.classic`
-        "tie_rules_agree": _WIDER,  # `Problem.ties_in_force`
-        "tie_break": _WIDER,  # What is stable with the ties broken is weakly stable.
+        "tie_rules_agree": _ALL,  # `Problem.ties_in_force`
+        "tie_break": _ALL,  # What is stable with the ties broken is weakly stable.
         # The steps and the blocking pair of `LivePairs` and `Eliminator` are sound.
-        "elimination": ("worker_capacities", "must_run"),
+        "elimination": ("worker_capacities", "couples", "people", "must_run"),
         "optimum_proofs": ("must_run",),  # So are a certificate's cases, bounds and optima.
     },
     # The other forms into which `verify` turns a market.
     "form": {
-        "metamorphic": _WIDER, "shrinking": _WIDER, "outside_solver": _WIDER,
-        "second_round": _WIDER,
+        "metamorphic": _ALL, "shrinking": _ALL, "outside_solver": _ALL, "second_round": _WIDER,
     },
 }
 # fmt: on

@@ -1,6 +1,6 @@
 """One side's preference lists, end to end in read-only integer arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
@@ -17,9 +17,9 @@ Row: TypeAlias = Sequence[int | list[int] | tuple[int, ...]]
 _TIE = list, tuple
 
 
-def index_type(size: int) -> type[np.int16] | type[np.int32]:
+def index_type(size: int) -> type[np.signedinteger[Any]]:
     """The narrowest type for indices below `size`; it halves the memory of complete lists."""
-    return np.int16 if size < 2**15 else np.int32
+    return np.int16 if size < 2**15 else np.int32 if size < 2**31 else np.int64
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> Ints:
@@ -231,6 +231,8 @@ class Lists:
         """`items` with each tie in rising order, since the order within a tie means nothing."""
         if self.ranks is None:
             return self.items
+        if self.others * len(self.items) >= 2**62:  # The keys below would overflow.
+            return frozen(self.items[np.lexsort((self.items, self.entry_ties()))], self.items.dtype)
         keys = self.entry_ties() * self.others + self.items
         return frozen(np.sort(keys) % self.others, self.items.dtype)
 
@@ -288,11 +290,14 @@ class Profile:
     workers : Lists
         The workers' lists, by position. `row(w)` is an array of the firms that worker `w` lists,
         best first, and `groups(w)` is the same as a list of ties. For lists by name, use
-        `Market.to_dict`.
+        `Market.to_dict`. In a market of people, these are their lists, and `firms` is the same.
     firms : Lists
         The firms' lists of workers, likewise. A firm that takes its group's list has it here too.
     groups : Lists or None
         In a market with groups, their lists of workers. That of a group with no list is empty.
+    couples : Lists or None
+        In a market with couples, their lists of pairs of firms, which `Market.to_dict` gives by
+        name. A member's row of `workers` then only says which firms its couple lists for it.
 
     Examples
     --------
@@ -309,12 +314,21 @@ class Profile:
     workers: Lists
     firms: Lists
     groups: Lists | None = field(default=None, repr=False)
+    couples: Lists | None = field(default=None, repr=False)
 
 
 def all_lists(profile: Profile) -> tuple[Lists, ...]:
-    """The workers' lists, the firms' and, if the market has groups, the groups'."""
-    sides = profile.workers, profile.firms
-    return sides if profile.groups is None else (*sides, profile.groups)
+    """The workers' lists, the firms' and, if the market has either, the groups' or the couples'."""
+    more = (lists for lists in (profile.groups, profile.couples) if lists is not None)
+    return profile.workers, profile.firms, *more
+
+
+def map_lists(profile: Profile, function: Callable[[Lists], Lists]) -> Profile:
+    """The profile with each of `all_lists` changed. People still have one list for both sides."""
+    workers = function(profile.workers)
+    firms = workers if profile.firms is profile.workers else function(profile.firms)
+    groups, couples = (x if x is None else function(x) for x in (profile.groups, profile.couples))
+    return Profile(profile.name, workers, firms, groups, couples)
 
 
 def default_profile_name(position: int) -> str:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robust_cp.market import arrays, document, notebook
+from robust_cp.market import arrays, document, notebook, plain_text
 from robust_cp.market.annotations import Annotations
 from robust_cp.market.assignments import Assignment, Matching, by_name
+from robust_cp.market.couples import Couples
 from robust_cp.market.feature_keys import (
     firms_to_write,
     require_consistent,
@@ -68,6 +69,12 @@ class Market:
         For each firm, the fewest workers with which it runs, or 0 if it has no minimum.
     worker_capacities : numpy.ndarray or None
         Each worker's number of places. With these, each worker has a list of firms in a matching.
+    couples : Couples or None
+        The couples, who rank pairs of firms: their `names`, and in `members` a row of two workers
+        for each.
+    people : Names or None
+        In a roommates market, its one set of agents. `workers` and `firms` are then both the
+        people, and a matching maps each person to a partner.
 
     Examples
     --------
@@ -94,6 +101,8 @@ class Market:
     groups: Groups | None = None
     minimums: Ints | None = None
     worker_capacities: Ints | None = None
+    couples: Couples | None = None
+    people: Names | None = None
 
     def __post_init__(self) -> None:
         for name in ("capacities", "minimums", "worker_capacities"):
@@ -129,7 +138,10 @@ class Market:
             ties. It is optional, and so are `"version"`, `"description"` and `"expected"`.
             `"groups"` maps a group's name to its `"capacity"` and its `"firms"`, and a profile's
             `"groups"` gives their lists. `"minimums"` maps a firm to the fewest workers with which
-            it runs, and `"worker_capacities"` a worker to its number of places.
+            it runs, and `"worker_capacities"` a worker to its number of places. `"couples"` maps a
+            couple's name to its two members, and a profile's `"couples"` gives their lists of pairs
+            of firms, with None for unplaced. For roommates, each profile has `"people"` in place of
+            the two sides.
 
         Returns
         -------
@@ -224,7 +236,7 @@ class Market:
         result |= write_features(self)
         first, *later = self.profiles
         base = None if full else first
-        agents = Participants(self.workers, self.firms, self.groups)
+        agents = Participants.of(self)
         firms_written = len(self.firms) if full else firms_to_write(self)
         result["profiles"] = [
             document.write_profile(first, None, agents, firms_written),
@@ -250,9 +262,26 @@ class Market:
     def __repr__(self) -> str:
         names = show([profile.name for profile in self.profiles])
         shown = f"workers={len(self.workers)}, firms={len(self.firms)}, profiles={names}"
-        if self.features:
+        if self.people is not None:
+            shown = f"people={len(self.people)}, profiles={names}"
+        elif self.features:
             shown += f", features={sorted(self.features)}"
         return f"Market({shown})"
+
+    def __str__(self) -> str:
+        """The `repr` and, for a small market, its lists."""
+        size = len(self.workers) + len(self.firms) + len(self.profiles) + self.entries
+        if size > plain_text.MOST_SHOWN or not supports(self, "writer", "document"):
+            return repr(self)
+        return "\n  ".join([repr(self), *plain_text.market_lines(self.to_dict())])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """Hypothesis and IPython call this. Hypothesis would otherwise print the fields."""
+        first, *rest = str(self).splitlines()
+        printer.text(first)
+        for line in rest:
+            printer.break_()
+            printer.text(line)
 
     def _repr_html_(self) -> str | None:
         if self.features:
@@ -263,8 +292,9 @@ class Market:
     def features(self) -> frozenset[str]:
         """The names of what the market uses beyond workers, firms, capacities and profiles.
 
-        They are "groups", "minimums" and "worker_capacities", as in the market file. A function,
-        command, method or writer refuses a market with a feature that it does not support.
+        They are "groups", "minimums", "worker_capacities", "couples" and "people", as in the market
+        file. A function, command, method or writer refuses a market with a feature that it does not
+        support.
 
         Examples
         --------
@@ -280,7 +310,9 @@ class Market:
 
     @cached_property
     def entries(self) -> int:
-        """The total length of the lists, over both sides, any groups and all profiles.
+        """The total length of the lists, over both sides, any groups or couples, and all profiles.
+
+        People are on both sides, so their lists count twice.
 
         Examples
         --------
@@ -343,7 +375,8 @@ class Market:
     def changed(self) -> tuple[Ints, Ints]:
         """The positions of the workers, and of the firms, whose list differs between profiles.
 
-        A firm counts too if its group's list differs.
+        A firm counts too if its group's list differs, and a worker if its couple's does. A person
+        counts on both sides.
 
         Examples
         --------
@@ -354,9 +387,11 @@ class Market:
         >>> [market.workers[worker] for worker in workers]
         ['bo']
         """
-        workers, firms, *groups = map(_changed, zip(*map(all_lists, self.profiles), strict=True))
+        workers, firms, *more = map(_changed, zip(*map(all_lists, self.profiles), strict=True))
         if self.groups is not None:
-            firms |= self.groups.by_firm(groups[0], False)
+            firms |= self.groups.by_firm(more[0], False)
+        if self.couples is not None:
+            workers[self.couples.members[more[0]]] = True
         return frozen(np.flatnonzero(workers), np.int64), frozen(np.flatnonzero(firms), np.int64)
 
     @property
@@ -439,7 +474,8 @@ class Market:
             Each worker's firm. A worker is unmatched who is left out, or has None, NaN or
             `pandas.NA`. A frame has the columns `worker` and `firm`, and a Series has the workers
             as its index. An array holds a firm's name for each worker, in order. With
-            `worker_capacities` a worker may have a list of firms, or several rows of a frame.
+            `worker_capacities` a worker may have a list of firms, or several rows of a frame. A
+            pair of people need be given only once.
         place : str, default "matching"
             What an error message calls the matching, such as the name of its file.
         deadline : Deadline, optional
@@ -455,7 +491,8 @@ class Market:
         Raises
         ------
         MarketError
-            If `matching` has another shape, names an unknown agent or gives a worker twice.
+            If `matching` has another shape, names an unknown agent or gives a worker twice, or
+            if a person's partner has another.
         TimeLimitError
             If the deadline passes.
 

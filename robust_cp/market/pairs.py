@@ -18,7 +18,7 @@ def find_pair(market: Market, pair: object, place: str) -> Pair:
     """A (worker, firm) pair of names, by index."""
     names = as_list(pair)
     if names is None or len(names) != 2:
-        raise MarketError(f"{place}: {show(pair)} is not a pair. Give (worker, firm) pairs.")
+        raise MarketError(f"{place}: {show(pair)} is not a pair. Give {_pairs(market)}.")
     return market.workers.find(names[0], place), market.firms.find(names[1], place)
 
 
@@ -28,12 +28,20 @@ def find_pairs(market: Market, given: NamedPairs | None, place: str) -> tuple[Pa
         return ()
     pairs: Any = given.items() if isinstance(given, Mapping) else given
     if not isinstance(pairs, Iterable) or getattr(pairs, "ndim", None) == 0:
-        raise MarketError(f"{place}: found {show(given)}. Give a list of (worker, firm) pairs.")
+        raise MarketError(f"{place}: found {show(given)}. Give a list of {_pairs(market)}.")
     return tuple(dict.fromkeys(find_pair(market, pair, place) for pair in pairs))
+
+
+def _pairs(market: Market) -> str:
+    return "(worker, firm) pairs" if market.people is None else "pairs of people"
 
 
 def find_must_run(market: Market, given: MustRun | None) -> tuple[int, ...]:
     """The distinct firms that `must_run=` names, by index. A single name needs no list."""
+    if market.people is not None and (isinstance(given, np.ndarray) or given):
+        raise MarketError(
+            "must_run has no meaning in a market of people. To pair two of them, use require."
+        )
     if given is None or isinstance(given, bool | np.bool_):
         return tuple(range(len(market.firms))) if given else ()
     names: Any = [given] if isinstance(given, str) else given

@@ -4,6 +4,7 @@ With several places for a worker, the number "placed" counts pairs, and so is ca
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from itertools import compress
 from typing import Any
 
@@ -16,7 +17,13 @@ from robust_cp.market.model import Market
 from robust_cp.market.problem import Problem
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.errors import counted
-from robust_cp.runtime.words import how_many, worded
+from robust_cp.runtime.words import PEOPLE_WORDS, are_default_words, how_many, using, worded
+
+
+def speaking_of(market: Market) -> AbstractContextManager[None]:
+    """Within this block, text on a roommates market says "person" and "partner" by default."""
+    is_due = market.people is not None and are_default_words()
+    return using(PEOPLE_WORDS) if is_due else nullcontext()
 
 
 def workers_placed(assignment: Assignment) -> int:

@@ -10,6 +10,7 @@ from robust_cp.market.costs import NamedCosts, whole_costs
 from robust_cp.market.features import require_support, supports
 from robust_cp.market.lists import Profile
 from robust_cp.market.model import Market, after_lottery, had_lottery
+from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
 from robust_cp.market.pairs import MustRun, NamedPairs, Pair, find_must_run, find_pairs
 from robust_cp.market.ties import DEFAULT_TIES, TIES, Ties, tie_rule
 from robust_cp.runtime.deadline import Deadline
@@ -72,11 +73,12 @@ class Problem:
 
         On strict lists all the rules agree. `strong` differs from `super` only for a pair in which
         both are indifferent, and that takes ties on both sides. With groups it also differs for a
-        move within a group.
+        move within a group, and with couples for a move that enters no firm.
         """
         if not supports(self.market, "fact", "tie_rules_agree"):
             return self.ties
-        if self.ties == "strong" and not (self.market.groups or self._has_ties_on_both_sides()):
+        differs_anyway = self.market.groups or self.market.couples
+        if self.ties == "strong" and not (differs_anyway or self._has_ties_on_both_sides()):
             return "super"
         return DEFAULT_TIES if self.market.strict else self.ties
 
@@ -104,6 +106,21 @@ def rule_for(market: Market, given: Ties | None = None) -> Ties:
     """The rule for ties that was given, or else the one that the market states, or else `super`."""
     _require_market_type(market)
     return (market.ties or DEFAULT_TIES) if given is None else given
+
+
+def objectives_of(market: Market) -> tuple[Objective, ...]:
+    """The objectives that have a meaning in this market. People form no sides to favour."""
+    return tuple(name for name in OBJECTIVES if market.people is None or name not in SIDES)
+
+
+def require_objective(market: Market, objective: object) -> None:
+    """Raise `MarketError` unless this is one of `objectives_of` the market."""
+    require_choice(objective, OBJECTIVES, "optimal")
+    if objective not in objectives_of(market):
+        raise MarketError(
+            f"optimal: {show(objective)} has no meaning in a market of people, who all rank each "
+            "other. Use egalitarian for their total rank, or regret or placed."
+        )
 
 
 def restated(market: Market, ties: Ties) -> Market:

@@ -4,12 +4,14 @@ from array import array
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from robust_cp.market import limits
-from robust_cp.market.feature_keys import WrittenGroups, with_members, written_groups
+from robust_cp.market.couple_keys import parse_couples, parse_joint_lists
+from robust_cp.market.couples import Couples
+from robust_cp.market.feature_keys import require_combinable, with_members, written_groups
 from robust_cp.market.groups import Groups
 from robust_cp.market.lists import Ints, Lists, Profile, all_lists, default_profile_name, offsets
 from robust_cp.market.name_lookup import indices
@@ -19,11 +21,16 @@ from robust_cp.market.values import as_list, require_known_keys, require_mapping
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, show
 
+if TYPE_CHECKING:
+    from robust_cp.market.model import Market
+
 NOT_NAMED = "Correct the name, or give that agent a list in the first profile."
 SECOND_ROUND = "For a second round, give rematch today's whole market."
 _NOT_LISTED = NOT_NAMED + " --drop-unknown drops such entries."
 _NO_SUCH_GROUP = 'Correct the name, or state the group under the key "groups" of the market.'
-_NO_GROUPS = Names("group", ())
+_NO_SUCH_COUPLE = 'Correct the name, or state the couple under the key "couples" of the market.'
+_NO_GROUPS, _NO_COUPLES = Names("group", ()), Names("couple", ())
+_LIST_KEYS = ("workers", "firms", "groups", "couples", "people")
 _MOST_FAULTS = 1000  # After this many faulty entries in one list, the rest of it is skipped.
 
 
@@ -34,6 +41,8 @@ class WrittenProfile(NamedTuple):
     workers: Mapping[Any, Any]
     firms: Mapping[Any, Any]
     groups: Mapping[Any, Any]
+    couples: Mapping[Any, Any]
+    people: Mapping[Any, Any]
 
 
 class GivenLists(NamedTuple):
@@ -44,55 +53,80 @@ class GivenLists(NamedTuple):
 
 
 class ProfileChanges(NamedTuple):
-    """The lists that a later profile gives. An agent that it leaves out keeps an earlier list."""
+    """The lists that a later profile gives. An agent that it leaves out keeps an earlier list.
+
+    People's lists stand under both `workers` and `firms`.
+    """
 
     name: str
     workers: GivenLists
     firms: GivenLists
     groups: GivenLists
+    couples: GivenLists
 
 
 class Participants(NamedTuple):
-    """Everyone whom a profile may name."""
+    """Everyone whom a profile may name. People are both the workers and the firms."""
 
     workers: Names
     firms: Names
-    groups: Groups | None
+    groups: Groups | None = None
+    couples: Couples | None = None
+    people: Names | None = None
+
+    @classmethod
+    def of(cls, market: "Market") -> "Participants":
+        return cls(market.workers, market.firms, market.groups, market.couples, market.people)
 
 
 def parse_profiles(
-    given: object, groups: object, deadline: Deadline
+    document: Mapping[str, Any], deadline: Deadline
 ) -> tuple[Participants, tuple[Profile, ...]]:
-    """The agents, whom the first profile and the key `groups` name, and every profile in full."""
-    first, *later = written_profiles(given, deadline, opening=True)
-    agents = _agents(first, written_groups(groups, deadline), deadline)
+    """The agents, whom the first profile and the features' keys name, and every profile in full."""
+    first, *later = written_profiles(document.get("profiles"), deadline, opening=True)
+    agents = _agents(first, document, deadline)
     with Problems() as problems:
         with problems.caught():
             base = _first_profile(first, agents, deadline)
         changes = parse_changes(later, agents, deadline)
-    return agents, (base, *filled_in(base, changes, [base], agents.groups, deadline))
+    return agents, (base, *filled_in(base, changes, [base], agents, deadline))
 
 
-def _agents(first: WrittenProfile, groups: WrittenGroups, deadline: Deadline) -> Participants:
+def _agents(first: WrittenProfile, document: Mapping[str, Any], deadline: Deadline) -> Participants:
     place = f"profile {show(first.name)}"
-    workers = _names("worker", first.workers, place, deadline)
-    firms = _names("firm", first.firms, place, deadline)
+    groups = written_groups(document.get("groups"), deadline)
+    listed = _names("worker", first.workers, f"{place}, workers", deadline)
+    workers, couples = parse_couples(document.get("couples"), listed, deadline)
+    used = {"groups": groups.names, "couples": couples, "people": first.people}
+    require_combinable({feature for feature, agents in used.items() if agents})
+    if first.people:
+        people = _names("person", first.people, f"{place}, people", deadline)
+        return Participants(people, people, people=people)
+    firms = _names("firm", first.firms, f"{place}, firms", deadline)
     with_lists = keyed_agents(first.groups, groups.names, place, _NO_SUCH_GROUP, deadline)
     if not len(groups.names):
-        return Participants(workers, firms, None)
+        return Participants(workers, firms, couples=couples)
     return Participants(workers, *with_members(groups, firms, with_lists, deadline))
 
 
 def _first_profile(first: WrittenProfile, agents: Participants, deadline: Deadline) -> Profile:
-    if agents.groups is None:
-        return Profile(first.name, *_given_lists(first, agents, deadline)[:2])
-    # It is read as a change to a profile in which every list is empty.
-    workers, firms, groups = len(agents.workers), len(agents.firms), len(agents.groups)
-    sizes = (workers, firms), (firms, workers), (groups, workers)
-    empty = Profile("", *(Lists(np.zeros(size + 1), [], others) for size, others in sizes))
-    return filled_in(empty, parse_changes([first], agents, deadline), [], agents.groups, deadline)[
-        0
-    ]
+    """It is read as a change to a profile in which every list is empty."""
+    workers, firms = len(agents.workers), len(agents.firms)
+
+    def empty(owners: int, others: int) -> Lists:
+        return Lists(np.zeros(owners + 1), [], others)
+
+    groups = None if agents.groups is None else empty(len(agents.groups), workers)
+    couples = None if agents.couples is None else empty(len(agents.couples), (firms + 1) ** 2)
+    nothing = Profile("", empty(workers, firms), empty(firms, workers), groups, couples)
+    (given,) = parse_changes([first], agents, deadline)
+    if agents.couples is not None and len(given.couples.agents) < len(agents.couples):
+        couple = np.setdiff1d(np.arange(len(agents.couples)), given.couples.agents)[0]
+        raise MarketError(
+            f"profile {show(first.name)}: couple {show(agents.couples.names[couple])} has no list. "
+            'Give it one under "couples" in this profile, or [] for no pair.'
+        )
+    return filled_in(nothing, [given], [], agents, deadline)[0]
 
 
 def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> list[WrittenProfile]:
@@ -110,16 +144,20 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
     for position, value in enumerate(values):
         place = f"profile {position + 1}"
         profile = require_mapping(value, place, '{"workers": {...}, "firms": {...}}')
-        require_known_keys(profile, ("name", "workers", "firms", "groups"), place)
+        require_known_keys(profile, ("name", *_LIST_KEYS), place)
         name = profile.get("name")
         name = default_profile_name(position) if name is None else as_name(name, place)
         if name in profiles:
             raise MarketError(f"{place}: an earlier profile is named {show(name)}. Rename one.")
         place = f"profile {show(name)}"
-        if opening and not profiles and not ("workers" in profile and "firms" in profile):
-            raise MarketError(f'{place}: the first profile needs both "workers" and "firms".')
+        has_both = "firms" in profile and ("workers" in profile or "couples" in profile)
+        has_people = "people" in profile and not ("workers" in profile or "firms" in profile)
+        if opening and not profiles and not (has_both or has_people):
+            raise MarketError(
+                f'{place}: the first profile needs both "workers" and "firms", or else "people".'
+            )
         sides = []
-        for key in ("workers", "firms", "groups"):
+        for key in _LIST_KEYS:
             example = '{"name": ["first", "second"]}'
             sides.append(require_mapping(profile.get(key, {}), f"{place}, {key}", example))
             limits.require_within(len(sides[-1]), limits.MAX_AGENTS, key)
@@ -134,21 +172,76 @@ def written_profiles(given: object, deadline: Deadline, *, opening: bool) -> lis
 def parse_changes(
     profiles: Sequence[WrittenProfile], agents: Participants, deadline: Deadline
 ) -> list[ProfileChanges]:
-    """Later profiles' lists by index. They may name only these agents."""
-    changes, remedy = [], f"{NOT_NAMED} {SECOND_ROUND}"
+    """Profiles' lists by index. They may name only these agents."""
+    changes = []
     with Problems() as problems:
         for profile in profiles:
-            place, owners = f"profile {show(profile.name)}", []
-            for given, names in ((profile.workers, agents.workers), (profile.firms, agents.firms)):
-                with problems.caught():
-                    owners.append(keyed_agents(given, names, place, remedy, deadline))
             with problems.caught():
-                owners.append(_groups_with_lists(profile.groups, agents.groups, place, deadline))
-            with problems.caught():
-                lists = _given_lists(profile, agents, deadline)
-                if not problems.count:
-                    changes.append(ProfileChanges(profile.name, *map(GivenLists, owners, lists)))
+                _require_one_model(profile, agents)
+                read = _two_sided_changes if agents.people is None else _people_changes
+                changes.append(read(profile, agents, deadline))
     return changes
+
+
+def _require_one_model(profile: WrittenProfile, agents: Participants) -> None:
+    has_sides = profile.workers or profile.firms or profile.groups or profile.couples
+    if profile.people if agents.people is None else has_sides:
+        raise MarketError(
+            f'profile {show(profile.name)}: a market has either "people", who rank each other, or '
+            '"workers" and "firms", and this one has both. Use the same keys in every profile.'
+        )
+
+
+def _people_changes(
+    profile: WrittenProfile, agents: Participants, deadline: Deadline
+) -> ProfileChanges:
+    place, people = f"profile {show(profile.name)}", agents.workers
+    with Problems() as problems:
+        with problems.caught():
+            owners = keyed_agents(profile.people, people, place, NOT_NAMED, deadline)
+        with problems.caught():
+            lists = _lists(profile.people, people, f"{place}, person", deadline)
+    listed_by = owners.astype(lists.items.dtype).repeat(lists.lengths)
+    with Problems() as problems:
+        for person in listed_by[listed_by == lists.items].tolist():
+            problems.add(
+                f"{place}, person {show(people[person])}: their own name is in their list. Remove "
+                "it. Someone who would rather stay single ends the list there."
+            )
+    given, nothing = GivenLists(owners, lists), GivenLists(owners[:0], lists.take(owners[:0]))
+    return ProfileChanges(profile.name, given, given, nothing, nothing)
+
+
+def _two_sided_changes(
+    profile: WrittenProfile, agents: Participants, deadline: Deadline
+) -> ProfileChanges:
+    place, remedy = f"profile {show(profile.name)}", f"{NOT_NAMED} {SECOND_ROUND}"
+    couples = _NO_COUPLES if agents.couples is None else agents.couples.names
+    owners, lists = [], []
+    with Problems() as problems:
+        for given, names in ((profile.workers, agents.workers), (profile.firms, agents.firms)):
+            with problems.caught():
+                owners.append(keyed_agents(given, names, place, remedy, deadline))
+        with problems.caught():
+            owners.append(_groups_with_lists(profile.groups, agents.groups, place, deadline))
+        with problems.caught():
+            owners.append(keyed_agents(profile.couples, couples, place, _NO_SUCH_COUPLE, deadline))
+        for given, side, others, read in (
+            (profile.workers, "worker", agents.firms, _lists),
+            (profile.firms, "firm", agents.workers, _lists),
+            (profile.groups, "group", agents.workers, _lists),
+            (profile.couples, "couple", agents.firms, parse_joint_lists),
+        ):
+            with problems.caught():
+                lists.append(read(given, others, f"{place}, {side}", deadline))
+    if agents.couples is not None:
+        listing = owners[0][lists[0].lengths > 0]
+        if len(members := np.intersect1d(listing, agents.couples.members)):
+            raise MarketError(
+                f"{place}: {show(agents.workers[members[0]])} is in a couple, and also has a list "
+                "of their own. Remove that list, since the couple ranks pairs for both."
+            )
+    return ProfileChanges(profile.name, *map(GivenLists, owners, lists))
 
 
 def _groups_with_lists(
@@ -169,7 +262,7 @@ def filled_in(
     base: Profile,
     changes: Sequence[ProfileChanges],
     earlier: Sequence[Profile],
-    groups: Groups | None,
+    agents: Participants,
     deadline: Deadline,
 ) -> list[Profile]:
     """Complete each of `changes` into a profile, taking the lists that it lacks from `base`.
@@ -180,14 +273,16 @@ def filled_in(
     limits.require_within(len(earlier) + len(changes), limits.MAX_PROFILES, "profiles")
     size = sum(map(_size, earlier)) + _size(base) * len(changes)
     for change in changes:
-        size += sum(map(_growth, all_lists(base), change[1:]))
+        size += sum(map(_growth, (base.workers, base.firms, base.groups, base.couples), change[1:]))
     limits.require_entries(size)
+    groups = agents.groups
     inherits = None if groups is None else groups.inherits & groups.shares_list(base)
     profiles = []
     for change in paced(changes, deadline):
         workers = base.workers.replace(*change.workers)
         deadline.check()
-        firms, of_groups = base.firms.replace(*change.firms), None
+        firms = base.firms.replace(*change.firms) if agents.people is None else workers
+        of_groups = None
         if groups is not None and base.groups is not None and inherits is not None:
             of_groups = base.groups.replace(*change.groups)
             follows = inherits & np.isin(groups.of_firm, change.groups.agents)
@@ -196,7 +291,11 @@ def filled_in(
             size += int(of_groups.lengths[groups.of_firm[heirs]].sum() - firms.lengths[heirs].sum())
             limits.require_entries(size)
             firms = firms.replace(heirs, of_groups.take(groups.of_firm[heirs]))
-        profiles.append(Profile(change.name, workers, firms, of_groups))
+        of_couples = None if base.couples is None else base.couples.replace(*change.couples)
+        profile = Profile(change.name, workers, firms, of_groups, of_couples)
+        if agents.couples is not None and (workers, of_couples) != (base.workers, base.couples):
+            profile = agents.couples.with_members_lists(profile)
+        profiles.append(profile)
     return profiles
 
 
@@ -248,33 +347,18 @@ def _size(profile: Profile) -> int:
     return sum(len(lists) + len(lists.items) for lists in all_lists(profile))
 
 
-def _growth(base: Lists, given: GivenLists) -> int:
+def _growth(base: Lists | None, given: GivenLists) -> int:
     """How many entries `base` gains when these lists replace their agents' own."""
-    return len(given.lists.items) - int(base.lengths[given.agents].sum())
+    return 0 if base is None else len(given.lists.items) - int(base.lengths[given.agents].sum())
 
 
 def _names(side: str, lists: Mapping[Any, Any], place: str, deadline: Deadline) -> Names:
-    place = f"{place}, {side}s"
     index: dict[str, int] = {}
     for agent, key in enumerate(paced_in_batches(lists, deadline)):
         name = as_name(key, place)
         if index.setdefault(name, agent) != agent:
             raise MarketError(f"{place}: {show(name)} is given twice. Rename or remove one.")
     return Names.from_index(side, index)
-
-
-def _given_lists(profile: WrittenProfile, agents: Participants, deadline: Deadline) -> list[Lists]:
-    """The lists that a profile gives for the workers, for the firms and for the groups."""
-    place, lists = f"profile {show(profile.name)}", []
-    with Problems() as problems:
-        for given, side, others in (
-            (profile.workers, "worker", agents.firms),
-            (profile.firms, "firm", agents.workers),
-            (profile.groups, "group", agents.workers),
-        ):
-            with problems.caught():
-                lists.append(_lists(given, others, f"{place}, {side}", deadline))
-    return lists
 
 
 def _lists(given: Mapping[Any, Any], others: Names, place: str, deadline: Deadline) -> Lists:

@@ -27,6 +27,7 @@ class Words(NamedTuple):
 
 
 DEFAULT_WORDS = Words(Noun("a", "worker", "workers"), Noun("a", "firm", "firms"))
+PEOPLE_WORDS = Words(Noun("a", "person", "people"), Noun("a", "partner", "partners"))
 _IN_USE = ContextVar("words", default=DEFAULT_WORDS)
 
 # A side's word with its article and its ending, unless it is part of a {field} or of a --flag.

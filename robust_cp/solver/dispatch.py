@@ -7,8 +7,8 @@ from typing import assert_never
 
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.features import require_support, supports
-from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective, objective_rule
-from robust_cp.market.problem import UNHEARD, require_choice
+from robust_cp.market.objectives import SIDES, Objective, objective_rule
+from robust_cp.market.problem import UNHEARD, require_choice, require_objective
 from robust_cp.methods.lattice import method as poset
 from robust_cp.methods.lattice.linking import link
 from robust_cp.runtime.deadline import Deadline
@@ -25,7 +25,7 @@ SMALL_MARKET, FEW_MATCHINGS = 2_000, 300
 def objective_of(problem: Problem, optimal: Objective | None) -> Objective | None:
     """The objective that `optimal` and the problem's costs select. Costs alone select "cost"."""
     if optimal is not None:
-        require_choice(optimal, OBJECTIVES, "optimal")
+        require_objective(problem.market, optimal)
     if problem.costs is None:
         if optimal == "cost":
             raise MarketError("The objective 'cost' needs costs for the pairs. Give them too.")
@@ -83,11 +83,11 @@ def choose(
     """The method of that name, or the one that `auto` picks. A refusal names those that apply."""
     require_choice(method, ("auto", *METHODS), "method")
     if optimal is not None:
-        require_choice(optimal, OBJECTIVES, "optimal")
+        require_objective(problem.market, optimal)
     if method != "auto":
         require_support(problem, "method", method)
     # Under a tie rule without rotations, "poset" stands for "auto".
-    if method == "auto" or (method == "poset" and not problem.features):
+    if method == "auto" or (method == "poset" and supports(problem, "method", "poset")):
         return _automatic(problem, optimal, listing)
 
     def refusal(candidate: Method) -> str | None:
@@ -252,7 +252,7 @@ def _by_method(problem: Problem, deadline: Deadline, method: Method, record: Bes
         # The best for the groups need not be the best for each of their firms.
         lattice &= objective != "firms" or problem.market.groups is None
     side = objective or "workers"
-    if lattice and (side == "workers" or side == "firms"):
+    if lattice and problem.market.people is None and (side == "workers" or side == "firms"):
         return Answer(assignment, method.name, side)
     return Answer(assignment, method.name)
 

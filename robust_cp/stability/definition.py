@@ -5,7 +5,8 @@ linear in the lists. An agent's *reach* is the number of entries at the head of 
 would give up its worst partner for, or fill a free seat with. A pair that is not matched together
 blocks if each of the two is within the other's reach.
 
-That is the plain model. For a market with features, `features` has the rules.
+That is the plain model. People block as they do in the doubled market, and so do singles beside
+couples. `couples` has the rules for a couple, and `features` those for the other features.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,8 +16,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias, assert_never
 
 import numpy as np
 
-from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Problem, Profile
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Names, Problem, Profile
 from robust_cp.market.assignments import holds, matched_pairs, places_held
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import require_support
 from robust_cp.market.intakes import is_closed, seats_taken
 from robust_cp.market.lists import all_lists, sorted_distinct, spans
@@ -25,6 +27,7 @@ from robust_cp.market.ties import Ties
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
 from robust_cp.runtime.jit import Loop, step
+from robust_cp.stability.couples import couple_faults
 from robust_cp.stability.features import faults_with_features, mixed_coalitions
 
 # A matching that is far from stable can have a violation for every pair in every profile.
@@ -32,7 +35,7 @@ MOST_VIOLATIONS_LISTED = 500_000  # by the command `check`, and by `rematch`
 
 ViolationKind: TypeAlias = Literal[
     "blocking", "unacceptable", "capacity", "coalition", "minimum", "group_capacity",
-    "worker_capacity",
+    "worker_capacity", "couple_blocking", "couple_unacceptable",
 ]  # fmt: skip
 
 _NO_RANKS = np.zeros(0, np.int32)
@@ -48,16 +51,20 @@ class Violation:
     kind : str
         "blocking": the pair blocks. "unacceptable": it is matched, though one does not list the
         other. "capacity": the firm holds more workers than it has seats. With features there are
-        four more. "coalition": the worker is one of enough who would open this closed firm.
+        six more. "coalition": the worker is one of enough who would open this closed firm.
         "minimum": the firm holds someone, but fewer than its minimum. "group_capacity": the group
         holds more than its capacity. "worker_capacity": the worker has too many firms.
+        "couple_blocking" and "couple_unacceptable": as for a pair, of a couple and two firms.
     profile : str or None
         Where it does so; None for the kinds that only count. "A/B" is A's workers' lists with B's
-        firms', and in "*/B" the workers of a coalition hold lists from different profiles.
+        firms', and in "*/B" the workers of a coalition hold lists from different profiles. In
+        "A/*" the two firms that a couple wants do.
     worker : str or None
-        The pair's worker; None for "capacity", "minimum" and "group_capacity".
-    firm : str or None
-        The pair's firm; the group's name for "group_capacity"; None for "worker_capacity".
+        The pair's worker; the couple's name for its two kinds; None for "capacity", "minimum" and
+        "group_capacity". Of two people, it is the one whom the market names first.
+    firm : str, tuple or None
+        The pair's firm, or the other person; the group's name for "group_capacity"; None for
+        "worker_capacity". For a couple it is a tuple of each member's firm or None.
 
     Examples
     --------
@@ -69,7 +76,7 @@ class Violation:
     kind: ViolationKind
     profile: str | None
     worker: str | None
-    firm: str | None
+    firm: Any
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,7 +152,8 @@ def check(
     matching : mapping, DataFrame or Series
         From worker to firm, by name; a frame has the columns `worker` and `firm`. A worker is
         unmatched who is left out, or has None, NaN or `pandas.NA`. With `worker_capacities` a
-        worker has a list of firms, or several rows of a frame.
+        worker has a list of firms, or several rows of a frame. People map to their partners, and
+        a pair need be given only once.
     ties : {"super", "strong", "weak"}, optional
         A pair blocks if neither would lose by it ("super"), if one would gain and the other not
         lose ("strong"), or only if both would gain ("weak").
@@ -161,7 +169,8 @@ def check(
     Raises
     ------
     MarketError
-        If the matching names someone who is not in the market, or an option is wrong.
+        If the matching names someone who is not in the market, if a person's partner has another,
+        or if an option is wrong.
 
     Examples
     --------
@@ -196,7 +205,7 @@ def scenarios(problem: Problem) -> Iterator[Profile]:
 def mix(of_workers: Profile, of_firms: Profile) -> Profile:
     """The scenario that has the workers' lists of one profile and the firms' lists of another."""
     name = f"{of_workers.name}/{of_firms.name}"
-    return Profile(name, of_workers.workers, of_firms.firms, of_firms.groups)
+    return Profile(name, of_workers.workers, of_firms.firms, of_firms.groups, of_workers.couples)
 
 
 def violations(
@@ -218,6 +227,19 @@ def violations(
         firm = market.firms[coalition.firm]
         for worker in coalition.workers.tolist():
             yield Violation("coalition", coalition.name, market.workers[worker], firm)
+    if market.couples is not None:
+        yield from _named_couple_faults(problem, market.couples.names, assignment, deadline)
+
+
+def _named_couple_faults(
+    problem: Problem, couples: Names, assignment: Assignment, deadline: Deadline
+) -> Iterator[Violation]:
+    firms = (*problem.market.firms, None)  # As an index, UNMATCHED picks the None.
+    kinds: tuple[ViolationKind, ...] = ("couple_unacceptable", "couple_blocking")
+    for scenario, *found in couple_faults(problem, assignment, deadline):
+        for kind, rows in zip(kinds, found, strict=True):
+            for couple, first, second in paced_in_batches(rows.tolist(), deadline):
+                yield Violation(kind, scenario, couples[couple], (firms[first], firms[second]))
 
 
 def infeasibilities(market: Market, assignment: Assignment) -> Iterator[Violation]:
@@ -253,6 +275,10 @@ def is_robust(problem: Problem, assignment: Assignment) -> bool:
     require_support(problem, "part", "definition")
     if not passes_filters(problem, assignment):
         return False
+    if problem.market.people is not None:
+        people, partners = matched_pairs(assignment)
+        if (assignment[partners] != people).any():
+            return False
     if problem.independent and not problem.market.features:
         if _fails_in_some_mix(problem, assignment):
             return False
@@ -271,10 +297,21 @@ def passes_filters(problem: Problem, assignment: Assignment) -> bool:
 
 
 def faults(profile: Profile, market: Market, assignment: Assignment, ties: Ties) -> Faults:
-    """In one profile, the matched pairs that are unacceptable and the pairs that block."""
-    if market.features:
+    """In one profile, the matched pairs that are unacceptable and the pairs that block.
+
+    A pair of people is given once, with the earlier first. Couples are left to `couple_faults`.
+    """
+    if market.features - {"couples", "people"}:
         return Faults(*faults_with_features(profile, market, assignment, ties))
-    capacities = market.capacities
+    found = _plain_faults(profile, market.capacities, assignment, ties)
+    if market.people is not None:
+        return Faults(*(pairs[pairs[:, 0] < pairs[:, 1]] for pairs in found))
+    if market.couples is not None:
+        return Faults(*(pairs[~is_member(market)[pairs[:, 0]]] for pairs in found))
+    return found
+
+
+def _plain_faults(profile: Profile, capacities: Ints, assignment: Assignment, ties: Ties) -> Faults:
     firm_of = np.array(assignment, np.int32)
     found = []
     for worker_gains, firm_gains in ways_to_block(ties):
@@ -293,6 +330,20 @@ def ranks(profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
     The arrays have the shape of the assignment, so with several places a rank for each place.
     """
     return workers_ranks(profile, assignment), firms_ranks(profile, assignment)
+
+
+def ranks_given(market: Market, profile: Profile, assignment: Assignment) -> tuple[Ints, Ints]:
+    """As `ranks`, but a placed member of a couple has the couple's rank of its pair of firms."""
+    return workers_ranks_given(market, profile, assignment), firms_ranks(profile, assignment)
+
+
+def workers_ranks_given(market: Market, profile: Profile, assignment: Assignment) -> Ints:
+    """The first of `ranks_given`."""
+    given = workers_ranks(profile, assignment)
+    if (couples := market.couples) is not None:
+        is_placed = assignment[couples.members] != UNMATCHED
+        given[couples.members] = couples.ranks(profile, assignment)[:, None] * is_placed
+    return given
 
 
 def workers_ranks(profile: Profile, assignment: Assignment) -> Ints:

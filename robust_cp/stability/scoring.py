@@ -8,7 +8,7 @@ from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
 from robust_cp.market.assignments import pair_list
 from robust_cp.market.features import require_support
 from robust_cp.market.objectives import objective_rule
-from robust_cp.stability.definition import firms_ranks, ranks, workers_ranks
+from robust_cp.stability.definition import firms_ranks, workers_ranks_given
 
 
 def placed_count(assignment: Assignment) -> int:
@@ -22,16 +22,20 @@ def objective_value(problem: Problem, assignment: Assignment, objective: Objecti
     if objective == "cost" or objective == "placed":
         costs = problem.costs or {}
         return sum(costs.get(pair, 0) for pair in pair_list(assignment))
-    profiles = problem.market.profiles
+    market, profiles = problem.market, problem.market.profiles
+    by_workers = (workers_ranks_given(market, profile, assignment) for profile in profiles)
+    by_firms = (firms_ranks(profile, assignment) for profile in profiles)
     match objective:
         case "workers":
-            return sum(int(workers_ranks(profile, assignment).sum()) for profile in profiles)
+            return int(np.sum([*by_workers]))
         case "firms":
-            return sum(int(firms_ranks(profile, assignment).sum()) for profile in profiles)
+            return int(np.sum([*by_firms]))
+        case "egalitarian" if market.people is not None:  # Each person is on both sides.
+            return int(np.sum([*by_workers]))
         case "egalitarian":
-            return int(np.sum([ranks(profile, assignment) for profile in profiles]))
+            return int(np.sum([*by_workers, *by_firms]))
         case "regret":
-            return int(np.max([ranks(profile, assignment) for profile in profiles], initial=0))
+            return int(np.max([*by_workers, *by_firms], initial=0))
         case _:
             assert_never(objective)
 

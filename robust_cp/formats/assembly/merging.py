@@ -51,12 +51,12 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         require_same_features(market, document, deadline)
         named = _uniquely_named(market, document.get("profiles"))
         written = written_profiles(named, deadline, opening=False)
-        agents = Participants(market.workers, market.firms, market.groups)
+        agents = Participants.of(market)
         first, *later = parse_changes(written, agents, deadline)
         _require_same_capacities(market, document.get("capacities"), settled, deadline)
-        (base,) = filled_in(market.profiles[0], [first], market.profiles, market.groups, deadline)
+        (base,) = filled_in(market.profiles[0], [first], market.profiles, agents, deadline)
         earlier = (*market.profiles, base)
-        added = filled_in(base, later, earlier, market.groups, deadline)
+        added = filled_in(base, later, earlier, agents, deadline)
     groups, firms = market.groups, first.firms.agents
     if groups is not None and len(first.groups.agents):
         present = np.append(first.groups.agents, np.flatnonzero(~groups.has_list))

@@ -196,6 +196,9 @@ def _describe_flaw(flaw: Violation) -> str:
             return f"{flaw.worker}:{flaw.firm} is {flaw.kind} in {flaw.profile}"
         case "capacity" | "group_capacity" | "worker_capacity":
             return f"{flaw.firm or flaw.worker} is over its capacity"
+        case "couple_blocking" | "couple_unacceptable":
+            fault = flaw.kind.removeprefix("couple_")
+            return f"couple {flaw.worker} with {flaw.firm} is {fault} in {flaw.profile}"
         case "minimum":
             return f"{flaw.firm} is below its minimum"
         case "coalition":
