@@ -18,6 +18,7 @@ also has another open pair. Only contested pairs need more than precedences to l
     linking          joins the profiles' posets along their common pairs
     contested_pairs  finds the open and the contested pairs of two profiles
     mixes            adds the precedences of the mixes that were too many to link
+    symmetry         keeps, for roommates, the matchings in which a has b whenever b has a
     linked_poset     the result: one poset and, if some pairs are contested, clauses
     closed_sets      finds or lists the closed sets that satisfy the clauses
     optimisation     finds the best of them, by a minimum cut or by CP-SAT

@@ -33,7 +33,8 @@ class Linked:
 
     In `pairs` and `contested`, element x is numbered FIRST_ELEMENT + x. A row (a, b, c, d) of
     `contested` holds the elements at which a contested pair enters and leaves in two profiles. It
-    says that a is applied without b exactly when c is applied without d.
+    says that a is applied without b exactly when c is applied without d. For roommates, `symmetry`
+    adds rows of the same form.
     """
 
     workers: int

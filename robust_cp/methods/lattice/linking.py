@@ -28,6 +28,7 @@ from robust_cp.methods.lattice.stable_pairs import (
     locate,
     stable_pairs,
 )
+from robust_cp.methods.lattice.symmetry import symmetry_rows
 from robust_cp.methods.lattice.worker_optimal import WorkerOptimal, worker_optimal
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.jit import across_cores
@@ -100,11 +101,12 @@ def _link(problem: Problem, deadline: Deadline, optima: Sequence[WorkerOptimal] 
         return Linking(None)
 
     by_profile, edges, size = _stable_pairs_by_profile(optima, market.entries, deadline)
+    # The first profile has the same lists on both sides, and the others follow its matching.
+    rows = [np.zeros((0, 4), np.int32) if market.people is None else symmetry_rows(by_profile[0])]
     shared, views, forbidden = _common_pairs(problem, by_profile, size, deadline)
     edges += forbidden
     del by_profile
 
-    rows = [np.zeros((0, 4), np.int32)]
     is_contested = np.zeros(len(shared), bool)
     for one, other, is_open, contested in _spanning_tree(shared, views, size, deadline):
         deadline.check()

@@ -37,7 +37,7 @@ def solve_on_lattice(
     optima = worker_optima(problem, deadline)
     # If one matching is worker-optimal in every profile, no rotation need be computed. That is
     # usual when the profiles differ little.
-    unfiltered = not (problem.require or problem.forbid)
+    unfiltered = not (problem.require or problem.forbid) and problem.market.people is None
     if optimal in (None, "workers") and unfiltered and all_coincide(optima):
         return optima[0].firm_of, True
     linked = link(problem, deadline, optima).linked

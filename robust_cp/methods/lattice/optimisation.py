@@ -103,6 +103,8 @@ def _pair_costs(
             costs = _ranks(problem, pairs, deadline)[:, 0].sum(axis=0, dtype=np.int64)
         case "firms":
             costs = _ranks(problem, pairs, deadline)[:, 1].sum(axis=0, dtype=np.int64)
+        case "egalitarian" if problem.market.people is not None:  # Each rank counts once.
+            costs = _pair_costs(problem, pairs, "workers", deadline)
         case "egalitarian":
             costs = _ranks(problem, pairs, deadline).sum(axis=(0, 1), dtype=np.int64)
         case "regret":

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from robust_cp.market import Lists, Market, Problem, Profile
+from robust_cp.market import Lists, Market, Problem
+from robust_cp.market.lists import map_lists
 from robust_cp.runtime.deadline import Deadline
 
 Versions = list[Lists]  # of one side's lists
@@ -95,8 +97,6 @@ def break_ties(lists: Lists, *, backwards: bool = False) -> Lists:
 
 def with_ties_broken(market: Market, *, backwards: bool = False) -> Market:
     """The market with every tie broken. Its robust matchings are robust under `weak` as given."""
-    profiles = tuple(
-        Profile(p.name, *(break_ties(side, backwards=backwards) for side in (p.workers, p.firms)))
-        for p in market.profiles
-    )
+    broken = partial(break_ties, backwards=backwards)
+    profiles = tuple(map_lists(profile, broken) for profile in market.profiles)
     return replace(market, profiles=profiles, expected=None)
