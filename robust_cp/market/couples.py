@@ -63,6 +63,12 @@ class Couples:
         return replace(profile, workers=profile.workers.replace(self.members.ravel(), derived))
 
 
+def without_members_lists(profile: Profile, couples: Couples) -> Profile:
+    """The profile with an empty row of `workers` for each member, as it is written."""
+    empty = Lists(np.zeros(couples.members.size + 1), [], len(profile.firms))
+    return replace(profile, workers=profile.workers.replace(couples.members.ravel(), empty))
+
+
 def joint_lists(profile: Profile) -> Lists:
     """The couples' lists, in a market that has couples."""
     assert profile.couples is not None

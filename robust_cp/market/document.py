@@ -1,7 +1,7 @@
 """The JSON document of a market: validates it into arrays, and writes it back."""
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from robust_cp.market import limits
 from robust_cp.market.assignments import UNMATCHED, Assignment, as_key, by_name, in_rows
 from robust_cp.market.couple_keys import named_joint_row
+from robust_cp.market.couples import without_members_lists
 from robust_cp.market.feature_keys import FEATURE_KEYS, checked_count
 from robust_cp.market.lists import Ints, Lists, Profile
 from robust_cp.market.matching_forms import is_missing, unframed
@@ -239,8 +240,8 @@ def write_profile(
         sides.append(("groups", groups.names, workers, groups.has_list))
     if couples is not None:
         sides.append(("couples", couples.names, firms, np.ones(len(couples), bool)))
-        profile = _without_members_lists(profile, couples.members)
-        first = None if first is None else _without_members_lists(first, couples.members)
+        profile = without_members_lists(profile, couples)
+        first = None if first is None else without_members_lists(first, couples)
         # Reading numbers the members last, couple by couple, unless they stand among the workers.
         members = couples.members.ravel()
         if np.array_equal(members, np.arange(len(workers) - len(members), len(workers))):
@@ -255,11 +256,6 @@ def write_profile(
             rows = {own[a]: row(lists, a, others.all) for a in np.flatnonzero(written).tolist()}
             result[key if people is None else "people"] = rows
     return result
-
-
-def _without_members_lists(profile: Profile, members: Ints) -> Profile:
-    empty = Lists(np.zeros(members.size + 1), [], len(profile.firms))
-    return replace(profile, workers=profile.workers.replace(members.ravel(), empty))
 
 
 def _expected(

@@ -6,6 +6,8 @@
     weak_ties      how `auto` combines methods under weak ties
     strong_ties    the same under strong ties
     with_features  the same for a market with groups, minimums or several places
+    roommates_and_couples
+                   the same for couples, and for roommates under weak or strong ties
     method_table   `METHODS`: each method's range and abilities
     results        `Result`, and the check of every answer against the definition
 

@@ -140,7 +140,10 @@ def rough_matching(problem: Problem, deadline: Deadline) -> Assignment:
     """
     from robust_cp.methods.deferred.method import first_attempt, hasty_attempt
     from robust_cp.methods.deferred.pairs import Pairs
+    from robust_cp.solver import roommates_and_couples
 
+    if _has_people_or_couples(problem):
+        return roommates_and_couples.rough_matching(problem)
     pairs = Pairs(problem, Deadline())
     usable = pairs.ranks[0].worker > 0
     try:
@@ -214,6 +217,10 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
             found = strong_ties.answer(problem, deadline, objective, record)
         elif chosen.name == "deferred" and chosen.refusal(problem, objective):
             found = _with_features(problem, deadline, record)
+        elif method in ("auto", "poset") and chosen.oracle and _has_people_or_couples(problem):
+            from robust_cp.solver import roommates_and_couples
+
+            found = roommates_and_couples.answer(problem, deadline, objective, record)
         elif method == "auto" and chosen.name == "poset" and objective and is_small:
             listed = _by_listing(problem, deadline, objective)
             found = listed or _by_method(problem, deadline, chosen, record)
@@ -228,6 +235,10 @@ def _answer(problem: Problem, deadline: Deadline, method: str, record: BestSoFar
     if found.assignment is not None:
         confirm(problem, found.assignment, found.method)
     return found
+
+
+def _has_people_or_couples(problem: Problem) -> bool:
+    return not problem.features.isdisjoint(("people", "couples"))
 
 
 def _with_features(problem: Problem, deadline: Deadline, record: BestSoFar) -> Answer:

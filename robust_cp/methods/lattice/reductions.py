@@ -100,3 +100,22 @@ def with_ties_broken(market: Market, *, backwards: bool = False) -> Market:
     broken = partial(break_ties, backwards=backwards)
     profiles = tuple(map_lists(profile, broken) for profile in market.profiles)
     return replace(market, profiles=profiles, expected=None)
+
+
+def with_ties_drawn(market: Market, seed: int) -> Market:
+    """A market of people with every tie broken by lot, alike in all profiles.
+
+    The two of a pair share their lot. So indifference alone makes no cycle in which each person
+    prefers the next, and it is such cycles that leave no stable matching.
+    """
+    numbers = np.random.default_rng(seed).integers(2**31, size=len(market.workers))
+
+    def broken(lists: Lists) -> Lists:
+        if lists.strict:
+            return lists
+        lots = numbers[lists.owners()] * numbers[lists.items] % (2**31 - 1)
+        order = np.argsort(lists.entry_ties() * 2**31 + lots, kind="stable")
+        return Lists(lists.start, lists.items[order], lists.others)
+
+    profiles = tuple(map_lists(profile, broken) for profile in market.profiles)
+    return replace(market, profiles=profiles, expected=None)
