@@ -128,6 +128,8 @@ def _solver_of(args: argparse.Namespace) -> Solver:
         script=next(filter(os.path.isfile, arguments[:1]), None),
         given=args.given or "document",
         stream=args.stream,
+        # In the replay of a file, no later market would bring an extra line to light.
+        audited=args.stream and len(args.files) == 1 and not (args.random or args.duration),
     )
 
 

@@ -175,6 +175,7 @@ def cross_check(
     """Hold a solver of your own against independent oracles, on many small markets.
 
     An exception, a call that outlasts `time_limit`, or garbage is a finding like a wrong answer.
+    What the solver prints is kept out of sight, and is shown for the market on which it fails.
 
     Parameters
     ----------
@@ -190,8 +191,9 @@ def cross_check(
         Their seed.
     only : str or iterable of str, optional
         The markets that the solver covers, in terms such as `"classic type=1,n"`: `classic`,
-        `strict`, `one-to-one`, `mutual` (no entry is one-sided), `complete`, `nonempty` (no empty
-        list or side), `no-closed-firms`, `type=P,Q` (at most so many workers and firms change;
+        `strict`, `one-to-one`, `mutual` (no entry is one-sided), `complete`, `complete-workers`
+        and `complete-firms` (that side's lists alone), `nonempty` (no empty list or side),
+        `no-closed-firms`, `type=P,Q` (at most so many workers and firms change;
         `n` is any number), `profiles=K`, and `size=N` or `size=MIN..MAX` (agents on each side; by
         default at most 6, for the seeded markets). A counterexample keeps to them too.
         The solver gets no market with a feature unless it asks: `groups`, `minimums` and `places`

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robust_cp.market import Ints, Market, Profile, limits
+from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 # The features that can be asked for: each one's term, and its name in `Market.features`.
@@ -49,13 +50,19 @@ def _is_mutual(market: Market, profile: Profile) -> bool:
     return set(zip(*applied, strict=True)) == set(zip(*listed, strict=True))
 
 
-def _lengths(market: Market) -> Iterator[tuple[Ints, int]]:
-    """For each side of each profile, the lengths of its lists, and that of a complete one."""
+def _lengths(market: Market, sides: Collection[str] = SIDES) -> Iterator[tuple[Ints, int]]:
+    """For these sides of each profile, the lengths of the lists, and that of a complete one."""
     for profile in market.profiles:
-        yield profile.workers.lengths, len(market.firms)
-        yield profile.firms.lengths, len(market.workers)
-        if market.groups is not None and profile.groups is not None:
-            yield profile.groups.lengths[market.groups.has_list], len(market.workers)
+        if "workers" in sides:
+            yield profile.workers.lengths, len(market.firms)
+        if "firms" in sides:
+            yield profile.firms.lengths, len(market.workers)
+            if market.groups is not None and profile.groups is not None:
+                yield profile.groups.lengths[market.groups.has_list], len(market.workers)
+
+
+def _is_complete(market: Market, sides: Collection[str] = SIDES) -> bool:
+    return all((lengths == full).all() for lengths, full in _lengths(market, sides))
 
 
 def _is_nonempty(market: Market) -> bool:
@@ -84,7 +91,9 @@ WORDS: dict[str, Callable[[Market], bool]] = {
     "strict": lambda market: market.strict,
     "one-to-one": _is_one_to_one,
     "mutual": lambda market: all(_is_mutual(market, profile) for profile in market.profiles),
-    "complete": lambda market: all((lengths == full).all() for lengths, full in _lengths(market)),
+    "complete": _is_complete,
+    "complete-workers": lambda market: _is_complete(market, ["workers"]),
+    "complete-firms": lambda market: _is_complete(market, ["firms"]),
     "nonempty": _is_nonempty,
     "no-closed-firms": _has_no_zero_capacity,
     "groups": lambda market: market.groups is not None,
@@ -109,6 +118,8 @@ class Scope:
     one_to_one: bool = False
     mutual: bool = False
     complete: bool = False
+    complete_workers: bool = False
+    complete_firms: bool = False
     nonempty: bool = False
     no_closed_firms: bool = False
     groups: bool = False

@@ -35,7 +35,7 @@ _BRIEF.maxstring = _BRIEF.maxother = 1_000
 
 
 def account(small: Counterexample, solver: Solver) -> list[str]:
-    """Lines with the market, the response, why that is wrong, a right answer and any traceback."""
+    """Lines with the market, the response, why that is wrong, a right answer and any output."""
     problem, response = small.problem, small.response
     is_command = isinstance(solver.source, str)
     returned = [] if response is None else response.returned
@@ -46,6 +46,7 @@ def account(small: Counterexample, solver: Solver) -> list[str]:
         ],
         "Why that is wrong:" if returned else "What went wrong:": list(_reasons(small)),
         "A right answer:": _right_answer(problem, solver),
+        "What it printed:": (response or small.finding).printed.splitlines(),
         "Its standard error:" if is_command else "Its traceback:": (
             [] if response is None else response.trace.splitlines()
         ),

@@ -15,6 +15,7 @@ from robust_cp.verify.comparison.record import Comparison, Fault, Watch
 from robust_cp.verify.comparison.schedule import LARGE_ENTRIES, Depth
 from robust_cp.verify.outside import screen
 from robust_cp.verify.outside.answers import SHAPE, AmbiguousAnswerError
+from robust_cp.verify.outside.faults import EXTRA_LINE
 from robust_cp.verify.outside.solver import Response
 from robust_cp.verify.outside.stream import close_streams
 from robust_cp.verify.plan import Plan
@@ -28,6 +29,7 @@ HANG_PROBES = 3
 PROBE_SECONDS = 1.0  # for a call on a small market, where a wrong method may never end
 HURRIED = 0.05  # seconds for the right answer, where there is no time to shrink
 FAILURES = ("crash", "hang", "garbage")  # as against a wrong answer
+MALFORMED = (SHAPE, EXTRA_LINE)  # the causes for which an answer cannot be read
 MOST_CAUSES = 3  # for one method and kind
 
 
@@ -59,7 +61,12 @@ def _most_telling_first(finding: Finding) -> tuple[bool, bool, int, tuple[bool, 
 
     A malformed answer comes before all, because it suggests that other answers were misread too.
     """
-    return finding.cause != SHAPE, finding.kind in FAILURES, finding.agents, in_order(finding)
+    return (
+        finding.cause not in MALFORMED,
+        finding.kind in FAILURES,
+        finding.agents,
+        in_order(finding),
+    )
 
 
 def in_order(finding: Finding) -> tuple[bool, int | str, str]:
@@ -122,6 +129,8 @@ def _shrink_for_solver(
     clock, probes, hangs = Deadline(SECONDS), 0, 0
     wanted = SOLVER, small.fault.kind, small.fault.cause
     last: Comparison | None = None
+    if small.fault.cause == EXTRA_LINE and plan.solver is not None:
+        plan = replace(plan, solver=replace(plan.solver, audited=True))
 
     def fails(market: Market) -> bool:
         nonlocal probes, hangs, last, small

@@ -15,10 +15,10 @@ from robust_cp.market.ties import TIES, Ties
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import counted
 from robust_cp.verify.campaigns.campaign import MARKETS_PER_BATCH
-from robust_cp.verify.campaigns.counterexamples import Counterexample, probe_solver
+from robust_cp.verify.campaigns.counterexamples import MALFORMED, Counterexample, probe_solver
 from robust_cp.verify.campaigns.tally import Tally, run_batch
 from robust_cp.verify.comparison.record import AGREED
-from robust_cp.verify.outside.answers import SHAPE, AmbiguousAnswerError
+from robust_cp.verify.outside.answers import AmbiguousAnswerError
 from robust_cp.verify.plan import Plan
 from robust_cp.verify.scope import contradiction
 from robust_cp.verify.subjects import SOLVER
@@ -28,9 +28,11 @@ FEWEST_MARKETS = 20  # that must pass, if the clock cuts a trial short
 FAILURES_RETRIED = 20
 SECONDS = 15.0  # for all the trials
 ONE_PROFILE = "profiles=1"
+_HALF_COMPLETE = ("complete-workers", "complete-firms")
 # What a solver may take for granted, the mildest first.
 _ASSUMPTIONS = (
-    "no-closed-firms", "nonempty", "mutual", "projects", "strict", "one-to-one", "complete",
+    "no-closed-firms", "nonempty", "mutual", "projects", "strict", "one-to-one",
+    *_HALF_COMPLETE, "complete",
 )  # fmt: skip
 
 Spelling: TypeAlias = Callable[[str, str], str]  # how a user gives an option its value
@@ -94,7 +96,7 @@ def find_hint(
     if simple := next(filter(None, map(tried, _simple_hints(plan, known))), None):
         return simple
     # The solver may assume several things. Grant it all, and then drop those that it does not need.
-    terms = _new_terms(plan, ONE_PROFILE, *_ASSUMPTIONS)
+    terms = [t for t in _new_terms(plan, ONE_PROFILE, *_ASSUMPTIONS) if t not in _HALF_COMPLETE]
     best = tried(Hint(tuple(terms))) if terms else None
     if best is None and _new_terms(plan, "classic"):  # No other term asks for equal sides.
         terms = _new_terms(plan, ONE_PROFILE, "classic")
@@ -102,12 +104,17 @@ def find_hint(
     for term in reversed(terms):
         if best is not None:
             best = tried(Hint(tuple(each for each in best.terms if each != term))) or best
+    for half in _new_terms(plan, *_HALF_COMPLETE):
+        if best is not None and "complete" in best.terms:
+            best = tried(Hint(tuple(half if t == "complete" else t for t in best.terms))) or best
     return best if clock.remaining() and best is not None and best.terms else None
 
 
 def _new_terms(plan: Plan, *terms: str) -> list[str]:
     """Those of the terms that would narrow the plan's scope, and leave it some markets."""
     given = plan.scope.terms()
+    if plan.scope.complete or plan.scope.classic:
+        given += _HALF_COMPLETE
     new = [term for term in terms if term not in given and not contradiction([*given, term])]
     return [term for term in new if term != "projects" or plan.scope.groups]
 
@@ -117,7 +124,7 @@ def _is_worth_a_trial(small: Counterexample) -> bool:
 
     No option mends the first, any option would seem to mend the second, and hangs take too long.
     """
-    return small.fault.cause != SHAPE and small.recurs and small.fault.kind != "hang"
+    return small.fault.cause not in MALFORMED and small.recurs and small.fault.kind != "hang"
 
 
 def _simple_hints(plan: Plan, known: Sequence[Problem]) -> Iterator[Hint]:

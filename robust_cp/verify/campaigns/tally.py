@@ -38,6 +38,7 @@ MAX_HANGS = 3  # Each costs the whole time limit, so a run ends after this many.
 GRACE = 1.0  # seconds that a market under way may take past the end of the run
 # The screen draws small markets ahead, up to this many pairs, so that one thread can run them all.
 _PAIRS_AT_ONCE = 100_000
+_PRINTED_KEPT = 500  # characters for each finding, of which a run may have very many
 
 BANDS = (0, 9, 50, 200, 500)  # The summary counts markets in bands that start at so many workers.
 # What is counted in each band: all its markets, those that ran with every loop compiled, and
@@ -65,6 +66,8 @@ class Finding:
         The number of workers and firms in that market, before any shrinking.
     cause : str
         What tells faults of one kind apart, such as `"capacity"` or the line that raised.
+    printed : str
+        The last few lines of what a function printed on that market.
 
     Examples
     --------
@@ -80,6 +83,7 @@ class Finding:
     detail: str
     agents: int
     cause: str = ""
+    printed: str = field(default="", repr=False, compare=False)
 
 
 @dataclass
@@ -145,8 +149,10 @@ class Tally:
         self.instances += 1
         self.statuses.update(comparison.status.items())
         agents = len(market.workers) + len(market.firms)
+        printed = comparison.printed[-_PRINTED_KEPT:]
         self.findings += [
-            Finding(source, f.method, f.kind, f.detail, agents, f.cause) for f in comparison.faults
+            Finding(source, f.method, f.kind, f.detail, agents, f.cause, printed)
+            for f in comparison.faults
         ]
 
     def to_json(self) -> dict[str, Any]:

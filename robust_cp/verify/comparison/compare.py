@@ -14,7 +14,7 @@ from robust_cp.verify.comparison import agent_questions, checkers, metamorphic, 
 from robust_cp.verify.comparison.evidence import ListingOutcome, MatchingKey
 from robust_cp.verify.comparison.filters import compare_filtered
 from robust_cp.verify.comparison.listings import compare_listings, join_listings, judge_listing
-from robust_cp.verify.comparison.outside_solver import ask_solver
+from robust_cp.verify.comparison.outside_solver import ask_solver, audit_if_wrong
 from robust_cp.verify.comparison.record import (
     AGREED,
     OUTSIDE,
@@ -135,6 +135,8 @@ def _compare_answers(
     if plan.solver is not None:
         ask_solver(asked, plan)
     asked.judge()
+    if plan.solver is not None:
+        audit_if_wrong(comparison, plan.solver)
 
 
 def _compare_counts(comparison: Comparison, methods: Sequence[str]) -> None:

@@ -12,11 +12,19 @@ from robust_cp.solver.method_table import METHODS
 from robust_cp.stability.definition import violations
 from robust_cp.verify.comparison.evidence import MatchingKey
 from robust_cp.verify.comparison.listings import judge_listing
-from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison, FaultKind
+from robust_cp.verify.comparison.record import (
+    AGREED,
+    OUTSIDE,
+    SKIPPED,
+    Comparison,
+    Fault,
+    FaultKind,
+)
 from robust_cp.verify.comparison.rounds import QuestionRound
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.given import PlainMarket
-from robust_cp.verify.outside.solver import Response
+from robust_cp.verify.outside.solver import Response, Solver
+from robust_cp.verify.outside.stream import audit_stream
 from robust_cp.verify.plan import Plan
 from robust_cp.verify.subjects import SOLVER
 
@@ -43,6 +51,7 @@ def ask_solver(asked: QuestionRound, plan: Plan) -> None:
     response = solver.response or solver.respond(
         plain_form(comparison.problem), comparison.watch.clock
     )
+    comparison.printed = response.printed
     failure, given = response.failure, response.matchings
     hung = isinstance(failure, SolverFault) and failure.kind == "hang"
     with comparison.attempt(SOLVER):
@@ -59,6 +68,14 @@ def ask_solver(asked: QuestionRound, plan: Plan) -> None:
             asked.new_reply(SOLVER, asked.needed).finish(None)
         elif not _is_flawed(comparison, given[0], "unstable", "returns"):
             asked.new_reply(SOLVER, asked.needed).finish(np.array(given[0], np.int32))
+
+
+def audit_if_wrong(comparison: Comparison, solver: Solver) -> None:
+    """If a stream's wrong answer was an extra line, or came after one, let its fault say so."""
+    for position, fault in enumerate(comparison.faults):
+        streamed = fault.method == SOLVER and solver.stream
+        if streamed and (extra := audit_stream(str(solver.source), comparison.watch.clock)):
+            comparison.faults[position] = Fault(SOLVER, extra.kind, str(extra), cause=extra.cause)
 
 
 def _our_own_error(response: Response) -> Exception | None:

@@ -90,6 +90,7 @@ class Comparison:
     faults: list[Fault] = field(default_factory=list)
     count: int | None = None
     cut_short: bool = False
+    printed: str = ""  # by an outside solver that is a function
 
     def __post_init__(self) -> None:
         self.evidence = Evidence(self.problem)

@@ -146,7 +146,7 @@ def _group_lists(rng: Random, draft: MarketDraft, firms: list[int], scope: Scope
     Mostly it is then made to hold exactly the workers who list one of the firms.
     """
     model, step = rng.choice(firms), rng.choice([1, 1, -1])
-    mutual = scope.mutual or rng.random() < 0.7
+    mutual = scope.mutual or (rng.random() < 0.7 and not scope.complete_firms)
     rows = []
     for by_worker, by_firm in draft.profiles:
         row: list[Any] = by_firm[model][::step]

@@ -3,7 +3,7 @@
 Drawing markets until one happens to fit could take for ever.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from random import Random
 from typing import Any
 
@@ -18,12 +18,16 @@ from robust_cp.verify.scope import Scope
 
 
 def fit(rng: Random, draft: MarketDraft, scope: Scope) -> None:
-    """Make the draft meet the terms complete, mutual, nonempty and no-closed-firms of the scope.
+    """Make the draft meet the scope's terms on complete, mutual and empty lists, and closed firms.
 
     The repairs keep it within the scope's `type`.
     """
-    if scope.complete:
+    halves = {WORKER_SIDE: scope.complete_workers, FIRM_SIDE: scope.complete_firms}
+    sides = [side for side, wanted in halves.items() if wanted]
+    if scope.complete or (sides and scope.mutual):
         complete(draft)
+    elif sides:
+        complete(draft, sides)
     elif scope.mutual:
         limited = (scope.changed_workers, scope.changed_firms) != (None, None)
         _drop_one_sided(draft, in_every_profile=limited)
@@ -33,12 +37,12 @@ def fit(rng: Random, draft: MarketDraft, scope: Scope) -> None:
         draft.capacities = [max(1, capacity) for capacity in draft.capacities]
 
 
-def complete(draft: MarketDraft) -> None:
-    """Put at the end of each list whoever is not on it."""
+def complete(draft: MarketDraft, sides: Sequence[int] = (WORKER_SIDE, FIRM_SIDE)) -> None:
+    """Put at the end of each list of these sides whoever is not on it."""
     for profile in draft.profiles:
-        for side, rows in enumerate(profile):
+        for side in sides:
             everyone = set(range(len(profile[OTHER_SIDE[side]])))
-            for row in rows:
+            for row in profile[side]:
                 row += sorted(everyone.difference(flat(row)))
 
 

@@ -19,7 +19,7 @@ from robust_cp.verify.outside.faults import SolverFault, hung
 Process: TypeAlias = "subprocess.Popen[bytes]"
 
 MAX_OUTPUT = 64 * 2**20  # bytes
-ERRORS_KEPT = 4_000  # bytes, from the end
+PRINTED_KEPT = 4_000  # bytes, from the end
 POLL = 0.05  # seconds
 
 _running: dict[Process, str] = {}  # each command under way, with its folder
@@ -143,8 +143,14 @@ def kill(process: Process) -> None:
 def last_errors(path: Path, since: int = 0) -> str:
     """The end of what a command wrote to standard error, from byte `since` on."""
     with path.open("rb") as errors:
-        errors.seek(max(since, path.stat().st_size - ERRORS_KEPT))
-        return errors.read(ERRORS_KEPT).decode("utf-8-sig", "replace").strip()
+        return last_printed(errors, since).strip()
+
+
+def last_printed(file: IO[bytes], since: int = 0) -> str:
+    """The end of a file of a solver's output, from byte `since` on. Dots mark a cut."""
+    start = file.seek(max(since, file.seek(0, os.SEEK_END) - PRINTED_KEPT))
+    text = file.read(PRINTED_KEPT).decode("utf-8-sig", "replace")
+    return f"...{text}" if start > since else text
 
 
 def flooded() -> SolverFault:

@@ -4,6 +4,9 @@ import re
 import traceback
 from typing import Literal
 
+from robust_cp.runtime.errors import show
+
+EXTRA_LINE = "extra line"  # the `SolverFault.cause` of a stream with more lines than markets
 _DETAIL_SHOWN = 300  # characters
 # What changes in a message from market to market: lists, quoted names, numbers and paths.
 _PARTICULARS = re.compile(r"""[\[({].*|'[^']*'|"[^"]*"|\S*[\d/\\]\S*""", re.S)
@@ -44,6 +47,15 @@ def died(code: int, errors: str) -> SolverFault:
 def hung(seconds: float, advice: str = "") -> SolverFault:
     """The fault of a solver that gave no answer in time."""
     return SolverFault("hang", f"gave no answer in {seconds:g} s{advice}")
+
+
+def extra_line(output: str) -> SolverFault:
+    """The fault of a stream whose `output` ends in more lines than it had markets."""
+    detail = (
+        f"printed an extra line, for this market or an earlier one, in {show(output)}. "
+        "Print one line for each market, and anything else on standard error"
+    )
+    return SolverFault("garbage", detail, EXTRA_LINE)
 
 
 def gist(message: str) -> str:

@@ -2,6 +2,8 @@
 
 import ctypes
 import inspect
+import math
+import os
 import threading
 import time
 import traceback
@@ -10,6 +12,8 @@ from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from robust_cp.runtime.errors import MarketError, show
+from robust_cp.verify.outside.capture import capturing
+from robust_cp.verify.outside.command import POLL, PRINTED_KEPT
 from robust_cp.verify.outside.given import Given
 
 SolverFunction: TypeAlias = Callable[..., object]
@@ -34,21 +38,21 @@ def require_function(function: object, given: Given) -> None:
         ) from None
 
 
-def call_each(calls: Sequence[Callable[[], T]], seconds: float) -> Iterator[T | None]:
-    """What each call returns, or None for one that outlasts `seconds`.
+def call_each(calls: Sequence[Callable[[], T]], seconds: float) -> Iterator[tuple[T | None, str]]:
+    """What each call returns, or None for one that outlasts `seconds`, with what it printed.
 
     The calls run in this process, so that closures and debuggers work. They run on another thread,
     so that one that hangs can be abandoned. One thread makes them all, since starting a thread
     costs more than a call does.
     """
+    # Someone at a terminal who lifts the time limit may be in a debugger, and must see its prompt.
+    debugging = math.isinf(seconds) and os.isatty(0)
     done = 0
     while done < len(calls):
-        returned = _call_until_hang(calls[done:], seconds)
+        with capturing(not debugging) as take_printed:
+            returned = _call_until_hang(calls[done:], seconds, take_printed)
         yield from returned
         done += len(returned)
-        if done < len(calls):
-            yield None
-            done += 1
 
 
 def own_traceback(error: BaseException) -> str:
@@ -59,22 +63,33 @@ def own_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
-def _call_until_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T]:
-    """The results of the calls before the first that hangs."""
-    returned: list[T] = []
+def _call_until_hang(
+    calls: Sequence[Callable[[], T]], seconds: float, take_printed: Callable[[], str]
+) -> list[tuple[T | None, str]]:
+    """As `call_each`, up to the first call that hangs."""
+    returned: list[tuple[T | None, str]] = []
     errors: list[BaseException] = []
-    abandoned = threading.Event()
-    began = time.monotonic()
+    abandoned, lock = threading.Event(), threading.Lock()
+    began, printed = time.monotonic(), ""  # of the call under way
+
+    def collect() -> str:
+        nonlocal printed
+        if new := take_printed():
+            printed += new
+            if len(printed) > PRINTED_KEPT:
+                printed = "..." + printed[-PRINTED_KEPT:]
+        return printed
 
     def run() -> None:
-        nonlocal began
+        nonlocal began, printed
         try:
             for call in calls:
                 result = call()
-                if abandoned.is_set():
-                    return
-                began = time.monotonic()
-                returned.append(result)
+                with lock:
+                    if abandoned.is_set():
+                        return
+                    returned.append((result, collect()))
+                    began, printed = time.monotonic(), ""
         except BaseException as error:
             errors.append(error)
 
@@ -82,14 +97,16 @@ def _call_until_hang(calls: Sequence[Callable[[], T]], seconds: float) -> list[T
     thread.start()
     try:
         while True:
-            # This is read before `began`, so that `began` is never the start of an earlier call.
-            in_time = len(returned)
-            left = began + seconds - time.monotonic()
-            if in_time == len(calls) or left <= 0:
-                return returned[:in_time]
-            thread.join(min(left, threading.TIMEOUT_MAX))
-            if errors:
-                raise errors[0]
+            thread.join(min(seconds, POLL))
+            with lock:
+                if errors:
+                    raise errors[0]
+                if len(returned) == len(calls):
+                    return returned
+                collect()  # This keeps the file small, however long a call goes on printing.
+                if time.monotonic() > began + seconds:
+                    abandoned.set()
+                    return [*returned, (None, printed)]
     finally:
         abandoned.set()
         if len(returned) < len(calls) and not errors:  # Stop the thread at its next line of Python.

@@ -15,7 +15,7 @@ from robust_cp.verify.outside.command import Printed, require_command, run_comma
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.function import SolverFunction, call_each, own_traceback
 from robust_cp.verify.outside.given import Given, PlainMarket, arguments, as_json
-from robust_cp.verify.outside.stream import ask_stream, close_streams
+from robust_cp.verify.outside.stream import ask_stream, audit_stream, holds_json
 
 # Any robust matching, the best under an objective, every one, or their number.
 Promise: TypeAlias = Literal["decision", Optimal, "all", "count"]
@@ -38,6 +38,7 @@ class Response:
     failure: SolverFault | TimeLimitError | None = None
     returned: tuple[object, ...] = ()  # the value or the text as it came, if any came
     trace: str = ""  # a function's traceback, or a command's standard error
+    printed: str = ""  # the end of what a function printed
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,9 @@ class Solver:
     """An outside solver: a function or a command, `source`, that takes markets in the form `given`.
 
     `script` is the command's first argument, if that names a file in the folder where the run was
-    started. With `stream`, one process of the command answers all the markets. If `response` is
-    set, the solver has been asked already, and that is its answer.
+    started. With `stream`, one process of the command answers all the markets, unless
+    it is `audited` for extra lines after each. If `response` is set, the solver has been asked
+    already, and that is its answer.
     """
 
     source: SolverFunction | str
@@ -56,6 +58,7 @@ class Solver:
     given: Given = "document"
     stream: bool = False
     response: Response | None = None
+    audited: bool = False
 
     def require_present(self) -> None:
         """Raise `MarketError` if this machine lacks the command, so that no market is blamed."""
@@ -72,12 +75,14 @@ class Solver:
         """The responses, in order. Raises `AmbiguousAnswerError` if one has two readings."""
         if isinstance(self.source, str):
             for plain in markets:
-                yield self._run_command(self.source, plain, min(self.time_limit, clock.remaining()))
+                yield self._run_command(self.source, plain, clock)
             return
         seconds = min(self.time_limit, clock.remaining())
         calls = [partial(self._call_function, self.source, plain) for plain in markets]
-        for response in call_each(calls, seconds):
-            yield response or Response(failure=faults.hung(seconds))
+        for returned, printed in call_each(calls, seconds):
+            response = returned or Response(failure=faults.hung(seconds))
+            response.printed = printed.strip("\n")
+            yield response
 
     def _call_function(self, function: SolverFunction, plain: PlainMarket) -> Response:
         response, given = Response(), arguments(plain, self.given)
@@ -95,18 +100,23 @@ class Solver:
             response.failure, response.trace = faults.raised(error), own_traceback(error)
         return response
 
-    def _run_command(self, command: str, plain: PlainMarket, seconds: float) -> Response:
+    def _run_command(self, command: str, plain: PlainMarket, clock: Deadline) -> Response:
         response, market = Response(), json.dumps(as_json(plain, self.given))
         try:
-            printed = (ask_stream if self.stream else run_command)(command, market, seconds)
+            if self.stream:
+                printed = ask_stream(command, market, self.time_limit, clock)
+            else:
+                printed = run_command(command, market, min(self.time_limit, clock.remaining()))
             response.returned = (printed.output,) if printed.output else ()
             response.trace = printed.errors
-            self._read_answer(self._parse_output(printed), plain, response)
+            if self.audited and (extra := audit_stream(command, clock, always=True)):
+                raise extra
+            self._read_answer(self._parse_output(command, printed, clock), plain, response)
         except (SolverFault, TimeLimitError) as failure:
             response.failure = failure
         return response
 
-    def _parse_output(self, printed: Printed) -> object:
+    def _parse_output(self, command: str, printed: Printed, clock: Deadline) -> object:
         """What a command printed, as a function would have returned it."""
         output, errors, code, fault = printed
         one_per_line = self.promise == "all" and not self.stream  # Each line is a matching.
@@ -126,7 +136,11 @@ class Solver:
                 return [json.loads(line) for line in output.splitlines() if line.strip()]
             return json.loads(output)
         except (ValueError, RecursionError):
-            close_streams()  # The real answer may yet come, and be taken for the next market's.
+            if self.stream and holds_json(output):
+                raise faults.extra_line(output) from None
+            # The real answer may yet come, and must not be taken for the next market's.
+            if self.stream and (extra := audit_stream(command, clock, always=True)):
+                raise extra from None
             wanted = "one line of JSON" if self.stream else "JSON"
             detail = f"printed {show(output)}, which is not {wanted}"
             raise SolverFault("garbage", detail, answers.SHAPE) from None

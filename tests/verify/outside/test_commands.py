@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from robust_cp.verify.campaigns import counterexamples, hints
+from robust_cp.verify.outside import stream
 from tests.samples import ROOT
 
 HEAD = f"""\
@@ -30,8 +31,8 @@ def verify(cli, tmp_path, monkeypatch):
     """Runs a script with these lines in its loop. Gives the result, and how often it started."""
     monkeypatch.chdir(tmp_path)
 
-    def run(lines, *words, markets=12):
-        (tmp_path / "solver.py").write_text(HEAD + "".join(f"    {line}\n" for line in lines))
+    def run(lines, *words, markets=12, head=HEAD):
+        (tmp_path / "solver.py").write_text(head + "".join(f"    {line}\n" for line in lines))
         command = shlex.join([sys.executable, "-S", "solver.py"])
         options = "--only", "size=3", "--random", markets, "--jobs", 1, "--json"
         ran = cli("verify", "--command", command, *options, *words)
@@ -101,6 +102,45 @@ def test_a_dying_stream_gets_its_account_its_hint_and_a_replay(verify, cli, monk
     assert "add --only no-closed-firms;" in found["hint"]
     again = cli(*shlex.split(found["replay"])[1:])
     assert again.code == 1 and "AssertionError: no seats" in again.out
+
+
+def test_starting_is_not_counted_against_the_first_market(verify):
+    head = "import time; time.sleep(1.2)\n" + HEAD
+    result, starts = verify([ANSWER], "--stream", "--time-limit", 1, markets=1, head=head)
+    assert (result["ok"], starts) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("line", "flush"),
+    [("held = open(1, 'w', closefd=False); held.write('null\\n')", True), ("pass", False)],
+)
+def test_only_a_stream_that_holds_its_answer_back_is_told_to_flush(
+    verify, unshrunk, monkeypatch, line, flush
+):
+    monkeypatch.setattr(stream, "START_SECONDS", 0)
+    monkeypatch.setattr(stream, "EXIT_SECONDS", 60)
+    result, _ = verify([line], "--stream", "--time-limit", 0.1, markets=1)
+    (found,) = result["disagreements"]
+    assert (found["kind"], "must flush" in found["detail"]) == ("hang", flush)
+
+
+@pytest.mark.parametrize("extra", ["{}", "null", "took 3 ms"])
+def test_a_late_extra_line_is_called_that_and_never_a_wrong_answer(verify, unshrunk, cli, extra):
+    # The line is held back until the next market has come, or the input has ended.
+    lines = [ANSWER, f"select.select([0], [], []); print({extra!r})"]
+    result, _ = verify(lines, "--stream", markets=4, head="import select\n" + HEAD)
+    first, *_ = found = result["disagreements"]
+    assert all(each["detail"].startswith("printed an extra line") for each in found)
+    assert "depends on chance" not in first["account"]
+    assert "printed an extra line" in cli(*shlex.split(first["replay"])[1:]).out
+
+
+def test_a_farewell_is_no_extra_line_and_hides_no_wrong_answer(verify, unshrunk):
+    head = "import atexit; atexit.register(print, 'bye')\n" + HEAD
+    result, _ = verify(["if closed: found = []", ANSWER], "--stream", markets=5, head=head)
+    assert [(found["source"], found["kind"]) for found in result["disagreements"]] == [
+        (2, "decision")
+    ]
 
 
 def test_a_stream_takes_no_file(cli):

@@ -1,5 +1,11 @@
 """What the author of a wrong solver is told: the shrunk market, the account and the hint."""
 
+import ctypes
+import os
+import subprocess
+import sys
+import threading
+
 import pytest
 
 import robust_cp as rc
@@ -98,6 +104,16 @@ def assumes_much(document):
     return right(document)
 
 
+def ranks_all(side, other, profiles=None):
+    def solver(document):
+        assert profiles in (None, len(document["profiles"]))
+        for profile in document["profiles"]:
+            assert all(len(row) == len(profile[other]) for row in profile[side].values())
+        return right(document)
+
+    return solver
+
+
 @pytest.mark.parametrize(
     ("solver", "options", "advice"),
     [
@@ -107,6 +123,8 @@ def assumes_much(document):
         (right, {"ties": "strong"}, 'give ties="super".'),
         (lambda d: right(first_profile(d), "weak"), {}, 'only="profiles=1" and give ties="weak".'),
         (right, {"independent": True, "random": 100}, "leave out independent=True."),
+        (ranks_all("firms", "workers"), {"only": "strict size=3"}, 'only="complete-firms";'),
+        (ranks_all("workers", "firms", 1), {"only": "strict size=3"}, '=1 complete-workers";'),
         (assumes_much, {}, 'add only="profiles=1 no-closed-firms nonempty";'),
     ],
 )
@@ -129,6 +147,45 @@ def test_a_fault_that_does_not_come_again_is_said_to_be_so():
     verdict = rc.cross_check(lambda d: right(d) if next(calls) else 1 / 0, 5, only="size=3")
     assert len(verdict.disagreements) == 1
     assert "depends on chance" in message(verdict) and verdict.hint == ""
+
+
+def chatters(document):
+    workers = len(document["profiles"][0]["workers"])
+    print("x" * 100_000)
+    print(f"Python sees {workers}")
+    print("a warning", file=sys.stderr)
+    os.write(2, b"a descriptor\n")
+    if os.name == "posix":
+        subprocess.run(["echo", "a child"], check=True)
+        ctypes.CDLL(None).printf(b"buffered in C")
+    return right(document) if workers < 2 else {}
+
+
+def test_what_a_solver_prints_is_shown_for_the_failing_market_alone(capfd, monkeypatch):
+    monkeypatch.setattr(hints, "SECONDS", 0)
+    text = message(rc.cross_check(chatters, 4, only="classic size=3"))
+    print("ours")
+    os.write(2, b"ours too")
+    assert capfd.readouterr() == ("ours\n", "ours too")
+    shown = text.split("What it printed:\n")[1].split("To replay it:")[0]
+    native = ["a child", "buffered in C"] if os.name == "posix" else []
+    cut, *lines = (line.strip() for line in shown.splitlines())
+    assert lines == ["Python sees 2", "a warning", "a descriptor", *native]
+    assert cut.startswith("...xxx") and len(cut) < 4_000
+
+
+def test_what_a_solver_printed_before_it_hung_or_failed_once_is_shown():
+    release, calls = threading.Event(), iter(range(10_000))
+    hangs = rc.cross_check(
+        lambda _: print("stuck") or release.wait(),
+        1,
+        only="classic size=1 profiles=1",
+        time_limit=0.1,
+    )
+    release.set()
+    assert "What it printed:\n  stuck\n" in message(hangs)
+    once = rc.cross_check(lambda d: right(d) if next(calls) else print("oops") or 1 / 0, 2)
+    assert "What it printed:\n  oops\n" in message(once)
 
 
 def test_an_incomplete_run_fails_too():
