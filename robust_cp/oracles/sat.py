@@ -4,8 +4,8 @@ from collections.abc import Generator
 from contextlib import closing
 
 from robust_cp.market import Assignment, Problem
-from robust_cp.market.assignments import assignment_of
 from robust_cp.market.objectives import Objective
+from robust_cp.oracles.sat_couples import CouplesFormula
 from robust_cp.oracles.sat_encoding import LadderFormula
 from robust_cp.oracles.sat_pruning import likely_pairs
 from robust_cp.runtime.deadline import Deadline
@@ -27,21 +27,23 @@ def solve(
 
 def matchings(problem: Problem, deadline: Deadline) -> Generator[Assignment, None, None]:
     """Each robust matching once."""
-    formula = LadderFormula(problem, deadline, narrowed=True)
+    encoding = LadderFormula if problem.market.couples is None else CouplesFormula
+    formula = encoding(problem, deadline, narrowed=True)
     with SatSolver(deadline) as solver:
         solver.add_all(formula.clauses())
         guess = []
-        if not problem.has_rotations and len(formula.pairs) >= _WORTH_A_GUESS:
+        if (
+            not problem.has_rotations
+            and len(formula.pairs) >= _WORTH_A_GUESS
+            and not problem.features & {"people", "couples"}
+        ):
             likely = likely_pairs(problem, deadline)
             guess = [v if pair in likely else -v for v, pair in enumerate(formula.pairs, 1)]
         # The guess is given as assumptions. If it fails, the solver goes on to search near it.
         guess_is_robust = bool(guess) and solver.solve(guess)
         satisfiable = guess_is_robust or solver.solve()
         while satisfiable:
-            chosen = [literal for literal in solver.model()[: len(formula.pairs)] if literal > 0]
-            pairs = [formula.pairs[variable - 1] for variable in chosen]
-            yield assignment_of(problem.market, [w for w, _ in pairs], [f for _, f in pairs])
-            # This clause excludes the matching and all its supersets. No superset is robust: an
-            # added pair would block this matching or, at a closed firm, be part of a coalition.
-            solver.add([-variable for variable in chosen])
+            matching, exclusion = formula.read(solver.model())
+            yield matching
+            solver.add(exclusion)
             satisfiable = solver.solve()

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from itertools import count, pairwise
 from typing import TypeAlias
 
-from robust_cp.market import Lists, Market
+import numpy as np
+
+from robust_cp.market import UNMATCHED, Lists, Market, Pair
+from robust_cp.market.couples import firm_pairs
 from robust_cp.market.intakes import worker_places
-from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
 
 # For each agent on a list, two literals: the list's owner has filled its seats with partners
@@ -74,16 +77,44 @@ class EncodedFirm(EncodedAgent):
                 group.lists[0].update(dict.fromkeys(ranks, 1))
 
 
+class EncodedCouple(EncodedAgent):
+    """A couple. Its lists and candidates hold the codes of pairs of firms."""
+
+    __slots__ = ("firms_of", "members")
+
+    def __init__(self, members: list[int], firms_of: dict[int, list[int]]) -> None:
+        super().__init__(1)
+        self.members = members
+        self.firms_of = firms_of  # by code, a firm or UNMATCHED for each member
+
+    def places(self, code: int) -> list[Pair]:
+        """Each member that this pair of firms places, with its firm."""
+        both = zip(self.members, self.firms_of[code], strict=True)
+        return [(w, f) for w, f in both if f != UNMATCHED]
+
+    def scenarios(self, independent: bool) -> list[tuple[Sequence[int], Sequence[int]]]:
+        """Which of its lists can meet the firms' lists of which profiles, in any combination."""
+        if independent:
+            return [(range(len(self.lists)), range(len(self.list_in)))]
+        return [([index], [profile]) for profile, index in enumerate(self.list_in)]
+
+
 def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], list[EncodedFirm]]:
-    """The workers and the firms. Two are candidates if they are acceptable in every profile."""
+    """The workers and the firms. Two are candidates if they are acceptable in every profile.
+
+    A person is one object, which is both a worker and a firm.
+    """
     first = market.profiles[0]
     entries = len(first.workers.items) + len(first.firms.items)
     _require_room(entries + len(market.workers) + len(market.firms))
-    places = worker_places(market).tolist()
-    workers = [EncodedAgent(seats) for seats in paced_in_batches(places, deadline)]
     firms = [EncodedFirm(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)]
-    entries = _read_lists(workers, [profile.workers for profile in market.profiles], 0, deadline)
-    entries = _read_lists(firms, [profile.firms for profile in market.profiles], entries, deadline)
+    entries = _read_lists(firms, [profile.firms for profile in market.profiles], 0, deadline)
+    workers: list[EncodedAgent] = list(firms)
+    if market.people is None:
+        places = worker_places(market).tolist()
+        workers = [EncodedAgent(seats) for seats in paced_in_batches(places, deadline)]
+        versions = [profile.workers for profile in market.profiles]
+        entries = _read_lists(workers, versions, entries, deadline)
     if market.minimums is not None:
         for firm, minimum in zip(firms, market.minimums.tolist(), strict=True):
             firm.minimum = minimum
@@ -113,6 +144,31 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
                 worker.candidates.add(f)
                 firms[f].candidates.add(w)
     return workers, firms
+
+
+def couples_of(
+    market: Market, workers: list[EncodedAgent], firms: list[EncodedFirm], deadline: Deadline
+) -> list[EncodedCouple]:
+    """The couples. Their members lose their own lists, since they never block alone."""
+    assert market.couples is not None
+    versions = []
+    firms_of: dict[int, list[int]] = {}
+    for profile in paced(market.profiles, deadline):
+        assert profile.couples is not None
+        versions.append(profile.couples)
+        codes, entries = np.unique(profile.couples.items, return_index=True)
+        firms_of.update(zip(codes.tolist(), firm_pairs(profile)[entries].tolist(), strict=True))
+    couples = [EncodedCouple(members, firms_of) for members in market.couples.members.tolist()]
+    _read_lists(couples, versions, 0, deadline)
+    for couple in paced(couples, deadline):
+        for code in _always_listed(couple):
+            places, (f, g) = couple.places(code), firms_of[code]
+            fits = f != g or firms[f].seats > 1
+            if fits and all(firm in workers[w].candidates for w, firm in places):
+                couple.candidates.add(code)
+        for w in couple.members:
+            workers[w].lists, workers[w].list_in = [], []
+    return couples
 
 
 def _read_lists(

@@ -11,7 +11,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TypeAlias, assert_never
 
-from robust_cp.market import Pair, Problem
+from robust_cp.market import Assignment, Pair, Problem
+from robust_cp.market.assignments import assignment_of
 from robust_cp.market.features import require_support
 from robust_cp.oracles.sat_agents import EncodedAgent, EncodedFirm, FilledLiterals, agents_of
 from robust_cp.oracles.sat_gates import FALSE, Clause, Defined, Gates
@@ -33,7 +34,8 @@ class LadderFormula:
 
     With k profiles and lists of total length m in each, there are O(k m) clauses at capacity 1. A
     firm of capacity c multiplies its share by c at most. With `narrowed`, the pairs that
-    `strike_out` removes get no variable; the models are the same matchings.
+    `strike_out` removes get no variable; the models are the same matchings. Two people share one
+    variable, with the earlier as its worker, and a person has one ladder for both its roles.
 
     >>> from robust_cp.market import Market
     >>> formula = LadderFormula(Problem(Market.from_arrays([([[0]], [[0]])])), Deadline())
@@ -45,12 +47,14 @@ class LadderFormula:
         require_support(problem, "method", "sat")
         self._problem, self._deadline = problem, deadline
         self._workers, self._firms = agents_of(problem.market, deadline)
-        if narrowed:
-            strike_out(problem, self._workers, self._firms, deadline)
+        self._people = problem.market.people is not None
+        # Each agent once: a person is both a worker and a firm.
+        self._agents = list(dict.fromkeys([*self._workers, *self._firms]))
+        self._choose_candidates(narrowed)
         self.pairs: list[Pair] = []
         for w, worker in enumerate(self._workers):
             deadline.check()
-            for f in sorted(worker.candidates):
+            for f in sorted(worker.candidates.difference(worker.variable)):
                 self.pairs.append((w, f))
                 worker.variable[f] = self._firms[f].variable[w] = len(self.pairs)
         self._groups = list(dict.fromkeys(firm.group for firm in self._firms if firm.group))
@@ -65,6 +69,17 @@ class LadderFormula:
     def variables(self) -> int:
         """The number of variables, which grows until `clauses` is exhausted."""
         return self._gates.variables
+
+    def read(self, model: list[int]) -> tuple[Assignment, Clause]:
+        """A model's matching, and a clause that excludes it and no other robust matching."""
+        chosen = [literal for literal in model[: len(self.pairs)] if literal > 0]
+        pairs = [self.pairs[variable - 1] for variable in chosen]
+        if self._people:
+            pairs += [(f, w) for w, f in pairs]
+        matching = assignment_of(self._problem.market, [w for w, _ in pairs], [f for _, f in pairs])
+        # The clause excludes all its supersets too. No superset is robust: an added pair would
+        # block this matching or, at a closed firm, be part of a coalition.
+        return matching, [-variable for variable in chosen]
 
     def clauses(self) -> Iterator[Clause]:
         """The clauses, made as they are asked for.
@@ -82,7 +97,7 @@ class LadderFormula:
         for group in self._groups:
             for w, pairs in paced(group.pairs_of.items(), self._deadline):
                 group.variable[w] = yield from self._gates.disjunction(pairs)
-        for agent in (*self._workers, *self._firms, *self._groups):
+        for agent in (*self._agents, *self._groups):
             agent.filled = []
             for ranks in agent.lists:
                 self._deadline.check()
@@ -100,10 +115,14 @@ class LadderFormula:
             else:
                 yield from self._no_block_within_profiles(w)
 
+    def _choose_candidates(self, narrowed: bool) -> None:
+        if narrowed:
+            strike_out(self._problem, self._workers, self._firms, self._deadline)
+
     def _require_room(self, limit: int) -> None:
         size = len(self.pairs) + sum(
             len(agent.lists) * agent.seats * max(0, len(agent.variable) - agent.seats + 1)
-            for agent in (*self._workers, *self._firms)
+            for agent in self._agents
         )
         size += sum(
             len(group.lists) * group.seats * max(0, len(group.pairs_of) - group.seats + 1)
@@ -155,6 +174,8 @@ class LadderFormula:
         for profile, own in enumerate(worker.list_in):
             self._deadline.check()
             for f, literals in worker.filled[own].items():
+                if self._people and f < w:
+                    continue  # The earlier person wrote this pair's clauses.
                 firm = self._firms[f]
                 other = firm.list_in[profile]
                 if firm.accepts(w, other) and (f, own, other) not in written:
@@ -173,6 +194,8 @@ class LadderFormula:
         worker = self._workers[w]
         for f in sorted(set().union(*worker.filled)):
             self._deadline.check()
+            if self._people and f < w:
+                continue
             firm, theirs = self._firms[f], []
             for index in range(len(firm.lists)):
                 if firm.accepts(w, index):

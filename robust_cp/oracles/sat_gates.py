@@ -38,7 +38,7 @@ class Gates:
 
     def at_least(self, literals: Iterable[int], number: int) -> Defined[int]:
         """A literal that says that `number` or more of these hold, for a `number` of 1 or more."""
-        full = yield from self._sequential_counter(list(filter(None, literals)), number, False)
+        [full] = yield from self.counter(list(filter(None, literals)), [number], False)
         return full[-1]
 
     def at_most(self, held: list[int], seats: int) -> Defined[list[int]]:
@@ -46,7 +46,15 @@ class Gates:
 
         Item t of the result is a literal that says that `seats` of the first t are true.
         """
-        return self._ladder(held) if seats == 1 else self._sequential_counter(held, seats, True)
+        if seats == 1:
+            return (yield from self._ladder(held))
+        [full] = yield from self.counter(held, [seats], True)
+        return full
+
+    def fresh(self) -> int:
+        """A new variable, which the caller must define."""
+        self.variables += 1
+        return self.variables
 
     def _ladder(self, held: list[int]) -> Defined[list[int]]:
         full = [FALSE, *held[:1]]
@@ -60,16 +68,23 @@ class Gates:
             full.append(now)
         return full
 
-    def _sequential_counter(self, held: list[int], seats: int, capped: bool) -> Defined[list[int]]:
-        full = [FALSE]
+    def counter(
+        self, held: list[int], numbers: list[int], capped: bool
+    ) -> Defined[list[list[int]]]:
+        """A sequential counter. With `capped`, no more than the largest of `numbers` may be true.
+
+        For each number, item t of the result says that at least so many of the first t are true.
+        """
+        least, seats = min(numbers), max(numbers)
+        outputs = [[FALSE] for _ in numbers]
         before: dict[int, int] = {}  # by j, the variable for "at least j so far are true"
         for t, x in enumerate(held, 1):
             self._deadline.check()
             if capped and seats in before:
                 yield [-before[seats], -x]
             now = {}
-            # A count that the remaining entries cannot raise to `seats` needs no variable.
-            for j in range(max(1, seats - (len(held) - t)), min(t, seats) + 1):
+            # A count that the remaining entries cannot raise to `least` needs no variable.
+            for j in range(max(1, least - (len(held) - t)), min(t, seats) + 1):
                 self.variables += 1
                 now[j] = reached = self.variables
                 if j < t:
@@ -83,5 +98,6 @@ class Gates:
                 else:
                     yield [-x, reached]
             before = now
-            full.append(now.get(seats, FALSE))
-        return full
+            for number, output in zip(numbers, outputs, strict=True):
+                output.append(now.get(number, FALSE))
+        return outputs

@@ -22,7 +22,7 @@ from robust_cp.market import Pair, Problem, Ties
 from robust_cp.oracles.sat_agents import EncodedAgent, EncodedFirm, agents_of
 from robust_cp.runtime.deadline import Deadline
 
-_WORKERS, _FIRMS = 0, 1
+WORKERS, FIRMS = 0, 1
 # A clause against blocking says that a pair is matched or one of the two declines. It is given as
 # a flag for each side: whether an agent may decline for partners who are tied with the other.
 _Clause: TypeAlias = tuple[bool, bool]
@@ -41,7 +41,7 @@ def _clauses(ties: Ties) -> list[_Clause]:
             assert_never(ties)
 
 
-class _List:
+class OfferList:
     """One list of an agent: how far down it has made offers, and how far up it has been cut.
 
     There is a copy for each clause against blocking, and offers pass only between copies for the
@@ -71,12 +71,7 @@ def strike_out(
     problem: Problem, workers: list[EncodedAgent], firms: list[EncodedFirm], deadline: Deadline
 ) -> None:
     """Shrink each agent's `candidates`, in time near linear in the lists."""
-    offers = _Offers(problem, (workers, firms), deadline)
-    offers.to_strike += [(_WORKERS, w, f) for w, f in problem.forbid]
-    for w, required in problem.require:
-        if workers[w].seats == 1:
-            offers.to_strike += [(_WORKERS, w, f) for f in workers[w].candidates if f != required]
-    offers.propagate()
+    Offers(problem, (workers, firms), deadline).propagate()
 
 
 def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
@@ -93,7 +88,7 @@ def likely_pairs(problem: Problem, deadline: Deadline) -> set[Pair]:
     }
 
 
-class _Offers:
+class Offers:
     """The offers made so far, and in `to_strike` the pairs that are still to be struck out."""
 
     def __init__(
@@ -106,19 +101,29 @@ class _Offers:
         self._must_run = set(problem.must_run).union(f for _, f in problem.require)
         self._strong = problem.ties_in_force == "strong"
         self.to_strike: list[tuple[int, int, int]] = []  # a side, an agent of it, and a candidate
-        self._waiting: dict[_List, None] = {}  # an ordered set of lists that may have offers
+        self.to_strike += [(WORKERS, w, f) for w, f in problem.forbid]
+        for w, required in problem.require:
+            if (worker := sides[WORKERS][w]).seats == 1:
+                self.to_strike += [(WORKERS, w, f) for f in worker.candidates if f != required]
+        self._waiting: dict[OfferList, None] = {}  # an ordered set of lists that may have offers
         self._sent: set[tuple[_Clause, int, int, int]] = set()
-        self._lists = {  # by clause, side and agent
-            clause: (self._lists_of(clause, _WORKERS), self._lists_of(clause, _FIRMS))
-            for clause in _clauses(problem.ties_in_force)
-        }
+        clauses = _clauses(problem.ties_in_force)
+        of_workers = {clause: self._lists_of(clause, WORKERS) for clause in clauses}
+        if problem.market.people is None:
+            of_firms = {clause: self._lists_of(clause, FIRMS) for clause in clauses}
+        else:  # A person's list as a firm is its list as a worker, for the mirrored clause.
+            of_firms = {clause: of_workers[clause[FIRMS], clause[WORKERS]] for clause in clauses}
+        # By clause, side and agent.
+        self._lists = {clause: (of_workers[clause], of_firms[clause]) for clause in clauses}
 
-    def _lists_of(self, clause: _Clause, side: int) -> list[list[_List]]:
+    def _lists_of(self, clause: _Clause, side: int) -> list[list[OfferList]]:
         """Create each agent's lists for one clause, and queue them all to make offers."""
         by_agent = []
         for owner, agent in enumerate(self._sides[side]):
             self._deadline.check()
-            own = [_List(clause, side, owner, agent, ranks) for ranks in agent.lists if agent.seats]
+            own = [
+                OfferList(clause, side, owner, agent, ranks) for ranks in agent.lists if agent.seats
+            ]
             for profile, index in enumerate(agent.list_in if own else ()):
                 own[index].profiles.append(profile)
             if isinstance(agent, EncodedFirm) and (agent.minimum or agent.group):
@@ -127,7 +132,7 @@ class _Offers:
             self._waiting.update(dict.fromkeys(own))
         return by_agent
 
-    def _restrict(self, firm: EncodedFirm, lists: list[_List]) -> None:
+    def _restrict(self, firm: EncodedFirm, lists: list[OfferList]) -> None:
         """Switch off the rules that fail if a firm can turn a worker away without being full."""
         for index, own in enumerate(lists):
             own.sends = firm.group is None and own.owner in self._must_run
@@ -165,7 +170,7 @@ class _Offers:
                 if rank <= own.worst and other in own.senders:
                     self._decline(own, rank)
 
-    def _make_offers(self, own: _List) -> None:
+    def _make_offers(self, own: OfferList) -> None:
         """Open one tie after another, until the candidates in them could fill the seats."""
         while True:
             if own.withheld:
@@ -188,7 +193,7 @@ class _Offers:
                 if other in own.candidates:
                     own.opened_candidates += 1
 
-    def _send(self, own: _List, other: int) -> None:
+    def _send(self, own: OfferList, other: int) -> None:
         """Send an offer to each list that `other` may hold while the sender holds this one."""
         theirs = self._lists[own.clause][1 - own.side][other]
         if len(theirs) > 1:
@@ -203,7 +208,7 @@ class _Offers:
         for receiver in theirs:
             self._receive(receiver, own.owner)
 
-    def _receive(self, own: _List, sender: int) -> None:
+    def _receive(self, own: OfferList, sender: int) -> None:
         """Note an offer, and cut the list where the offers so far allow."""
         rank = own.ranks.get(sender)
         if rank is None or rank > own.worst or sender in own.senders or not own.receives:
@@ -218,11 +223,11 @@ class _Offers:
         if len(own.best_offers) == own.seats:
             self._cut(own, -own.best_offers[0])
 
-    def _decline(self, own: _List, rank: int) -> None:
+    def _decline(self, own: OfferList, rank: int) -> None:
         """Cut the list so that an unmatched offer of this rank does not block."""
         self._cut(own, rank if own.level_declines else rank - 1)
 
-    def _cut(self, own: _List, worst: int) -> None:
+    def _cut(self, own: OfferList, worst: int) -> None:
         """Strike out the candidates that this list ranks below `worst`."""
         if worst < own.worst:
             own.worst = worst

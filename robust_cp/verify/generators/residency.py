@@ -37,9 +37,8 @@ def applications(
     number = max(1, min(MOST_REGIONS, len(seats) // SMALLEST_REGION))
     regions = [_Region(range(first, len(seats), number), appeal) for first in range(number)]
     country = _Region(range(len(seats)), appeal)
-    homes = rng.choices(
-        regions, [sum(seats[first::number]) for first in range(number)], k=residents
-    )
+    sizes = [sum(seats[first::number]) for first in range(number)]
+    homes = rng.choices(regions, sizes, k=residents) if residents else []
 
     couples = int(coupled * residents / 2)
     by_couple = [_couple_list(rng, home, longest) for home in homes[:couples]]
