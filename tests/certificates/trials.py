@@ -15,13 +15,23 @@ from itertools import chain, count, product
 from random import Random
 
 from robust_cp import Market, certify, check_certificate
+from robust_cp.certificates.prover.api import for_answer, for_list
 from robust_cp.market import Problem
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.forgery.false_claims import forgeries
 from robust_cp.verify.forgery.false_optima import false_optima
 from robust_cp.verify.generators.families import three_sat
 from robust_cp.verify.generators.mix import draw
 from tests import reference
-from tests.samples import FEATURE_SETS, RULES, feature_document, random_document, tied_document
+from tests.samples import (
+    FEATURE_SETS,
+    RULES,
+    couples_document,
+    feature_document,
+    random_document,
+    roommates_document,
+    tied_document,
+)
 
 SEARCHABLE = 20_000  # ways to give each worker a choice
 QUESTIONS = [{}, {"optimal": "workers"}, {"optimal": "firms"}, {"complete": True}]
@@ -108,6 +118,20 @@ def feature_case(index):
     return Case(document, rules)
 
 
+def model_case(index):
+    """Roommates and markets with couples in turn, a fifth of them with a filter."""
+    rng = Random(f"models {index}")
+    document = (roommates_document, couples_document)[index % 2](index // 2)
+    rules = dict(zip(("ties", "independent"), rng.choice(RULES), strict=True))
+    market = Market.from_dict(document)
+    if rng.random() < 0.2:
+        pair = rng.choice(market.workers.all), rng.choice(market.firms.all)
+        rules[rng.choice(["require", "forbid"])] = [pair]
+    if market.couples and rng.random() < 0.1:
+        rules["must_run"] = [rng.choice(market.firms.all)]
+    return Case(document, rules)
+
+
 def with_costs(case, rng):
     """Costs that are small, or far apart with small differences that still count."""
     pairs = product(*(case.document["profiles"][0][side] for side in reference.SIDES))
@@ -166,7 +190,7 @@ def holds(case, certificate):
             return next(same, None)
         names = {w: str(f) if type(f) in (int, float) else f for w, f in matching.items()}
         names = {w: f and f.removesuffix(".0") for w, f in names.items()}
-        return dict.fromkeys(case.document["profiles"][0]["workers"]) | names
+        return dict.fromkeys(reference.rank_tables(case.document)[0][1]) | names
 
     try:
         claim = certificate["claim"]
@@ -381,6 +405,25 @@ def feature_trials(markets):
     return tally
 
 
+def model_trials(markets):
+    """Certify roommates and markets with couples, and forge their certificates."""
+    tally = Counter()
+    for index in range(markets):
+        case = model_case(index)
+        truth = list(map(case.market.indexed, case.truth))
+        problem = Problem.from_names(case.market, **case.rules)
+        listed = for_list(problem, truth, Deadline())
+        answer = for_answer(problem, truth[0] if truth else None, Deadline())
+        for certificate in json.loads(json.dumps([listed, answer])):
+            tally[f"{certificate['claim']}, by {ending(certificate)}"] += 1
+            tally["FAILED"] += not (case.check(certificate) and holds(case, certificate))
+        for certificate in forgeries(problem, truth, Random(index)):
+            tally["forged"] += 1
+            tally["FAILED"] += bool(case.check(certificate) or holds(case, certificate))
+        tally["roommates and markets with couples"] += 1
+    return tally
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--markets", type=int, default=5000)
@@ -389,6 +432,7 @@ def main():
     args = parser.parse_args()
     failed = 0
     sizes = {sound_trials: args.markets, damage_trials: args.damaged, feature_trials: args.features}
+    sizes[model_trials] = args.features
     for trials, size in sizes.items():
         tally = trials(size)
         failed += tally["FAILED"]

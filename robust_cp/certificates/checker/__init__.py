@@ -7,6 +7,7 @@
     steps        replays elimination steps, and the blocking pair that may end them
     clauses      the formula that any counterexample would satisfy
     firm_rules   its clauses for groups and minimums
+    couple_rules its clauses for couples
     circuit      the counters and gates that it is made of
     propagation  checks a refutation of that formula by reverse unit propagation
     optima       the targets that a matching must meet to beat a claimed optimum

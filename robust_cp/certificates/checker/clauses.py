@@ -4,6 +4,8 @@ A counterexample is a robust matching that meets the claim's goal. Along each li
 counter tells whether the first i live pairs fill the agent's seats. An agent is *content* without a
 pair if its shields from that pair fill its seats. The clauses say that each pair is matched, or one
 of its two agents is content. `firm_rules` widens the firm's side of that for groups and minimums.
+`couple_rules` takes its place for the members of couples. Among roommates, the two pairs of the same
+two people share a variable, so that only symmetric matchings are models.
 
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.
@@ -12,15 +14,18 @@ the agents' names, and so does not depend on their order in the market's file.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from operator import lt
 
 import numpy as np
 
 from robust_cp.certificates.checker.circuit import FALSE, TRUE, Circuit, counter_clauses
+from robust_cp.certificates.checker.couple_rules import CoupleRules
 from robust_cp.certificates.checker.firm_rules import FirmRules
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS, LivePairs, PairLists
 from robust_cp.market import Assignment, Ints
+from robust_cp.market.couples import is_member
 from robust_cp.market.lists import offsets
-from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.deadline import Deadline, paced
 
 _RANK_OF_A_FREE_SEAT = 2**31 - 1  # worse than any partner
 MAX_CLAUSES = 10_000_000  # some 2 GB
@@ -30,12 +35,12 @@ MAX_CLAUSES = 10_000_000  # some 2 GB
 class CounterexampleGoal:
     """What sets a counterexample apart from other robust matchings.
 
-    It has at least one pair from each set in `some_of`, and lacks at least one from each set in
-    `not_all_of`.
+    It has at least one pair from each set in `some_of`, and differs from each robust matching in
+    `other_than`.
     """
 
     some_of: list[Ints]
-    not_all_of: list[list[int]]
+    other_than: list[list[int]]
 
     def hopeless(self, pairs: LivePairs) -> bool:
         """Whether some set in `some_of` has no live pair, so that no matching meets the goal."""
@@ -43,12 +48,7 @@ class CounterexampleGoal:
 
 
 def another_matching(pairs: LivePairs, listed: Sequence[Assignment]) -> CounterexampleGoal:
-    """The goal of passing the filters, and differing from each robust matching `listed`.
-
-    It is enough to say that a pair of each is missing. A robust matching cannot contain another and
-    more, since any further pair would block the smaller one. If that pair's firm is closed there,
-    its workers in the larger matching would block together.
-    """
+    """The goal of passing the filters, and differing from each robust matching `listed`."""
     problem, firms = pairs.problem, pairs.scenario(0, 0)[FIRMS]
     required = [np.array([pairs.number(WORKERS, *pair)]) for pair in problem.require]
     required += [firms.row(firm) for firm in problem.must_run]
@@ -73,7 +73,7 @@ def better_matching(pairs: LivePairs, assignment: Assignment, side: int) -> Coun
             worst[partners < pairs.seats[side]] = _RANK_OF_A_FREE_SEAT
             gains[view.pairs[ranks < worst[owners]]] = True
     required = another_matching(pairs, []).some_of
-    return CounterexampleGoal(some_of=[*required, np.flatnonzero(gains & ~matched)], not_all_of=[])
+    return CounterexampleGoal(some_of=[*required, np.flatnonzero(gains & ~matched)], other_than=[])
 
 
 class CounterexampleFormula(Circuit):
@@ -91,17 +91,35 @@ class CounterexampleFormula(Circuit):
         most: int | None = None,
     ) -> None:
         super().__init__(MAX_CLAUSES if most is None else min(most, MAX_CLAUSES), deadline)
+        mirror = None if pairs.problem.market.people is None else pairs.mirrors()
+        if mirror is not None:
+            pairs = pairs.fork()
+            pairs.alive &= pairs.alive[mirror]
         self.pairs = pairs
         self.require_room(self._most_counter_clauses())
         self.survivors = pairs.by_name(pairs.alive)
+        if mirror is not None:
+            self.survivors = [pair for pair in self.survivors if lt(*pairs.named(pair))]
         self.size = len(self.survivors)
         self.variable = np.full(len(pairs.alive), FALSE, np.int32)
         self.variable[self.survivors] = np.arange(1, self.size + 1)
+        if mirror is not None:
+            self.variable[mirror[self.survivors]] = self.variable[self.survivors]
         self._forbid_all_blocking()
         for some in goal.some_of:
             self.add(*self.variable[some].tolist())
-        for matched in goal.not_all_of:
-            self.add(*(-self.variable[matched]).tolist())
+        self._exclude(goal.other_than)
+
+    def _exclude(self, matchings: list[list[int]]) -> None:
+        """Add for each robust matching that one of its pairs is missing, or a member has another.
+
+        No other robust matching can only add singles' pairs, since each would block this one. If
+        such a pair's firm is closed here, its workers in the larger matching would block together.
+        """
+        of_members = set(self.variable[self.pairs.in_couple].tolist())
+        for matched in paced(matchings, self.deadline):
+            held = self.variable[matched].tolist()
+            self.add(*(-literal for literal in held), *sorted(of_members.difference(held)))
 
     def _forbid_all_blocking(self) -> None:
         """Add the counters, and the clauses against each way to block in each profile or mix."""
@@ -139,6 +157,8 @@ class CounterexampleFormula(Circuit):
         if rules is not None and market.minimums is not None:
             for position in first.values() if independent else positions:
                 rules.forbid_coalitions(positions if independent else [position], position)
+        if market.couples is not None:
+            CoupleRules(self, pairs, self.variable, content).add_all(market.couples.members)
 
     def _most_counter_clauses(self) -> int:
         """How many clauses the counters of the workers and the firms take at most."""
@@ -202,8 +222,8 @@ class CounterexampleFormula(Circuit):
     def _content_literals(self, view: PairLists) -> tuple[Ints, list[int]]:
         """For each pair, the literal for "its agent on this side is full of shields from it".
 
-        That is the true constant if the agent does not list the pair. Beside them come, for each
-        agent, the literals for "it is full". Adds the view's counters.
+        That is the true constant if the agent does not list the pair, or is a couple's member.
+        Beside them come, for each agent, the literals for "it is full". Adds the view's counters.
         """
         self.deadline.check()
         pairs, side = self.pairs, view.side
@@ -213,9 +233,12 @@ class CounterexampleFormula(Circuit):
         # `filled[first[a] + a + i]` says that agent a's first i live pairs fill its seats.
         filled = [FALSE] * (len(variables) + len(view.lists))
         names = pairs.names[side].all
+        seats = pairs.seats[side]
+        if side == WORKERS:  # A member never blocks alone, just as if it had no place to fill.
+            seats = np.where(is_member(pairs.problem.market), 0, seats).tolist()
         for agent in sorted(range(len(view.lists)), key=names.__getitem__):
             low, high = first[agent], first[agent + 1]
-            literals = self.counter(pairs.seats[side][agent], variables[low:high])
+            literals = self.counter(seats[agent], variables[low:high])
             if pairs.full[side][agent]:
                 self.add(literals[-1])
                 literals = [*literals[:-1], TRUE]  # Then most pairs need no clause.

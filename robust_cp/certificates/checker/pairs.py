@@ -12,7 +12,9 @@ A pair is *live* until it is shown to be in no robust matching, and then it is *
 *wants* a partner that it lists if it has fewer live shields from that partner than seats.
 
 Groups and minimums let a firm turn down a worker that it wants. With them no pair is eliminated,
-and `firm_rules` completes the definition.
+and `firm_rules` completes the definition. A couple's member never blocks alone, so neither agent of
+its pair wants the other, and `couple_rules` completes the definition. Roommates are held as a market
+with everyone on both sides, whose robust matchings include theirs.
 """
 
 from bisect import bisect_left
@@ -23,8 +25,9 @@ from typing import assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.market import Assignment, Ints, Lists, Problem, Ties
+from robust_cp.market import Assignment, Ints, Lists, Market, Pair, Problem, Ties
 from robust_cp.market.assignments import pair_list
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import require_support
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import worker_places
@@ -51,6 +54,12 @@ def _ways_to_block(ties: Ties) -> dict[str, tuple[bool, bool]]:
             return {"both": (True, True)}
         case _:
             assert_never(ties)
+
+
+def both_ways(market: Market, pairs: Iterable[Pair]) -> set[Pair]:
+    """These pairs and, among roommates, each of them the other way round."""
+    given = set(pairs)
+    return given if market.people is None else given | {(b, a) for a, b in given}
 
 
 class PairLists:
@@ -113,6 +122,12 @@ class LivePairs:
         deadline = deadline or Deadline()
         self._number_pairs(deadline)
         self.alive = self.usable(self.views.values())
+        self.in_couple = np.zeros_like(self.alive)  # by pair, whether its worker is in a couple
+        if market.couples is not None:
+            members = is_member(market)
+            for view in paced(self.views.values(), deadline):
+                workers = view.lists.items if view.side == FIRMS else view.lists.owners()
+                self.in_couple[view.pairs] = members[workers]
         if market.groups is not None:
             for position in paced(range(len(market.profiles)), deadline):
                 self.alive &= self.group_ranks(position) > 0
@@ -127,6 +142,13 @@ class LivePairs:
         other.unfilled = self.unfilled.copy()
         return other
 
+    def mirrors(self) -> Ints:
+        """Among roommates, for each live pair, the pair of the same two people the other way."""
+        workers, firms = self.scenario(0, 0)  # These are two views of the same lists.
+        mirror = np.full(len(self.alive), NOWHERE, np.int32)
+        mirror[workers.pairs] = firms.pairs
+        return mirror
+
     def usable(self, views: Iterable[PairLists]) -> NDArray[np.bool_]:
         """The pairs that all these views list, and that the seats and the filters allow."""
         problem = self.problem
@@ -137,9 +159,9 @@ class LivePairs:
         for view in (workers, firms):
             has_no_seat = np.repeat(np.equal(self.seats[view.side], 0), view.lists.lengths)
             usable[view.pairs[has_no_seat]] = False
-        for worker, firm in problem.forbid:
+        for worker, firm in both_ways(problem.market, problem.forbid):
             usable[self.number(WORKERS, worker, firm)] = False
-        for worker, firm in problem.require:
+        for worker, firm in both_ways(problem.market, problem.require):
             if self.seats[WORKERS][worker] == 1:
                 row = workers.row(worker)
                 usable[row[row != self.number(WORKERS, worker, firm)]] = False
@@ -246,7 +268,7 @@ class LivePairs:
     def wants(self, view: PairLists, agent: int, pair: int) -> bool:
         """Whether `agent` lists the pair and has too few shields left to fill its seats."""
         edge, seats = view.edge.item(pair), self.seats[view.side][agent]
-        if edge < 0 or seats == 0:
+        if edge < 0 or seats == 0 or self.in_couple[pair]:
             return False
         if edge <= self.unfilled.get((view, agent), 0):
             return True

@@ -85,6 +85,9 @@ def _require_wanted(
     pairs: LivePairs, view: PairLists, agent: int, other: int, pair: int, where: str
 ) -> None:
     if not pairs.wants(view, agent, pair):
+        if pairs.in_couple[pair]:
+            member = _describe_agent(pairs, WORKERS, pairs.ends(pair)[WORKERS])
+            raise Invalid(where, f"{member} is in a couple, and so cannot block alone")
         who, whom = (
             _describe_agent(pairs, view.side, agent),
             _describe_agent(pairs, 1 - view.side, other),
@@ -94,4 +97,4 @@ def _require_wanted(
 
 
 def _describe_agent(pairs: LivePairs, side: int, agent: int) -> str:
-    return f"{SIDE_KEYS[side]} {show(pairs.names[side][agent])}"
+    return f"{pairs.names[side].side} {show(pairs.names[side][agent])}"

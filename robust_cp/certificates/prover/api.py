@@ -22,6 +22,7 @@ from robust_cp.certificates.checker.clauses import (
 )
 from robust_cp.certificates.checker.optima import placing
 from robust_cp.certificates.checker.pairs import LivePairs
+from robust_cp.certificates.checker.rules import model_of
 from robust_cp.certificates.prover.branch_and_bound import cases_against
 from robust_cp.certificates.prover.clausal_proof import refutation
 from robust_cp.certificates.prover.effort import ProofEffort
@@ -84,7 +85,7 @@ def certify(
     optimal : {"workers", "firms", "egalitarian", "regret", "placed"} or None
         Which robust matching to find, as in `solve`, and to prove the best. If that proof would
         pass a limit on size, effort or time, the matching is only proved robust. So it is in a
-        market with groups, minimums or `worker_capacities`.
+        market with groups, minimums, `worker_capacities`, couples or roommates.
     complete : bool
         Whether to list every robust matching, and prove that there is no other.
     ties : {"super", "strong", "weak"}, optional
@@ -237,7 +238,7 @@ def header(problem: Problem, claim: ClaimKind) -> Certificate:
         "format": CERTIFICATE_FORMAT,
         "version": CERTIFICATE_VERSION,
         "claim": claim,
-        "rules": rules,
+        "rules": rules | model_of(market),
     }
 
 

@@ -137,7 +137,7 @@ class Eliminator:
         size = len(pairs.alive)
         # For each pair, the position of the step that eliminated it.
         self.eliminated_by = np.where(pairs.alive, STILL_LIVE, AT_START).astype(np.int32)
-        self._alive = pairs.alive.data
+        self._alive, self._in_couple = pairs.alive.data, pairs.in_couple.data
         self._watched = np.zeros(size, bool)  # pairs whose loss some proposer must hear of
         self._proposers: dict[PairLists, _Proposers] = {}
         self._sides: list[int] = []
@@ -219,7 +219,7 @@ class Eliminator:
         proposers.front[agent], proposers.standing[agent] = front, standing
 
     def _offer(self, proposers: _Proposers, pair: int) -> None:
-        if proposers.wanted[pair]:
+        if proposers.wanted[pair] or self._in_couple[pair]:  # A member never blocks alone.
             return
         self._deadline.check()
         proposers.wanted[pair] = True

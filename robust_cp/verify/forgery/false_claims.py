@@ -29,6 +29,7 @@ from robust_cp.certificates.prover.elimination import (
 )
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import as_key, assignment_of, matched_pairs, pair_list
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import supports
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.objectives import SIDES
@@ -62,6 +63,8 @@ def forgeries(
 def near_miss(market: Market, assignment: Assignment, rng: Random) -> Assignment:
     """The assignment with the firm in one of a worker's places changed, or two exchanged."""
     near = assignment.copy()
+    if market.people is not None:
+        return _with_new_partners(near, rng)
     if near.ndim == 2:  # A further column lets any worker gain a firm.
         near = np.column_stack([near, np.full(len(near), UNMATCHED)])
     one, other = rng.randrange(near.size), rng.randrange(near.size)
@@ -71,6 +74,17 @@ def near_miss(market: Market, assignment: Assignment, rng: Random) -> Assignment
         near.flat[one] = rng.randrange(UNMATCHED, len(market.firms))
     distinct = set(pair_list(near))
     return assignment_of(market, [w for w, _ in distinct], [f for _, f in distinct])
+
+
+def _with_new_partners(partners: Assignment, rng: Random) -> Assignment:
+    """Pair two people, and perhaps the two whom they leave. One who is drawn twice is single."""
+    drawn = [rng.randrange(len(partners)) for _ in range(2)]
+    left = partners[drawn].tolist()
+    partners[[person for person in drawn + left if person != UNMATCHED]] = UNMATCHED
+    for two in (left, drawn) if rng.random() < 0.5 else (drawn,):
+        if two[0] != two[1] and UNMATCHED not in two:
+            partners[two] = two[::-1]
+    return partners
 
 
 def _list_claim(problem: Problem, listed: Sequence[Assignment]) -> Certificate:
@@ -135,6 +149,8 @@ def _false_optimum(problem: Problem, truth: list[Assignment], rng: Random) -> It
     own = pair_list(shown)
     for pair in sorted(set(pair_list(rival)).difference(own)):
         agent = pair[side]
+        if side == WORKERS and is_member(problem.market)[agent]:  # Its own ranks mean nothing.
+            continue
         partners = [each[1 - side] for each in (pair, *own) if each[side] == agent]
         new, *held = lists.rank_of([agent] * len(partners), partners).tolist()
         if len(held) < seats[agent] or new < max(held):

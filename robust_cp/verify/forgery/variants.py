@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from robust_cp.market import Ints, Market, Problem
+from robust_cp.market.couples import Couples
 
 
 def variants(problem: Problem, rng: Random) -> list[Problem]:
-    """The problem with a feature removed, or one of its numbers changed, in a random order."""
+    """The problem with a feature removed, or one of its details changed, in a random order."""
     market = problem.market
     markets = [_without(market, feature) for feature in sorted(market.features)]
     if len(market.features) > 1:
@@ -24,10 +25,13 @@ def variants(problem: Problem, rng: Random) -> list[Problem]:
         markets.append(replace(market, minimums=minimums if minimums.any() else None))
     if (places := market.worker_capacities) is not None:
         markets.append(replace(market, worker_capacities=_one_changed(places, rng)))
+    if market.couples is not None:
+        markets.append(_with_another_member(market, market.couples, rng))
     problems = [replace(problem, market=other) for other in markets]
     if problem.must_run:
         problems.append(replace(problem, must_run=()))
-    if idle := [firm for firm in range(len(market.firms)) if firm not in problem.must_run]:
+    idle = [firm for firm in range(len(market.firms)) if firm not in problem.must_run]
+    if idle and market.people is None:
         running = sorted((*problem.must_run, rng.choice(idle)))
         problems.append(replace(problem, must_run=tuple(running)))
     return rng.sample(problems, len(problems))
@@ -35,10 +39,22 @@ def variants(problem: Problem, rng: Random) -> list[Problem]:
 
 def _without(market: Market, *features: str) -> Market:
     profiles = market.profiles
-    if "groups" in features:
-        profiles = tuple(replace(profile, groups=None) for profile in profiles)
+    with_lists: dict[str, Any] = dict.fromkeys({"groups", "couples"}.intersection(features))
+    if with_lists:
+        profiles = tuple(replace(profile, **with_lists) for profile in profiles)
     removed: dict[str, Any] = dict.fromkeys(features)
     return replace(market, profiles=profiles, **removed)
+
+
+def _with_another_member(market: Market, couples: Couples, rng: Random) -> Market:
+    """The market in which a couple's member and another worker have exchanged their roles."""
+    member = rng.choice(couples.members.ravel().tolist())
+    other = rng.choice([worker for worker in range(len(market.workers)) if worker != member])
+    renamed = np.arange(len(market.workers))
+    renamed[[member, other]] = other, member
+    changed = replace(couples, members=renamed[couples.members])
+    profiles = tuple(map(changed.with_members_lists, market.profiles))
+    return replace(market, couples=changed, profiles=profiles)
 
 
 def _one_changed(numbers: Ints, rng: Random) -> Ints:
