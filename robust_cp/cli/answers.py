@@ -8,16 +8,16 @@ from typing import Any
 from robust_cp.cli.options import filter_words, must_run_words, suggest
 from robust_cp.cli.terminal import note, say, say_table
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Matching, Problem, phrases
-from robust_cp.market.annotated import own_lists, unlisted_places, unlisted_workers
+from robust_cp.market.annotated import couple_members, own_lists, unlisted_places, unlisted_workers
 from robust_cp.market.features import supports
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
-from robust_cp.market.rows import Rows
+from robust_cp.market.rows import pairs_once
 from robust_cp.market.ties import tie_rule
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.words import how_many, worded
-from robust_cp.stability.definition import Violation, ranks
+from robust_cp.stability.definition import Violation, ranks_given
 
 SHOWN_PROFILES = 4
 ASIDE_SECONDS = 5.0  # allowed for a remark beside an answer
@@ -51,15 +51,17 @@ def mention_lottery(market: Market, tell: Callable[[str], None] = note) -> None:
 
 def placed(market: Market, assignment: Assignment) -> str:
     """A phrase such as "6 of 7 workers placed"."""
-    return f"{phrases.some_of_all(assignment)} placed{phrases.in_places(market, assignment)}"
+    some = f"{phrases.some_of_all(assignment)} {phrases.matched_word(market)}"
+    return some + phrases.in_places(market, assignment)
 
 
 def say_matching(
     market: Market, assignment: Assignment, more: str = "--output or --json gives them all"
 ) -> None:
     """Print each worker's firm, and the rank that each gives the other in each profile."""
-    profiles, rows = market.as_given.profiles[:SHOWN_PROFILES], Rows(assignment)
-    sides = list(zip(*(map(rows.column, ranks(p, assignment)) for p in profiles), strict=True))
+    profiles, rows = market.as_given.profiles[:SHOWN_PROFILES], pairs_once(market, assignment)
+    by_profile = (map(rows.column, ranks_given(market, p, assignment)) for p in profiles)
+    sides, couples = list(zip(*by_profile, strict=True)), _couple_cells(market)
     rest = ["..."] if len(market.profiles) > len(profiles) else []
     unlisted = rows.column(unlisted_places(market, assignment))
 
@@ -68,19 +70,33 @@ def say_matching(
 
     def cells(row: int) -> list[str]:
         worker, firm = market.workers[rows.workers[row]], rows.firms[row]
+        couple = [couples.get(worker, "")] if couples else []
         if firm == UNMATCHED:
-            return [worker, "-", "", ""]
+            return [worker, "-", "", "", *couple]
         by_worker, by_firm = (cell(side, row) for side in sides)
-        return [worker, market.firms[firm], "not listed" if unlisted[row] else by_worker, by_firm]
+        by_worker = "not listed" if unlisted[row] else by_worker
+        return [worker, market.firms[firm], by_worker, by_firm, *couple]
 
     header = list(map(worded, ["Worker", "Firm", "Worker's rank", "Firm's rank"]))
+    header += ["Couple"] if couples else []
     say_table(header, map(cells, range(len(rows))), total=len(rows), more=more)
+    if couples:
+        say(f"{phrases.couples_sentence(market, assignment)} {worded(phrases.COUPLES_RANKS)}")
     if len(profiles) > 1:
         say(f"Ranks are by profile: {', '.join([*(p.name for p in profiles), *rest])}.")
     if had_lottery(market):
         say(f"Ranks are as given. {LOTTERY}")
     mention_unlisted(market, assignment)
     mention_limits(market, assignment)
+
+
+def _couple_cells(market: Market) -> dict[str, str]:
+    """For each member of a couple, its name and the other member, whose row may be far away."""
+    return {
+        member: f"{couple}, with {other}"
+        for couple, both in couple_members(market).items()
+        for member, other in (both, both[::-1])
+    }
 
 
 def mention_limits(market: Market, assignment: Assignment) -> None:
@@ -117,7 +133,8 @@ def say_violations(violations: Sequence[Violation], problem: Problem) -> None:
 
     def row(v: Violation) -> list[str]:
         meaning = phrases.fault_words(problem.market, v.kind, v.worker, v.firm) or words[v.kind]
-        return [v.kind, v.profile or "-", v.worker or "-", v.firm or "-", meaning]
+        who, where = phrases.fault_names(problem.market, v.worker, v.firm)
+        return [v.kind, v.profile or "-", who or "-", where or "-", meaning]
 
     header = ["Kind", "Profile", worded("Worker"), worded("Firm"), ""]
     say_table(header, map(row, violations), total=len(violations))
@@ -195,8 +212,9 @@ def suggest_weak_ties(
 
     `placed` is how many pairs that command matches.
     """
-    can = "can be placed" if problem.market.worker_capacities is None else "places can be filled"
-    gives = f"{placed:,} of {worker_places(problem.market).sum():,} {can}"
+    gives = (
+        f"{placed:,} of {worker_places(problem.market).sum():,} {phrases.can_be(problem.market)}"
+    )
     weak = suggest(args, "solve", "--ties", "weak", *flags)
     tell(f"Ties are the cause: {tie_rule(problem.ties).cause}.")
     tell(f"If a tie is no reason to move, {gives}:  {weak}")

@@ -1,7 +1,8 @@
 """Counts the robust matchings exactly.
 
 It must list them under weak ties, under strong ones where both sides have ties, and with groups,
-minimums, several places for a worker or --must-run. Give a large such market a --time-limit.
+minimums, several places for a worker, couples or --must-run. Give a large such market a
+--time-limit.
 """
 
 import argparse

@@ -16,7 +16,7 @@ from robust_cp.cli.outputs import require_outputs, save_certificate
 from robust_cp.cli.terminal import Exit, note, plain
 from robust_cp.cli.values import whole_number
 from robust_cp.market import Assignment, Market
-from robust_cp.market.rows import Rows
+from robust_cp.market.rows import pairs_once
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, counted
 from robust_cp.solver import dispatch, enumeration
@@ -100,6 +100,7 @@ def _line_formatter(market: Market, as_json: bool) -> Callable[[Assignment], str
 
     It encodes each name once, beforehand, because encoding costs more than finding the next
     matching. A worker with several places has a list in JSON, and in text a pair for each.
+    Two roommates each have an entry in JSON, and in text one pair between them.
     """
     if as_json and market.worker_capacities is not None:
         return lambda found: json.dumps(market.named(found)) + "\n"
@@ -110,11 +111,11 @@ def _line_formatter(market: Market, as_json: bool) -> Callable[[Assignment], str
         workers = [f"{plain(name)}:" for name in market.workers]
         firms, between, frame = [*map(plain, market.firms), "-"], "  ", "%s\n"
     firm = firms.__getitem__  # UNMATCHED, which is -1, picks the last.
-    if market.worker_capacities is None:
+    if as_json or (market.worker_capacities is None and market.people is None):
         return lambda found: frame % between.join(map(add, workers, map(firm, found.tolist())))
 
     def line(found: Assignment) -> str:
-        rows = Rows(found)
+        rows = pairs_once(market, found)
         pairs = zip(rows.workers.tolist(), rows.firms.tolist(), strict=True)
         return frame % between.join(workers[w] + firms[f] for w, f in pairs)
 

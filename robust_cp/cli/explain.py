@@ -1,7 +1,8 @@
 """Says why no matching is robust, or why one pair is in none, as a list of pairs that spoil them.
 
-No pair can be left out of the list, unless it says so. With --worker or --firm, it says instead
-why that one did not get each better choice, and whether any robust matching does better.
+No pair can be left out of the list, unless it says so. With --worker, --firm or --person, it
+says instead why that one did not get each better choice, and whether any robust matching does
+better.
 """
 
 import argparse
@@ -25,7 +26,7 @@ from robust_cp.cli.options import (
 )
 from robust_cp.cli.terminal import SHOWN_ROWS, Exit, json_on_timeout, say, say_json
 from robust_cp.cli.values import parse_pair
-from robust_cp.market import Problem
+from robust_cp.market import Market, Problem
 from robust_cp.market.pairs import find_pair
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
@@ -33,7 +34,8 @@ from robust_cp.runtime.errors import MarketError
 EXAMPLES = """\
   robust-cp explain before.csv after.csv
   robust-cp explain market.json --pair ann:north
-  robust-cp explain market.json --worker ann --matching placed.xlsx"""
+  robust-cp explain market.json --worker ann --matching placed.xlsx
+  robust-cp explain roommates.json --person ann"""
 
 SHOWN_REASONS = 10
 _JSON_IF_UNKNOWN = {field.name: None for field in fields(Explanation)} | {
@@ -45,18 +47,28 @@ _JSON_IF_UNKNOWN = {field.name: None for field in fields(Explanation)} | {
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
     question = parser.add_mutually_exclusive_group()
-    question.add_argument("--pair", metavar="W:F", help="why worker W is never at firm F")
+    question.add_argument(
+        "--pair",
+        metavar="W:F",
+        help="why W is never at firm F, or with roommate F",
+    )
     question.add_argument(
         "--worker", metavar="NAME", help="why this worker is unplaced, or has no better place"
     )
     question.add_argument(
         "--firm", metavar="NAME", help="why this firm is empty, or has no better workers"
     )
+    question.add_argument(
+        "--person",
+        dest="worker",
+        metavar="NAME",
+        help="why this roommate is single, or has no better partner",
+    )
     parser.add_argument(
         "--matching",
         type=Path,
         metavar="F",
-        help="the matching that --worker or --firm asks about (default: the answer of solve)",
+        help="the matching to ask about, for one agent (default: the answer of solve)",
     )
     add_must_run(parser)
     add_rules(parser)
@@ -66,10 +78,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     about_one_agent = args.worker is not None or args.firm is not None
-    if args.matching and not about_one_agent:
-        raise MarketError("--matching needs a question. Add --worker NAME or --firm NAME.")
     with json_on_timeout(_JSON_IF_UNKNOWN, args.json):
         problem = problem_of(args, load_market(args, deadline))
+        if args.matching and not about_one_agent:
+            raise MarketError(f"--matching needs a question. Add {_questions(problem.market)}.")
+        if problem.market.people is not None and args.firm is not None:
+            raise MarketError(
+                f"Roommates are all asked about alike. Use {_questions(problem.market)}."
+            )
         found = _explanation(args, problem, deadline)
     answered = about_one_agent and found.status == "found"
     if args.json:
@@ -84,7 +100,8 @@ def run(args: argparse.Namespace) -> int:
     if about_one_agent:
         tell("So there is no answer to ask about. --matching F names the matching that you used.")
         if found.ties_are_the_cause:
-            who = f"--firm={args.firm}" if args.worker is None else f"--worker={args.worker}"
+            flag = f"--{problem.market.workers.side}"
+            who = f"--firm={args.firm}" if args.worker is None else f"{flag}={args.worker}"
             weak = suggest(args, "explain", "--ties", "weak", who, *running)
             tell(f"Ties are the cause. If a tie is no reason to move:  {weak}")
             return Exit.OK
@@ -101,10 +118,14 @@ def run(args: argparse.Namespace) -> int:
     return Exit.OK
 
 
+def _questions(market: Market) -> str:
+    return "--worker NAME or --firm NAME" if market.people is None else "--person NAME"
+
+
 def _explanation(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> Explanation:
     market = problem.market
     if args.worker is not None:
-        agent = Agent("worker", market.workers.find(args.worker, "--worker"))
+        agent = Agent("worker", market.workers.find(args.worker, f"--{market.workers.side}"))
     elif args.firm is not None:
         agent = Agent("firm", market.firms.find(args.firm, "--firm"))
     elif args.pair is not None:

@@ -39,14 +39,16 @@ def add_objective(parser: argparse.ArgumentParser, purpose: str) -> None:
         "--optimal",
         choices=OPTIMAL_CHOICES,
         metavar="O",
-        help=f"{purpose}, with the most workers placed first: {choices}",
+        help=f"{purpose}, with the most workers placed first: {choices}; "
+        "roommates take all but workers and firms",
     )
     parser.add_argument(
         "--costs",
         type=Path,
         metavar="F",
         help=f"{purpose} by total cost, from a table of worker, firm, cost; "
-        "with --optimal placed, among those that place the most",
+        "with --optimal placed, among those that place the most. For roommates it is person, "
+        "partner, cost, or a matrix, and a pair costs its two directions added",
     )
 
 
@@ -98,7 +100,7 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
             action="append",
             default=[],
             metavar="W:F",
-            help=f"only matchings {keeps} worker W at firm F; may be repeated",
+            help=f"only matchings {keeps} worker W at firm F, or with roommate F; may be repeated",
         )
     add_must_run(parser)
 

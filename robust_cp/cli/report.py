@@ -1,7 +1,8 @@
 """Writes one HTML page, which needs no other file and no network: how many got which choice, who
 goes where, and a list for each firm with its seats, demand and cut-off; each group's load, and the
-firms that closed. If ties alone leave no robust matching, it shows a weakly stable one; failing
-that, the nearest, and why there is none.
+firms that closed; where each couple goes; or, for roommates, who is with whom and who is single.
+If ties alone leave no robust matching, it shows a weakly stable one; failing that, the nearest,
+and why there is none.
 The page shows how individuals were ranked. --public makes a copy that does not.
 With --previous it shows the second round of `rematch`, and who must be told what.
 
@@ -32,6 +33,7 @@ from robust_cp.cli.outputs import require_outputs
 from robust_cp.cli.second_round import add_previous, keep_of, load_previous
 from robust_cp.cli.terminal import Exit, note, say, say_json
 from robust_cp.formats.files import write_atomic
+from robust_cp.market.features import require_support
 from robust_cp.report import verdict
 from robust_cp.report.choices import choices_of, choices_sentence
 from robust_cp.report.diagrams import Diagrams
@@ -88,6 +90,7 @@ def run(args: argparse.Namespace) -> int:
             given = args.matching and load_matching(args, args.matching, problem.market, deadline)
             findings = gather(problem, deadline, args.optimal, public=args.public, given=given)
         else:
+            require_support(problem.market, "command", "rematch")
             second = SecondRound(load_previous(args, problem.market, deadline), keep_of(args))
             findings = gather_round(problem, deadline, second, public=args.public)
     title = " ".join((args.title or "").split())

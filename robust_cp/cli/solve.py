@@ -25,7 +25,7 @@ from robust_cp.formats.matchings import require_matching_suffix
 from robust_cp.market import Assignment, Problem
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import SIDES, Objective, objective_rule
-from robust_cp.market.phrases import placed_word, placing
+from robust_cp.market.phrases import matching_verb, measure_words, placed_word, placing
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
 from robust_cp.runtime.words import worded
@@ -39,6 +39,7 @@ EXAMPLES = """\
   robust-cp solve before.csv after.csv --optimal egalitarian --output placed.xlsx
   robust-cp solve --workers students.csv --firms projects.csv --capacities seats.csv --ties weak
   robust-cp solve market.json --ties weak --optimal placed --time-limit 60
+  robust-cp solve roommates.json --ties weak --optimal placed
   robust-cp solve projects.json --must-run moths tides
   robust-cp solve market.json --require ann:north --certificate proof.json"""
 
@@ -138,7 +139,10 @@ def _qualities(problem: Problem, result: Result, objective: Objective | None) ->
         least = f"the workers' total rank is the least possible with as many {placed_word(market)}"
         yield worded(f"Nobody ranks the workers, so this is the optimum: {least}.")
     elif objective is None:
-        yield "It is not known to be the best for either side; --optimal finds that."
+        if market.people is None:
+            yield "It is not known to be the best for either side; --optimal finds that."
+        else:
+            yield "Another may have better ranks; --optimal egalitarian finds the least total."
         if problem.features and market.entries > SMALL_MARKET:
             yield "That search may take very long. With --time-limit it gives the best so far."
     elif not only_counts_placed(problem, objective):
@@ -146,15 +150,15 @@ def _qualities(problem: Problem, result: Result, objective: Objective | None) ->
         if rule.places_most_first and problem.sizes_differ:
             among = f" with as many {placed_word(market)}"
         favours = f"the {worded(objective)}" if objective in SIDES else "neither side"
-        measure = worded(rule.measure)
+        opening = f"It favours {favours}:" if market.people is None else "It is optimal:"
+        measure = measure_words(market, objective)
         if not had_lottery(market) or rule.takes_costs:
-            least = f"{measure}, {result.value:,}, is the least possible{among}"
-            yield f"It favours {favours}: {least}."
+            yield f"{opening} {measure}, {result.value:,}, is the least possible{among}."
         else:
             given = replace(problem, market=market.as_given)
             value = reported_value(given, market.indexed(result.matching), objective)
             yield (
-                f"It favours {favours}: {measure} is the least possible in the order drawn. "
+                f"{opening} {measure} is the least possible in the order drawn. "
                 f"By the ranks as given it is {value:,}."
             )
 
@@ -179,9 +183,8 @@ def _give_best(args: argparse.Namespace, problem: Problem, result: Result, when:
     tell(f"No robust matching {placing(market, f'more than {result.placed_bound:,}')}.")
     objective = objective_of(problem, args.optimal)
     if objective is not None and not only_counts_placed(problem, objective):
-        rule = objective_rule(objective)
-        measure = worded(rule.measure)
-        if had_lottery(market) and not rule.takes_costs:
+        measure = measure_words(market, objective)
+        if had_lottery(market) and not objective_rule(objective).takes_costs:
             measure += " in the order that the lottery drew"
         tell(f"Here {measure} is {best.value:,}; in the optimum it is at least {best.bound:,}.")
     tell(f"Unknown: it was not proved optimal {when}.")
@@ -204,10 +207,11 @@ def _note_if_more_could_be_placed(
         largest = Result("unknown", None, "auto")
     most = largest.placed or (largest.best.placed if largest.best else 0)
     flags = *filter_words(args), "--costs", args.costs, "--optimal", "placed"
-    remedy = f"To place the most first:  {suggest(args, 'solve', *flags)}"
+    verb = matching_verb(problem.market)
+    remedy = f"To {verb} the most first:  {suggest(args, 'solve', *flags)}"
     cheapest = f"The least cost {placing(problem.market, f'{result.placed:,}')}"
     if most > result.placed:
-        done = "placed" if problem.market.worker_capacities is None else "filled"
+        done = placed_word(problem.market).removeprefix("places ")
         note(f"{cheapest}, but {most:,} could be {done}. {remedy}")
     elif largest.status == "unknown":
         note(f"{cheapest}; more may be possible. {remedy}")

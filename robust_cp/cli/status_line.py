@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from robust_cp.market.phrases import placed_word
+from robust_cp.market.phrases import can_be, placed_word
 from robust_cp.solver.results import BestSoFar
 from robust_cp.stability.scoring import only_counts_placed, placed_count
 
@@ -45,9 +45,11 @@ class StatusLine:
 
 def describe(record: BestSoFar) -> str:
     """The state of a search in a few words, which fit a line of 80 columns."""
-    placed = placed_word(record.problem.market)
+    market = record.problem.market
+    placed = placed_word(market)
     if record.assignment is None:
-        most = f"{record.placed_bound:,} {'can be placed' if placed == 'placed' else placed}"
+        can = can_be(market) if market.worker_capacities is None else placed
+        most = f"{record.placed_bound:,} {can}"
         return f"No matching yet; at most {most}"
     text = f"Best: {placed_count(record.assignment):,} {placed} (bound {record.placed_bound:,})"
     if record.objective is not None and not only_counts_placed(record.problem, record.objective):

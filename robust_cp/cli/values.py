@@ -50,7 +50,8 @@ def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:
     splits = [(text[:i], text[i + 1 :]) for i, char in enumerate(text) if char == ":"]
     if not splits:
         both = worded("a worker and a firm")
-        raise MarketError(f"{flag} {show(text)}: write {both} as WORKER:FIRM.")
+        form = "WORKER:FIRM" if market.people is None else "NAME:NAME"
+        raise MarketError(f"{flag} {show(text)}: write {both} as {form}.")
     known = [(w, f) for w, f in splits if w in market.workers and f in market.firms]
     if len(known) > 1:
         raise MarketError(
@@ -60,7 +61,8 @@ def parse_pair(market: Market, text: str, flag: str) -> tuple[str, str]:
     # If no split names two agents, prefer one that names a worker, so the error is about the firm.
     with_known_worker = [split for split in splits if split[0] in market.workers]
     worker, firm = (known or with_known_worker or splits)[0]
-    return (
-        market.workers[market.workers.find(worker, flag)],
-        market.firms[market.firms.find(firm, flag)],
-    )
+    worker = market.workers[market.workers.find(worker, flag)]
+    firm = market.firms[market.firms.find(firm, flag)]
+    if market.people is not None and worker == firm:
+        raise MarketError(f"{flag} {show(text)}: nobody is their own roommate. Give two names.")
+    return worker, firm

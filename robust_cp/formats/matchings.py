@@ -1,5 +1,6 @@
 """Matchings and pair costs in files. Tables load their readers only when one is met."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -15,10 +16,13 @@ from robust_cp.formats.writers.markets import TABLES, readable_json
 from robust_cp.market import Assignment, Market, Matching, Names
 from robust_cp.market.annotated import annotations_document
 from robust_cp.market.features import require_support
+from robust_cp.market.matching_forms import headings
 from robust_cp.market.names import as_name, normalised
 from robust_cp.market.values import require_mapping
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.display import SIDE_COLUMNS
 from robust_cp.runtime.errors import MarketError, Problems, show
+from robust_cp.runtime.words import worded
 
 # algmatch's result, and the letters that it puts before each side's numbers.
 _ALGMATCH = {"resident_sided": ("r", "h"), "man_sided": ("m", "w")}
@@ -77,8 +81,21 @@ def read_previous(source: Source, market: Market, options: Options | None = None
 def read_costs(
     path: PathLike, market: Market, options: Options | None = None
 ) -> dict[tuple[str, str], float]:
-    """From a table of worker, firm and cost, such triples, or a mapping worker -> firm -> cost."""
+    """From a table of worker, firm and cost, such triples, or a mapping worker -> firm -> cost.
+
+    Nobody is their own roommate, so the diagonal of a matrix of people is passed over.
+    """
     options = options or Options()
+    costs = _costs(path, market, options)
+    diagonal = [costs.pop((name, name), 0) for name in market.people or ()]
+    if any(diagonal):
+        options.note(
+            f"{path}: each person's cost with themselves was passed over. To stay single costs 0."
+        )
+    return costs
+
+
+def _costs(path: PathLike, market: Market, options: Options) -> dict[tuple[str, str], float]:
     loaded = load(path, "cost", options)
     if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_costs
@@ -88,17 +105,18 @@ def read_costs(
     if isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
         entries = ([w, f, cost] for w, row in given.items() for f, cost in row.items())
     elif not isinstance(given, list):
-        raise MarketError(
-            f'{place}: found {show(given)}. Write costs as {{"ann": {{"north": 2}}}}.'
-        )
+        example = {"ann": {_example_firm(market): 2}}
+        raise MarketError(f"{place}: found {show(given)}. Write costs as {json.dumps(example)}.")
     costs: dict[tuple[str, str], float] = {}
     with Problems() as problems:
         workers = _Finder(market.workers, problems, options.deadline)
         firms = _Finder(market.firms, problems, options.deadline)
         for entry in paced_in_batches(entries, options.deadline):
             try:
-                worker, firm, cost = _record(entry, 3, place)
+                worker, firm, cost = _record(entry, (*headings(market.workers), "cost"), place)
                 pair = workers.name(worker, place), firms.name(firm, place)
+                if market.people is not None and worker == firm and _is_nothing(cost):
+                    continue
                 if pair in costs:
                     raise MarketError(f"{place}: the pair {show(pair)} is given twice. Remove one.")
                 costs[pair] = _cost(cost, pair, place)
@@ -161,14 +179,18 @@ def _unprefixed(name: Any, letter: str, names: Names) -> Any:
     return name.removeprefix(letter) if isinstance(name, str) and name not in names else name
 
 
-def _record(entry: Any, size: int, place: str) -> list[Any]:
+def _example_firm(market: Market) -> str:
+    return "north" if market.people is None else "cy"
+
+
+def _record(entry: Any, fields: tuple[str, ...], place: str) -> list[Any]:
     """A pair or a triple, written as a list or with its fields named."""
-    fields = ("worker", "firm", "cost")[:size]
     if isinstance(entry, Mapping):
-        named = {role(str(key)): value for key, value in entry.items()}
-        if all(field in named for field in fields):
-            return [named[field] for field in fields]
-    elif isinstance(entry, list) and len(entry) == size:
+        by_role = {role(str(key)): value for key, value in entry.items()}
+        for named, keys in ((entry, fields), (by_role, (*SIDE_COLUMNS, *fields[2:]))):
+            if all(key in named for key in keys):
+                return [named[key] for key in keys]
+    elif isinstance(entry, list) and len(entry) == len(fields):
         return entry
     raise MarketError(f"{place}: found {show(entry)}. Write each entry as [{', '.join(fields)}].")
 
@@ -182,10 +204,12 @@ def _matching(
     """
     loaded = load(source, "matching", options, "previous" if earlier else "")
     place, deadline = loaded.origin, options.deadline
-    several = market.worker_capacities is not None
+    several, noun = market.worker_capacities is not None, market.workers.side
     if not isinstance(loaded, Parsed):
         from robust_cp.formats.layouts.pair_tables import table_matching
+        from robust_cp.formats.layouts.toronto_answer import head_if_toronto
 
+        head_if_toronto(loaded, market)
         return table_matching(loaded, market, earlier=earlier), place
     entries = given = _unwrapped(loaded, market, options)
     matching: Matching = {}
@@ -194,27 +218,28 @@ def _matching(
         workers = _Finder(market.workers, unknown, deadline)
         firms = _Finder(market.firms, unknown, deadline)
         if not isinstance(given, list):
-            require_mapping(given, place, '{"ann": "north", "bo": null}')
+            require_mapping(given, place, json.dumps({"ann": _example_firm(market), "bo": None}))
             entries = map(list, given.items())
             if _is_by_firm(given, market):
+                remedy = worded("Write each worker's firm, or each firm's workers.")
                 for firm in paced_in_batches(given, deadline):
-                    firms.name(firm, place, "Write each worker's firm, or each firm's workers.")
+                    firms.name(firm, place, remedy)
                 entries = ([w, firm] for firm, held in given.items() for w in _partners(held))
 
         def firm_name(firm: Any, worker: str) -> str:
             if type(firm) is str and firm in market.firms.index:
                 return firm
-            return firms.name(firm, f"{place}, worker {show(worker)}")
+            return firms.name(firm, f"{place}, {noun} {show(worker)}")
 
         for entry in paced_in_batches(entries, deadline):
             try:
-                name, held = _record(entry, 2, place)
+                name, held = _record(entry, headings(market.workers), place)
                 worker = workers.name(name, place)
                 if several:
                     names = (firm_name(f, worker) for f in _partners(held) if not _is_nothing(f))
                     matching.setdefault(worker, []).extend(names)
                 elif worker in matching:
-                    raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
+                    raise MarketError(f"{place}: {noun} {show(name)} is given twice. Remove one.")
                 else:
                     matching[worker] = None if _is_nothing(held) else firm_name(held, worker)
             except MarketError as error:

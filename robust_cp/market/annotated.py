@@ -15,11 +15,30 @@ from robust_cp.market.rows import Rows
 NOTE = "note"
 DROPPED = "dropped: did not respond"
 NOT_LISTED = "placed outside own list"
+COUPLE = "couple"  # the heading of the column that names a member's couple
 
 
 def shown(market: Market, side: str) -> Mapping[str, Mapping[str, str]]:
     """The columns that go beside this side's names: by heading, each agent's cell if it has one."""
     return market.annotations.shown.get(side, {}) if market.annotations else {}
+
+
+def couple_members(market: Market) -> dict[str, tuple[str, str]]:
+    """The names of each couple's two members, by the couple's name."""
+    if market.couples is None:
+        return {}
+    members = zip(market.couples.names, market.couples.members.tolist(), strict=True)
+    return {name: (market.workers[one], market.workers[other]) for name, (one, other) in members}
+
+
+def beside(market: Market, side: str) -> Mapping[str, Mapping[str, str]]:
+    """The columns beside this side's names in a private table: any couple, and those `shown`."""
+    if market.people is not None:
+        return shown(market, "worker")  # A partner is a person too.
+    if market.couples is None or side != "worker":
+        return shown(market, side)
+    couples = {member: name for name, both in couple_members(market).items() for member in both}
+    return {COUPLE: couples, **shown(market, side)}
 
 
 def dropped(market: Market, side: str) -> tuple[str, ...]:
@@ -66,8 +85,7 @@ def place_notes(market: Market, assignment: Assignment) -> list[str]:
 def annotations_document(market: Market, assignment: Assignment) -> dict[str, object]:
     """The keys that stand beside a matching in JSON. Each is there only if the market has it."""
     columns, gone = {}, {}
-    for names in (market.workers, market.firms):
-        side = names.side
+    for side, names in (("worker", market.workers), ("firm", market.firms)):
         if dropped(market, side):
             gone[f"{side}s"] = list(dropped(market, side))
         if own := shown(market, side):

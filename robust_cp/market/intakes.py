@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.market.assignments import UNMATCHED, Assignment, matched_pairs
-from robust_cp.market.lists import Ints, Profile, offsets
+from robust_cp.market.couples import firm_pairs, is_member
+from robust_cp.market.lists import Ints, Profile, offsets, sorted_distinct
 from robust_cp.market.model import Market
 
 NO_CUTOFF = 0  # The firm has a free seat, or no seat at all.
@@ -53,9 +54,17 @@ def intakes(market: Market, assignment: Assignment, order: Ints) -> list[list[in
     return [grouped[first:end] for first, end in pairwise(ends)]
 
 
-def demand(profile: Profile) -> Demand:
+def demand(market: Market, profile: Profile) -> Demand:
+    """A member of a couple lists the firms in their half of its pairs, at the couple's ranks."""
     lists, firms = profile.workers, len(profile.firms)
-    first_choices = lists.items[lists.entry_ranks() == 1]
+    # A member's row holds just those firms, but in an order that means nothing.
+    first_choices = lists.items[(lists.entry_ranks() == 1) & ~is_member(market)[lists.owners()]]
+    if profile.couples is not None:
+        halves = 2 * profile.couples.owners()[:, None] + np.arange(2)
+        pairs = firm_pairs(profile)
+        is_first = (profile.couples.entry_ranks() == 1)[:, None] & (pairs != UNMATCHED)
+        once = sorted_distinct((halves * firms + pairs)[is_first])  # Tied pairs may share a firm.
+        first_choices = np.append(first_choices, once % firms)
     return Demand(
         np.bincount(lists.items, minlength=firms), np.bincount(first_choices, minlength=firms)
     )

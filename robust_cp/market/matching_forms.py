@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_cp.market.names import Names, as_name
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.display import PEOPLE_COLUMNS, SIDE_COLUMNS
 from robust_cp.runtime.errors import MarketError, show
 
 
@@ -34,9 +35,9 @@ def unframed(
     With `several` a worker may have many rows, and maps to the list of their firms.
     """
     if isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ())):
-        given = _firm_by_worker(given, place)
+        given = _firm_by_worker(given, headings(workers), place)
     elif is_series(given):
-        if given.index.name == "firm" or given.name == "worker":
+        if workers.side != "person" and (given.index.name == "firm" or given.name == "worker"):
             raise MarketError(
                 f"{place}: this Series gives each firm's worker. Give each worker's firm, "
                 "with the workers as its index."
@@ -51,23 +52,29 @@ def unframed(
         if several:
             matching.setdefault(name, []).extend(firm if isinstance(firm, list) else [firm])
         elif name in matching:
-            raise MarketError(f"{place}: worker {show(name)} is given twice. Remove one.")
+            raise MarketError(f"{place}: {workers.side} {show(name)} is given twice. Remove one.")
         else:
             matching[name] = firm
     return matching
 
 
-def _firm_by_worker(frame: Any, place: str) -> Any:
-    """The column `firm` as a Series, with the workers as its index."""
+def headings(workers: Names) -> tuple[str, str]:
+    """Those of a matching's two columns, in a frame or a saved table. No --words change them."""
+    return PEOPLE_COLUMNS if workers.side == "person" else SIDE_COLUMNS
+
+
+def _firm_by_worker(frame: Any, ours: tuple[str, str], place: str) -> Any:
+    """The column of firms as a Series, with the workers as its index."""
     columns = list(frame.columns)
-    if columns.count("firm") == 1 and frame.columns.nlevels == 1:
-        if columns.count("worker") == 1:
-            return frame.set_index("worker")["firm"]
-        if "worker" not in columns and frame.index.name == "worker":
-            return frame["firm"]
+    for worker, firm in (ours, SIDE_COLUMNS):
+        if columns.count(firm) == 1 and frame.columns.nlevels == 1:
+            if columns.count(worker) == 1:
+                return frame.set_index(worker)[firm]
+            if worker not in columns and frame.index.name == worker:
+                return frame[firm]
     raise MarketError(
         f"{place}: a frame with the columns {show(columns)}. "
-        "Call one column 'worker' and one 'firm', as to_frame() does."
+        f"Call one column {ours[0]!r} and one {ours[1]!r}, as to_frame() does."
     )
 
 
@@ -77,7 +84,9 @@ def require_names_in_index(index: Any, workers: Names, place: str) -> None:
         rows = index.tolist()
         may_count_rows = all(0 <= row < len(workers) for row in rows)
         if may_count_rows and any(workers[row] != str(row) for row in rows):
+            whose = "people's" if workers.side == "person" else "workers'"
             raise MarketError(
-                f"{place}: the numbers in this Series' index may be the workers' names or their "
-                "positions. Make the names its index, and say so with .rename_axis('worker')."
+                f"{place}: the numbers in this Series' index may be the {whose} names or their "
+                "positions. Make the names its index, and say so with "
+                f".rename_axis({headings(workers)[0]!r})."
             )

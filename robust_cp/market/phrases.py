@@ -6,7 +6,7 @@ With several places for a worker, the number "placed" counts pairs, and so is ca
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from itertools import compress
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from robust_cp.market.assignments import Assignment, places_held
 from robust_cp.market.intakes import is_closed
 from robust_cp.market.loads import group_is_full
 from robust_cp.market.model import Market
+from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import Problem
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.errors import counted
@@ -24,6 +25,16 @@ def speaking_of(market: Market) -> AbstractContextManager[None]:
     """Within this block, text on a roommates market says "person" and "partner" by default."""
     is_due = market.people is not None and are_default_words()
     return using(PEOPLE_WORDS) if is_due else nullcontext()
+
+
+# The `firm` of a violation: a name, or a couple's two firms.
+FaultFirm: TypeAlias = str | tuple[str | None, str | None] | None
+
+COUPLES_RANKS = "A member of a couple has the couple's rank of its pair of firms."
+_COUPLE_FAULTS = {
+    "couple_blocking": "the couple has reason to move there, and would be taken",
+    "couple_unacceptable": "the couple does not list this pair, or a firm omits its member",
+}
 
 
 def workers_placed(assignment: Assignment) -> int:
@@ -44,8 +55,20 @@ def in_places(market: Market, assignment: Assignment) -> str:
     return f", in {filled:,} of the {counted(wanted, 'place')} that they may take"
 
 
+def matching_verb(market: Market) -> str:
+    """What a matching does with a worker, or with a roommate."""
+    return "place" if market.people is None else "pair"
+
+
+def matched_word(market: Market) -> str:
+    """What follows a number of workers who have a firm, or of roommates who have a partner."""
+    return "placed" if market.people is None else "paired"
+
+
 def placing(market: Market, amount: str) -> str:
     """What a matching does: "places more than 7" or, with several, "fills more than 7 places"."""
+    if market.people is not None:  # Without its noun, the number could be taken for one of pairs.
+        return f"pairs {amount} {worded('worker' if amount.split()[-1] == '1' else 'workers')}"
     if market.worker_capacities is None:
         return f"places {amount}"
     return f"fills {amount} {'place' if amount.split()[-1] == '1' else 'places'}"
@@ -53,7 +76,21 @@ def placing(market: Market, amount: str) -> str:
 
 def placed_word(market: Market) -> str:
     """What follows the number of matched pairs."""
-    return "placed" if market.worker_capacities is None else "places filled"
+    return matched_word(market) if market.worker_capacities is None else "places filled"
+
+
+def can_be(market: Market) -> str:
+    """What follows the number of pairs that could be matched."""
+    if market.worker_capacities is None:
+        return f"can be {matched_word(market)}"
+    return "places can be filled"
+
+
+def measure_words(market: Market, objective: Objective) -> str:
+    """What the objective minimises, in the words in use."""
+    if market.people is not None and objective == "egalitarian":
+        return "the total rank"
+    return worded(objective_rule(objective).measure)
 
 
 def must_run_phrase(problem: Problem) -> str:
@@ -81,8 +118,31 @@ def limit_sentences(
         yield naming(full, counted(len(groups), "group"), "full")
 
 
-def fault_words(market: Market, kind: str, worker: str | None, firm: str | None) -> str | None:
+def couples_sentence(market: Market, assignment: Assignment) -> str:
+    """How many couples have both members placed, one or neither."""
+    assert market.couples is not None
+    placed = places_held(assignment)[market.couples.members].sum(axis=1)
+    neither, one, both = np.bincount(placed, minlength=3).tolist()
+    couples = counted(len(placed), "couple")
+    rest = f"one in {one:,} and neither in {neither:,}"
+    return f"Both members are placed in {both:,} of {couples}, {rest}."
+
+
+def fault_names(market: Market, worker: str | None, firm: FaultFirm) -> tuple[str, str]:
+    """A violation's two cells in a table. A couple's second says "ann at north, bo unplaced"."""
+    if not isinstance(firm, tuple):
+        return worker or "", firm or ""
+    assert market.couples is not None and worker is not None
+    members = market.couples.members[market.couples.names.index[worker]].tolist()
+    places = ("unplaced" if name is None else f"at {name}" for name in firm)
+    both = (f"{market.workers[one]} {place}" for one, place in zip(members, places, strict=True))
+    return worker, ", ".join(both)
+
+
+def fault_words(market: Market, kind: str, worker: str | None, firm: FaultFirm) -> str | None:
     """What a violation means, if a feature has a part in it. Otherwise None."""
+    if isinstance(firm, tuple):
+        return worded(_COUPLE_FAULTS[kind])
     groups, minimums, places = market.groups, market.minimums, market.worker_capacities
     if kind in ("coalition", "minimum") and minimums is not None and firm is not None:
         least = minimums[market.firms.index[firm]]

@@ -9,7 +9,7 @@ The sections, in the order of the page:
     choices       how many got their first, second or third choice
     second_round  who must be told what after `rematch`
     faults        why no matching is robust, and the violations of the one shown
-    placement     who goes where, with the bar charts of `rank_chart`; who is unplaced or dropped
+    placement     who goes where, with the charts of `rank_chart`; couples; the unplaced or dropped
     firms         each firm's seats, demand, cut-off and workers; the groups; the closed firms
     changes       who changed their list, and how
     background    the terms, and the diagrams

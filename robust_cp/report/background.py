@@ -25,7 +25,21 @@ _FEATURES = {
     "would move there, and for whom any group that it is in has room.",
     "worker_capacities": "A worker may have several places, each at a different firm. It has room "
     "for another firm until they are all filled.",
+    "couples": "A couple ranks pairs of firms, one for each member, and its members never block "
+    "alone. It blocks with a pair that it prefers if each of the firms would take the member who "
+    "is to come, into a free seat or in place of a worker whom it likes less.",
 }
+# What blocks, and what a mix of independent lists is called: with two sides, and among roommates.
+_BLOCKING = (
+    "A worker and a firm block a matching if they list each other, are not matched "
+    "together, and each has room for the other or prefers the other to a present partner.",
+    "Two workers block a matching if they list each other, are not together, and each is single "
+    "or prefers the other to their present firm.",
+)
+_MIX = (
+    "the workers' lists of A with the firms' lists of B",
+    "that the first of the two holds their list of A, and the second their list of B",
+)
 
 
 def background_section(findings: Findings) -> Element:
@@ -55,12 +69,10 @@ def format_count(number: int) -> str:
 
 def _terms(findings: Findings) -> list[Element]:
     problem = findings.problem
+    has_people = problem.market.people is not None
     terms = [
         "A profile is one version of everybody's preference lists.",
-        worded(
-            "A worker and a firm block a matching if they list each other, are not matched "
-            "together, and each has room for the other or prefers the other to a present partner."
-        ),
+        worded(_BLOCKING[has_people]),
         "A matching is stable in a profile if its partners list each other there and no pair "
         "blocks. It is robust if it is stable in every profile.",
     ]
@@ -72,7 +84,7 @@ def _terms(findings: Findings) -> list[Element]:
         terms.append(
             worded(
                 "Lists are independent: each agent may hold any of its lists, whatever the others "
-                "hold. “A/B” means the workers' lists of A with the firms' lists of B."
+                f"hold. “A/B” means {_MIX[has_people]}."
             )
         )
     return [tag("ul", *(tag("li", term) for term in terms)), aside(_how_made(findings))]

@@ -10,10 +10,10 @@ from robust_cp.market.annotated import as_listed, own_lists
 from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import UNLISTED, unlisted_last
 from robust_cp.market.loads import free_in_all
-from robust_cp.market.phrases import workers_placed
+from robust_cp.market.phrases import COUPLES_RANKS, matched_word, workers_placed
 from robust_cp.report.markup import aside, tag
 from robust_cp.runtime.words import worded
-from robust_cp.stability.definition import ranks
+from robust_cp.stability.definition import ranks_given
 
 CHOICES = ("first", "second", "third")
 # If nearly all placed workers got the same choice, its total would reveal the rank that each gave.
@@ -40,9 +40,10 @@ class Choices(NamedTuple):
 def choices_of(market: Market, assignment: Assignment, public: bool) -> Choices:
     """The totals by the ranks that the workers gave in the first profile.
 
-    A worker with several places counts once, by the best of them.
+    A worker with several places counts once, by the best of them, and a member of a couple by the
+    couple's rank.
     """
-    given = unlisted_last(ranks(as_listed(market).profiles[0], assignment)[0])
+    given = unlisted_last(ranks_given(market, as_listed(market).profiles[0], assignment)[0])
     given = (given.min(axis=1) if given.ndim == 2 else given)[places_held(assignment) > 0]
     counts = [int(np.count_nonzero(given == rank)) for rank in range(1, len(CHOICES) + 1)]
     most, floor = max(counts), len(given) - FEWEST_OUTSIDE
@@ -79,7 +80,7 @@ def choices_sentence(market: Market, choices: Choices) -> str:
 def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> Element:
     """A stacked bar of the workers by the choice that they got, above tiles that are its key."""
     unplaced = len(assignment) - workers_placed(assignment)
-    parts = [("Placed", len(assignment) - unplaced, "c0")]
+    parts = [(matched_word(market).capitalize(), len(assignment) - unplaced, "c0")]
     if choices.counts:
         *named, other = choices.counts
         parts = [(f"{CHOICES[i].capitalize()} choice", n, f"c{i}") for i, n in enumerate(named)]
@@ -87,7 +88,7 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
             parts.append(("Another place" if own_lists(market) else "Another choice", other, "c3"))
         if choices.unlisted:
             parts.append(("Not listed", choices.unlisted, "p3"))
-    parts.append(("Unplaced", unplaced, "c4"))
+    parts.append(("Unplaced" if market.people is None else "Single", unplaced, "c4"))
     # The tiles say all that the bar shows, so a screen reader skips it.
     box = f"0 0 {max(len(assignment), 1)} 1"
     bar = tag("svg", viewBox=box, preserveAspectRatio="none", aria_hidden="true", class_="bar")
@@ -97,12 +98,16 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
         start += count
         swatch = tag("i", class_=colour)
         tiles.append(_tile(name, count, swatch, percentage(count, len(assignment))))
-    free = free_in_all(market, assignment)
-    tiles.append(_tile("Free seats", free, None, f"of {int(market.capacities.sum()):,}"))
-    tied = None
-    if choices.counts and not as_listed(market).profiles[0].workers.strict:
-        tied = aside(worded("Tied choices share a rank, so a worker may have several first ones."))
-    return tag("div", bar, tag("dl", *tiles, class_="figures"), tied)
+    if market.people is None:
+        free = free_in_all(market, assignment)
+        tiles.append(_tile("Free seats", free, None, f"of {int(market.capacities.sum()):,}"))
+    first, notes = as_listed(market).profiles[0], []
+    if not (first.workers.strict and (first.couples is None or first.couples.strict)):
+        notes.append("Tied choices share a rank, so a worker may have several first ones.")
+    if market.couples is not None:
+        notes.append(COUPLES_RANKS)
+    key = aside(worded(" ".join(notes))) if notes and choices.counts else None
+    return tag("div", bar, tag("dl", *tiles, class_="figures"), key)
 
 
 def percentage(part: int, whole: int) -> str:

@@ -63,6 +63,8 @@ class _Lattice(NamedTuple):
 
 def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     market = problem.market
+    if market.people is not None or market.couples is not None:
+        return Diagrams(omitted="These matchings form no lattice, so there are no diagrams.")
     if problem.features:
         return Diagrams(
             omitted="Diagrams are not drawn with groups, minimums, several places or --must-run."

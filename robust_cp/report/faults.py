@@ -6,7 +6,8 @@ from xml.etree.ElementTree import Element
 
 from robust_cp.analysis.explain.sentences import overview
 from robust_cp.market import Market
-from robust_cp.market.phrases import fault_words, must_run_phrase
+from robust_cp.market.annotated import couple_members
+from robust_cp.market.phrases import FaultFirm, fault_names, fault_words, must_run_phrase
 from robust_cp.report.findings import Findings
 from robust_cp.report.markup import aside, folded, section, tag
 from robust_cp.report.tables import BRIEF, heading, table
@@ -47,14 +48,14 @@ def faults_section(findings: Findings) -> Element | None:
     violations = findings.violations
     if not violations:
         return None
-    pairs = {(violation.worker, violation.firm or "") for violation in violations}
+    market, pairs = findings.problem.market, {(v.worker, v.firm) for v in violations}
     text = f"The matching is not robust: it is spoiled by {counted(len(pairs), 'pair')}"
     lead = tag("p", text + _how_near(findings))
-    listing = _violations_table(findings.problem.market, violations)
+    listing = _violations_table(market, violations)
     if len(violations) <= MOST_FAULTS:
         return section("faults", "What spoils this matching", lead, listing)
     whole = folded("every-fault", f"All {len(violations):,} faults", listing)
-    return section("faults", "What spoils this matching", lead, *_summary_by_firm(pairs), whole)
+    return section("faults", "What spoils this matching", lead, *_summary(market, pairs), whole)
 
 
 def _rule_flag(findings: Findings) -> str:
@@ -82,19 +83,30 @@ def _how_near(findings: Findings) -> str:
 def _violations_table(market: Market, violations: Sequence[Violation]) -> Element:
     def row(v: Violation) -> list[str]:
         fault = fault_words(market, v.kind, v.worker, v.firm) or _FAULTS[v.kind]
-        return [v.worker or "", v.firm or "", v.profile or "", fault]
+        return [*fault_names(market, v.worker, v.firm), v.profile or "", fault]
 
     rows = map(row, violations)
     head = heading("Worker", "Firm", "Profile", "Fault")
     return table("pairs that spoil it", head, rows, len(violations), most=BRIEF)
 
 
-def _summary_by_firm(pairs: set[tuple[str | None, str]]) -> list[Element]:
-    by_firm = Counter(sorted(firm for _, firm in pairs if firm))
-    workers = how_many(len({worker for worker, _ in pairs if worker}), "worker")
-    text = f"They concern {workers} and {how_many(len(by_firm), 'firm')}."
+def _summary(market: Market, pairs: set[tuple[str | None, FaultFirm]]) -> list[Element]:
+    """The firms, or the roommates, that are in the most of these pairs."""
+    members = couple_members(market)
+    workers: list[str] = []
+    firms: list[str] = []
+    for worker, firm in pairs:
+        is_couple = isinstance(firm, tuple)
+        workers += members[worker or ""] if is_couple else filter(None, [worker])
+        firms += filter(None, set(firm) if isinstance(firm, tuple) else [firm])
+    if market.people is None:
+        by_firm, head = Counter(sorted(firms)), heading("Firm", "Pairs")
+        who = f"{how_many(len(set(workers)), 'worker')} and {how_many(len(by_firm), 'firm')}"
+    else:
+        by_firm, head = Counter(sorted(workers + firms)), heading("Worker", "Pairs")
+        who = how_many(len(by_firm), "worker")
+    text = f"They concern {who}."
     rows = [[firm, f"{count:,}"] for firm, count in by_firm.most_common(MOST_FAULTS)]
     if len(rows) < len(by_firm):
         text += f" These {len(rows)} are in the most pairs."
-    head = heading("Firm", "Pairs")
     return [tag("p", text), table("faults in sum", head, rows, len(rows), kind="numbers narrow")]

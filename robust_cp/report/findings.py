@@ -17,7 +17,7 @@ from robust_cp.analysis.rematch.api import Rematch, matching_shown, rematch_prob
 from robust_cp.analysis.rematch.keep_rules import Keep
 from robust_cp.analysis.rematch.previous import Previous
 from robust_cp.market import Assignment, Problem
-from robust_cp.market.features import UnsupportedError, require_support
+from robust_cp.market.features import UnsupportedError, require_support, supports
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.objectives import Objective
@@ -182,11 +182,12 @@ def _show_given(findings: Findings, given: Assignment) -> None:
             worded("--matching: it leaves a firm of --must-run empty. Leave out one of the flags.")
         )
     if not is_robust(findings.judged, given):
+        rounds = " To show a second round, give its --previous and --keep in place of --matching."
+        rounds = rounds if supports(findings.judged.market, "command", "rematch") else ""
         raise MarketError(
             f"--matching: it is not robust under --ties {findings.judged.ties}, and check lists "
-            "why. Give the rule under which it was found. To show a second round, give its "
-            "--previous and --keep in place of --matching. Without --matching, the page shows the "
-            "nearest matching if none is robust."
+            f"why. Give the rule under which it was found.{rounds} Without --matching, the page "
+            "shows the nearest matching if none is robust."
         )
     findings.assignment, findings.given = given, True
     findings.shown = "robust" if findings.status == "found" else "weak"

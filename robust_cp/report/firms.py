@@ -41,7 +41,7 @@ def firms_sections(market: Market, assignment: Assignment, public: bool) -> list
     states = loads.firm_states(market, assignment)
     if loads.has_limits(market):
         columns["State"] = list(states)
-    columns |= _demand_columns(profiles, public)
+    columns |= _demand_columns(market, profiles, public)
     if not public:
         columns["Cut-off"] = _cutoff_cells(cutoffs(market, p, assignment) for p in profiles)
 
@@ -136,7 +136,7 @@ def _closed_section(
     if not closed:
         return section("closed", title, tag("p", worded("Every firm that has a minimum runs.")))
     firms = Beside(market, "firm", public)
-    columns = {"Minimum": _cells(market.minimums)} | _demand_columns(profiles, public)
+    columns = {"Minimum": _cells(market.minimums)} | _demand_columns(market, profiles, public)
     key = "A firm can close though enough list it, since they may be placed elsewhere"
     if market.groups is not None:
         rooms = loads.room_in_group(market, assignment)
@@ -159,8 +159,10 @@ def _minimum_cells(minimums: Ints) -> list[str]:
     return [f"{least:,}" if least else NOBODY for least in minimums.tolist()]
 
 
-def _demand_columns(profiles: Sequence[Profile], public: bool) -> dict[str, list[str]]:
-    listed_by, first_choice_of = zip(*map(demand, profiles), strict=True)
+def _demand_columns(
+    market: Market, profiles: Sequence[Profile], public: bool
+) -> dict[str, list[str]]:
+    listed_by, first_choice_of = zip(*(demand(market, p) for p in profiles), strict=True)
     columns = {"Listed by": _merge_profiles(list(map(_cells, listed_by)))}
     if not public:
         columns["First choice of"] = _merge_profiles(list(map(_cells, first_choice_of)))
@@ -182,6 +184,8 @@ def _cutoff(rank: int) -> str:
 
 def _key_sentences(market: Market, public: bool) -> Iterator[str]:
     yield worded("“Listed by” counts the workers who have the firm anywhere on their list.")
+    if market.couples is not None:
+        yield worded("A member of a couple counts for each firm in their half of its pairs.")
     if market.groups is not None:
         yield worded(
             "“Free” is how many more a firm could take within its group's limit, so the firms of "

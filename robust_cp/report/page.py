@@ -4,7 +4,8 @@ A public page must not reveal how anyone ranked anyone. It may depend only on th
 seats, the groups and their limits, the minimums, the workers' total of places, the rule that was
 met, whether there are ties, how many workers list each firm, and the totals of `choices`. Nothing
 else in the lists may change a byte of it, and neither may the columns that a scheme shows, or who
-was dropped. A worker's list is the one that it gave.
+was dropped. It may say that there are couples, but not who or how many they are. A worker's list
+is the one that it gave.
 """
 
 from base64 import b64encode
@@ -23,6 +24,7 @@ from robust_cp.report.findings import Findings
 from robust_cp.report.firms import firms_sections
 from robust_cp.report.markup import aside, clipped, section, tag
 from robust_cp.report.placement import (
+    couples_section,
     dropped_section,
     matching_section,
     public_matching_section,
@@ -117,17 +119,20 @@ def _sections(findings: Findings) -> list[Element | None]:
         matching = public_matching_section if public else matching_section
         parts.append(matching(market, assignment, _matching_title(findings)))
         parts.append(None if public else unlisted_section(market, assignment))
+        parts.append(None if public else couples_section(market, assignment))
         parts.append(unplaced_section(market, assignment, public))
-        parts += firms_sections(market, assignment, public)
+        if market.people is None:
+            parts += firms_sections(market, assignment, public)
     if not public:
         parts += [dropped_section(market), changes_section(market)]
     return [*parts, background_section(findings)]
 
 
 def _matching_title(findings: Findings) -> str:
+    title = "Who goes where" if findings.problem.market.people is None else "Who is with whom"
     if findings.violations:
-        return "Who goes where (not robust)"
-    return "Who goes where" + (" (not proved optimal)" if findings.unproved else "")
+        return f"{title} (not robust)"
+    return title + (" (not proved optimal)" if findings.unproved else "")
 
 
 def _contents(sections: list[Element]) -> Element | None:

@@ -9,14 +9,15 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Market
 from robust_cp.market.annotated import dropped, unlisted_places
 from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import worker_places
-from robust_cp.market.rows import Rows
+from robust_cp.market.phrases import COUPLES_RANKS, couples_sentence
+from robust_cp.market.rows import Rows, pairs_once
+from robust_cp.market.wishes import Wishes, listed_title
 from robust_cp.report.diagrams import MOST_PROFILES
 from robust_cp.report.markup import aside, section, tag
 from robust_cp.report.rank_chart import rank_chart
 from robust_cp.report.tables import MOST_KEPT, NOBODY, Beside, by_name, heading, natural_key, table
-from robust_cp.runtime.display import abridged
 from robust_cp.runtime.words import how_many, worded
-from robust_cp.stability.definition import ranks
+from robust_cp.stability.definition import ranks_given
 
 RANK_TITLES = ("Worker's rank of the firm", "Firm's rank of the worker")
 
@@ -29,7 +30,8 @@ def public_matching_section(market: Market, assignment: Assignment, title: str) 
     rows = ([market.workers[worker], firms[firm]] for worker, firm in pairs)
     head = heading("Worker", "Firm")
     listing = table(title, head, rows, len(places), kind="narrow", searchable=True)
-    return section("matching", title, listing)
+    both_ways = None if market.people is None else aside("Each of a pair has a row of their own.")
+    return section("matching", title, listing, both_ways)
 
 
 def _by_names(market: Market, places: Rows) -> Ints:
@@ -43,8 +45,9 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
     """The table of who goes where, with both sides' ranks, and the charts."""
     profiles = market.profiles[:MOST_PROFILES]
     names = [profile.name for profile in profiles]
-    by_workers, by_firms = zip(*(ranks(profile, assignment) for profile in profiles), strict=True)
-    workers, firms, places = Beside(market, "worker"), Beside(market, "firm"), Rows(assignment)
+    by_workers, by_firms = zip(*(ranks_given(market, p, assignment) for p in profiles), strict=True)
+    workers, firms = Beside(market, "worker"), Beside(market, "firm")
+    places = pairs_once(market, assignment)
 
     def rows() -> Iterator[list[str]]:
         columns = np.array(
@@ -65,14 +68,21 @@ def matching_section(market: Market, assignment: Assignment, title: str) -> Elem
     notes = ["Rank 1 is a first choice."]
     if market.worker_capacities is not None:
         notes.append(worded("A worker has a row for each of its places."))
+    if market.people is not None:
+        notes.append("Each pair has one row, and the search finds either name.")
+    if market.couples is not None:
+        notes.append(worded(COUPLES_RANKS))
     if not market.strict:
         notes.append("Ranks are as they were given: tied choices share one.")
     if len(market.profiles) > len(profiles):
         notes.append(f"These are the first {len(profiles)} of {len(market.profiles):,} profiles.")
     matched = assignment != UNMATCHED
+    sides, unit = dict(zip(RANK_TITLES, (by_workers, by_firms), strict=True)), "pair"
+    if market.people is not None:  # One chart holds both ranks of each pair.
+        sides, unit = {"Each worker's rank of their firm": by_workers}, "worker"
     charts = [
-        rank_chart(worded(what), names, [own[matched] for own in side])
-        for what, side in zip(RANK_TITLES, (by_workers, by_firms), strict=True)
+        rank_chart(worded(what), names, [own[matched] for own in side], unit)
+        for what, side in sides.items()
         if matched.any()
     ]
     drawn, key = tag("div", *charts, class_="charts"), aside(" ".join(notes))
@@ -104,34 +114,59 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
     if not unplaced:
         return None
     without, short = int(np.count_nonzero(held == 0)), int(np.count_nonzero(held[unplaced]))
+    lack = "no place" if market.people is None else worded("no firm")
     lead = " ".join(
         f"{how_many(number, 'worker')} {'has' if number == 1 else 'have'} {what}."
-        for number, what in ((without, "no place"), (short, "a place, and room for more"))
+        for number, what in ((without, lack), (short, "a place, and room for more"))
         if number
     )
     counts = (
         {} if public or market.worker_capacities is None else {"Places": places, "Filled": held}
     )
     first, workers = market.profiles[0], Beside(market, "worker", public)
+    wishes = Wishes(market, first, market.firms.all)
 
     def row(worker: int) -> list[str]:
         if public:
             return [market.workers[worker]]
-        listed = first.workers.row(worker)
-        best = listed[first.workers.row_ranks(worker) == 1].tolist()
-        choice = abridged([market.firms[firm] for firm in best]) or NOBODY
-        figures = [len(listed), *(count[worker] for count in counts.values())]
+        listed, best = wishes.of(worker, 1)
+        choice = best[0] if best else NOBODY
+        figures = [listed, *(count[worker] for count in counts.values())]
         return [*workers.cells(market.workers[worker]), choice, *(f"{n:,}" for n in figures)]
 
-    titles = [] if public else ["First choice", "Firms listed", *counts]
+    titles = [] if public else ["First choice", listed_title(market).capitalize(), *counts]
     head, kind = heading(workers, *titles), "narrow" if public else "ranks narrow"
     listing = table(
         "unplaced", head, map(row, unplaced), len(unplaced), kind="" if workers else kind
     )
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None
-    title = "Places not filled" if short else "Without a place"
+    title = "Without a place" if market.people is None else "Who is single"
+    title = "Places not filled" if short else title
     return section("unplaced", title, tag("p", lead), listing, source)
+
+
+def couples_section(market: Market, assignment: Assignment) -> Element | None:
+    """Who is in which couple, where the two go, and the couple's rank of that. It is private."""
+    couples, profiles = market.couples, market.profiles[:MOST_PROFILES]
+    if couples is None:
+        return None
+    firms = [*market.firms, NOBODY]  # UNMATCHED, which is -1, picks the last.
+    ranks = np.array([couples.ranks(profile, assignment) for profile in profiles]).T.tolist()
+
+    def row(couple: int) -> list[str]:
+        both = couples.members[couple]
+        cells = [c for w in both.tolist() for c in (market.workers[w], firms[assignment[w]])]
+        unranked = "not listed" if (assignment[both] != UNMATCHED).any() else NOBODY
+        given = " / ".join(f"{rank:,}" if rank else unranked for rank in ranks[couple])
+        return [couples.names[couple], *cells, given]
+
+    head = heading("Couple", *["Member", "Firm"] * 2, "Couple's rank of the pair")
+    listing = table("couples", head, map(row, by_name(couples.names).tolist()), len(ranks))
+    names = " / ".join(f"“{profile.name}”" for profile in profiles)
+    key = aside(f"The ranks are for {names}.") if len(profiles) > 1 else None
+    lead = tag("p", couples_sentence(market, assignment))
+    return section("couples", "Couples", lead, listing, key)
 
 
 def unlisted_section(market: Market, assignment: Assignment) -> Element | None:

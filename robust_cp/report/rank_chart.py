@@ -9,7 +9,7 @@ import numpy as np
 from robust_cp.analysis.explain.sentences import ordinal
 from robust_cp.market import Ints
 from robust_cp.report.markup import tag
-from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import how_many
 
 # In the drawing's units: its width, the room for labels and for counts, a bar's height, and the gap
 # between groups of bars.
@@ -30,12 +30,13 @@ def bins(worst: int) -> list[tuple[int, int]]:
     return [(low + 1, high) for low, high in pairwise([*ends, worst])]
 
 
-def rank_chart(title: str, profiles: Sequence[str], ranks: Sequence[Ints]) -> Element:
+def rank_chart(title: str, profiles: Sequence[str], ranks: Sequence[Ints], unit: str) -> Element:
     """The chart with its key.
 
     `ranks[i]` holds the rank of each matched pair in profile i, or 0 if the partner is not listed.
+    `unit` is what a bar counts: "pair" or "worker".
     """
-    drawing = _bars(title, profiles, _counts_by_label(np.array(ranks)))
+    drawing = _bars(title, profiles, _counts_by_label(np.array(ranks)), unit)
     key = [
         tag("li", tag("i", class_=f"p{i}"), tag("bdi", profile), _mean_phrase(own))
         for i, (profile, own) in enumerate(zip(profiles, ranks, strict=True))
@@ -59,7 +60,7 @@ def _counts_by_label(ranks: Ints) -> dict[str, list[int]]:
     return counts
 
 
-def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]]) -> Element:
+def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]], unit: str) -> Element:
     scale = (WIDTH - LABELS - COUNTS) / max(map(max, counts.values()))
     pitch = BAR * len(profiles) + GAP
     drawing = tag("svg", viewBox=f"0 0 {WIDTH} {pitch * len(counts)}", role="img", aria_label=title)
@@ -70,7 +71,7 @@ def _bars(title: str, profiles: Sequence[str], counts: dict[str, list[int]]) -> 
             y = top + i * BAR
             # A bar is at least one unit long, so that a single pair is visible.
             length = round(max(count * scale, 1), 1) if count else 0.0
-            hint = tag("title", f"{profile}, {label}: {counted(count, 'pair')}")
+            hint = tag("title", f"{profile}, {label}: {how_many(count, unit)}")
             drawing.append(
                 tag("rect", hint, x=LABELS, y=y, width=length, height=BAR - 1, class_=f"p{i}")
             )

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from robust_cp.market import Ints, Market, Names
-from robust_cp.market.annotated import shown as shown_columns
+from robust_cp.market.annotated import COUPLE, beside
 from robust_cp.market.loads import group_names
 from robust_cp.report.markup import aside, tag, visible
 from robust_cp.runtime.errors import counted
@@ -58,13 +58,13 @@ def heading(*titles: "str | Beside") -> list[Element]:
 class Beside:
     """One side's names in a table, with the columns that a scheme shows beside them.
 
-    A firm's group is one of those columns, and the only one that a public page has. It is false if
-    there are none.
+    A worker's couple and a firm's group are among those columns, and the group is the only one that
+    a public page has. It is false if there are none.
     """
 
     def __init__(self, market: Market, side: str, public: bool = False) -> None:
         self._side = side
-        self._columns = [] if public else list(shown_columns(market, side).items())
+        self._columns = [] if public else list(beside(market, side).items())
         if side == "firm" and market.groups is not None:
             groups = dict(zip(market.firms, group_names(market), strict=True))
             self._columns.insert(0, ("Group", groups))
@@ -79,7 +79,8 @@ class Beside:
         return [NOBODY, *[""] * len(self._columns)]
 
     def headings(self, rowspan: int | None = None) -> list[Element]:
-        titles = [worded(self._side.capitalize()), *(title for title, _ in self._columns)]
+        titles = [worded(self._side.capitalize())]
+        titles += [title.capitalize() if title == COUPLE else title for title, _ in self._columns]
         return [tag("th", title, rowspan=rowspan, scope="col") for title in titles]
 
 

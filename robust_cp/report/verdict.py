@@ -38,7 +38,7 @@ def headline(findings: Findings) -> str:
         return f"No {which}."
     if findings.shown == "nearest":
         placed = phrases.some_of_all(assignment) + phrases.in_places(problem.market, assignment)
-        return f"No {which}. The nearest places {placed}."
+        return f"No {which}. The nearest {phrases.matching_verb(problem.market)}s {placed}."
     return f"{_are_placed(problem.market, assignment)}."
 
 
@@ -63,11 +63,14 @@ def rule_sentences(findings: Findings) -> Iterator[str]:
             )
     else:
         text = "In any such matching" if problem.must_run else "Whatever the matching"
-        text = worded(text + ", a worker and a firm have reason to leave it together")
+        two = "a worker and a firm" if problem.market.people is None else "two workers"
+        text = worded(f"{text}, {two} have reason to leave it together")
         if len(problem.market.profiles) > 1:
             text += " in some version of the lists, or are matched though one drops the other"
         if problem.market.minimums is not None:
             text += worded(", or enough workers have reason to open a closed firm")
+        if problem.market.couples is not None:
+            text += worded(", or a couple has reason to move to firms that would take it")
         yield f"{text}."
         if not problem.market.strict and judged.ties == "weak":
             yield "That is so even if a tie is no reason to move."
@@ -101,8 +104,9 @@ def standing_sentences(findings: Findings) -> Iterator[str]:
     yield f"For this lottery, {text[0].lower()}{text[1:]}" if findings.lottery else text
     bound = findings.result.placed_bound
     if bound is not None and bound > placed_count(findings.assignment):
-        several = findings.problem.market.worker_capacities is not None
-        more = "fill more places" if several else "place more"
+        market = findings.problem.market
+        several = market.worker_capacities is not None
+        more = "fill more places" if several else f"{phrases.matching_verb(market)} more"
         yield f"Another may {more}, but none more than {bound:,}."
 
 
@@ -115,7 +119,8 @@ def cut_short_sentences(findings: Findings) -> Iterator[str]:
 
 def _are_placed(market: Market, assignment: Assignment) -> str:
     verb = "is" if phrases.workers_placed(assignment) == 1 else "are"
-    return f"{phrases.some_of_all(assignment)} {verb} placed{phrases.in_places(market, assignment)}"
+    placed = phrases.matched_word(market) + phrases.in_places(market, assignment)
+    return f"{phrases.some_of_all(assignment)} {verb} {placed}"
 
 
 def _that_runs(problem: Problem) -> str:
@@ -169,7 +174,10 @@ def _in_profiles(problem: Problem) -> str:
 
 def _promise(problem: Problem) -> tuple[str, str]:
     """The name of the rule in force, and what it promises."""
-    no_pair = worded("no worker and firm")
+    no_pair = worded("no worker and firm" if problem.market.people is None else "no two workers")
+    if problem.market.couples is not None:
+        no_couple = "no couple has reason to move to firms that would take it"
+        no_pair = worded(f"{no_couple}, and no other worker and firm")
     if has_limits(problem.market):
         limits = [] if problem.market.groups is None else ["the groups' limits"]
         limits += [] if problem.market.minimums is None else ["the minimums"]
@@ -192,12 +200,13 @@ def _promise(problem: Problem) -> tuple[str, str]:
 def _standing(findings: Findings) -> str:
     """The sentence on how the matching was chosen among those that meet its rule."""
     result, optimal, best = findings.result, findings.optimal, findings.unproved
+    market, verb = findings.problem.market, phrases.matching_verb(findings.problem.market)
     counts_workers = optimal == "placed" and not findings.with_costs
     if best is not None and optimal is not None:
         text = UNPROVED
         if counts_workers or findings.lottery or best.value is None or best.bound is None:
             return text
-        measure = worded(objective_rule(optimal).measure)
+        measure = phrases.measure_words(market, optimal)
         return f"{text} Here {measure} is {best.value:,}; the optimum's is at least {best.bound:,}."
     if "optimum" in (*findings.cut_short, *findings.too_large):
         return "It may not be the best one that was asked for."
@@ -212,15 +221,21 @@ def _standing(findings: Findings) -> str:
             "No matching places more, and none as large is better in the workers' total rank."
         )
     if optimal is None:
-        return "It was not chosen to favour either side."
-    several = findings.problem.market.worker_capacities is not None
+        return (
+            f"It was not chosen to favour {'either side' if market.people is None else 'anyone'}."
+        )
+    several = market.worker_capacities is not None
     if counts_workers:
-        more = "fills more places" if several else worded("places more workers")
+        more = "fills more places" if several else worded(f"{verb}s more workers")
         return f"Of all such matchings, none {more}."
     rule, among = objective_rule(optimal), "such matchings"
     if rule.places_most_first and findings.judged.sizes_differ:
-        among += " that fill the most places" if several else worded(" that place the most workers")
-    text = f"Of all {among}, this one has {worded(rule.measure)} as low as it can be"
+        among += (
+            " that fill the most places" if several else worded(f" that {verb} the most workers")
+        )
+    text = (
+        f"Of all {among}, this one has {phrases.measure_words(market, optimal)} as low as it can be"
+    )
     if findings.lottery and not rule.takes_costs and findings.assignment is not None:
         given = replace(findings.judged, market=findings.judged.market.as_given)
         value = reported_value(given, findings.assignment, optimal)

@@ -5,7 +5,7 @@ from dataclasses import fields
 from html import escape
 from itertools import islice
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from robust_cp.runtime.loading import load
 
@@ -13,6 +13,9 @@ DataFrame: TypeAlias = Any  # pandas ships no types
 
 NOTEBOOK_ROWS = 20
 _ITEMS_IN_A_CELL = 6
+# The headings of a matching's two columns, in a frame or a saved table.
+SIDE_COLUMNS, PEOPLE_COLUMNS = ("worker", "firm"), ("person", "partner")
+T = TypeVar("T")
 
 
 def brief(result: object, **facts: object) -> str:
@@ -43,10 +46,21 @@ def html_table(
     return f"{opening}<caption>{escape(caption)}</caption>{''.join(lines)}</table>"
 
 
-def matching_html(caption: str, matching: Mapping[str, Any] | None) -> str:
-    """A matching as a table of workers and firms; without one, the caption alone."""
+def for_people(result: T) -> T:
+    """The same result, marked so that the tables of its matching are headed for roommates."""
+    # This is not a field, because a result's fields are its JSON keys.
+    object.__setattr__(result, "_columns", PEOPLE_COLUMNS)
+    return result
+
+
+def _columns(result: object) -> tuple[str, str]:
+    return getattr(result, "_columns", SIDE_COLUMNS)
+
+
+def matching_html(caption: str, matching: Mapping[str, Any] | None, result: object = None) -> str:
+    """A result's matching as a table; without one, the caption alone."""
     rows = matching_rows(matching or {})
-    return html_table(caption, ["Worker", "Firm"], rows, len(rows))
+    return html_table(caption, list(map(str.capitalize, _columns(result))), rows, len(rows))
 
 
 def abridged(items: Sequence[object]) -> str:
@@ -61,8 +75,13 @@ def abridged(items: Sequence[object]) -> str:
 
 
 def _html_row(tag: str, cells: Sequence[object]) -> str:
-    texts = ("-" if cell is None else escape(str(cell)) for cell in cells)
-    return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+    return "<tr>" + "".join(f"<{tag}>{escape(_text(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+
+def _text(cell: object) -> str:
+    if type(cell) is tuple:  # a couple's two firms
+        return " and ".join(map(_text, cell))
+    return "-" if cell is None else str(cell)
 
 
 def table_frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> DataFrame:
@@ -70,9 +89,9 @@ def table_frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Dat
     return load("pandas").DataFrame(list(rows), columns=list(columns))
 
 
-def matching_frame(matching: Mapping[str, Any] | None) -> DataFrame:
-    """A DataFrame of `worker` and `firm`. An unmatched worker's firm is a missing value."""
-    return table_frame(["worker", "firm"], matching_rows(matching or {}))
+def matching_frame(matching: Mapping[str, Any] | None, result: object = None) -> DataFrame:
+    """A result's matching as a DataFrame. An unmatched worker's firm is a missing value."""
+    return table_frame(_columns(result), matching_rows(matching or {}))
 
 
 def matching_rows(matching: Mapping[str, Any]) -> list[tuple[str, str | None]]:

@@ -56,7 +56,7 @@ class Best:
         return brief(self, placed=self.placed, value=self.value, bound=self.bound)
 
     def _repr_html_(self) -> str:
-        return matching_html(f"Not proved optimal: {self!r}", self.matching)
+        return matching_html(f"Not proved optimal: {self!r}", self.matching, self)
 
     def to_frame(self) -> DataFrame:
         """The matching as a table, marked as it is in a saved file.
@@ -66,7 +66,7 @@ class Best:
         pandas.DataFrame
             As from `Result.to_frame`, with a column `status` that says "not proved optimal".
         """
-        return matching_frame(self.matching).assign(status="not proved optimal")
+        return matching_frame(self.matching, self).assign(status="not proved optimal")
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,7 +124,8 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        return matching_html(repr(self), self.matching if self.best is None else self.best.matching)
+        matching = self.matching if self.best is None else self.best.matching
+        return matching_html(repr(self), matching, self)
 
     def to_frame(self) -> DataFrame:
         """The matching as a table.
@@ -134,6 +135,7 @@ class Result:
         pandas.DataFrame
             A row for each worker, with the columns `worker` and `firm`. An unmatched worker's firm
             is missing. Without a matching it is `best.to_frame()`, or failing that has no rows.
+            For roommates it has a row for each person, and the columns are `person` and `partner`.
 
         Examples
         --------
@@ -144,7 +146,7 @@ class Result:
         0    ann    -
         1     bo    x
         """
-        return matching_frame(self.matching) if self.best is None else self.best.to_frame()
+        return matching_frame(self.matching, self) if self.best is None else self.best.to_frame()
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from robust_cp.formats.parsing.cells import Roster
 from robust_cp.formats.parsing.headings import folded, role
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market.annotated import NOTE
+from robust_cp.runtime.display import PEOPLE_COLUMNS, SIDE_COLUMNS
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 Sides: TypeAlias = tuple[Roster, Roster]
@@ -16,7 +17,8 @@ _NO_ONE = (
     *(no + done for no in ("un", "not") for done in ("matched", "assigned", "placed", "allocated")),
     *("noplace", "nomatch", "none", "null", "na", "nan"),
 )
-_HEADER_REMEDY = "Give each pair a row, below a header with the columns 'worker' and 'firm'."
+_REMEDY = "Give each pair a row, below a header with the columns {!r} and {!r}."
+_HEADER_REMEDY = _REMEDY.format(*SIDE_COLUMNS)
 
 
 def is_no_one(cell: str) -> bool:
@@ -31,12 +33,14 @@ def annotated_columns(header: list[str]) -> list[int]:
 
     Those shown beside the names have the user's headings, which therefore mean nothing here.
     """
-    if not {"worker", "firm", NOTE} <= set(header):
-        return []
-    ranks = [c for c, heading in enumerate(header) if heading.startswith("worker's rank in ")]
-    if not ranks or not header.index("worker") < header.index("firm") < ranks[-1]:
-        return []
-    return [*range(header.index("worker"), ranks[-1]), header.index(NOTE)]
+    for worker, firm in (SIDE_COLUMNS, PEOPLE_COLUMNS):
+        ranks = [
+            c for c, heading in enumerate(header) if heading.startswith(f"{worker}'s rank in ")
+        ]
+        is_ours = ranks and {worker, firm, NOTE} <= set(header)
+        if is_ours and header.index(worker) < header.index(firm) < ranks[-1]:
+            return [*range(header.index(worker), ranks[-1]), header.index(NOTE)]
+    return []
 
 
 def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tuple[int, int]:
@@ -45,11 +49,7 @@ def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tu
     `width` is how many columns a row should have. An `earlier` table may hold unknown names.
     """
     workers, firms = sides
-    table.load()
-    if all(len(cells) == 1 for _, cells in table.head):  # pairs parted by spaces
-        table.head = [
-            (n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.paced(table.head)
-        ]
+    _load_pairs(table, workers)
 
     def is_header(cells: list[str]) -> bool:
         is_pair = workers.get(cells[0]) and firms.get(cell_at(cells, 1))
@@ -65,10 +65,50 @@ def pair_columns(table: Table, sides: Sides, width: int, *, earlier: bool) -> tu
         swap = _most_swapped(table, sides) if earlier else _all_swapped(table, sides, width)
         _require_one_column_of_firms(table, firms, left + 2)
         return (left + 1, left) if swap else (left, left + 1)
+    _require_no_pair_above(table, sides, columns)
+    return columns
+
+
+def people_columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
+    """As `pair_columns`, for roommates. It makes no difference which of the two stands first."""
+    people = sides[0]
+    _load_pairs(table, people)
+
+    def headed(cells: list[str]) -> tuple[int, int] | None:
+        words = list(map(folded, cells))
+        for one, other in (PEOPLE_COLUMNS, SIDE_COLUMNS):
+            if one in words and other in words:
+                return words.index(one), words.index(other)
+        return None
+
+    if table.find_header(lambda cells: bool(headed(cells))) and (columns := headed(table.header)):
+        _require_no_pair_above(table, sides, columns)
+        return columns
+    left = table.margin()
+    _skip_header(table, sides)
+    # A third name may be a third roommate, and numbered people look like numbered rooms.
+    for line, cells in table.paced(table.sample()):
+        for column in range(left + width, len(cells)):
+            if people.get(cells[column]) and not table.ignored(column):
+                raise MarketError(
+                    f"{table.place(line, column)}: {show(cells[column])} may be a third name. "
+                    + _REMEDY.format(*PEOPLE_COLUMNS)
+                )
+    return left, left + 1
+
+
+def _load_pairs(table: Table, workers: Roster) -> None:
+    table.load()
+    if all(len(cells) == 1 for _, cells in table.head):  # pairs parted by spaces
+        table.head = [
+            (n, [c] if workers.get(c) else c.split() or [c]) for n, (c,) in table.paced(table.head)
+        ]
+
+
+def _require_no_pair_above(table: Table, sides: Sides, columns: tuple[int, int]) -> None:
     for line, cells in table.paced(takewhile(lambda row: row[1] is not table.header, table.head)):
         if all(side.get(cell_at(cells, c)) for side, c in zip(sides, columns, strict=True)):
             raise MarketError(f"{table.place(line)}: a pair stands above the header. Move it down.")
-    return columns
 
 
 def _require_one_column_of_firms(table: Table, firms: Roster, start: int) -> None:
@@ -118,8 +158,8 @@ def _most_swapped(table: Table, sides: Sides) -> bool:
     return backwards
 
 
-def _all_swapped(table: Table, sides: Sides, width: int) -> bool:
-    """Whether the firms stand first, by the order in which all the names fit."""
+def _skip_header(table: Table, sides: Sides) -> bool:
+    """Begin the body at the first row with a known name. False if those above may be pairs."""
     workers, firms = sides
     left = table.margin()
     rows = [cells[left:] for _, cells in table.paced(table.head)]
@@ -131,7 +171,16 @@ def _all_swapped(table: Table, sides: Sides, width: int) -> bool:
             return False
         table.start_after(first - 1)
         table.options.note(f"{table.origin}: {show(rows[first - 1])} was taken for a header.")
-    rows = rows[first:]
+    return True
+
+
+def _all_swapped(table: Table, sides: Sides, width: int) -> bool:
+    """Whether the firms stand first, by the order in which all the names fit."""
+    if not _skip_header(table, sides):
+        return False
+    workers, firms = sides
+    left = table.margin()
+    rows = [cells[left:] for _, cells in table.paced(table.sample())]
 
     def fits(side: Roster, column: int) -> bool:
         cells = (cell_at(row, column) for row in table.paced(rows))

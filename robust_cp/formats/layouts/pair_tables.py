@@ -8,13 +8,21 @@ from typing import NamedTuple
 
 from robust_cp.formats.layouts import numerals
 from robust_cp.formats.layouts.account import held_in, note_reading
-from robust_cp.formats.layouts.pair_columns import Sides, annotated_columns, is_no_one, pair_columns
+from robust_cp.formats.layouts.cost_matrix import matrix_costs
+from robust_cp.formats.layouts.pair_columns import (
+    Sides,
+    annotated_columns,
+    is_no_one,
+    pair_columns,
+    people_columns,
+)
 from robust_cp.formats.parsing.cells import Roster
-from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, role
+from robust_cp.formats.parsing.headings import NOT_PROVED, STATUS, folded, role
 from robust_cp.formats.parsing.table import Table, cell_at
 from robust_cp.market import Market, Matching
-from robust_cp.market.annotated import DROPPED, NOTE
+from robust_cp.market.annotated import COUPLE, DROPPED, NOTE
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
+from robust_cp.runtime.words import worded
 
 _REMEDIES = {
     "worker": "Correct the name.",
@@ -45,9 +53,12 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
             if pair.worker is None:
                 workerless.append(pair)
             elif (before := first.setdefault(key, pair)) is not pair and (pair.firm or not several):
-                remedy = "Remove a row." if several else "A worker takes one firm: remove a row."
+                remedy = (
+                    "Remove a row." if several else worded("A worker takes one firm: remove a row.")
+                )
+                noun = "the pair" if several else worded("worker")
                 problems.add(
-                    f"{table.place(pair.line)}: {'the pair' if several else 'worker'} {show(key)} "
+                    f"{table.place(pair.line)}: {noun} {show(key)} "
                     f"is given twice, first in {table.line(before.line)}. {remedy}"
                 )
         rows = list(first.values())
@@ -65,14 +76,16 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
         held = Counter(row.firm for row in rows)
         for pair in table.paced(workerless):
             if not _is_empty_seat(pair, columns, held[pair.firm], market, earlier):
-                problems.add(
-                    f"{table.place(pair.line, columns[0])}: firm {show(pair.firm)} is given no "
-                    "worker. Fill in the name, or remove the row."
+                lost = (
+                    "{place}: firm {name} is given no worker. Fill in the name, or remove the row."
                 )
+                place = table.place(pair.line, columns[0])
+                problems.add(worded(lost, place=place, name=show(pair.firm)))
     if workerless:
+        how = " as empty seats" if market.people is None else ""
         table.options.note(
-            f"{table.origin}: {counted(len(workerless), 'row')} without a worker passed over as "
-            f"empty seats, such as {table.line(workerless[0].line)}."
+            f"{table.origin}: {counted(len(workerless), 'row')} without {worded('a worker')} "
+            f"passed over{how}, such as {table.line(workerless[0].line)}."
         )
     return matching
 
@@ -122,14 +135,17 @@ def _is_empty_seat(
 
 
 def table_costs(table: Table, market: Market) -> dict[tuple[str, str], float]:
-    """The costs in a table of worker, firm and cost."""
+    """The costs in a table of worker, firm and cost or, for roommates, in a matrix."""
+    if market.people is not None and (matrix := matrix_costs(table, market.people)) is not None:
+        return matrix
     sides, columns, column = _settled(table, market, has_costs=True, earlier=False)
     cells: dict[tuple[str, str], str] = {}
     lines: dict[str, int] = {}
     with Problems() as problems:
         for line, worker, firm, row in _pairs(table, sides, columns, problems, earlier=False):
             if worker is None or firm is None:
-                problems.add(f"{table.place(line)}: a cost needs a worker and a firm. Name both.")
+                both = worded("a worker and a firm")
+                problems.add(f"{table.place(line)}: a cost needs {both}. Name both.")
             elif (worker, firm) in cells:
                 pair = show((worker, firm))
                 problems.add(f"{table.place(line)}: the pair {pair} is given twice. Remove one.")
@@ -162,12 +178,18 @@ def _settled(
     """Both sides' names and columns, and the costs' column. It checks them, and notes them."""
     deadline = table.options.deadline
     sides = Roster("worker", market.workers, deadline), Roster("firm", market.firms, deadline)
-    columns = pair_columns(table, sides, 3 if has_costs else 2, earlier=earlier)
+    width = 3 if has_costs else 2
+    if market.people is None:
+        columns = pair_columns(table, sides, width, earlier=earlier)
+    else:
+        columns = people_columns(table, sides, width)
     costs = _cost_column(table, columns) if has_costs else None
     used = [*columns, costs, *_written_beside(table)]
+    if market.couples is not None:  # Elsewhere this heading would state a rule that went unread.
+        used += [c for c, heading in enumerate(table.header) if folded(heading) == COUPLE]
     table.require_supported(used)
     table.require_sound([*columns, costs])
-    parts = [held_in("workers", columns[0]), held_in("firms", columns[1]), held_in("costs", costs)]
+    parts = [*map(held_in, (worded("workers"), worded("firms")), columns), held_in("costs", costs)]
     note_reading(table, parts, used)
     return sides, columns, costs
 
@@ -210,6 +232,8 @@ def _pairs(
                 problems.add(roster.missing, cell, table.place(line, column), remedy)
         may_run_on = columns[0] == unheaded - 1 and (table.header or earlier)
         if may_run_on and any(map(sides[0].get, cells[unheaded:])):
-            problems.add(f"{table.place(line)}: it names several workers. Give each a row.")
+            problems.add(
+                f"{table.place(line)}: it names several {worded('workers')}. Give each a row."
+            )
         if len(names) == 2:
             yield _Pair(line, names[0], names[1], cells)

@@ -10,7 +10,7 @@ import numpy as np
 from robust_cp.formats import limits
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.writers.shown import name_columns, shown_headings
-from robust_cp.market import Assignment, Ints, Market, Profile, loads
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Profile, loads
 from robust_cp.market.annotated import NOTE, as_listed, own_lists, place_notes
 from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import (
@@ -23,10 +23,10 @@ from robust_cp.market.intakes import (
     seats_taken,
     worker_places,
 )
-from robust_cp.market.rows import Rows
-from robust_cp.runtime.display import abridged
+from robust_cp.market.rows import Rows, pairs_once
+from robust_cp.market.wishes import Wishes, listed_title
 from robust_cp.runtime.words import worded
-from robust_cp.stability.definition import ranks
+from robust_cp.stability.definition import ranks_given
 
 CHOICES_SHOWN = 3
 _MOST_TITLE = 31  # characters; Excel opens no workbook with a longer one
@@ -44,22 +44,25 @@ def further_sheets(market: Market, assignment: Assignment) -> list[SheetContent]
     """Each firm's workers, each firm's figures, and the unplaced; all by the ranks as given.
 
     A market with groups has a sheet of their loads, and one with minimums a sheet of closed firms.
+    Roommates have a sheet with each pair once, and one of those who are single.
     """
     market = as_listed(market)
     workers, firms = (
-        list(zip(*name_columns(market, names.side, names.all, typed=True), strict=True))
-        for names in (market.workers, market.firms)
+        list(zip(*name_columns(market, side, names.all, typed=True), strict=True))
+        for side, names in (("worker", market.workers), ("firm", market.firms))
     )
     sheets: list[SheetContent] = []
+    if market.people is not None:
+        sheets.append(_pairs(market, assignment, workers))
     # A firm without a worker has a row too, so these can be longer than the first sheet.
-    if np.maximum(seats_taken(market, assignment), 1).sum() < limits.SHEET_ROWS:
+    elif np.maximum(seats_taken(market, assignment), 1).sum() < limits.SHEET_ROWS:
         sheets += _by_firm(market, assignment, workers, firms), _seats(market, assignment, firms)
         if market.groups is not None:
             sheets.append(_groups(market, assignment))
         if market.minimums is not None:
             sheets.append(_closed(market, assignment, firms))
     # The reader knows a saved matching by the titles of its first sheet and its last.
-    return [*sheets, _unplaced(market, assignment, workers, firms)]
+    return [*sheets, _unplaced(market, assignment, workers)]
 
 
 def _header(market: Market, sides: list[str], rest: list[str]) -> list[str]:
@@ -69,12 +72,28 @@ def _header(market: Market, sides: list[str], rest: list[str]) -> list[str]:
     return spell([*names, *rest], typed=True)
 
 
+def _pairs(market: Market, assignment: Assignment, people: _Names) -> SheetContent:
+    """A row for each pair of roommates, with the rank that each gives the other."""
+    first, pairs = market.profiles[0], pairs_once(market, assignment)
+    figures = map(pairs.column, ranks_given(market, first, assignment))
+    rows = (
+        [*people[person], *people[partner], *(rank or None for rank in ranks)]
+        for person, partner, *ranks in np.array([pairs.workers, pairs.firms, *figures]).T.tolist()
+        if partner != UNMATCHED
+    )
+    return SheetContent("pairs", _header(market, ["worker", "firm"], _rank_titles(first)), rows)
+
+
+def _rank_titles(profile: Profile) -> list[str]:
+    return [f"{worded(side)}'s rank in {profile.name}" for side in ("worker", "firm")]
+
+
 def _by_firm(
     market: Market, assignment: Assignment, workers: _Names, firms: _Names
 ) -> SheetContent:
     """A row for each matched pair, with each firm's favourite first."""
     first, places = market.profiles[0], Rows(assignment)
-    by_worker, by_firm = map(places.column, ranks(first, assignment))
+    by_worker, by_firm = map(places.column, ranks_given(market, first, assignment))
     order = np.lexsort((by_firm, by_firm == 0))
     notes = [place_notes(market, assignment)] if own_lists(market) else []
 
@@ -89,8 +108,7 @@ def _by_firm(
             if not intake:
                 yield [*firm]
 
-    header = [f"{worded(side)}'s rank in {first.name}" for side in ("worker", "firm")]
-    header = _header(market, ["firm", "worker"], header + [NOTE] * len(notes))
+    header = _header(market, ["firm", "worker"], _rank_titles(first) + [NOTE] * len(notes))
     title = re.sub(r"[\[\]:*?/\\']", "", worded("by firm"))[:_MOST_TITLE]
     return SheetContent(title, header, rows())
 
@@ -107,7 +125,7 @@ def _seats(market: Market, assignment: Assignment, firms: _Names) -> SheetConten
     if loads.has_limits(market):
         columns["state"] = loads.firm_states(market, assignment)
     for profile in market.profiles:
-        columns |= _demand(profile)
+        columns |= _demand(market, profile)
         columns[f"cut-off in {profile.name}"] = _cutoffs(cutoffs(market, profile, assignment))
     return SheetContent("seats", _header(market, ["firm"], list(columns)), _rows(firms, columns))
 
@@ -133,7 +151,7 @@ def _closed(market: Market, assignment: Assignment, firms: _Names) -> SheetConte
     assert market.minimums is not None
     columns: _Columns = {"minimum": market.minimums.tolist()}
     for profile in market.profiles:
-        columns |= _demand(profile)
+        columns |= _demand(market, profile)
     if market.groups is not None:
         columns["group"] = spell(loads.group_names(market), typed=True)
         columns["room in group"] = loads.room_in_group(market, assignment)
@@ -141,9 +159,9 @@ def _closed(market: Market, assignment: Assignment, firms: _Names) -> SheetConte
     return SheetContent("closed", _header(market, ["firm"], list(columns)), rows)
 
 
-def _demand(profile: Profile) -> _Columns:
+def _demand(market: Market, profile: Profile) -> _Columns:
     titles = (f"{title} in {profile.name}" for title in ("listed by", "first choice of"))
-    return {title: counts.tolist() for title, counts in zip(titles, demand(profile), strict=True)}
+    return dict(zip(titles, (counts.tolist() for counts in demand(market, profile)), strict=True))
 
 
 def _cutoffs(worst: Ints) -> list[object]:
@@ -155,20 +173,19 @@ def _rows(names: _Names, columns: _Columns) -> Iterator[list[object]]:
     return ([*name, *figures] for name, *figures in zip(names, *columns.values(), strict=True))
 
 
-def _unplaced(
-    market: Market, assignment: Assignment, workers: _Names, firms: _Names
-) -> SheetContent:
+def _unplaced(market: Market, assignment: Assignment, workers: _Names) -> SheetContent:
     """The workers who have no place or, with several places, fewer than they may take."""
     first, held, places = market.profiles[0], places_held(assignment), worker_places(market)
     counts = {} if market.worker_capacities is None else {"places": places, "placed": held}
 
     def rows() -> Iterator[list[object]]:
+        wishes = Wishes(market, first, spell(market.firms.all, typed=True))
         for worker in np.flatnonzero(held < np.maximum(places, 1)).tolist():
-            ties = first.workers.groups(worker)
-            choices = (abridged([firms[firm][0] for firm in tie]) for tie in ties[:CHOICES_SHOWN])
+            listed, choices = wishes.of(worker, CHOICES_SHOWN)
             figures = (int(count[worker]) for count in counts.values())
-            yield [*workers[worker], *figures, sum(map(len, ties)), *choices]
+            yield [*workers[worker], *figures, listed, *choices]
 
-    header = [*counts, worded("firms listed in {profile}", profile=first.name)]
+    header = [*counts, f"{worded(listed_title(market))} in {first.name}"]
     header += [f"choice {rank + 1}" for rank in range(CHOICES_SHOWN)]
-    return SheetContent("unplaced", _header(market, ["worker"], header), rows())
+    title = "unplaced" if market.people is None else "single"
+    return SheetContent(title, _header(market, ["worker"], header), rows())

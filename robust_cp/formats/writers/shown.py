@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from robust_cp.formats.parsing.cells import spell
 from robust_cp.formats.parsing.headings import folded
 from robust_cp.market import Market
-from robust_cp.market.annotated import shown
+from robust_cp.market.annotated import beside
 from robust_cp.runtime.words import worded
 
 
@@ -19,15 +19,15 @@ def name_columns(market: Market, side: str, names: Sequence[str], typed: bool) -
         return plain if re.fullmatch(r"[\d.,]*", plain) else spell([plain], typed=typed)[0]
 
     columns = (
-        [text(cells.get(name, "")) for name in names] for cells in shown(market, side).values()
+        [text(cells.get(name, "")) for name in names] for cells in beside(market, side).values()
     )
     return [spell(names, typed=typed), *columns]
 
 
 def shown_headings(market: Market, side: str, ours: Iterable[str]) -> list[str]:
     """Their headings. One that is like one of `ours`, or of the other side, also names its side."""
-    taken = set(map(folded, [*ours, *shown(market, "firm" if side == "worker" else "worker")]))
+    taken = set(map(folded, [*ours, *beside(market, "firm" if side == "worker" else "worker")]))
     return [
         f"{heading} (of {worded(side)})" if folded(heading) in taken else heading
-        for heading in shown(market, side)
+        for heading in beside(market, side)
     ]

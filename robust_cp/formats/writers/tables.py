@@ -14,9 +14,10 @@ from robust_cp.formats.writers.shown import name_columns, shown_headings
 from robust_cp.market import UNMATCHED, Assignment, Lists, Market
 from robust_cp.market.annotated import DROPPED, NOTE, as_listed, dropped, is_annotated, place_notes
 from robust_cp.market.features import require_support
+from robust_cp.market.matching_forms import headings
 from robust_cp.market.rows import Rows
 from robust_cp.runtime.errors import MarketError, show
-from robust_cp.stability.definition import ranks
+from robust_cp.stability.definition import ranks_given
 
 _OWNER = ["side", "agent", "profile", "capacity"]
 
@@ -71,6 +72,7 @@ def matching_table(market: Market, assignment: Assignment, suffix: str, *, prove
 
     A worker with several firms has a row for each. An annotated market adds the shown columns, a
     column of notes, and a row for each agent who was dropped. A workbook has `further_sheets` too.
+    Each of two roommates has a row, with their own rank.
     """
     typed, places = suffix == ".xlsx", Rows(assignment)
     gone_workers, gone_firms = dropped(market, "worker"), dropped(market, "firm")
@@ -82,16 +84,19 @@ def matching_table(market: Market, assignment: Assignment, suffix: str, *, prove
     workers = name_columns(market, "worker", [*names, *gone_workers], typed)
     firms = name_columns(market, "firm", [*gone_firms, *market.firms], typed)
     rest: dict[str, Sequence[object]] = {}
+    titles = headings(market.workers)
+    rankers = titles if market.people is None else titles[:1]
     for profile in as_listed(market).profiles:
-        for side, given in zip(("worker", "firm"), ranks(profile, assignment), strict=True):
+        for side, given in zip(rankers, ranks_given(market, profile, assignment), strict=False):
             cells = [rank or None for rank in places.column(given).tolist()]
             rest[f"{side}'s rank in {profile.name}"] = cells
     if not proved:
         rest[STATUS] = [NOT_PROVED] * len(firm_of)
     if is_annotated(market):
         rest[NOTE] = place_notes(market, assignment) + [DROPPED] * gone
-    ours = ["worker", "firm", STATUS, *rest]
-    header = [h for side in ours[:2] for h in (side, *shown_headings(market, side, ours))]
+    ours, header = [*titles, STATUS, *rest], []
+    for title, side in zip(titles, ("worker", "firm"), strict=True):
+        header += [title, *shown_headings(market, side, ours)]
     placed = (list(map([*column, ""].__getitem__, firm_of)) for column in firms)
     rows = zip_longest(*workers, *placed, *rest.values())
     sheet = SheetContent("matching", [spell([h], typed=typed)[0] for h in [*header, *rest]], rows)
