@@ -7,6 +7,8 @@ nothing from each other, from the methods or from `robust_cp.stability`, and `li
 that.
 
     brute           method `brute`: backtracking over the workers' choices
+    brute_couples   its test of whether a couple blocks
+    brute_people    its search for roommates
     sat             method `sat`: CaDiCaL on a CNF formula
     sat_encoding    the formula, with a ladder or a sequential counter along each list
     sat_agents      the market in the form that the formula reads
@@ -16,6 +18,7 @@ that.
     cpsat_agents    its capacities, minimums and cut-offs
     cpsat_features  its clauses for groups, minimums and several places
     cpsat_bounds    upper bounds on its cut-offs, to make the model smaller
+    cpsat_couples   its clauses for couples, whose bounds are in cpsat_couple_bounds
     cpsat_text      the text in which it is written
 
 Start at `brute`, which is closest to the definition. models/README.md states the formula and the

@@ -10,6 +10,10 @@ A firm with a minimum may instead stay closed, and coalitions are looked for onc
 A firm in a group may instead keep a free seat, if the group ends up full and would give up no one
 for w. So what a claim on such a firm rules out depends on how the firm ends.
 
+The choice of a couple's member claims nothing, and rules out the partner's pairs that do not go
+with it. `brute_couples` judges the couples once all have chosen. Roommates have a search of their
+own, in `brute_people`.
+
 This statement of blocking is the oracle's own, so that it shares no bug with any other.
 """
 
@@ -30,6 +34,8 @@ from robust_cp.market.intakes import worker_places
 from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import UNHEARD, Progress
 from robust_cp.market.ties import Ties
+from robust_cp.oracles import brute_people
+from robust_cp.oracles.brute_couples import CoupleJudge
 from robust_cp.runtime.deadline import Deadline
 
 _RankTable: TypeAlias = list[dict[int, int]]  # by agent, the rank of each agent on its list
@@ -110,7 +116,13 @@ def matchings(problem: Problem, deadline: Deadline) -> Iterator[Assignment]:
     [[0, 1], [1, 0]]
     """
     require_support(problem, "method", "brute")
-    yield from _Search(problem, deadline).run()
+    if problem.market.people is None:
+        yield from _Search(problem, deadline).run()
+    else:
+        tables = [each.workers for each in _tables(problem, deadline)]
+        yield from brute_people.matchings(
+            problem, deadline, tables, _blocking_conditions(problem.ties)
+        )
 
 
 class _Search:
@@ -132,6 +144,7 @@ class _Search:
         self.views = [([own.workers], own) for own in tables]
         if problem.independent:
             self.views = [([each.workers for each in tables], own) for own in tables]
+        self.couples = CoupleJudge(problem, deadline, [each.firms for each in tables])
         allowed = _allowed_firms(problem, deadline, tables)
         self.choices = _choices(problem, deadline, allowed, self.places)
         self.order = sorted(range(len(allowed)), key=lambda w: len(self.choices[w]))
@@ -162,7 +175,9 @@ class _Search:
                 matched = [(w, f) for w, f in self.pairs if held & self.bits[f][w]]
                 if not self.has_coalition(matched, held):
                     workers, firms = [w for w, _ in matched], [f for _, f in matched]
-                    yield assignment_of(self.problem.market, workers, firms)
+                    assignment = assignment_of(self.problem.market, workers, firms)
+                    if not self.couples.any_blocks(assignment.tolist()):
+                        yield assignment
                 continue
             w = self.order[chosen]
             for own in self.choices[w]:
@@ -218,6 +233,9 @@ class _Search:
 
     def demands_of(self, w: int, own: _Choice) -> _Demands:
         """What must hold if w, holding `own`, is to be in no blocking pair."""
+        if w in self.couples.couple_of:
+            excluded = self.couples.pairs_ruled_out(w, own[0] if own else UNMATCHED)
+            return _Demands(sum(self.bits[f].get(mate, 0) for mate, f in excluded), frozenset(), {})
         ruled_out, claimed = 0, set()
         in_groups: dict[int, _GroupClaim] = {}
         for (workers, tables), (worker_moves, firm_moves) in product(self.views, self.conditions):
@@ -371,11 +389,18 @@ def _measure(
     """The function that `optimal` minimises, leaving aside the number of workers placed."""
     tables = _tables(problem, deadline)
     costs = problem.costs or {}
+    couples = CoupleJudge(problem, deadline, [each.firms for each in tables])
 
     def value(assignment: Assignment) -> int:
         pairs = pair_list(assignment)
-        by_workers = [each.workers[w][f] for each in tables for w, f in pairs]
-        by_firms = [each.firms[f][w] for each in tables for w, f in pairs]
+        by_workers, by_firms = [], []
+        for w, f in pairs:
+            if w in couples.couple_of:
+                by_workers += couples.ranks_given(w, assignment.tolist())
+            else:
+                by_workers += [each.workers[w][f] for each in tables]
+            if problem.market.people is None:  # Otherwise f's rank comes with the pair (f, w).
+                by_firms += [each.firms[f][w] for each in tables]
         match optimal:
             case "workers":
                 return sum(by_workers)

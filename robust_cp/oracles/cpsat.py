@@ -66,7 +66,9 @@ def place_many(
     """
     search = _Search(problem, deadline, progress, start)
     model = search.model
-    most = model.most_placed() if at_most is None else min(at_most, model.most_placed())
+    most = model.most_placed()
+    if at_most is not None:
+        most = min(most, at_most // model.placed_by_pair)
     search.find(enough=most)
     if search.best is None:
         return None
@@ -106,7 +108,7 @@ class _Search:
         if start is not None:
             self._try_matching(set(pair_list(start)))
         # With large ties the solver is slow to find a first solution, but quick to judge one.
-        self._has_no_guess = self._has_minimums or problem.market.groups is not None
+        self._has_no_guess = not problem.market.features <= {"worker_capacities"}
         can_guess = not problem.has_rotations and not self._has_no_guess
         if self.best is None and can_guess and len(self.model.pairs) >= _WORTH_A_GUESS:
             self._try_matching(guess(problem, deadline))
@@ -145,7 +147,7 @@ class _Search:
         ranks, size = self.model.measure("workers"), len(self.model.pairs)
         bonus = 1 + max(ranks.values(), default=0) * self.model.most_placed()
         self.minimise(
-            {x: rank - bonus for x, rank in ranks.items()},
+            ranks | {x: ranks.get(x, 0) - bonus for x in range(size)},
             work=_WORK_ON_PLACING,
             enough=lambda values: sum(values[:size]) >= enough,
         )
@@ -153,12 +155,16 @@ class _Search:
     def place_most(self) -> None:
         """Make `best` a solution that is proved to place the most, if there is one."""
         each_pair, most = dict.fromkeys(range(len(self.model.pairs)), -1), self.model.most_placed()
+
+        def pairs_at_most(pairs: int) -> None:
+            self._progress.placed_at_most(pairs * self.model.placed_by_pair)
+
         if self._has_minimums:
             self.find(enough=most)
             if self.best is not None and self.placed == most:
-                self._progress.placed_at_most(most)
+                pairs_at_most(most)
                 return
-        self.minimise(each_pair, lambda low: self._progress.placed_at_most(min(most, -low)))
+        self.minimise(each_pair, lambda low: pairs_at_most(min(most, -low)))
 
     def minimise(
         self,
@@ -227,4 +233,6 @@ def _safely_below(bound: int) -> int:
 
 def _assignment(problem: Problem, pairs: list[Pair], values: Sequence[int]) -> Assignment:
     matched = list(compress(pairs, values))
+    if problem.market.people is not None:
+        matched += [(b, a) for a, b in matched]
     return assignment_of(problem.market, [w for w, _ in matched], [f for _, f in matched])

@@ -1,7 +1,7 @@
 """The part of the CP-SAT model that says what each agent holds, and so whom it wants.
 
 Agents and lists are numbered as in `cpsat_bounds`. A group is an agent like any other, which holds
-the pairs of its firms.
+the pairs of its firms. So is a couple, which holds one of its options.
 """
 
 from bisect import bisect_left
@@ -13,6 +13,7 @@ import numpy as np
 from robust_cp.market import Market, Pair
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.oracles.cpsat_bounds import CutoffCeilings
+from robust_cp.oracles.cpsat_couple_bounds import CoupleCeilings
 from robust_cp.oracles.cpsat_text import (
     FALSE,
     INFINITY,
@@ -31,7 +32,7 @@ class Agents:
     """Writes the constraints of a feasible matching, and defines literals about it on request.
 
     Variable i is the pair `pairs[i]`, and `x` has the variable of each pair of `bounds`, or `FALSE`
-    if that pair is not possible.
+    if that pair is not possible. `y` has the same for each option of a couple.
     """
 
     def __init__(self, market: Market, bounds: CutoffCeilings, deadline: Deadline) -> None:
@@ -63,6 +64,7 @@ class Agents:
 
         if market.groups is not None:
             self._add_groups(market.groups.of_firm.tolist())
+        self.y = self._add_couples(bounds) if isinstance(bounds, CoupleCeilings) else []
         self._add_capacities()
         if market.minimums is not None:
             self._add_minimums(market.minimums.tolist())
@@ -70,6 +72,10 @@ class Agents:
     def held(self, agent: int) -> list[int]:
         """The variables of the agent's pairs."""
         return list(self._ranks.get(agent, ()))
+
+    def ranks(self, list_id: int) -> Terms:
+        """The rank that this list gives to each variable of its owner, best first."""
+        return self._ranks.get(list_id, {})
 
     def has_free_seat(self, agent: int) -> int:
         return self._free_seat[agent]
@@ -167,6 +173,24 @@ class Agents:
                 self._deadline.check()
                 ranks = (self._bounds.group_rank.get((list_id, self.pairs[x][0]), 0) for x in xs)
                 self._ranks[list_id] = {x: rank for rank, x in sorted(zip(ranks, xs, strict=True))}
+
+    def _add_couples(self, bounds: CoupleCeilings) -> list[int]:
+        """Give each couple its options. A member has a firm exactly if the option held says so."""
+        y = [self.text.new_boolean() if live else FALSE for live in bounds.option_possible.tolist()]
+        (option,) = bounds.option_possible.nonzero()
+        for list_id, rank in zip(bounds.couple_list, bounds.couple_rank, strict=True):
+            by_rank = option[np.argsort(rank[option], kind="stable")]
+            for owner, r, o in rows(self._deadline, list_id[by_rank], rank[by_rank], by_rank):
+                self._ranks[owner][y[o]] = r
+        options_with: dict[int, list[int]] = defaultdict(list)  # by a member's pair
+        for o, *halves in rows(self._deadline, option, *bounds.option_pair[option].T):
+            for pair in halves:
+                options_with[pair].append(y[o])
+        for pair in np.flatnonzero(bounds.possible & ~bounds.simple).tolist():
+            self.text.constrain(
+                f"exactly_one {{ literals: {[~int(self.x[pair]), *options_with[pair]]} }}"
+            )
+        return y
 
     def _add_capacities(self) -> None:
         """Add the capacity constraints. An agent whose cut-off is within its list must be full."""

@@ -34,9 +34,12 @@ Gains: TypeAlias = tuple[int, int]
 class Entries(NamedTuple):
     """Entries of lists, sorted by list and then by rank.
 
-    The n agents are the workers, then the firms, then any groups. List `profile * n + agent` is
-    that agent's in that profile.
+    The n agents are the workers, then the firms, then any groups or couples. List
+    `profile * n + agent` is that agent's in that profile.
     A *case* is a pair in one profile, or with independent lists the pair alone.
+
+    Among roommates the agents are the people, each once, and a pair is unordered. Its earlier
+    person stands where a worker would, and its later one where a firm would.
     """
 
     list_id: Ints
@@ -56,7 +59,7 @@ class CutoffCeilings:
     """An upper bound on each list's cut-off, and the pairs that those bounds leave possible.
 
     `seats`, `length` and the bound `high` are by list. `worker`, `firm` and `possible` are by pair.
-    So is `simple`: the firm has no group and no minimum, so the two lists alone say if it blocks.
+    So is `simple`: no group, minimum or couple has a say, so the two lists alone say if it blocks.
     `entries` holds the workers' and the firms' entries of the possible pairs, and of the others
     that might still block. `group_rank` has the groups' side of them.
     """
@@ -65,7 +68,7 @@ class CutoffCeilings:
         market = problem.market
         profiles, workers, firms = len(market.profiles), len(market.workers), len(market.firms)
         places, groups = worker_places(market), market.groups
-        seats = [places, market.capacities, *([] if groups is None else [groups.capacities])]
+        seats = _seats(market)
         self.agents = sum(map(len, seats))
         _require_room(market.entries + profiles * self.agents)
         self._deadline = deadline
@@ -80,7 +83,7 @@ class CutoffCeilings:
             case _:
                 assert_never(problem.ties)
 
-        tables = [lists for profile in market.profiles for lists in all_lists(profile)]
+        tables = [lists for each in market.profiles for lists in all_lists(each)[: len(seats)]]
         self.length = np.concatenate([lists.lengths for lists in tables])
         self.seats = np.concatenate(seats * profiles)
         self.high = np.where(self.seats > 0, self.length + 1, 0)
@@ -88,12 +91,16 @@ class CutoffCeilings:
         other = np.concatenate([lists.items for lists in tables]).astype(np.int64)
         rank = np.concatenate([lists.entry_ranks() for lists in tables])
         self.group_rank: dict[tuple[int, int], int] = {}  # by a group's list and a worker on it
-        if groups is not None:
-            kept = self._set_groups_apart(market, list_id, other, rank)
+        if groups is not None or market.couples is not None:
+            kept = list_id % self.agents < workers + firms
+            if groups is not None:
+                kept = self._set_groups_apart(market, list_id, other, rank)
             list_id, other, rank = list_id[kept], other[kept], rank[kept]
         profile, agent = np.divmod(list_id, max(1, self.agents))
-        by_firm = agent >= workers
-        code = np.where(by_firm, other * firms + agent - workers, agent * firms + other)
+        by_firm, first_firm = (
+            (agent >= workers, workers) if market.people is None else (agent > other, 0)
+        )
+        code = np.where(by_firm, other * firms + agent - first_firm, agent * firms + other)
         deadline.check()
         codes, pair = np.unique(code, return_inverse=True)
         deadline.check()
@@ -166,6 +173,10 @@ class CutoffCeilings:
         other_end = self.entries.end ^ 1  # swaps 2 * case and 2 * case + 1
         return at_end.take(other_end)
 
+    def _from_couples(self, gains: Gains) -> NDArray[np.bool_]:
+        """For each entry, whether it names a couple's member who is a suitor of the list."""
+        return np.zeros(len(self.entries.pair), np.bool_)
+
     def _tighten_until_sparse(self) -> bool:
         """Apply the rules in rounds, to all lists at once.
 
@@ -177,20 +188,23 @@ class CutoffCeilings:
         seats, start = self.seats[list_id], np.searchsorted(list_id, list_id)
         # The owner does not want an entry's agent if it fills its seats before `content_before`.
         sort_key = list_id * (self.length.max(initial=0) + 2) + rank
-        gains = [self.entries.gain(each) for each in self.gains]
-        contents_before = [np.searchsorted(sort_key, sort_key + gain) for gain in gains]
+        contents_before = [np.searchsorted(sort_key, sort_key + gain) for gain, _ in self.gains]
+        from_couples = [self._from_couples(gains) for gains in self.gains]
         count = np.zeros(len(list_id) + 1, np.int64)
         simple = self.simple[pair]  # other firms may turn away a worker whom they want
         while True:
             possible = self.possible[pair]
-            for gain, content_before in zip(gains, contents_before, strict=True):
+            # Each rule treats the two sides alike, so its gains serve as a suitor's and an owner's.
+            for (suitor_gain, gain), content_before, members in zip(
+                self.gains, contents_before, from_couples, strict=True
+            ):
                 self._deadline.check()
                 # An entry's rivals are the possible partners that its owner would keep instead.
                 # With too few of them, the owner surely wants the entry's agent.
                 np.cumsum(possible, out=count[1:])
                 rivals = count[content_before] - count[start]
-                rivals -= possible * gain  # the entry itself stands before the end of its tie
-                wanted = self._opposite(rivals < seats) & simple
+                rivals -= possible * suitor_gain  # the entry stands before the end of its own tie
+                wanted = self._opposite(rivals < seats) & simple | members
                 # A list's suitors are the listed agents who surely want its owner. The cut-off is
                 # no worse than the suitor who fills the last seat. If a suitor must be refused,
                 # the cut-off is also low enough that the owner does not want that suitor.
@@ -199,7 +213,7 @@ class CutoffCeilings:
                 filled = wanted & (suitors == seats)
                 refused = wanted & ((suitors > seats) | ~possible)
                 np.minimum.at(self.high, list_id[filled], rank[filled])
-                np.minimum.at(self.high, list_id[refused], rank[refused] + gain[refused] - 1)
+                np.minimum.at(self.high, list_id[refused], rank[refused] + gain - 1)
 
             beyond = rank > self.high[list_id]
             lost = pair[beyond & possible]
@@ -213,7 +227,7 @@ class CutoffCeilings:
 def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
     """A guess at a robust matching: each worker's best possible firms, ties broken as written.
 
-    It is of use only without groups and minimums, which the bounds pass over.
+    It is of use only where the bounds are deferred acceptance, as they are with several places.
     """
 
     def strict(lists: Lists) -> Lists:
@@ -230,6 +244,18 @@ def guess(problem: Problem, deadline: Deadline) -> set[Pair]:
     ahead = np.arange(len(entries.pair)) - np.searchsorted(entries.list_id, entries.list_id)
     best = entries.pair[ahead < bounds.seats[entries.list_id]]
     return set(zip(bounds.worker[best].tolist(), bounds.firm[best].tolist(), strict=True))
+
+
+def _seats(market: Market) -> list[Ints]:
+    """The seats of each kind of agent, in the order of `all_lists`."""
+    if market.people is not None:
+        return [worker_places(market)]
+    seats = [worker_places(market), market.capacities]
+    if market.groups is not None:
+        seats.append(market.groups.capacities)
+    if market.couples is not None:
+        seats.append(np.ones(len(market.couples), np.int64))
+    return seats
 
 
 def _has_no_group_or_minimum(market: Market) -> NDArray[np.bool_]:

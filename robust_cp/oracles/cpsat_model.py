@@ -8,16 +8,19 @@ This statement of blocking is the oracle's own, so that it shares no bug with an
 
 from collections import defaultdict
 from collections.abc import Container, Sequence
+from dataclasses import replace
 from typing import assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
-from robust_cp.market import Pair, Problem
+from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.features import require_support
 from robust_cp.market.objectives import Objective
-from robust_cp.oracles import cpsat_features
+from robust_cp.oracles import cpsat_couples, cpsat_features
 from robust_cp.oracles.cpsat_agents import Agents
 from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains
+from robust_cp.oracles.cpsat_couple_bounds import NO_PAIR, CoupleCeilings
 from robust_cp.oracles.cpsat_text import FALSE, Terms, each, lin_max, rows, variable
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
@@ -38,8 +41,14 @@ class Model:
 
     def __init__(self, problem: Problem, deadline: Deadline, *, narrowed: bool = False) -> None:
         require_support(problem, "method", "cpsat")
+        market = problem.market
+        # How many are placed by one matched pair.
+        self.placed_by_pair = 1 if market.people is None else 2
+        if market.people is not None:
+            problem = _with_unordered_pairs(problem)
         self._deadline, self._costs = deadline, problem.costs or {}
-        self._bounds = bounds = CutoffCeilings(problem, deadline)
+        ceilings = CutoffCeilings if market.couples is None else CoupleCeilings
+        self._bounds = bounds = ceilings(problem, deadline)
         if narrowed:
             bounds.rule_out(problem.forbid)
             bounds.tighten()
@@ -48,7 +57,6 @@ class Model:
         size = (len(self._held.pair) + sum(len(each.pair) for each in threats.values())) // 2
         _require_room(size, MAX_ENTRIES_SOLVED if narrowed else MAX_ENTRIES_WRITTEN)
 
-        market = problem.market
         self._agents = agents = Agents(market, bounds, deadline)
         self._text, self.pairs = agents.text, agents.pairs
         self.variables, self.statements = agents.text.variables, agents.text.statements
@@ -57,6 +65,8 @@ class Model:
                 cpsat_features.add_no_block(agents, bounds, entries, gains)
             else:
                 self._no_block(entries, gains)
+        if isinstance(bounds, CoupleCeilings):
+            cpsat_couples.add_no_block(agents, bounds, independent=problem.independent)
         if market.minimums is not None:
             cpsat_features.add_no_coalition(agents, bounds, market.minimums)
         self._apply_filters(problem)
@@ -88,13 +98,13 @@ class Model:
     def most_placed(self) -> int:
         """An upper bound on the pairs in a matching: each worker fills the places that it can."""
         agents = self._agents
-        return sum(min(agents.seats[w], len(agents.held(w))) for w in range(agents.first_firm))
+        places = sum(min(agents.seats[w], len(agents.held(w))) for w in range(agents.first_firm))
+        return places // self.placed_by_pair
 
     def measure(self, objective: Objective) -> Terms:
         """The expression that `objective` minimises, leaving aside the number of workers placed."""
-        x, rank = self._agents.x[self._held.pair], self._held.rank
-        by_firm = self._held.end % 2 == 1
-        weights = np.zeros(len(self.pairs), np.int64)
+        x, rank, by_firm = self._ranks_given()
+        weights = np.zeros(len(self.variables), np.int64)
         match objective:
             case "workers":
                 np.add.at(weights, x[~by_firm], rank[~by_firm])
@@ -104,12 +114,30 @@ class Model:
                 np.add.at(weights, x, rank)
             case "regret":
                 np.maximum.at(weights, x, rank)
-                return self._greatest_of(weights.tolist())
+                return self._greatest_of(weights[: x.max(initial=-1) + 1].tolist())
             case "placed" | "cost":
-                weights[:] = [self._costs.get(pair, 0) for pair in self.pairs]
+                weights[: len(self.pairs)] = [self._costs.get(pair, 0) for pair in self.pairs]
             case _:
                 assert_never(objective)
         return {index: weight for index, weight in enumerate(weights.tolist()) if weight}
+
+    def _ranks_given(self) -> tuple[Ints, Ints, NDArray[np.bool_]]:
+        """For each rank that may count: its variable, the rank, and whether a firm gives it."""
+        held, bounds = self._held, self._bounds
+        # Among roommates all lists are in the workers' place.
+        by_firm = held.list_id % max(1, bounds.agents) >= self._agents.first_firm
+        x, rank = self._agents.x[held.pair], held.rank
+        if not isinstance(bounds, CoupleCeilings):
+            return x, rank, by_firm
+        # Each placed member gives the rank of its couple's option, and none of its own.
+        kept = by_firm | bounds.simple[held.pair]
+        option, _ = np.nonzero((bounds.option_pair != NO_PAIR) & bounds.option_possible[:, None])
+        y, ranks = np.array(self._agents.y, np.int64)[option], bounds.couple_rank[:, option]
+        return (
+            np.concatenate([x[kept], *[y] * len(ranks)]),
+            np.concatenate([rank[kept], *ranks]),
+            np.concatenate([by_firm[kept], np.zeros(ranks.size, np.bool_)]),
+        )
 
     def _greatest_of(self, weights: list[int]) -> Terms:
         """A variable for the greatest weight of a matched pair."""
@@ -154,6 +182,19 @@ class Model:
             self._text.clause(x.get(pair, FALSE))
         for pair in problem.forbid:
             self._text.clause(~x.get(pair, FALSE))
+
+
+def _with_unordered_pairs(problem: Problem) -> Problem:
+    """A problem of roommates, with the earlier person first in each filter and each cost."""
+
+    def in_order(pair: Pair) -> Pair:
+        return min(pair), max(pair)
+
+    costs: dict[Pair, int] = defaultdict(int)
+    for pair, cost in (problem.costs or {}).items():
+        costs[in_order(pair)] += cost
+    require, forbid = (tuple(map(in_order, pairs)) for pairs in (problem.require, problem.forbid))
+    return replace(problem, require=require, forbid=forbid, costs=costs)
 
 
 def _require_room(size: int, limit: int) -> None:

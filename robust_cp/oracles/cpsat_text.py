@@ -88,6 +88,15 @@ class ModelText:
         """A literal that is true exactly when all of these are."""
         return ~self.any_of(~literal for literal in literals)
 
+    def at_most(self, literals: Sequence[int], most: int) -> int:
+        """A literal that is true exactly when at most so many of these are."""
+        if not 0 <= most < len(literals):
+            return FALSE if most < 0 else TRUE
+        few = self.new_boolean()
+        self.bound_sum(each(literals), 0, most, few)
+        self.bound_sum(each(literals), most + 1, INFINITY, ~few)
+        return few
+
 
 def rows(deadline: Deadline, *columns: Ints) -> Iterator[Any]:
     """The rows of these columns as tuples of Python integers, with checks of the deadline."""
