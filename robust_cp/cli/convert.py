@@ -1,8 +1,8 @@
 """Writes a market in another format, chosen by the suffix of --output: .json, .yaml, .csv, .tsv,
 .xlsx, or .txt for algmatch. A format that would lose a list, a name or a capacity is refused.
 Without --output it prints JSON, which shows exactly how your files were read.
-Only JSON and YAML hold groups, minimums and several places, and keep the rule for ties.
-A note says what else the written market cannot hold."""
+Only JSON and YAML hold groups, minimums, several places, couples and roommates, and keep the rule
+for ties. A note says what else the written market cannot hold."""
 
 import argparse
 import sys
@@ -51,10 +51,10 @@ def run(args: argparse.Namespace) -> int:
     write_market(args.output, market)
     if args.json:
         sys.stdout.write(market_json(market))
-    note(
-        f"Wrote {args.output}: {how_many(len(market.workers), 'worker')}, "
-        f"{how_many(len(market.firms), 'firm')}, {counted(len(market.profiles), 'profile')}."
-    )
+    sizes = [how_many(len(market.workers), "worker")]
+    sizes += [how_many(len(market.firms), "firm")] if market.people is None else []
+    sizes += [counted(len(market.couples), "couple")] if market.couples else []
+    note(f"Wrote {args.output}: {', '.join(sizes)}, {counted(len(market.profiles), 'profile')}.")
     if suffix_of(args.output) not in DOCUMENTS:
         if market.description or market.expected:
             note("This format has no place for the description or the expected answer.")

@@ -21,6 +21,7 @@ from robust_cp.runtime.errors import MarketError
 
 EXAMPLES = """\
   robust-cp init --workers responses.csv --firms projects.csv --output scheme.yaml
+  robust-cp init --people roommates.csv --output scheme.yaml
   robust-cp init --workers form.xlsx --unranked last --ties weak --output scheme.yaml"""
 
 

@@ -14,6 +14,7 @@ from robust_cp.formats.reading import read
 from robust_cp.market import Assignment, Market
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.words import PEOPLE_WORDS, are_default_words, switch_to
 
 # The settings of each flag, for argparse. A flag's `dest` is also its keyword argument of `read`.
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -23,6 +24,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "the workers' preferences, such as a form's export; repeat it for more profiles",
     },
     "--firms": {"action": "append", "metavar": "FILE", "help": "the firms', likewise"},
+    "--people": {
+        "action": "append",
+        "metavar": "FILE",
+        "help": "in place of both, the lists of roommates, who rank one another; likewise",
+    },
     "--capacities": {
         "metavar": "FILE",
         "help": "each firm's number of seats, or one number for all (default 1)",
@@ -59,6 +65,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "what the workers' cells hold: firms, ranks (1 is best) or scores (high is good)",
     },
     "--firms-layout": {"choices": LAYOUTS, "help": "the same for --firms, and for --merit"},
+    "--people-layout": {"choices": LAYOUTS, "help": "the same for --people"},
     "--scores": {
         "action": "store_true",
         "help": "both sides give scores: high is good, blank or 0 unacceptable",
@@ -124,6 +131,8 @@ def load_market(args: argparse.Namespace, deadline: Deadline | None = None) -> M
     """Read the market that the arguments name, and refuse features that the command lacks."""
     market = read(*args.files, **reading_options(args), time_limit=deadline)
     adopt_scheme(args, market)
+    if market.people is not None and are_default_words():
+        switch_to(PEOPLE_WORDS)
     require_support(market, "command", args.command_name)
     return market
 
@@ -163,7 +172,7 @@ def input_words(args: argparse.Namespace) -> list[str]:
 def input_paths(args: argparse.Namespace) -> list[Path]:
     """The files that hold the market. A number given to --capacities names no file."""
     given = [*getattr(args, "files", ()), *(args.workers or ()), *(args.firms or ())]
-    given += [*(args.merit or ()), *(args.groups or ())]
+    given += [*(args.people or ()), *(args.merit or ()), *(args.groups or ())]
     is_number = (args.capacities or "").isdecimal() and not os.path.exists(args.capacities)
     given += [args.capacities] if args.capacities and not is_number else []
     return [Path(split_sheet(path)[0]) for path in given]

@@ -1,14 +1,14 @@
 """Takes the files of `read` in turn: each gives a scheme, written or guessed, for the builder."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from robust_cp.formats.assembly.building import Builder
 from robust_cp.formats.files import suffix_of
-from robust_cp.formats.options import Options
+from robust_cp.formats.options import Files, Options, speaking_of_people
 from robust_cp.formats.parsing.sources import Parsed, load, load_sheets
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.runtime.errors import MarketError, Problems, TooLargeError
@@ -18,17 +18,6 @@ if TYPE_CHECKING:
     from robust_cp.formats.parsing.table import Table
 
 _FLAGS_OF_COLUMNS = ("choices", "header", "rows", "workers_layout")
-
-
-class Files(NamedTuple):
-    """What was given: whole markets or a file for each side, and what stands beside them."""
-
-    whole: Sequence[Any]
-    sides: dict[str, Sequence[Any]]
-    capacities: Any
-    merits: Sequence[Any]
-    groups: Sequence[Any]
-    counts: Mapping[str, Any]  # the minimums and the workers' capacities, as in a document
 
 
 class Gatherer:
@@ -56,14 +45,19 @@ class Gatherer:
         if self.files.whole:
             self._add_whole_markets()
             return
-        from robust_cp.formats.guessing.schemes import sides_scheme
+        from robust_cp.formats.guessing.schemes import people_scheme, sides_scheme
 
-        _, sides, capacities, merits, groups, _ = self.files
-        self._add(sides_scheme(sides, capacities, merits, groups, self.options), self.options)
+        if self.files.people:
+            _require_flags_for_people(self.files)
+            with speaking_of_people(True):
+                self._add(people_scheme(self.files.people, self.options), self.options)
+                self._complete(self.options)
+            return
+        self._add(sides_scheme(self.files, self.options), self.options)
         self._merits = ()
         self._complete(self.options)
         market = self.builder.market
-        if market is None or capacities is not None:
+        if market is None or self.files.capacities is not None:
             return
         if (market.capacities == 1).all() and 1 < len(market.firms) <= len(market.workers) / 2:
             self.options.note(
@@ -74,13 +68,7 @@ class Gatherer:
         from robust_cp.formats.guessing.sheets import with_sheets
 
         with self._refusal_kept():
-            beside = (*self.files.merits, *self.files.groups)
-            whole, sides, seats = with_sheets(self.files.whole, beside, self.options)
-            capacities = self.files.capacities if seats is None else seats
-            groups = self.files.groups or sides["group"]
-            self.files = self.files._replace(
-                whole=whole, sides=sides, capacities=capacities, groups=groups
-            )
+            self.files = with_sheets(self.files, self.options)
 
     def _add_loose_tables(self) -> bool:
         """Draft the tables and sheets of which nothing says whose they are, if there are any."""
@@ -120,12 +108,13 @@ class Gatherer:
             return (Reading(source),)
         from robust_cp.formats.guessing.both_sides import guess_both_sides
 
+        self.builder.require_same_model(source.origin, self.options)
         return tuple(guess_both_sides(source, self.builder.rosters(self.options), problems))
 
     def _add_scheme_file(self, source: Parsed, *, is_first: bool) -> None:
         """It stands for the market that it gives, so its lists are completed at once."""
         from robust_cp.formats.extraction.summary import note_rows_left_out
-        from robust_cp.formats.schemes.scheme_file import readings_of, settings_of
+        from robust_cp.formats.schemes.scheme_file import has_people, readings_of, settings_of
 
         flags, settings = self.options, settings_of(source)
         if len(self.files.whole) == 1:
@@ -140,9 +129,9 @@ class Gatherer:
         unset = {
             k: v for k, v in settings.items() if k in flags._fields and getattr(flags, k) is None
         }
-        options = flags._replace(**unset, is_written=True)
+        options = flags._replace(**unset, is_written=True, are_people=has_people(source))
         words = settings.get("words") if are_default_words() else None
-        with using(parse_words(words)) if words else nullcontext():
+        with using(parse_words(words)) if words else speaking_of_people(options.are_people):
             readings = readings_of(source, options)
             self._add(Scheme(readings, settings), options)
             with self._refusal_kept():
@@ -175,6 +164,8 @@ class Gatherer:
             self.settings["capacities"] = scheme.settings["capacities"]
         with self._refusal_kept():
             self.builder.add(scheme, options)
+        if self.builder.market and self.builder.market.people is not None:
+            _require_flags_for_people(self.files)
 
     def _complete(self, options: Options) -> None:
         """Add --merit, if it is still unused, and extend the lists so far."""
@@ -209,10 +200,22 @@ def _require_flags_for_whole_markets(options: Options) -> None:
     if options.workers_layout or (options.firms_layout and not options.has_merit):
         raise MarketError(
             "--scores and --ranks read two matrices, and --workers-layout and --firms-layout "
-            "describe one side's table. Give --workers F --firms F."
+            "describe one side's table. Give --workers F --firms F, or --people F."
         )
     if options.latest:
-        raise MarketError("--latest reads a form's responses. Give them as --workers FILE.")
+        raise MarketError(
+            "--latest reads a form's responses. Give them as --workers FILE, or --people FILE."
+        )
+
+
+def _require_flags_for_people(files: Files) -> None:
+    given = {"--capacities": files.capacities is not None, "--merit": files.merits}
+    given |= {"--groups": files.groups, **{f"{key}=": True for key in files.counts}}
+    for flag in filter(given.get, given):
+        raise MarketError(
+            f"{flag} does not apply to people who rank one another, each of whom has one list and "
+            "at most one partner. Leave it out."
+        )
 
 
 def _require_no_flags_of_columns(scheme: Parsed, options: Options) -> None:

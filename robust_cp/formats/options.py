@@ -1,9 +1,11 @@
 """What the user has said about how to read the files."""
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.words import PEOPLE_WORDS, are_default_words, using
 
 Notes: TypeAlias = Callable[[str], None]
 
@@ -18,6 +20,20 @@ ROWS: tuple[MatrixRows, ...] = get_args(MatrixRows)
 DECIMALS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 UNRANKED: tuple[Unranked, ...] = get_args(Unranked)
+
+
+class Files(NamedTuple):
+    """What was given: whole markets or a file for each side, and what stands beside them."""
+
+    whole: Sequence[Any]
+    workers: Sequence[Any]
+    firms: Sequence[Any]
+    people: Sequence[Any]
+    capacities: Any
+    merits: Sequence[Any]
+    groups: Sequence[Any]
+    counts: Mapping[str, Any]  # the minimums and the workers' capacities, as in a document
+    minimums: Sequence[Any] = ()  # a workbook's sheets of them
 
 
 class Options(NamedTuple):
@@ -41,6 +57,7 @@ class Options(NamedTuple):
     merit_layout: Layout | None = None
     has_capacities: bool = False  # They are given apart.
     has_merit: bool = False
+    are_people: bool = False  # The agents list one another. Their tables are read as the workers'.
     is_written: bool = False  # A scheme file says how the tables are read, so nothing was guessed.
     is_draft: bool = False  # A doubt is recorded for the draft of `init`, and not raised.
     splits_at_commas: bool = False  # Then a cell of 1,0 is two names, and not the number 1.
@@ -53,3 +70,8 @@ class Options(NamedTuple):
     def note(self, text: str) -> None:
         if self.notes is not None:
             self.notes(text)
+
+
+def speaking_of_people(are_people: bool) -> AbstractContextManager[None]:
+    """`speaking_of`, for a market that is still being read."""
+    return using(PEOPLE_WORDS) if are_people and are_default_words() else nullcontext()

@@ -10,7 +10,7 @@ import numpy as np
 
 from robust_cp.formats.assembly.notes import one_sided_note, unplaceable_note
 from robust_cp.formats.files import collector_paused, suffix_of
-from robust_cp.formats.gathering import Files, Gatherer
+from robust_cp.formats.gathering import Gatherer
 from robust_cp.formats.options import (
     DECIMALS,
     LAYOUTS,
@@ -18,6 +18,7 @@ from robust_cp.formats.options import (
     TEXT_FORMATS,
     UNRANKED,
     DecimalMark,
+    Files,
     Layout,
     MatrixRows,
     Notes,
@@ -30,6 +31,7 @@ from robust_cp.formats.parsing.sources import PREFLIB_TYPES, SYNTAX_BY_SUFFIX, S
 from robust_cp.formats.schemes.model import Scheme
 from robust_cp.market import Market, limits
 from robust_cp.market.annotations import Annotations
+from robust_cp.market.phrases import speaking_of
 from robust_cp.market.problem import require_choice
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Deadline
@@ -51,6 +53,7 @@ def read(
     *sources: Source | Sequence[Source],
     workers: Source | Sequence[Source] | None = None,
     firms: Source | Sequence[Source] | None = None,
+    people: Source | Sequence[Source] | None = None,
     capacities: Source | int | Sequence[int] | None = None,
     groups: Source | Sequence[Source] | None = None,
     minimums: Mapping[Any, int] | int | None = None,
@@ -59,6 +62,7 @@ def read(
     ranks: bool = False,
     workers_layout: Layout | None = None,
     firms_layout: Layout | None = None,
+    people_layout: Layout | None = None,
     choices: str | Sequence[str] = (),
     merit: Source | Sequence[Source | int | Sequence[str | int]] | None = None,
     unranked: Unranked | None = None,
@@ -78,7 +82,7 @@ def read(
     """Read a market from files, dictionaries, DataFrames or arrays.
 
     Files may be scheme files, JSON, YAML, CSV, TSV, xlsx, PrefLib's or a numbered text instance;
-    the manual's page on file formats describes each. Give either `sources`, or `workers` with
+    the manual's page on file formats describes each. Give `sources`, or `people`, or `workers` with
     `firms`, `merit` or `unranked`. Most keywords are also flags of the commands, and error messages
     name them as such. A keyword that is given wins over a scheme file's key. Nothing is printed.
 
@@ -94,6 +98,8 @@ def read(
         profile, or one for all. An array holds ranks or scores, and its agents are numbered from 0.
     firms : path, mapping, DataFrame, Series, array, or a sequence of them, optional
         The same for the firms.
+    people : path, mapping, DataFrame, Series, array, or a sequence of them, optional
+        In place of both, the lists of roommates, who rank one another. Give one for each profile.
     capacities : path, mapping, DataFrame, Series, int or sequence of int, optional
         The firms' numbers of seats: by name, one for all, or one for each in order. These override
         any in the other files. The default is 1.
@@ -115,6 +121,8 @@ def read(
         unacceptable. By default the table's content decides, or it is refused.
     firms_layout : {"lists", "ranks", "scores"}, optional
         The same for the firms' table, and for the numbers in `merit`.
+    people_layout : {"lists", "ranks", "scores"}, optional
+        The same for the people's table. The diagonal of a matrix is passed over.
     choices : str or sequence of str, optional
         The columns that hold choices, best first, each by its heading or as `"file.csv:C"`.
     merit : path, mapping, DataFrame, Series or sequence of names, optional
@@ -213,7 +221,7 @@ def draft_scheme(
     }
     # A doubt hides what else would be refused, but not that the firms have no lists.
     has_lists = any(r.gives_merit or (r.side != "worker" and r.gives_lists) for r in readings)
-    if not has_lists and not gathered.files.whole:
+    if not has_lists and not (gathered.files.whole or gathered.files.people):
         settings.setdefault("unranked", None)
     text = draft(Scheme(readings, settings), folder, refusal)
     return text, doubts or ([refusal] if refusal else []), [r.source.origin for r in readings]
@@ -224,6 +232,8 @@ def _gathered(
     *,
     workers: Any = None,
     firms: Any = None,
+    people: Any = None,
+    people_layout: Layout | None = None,
     capacities: Any = None,
     merit: Any = None,
     groups: Any = None,
@@ -237,7 +247,9 @@ def _gathered(
     """Check the arguments of `read`, and read the files. The `keywords` are fields of `Options`."""
     if scores and ranks:
         raise MarketError("--scores and --ranks are opposites. Give one: is high good, or low?")
-    options = _checked(Options(**keywords))
+    options, people = _checked(Options(**keywords)), _as_sequence(people)
+    if people or people_layout is not None:
+        options = _for_people(options, people_layout, has_files=bool(people))
     both: Layout | None = "scores" if scores else "ranks" if ranks else None
     options = options._replace(
         workers_layout=options.workers_layout or both,
@@ -252,14 +264,16 @@ def _gathered(
     if options.rows is not None and not {"ranks", "scores"} & set(map(options.layout, _SIDES)):
         raise MarketError("--rows describes score matrices. Add --scores, or drop it.")
     whole = [source for given in sources for source in _as_sequence(given)]
-    sides = {"worker": _as_sequence(workers), "firm": _as_sequence(firms)}
-    if not any(sides.values()) and groups is None and _is_preflib_pair(whole):
-        whole, sides["worker"], groups = [], whole[:1], whole[1]
-    _require_one_way(whole, any(sides.values()))
+    workers, firms = _as_sequence(workers), _as_sequence(firms)
+    if not (workers or firms) and groups is None and _is_preflib_pair(whole):
+        whole, workers, groups = [], whole[:1], whole[1]
+    _require_one_way(whole, bool(workers or firms), bool(people))
     given = {"minimums": minimums, "worker_capacities": worker_capacities}
     counts = {k: v.to_dict() if hasattr(v, "to_dict") else v for k, v in given.items()}
     counts = {key: value for key, value in counts.items() if value is not None}
-    files = Files(whole, sides, capacities, _merits(merit), _as_sequence(groups), counts)
+    files = Files(
+        whole, workers, firms, people, capacities, _merits(merit), _as_sequence(groups), counts
+    )
     gatherer = Gatherer(files, options)
     with collector_paused():
         gatherer.gather()
@@ -280,8 +294,9 @@ def _market(gathered: Gatherer) -> Market:
         market = lottery.break_ties(market, int(seed), options.deadline)
     if options.notes is not None:
         for remark in (one_sided_note, unplaceable_note):
-            if text := remark(market, options.deadline):
-                options.note(text)
+            with speaking_of(market):
+                if text := remark(market, options.deadline):
+                    options.note(text)
     return market
 
 
@@ -313,9 +328,28 @@ def _is_preflib_pair(files: Sequence[Source]) -> bool:
     return len(files) == 2 and suffixes[1:] == [".dat"] and suffixes[0][1:] in PREFLIB_TYPES
 
 
-def _require_one_way(files: Sequence[Source], by_side: bool) -> None:
-    if not files and not by_side:
-        raise MarketError("No market was given. Name its file, or use --workers F --firms F.")
+def _for_people(options: Options, layout: Layout | None, *, has_files: bool) -> Options:
+    if not has_files:
+        raise MarketError("--people-layout describes the table of --people. Give one, or drop it.")
+    if options.workers_layout or options.firms_layout:
+        raise MarketError("People have no sides. For their table's layout, give --people-layout.")
+    if options.rows in ("workers", "firms"):
+        raise MarketError("People have no sides. Give --rows raters or --rows rated.")
+    if layout is not None:
+        require_choice(layout, LAYOUTS, "people_layout")
+    return options._replace(are_people=True, workers_layout=layout)
+
+
+def _require_one_way(files: Sequence[Source], by_side: bool, has_people: bool) -> None:
+    if not (files or by_side or has_people):
+        raise MarketError(
+            "No market was given. Name its file, or use --workers F --firms F, or --people F."
+        )
+    if has_people and (files or by_side):
+        raise MarketError(
+            f"--people stands beside {show(files[0]) if files else '--workers or --firms'}, but "
+            "it gives the whole market. For more profiles, repeat the flag before each file."
+        )
     if files and by_side:
         raise MarketError(
             f"{show(files[0])} stands beside --workers or --firms. Give either whole markets or a "

@@ -32,17 +32,28 @@ def completed(
     require_support(market, "part", "applicants")
     kept, profiles = market.profiles[:start], list(market.profiles[start:])
     workers, firms = len(market.workers), len(market.firms)
+    if options.place_anywhere and market.couples is not None:
+        raise MarketError(
+            "--place-anywhere does not apply to a market with couples, since nothing says which "
+            "pairs of places they could take. Leave it out, and give the lists in full."
+        )
     if options.place_anywhere:
         limits.require_entries(workers * firms * len(profiles))
         every, level = np.arange(workers * firms), np.zeros(firms, np.int64)
+        if market.people is not None:  # Nobody is their own partner.
+            every = every[every % (firms + 1) > 0]
         for position, profile in enumerate(paced(profiles, options.deadline)):
             profiles[position] = replace(profile, workers=_continued(profile.workers, every, level))
+    if market.people is not None:  # Each has one list, which serves both sides.
+        profiles = [replace(profile, firms=profile.workers) for profile in profiles]
     if start and merits:  # They have inherited the lists that an earlier merit made.
         profiles = [_without_lists_of(kept[0], profile) for profile in profiles]
     if merits and market.groups is not None:
         market = replace(market, groups=_ranking_by_merit(market, market.groups, start, merits))
     if merits or options.unranked:
         profiles = _with_applicants(market, profiles, merits, options)
+    if market.people is not None:
+        profiles = [replace(profile, workers=profile.firms) for profile in profiles]
     return replace(market, profiles=(*kept, *profiles), expected=None)
 
 

@@ -18,7 +18,7 @@ from robust_cp.formats.assembly.merging import (
 )
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.dispatch import read_layout
-from robust_cp.formats.options import Options
+from robust_cp.formats.options import Options, speaking_of_people
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.market import Ints, Lists, Market
@@ -56,9 +56,22 @@ class Builder:
     def rosters(self, options: Options) -> "Rosters":
         from robust_cp.formats.parsing.cells import Roster
 
-        sides = [self.market.workers, self.market.firms] if self.market else []
-        sides += [self.market.groups.names] if self.market and self.market.groups else []
-        return {names.side: Roster(names.side, names, options.deadline) for names in sides}
+        if (market := self.market) is None:
+            return {}
+        workers = Roster("worker", market.workers, options.deadline)
+        if market.people is not None:
+            return {"worker": workers, "firm": workers}
+        sides = [market.firms, *(more.names for more in (market.groups, market.couples) if more)]
+        return {"worker": workers} | {x.side: Roster(x.side, x, options.deadline) for x in sides}
+
+    def require_same_model(self, origin: str, options: Options) -> None:
+        """Refuse a table of people after a market of two sides, and the reverse."""
+        if self.market is not None and options.are_people != (self.market.people is not None):
+            raise MarketError(
+                f"{origin}: a market has either people who rank one another, or two sides, and "
+                "this table is read as the other kind than the first file. For tables of people, "
+                "give --people before each, or name them in a scheme file with 'side: people'."
+            )
 
     def add(self, scheme: Scheme, options: Options) -> None:
         """Add the scheme's profiles, or its seats and merit if it has no lists."""
@@ -66,7 +79,8 @@ class Builder:
         if self._merits and any(reading.gives_merit for reading in readings):
             options.note(f"--merit replaces {next(iter(self._merits.values())).origin}.")
             self._merits = {}
-        lacks_firms = self.market is None and not (options.unranked or options.has_merit)
+        needs_no_firms = options.unranked or options.has_merit or options.are_people
+        lacks_firms = self.market is None and not needs_no_firms
         groups = grouped(readings, lacks_firms) if readings else []
         if options.is_draft:
             self._record(groups)
@@ -100,14 +114,17 @@ class Builder:
 
     def _add_whole(self, reading: Reading, options: Options, *, has_rule: bool) -> None:
         assert isinstance(reading.source, Parsed)
+        if self.market is not None:  # A later file need not show what the first has shown.
+            options = options._replace(are_people=self.market.people is not None)
         document = read_layout(reading.source, options)
         if has_rule and isinstance(document.document, Mapping):  # The scheme's rule wins.
             rest = {key: value for key, value in document.document.items() if key != "ties"}
             document = document._replace(document=rest)
-        if self.market is None:
-            self.market, self._origin = first_market(document, options), document.origin
-        else:
-            self.market = extended_market(self.market, document, self._settled, options)
+        with speaking_of_people(document.has_people):
+            if self.market is None:
+                self.market, self._origin = first_market(document, options), document.origin
+            else:
+                self.market = extended_market(self.market, document, self._settled, options)
 
     def _add_tables(self, profiles: Profiles, options: Options) -> None:
         from robust_cp.formats.extraction.counts import counts_of
@@ -115,6 +132,7 @@ class Builder:
         from robust_cp.formats.extraction.summary import note_readings
 
         rosters, earlier, names = self.rosters(options), self.market, list(profiles)
+        self.require_same_model(profiles[names[0]][0].source.origin, options)
         has_lists = any(r.gives_lists for tables in profiles.values() for r in tables)
         adds_profiles = has_lists or earlier is None or names[0] not in (None, *self.open_profiles)
         with Problems() as problems:
@@ -141,7 +159,7 @@ class Builder:
         if adds_profiles and self.market.groups is not None:
             firms = _may_inherit(every, () if earlier else self.market.firms)
             self.market = with_heirs(self.market, len(earlier.profiles) if earlier else 0, firms)
-        if earlier is None:
+        if earlier is None and not options.are_people:
             _require_firms_lists(self.market, parts[names[0]], options)
         if adds_profiles:  # A name that was taken has been changed.
             names = [*self.open_profiles[-len(names) :]]
@@ -176,7 +194,7 @@ class Builder:
         assert self.market is not None
         market, start = self.market, self._done
         own: dict[str, Lists] = dict(self.annotations.own_lists)
-        if own or options.place_anywhere:
+        if own or options.place_anywhere or (options.unranked and market.people is not None):
             own |= _own_lists(market, own, start)
             self.annotations = replace(self.annotations, own_lists=own)
         if options.place_anywhere or options.unranked or self._merits:
@@ -232,7 +250,8 @@ def _own_lists(market: Market, earlier: Mapping[str, Lists], start: int) -> dict
 
 def _require_firms_lists(market: Market, parts: list["SidePart"], options: Options) -> None:
     """Refuse a first profile in which the firms list no one, unless that is plainly meant."""
-    firms = [part.reading for part in parts if part.side != "worker" and part.reading.gives_lists]
+    firms = [part.reading for part in parts if part.side in ("firm", "group")]
+    firms = [reading for reading in firms if reading.gives_lists]
     is_meant = any(isinstance(reading.source, Parsed) for reading in firms)
     is_meant = is_meant or any(p.reading.exact_names or p.reading.gives_merit for p in parts)
     if not (

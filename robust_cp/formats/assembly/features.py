@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from robust_cp.market import Lists, Market, Names, Profile, limits
+from robust_cp.market.couple_keys import parse_couples
 from robust_cp.market.document import parse_minimums, parse_worker_capacities
 from robust_cp.market.feature_keys import with_members, written_groups
 from robust_cp.market.groups import Groups
@@ -40,6 +41,20 @@ def require_same_features(market: Market, document: Mapping[str, Any], deadline:
                 f"{first[agent]} in the first file. {_SAME}"
             )
     _require_same_groups(market, document.get("groups"), deadline)
+    _require_same_couples(market, document.get("couples"), deadline)
+
+
+def _require_same_couples(market: Market, given: object, deadline: Deadline) -> None:
+    _, later = parse_couples(given, market.workers, deadline)
+    first = market.couples
+    for name, members in zip(later.names, later.members, strict=True) if later else ():
+        if first is None or (couple := position_of(first.names, name)) is None:
+            raise MarketError(f"couple {show(name)} is not in the first file. State it there.")
+        if (members != first.members[couple]).any():
+            raise MarketError(
+                f"couple {show(name)} has other members here than in the first file, or has them "
+                "in another order. Give the same in every profile."
+            )
 
 
 def _require_same_groups(market: Market, given: object, deadline: Deadline) -> None:

@@ -53,7 +53,7 @@ def _first_profile(readings: Sequence[Reading], lacks_firms: bool) -> str | None
 
     def given(profile: str | None) -> set[str | None]:
         own = [reading for reading in readings if reading.profile == profile]
-        sides = {r.side for r in own if r.gives_lists}
+        sides = {"worker" if r.side == "couple" else r.side for r in own if r.gives_lists}
         return sides | {"firm" for r in own if r.gives_merit or "group" in sides}
 
     if readings[0].side is None:

@@ -7,7 +7,9 @@ from unicodedata import normalize
 import numpy as np
 
 from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market.couples import firm_pairs
 from robust_cp.market.features import require_support
+from robust_cp.market.lists import map_lists
 from robust_cp.market.model import after_lottery
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 
@@ -20,16 +22,22 @@ def break_ties(market: Market, seed: int, deadline: Deadline) -> Market:
     if market.strict:
         return market
     workers, firms = _draw(market.workers, seed, deadline), _draw(market.firms, seed, deadline)
-    profiles = tuple(
-        Profile(
-            p.name,
-            _strict(p.workers, firms, deadline),
-            _strict(p.firms, workers, deadline),
-            None if p.groups is None else _strict(p.groups, workers, deadline),
-        )
-        for p in market.profiles
+    return after_lottery(
+        market, tuple(_strict_profile(p, workers, firms, deadline) for p in market.profiles)
     )
-    return after_lottery(market, profiles)
+
+
+def _strict_profile(profile: Profile, workers: Ints, firms: Ints, deadline: Deadline) -> Profile:
+    """`workers` and `firms` are the draws. A couple goes by its first member's firm first."""
+
+    def strict(lists: Lists) -> Lists:
+        if lists is profile.couples:
+            first, second = np.append(firms, len(firms))[firm_pairs(profile).T]  # Unplaced is last.
+            order = np.lexsort((second, first, lists.entry_ties()))
+            return Lists(lists.start, lists.items[order], lists.others)
+        return _strict(lists, firms if lists is profile.workers else workers, deadline)
+
+    return map_lists(profile, strict)
 
 
 def _draw(names: Names, seed: int, deadline: Deadline) -> Ints:

@@ -63,8 +63,13 @@ def extended_market(market: Market, file: FileDocument, settled: Ints, options: 
         _note_left_out(file.origin, groups.names, present, options)
     if groups is not None:  # These follow their group.
         firms = np.append(firms, np.flatnonzero(groups.inherits))
-    if "workers" in named[0]:
-        _note_left_out(file.origin, market.workers, first.workers.agents, options)
+    workers = first.workers.agents
+    if market.couples is not None:  # Their members have no lists of their own.
+        workers = np.append(workers, market.couples.members)
+    if market.couples is not None and "couples" in named[0]:
+        _note_left_out(file.origin, market.couples.names, first.couples.agents, options)
+    if "workers" in named[0] or "people" in named[0]:
+        _note_left_out(file.origin, market.workers, workers, options)
     if "firms" in named[0]:
         _note_left_out(file.origin, market.firms, firms, options)
     return replace(market, profiles=(*earlier, *added), expected=None)
@@ -155,9 +160,10 @@ def _require_same_capacities(
 def _note_left_out(origin: str, names: Names, present: Ints, options: Options) -> None:
     absent = np.ones(len(names), bool)
     absent[present] = False
+    noun = "worker" if names.side == "person" else names.side
     if absent.any():
         options.note(
-            f"{origin} leaves out {how_many(int(absent.sum()), names.side)}, such as "
+            f"{origin} leaves out {how_many(int(absent.sum()), noun)}, such as "
             f"{show(names[int(absent.argmax())])}. Each keeps its list of the first profile; "
             "to withdraw one, give it an empty list."
         )

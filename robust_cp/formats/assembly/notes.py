@@ -1,5 +1,6 @@
 """Warnings about a market that was read: one-sided entries, and nobody who can be placed."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,16 @@ def one_sided_note(market: Market, deadline: Deadline) -> str | None:
         if len(found):
             keys = np.sort(np.concatenate([keys, found]), kind="stable")  # two sorted runs
             keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    if market.people is not None:  # Each entry stands on both sides.
+        keys = keys[keys % 2 == 0]
     if not len(keys):
         return None
     pair, by_firm = divmod(int(keys[0]), 2)
     worker, firm = divmod(pair, len(market.firms))
     lister = worded("worker {name}", name=show(market.workers[worker]))
     listed = worded("firm {name}", name=show(market.firms[firm]))
+    if market.people is not None:
+        listed = show(market.firms[firm])
     if by_firm:
         lister, listed = listed, lister
     has_group = not by_firm and market.groups is not None and market.groups.has_list.any()
@@ -93,6 +98,12 @@ def _suit_groups(pairs: Ints, profile: Profile, groups: Groups) -> NDArray[np.bo
 
 def unplaceable_note(market: Market, deadline: Deadline) -> str | None:
     """The note, if no pair is acceptable in every profile at a firm with a seat."""
+    if market.people is not None:
+        mutual = (_mutual_pairs(profile) for profile in paced(market.profiles, deadline))
+        if _sample_has_a_usable_pair(market, deadline) or len(reduce(np.intersect1d, mutual)):
+            return None
+        where = " in every profile" * (len(market.profiles) > 1)
+        return worded(f"Nobody can be paired: no two workers list each other{where}.")
     is_usable = not market.features and _sample_has_a_usable_pair(market, deadline)
     cause = None if is_usable else _why_unplaceable(market, deadline)
     return cause and f"Nobody can be placed: {cause}"

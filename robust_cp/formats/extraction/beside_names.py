@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from robust_cp.formats.extraction import numbers
-from robust_cp.formats.extraction.parts import MappingPart, SidePart, flattened
+from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import TablePart
+from robust_cp.formats.layouts.mappings import flattened
 from robust_cp.formats.layouts.unknown_names import note_dropped
 from robust_cp.formats.parsing.cells import Roster, clean, is_padding
 from robust_cp.formats.parsing.table import letters

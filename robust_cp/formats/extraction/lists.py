@@ -64,6 +64,12 @@ def lists_of(
     order = _best_first(owners := given.owners[kept], levels)
     kept, owners, items, levels = kept[order], owners[order], items[order], levels[order]
     deadline.check()
+    if table.options.are_people:
+        position = {name: agent for agent, name in enumerate(table.paced(agents))}
+        is_own = np.array([position.get(name, -1) for name in names], np.int64)[items] == owners
+        with Problems() as problems:
+            for mention in table.paced(kept[is_own].tolist()):
+                problems.add(_lists_self, agents, given, mention, reading)
     pairs = owners.astype(np.int64) * len(names) + items
     if not np.diff(np.sort(pairs)).all():
         is_first = np.zeros(len(pairs), bool)
@@ -146,6 +152,13 @@ def _names_in_cells(
 def _place(given: Mentions, mention: int, reading: Reading, *, of_value: bool = False) -> str:
     column = given.columns[of_value if isinstance(given.columns, tuple) else mention]
     return reading.table.place(int(given.lines[mention]), int(column))
+
+
+def _lists_self(agents: Sequence[str], given: Mentions, mention: int, reading: Reading) -> str:
+    return (
+        f"{_place(given, mention, reading)}: {show(agents[given.owners[mention]])} is in their own "
+        "list. Remove the name. Someone who would rather stay single ends the list there."
+    )
 
 
 def no_row_remedy(name: str, others: Roster, are_most: bool) -> str:

@@ -138,16 +138,16 @@ def to_read_as(layout: str, reading: Reading) -> str:
     if reading.options.is_written:
         return f"name the columns under '{'' if reading.values else 'merit_'}{layout}'"
     return (
-        f"add {layout_flag(layout, reading.side)}"
-        if reading.values
-        else f"add --firms-layout {layout}"
+        f"add {layout_flag(layout, reading)}" if reading.values else f"add --firms-layout {layout}"
     )
 
 
-def layout_flag(layout: str, side: str | None) -> str:
-    """The flag that gives a side this layout."""
+def layout_flag(layout: str, reading: Reading) -> str:
+    """The flag that gives the reading's side this layout."""
+    if reading.options.are_people:
+        return "--people-layout lists" if layout == "lists" else f"--{layout}"
     both = "" if layout == "lists" else f", or --{layout} for both sides"
-    return f"--{'worker' if side == 'worker' else 'firm'}s-layout {layout}{both}"
+    return f"--{'worker' if reading.side == 'worker' else 'firm'}s-layout {layout}{both}"
 
 
 def are_ranks(values: Iterable[float]) -> bool:

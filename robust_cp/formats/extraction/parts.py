@@ -1,13 +1,14 @@
 """A reading, opened: whose rows it has, whom they mention, and what stands beside their names."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from robust_cp.formats.files import errors_at
-from robust_cp.formats.layouts.mappings import side_lists, unwrapped
+from robust_cp.formats.layouts.mappings import flattened, side_lists, unwrapped
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster
+from robust_cp.formats.parsing.headings import OPPOSITE
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading
 from robust_cp.market.feature_keys import written_groups
@@ -23,6 +24,7 @@ class SidePart(ABC):
     def __init__(self, reading: Reading) -> None:
         self.reading, self.side, self.options = reading, reading.side or "", reading.options
         self.origin = reading.source.origin
+        self.listed_side = "worker" if self.options.are_people else OPPOSITE.get(self.side)
         self.agents: list[str] = []
 
     @abstractmethod
@@ -62,7 +64,8 @@ class MappingPart(SidePart):
         elif reading.capacity is not None:
             self.content = self.capacities = unwrapped(self.content, "capacity")
         elif reading.gives_lists and source.syntax != "lists":
-            given, deadline = unwrapped(self.content, self.side), self.options.deadline
+            holds = "person" if self.options.are_people else self.side
+            given, deadline = unwrapped(self.content, holds), self.options.deadline
             side = "lecturer" if self.side == "group" else self.side  # as algmatch calls it
             self.content, self.capacities = side_lists(source, given, side, deadline)
         is_mapping = isinstance(self.content, Mapping)
@@ -84,9 +87,3 @@ class MappingPart(SidePart):
     def lists(self, others: Roster) -> Mapping[Any, Any]:
         lists: Mapping[Any, Any] = self.content
         return lists
-
-
-def flattened(entries: Iterable[Any]) -> Iterator[Any]:
-    for entry in entries:
-        members = as_list(entry)
-        yield from [entry] if members is None else members

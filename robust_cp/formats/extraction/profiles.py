@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from robust_cp.formats.extraction.counts import counts_of
+from robust_cp.formats.extraction.couples import CouplesPart, members_of, require_one_spelling
 from robust_cp.formats.extraction.groups import group_names, groups_of
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import open_part
@@ -39,14 +40,21 @@ def open_parts(
     parts = []
     for reading in readings:
         is_named = reading.source is sources.get(side := reading.side or "")
-        parts.append(open_part(replace(reading, source=named[side]) if is_named else reading))
+        opened = CouplesPart if side == "couple" else open_part
+        parts.append(opened(replace(reading, source=named[side]) if is_named else reading))
+    for part in (part for part in parts if part.side == "couple"):
+        part.find_agents((), problems)
     for side in SIDE_NAMES:
         _find_agents(side, parts, rosters, problems)
     for part in (part for part in parts if part.side == "group"):
         part.find_agents((), problems)
     if not rosters:
-        for side in SIDE_NAMES:
-            rosters[side] = Roster(side, _agents(side, parts, options), options.deadline)
+        workers = Roster("worker", _agents("worker", parts, options), options.deadline)
+        firms = () if options.are_people else _agents("firm", parts, options)
+        rosters["worker"] = workers
+        rosters["firm"] = workers if options.are_people else Roster("firm", firms, options.deadline)
+    if couples := members_of(parts):
+        rosters.setdefault("couple", Roster("couple", couples, options.deadline))
     if groups := list(group_names(parts)):
         rosters.setdefault("group", Roster("group", groups, options.deadline))
     return parts
@@ -65,7 +73,7 @@ def _find_agents(side: str, parts: list[SidePart], rosters: Rosters, problems: P
     own = [part for part in parts if part.side == side]
     cited: set[str] = set()
     if any(not (p.reading.exact_names or isinstance(p, MappingPart)) for p in own):
-        listing = (p for p in parts if OPPOSITE[p.side] == side and p.reading.gives_lists)
+        listing = (p for p in parts if p.listed_side == side and p.reading.gives_lists)
         cited.update(*([rosters[side].names] if rosters else (p.listed() for p in listing)))
     for part in sorted(own, key=lambda part: not part.reading.only_describes):
         part.find_agents(cited, problems)
@@ -76,11 +84,15 @@ def _find_agents(side: str, parts: list[SidePart], rosters: Rosters, problems: P
 def _agents(side: str, parts: list[SidePart], options: Options) -> Collection[str]:
     """Who exists: those with a list; failing that, those with any row; or those who are listed."""
     own = [part for part in parts if part.side == side]
-    others = [part for part in parts if OPPOSITE[part.side] == side and part.reading.gives_lists]
-    if not own:
+    others = [part for part in parts if part.listed_side == side and part.reading.gives_lists]
+    members = list(chain.from_iterable(members_of(parts).values())) if side == "worker" else []
+    if not own and not members:
         return _named_by_others(side, others, options)
     giving = [part for part in own if not part.reading.only_describes]
     agents = dict.fromkeys(chain.from_iterable(part.agents for part in giving or own[:1]))
+    if members:
+        require_one_spelling(parts, set(chain.from_iterable(part.agents for part in own)))
+        agents |= dict.fromkeys(members)
     for part in (p for p in own if p not in giving and (options.is_written or not giving)):
         if is_total(last := (part.agents or [""])[-1]) and not (giving and last in agents):
             raise MarketError(f"{part.origin}: its last row holds totals, and no agent. Remove it.")
@@ -173,14 +185,17 @@ def document_of(
 ) -> FileDocument:
     """The document of these profiles, by name. `is_first` says that they begin the market."""
     written: list[dict[str, Any]] = []
+    are_people = rosters["worker"] is rosters["firm"]
+    whole_sides = ("worker",) if are_people else SIDE_NAMES
     for name, parts in profiles.items():
         written.append({"name": name})
         for side in OPPOSITE:
             giving = [part for part in parts if part.side == side and part.reading.gives_lists]
-            is_whole = is_first and len(written) == 1 and side != "group"
+            is_whole = is_first and len(written) == 1 and side in whole_sides
             with problems.caught():
                 if giving or is_whole:
-                    written[-1][f"{side}s"] = _lists(giving, rosters, side, is_whole)
+                    key = "people" if are_people else f"{side}s"
+                    written[-1][key] = _lists(giving, rosters, side, is_whole)
     every = list(chain.from_iterable(profiles.values()))
     origins = dict.fromkeys(part.origin for part in every if part.reading.gives_lists)
     seated = [part for part in every if not part.reading.override]
@@ -195,6 +210,7 @@ def features_of(
     keys: dict[str, Any] = {
         "minimums": counts_of(parts, rosters["firm"], "minimum", problems),
         "worker_capacities": counts_of(parts, rosters["worker"], "capacity", problems),
+        "couples": members_of(parts),
     }
     groups = write_features(earlier).get("groups", {}) if earlier else {}
     with problems.caught():

@@ -58,6 +58,7 @@ def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
     roles = {column: role(reading.table.heading(column)) for column in reading.where}
     yield "sides", [column for column, holds in roles.items() if holds == "side"]
     yield "groups" if reading.side == "group" else "names", reading.name
+    yield "members", reading.members
     yield "profiles", [column for column, holds in roles.items() if holds == "profile"]
     yield "rows picked", [c for c, holds in roles.items() if holds not in ("side", "profile")]
     capacities = {side: [reading.capacity] * (side == reading.side) for side in OPPOSITE}
@@ -68,7 +69,8 @@ def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
     yield "the groups' limits", capacities["group"]
     yield worded("their firms"), reading.firms
     yield "one choice a row", [reading.partner]
-    yield READ_AS[reading.layout], reading.values or reading.choices or ()
+    yield "pairs of choices" if reading.members else READ_AS["lists"], reading.choices or ()
+    yield READ_AS[reading.layout], reading.values
     yield f"merit by {READ_AS['ranks']}", [reading.merit_ranks]
     yield f"merit by {READ_AS['scores']}", [reading.merit_scores]
     yield "details to show", reading.show
@@ -80,7 +82,7 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
         uses[what] |= dict.fromkeys(columns)
     used, first = set(chain.from_iterable(uses.values())), readings[0]
     phrases = [held_in(what, *columns) for what, columns in uses.items()]
-    if not first.name:
+    if not (first.name or first.members):
         whose = f"rows numbered from {first.numbered_from}"
         phrases.insert(0, whose if first.named is None else f"the list of {show(first.named)}")
     if first.merit_order:
@@ -97,6 +99,8 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
 
 def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -> None:
     """Warn of each of these columns that seems to state a rule."""
+    if any(reading.options.are_people or reading.members for reading in readings):
+        return  # Here a heading such as "Couple" or "Partner" states no further rule.
     sides = {"worker" if reading.side == "worker" else "firm" for reading in readings}
     has_groups = any(reading.side == "group" or reading.group is not None for reading in readings)
     for column in table.paced(unread):
@@ -122,6 +126,8 @@ def _turned_summary(reading: Reading) -> str:
         beside = (what for what, columns in _uses(reading) if set(columns) - {None, *reading.name})
         return "names along a row" + "".join(f", with the {what} in another" for what in beside)
     edge = letters(reading.header - 1) if reading.header else "the rows, numbered from 0"
+    if reading.options.are_people:
+        return f"{READ_AS[reading.layout]} given by those across the top, to those down {edge}"
     sides = worded(f"{OPPOSITE[side]}s down {{edge}}, {side}s across the top", edge=edge)
     return f"{sides}, {worded(f'the {side}s')}' {READ_AS[reading.layout]} between them"
 

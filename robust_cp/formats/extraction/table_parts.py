@@ -9,6 +9,7 @@ import numpy as np
 from robust_cp.formats.extraction.lists import Mentions, lists_of, ties_in
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.submissions import report_spellings, rows_by_name
+from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.limits import require_agent_limit
 from robust_cp.formats.parsing.cells import Roster, is_padding
 from robust_cp.formats.parsing.columnar import Coded, code, combined
@@ -86,6 +87,7 @@ class TablePart(SidePart):
         may_repeat = reading.partner is not None or (
             self.side == "group" and not reading.gives_lists
         )
+        may_repeat |= self.side == "couple" and bool(reading.values)
         if not may_repeat and (reading.named is None or reading.values):
             rows, names = table.sample(), map(owners.cells.__getitem__, owners.codes.tolist())
             picked = [rows[row] for row in self._rows.tolist()]
@@ -127,7 +129,7 @@ class TablePart(SidePart):
         for cells, codes in (self.body.column(column).where(rows) for column in read):
             is_filled |= np.array(list(map(bool, cells)))[codes]
         for line in table.paced(self.body.lines[rows[is_filled]].tolist()):
-            place = table.place(line, reading.name[0])
+            place = table.place(line, (reading.name or reading.members)[0])
             problems.add(f"{place}: the name is blank. Fill it in, or remove the row.")
         if (passed := int((~is_filled).sum())) and self.side != "group":
             rows_passed = counted(passed, "row")
@@ -149,20 +151,29 @@ class TablePart(SidePart):
     def lists(self, others: Roster) -> Mapping[Any, Any]:
         return lists_of(self.agents, self._mentions(others), self.reading, others)
 
+    def _off_diagonal(self, owners: Ints, partners: Coded, cells: Coded, people: Roster) -> Ints:
+        """The positions of the ranks or scores that people give to anyone but themselves."""
+        position = {name: agent for agent, name in enumerate(self.table.paced(self.agents))}
+        rated = [position.get(people.get(x) or x, -1) for x in self.table.paced(partners.cells)]
+        is_own = np.array(rated, np.int64)[partners.codes] == owners
+        if any(is_number(x) and x != "0" for x in cells.where(np.flatnonzero(is_own)).cells):
+            self.options.note(
+                f"{self.origin}: the numbers that people give to themselves were passed over. "
+                "Someone who would rather stay single than have a partner leaves that cell blank."
+            )
+        return np.flatnonzero(~is_own)
+
     def _mentions(self, others: Roster) -> Mentions:
         reading, owners = self.reading, self._owners.codes
         if (partner := reading.partner) is not None:
             written = (self.body.as_written(c).where(self._rows) for c in reading.values)
             names, values = self.column(partner), next(written, None)
-            return Mentions(
-                owners,
-                names,
-                self._rows,
-                values,
-                self.lines,
-                (partner, *reading.values),
-                self.body.clean,
-            )
+            rows, lines, columns = self._rows, self.lines, (partner, *reading.values)
+            if self.options.are_people and values is not None:
+                kept = self._off_diagonal(owners, names, values, others)
+                owners, rows, lines = owners[kept], rows[kept], lines[kept]
+                names, values = names.where(kept), values.where(kept)
+            return Mentions(owners, names, rows, values, lines, columns, self.body.clean)
         columns = reading.values or reading.choices or ()
         self.table.require_sound(columns)
         rows, order, cells = self._filled(columns)
@@ -171,6 +182,10 @@ class TablePart(SidePart):
             order = rows * len(columns) + order if reading.named else order
             return Mentions(owners[rows], cells, order, None, self.lines[rows], at)
         partners = Coded(partners_of(reading, others), order)
+        if self.options.are_people:
+            kept = self._off_diagonal(owners[rows], partners, cells, others)
+            rows, order, at, cells = rows[kept], order[kept], at[kept], cells.where(kept)
+            partners = Coded(partners.cells, order)
         _require_partners(self.table, reading, partners, cells, self.lines[rows], others)
         return Mentions(owners[rows], partners, order, cells, self.lines[rows], at)
 

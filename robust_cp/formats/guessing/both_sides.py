@@ -80,7 +80,8 @@ def _shared_keys(source: Table) -> tuple[Reading, tuple[int, ...]]:
         raise MarketError(
             f"{source.origin}: no header with the columns 'side' and 'agent' (found {show(cells)} "
             f"in {source.line(line)}). Add them; or, if the file holds one side, give "
-            "--workers FILE --firms FILE."
+            "--workers FILE --firms FILE. For roommates, give "
+            "--people FILE."
         )
     profiled = ProfiledTable(headed_at(source, "firm", top))
     table, words = profiled.reading.table, source.options.choices

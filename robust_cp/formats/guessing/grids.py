@@ -37,7 +37,7 @@ _MOST_WORDS = 12  # in a scale
 
 def propose(table: ProfiledTable, others: Roster, *, is_shared: bool) -> list[Proposal]:
     """Nothing, if no columns form a grid. `is_shared` is as in `lists.propose`."""
-    told, side = table.options.layout(table.side), table.side
+    told = table.options.layout(table.side)
     holds_value = cache(lambda cell: is_number(cell) or (not others.get(cell) and is_value(cell)))
     grids = [] if told == "lists" else headed_by_names(table, table.free(), others)
     grids = [_whole(table, grid, others) for grid in grids]
@@ -57,14 +57,15 @@ def propose(table: ProfiledTable, others: Roster, *, is_shared: bool) -> list[Pr
         return in_doubt(f"{table.origin}: {show(words)} could each be the ranking.", *rivals)
     (grid,) = grids
     ranks, scores = (
-        possible(layout_flag(x, side), **_keys(table, grid, x)) for x in ("ranks", "scores")
+        possible(layout_flag(x, table.reading), **_keys(table, grid, x))
+        for x in ("ranks", "scores")
     )
     where = f"{table.origin}, from {table.table.label(min(grid.names))} on"
     if as_lists[grid[:2]]:
         doubt = worded(
             f"the numbers may be {others.side}s, or what is given to the one in the heading"
         )
-        lists = possible(layout_flag("lists", side), choices=tuple(grid.names))
+        lists = possible(layout_flag("lists", table.reading), choices=tuple(grid.names))
         return in_doubt(f"{where}: {doubt}.", lists, ranks, scores)
     if (is_shared or not table.options.choices) and (
         doubts := _beside(table, grid, told or "ranks", others)

@@ -136,7 +136,8 @@ def _header_or_list(table: Table, side: str, index: int) -> Reading:
     line, (name, *rest) = table.head[index]
     doubt = f"{table.place(line)}: this may be a header, or the list of {show(name)}."
     if all(map(is_number, rest)):
-        doubt += f" If it heads a grid, add {layout_flag('scores', side)}, or the same with ranks."
+        flag = layout_flag("scores", Reading(table, side))
+        doubt += f" If it heads a grid, add {flag}, or the same with ranks."
     doubt += " Say which: --header yes or --header no." * (index == 0)
     no_header = possible(header=0, skip=starting_at(table, side, index).skip)
     return choose(

@@ -69,6 +69,8 @@ def propose(table: ProfiledTable, others: Roster, cited: Collection[str]) -> lis
         return proposals
     swapped = possible(**proposals[0].keys | {"name": (partner.index,), "partner": own.index})
     doubt = "could each be either side. Head one 'worker' and the other 'firm'."
+    if table.options.are_people:
+        doubt = "could each say whose row it is. Head one 'person' and the other 'partner'."
     return in_doubt(f"{table.where(own, partner)} {doubt}", possible(**proposals[0].keys), swapped)
 
 
@@ -130,14 +132,17 @@ def _with_values(table: ProfiledTable, partner: Column, values: list[Column]) ->
         doubt = (
             f"{table.where(value)}: by its heading it holds {said}, but it is to be read as {told}."
         )
+        flag = f"--{'people' if table.options.are_people else f'{side}s'}-layout {said}"
         return in_doubt(
             doubt,
-            reading(value, said, f"--{side}s-layout {said}" * (side != "group")),
+            reading(value, said, flag * (side != "group")),
             reading(value, told),
         )
     if layout := told or said:
         return backed(Backing.FLAG if told else Backing.HEADINGS, **reading(value, layout).keys)
-    either = (reading(value, layout, layout_flag(layout, side)) for layout in ("ranks", "scores"))
+    either = (
+        reading(value, layout, layout_flag(layout, table.reading)) for layout in ("ranks", "scores")
+    )
     return in_doubt(f"{table.where(value)}: nothing shows whether low or high is good.", *either)
 
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 from robust_cp.formats.extraction.beside_names import marks_in, run_as_ranks
-from robust_cp.formats.extraction.parts import flattened
 from robust_cp.formats.extraction.table_parts import open_part
 from robust_cp.formats.guessing import names
 from robust_cp.formats.guessing.choosing import (
@@ -19,6 +18,7 @@ from robust_cp.formats.guessing.choosing import (
 from robust_cp.formats.guessing.columns import Column, ProfiledTable, share
 from robust_cp.formats.guessing.exports import first_row, headed_at, starting_at, top_rows
 from robust_cp.formats.guessing.headers import with_parts, with_separator
+from robust_cp.formats.layouts.mappings import flattened
 from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.cells import Roster, likeness

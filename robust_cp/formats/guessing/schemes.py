@@ -1,7 +1,7 @@
 """The schemes that the files and flags of a command stand for."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,9 +15,10 @@ from robust_cp.formats.guessing.groups import guess_limits, guess_rest
 from robust_cp.formats.guessing.headcount import count_one_side
 from robust_cp.formats.guessing.lists import require_found
 from robust_cp.formats.guessing.merit import guess_merit, names_in
+from robust_cp.formats.guessing.people import PeopleGuesser
 from robust_cp.formats.guessing.seats import guess_capacities
 from robust_cp.formats.guessing.sides import SideGuesser
-from robust_cp.formats.options import Options
+from robust_cp.formats.options import Files, Options
 from robust_cp.formats.parsing.cells import Roster, Rosters
 from robust_cp.formats.parsing.headings import SIDE_NAMES, means_seats
 from robust_cp.formats.parsing.sources import Parsed, load
@@ -29,21 +30,16 @@ from robust_cp.runtime.errors import MarketError, Problems, counted
 from robust_cp.runtime.words import worded
 
 
-def sides_scheme(
-    sides: Mapping[str, Sequence[Any]],
-    capacities: Any,
-    merits: Sequence[Any],
-    groups: Sequence[Any],
-    options: Options,
-) -> Scheme:
+def sides_scheme(given: Files, options: Options) -> Scheme:
     """The scheme of --workers and --firms. A flag that is given once serves every profile."""
-    _require_counts(sides, len(merits), len(groups), options)
-    limited = [_guess_limits(given, options) for given in groups]
+    _require_counts(given, options)
+    limited = [_guess_limits(file, options) for file in given.groups]
     known = set(_agents(limited))
-    seats = capacities_scheme(capacities, (), options, known)
-    orders = [_load_merit(merit, options) for merit in merits]
+    seats = capacities_scheme(given.capacities, (), options, known)
+    orders = [_load_merit(merit, options) for merit in given.merits]
     apart = {"worker": set().union(*map(names_in, orders)), "firm": _agents(seats.readings)}
-    loaded = {s: [load(given, s, options, f"{s}s") for given in sides[s]] for s in SIDE_NAMES}
+    sides = {"worker": given.workers, "firm": given.firms}
+    loaded = {s: [load(file, s, options, f"{s}s") for file in sides[s]] for s in SIDE_NAMES}
     guesser, readings = SideGuesser(apart, options, known), list[Reading]()
     for position in range(max(map(len, loaded.values()))):
         files = {side: own[position] for side, own in loaded.items() if position < len(own)}
@@ -60,9 +56,20 @@ def sides_scheme(
         readings.append(replace(reading, profile=_label(position)))
     minimums = (
         replace(headed_at(sheet, "firm", 0), name=(0,), minimum=1, profile=_label(position))
-        for position, sheet in enumerate(sides.get("minimum", ()))
+        for position, sheet in enumerate(given.minimums)
     )
     return Scheme((*with_limits(readings), *seats.readings, *minimums), seats.settings)
+
+
+def people_scheme(files: Sequence[Any], options: Options) -> Scheme:
+    """The scheme of --people, which is given once for each profile."""
+    limits.require_within(len(files), limits.MAX_PROFILES, "profiles")
+    guesser, readings = PeopleGuesser({}, options), list[Reading]()
+    for position, file in enumerate(files):
+        guessed = guesser.guess({"worker": load(file, "worker", options, "people")})
+        readings += (replace(reading, profile=_label(position)) for reading in guessed)
+    require_found(options, guesser.meant["worker"])
+    return Scheme(tuple(readings))
 
 
 def _guess_limits(given: Any, options: Options) -> Reading:
@@ -85,10 +92,10 @@ def _label(position: int) -> str | None:
     return default_profile_name(position) if position else None
 
 
-def _require_counts(
-    sides: Mapping[str, Sequence[object]], merits: int, groups: int, options: Options
-) -> None:
-    workers, firms = (len(sides[side]) for side in SIDE_NAMES)
+def _require_counts(files: Files, options: Options) -> None:
+    workers, firms, merits, groups = map(
+        len, (files.workers, files.firms, files.merits, files.groups)
+    )
     if not workers or not (firms or merits or groups or options.unranked or options.is_draft):
         raise MarketError(
             "Give both --workers FILE and --firms FILE. "

@@ -2,11 +2,11 @@
 
 import os
 import shlex
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from robust_cp.formats.guessing.columns import share
-from robust_cp.formats.options import Options
+from robust_cp.formats.options import Files, Options
 from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.headings import (
     OPPOSITE,
@@ -39,18 +39,17 @@ class SideSheets(NamedTuple):
     minimums: Table | None = None
 
 
-def with_sheets(
-    files: Sequence[Any], beside: Sequence[Any], options: Options
-) -> tuple[list[Any], dict[str, Sequence[Any]], Table | None]:
-    """The whole markets, the tables of each side, of groups and of minimums, and the seats.
+def with_sheets(files: Files, options: Options) -> Files:
+    """The files, with the sheets of a workbook that has one for each side in its place.
 
-    Either all are whole markets, or all are workbooks with a sheet for each side. `beside` are
-    the sources of --merit and --groups, which may be sheets of the same workbook.
+    Either all are whole markets, or all are such workbooks. The sources of --merit and --groups
+    may be sheets of the same workbook.
     """
+    beside = (*files.merits, *files.groups)
     named = {os.fspath(given) for given in beside if isinstance(given, str | os.PathLike)}
     whole: list[Any] = []
     books: list[SideSheets] = []
-    for file in files:
+    for file in files.whole:
         sheets = load_sheets(file, options) or {}
         both = [title for title, sheet in sheets.items() if _holds_both_sides(sheet)]
         if len(sheets) > 1 and not both:
@@ -68,14 +67,18 @@ def with_sheets(
             "the workbook first, or give every profile by --workers and --firms."
         )
     firms = [book.firms for book in books if book.firms]
-    sides: dict[str, Sequence[Any]] = {"worker": [book.workers for book in books], "firm": firms}
-    sides["group"] = [book.groups for book in books if book.groups]
-    sides["minimum"] = [book.minimums for book in books if book.minimums]
     seats = books[0].capacities if books else None
     if seats is not None:
         for sheet in firms:
             sheet.options = sheet.options._replace(has_capacities=True)
-    return whole, sides, seats
+    return files._replace(
+        whole=whole,
+        workers=[book.workers for book in books],
+        firms=firms,
+        capacities=files.capacities if seats is None else seats,
+        groups=files.groups or [book.groups for book in books if book.groups],
+        minimums=[book.minimums for book in books if book.minimums],
+    )
 
 
 def _holds_both_sides(sheet: Table) -> bool:

@@ -69,7 +69,7 @@ def _propose_lists(table: ProfiledTable, others: Roster, is_shared: bool) -> lis
         table.table.require_nothing_hidden(table.reading.columns)
     if told in ("ranks", "scores") and (is_filled or table.side == "worker"):
         doubt = f"it is to be read as {told}, but no column of numbers has a name in its heading."
-        flag = "" if rows.has_unfit_names(table) else layout_flag("lists", table.side)
+        flag = "" if rows.has_unfit_names(table) else layout_flag("lists", table.reading)
         rivals = [possible(flag, **keys)] if is_filled else _any_layout(table, others)
         return in_doubt(f"{table.origin}: {doubt}", *rivals)
     if not proposals[0].evidence or not is_filled:
@@ -166,7 +166,9 @@ def _any_layout(table: ProfiledTable, others: Roster) -> list[Proposal]:
         and matrix.is_plain()
         and not table.options.layout(table.side)
     )
-    flags = {layout: layout_flag(layout, table.side) * has_flag for layout in ("ranks", "scores")}
+    flags = {
+        layout: layout_flag(layout, table.reading) * has_flag for layout in ("ranks", "scores")
+    }
     return [
         *(possible(flag, **{layout: indices(numeric)}) for layout, flag in flags.items()),
         as_lists,
@@ -193,7 +195,9 @@ def propose_turned(table: ProfiledTable, cited: Collection[str]) -> list[Proposa
         return []
     matrix, side = Matrix(table.source, table.side, cited), table.side
     has_flag = matrix.is_plain()
-    flags = {layout: layout_flag(layout, side) * has_flag for layout in ("ranks", "scores")}
+    flags = {
+        layout: layout_flag(layout, table.reading) * has_flag for layout in ("ranks", "scores")
+    }
     rivals = (
         possible(flag, **matrix.keys(OPPOSITE[side], layout)) for layout, flag in flags.items()
     )

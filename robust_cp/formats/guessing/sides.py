@@ -9,6 +9,7 @@ from itertools import chain
 from string import ascii_letters
 from typing import TypeAlias
 
+from robust_cp.formats.extraction.numbers import layout_flag
 from robust_cp.formats.extraction.parts import MappingPart
 from robust_cp.formats.extraction.profiles import named_sides
 from robust_cp.formats.guessing import exports, features, headers, names, rows, side_tables
@@ -51,7 +52,7 @@ class SideGuesser:
         cited = {
             side: self.rosters[side].names
             if self.rosters
-            else {*self.apart[side], *_citations(sides.get(OPPOSITE[side]))}
+            else {*self.apart[side], *citations(sides.get(OPPOSITE[side]))}
             for side in sides
         }
         tables = {s: t for s, t in sides.items() if type(t) is ProfiledTable}
@@ -90,7 +91,7 @@ class SideGuesser:
             if layout in ("ranks", "scores") and file.syntax != "lists":
                 raise MarketError(
                     f"{file.origin}: {layout} are read from tables. Give CSV, TSV or xlsx; or, for "
-                    f"lists by name, --{side}s-layout lists."
+                    f"lists by name, {layout_flag('lists', Reading(file, side))}."
                 )
             part = MappingPart(Reading(file, side))
             part.find_agents((), Problems())
@@ -124,7 +125,7 @@ class SideGuesser:
                 elsewhere = (
                     headers.mentions(other, table)
                     if isinstance(other, Table)
-                    else {*_own_names(other), *_citations(other)}
+                    else {*_own_names(other), *citations(other)}
                 )
             table = headers.profiled(table, side, elsewhere.union(*self.apart.values()))
         if isinstance(table, ProfiledTable):
@@ -133,6 +134,8 @@ class SideGuesser:
             misplaced = [c for c in table.columns if c.role in ("side", "profile")]
             if misplaced and not isinstance(table, Matrix):
                 doubt = f"a file for --{side}s holds one side of one profile. Give it with no flag."
+                if self.options.are_people:
+                    doubt = "a file for --people holds one profile. Give each a file of its own."
                 table.settle(
                     in_doubt(
                         f"{table.where(*misplaced)}: {doubt}", possible(table.ignoring(misplaced))
@@ -145,10 +148,7 @@ class SideGuesser:
         matrices = {side: given for side, given in sides.items() if isinstance(given, Matrix)}
         found: dict[str, Collection[str]] = {side: r.names for side, r in self.rosters.items()}
         for side in sides.keys() - matrices.keys() - found.keys():
-            found[side] = cited[side] if sides[side].reading.transpose else _own_names(sides[side])
-            if self.options.latest:  # The names will be spelt as the other side has them.
-                alike = set(map(likeness, found[side]))
-                found[side] = [*found[side], *(n for n in cited[side] if likeness(n) in alike)]
+            found[side] = self._agents(sides[side], cited[side])
         row_sides = {}
         for side, matrix in matrices.items():
             down = (
@@ -163,10 +163,20 @@ class SideGuesser:
             found["firm"] = self.apart["firm"] or (
                 workers.listed() if isinstance(workers, MappingPart) else firms_named(workers)
             )
+        self._set_rosters(found)
+        return row_sides
+
+    def _agents(self, given: Side, cited: Collection[str]) -> Collection[str]:
+        own = cited if given.reading.transpose else _own_names(given)
+        if not self.options.latest:
+            return own
+        alike = set(map(likeness, own))  # The names will be spelt as the other side has them.
+        return [*own, *(name for name in cited if likeness(name) in alike)]
+
+    def _set_rosters(self, found: Names) -> None:
         self.rosters = self.rosters or {
             s: Roster(s, found[s], self.options.deadline) for s in SIDE_NAMES
         }
-        return row_sides
 
     def _is_shared(self, table: ProfiledTable) -> bool:
         """Whether --choices may be meant for the workers' table alone."""
@@ -193,7 +203,7 @@ def _own_names(given: Side | None) -> Collection[str]:
     ]
 
 
-def _citations(given: Side | None) -> Collection[str]:
+def citations(given: Side | None) -> Collection[str]:
     """What may be the other side's names in this side's file, in its cells or its headings."""
     if not isinstance(given, ProfiledTable):
         return given.listed() if given else ()

@@ -72,10 +72,10 @@ def propose_numbers(table: ProfiledTable) -> list[Proposal]:
             return []
     doubt = "the numbers may be firms, or what is given to the one in the heading."
     grids = (
-        possible(layout_flag(layout, "worker"), choices=None, **{layout: indices(columns)})
+        possible(layout_flag(layout, table.reading), choices=None, **{layout: indices(columns)})
         for layout in ("ranks", "scores")
     )
-    as_lists = possible(layout_flag("lists", "worker"))
+    as_lists = possible(layout_flag("lists", table.reading))
     return in_doubt(f"{table.where(columns[0])}: {worded(doubt)}", as_lists, *grids)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from robust_cp.market.values import as_list
+
 
 class FileDocument(NamedTuple):
     """What one file says, in the shape of the JSON market file.
@@ -13,3 +15,13 @@ class FileDocument(NamedTuple):
 
     origin: str  # the file, as messages name it
     document: Mapping[str, Any]
+
+    @property
+    def has_people(self) -> bool:
+        profiles = as_list(self.document.get("profiles")) or ()
+        return any(isinstance(profile, Mapping) and "people" in profile for profile in profiles)
+
+
+def couple_name(first: str, second: str) -> str:
+    """What a couple is called where a file names only its members."""
+    return f"{first} & {second}"

@@ -30,6 +30,10 @@ class LineFaults(NamedTuple):
         self.problems.add(f"{self.origin}: line {number}: {fault}")
 
 
+def uncommented(lines: Iterator[Line]) -> Iterator[Line]:
+    return (line for line in lines if not line[1].startswith("#"))
+
+
 def sections(below: Iterator[Line], counts: dict[str, int]) -> list[list[Line]]:
     """The lines of each kind of agent, if they are as many as the header's `counts` promise."""
     *first, last = (counted(count, kind) for kind, count in counts.items())
@@ -97,7 +101,7 @@ def read_side(
         listed, row = tokens, tokens
         if "(" in line or ")" in line:
             listed = [token for token in tokens if token not in "()"]
-            row = _grouped(tokens, number, faults)
+            row = grouped(tokens, number, faults)
         read.lists[name] = row
         if not known.issuperset(listed):
             for token in paced_in_batches(listed, faults.deadline):
@@ -111,7 +115,7 @@ def read_side(
     return read
 
 
-def _grouped(tokens: list[str], number: int, faults: LineFaults) -> list[Any]:
+def grouped(tokens: list[str], number: int, faults: LineFaults) -> list[Any]:
     """A list in which the names between brackets are a tie. `number` is its line."""
     if not re.fullmatch(r"(?:\(\))*+", "".join(token for token in tokens if token in "()")):
         faults.add(number, "the brackets do not pair up. Write a tie as (1 2).")

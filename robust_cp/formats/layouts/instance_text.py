@@ -4,6 +4,7 @@ They differ in the header, and in whether a firm's first number is its capacity.
 If each firm's line is `number: lower quota: capacity: list`, with those three colons, the lower
 quota is its minimum. A first line of three counts marks project allocation, which
 `instance_projects` reads, unless the second count is 0: that is Glasgow's number of couples.
+Files with couples go to `instance_couples`, and those of roommates to `instance_people`.
 """
 
 import re
@@ -14,6 +15,7 @@ from typing import NamedTuple
 
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.instance_couples import read_glasgow, read_mcbride, read_toronto
 from robust_cp.formats.layouts.instance_lines import (
     LineFaults,
     ListedSide,
@@ -21,7 +23,10 @@ from robust_cp.formats.layouts.instance_lines import (
     names_of,
     read_side,
     sections,
+    tokens_of,
+    uncommented,
 )
+from robust_cp.formats.layouts.instance_people import read_people
 from robust_cp.formats.layouts.instance_projects import read_projects
 from robust_cp.formats.layouts.lower_quotas import note_lower_quotas
 from robust_cp.formats.options import Options
@@ -45,24 +50,59 @@ class _Header(NamedTuple):
     firms: int
     lines: int
     lecturers: int | None = None  # in project allocation
+    couples: int = 0  # `workers` does not count their members.
 
 
 def read_instance(value: Parsed, options: Options) -> FileDocument:
     """The one profile of an instance, and its capacities if the format has them."""
-    deadline = options.deadline
-    lines = (line for line in filled_lines(value.content, deadline) if line[1][0] != "#")
+    lines = _filled(value, options)
+    top = list(islice(lines, _GENERATOR_LINES))
+    if top[0][1][0].isalpha():
+        with errors_at(value.origin):
+            _allowed(["Toronto's format"], options.input_format, top[0][0])
+        return read_toronto(value.origin, chain(top, lines), options)
+    if options.input_format is None and _has_one_side(value, top[0][1], options):
+        return FileDocument(value.origin, {"profiles": [{"people": read_people(value, options)}]})
+    try:
+        return _read_sides(value, top, lines, options)
+    except MarketError as error:
+        firsts = [line.split()[0] for _, line in top]
+        if len(top) < 2 or firsts != list(map(str, range(1, len(top) + 1))):
+            raise
+        # These are the lines of algmatch's roommates, which have no header.
+        hint = "If these are people who list one another, give the file with --people."
+        raise type(error)(f"{error} {hint}") from None
+
+
+def _read_sides(
+    value: Parsed, top: list[Line], lines: Iterator[Line], options: Options
+) -> FileDocument:
+    """An instance with counts in its header. `top` has the first lines, and `lines` the rest."""
     with errors_at(value.origin):
-        top = list(islice(lines, _GENERATOR_LINES))
-        header = _header(top, lines)
+        header = _header(top, _filled(value, options))
         below = chain(top[header.lines :], lines)
     if header.lecturers is not None:
         counts = {"student": header.workers, "project": header.firms, "lecturer": header.lecturers}
         return read_projects(value.origin, counts, below, options)
     with errors_at(value.origin):
-        formats = _allowed(header, options.input_format, top[0][0])
+        formats = _allowed(header.formats, options.input_format, top[0][0])
+    if header.couples and header.lines == _GENERATOR_LINES:
+        counts = {"member": 2 * header.couples, "single": header.workers, "firm": header.firms}
+        return read_mcbride(value.origin, counts, below, options)
+    if header.couples:
+        counts = {"single": header.workers, "couple": header.couples, "firm": header.firms}
+        return read_glasgow(value.origin, counts, below, options)
+    with errors_at(value.origin):
         worker_lines, firm_lines = sections(below, {"worker": header.workers, "firm": header.firms})
+    if (
+        top[0][1] == "0"
+        and "glasgow" in formats
+        and _are_couples(worker_lines, firm_lines, options)
+    ):
+        counts = {"single": 0, "couple": header.workers, "firm": header.firms}
+        return read_glasgow(value.origin, counts, chain(worker_lines, firm_lines), options)
     with Problems() as problems:
-        faults = LineFaults(value.origin, problems, deadline)
+        faults = LineFaults(value.origin, problems, options.deadline)
         worker_names = names_of(worker_lines, "worker", faults)
         firm_names = names_of(firm_lines, "firm", faults)
         problems.raise_any()  # Lines may have slipped from one side to the other.
@@ -82,18 +122,37 @@ def read_instance(value: Parsed, options: Options) -> FileDocument:
     return FileDocument(value.origin, document)
 
 
-def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
-    """What the first lines say. `rest`, the others, is read only if they look like three counts."""
+def _filled(value: Parsed, options: Options) -> Iterator[Line]:
+    return uncommented(filled_lines(value.content, options.deadline))
+
+
+def _has_one_side(value: Parsed, first: str, options: Options) -> bool:
+    """Whether a lone count is followed by no more lines than that, too few for any two sides."""
+    size = int(first) if first.isdecimal() and len(first) < 10 else 0
+    return size > 0 and not any(islice(_filled(value, options), size + 1, None))
+
+
+def _are_couples(upper: list[Line], firms: list[Line], options: Options) -> bool:
+    """A header that begins with 0 is also that of no singles. Then firms list second members."""
+    starts = [tokens_of(line[:100])[:2] for _, line in paced(upper, options.deadline)]
+    firsts, seconds = ({"".join(start[i : i + 1]) for start in starts} for i in (0, 1))
+    if len(firsts | seconds) < 2 * len(upper) or not all(map(str.isdecimal, seconds)):
+        return False
+    return any(seconds.intersection(tokens_of(x)[2:]) for _, x in paced(firms, options.deadline))
+
+
+def _header(top: list[Line], every: Iterator[Line]) -> _Header:
+    """What the first lines say. `every` line is read only if they look like three counts."""
     numeric = takewhile(_NUMBERS.fullmatch, (line for _, line in top[:3]))
     counts = [list(map(int, line.split())) for line in numeric]
     if _GENERATOR.fullmatch("\n".join(line for _, line in top)):
         (workers,), (firms,), (couples,) = counts
-        if couples:
+        if 2 * couples > workers:
             raise MarketError(
-                f"line {top[2][0]}: it has {counted(couples, 'couple')}, and a market has no "
-                "couples. Give an instance that declares 0 of them."
+                f"line {top[2][0]}: it has {counted(couples, 'couple')} among "
+                f"{counted(workers, 'worker')}. Correct the counts."
             )
-        return _Header(["glasgow"], workers, firms, _GENERATOR_LINES)
+        return _Header(["glasgow"], workers - 2 * couples, firms, _GENERATOR_LINES, None, couples)
     match counts:
         case [[workers, firms], *_]:
             return _Header(["algmatch-sm", "algmatch-hr"], workers, firms, 1)
@@ -106,26 +165,22 @@ def _header(top: list[Line], rest: Iterator[Line]) -> _Header:
         case [[workers], [0], [firms]] if len(top) > 3:
             return _Header(["glasgow"], workers, firms, 3)
         # These are three counts if enough lines follow for them.
-        case [[residents], [couples], [hospitals]] if couples and (
-            0 < residents - couples + hospitals <= sum(1 for _ in chain(top[3:], rest))
+        case [[singles], [couples], [firms]] if couples and (
+            0 < singles - couples + firms <= sum(1 for _ in every) - 3
         ):
-            raise MarketError(
-                f"line {top[0][0]}: three lines of counts mark an instance with couples, which a "
-                "market does not have. For two plain sides, write the workers, 0 and the firms. "
-                "For students, projects and lecturers, write the three counts on one line."
-            )
+            return _Header(["glasgow"], singles, firms, 3, couples=couples)
         case [[size], *_]:
             return _Header(["cooper"], size, size, 1)
     raise MarketError("line 1: no counts. Begin with the numbers of workers and of firms.")
 
 
-def _allowed(header: _Header, wanted: str | None, line: int) -> list[str]:
-    if wanted is not None and wanted not in header.formats:
+def _allowed(formats: list[str], wanted: str | None, line: int) -> list[str]:
+    if wanted is not None and wanted not in formats:
         raise MarketError(
-            f"line {line}: this is the header of {' or '.join(header.formats)}, not of {wanted}. "
+            f"line {line}: this is the header of {' or '.join(formats)}, not of {wanted}. "
             "Correct --input-format."
         )
-    return [wanted] if wanted else header.formats
+    return [wanted] if wanted else formats
 
 
 def _has_lower_quotas(lines: list[Line], formats: list[str], faults: LineFaults) -> bool:

@@ -3,7 +3,7 @@
 A mapping without "profiles" is one profile, with a key for each side, such as `residents` and
 `hospitals`. It may also have `capacities`, and the market file's `minimums`, `worker_capacities`
 and `groups`. `lower_quotas` or `lower_bounds` is read as `minimums`, with a note. Couples are
-refused.
+read only from the market file. Roommates stand under `people`, or are the whole mapping.
 
 As in algmatch, an agent's list may stand under `preferences` in an entry. A firm's entry may also
 have `capacity` (or `upper_quota`) and `minimum` (or `lower_quota`).
@@ -22,7 +22,7 @@ is 0.
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import nullcontext
 from typing import Any
 
@@ -35,9 +35,10 @@ from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.market.feature_keys import FEATURE_KEYS
 from robust_cp.market.names import Names, as_name, no_such_agent, position_of
-from robust_cp.market.values import require_mapping
-from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.market.values import as_list, require_mapping, whole_value
+from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
+from robust_cp.runtime.words import worded
 
 _SETTINGS = ("version", "description", "ties")
 _OWN_KEYS = (*_SETTINGS, *FEATURE_KEYS, "capacities", "profiles", "expected")
@@ -51,6 +52,7 @@ _KEYS = {
     "firm minimum": "(projects?)?min(imums?)?(capacit(y|ies))?",
     "firm lower quota": "(projects?)?lower(quota|bound)s?",
     "couples": "couples?",
+    "people": "people|roommates|players?(prefs|preferences)?",
 }
 _BY_ROLE: dict[str | None, str] = {"worker": "worker", "firm": "firm", "capacity": "firm capacity"}
 # The keys of an agent's entry besides "preferences", and what each holds.
@@ -70,12 +72,61 @@ def read_mapping(value: Parsed, options: Options) -> FileDocument:
     given, deadline = value.content, options.deadline
     if not isinstance(given, Mapping):
         raise _error(value, f'found {show(given)}. Write a mapping, as {{"profiles": [...]}}.')
+    if "profiles" not in given and _are_roommates(value, options):
+        people, _ = _entries(value, given, "worker", deadline)
+        return FileDocument(value.origin, {"profiles": [{"people": people}]})
     if "profiles" not in given:
         return _one_profile(value, options)
     if value.syntax == "yaml" and isinstance(given["profiles"], list):
         profiles = paced_in_batches(given["profiles"], deadline)
         given = {**given, "profiles": [_yaml_profile(profile, deadline) for profile in profiles]}
     return FileDocument(value.origin, given)
+
+
+def _are_roommates(value: Parsed, options: Options) -> bool:
+    """Whether a mapping is people's lists of one another. Raises `MarketError` if that is in doubt.
+
+    Where both sides are numbered, one side's lists name its own keys too. So numbered people must
+    all list one another back, and none may list themselves.
+    """
+    given, deadline = value.content, options.deadline
+    rows = [[] if row is None else as_list(row) for row in paced(given.values(), deadline)]
+    if not any(rows) or any(row is None for row in rows) or options.are_people:
+        return options.are_people and bool(rows) and not any(row is None for row in rows)
+    listed = {
+        _text(key): set(map(_text, flattened(row or ())))
+        for key, row in paced(zip(given, rows, strict=True), deadline)
+    }
+    everyone = set[str]().union(*paced(listed.values(), deadline))
+    if everyone.isdisjoint(listed):
+        return False
+    are_numbered = any(name.isdecimal() or len(name) == 1 for name in everyone)
+    for name, others in paced(listed.items(), deadline):
+        if name in others:
+            doubt = f"{show(name)} lists {show(name)}"
+        elif strangers := others.difference(listed):
+            doubt = f"{show(min(strangers))} has no list"
+        elif are_numbered and (unreturned := [x for x in others if name not in listed[x]]):
+            doubt = f"{show(name)} lists {show(min(unreturned))}, who does not list them back"
+        else:
+            continue
+        raise _error(
+            value,
+            f"these may be roommates or one side's lists, since {doubt}. Give roommates with "
+            "--people (people= in Python), and one side with --workers or --firms.",
+        )
+    options.note(f"{value.origin or 'The dictionary'} was read as roommates, who list one another.")
+    return True
+
+
+def _text(name: object) -> str:
+    return name if isinstance(name, str) else show(whole_value(name))
+
+
+def flattened(entries: Iterable[Any]) -> Iterator[Any]:
+    for entry in entries:
+        members = None if type(entry) in (str, int) else as_list(entry)
+        yield from [entry] if members is None else members
 
 
 def side_lists(
@@ -101,7 +152,9 @@ def _entries(
     """One side's lists, and all else that its entries hold, by kind and then by agent."""
     if not isinstance(given, Mapping):
         raise _error(
-            value, f'{side}s: found {show(given)}. Write a mapping, as {{"name": ["first", ...]}}.'
+            value,
+            f"{worded(side + 's')}: found {show(given)}. "
+            'Write a mapping, as {"name": ["first", ...]}.',
         )
     if set(map(type, given.values())) <= {list, tuple}:
         return given, {}
@@ -109,18 +162,19 @@ def _entries(
     beside: dict[str, dict[Any, Any]] = defaultdict(dict)
     for agent, entry in paced_in_batches(given.items(), deadline):
         if isinstance(entry, Mapping):
+            whose = f"{worded(side)} {show(agent)}"
             for key in (key for key in entry if key != "preferences"):
                 if key not in known:
                     advice = f"Write a list, or the keys {', '.join(('preferences', *known))}."
-                    raise _error(value, f"{side} {show(agent)}: unknown key {show(key)}. {advice}")
+                    raise _error(value, f"{whose}: unknown key {show(key)}. {advice}")
                 if agent in beside[known[key]]:
                     twice = f"its {known[key]} is given twice. Remove {show(key)}."
-                    raise _error(value, f"{side} {show(agent)}: {twice}")
+                    raise _error(value, f"{whose}: {twice}")
                 beside[known[key]][agent] = entry[key]
             if "preferences" not in entry:
                 if agent in beside.get("lecturer", ()):
                     continue
-                raise _error(value, f'{side} {show(agent)}: add its list as "preferences".')
+                raise _error(value, f'{whose}: add its list as "preferences".')
             entry = entry["preferences"]
         lists[agent] = [] if entry is None and value.syntax == "yaml" else entry
     return lists, beside
@@ -130,7 +184,8 @@ def unwrapped(given: Any, holds: str) -> Any:
     """The mapping in `{"workers": {...}}`, where a file for one side has that wrapper."""
     if isinstance(given, Mapping) and len(given) == 1:
         ((key, inner),) = given.items()
-        if _role(key) == holds and isinstance(inner, Mapping) and not _is_entry(inner, holds):
+        is_meant = key == "people" if holds == "person" else _role(key) == holds
+        if is_meant and isinstance(inner, Mapping) and not _is_entry(inner, holds):
             return inner
     return given
 
@@ -161,6 +216,8 @@ def _one_profile(value: Parsed, options: Options) -> FileDocument:
     """The document of a mapping with a key for each side, such as residents and hospitals."""
     parts, deadline = _parts(value, options.deadline), options.deadline
     profile = {"name": parts.get("name")}
+    if "people" in parts:
+        profile["people"], _ = _entries(value, parts["people"], "worker", deadline)
     for side, key in (("worker", "workers"), ("firm", "firms"), ("lecturer", "groups")):
         if side in parts:
             profile[key], beside = _entries(value, parts[side], side, deadline)
@@ -196,13 +253,14 @@ def _parts(value: Parsed, deadline: Deadline) -> dict[str, Any]:
         if holds == "couples":
             raise _error(
                 value,
-                f"it has {show(key)}. A market has no couples; remove them to solve it without.",
+                f"it has {show(key)}, which are read only from a market file. Put who they are "
+                'under "couples", and all the lists under "profiles".',
             )
         if not holds and key in (*_SETTINGS, *FEATURE_KEYS, "name"):
             holds = key
         holds = holds or _BY_ROLE.get(_role(key))
         if holds is None:
-            hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms", "tables"))
+            hint = did_you_mean(str(key), (*_OWN_KEYS, "workers", "firms", "people", "tables"))
             raise _error(
                 value,
                 f'unknown key {show(key)}.{hint} A market has "profiles", or "workers" and '
@@ -211,7 +269,7 @@ def _parts(value: Parsed, deadline: Deadline) -> dict[str, Any]:
         if holds in parts:
             raise _error(value, f"{show(key)} is a second mapping of the same kind. Remove one.")
         parts[holds] = part
-    if "worker" not in parts and "firm" not in parts:
+    if parts.keys().isdisjoint(("worker", "firm", "people")):
         raise _error(value, 'no lists. A market has "profiles", or "workers" and "firms".')
     return parts
 
@@ -271,7 +329,7 @@ def _yaml_profile(profile: Any, deadline: Deadline) -> Any:
     if not isinstance(profile, dict):
         return profile
     filled = dict(profile)
-    for key in ("workers", "firms", "groups"):
+    for key in ("workers", "firms", "groups", "couples", "people"):
         if isinstance(lists := profile.get(key), dict):
             rows = paced_in_batches(lists.items(), deadline)
             filled[key] = {agent: [] if row is None else row for agent, row in rows}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from robust_cp.formats.layouts.instance_people import read_people
 from robust_cp.formats.layouts.mappings import unwrapped
 from robust_cp.formats.layouts.number_arrays import read_arrays
 from robust_cp.formats.layouts.preflib import Ballots, read_preflib
@@ -31,6 +32,8 @@ def with_names(
         )
     sizes = {side: len(roster.names) for side, roster in rosters.items()}
     named = {**loaded, **read_arrays(arrays, sizes, options)}
+    if options.are_people and (text := parsed.get("worker")) and text.syntax == "text":
+        named["worker"] = Parsed(text.origin, read_people(text, options), "lists")
     ballots = {side: read_preflib(file, options) for side, file in preflib.items()}
     for side, own in ballots.items():
         origin, other = preflib[side].origin, OPPOSITE[side]

@@ -11,6 +11,7 @@ from robust_cp.market import Lists, Names, arrays, limits
 from robust_cp.market.named_lists import NamedLists, lists_by_level
 from robust_cp.runtime.deadline import paced
 from robust_cp.runtime.errors import MarketError, Problems, counted
+from robust_cp.runtime.words import how_many
 
 _CELLS = 1_000_000  # that are sorted between two looks at the clock
 
@@ -26,15 +27,18 @@ def read_arrays(
         origin, layout, other = given[side].origin, options.layout(side), OPPOSITE[side]
         limits.require_within(max(table.shape), limits.MAX_AGENTS, "agents on one side")
         limits.require_entries(len(table) + table.size)
-        others = sizes.get(other)
+        others = sizes[side] if options.are_people else sizes.get(other)
         if layout != "lists":
+            if options.are_people:
+                table = _without_diagonal(table, sizes[side], origin)
             _require_shape(table, (sizes[side], others or table.shape[1]), origin, side)
             lists = _by_value(table, origin, layout == "ranks", options)
         else:
             lists = arrays.padded_lists(_whole(table), others, origin)
+        who = "they" if options.are_people else "both sides"
         options.note(
-            f"{origin}: the {layout} of {counted(len(lists), side)}, a "
-            f"{'column' if _is_turned(side, options) else 'row'} each; both sides are numbered "
+            f"{origin}: the {layout} of {how_many(len(lists), side)}, a "
+            f"{'column' if _is_turned(side, options) else 'row'} each; {who} are numbered "
             "from 0" + ("." if layout == "lists" else ", and 0 or NaN is unacceptable.")
         )
         names = Names.numbered(other, lists.others).all
@@ -49,12 +53,21 @@ def _is_turned(side: str, options: Options) -> bool:
 
 def _raters_down(file: Parsed, side: str, options: Options) -> Any:
     if options.layout(side) is None:
+        keyword = "people_layout" if options.are_people else f"{side}s_layout"
         raise MarketError(
             f"{file.origin}: an array of numbers may hold ranks (1 is best), scores (high is good) "
-            f'or lists of agents. Say which: {side}s_layout="ranks", "scores" or "lists".'
+            f'or lists of agents. Say which: {keyword}="ranks", "scores" or "lists".'
         )
     table = file.content if hasattr(file.content, "mask") else np.asarray(file.content)
     return table.T if _is_turned(side, options) else table
+
+
+def _without_diagonal(table: Any, size: int, origin: str) -> Any:
+    if table.shape != (size, size):
+        raise MarketError(
+            f"{origin}: its shape is {table.shape}. Give it a row and a column for each person."
+        )
+    return np.ma.masked_array(table, np.eye(size, dtype=bool))
 
 
 def _require_shape(table: Any, shape: tuple[int, int], origin: str, side: str) -> None:

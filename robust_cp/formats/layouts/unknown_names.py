@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.mappings import flattened
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.cells import Roster, clean
-from robust_cp.formats.parsing.headings import OPPOSITE, words
+from robust_cp.formats.parsing.headings import words
 from robust_cp.market import Market
 from robust_cp.market.values import as_list, whole_value
 from robust_cp.runtime.deadline import paced, paced_in_batches
@@ -14,6 +15,11 @@ from robust_cp.runtime.errors import MarketError, Problems, did_you_mean, show
 from robust_cp.runtime.words import how_many, worded
 
 _MOST_HINTS = 100  # Seeking a near name is slow.
+# By a profile's key, the key of those whom its lists name.
+_LISTED = {
+    "workers": "firms", "couples": "firms", "firms": "workers", "groups": "workers",
+    "people": "people",
+}  # fmt: skip
 
 
 def without_strangers(file: FileDocument, market: Market | None, options: Options) -> FileDocument:
@@ -25,33 +31,40 @@ def without_strangers(file: FileDocument, market: Market | None, options: Option
     if not profiles or not all(isinstance(profile, Mapping) for profile in profiles):
         return file
     kept = [dict(profile) for profile in profiles]
-    for side, other in OPPOSITE.items():
-        key = f"{side}s"
-        if side == "group" and not any(key in profile for profile in kept):
+    for key, listed in _LISTED.items():
+        if not any(key in profile for profile in kept):
             continue
-        names = getattr(market, f"{other}s") if market else kept[0].get(f"{other}s")
-        if not isinstance(names, Mapping) and market is None:
+        names = getattr(market, listed) if market else _named(listed, file.document, kept[0])
+        if names is None:
             continue
-        if market is None and other == "firm":
-            names = [
-                *(names or ()),
-                *_grouped_firms(file.document.get("groups"), kept[0].get("groups")),
-            ]
-        roster = Roster(other, filter(None, map(_text, names or ())), options.deadline)
+        side = "firm" if listed == "firms" else "worker"
+        roster = Roster(side, filter(None, map(_text, names)), options.deadline)
+        known = _known_pairs if key == "couples" else _known
         strangers: dict[str, None] = {}
         for profile in kept:
             if isinstance(lists := profile.get(key), Mapping):
                 rows = paced(lists.items(), options.deadline)
-                profile[key] = {agent: _known(row, roster, strangers) for agent, row in rows}
+                profile[key] = {agent: known(row, roster, strangers) for agent, row in rows}
         is_left = (any(lists.values()) for p in kept if isinstance(lists := p.get(key), dict))
         if strangers and not any(is_left):
             raise MarketError(
                 f"{file.origin or 'the market'}: "
-                + worded(f"the {side}s list no {other} that exists, but ")
-                + f"{show(list(strangers))}. Use the same names on both sides."
+                + worded(f"the {key} list no {side} that exists, but ")
+                + f"{show(list(strangers))}. Use the same names in every list."
             )
         note_dropped(file.origin, strangers, roster, options)
     return FileDocument(file.origin, {**file.document, "profiles": kept})
+
+
+def _named(key: str, document: Mapping[str, Any], first: Mapping[str, Any]) -> list[object] | None:
+    """The agents of this key in a first file; None if it is out of shape."""
+    couples = document.get("couples")
+    has_members = key == "workers" and isinstance(couples, Mapping)
+    if not isinstance(names := first.get(key, {} if has_members else None), Mapping):
+        return None
+    if key == "firms":
+        return [*names, *_grouped_firms(document.get("groups"), first.get("groups"))]
+    return [*names, *flattened(document["couples"].values() if has_members else ())]
 
 
 def _grouped_firms(groups: object, lists: object) -> Iterator[object]:
@@ -124,3 +137,18 @@ def _known(row: object, roster: Roster, strangers: dict[str, None]) -> object:
         elif members := list(filter(stays, tie)):
             kept.append(members)
     return kept
+
+
+def _known_pairs(row: object, roster: Roster, strangers: dict[str, None]) -> object:
+    """A couple's list without the pairs that have a firm which is not in `roster`."""
+
+    def stays(pair: object) -> bool:
+        missing: dict[str, None] = {}
+        _known(pair, roster, missing)
+        strangers.update(missing)
+        return not missing
+
+    if (entries := as_list(row)) is None:
+        return row
+    ties = (x if any(map(as_list, as_list(x) or ())) else [x] for x in entries)
+    return [kept for tie in ties if (kept := list(filter(stays, tie)))]

@@ -43,9 +43,13 @@ def line_of(text: str, position: int) -> int:
 
 def filled_lines(text: str, deadline: Deadline) -> Iterator[Line]:
     """The lines that are not blank, stripped."""
+    return (line for line in stripped_lines(text, deadline) if line[1])
+
+
+def stripped_lines(text: str, deadline: Deadline) -> Iterator[Line]:
     data = io.BytesIO(text.encode("utf-8", "surrogatepass"))
     stripped = map(str.strip, io.TextIOWrapper(data, "utf-8", "surrogatepass"))
-    return (line for line in enumerate(paced(stripped, deadline), 1) if line[1])
+    return enumerate(paced(stripped, deadline), 1)
 
 
 def require_encoding(encoding: str) -> None:

@@ -12,7 +12,8 @@ from typing import Literal
 from robust_cp.formats.parsing import vocabulary
 
 SIDE_NAMES = ("worker", "firm")
-OPPOSITE = {"worker": "firm", "firm": "worker", "group": "worker"}  # whom each side lists
+# Whom each side lists.
+OPPOSITE = {"worker": "firm", "firm": "worker", "group": "worker", "couple": "firm"}
 # The mark on a saved matching that was only the best so far.
 STATUS, NOT_PROVED = "status", "not proved optimal"
 _LONGEST = 400  # characters of a heading that are looked at

@@ -104,7 +104,7 @@ def load(
         text = decode(data, file, options)
         del data
         syntax = "table" if separator else SYNTAX_BY_SUFFIX.get(suffix_of(file))
-        syntax = syntax or _guess_syntax(text, holds, file)
+        syntax = syntax or _guess_syntax(text, holds, file, options)
         if syntax == "preflib" and holds not in ("worker", "firm"):
             raise MarketError("a PrefLib file holds one side. Give it as --workers or --firms.")
         if syntax != "table":
@@ -188,7 +188,7 @@ def _refuse_other_programs(data: bytes) -> None:
         raise MarketError("a compressed file. Unpack it first.")
 
 
-def _guess_syntax(text: str, holds: str, file: str) -> Syntax:
+def _guess_syntax(text: str, holds: str, file: str, options: Options) -> Syntax:
     """The syntax of a file that is not named as JSON, YAML or a table, such as a pipe or a .txt."""
     if suffix_of(file)[1:] in PREFLIB_TYPES or _PREFLIB_HEADER.search(text[:10_000]):
         return "preflib"
@@ -196,7 +196,10 @@ def _guess_syntax(text: str, holds: str, file: str) -> Syntax:
     first = next((line for line in lines if line and not line.startswith("#")), "")
     if re.match(r'\{|\[\s*([\[\]{"]|$)', first):
         return "json"
-    if holds == "market" and re.fullmatch(r"[0-9\s]+", first):
+    if holds == "market" and re.fullmatch(r"[0-9\s]+|[rcp]\s+[0-9][-0-9\s()]*", first):
+        return "text"
+    has_lists = options.are_people and options.workers_layout in (None, "lists")
+    if has_lists and re.fullmatch(r"[0-9]+(:? [0-9 ()]+)?", first):
         return "text"
     if first == "// General stats":
         raise MarketError("Cooper's results for an instance. Give the instance's own file.")

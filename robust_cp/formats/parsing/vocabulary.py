@@ -195,6 +195,12 @@ PADDING = re.compile(
     re.IGNORECASE,
 )
 
+UNPLACED = re.compile(r"un(placed|matched|assigned)|no (match|place)|-1", re.IGNORECASE)
+
+# In a table of people, the headings of whose row it is, and the words for whom they choose.
+PERSON = re.compile(r"(person|people|player|participant|member)( (name|id))?")
+PARTNER = re.compile(r"(partner|(room|flat|house|team)?mate|buddy|friend|opponent)s?")
+
 NO_AGENT = re.compile(
     r"no pref\w*|any(where)?|other|not sure|don.t (mind|know|care)", re.IGNORECASE
 )

@@ -29,6 +29,13 @@ _OFFERED = {
     "drop_unknown": "true",
 }
 
+# What those keys mean where people list one another.
+_FOR_PEOPLE = {
+    "words": "what to call a person and their partner",
+    "unranked": "last: a person accepts those who list them, tied at the end",
+    "place_anywhere": "true: a person accepts anyone, with those not listed tied at the end",
+}
+
 
 def draft(scheme: Scheme, folder: str, problem: str = "") -> str:
     """The text of the scheme's file in this folder. A setting of None is left to be filled in.
@@ -41,9 +48,12 @@ def draft(scheme: Scheme, folder: str, problem: str = "") -> str:
     lines.append("")
     if problem and None not in scheme.settings.values():  # The guess itself may be at fault.
         lines.append(_line("version:", f"{FILL_IN}: remove this line once that is corrected"))
-    for key, (_, meaning) in SETTINGS.items():
+    are_people = any(reading.options.are_people for reading in scheme.readings)
+    offered = _OFFERED | {"words": "student,roommate"} if are_people else _OFFERED
+    for key, (_, usual) in SETTINGS.items():
+        meaning = _FOR_PEOPLE.get(key, usual) if are_people else usual
         if key not in scheme.settings:
-            lines += [_line(f"# {key}: {_OFFERED[key]}", meaning)] if key in _OFFERED else []
+            lines += [_line(f"# {key}: {offered[key]}", meaning)] if key in offered else []
         elif (value := scheme.settings[key]) is None:
             lines.append(_line(f"{key}:", f"{FILL_IN}, or remove the line. {meaning}"))
         else:

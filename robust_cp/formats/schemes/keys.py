@@ -34,6 +34,7 @@ TABLE_KEYS = {
     "skip": Key("rows", "rows that are left out"),
     "where": Key("where", "only the rows with these values"),
     "name": Key("columns", "whose row it is"),
+    "members": Key("columns", "the couple's first member and its second"),
     "named": Key("text", "whose list the whole table is"),
     "numbered_from": Key("count", "the name of the first row"),
     "exact_names": Key("switch", "ann and Ann are two, and so on"),
@@ -95,8 +96,10 @@ def written_keys(reading: Reading) -> dict[str, str]:
             written[key] = _mapping(value, ("" if n is None else f"{n:g}" for n in value.values()))
         elif kind in ("texts", "rows"):
             written[key] = f"[{', '.join(map(scalar, value))}]"
+        elif key == "side":
+            written[key] = "people" if reading.options.are_people else f"{value}s"
         else:
-            written[key] = scalar(f"{value}s" if key == "side" else value)
+            written[key] = scalar(value)
     return written
 
 

@@ -29,7 +29,7 @@ class Reading:
     """
 
     source: "Table | Parsed" = field(compare=False)
-    side: str | None = None  # "worker", "firm" or "group"
+    side: str | None = None  # "worker", "firm", "group" or "couple"; people are workers
     separator: str | None = None
     transpose: bool = False
     header: int = 1
@@ -38,6 +38,7 @@ class Reading:
     profile: str | None = None
     changes: str | None = None
     name: Columns = ()
+    members: Columns = ()
     named: str | None = None
     numbered_from: int = 1
     exact_names: bool = False
@@ -101,7 +102,12 @@ class Reading:
         merit = self.merit_ranks, self.merit_scores
         single = (self.partner, self.capacity, self.minimum, self.group, *merit)
         several = (*self.name, *self.where, *(self.choices or ()), *self.values, *self.show)
-        return [*several, *self.firms, *(column for column in single if column is not None)]
+        return [
+            *several,
+            *self.members,
+            *self.firms,
+            *(column for column in single if column is not None),
+        ]
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from robust_cp.runtime.errors import MarketError, Problems, counted, did_you_mea
 from robust_cp.runtime.words import parse_words
 
 _ALLOWED = {
-    "side": ("workers", "firms", "groups"),
+    "side": ("workers", "firms", "groups", "couples", "people"),
     "ties": TIES,
     "unranked": UNRANKED,
     "decimal": DECIMALS,
@@ -58,7 +58,12 @@ _SIDES_OF = {
     **dict.fromkeys(_MERIT, ("workers",)),
     **dict.fromkeys(("override", "minimum", "group"), ("firms",)),
     "firms": ("groups",),
-    "show": ("workers", "firms"),
+    "members": ("couples",),
+    "show": ("workers", "firms", "people"),
+    "capacity": ("workers", "firms", "groups"),
+    **dict.fromkeys(
+        ("named", "tied", "partner", "partners"), ("workers", "firms", "groups", "people")
+    ),
 }
 _WITHOUT_COLUMNS = ("file", "encoding", "side", "profile", "changes", "capacity", "override")
 
@@ -94,7 +99,18 @@ def readings_of(scheme: Parsed, options: Options) -> tuple[Reading, ...]:
                 with _at(scheme, *path, "file"):
                     source = _source(scheme, keys, sources, options)
                 readings.append(_reading(scheme, path, keys, source))
+            with problems.caught(), _at(scheme, "tables", position, "side"):
+                if options.are_people and str(entry.get("side", "people")) != "people":
+                    raise MarketError(
+                        "another table has people, who rank one another, so the market has no "
+                        "sides. Write 'side: people' here too, or remove the table."
+                    )
     return tuple(readings)
+
+
+def has_people(scheme: Parsed) -> bool:
+    entries = as_list(scheme.content["tables"]) or ()
+    return any(isinstance(x, Mapping) and str(x.get("side")) == "people" for x in entries)
 
 
 @contextmanager
@@ -238,25 +254,39 @@ def _require_consistent(scheme: Parsed, path: tuple[Any, ...], keys: dict[str, A
             raise MarketError("this table has no file. Add 'file:' and its path.")
         if "side" not in keys and given - {"file", "sheet", "encoding"}:
             raise MarketError("this table has no side. Add 'side: workers' or 'side: firms'.")
+    with _at(scheme, *path, "side"):
+        if keys.get("side") == "couples" and not {"members", "choices"} <= given:
+            raise MarketError(
+                "a table of couples needs the columns of their members and of their choices, as "
+                "in 'members: [A, B], choices: C:F'."
+            )
+    # A couple's choice stands beside its rank, where it has a row for each.
+    exclusive = [set(g) - {"choices"} for g in _EXCLUSIVE] if "members" in given else _EXCLUSIVE
     for key in filter(given.__contains__, keys):
         with _at(scheme, *path, key):
             if key in _NEEDS and given.isdisjoint(_NEEDS[key]):
                 raise MarketError(
                     f"it goes with {' or '.join(_NEEDS[key])}. Add that, or remove it."
                 )
-            for group in (group for group in _EXCLUSIVE if key in group):
+            for group in (group for group in exclusive if key in group):
                 if rivals := sorted(given.intersection(group) - {key}):
                     raise MarketError(f"it does not go with {rivals[0]}. Keep one of the two.")
             if key in _SIDES_OF and keys["side"] not in _SIDES_OF[key]:
-                sides = "' or ".join(_SIDES_OF[key])
-                raise MarketError(f"it is not for {keys['side']}. Give it in a {sides}' table.")
+                sides = "' or ".join(side for side in _SIDES_OF[key] if side != "people")
+                remedy = f"Give it in a {sides}' table."
+                remedy = "Remove it." if keys["side"] == "people" else remedy
+                raise MarketError(f"it is not for {keys['side']}. {remedy}")
+
+
+def _singular(side: str) -> str:
+    return "worker" if side == "people" else side[:-1]
 
 
 def _source(
     scheme: Parsed, keys: dict[str, Any], opened: dict[object, Table | Parsed], options: Options
 ) -> Table | Parsed:
     file, sheet, separator = keys["file"], keys.get("sheet"), keys.get("separator")
-    holds = keys.get("side", "markets")[:-1]
+    holds = _singular(keys.get("side", "markets"))
     if not is_in_memory(file):
         file = os.path.join(os.path.dirname(scheme.origin) if scheme.text else "", file)
         if os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file)):
@@ -281,13 +311,14 @@ def _reading(
 ) -> Reading:
     keys = {key: value for key, value in keys.items() if key not in ("file", "sheet", "encoding")}
     if "side" in keys:
-        keys["side"] = keys["side"][:-1]
+        keys["side"] = _singular(keys["side"])
     with_columns = [k for k in keys if TABLE_KEYS[k].kind in ("column", "columns", "where")]
     if isinstance(source, Parsed):
         for key in keys:
             with _at(scheme, *path, key):
                 if key not in (*_WITHOUT_COLUMNS, *_MERIT, "firms"):
-                    raise MarketError(f"{source.origin} is no table. Remove the key.")
+                    remedy = "Give the couples in one." if "members" in keys else "Remove the key."
+                    raise MarketError(f"{source.origin} is no table. {remedy}")
         keys.update({key: (1,) if key == "firms" else 1 for key in with_columns})
         return Reading(source, **keys)
     reading = Reading(source, **{key: keys[key] for key in keys if key not in with_columns})
@@ -395,10 +426,32 @@ def _require_whole(reading: Reading) -> None:
         )
     if reading.partner is not None and (len(values) > 1 or not (reading.name or reading.named)):
         raise MarketError("with partner, give name or named, and at most one column of numbers.")
+    if reading.side == "couple":
+        _require_pairs(reading)
     # A firm's name may be made of its group's and more, and its minimum may be its capacity.
     single = (reading.partner, reading.capacity)
     others = [*(reading.choices or ()), *values, *reading.firms]
-    uses = Counter([*reading.name, *others, *single])
+    uses = Counter([*{*reading.name, *reading.members}, *others, *single])
     uses.update({reading.minimum, reading.group}.intersection([*others, reading.partner]))
     if twice := [column for column, count in uses.items() if count > 1 and column is not None]:
         raise MarketError(f"two keys name {table.label(twice[0])}. Leave it out of one.")
+
+
+def _require_pairs(reading: Reading) -> None:
+    table, choices, width = reading.table, reading.choices or (), 1 if reading.split else 2
+    if len(reading.members) % 2:
+        raise MarketError(
+            f"members names {counted(len(reading.members), 'column')}. Name one for each of the "
+            "two, or as many for one as for the other."
+        )
+    # With no headings, a last half that is blank in every row is no column at all.
+    if len(choices) % width and (table.heading(choices[-1]) or choices[-1] + 1 < table.width()):
+        raise MarketError(
+            f"choices names {counted(len(choices), 'column')}, which are read two at a time. Name "
+            "one for each member in turn; or, if a cell holds a whole pair, add 'split'."
+        )
+    if reading.values and (len(reading.values) > 1 or len(choices) != width):
+        raise MarketError(
+            f"with {reading.layout}, each row is one choice. Name one column of numbers, and the "
+            "columns of one pair."
+        )

@@ -59,7 +59,7 @@ def test_any_encoding_with_or_without_a_suffix(save, name, encoding):
         (
             "m.json",
             '{"residents": {}, "hospitals": {}, "couples": [["a", "b"]]}',
-            "no couples",
+            "only from a market file",
         ),
         (
             "m.json",

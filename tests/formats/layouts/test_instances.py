@@ -54,8 +54,8 @@ def test_two_valid_readings_ask_for_the_flag(save):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("2\n1\n1\n1 1\n2 1\n1 2 1 2\n", "couples"),
-        (GENERATED.format(couples=1), "line 3: it has 1 couple"),
+        ("2\n1\n1\n1 1\n2 1\n1 2 1 2\n", "promises 2 singles, 1 couple and 1 firm"),
+        (GENERATED.format(couples=2), "line 3: it has 2 couples among 3"),
         ("2\n0\n1\n1 1\n1 2 1 2\n", "promises 2 workers and 1 firm, and 2 lines"),
         ("1\n1: 1\n1: 0: 2: 1\n", "line 3: a firm has a lower and an upper quota"),
         ("1 2\n1: 1\n1: 0: 2: 1\n2: 2: 1\n", "line 4: some firms seem to have two quotas"),
