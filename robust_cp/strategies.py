@@ -36,7 +36,8 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
     only : str or iterable of str, optional
         Conditions on the markets, in the terms of `cross_check`, such as
         `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents. A market has
-        features only if a term asks: `groups`, `projects`, `minimums`, `places` or `features`.
+        features only if a term asks: `groups`, `projects`, `minimums`, `places`, `features`,
+        `roommates` or `couples`.
 
     Returns
     -------
@@ -70,9 +71,15 @@ def markets(only: str | Iterable[str] | None = None) -> st.SearchStrategy[Market
         drawn = features.candidates(0, index, within, None, None, within.feature_sets())
         return next(drawn).draft.market()
 
+    def of_a_model(term: str, rng: Random) -> Market:
+        return features.MODEL_DRAFTS[term](rng, within, False).market()
+
     if within.asks_for_features:
-        built = _built_list_by_list(within).filter(within.covers)
-        return st.one_of(built, st.integers(0, 2**32).map(with_features))
+        built = _built_list_by_list(within)
+        if within.models:  # Hypothesis makes each of the generator's draws, and so can shrink them.
+            draws = st.randoms(use_true_random=False)
+            built = st.builds(of_a_model, st.sampled_from(within.models), draws)
+        return st.one_of(built.filter(within.covers), st.integers(0, 2**32).map(with_features))
     return st.one_of(_built_list_by_list(within), st.integers(0, 2**32).map(from_the_mix))
 
 
@@ -84,7 +91,8 @@ def documents(only: str | Iterable[str] | None = None) -> st.SearchStrategy[dict
     only : str or iterable of str, optional
         Conditions on the markets, in the terms of `cross_check`, such as
         `"classic type=1,n profiles=2"`. Without `size=N`, a side has at most 6 agents. A market has
-        features only if a term asks: `groups`, `projects`, `minimums`, `places` or `features`.
+        features only if a term asks: `groups`, `projects`, `minimums`, `places`, `features`,
+        `roommates` or `couples`.
 
     Returns
     -------

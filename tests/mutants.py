@@ -2,7 +2,8 @@
 
 python -m tests.mutants [ROW...]
 
-The word "features" in place of a row picks the bugs that need a market with features.
+In place of a row, "features" picks the bugs that need a market with any feature, and "roommates" or
+"couples" those that need that model.
 """
 
 import json
@@ -98,7 +99,10 @@ def _first_catch(bug):
 
 
 def main(rows):
-    bugs = [bug for bug in BUGS if bug.row in rows or (bug.only and "features" in rows) or not rows]
+    def words(bug):
+        return {bug.row, *(["features", *bug.only.split()] if bug.only else [])}
+
+    bugs = [bug for bug in BUGS if not rows or words(bug).intersection(rows)]
     failed = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for bug, caught in zip(bugs, pool.map(hunt, bugs), strict=True):

@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,8 @@ from robust_cp.market.features import UnsupportedError
 from robust_cp.market.problem import rule_for
 from robust_cp.market.ties import DEFAULT_TIES
 from robust_cp.runtime.errors import MarketError, counted
+from robust_cp.runtime.words import PEOPLE_WORDS, using
+from robust_cp.verify import scope
 from robust_cp.verify.campaigns import pools, summary
 from robust_cp.verify.campaigns.account import account
 from robust_cp.verify.campaigns.counterexamples import (
@@ -147,7 +150,9 @@ def say_result(
             }
         )
         return
-    _say_tables(tally, described, of_a_solver=args.command is not None)
+    of_people = scope.parse(args.only).models == ["roommates"]
+    with using(PEOPLE_WORDS) if of_people else nullcontext():
+        _say_tables(tally, described, of_a_solver=args.command is not None)
     say_disagreements(found, say)
     markets = counted(tally.instances, "market")
     if found:

@@ -19,16 +19,18 @@ EXAMPLES = """\
   robust-cp generate 3sat --size 50 --output hard.json
   robust-cp generate city --size 5000 --type 20,0 --output city.json
   robust-cp generate projects --size 2000 --output projects.json
+  robust-cp generate roommates --size 1000 --output roommates.json
+  robust-cp generate residency --size 5000 --coupled 0.1 --output residency.json
   robust-cp generate opposed --size 60 --firms 20 --capacity 6 --places 2 --minimum 3
   robust-cp generate uniform --size 5000 --firms 100 --capacity 50 --choices 12 --planted"""
 
 NUMBERS = {
-    "size": "workers (default 10); for 3sat, variables",
+    "size": "workers (default 10); for roommates, people; for 3sat, variables",
     "seed": "default 0",
     "firms": "default as many as workers; for city, one for every 100; for projects, 3 a group",
-    "profiles": "default 2; for xor, city and projects, 1 without --type",
+    "profiles": "default 2; for xor, city, projects, roommates and residency, 1 without --type",
     "choices": "firms on each worker's list (default all); for city, the most (default 8); "
-    "for projects, default 6",
+    "for projects, default 6; for residency, the most (default 12); for roommates, about so many",
     "capacity": "seats at each firm (default 1); for city, 97 for every 100 workers in all; "
     "for projects, 2 or 3",
     "minimum": "the fewest workers with which each firm runs; a default capacity is raised to it",
@@ -42,6 +44,7 @@ CHANCES = {
     "spread": "how far lists stray from the family's pattern (default 0.5)",
     "drop": "the chance that an entry is left out",
     "tie": "the chance that an entry is tied with the one before",
+    "coupled": "for residency, the share of the workers who are in couples (default 0.1)",
 }
 SWITCHES = {
     "planted": "make sure that a robust matching exists (for city, under --ties weak)",

@@ -102,7 +102,7 @@ def plan_of(args: argparse.Namespace) -> Plan:
         ties, independent = ties or "super", bool(independent)
         # A short limit for the command must not cut our own methods short.
         limit = max(solver.time_limit, Plan.time_limit)
-        within = narrowed(within, solver.given, args.ties or DEFAULT_TIES)
+        within = narrowed(within, solver.given, args.ties or DEFAULT_TIES, solver.promise)
     return Plan(
         seed=args.seed,
         scope=within,

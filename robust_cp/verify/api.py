@@ -29,10 +29,9 @@ from robust_cp.verify.campaigns.shrink import can_shrink
 from robust_cp.verify.campaigns.tally import Finding, Tally, classify_markets
 from robust_cp.verify.comparison.schedule import require_judgeable
 from robust_cp.verify.outside.function import require_function
-from robust_cp.verify.outside.given import GIVEN, Given, narrowed
+from robust_cp.verify.outside.given import GIVEN, Given, narrowed, parameters
 from robust_cp.verify.outside.solver import PROMISES, Promise, Solver
 from robust_cp.verify.plan import Plan
-from robust_cp.verify.scope import Scope
 from robust_cp.verify.subjects import SOLVER
 
 _REASON_SHOWN = 200  # characters, in a repr
@@ -183,7 +182,8 @@ def cross_check(
         Takes a market in the form `given`. Returns a matching, None if there is none, or what
         `solve` returns. A matching maps each worker to a firm, or each firm to a list of workers;
         or it is (worker, firm) pairs, or an array of each worker's firm, from 0 and with -1 for
-        none. With several places, it maps each worker to a list of firms, or is pairs. For `"all"`
+        none. With several places, it maps each worker to a list of firms, or is pairs. Among
+        roommates it maps each person to a partner, or is pairs. For `"all"`
         the solver returns an iterable of matchings, and for `"count"` a number.
     random : int, default 1000
         The number of seeded markets.
@@ -198,7 +198,8 @@ def cross_check(
         default at most 6, for the seeded markets). A counterexample keeps to them too.
         The solver gets no market with a feature unless it asks: `groups`, `minimums` and `places`
         give markets with exactly the features named, `projects` has groups in which every firm
-        takes its group's list, and `features` has any.
+        takes its group's list, and `features` has any of those. `roommates` and `couples` give
+        those models, or together either, and `even` an even number of people.
     promises : {"decision", "workers", "firms", "egalitarian", "regret", "placed", "all", "count"}
         What the solver finds: any robust matching (the default), the best under that objective
         of those that place the most workers, every one, or their number.
@@ -215,7 +216,8 @@ def cross_check(
         What the solver is called with: the market as a dictionary, with every profile and capacity
         written out in full; a `Market`; or the three arguments `workers, firms, capacities`. As
         "dicts" those go by name, and imply `profiles=1`. As "arrays" they are tables of positions,
-        best first and padded with -1, and imply `strict` too.
+        best first and padded with -1, and imply `strict` too. For roommates either is the one
+        argument `people`.
 
     Returns
     -------
@@ -247,7 +249,8 @@ def cross_check(
     True
     """
     require_choice(given, GIVEN, "given")
-    require_function(solver, given)
+    asked_for = scope.parse(only)
+    require_function(solver, given, parameters(asked_for, given))
     random, independent = whole(random, "random"), bool(independent)
     if not isinstance(markets, Iterable):
         raise MarketError(f"markets: found {show(markets)}. Give a list of markets.")
@@ -255,18 +258,18 @@ def cross_check(
     drawn_ties = DEFAULT_TIES if ties is None else ties
     require_choice(drawn_ties, TIES, "ties")
     outside = Solver(solver, promises, Deadline(time_limit).seconds, given=given)
-    within = narrowed(scope.parse(only), given, drawn_ties)
+    within = narrowed(asked_for, given, drawn_ties, promises)
     plan = Plan(seed, within, drawn_ties, independent, solver=outside)
     own = {f"markets[{i}]": Problem.from_names(m, ties, independent) for i, m in enumerate(markets)}
     for name, problem in own.items():
         require_market(problem.market, "cross_check")
         require_judgeable(problem.market, plan)
-        if terms := " ".join(scope.feature_terms(problem.market)):
-            if within.plain:
-                raise MarketError(
-                    f'{name}: a solver gets such a market only if it asks. Give only="{terms}".'
-                )
-        elif not narrowed(Scope(), given, drawn_ties).covers(problem.market):
+        terms = " ".join(scope.feature_terms(problem.market))
+        if terms and within.plain:
+            raise MarketError(
+                f'{name}: a solver gets such a market only if it asks. Give only="{terms}".'
+            )
+        if not narrowed(scope.parse(terms), given, drawn_ties).covers(problem.market):
             lacks = "ties or further profiles" if given == "arrays" else "further profiles"
             raise MarketError(
                 f'{name}: given="{given}" cannot hold its {lacks}. Take the document.'

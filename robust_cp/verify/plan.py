@@ -14,7 +14,7 @@ from robust_cp.verify.generators import exhaustive, features, mix
 from robust_cp.verify.generators.draft import MarketDraft
 from robust_cp.verify.generators.large import mix as large
 from robust_cp.verify.outside.solver import Solver
-from robust_cp.verify.scope import FEATURE_TERMS, Scope
+from robust_cp.verify.scope import FEATURE_TERMS, MODELS, Scope
 from robust_cp.verify.subjects import ALL_METHODS, EXTRAS, SOLVER, subject_row
 
 # The share of random markets that have large ties. It is low under a rule with rotations, where
@@ -28,6 +28,9 @@ SOLVER_EDGE_PERIOD = 3
 # In a run with no scope and no outside solver, these markets have features, and later every tenth.
 FEATURE_OPENING = range(mix.OPENING, mix.OPENING + 100)
 FEATURE_PERIOD, FEATURE_POSITION = 10, 2
+# Likewise these have roommates or couples, and later every twentieth.
+MODEL_OPENING = range(FEATURE_OPENING.stop, FEATURE_OPENING.stop + 40)
+MODEL_PERIOD, MODEL_POSITION = 20, 13
 FEATURE_TRIES = 500  # to find one in the range of a method
 
 # This market has two workers tied at one firm. It shows whether a method takes ties at all.
@@ -96,8 +99,9 @@ class Plan:
             market, weight = exhaustive.market(self.exhaustive, index, self.up_to_renaming)
             return Problem(market, self.ties or "super", bool(self.independent)), weight
         rules = self.scope, self.ties, self.independent, self._tests_a_subject
-        feature_sets = self._feature_sets if self._has_features(index) else []
-        if self.draws_large and (drawn := large.draw(self.seed, index, *rules, feature_sets)):
+        feature_sets = self._feature_sets_of(index)
+        may_be_large = self.draws_large and not any(each[0] in MODELS for each in feature_sets)
+        if may_be_large and (drawn := large.draw(self.seed, index, *rules, feature_sets)):
             return drawn, 1
         if feature_sets:
             for wanted in self._wishes(index):
@@ -115,11 +119,16 @@ class Plan:
         rules = self.scope, self.ties, self.independent
         return next(mix.candidates(self.seed, index, *rules, self._blend))
 
-    def _has_features(self, index: int) -> bool:
+    def _feature_sets_of(self, index: int) -> list[tuple[str, ...]]:
+        """The sets of features from which this market is drawn; none if it is plain."""
         unrestricted = self.solver is None and self.scope == Scope()
+        later = index >= MODEL_OPENING.stop and index % MODEL_PERIOD == MODEL_POSITION
+        if unrestricted and (later or index in MODEL_OPENING) and not self._needs_features:
+            return self._supported([(term,) for term in MODELS])
         later = index >= FEATURE_OPENING.stop and index % FEATURE_PERIOD == FEATURE_POSITION
         in_turn = later or index in FEATURE_OPENING
-        return self.scope.asks_for_features or (unrestricted and in_turn) or self._needs_features
+        wanted = self.scope.asks_for_features or (unrestricted and in_turn) or self._needs_features
+        return self._feature_sets if wanted else []
 
     def _wishes(self, index: int) -> Iterator[Callable[[Problem], bool]]:
         """Tests for a market with features, to be tried in turn.
@@ -141,19 +150,20 @@ class Plan:
     def _with_features(self, index: int) -> Iterator[mix.Drawn]:
         rules = self.scope, self.ties, self.independent
         tied = self._blend.always_tied
-        return features.candidates(self.seed, index, *rules, self._feature_sets, tied)
+        return features.candidates(self.seed, index, *rules, self._feature_sets_of(index), tied)
 
     @cached_property
     def _feature_sets(self) -> list[tuple[str, ...]]:
         """The sets that a subject supports or, failing those, any that the scope asks for."""
+        allowed = self.scope.feature_sets()
+        return self._supported(allowed) or (allowed if self.scope.asks_for_features else [])
 
+    def _supported(self, feature_sets: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
         def supports(name: str, terms: tuple[str, ...]) -> bool:
             known = SUPPORT["method"].get(name, ())
             return name not in ALL_METHODS or all(FEATURE_TERMS[term] in known for term in terms)
 
-        allowed = self.scope.feature_sets()
-        supported = [each for each in allowed if any(supports(n, each) for n in self.subjects)]
-        return supported or (allowed if self.scope.asks_for_features else [])
+        return [each for each in feature_sets if any(supports(n, each) for n in self.subjects)]
 
     @cached_property
     def _blend(self) -> mix.Blend:

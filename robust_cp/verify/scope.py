@@ -7,12 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robust_cp.market import Ints, Market, Profile, limits
+from robust_cp.market.couples import firm_pairs
 from robust_cp.market.objectives import SIDES
 from robust_cp.runtime.errors import MarketError, did_you_mean, show
 
 # The features that can be asked for: each one's term, and its name in `Market.features`.
-FEATURE_TERMS = {"groups": "groups", "minimums": "minimums", "places": "worker_capacities"}
-# Each feature alone, and the two pairs that combine.
+_ADDED = {"groups": "groups", "minimums": "minimums", "places": "worker_capacities"}
+# These change the model. They combine with no other feature, and `features` does not ask for them.
+MODELS = {"roommates": "people", "couples": "couples"}
+FEATURE_TERMS = _ADDED | MODELS
+# Each added feature alone, and the two pairs that combine.
 FEATURE_SETS = (
     ("groups",),
     ("minimums",),
@@ -24,6 +28,7 @@ FEATURE_SETS = (
 _EXCLUSIVE = (
     ("plain", "features", "projects", *FEATURE_TERMS),
     ("classic", "features", "projects", *FEATURE_TERMS),
+    *((model, "features", "projects", *_ADDED) for model in MODELS),
     ("places", "projects", "groups"),
     ("one-to-one", "minimums", "places"),
 )
@@ -52,16 +57,21 @@ def _is_mutual(market: Market, profile: Profile) -> bool:
 
 def _lengths(market: Market, sides: Collection[str] = SIDES) -> Iterator[tuple[Ints, int]]:
     """For these sides of each profile, the lengths of the lists, and that of a complete one."""
+    oneself = market.people is not None
     for profile in market.profiles:
         if "workers" in sides:
-            yield profile.workers.lengths, len(market.firms)
+            yield profile.workers.lengths, len(market.firms) - oneself
         if "firms" in sides:
-            yield profile.firms.lengths, len(market.workers)
+            yield profile.firms.lengths, len(market.workers) - oneself
             if market.groups is not None and profile.groups is not None:
                 yield profile.groups.lengths[market.groups.has_list], len(market.workers)
 
 
 def _is_complete(market: Market, sides: Collection[str] = SIDES) -> bool:
+    if market.couples is not None and "workers" in sides:  # Each lists every pair that places both.
+        due = len(market.couples) * len(market.firms) ** 2
+        if any((firm_pairs(p) >= 0).all(axis=1).sum() < due for p in market.profiles):
+            return False
     return all((lengths == full).all() for lengths, full in _lengths(market, sides))
 
 
@@ -100,7 +110,10 @@ WORDS: dict[str, Callable[[Market], bool]] = {
     "projects": _is_project_allocation,
     "minimums": lambda market: market.minimums is not None,
     "places": lambda market: market.worker_capacities is not None,
-    "features": lambda market: bool(feature_terms(market)),
+    "roommates": lambda market: market.people is not None,
+    "even": lambda market: market.people is None or len(market.people) % 2 == 0,
+    "couples": lambda market: market.couples is not None,
+    "features": lambda market: not _ADDED.keys().isdisjoint(feature_terms(market)),
     "plain": lambda market: not feature_terms(market),
 }
 TERMS = f"{', '.join(WORDS)}, type=P,Q (n for any number), profiles=K, size=N and size=MIN..MAX"
@@ -110,7 +123,8 @@ TERMS = f"{', '.join(WORDS)}, type=P,Q (n for any number), profiles=K, size=N an
 class Scope:
     """Conditions on a market. With the defaults, every market meets them.
 
-    If any feature is named, a market has no others, unless `features` allows them.
+    If any feature is named, a market has no others, unless `features` allows them. With both
+    `roommates` and `couples`, it has either.
     """
 
     classic: bool = False
@@ -126,7 +140,10 @@ class Scope:
     projects: bool = False  # groups, where every firm takes its group's list
     minimums: bool = False
     places: bool = False
-    features: bool = False  # any
+    roommates: bool = False
+    even: bool = False  # the number of people
+    couples: bool = False
+    features: bool = False  # any of groups, minimums and places
     plain: bool = False  # none
     changed_workers: int | None = None  # at most
     changed_firms: int | None = None
@@ -139,7 +156,7 @@ class Scope:
         sides = len(market.workers), len(market.firms)
         if not self.has_room_for(*sides) or self.profiles not in (None, len(market.profiles)):
             return False
-        if not all(WORDS[word](market) for word in self._words()):
+        if not all(WORDS[word](market) for word in self._words() if word not in MODELS):
             return False
         if self.asks_for_features and feature_terms(market) not in self.feature_sets():
             return False
@@ -153,14 +170,23 @@ class Scope:
 
     @property
     def allows_ties(self) -> bool:
-        return not (self.strict or self.classic or self.size == 1)
+        two_people = self.models == ["roommates"] and self.size in (2, 2 + self.even)
+        return not (self.strict or self.classic or self.size == 1 or two_people)
+
+    @property
+    def models(self) -> list[str]:
+        """Those of `MODELS` that it asks for."""
+        return [term for term in MODELS if getattr(self, term)]
 
     @property
     def asks_for_features(self) -> bool:
-        return self.features or self.groups or self.projects or self.minimums or self.places
+        added = self.features or self.groups or self.projects or self.minimums or self.places
+        return added or self.roommates or self.couples
 
     def feature_sets(self) -> list[tuple[str, ...]]:
-        """Those of `FEATURE_SETS` that a market in the scope may have."""
+        """Those of `FEATURE_SETS` that a market in the scope may have, or else its `models`."""
+        if self.models:
+            return [(term,) for term in self.models]
         words = {*self._words(), *(["groups"] if self.projects else [])}
         named = words.intersection(FEATURE_TERMS)
         return [
@@ -238,4 +264,10 @@ def parse(only: "str | Iterable[str] | Scope | None") -> Scope:
             raise MarketError(f"only: {show(term)} is not a term.{hint} The terms are {TERMS}.")
     if pair := contradiction(scope.terms()):
         raise MarketError(f"only: no market meets both {pair[0]} and {pair[1]}. Leave one out.")
+    if scope.even and not scope.roommates:
+        raise MarketError("only: even is about the number of people. Add roommates.")
+    if scope.models and scope.size == 1:
+        raise MarketError(f"only: size=1 leaves no room for {scope.models[0]}. Raise it.")
+    if scope.even and scope.least_size == scope.size and scope.size % 2:
+        raise MarketError(f"only: no market meets both even and size={scope.size}. Widen the size.")
     return scope

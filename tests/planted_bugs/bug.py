@@ -13,4 +13,4 @@ class Bug(NamedTuple):
     ties: str | None = None  # the rule of its own run, if the default run seldom reaches it
     large: bool = False  # only a run's large markets can show it
     compiled: bool = False  # it is hunted with compiled loops, and the others without
-    only: str | None = None  # the features of its own run, as terms of --only
+    only: str | None = None  # the terms of --only for its own run, such as "roommates"

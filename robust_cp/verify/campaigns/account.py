@@ -4,7 +4,6 @@ import reprlib
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,7 @@ from robust_cp.runtime.errors import TooLargeError, counted
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import Violation, scenarios, violations
 from robust_cp.verify.campaigns.counterexamples import Counterexample
-from robust_cp.verify.campaigns.shrink import can_shrink
-from robust_cp.verify.documents import LISTED
+from robust_cp.verify.comparison.record import pair_of_firms
 from robust_cp.verify.outside.given import PlainMarket, as_json
 from robust_cp.verify.outside.solver import Solver
 from robust_cp.verify.subjects import AUTO
@@ -76,37 +74,10 @@ def _describe_rules(problem: Problem) -> str:
 
 
 def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
-    if not can_shrink(market):  # Its lists alone would show a different market.
-        yield f"{market!r}, which uses {' and '.join(sorted(market.features))}"
-        return
-    if market.entries > MOST_ENTRIES:
-        yield f"{market!r}, with {counted(market.entries, 'list entry', 'list entries')}"
-        return
-    seats = zip(market.firms, market.capacities.tolist(), strict=True)
-    yield "capacities: " + ", ".join(f"{firm}: {capacity}" for firm, capacity in seats)
-    document = market.to_dict()
-    for key in ("minimums", "worker_capacities"):
-        if key in document:
-            yield f"{key}: " + ", ".join(f"{name}: {n}" for name, n in document[key].items())
-    for name, group in document.get("groups", {}).items():
-        yield f"group {name}: at most {group['capacity']} in {' '.join(group['firms'])}"
-    for position, profile in enumerate(document["profiles"]):
-        if position and not any(side in profile for side in LISTED):
-            yield f"profile {profile['name']} is the same"
-        elif len(market.profiles) > 1:
-            yield f"profile {profile['name']}{', where it differs' if position else ''}:"
-        for side in LISTED:
-            yield from (
-                f"  {agent}: {_format_list(row)}" for agent, row in profile.get(side, {}).items()
-            )
-    if solver.given == "arrays":
+    yield from str(market).splitlines()
+    if solver.given == "arrays" and market.entries <= MOST_ENTRIES:
         tables = as_json(PlainMarket.of(market), solver.given)
         yield "as arrays: " + ", ".join(f"{name}={table}" for name, table in tables.items())
-
-
-def _format_list(row: list[Any]) -> str:
-    entries = (f"({' '.join(entry)})" if isinstance(entry, list) else entry for entry in row)
-    return " ".join(entries) or "(an empty list)"
 
 
 def _reasons(small: Counterexample) -> Iterator[str]:
@@ -127,8 +98,10 @@ def _describe_flaw(problem: Problem, assignment: Assignment, flaw: Violation) ->
     market = problem.market
     if flaw.worker is None or flaw.firm is None:
         return _describe_count(market, assignment, flaw)
-    worker, firm = market.workers.index[flaw.worker], market.firms.index[flaw.firm]
     place = f" in {flaw.profile}" if len(market.profiles) > 1 else ""
+    if flaw.kind in ("couple_blocking", "couple_unacceptable"):
+        return _describe_couple(market, assignment, flaw, place)
+    worker, firm = market.workers.index[flaw.worker], market.firms.index[flaw.firm]
     if flaw.kind == "coalition":
         return (
             f"{flaw.firm} is closed, but {flaw.worker} is one of enough who would open it{place}."
@@ -142,11 +115,32 @@ def _describe_flaw(problem: Problem, assignment: Assignment, flaw: Violation) ->
             other = flaw.worker
         return f"{pair} are matched, but {one} does not list {other}{place}."
     own = firms_of(assignment, worker)
-    by_worker = "has a free place" if own else "is unmatched"
+    by_worker = (
+        "has a free place" if own else "is unmatched" if market.people is None else "is single"
+    )
     if len(own) >= worker_places(market)[worker]:
         by_worker = _describe_preference(profile.workers, worker, firm, own, market.firms.all)
     by_firm = _describe_gain(market, profile, assignment, worker, firm)
     return f"{pair} block{place}: {flaw.worker} {by_worker}, and {flaw.firm} {by_firm}."
+
+
+def _describe_couple(market: Market, assignment: Assignment, flaw: Violation, place: str) -> str:
+    """Explain a violation in which a couple has a part."""
+    assert market.couples is not None
+    couple, pair = flaw.worker or "", pair_of_firms(flaw.firm)
+    if flaw.kind == "couple_unacceptable":
+        why = "it does not list that pair, or a firm does not list its member"
+        return f"{couple} holds {pair}, but {why}{place}."
+    members = market.couples.members[market.couples.names.index[couple]].tolist()
+    named = market.named(assignment)
+    entering: dict[str, list[str]] = {}
+    for member, firm in zip(members, flaw.firm, strict=True):
+        if firm not in (None, named[market.workers[member]]):
+            entering.setdefault(firm, []).append(market.workers[member])
+    held = pair_of_firms(named[market.workers[member]] for member in members)
+    reasons = [f"it would leave {held} for that"]
+    reasons += [f"{firm} would take {' and '.join(who)}" for firm, who in entering.items()]
+    return f"{couple} blocks with {pair}{place}: {', and '.join(reasons)}."
 
 
 def _describe_count(market: Market, assignment: Assignment, flaw: Violation) -> str:
@@ -175,7 +169,7 @@ def _describe_gain(
     if held and len(held) >= market.capacities[firm]:
         return _describe_preference(profile.firms, firm, worker, held, names)
     if groups is None or profile.groups is None or (group := groups.of_firm[firm]) == NO_GROUP:
-        return "has a free seat"
+        return "has a free seat" if market.people is None else "is single"
     others = [w for w, f in pairs if groups.of_firm[f] == group and w != worker]
     why = f"has room for {names[worker]}"
     if len(others) >= groups.capacities[group]:

@@ -13,14 +13,13 @@ from typing import TypeAlias
 from robust_cp.market import Problem
 from robust_cp.market.ties import TIES, Ties
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import counted
+from robust_cp.runtime.errors import MarketError, counted
 from robust_cp.verify.campaigns.campaign import MARKETS_PER_BATCH
 from robust_cp.verify.campaigns.counterexamples import MALFORMED, Counterexample, probe_solver
 from robust_cp.verify.campaigns.tally import Tally, run_batch
 from robust_cp.verify.comparison.record import AGREED
 from robust_cp.verify.outside.answers import AmbiguousAnswerError
 from robust_cp.verify.plan import Plan
-from robust_cp.verify.scope import contradiction
 from robust_cp.verify.subjects import SOLVER
 
 MARKETS = 200  # drawn for a trial
@@ -31,7 +30,7 @@ ONE_PROFILE = "profiles=1"
 _HALF_COMPLETE = ("complete-workers", "complete-firms")
 # What a solver may take for granted, the mildest first.
 _ASSUMPTIONS = (
-    "no-closed-firms", "nonempty", "mutual", "projects", "strict", "one-to-one",
+    "no-closed-firms", "nonempty", "mutual", "even", "projects", "strict", "one-to-one",
     *_HALF_COMPLETE, "complete",
 )  # fmt: skip
 
@@ -112,11 +111,15 @@ def find_hint(
 
 def _new_terms(plan: Plan, *terms: str) -> list[str]:
     """Those of the terms that would narrow the plan's scope, and leave it some markets."""
-    given = plan.scope.terms()
-    if plan.scope.complete or plan.scope.classic:
-        given += _HALF_COMPLETE
-    new = [term for term in terms if term not in given and not contradiction([*given, term])]
-    return [term for term in new if term != "projects" or plan.scope.groups]
+    scope, new = plan.scope, []
+    pointless = {*scope.terms(), *(() if scope.groups else ["projects"])}
+    if scope.complete or scope.classic or scope.models == ["roommates"]:
+        pointless.update(_HALF_COMPLETE)
+    for term in terms:
+        with suppress(MarketError):
+            scope.with_terms(term)
+            new.append(term)
+    return [term for term in new if term not in pointless]
 
 
 def _is_worth_a_trial(small: Counterexample) -> bool:

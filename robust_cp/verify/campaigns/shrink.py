@@ -2,7 +2,7 @@
 
 from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, takewhile
+from itertools import chain, combinations, islice, takewhile
 from typing import Any
 
 from robust_cp.market import Market
@@ -25,7 +25,8 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
     """Greedily drop profiles, agents, entries and features, and undo differences, ties and seats.
 
     Every step makes the market simpler, so the search ends; `go_on` can end it sooner. No side is
-    left without agents. A market with a feature that shrinking would lose is returned as it is.
+    left without agents, and a market with couples keeps one. A market with a feature that
+    shrinking would lose is returned as it is.
     """
     if not can_shrink(market):
         return market
@@ -34,21 +35,28 @@ def shrink(market: Market, fails: Callable[[Market], bool], go_on: Callable[[], 
     def build(document: Document) -> Market:
         return Market.from_dict({**document, "ties": market.ties})
 
+    def still_fails(simpler: Document) -> bool:
+        return (market.couples is None or bool(simpler["couples"])) and fails(build(simpler))
+
     steps = (
         _fewer_profiles,
         _fewer_firms_with_workers,
+        _fewer_people,
+        _fewer_couples,
         _fewer_agents,
         _fewer_groups,
         _fewer_minimums_and_places,
         _fewer_changes,
         _fewer_seats_and_ties,
         _fewer_pairs,
+        _fewer_pairs_of_people,
+        _fewer_firms_for_members,
         _shorter_lists,
     )
     while go_on():
         before = document
         for step in steps:
-            document = _apply_step(step, document, lambda simpler: fails(build(simpler)), go_on)
+            document = _apply_step(step, document, still_fails, go_on)
         if document is before:
             break
     return build(document)
@@ -144,6 +152,20 @@ def _fewer_agents(document: Document) -> Iterator[Document]:
         yield from _drop_agents(document, [], [firm])
 
 
+def _fewer_people(document: Document) -> Iterator[Document]:
+    """Drop runs of people, halving in length, and then any two, which keeps their number even."""
+    people = names_of(document, "people")
+    lengths = (len(people) >> halvings for halvings in range(1, len(people).bit_length()))
+    runs = (people[first : first + n] for n in lengths for first in range(0, len(people), n))
+    for gone in chain(runs, combinations(people, 2) if len(people) > 2 else ()):
+        yield _renumbered(_without(document, people=gone), document)
+
+
+def _fewer_couples(document: Document) -> Iterator[Document]:
+    for members in document["couples"].values():
+        yield from _drop_agents(document, members, [])
+
+
 def _fewer_groups(document: Document) -> Iterator[Document]:
     """Drop a group, its list or one of its firms, or lower its limit. The firms' lists stay."""
     groups = document["groups"]
@@ -206,8 +228,30 @@ def _fewer_pairs(document: Document) -> Iterator[Document]:
     for worker in profiles[0]["workers"]:
         rows = [profile["workers"][worker] for profile in profiles]
         for firm in dict.fromkeys(name for row in rows for name in reversed(flat(row))):
-            own = {i: without(row, {firm}) for i, row in enumerate(rows)}
-            yield _drop_applicant(_with_lists(document, "workers", worker, own), firm, worker)
+            yield _drop_applicant(_unlisted(document, "workers", worker, {firm}), firm, worker)
+
+
+def _fewer_pairs_of_people(document: Document) -> Iterator[Document]:
+    for person in names_of(document, "people"):
+        for other in reversed(flat(document["profiles"][0]["people"][person])):
+            shorter = _unlisted(document, "people", person, {other})
+            yield _unlisted(shorter, "people", other, {person})
+
+
+def _fewer_firms_for_members(document: Document) -> Iterator[Document]:
+    """Take a member off a firm's lists, and the pairs that place it there off its couple's."""
+    for couple, members in document["couples"].items():
+        pairs = [pair for p in document["profiles"] for pair in flat(p["couples"][couple])]
+        for half, member in enumerate(members):
+            for firm in filter(None, dict.fromkeys(pair[half] for pair in pairs)):
+                gone = {pair for pair in pairs if pair[half] == firm}
+                yield _drop_applicant(_unlisted(document, "couples", couple, gone), firm, member)
+
+
+def _unlisted(document: Document, side: str, agent: str, gone: set[Any]) -> Document:
+    """A copy in which the agent lists none of these, in any profile."""
+    rows = (without(profile[side][agent], gone) for profile in document["profiles"])
+    return _with_lists(document, side, agent, dict(enumerate(rows)))
 
 
 def _drop_applicant(document: Document, firm: str, worker: str) -> Document:
@@ -298,9 +342,13 @@ def _without(
     workers: Sequence[str] = (),
     firms: Sequence[str] = (),
     groups: Sequence[str] = (),
+    people: Sequence[str] = (),
 ) -> Document:
-    """A copy from which these agents are gone, and so is any group that has no firm left."""
-    gone = {"workers": set(workers), "firms": set(firms), "groups": set(groups)}
+    """A copy without these agents, any group with no firm left, or any couple that lost one."""
+    gone = {"workers": {*workers}, "firms": {*firms}, "groups": {*groups}, "people": {*people}}
+    gone["couples"] = {
+        name for name, two in document["couples"].items() if gone["workers"] & {*two}
+    }
     for name, group in document["groups"].items():
         if gone["firms"].issuperset(group["firms"]):
             gone["groups"].add(name)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from robust_cp.runtime.errors import counted
+from robust_cp.runtime.words import worded
 from robust_cp.verify.campaigns.tally import BANDS, COLUMNS, Tally
 from robust_cp.verify.comparison.classes import CLASSES
 from robust_cp.verify.comparison.record import AGREED, DISAGREED, OUTSIDE, SKIPPED, TIMED_OUT
@@ -56,7 +57,7 @@ def size_table(tally: Tally) -> tuple[list[str], list[list[str]]]:
         least, most = band["least_workers"], band["most_workers"]
         workers = f"{least} or more" if most is None else f"{least} to {most}"
         rows.append([workers, *(f"{band[column]:,}" for column in COLUMNS)])
-    return ["Workers", *map(str.capitalize, COLUMNS)], rows
+    return [worded("Workers"), *map(str.capitalize, COLUMNS)], rows
 
 
 def count_distribution(tally: Tally) -> list[dict[str, int]]:

@@ -63,7 +63,7 @@ class Finding:
     detail : str
         What happened, in words that follow the method's name.
     agents : int
-        The number of workers and firms in that market, before any shrinking.
+        The number of workers and firms, or of people, in that market, before any shrinking.
     cause : str
         What tells faults of one kind apart, such as `"capacity"` or the line that raised.
     printed : str
@@ -148,7 +148,7 @@ class Tally:
         self.sizes.update(_size_cells(comparison))
         self.instances += 1
         self.statuses.update(comparison.status.items())
-        agents = len(market.workers) + len(market.firms)
+        agents = len(market.workers) + (len(market.firms) if market.people is None else 0)
         printed = comparison.printed[-_PRINTED_KEPT:]
         self.findings += [
             Finding(source, f.method, f.kind, f.detail, agents, f.cause, printed)

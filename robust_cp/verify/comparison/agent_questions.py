@@ -7,6 +7,7 @@ from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.market import Assignment, Market
 from robust_cp.market.assignments import matched_pairs
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.stability.definition import workers_ranks_given
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.subjects import QUESTIONS
 
@@ -17,6 +18,8 @@ def compare_questions(comparison: Comparison, deadline: Deadline) -> None:
     market, rng = problem.market, schedule.rng("questions")
     sides = (Agent("worker", len(market.workers)), Agent("firm", len(market.firms)))
     agents = [Agent(side, rng.randrange(size)) for side, size in sides if size]
+    if market.people is not None:
+        agents = agents[:1]
     if schedule.large or not (evidence.complete and evidence.known and agents):
         return comparison.mark(QUESTIONS, SKIPPED)
     listed = evidence.listed()
@@ -42,6 +45,9 @@ def _badness(market: Market, assignment: Assignment, agent: Agent) -> tuple[int,
     workers, firms = matched_pairs(assignment)
     by_worker = agent.side == "worker"
     partners = firms[workers == agent.number] if by_worker else workers[firms == agent.number]
+    if by_worker and market.couples is not None:
+        ranks = (workers_ranks_given(market, p, assignment) for p in market.as_given.profiles)
+        return -len(partners), sum(int(each[agent.number]) for each in ranks)
     own = np.full(len(partners), agent.number)
     versions = (p.workers if by_worker else p.firms for p in market.as_given.profiles)
     return -len(partners), sum(int(lists.rank_of(own, partners).sum()) for lists in versions)

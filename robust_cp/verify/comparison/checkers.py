@@ -13,11 +13,12 @@ from robust_cp.certificates.checker.pairs import LivePairs
 from robust_cp.certificates.prover import api as certify
 from robust_cp.certificates.prover.api import Certificate
 from robust_cp.certificates.prover.effort import ProofEffort
-from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import as_key, assignment_of, pair_list
+from robust_cp.market.couples import firm_pairs, joint_lists
 from robust_cp.market.features import supports
-from robust_cp.market.objectives import OBJECTIVES, SIDES, Objective
-from robust_cp.market.problem import single_profile_problem
+from robust_cp.market.objectives import SIDES, Objective
+from robust_cp.market.problem import objectives_of, single_profile_problem
 from robust_cp.methods.lattice.reductions import with_ties_broken
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TooLargeError
@@ -63,12 +64,12 @@ def compare_certificates(comparison: Comparison, deadline: Deadline) -> None:
         return comparison.mark(CERTIFICATES, SKIPPED)
     objectives: Sequence[Objective] = ()
     if evidence.solvable and supports(comparison.problem, "fact", "optimum_proofs"):
-        objectives = OBJECTIVES
+        objectives = objectives_of(comparison.problem.market)
     if objectives and (schedule.large or not schedule.thorough):
         # An optimum is worth more tries where there are matchings to choose from.
         share = OPTIMUM_SHARE if len(evidence.known) > 1 else OPTIMUM_SHARE / 4
         drawn_from = (
-            (*OBJECTIVES, *EXTRA_OBJECTIVES) if comparison.problem.sizes_differ else OBJECTIVES
+            (*objectives, *EXTRA_OBJECTIVES) if comparison.problem.sizes_differ else objectives
         )
         objectives = [rng.choice(drawn_from)] if rng.random() < share else []
     proved = [_prove_optimum(comparison, each, rng, deadline) for each in objectives]
@@ -93,10 +94,10 @@ def _prove_answer(comparison: Comparison, rng: Random, deadline: Deadline) -> bo
             return False
     elif evidence.complete and not rationed and (thorough or rng.random() < 0.5):
         certify.for_list(problem, evidence.listed(), deadline)
-    elif evidence.known and not problem.has_rotations:
+    elif evidence.known and (problem.market.features or not problem.has_rotations):
         certify.for_answer(problem, rng.choice(evidence.listed()), deadline)
     else:
-        side = rng.choice(SIDES)
+        side = rng.choice(SIDES) if problem.market.people is None else None
         found = dispatch.answer(problem, deadline, optimal=side)
         claim = certify.for_answer(problem, found.assignment, deadline, found.favours)["claim"]
         if found.favours and problem.market.strict and claim != "optimal":
@@ -205,6 +206,14 @@ def _relaxed(problem: Problem) -> Iterator[Problem]:
 def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
     """The matching with a firm closed, or with one worker given a firm on its list, or none."""
     pairs, worker = pair_list(assignment), rng.randrange(len(market.workers))
+    if market.people is not None:
+        return _with_new_partner(market, assignment, worker, rng)
+    if market.couples is not None and rng.random() < 0.5:
+        couple, moved = rng.randrange(len(market.couples)), assignment.copy()
+        first = market.profiles[0]
+        own_pairs = firm_pairs(first)[joint_lists(first).owners() == couple].tolist()
+        moved[market.couples.members[couple]] = rng.choice([*own_pairs, UNMATCHED])
+        return moved
     if pairs and rng.random() < 0.25:
         closed = rng.choice(pairs)[1]
         pairs = [pair for pair in pairs if pair[1] != closed]
@@ -216,3 +225,16 @@ def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
         if listed and (new := (worker, rng.choice(listed))) not in own:
             pairs.append(new)
     return assignment_of(market, [w for w, _ in pairs], [f for _, f in pairs])
+
+
+def _with_new_partner(market: Market, partners: Assignment, person: int, rng: Random) -> Assignment:
+    """The person takes someone on their list, or nobody. The two whom they leave may pair up."""
+    edited = partners.copy()
+    new = rng.choice([*market.profiles[0].workers.row(person).tolist(), UNMATCHED])
+    movers = [person] if new == UNMATCHED else [person, new]
+    left = [int(partners[mover]) for mover in movers if partners[mover] not in (UNMATCHED, *movers)]
+    edited[movers + left] = UNMATCHED
+    for pair in (movers, left):
+        if len(pair) == 2 and (pair is movers or rng.random() < 0.7):
+            edited[pair] = pair[::-1]
+    return edited

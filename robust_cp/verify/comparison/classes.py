@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from robust_cp.market import Assignment, Market, Problem
+from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import as_key
 from robust_cp.market.intakes import is_closed, seats_taken
 from robust_cp.market.objectives import SIDES
@@ -17,7 +17,7 @@ from robust_cp.solver.method_table import METHODS
 from robust_cp.verify.comparison.evidence import Evidence
 from robust_cp.verify.comparison.record import AGREED, OUTSIDE, SKIPPED, Comparison
 from robust_cp.verify.scope import FEATURE_TERMS, WORDS
-from robust_cp.verify.subjects import EXHAUSTIVE_ORACLE
+from robust_cp.verify.subjects import BRUTE_WORKERS, EXHAUSTIVE_ORACLE
 
 FEATURE_CLASSES = {
     "groups": "groups",
@@ -27,6 +27,13 @@ FEATURE_CLASSES = {
     "minimums_none": "minimums, and none",
     "closed_firm": "minimums, and a closed firm",
     "places": "several places",
+    "roommates": "roommates",
+    "roommates_none": "roommates, and none",
+    "roommates_single": "roommates, and someone stays single",
+    "roommates_many": "roommates past exhaustive search, with several matchings",
+    "couples": "couples",
+    "couples_none": "couples, and none",
+    "couples_together": "couples, and both members at one firm",
 }
 CLASSES = {
     "none": "no robust matching",
@@ -94,7 +101,14 @@ def classify(comparison: Comparison, deadline: Deadline) -> list[str]:
 
 def _feature_classes(evidence: Evidence) -> dict[str, bool]:
     market, listed = evidence.problem.market, evidence.listed()
+    people, couples = market.people is not None, market.couples
+    held = [pair for each in listed for pair in each[couples.members].tolist()] if couples else []
     return {
+        "roommates_none": people and not evidence.solvable,
+        "roommates_single": people and any(UNMATCHED in each for each in listed),
+        "roommates_many": people and len(market.workers) > BRUTE_WORKERS and len(listed) > 1,
+        "couples_none": couples is not None and not evidence.solvable,
+        "couples_together": any(one == other != UNMATCHED for one, other in held),
         **{term: WORDS[term](market) for term in ("projects", *FEATURE_TERMS)},
         "free_seat_in_full_group": any(_has_barred_seat(market, each) for each in listed),
         "minimums_none": market.minimums is not None and not evidence.solvable,

@@ -32,7 +32,8 @@ def compare_filtered(comparison: Comparison, tasks: Sequence[Task]) -> None:
     schedule, market = comparison.schedule, comparison.problem.market
     rng = schedule.rng("must run")
     drawn = schedule.thorough or market.features or rng.random() < MUST_RUN_SHARE
-    if drawn and not schedule.large:  # It leaves few methods, and their search can be long.
+    # It leaves few methods, and their search can be long. Among people it has no meaning.
+    if drawn and not schedule.large and market.people is None:
         firms = range(len(market.firms))
         must_run = tuple(sorted(rng.sample(firms, min(len(firms), rng.choice([1, 1, 2, 9])))))
         pairs = (require, forbid) if rng.random() < 0.25 else ((), ())

@@ -117,7 +117,7 @@ def variants(market: Market, rng: Random) -> Iterator[tuple[str, Document, int]]
     yield "reordering the profiles", document | {"profiles": profiles[::-1]}, 1
     yield REPEATING, document | {"profiles": [*profiles, rng.choice(profiles)]}, 1
     other = shuffled_copy("-")
-    union = {key: other[key] | copy[key] for key in (*COUNTS, "groups")}
+    union = {key: other[key] | copy[key] for key in (*COUNTS, "groups", "couples")}
     pairs = zip(other["profiles"], copy["profiles"], strict=True)
     union["profiles"] = [{side: one[side] | two[side] for side in LISTED} for one, two in pairs]
     yield UNION, union, 2

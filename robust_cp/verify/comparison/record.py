@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, assert_never
@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias, assert_never
 import numpy as np
 
 from robust_cp.market import Assignment, Problem
-from robust_cp.market.assignments import named_pairs
+from robust_cp.market.assignments import pair_list
 from robust_cp.market.features import UnsupportedError
 from robust_cp.runtime.deadline import Allowance, Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError
@@ -178,7 +178,10 @@ class Comparison:
     def describe(self, assignment: Assignment | MatchingKey) -> str:
         """A matching in a few words, with its first flaw if it has one."""
         market, assignment = self.problem.market, np.array(assignment, np.int32)
-        pairs = [f"{w}:{f}" for w, f in named_pairs(market.named(assignment))]
+        held = pair_list(assignment)
+        if market.people is not None:  # A pair is shown once, unless only one of the two holds it.
+            held = [(one, other) for one, other in held if one <= other or assignment[other] != one]
+        pairs = [f"{market.workers[worker]}:{market.firms[firm]}" for worker, firm in held]
         if len(pairs) > _PAIRS_SHOWN:
             pairs[_PAIRS_SHOWN:] = ["..."]
         text = "{" + " ".join(pairs) + "}"
@@ -191,6 +194,11 @@ class Comparison:
             self.cut_short = True
 
 
+def pair_of_firms(firms: Iterable[str | None]) -> str:
+    """A couple's pair as `str(market)` writes it."""
+    return "+".join(firm or "-" for firm in firms)
+
+
 def _describe_flaw(flaw: Violation) -> str:
     match flaw.kind:
         case "blocking" | "unacceptable":
@@ -199,7 +207,7 @@ def _describe_flaw(flaw: Violation) -> str:
             return f"{flaw.firm or flaw.worker} is over its capacity"
         case "couple_blocking" | "couple_unacceptable":
             fault = flaw.kind.removeprefix("couple_")
-            return f"couple {flaw.worker} with {flaw.firm} is {fault} in {flaw.profile}"
+            return f"{flaw.worker}:{pair_of_firms(flaw.firm)} is {fault} in {flaw.profile}"
         case "minimum":
             return f"{flaw.firm} is below its minimum"
         case "coalition":

@@ -31,13 +31,14 @@ from itertools import islice
 from random import Random
 from typing import Literal, NamedTuple, TypeAlias
 
-from robust_cp.market import OBJECTIVES, Market, Objective, Problem
+from robust_cp.market import Market, Objective, Problem
 from robust_cp.market.features import UnsupportedError, require_support, supports
+from robust_cp.market.problem import objectives_of
 from robust_cp.solver import dispatch
 from robust_cp.solver.method_table import PRINTED
 from robust_cp.verify.comparison.evidence import OUTCOMES, ListingOutcome
 from robust_cp.verify.comparison.replies import DECISION, OPTIMA, Focus, Question
-from robust_cp.verify.plan import FEATURE_OPENING, Plan
+from robust_cp.verify.plan import MODEL_OPENING, Plan
 from robust_cp.verify.subjects import (
     ALL_METHODS,
     AUTO,
@@ -53,7 +54,7 @@ Depth: TypeAlias = Literal["thorough", "full", "sampled"]
 Outcomes: TypeAlias = frozenset[ListingOutcome]
 
 # `verify` with no options runs this many markets, none of them sampled.
-PLAIN_RUN = FEATURE_OPENING.stop
+PLAIN_RUN = MODEL_OPENING.stop
 # Markets before this number are interpreted, so that a short run need not wait for the compiler.
 FIRST_COMPILED = 175
 INTERPRETED_EVERY = 5  # Later, one in this many still is. No market at scale has such a number.
@@ -272,7 +273,7 @@ def _promised(plan: Plan) -> Question:
 
 def _needed_at_scale(problem: Problem, seed: int, focus: Focus | None) -> Question:
     """The one optimum that all methods are asked for, unless it would be NP-hard."""
-    objectives = OBJECTIVES if problem.has_rotations else quick_optima(problem)
+    objectives = objectives_of(problem.market) if problem.has_rotations else quick_optima(problem)
     if not objectives:
         return DECISION
     if focus is not None:
@@ -425,7 +426,9 @@ def _choose_questions(
     On a small market, a subject with many objectives gets a single question unless the outcome
     is among `further_on`.
     """
-    optima = _optima_for(OBJECTIVES if name == AUTO else ALL_METHODS[name].objectives)
+    allowed = objectives_of(setting.problem.market)
+    claimed = allowed if name == AUTO else ALL_METHODS[name].objectives
+    optima = _optima_for(tuple(filter(allowed.__contains__, claimed)))
     if name != AUTO and not subject_row(name).takes_costs:
         optima = tuple(question for question in optima if not question.with_costs)
     every = (DECISION, *optima)
@@ -444,7 +447,7 @@ def _choose_questions(
     if setting.thorough or len(optima) <= 2:
         return (Questions(ALWAYS, every),)
     # Without a listing, answers can only be compared with each other, so all share one optimum.
-    shared = _shared_question(setting.seed)
+    shared = _shared_question(setting.seed, allowed)
     further = (every, ()) if setting.problem.has_rotations else ((DECISION,), optima)
     return (
         Questions(INCOMPLETE, among(DECISION, needed, shared)),
@@ -454,8 +457,8 @@ def _choose_questions(
 
 
 @lru_cache(maxsize=1)  # Every subject of a market asks for it, and seeding a generator is slow.
-def _shared_question(seed: int) -> Question:
-    return _rng(seed, "shared question").choice(OPTIMA)
+def _shared_question(seed: int, objectives: tuple[Objective, ...]) -> Question:
+    return _rng(seed, "shared question").choice(_optima_for(objectives))
 
 
 @cache

@@ -1,12 +1,13 @@
 """A market under construction: plain lists that generators edit in place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from robust_cp.market import Ints, Lists, Market, Names, Profile
+from robust_cp.market.couples import Couples
 from robust_cp.market.groups import Groups
 from robust_cp.market.lists import default_profile_name
 
@@ -35,6 +36,8 @@ class MarketDraft:
     """For each profile the workers' lists and the firms', and each firm's capacity.
 
     The features are added last, since the edits that add or renumber agents do not know of them.
+    `people` have the workers' lists, and there are no firms'. Each of the `couples` is two workers,
+    of whom the first has the couple's list, in codes of pairs. So edits of lists serve for both.
     """
 
     profiles: list[tuple[Rows, Rows]]
@@ -42,6 +45,8 @@ class MarketDraft:
     groups: GroupsDraft | None = None
     minimums: list[int] | None = None
     places: list[int] | None = None
+    couples: list[tuple[int, int]] = field(default_factory=list)
+    people: bool = False
 
     def copy_first(self) -> tuple[Rows, Rows]:
         """Add a profile equal to the first, and return it."""
@@ -58,8 +63,10 @@ class MarketDraft:
         return all(type(entry) is int or len(entry) == 1 for row in rows for entry in row)
 
     def names(self) -> tuple[Names, Names]:
-        """The workers are w1, w2, ... and the firms f1, f2, ..."""
+        """The workers are w1, w2, ... and the firms f1, f2, ... People are p1, p2, ..."""
         workers, firms = map(len, self.profiles[0])
+        if self.people:
+            return numbered_names("person", workers), numbered_names("person", workers)
         return numbered_names("worker", workers), numbered_names("firm", firms)
 
     def set_groups(self, groups: GroupsDraft) -> None:
@@ -72,25 +79,35 @@ class MarketDraft:
 
     def market(self, description: str = "") -> Market:
         """The finished market."""
-        workers, firms = map(len, self.profiles[0])
-        profiles = tuple(
-            Profile(
-                default_profile_name(position),
-                Lists.from_rows(by_worker, firms),
-                Lists.from_rows(by_firm, workers),
-                Lists.from_rows(self.groups.lists[position], workers) if self.groups else None,
-            )
-            for position, (by_worker, by_firm) in enumerate(self.profiles)
-        )
+        names, couples = self.names(), None
+        if self.couples:
+            couples = Couples(numbered_names("couple", len(self.couples)), np.array(self.couples))
         return Market(
-            *self.names(),
+            *names,
             np.array(self.capacities, np.int64),
-            profiles,
+            tuple(self._profile(position, couples) for position in range(len(self.profiles))),
             description,
             groups=self.groups.groups() if self.groups else None,
             minimums=_unless_all(self.minimums, 0),
             worker_capacities=_unless_all(self.places, 1),
+            couples=couples,
+            people=names[0] if self.people else None,
         )
+
+    def _profile(self, position: int, couples: Couples | None) -> Profile:
+        name, (by_worker, by_firm) = default_profile_name(position), self.profiles[position]
+        workers, firms = len(by_worker), len(by_firm)
+        if self.people:
+            lists = Lists.from_rows(by_worker, workers)
+            return Profile(name, lists, lists)
+        of_firms = Lists.from_rows(by_firm, workers)
+        if couples is None:
+            groups = Lists.from_rows(self.groups.lists[position], workers) if self.groups else None
+            return Profile(name, Lists.from_rows(by_worker, firms), of_firms, groups)
+        joint = {first: by_worker[first] for first, _ in self.couples}
+        singles = Lists.from_rows([[] if w in joint else r for w, r in enumerate(by_worker)], firms)
+        of_couples = Lists.from_rows(list(joint.values()), (firms + 1) ** 2)
+        return couples.with_members_lists(Profile(name, singles, of_firms, couples=of_couples))
 
 
 def _unless_all(counts: list[int] | None, usual: int) -> Ints | None:
@@ -105,5 +122,5 @@ def flat(row: list[Any]) -> list[Any]:
 
 @lru_cache(maxsize=32)
 def numbered_names(side: str, size: int) -> Names:
-    """The names w1, w2, ... for the side "worker", and likewise for "firm" and "group"."""
+    """The names w1, w2, ... for the side "worker", and likewise for the others."""
     return Names(side, (f"{side[0]}{i + 1}" for i in range(size)))

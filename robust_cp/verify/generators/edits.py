@@ -50,6 +50,11 @@ def _boundary(row: list[int], partners: set[int]) -> int:
     return max((i + 1 for i, other in enumerate(row) if other in partners), default=0)
 
 
+def put_first(row: list[Any], best: list[Any]) -> None:
+    """Move these entries to the head of a strict list, or add them there."""
+    row[:] = best + [entry for entry in row if entry not in best]
+
+
 def some_agents(rng: Random, total: int, number: int, most: int | None) -> list[int]:
     """A random sample of `number` of a side's `total` agents, but no more than `most`."""
     if most is not None:

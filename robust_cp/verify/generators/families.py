@@ -9,11 +9,12 @@ from robust_cp.market.problem import require_choice
 from robust_cp.methods.lattice.rotations import rotations
 from robust_cp.runtime.errors import MarketError, TooLargeError
 from robust_cp.verify.arguments import chance, whole
-from robust_cp.verify.generators import blocks, city, edits, projects
+from robust_cp.verify.generators import blocks, city, couples, edits, projects, residency, roommates
 from robust_cp.verify.generators.cultures import CULTURES, first_profile
 from robust_cp.verify.generators.draft import FIRM_SIDE, WORKER_SIDE, MarketDraft
 
-FAMILIES = (*CULTURES, "city", "projects", "blocks", "3sat")
+FAMILIES = (*CULTURES, "city", "projects", "roommates", "residency", "blocks", "3sat")
+_ONE_PROFILE = ("xor", "city", "projects", "roommates", "residency")  # unless a type is given
 THRESHOLD = 4.26  # clauses for each variable at which random 3-SAT is hardest
 MAX_GENERATED = 200_000_000  # list entries; they are built as Python lists
 MAX_BANDS = 100
@@ -43,6 +44,7 @@ class _Settings:
     bands: int | None
     minimum: int
     places: int
+    coupled: float | None
 
 
 def generate(
@@ -67,6 +69,7 @@ def generate(
     bands: int | None = None,
     minimum: int = 0,
     places: int = 1,
+    coupled: float | None = None,
 ) -> Market:
     """A made-up market with `size` workers (variables, for "3sat").
 
@@ -77,7 +80,8 @@ def generate(
 
     Every firm gets the `minimum`, and every worker the `places`. The family "projects" has `groups`
     supervisors, each with a `limit`, who rank in `bands` (0 for strict lists). There q counts
-    supervisors.
+    supervisors. In a "residency", the share `coupled` of the workers are in couples. For
+    "roommates", `size` counts people, and the smaller of p and q change.
 
     >>> generate("opposed", 6, type=(1, 3), seed=1).type
     (1, 3)
@@ -91,7 +95,7 @@ def generate(
     require_choice(change, edits.CHANGES, "change")
     size, seed = whole(size, "size", most=limits.MAX_AGENTS), whole(seed, "seed", least=None)
     if profiles is None:
-        profiles = 1 if family in ("xor", "city", "projects") and type is None else 2
+        profiles = 1 if family in _ONE_PROFILE and type is None else 2
     settings = _Settings(
         family=family,
         size=size,
@@ -112,6 +116,7 @@ def generate(
         bands=_optional_count(bands, "bands", MAX_BANDS),
         minimum=whole(minimum, "minimum", most=limits.MAX_CAPACITY),
         places=whole(places, "places", most=limits.MAX_CAPACITY),
+        coupled=None if coupled is None else chance(coupled, "coupled"),
     )
     _require_features_fit(settings)
     rng, matching = Random(seed), None
@@ -119,6 +124,10 @@ def generate(
         draft = _city(rng, settings)
     elif family == "projects":
         draft = _projects(rng, settings)
+    elif family == "roommates":
+        draft = _roommates(rng, settings)
+    elif family == "residency":
+        draft = _residency(rng, settings)
     elif family == "blocks":
         draft = _blocks(rng, settings)
     elif family == "3sat":
@@ -191,6 +200,41 @@ def _projects(rng: Random, settings: _Settings) -> MarketDraft:
     return projects.scheme(lists, seats, supervisor_of, limit)
 
 
+def _roommates(rng: Random, settings: _Settings) -> MarketDraft:
+    people, choices = settings.size, settings.choices
+    _require_model_fits(settings, (people if choices is None else min(choices, people)) // 2)
+    p, q = settings.type or (None, None)
+    changed = min(people if n is None else whole(n, "type", most=people) for n in (p, q))
+    draft = roommates.uniform(rng, people, choices)
+    _add_profiles(rng, draft, settings, (changed, 0))
+    return draft
+
+
+def _residency(rng: Random, settings: _Settings) -> MarketDraft:
+    longest = residency.CHOICES if settings.choices is None else settings.choices
+    longest = min(longest, settings.size)
+    _require_model_fits(settings, 2 * longest)
+    coupled = residency.COUPLED if settings.coupled is None else settings.coupled
+    draft, rows = residency.applications(rng, settings.size, coupled, longest, settings.spread)
+    couples.with_couples(draft, {(2 * c, 2 * c + 1): row for c, row in enumerate(rows)})
+    changed = _changed_lists(settings.type, settings.size, len(draft.capacities))
+    _add_profiles(rng, draft, settings, changed)
+    return draft
+
+
+def _require_model_fits(settings: _Settings, length: int) -> None:
+    """Refuse what roommates and a residency leave no choice in, and too many lists of `length`."""
+    _refuse_settings(
+        settings.family,
+        firms=settings.firms is not None,
+        capacity=settings.capacity is not None,
+        planted=settings.planted,
+        clauses=settings.clauses is not None,
+        complete=settings.complete,
+    )
+    _require_room(whole(settings.size, "size", least=1), 0, settings.profiles, length)
+
+
 def _require_classes_fit(settings: _Settings) -> None:
     """Refuse the settings that mean nothing where the firms rank their applicants in classes."""
     _refuse_settings(
@@ -208,7 +252,9 @@ def _require_features_fit(settings: _Settings) -> None:
     if family != "projects":
         given = {"groups": settings.groups, "limit": settings.limit, "bands": settings.bands}
         _refuse_settings(family, **{name: value is not None for name, value in given.items()})
-    if family in ("blocks", "3sat"):
+    if family != "residency":
+        _refuse_settings(family, coupled=settings.coupled is not None)
+    if family in ("roommates", "residency", "blocks", "3sat"):
         _refuse_settings(family, minimum=minimum > 1, places=settings.places != 1)
     if settings.planted and (minimum > 1 or settings.places != 1):
         raise MarketError("planted: no matching is planted with a minimum or places. Leave it out.")

@@ -11,7 +11,7 @@ from typing import Any
 
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.ties import TIES, Ties
-from robust_cp.verify.generators import edits, mix
+from robust_cp.verify.generators import couples, edits, mix, roommates
 from robust_cp.verify.generators.cultures import first_profile
 from robust_cp.verify.generators.draft import FIRM_SIDE, GroupsDraft, MarketDraft, Rows, flat
 from robust_cp.verify.generators.fitting import fit, without
@@ -22,6 +22,8 @@ FROM_THE_MIX = 0.25  # the share that begin as a market of `mix`, with its edges
 UNRANKED_SHARE = 0.12  # in which nobody ranks the workers
 # The most agents a side, unless the scope asks for more. Several places multiply the matchings.
 LARGEST, LARGEST_WITH_PLACES = 7, 5
+# These are not added to a plain market, but drawn whole.
+MODEL_DRAFTS = {"roommates": roommates.draft, "couples": couples.draft}
 
 
 def candidates(
@@ -40,9 +42,12 @@ def candidates(
     tied = always_tied and scope.allows_ties
     while True:
         terms = rng.choices(feature_sets, weights)[0]
-        draft = _plain_draft(rng, scope, ties, terms, tied)
-        add(rng, draft, scope, terms)
-        unranked = scope.allows_ties and rng.random() < UNRANKED_SHARE
+        if terms[0] in MODEL_DRAFTS:
+            draft = MODEL_DRAFTS[terms[0]](rng, scope, tied)
+        else:
+            draft = _plain_draft(rng, scope, ties, terms, tied)
+            add(rng, draft, scope, terms)
+        unranked = scope.allows_ties and rng.random() < UNRANKED_SHARE and not draft.people
         if unranked:
             _tie_all_workers(draft)
         rule = ties or _choose_tie_rule(rng, draft, unranked)

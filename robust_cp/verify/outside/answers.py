@@ -16,7 +16,8 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Names
 from robust_cp.market.assignments import as_key, in_rows
 from robust_cp.market.values import whole_value
-from robust_cp.runtime.errors import MarketError, TimeLimitError, counted, show
+from robust_cp.runtime.errors import MarketError, TimeLimitError, show
+from robust_cp.runtime.words import PEOPLE_WORDS, how_many, using, worded
 from robust_cp.verify.outside.faults import SolverFault
 from robust_cp.verify.outside.given import Given
 
@@ -29,6 +30,7 @@ _SHAPES = (
     "or each worker's firm in order"
 )
 _SHAPES_WITH_PLACES = "Give worker to list of firms, or (worker, firm) pairs"
+_SHAPES_FOR_PEOPLE = "Give person to partner, pairs of people, or each person's partner in order"
 _STATUSES = ("found", "none", "unknown")
 _COLLECTIONS = (list, tuple, set, frozenset, deque, np.ndarray)
 
@@ -84,6 +86,7 @@ class Reader:
     """Reads the matchings of one market, which the solver was `given` in some form.
 
     If workers have `several_places`, a mapping to lists goes by worker, and otherwise by firm.
+    In a market of people, `workers` is `firms`.
     """
 
     workers: Names
@@ -92,11 +95,20 @@ class Reader:
     several_places: bool = False
 
     @property
+    def _of_people(self) -> bool:
+        return self.workers is self.firms
+
+    @property
     def _shapes(self) -> str:
+        if self._of_people:
+            return _SHAPES_FOR_PEOPLE
         return _SHAPES_WITH_PLACES if self.several_places else _SHAPES
 
     def read(self, matching: object) -> PlainMatching:
         """Each worker's firm or firms. Raises `SolverFault` if it is no matching of this market."""
+        if self._of_people:
+            with using(PEOPLE_WORDS):
+                return self._partners(matching)
         if self.several_places:
             pairs = [pair for pair in self._pairs(matching) if pair[1] != UNMATCHED]
             if len(set(pairs)) < len(pairs):
@@ -110,25 +122,42 @@ class Reader:
             firm_of[worker] = firm
         return tuple([firm_of.get(worker, UNMATCHED) for worker in range(len(self.workers))])
 
+    def _partners(self, matching: object) -> PlainMatching:
+        """Each person's partner. A pair may be given once, or by each of the two."""
+        names = (*self.workers, "nobody")  # As an index, UNMATCHED picks the last.
+        partner_of: dict[int, int] = {}
+        for person, partner in self._pairs(matching):
+            if person == partner:
+                detail = f"pairs {names[person]} with themselves. Give a single person no partner"
+                raise SolverFault("garbage", detail, "self")
+            for one, other in ((person, partner), (partner, person)):
+                if one != UNMATCHED and partner_of.setdefault(one, other) != other:
+                    both = f"{names[one]} is with {names[partner_of[one]]} and with {names[other]}"
+                    detail = (
+                        f"gives partners who do not name each other: {both} in {show(matching)}"
+                    )
+                    raise SolverFault("garbage", detail, "mutual")
+        return tuple([partner_of.get(person, UNMATCHED) for person in range(len(self.workers))])
+
     def _pairs(self, matching: Any) -> Iterable[tuple[int, int]]:
         """The (worker, firm) pairs of a matching in any of the shapes that `_shapes` names."""
         if isinstance(matching, np.ndarray):
             matching = matching.tolist()
-        if hasattr(matching, "columns") and {"worker", "firm"} <= set(matching.columns):
-            matching = list(zip(matching["worker"], matching["firm"], strict=True))  # `to_frame`
+        for one, other in (("worker", "firm"), ("person", "partner")):  # as from `to_frame`
+            if hasattr(matching, "columns") and {one, other} <= set(matching.columns):
+                matching = list(zip(matching[one], matching[other], strict=True))
         if hasattr(matching, "keys"):  # This includes a pandas Series, whose index holds the keys.
             # Some solvers' subclasses of dict keep `keys` and indexing current, but not `items`.
             matching = {key: matching[key] for key in matching.keys()}  # noqa: SIM118
-            if self.several_places:
+            if self.several_places or self._of_people:
                 return self._by_worker(matching)
             if any(isinstance(held, _COLLECTIONS) for held in matching.values()):
                 return self._by_firm(matching)
             return [self._pair(worker, firm) for worker, firm in matching.items()]
         if isinstance(matching, Iterable) and not isinstance(matching, str | bytes):
             items = list(islice(matching, len(self.workers) + MAX_LISTED))
-            if all(
-                isinstance(item, list | tuple | np.ndarray) and len(item) == 2 for item in items
-            ):
+            pair_types = _COLLECTIONS if self._of_people else (list, tuple, np.ndarray)
+            if all(isinstance(item, pair_types) and len(item) == 2 for item in items):
                 return [self._pair(worker, firm) for worker, firm in items]
             in_order = not isinstance(matching, set | frozenset)
             if in_order and not any(isinstance(item, (*_COLLECTIONS, Mapping)) for item in items):
@@ -168,9 +197,9 @@ class Reader:
     def _in_order(self, firms: Sequence[object]) -> list[int]:
         """Read a list with a firm for each worker. In such a list a number is a position."""
         if len(firms) != len(self.workers):
-            wanted = f"one for each of {counted(len(self.workers), 'worker')}"
+            wanted = f"one for each of {how_many(len(self.workers), 'worker')}"
             detail = (
-                f"gave {show(firms)}: {counted(len(firms), 'firm')}, not {wanted}. {self._shapes}"
+                f"gave {show(firms)}: {how_many(len(firms), 'firm')}, not {wanted}. {self._shapes}"
             )
             raise SolverFault("garbage", detail, SHAPE)
         return [
@@ -218,5 +247,6 @@ class Reader:
             )
         if not 0 <= number < len(side):
             detail = f"gives {side.side} number {show(number)} of {len(side)}"
-            raise SolverFault("garbage", f"{detail}. Count from 0, with -1 for no firm", SHAPE)
+            advice = worded("Count from 0, with -1 for no firm")
+            raise SolverFault("garbage", f"{detail}. {advice}", SHAPE)
         return number

@@ -20,10 +20,8 @@ SolverFunction: TypeAlias = Callable[..., object]
 T = TypeVar("T")
 
 
-def require_function(function: object, given: Given) -> None:
+def require_function(function: object, given: Given, parameters: Sequence[str]) -> None:
     """Raise `MarketError` unless the function can be called with a market in the form `given`."""
-    three = given in ("dicts", "arrays")
-    parameters = ["workers", "firms", "capacities"] if three else [given]
     wanted = f"solver({', '.join(parameters)})"
     if not callable(function):
         raise MarketError(f"solver: {show(function)} is not a function. Give one, as {wanted}.")

@@ -9,6 +9,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Ints, Lists, Market, Names
 from robust_cp.market.document import VERSION
 from robust_cp.market.lists import default_profile_name
+from robust_cp.market.objectives import SIDES
 from robust_cp.market.ties import DEFAULT_TIES, Ties
 from robust_cp.runtime.errors import MarketError
 from robust_cp.verify.scope import Scope
@@ -52,11 +53,16 @@ class PlainMarket:
 
 def arguments(plain: PlainMarket, given: Given) -> dict[str, Any]:
     """A function's arguments, in order and by name. The solver may change them as it likes."""
+    people = plain.workers is plain.firms
     match given:
         case "document":
             return {"document": _document(plain)}
         case "market":
             return {"market": plain.market()}
+        case "dicts" if people:
+            return {"people": _named_profile(plain, 0)["workers"]}
+        case "arrays" if people:
+            return {"people": _table(plain.profiles[0][0], len(plain.workers) - 1)}
         case "dicts":
             seats = dict(zip(plain.firms.all, plain.capacities, strict=True))
             return {**_named_profile(plain, 0), "capacities": seats}
@@ -79,17 +85,30 @@ def as_json(plain: PlainMarket, given: Given) -> dict[str, Any]:
     return named["document"] if given == "document" else named
 
 
-def narrowed(scope: Scope, given: Given, ties: Ties) -> Scope:
+def parameters(scope: Scope, given: Given) -> list[str]:
+    """The names of a function's `arguments`."""
+    if given in ("document", "market"):
+        return [given]
+    return ["people"] if scope.roommates else ["workers", "firms", "capacities"]
+
+
+def narrowed(scope: Scope, given: Given, ties: Ties, promise: str = "decision") -> Scope:
     """The scope without the markets that the form `given` cannot hold, or features not asked for.
 
-    Raises `MarketError` if the scope or the tie rule explicitly asks for what the form cannot hold.
+    Raises `MarketError` if the scope or the tie rule explicitly asks for what the form cannot hold,
+    or if the solver's `promise` has no meaning there.
     """
+    if scope.roommates and promise in SIDES:
+        raise MarketError(
+            f"promises: {promise} has no meaning among roommates, who all rank each other. "
+            "Use egalitarian for their total rank."
+        )
     scope = replace(scope, plain=not scope.asks_for_features)
     if given in ("document", "market"):
         return scope
-    if scope.asks_for_features:
+    if scope.asks_for_features and scope.models != ["roommates"]:
         raise MarketError(
-            f"given: {given} hold no groups, minimums or places. Take the document instead."
+            f"given: {given} hold no groups, minimums, places or couples. Take the document."
         )
     if scope.profiles not in (None, 1):
         raise MarketError(
@@ -125,8 +144,13 @@ def _document(plain: PlainMarket) -> dict[str, Any]:
 def _add_features(document: dict[str, Any], market: Market) -> None:
     written = market.to_dict(full=True)
     document["profiles"] = written["profiles"]
-    if market.groups is not None:
-        document["groups"] = written["groups"]
+    document |= {key: written[key] for key in ("groups", "couples") if key in written}
+    if market.people is not None:
+        del document["capacities"]
+    members = {member for two in written.get("couples", {}).values() for member in two}
+    for profile in written["profiles"] if members else ():  # Only the singles are under "workers".
+        lists = profile.get("workers", {})
+        profile["workers"] = {name: row for name, row in lists.items() if name not in members}
     for key, names in (("minimums", market.firms), ("worker_capacities", market.workers)):
         if (counts := getattr(market, key)) is not None:
             document[key] = dict(zip(names.all, counts.tolist(), strict=True))

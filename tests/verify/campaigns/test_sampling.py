@@ -83,7 +83,7 @@ def test_a_subject_that_is_named_runs_on_every_market(subject):
 def test_a_wrong_oracle_is_outvoted_though_only_two_judges_were_drawn(monkeypatch):
     matchings = brute.matchings
     monkeypatch.setattr(brute, "matchings", lambda *given: islice(matchings(*given), 1))
-    findings = run_batch(Plan(scope=parse("strict")), (300, 320)).findings
+    findings = run_batch(Plan(scope=parse("strict")), (PLAIN_RUN, PLAIN_RUN + 20)).findings
     assert {finding.method for finding in findings} == {"brute"}
 
 

@@ -11,7 +11,7 @@ import robust_cp as rc
 from robust_cp import strategies
 from robust_cp.verify import scope
 from robust_cp.verify.generators.families import generate
-from robust_cp.verify.plan import FEATURE_OPENING, Plan
+from robust_cp.verify.plan import FEATURE_OPENING, MODEL_OPENING, Plan
 from tests import reference
 
 MARKETS = 300
@@ -111,10 +111,12 @@ def test_a_mutual_group_lists_exactly_those_who_apply_to_any_of_its_firms():
 
 def test_a_default_run_adds_features_and_leaves_the_other_markets_as_they_were():
     mixed, plain = Plan(), Plan(scope=scope.parse("plain"))
-    for index in [*range(20), *range(295, 325)]:
+    for index in [*range(20), *range(295, 365)]:
         problem = mixed.problem(index)[0]
-        if index in FEATURE_OPENING or index in (302, 312, 322):
-            assert problem.market.features
+        if index in FEATURE_OPENING or index in (342, 352, 362):
+            assert scope.parse("features").covers(problem.market)
+        elif index in MODEL_OPENING or index == 353:
+            assert scope.parse("roommates couples").covers(problem.market)
         else:
             assert problem == plain.problem(index)[0]
 
