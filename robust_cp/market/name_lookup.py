@@ -5,9 +5,10 @@ stored end to end as bytes, beside a compact hash table with linear probing.
 """
 
 import random
+import re
 from collections.abc import Sequence
 from itertools import chain, islice, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from robust_cp.runtime.jit import Loop, step
 
 MANY = 1_000_000  # With fewer entries, loading the compiled loop costs more than it saves.
 _PART = 200_000  # entries between two checks of the clock
+_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
 _BLOCK = 256  # names whose slots are fetched together
 
 
@@ -33,7 +35,7 @@ class _HashTable(NamedTuple):
 def indices(
     rows: Sequence[Sequence[object]], start: Ints, names: Names, deadline: Deadline
 ) -> Ints | None:
-    """The agents that the rows' entries name; None unless each is exactly a name.
+    """The agents that the rows' entries name; None unless all are exact names, or all integers.
 
     `start` is where each row starts among all the entries, with their number last.
     """
@@ -42,10 +44,21 @@ def indices(
         if total >= MANY and (found := _by_table(rows, start, names, deadline)) is not None:
             return found
         entries = paced_in_batches(chain.from_iterable(rows), deadline)
-        agents = map(names.index.__getitem__, entries)  # type: ignore[arg-type]
+        agents = map(_index_for(rows, names, deadline).__getitem__, entries)
         return np.fromiter(agents, index_type(len(names)), total)
     except (KeyError, TypeError):
         return None
+
+
+def _index_for(
+    rows: Sequence[Sequence[object]], names: Names, deadline: Deadline
+) -> dict[Any, int]:
+    """Each agent by its name or, if the rows hold only integers, by the number that it spells."""
+    # Every entry is looked at, because True would otherwise be found as 1.
+    if not all(set(map(type, row)) <= {int} for row in paced_in_batches(rows, deadline)):
+        return names.index
+    spelt = ((name, agent) for name, agent in names.index.items() if _NUMBER.fullmatch(name))
+    return {int(name): agent for name, agent in paced_in_batches(spelt, deadline)}
 
 
 def _by_table(
