@@ -65,7 +65,7 @@ SUPPORT: dict[Kind, dict[str, tuple[str, ...]]] = {
         "definition": _ALL_FILTERED, "scoring": _ALL_FILTERED, "checker": _ALL_FILTERED,
         "prover": _ALL_FILTERED, "explain": _ALL_FILTERED, "nearest": _ALL_FILTERED,
         "rematch": _WIDER_FILTERED, "report": _ALL_FILTERED, "merging": _ALL,
-        "lottery": _ALL, "applicants": _WIDER, "structure": (),
+        "lottery": _ALL, "applicants": _ALL, "structure": (),
     },
     # Theorems of the plain model. Here a feature is listed if the theorem still holds with it.
     # Where one does not hold, the code takes a general route, and refuses only if it has none.

@@ -10,6 +10,7 @@ from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.display import for_people
 from robust_cp.runtime.errors import MarketError, TimeLimitError, show
 from robust_cp.solver.dispatch import solve_problem
 from robust_cp.solver.enumeration import assignments, draws, total
@@ -45,6 +46,7 @@ def solve(
     optimal : {"workers", "firms", "egalitarian", "regret", "placed"}, optional
         Place the most workers, and among such matchings minimise the workers' total rank, the
         firms', both sides', or the worst rank. "placed" then minimises the `costs`, if any.
+        People have no sides, so for them "egalitarian" is everyone's total rank, counted once.
     time_limit : float, optional
         Seconds; by default there is no limit.
     ties : {"super", "strong", "weak"}, optional
@@ -61,7 +63,8 @@ def solve(
         Consider only matchings in which these firms hold someone. True stands for all the firms.
     costs : mapping, optional
         A number for each (worker, firm), or a mapping from firm to number for each worker. A pair
-        left out costs 0. Without `optimal` the least total is found, however few it places.
+        left out costs 0. Without `optimal` the least total is found, however few it places. A pair
+        of people costs what is given for (a, b) plus what is given for (b, a).
 
     Returns
     -------
@@ -93,8 +96,10 @@ def solve(
             market, ties, independent, require, forbid, costs, deadline, must_run
         )
     except TimeLimitError:
-        return Result("unknown", None, method)
-    return solve_problem(problem, deadline, method, optimal)
+        result = Result("unknown", None, method)
+    else:
+        result = solve_problem(problem, deadline, method, optimal)
+    return result if market.people is None else for_people(result)
 
 
 def matchings(
