@@ -7,6 +7,8 @@ These words are used throughout:
 - A *violation* is a pair that blocks in some profile, alone or in a coalition, or is matched though
   unacceptable there. It *spoils* the matching. A *constraint* forbids one pair's violation in one
   profile.
+- A pair of people counts once, with the earlier first. A couple's *choice* of two firms counts as a
+  pair too.
 - A *conflict* is an unsatisfiable set of constraints: no candidate meets them all. To *trim* it is
   to reduce it to a minimal unsatisfiable subset.
 - An *excused* pair is one whose constraints are left out in every profile but the anchor.
@@ -19,6 +21,10 @@ On a larger one, conflicts come from `refutation` or, under weak ties, from `rel
     search_space      a set of matchings as a formula, over rotations or over pairs
     anchors           the search space of one profile's stable matchings, and whether it is small
     violations        the literals under which each pair spoils a matching of a search space
+    willingness       the literals under which an agent would take a newcomer
+    couples           a couple's choice in the form of a pair, and the mixes that it needs
+    couple_violations the literals under which each choice spoils a matching
+    odd_cycles        the conflict behind an odd cycle of people, at any size
     opening           a matching that opens the firms that must run, or why there is none
     refutation        conflicts from the elimination steps of a certificate
     relaxation        candidates that meet only some constraints, by the search over cut-offs

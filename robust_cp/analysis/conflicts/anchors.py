@@ -1,15 +1,20 @@
 """The stable matchings of one profile as a search space, and whether its formula is small."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import acceptable_choices
 from robust_cp.analysis.conflicts.search_space import (
+    PairFilter,
     Space,
     acceptable_pairs,
     fixed_size_space,
+    mirrored,
     pair_space,
     rotation_space,
 )
-from robust_cp.analysis.conflicts.violations import PairFilter, possible_violations
+from robust_cp.analysis.conflicts.violations import possible_violations
 from robust_cp.market import Ints, Problem, Profile, Ties
 from robust_cp.market.features import supports
 from robust_cp.market.problem import single_profile_problem
@@ -78,7 +83,8 @@ def stable_space(problem: Problem, anchor: Profile, deadline: Deadline) -> Space
         return None if linked is None else rotation_space(problem.market, linked)
     market = problem.market
     if not has_critical_sets(own):
-        space = pair_space(market, possible_pairs(own, deadline), deadline)
+        choices = acceptable_choices(market, [anchor])
+        space = pair_space(market, possible_pairs(own, deadline), choices, deadline)
     else:
         pairs = Narrowing(own, deadline)
         if pairs.best_for("workers") is None or (bests := pairs.best_for("firms")) is None:
@@ -100,6 +106,8 @@ def require_stable(
 def possible_pairs(own: Problem, deadline: Deadline) -> Ints:
     """The sorted keys of a profile's acceptable pairs, less those that the bounds rule out."""
     market = own.market
+    if market.people is not None:  # The bounds of the doubled market hold for people.
+        own = replace(own, market=replace(market, people=None))
     if not market.features or not supports(own, "method", "deferred"):
         return acceptable_pairs(market, market.profiles, deadline)
     from robust_cp.methods.deferred.bounds import live_pairs
@@ -108,4 +116,5 @@ def possible_pairs(own: Problem, deadline: Deadline) -> Ints:
     pairs = Pairs(own, deadline)
     live = live_pairs(pairs, deadline)
     keys = pair_keys(market, pairs.worker, pairs.firm)
-    return keys[:0] if live is None else keys[live]
+    keys = keys[:0] if live is None else keys[live]
+    return keys if market.people is None else np.intersect1d(keys, mirrored(market, keys))

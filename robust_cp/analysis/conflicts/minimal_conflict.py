@@ -11,12 +11,20 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import acceptable_choices
 from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, Undecided
 from robust_cp.analysis.conflicts.scenarios import Constraint
-from robust_cp.analysis.conflicts.search_space import Space, acceptable_pairs, pair_space
-from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
+from robust_cp.analysis.conflicts.search_space import (
+    PairFilter,
+    Space,
+    acceptable_pairs,
+    mirrored,
+    pair_space,
+)
+from robust_cp.analysis.conflicts.violations import changed_since, possible_violations
 from robust_cp.market import Assignment, Ints, Lists, Problem
+from robust_cp.market.couples import is_member
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import InternalError, TimeLimitError, TooLargeError
@@ -133,7 +141,8 @@ def trim_on_relevant_pairs(
 
     A pair matters if its worker or its firm ranks it no lower than one of its own pairs in the
     conflict. Removing any other pair from a matching breaks no further constraint, unless the firm
-    must run. That does not hold with groups or minimums.
+    must run, or the worker is in a couple. That does not hold with groups or minimums, nor if a
+    couple's choice is among the constraints.
     """
     if len(constraints) > MOST_CONSTRAINTS:
         return Conflict(constraints)
@@ -148,8 +157,12 @@ def trim_on_relevant_pairs(
     ]
     try:
         keys = acceptable_pairs(market, [profile], deadline)
-        useful.append(keys[np.isin(pairs_of(market, keys)[1], problem.must_run)])
-        space = pair_space(market, np.intersect1d(np.concatenate(useful), keys), deadline)
+        worker, firm = pairs_of(market, keys)
+        useful.append(keys[np.isin(firm, problem.must_run) | is_member(market)[worker]])
+        keys = np.intersect1d(np.concatenate(useful), keys)
+        if market.people is not None:
+            keys = np.union1d(keys, mirrored(market, keys))
+        space = pair_space(market, keys, acceptable_choices(market, [profile]), deadline)
     except TooLargeError:
         return Conflict(constraints)
     except TimeLimitError:

@@ -1,20 +1,25 @@
 """Whether any matching at all passes the filters, stable or not.
 
 All other firms can stay empty, so this is a maximum flow. A SAT solver would meet a pigeonhole
-problem here, which it cannot refute.
+problem here, which it cannot refute. It is called only where the flow would split a couple.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from robust_cp.market import Assignment, Ints, Problem
+from robust_cp.analysis.conflicts.couples import acceptable_choices
+from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
+from robust_cp.market import Assignment, Ints, Problem, Profile
 from robust_cp.market.assignments import assignment_of, holds
+from robust_cp.market.couples import is_member
 from robust_cp.market.intakes import worker_places
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.engines.flow import Network, cheapest_flow
+from robust_cp.runtime.engines.sat import SatSolver
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.definition import pair_keys, pairs_of
@@ -24,6 +29,37 @@ class Obstacle(NamedTuple):
     """Why no matching passes the filters."""
 
     reason: str  # completes "No matching does so: ..."
+
+
+def opening_in(
+    problem: Problem,
+    profiles: Sequence[Profile],
+    deadline: Deadline,
+    like: Assignment | None = None,
+) -> Assignment | Obstacle:
+    """`least_opening` among what these profiles accept. It keeps each couple to its list."""
+    market = problem.market
+    keys = acceptable_pairs(market, profiles, deadline, mixed=problem.independent)
+    found = least_opening(problem, keys, deadline, like)
+    if market.couples is None or isinstance(found, Obstacle):
+        return found
+    (worker, firm), in_couple = pairs_of(market, keys), is_member(market)
+    if not any(in_couple[required] for required, _ in problem.require):
+        found = least_opening(problem, keys[~in_couple[worker]], deadline, like)
+        if not isinstance(found, Obstacle):
+            return found
+    asked = np.isin(firm, [*problem.must_run, *(pair[1] for pair in problem.require)])
+    choices = acceptable_choices(market, profiles, mixed=problem.independent)
+    space = pair_space(market, keys[asked | in_couple[worker]], choices, deadline)
+    space.require_running(problem.must_run)
+    space.formula.clauses += [[space.pair_literal(*pair)] for pair in problem.require]
+    with SatSolver(deadline) as solver:
+        solver.add_all(space.formula.as_clauses())
+        if solver.solve():
+            return space.matching(solver.model())
+    return Obstacle(
+        worded("a couple would need a pair of firms that it does not list or cannot have")
+    )
 
 
 def least_opening(

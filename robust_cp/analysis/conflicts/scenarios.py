@@ -2,7 +2,8 @@
 
 A *mix* has the workers' lists of one profile and the firms' lists of another. With `independent`
 lists every mix is a scenario. So, where firms have minimums, is any choice of a list for each
-member of a coalition. Those are too many to go through, and are added as they are needed.
+member of a coalition, and, with couples, a choice of a list for each firm. Those *further*
+scenarios are too many to go through, and are added as they are needed.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,15 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import spoiling_choices, three_way_mixes
 from robust_cp.market import Assignment, Ints, Market, Pair, Problem, Profile
 from robust_cp.market.features import require_support
+from robust_cp.market.problem import single_profile_problem
 from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import (
+    Faults,
     WayToBlock,
     faults,
     mix,
-    pair_keys,
     scenarios,
     wanted_pairs,
     ways_to_block,
@@ -31,7 +34,10 @@ FEW_SCENARIOS = 9  # Up to this many are solved together, and more are added onl
 
 
 class Constraint(NamedTuple):
-    """In the profile at this position, the pair must not block, nor be matched if unacceptable."""
+    """In the profile at this position, the pair must not block, nor be matched if unacceptable.
+
+    Of two people, `worker` is the earlier. The pair may also stand for a couple's choice.
+    """
 
     profile: int
     worker: int
@@ -48,14 +54,43 @@ def scenario_count(problem: Problem) -> int:
     profiles = problem.market.profiles
     if not problem.independent:
         return len(profiles)
+    of_workers = {(id(p.workers), id(p.couples)) for p in profiles}
     of_firms = {(id(p.firms), id(p.groups)) for p in profiles}
-    return max(len(profiles), len({id(p.workers) for p in profiles}) * len(of_firms))
+    return max(len(profiles), len(of_workers) * len(of_firms))
 
 
-def coalitions_can_mix(problem: Problem) -> bool:
-    """Whether there are scenarios beyond those of `scenario_count`, for `mixed_coalitions`."""
+def has_further_scenarios(problem: Problem) -> bool:
+    """Whether there are scenarios beyond those of `scenario_count`."""
     market = problem.market
-    return problem.independent and market.minimums is not None and len(market.profiles) > 1
+    has_triples = market.minimums is not None or market.couples is not None
+    return problem.independent and has_triples and len(market.profiles) > 1
+
+
+def further_scenarios(
+    problem: Problem, assignment: Assignment, deadline: Deadline
+) -> Iterator[Profile]:
+    """A scenario for each coalition, or couple's choice, that blocks in no mix of two profiles."""
+    for coalition in mixed_coalitions(problem, assignment, deadline):
+        yield coalition.scenario(problem.market)
+    yield from three_way_mixes(problem, assignment, deadline)
+
+
+def spoiler_width(market: Market) -> int:
+    """What `worker` is multiplied by in the key of a pair that may stand for a couple's choice."""
+    return max(1, len(market.firms)) if market.couples is None else (len(market.firms) + 1) ** 2
+
+
+def spoiler_keys(market: Market, pairs: Ints) -> Ints:
+    """A number for each row of a worker and a firm. Without couples it is that of `pair_keys`."""
+    return pairs[:, 0].astype(np.int64) * spoiler_width(market) + pairs[:, 1]
+
+
+def spoilers(problem: Problem, scenario: Profile, assignment: Assignment, found: Faults) -> Ints:
+    """The keys of the `faults` that were found in a scenario, and of the couples' faults there."""
+    rows = list(found)
+    if problem.market.couples is not None:
+        rows.append(spoiling_choices(single_profile_problem(problem, scenario), assignment))
+    return spoiler_keys(problem.market, np.concatenate(rows))
 
 
 def with_profiles(problem: Problem, profiles: Iterable[Profile]) -> Problem:
@@ -69,7 +104,9 @@ def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
 
     Returns None if there is a robust matching.
     """
-    if scenario_count(problem) <= FEW_SCENARIOS and not coalitions_can_mix(problem):
+    is_few = scenario_count(problem) <= FEW_SCENARIOS and not has_further_scenarios(problem)
+    # A mix gives a person two lists, so no solver takes it as a profile of people.
+    if is_few or (problem.independent and problem.market.people is not None):
         found = dispatch.any_matching(problem, deadline)
         return with_profiles(problem, scenarios(problem)) if found is None else None
     chosen = [problem.market.profiles[0]]
@@ -77,8 +114,7 @@ def refuting_scenarios(problem: Problem, deadline: Deadline) -> Problem | None:
         # At most doubling the scenarios keeps both the rounds and the needless scenarios few.
         more = list(islice(violated_scenarios(problem, found, deadline), len(chosen)))
         if not more:
-            coalitions = islice(mixed_coalitions(problem, found, deadline), len(chosen))
-            more = [coalition.scenario(problem.market) for coalition in coalitions]
+            more = list(islice(further_scenarios(problem, found, deadline), len(chosen)))
         if not more:
             return None
         chosen += more
@@ -95,17 +131,20 @@ def violated_scenarios(
     """
     market = problem.market
     require_support(market, "part", "definition")
+
+    def keys_in(scenario: Profile) -> Ints:
+        found = faults(scenario, market, assignment, problem.ties)
+        return spoilers(problem, scenario, assignment, found)
+
     seen = []
-    for profile in market.profiles:
-        deadline.check()
-        unacceptable, blocking = faults(profile, market, assignment, problem.ties)
-        seen.append(pair_keys(market, *blocking.T))
-        if len(unacceptable) or len(blocking):
+    for profile in paced(market.profiles, deadline):
+        seen.append(keys_in(profile))
+        if len(seen[-1]):
             yield profile
     if problem.independent and market.features:
         keys = np.concatenate(seen)
         for mixed in paced(islice(scenarios(problem), len(market.profiles), None), deadline):
-            found = pair_keys(market, *faults(mixed, market, assignment, problem.ties).blocking.T)
+            found = keys_in(mixed)
             if not np.isin(found, keys).all():
                 keys = np.union1d(keys, found)
                 yield mixed

@@ -1,12 +1,13 @@
 """A set of matchings to search through, as a formula over rotations or over pairs."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from robust_cp.analysis.conflicts.couples import acceptable_choices, members_of
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE, CountingFormula
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Pair, Profile
 from robust_cp.market.assignments import assignment_of
@@ -19,6 +20,8 @@ from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.stability.definition import pair_keys, pairs_of
 from robust_cp.stability.features import is_accepted
 
+PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
+
 
 @dataclass(frozen=True)
 class Space:
@@ -27,7 +30,8 @@ class Space:
     Pair i, of `worker[i]` and `firm[i]`, is matched when the literal `enter[i]` holds and
     `leave[i]` does not. In a lattice these are the rotations that make and break the pair.
     Otherwise `leave[i]` is always false. The pairs are in the order of their workers. The last
-    four arrays have a literal for each worker, firm or group. Only `pair_space` knows the features.
+    four arrays have a literal for each worker, firm or group. A pair of people is there in both
+    orders, and is matched in both or in neither. Only `pair_space` knows the other features.
     """
 
     market: Market
@@ -40,6 +44,8 @@ class Space:
     has_free_seat: Ints  # by firm
     is_closed: Ints | None = None  # by firm, in a market with minimums
     group_has_room: Ints | None = None  # by group, in a market with groups
+    # By couple, the literal for holding each pair of firms that it can hold.
+    choices: list[dict[Pair, int]] = field(default_factory=list)
 
     def matched(self, pair: int) -> int:
         """The literal for "the pair with this number is matched"."""
@@ -77,9 +83,13 @@ def rotation_space(market: Market, linked: Linked) -> Space:
     leave = np.where(pairs.leave == NEVER_APPLIED, CONSTANT_FALSE, pairs.leave)
     # Who is unmatched, and how many seats are free, is the same throughout a lattice.
     vacancies = _vacancies(market, linked.best_for("workers"))
-    return Space(
+    space = Space(
         market, formula, pairs.worker.astype(np.int64), pairs.firm, enter, leave, *vacancies
     )
+    if market.people is not None:
+        for pair, ends in enumerate(zip(pairs.firm.tolist(), pairs.worker.tolist(), strict=True)):
+            formula.clauses.append([-space.matched(pair), space.pair_literal(*ends)])
+    return space
 
 
 def is_acceptable(market: Market, profile: Profile, pair: Pair) -> bool:
@@ -113,14 +123,40 @@ def acceptable_pairs(
     return np.intersect1d(keys, np.concatenate(by_firms)) if mixed else keys
 
 
-def pair_space(
-    market: Market, keys: Ints, deadline: Deadline, certain: NDArray[np.bool_] | None = None
+def mirrored(market: Market, keys: Ints) -> Ints:
+    """The keys of the same pairs of people, each in the other order."""
+    return pair_keys(market, *pairs_of(market, keys)[::-1])
+
+
+def acceptable_space(
+    market: Market, profiles: Sequence[Profile], deadline: Deadline, *, mixed: bool = False
 ) -> Space:
-    """Every feasible matching of the pairs with these sorted keys that has the `certain` ones."""
+    """Every feasible matching of what some profile accepts or, if `mixed`, some mix of them."""
+    keys = acceptable_pairs(market, profiles, deadline, mixed=mixed)
+    return pair_space(market, keys, acceptable_choices(market, profiles, mixed=mixed), deadline)
+
+
+def pair_space(
+    market: Market,
+    keys: Ints,
+    choices: Ints | None,
+    deadline: Deadline,
+    certain: NDArray[np.bool_] | None = None,
+) -> Space:
+    """Every feasible matching of the pairs with these sorted keys that has the `certain` ones.
+
+    Each couple holds one of its `acceptable_choices`, or is unplaced. The keys of people must have
+    each pair in both orders.
+    """
     deadline.check()
     worker, firm = pairs_of(market, keys)
     formula = CountingFormula()
-    matched = _pair_literals(formula, np.zeros(len(keys), bool) if certain is None else certain)
+    certain = np.zeros(len(keys), bool) if certain is None else certain
+    if market.people is None:
+        matched = _pair_literals(formula, certain)
+    else:  # Both orders of a pair share one variable.
+        matched = _pair_literals(formula, certain | (worker > firm))
+        matched = np.where(worker < firm, matched, matched[np.argsort(mirrored(market, keys))])
 
     def own_pairs(agent: Ints, numbers: Ints) -> Iterable[tuple[list[int], int]]:
         """For each agent of a side, the literals of its pairs, and its item of `numbers`."""
@@ -138,19 +174,36 @@ def pair_space(
             formula.clauses += [[-literal, is_open] for literal in literals]
         return -is_open
 
-    vacancies = (
-        limit_partners(worker, worker_places(market)),
-        limit_partners(firm, market.capacities),
-    )
+    has_place = limit_partners(worker, worker_places(market))
+    has_seat = limit_partners(firm, market.capacities) if market.people is None else has_place
+    vacancies = has_place, has_seat
     is_closed = group_has_room = None
     if market.minimums is not None:
         is_closed = np.array([open_or_closed(*each) for each in own_pairs(firm, market.minimums)])
     if market.groups is not None:
         group_has_room = limit_partners(market.groups.of_firm[firm], market.groups.capacities)
     never_left = np.full(len(worker), CONSTANT_FALSE)
-    return Space(
+    space = Space(
         market, formula, worker, firm, matched, never_left, *vacancies, is_closed, group_has_room
     )
+    if choices is not None:
+        _keep_couples_together(space, keys, choices, deadline)
+    return space
+
+
+def _keep_couples_together(space: Space, keys: Ints, choices: Ints, deadline: Deadline) -> None:
+    """Have each couple hold one of these choices or none, and fill in `space.choices`."""
+    formula, members, firms = space.formula, members_of(space.market), choices[:, 1:]
+    wanted = pair_keys(space.market, members[choices[:, 0]], firms)
+    placed = np.append(space.enter, CONSTANT_FALSE)[np.searchsorted(keys, wanted)]
+    placed[~np.isin(wanted, keys)] = CONSTANT_FALSE
+    halves = np.where(firms == UNMATCHED, space.has_free_place[members[choices[:, 0]]], placed)
+    rows = np.column_stack([choices, halves])[(halves != CONSTANT_FALSE).all(axis=1)]
+    space.choices.extend({} for _ in members)
+    for couple, first, second, *literals in paced_in_batches(rows.tolist(), deadline):
+        space.choices[couple][first, second] = formula.both(*literals)
+    for holds, unplaced in zip(space.choices, space.has_free_place[members].tolist(), strict=True):
+        formula.clauses.append([formula.both(*unplaced), *holds.values()])
 
 
 def fixed_size_space(market: Market, keys: Ints, like: Assignment, deadline: Deadline) -> Space:

@@ -1,29 +1,30 @@
 """The pairs that may spoil a matching of a search space, and the literals under which they do.
 
-This is the one place in which the analyses say when a pair blocks. It mirrors the gains of
-`stability.features`: a side that must gain needs a margin of one rank, and otherwise of none.
+This is the one place in which the analyses say when a pair blocks, as `couple_violations` is for a
+couple. It mirrors the gains of `stability.features`: a side that must gain needs a margin of one
+rank, and otherwise of none.
 """
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from robust_cp.analysis.conflicts.couple_violations import couple_violations
 from robust_cp.analysis.conflicts.formula import CONSTANT_FALSE, CONSTANT_TRUE
-from robust_cp.analysis.conflicts.search_space import Space
-from robust_cp.market import Ints, Lists, Market, Profile
+from robust_cp.analysis.conflicts.search_space import PairFilter, Space
+from robust_cp.analysis.conflicts.willingness import Willingness
+from robust_cp.market import Ints, Market, Pair, Profile
+from robust_cp.market.couples import is_member, joint_lists
 from robust_cp.market.groups import NO_GROUP
-from robust_cp.market.intakes import UNLISTED, unlisted_last
-from robust_cp.market.lists import all_lists, offsets
+from robust_cp.market.intakes import UNLISTED
+from robust_cp.market.lists import all_lists
 from robust_cp.market.ties import Ties
-from robust_cp.runtime.deadline import Deadline, paced_in_batches
+from robust_cp.runtime.deadline import Deadline
 from robust_cp.stability.definition import WayToBlock, ways_to_block
-from robust_cp.stability.features import is_accepted
-
-PairFilter = Callable[[Ints, Ints], NDArray[np.bool_]]  # of the workers and the firms of pairs
+from robust_cp.stability.features import is_accepted, ranks_with_groups
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def changed_since(market: Market, anchor: Profile, profile: Profile) -> PairFilt
     if market.minimums is not None:  # A new suitor can complete a coalition for all the others.
         wanted = profile.workers.items[by_worker[profile.workers.owners()]]
         by_firm[wanted[market.minimums[wanted] > 0]] = True
+    if market.couples is not None:
+        by_worker[market.couples.members[joint_lists(anchor).differs(joint_lists(profile))]] = True
     return lambda workers, firms: by_worker[workers] | by_firm[firms]
 
 
@@ -72,16 +75,6 @@ def firms_changed(market: Market, anchor: Profile, profile: Profile) -> NDArray[
     return changed
 
 
-def group_ranks(market: Market, profile: Profile, workers: Ints, firms: Ints) -> Ints:
-    """For each pair, the worker's rank with the firm's group; 0 if no such list has the worker."""
-    ranks = np.zeros(len(workers), np.int64)
-    if market.groups is not None and profile.groups is not None:
-        group = market.groups.of_firm[firms]
-        grouped = group != NO_GROUP
-        ranks[grouped] = profile.groups.rank_of(group[grouped], workers[grouped])
-    return ranks
-
-
 def possible_violations(
     space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None = None
 ) -> Iterator[PossibleViolation]:
@@ -89,26 +82,35 @@ def possible_violations(
 
     The literals are defined in the space's formula, which grows as the pairs are yielded.
     """
-    deadline.check()
-    blocking = _Blocking(space, profile, ties, deadline)
-    unacceptable = (blocking.workers.rank == UNLISTED) | (blocking.firms.rank == UNLISTED)
-    if space.market.groups is not None:
-        unacceptable |= ~is_accepted(profile, space.market, space.worker, space.firm)
-    if among is not None:
-        unacceptable &= among(space.worker, space.firm)
-    for pair in np.flatnonzero(unacceptable).tolist():
+    for (worker, firm), literals in _conditions(space, profile, ties, deadline, among):
         deadline.check()
-        worker, firm = int(space.worker[pair]), int(space.firm[pair])
-        matched = space.matched(pair)
-        yield PossibleViolation(worker, firm, () if matched == CONSTANT_TRUE else (matched,))
-
-    for ranked in blocking.pairs_that_may_block(among):
-        deadline.check()
-        literals = blocking.literals(ranked)
         impossible = CONSTANT_FALSE in literals or any(-literal in literals for literal in literals)
         if not impossible:
-            needed = tuple(sorted(literals - {CONSTANT_TRUE}))
-            yield PossibleViolation(ranked.worker, ranked.firm, needed)
+            yield PossibleViolation(worker, firm, tuple(sorted(literals - {CONSTANT_TRUE})))
+
+
+def _conditions(
+    space: Space, profile: Profile, ties: Ties, deadline: Deadline, among: PairFilter | None
+) -> Iterator[tuple[Pair, set[int]]]:
+    """The unacceptable pairs, those that may block and the couples' choices, with literals."""
+    deadline.check()
+    market, blocking = space.market, _Blocking(space, profile, ties, deadline)
+    in_couple = is_member(market)
+
+    def counts(worker: Ints, firm: Ints) -> NDArray[np.bool_]:
+        """A pair of people counts in one order, and a member of a couple never alone."""
+        own = ~in_couple[worker] if market.people is None else worker < firm
+        return own if among is None else own & among(worker, firm)
+
+    unacceptable = (blocking.workers.rank == UNLISTED) | (blocking.firms.rank == UNLISTED)
+    if market.groups is not None:
+        unacceptable |= ~is_accepted(profile, market, space.worker, space.firm)
+    for pair in np.flatnonzero(unacceptable & counts(space.worker, space.firm)).tolist():
+        yield (int(space.worker[pair]), int(space.firm[pair])), {space.matched(pair)}
+    for ranked in blocking.pairs_that_may_block(counts):
+        yield (ranked.worker, ranked.firm), blocking.literals(ranked)
+    if market.couples is not None:
+        yield from couple_violations(space, profile, blocking.firms, ties, deadline, among)
 
 
 def _margins_in(profile: Profile, ties: Ties) -> set[_Margins]:
@@ -130,21 +132,21 @@ class _Blocking:
         # Under such a rule, a move to a free seat within a group needs the worker to gain.
         self._one_must_gain = WayToBlock(False, False) not in ways_to_block(ties)
         worker, firm = space.worker, space.firm
-        self.workers = _Willingness(
+        self.workers = Willingness(
             space, profile.workers, worker, firm, space.has_free_place, deadline
         )
-        self.firms = _Willingness(space, profile.firms, firm, worker, space.has_free_seat, deadline)
+        self.firms = Willingness(space, profile.firms, firm, worker, space.has_free_seat, deadline)
         self._group_of = np.full(len(space.market.firms), NO_GROUP)
         if space.market.groups is not None:
             assert profile.groups is not None and space.group_has_room is not None
             self._group_of = space.market.groups.of_firm
-            self._groups = _Willingness(
+            self._groups = Willingness(
                 space, profile.groups, self._group_of[firm], worker, space.group_has_room, deadline
             )
         self._suitors: dict[int, list[_RankedPair]] = {}  # for each firm that may be closed
         self._coalitions: dict[int, int] = {}
 
-    def pairs_that_may_block(self, among: PairFilter | None) -> Iterator[_RankedPair]:
+    def pairs_that_may_block(self, among: PairFilter) -> Iterator[_RankedPair]:
         """The acceptable pairs in which each would take the other over its worst outcome."""
         space, profile, least = self._space, self._profile, self._least
         worker, firm = profile.workers.owners(), profile.workers.items
@@ -153,9 +155,10 @@ class _Blocking:
         worker, firm, worker_rank = worker[wanted], firm[wanted], worker_rank[wanted]
         firm_rank = profile.firms.rank_of(firm, worker)
         mutual = (firm_rank > 0) & (firm_rank + least.firm <= self.firms.worst[firm])
+        group_rank = np.zeros(len(worker), np.int64)
         if space.market.groups is not None:
-            mutual &= is_accepted(profile, space.market, worker, firm)
-        group_rank = group_ranks(space.market, profile, worker, firm)
+            group_rank = ranks_with_groups(profile, space.market.groups, worker, firm)
+            mutual &= group_rank != UNLISTED
         columns = worker, firm, worker_rank, firm_rank, self._group_of[firm], group_rank
 
         def rows(kept: NDArray[np.bool_]) -> Iterator[_RankedPair]:
@@ -164,7 +167,7 @@ class _Blocking:
         if space.is_closed is not None:  # A coalition counts its members, `among` or not.
             for pair in rows(mutual & (space.is_closed[firm] != CONSTANT_FALSE)):
                 self._suitors.setdefault(pair.firm, []).append(pair)
-        return rows(mutual if among is None else mutual & among(worker, firm))
+        return rows(mutual & among(worker, firm))
 
     def literals(self, pair: _RankedPair) -> set[int]:
         """Literals that all hold exactly when this pair, of `pairs_that_may_block`, blocks."""
@@ -239,69 +242,3 @@ class _Blocking:
         pairs = self.workers.pairs(worker)
         inside = pairs[self._group_of[self._space.firm[pairs]] == group]
         return self._formula.any_of(list(map(self._space.matched, inside.tolist())))
-
-
-class _Willingness:
-    """For one side: literals that say whether an agent would take someone of a given rank.
-
-    `agent` and `partner` are the two ends of each pair of the space, and `rank` is the rank that
-    the agent gives the partner. `vacant` has each agent's literal for having room. `worst` is the
-    worst rank that each agent can get, which is `UNLISTED` if it may have room. The groups are a
-    side too, without the pairs whose agent is `NO_GROUP`.
-    """
-
-    def __init__(
-        self,
-        space: Space,
-        lists: Lists,
-        agent: Ints,
-        partner: Ints,
-        vacant: Ints,
-        deadline: Deadline,
-    ) -> None:
-        own = np.flatnonzero(agent != NO_GROUP)
-        agent, partner = agent[own], partner[own]
-        self.rank = unlisted_last(lists.rank_of(agent, partner).astype(np.int64))
-        self.worst = np.where(vacant == CONSTANT_FALSE, 0, UNLISTED)
-        np.maximum.at(self.worst, agent, self.rank)
-        self._space, self._vacant, self._deadline = space, vacant, deadline
-        order = np.lexsort((-self.rank, agent))
-        self._worst_first, self._negated_ranks = own[order], -self.rank[order]
-        self._start = offsets(np.bincount(agent, minlength=len(lists)))
-        self._ladders: dict[int, tuple[list[int], list[int]]] = {}
-
-    def pairs(self, agent: int) -> Ints:
-        """The numbers of the agent's pairs in the space, worst first."""
-        return self._worst_first[self._start[agent] : self._start[agent + 1]]
-
-    def has_room(self, agent: int) -> int:
-        return int(self._vacant[agent])
-
-    def would_take(self, agent: int, rank: int) -> int:
-        """The literal for "the agent has room, or a partner of this rank or a worse one"."""
-        if agent not in self._ladders:
-            self._ladders[agent] = self._ladder(agent)
-        negated_ranks, rungs = self._ladders[agent]
-        return rungs[bisect_right(negated_ranks, -rank)]
-
-    def _ladder(self, agent: int) -> tuple[list[int], list[int]]:
-        """The agent's ladder (order) encoding: its partners' negated ranks, worst first, and rungs.
-
-        Rung i is a literal: the agent has room, or has one of its i worst possible partners.
-        """
-        space, formula = self._space, self._space.formula
-        pairs, rungs = self.pairs(agent), [self.has_room(agent)]
-        # If one rotation swaps a partner for the next, "it has one of the two" is a single span
-        # from an `enter` to a `leave`. Solvers propagate that better than a disjunction.
-        before_span = rungs[0]
-        span_enter = span_leave = CONSTANT_FALSE
-        spans = zip(space.enter[pairs].tolist(), space.leave[pairs].tolist(), strict=True)
-        for enter, leave in paced_in_batches(spans, self._deadline):
-            if leave == span_enter and leave != CONSTANT_FALSE:
-                span_enter = enter
-            elif enter == span_leave:
-                span_leave = leave
-            else:
-                before_span, span_enter, span_leave = rungs[-1], enter, leave
-            rungs.append(formula.either(before_span, formula.both(span_enter, -span_leave)))
-        return self._negated_ranks[self._start[agent] : self._start[agent + 1]].tolist(), rungs

@@ -5,7 +5,7 @@ from typing import Any
 
 from robust_cp.analysis.explain.choices import Agent
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
-from robust_cp.analysis.explain.one_agent import answer_question
+from robust_cp.analysis.explain.one_agent import answer_question, find_worker
 from robust_cp.market import Market, Problem
 from robust_cp.market.pairs import MustRun, find_pair
 from robust_cp.market.problem import require_market
@@ -33,13 +33,15 @@ def explain(
     market : Market
         The market to explain.
     pair : tuple of (str, str), optional
-        A worker and a firm. Only the matchings that hold this pair are then considered.
+        A worker and a firm, or two people. Only the matchings that hold this pair are then considered.
     worker : str, optional
         Go through each firm that this worker prefers to what it has, and say whether any robust
-        matching does better for it: one more place, or as many at a lower total rank.
+        matching does better for it: one more place, or as many at a lower total rank. It may
+        also name a person. A couple, or either of its members, asks about its pairs of firms.
     firm : str, optional
         The same for a firm, for which better is more seats filled, or as many at a lower total
-        rank. Give at most one of `pair`, `worker` and `firm`.
+        rank. For people it is the same as `worker`. Give at most one of `pair`, `worker` and
+        `firm`.
     matching : mapping, DataFrame or Series, optional
         The matching that `worker` or `firm` asks about. By default it is the answer of `solve`,
         and if that is "none", the explanation says why.
@@ -94,7 +96,7 @@ def explain(
     if sum(question is not None for question in (pair, worker, firm)) > 1:
         raise MarketError("pair, worker and firm are three questions. Ask one at a time.")
     if worker is not None:
-        agent = Agent("worker", market.workers.find(worker, "worker"))
+        agent = find_worker(market, worker, "worker")
     elif firm is not None:
         agent = Agent("firm", market.firms.find(firm, "firm"))
     elif matching is not None:

@@ -1,16 +1,21 @@
 """Whether any robust matching does better for one worker or one firm.
 
 A matching is better if it fills more of the worker's places, or of the firm's seats. With as many
-partners, it is better if their total rank over the profiles is lower, in the lists as given.
+partners, it is better if their total rank over the profiles is lower, in the lists as given. A
+couple goes by its own list alone: its pair of firms must have a lower total rank.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import members_of
 from robust_cp.analysis.explain.choices import Agent
-from robust_cp.market import Assignment, Pair, Problem
+from robust_cp.market import UNMATCHED, Assignment, Pair, Problem
 from robust_cp.market.assignments import pair_list
+from robust_cp.market.couples import firm_pairs, joint_lists
 from robust_cp.market.intakes import worker_places
 from robust_cp.methods.cutoffs import method as cutoffs
 from robust_cp.runtime.deadline import Allowance, Deadline, with_default_limit
@@ -35,11 +40,13 @@ def better_for(
     """A robust matching that does better for the agent, or None. Raises `TimeLimitError`."""
     if problem.sizes_differ:
         deadline = with_default_limit(deadline, SECONDS_UNDER_WEAK_TIES)
+    if agent.side == "couple":
+        return _find_with_any(list(_better_choices(problem, assignment, agent.number)), deadline)
     costs = _costs(problem, agent, deadline)
     own = sum(costs.get(pair, 0) for pair in pair_list(assignment))
     if problem.sizes_differ and agent.side == "worker" and problem.market.worker_capacities is None:
         pairs = sorted((pair for pair in costs if costs[pair] < own), key=costs.__getitem__)
-        return _find_with_any_pair(problem, pairs, deadline)
+        return _find_with_any([replace(problem, require=(pair,)) for pair in pairs], deadline)
     known = [assignment] if is_robust(problem, assignment) else []
     return _find_cheaper(replace(problem, costs=costs), own, known, deadline)
 
@@ -94,16 +101,41 @@ def _find_cheaper(
     return best if objective_value(problem, best, "cost") < limit else None
 
 
-def _find_with_any_pair(
-    problem: Problem, pairs: list[Pair], deadline: Deadline
-) -> Assignment | None:
-    """Where sizes differ, a robust matching that holds one of these pairs.
+def _better_choices(problem: Problem, assignment: Assignment, couple: int) -> Iterator[Problem]:
+    """For each pair of firms that is better for the couple, the problem of holding it."""
+    profiles, members = (
+        problem.market.as_given.profiles,
+        members_of(problem.market)[couple].tolist(),
+    )
+    ranks: dict[tuple[int, ...], list[int]] = {}
+    for profile in profiles:
+        lists = joint_lists(profile)
+        pairs = firm_pairs(profile)[lists.start[couple] : lists.start[couple + 1]].tolist()
+        for firms, rank in zip(pairs, lists.row_ranks(couple).tolist(), strict=True):
+            ranks.setdefault(tuple(firms), []).append(rank)
+    total = {firms: sum(own) for firms, own in ranks.items() if len(own) == len(profiles)}
+    held = total.get(tuple(assignment[members].tolist()), math.inf)
+    for choice in sorted(
+        (choice for choice in total if total[choice] < held), key=total.__getitem__
+    ):
+        seats = list(zip(members, choice, strict=True))
+        unplaced = [member for member, firm in seats if firm == UNMATCHED]
+        yield replace(
+            problem,
+            require=tuple(seat for seat in seats if seat[1] != UNMATCHED),
+            forbid=tuple(
+                (m, firm) for m in unplaced for firm in profiles[0].workers.row(m).tolist()
+            ),
+        )
 
-    Every pair gets a quick try before any gets a search that may not end.
+
+def _find_with_any(undecided: list[Problem], deadline: Deadline) -> Assignment | None:
+    """Where sizes differ, a robust matching of one of these problems, which differ in filters.
+
+    Every one gets a quick try before any gets a search that may not end.
     """
-    undecided = [replace(problem, require=(pair,)) for pair in pairs]
-    if not METHODS["cutoffs"].refusal(problem):
-        for narrowed in list(undecided):
+    for narrowed in list(undecided):
+        if not METHODS["cutoffs"].refusal(narrowed):
             quick = cutoffs.decide(narrowed, deadline, "steering", steering_runs=STEERING_RUNS)
             if quick.assignment is not None:
                 confirm(narrowed, quick.assignment, "cutoffs")

@@ -2,15 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from robust_cp.analysis.explain.couple_choices import CoupleChoices
 from robust_cp.analysis.explain.firm_limits import FirmLimits
-from robust_cp.analysis.explain.sentences import firm_name, ordinal, worker_name
+from robust_cp.analysis.explain.sentences import (
+    at,
+    describe_choice,
+    firm_name,
+    named_choice,
+    ordinal,
+    unplaced,
+    worker_name,
+)
 from robust_cp.market import Assignment, Ints, Market, Problem, Profile
 from robust_cp.market.annotated import own_lists
 from robust_cp.market.assignments import firms_of, holds, matched_pairs, places_held
+from robust_cp.market.couples import is_member
 from robust_cp.market.intakes import (
     UNLISTED,
     cutoffs,
@@ -27,16 +37,16 @@ from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import faults
 
 ChoiceKind: TypeAlias = Literal[
-    "full", "content", "unlisted", "closed", "blocking", "group_full", "too_few"
+    "full", "content", "unlisted", "closed", "blocking", "group_full", "too_few", "couple"
 ]
 
 _FREE_SEAT = "has a free seat, but "
 
 
 class Agent(NamedTuple):
-    """The worker or firm that a question is about."""
+    """The worker, firm or couple that a question is about. A person counts as a worker."""
 
-    side: Literal["worker", "firm"]
+    side: Literal["worker", "firm", "couple"]
     number: int
 
 
@@ -49,17 +59,18 @@ class Choice:
     profile : str or None
         The first profile in which this is so; None if it is so in all of them.
     worker : str
-        The worker's name.
-    firm : str
-        The firm's name.
+        The worker's name. If a couple or a person asks, it is theirs.
+    firm : str or tuple
+        The firm's name, or the other person's. If a couple asks, it has each member's firm or None.
     rank : int
         Where the one who asks ranks the other, in the list as given.
-    kind : {"full", "content", "unlisted", "closed", "blocking", "group_full", "too_few"}
+    kind : {"full", "content", "unlisted", "closed", "blocking", "group_full", "too_few", "couple"}
         The firm is full of workers that it ranks at least as high; the worker has a place that it
         likes at least as much; the other did not list the one who asks; the firm has no seats; or
-        nothing stood in the way, and the matching is not stable. With features there are two more:
-        the firm has a free seat but its group has no room; or the firm is closed, because fewer
-        than its minimum wanted it. "unlisted" covers a group's list too.
+        nothing stood in the way, and the matching is not stable. With features there are more: the
+        firm has a free seat but its group has no room; the firm is closed, because fewer than its
+        minimum wanted it; or the worker would come, but the couple cannot have that pair of firms.
+        "unlisted" covers a group's list too.
     text : str
         The same in words.
 
@@ -73,7 +84,7 @@ class Choice:
 
     profile: str | None
     worker: str
-    firm: str
+    firm: Any
     rank: int
     kind: ChoiceKind
     text: str
@@ -124,16 +135,36 @@ def better_choices(
     seen_in: dict[Choice, list[str]] = {}
     for given, judged in zip(market.as_given.profiles, market.profiles, strict=True):
         deadline.check()
-        standing = RanksHeld(market, given, assignment)
-        side = 0 if agent.side == "worker" else 1
-        pairs = faults(judged, market, assignment, problem.ties).blocking
-        blocking = set(pairs[pairs[:, side] == agent.number, 1 - side].tolist())
-        choices_of = _choices_of_worker if agent.side == "worker" else _choices_of_firm
-        limits = FirmLimits(problem, given, judged, assignment)
-        choices = choices_of(standing, limits, agent.number, blocking)
+        choices = _choices_in(problem, given, judged, assignment, agent)
         for choice in paced_in_batches(choices, deadline):
             seen_in.setdefault(choice, []).append(given.name)
     return [_name_profiles(choice, names, market) for choice, names in seen_in.items()]
+
+
+def _choices_in(
+    problem: Problem, given: Profile, judged: Profile, assignment: Assignment, agent: Agent
+) -> Iterator[Choice]:
+    """The better choices in one profile, which is `judged` after any lottery."""
+    market, number = problem.market, agent.number
+    couples = None if market.couples is None else CoupleChoices(problem, given, judged, assignment)
+    if agent.side == "couple":
+        assert couples is not None
+        return _choices_of_couple(market, couples, number)
+    standing = RanksHeld(market, given, assignment)
+    limits = FirmLimits(problem, given, judged, assignment)
+    pairs = faults(judged, market, assignment, problem.ties).blocking
+    firms, workers = (set(pairs[pairs[:, side] == number, 1 - side].tolist()) for side in (0, 1))
+    if agent.side == "firm":
+        return _choices_of_firm(standing, limits, couples, number, workers)
+    return _choices_of_worker(standing, limits, number, firms | workers if market.people else firms)
+
+
+def _choices_of_couple(market: Market, couples: CoupleChoices, couple: int) -> Iterator[Choice]:
+    assert market.couples is not None
+    for firms, rank, kind, why in couples.missed(couple):
+        text = f"{describe_choice(market, couple, firms)} ({ordinal(rank)} choice): {why}."
+        name = market.couples.names[couple]
+        yield Choice(None, name, named_choice(market, firms), rank, kind, text)
 
 
 def _name_profiles(choice: Choice, names: list[str], market: Market) -> Choice:
@@ -153,7 +184,10 @@ def _choices_of_worker(
     firms, own_ranks = lists.row(worker)[better], lists.row_ranks(worker)[better]
     their_ranks = standing.profile.firms.rank_of(firms, np.full(len(firms), worker))
     for firm, own_rank, rank in _rows(firms, own_ranks, their_ranks):
-        kind, why = _why_firm_declines(standing, limits, worker, firm, rank, firm in blocking)
+        if market.people is None:
+            kind, why = _why_firm_declines(standing, limits, worker, firm, rank, firm in blocking)
+        else:
+            kind, why = _why_worker_declines(standing, firm, worker, rank, firm in blocking)
         which = f"{ordinal(own_rank)} choice" if standing.is_choice(worker, firm) else "not listed"
         text = f"{firm_name(market, firm)} ({which}) {why}."
         yield Choice(None, market.workers[worker], market.firms[firm], own_rank, kind, text)
@@ -189,7 +223,11 @@ def _why_firm_declines(
 
 
 def _choices_of_firm(
-    standing: RanksHeld, limits: FirmLimits, firm: int, blocking: set[int]
+    standing: RanksHeld,
+    limits: FirmLimits,
+    couples: CoupleChoices | None,
+    firm: int,
+    blocking: set[int],
 ) -> Iterator[Choice]:
     market, lists = standing.market, standing.profile.firms
     listed, name = lists.row(firm), firm_name(market, firm)
@@ -197,10 +235,14 @@ def _choices_of_firm(
     better &= ~holds(standing.assignment, listed, np.full(len(listed), firm))
     workers, own_ranks = listed[better], lists.row_ranks(firm)[better]
     their_ranks = standing.profile.workers.rank_of(workers, np.full(len(workers), firm))
+    in_couple = is_member(market)
+    kind: ChoiceKind
     for worker, own_rank, rank in _rows(workers, own_ranks, their_ranks):
         blocks = worker in blocking
+        if couples is not None and in_couple[worker]:
+            kind, why = couples.why_member_stays_away(worker, firm)
         # A worker who would come, and yet does not block, is kept out by a minimum or a group.
-        if market.features and 0 < rank < standing.of_worker[worker] and not blocks:
+        elif market.features and 0 < rank < standing.of_worker[worker] and not blocks:
             kind, why = _why_firm_declines(standing, limits, worker, firm, own_rank, False)
             why = why.removeprefix(_FREE_SEAT) if why.startswith(_FREE_SEAT) else f"{name} {why}"
             why = f"would come, but {why}"
@@ -221,12 +263,12 @@ def _why_worker_declines(
     chose = standing.is_choice(worker, firm)
     if standing.has_free_place[worker]:
         accepts = f"lists {name}" if chose else "may be placed anywhere"
-        room = "has a free place" if own else "is unplaced"
+        room = "has a free place" if own else f"is {unplaced(market)}"
         return "blocking", f"{room} and {accepts}, so the matching is not stable"
     if not own:
         return "content", "takes no place"
     own_firm = standing.worst_firm(worker)
-    where = f"is at {firm_name(market, own_firm)}"
+    where = f"is {at(market)} {firm_name(market, own_firm)}"
     if len(own) > 1:
         where = f"has all {len(own):,} places filled, the last with {firm_name(market, own_firm)}"
     if not chose and not standing.is_choice(worker, own_firm):
@@ -238,7 +280,7 @@ def _why_worker_declines(
         than = "higher" if rank < own_rank else "as high"
         return "blocking", f"{where} but ranks {name} {than}, so the matching is not stable"
     if rank == own_rank:
-        return "content", f"{where}, and likes it just as much"
+        return "content", f"{where}, and likes {'them' if market.people else 'it'} just as much"
     asker = ordinal(rank) if chose else "not listed"
     return "content", f"{where}, their {ordinal(int(own_rank))} choice; {name} is {asker}"
 

@@ -4,7 +4,7 @@ Each row of `FINDERS` says when it applies, and how it finds a conflict. A row t
 still give up, and then the next is tried. The last row always applies and never gives up.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,21 +24,23 @@ from robust_cp.analysis.conflicts.minimal_conflict import (
     trim_on_relevant_pairs,
     trim_within_limits,
 )
+from robust_cp.analysis.conflicts.odd_cycles import cycle_conflict
 from robust_cp.analysis.conflicts.refutation import Refutation, Refuter
 from robust_cp.analysis.conflicts.relaxation import Relaxation, can_relax
 from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.analysis.conflicts.search_space import (
     Space,
-    acceptable_pairs,
+    acceptable_space,
     is_acceptable,
-    pair_space,
 )
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.reason_chain import chain_of_reasons
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
 from robust_cp.market import Problem, Profile
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import supports
 from robust_cp.methods.critical.pruning import Narrowing
+from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import InternalError, TimeLimitError, TooLargeError
 
@@ -84,7 +86,7 @@ class ConflictSearch:
             space = stable_space(self.problem, self.first, deadline)
             assert space is not None, "the first profile has just been solved"
         else:
-            space = pair_space(market, acceptable_pairs(market, [self.first], deadline), deadline)
+            space = acceptable_space(market, [self.first], deadline)
         space.formula.require_room_for_counters()
         return space
 
@@ -123,8 +125,26 @@ def _by_unacceptable_pair(search: ConflictSearch) -> FoundConflict | None:
     """A required pair that the first profile does not accept is a conflict by itself."""
     for pair in search.problem.require:
         if not is_acceptable(search.problem.market, search.first, pair):
-            return FoundConflict(Conflict(frozenset([Constraint(0, *pair)])), [])
+            return FoundConflict(Conflict(_each_once(search, [Constraint(0, *pair)])), [])
     return None
+
+
+def _may_have_odd_cycle(search: ConflictSearch) -> bool:
+    is_strict_people = search.problem.market.people is not None and search.first.workers.strict
+    return is_strict_people and not search.anchored
+
+
+def _by_odd_cycle(search: ConflictSearch) -> FoundConflict | None:
+    """For one strict profile of people: neighbours in its stable partition, at any size.
+
+    It gives up if there is no odd cycle, and only a required pair leaves no matching.
+    """
+    problem, deadline = search.problem, search.deadline
+    if not (cycles := odd_cycles(problem, deadline)):
+        return None
+    successor, shortest = stable_partition(problem, deadline), min(cycles, key=len)
+    constraints = cycle_conflict(search.first.workers, successor, shortest, deadline)
+    return FoundConflict(trim_on_relevant_pairs(problem, constraints, deadline), [])
 
 
 def _formula_may_be_small(search: ConflictSearch) -> bool:
@@ -143,7 +163,12 @@ def _by_small_formula(search: ConflictSearch) -> FoundConflict | None:
 
 
 def _can_eliminate(search: ConflictSearch) -> bool:
-    return supports(search.problem, "fact", "elimination")
+    market = search.problem.market
+    # Under a mix the doubled market has two orders of a pair, of which only one is a constraint.
+    mixes_people = market.people is not None and any(
+        p.workers is not p.firms for p in market.profiles
+    )
+    return supports(search.problem, "fact", "elimination") and not mixes_people
 
 
 def _by_elimination(search: ConflictSearch) -> FoundConflict | None:
@@ -154,6 +179,8 @@ def _by_elimination(search: ConflictSearch) -> FoundConflict | None:
     refutation = _shortest_refutation(search)
     if refutation is None:
         return None
+    if search.problem.market.people is not None:  # The steps speak of the doubled market.
+        return FoundConflict(_trim(search, _each_once(search, refutation.constraints)), [])
     try:
         because = chain_of_reasons(search.refuter, refutation)
     except TimeLimitError:
@@ -201,6 +228,7 @@ def _by_any_formula(search: ConflictSearch) -> FoundConflict:
 
 FINDERS = (
     Finder(_has_required_pair, _by_unacceptable_pair),
+    Finder(_may_have_odd_cycle, _by_odd_cycle),
     Finder(_formula_may_be_small, _by_small_formula),
     Finder(_can_eliminate, _by_elimination),
     Finder(_may_need_counting, _by_counting),
@@ -209,15 +237,25 @@ FINDERS = (
 )
 
 
+def _each_once(search: ConflictSearch, constraints: Iterable[Constraint]) -> frozenset[Constraint]:
+    """The constraints, with the earlier of two people first."""
+    if search.problem.market.people is None:
+        return frozenset(constraints)
+    return frozenset(Constraint(profile, *sorted(pair)) for profile, *pair in constraints)
+
+
 def _shortest_refutation(search: ConflictSearch) -> Refutation | None:
     """Of the refutations that elimination reaches first, the one with the fewest constraints."""
     # With one profile it matters which side begins: a firm's step takes an offer for every seat.
     orders = [(WORKERS, FIRMS)] if search.anchored else [(FIRMS, WORKERS), (WORKERS, FIRMS)]
     found: list[Refutation] = []
+    in_couple = is_member(search.problem.market)
     try:
         for sides in orders:
             for refutation in search.refuter.refutations(sides=sides):
-                found.append(refutation)
+                # A member's pair is no constraint: only the couple's choice is.
+                if not any(in_couple[each.worker] for each in refutation.constraints):
+                    found.append(refutation)
             if found and len(found[-1].eliminator.steps) > MOST_STEPS_TO_REPEAT:
                 break
     except TimeLimitError:

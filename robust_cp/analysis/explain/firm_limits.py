@@ -11,6 +11,7 @@ from robust_cp.market import Assignment, Ints, Problem, Profile
 from robust_cp.market.assignments import matched_pairs
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import UNLISTED
+from robust_cp.market.loads import room_in_group
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.words import how_many, worded
 from robust_cp.stability.features import ranks_with_groups, willing_pairs
@@ -110,9 +111,11 @@ class FirmLimits:
 
     def _room(self, firm: int) -> int | None:
         """How many more the firm's group can take; None if it is in no group."""
-        if self._groups is None or (group := self._group(firm)) == NO_GROUP:
-            return None
-        return int(self._groups.capacities[group]) - len(self._held_by_group(firm))
+        return None if self._groups is None else self._rooms[firm]
+
+    @cached_property
+    def _rooms(self) -> list[int | None]:
+        return room_in_group(self._market, self._assignment)
 
     def _group_ranks(self, firm: int, workers: Ints) -> Ints:
         """The ranks that the firm's group gives, or `UNLISTED`; all 0 if there is no such list."""

@@ -1,22 +1,27 @@
 """Explains why no matching is robust, by a minimal set of pairs that spoils every candidate."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
-from robust_cp.analysis.conflicts.opening import Obstacle, least_opening
+from robust_cp.analysis.conflicts.opening import Obstacle, opening_in
 from robust_cp.analysis.conflicts.scenarios import refuting_scenarios, with_profiles
-from robust_cp.analysis.conflicts.search_space import acceptable_pairs, is_acceptable
+from robust_cp.analysis.conflicts.search_space import is_acceptable
 from robust_cp.analysis.explain import sentences
 from robust_cp.analysis.explain.choices import Choice
 from robust_cp.analysis.explain.conflict_finders import ConflictSearch, run_finders
+from robust_cp.analysis.explain.odd_cycle import odd_cycle_in_words
 from robust_cp.analysis.explain.reasons import reasons_for
 from robust_cp.analysis.explain.sentences import Candidates, Reason
 from robust_cp.analysis.explain.ties import placed_under_fallback
 from robust_cp.market import Matching, Pair, Problem
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import require_support
+from robust_cp.market.phrases import speaking_of
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.display import DataFrame, brief, html_table, records_frame
+from robust_cp.runtime.errors import TimeLimitError
 from robust_cp.solver import dispatch
 
 
@@ -42,8 +47,8 @@ class Explanation:
     placed_under_fallback : int or None
         If so, how many workers `solve` places under that rule.
     because : list of str
-        On a large market, the last steps of the argument in words. For a worker or a firm, the
-        remarks that follow `choices`.
+        On a large market, the last steps of the argument in words. For people, an odd cycle of a
+        strict profile that has one. For a worker or a firm, the remarks that follow `choices`.
     stopped_by : {"time", "size"} or None
         The limit that was met, if the list is not `irredundant` or `can_do_better` is unknown.
     choices : list of Choice
@@ -110,6 +115,11 @@ def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> 
 def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
     """The explanation, without asking whether ties are the cause."""
     require_support(problem, "part", "explain")
+    with speaking_of(problem.market):
+        return _find_conflict(problem, pair, deadline)
+
+
+def _find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
     market, first = problem.market, problem.market.profiles[0]
     asked = replace(problem, require=(pair,) if pair else ())
     if (obstacle := _obstacle(asked, deadline)) is not None:
@@ -123,8 +133,9 @@ def find_conflict(problem: Problem, pair: Pair | None, deadline: Deadline) -> Ex
     anchored = len(refuted.market.profiles) > 1 and dispatch.any_matching(own, deadline) is not None
     search = ConflictSearch(refuted if anchored else own, anchored, deadline)
     conflict, because = run_finders(search)
-    given = sentences.before_lottery(market, refuted.market)
-    reasons = reasons_for(given, refuted, conflict)
+    with suppress(TimeLimitError):
+        because = odd_cycle_in_words(problem, deadline) or because
+    reasons = reasons_for(market, refuted, conflict)
     over: Candidates = "stable" if anchored else "all"
     return Explanation(
         "none",
@@ -142,7 +153,13 @@ def _obstacle(problem: Problem, deadline: Deadline) -> Obstacle | None:
     market, first = problem.market, problem.market.profiles[0]
     if not problem.features or not (problem.require or problem.must_run):
         return None
-    if not all(is_acceptable(market, first, pair) for pair in problem.require):
-        return None  # That pair is a conflict by itself.
-    found = least_opening(problem, acceptable_pairs(market, [first], deadline), deadline)
+    if market.people is not None:
+        is_alone = any(person == other for person, other in problem.require)
+        return Obstacle("a pair takes two") if is_alone else None
+    for pair in problem.require:
+        if not is_acceptable(market, first, pair):
+            if not is_member(market)[pair[0]]:
+                return None  # That pair is a conflict by itself.
+            return Obstacle(sentences.not_listed_together(market, first, pair))
+    found = opening_in(problem, [first], deadline)
     return found if isinstance(found, Obstacle) else None

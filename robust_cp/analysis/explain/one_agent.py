@@ -6,17 +6,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import members_of
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
 from robust_cp.analysis.explain.better_matching import better_for
 from robust_cp.analysis.explain.choices import Agent, Choice, RanksHeld, better_choices
 from robust_cp.analysis.explain.firm_limits import FirmLimits
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
-from robust_cp.analysis.explain.sentences import firm_name, ordinal, running, some_of, worker_name
-from robust_cp.market import Assignment, Market, Problem
+from robust_cp.analysis.explain.sentences import (
+    at,
+    couple_name,
+    describe_choice,
+    firm_name,
+    ordinal,
+    running,
+    some_of,
+    unplaced,
+    worker_name,
+)
+from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import firms_of
+from robust_cp.market.couples import is_member
 from robust_cp.market.features import require_support
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
+from robust_cp.market.names import as_name, normalised
+from robust_cp.market.phrases import speaking_of
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
 from robust_cp.runtime.words import how_many, worded
@@ -30,8 +44,18 @@ _KIND_LABELS = {
     "closed": "without seats",
     "group_full": "with no room in the group",
     "too_few": "short of the minimum",
+    "couple": "held back by their couple",
     "blocking": "free to take {name}",
 }
+
+
+def find_worker(market: Market, name: object, place: str) -> Agent:
+    """The agent that `worker=` names, which may be a couple."""
+    if market.couples is not None:
+        text = normalised(as_name(name, place))
+        if text in market.couples.names and text not in market.workers:
+            return Agent("couple", market.couples.names.index[text])
+    return Agent("worker", market.workers.find(name, place))
 
 
 def answer_question(
@@ -43,6 +67,18 @@ def answer_question(
         assignment = dispatch.find(problem, deadline)
     if assignment is None:
         return explain_problem(problem, None, deadline)
+    market = problem.market
+    if market.people is not None:
+        agent = Agent("worker", agent.number)
+    elif agent.side == "worker" and is_member(market)[agent.number]:
+        agent = Agent("couple", int(np.argwhere(members_of(market) == agent.number)[0, 0]))
+    with speaking_of(market):
+        return _answer(problem, agent, assignment, deadline)
+
+
+def _answer(
+    problem: Problem, agent: Agent, assignment: Assignment, deadline: Deadline
+) -> Explanation:
     market = problem.market
     choices = better_choices(problem, assignment, agent, deadline)
     standings = [RanksHeld(market, profile, assignment) for profile in market.as_given.profiles]
@@ -69,7 +105,8 @@ def answer_question(
 
 
 def _name(market: Market, agent: Agent) -> str:
-    return (worker_name if agent.side == "worker" else firm_name)(market, agent.number)
+    naming = {"worker": worker_name, "firm": firm_name, "couple": couple_name}
+    return naming[agent.side](market, agent.number)
 
 
 def _describe_outcome(problem: Problem, standings: list[RanksHeld], agent: Agent) -> str:
@@ -78,6 +115,8 @@ def _describe_outcome(problem: Problem, standings: list[RanksHeld], agent: Agent
     if agent.side == "firm":
         limits = FirmLimits(problem, first.profile, problem.market.profiles[0], first.assignment)
         return f"{name} {_firms_outcome(first, limits, agent.number)}."
+    if agent.side == "couple":
+        return f"{name[0].upper()}{name[1:]} has {_couples_outcome(standings, agent.number)}."
     own, places = (
         firms_of(first.assignment, agent.number),
         worker_places(first.market)[agent.number],
@@ -86,10 +125,23 @@ def _describe_outcome(problem: Problem, standings: list[RanksHeld], agent: Agent
         return f"{name} takes no place."
     if not own:
         lists_none = not any(s.own_lists.lengths[agent.number] for s in standings)
-        return f"{name} is unplaced{worded(', and listed no firm') if lists_none else ''}."
+        remark = worded(", and listed no firm") if lists_none else ""
+        return f"{name} is {unplaced(first.market)}{remark}."
     where = "; and at ".join(_describe_place(standings, agent.number, firm) for firm in own)
     filled = f" That fills {len(own):,} of {places:,} places." if places > 1 else ""
-    return f"{name} is at {where}.{filled}"
+    return f"{name} is {at(first.market)} {where}.{filled}"
+
+
+def _couples_outcome(standings: list[RanksHeld], couple: int) -> str:
+    """A couple's pair of firms, and its place in the couple's lists."""
+    market, assignment = standings[0].market, standings[0].assignment
+    assert market.couples is not None
+    firms = assignment[market.couples.members[couple]].tolist()
+    held = describe_choice(market, couple, firms)
+    if firms == [UNMATCHED, UNMATCHED]:
+        return held
+    ranks = [int(market.couples.ranks(each.profile, assignment)[couple]) for each in standings]
+    return f"{held}, {_which_choice(ranks, False) if all(ranks) else 'which is not on their list'}"
 
 
 def _firms_outcome(standing: RanksHeld, limits: FirmLimits, firm: int) -> str:
@@ -111,16 +163,19 @@ def _describe_place(standings: list[RanksHeld], worker: int, firm: int) -> str:
     name = firm_name(standings[0].market, firm)
     listed = [int(s.profile.workers.rank_of([worker], [firm])[0]) for s in standings]
     if not all(listed):
-        return f"{name}, which is not on their list"
+        return f"{name}, {'who' if standings[0].market.people else 'which'} is not on their list"
     chosen = [rank for rank, s in zip(listed, standings, strict=True) if s.is_choice(worker, firm)]
     if not chosen:
         return f"{name}, which they did not list, but they may be placed anywhere"
-    ranks = sorted(set(chosen))
-    choice = f"{' or '.join(map(ordinal, ranks))} choice"
-    if in_some := len(chosen) < len(standings):
+    return f"{name}, {_which_choice(chosen, len(chosen) < len(standings))}"
+
+
+def _which_choice(ranks: list[int], unlisted_in_some: bool) -> str:
+    choice = f"{' or '.join(map(ordinal, sorted(set(ranks))))} choice"
+    if unlisted_in_some:
         choice += " or not listed"
-    by_profile = ", depending on the profile" if len(ranks) > 1 or in_some else ""
-    return f"{name}, their {choice}{by_profile}"
+    by_profile = ", depending on the profile" if len(set(ranks)) > 1 or unlisted_in_some else ""
+    return f"their {choice}{by_profile}"
 
 
 def _count_by_kind(market: Market, agent: Agent, choices: list[Choice]) -> Iterator[str]:
@@ -143,16 +198,21 @@ def _describe_unlisted(standing: RanksHeld, agent: Agent) -> Iterator[str]:
         if (groups := market.groups) is not None:
             has_room = groups.totals(standing.held) < groups.capacities
             is_open &= groups.by_firm(has_room, True)
+        if market.people is not None:
+            is_open[number] = False
         firms = np.flatnonzero(is_open)
         names = [market.firms[f] for f in np.setdiff1d(firms, profile.workers.row(number))]
         if names:
             some = f"{how_many(len(names), 'firm')} with a free seat"
+            if market.people is not None:
+                some = f"{how_many(len(names), 'other worker')} without {worded('a firm')}"
             yield f"{name} did not list {some}: {some_of(names)}."
     elif agent.side == "firm" and standing.held[number] < market.capacities[number]:
         lists = profile.workers
         would_move = (lists.items == number) & (
             lists.entry_ranks() < standing.of_worker[lists.owners()]
         )
+        would_move &= ~is_member(market)[lists.owners()]  # A member's own ranks mean nothing.
         workers = np.setdiff1d(lists.owners()[would_move], profile.firms.row(number))
         if names := [market.workers[worker] for worker in workers]:
             some = how_many(len(names), "worker")
@@ -178,7 +238,13 @@ def _describe_better_matching(
         yield f"No {robust} does better for {name}."
     elif agent.side == "worker":
         firms = some_of([firm_name(market, firm) for firm in firms_of(better, agent.number)])
-        yield f"Another robust matching does better: it places {name} at {firms}."
+        verb = "places" if market.people is None else "pairs"
+        yield f"Another robust matching does better: it {verb} {name} {at(market)} {firms}."
+    elif agent.side == "couple":
+        choice = describe_choice(
+            market, agent.number, better[members_of(market)[agent.number]].tolist()
+        )
+        yield f"Another robust matching does better: it has {choice}."
     else:
         held, had = (np.count_nonzero(each == agent.number) for each in (better, assignment))
         gain = f"fills {held:,} of its seats" if held > had else worded("gives it better workers")

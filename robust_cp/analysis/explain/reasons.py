@@ -1,27 +1,35 @@
 """Puts each constraint of a conflict into words, with names and ranks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import as_choice, members_of, mix_name
 from robust_cp.analysis.conflicts.minimal_conflict import Conflict
 from robust_cp.analysis.conflicts.scenarios import Constraint
 from robust_cp.analysis.explain.sentences import (
     Reason,
+    before_lottery,
+    couple_name,
+    describe_choice,
     firm_name,
+    labelled,
     lists_of,
+    named_choice,
     ordinal,
     rank_in_words,
     some_of,
+    unplaced,
     worker_name,
 )
-from robust_cp.market import Assignment, Ints, Lists, Market, Pair, Problem, Profile
+from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Pair, Problem, Profile
 from robust_cp.market.assignments import firms_of, matched_pairs
+from robust_cp.market.couples import joint_lists
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import is_closed, unlisted_last, worker_places
-from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import faults
 
 
@@ -41,14 +49,23 @@ class _Views(NamedTuple):
     group: _View | None
 
 
-def reasons_for(given: Market, judged: Problem, conflict: Conflict) -> list[Reason]:
+def reasons_for(asked: Market, judged: Problem, conflict: Conflict) -> list[Reason]:
     """A `Reason` for each constraint. Pairs in which one has re-ranked the other come first.
 
-    Those of coalitions come next. The conflict is one of `judged`, and `given` is its market with
-    the ranks that are to be shown.
+    Those of coalitions and couples come next. The conflict is one of `judged`, whose profiles are
+    some scenarios of the market that was `asked` about.
     """
+    given = before_lottery(asked, judged.market)
     reranked, in_coalitions, others = [], [], []
-    for position, run in groupby(sorted(conflict.constraints), key=lambda each: each.profile):
+    pairs = []
+    for constraint in sorted(conflict.constraints):
+        if (choice := as_choice(given, constraint.worker, constraint.firm)) is None:
+            pairs.append(constraint)
+            continue
+        name = mix_name(asked, judged.market.profiles[constraint.profile], list(choice[1:]))
+        profile = replace(given.profiles[constraint.profile], name=name)
+        in_coalitions.append(_couples_reason(given, profile, constraint, conflict))
+    for position, run in groupby(pairs, key=lambda each: each.profile):
         first, profile = given.profiles[0], given.profiles[position]
         own = list(run)
         _, workers, firms = np.array(own).T
@@ -58,7 +75,8 @@ def reasons_for(given: Market, judged: Problem, conflict: Conflict) -> list[Reas
         all_views = map(_Views, by_workers, by_firms, by_groups)
         for constraint, views in zip(own, all_views, strict=True):
             example = conflict.examples.get(constraint)
-            reason = _reason(given, judged, constraint, views, example)
+            name = mix_name(asked, judged.market.profiles[position], [constraint.firm])
+            reason = _reason(given, name, judged, constraint, views, example)
             if any(view is not None and view.was != view.rank for view in views):
                 reranked.append(reason)
             elif example is not None and is_closed(given, example)[constraint.firm]:
@@ -88,6 +106,7 @@ def _group_views(
 
 def _reason(
     market: Market,
+    scenario: str,
     judged: Problem,
     constraint: Constraint,
     views: _Views,
@@ -99,10 +118,11 @@ def _reason(
     verb = "would block" if acceptable else "cannot be matched"
     rankings = [_ranking(worker, firm, views.worker), _ranking(firm, worker, views.firm)]
     changed: dict[Literal["worker", "firm"], str] = {}
+    of_people = market.people is not None
     if views.worker.list_changed:
-        changed["worker"] = f"{worded('worker')} {market.workers[constraint.worker]}"
+        changed["worker"] = labelled("worker", market.workers[constraint.worker], of_people)
     if views.firm.list_changed:
-        changed["firm"] = f"{worded('firm')} {market.firms[constraint.firm]}"
+        changed["firm"] = labelled("firm", market.firms[constraint.firm], of_people)
     agents = list(changed.values())
     if market.groups is not None and views.group is not None:
         group = market.groups.names[int(market.groups.of_firm[constraint.firm])]
@@ -110,7 +130,7 @@ def _reason(
         if views.group.list_changed:
             changed["firm"] = group
             agents.append(group)
-    text = f"In {profile.name!r}, {worker} and {firm} {verb}: "
+    text = f"In {scenario!r}, {worker} and {firm} {verb}: "
     text += f"{', '.join(rankings[:-1])}, and {rankings[-1]}."
     if acceptable and example is not None:
         of_firm = _firms_position(market, profile, pair, example)
@@ -121,13 +141,58 @@ def _reason(
     if agents:
         text += f" This comes from the changed {lists_of(agents)}."
     return Reason(
-        profile=profile.name,
+        profile=scenario,
         worker=market.workers[constraint.worker],
         firm=market.firms[constraint.firm],
         kind="blocking" if acceptable else "unacceptable",
         changed=tuple(changed),
         text=text,
     )
+
+
+def _couples_reason(
+    market: Market, profile: Profile, constraint: Constraint, conflict: Conflict
+) -> Reason:
+    assert market.couples is not None
+    first, choice = market.profiles[0], as_choice(market, constraint.worker, constraint.firm)
+    assert choice is not None
+    couple, *firms = choice
+    was, rank = (_rank_of_choice(each, couple, constraint.firm) for each in (first, profile))
+    own = _View(was, rank, bool(joint_lists(first).differs(joint_lists(profile))[couple]))
+    seats = zip(members_of(market)[couple].tolist(), firms, strict=True)
+    pairs = [(member, firm) for member, firm in seats if firm != UNMATCHED]
+    views = list(_views(first.firms, profile.firms, *np.array(pairs).T[::-1]))
+    rankings = [_ranking("the couple", "that", own)]
+    changed: dict[str, Literal["worker", "firm"]] = {}
+    if own.list_changed:
+        changed[couple_name(market, couple)] = "worker"
+    for (member, firm), view in zip(pairs, views, strict=True):
+        rankings.append(_ranking(firm_name(market, firm), worker_name(market, member), view))
+        if view.list_changed:
+            changed[labelled("firm", market.firms[firm], False)] = "firm"
+    acceptable = all(view.rank for view in (own, *views))
+    verb = "would block, to have" if acceptable else "cannot have"
+    text = f"In {profile.name!r}, {couple_name(market, couple)} {verb} "
+    text += f"{describe_choice(market, couple, firms)}: "
+    text += f"{', '.join(rankings[:-1])}, and {rankings[-1]}."
+    if acceptable and (example := conflict.examples.get(constraint)) is not None:
+        held = describe_choice(market, couple, example[members_of(market)[couple]].tolist())
+        text += f" It does so when it has {held}."
+    if changed:
+        text += f" This comes from the changed {lists_of(list(changed))}."
+    return Reason(
+        profile=profile.name,
+        worker=market.couples.names[couple],
+        firm=named_choice(market, firms),
+        kind="couple_blocking" if acceptable else "couple_unacceptable",
+        changed=tuple(dict.fromkeys(changed.values())),
+        text=text,
+    )
+
+
+def _rank_of_choice(profile: Profile, couple: int, code: int) -> int:
+    lists = joint_lists(profile)
+    return int(lists.row_ranks(couple)[lists.row(couple) == code].sum())
 
 
 def _ranking(name: str, other_name: str, view: _View) -> str:
@@ -143,7 +208,7 @@ def _workers_position(market: Market, profile: Profile, worker: int, example: As
     """What the worker has, or would give up, in a matching that it blocks."""
     name, own = worker_name(market, worker), np.array(firms_of(example, worker))
     if len(own) < worker_places(market)[worker]:
-        return f"{name} has a free place" if len(own) else f"{name} is unplaced"
+        return f"{name} has a free place" if len(own) else f"{name} is {unplaced(market)}"
     firm, rank = _worst_of(profile.workers, worker, own)
     return f"{name} has {firm_name(market, firm)} ({rank})"
 
@@ -156,7 +221,7 @@ def _firms_position(market: Market, profile: Profile, pair: Pair, example: Assig
         rival, rank = _worst_of(profile.firms, firm, held)
         return f"has {worker_name(market, rival)} ({rank})"
     if groups is None or profile.groups is None or groups.of_firm[firm] == NO_GROUP:
-        return "has a free seat"
+        return "has a free seat" if market.people is None else "is single"
     group = int(groups.of_firm[firm])
     name, held = groups.names[group], workers[groups.of_firm[firms] == group]
     if worker in held:

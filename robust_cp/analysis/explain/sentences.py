@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from robust_cp.market import Lists, Market, Names, Pair, Problem, Profile
-from robust_cp.market.lists import all_lists
+from robust_cp.market import UNMATCHED, Lists, Market, Names, Pair, Problem, Profile
+from robust_cp.market.lists import all_lists, map_lists
 from robust_cp.market.model import had_lottery
 from robust_cp.runtime.display import brief, html_table
 from robust_cp.runtime.errors import counted
@@ -27,14 +27,15 @@ class Reason:
     ----------
     profile : str
         The profile in which the pair spoils some candidate; "A/B" for a mix of independent lists,
-        and "*/B" where the members of a coalition hold lists from different profiles.
+        "*/B" where the members of a coalition hold lists from different profiles, and "A/*" where
+        the two firms that a couple wants do.
     worker : str
-        The worker's name.
-    firm : str
-        The firm's name.
-    kind : {"blocking", "unacceptable"}
+        The worker's name, or the couple's. Of two people, it is the one who is named first.
+    firm : str or tuple
+        The firm's name, or the other person's. For a couple it has each member's firm or None.
+    kind : {"blocking", "unacceptable", "couple_blocking", "couple_unacceptable"}
         Whether the two would block, alone or in a coalition, or may not be matched because one
-        does not list the other.
+        does not list the other; or the same of a couple and its pair of firms.
     changed : tuple of {"worker", "firm"}
         Those of the two whose list there is not the first profile's. A group's list counts as
         its firm's.
@@ -53,8 +54,8 @@ class Reason:
 
     profile: str
     worker: str
-    firm: str
-    kind: Literal["blocking", "unacceptable"]
+    firm: Any
+    kind: Literal["blocking", "unacceptable", "couple_blocking", "couple_unacceptable"]
     changed: tuple[Literal["worker", "firm"], ...]
     text: str
 
@@ -89,7 +90,7 @@ def nothing_to_explain(problem: Problem, pair: Pair | None) -> str:
     if pair is None:
         return f"There is a robust matching{running(problem)}, so there is no conflict to explain."
     placing = _describe_pair(problem.market, pair)
-    return f"Some robust matching{running(problem)} does place {placing}."
+    return f"Some robust matching{running(problem)} does {_verb(problem.market)} {placing}."
 
 
 def impossible(problem: Problem, pair: Pair | None, reason: str) -> str:
@@ -106,12 +107,20 @@ def running(problem: Problem) -> str:
 def _wish(problem: Problem, pair: Pair | None) -> str:
     """What is asked of a matching, such as "places ann at north and opens mill"."""
     market = problem.market
-    wishes = [] if pair is None else [f"places {_describe_pair(market, pair)}"]
+    wishes = [] if pair is None else [f"{_verb(market)}s {_describe_pair(market, pair)}"]
     if len(problem.must_run) == len(market.firms) > 1:
         wishes.append(worded("opens every firm"))
     elif problem.must_run:
         wishes.append(f"opens {some_of([firm_name(market, firm) for firm in problem.must_run])}")
     return " and ".join(wishes)
+
+
+def not_listed_together(market: Market, profile: Profile, pair: Pair) -> str:
+    """Why a member of a couple is not acceptable with a firm."""
+    member, firm = worker_name(market, pair[0]), firm_name(market, pair[1])
+    if pair[1] in profile.workers.row(pair[0]):
+        return f"{firm} does not list {member}"
+    return f"no pair on the couple's list has {member} there"
 
 
 def no_seat(market: Market, pair: Pair) -> str:
@@ -148,17 +157,42 @@ def by_counting(seats: int, workers: int) -> str:
     )
 
 
-def overview(conflict: Sequence[Reason]) -> str:
+def overview(conflict: Sequence[Reason], *, of_people: bool = False) -> str:
     """Whose changed lists a conflict comes from or, where none changed, whom it concerns."""
-    changed = [
-        f"{worded(side)} {getattr(item, side)}" for item in conflict for side in item.changed
-    ]
+    changed = [agent for item in conflict for agent in _changed_agents(item, of_people)]
     if changed:
         return f"It comes from the changed {lists_of(_commonest_first(changed))}."
-    firms = _commonest_first([item.firm for item in conflict])
-    workers = how_many(len({item.worker for item in conflict}), "worker")
+    firms = _commonest_first([firm for item in conflict for firm in _firms_in(item)])
+    if of_people:
+        people = _commonest_first([name for item in conflict for name in (item.worker, item.firm)])
+        return f"It concerns {some_of(people)}."
+    couples = len({item.worker for item in conflict if isinstance(item.firm, tuple)})
+    singles = len({item.worker for item in conflict if not isinstance(item.firm, tuple)})
+    who = [how_many(singles, "worker")] * bool(singles) + [counted(couples, "couple")] * bool(
+        couples
+    )
     noun = worded("firms" if len(firms) > 1 else "firm")
-    return f"It concerns {workers}, and the {noun} {some_of(firms)}."
+    return f"It concerns {', '.join(who)}, and the {noun} {some_of(firms)}."
+
+
+def _changed_agents(item: Reason, of_people: bool) -> list[str]:
+    if isinstance(item.firm, tuple):
+        firms = " or ".join(_firms_in(item))
+        names = {"worker": f"couple {item.worker}", "firm": f"{worded('firm')} {firms}"}
+        return [names[side] for side in item.changed]
+    return [labelled(side, getattr(item, side), of_people) for side in item.changed]
+
+
+def _firms_in(item: Reason) -> list[str]:
+    firms = item.firm if isinstance(item.firm, tuple) else [item.firm]
+    return [firm for firm in dict.fromkeys(firms) if firm is not None]
+
+
+def labelled(side: str, name: str, of_people: bool) -> str:
+    """A name led by its side. People have no sides, and only a number is led by "person"."""
+    if not of_people:
+        return f"{worded(side)} {name}"
+    return f"{worded('worker')} {name}" if name[0].isdigit() else name
 
 
 def _commonest_first(names: Sequence[str]) -> list[str]:
@@ -193,13 +227,15 @@ def before_lottery(market: Market, scenarios: Market) -> Market:
     def as_given(lists: Lists) -> Lists:
         if id(lists) in given:
             return given[id(lists)]
-        mixed = lists  # These are a coalition's, with each worker's list from one of the profiles.
+        # These are of a further scenario: each agent of one side has a list of some profile.
+        mixed = lists
         for drawn in reversed(market.profiles):
-            (workers,) = np.nonzero(~lists.differs(drawn.workers))
-            mixed = mixed.replace(workers, given[id(drawn.workers)].take(workers))
+            side = drawn.workers if market.couples is None else drawn.firms
+            (agents,) = np.nonzero(~lists.differs(side))
+            mixed = mixed.replace(agents, given[id(side)].take(agents))
         return mixed
 
-    profiles = (Profile(p.name, *map(as_given, all_lists(p))) for p in scenarios.profiles)
+    profiles = (map_lists(profile, as_given) for profile in scenarios.profiles)
     return replace(scenarios, profiles=tuple(profiles))
 
 
@@ -213,6 +249,8 @@ def lottery_remark(market: Market) -> str:
 def _unambiguous_name(names: Names, agent: int, other_side: Names) -> str:
     """A name, led by its side if it could be mistaken for a rank or for one of the other side."""
     name = names[agent]
+    if names is other_side:
+        return labelled("worker", name, of_people=True)
     return f"{worded(names.side)} {name}" if name[0].isdigit() or name in other_side else name
 
 
@@ -224,8 +262,40 @@ def firm_name(market: Market, firm: int) -> str:
     return _unambiguous_name(market.firms, firm, market.workers)
 
 
+def _verb(market: Market) -> str:
+    return "place" if market.people is None else "pair"
+
+
 def _describe_pair(market: Market, pair: Pair) -> str:
-    return f"{worker_name(market, pair[0])} at {firm_name(market, pair[1])}"
+    return f"{worker_name(market, pair[0])} {at(market)} {firm_name(market, pair[1])}"
+
+
+def at(market: Market) -> str:
+    """The word between a worker and its firm, or a person and their partner."""
+    return "at" if market.people is None else "with"
+
+
+def unplaced(market: Market) -> str:
+    return "unplaced" if market.people is None else "single"
+
+
+def couple_name(market: Market, couple: int) -> str:
+    assert market.couples is not None
+    return f"couple {market.couples.names[couple]}"
+
+
+def describe_choice(market: Market, couple: int, firms: Sequence[int]) -> str:
+    """A couple's pair of firms, as in "ann at north and bo unplaced"."""
+    assert market.couples is not None
+    members = [worker_name(market, member) for member in market.couples.members[couple].tolist()]
+    places = ["unplaced" if f == UNMATCHED else f"at {firm_name(market, f)}" for f in firms]
+    if places[0] == places[1]:
+        return f"{members[0]} and {members[1]} both {places[0]}"
+    return f"{members[0]} {places[0]} and {members[1]} {places[1]}"
+
+
+def named_choice(market: Market, firms: Sequence[int]) -> tuple[str | None, ...]:
+    return tuple(None if firm == UNMATCHED else market.firms[firm] for firm in firms)
 
 
 def rank_in_words(rank: int) -> str:

@@ -17,7 +17,8 @@ from robust_cp.analysis.conflicts.scenarios import (
     scenario_count,
     with_profiles,
 )
-from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
+from robust_cp.analysis.conflicts.search_space import acceptable_space
+from robust_cp.analysis.nearest.excusing import search_by_excusing
 from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.neighbourhoods import search_neighbourhoods
@@ -30,7 +31,7 @@ from robust_cp.market.problem import require_market
 from robust_cp.market.ties import Ties, tie_rule
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Allowance, Deadline, earlier_by
-from robust_cp.runtime.display import DataFrame, brief, matching_frame, matching_html
+from robust_cp.runtime.display import DataFrame, brief, for_people, matching_frame, matching_html
 from robust_cp.runtime.errors import (
     InternalError,
     MarketError,
@@ -108,14 +109,14 @@ class Nearest:
         pandas.DataFrame
             A row for each worker, with the columns `worker` and `firm`, as from `Result.to_frame`.
         """
-        return matching_frame(self.matching)
+        return matching_frame(self.matching, self)
 
     def _repr_html_(self) -> str:
         caption = "A robust matching"
         if self.cost:
             standing = "the fewest possible" if self.optimal else "not proved the fewest"
             caption = f"Spoiled by {counted(self.cost, 'pair')}, {standing}"
-        return matching_html(caption, self.matching)
+        return matching_html(caption, self.matching, self)
 
 
 def nearest(
@@ -131,7 +132,8 @@ def nearest(
     """Find the stable matching of one profile that the fewest pairs spoil in the others.
 
     A pair spoils a matching if, in some profile, it blocks or is matched though unacceptable.
-    Each member of a coalition counts as a pair. The matching keeps every capacity and minimum.
+    Each member of a coalition counts as a pair, and so does a couple with a pair of firms. Two
+    people count once. The matching keeps every capacity and minimum.
 
     Parameters
     ----------
@@ -185,7 +187,10 @@ def nearest(
     """
     require_market(market, "nearest")
     problem = Problem.from_names(market, ties, independent, must_run=must_run)
-    return nearest_for(problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit))
+    found = nearest_for(
+        problem, anchor_profile(market, anchor), most_profiles, Deadline(time_limit)
+    )
+    return found if market.people is None else for_people(found)
 
 
 def anchor_profile(market: Market, anchor: str | int | None) -> Profile | None:
@@ -221,6 +226,8 @@ def nearest_for(
     is_large = bool(problem.features) and not is_small(problem, lead)
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
+        if problem.market.people is not None:
+            search_by_excusing(problem, lead, best, Allowance(deadline.remaining() / 2, deadline))
         for allowed in [short_try, deadline] if is_large else [deadline]:
             was_anchored = anchored
             try:
@@ -332,8 +339,7 @@ def _search(
     while not best.optimal:
         space = None if anchor is None else stable_space(problem, anchor, deadline)
         if space is None:
-            keys = acceptable_pairs(market, market.profiles, deadline, mixed=problem.independent)
-            space = pair_space(market, keys, deadline)
+            space = acceptable_space(market, market.profiles, deadline, mixed=problem.independent)
         space.require_running(problem.must_run)
         others = [profile for profile in chosen if profile is not anchor]
         if space.formula.counts:  # Along each list, every pair takes one more variable.
@@ -342,7 +348,7 @@ def _search(
             space, anchor, others, problem.ties, weighed, best.assignment, deadline
         )
         best.at_least(least)
-        judged_in = [] if found is None else best.offer(found)
+        judged_in = () if found is None else best.offer(found)
         more = dict.fromkeys(mix for mix in judged_in if mix not in chosen)
         if not more:
             break

@@ -1,14 +1,19 @@
 """The incumbent: the nearest matching found so far, and the lower bound proved so far."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.couples import spoiling_choices, three_way_mixes
 from robust_cp.analysis.conflicts.scenarios import (
-    coalitions_can_mix,
+    has_further_scenarios,
     scenario_count,
+    spoiler_keys,
+    spoiler_width,
+    spoilers,
     violated_scenarios,
 )
 from robust_cp.market import Assignment, Ints, Problem, Profile
@@ -22,9 +27,9 @@ from robust_cp.stability.definition import (
     infeasibilities,
     named_faults,
     pair_keys,
-    pairs_of,
     passes_filters,
     scenarios,
+    violations,
 )
 from robust_cp.stability.features import MixedCoalition, mixed_coalitions
 from robust_cp.stability.scoring import placed_count
@@ -93,7 +98,13 @@ class Incumbent:
         return self.score <= self.proved
 
     def violations(self) -> Iterator[Violation]:
-        """The incumbent's violations by name, in the order of `check`. No list is read again."""
+        """The incumbent's violations by name, in the order of `check`.
+
+        Without couples no list is read again.
+        """
+        if self._problem.market.couples is not None:
+            yield from violations(self._problem, self.assignment)
+            return
         for profile, found in zip(self.scenarios, self._judgement.faults, strict=True):
             yield from named_faults(
                 self._problem.market, profile, self.assignment, found, Deadline()
@@ -106,16 +117,16 @@ class Incumbent:
 
     def violating_pairs(self) -> Ints:
         """The pairs that spoil the incumbent, as rows of a worker and a firm."""
-        return np.array(pairs_of(self._problem.market, self._judgement.keys)).T
+        return np.array(np.divmod(self._judgement.keys, spoiler_width(self._problem.market))).T
 
     def violation_count(self) -> int:
         found = self._judgement.faults
         return sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
 
-    def offer(self, assignment: Assignment) -> Sequence[Profile]:
+    def offer(self, assignment: Assignment) -> Iterator[Profile]:
         """Keep a matching if it is nearer, or as near and places more workers.
 
-        Returns the scenarios in which it was judged, with one for each mixed coalition.
+        Returns the scenarios in which it was judged, and then its further scenarios.
         """
         judgement = self._judgement
         if not np.array_equal(assignment, self.assignment):
@@ -124,7 +135,8 @@ class Incumbent:
         if judgement.score < self.score or (judgement.score == self.score and places_more):
             self.assignment, self._judgement = assignment, judgement
         mixed = (coalition.scenario(self._problem.market) for coalition in judgement.coalitions)
-        return [*judgement.scenarios, *mixed]
+        three_way = three_way_mixes(self._problem, assignment, Deadline())
+        return chain(judgement.scenarios, mixed, three_way)
 
     def at_least(self, score: Score) -> None:
         """Record that no candidate scores less."""
@@ -132,7 +144,7 @@ class Incumbent:
 
     def cost_at_least(self, cost: int) -> None:
         """Record that no candidate is spoiled by fewer pairs than this, which is 1 or more."""
-        spoils_a_profile = self._most_profiles and not coalitions_can_mix(self._problem)
+        spoils_a_profile = self._most_profiles and not has_further_scenarios(self._problem)
         self.at_least(Score(int(spoils_a_profile), cost))
 
     def _judge(self, assignment: Assignment) -> _Judgement:
@@ -146,9 +158,14 @@ class Incumbent:
         else:
             judged_in = list(scenarios(problem))
         found = [faults(each, market, assignment, problem.ties) for each in judged_in]
-        keys = [pair_keys(market, *np.concatenate(pairs).T) for pairs in found]
+        keys = [
+            spoilers(problem, each, assignment, own)
+            for each, own in zip(judged_in, found, strict=True)
+        ]
         spoiled = sum(1 for own in keys if len(own)) if self._most_profiles else 0
         coalitions = list(mixed_coalitions(problem, assignment, Deadline()))
         keys += [pair_keys(market, each.workers, np.array(each.firm)) for each in coalitions]
+        if has_further_scenarios(problem):
+            keys.append(spoiler_keys(market, spoiling_choices(problem, assignment)))
         distinct = np.unique(np.concatenate(keys))
         return _Judgement(judged_in, coalitions, found, distinct, Score(spoiled, len(distinct)))

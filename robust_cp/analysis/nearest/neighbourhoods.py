@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robust_cp.analysis.conflicts.anchors import has_narrow_space, possible_pairs, require_stable
-from robust_cp.analysis.conflicts.search_space import acceptable_pairs, pair_space
-from robust_cp.analysis.conflicts.violations import PairFilter
+from robust_cp.analysis.conflicts.couples import acceptable_choices, as_choice, members_of
+from robust_cp.analysis.conflicts.search_space import PairFilter, acceptable_pairs, pair_space
 from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
-from robust_cp.market import Ints, Problem, Profile
+from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Pair, Problem, Profile
 from robust_cp.market.assignments import holds
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.problem import single_profile_problem
@@ -45,6 +45,8 @@ def search_neighbourhoods(
     if len(keys) - placed_count(best.assignment) <= FEW_SPARE_PAIRS:
         return
     worker, firm = pairs_of(market, keys)
+    accepting = market.profiles if anchor is None else [anchor]
+    choices = acceptable_choices(market, accepting, mixed=problem.independent)
     unit = np.arange(len(market.firms))  # by firm, a number that the firms of a group share
     if (groups := market.groups) is not None:
         unit = np.where(groups.of_firm == NO_GROUP, unit, len(unit) + groups.of_firm)
@@ -56,10 +58,15 @@ def search_neighbourhoods(
             return
         before, violating = best.score, best.violating_pairs()
         matched = holds(best.assignment, worker, firm)
-        centre = violating[rng.randint(len(violating))]
-        is_free = _around(unit, centre, worker, firm, matched, int(size), rng, len(market.workers))
-        free = is_free[worker]
-        space = pair_space(market, keys[free | matched], deadline, certain=~free[free | matched])
+        is_free = np.zeros(len(market.workers), bool)
+        centres = _true_pairs(market, *violating[rng.randint(len(violating))].tolist())
+        for centre in centres:
+            share = int(size) // len(centres)
+            is_free |= _around(unit, centre, worker, firm, matched, share, rng, len(is_free))
+        _free_companions(market, best.assignment, is_free)
+        free = is_free[worker] if market.people is None else is_free[worker] & is_free[firm]
+        kept = free | matched
+        space = pair_space(market, keys[kept], choices, deadline, certain=~free[kept])
         nearby = _filter_for(is_free, np.isin(unit, unit[firm[free]]))
         space.require_running(problem.must_run)
         if anchor is not None:
@@ -80,6 +87,23 @@ def search_neighbourhoods(
             size *= GROWTH
 
 
+def _true_pairs(market: Market, worker: int, firm: int) -> list[Pair]:
+    """The pair itself or, if it stands for a couple's choice, each member with its firm."""
+    if (choice := as_choice(market, worker, firm)) is None:
+        return [(worker, firm)]
+    seats = zip(members_of(market)[choice[0]].tolist(), choice[1:], strict=True)
+    return [seat for seat in seats if seat[1] != UNMATCHED]
+
+
+def _free_companions(market: Market, assignment: Assignment, is_free: NDArray[np.bool_]) -> None:
+    """Add those without whom a free worker cannot move: its partner, or the rest of its couple."""
+    if market.people is not None:
+        is_free[assignment[is_free & (assignment != UNMATCHED)]] = True
+    elif market.couples is not None:
+        members = market.couples.members
+        is_free[members[is_free[members].any(axis=1)]] = True
+
+
 def _filter_for(workers: NDArray[np.bool_], firms: NDArray[np.bool_]) -> PairFilter:
     """The pairs of these workers and firms. Any new violation or coalition has one of them."""
     return lambda worker, firm: workers[worker] | firms[firm]
@@ -87,7 +111,7 @@ def _filter_for(workers: NDArray[np.bool_], firms: NDArray[np.bool_]) -> PairFil
 
 def _around(
     unit: Ints,
-    centre: Ints,
+    centre: Pair,
     worker: Ints,
     firm: Ints,
     matched: NDArray[np.bool_],

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from robust_cp.analysis.conflicts.formula import CONSTANT_TRUE
-from robust_cp.analysis.conflicts.search_space import Space
-from robust_cp.analysis.conflicts.violations import PairFilter, changed_since, possible_violations
+from robust_cp.analysis.conflicts.search_space import PairFilter, Space
+from robust_cp.analysis.conflicts.violations import changed_since, possible_violations
 from robust_cp.analysis.nearest.incumbent import Score
 from robust_cp.market import Assignment, Pair, Profile, Ties
 from robust_cp.market.assignments import holds
@@ -93,9 +93,8 @@ def _minimise(
     model.minimize(cp_model.LinearExpr.weighted_sum(paid, list(penalties.values())))
     if formula.counts:  # Among all matchings the solver needs a good one to start from.
         in_start = holds(start, space.worker, space.firm).tolist()
-        for variable, matched in paced_in_batches(
-            zip(space.enter.tolist(), in_start, strict=True), deadline
-        ):
+        hints = dict(zip(space.enter.tolist(), in_start, strict=True))  # People share variables.
+        for variable, matched in paced_in_batches(hints.items(), deadline):
             if variable != CONSTANT_TRUE:
                 model.add_hint(literal[variable], matched)
     size = formula.variables + len(formula.clauses) + 2 * len(penalties)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from robust_cp.analysis.conflicts.opening import Obstacle, least_opening
-from robust_cp.analysis.conflicts.search_space import acceptable_pairs
+from robust_cp.analysis.conflicts.opening import Obstacle, opening_in
 from robust_cp.market import Assignment, Market, Problem, Profile
 from robust_cp.market.assignments import assignment_of, holds, matched_pairs, places_held
 from robust_cp.market.groups import NO_GROUP
@@ -30,8 +29,7 @@ def first_matching(problem: Problem, profile: Profile, deadline: Deadline) -> As
         start = next(matchings_by_tie_break(own, Deadline()))
     if passes_filters(problem, start):
         return start
-    keys = acceptable_pairs(market, market.profiles, Deadline(), mixed=problem.independent)
-    opening = least_opening(problem, keys, Deadline(), like=start)
+    opening = opening_in(problem, market.profiles, Deadline(), like=start)
     if isinstance(opening, Obstacle):
         refusal = "No matching opens every firm that must run, stable or not: {why}. Name fewer."
         raise MarketError(worded(refusal, why=opening.reason))
@@ -54,6 +52,10 @@ def _extended(market: Market, base: Assignment, more: Assignment) -> Assignment:
             left[agent] -= fits[pair]
     if market.minimums is not None:
         fits &= (market.capacities - seats >= market.minimums)[firms]
+    if market.couples is not None:  # A couple keeps all of its choice in `more`, or none of it.
+        members, kept = market.couples.members, base.copy()
+        kept[workers[fits]] = firms[fits]
+        fits &= ~np.isin(workers, members[(kept[members] != more[members]).any(axis=1)])
     own_workers, own_firms = matched_pairs(base)
     return assignment_of(
         market, np.append(own_workers, workers[fits]), np.append(own_firms, firms[fits])

@@ -7,11 +7,13 @@ from robust_cp.analysis.conflicts import anchors
 from robust_cp.analysis.explain import conflict_finders
 from tests import reference
 from tests.analysis.exhaustive import MARKETS, acceptable_somewhere, conflicted_document, spoiled_by
+from tests.samples import roommates_document
 
 LARGE = {"SMALL_FORMULA": -1, "FORMULA_WITH_SMALL_FIRMS": -1}
 # For each row: the rule for ties, the limits on size, and whether elimination must give up.
 HOW_TO_REACH = {
     "_by_unacceptable_pair": ("super", {}, False),
+    "_by_odd_cycle": ("super", {}, False),
     "_by_small_formula": ("super", {}, False),
     "_by_elimination": ("weak", LARGE, False),
     "_by_counting": ("strong", {}, True),
@@ -37,8 +39,10 @@ def test_a_row_is_reached_and_its_conflict_spoils_every_candidate(row, monkeypat
     monkeypatch.setattr(conflict_finders, "FINDERS", table)
     reached = 0
     for seed in range(MARKETS):
-        document = conflicted_document(seed)
-        for pair in (None, ("w0", "f0"), ("w1", "f1")):
+        document, pairs = conflicted_document(seed), (None, ("w0", "f0"), ("w1", "f1"))
+        if row.find.__name__ == "_by_odd_cycle":
+            document, pairs = roommates_document(seed), (None,)
+        for pair in pairs:
             findings.clear()
             found = rc.explain(rc.Market.from_dict(document), pair=pair, ties=ties)
             if any(findings):
