@@ -4,8 +4,8 @@ A counterexample is a robust matching that meets the claim's goal. Along each li
 counter tells whether the first i live pairs fill the agent's seats. An agent is *content* without a
 pair if its shields from that pair fill its seats. The clauses say that each pair is matched, or one
 of its two agents is content. `firm_rules` widens the firm's side of that for groups and minimums.
-`couple_rules` takes its place for the members of couples. Among roommates, the two pairs of the same
-two people share a variable, so that only symmetric matchings are models.
+`couple_rules` takes its place for the members of couples. Among roommates, both orders of a pair
+share a variable, so that only symmetric matchings are models.
 
 The numbering of the variables is part of the certificate format (docs/certificates.md). It follows
 the agents' names, and so does not depend on their order in the market's file.

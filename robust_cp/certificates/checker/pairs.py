@@ -13,8 +13,8 @@ A pair is *live* until it is shown to be in no robust matching, and then it is *
 
 Groups and minimums let a firm turn down a worker that it wants. With them no pair is eliminated,
 and `firm_rules` completes the definition. A couple's member never blocks alone, so neither agent of
-its pair wants the other, and `couple_rules` completes the definition. Roommates are held as a market
-with everyone on both sides, whose robust matchings include theirs.
+its pair wants the other, and `couple_rules` completes the definition. Roommates are held as a
+market with everyone on both sides, whose robust matchings include theirs.
 """
 
 from bisect import bisect_left

@@ -119,7 +119,10 @@ def test_a_filtered_claim_is_no_claim_about_the_whole_market(key, pairs):
 
 def case_of(saved):
     costs = {(worker, firm): cost for worker, firm, cost in saved.get("costs", [])}
-    return Case(saved["market"], deepcopy(saved["certificate"]["rules"]), costs or None)
+    rules = {
+        k: v for k, v in saved["certificate"]["rules"].items() if k not in ("people", "couples")
+    }
+    return Case(saved["market"], deepcopy(rules), costs or None)
 
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
