@@ -177,7 +177,7 @@ def _require_consistent(args: argparse.Namespace) -> None:
         raise MarketError(f"--jobs: give a number from 1 to {MAX_JOBS:,}.")
     if args.out.exists() and not args.out.is_dir():
         raise MarketError(f"--out: {args.out} is a file. Name a folder.")
-    if args.workers or args.firms:
+    if args.workers or args.firms or args.people:
         raise MarketError("verify takes each market as one file. Make one with robust-cp convert.")
     for flag in ("capacities", "merit"):
         if getattr(args, flag) and not args.files:

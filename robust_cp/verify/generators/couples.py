@@ -13,7 +13,7 @@ from robust_cp.verify.generators.draft import MarketDraft, Rows
 from robust_cp.verify.scope import Scope
 
 USUAL = 7  # the most workers, unless the scope asks for more
-SAME_FIRM_SHARE, CYCLE_SHARE = 0.4, 0.3
+SAME_FIRM_SHARE, CYCLE_SHARE = 0.4, 0.35
 
 _Pair = tuple[int, int]
 
@@ -46,6 +46,10 @@ def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
     may_close = not (scope.one_to_one or scope.no_closed_firms)
     capacities = [0 if may_close and rng.random() < 0.04 else rng.choice(seats) for _ in by_firm]
 
+    for row in joint.values():  # Most firms that a couple wants for both have room for both.
+        firm, other = row[0]
+        if firm == other and capacities[firm] == 1 and not scope.one_to_one and rng.random() < 0.6:
+            capacities[firm] = 2
     if singles and firms > 1 and rng.random() < CYCLE_SHARE:
         # The single pushes out the second member, and then moves up to the first one's seat.
         single, couple = order[0], next(iter(joint))

@@ -42,7 +42,7 @@ def test_every_method_agrees_on_the_fixtures_and_the_quick_run(verify, tmp_path,
 def test_the_small_fixtures_hold_what_exhaustive_search_finds():
     for path in FIXTURES.glob("*.json"):
         document = json.loads(path.read_text())
-        if len(document["profiles"][0]["workers"]) <= 5:
+        if len(rc.read(path).workers) <= 5:
             expected = document["expected"]
             rules = expected.get("ties", "super"), expected.get("independent", False)
             assert len(reference.robust_matchings(document, *rules)) == expected["count"], path

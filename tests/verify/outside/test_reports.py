@@ -41,7 +41,7 @@ def test_a_wrong_answer_is_shown_explained_corrected_and_replayed():
     text = message(rc.cross_check(opens_every_firm, 25, only="strict size=3", given="dicts"))
     assert text.startswith("solver returns {w1:f1}, where f1 is over its capacity\n")
     for part in (
-        "capacities: f1: 0\n    w1: f1\n    f1: w1\n",
+        "capacities: f1: 0\n    workers\n      w1: f1\n    firms\n      f1: w1\n",
         "The solver returned:\n  {'w1': 'f1'}\n",
         "f1 holds 1 worker, but has 0 seats.",
         "A right answer:\n  {'w1': None}\n",
