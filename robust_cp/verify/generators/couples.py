@@ -13,7 +13,7 @@ from robust_cp.verify.generators.draft import MarketDraft, Rows
 from robust_cp.verify.scope import Scope
 
 USUAL = 7  # the most workers, unless the scope asks for more
-SAME_FIRM_SHARE, CYCLE_SHARE = 0.4, 0.35
+SAME_FIRM_SHARE, CYCLE_SHARE = 0.5, 0.45
 
 _Pair = tuple[int, int]
 
@@ -42,13 +42,17 @@ def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
         short = not complete and rng.random() < 0.3
         by_worker[single] = rng.sample(range(firms), rng.randint(1, firms) if short else firms)
     by_firm = [rng.sample(order, workers) for _ in range(firms)]
+    if rng.random() < 0.5:  # Opposed lists give more stable matchings.
+        wishes = _wishes(by_worker, joint)
+        for firm, applicants in enumerate(by_firm):
+            applicants.sort(key=[-[*own, firm].index(firm) for own in wishes].__getitem__)
     seats = [1] if scope.one_to_one else [1, 1, 1, 2, 2, 2, 3]
     may_close = not (scope.one_to_one or scope.no_closed_firms)
     capacities = [0 if may_close and rng.random() < 0.04 else rng.choice(seats) for _ in by_firm]
 
     for row in joint.values():  # Most firms that a couple wants for both have room for both.
         firm, other = row[0]
-        if firm == other and capacities[firm] == 1 and not scope.one_to_one and rng.random() < 0.6:
+        if firm == other and capacities[firm] == 1 and not scope.one_to_one and rng.random() < 0.8:
             capacities[firm] = 2
     if singles and firms > 1 and rng.random() < CYCLE_SHARE:
         # The single pushes out the second member, and then moves up to the first one's seat.
@@ -60,11 +64,8 @@ def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
         edits.put_first(by_firm[other], [single, couple[1]])
         capacities[one] = capacities[other] = 1
     if scope.mutual:
-        wanted = [set(row) for row in by_worker]
-        for couple, row in joint.items():
-            for half, member in enumerate(couple):
-                wanted[member] = {pair[half] for pair in row}
-        by_firm = [[w for w in row if firm in wanted[w]] for firm, row in enumerate(by_firm)]
+        wishes = _wishes(by_worker, joint)
+        by_firm = [[w for w in row if firm in wishes[w]] for firm, row in enumerate(by_firm)]
 
     market = with_couples(MarketDraft([(by_worker, by_firm)], capacities), joint)
     for _ in range((scope.profiles or rng.choices([1, 2, 3], [50, 38, 12])[0]) - 1):
@@ -75,6 +76,15 @@ def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
     tie = rng.choice([0.1, 0.3, 0.6]) if tied or rng.random() < 0.5 else 0
     edits.roughen(rng, market, drop, tie if scope.allows_ties else 0)
     return market
+
+
+def _wishes(by_worker: Rows, joint: dict[_Pair, list[_Pair]]) -> Rows:
+    """Each single's list, and each member's half of its couple's."""
+    wishes = list(by_worker)
+    for couple, row in joint.items():
+        for half, member in enumerate(couple):
+            wishes[member] = [pair[half] for pair in row]
+    return wishes
 
 
 def _draw_sizes(rng: Random, scope: Scope) -> tuple[int, int]:

@@ -1,7 +1,6 @@
 """The markets of roommates and of couples that are drawn: their hard cases, and their terms."""
 
 from collections import Counter
-from itertools import islice
 
 import pytest
 from hypothesis import given, settings
@@ -51,9 +50,8 @@ def test_poset_meets_sat_on_larger_markets_with_many_matchings():
     plan = Plan(scope=scope.parse("roommates strict"), methods=("poset",))
     markets = ((index, plan.problem(index)[0].market) for index in range(1_000))
     rich = (index for index, m in markets if len(m.people) >= 12 and rc.count(m) >= 10)
-    numbers = list(islice(rich, 2))
-    assert len(numbers) == 2
-    tally = run_batch(plan, (numbers[0], numbers[0] + 1))
+    number = next(rich)
+    tally = run_batch(plan, (number, number + 1))
     assert tally.statuses["poset", "agreed"] == tally.statuses["sat", "agreed"] == 1
 
 
