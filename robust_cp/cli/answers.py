@@ -61,7 +61,8 @@ def say_matching(
     """Print each worker's firm, and the rank that each gives the other in each profile."""
     profiles, rows = market.as_given.profiles[:SHOWN_PROFILES], pairs_once(market, assignment)
     by_profile = (map(rows.column, ranks_given(market, p, assignment)) for p in profiles)
-    sides, couples = list(zip(*by_profile, strict=True)), _couple_cells(market)
+    sides = list(zip(*by_profile, strict=True))
+    couples = dict(pair for both in couple_members(market).values() for pair in (both, both[::-1]))
     rest = ["..."] if len(market.profiles) > len(profiles) else []
     unlisted = rows.column(unlisted_places(market, assignment))
 
@@ -78,7 +79,7 @@ def say_matching(
         return [worker, market.firms[firm], by_worker, by_firm, *couple]
 
     header = list(map(worded, ["Worker", "Firm", "Worker's rank", "Firm's rank"]))
-    header += ["Couple"] if couples else []
+    header += ["In a couple with"] if couples else []
     say_table(header, map(cells, range(len(rows))), total=len(rows), more=more)
     if couples:
         say(f"{phrases.couples_sentence(market, assignment)} {worded(phrases.COUPLES_RANKS)}")
@@ -88,15 +89,6 @@ def say_matching(
         say(f"Ranks are as given. {LOTTERY}")
     mention_unlisted(market, assignment)
     mention_limits(market, assignment)
-
-
-def _couple_cells(market: Market) -> dict[str, str]:
-    """For each member of a couple, its name and the other member, whose row may be far away."""
-    return {
-        member: f"{couple}, with {other}"
-        for couple, both in couple_members(market).items()
-        for member, other in (both, both[::-1])
-    }
 
 
 def mention_limits(market: Market, assignment: Assignment) -> None:

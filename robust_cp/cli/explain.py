@@ -12,7 +12,7 @@ from pathlib import Path
 
 from robust_cp.analysis.explain.choices import Agent, Choice
 from robust_cp.analysis.explain.no_matching import Explanation, explain_problem
-from robust_cp.analysis.explain.one_agent import answer_question
+from robust_cp.analysis.explain.one_agent import answer_question, find_worker
 from robust_cp.analysis.explain.sentences import Reason, overview
 from robust_cp.cli import answers
 from robust_cp.cli.inputs import add_inputs, load_market, load_matching
@@ -38,6 +38,7 @@ EXAMPLES = """\
   robust-cp explain roommates.json --person ann"""
 
 SHOWN_REASONS = 10
+SHOWN_BESIDE_CIRCLE = 3  # An odd circle of roommates says more than a long list of pairs.
 _JSON_IF_UNKNOWN = {field.name: None for field in fields(Explanation)} | {
     "status": "unknown",
     "stopped_by": "time",
@@ -53,7 +54,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="why W is never at firm F, or with roommate F",
     )
     question.add_argument(
-        "--worker", metavar="NAME", help="why this worker is unplaced, or has no better place"
+        "--worker",
+        metavar="NAME",
+        help="why this worker or couple is unplaced, or has no better place",
     )
     question.add_argument(
         "--firm", metavar="NAME", help="why this firm is empty, or has no better workers"
@@ -93,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
     elif answered:
         _say_choices(found, SHOWN_REASONS if args.worker is None else SHOWN_ROWS)
     else:
-        _say_conflict(found)
+        _say_conflict(found, problem.market.people is not None)
     if answered:
         return Exit.OK if found.stopped_by is None else Exit.UNKNOWN
     tell, running = answers.remark_printer(args), must_run_words(args)
@@ -125,7 +128,7 @@ def _questions(market: Market) -> str:
 def _explanation(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> Explanation:
     market = problem.market
     if args.worker is not None:
-        agent = Agent("worker", market.workers.find(args.worker, f"--{market.workers.side}"))
+        agent = find_worker(market, args.worker, f"--{market.workers.side}")
     elif args.firm is not None:
         agent = Agent("firm", market.firms.find(args.firm, "--firm"))
     elif args.pair is not None:
@@ -145,11 +148,12 @@ def _say_choices(found: Explanation, most: int) -> None:
         say(sentence)
 
 
-def _say_conflict(found: Explanation) -> None:
+def _say_conflict(found: Explanation, of_people: bool) -> None:
     say(found.summary)
-    if len(found.conflict) > SHOWN_REASONS:
-        say(overview(found.conflict))
-    _say_first(found.conflict, SHOWN_REASONS)
+    most = SHOWN_BESIDE_CIRCLE if of_people and found.because else SHOWN_REASONS
+    if len(found.conflict) > most:
+        say(overview(found.conflict, of_people=of_people))
+    _say_first(found.conflict, most)
     if found.because:
         say("Why no matching avoids this:")
         for number, sentence in enumerate(found.because, 1):

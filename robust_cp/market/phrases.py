@@ -123,9 +123,7 @@ def couples_sentence(market: Market, assignment: Assignment) -> str:
     assert market.couples is not None
     placed = places_held(assignment)[market.couples.members].sum(axis=1)
     neither, one, both = np.bincount(placed, minlength=3).tolist()
-    couples = counted(len(placed), "couple")
-    rest = f"one in {one:,} and neither in {neither:,}"
-    return f"Both members are placed in {both:,} of {couples}, {rest}."
+    return f"Couples with both placed: {both:,}; with one: {one:,}; with neither: {neither:,}."
 
 
 def fault_names(market: Market, worker: str | None, firm: FaultFirm) -> tuple[str, str]:

@@ -79,7 +79,8 @@ def _terms(findings: Findings) -> list[Element]:
     terms += [worded(term) for name, term in _FEATURES.items() if name in problem.features]
     if not problem.market.strict:
         for ties in dict.fromkeys([problem.ties, findings.judged.ties]):
-            terms.append(f"Under the {ties} rule for ties, {tie_rule(ties).reading}.")
+            term = f"Under the {ties} rule for ties, {tie_rule(ties).reading}."
+            terms.append(term.replace("on both sides", "for both") if has_people else term)
     if problem.independent:
         terms.append(
             worded(
@@ -87,6 +88,8 @@ def _terms(findings: Findings) -> list[Element]:
                 f"hold. “A/B” means {_MIX[has_people]}."
             )
         )
+        if problem.market.couples is not None:
+            terms.append(worded("In “A/*”, a couple's two firms hold lists of different profiles."))
     return [tag("ul", *(tag("li", term) for term in terms)), aside(_how_made(findings))]
 
 

@@ -64,7 +64,7 @@ class _Lattice(NamedTuple):
 def diagrams_of(problem: Problem, deadline: Deadline) -> Diagrams:
     market = problem.market
     if market.people is not None or market.couples is not None:
-        return Diagrams(omitted="These matchings form no lattice, so there are no diagrams.")
+        return Diagrams(omitted="Diagrams are not drawn for roommates or couples.")
     if problem.features:
         return Diagrams(
             omitted="Diagrams are not drawn with groups, minimums, several places or --must-run."

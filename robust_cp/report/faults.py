@@ -31,15 +31,20 @@ def conflict_parts(findings: Findings) -> list[Element | None]:
         return [tag("p", f"{why} The verdict does not depend on it; robust-cp explain seeks one.")]
     reasons = [tag("li", reason.text) for reason in found.conflict[:MOST_REASONS]]
     rest = len(found.conflict) - len(reasons)
+    of_people = findings.problem.market.people is not None
+    whose = overview(found.conflict, of_people=of_people) if rest else ""
     steps = [tag("li", sentence) for sentence in found.because]
     stopped = "Time ran out" if found.stopped_by == "time" else "The list was too large to trim"
     rule = "" if findings.shown == "weak" else _rule_flag(findings)
+    argument = folded("steps", "Why no matching avoids this", tag("ol", *steps))
+    if of_people:  # Their odd circle is short, and says more than the pairs do.
+        argument.set("open", "")
     return [
-        tag("p", f"{found.summary} {overview(found.conflict)}" if rest else found.summary),
+        tag("p", f"{found.summary} {whose}" if rest else found.summary),
         tag("ol", *reasons, class_="reasons"),
         aside(f"And {rest:,} more; robust-cp explain{rule} --json lists them.") if rest else None,
         None if found.irredundant else aside(f"{stopped}, so fewer of these pairs may suffice."),
-        folded("steps", "Why no matching avoids this", tag("ol", *steps)) if steps else None,
+        argument if steps else None,
     ]
 
 

@@ -136,9 +136,8 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
 
     titles = [] if public else ["First choice", listed_title(market).capitalize(), *counts]
     head, kind = heading(workers, *titles), "narrow" if public else "ranks narrow"
-    listing = table(
-        "unplaced", head, map(row, unplaced), len(unplaced), kind="" if workers else kind
-    )
+    label = "unplaced" if market.people is None else "single"
+    listing = table(label, head, map(row, unplaced), len(unplaced), kind="" if workers else kind)
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None
     title = "Without a place" if market.people is None else "Who is single"

@@ -38,7 +38,8 @@ def headline(findings: Findings) -> str:
         return f"No {which}."
     if findings.shown == "nearest":
         placed = phrases.some_of_all(assignment) + phrases.in_places(problem.market, assignment)
-        return f"No {which}. The nearest {phrases.matching_verb(problem.market)}s {placed}."
+        does = f"places {placed}" if problem.market.people is None else f"has {placed} paired"
+        return f"No {which}. The nearest {does}."
     return f"{_are_placed(problem.market, assignment)}."
 
 
@@ -103,7 +104,7 @@ def standing_sentences(findings: Findings) -> Iterator[str]:
     text = _standing(findings)
     yield f"For this lottery, {text[0].lower()}{text[1:]}" if findings.lottery else text
     bound = findings.result.placed_bound
-    if bound is not None and bound > placed_count(findings.assignment):
+    if findings.count != 1 and bound is not None and bound > placed_count(findings.assignment):
         market = findings.problem.market
         several = market.worker_capacities is not None
         more = "fill more places" if several else f"{phrases.matching_verb(market)} more"
