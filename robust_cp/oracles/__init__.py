@@ -11,8 +11,11 @@ that.
     brute_people    its search for roommates
     sat             method `sat`: CaDiCaL on a CNF formula
     sat_encoding    the formula, with a ladder or a sequential counter along each list
+    sat_couples     what couples add to it
     sat_agents      the market in the form that the formula reads
     sat_pruning     strikes out impossible pairs, to make the formula smaller
+    sat_couples_pruning
+                    the same for the couples' lists
     cpsat           method `cpsat`: CP-SAT on a model with integer cut-offs
     cpsat_model     that model
     cpsat_agents    its capacities, minimums and cut-offs

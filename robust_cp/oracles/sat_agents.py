@@ -105,7 +105,7 @@ def agents_of(market: Market, deadline: Deadline) -> tuple[list[EncodedAgent], l
     A person is one object, which is both a worker and a firm.
     """
     first = market.profiles[0]
-    entries = len(first.workers.items) + len(first.firms.items)
+    entries = len(first.firms.items) + (len(first.workers.items) if market.people is None else 0)
     _require_room(entries + len(market.workers) + len(market.firms))
     firms = [EncodedFirm(seats) for seats in paced_in_batches(market.capacities.tolist(), deadline)]
     entries = _read_lists(firms, [profile.firms for profile in market.profiles], 0, deadline)

@@ -125,7 +125,7 @@ class CouplesFormula(LadderFormula):
     def _to_both(
         self, couple: EncodedCouple, f: int, scenario: Sequence[int]
     ) -> Defined[list[_Objection]]:
-        """A firm's objections to both members: it has one seat at most that others do not earn."""
+        """A firm's objections to both members: better workers leave it fewer than two seats."""
         firm, objections = self._firms[f], []
         for index in sorted({firm.list_in[p] for p in scenario}):
             ranks = firm.lists[index]
@@ -148,7 +148,7 @@ class CouplesFormula(LadderFormula):
         loses, no_gain = map(list, zip(*objections, strict=True))
         ties = self._problem.ties_in_force
         match ties:
-            case "super":
+            case "super":  # The second clause follows from the first, and helps propagation.
                 clauses = [[y, *loses], [no_gain[0], *loses[1:]]]
             case "strong":  # Whichever party would gain, another would lose.
                 clauses = [
