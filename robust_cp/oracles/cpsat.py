@@ -159,6 +159,12 @@ class _Search:
         def pairs_at_most(pairs: int) -> None:
             self._progress.placed_at_most(pairs * self.model.placed_by_pair)
 
+        if not self._problem.features.isdisjoint(("people", "couples")):
+            # Among roommates the full relaxation slows this search down, though it helps with ranks.
+            strategy: Strategy = "lp" if self._problem.market.people is None else "default"
+            shortfall = {self.model.shortfall(): 1}
+            self.minimise(shortfall, lambda low: pairs_at_most(most - low), strategy=strategy)
+            return
         if self._has_minimums:
             self.find(enough=most)
             if self.best is not None and self.placed == most:
@@ -173,6 +179,7 @@ class _Search:
         *,
         work: float = math.inf,
         enough: Callable[[list[int]], bool] | None = None,
+        strategy: Strategy | None = None,
     ) -> None:
         """Make `best` a proved optimum of `terms`, or leave it None if there is no solution.
 
@@ -198,8 +205,9 @@ class _Search:
             at_least(_safely_below(bound))
 
         proto = parse(self.model.fields(terms, hint), self._deadline)
+        strategy = strategy or self._strategy
         outcome = minimise(
-            proto, self._deadline, report, work=work, strategy=self._strategy, enough=enough
+            proto, self._deadline, report, work=work, strategy=strategy, enough=enough
         )
         if outcome.status == "infeasible":
             if self.best is not None:

@@ -70,7 +70,7 @@ class CutoffCeilings:
         places, groups = worker_places(market), market.groups
         seats = _seats(market)
         self.agents = sum(map(len, seats))
-        _require_room(market.entries + profiles * self.agents)
+        require_room(market.entries + profiles * self.agents)
         self._deadline = deadline
         self.gains: list[Gains]  # no pair may block with any of these
         match problem.ties:
@@ -267,7 +267,7 @@ def _has_no_group_or_minimum(market: Market) -> NDArray[np.bool_]:
     return simple
 
 
-def _require_room(size: int) -> None:
+def require_room(size: int) -> None:
     if size > MAX_CPSAT_ENTRIES:
         raise TooLargeError(
             f"The CP-SAT model would take in {size:,} lists and entries, and the limit is "

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from robust_cp.market import UNMATCHED, Ints, Problem
 from robust_cp.market.couples import firm_pairs, is_member, joint_lists
-from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains
+from robust_cp.oracles.cpsat_bounds import CutoffCeilings, Entries, Gains, require_room
 from robust_cp.runtime.deadline import Deadline
 
 NO_PAIR = -1  # the half of an option in which the member is unplaced
@@ -36,6 +36,7 @@ class CoupleCeilings(CutoffCeilings):
         ]
         options, option = np.unique(np.concatenate(listed), axis=0, return_inverse=True)
         deadline.check()
+        require_room(len(lists) * len(options))
         couple, firm = options[:, 0], options[:, 1:]
         member, self._placed = couples.members[couple], firm != UNMATCHED
         self.same_firm = firm[:, 0] == firm[:, 1]

@@ -13,8 +13,19 @@ from robust_cp.oracles.cpsat_agents import Agents
 from robust_cp.oracles.cpsat_couple_bounds import NO_PAIR, CoupleCeilings
 from robust_cp.oracles.cpsat_text import TRUE
 
+_TERMS_AN_ENTRY = 20  # so many terms of a sum take as much room as an entry of a list
 
-def may_block(bounds: CoupleCeilings) -> list[int]:
+
+def size(bounds: CoupleCeilings) -> int:
+    """About how many entries of singles' lists would take as much room as these clauses."""
+    options = np.array(_may_block(bounds), np.int64)
+    together = options[bounds.same_firm[options]]
+    held = np.bincount(bounds.of_possible_pairs().list_id, minlength=len(bounds.seats))
+    terms = int(held[bounds.firm_list[:, together, 0]].sum())
+    return len(bounds.couple_rank) * len(options) + terms // _TERMS_AN_ENTRY
+
+
+def _may_block(bounds: CoupleCeilings) -> list[int]:
     """The options of which the bounds allow the couple and each firm to want it, in some list."""
     by_couple = (bounds.couple_rank > 0) & (bounds.couple_rank <= bounds.high[bounds.couple_list])
     by_firm = (bounds.firm_rank > 0) & (bounds.firm_rank <= bounds.high[bounds.firm_list])
@@ -26,7 +37,7 @@ def add_no_block(agents: Agents, bounds: CoupleCeilings, *, independent: bool) -
     """No couple blocks with any option, in any scenario."""
     profiles = range(len(bounds.couple_rank))
     scenarios = [list(profiles)] if independent else [[i] for i in profiles]
-    for option in may_block(bounds):
+    for option in _may_block(bounds):
         for usable in scenarios:
             _Move(agents, bounds, option, usable).forbid()
 

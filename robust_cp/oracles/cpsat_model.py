@@ -55,6 +55,8 @@ class Model:
         self._held = bounds.of_possible_pairs()
         threats = {gains: bounds.that_may_block(gains) for gains in bounds.gains}
         size = (len(self._held.pair) + sum(len(each.pair) for each in threats.values())) // 2
+        if isinstance(bounds, CoupleCeilings):
+            size += cpsat_couples.size(bounds)
         _require_room(size, MAX_ENTRIES_SOLVED if narrowed else MAX_ENTRIES_WRITTEN)
 
         self._agents = agents = Agents(market, bounds, deadline)
@@ -100,6 +102,19 @@ class Model:
         agents = self._agents
         places = sum(min(agents.seats[w], len(agents.held(w))) for w in range(agents.first_firm))
         return places // self.placed_by_pair
+
+    def shortfall(self) -> int:
+        """A variable for how many pairs short of `most_placed` a matching is, at one place each.
+
+        It is defined by those who stay unplaced. The solver then sees at once that 0 is the least,
+        and that each step towards it must place someone.
+        """
+        agents = self._agents
+        unplaced = [agents.has_free_seat(w) for w in range(agents.first_firm) if agents.held(w)]
+        short = self._text.new_integer(0, self.most_placed())
+        odd = len(unplaced) % self.placed_by_pair
+        self._text.bound_sum([*each(unplaced), (short, -self.placed_by_pair)], odd, odd)
+        return short
 
     def measure(self, objective: Objective) -> Terms:
         """The expression that `objective` minimises, leaving aside the number of workers placed."""
