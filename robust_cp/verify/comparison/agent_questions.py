@@ -7,7 +7,6 @@ from robust_cp.analysis.explain.one_agent import answer_question
 from robust_cp.market import Assignment, Market
 from robust_cp.market.assignments import matched_pairs
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.stability.definition import workers_ranks_given
 from robust_cp.verify.comparison.record import AGREED, SKIPPED, Comparison
 from robust_cp.verify.subjects import QUESTIONS
 
@@ -45,9 +44,11 @@ def _badness(market: Market, assignment: Assignment, agent: Agent) -> tuple[int,
     workers, firms = matched_pairs(assignment)
     by_worker = agent.side == "worker"
     partners = firms[workers == agent.number] if by_worker else workers[firms == agent.number]
-    if by_worker and market.couples is not None:
-        ranks = (workers_ranks_given(market, p, assignment) for p in market.as_given.profiles)
-        return -len(partners), sum(int(each[agent.number]) for each in ranks)
+    couples = market.couples
+    if by_worker and couples is not None and agent.number in couples.members:
+        couple = (couples.members == agent.number).any(axis=1)  # A member asks for its couple.
+        total = sum(couples.ranks(p, assignment)[couple].item() for p in market.as_given.profiles)
+        return int(total == 0), total
     own = np.full(len(partners), agent.number)
     versions = (p.workers if by_worker else p.firms for p in market.as_given.profiles)
     return -len(partners), sum(int(lists.rank_of(own, partners).sum()) for lists in versions)

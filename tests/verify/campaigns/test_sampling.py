@@ -60,7 +60,11 @@ def test_two_subjects_agree_on_every_market_even_if_no_other_is_drawn(monkeypatc
     for number in SAMPLED:
         tally = run_batch(Plan(), (number, number + 1))
         assert len(agreed(tally)) == 2, number
-        assert sum(subject in METHODS and METHODS[subject].oracle for subject in agreed(tally)) == 1
+        oracles = sum(subject in METHODS and METHODS[subject].oracle for subject in agreed(tally))
+        # Couples, and people with ties that leave no rotations, are solved by an oracle themselves.
+        problem = Plan().problem(number)[0]
+        by_oracle = bool(problem.features & {"people", "couples"}) and not problem.has_rotations
+        assert oracles == 1 + by_oracle, number
 
 
 def test_every_subject_accounts_for_every_market_and_a_journal_keeps_it():
