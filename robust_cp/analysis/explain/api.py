@@ -33,7 +33,7 @@ def explain(
     market : Market
         The market to explain.
     pair : tuple of (str, str), optional
-        A worker and a firm, or two people. Only the matchings that hold this pair are then considered.
+        A worker and a firm, or two people. Only the matchings that hold this pair are considered.
     worker : str, optional
         Go through each firm that this worker prefers to what it has, and say whether any robust
         matching does better for it: one more place, or as many at a lower total rank. It may
