@@ -18,6 +18,7 @@ from robust_cp.analysis.conflicts.scenarios import (
     with_profiles,
 )
 from robust_cp.analysis.conflicts.search_space import acceptable_space
+from robust_cp.analysis.nearest.best_responses import search_by_best_responses
 from robust_cp.analysis.nearest.excusing import search_by_excusing
 from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
@@ -224,10 +225,14 @@ def nearest_for(
     # With features, even a verdict can take all the time. So on a large market a short try at the
     # verdicts comes first, then the neighbourhoods, and only then a try with no end.
     is_large = bool(problem.features) and not is_small(problem, lead)
+    with suppress(TimeLimitError):
+        half = Allowance(deadline.remaining() / 2, deadline)
+        if problem.market.people is not None:
+            search_by_excusing(problem, lead, best, half)
+        elif problem.market.couples is not None and is_large:
+            search_by_best_responses(problem, lead, best, half)
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
-        if problem.market.people is not None:
-            search_by_excusing(problem, lead, best, Allowance(deadline.remaining() / 2, deadline))
         for allowed in [short_try, deadline] if is_large else [deadline]:
             was_anchored = anchored
             try:

@@ -5,7 +5,6 @@ pair of an odd cycle often dissolves that cycle and another, so a few tries most
 that is enough. This proves nothing.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,6 @@ from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.lattice.reductions import break_ties
 from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import TimeLimitError
 
 MOST_PARTITIONS = 200
 
@@ -30,22 +28,21 @@ def search_by_excusing(
     rng = np.random.RandomState(0)  # Unlike a Generator's, its stream never changes.
     excused: list[Pair] = []
     fewest = len(strict) ** 2
-    with suppress(TimeLimitError):
-        for _ in range(min(MOST_PARTITIONS, len(strict))):
-            lists = _without(strict, excused)
-            own = single_profile_problem(problem, replace(lead, workers=lists, firms=lists))
-            cycles = odd_cycles(own, deadline)
-            if not cycles:
-                best.offer(stable_partition(own, deadline))
-                fewest = len(excused)
-                if fewest <= 1:
-                    return
-            for position in rng.permutation(len(cycles))[: (len(cycles) + 1) // 2]:
-                cycle = cycles[position]
-                person = rng.randint(len(cycle))
-                excused.append((cycle[person - 1], cycle[person]))
-            if len(excused) >= fewest:
-                excused = []
+    for _ in range(min(MOST_PARTITIONS, len(strict))):
+        lists = _without(strict, excused)
+        own = single_profile_problem(problem, replace(lead, workers=lists, firms=lists))
+        cycles = odd_cycles(own, deadline)
+        if not cycles:
+            best.offer(stable_partition(own, deadline))
+            fewest = len(excused)
+            if fewest <= 1:
+                return
+        for position in rng.permutation(len(cycles))[: (len(cycles) + 1) // 2]:
+            cycle = cycles[position]
+            person = rng.randint(len(cycle))
+            excused.append((cycle[person - 1], cycle[person]))
+        if len(excused) >= fewest:
+            excused = []
 
 
 def _without(lists: Lists, pairs: list[Pair]) -> Lists:
