@@ -26,7 +26,7 @@ from robust_cp.cli.options import (
 )
 from robust_cp.cli.terminal import SHOWN_ROWS, Exit, json_on_timeout, say, say_json
 from robust_cp.cli.values import parse_pair
-from robust_cp.market import Market, Problem
+from robust_cp.market import Problem
 from robust_cp.market.pairs import find_pair
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError
@@ -49,9 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
     question = parser.add_mutually_exclusive_group()
     question.add_argument(
-        "--pair",
-        metavar="W:F",
-        help="why W is never at firm F, or with roommate F",
+        "--pair", metavar="W:F", help="why W is never at firm F, or with roommate F"
     )
     question.add_argument(
         "--worker",
@@ -83,12 +81,12 @@ def run(args: argparse.Namespace) -> int:
     about_one_agent = args.worker is not None or args.firm is not None
     with json_on_timeout(_JSON_IF_UNKNOWN, args.json):
         problem = problem_of(args, load_market(args, deadline))
+        of_people = problem.market.people is not None
         if args.matching and not about_one_agent:
-            raise MarketError(f"--matching needs a question. Add {_questions(problem.market)}.")
-        if problem.market.people is not None and args.firm is not None:
-            raise MarketError(
-                f"Roommates are all asked about alike. Use {_questions(problem.market)}."
-            )
+            question = "--person NAME" if of_people else "--worker NAME or --firm NAME"
+            raise MarketError(f"--matching needs a question. Add {question}.")
+        if of_people and args.firm is not None:
+            raise MarketError("This market has only people. Ask with --person NAME.")
         found = _explanation(args, problem, deadline)
     answered = about_one_agent and found.status == "found"
     if args.json:
@@ -96,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
     elif answered:
         _say_choices(found, SHOWN_REASONS if args.worker is None else SHOWN_ROWS)
     else:
-        _say_conflict(found, problem.market.people is not None)
+        _say_conflict(found, of_people)
     if answered:
         return Exit.OK if found.stopped_by is None else Exit.UNKNOWN
     tell, running = answers.remark_printer(args), must_run_words(args)
@@ -119,10 +117,6 @@ def run(args: argparse.Namespace) -> int:
     if found.stopped_by == "size":
         tell("The list is true, but was too large to trim: fewer of its pairs may suffice.")
     return Exit.OK
-
-
-def _questions(market: Market) -> str:
-    return "--worker NAME or --firm NAME" if market.people is None else "--person NAME"
 
 
 def _explanation(args: argparse.Namespace, problem: Problem, deadline: Deadline) -> Explanation:

@@ -101,9 +101,12 @@ def _summary(market: Market, pairs: set[tuple[str | None, FaultFirm]]) -> list[E
     workers: list[str] = []
     firms: list[str] = []
     for worker, firm in pairs:
-        is_couple = isinstance(firm, tuple)
-        workers += members[worker or ""] if is_couple else filter(None, [worker])
-        firms += filter(None, set(firm) if isinstance(firm, tuple) else [firm])
+        if isinstance(firm, tuple):
+            workers += members[worker or ""]
+            firms += filter(None, set(firm))
+        else:
+            workers += filter(None, [worker])
+            firms += filter(None, [firm])
     if market.people is None:
         by_firm, head = Counter(sorted(firms)), heading("Firm", "Pairs")
         who = f"{how_many(len(set(workers)), 'worker')} and {how_many(len(by_firm), 'firm')}"

@@ -222,21 +222,18 @@ def _standing(findings: Findings) -> str:
             "No matching places more, and none as large is better in the workers' total rank."
         )
     if optimal is None:
-        return (
-            f"It was not chosen to favour {'either side' if market.people is None else 'anyone'}."
-        )
+        whom = "either side" if market.people is None else "anyone"
+        return f"It was not chosen to favour {whom}."
     several = market.worker_capacities is not None
     if counts_workers:
         more = "fills more places" if several else worded(f"{verb}s more workers")
         return f"Of all such matchings, none {more}."
     rule, among = objective_rule(optimal), "such matchings"
     if rule.places_most_first and findings.judged.sizes_differ:
-        among += (
-            " that fill the most places" if several else worded(f" that {verb} the most workers")
-        )
-    text = (
-        f"Of all {among}, this one has {phrases.measure_words(market, optimal)} as low as it can be"
-    )
+        most = "fill the most places" if several else worded(f"{verb} the most workers")
+        among += f" that {most}"
+    measure = phrases.measure_words(market, optimal)
+    text = f"Of all {among}, this one has {measure} as low as it can be"
     if findings.lottery and not rule.takes_costs and findings.assignment is not None:
         given = replace(findings.judged, market=findings.judged.market.as_given)
         value = reported_value(given, findings.assignment, optimal)

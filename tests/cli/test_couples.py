@@ -7,6 +7,7 @@ import pytest
 
 from tests import reference
 from tests.report.pages import figures, parsed, rows, text
+from tests.samples import shared_data
 
 # In the order of position, as in the members' derived lists, ann's firm would be her first and
 # bo's first choice would be mill. By the couple's list, neither is so.
@@ -97,6 +98,14 @@ def test_the_public_page_does_not_tell_who_the_couple_is(run):
         return run("report", "--output", "page.html", "--public", **keys).source
 
     assert public("ab", [["x", "x"]]) == public("db", [["x", "x"], ["x", None]])
+
+
+def test_torontos_own_answers_are_stable(cli):
+    answers = sorted(shared_data("couples_toronto").glob("matchfor_*"))
+    assert len(answers) == 9
+    for answer in answers:
+        market = answer.with_name(answer.name.removeprefix("matchfor_"))
+        assert cli("check", market, "--matching", answer).code == 0
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,7 @@ solve --break-ties 1 --optimal regret
 solve --require ann:cy --certificate proof.json
 solve --time-limit 0
 solve --forbid ann
+solve --require ann:ann
 check --matching given.csv
 check --require ann:cy --certificate proof.json
 count
@@ -66,6 +67,7 @@ explain --pair ann:cy
 explain --person cy
 explain --person bo --matching given.csv
 explain --person nobody
+explain --firm ann
 explain --matching given.csv
 nearest
 report --output page.html --independent --optimal egalitarian

@@ -34,9 +34,7 @@ def annotated_columns(header: list[str]) -> list[int]:
     Those shown beside the names have the user's headings, which therefore mean nothing here.
     """
     for worker, firm in (SIDE_COLUMNS, PEOPLE_COLUMNS):
-        ranks = [
-            c for c, heading in enumerate(header) if heading.startswith(f"{worker}'s rank in ")
-        ]
+        ranks = [c for c, text in enumerate(header) if text.startswith(f"{worker}'s rank in ")]
         is_ours = ranks and {worker, firm, NOTE} <= set(header)
         if is_ours and header.index(worker) < header.index(firm) < ranks[-1]:
             return [*range(header.index(worker), ranks[-1]), header.index(NOTE)]

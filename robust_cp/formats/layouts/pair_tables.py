@@ -53,13 +53,11 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
             if pair.worker is None:
                 workerless.append(pair)
             elif (before := first.setdefault(key, pair)) is not pair and (pair.firm or not several):
-                remedy = (
-                    "Remove a row." if several else worded("A worker takes one firm: remove a row.")
-                )
+                remedy = "Remove a row." if several else "A worker takes one firm: remove a row."
                 noun = "the pair" if several else worded("worker")
                 problems.add(
                     f"{table.place(pair.line)}: {noun} {show(key)} "
-                    f"is given twice, first in {table.line(before.line)}. {remedy}"
+                    f"is given twice, first in {table.line(before.line)}. {worded(remedy)}"
                 )
         rows = list(first.values())
         matching: Matching = {}
@@ -76,11 +74,9 @@ def table_matching(table: Table, market: Market, *, earlier: bool = False) -> Ma
         held = Counter(row.firm for row in rows)
         for pair in table.paced(workerless):
             if not _is_empty_seat(pair, columns, held[pair.firm], market, earlier):
-                lost = (
-                    "{place}: firm {name} is given no worker. Fill in the name, or remove the row."
-                )
+                lost = worded("firm {name} is given no worker", name=show(pair.firm))
                 place = table.place(pair.line, columns[0])
-                problems.add(worded(lost, place=place, name=show(pair.firm)))
+                problems.add(f"{place}: {lost}. Fill in the name, or remove the row.")
     if workerless:
         how = " as empty seats" if market.people is None else ""
         table.options.note(
