@@ -18,7 +18,7 @@ from robust_cp.formats.parsing.table import TableRow, cell_at, name_in
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
 from robust_cp.runtime.words import worded
 
-Pair: TypeAlias = tuple[str | None, str | None]  # None is unplaced.
+Pair: TypeAlias = tuple[str | None, str | None]  # None is unplaced, and so is "" beside a firm.
 _MOST_CUTS = 20  # separators in one pair, since a firm's name may hold some
 
 
@@ -78,7 +78,10 @@ class CouplesPart(TablePart):
         ties: list[dict[int, list[Pair]]] = [defaultdict(list) for _ in self.agents]
         seen, repeats = set[tuple[int, Pair]](), list[int]()
         for owner, level, line, pair in self.table.paced(choices):
-            (repeats.append(line) if (owner, pair) in seen else ties[owner][level].append(pair))
+            if (owner, pair) in seen:
+                repeats.append(line)
+            else:
+                ties[owner][level].append(pair)
             seen.add((owner, pair))
         if repeats:
             self.options.note(
@@ -96,7 +99,7 @@ class CouplesPart(TablePart):
             texts, ties = [cell_at(cells, column) for column in columns], list[Sequence[Pair]]()
             if not reading.split:
                 halves = list(map(firm_in, texts))
-                ties = [[pair] for pair in zip_longest(halves[::2], halves[1::2])]
+                ties = [[pair] for pair in zip_longest(halves[::2], halves[1::2], fillvalue="")]
             for column, text in zip(columns, texts, strict=True) if reading.split else ():
                 try:
                     ties.append(tie_in(text))
@@ -104,7 +107,8 @@ class CouplesPart(TablePart):
                     problems.add(f"{self.table.place(line, column)}: {error}")
             for place, tie in enumerate(ties if level != -1 else ()):
                 rank = place if level is None else level
-                yield from ((owner, rank, line, pair) for pair in tie if any(pair))
+                given = (pair for pair in tie if pair != ("", ""))
+                yield from ((owner, rank, line, (a or None, b or None)) for a, b in given)
 
     def _levels(self) -> list[int]:
         """The level of each row, with -1 for unacceptable; nothing if no column ranks the rows."""
@@ -118,20 +122,22 @@ class CouplesPart(TablePart):
 
     def _tie(self, cell: str, firms: Roster) -> list[Pair]:
         """The pairs in a cell such as `north/mill` or `north/ = /mill`."""
-        tie = [] if _firm(cell, firms) is None else cell.split(" = ")
+        tie = [] if firms.is_blank(cell) else cell.split(" = ")
         return [_pair(text, self.reading.split, firms) for text in self.table.paced(tie)]
 
 
 def _firm(cell: str, firms: Roster) -> str | None:
-    is_unplaced = firms.is_blank(cell) or vocabulary.UNPLACED.fullmatch(cell)
-    return firms.get(cell) or (None if is_unplaced else cell)
+    """The firm in a cell; "" if it is blank, and None if it says "unplaced"."""
+    if name := firms.get(cell):
+        return name
+    return "" if firms.is_blank(cell) else None if vocabulary.UNPLACED.fullmatch(cell) else cell
 
 
 def _pair(text: str, separators: str, firms: Roster) -> Pair:
     cuts = [at for at, char in enumerate(text) if char in separators][:_MOST_CUTS]
     pairs = {(_firm(clean(text[:c]), firms), _firm(clean(text[c + 1 :]), firms)) for c in cuts}
     if len(pairs) > 1:
-        pairs = {pair for pair in pairs if all(x is None or x in firms.names for x in pair)}
+        pairs = {pair for pair in pairs if all(not x or x in firms.names for x in pair)}
     if len(pairs) != 1:
         raise MarketError(
             f"{show(text)} is not one pair. "

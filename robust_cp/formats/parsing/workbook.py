@@ -41,7 +41,7 @@ _STALE = re.compile(rb"""<(?:\w+:)?calcPr\s[^<>]*?fullCalcOnLoad\s*=\s*["'](?:1|
 _STRICT = re.compile(rb"""(xmlns[:\w]*\s*=\s*["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _USUAL = rb"\1http://schemas.openxmlformats.org/\2/2006/"
 _BOOK_PART = re.compile(r"workbook\w*\.xml$")
-_SAVED_MATCHING = ["matching", "unplaced"]  # its first sheet and its last
+_SAVED_MATCHING = (["matching", "unplaced"], ["matching", "single"])  # its first sheet and its last
 _PIECE = 2**20  # bytes of XML that are searched at a time
 _HOLDS_ERROR = "it holds the error {}. Correct its formula, or type the value."
 _NEVER_COMPUTED = (
@@ -111,7 +111,7 @@ def read_workbook(data: bytes, file: str, sheet: str | None, holds: str, options
     """The sheet of that name; or the only filled one; or the only one that suits `holds`."""
     book = _Book(data, file, options.deadline)
     titles = list(book.pages)
-    if sheet is None and holds == "matching" and titles[:1] + titles[-1:] == _SAVED_MATCHING:
+    if sheet is None and holds == "matching" and titles[:1] + titles[-1:] in _SAVED_MATCHING:
         sheet = titles[0]
     tables = _filled_sheets(book, sheet, options)
     if not tables:

@@ -129,6 +129,8 @@ def _scalar(
     text, parent = event.value, stack[-1]
     if event.style or event.tag == "tag:yaml.org,2002:str":
         return spellings.setdefault(text, text) if not _WHOLE.fullmatch(text) else text
+    if text in _NULLS and holds == "market" and _is_in_a_couples_list(stack):
+        return None
     if parent.key is _NO_KEY:
         if text == "<<" and isinstance(parent.value, dict):
             return _MERGE
@@ -143,6 +145,11 @@ def _scalar(
         return text.lower() == "true"
     whole = _WHOLE.fullmatch(text)
     return int(whole[1]) if whole and path != ["description"] else text
+
+
+def _is_in_a_couples_list(stack: list[_Open]) -> bool:
+    """That is the one kind of list in which null is no name, but means unplaced."""
+    return len(stack) > 5 and (stack[1].key, stack[3].key) == ("profiles", "couples")
 
 
 def _place(mark: Any) -> str:
