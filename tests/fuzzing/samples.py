@@ -6,6 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from tests.formats import markets as m
+from tests.formats import test_couples as couples
+from tests.formats import test_roommates as roommates
 from tests.formats.layouts import test_columns as columns
 from tests.formats.layouts import test_preflib as preflib
 from tests.formats.layouts import test_projects as projects
@@ -38,6 +40,10 @@ def by_side(workers, firms, capacities=None, merit=None, groups=None, **keywords
     given = {flag: file for flag, file in given.items() if file}
     files = {name: encoded(content) for name, content in given.values()}
     return Sample(files, {flag: name for flag, (name, _) in given.items()} | keywords)
+
+
+def of_people(name, content, **keywords):
+    return Sample({name: encoded(content)}, {"people": name} | keywords)
 
 
 def with_features(given):
@@ -156,6 +162,18 @@ def markets():
             whole(("b.soi", BIDS), ("s.dat", SUPERVISORS))._replace(
                 keywords={"sources": ["b.soi", "s.dat"], "unranked": "last"}
             ),
+        ],
+        "roommates and couples": [
+            *(of_people("p.csv", text) for text in roommates.TABLES.values()),
+            of_people("p.csv", roommates.MATRIX, ranks=True),
+            of_people("p.json", roommates.NAMED),
+            *(of_people("p.txt", text) for text in roommates.TEXTS_WITH_NAMES),
+            *(whole(("m.txt", text)) for text in roommates.TEXTS),
+            whole(("m.json", roommates.NAMED), ("n.json", {"people": {"ann": [["cy", "bo"]]}})),
+            whole(("m.txt", couples.GLASGOW)),
+            whole(("m.txt", couples.TORONTO)),
+            whole(("m.txt", couples.MCBRIDE)),
+            *[whole(("m.json", couples.DOCUMENT), ("n.yaml", couples.DOCUMENT))] * 3,
         ],
         "PrefLib": [
             by_side(("w.toi", preflib.TOI), ("f.soi", preflib.SOI)),

@@ -17,6 +17,7 @@ import yaml
 import robust_cp as rc
 from robust_cp.cli.main import main
 from robust_cp.formats.schemes.keys import SETTINGS, TABLE_KEYS
+from tests.formats import test_couples, test_roommates
 from tests.formats.schemes import test_cases, test_features, test_keys
 from tests.formats.schemes.helpers import attempt, fillings, flags, open_lines
 from tests.fuzzing.mutations import WORDS, mutated_bytes, mutated_file, mutated_json, times
@@ -26,7 +27,7 @@ COLUMNS = ["A", "B", "C", "D", "Z", "B:C", "C:A", "A:XFD", "A:ZZZZZZ", "$A", ["B
 VALUES = {
     "text": [
         *("workers", "firms", "A", "B", "weak", "last", "comma", "a,b", "glasgow", "0", "7"),
-        "groups",
+        *("groups", "couples", "people"),
         *(",", ";", " ", "\n", '"', "ab", "[]^-", "", "utf-16", "hex", "w.csv", SCHEME, "."),
     ],
     "texts": [["x"], ["x", "y"], ["x", "x"], ["x", "y", "z"], ["", "y"], "x"],
@@ -63,6 +64,18 @@ def samples():
     for rest in FEATURES * 3:
         document = {"tables": [test_features.CHOICES, *rest], "unranked": "last"}
         found.append(tables | {SCHEME: json.dumps(document).encode()})
+    for text, keys, _ in [*test_couples.LAYOUTS.values()] * 3:
+        document = {
+            "tables": [test_couples.WORKERS, test_couples.FIRMS, test_couples.COUPLES | keys]
+        }
+        files = test_couples.FILES | {"c.csv": text, SCHEME: json.dumps(document)}
+        found.append({name: content.encode() for name, content in files.items()})
+    for text, key in [
+        (test_roommates.TABLES["lists"], "choices"),
+        (test_roommates.MATRIX, "ranks"),
+    ] * 3:
+        document = {"tables": [{"file": "p.csv", "side": "people", "name": "A", key: "B:E"}]}
+        found.append({"p.csv": text.encode(), SCHEME: json.dumps(document).encode()})
     return found
 
 

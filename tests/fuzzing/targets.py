@@ -173,13 +173,14 @@ def tidied(claim):
 
 # Each target with its share of 1,000 inputs. Workbooks and YAML are slow.
 LAYOUTS = {
-    "JSON": 110,
+    "JSON": 90,
     "YAML": 30,
-    "wide and long tables": 90,
+    "wide and long tables": 70,
     "a table for each side": 70,
     "forms and grids": 70,
     "schemes": 70,
     "features": 50,
+    "roommates and couples": 40,
     "PrefLib": 30,
     "matrices": 56,
     "text instances": 60,

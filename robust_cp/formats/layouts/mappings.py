@@ -24,6 +24,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import nullcontext
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -90,11 +91,15 @@ def _are_roommates(value: Parsed, options: Options) -> bool:
     all list one another back, and none may list themselves.
     """
     given, deadline = value.content, options.deadline
-    rows = [[] if row is None else as_list(row) for row in paced(given.values(), deadline)]
-    if not any(rows) or any(row is None for row in rows) or options.are_people:
-        return options.are_people and bool(rows) and not any(row is None for row in rows)
+    lists = ([] if row is None else as_list(row) for row in paced(given.values(), deadline))
+    rows = [row for row in lists if row is not None]
+    if not rows or len(rows) < len(given):
+        return False
+    if options.are_people:
+        return True
+    text = cache(_text)
     listed = {
-        _text(key): set(map(_text, flattened(row or ())))
+        _text(key): set(map(text, row) if _are_names(row) else map(_text, flattened(row)))
         for key, row in paced(zip(given, rows, strict=True), deadline)
     }
     everyone = set[str]().union(*paced(listed.values(), deadline))
@@ -117,6 +122,10 @@ def _are_roommates(value: Parsed, options: Options) -> bool:
         )
     options.note(f"{value.origin or 'The dictionary'} was read as roommates, who list one another.")
     return True
+
+
+def _are_names(row: Iterable[Any]) -> bool:
+    return set(map(type, row)) <= {str, int}
 
 
 def _text(name: object) -> str:
