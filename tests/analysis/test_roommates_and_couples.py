@@ -7,6 +7,11 @@ from itertools import product
 import pytest
 
 import robust_cp as rc
+from robust_cp.analysis.conflicts import anchors
+from robust_cp.analysis.conflicts.odd_cycles import cycle_conflict
+from robust_cp.market import Problem
+from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
+from robust_cp.runtime.deadline import Deadline
 from tests import reference
 from tests.analysis.exhaustive import MARKETS
 from tests.samples import RULES, couples_document, roommates_document
@@ -215,3 +220,57 @@ def test_the_blocking_choices_are_those_of_the_definition(model):
         assert {choice.firm for choice in found.choices if choice.kind == "blocking"} == expected
         seen += len(expected)
     assert seen
+
+
+def strangers(seed, size):
+    """People with complete lists in random order."""
+    rng, names = random.Random(seed), [f"p{i}" for i in range(size)]
+    lists = {name: [x for x in rng.sample(names, size) if x != name] for name in names}
+    return {"profiles": [{"people": lists}]}
+
+
+@pytest.mark.parametrize(("seed", "size"), [(12, 30), (0, 31)])
+def test_each_pair_behind_an_odd_cycle_has_a_matching_that_no_other_blocks(seed, size):
+    document = strangers(seed, size)
+    market = rc.Market.from_dict(document)
+    problem, lists = Problem(market), market.profiles[0].workers
+    partition, cycles = stable_partition(problem, Deadline()), odd_cycles(problem, Deadline())
+    conflict = cycle_conflict(lists, partition, cycles, Deadline())
+    assert len(conflict.constraints) > 10
+    faults = {c: ("blocking", "A", f"p{c.worker}", f"p{c.firm}") for c in conflict.constraints}
+    for constraint, fault in faults.items():
+        example = market.named(conflict.examples[constraint])
+        assert all(example[partner] == person for person, partner in reference.pairs(example))
+        assert reference.faults(document, example) & set(faults.values()) == {fault}
+    found = rc.nearest(market)
+    assert found.optimal and len(reference.faults(document, found.matching)) == found.cost == 1
+
+
+def test_the_odd_cycle_of_gale_and_shapley_is_put_into_words():
+    lists = {
+        "ann": ["bo", "cy", "di"],
+        "bo": ["cy", "ann", "di"],
+        "cy": ["ann", "bo", "di"],
+        "di": ["ann", "bo", "cy"],
+    }
+    found = rc.explain(rc.Market.from_dict({"profiles": [{"people": lists}]}))
+    assert [item.worker + item.firm for item in found.conflict] == ["annbo", "anncy", "bocy"]
+    assert found.because[0] == (
+        "In 'A', 3 people form a circle: ann prefers bo to cy, bo prefers cy to ann, "
+        "and cy prefers ann to bo."
+    )
+
+
+def test_a_large_market_with_couples_gets_a_way_out_in_place_of_a_conflict(monkeypatch):
+    first = {
+        "workers": {"cy": ["north", "mill"]},
+        "couples": {"ab": [["north", "mill"]]},
+        "firms": {"north": ["ann", "cy"], "mill": ["cy", "bo"]},
+    }
+    document = {"couples": {"ab": ["ann", "bo"]}, "profiles": [first]}
+    assert not reference.robust_matchings(document)
+    monkeypatch.setattr(anchors, "SMALL_FORMULA", -1)
+    monkeypatch.setattr(anchors, "FORMULA_WITH_COUPLES", -1)
+    found = rc.explain(rc.Market.from_dict(document))
+    assert (found.status, found.conflict, found.stopped_by) == ("none", [], "size")
+    assert "couple ab (ann at north and bo at mill)" in found.because[0]

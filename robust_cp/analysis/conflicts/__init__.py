@@ -24,6 +24,7 @@ On a larger one, conflicts come from `refutation` or, under weak ties, from `rel
     willingness       the literals under which an agent would take a newcomer
     couples           a couple's choice in the form of a pair, and the mixes that it needs
     couple_violations the literals under which each choice spoils a matching
+    best_responses    matchings that only a few couples block, on a large market
     odd_cycles        the conflict behind an odd cycle of people, at any size
     opening           a matching that opens the firms that must run, or why there is none
     refutation        conflicts from the elimination steps of a certificate

@@ -1,10 +1,9 @@
 """The stable matchings of one profile as a search space, and whether its formula is small."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from robust_cp.analysis.conflicts.couples import acceptable_choices
+from robust_cp.analysis.conflicts.refutation import Refuter
 from robust_cp.analysis.conflicts.search_space import (
     PairFilter,
     Space,
@@ -27,6 +26,7 @@ from robust_cp.stability.definition import pair_keys
 SMALL_FORMULA = 5_000
 # If the firms have at most FEW_SEATS on average, a formula of this larger size is still worthwhile.
 FEW_SEATS, FORMULA_WITH_SMALL_FIRMS = 4, 100_000
+FORMULA_WITH_COUPLES = 10_000
 
 
 def has_small_firms(problem: Problem) -> bool:
@@ -37,6 +37,17 @@ def has_small_firms(problem: Problem) -> bool:
 def is_small(problem: Problem, profile: Profile) -> bool:
     """Whether the profile is small enough to be searched as a formula from the start."""
     return _formula_size(problem, profile) <= SMALL_FORMULA
+
+
+def is_beyond_sat(problem: Problem, profile: Profile) -> bool:
+    """With couples, whether a conflict over all matchings is out of reach.
+
+    It needs nearly every couple, and the singles whom they displace, so none is short.
+    """
+    return (
+        problem.market.couples is not None
+        and _formula_size(problem, profile) > FORMULA_WITH_COUPLES
+    )
 
 
 def suits_sat(problem: Problem, profile: Profile) -> bool:
@@ -106,8 +117,9 @@ def require_stable(
 def possible_pairs(own: Problem, deadline: Deadline) -> Ints:
     """The sorted keys of a profile's acceptable pairs, less those that the bounds rule out."""
     market = own.market
-    if market.people is not None:  # The bounds of the doubled market hold for people.
-        own = replace(own, market=replace(market, people=None))
+    if market.people is not None or market.couples is not None:
+        keys = Refuter(own, True, deadline).possible_pairs()
+        return keys if market.people is None else np.intersect1d(keys, mirrored(market, keys))
     if not market.features or not supports(own, "method", "deferred"):
         return acceptable_pairs(market, market.profiles, deadline)
     from robust_cp.methods.deferred.bounds import live_pairs
@@ -116,5 +128,4 @@ def possible_pairs(own: Problem, deadline: Deadline) -> Ints:
     pairs = Pairs(own, deadline)
     live = live_pairs(pairs, deadline)
     keys = pair_keys(market, pairs.worker, pairs.firm)
-    keys = keys[:0] if live is None else keys[live]
-    return keys if market.people is None else np.intersect1d(keys, mirrored(market, keys))
+    return keys[:0] if live is None else keys[live]

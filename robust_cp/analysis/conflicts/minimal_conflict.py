@@ -43,7 +43,7 @@ class Conflict:
     """A set of `constraints` of which every candidate breaks one, even if trimming stops early.
 
     For each constraint that is proved to be needed, `examples` has a candidate that breaks no
-    other.
+    other. There are no constraints at all only where a conflict is out of reach.
     """
 
     constraints: frozenset[Constraint]
@@ -53,7 +53,9 @@ class Conflict:
     @property
     def stopped_by(self) -> Limit | None:
         """The limit that ended the trimming; None if no constraint can be left out."""
-        if len(self.constraints) <= 1 or self.constraints <= self.examples.keys():
+        if not self.constraints:
+            return "size"
+        if len(self.constraints) == 1 or self.constraints <= self.examples.keys():
             return None
         return "time" if self.out_of_time else "size"
 

@@ -27,9 +27,10 @@ from robust_cp.certificates.prover.step_dependencies import (
     behind_contradiction,
     behind_loss,
 )
-from robust_cp.market import Pair, Problem
+from robust_cp.market import Ints, Pair, Problem
 from robust_cp.market.features import require_support
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.stability.definition import pair_keys
 
 _Mask = NDArray[np.bool_]
 
@@ -117,6 +118,11 @@ class Refuter:
                 refutation = self._refutation(eliminator, found, enforced)
                 traced += 1 + sum(len(step.offers) for step in refutation.grounds.steps)
                 yield refutation
+
+    def possible_pairs(self) -> Ints:
+        """The sorted `pair_keys` of the pairs that the anchor alone does not rule out."""
+        ends = np.array(list(map(self.pairs.ends, np.flatnonzero(self._live).tolist())), np.int64)
+        return np.sort(pair_keys(self.pairs.problem.market, *ends.reshape(-1, 2).T))
 
     def cause(self, refutation: Refutation, pair: int) -> EliminationStep | None:
         """The step that ruled out this pair; None if it was ruled out before any step."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from robust_cp.analysis.conflicts.anchors import (
     has_critical_sets,
     has_narrow_space,
+    is_beyond_sat,
     is_small,
     stable_space,
     suits_sat,
@@ -34,6 +35,7 @@ from robust_cp.analysis.conflicts.search_space import (
     is_acceptable,
 )
 from robust_cp.analysis.explain import sentences
+from robust_cp.analysis.explain.couple_choices import way_out_for_couples
 from robust_cp.analysis.explain.reason_chain import chain_of_reasons
 from robust_cp.certificates.checker.pairs import FIRMS, WORKERS
 from robust_cp.market import Problem, Profile
@@ -142,9 +144,11 @@ def _by_odd_cycle(search: ConflictSearch) -> FoundConflict | None:
     problem, deadline = search.problem, search.deadline
     if not (cycles := odd_cycles(problem, deadline)):
         return None
-    successor, shortest = stable_partition(problem, deadline), min(cycles, key=len)
-    constraints = cycle_conflict(search.first.workers, successor, shortest, deadline)
-    return FoundConflict(trim_on_relevant_pairs(problem, constraints, deadline), [])
+    successor = stable_partition(problem, deadline)
+    conflict = cycle_conflict(search.first.workers, successor, cycles, deadline)
+    if problem.require or conflict.stopped_by == "size":
+        conflict = trim_on_relevant_pairs(problem, conflict.constraints, deadline)
+    return FoundConflict(conflict, [])
 
 
 def _formula_may_be_small(search: ConflictSearch) -> bool:
@@ -221,6 +225,17 @@ def _by_relaxation(search: ConflictSearch) -> FoundConflict:
     return FoundConflict(trim_by_relaxation(relaxation, search.refuter, constraints), [])
 
 
+def _is_out_of_reach(search: ConflictSearch) -> bool:
+    return not search.anchored and is_beyond_sat(search.problem, search.first)
+
+
+def _without_a_conflict(search: ConflictSearch) -> FoundConflict:
+    """For a large profile with couples: no constraints, but a few choices to strike off."""
+    return FoundConflict(
+        Conflict(frozenset()), way_out_for_couples(search.problem, search.deadline)
+    )
+
+
 def _by_any_formula(search: ConflictSearch) -> FoundConflict:
     """A minimal unsatisfiable subset by SAT. Raises `TooLargeError` past the limit on size."""
     return FoundConflict(search.conflict_in(search.space or search.build_space()), [])
@@ -233,6 +248,7 @@ FINDERS = (
     Finder(_can_eliminate, _by_elimination),
     Finder(_may_need_counting, _by_counting),
     Finder(_suits_relaxation, _by_relaxation),
+    Finder(_is_out_of_reach, _without_a_conflict),
     Finder(lambda _: True, _by_any_formula),
 )
 

@@ -1,24 +1,30 @@
 """Says why a couple did not get a pair of firms that it prefers, in one matching and profile."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from robust_cp.analysis.conflicts.best_responses import best_responses
 from robust_cp.analysis.conflicts.couples import members_of
 from robust_cp.analysis.explain.sentences import (
     couple_name,
     describe_choice,
     firm_name,
     ordinal,
+    some_of,
     worker_name,
 )
 from robust_cp.market import UNMATCHED, Assignment, Ints, Problem, Profile
 from robust_cp.market.couples import firm_pairs, joint_lists
 from robust_cp.market.intakes import UNLISTED, unlisted_last
 from robust_cp.market.model import had_lottery
+from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TimeLimitError, counted
 from robust_cp.runtime.words import worded
 from robust_cp.stability.couples import couple_faults_in
+from robust_cp.stability.definition import faults, passes_filters
 
 _Kind: TypeAlias = Literal["closed", "unlisted", "full", "blocking"]
 
@@ -113,6 +119,29 @@ class CoupleChoices:
             return weight, "full", f"{why} above {who}, who is {ordinal(rank)}"
         decided = "the lottery decided" if had_lottery(market) else "a tie is no claim"
         return weight, "full", f"{why} at least as high as {who}, and {decided}"
+
+
+def way_out_for_couples(problem: Problem, deadline: Deadline) -> list[str]:
+    """Where the first profile has no stable matching, a few choices without which it has one."""
+    market, first = problem.market, problem.market.profiles[0]
+    options = []
+    with suppress(TimeLimitError):
+        for found in best_responses(market, first, deadline):
+            if passes_filters(problem, found) and not len(
+                faults(first, market, found, problem.ties).blocking
+            ):
+                options.append(couple_faults_in(first, market, found, problem.ties).blocking)
+    if not options:
+        return []
+    fewest = min(options, key=len).tolist()
+    named = [
+        f"{couple_name(market, c)} ({describe_choice(market, c, firms)})" for c, *firms in fewest
+    ]
+    return [
+        f"The couples are the cause. In {first.name!r} there is a matching that no single blocks, "
+        f"and only {counted(len(named), 'choice')} on the couples' lists: {some_of(named)}.",
+        f"With {'that' if len(named) == 1 else 'those'} struck off, it is stable there.",
+    ]
 
 
 def _ranks(profile: Profile, firm: int, workers: Ints) -> Ints:

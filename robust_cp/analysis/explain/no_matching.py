@@ -37,7 +37,8 @@ class Explanation:
         The answer in one sentence.
     conflict : list of Reason
         The pairs, each with the profile in which it blocks or is unacceptable. There are none if
-        capacities and minimums alone leave no candidate.
+        capacities and minimums alone leave no candidate, nor where a large market with couples has
+        no stable matching; `stopped_by` is then "size".
     over : {"stable", "all"}
         The candidates: the first profile's stable matchings or, if it has none, all its matchings.
     irredundant : bool
@@ -106,7 +107,7 @@ class Explanation:
 def explain_problem(problem: Problem, pair: Pair | None, deadline: Deadline) -> Explanation:
     """`explain`, for a problem and a pair of indices."""
     found = find_conflict(problem, pair, deadline)
-    if not found.conflict:
+    if not found.conflict and found.irredundant:
         return found
     placed = placed_under_fallback(replace(problem, require=(pair,) if pair else ()), deadline)
     return replace(found, ties_are_the_cause=placed is not None, placed_under_fallback=placed)

@@ -132,6 +132,9 @@ def summary(problem: Problem, pair: Pair | None, over: Candidates, size: int) ->
     first = f"profile {problem.market.profiles[0].name!r}"
     these = "this pair" if size == 1 else f"one of these {counted(size, 'pair')}"
     wish = _wish(problem, pair)
+    if not size:
+        lacks = f"no stable matching that {wish}" if wish else "no stable matching"
+        return f"Even {first} alone has {lacks}. The pairs that show it are too many to list."
     if not wish and over == "stable":
         return f"No matching is robust: every stable matching of {first} is spoiled by {these}."
     if not wish:

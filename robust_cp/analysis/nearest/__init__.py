@@ -4,7 +4,6 @@
     start           a first matching, whatever the time limit
     incumbent       the best matching so far and the lower bound, which the stages share
     excusing        improves the matching for people, by striking out pairs of odd cycles
-    best_responses  improves it with couples, on a large market, by rounds of applications
     hitting_sets    improves both by implicit hitting sets, on a large market under weak ties
     neighbourhoods  improves the matching a few workers at a time, on a large market with features
     penalty_model   has CP-SAT minimise the violations in a formula, otherwise or if a gap is left

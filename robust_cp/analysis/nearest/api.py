@@ -9,6 +9,7 @@ from robust_cp.analysis.conflicts.anchors import (
     is_small,
     stable_space,
 )
+from robust_cp.analysis.conflicts.best_responses import best_responses
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
 from robust_cp.analysis.conflicts.relaxation import can_relax
 from robust_cp.analysis.conflicts.scenarios import (
@@ -18,7 +19,6 @@ from robust_cp.analysis.conflicts.scenarios import (
     with_profiles,
 )
 from robust_cp.analysis.conflicts.search_space import acceptable_space
-from robust_cp.analysis.nearest.best_responses import search_by_best_responses
 from robust_cp.analysis.nearest.excusing import search_by_excusing
 from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
@@ -42,7 +42,7 @@ from robust_cp.runtime.errors import (
     show,
 )
 from robust_cp.solver import dispatch
-from robust_cp.stability.definition import Violation, is_robust
+from robust_cp.stability.definition import Violation, is_robust, passes_filters
 
 # So much of a time limit is kept back for each violation, to list those of the result.
 SECONDS_PER_VIOLATION = 5e-6
@@ -230,7 +230,9 @@ def nearest_for(
         if problem.market.people is not None:
             search_by_excusing(problem, lead, best, half)
         elif problem.market.couples is not None and is_large:
-            search_by_best_responses(problem, lead, best, half)
+            for found in best_responses(problem.market, lead, half):
+                if passes_filters(problem, found):
+                    best.offer(found)
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
         for allowed in [short_try, deadline] if is_large else [deadline]:

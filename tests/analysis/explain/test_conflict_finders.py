@@ -22,7 +22,11 @@ HOW_TO_REACH = {
 }
 
 
-@pytest.mark.parametrize("row", conflict_finders.FINDERS, ids=lambda row: row.find.__name__)
+# The row that gives no conflict is tested with the other markets of couples.
+ROWS = [row for row in conflict_finders.FINDERS if row.find.__name__ != "_without_a_conflict"]
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row.find.__name__)
 def test_a_row_is_reached_and_its_conflict_spoils_every_candidate(row, monkeypatch):
     ties, limits, without_elimination = HOW_TO_REACH[row.find.__name__]
     for name, value in limits.items():
