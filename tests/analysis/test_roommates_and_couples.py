@@ -9,6 +9,7 @@ import pytest
 import robust_cp as rc
 from robust_cp.analysis.conflicts import anchors
 from robust_cp.analysis.conflicts.odd_cycles import cycle_conflict
+from robust_cp.analysis.nearest import neighbourhoods
 from robust_cp.market import Problem
 from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.runtime.deadline import Deadline
@@ -49,7 +50,7 @@ def unacceptable_in(faults, profile):
     return {(w, f) for kind, where, w, f in faults if where == profile and "unacc" in kind}
 
 
-def is_accepted_somewhere(document, matching, faults, independent):
+def is_accepted_somewhere(document, faults, independent):
     """Whether each pair, and each couple's choice, is acceptable in some profile or mix."""
     names = [table[0] for table in reference.rank_tables(document)]
     mixes = [f"{a}/{b}" for a, b in product(names, names) if a != b and independent]
@@ -71,9 +72,8 @@ def cost(faults):
     return len({fault[2:] for fault in faults})
 
 
-def assert_true_explanation(document, rules, pair):
+def assert_true_explanation(document, rules, everything, pair):
     found = rc.explain(rc.Market.from_dict(document), pair=pair, **rules)
-    everything = judged(document, **rules)
     holding = [
         faults for matching, faults in everything if not pair or matching[pair[0]] == pair[1]
     ]
@@ -107,8 +107,9 @@ def test_a_conflict_spoils_every_candidate_and_has_nothing_to_spare(model):
     kinds = set()
     for rng, document, rules in cases(model):
         _, workers, firms = reference.rank_tables(document)[0]
+        everything = judged(document, **rules)
         for pair in (None, (rng.choice(list(workers)), rng.choice(list(firms)))):
-            found = assert_true_explanation(document, rules, pair)
+            found = assert_true_explanation(document, rules, everything, pair)
             kinds |= {item.kind for item in found.conflict}
             if found.conflict and not pair:
                 weak = reference.robust_matchings(document, **rules | {"ties": "weak"})
@@ -118,9 +119,15 @@ def test_a_conflict_spoils_every_candidate_and_has_nothing_to_spare(model):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_the_ways_for_large_markets_give_such_a_conflict_too(model, as_if_large):
-    for _, document, rules in cases(model, MARKETS // 2):
-        assert_true_explanation(document, rules, None)
+@pytest.mark.parametrize("as_if_large", ["bounds"], indirect=True)
+def test_the_ways_for_large_markets_give_the_same_answers(model, as_if_large, monkeypatch):
+    monkeypatch.setattr(neighbourhoods, "FEW_SPARE_PAIRS", -1)
+    monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 2)
+    monkeypatch.setattr(neighbourhoods, "GROWTH", 1.5)
+    for rng, document, rules in cases(model, MARKETS // 2):
+        everything = judged(document, **rules)
+        assert_true_explanation(document, rules, everything, None)
+        assert_nearest(rng, document, rules, everything)
 
 
 def assert_speaks_of_its_model(model, found):
@@ -128,43 +135,41 @@ def assert_speaks_of_its_model(model, found):
     assert model != "people" or not re.search(r"worker|firm|seat|place|\bit ranks", " ".join(texts))
 
 
+def assert_nearest(rng, document, rules, everything):
+    """Holds `nearest` against every candidate, for some anchor. Returns the cost."""
+    market, independent = rc.Market.from_dict(document), rules["independent"]
+    anchor = rng.choice([None, *(profile.name for profile in market.profiles)])
+    most_profiles = rng.random() < 0.3 and not independent  # The reference repeats equal mixes.
+    candidates = [
+        each for each in everything if is_accepted_somewhere(document, each[1], independent)
+    ]
+    if not candidates:
+        with pytest.raises(rc.MarketError, match="must run"):
+            rc.nearest(market, anchor=anchor, **rules)
+        return None
+    stable = [each for each in candidates if all(fault[1] != anchor for fault in each[1])]
+    candidates = stable or candidates
+
+    def score(faults):
+        return len({fault[1] for fault in faults}) * most_profiles, cost(faults)
+
+    found = rc.nearest(market, anchor=anchor, most_profiles=most_profiles, **rules)
+    (faults,) = [faults for matching, faults in candidates if matching == found.matching]
+    assert score(faults) == min(score(faults) for _, faults in candidates)
+    assert found.optimal and found.cost == found.bound == cost(faults)
+    assert found.anchor == (anchor if stable else None)
+    verdict = rc.check(market, found.matching, ties=rules["ties"], independent=independent)
+    assert found.violations == verdict.violations
+    return found.cost
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_nearest_has_the_least_cost(model):
-    costs = set()
-    for rng, document, rules in cases(model):
-        market, everything = rc.Market.from_dict(document), judged(document, **rules)
-        anchor = rng.choice([None, *(profile.name for profile in market.profiles)])
-        most_profiles = rng.random() < 0.3
-        candidates = [
-            (matching, faults)
-            for matching, faults in everything
-            if is_accepted_somewhere(document, matching, faults, rules["independent"])
-        ]
-        if not candidates:
-            with pytest.raises(rc.MarketError, match="must run"):
-                rc.nearest(market, anchor=anchor, **rules)
-            continue
-        stable = [each for each in candidates if all(fault[1] != anchor for fault in each[1])]
-        candidates = stable or candidates
-        most_profiles &= not rules["independent"]  # The reference has mixes that repeat others.
-
-        def score(faults, most_profiles=most_profiles):
-            return len({fault[1] for fault in faults}) * most_profiles, cost(faults)
-
-        found = rc.nearest(market, anchor=anchor, most_profiles=most_profiles, **rules)
-        (faults,) = [faults for matching, faults in candidates if matching == found.matching]
-        assert score(faults) == min(score(faults) for _, faults in candidates)
-        assert found.optimal and found.cost == found.bound == cost(faults)
-        assert (
-            found.violations == rc.check(market, found.matching, **without_filter(rules)).violations
-        )
-        assert found.anchor == (anchor if stable else None)
-        costs.add(found.cost)
+    costs = {
+        assert_nearest(rng, document, rules, judged(document, **rules))
+        for rng, document, rules in cases(model)
+    }
     assert costs >= {0, 1, 2}
-
-
-def without_filter(rules):
-    return {"ties": rules["ties"], "independent": rules["independent"]}
 
 
 def outcome(document, matching, side, name):

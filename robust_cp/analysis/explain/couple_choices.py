@@ -113,7 +113,9 @@ class CoupleChoices:
         if (self._assignment[there] == firm).all():
             weight = 0
         rank, *shown = _ranks(self._given, firm, np.append(last, rivals)).tolist()
-        state = "is full of workers" if len(there) == 1 else "has no two seats left after workers"
+        state = (
+            "is full of workers" if len(there) == 1 else "has no room for both beside the workers"
+        )
         why = f"{name} {worded(state)} it ranks"
         if sum(other < rank for other in shown) > spare:
             return weight, "full", f"{why} above {who}, who is {ordinal(rank)}"

@@ -20,9 +20,9 @@ def odd_cycle_in_words(problem: Problem, deadline: Deadline) -> list[str]:
             named = [[worker_name(market, person) for person in cycle] for cycle in cycles]
             return [
                 f"In {profile.name!r}, {_describe(named[0])}",
-                "Anyone else whom one of them would rather have is better off with another, so in "
-                "a stable matching they would have to pair up along the circle. Their number is "
-                "odd, so one is left over, and the one before would rather be with them.",
+                "In a stable matching none of them could do better than the next in the circle. "
+                "Their number is odd, so one is left without a neighbour, and the one before would "
+                "rather be with them. Those two block.",
                 _way_out(named, profile.name),
             ]
     return []
