@@ -160,7 +160,7 @@ class _Search:
             self._progress.placed_at_most(pairs * self.model.placed_by_pair)
 
         if not self._problem.features.isdisjoint(("people", "couples")):
-            # Among roommates the full relaxation slows this search down, though it helps with ranks.
+            # Among roommates the full relaxation slows this search, though it helps with ranks.
             strategy: Strategy = "lp" if self._problem.market.people is None else "default"
             shortfall = {self.model.shortfall(): 1}
             self.minimise(shortfall, lambda low: pairs_at_most(most - low), strategy=strategy)
