@@ -87,7 +87,7 @@ def choose(
     if method != "auto":
         require_support(problem, "method", method)
     # Under a tie rule without rotations, "poset" stands for "auto".
-    if method == "auto" or (method == "poset" and supports(problem, "method", "poset")):
+    if method == "auto" or (method == "poset" and supports(problem, "fact", "has_rotations")):
         return _automatic(problem, optimal, listing)
 
     def refusal(candidate: Method) -> str | None:
