@@ -149,6 +149,8 @@ def _tiny(problem: Problem) -> str | None:
     log_choices = np.log(lengths + 1)
     if (places := problem.market.worker_capacities) is not None:
         log_choices = np.minimum(places * log_choices, lengths * np.log(2))  # sets of firms
+    if problem.market.people is not None:
+        log_choices /= 2  # One choice settles two people.
     if log_choices.sum() > np.log(BRUTE_LIMIT):
         return f"a tiny market, with at most {BRUTE_LIMIT:,} ways to give each worker a choice"
     return None

@@ -174,6 +174,8 @@ class BestSoFar(Progress):
         self.problem, self.objective = problem, objective
         self.assignment: Assignment | None = None
         self.placed_bound = min(int(worker_places(market).sum()), int(market.capacities.sum()))
+        if market.people is not None:
+            self.placed_bound -= self.placed_bound % 2
         self._value_bound: int | None = None
         self._score: tuple[int, int] | None = None
         self.cut_short = False  # whether the time limit ended the search
