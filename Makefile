@@ -25,7 +25,7 @@ docs: .venv/installed-dev
 	cp -R README.md CHANGELOG.md LICENSE docs models build/manual
 	PATH="$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
-bench: .venv/installed .venv-peers/installed
+bench: .venv/installed .venv-peers/installed .venv-peers-3.12/installed
 	$(BIN)/python -m benchmarks
 
 mutants: .venv/installed-dev
@@ -54,3 +54,8 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/python -m pip install --quiet --requirement $<
 	touch $@
+
+# matchingproblems needs Python 3.12 and pins older libraries. Without that Python its rows are left out.
+PYTHON_3_12 ?= python3.12
+.venv-peers-3.12/installed:
+	-$(PYTHON_3_12) -m venv .venv-peers-3.12 && .venv-peers-3.12/bin/python -m pip install --quiet matchingproblems==1.4 && touch $@

@@ -1,10 +1,14 @@
-"""The bugs that `cross_check` finds in four solvers from PyPI, and where it passes them.
+"""The bugs that `cross_check` finds in six solvers from PyPI, and where it passes them.
 
 The adapters for `matching` and algmatch are run from the text of the researchers' guide.
+`peer_faults.py` shows the bugs in roommates, project allocation and matchingproblems again, with
+none of our code.
 """
 
 import io
+import os
 import re
+import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -68,6 +72,54 @@ def trials(names: dict[str, Any]) -> Iterator[Trial]:
     yield Trial("pyhrtc without them", partial(others.with_pyhrtc, dummy_variables=False), largest)
 
 
+def wider_trials() -> Iterator[Trial]:
+    """Project allocation, roommates, couples, and the integer programs of matchingproblems."""
+    peers = import_module("benchmarks.peer_adapters")
+    only = "projects strict profiles=1"
+    solver, best = peers.projects_with_matching, {"promises": "workers"}
+    faults = ("IndexError", "ValueError")
+    yield Trial("`matching`, projects", solver, {"only": only, **best}, faults, within=3_000)
+    usual = {"only": f"{only} no-closed-firms mutual", **best}
+    yield Trial("`matching`, projects, mutual lists and no capacity of 0", solver, usual)
+    solver = peers.projects_with_algmatch
+    by_lecturers = partial(solver, side="lecturers")
+    yield Trial(
+        "algmatch, projects, for lecturers", by_lecturers, {"only": only}, ("group_capacity",)
+    )
+    usual = {"only": f"{only} no-closed-firms", **best}
+    yield Trial("algmatch, projects, no capacity of 0", solver, usual)
+    tied = {"only": "projects profiles=1 no-closed-firms"}
+    yield Trial("the same, super-stable", partial(solver, ties="super"), tied)
+
+    only = "roommates strict profiles=1"
+    solver, even = peers.roommates_with_algmatch, {"only": f"{only} complete even"}
+    yield Trial("algmatch, roommates", solver, {"only": f"{only} nonempty even"}, ("decision",))
+    yield Trial("algmatch, an even number of roommates with complete lists", solver, even)
+    # It defines a matching as pairing everyone, and refuses incomplete lists.
+    yield Trial("`matching`, the same", peers.roommates_with_matching, even)
+
+    def where_integral(document: dict[str, Any]) -> object:
+        """A fractional solution is no claim about stable matchings, so it is not judged."""
+        if peers.scarf_solution(document).is_int:
+            return peers.couples_with_scarf(document)
+        return rc.solve(rc.Market.from_dict(document)).matching
+
+    couples = {"only": "couples strict profiles=1 complete-firms"}
+    yield Trial("scarfmatch, where its solution is integral", where_integral, couples)
+
+    if (peers.PYTHON_3_12.parent.parent / "installed").exists():
+        solver = peers.with_matchingproblems
+        weak = {"given": "dicts", "ties": "weak", "only": "mutual nonempty", "promises": "placed"}
+        yield Trial(
+            "matchingproblems, `-stab -maxsize 1`", solver, weak, ("TypeError",), within=100
+        )
+        weak = weak | {"only": "mutual nonempty no-closed-firms"}
+        yield Trial("the same without closed firms", solver, weak)
+        by_cost = partial(solver, options="-maxsize 1 -mincost 2 1 1")
+        weak = weak | {"promises": "egalitarian"}
+        yield Trial("matchingproblems with `-mincost 2 1 1`", by_cost, weak, ("decision",), 1_000)
+
+
 def judged(trial: Trial) -> Row:
     if not trial.faults:
         verdict = rc.cross_check(trial.solver, PASSES, **trial.options)
@@ -77,7 +129,7 @@ def judged(trial: Trial) -> Row:
     verdicts = [rc.cross_check(trial.solver, trial.within, seed, **trial.options) for seed in SEEDS]
     latest = max(first_market(verdict, fault) for verdict in verdicts for fault in trial.faults)
     shrunk = [verdict.counterexample for verdict in verdicts if verdict.counterexample]
-    agents = max((len(market.workers) + len(market.firms) for market in shrunk), default=0)
+    agents = max((len({*m.workers, *m.firms}) for m in shrunk), default=0)
     measured = f"`{verdicts[0].reason}`; shrunk to {agents} agents at most"
     work = f"{trial.name}: the markets it takes to find, at worst of {len(SEEDS)} seeds"
     return Row(work, measured, latest, "markets", at_most=trial.within)
@@ -96,15 +148,28 @@ def peer_bugs() -> Iterator[Row]:
     # Both environments come from one Python. Ours stays first, for the libraries that both have.
     base = str(PYTHON.parent.parent)
     sys.path.append(sysconfig.get_path("purelib", "venv", {"base": base, "platbase": base}))
+    os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # Threads slow scarfmatch on tiny markets.
     try:
         with redirect_stderr(io.StringIO()):  # The peers warn at length.
             names = guide()
             names["test_matching"]()
             names["test_algmatch"]()
-            rows = list(map(judged, trials(names)))
+            rows = list(map(judged, [*trials(names), *wider_trials()]))
     finally:
         sys.path.pop()
     yield from rows
 
 
-BENCHMARKS = (peer_bugs,)
+def peer_faults() -> Iterator[Row]:
+    if not PYTHON.exists():
+        yield Row("those bugs, without our code", "not run: `make bench` installs the peers")
+        return
+    line = [PYTHON, "-E", "-m", "benchmarks.peer_faults"]
+    ran = subprocess.run(line, cwd=ROOT, capture_output=True, text=True, check=True)
+    verdicts = [line.split(":")[0] for line in ran.stdout.splitlines()]
+    measured = f"{verdicts.count('confirmed')} confirmed"
+    missing = len(verdicts) - verdicts.count("confirmed")
+    yield Row("those bugs, without our code", measured, missing, "not confirmed", at_most=0)
+
+
+BENCHMARKS = (peer_bugs, peer_faults)

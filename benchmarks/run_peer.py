@@ -27,6 +27,23 @@ def matching(workers: Rows, firms: Rows) -> tuple[float, list[int]]:
     return time.perf_counter() - began, [found[w] for w in range(len(workers))]
 
 
+def algmatch_roommates(people: Rows) -> tuple[float, list[int]]:
+    from algmatch import StableRoommatesProblem
+
+    began = time.perf_counter()
+    found = StableRoommatesProblem(dictionary=dict(enumerate(people))).get_stable_matching()
+    return time.perf_counter() - began, [int(found[f"r{p}"][1:]) for p in range(len(people))]
+
+
+def matching_roommates(people: Rows) -> tuple[float, list[int]]:
+    from matching.games import StableRoommates
+
+    began = time.perf_counter()
+    game = StableRoommates.create_from_dictionary(dict(enumerate(people)))
+    found = {person.name: partner.name for person, partner in game.solve().items()}
+    return time.perf_counter() - began, [found[p] for p in range(len(people))]
+
+
 def algmatch_projects(document: dict) -> tuple[float, dict]:
     from algmatch import StudentProjectAllocation
 
@@ -67,12 +84,15 @@ def _project_dictionaries(document: dict) -> tuple[dict, ...]:
     return profile["workers"], profile["groups"], owners, seats, limits
 
 
-PEERS = {each.__name__: each for each in (algmatch, matching, algmatch_projects, matching_projects)}
+_TWO_SIDED = algmatch, matching, algmatch_projects, matching_projects
+PEERS = {each.__name__: each for each in (*_TWO_SIDED, algmatch_roommates, matching_roommates)}
 
 
 def main() -> None:
     peer, tables = PEERS[sys.argv[1]], json.load(sys.stdin)
-    runs = [peer(*tables) for _ in range(3)]
+    runs = [peer(*tables)]
+    if runs[0][0] < 20:  # A longer run varies little.
+        runs += [peer(*tables), peer(*tables)]
     print(json.dumps([statistics.median(seconds for seconds, _ in runs), runs[0][1]]))
 
 
