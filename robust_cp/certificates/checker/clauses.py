@@ -111,15 +111,18 @@ class CounterexampleFormula(Circuit):
         self._exclude(goal.other_than)
 
     def _exclude(self, matchings: list[list[int]]) -> None:
-        """Add for each robust matching that one of its pairs is missing, or a member has another.
+        """Add for each matching that a pair of it is missing, or a further member is placed.
 
         No other robust matching can only add singles' pairs, since each would block this one. If
         such a pair's firm is closed here, its workers in the larger matching would block together.
         """
-        of_members = set(self.variable[self.pairs.in_couple].tolist())
+        pairs = self.pairs
+        of_members = np.flatnonzero(pairs.in_couple & pairs.alive)
+        member = np.array([pairs.ends(pair)[WORKERS] for pair in of_members.tolist()], np.int64)
         for matched in paced(matchings, self.deadline):
-            held = self.variable[matched].tolist()
-            self.add(*(-literal for literal in held), *sorted(of_members.difference(held)))
+            placed = member[np.isin(of_members, matched)]
+            further = self.variable[of_members[~np.isin(member, placed)]]
+            self.add(*(-self.variable[matched]).tolist(), *sorted(further.tolist()))
 
     def _forbid_all_blocking(self) -> None:
         """Add the counters, and the clauses against each way to block in each profile or mix."""

@@ -23,7 +23,9 @@ def refutation(
         return []
     # Most of a formula that no step has shrunk is soon satisfied. Simplifying it would make the
     # proof nine times as long, and one such pass can run for a minute without heeding the clock.
-    is_shrunk = supports(formula.pairs.problem, "fact", "elimination")
+    # No step speaks for a couple, so much the same holds there.
+    problem = formula.pairs.problem
+    is_shrunk = supports(problem, "fact", "elimination") and problem.market.couples is None
     with SatSolver(deadline, proof=True, simplify=is_shrunk) as solver:
         solver.add_all(formula.clauses)
         satisfiable = solver.solve_within(most_conflicts) if most_conflicts else solver.solve()
