@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from robust_cp.market import UNMATCHED, Lists, Market, Pair
-from robust_cp.market.couples import firm_pairs
+from robust_cp.market.couples import firm_pairs, joint_lists
 from robust_cp.market.intakes import worker_places
 from robust_cp.runtime.deadline import Deadline, paced, paced_in_batches
 from robust_cp.runtime.errors import TooLargeError
@@ -151,12 +151,10 @@ def couples_of(
 ) -> list[EncodedCouple]:
     """The couples. Their members lose their own lists, since they never block alone."""
     assert market.couples is not None
-    versions = []
+    versions = [joint_lists(profile) for profile in market.profiles]
     firms_of: dict[int, list[int]] = {}
     for profile in paced(market.profiles, deadline):
-        assert profile.couples is not None
-        versions.append(profile.couples)
-        codes, entries = np.unique(profile.couples.items, return_index=True)
+        codes, entries = np.unique(joint_lists(profile).items, return_index=True)
         firms_of.update(zip(codes.tolist(), firm_pairs(profile)[entries].tolist(), strict=True))
     couples = [EncodedCouple(members, firms_of) for members in market.couples.members.tolist()]
     _read_lists(couples, versions, 0, deadline)
