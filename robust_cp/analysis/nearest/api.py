@@ -9,7 +9,6 @@ from robust_cp.analysis.conflicts.anchors import (
     is_small,
     stable_space,
 )
-from robust_cp.analysis.conflicts.best_responses import best_responses
 from robust_cp.analysis.conflicts.minimal_conflict import Limit
 from robust_cp.analysis.conflicts.relaxation import can_relax
 from robust_cp.analysis.conflicts.scenarios import (
@@ -24,7 +23,7 @@ from robust_cp.analysis.nearest.hitting_sets import search_by_hitting_sets
 from robust_cp.analysis.nearest.incumbent import Incumbent, Score, has_too_many_mixes, most_mixes
 from robust_cp.analysis.nearest.neighbourhoods import search_neighbourhoods
 from robust_cp.analysis.nearest.penalty_model import fewest_violations
-from robust_cp.analysis.nearest.start import first_matching
+from robust_cp.analysis.nearest.start import first_matching, improve_start
 from robust_cp.market import Market, Matching, Problem, Profile
 from robust_cp.market.features import require_support
 from robust_cp.market.pairs import MustRun
@@ -42,7 +41,7 @@ from robust_cp.runtime.errors import (
     show,
 )
 from robust_cp.solver import dispatch
-from robust_cp.stability.definition import Violation, is_robust, passes_filters
+from robust_cp.stability.definition import Violation, is_robust
 
 # So much of a time limit is kept back for each violation, to list those of the result.
 SECONDS_PER_VIOLATION = 5e-6
@@ -225,14 +224,12 @@ def nearest_for(
     # With features, even a verdict can take all the time. So on a large market a short try at the
     # verdicts comes first, then the neighbourhoods, and only then a try with no end.
     is_large = bool(problem.features) and not is_small(problem, lead)
-    with suppress(TimeLimitError):
-        half = Allowance(deadline.remaining() / 2, deadline)
-        if problem.market.people is not None:
+    half = Allowance(deadline.remaining() / 2, deadline)
+    if problem.market.people is not None:
+        with suppress(TimeLimitError):
             search_by_excusing(problem, lead, best, half)
-        elif problem.market.couples is not None and is_large:
-            for found in best_responses(problem.market, lead, half):
-                if passes_filters(problem, found):
-                    best.offer(found)
+    elif problem.market.couples is not None and is_large:
+        improve_start(problem, lead, best, half)
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
     try:
         for allowed in [short_try, deadline] if is_large else [deadline]:

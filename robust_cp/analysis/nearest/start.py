@@ -1,8 +1,12 @@
 """The first matching of a search for the nearest. It is found whatever the time limit."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from robust_cp.analysis.conflicts.best_responses import best_responses
 from robust_cp.analysis.conflicts.opening import Obstacle, opening_in
+from robust_cp.analysis.nearest.incumbent import Incumbent
 from robust_cp.market import Assignment, Market, Problem, Profile
 from robust_cp.market.assignments import assignment_of, holds, matched_pairs, places_held
 from robust_cp.market.groups import NO_GROUP
@@ -10,7 +14,7 @@ from robust_cp.market.intakes import seats_taken, worker_places
 from robust_cp.market.problem import single_profile_problem
 from robust_cp.methods.lattice.tie_breaking import matchings_by_tie_break
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.errors import MarketError
+from robust_cp.runtime.errors import MarketError, TimeLimitError
 from robust_cp.runtime.words import worded
 from robust_cp.solver import dispatch
 from robust_cp.stability.definition import passes_filters
@@ -27,6 +31,22 @@ def first_matching(problem: Problem, profile: Profile, deadline: Deadline) -> As
         start = dispatch.rough_matching(own, deadline)
     else:
         start = next(matchings_by_tie_break(own, Deadline()))
+    return _opened(problem, start)
+
+
+def improve_start(problem: Problem, lead: Profile, best: Incumbent, deadline: Deadline) -> None:
+    """With couples, offer their `best_responses`. The first matching leaves them all unplaced."""
+    found = best.assignment
+    with suppress(TimeLimitError):
+        for found in best_responses(problem.market, lead, deadline):
+            if passes_filters(problem, found):
+                best.offer(found)
+    best.offer(_opened(problem, found))
+
+
+def _opened(problem: Problem, start: Assignment) -> Assignment:
+    """The matching, changed as far as it takes to open the firms that must run."""
+    market = problem.market
     if passes_filters(problem, start):
         return start
     opening = opening_in(problem, market.profiles, Deadline(), like=start)
