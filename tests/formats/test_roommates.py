@@ -106,6 +106,8 @@ def test_a_diagonal_is_no_choice(save):
     ("text", "message"),
     [
         ("Name,1st,2nd\nann,bo,ann\nbo,ann\n", "line 2, column C ('2nd'): 'ann' is in their own"),
+        ("ann bo\nbo ann\nCy Ito\n", "there is no person 'Ito'"),
+        ("Ann Lee\nBo Roy\n", "nobody lists anyone"),
         ("Name,1st\nann,boo\nbo,ann\n", "there is no person 'boo'"),
         ("Name of the one you want,Full name\nbo,ann\ncy,bo\nann,cy\n", "could both say whose row"),
         ("From,To,Score\nann,bo,5\nann,cy,2\nbo,ann,2\nbo,cy,3\ncy,ann,1\n", "say whose row"),

@@ -159,7 +159,7 @@ class Builder:
         if adds_profiles and self.market.groups is not None:
             firms = _may_inherit(every, () if earlier else self.market.firms)
             self.market = with_heirs(self.market, len(earlier.profiles) if earlier else 0, firms)
-        if earlier is None and not options.are_people:
+        if earlier is None:
             _require_firms_lists(self.market, parts[names[0]], options)
         if adds_profiles:  # A name that was taken has been changed.
             names = [*self.open_profiles[-len(names) :]]
@@ -250,6 +250,14 @@ def _own_lists(market: Market, earlier: Mapping[str, Lists], start: int) -> dict
 
 def _require_firms_lists(market: Market, parts: list["SidePart"], options: Options) -> None:
     """Refuse a first profile in which the firms list no one, unless that is plainly meant."""
+    if market.people is not None:
+        is_guessed = not (options.is_written or isinstance(parts[0].reading.source, Parsed))
+        if is_guessed and not (len(market.profiles[0].firms.items) or options.place_anywhere):
+            raise MarketError(
+                f"{parts[0].origin}: nobody lists anyone. Give each choice a cell of its own; "
+                "robust-cp init shows how the table was read."
+            )
+        return
     firms = [part.reading for part in parts if part.side in ("firm", "group")]
     firms = [reading for reading in firms if reading.gives_lists]
     is_meant = any(isinstance(reading.source, Parsed) for reading in firms)

@@ -11,12 +11,13 @@ from itertools import chain
 from robust_cp.formats.extraction.profiles import named_sides
 from robust_cp.formats.guessing import headers, names, rows, side_tables
 from robust_cp.formats.guessing.choosing import Proposal, in_doubt, possible
-from robust_cp.formats.guessing.columns import SAMPLE, ProfiledTable
+from robust_cp.formats.guessing.columns import SAMPLE, ProfiledTable, share
 from robust_cp.formats.guessing.exports import headed_at
 from robust_cp.formats.guessing.headcount import count_one_side
 from robust_cp.formats.guessing.matrices import Matrix
 from robust_cp.formats.guessing.sides import Side, SideGuesser, citations
 from robust_cp.formats.parsing import vocabulary
+from robust_cp.formats.parsing.delimited import SPACES, DelimitedTable
 from robust_cp.formats.parsing.headings import name_part, words
 from robust_cp.formats.parsing.ordinals import suggests_a_choice
 from robust_cp.formats.parsing.sources import Parsed
@@ -54,7 +55,12 @@ class PeopleGuesser(SideGuesser):
     def _opened_table(self, table: Table) -> Side | Table:
         count_one_side(table, "worker")
         known = _recurring(table)
-        if (split := headers.with_separator(table, known)) is not table:
+        split = (
+            table.split_by(SPACES)
+            if isinstance(table, DelimitedTable) and _is_spaced(table)
+            else headers.with_separator(table, known)
+        )
+        if split is not table:
             known = _recurring(split)
         self.apart = {"worker": known}
         opened = self._opened("worker", {"worker": split})
@@ -81,6 +87,15 @@ def _recurring(table: Table) -> set[str]:
     return {name for name, count in uses.items() if count > 1 or in_rows[name] > 1}
 
 
+def _is_spaced(table: Table) -> bool:
+    """Whether its lines are such as `ann bo cy`, where most later words begin another line."""
+    if table.width() > 1:
+        return False
+    lines = [cells[0].split() for _, cells in table.paced_rows(table.head)]
+    firsts = {line[0] for line in lines if line}
+    return share(firsts.__contains__, [word for line in lines for word in line[1:SAMPLE]]) > 0.5
+
+
 def _set_roles(table: ProfiledTable) -> None:
     """Headings such as "Player" and "Roommate" tell the sides apart only in these tables."""
     for column in table.columns[:SAMPLE]:
@@ -94,7 +109,7 @@ def _set_roles(table: ProfiledTable) -> None:
 def _propose_other_names(table: ProfiledTable) -> list[Proposal]:
     """The doubt if two columns are headed as names and share some: either may be the choice."""
     own = table.at.get(table.reading.name[0]) if table.reading.name else None
-    if own is None or own.role or not name_part(own.heading) or "your" in words(own.heading)[:1]:
+    if own is None or own.role or not name_part(own.heading):
         return []
     for other in table.free()[:SAMPLE]:
         is_headed = name_part(other.heading) and not suggests_a_choice(other.heading)

@@ -192,7 +192,7 @@ def _guess_syntax(text: str, holds: str, file: str, options: Options) -> Syntax:
     """The syntax of a file that is not named as JSON, YAML or a table, such as a pipe or a .txt."""
     if suffix_of(file)[1:] in PREFLIB_TYPES or _PREFLIB_HEADER.search(text[:10_000]):
         return "preflib"
-    lines = (line.strip() for line in text[:100_000].splitlines())
+    lines = (line.strip() for line in re.split("[\r\n]", text[:100_000]))
     first = next((line for line in lines if line and not line.startswith("#")), "")
     if re.match(r'\{|\[\s*([\[\]{"]|$)', first):
         return "json"

@@ -198,7 +198,7 @@ PADDING = re.compile(
 UNPLACED = re.compile(r"un(placed|matched|assigned)|no (match|place)|-1", re.IGNORECASE)
 
 # In a table of people, the headings of whose row it is, and the words for whom they choose.
-PERSON = re.compile(r"(person|people|player|participant|member)( (name|id))?")
+PERSON = re.compile(r"(person|people|player|participant|member)( (name|id))?|your( full)? name")
 PARTNER = re.compile(r"(partner|(room|flat|house|team)?mate|buddy|friend|opponent)s?")
 
 NO_AGENT = re.compile(
