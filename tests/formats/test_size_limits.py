@@ -94,6 +94,18 @@ def test_sizes_that_are_only_declared_cost_nothing(save):
     assert rc.read(save("c.xlsx", huge)).workers == ("a",)
 
 
+def noting_copies(copies):
+    """`Lists.replace`, which makes no copy where it replaces no list, or all of them."""
+    replace = Lists.replace
+
+    def noting(old, agents, new):
+        result = replace(old, agents, new)
+        copies.extend([] if result is old or result is new else [result])
+        return result
+
+    return noting
+
+
 def test_profiles_that_inherit_are_counted_before_they_are_copied(monkeypatch):
     workers = [f"w{i}" for i in range(50)]
     empty = {"workers": dict.fromkeys(workers, ()), "firms": {"x": [], "y": []}}
@@ -106,10 +118,10 @@ def test_profiles_that_inherit_are_counted_before_they_are_copied(monkeypatch):
         assert rc.read(sources).profiles[-1].firms.lengths.tolist() == [50, 1]
         monkeypatch.setattr(limits, "MAX_ENTRIES", size - 1)
         with monkeypatch.context() as patch:
-            copies, replace = [], Lists.replace
-            patch.setattr(Lists, "replace", lambda *a, c=copies, r=replace: c.append(1) or r(*a))
+            copies = []
+            patch.setattr(Lists, "replace", noting_copies(copies))
             assert f"at least {size:,} lists and list entries" in refusal(sources)
-        assert len(copies) <= 2  # the later file's first profile
+        assert len(copies) <= 1  # the later file's first profile
 
 
 def test_one_object_that_stands_for_many_is_counted_before_it_is_copied(monkeypatch):
