@@ -1,10 +1,11 @@
 """How `auto` solves couples, and roommates with ties that leave no rotations: by an oracle.
 
-Ties make the oracles' work much harder, so easier problems are tried first, whose robust matchings
-are robust in this one too. If one of them has none, that proves nothing.
+For roommates, easier problems go to the poset first. Their robust matchings are robust in this one
+too, but if they have none, that proves nothing.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,54 +13,64 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Assignment, Objective, Problem
 from robust_cp.market.couples import without_members_lists
 from robust_cp.market.problem import Progress
-from robust_cp.methods.lattice.reductions import break_ties, with_ties_broken, with_ties_drawn
+from robust_cp.market.ties import tie_rule
+from robust_cp.methods.lattice.reductions import break_ties, with_ties_drawn
 from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.methods.lattice.worker_optimal import worker_optimal
 from robust_cp.runtime.deadline import Deadline
+from robust_cp.runtime.errors import TooLargeError
 from robust_cp.solver.method_table import METHODS
 from robust_cp.solver.results import Answer, BestSoFar
 from robust_cp.stability.scoring import only_counts_placed, placed_count
 
 # With a thousand people, about one strict profile in four has a stable matching.
-DRAWS, ENTRIES_A_DRAW = 24, 20
+MOST_DRAWS, ENTRIES_A_DRAW = 24, 20
 
 
 def answer(
     problem: Problem, deadline: Deadline, objective: Objective | None, progress: Progress
 ) -> Answer:
     """A robust matching or none, and the method that decided."""
-    best, record = Answer(None, "sat"), BestSoFar(problem, objective)
     only_size_counts = objective is None or only_counts_placed(problem, objective)
-    for easier, method in _easier_problems(problem):
-        if (found := METHODS[method].solve(easier, deadline)) is None:
-            continue
-        progress.found(found)
-        record.found(found)
-        best = Answer(record.assignment, method)
-        # Two single people would be needed for one more pair.
-        if only_size_counts and method == "poset" and placed_count(found) >= len(found) - 1:
-            return best
-    if best.assignment is None:  # SAT refutes much sooner than CP-SAT.
-        best = Answer(METHODS["sat"].solve(problem, deadline), "sat")
-    if best.assignment is None or objective is None:
-        return best
+    best = BestSoFar(problem, objective)
+    for easier in _easier_problems(problem):
+        if (found := METHODS["poset"].solve(easier, deadline)) is not None:
+            progress.found(found)
+            best.found(found)
+            if only_size_counts and placed_count(found) == best.placed_bound:
+                return Answer(found, "poset")
+    first = Answer(best.assignment, "poset")
+    if first.assignment is None:
+        first = _decide(problem, deadline)
+    if first.assignment is None or objective is None:
+        return first
     from robust_cp.oracles.cpsat import solve
 
-    progress.found(best.assignment)
-    return Answer(solve(problem, deadline, objective, progress, best.assignment), "cpsat")
+    progress.found(first.assignment)
+    return Answer(solve(problem, deadline, objective, progress, first.assignment), "cpsat")
 
 
-def _easier_problems(problem: Problem) -> Iterator[tuple[Problem, str]]:
-    """Problems without ties, or under the rule `super`, and the method for each."""
-    market, ties = problem.market, problem.ties_in_force
+def _easier_problems(problem: Problem) -> Iterator[Problem]:
+    """For roommates, the problem with its ties broken by lot, or under the rule `super`."""
+    market = problem.market
     if market.people is None:
-        if ties == "weak":
-            yield replace(problem, market=with_ties_broken(market)), "sat"
-    elif ties == "weak":
-        for seed in range(min(DRAWS, 1 + market.entries // ENTRIES_A_DRAW)):
-            yield replace(problem, market=with_ties_drawn(market, seed)), "poset"
+        return
+    if tie_rule(problem.ties_in_force).any_tie_break_serves:
+        for seed in range(min(MOST_DRAWS, 1 + market.entries // ENTRIES_A_DRAW)):
+            yield replace(problem, market=with_ties_drawn(market, seed))
     else:
-        yield replace(problem, ties="super"), "poset"
+        yield replace(problem, ties="super")
+
+
+def _decide(problem: Problem, deadline: Deadline) -> Answer:
+    """SAT refutes much sooner, but the model of CP-SAT does not grow with the capacities."""
+    for oracle in ("sat", "cpsat"):
+        with suppress(TooLargeError):
+            return Answer(METHODS[oracle].solve(problem, deadline), oracle)
+    raise TooLargeError(
+        f"Only SAT and CP-SAT solve this market, and with {problem.market.entries:,} list entries "
+        "its size is past the limit of each. Shorten the lists, or solve its parts one at a time."
+    )
 
 
 def rough_matching(problem: Problem) -> Assignment:

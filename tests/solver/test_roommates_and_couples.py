@@ -108,6 +108,15 @@ def test_what_has_not_been_taught_refuses(make):
             call(market)
 
 
+def test_cpsat_decides_what_is_too_large_for_sat_and_a_refusal_does_not_advise_auto(monkeypatch):
+    market = rc.Market.from_dict(couples_document(0))
+    monkeypatch.setattr("robust_cp.oracles.sat_agents.MAX_SAT_ENTRIES", 0)
+    assert rc.solve(market).method == "cpsat"
+    monkeypatch.setattr("robust_cp.oracles.cpsat_bounds.MAX_CPSAT_ENTRIES", 0)
+    with pytest.raises(rc.TooLargeError, match="past the limit of each. Shorten the lists"):
+        rc.solve(market)
+
+
 def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
