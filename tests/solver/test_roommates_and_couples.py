@@ -113,7 +113,7 @@ def test_cpsat_decides_what_is_too_large_for_sat_and_a_refusal_does_not_advise_a
     monkeypatch.setattr("robust_cp.oracles.sat_agents.MAX_SAT_ENTRIES", 0)
     assert rc.solve(market).method == "cpsat"
     monkeypatch.setattr("robust_cp.oracles.cpsat_bounds.MAX_CPSAT_ENTRIES", 0)
-    with pytest.raises(rc.TooLargeError, match="past the limit of each. Shorten the lists"):
+    with pytest.raises(rc.TooLargeError, match=r"past the limit of each\. Shorten the lists"):
         rc.solve(market)
 
 
