@@ -36,6 +36,8 @@ Limit: TypeAlias = Literal["time", "size"]
 MOST_CONSTRAINTS = 200
 MOST_VARIABLES = 100_000
 MOST_SAT_CONFLICTS = 2_000  # for one constraint
+# With people or couples "none" is often a matter of counting, so a small market needs limits too.
+MOST_CONSTRAINTS_IN_COUNTING, MOST_SAT_CONFLICTS_IN_COUNTING = 1_000, 20_000
 
 
 @dataclass
@@ -83,9 +85,13 @@ def trim_by_sat(
     with SatSolver(deadline) as solver:
 
         def satisfiable(selectors: Sequence[int]) -> bool | None:
-            if start is None:
+            if start is not None:
+                return solver.solve_within(MOST_SAT_CONFLICTS, selectors)
+            if problem.market.people is None and problem.market.couples is None:
                 return solver.solve(selectors)
-            return solver.solve_within(MOST_SAT_CONFLICTS, selectors)
+            if len(selectors) > MOST_CONSTRAINTS_IN_COUNTING:
+                return None
+            return solver.solve_within(MOST_SAT_CONFLICTS_IN_COUNTING, selectors)
 
         solver.add_all(space.formula.as_clauses())
         solver.add_all(required)
@@ -94,7 +100,7 @@ def trim_by_sat(
             for selector, constraint in constraint_of.items()
         )
         untested = list(constraint_of)
-        has_solution = satisfiable(untested)
+        has_solution = solver.solve(untested) if start is None else satisfiable(untested)
         if has_solution:
             raise InternalError("A matching escapes every conflict, though none is robust.")
         if has_solution is not None:
