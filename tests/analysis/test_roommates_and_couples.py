@@ -2,6 +2,7 @@
 
 import random
 import re
+from functools import partial
 from itertools import product
 
 import pytest
@@ -17,7 +18,7 @@ from tests import reference
 from tests.analysis.exhaustive import MARKETS
 from tests.samples import RULES, couples_document, roommates_document
 
-MODELS = {"people": roommates_document, "couples": couples_document}
+MODELS = {"people": roommates_document, "couples": partial(couples_document, size=4)}
 
 
 def cases(model, number=MARKETS):
