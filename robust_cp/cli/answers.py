@@ -64,7 +64,8 @@ def say_matching(
     sides = list(zip(*by_profile, strict=True))
     couples = dict(pair for both in couple_members(market).values() for pair in (both, both[::-1]))
     rest = ["..."] if len(market.profiles) > len(profiles) else []
-    unlisted = rows.column(unlisted_places(market, assignment))
+    unlisted = unlisted_places(market, assignment)
+    by_own = rows.column(unlisted)
 
     def cell(side: tuple[Ints, ...], row: int) -> str:
         return ", ".join([*(str(in_profile[row] or "-") for in_profile in side), *rest])
@@ -75,7 +76,8 @@ def say_matching(
         if firm == UNMATCHED:
             return [worker, "-", "", "", *couple]
         by_worker, by_firm = (cell(side, row) for side in sides)
-        by_worker = "not listed" if unlisted[row] else by_worker
+        by_worker = "not listed" if by_own[row] else by_worker
+        by_firm = "not listed" if market.people is not None and unlisted[firm] else by_firm
         return [worker, market.firms[firm], by_worker, by_firm, *couple]
 
     header = list(map(worded, ["Worker", "Firm", "Worker's rank", "Firm's rank"]))
@@ -101,6 +103,8 @@ def mention_unlisted(market: Market, assignment: Assignment) -> None:
     """Say how many workers have a place only through --place-anywhere, if any has."""
     if number := len(unlisted_workers(market, assignment)):
         sentence = "--place-anywhere placed {some} at a firm that they did not list."
+        if market.people is not None:  # For them --unranked does so too.
+            sentence = "{some} got a firm whom they did not list."
         say(worded(sentence, some=how_many(number, "worker")))
 
 

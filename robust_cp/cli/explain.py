@@ -109,12 +109,12 @@ def run(args: argparse.Namespace) -> int:
     if found.placed_under_fallback is not None:
         flags = running if args.pair is None else [f"--require={args.pair}", *running]
         answers.suggest_weak_ties(args, problem, tell, *flags, placed=found.placed_under_fallback)
-    if found.conflict and args.pair is None:
+    if (found.conflict or found.stopped_by) and args.pair is None:
         tell(f"The least bad matching:  {suggest(args, 'nearest', *running)}")
     if found.stopped_by == "time":
         tell("Time ran out while the list was being trimmed: it is true, but may be too long.")
         return Exit.UNKNOWN
-    if found.stopped_by == "size":
+    if found.stopped_by == "size" and found.conflict:
         tell("The list is true, but was too large to trim: fewer of its pairs may suffice.")
     return Exit.OK
 
@@ -149,7 +149,7 @@ def _say_conflict(found: Explanation, of_people: bool) -> None:
         say(overview(found.conflict, of_people=of_people))
     _say_first(found.conflict, most)
     if found.because:
-        say("Why no matching avoids this:")
+        say("Why no matching avoids this:" if found.conflict else "What would help:")
         for number, sentence in enumerate(found.because, 1):
             say(f"{number}. {sentence}")
 

@@ -119,7 +119,8 @@ def _decided_by(problem: Problem, result: Result) -> str:
     method = METHODS[result.method]
     how = worded(method.summary)
     if method.name == "poset" and not problem.has_rotations and not problem.market.strict:
-        how += " with the ties broken"
+        as_super = problem.market.people is not None and problem.ties == "strong"
+        how += " under the rule super, which is stricter" if as_super else " with the ties broken"
     return f"Decided by {how} (method {method.name})."
 
 

@@ -47,7 +47,10 @@ def dropped(market: Market, side: str) -> tuple[str, ...]:
 
 
 def own_lists(market: Market) -> dict[str, Lists]:
-    """By the profile's name, the workers' own lists, where `place_anywhere` has extended them."""
+    """By the profile's name, the workers' own lists, where `place_anywhere` has extended them.
+
+    `unranked` extends people's lists too.
+    """
     lists = market.annotations.own_lists if market.annotations else {}
     # They go by position, so they say nothing about a derived market with other agents.
     shape = len(market.workers), len(market.firms)
@@ -108,4 +111,6 @@ def as_listed(market: Market) -> Market:
     if not own:
         return given
     profiles = (replace(p, workers=own.get(p.name, p.workers)) for p in given.profiles)
+    if market.people is not None:
+        profiles = (replace(p, firms=p.workers) for p in profiles)
     return replace(given, profiles=tuple(profiles))

@@ -36,6 +36,8 @@ def conflict_parts(findings: Findings) -> list[Element | None]:
     steps = [tag("li", sentence) for sentence in found.because]
     stopped = "Time ran out" if found.stopped_by == "time" else "The list was too large to trim"
     rule = "" if findings.shown == "weak" else _rule_flag(findings)
+    if not found.conflict and found.because:  # There is only the way out to tell.
+        return [tag("p", found.summary), tag("p", " ".join(found.because))]
     argument = folded("steps", "Why no matching avoids this", tag("ol", *steps))
     if of_people:  # Their odd circle is short, and says more than the pairs do.
         argument.set("open", "")
@@ -43,7 +45,9 @@ def conflict_parts(findings: Findings) -> list[Element | None]:
         tag("p", f"{found.summary} {whose}" if rest else found.summary),
         tag("ol", *reasons, class_="reasons"),
         aside(f"And {rest:,} more; robust-cp explain{rule} --json lists them.") if rest else None,
-        None if found.irredundant else aside(f"{stopped}, so fewer of these pairs may suffice."),
+        None
+        if found.irredundant or not reasons
+        else aside(f"{stopped}, so fewer of these pairs may suffice."),
         argument if steps else None,
     ]
 

@@ -184,10 +184,11 @@ def _show_given(findings: Findings, given: Assignment) -> None:
     if not is_robust(findings.judged, given):
         rounds = " To show a second round, give its --previous and --keep in place of --matching."
         rounds = rounds if supports(findings.judged.market, "command", "rematch") else ""
+        rule = "" if findings.judged.market.strict else " Give the rule under which it was found."
         raise MarketError(
             f"--matching: it is not robust under --ties {findings.judged.ties}, and check lists "
-            f"why. Give the rule under which it was found.{rounds} Without --matching, the page "
-            "shows the nearest matching if none is robust."
+            f"why.{rule}{rounds} Without --matching, the page shows the nearest matching if none "
+            "is robust."
         )
     findings.assignment, findings.given = given, True
     findings.shown = "robust" if findings.status == "found" else "weak"

@@ -180,10 +180,12 @@ def unlisted_section(market: Market, assignment: Assignment) -> Element | None:
         [*workers.cells(market.workers[worker]), *firms.cells(market.firms[firm])]
         for worker, firm in zip(places.workers[unlisted], places.firms[unlisted], strict=True)
     )
-    lead = worded(
-        "{count} got a firm that they did not list. Any such firm was allowed, tied in last place.",
-        count=how_many(len(np.unique(places.workers[unlisted])), "worker"),
+    text = (
+        "{count} got a firm that they did not list. Any such firm was allowed, tied in last place."
     )
+    if market.people is not None:
+        text = "{count} got a firm whom they did not list, and who counted as their last choice."
+    lead = worded(text, count=how_many(len(np.unique(places.workers[unlisted])), "worker"))
     listing = table("not listed", heading(workers, firms), rows, len(unlisted))
     return section("unlisted", "Placed outside their lists", tag("p", lead), listing)
 

@@ -77,14 +77,14 @@ def _unacceptable(
     own: Profile, of_firms: Profile, couples: Couples, assignment: Assignment
 ) -> Ints:
     held = assignment[couples.members]
-    is_listed = (_members_ranks(of_firms, couples.members, held) != UNLISTED).all(axis=1)
+    is_listed = (ranks_of_members(of_firms, couples.members, held) != UNLISTED).all(axis=1)
     is_listed &= couples.ranks(own, assignment) > 0
     (faulty,) = np.nonzero(~is_listed & (held != UNMATCHED).any(axis=1))
     return np.column_stack([faulty, held[faulty]])
 
 
-def _members_ranks(profile: Profile, members: Ints, firms: Ints) -> Ints:
-    """Each firm's rank of the member beside it; 0 where the member is unplaced."""
+def ranks_of_members(profile: Profile, members: Ints, firms: Ints) -> Ints:
+    """Each firm's rank of the member beside it: `UNLISTED`, or 0 where the member is unplaced."""
     placed = firms != UNMATCHED
     ranks = np.zeros(firms.shape, np.int64)
     ranks[placed] = unlisted_last(profile.firms.rank_of(firms[placed], members[placed]))
@@ -100,7 +100,7 @@ def _firms_gains(
     it holds and ranks ahead of them, and a partner who is about to leave is among those.
     """
     members, firms = couples.members[wanted[:, 0]], wanted[:, 1:]
-    own_rank = _members_ranks(profile, members, firms)
+    own_rank = ranks_of_members(profile, members, firms)
     together = firms[:, :1] == firms[:, 1:]
     rank = np.where(together, own_rank.max(axis=1, keepdims=True), own_rank)
     stays = assignment[members] == firms

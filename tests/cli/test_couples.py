@@ -126,3 +126,22 @@ def test_torontos_answers(run, tmp_path, content, code, message):
     (tmp_path / "answer").write_text(content)
     ran = run("check", "--matching", "answer")
     assert ran.code == code and message in ran.out + ran.err
+
+
+def test_without_a_conflict_the_way_out_and_the_next_step_are_given(run, monkeypatch):
+    monkeypatch.setattr("robust_cp.analysis.conflicts.anchors.SMALL_FORMULA", -1)
+    monkeypatch.setattr("robust_cp.analysis.conflicts.anchors.FORMULA_WITH_COUPLES", -1)
+    firms = {"north": ["ann", "cy"], "mill": ["cy", "bo"]}
+    lists = {"workers": {"cy": ["north", "mill"]}, "firms": firms, "couples": {"ab": PAIRS[1:2]}}
+    keys = {"capacities": {}, "profiles": [lists]}
+    assert not reference.robust_matchings(MARKET | keys)
+    said = run("explain", **keys).out
+    assert "robust-cp nearest" in said
+    for shown in (said, run("report", "--output", "page.html", **keys).source):
+        assert "couple ab (ann at north and bo at mill)" in shown
+        assert "too large to trim" not in shown
+
+
+def test_a_couple_that_listed_nothing_is_told_so(run):
+    said = run("explain", "--worker", "ann", profiles=[LISTS | {"couples": {"ab": []}}]).out
+    assert said.startswith("Couple ab has ann and bo both unplaced, and listed no pair of firms.")

@@ -222,3 +222,18 @@ def test_a_frame_has_people_and_partners_and_is_taken_back():
     partners = frame.set_index("person")["partner"]
     for given in (frame, frame.iloc[[0, 3]], partners, frame.set_axis(["worker", "firm"], axis=1)):
         assert rc.check(market, given).valid
+
+
+@pytest.mark.parametrize("flags", [["--place-anywhere"], ["--unranked", "last"]])
+def test_a_partner_who_did_not_list_someone_shows_no_rank(cli, tmp_path, flags):
+    table, page = tmp_path / "people.csv", tmp_path / "page.html"
+    table.write_text("name,1st choice\nann,bo\nbo,\n")
+    said = cli("solve", "--people", table, *flags).out
+    assert said.splitlines()[2].split() == ["ann", "bo", "1", "not", "listed"]
+    assert "1 person got a partner whom they did not list." in said
+    cli("report", "--people", table, *flags, "--output", page)
+    assert rows(parsed(page.read_text(encoding="utf-8")), "Who is with whom") == [
+        ["ann", "bo", "1", "not listed"]
+    ]
+    asked = cli("explain", "--people", table, *flags, "--person", "bo").out
+    assert "bo is with ann, whom they did not list" in asked

@@ -14,9 +14,9 @@ import numpy as np
 
 from robust_cp.market import UNMATCHED, Assignment, Ints, Market, Problem, Profile
 from robust_cp.market.couples import firm_pairs, joint_lists, pair_codes
-from robust_cp.market.intakes import UNLISTED, unlisted_last
+from robust_cp.market.intakes import UNLISTED
 from robust_cp.runtime.deadline import Deadline, paced
-from robust_cp.stability.couples import couple_faults, couple_faults_in
+from robust_cp.stability.couples import couple_faults, couple_faults_in, ranks_of_members
 
 
 def as_pair(market: Market, couple: Any, first: Any, second: Any) -> tuple[Any, Any]:
@@ -44,10 +44,7 @@ def listed_choices(profile: Profile) -> Ints:
 
 def members_ranks(market: Market, profile: Profile, choices: Ints) -> Ints:
     """For each choice, its two firms' ranks of their members: `UNLISTED`, or 0 for no firm."""
-    members, firms = members_of(market)[choices[:, 0]], choices[:, 1:]
-    ranks, placed = np.zeros(firms.shape, np.int64), firms != UNMATCHED
-    ranks[placed] = unlisted_last(profile.firms.rank_of(firms[placed], members[placed]))
-    return ranks
+    return ranks_of_members(profile, members_of(market)[choices[:, 0]], choices[:, 1:])
 
 
 def acceptable_choices(

@@ -262,7 +262,8 @@ def _why_worker_declines(
         return "unlisted", f"did not list {name}"
     chose = standing.is_choice(worker, firm)
     if standing.has_free_place[worker]:
-        accepts = f"lists {name}" if chose else "may be placed anywhere"
+        unlisted = "may be placed anywhere" if market.people is None else f"would accept {name}"
+        accepts = f"lists {name}" if chose else unlisted
         room = "has a free place" if own else f"is {unplaced(market)}"
         return "blocking", f"{room} and {accepts}, so the matching is not stable"
     if not own:

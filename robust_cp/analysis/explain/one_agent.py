@@ -25,7 +25,7 @@ from robust_cp.analysis.explain.sentences import (
 )
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import firms_of
-from robust_cp.market.couples import is_member
+from robust_cp.market.couples import is_member, joint_lists
 from robust_cp.market.features import require_support
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
@@ -139,7 +139,8 @@ def _couples_outcome(standings: list[RanksHeld], couple: int) -> str:
     firms = assignment[market.couples.members[couple]].tolist()
     held = describe_choice(market, couple, firms)
     if firms == [UNMATCHED, UNMATCHED]:
-        return held
+        lists_some = any(joint_lists(each.profile).lengths[couple] for each in standings)
+        return held if lists_some else held + worded(", and listed no pair of firms")
     ranks = [int(market.couples.ranks(each.profile, assignment)[couple]) for each in standings]
     return f"{held}, {_which_choice(ranks, False) if all(ranks) else 'which is not on their list'}"
 
@@ -166,6 +167,8 @@ def _describe_place(standings: list[RanksHeld], worker: int, firm: int) -> str:
         return f"{name}, {'who' if standings[0].market.people else 'which'} is not on their list"
     chosen = [rank for rank, s in zip(listed, standings, strict=True) if s.is_choice(worker, firm)]
     if not chosen:
+        if standings[0].market.people is not None:
+            return f"{name}, whom they did not list, and who counts as their last choice"
         return f"{name}, which they did not list, but they may be placed anywhere"
     return f"{name}, {_which_choice(chosen, len(chosen) < len(standings))}"
 

@@ -10,6 +10,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Lists, Market, Names, Pair, Problem, Profile
 from robust_cp.market.lists import all_lists, map_lists
 from robust_cp.market.model import had_lottery
+from robust_cp.market.phrases import matching_verb
 from robust_cp.runtime.display import brief, html_table
 from robust_cp.runtime.errors import counted
 from robust_cp.runtime.words import how_many, worded
@@ -90,7 +91,7 @@ def nothing_to_explain(problem: Problem, pair: Pair | None) -> str:
     if pair is None:
         return f"There is a robust matching{running(problem)}, so there is no conflict to explain."
     placing = _describe_pair(problem.market, pair)
-    return f"Some robust matching{running(problem)} does {_verb(problem.market)} {placing}."
+    return f"Some robust matching{running(problem)} does {matching_verb(problem.market)} {placing}."
 
 
 def impossible(problem: Problem, pair: Pair | None, reason: str) -> str:
@@ -107,7 +108,7 @@ def running(problem: Problem) -> str:
 def _wish(problem: Problem, pair: Pair | None) -> str:
     """What is asked of a matching, such as "places ann at north and opens mill"."""
     market = problem.market
-    wishes = [] if pair is None else [f"{_verb(market)}s {_describe_pair(market, pair)}"]
+    wishes = [] if pair is None else [f"{matching_verb(market)}s {_describe_pair(market, pair)}"]
     if len(problem.must_run) == len(market.firms) > 1:
         wishes.append(worded("opens every firm"))
     elif problem.must_run:
@@ -263,10 +264,6 @@ def worker_name(market: Market, worker: int) -> str:
 
 def firm_name(market: Market, firm: int) -> str:
     return _unambiguous_name(market.firms, firm, market.workers)
-
-
-def _verb(market: Market) -> str:
-    return "place" if market.people is None else "pair"
 
 
 def _describe_pair(market: Market, pair: Pair) -> str:

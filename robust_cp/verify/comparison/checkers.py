@@ -207,7 +207,7 @@ def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
     """The matching with a firm closed, or with one worker given a firm on its list, or none."""
     pairs, worker = pair_list(assignment), rng.randrange(len(market.workers))
     if market.people is not None:
-        return _with_new_partner(market, assignment, worker, rng)
+        return near_miss(market, assignment, rng)
     if market.couples is not None and rng.random() < 0.5:
         couple, moved = rng.randrange(len(market.couples)), assignment.copy()
         first = market.profiles[0]
@@ -225,16 +225,3 @@ def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
         if listed and (new := (worker, rng.choice(listed))) not in own:
             pairs.append(new)
     return assignment_of(market, [w for w, _ in pairs], [f for _, f in pairs])
-
-
-def _with_new_partner(market: Market, partners: Assignment, person: int, rng: Random) -> Assignment:
-    """The person takes someone on their list, or nobody. The two whom they leave may pair up."""
-    edited = partners.copy()
-    new = rng.choice([*market.profiles[0].workers.row(person).tolist(), UNMATCHED])
-    movers = [person] if new == UNMATCHED else [person, new]
-    left = [int(partners[mover]) for mover in movers if partners[mover] not in (UNMATCHED, *movers)]
-    edited[movers + left] = UNMATCHED
-    for pair in (movers, left):
-        if len(pair) == 2 and (pair is movers or rng.random() < 0.7):
-            edited[pair] = pair[::-1]
-    return edited
