@@ -50,7 +50,7 @@ class Gatherer:
         if self.files.people:
             _require_flags_for_people(self.files)
             with speaking_of_people(True):
-                self._add(people_scheme(self.files.people, self.options), self.options)
+                self._add(people_scheme(self.files.people, {}, self.options), self.options)
                 self._complete(self.options)
             return
         self._add(sides_scheme(self.files, self.options), self.options)
@@ -90,14 +90,16 @@ class Gatherer:
         options, whole = self.options, self.files.whole
         for number, file in enumerate(whole, 1):
             label = f"dictionary {number}" if len(whole) > 1 else ""  # for one with no path
-            source = load(file, "market", options, label)
+            are_people = self.builder.market is not None and self.builder.market.people is not None
+            own = options._replace(are_people=are_people)
+            source = load(file, "market", own, label)
             if isinstance(source, Parsed) and source.is_scheme:
                 self._add_scheme_file(source, is_first=number == 1)
                 continue
             if number == 1:
                 _require_flags_for_whole_markets(options)
-            with Problems() as problems:
-                self._add(Scheme(self._readings(source, problems)), options)
+            with Problems() as problems, speaking_of_people(are_people):
+                self._add(Scheme(self._readings(source, problems)), own)
             del source  # It is far larger than the market.
             if number == 1:
                 self._add_limits(options)
@@ -106,10 +108,14 @@ class Gatherer:
     def _readings(self, source: "Table | Parsed", problems: Problems) -> tuple[Reading, ...]:
         if isinstance(source, Parsed):
             return (Reading(source),)
-        from robust_cp.formats.guessing.both_sides import guess_both_sides
+        from robust_cp.formats.guessing.both_sides import guess_both_sides, header_row
+        from robust_cp.formats.guessing.schemes import people_scheme
 
+        rosters = self.builder.rosters(self.options)
+        if source.options.are_people and header_row(source) is None:
+            return people_scheme([source], rosters, source.options).readings
         self.builder.require_same_model(source.origin, self.options)
-        return tuple(guess_both_sides(source, self.builder.rosters(self.options), problems))
+        return tuple(guess_both_sides(source, rosters, problems))
 
     def _add_scheme_file(self, source: Parsed, *, is_first: bool) -> None:
         """It stands for the market that it gives, so its lists are completed at once."""

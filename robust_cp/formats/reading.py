@@ -36,6 +36,7 @@ from robust_cp.market.problem import require_choice
 from robust_cp.market.values import whole_number
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import MarketError, show
+from robust_cp.runtime.words import are_default_words, parse_words, using
 
 SUFFIXES = (*SYNTAX_BY_SUFFIX, ".xlsx", ".txt")  # of the files that may hold a market
 _SIDES = ("worker", "firm")
@@ -293,8 +294,9 @@ def _market(gathered: Gatherer) -> Market:
 
         market = lottery.break_ties(market, int(seed), options.deadline)
     if options.notes is not None:
+        words = annotations.words if are_default_words() else None
         for remark in (one_sided_note, unplaceable_note):
-            with speaking_of(market):
+            with using(parse_words(words)) if words else speaking_of(market):
                 if text := remark(market, options.deadline):
                     options.note(text)
     return market
@@ -348,7 +350,8 @@ def _require_one_way(files: Sequence[Source], by_side: bool, has_people: bool) -
     if has_people and (files or by_side):
         raise MarketError(
             f"--people stands beside {show(files[0]) if files else '--workers or --firms'}, but "
-            "it gives the whole market. For more profiles, repeat the flag before each file."
+            "it gives the whole market. For more profiles, repeat the flag before each table; or, "
+            "after a scheme file or a market of people, give the tables with no flag."
         )
     if files and by_side:
         raise MarketError(

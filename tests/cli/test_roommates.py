@@ -156,7 +156,7 @@ def test_a_pair_need_be_given_only_once(cli, tmp_path, name, content):
     [
         ("ann,bo\ncy,bo\n", "'cy' is with 'bo', but 'bo' is with 'ann'"),
         ("ann,bo\nann,cy\n", "line 2: person 'ann' is given twice"),
-        ("ann,bo,cy\n", "line 1, column C: 'cy' may be a third name"),
+        ("ann,bo,cy\n", "line 1, column C: 'cy' is a name outside the first two columns"),
         ("person,partner\n,bo\n", "partner 'bo' is given no person"),
         ("ann,bo\nperson,partner\ncy,dee\n", "line 1: a pair stands above the header"),
         ("an,boo\ncy,dee\n", "there is no person 'an'"),

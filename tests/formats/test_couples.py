@@ -174,10 +174,68 @@ def test_a_later_table_gives_a_second_profile(scheme, save):
         (WIDE.replace(",mill,", ",mil,"), {}, "line 2: there is no firm 'mil'"),
         (WIDE.replace("north,,", "unplaced,,"), {}, "both unplaced is not its last choice"),
         (WIDE.replace("ann", "Ann"), {}, "'Ann' is spelt 'ann' in another table"),
-        (WIDE.replace("ann", "sam"), {}, "'sam' is in a couple, and also has a list"),
+        (
+            WIDE.replace("ann", "sam"),
+            {},
+            "w.csv: line 2: 'sam' is in a couple, and also has a list",
+        ),
+        (WIDE + "Bo,Ann,north\n", {}, "line 3: 'Bo' is already in couple 'ann & bo'"),
+        (HEADER + "ann,bo,north/mill\n", {}, "holds a whole pair. Add 'split: \"/\"'"),
+        (HEADER + "ann,bo,mill+mill\n", {"settings": {"drop_unknown": True}}, "a whole pair"),
         (WIDE + "cy,,north\n", {}, "line 3: a member's name is blank"),
         (WIDE + "ann,bo,north\n", {}, "line 3: couple 'ann & bo' is given twice"),
     ],
 )
 def test_faults_in_a_scheme(scheme, text, keys, message):
     assert message in refusal(scheme(text, **{"choices": "C:H"} | keys))
+
+
+@pytest.mark.parametrize(
+    ("headings", "order"),
+    [
+        ("A 1st,A 2nd,A 3rd,B 1st,B 2nd,B 3rd", "C, F, D, G, E, H"),
+        ("A1,A2,A3,B1,B2,B3", "C, F, D, G, E, H"),
+        ("A 1st,A 2nd,B 1st,B 2nd", "C, E, D, F"),
+        (
+            "Partner 1 choice 1,Partner 1 choice 2,Partner 2 choice 1,Partner 2 choice 2",
+            "C, E, D, F",
+        ),
+        ("1st A,1st B,2nd B,2nd A", "C, D, F, E"),
+        ("1st B,1st A,2nd B,2nd A", "D, C, F, E"),
+        ("Top A,Top B,Backup B,Backup A", "C, D, F, E"),
+        ("1st A,1st B,2nd A,2nd B", None),
+        ("Choice 1 partner 1,Choice 1 partner 2,Choice 2 partner 1,Choice 2 partner 2", None),
+        ("First partner top,Second partner top,First partner backup,Second partner backup", None),
+        ("Site 1,Site 2,Site 3,Site 4", None),
+    ],
+)
+def test_headings_that_pair_the_columns_otherwise_are_refused(scheme, headings, order):
+    text = f"Partner A,Partner B,{headings}\nann,bo,north,mill,north\n"
+    if order:
+        assert f"'choices: [{order}]'" in refusal(scheme(text, choices="C:Z"))
+    notes = noted(scheme(text, choices=order.split(", ") if order else "C:F"))[1]
+    assert order or "the first member's choices in C and E, the second's in D and F" in notes
+
+
+def test_a_table_of_marks_hides_no_second_spelling(scheme, save):
+    marks = {"file": save("m.csv", "Name,Mark\nAnn,1\n"), "side": "workers", "name": "A"}
+    given = scheme(
+        WIDE.replace("ann", "Ann"), WORKERS, marks | {"merit_scores": "B"}, choices="C:H"
+    )
+    assert "'Ann' is spelt 'ann'" in refusal(given, unranked="last")
+
+
+def test_a_later_table_with_the_members_exchanged_is_told_their_order(scheme, save):
+    first = COUPLES | {"file": save("first.csv", WIDE), "choices": "C:H"}
+    given = scheme(HEADER + "bo,ann,mill\n", WORKERS, FIRMS, first, choices="C:D", profile="B")
+    assert "The first profile has 'ann & bo'" in refusal(given)
+
+
+def test_a_column_of_partners_points_to_couples(save):
+    path = save("w.csv", "Name,Partner,1st choice\nann,bo,mill\nbo,ann,mill\n")
+    assert "'side: couples'" in noted(workers=path, unranked="last")[1]
+
+
+def test_the_last_notes_are_in_the_schemes_words(scheme):
+    given = scheme(HEADER + "ann,bo,,mill\n", choices="C:D", settings={"words": "doctor,ward"})
+    assert "ward 'north' listing doctor 'ann'" in noted(given)[1]

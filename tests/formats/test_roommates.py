@@ -174,7 +174,7 @@ def test_people_and_sides_do_not_mix(save):
     own, sides = table | {"side": "people"}, {"workers": {"ann": []}, "firms": {"bo": []}}
     assert "has no sides" in refusal({"tables": [own, table | {"side": "firms"}]})
     assert "either people" in refusal(sides, {"tables": [own]})
-    assert "either people" in refusal(NAMED, "p.csv")
+    assert "either people" in refusal(NAMED, save("m.csv", "side,agent,1st\nworker,ann,bo\n"))
     assert "stands beside" in refusal(people=NAMED, workers=NAMED)
 
 
@@ -186,3 +186,48 @@ def test_commands_speak_of_people_unless_told_otherwise(save, capsys):
     assert "4 rowers, 1 profile" in capsys.readouterr().err
     assert main(["solve", "--people", path, "--output", path]) == 2
     assert "one of the inputs" in capsys.readouterr().err
+
+
+def test_a_table_after_a_market_of_people_is_its_next_profile(save):
+    table = {
+        "file": save("p.csv", TABLES["lists"]),
+        "side": "people",
+        "name": "A",
+        "choices": "B:C",
+    }
+    scheme = save("s.json", json.dumps({"tables": [table]}))
+    later = save("q.csv", "Name,1st,2nd\nann,cy,bo\n")
+    for first in (scheme, NAMED):
+        assert people(rc.read(first, later), 1) == NAMED | {"ann": ["cy", "bo"]}
+    assert "with no flag" in refusal(scheme, people=later)
+    assert "without --people" in refusal(people=[scheme, later])
+
+
+def test_roommates_given_as_workers_are_pointed_to_people(save, capsys):
+    path = save("p.csv", TABLES["lists"])
+    table = {"file": path, "side": "workers", "name": "A", "choices": "B:C"}
+    assert "--people" in refusal(workers=path)
+    assert "--people" in noted(workers=path, unranked="last")[1]
+    assert "'side: people'" in refusal({"tables": [table]})
+    assert "--people" not in noted(workers={"1": ["2"], "2": ["1"]}, unranked="last")[1]
+    assert main(["init", path]) == 0 and "side: people" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_a_rule"),
+    [("Must not be with", True), ("Room size", True), ("Minimum", True), ("Partner", False)],
+)
+def test_a_column_that_states_another_rule_gets_a_warning(save, heading, is_a_rule):
+    path = save("p.csv", f"Name,1st,{heading}\nann,bo,3\nbo,ann,\n")
+    notes = noted({"tables": [{"file": path, "side": "people", "name": "A", "choices": "B"}]})[1]
+    assert ("is not enforced" in notes) == is_a_rule and "scheme file" not in notes
+
+
+def test_a_form_that_makes_everyone_rank_themselves(save):
+    path = save("p.csv", "Name,Ranking\nann,bo;ann;cy\nbo,bo;cy;ann\ncy,ann;bo;cy\n")
+    assert refusal(people=path).startswith("p.csv: everyone is in their own list")
+    market, notes = noted(people=path, drop_unknown=True)
+    assert people(market) == {"ann": ["bo", "cy"], "bo": ["cy", "ann"], "cy": ["ann", "bo"]}
+    assert "passed over" in notes
+    path = save("p.csv", "Name,Ranking\nann,bo;ann;cy\nbo,cy;ann\ncy,ann;bo\n")
+    assert "'ann' is in their own list" in refusal(people=path, drop_unknown=True)

@@ -265,6 +265,10 @@ def _require_firms_lists(market: Market, parts: list["SidePart"], options: Optio
     if not (
         len(market.profiles[0].firms.items) or is_meant or options.has_merit or options.unranked
     ):
+        from robust_cp.formats.extraction.profiles import people_advice
+
+        if advice := people_advice(parts, market.workers.index, market.firms):
+            raise MarketError(advice + " Otherwise, add --unranked last.")
         raise MarketError(
             f"{(firms[0].source if firms else parts[0]).origin}: "
             + worded(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, TypeAlias
 
 from robust_cp.formats.extraction.lists import no_row_remedy
@@ -15,10 +15,12 @@ from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.cells import Roster, clean, likeness
 from robust_cp.formats.parsing.columnar import Coded, code
 from robust_cp.formats.parsing.table import TableRow, cell_at, name_in
+from robust_cp.formats.schemes.keys import scalar
 from robust_cp.runtime.errors import MarketError, Problems, counted, show
 from robust_cp.runtime.words import worded
 
 Pair: TypeAlias = tuple[str | None, str | None]  # None is unplaced, and so is "" beside a firm.
+_SEPARATORS = "/;,|+&-"  # that a cell may have between two firms
 _MOST_CUTS = 20  # separators in one pair, since a firm's name may hold some
 
 
@@ -70,9 +72,11 @@ class CouplesPart(TablePart):
                 firm: line
                 for *_, line, pair in self.table.paced(reversed(choices))
                 for firm in pair
-                if firm and firm not in others.names and not self.options.drop_unknown
+                if firm and firm not in others.names
             }
-            for firm, line in unknown.items():
+            if not self.reading.split:
+                self._require_no_pairs(unknown, others)
+            for firm, line in () if self.options.drop_unknown else unknown.items():
                 remedy = no_row_remedy(firm, others, False) + " A blank half is unplaced."
                 problems.add(others.missing, firm, self.table.place(line), remedy)
         ties: list[dict[int, list[Pair]]] = [defaultdict(list) for _ in self.agents]
@@ -89,6 +93,16 @@ class CouplesPart(TablePart):
                 f"in {self.table.line(repeats[0])}. Each keeps its first place."
             )
         return {couple: list(own.values()) for couple, own in zip(self.agents, ties, strict=True)}
+
+    def _require_no_pairs(self, unknown: Mapping[str, int], firms: Roster) -> None:
+        """Refuse a cell that was taken for one firm, and has two."""
+        for cell, line in self.table.paced(unknown.items()):
+            for mark in filter(cell.__contains__, _SEPARATORS):
+                if len(two := firms.unpacked(cell, mark)) == 2 and all(map(firms.get, two)):
+                    raise MarketError(
+                        f"{self.table.place(line)}: {show(cell)} holds a whole pair. Add "
+                        f"'split: {scalar(mark)}' to this table's keys."
+                    )
 
     def _choices(self, firms: Roster, problems: Problems) -> Iterator[tuple[int, int, int, Pair]]:
         """Each choice's couple, level, line and pair. A low level is good."""
@@ -149,6 +163,7 @@ def _pair(text: str, separators: str, firms: Roster) -> Pair:
 def members_of(parts: Sequence[SidePart]) -> dict[str, list[str]]:
     """The key `couples` of a document, as far as these parts give it."""
     couples: dict[str, list[str]] = {}
+    couple_of: dict[str, str] = {}
     for part in (part for part in parts if isinstance(part, CouplesPart)):
         for couple, two in part.members().items():
             if couples.setdefault(couple, two) != two:
@@ -156,16 +171,37 @@ def members_of(parts: Sequence[SidePart]) -> dict[str, list[str]]:
                     f"{part.place_of(couple)}: couple {show(couple)} has the members "
                     f"{show(couples[couple])} in another table. Give the same, in that order."
                 )
+            for member in two:
+                key = member if part.reading.exact_names else likeness(member)
+                if (earlier := couple_of.setdefault(key, couple)) != couple:
+                    raise MarketError(
+                        f"{part.place_of(couple)}: {show(member)} is already in couple "
+                        f"{show(earlier)}. Keep one of the two rows, or rename one if they are two."
+                    )
     return couples
+
+
+def require_no_own_lists(parts: Sequence[SidePart], lists: Mapping[Any, Any]) -> None:
+    """Refuse a member who has one of these lists of the workers, and name its row."""
+    members = set(chain.from_iterable(members_of(parts).values()))
+    for part in (p for p in parts if members and p.side == "worker" and p.reading.gives_lists):
+        for member in (x for x in part.agents if x in members and lists.get(x)):
+            raise MarketError(
+                f"{part.place_of(member)}: {show(member)} is in a couple, and also has a list of "
+                "their own. Remove that list, since the couple ranks pairs for both."
+            )
 
 
 def require_one_spelling(parts: Sequence[SidePart], others: Collection[str]) -> None:
     """Refuse a member who is spelt otherwise among the other workers, and would count twice."""
     for part in (p for p in parts if isinstance(p, CouplesPart) and not p.reading.exact_names):
-        alike = {likeness(name): name for name in part.table.paced(others)}
+        spellings = defaultdict(set)
+        for name in part.table.paced(others):
+            spellings[likeness(name)].add(name)
         for couple, two in part.table.paced(part.members().items()):
-            for member in (x for x in two if x not in others and likeness(x) in alike):
-                raise MarketError(
-                    f"{part.place_of(couple)}: {show(member)} is spelt "
-                    f"{show(alike[likeness(member)])} in another table. Spell it one way."
-                )
+            for member in two:
+                if alike := spellings[likeness(member)] - {member}:
+                    raise MarketError(
+                        f"{part.place_of(couple)}: {show(member)} is spelt {show(min(alike))} in "
+                        "another table. Spell it one way."
+                    )

@@ -67,9 +67,8 @@ def lists_of(
     if table.options.are_people:
         position = {name: agent for agent, name in enumerate(table.paced(agents))}
         is_own = np.array([position.get(name, -1) for name in names], np.int64)[items] == owners
-        with Problems() as problems:
-            for mention in table.paced(kept[is_own].tolist()):
-                problems.add(_lists_self, agents, given, mention, reading)
+        _judge_own_names(agents, given, kept[is_own], reading)
+        kept, owners, items, levels = (each[~is_own] for each in (kept, owners, items, levels))
     pairs = owners.astype(np.int64) * len(names) + items
     if not np.diff(np.sort(pairs)).all():
         is_first = np.zeros(len(pairs), bool)
@@ -152,6 +151,26 @@ def _names_in_cells(
 def _place(given: Mentions, mention: int, reading: Reading, *, of_value: bool = False) -> str:
     column = given.columns[of_value if isinstance(given.columns, tuple) else mention]
     return reading.table.place(int(given.lines[mention]), int(column))
+
+
+def _judge_own_names(agents: Sequence[str], given: Mentions, own: Ints, reading: Reading) -> None:
+    """Refuse these mentions of oneself, unless a form forced them and they are to be dropped."""
+    table = reading.table
+    if not 1 < len(np.unique(given.owners[own])) == len(np.unique(given.owners)):
+        with Problems() as problems:
+            for mention in table.paced(own.tolist()):
+                problems.add(_lists_self, agents, given, mention, reading)
+    elif table.options.drop_unknown:
+        table.options.note(
+            f"{table.origin}: everyone is in their own list. Those entries were passed over, and "
+            "the names after them were kept."
+        )
+    else:
+        raise MarketError(
+            f"{table.origin}: everyone is in their own list. If that means 'I would rather stay "
+            "single', end each list there. If the form only made them rank every name, pass those "
+            "entries over with --drop-unknown."
+        )
 
 
 def _lists_self(agents: Sequence[str], given: Mentions, mention: int, reading: Reading) -> str:

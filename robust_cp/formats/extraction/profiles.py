@@ -1,17 +1,23 @@
 """Puts the tables of a scheme together: who the agents are, and their lists in each profile."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from robust_cp.formats.extraction.counts import counts_of
-from robust_cp.formats.extraction.couples import CouplesPart, members_of, require_one_spelling
+from robust_cp.formats.extraction.couples import (
+    CouplesPart,
+    members_of,
+    require_no_own_lists,
+    require_one_spelling,
+)
 from robust_cp.formats.extraction.groups import group_names, groups_of
 from robust_cp.formats.extraction.parts import MappingPart, SidePart
 from robust_cp.formats.extraction.table_parts import open_part
-from robust_cp.formats.layouts.file_document import FileDocument
+from robust_cp.formats.layouts.file_document import FileDocument, couple_name
 from robust_cp.formats.layouts.nameless import with_names
+from robust_cp.formats.layouts.numerals import is_number
 from robust_cp.formats.options import Options
 from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.cells import Roster, Rosters, likeness
@@ -28,6 +34,7 @@ from robust_cp.runtime.words import how_many, worded
 
 _MOST_COMPARED = 100
 _SAME_NAMES = "Use the same names in every matrix."
+_SAME_ORDER = "The first profile has {}. Give the members, and their choices, in that order."
 _NO_FIRST_ROW = f"Correct the name, or give that agent a row in the first profile. {SECOND_ROUND}"
 
 
@@ -51,6 +58,8 @@ def open_parts(
     if not rosters:
         workers = Roster("worker", _agents("worker", parts, options), options.deadline)
         firms = () if options.are_people else _agents("firm", parts, options)
+        if advice := people_advice(parts, workers.names, firms):
+            options.note(advice)
         rosters["worker"] = workers
         rosters["firm"] = workers if options.are_people else Roster("firm", firms, options.deadline)
     if couples := members_of(parts):
@@ -58,6 +67,24 @@ def open_parts(
     if groups := list(group_names(parts)):
         rosters.setdefault("group", Roster("group", groups, options.deadline))
     return parts
+
+
+def people_advice(
+    parts: Sequence[SidePart], workers: Container[str], firms: Collection[str]
+) -> str:
+    """What to say if no table has the firms, and nearly all of them bear the workers' names."""
+    if any(part.side != "worker" for part in parts):
+        return ""
+    own = sum(name in workers and not is_number(name) for name in firms)
+    if own <= 0.8 * len(firms):
+        return ""
+    how = "write 'side: people'" if parts[0].options.is_written else "give it as --people FILE"
+    return worded(
+        "{file}: the firms that it lists are the workers themselves. If they are to be paired with "
+        "one another, as roommates are, {how}: two sides give no such pairs.",
+        file=parts[0].origin,
+        how=how,
+    )
 
 
 def named_sides(
@@ -196,6 +223,8 @@ def document_of(
                 if giving or is_whole:
                     key = "people" if are_people else f"{side}s"
                     written[-1][key] = _lists(giving, rosters, side, is_whole)
+        with problems.caught():
+            require_no_own_lists(parts, written[-1].get("workers", {}))
     every = list(chain.from_iterable(profiles.values()))
     origins = dict.fromkeys(part.origin for part in every if part.reading.gives_lists)
     seated = [part for part in every if not part.reading.override]
@@ -250,5 +279,8 @@ def _spell_as_before(part: SidePart, roster: Roster, problems: Problems) -> None
     """Give a later profile's agents the names that they have in the first."""
     for position, name in enumerate(paced_in_batches(part.agents, part.options.deadline)):
         if not roster.get(name):
-            problems.add(roster.missing, name, part.place(position), _NO_FIRST_ROW)
+            first, _, second = name.partition(" & ")
+            turned = part.side == "couple" and roster.get(couple_name(second, first))
+            remedy = _SAME_ORDER.format(show(turned)) if turned else _NO_FIRST_ROW
+            problems.add(roster.missing, name, part.place(position), remedy)
     part.agents = [roster.get(name) or name for name in part.agents]

@@ -10,12 +10,15 @@ from robust_cp.formats.extraction.parts import SidePart
 from robust_cp.formats.extraction.table_parts import TablePart, wanted_groups
 from robust_cp.formats.layouts.account import READ_AS, held_in, note_reading
 from robust_cp.formats.layouts.numerals import is_number
+from robust_cp.formats.parsing import vocabulary
 from robust_cp.formats.parsing.headings import (
     OPPOSITE,
+    SIDE_NAMES,
     group_kind,
     role,
     unenforced_count,
     unenforced_rule,
+    words,
 )
 from robust_cp.formats.parsing.ordinals import suggests_a_choice
 from robust_cp.formats.parsing.table import Table, cell_at, letters
@@ -29,6 +32,8 @@ _HOW_TO_ENFORCE = {
     "default is one seat.",
     "a limit that several firms share": " A table of groups can give such limits.",
     "more than one place for a worker": " A scheme file can name it as 'capacity'.",
+    "placing people together or apart": " Couples can list pairs of firms in a table of their own, "
+    "with 'side: couples' in a scheme file.",
 }
 
 
@@ -69,7 +74,12 @@ def _uses(reading: Reading) -> Iterator[tuple[str, Sequence[int | None]]]:
     yield "the groups' limits", capacities["group"]
     yield worded("their firms"), reading.firms
     yield "one choice a row", [reading.partner]
-    yield "pairs of choices" if reading.members else READ_AS["lists"], reading.choices or ()
+    choices = reading.choices or ()
+    if reading.members and not reading.split:
+        yield "the first member's choices", choices[::2]
+        yield "the second's", choices[1::2]
+    else:
+        yield "pairs of choices" if reading.members else READ_AS["lists"], choices
     yield READ_AS[reading.layout], reading.values
     yield f"merit by {READ_AS['ranks']}", [reading.merit_ranks]
     yield f"merit by {READ_AS['scores']}", [reading.merit_scores]
@@ -99,13 +109,14 @@ def _note_columns(table: Table, readings: list[Reading]) -> None:
 
 def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -> None:
     """Warn of each of these columns that seems to state a rule."""
-    if any(reading.options.are_people or reading.members for reading in readings):
-        return  # Here a heading such as "Couple" or "Partner" states no further rule.
+    are_two = any(reading.options.are_people or reading.members for reading in readings)
     sides = {"worker" if reading.side == "worker" else "firm" for reading in readings}
+    sides, remedies = (set(SIDE_NAMES), {}) if are_two else (sides, _HOW_TO_ENFORCE)
     has_groups = any(reading.side == "group" or reading.group is not None for reading in readings)
     for column in table.paced(unread):
         heading = table.heading(column)
-        stated, count = unenforced_rule(heading), unenforced_count(heading, sides)
+        stated = _rule_for_two(heading) if are_two else unenforced_rule(heading)
+        count = unenforced_count(heading, sides)
         rule = count if count == "a minimum" else stated or count
         if not rule or (has_groups and group_kind(heading)):
             continue
@@ -114,9 +125,15 @@ def _note_unenforced(table: Table, readings: list[Reading], unread: list[int]) -
         if any(cells if rule == stated else map(is_number, cells)):
             table.options.note(
                 f"{table.origin}, {table.label(column)}: {worded(rule)} is not enforced. If the "
-                "column states one, the matching may break it."
-                + worded(_HOW_TO_ENFORCE.get(rule, ""))
+                "column states one, the matching may break it." + worded(remedies.get(rule, ""))
             )
+
+
+def _rule_for_two(heading: str) -> str | None:
+    """In a table of people or of couples, a word such as "Partner" states no further rule."""
+    rest = " ".join(w for w in words(heading) if not vocabulary.OF_TWO.fullmatch(w))
+    rules = (rule for rule, sign in vocabulary.UNENFORCED_FOR_TWO.items() if sign.search(rest))
+    return next(rules, None) or unenforced_rule(rest)
 
 
 def _turned_summary(reading: Reading) -> str:

@@ -61,12 +61,18 @@ def sides_scheme(given: Files, options: Options) -> Scheme:
     return Scheme((*with_limits(readings), *seats.readings, *minimums), seats.settings)
 
 
-def people_scheme(files: Sequence[Any], options: Options) -> Scheme:
-    """The scheme of --people, which is given once for each profile."""
+def people_scheme(files: Sequence[Any], rosters: Rosters, options: Options) -> Scheme:
+    """The scheme of --people, given once for each profile. `rosters` are those of earlier files."""
     limits.require_within(len(files), limits.MAX_PROFILES, "profiles")
     guesser, readings = PeopleGuesser({}, options), list[Reading]()
+    guesser.rosters.update(rosters)
     for position, file in enumerate(files):
-        guessed = guesser.guess({"worker": load(file, "worker", options, "people")})
+        source = load(file, "worker", options, "people")
+        if isinstance(source, Parsed) and source.is_scheme:
+            raise MarketError(
+                f"{source.origin} is a scheme file. Give it, and any later table, without --people."
+            )
+        guessed = guesser.guess({"worker": source})
         readings += (replace(reading, profile=_label(position)) for reading in guessed)
     require_found(options, guesser.meant["worker"])
     return Scheme(tuple(readings))
@@ -102,6 +108,7 @@ def _require_counts(files: Files, options: Options) -> None:
             + worded(
                 "Where firms do not rank, --merit FILE or --unranked last can stand for --firms."
             )
+            + " For roommates, who rank one another, give --people FILE alone."
         )
     if len({workers, firms, merits, groups} - {0, 1}) > 1:
         given = {"firms": firms, "merit": merits, "groups": groups}
@@ -178,6 +185,7 @@ def loose_scheme(tables: Sequence[Table], cause: str, options: Options) -> Schem
         else:
             guesser = SideGuesser(dict.fromkeys(SIDE_NAMES, ()), options)
             reading = guesser.guess({"worker": table})[0]
-        choices = [{"side": f"{side}s"} for side in SIDE_NAMES[:: -1 if is_seated else 1]]
+        sides = ("firms", "workers") if is_seated else ("workers", "firms", "people")
+        choices = [{"side": side} for side in sides]
         readings.append(replace(reading, doubts=(Doubt(cause, choices), *reading.doubts)))
     return Scheme(with_limits(readings))

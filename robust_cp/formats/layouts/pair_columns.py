@@ -89,8 +89,9 @@ def people_columns(table: Table, sides: Sides, width: int) -> tuple[int, int]:
         for column in range(left + width, len(cells)):
             if people.get(cells[column]) and not table.ignored(column):
                 raise MarketError(
-                    f"{table.place(line, column)}: {show(cells[column])} may be a third name. "
-                    + _REMEDY.format(*PEOPLE_COLUMNS)
+                    f"{table.place(line, column)}: {show(cells[column])} is a name outside the "
+                    "first two columns. Give each pair a row, and head the two columns of its "
+                    f"names {PEOPLE_COLUMNS[0]!r} and {PEOPLE_COLUMNS[1]!r}."
                 )
     return left, left + 1
 

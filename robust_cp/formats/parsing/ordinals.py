@@ -1,6 +1,7 @@
 """Places in an order, as people write them: in the headings of choices, and in a grid's cells."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -125,6 +126,38 @@ def gives_no_order(headings: Sequence[str]) -> bool:
     is_last_last = not any(max(found, default=0) >= vocabulary.LAST for found in said[:-1])
     is_mixed = len({is_choice(heading) for heading in headings}) > 1  # "Choice", "Town"
     return is_top_first and is_last_last and places == sorted(set(places)) and not is_mixed
+
+
+def in_pairs(headings: Sequence[str]) -> list[int] | None:
+    """The positions of a couple's headings, two for each choice; None if they do not show it.
+
+    >>> in_pairs(["A 1st", "A 2nd", "B 1st", "B 2nd"]), in_pairs(["Top 1", "Top 2", "X 1", "X 2"])
+    ([0, 2, 1, 3], None)
+    """
+    as_written, orders = list(range(len(headings))), []
+    for scheme in (numbered, _last_number, _first_number):
+        places = [place for place in map(scheme, headings) if place]
+        uses = Counter(place.number for place in places)
+        if len(places) < len(headings) or set(uses.values()) != {2}:
+            continue
+        if len(uses) == 2 and not all(map(_counts_choices, places)):
+            continue  # 1 and 2 may be the members.
+        stems = [place.stem for place in places]
+        are_two = len(set(stems)) == 2  # Then they tell the members apart.
+        keys = [(place.number, are_two and place.stem != stems[0]) for place in places]
+        pairs = zip(keys[::2], keys[1::2], strict=True)
+        if all(one[0] == other[0] and one <= other for one, other in pairs):
+            return as_written
+        orders.append(sorted(as_written, key=keys.__getitem__))
+    return orders[0] if orders else None
+
+
+def _counts_choices(place: Place) -> bool:
+    """As in "2nd" and "Choice 2", but not in "2nd partner" or "Partner 2"."""
+    before, _, after = place.stem.partition("#")
+    if place.is_ordinal:
+        return not vocabulary.MEMBER.match(after)
+    return vocabulary.BEFORE_A_PLACE.search(before) is not None
 
 
 def _stem(text: str, found: re.Match[str]) -> str:

@@ -142,6 +142,12 @@ UNENFORCED = {
         r"^(max\w*|number of|no of|how many) (project|course|module|shift|se(ss|ct)ion|slot)s\b"
     ),
 }
+# The same, in a table of people or of couples only.
+OF_TWO = re.compile(r"(couple|spouse|partner|teammate)s?")  # what such a table is about
+UNENFORCED_FOR_TWO = {
+    "an exclusion": re.compile(r"\b(apart|avoid\w*|exclu\w+|veto|(not|never|cannot|t) .*with)\b"),
+    "a room's size": re.compile(r"\b((room|flat|group) size|size of|beds|occupancy)\b"),
+}
 # The same by side, for words that suggest a rule only above numbers.
 UNENFORCED_COUNTS = {
     "firm": {
@@ -200,6 +206,8 @@ UNPLACED = re.compile(r"un(placed|matched|assigned)|no (match|place)|-1", re.IGN
 # In a table of people, the headings of whose row it is, and the words for whom they choose.
 PERSON = re.compile(r"(person|people|player|participant|member)( (name|id))?|your( full)? name")
 PARTNER = re.compile(r"(partner|(room|flat|house|team)?mate|buddy|friend|opponent)s?")
+# In a couples' headings, the words for a member, whose number is no place in a list.
+MEMBER = re.compile(r"partner|spouse|member|person|" + SIDE_WORDS["worker"].replace(" ", "|"))
 
 NO_AGENT = re.compile(
     r"no pref\w*|any(where)?|other|not sure|don.t (mind|know|care)", re.IGNORECASE

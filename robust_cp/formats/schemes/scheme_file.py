@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -15,7 +15,8 @@ import yaml
 from robust_cp.formats.options import DECIMALS, TEXT_FORMATS, UNRANKED, Options
 from robust_cp.formats.parsing.cells import clean
 from robust_cp.formats.parsing.decoding import require_encoding
-from robust_cp.formats.parsing.headings import folded
+from robust_cp.formats.parsing.headings import folded, words
+from robust_cp.formats.parsing.ordinals import in_pairs
 from robust_cp.formats.parsing.sources import Parsed, is_in_memory, load
 from robust_cp.formats.parsing.table import Table, letters
 from robust_cp.formats.schemes.keys import SETTINGS, TABLE_KEYS, VERSION, Key
@@ -455,3 +456,27 @@ def _require_pairs(reading: Reading) -> None:
             f"with {reading.layout}, each row is one choice. Name one column of numbers, and the "
             "columns of one pair."
         )
+    if not reading.split and (fitting := _by_headings(reading)) != list(choices):
+        raise MarketError(
+            "choices are read two at a time, the first member's and then the second's, but the "
+            f"headings give another order. Write 'choices: [{', '.join(map(letters, fitting))}]', "
+            "or correct the headings."
+        )
+
+
+def _by_headings(reading: Reading) -> list[int]:
+    """The columns of a couple's choices, in the order that their headings call for."""
+    heading, choices, members = reading.table.heading, reading.choices or (), reading.members
+    order = in_pairs(list(map(heading, choices)))
+    columns = [choices[at] for at in order] if order else list(choices)
+
+    def own_words(*halves: Sequence[int]) -> tuple[Counter[str], Counter[str]]:
+        one, other = (Counter(words(" ".join(map(heading, half)))) for half in halves)
+        return one - other, other - one
+
+    first, second = own_words(members[: len(members) // 2], members[len(members) // 2 :])
+    for at in range(0, len(columns) - 1, 2):
+        left, right = own_words([columns[at]], [columns[at + 1]])
+        if left & second and right & first:
+            columns[at], columns[at + 1] = columns[at + 1], columns[at]
+    return columns
