@@ -99,21 +99,24 @@ class Gatherer:
             if number == 1:
                 _require_flags_for_whole_markets(options)
             with Problems() as problems, speaking_of_people(are_people):
-                self._add(Scheme(self._readings(source, problems)), own)
+                self._add(Scheme(self._readings(source, own, problems)), own)
             del source  # It is far larger than the market.
             if number == 1:
                 self._add_limits(options)
         self._complete(options)
 
-    def _readings(self, source: "Table | Parsed", problems: Problems) -> tuple[Reading, ...]:
+    def _readings(
+        self, source: "Table | Parsed", options: Options, problems: Problems
+    ) -> tuple[Reading, ...]:
         if isinstance(source, Parsed):
             return (Reading(source),)
         from robust_cp.formats.guessing.both_sides import guess_both_sides, header_row
         from robust_cp.formats.guessing.schemes import people_scheme
 
         rosters = self.builder.rosters(self.options)
-        if source.options.are_people and header_row(source) is None:
-            return people_scheme([source], rosters, source.options).readings
+        if options.are_people and header_row(source) is None:
+            source.options = source.options._replace(are_people=True)  # A sheet was loaded early.
+            return people_scheme([source], rosters, options).readings
         self.builder.require_same_model(source.origin, self.options)
         return tuple(guess_both_sides(source, rosters, problems))
 
