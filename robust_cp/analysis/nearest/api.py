@@ -224,13 +224,12 @@ def nearest_for(
     # With features, even a verdict can take all the time. So on a large market a short try at the
     # verdicts comes first, then the neighbourhoods, and only then a try with no end.
     is_large = bool(problem.features) and not is_small(problem, lead)
-    half = Allowance(deadline.remaining() / 2, deadline)
     if problem.market.people is not None:
         with suppress(TimeLimitError):
-            search_by_excusing(problem, lead, best, half)
-    elif problem.market.couples is not None and is_large:
-        improve_start(problem, lead, best, half)
+            search_by_excusing(problem, lead, best, _half_of(deadline))
     short_try = Allowance(min(SHORT_TRY_SECONDS, deadline.remaining() / 4), deadline)
+    if problem.market.couples is not None:  # A verdict is usually quicker than a good start.
+        short_try = _half_of(deadline)
     try:
         for allowed in [short_try, deadline] if is_large else [deadline]:
             was_anchored = anchored
@@ -242,6 +241,8 @@ def nearest_for(
             except (TimeLimitError, TooLargeError):
                 if allowed is deadline:
                     raise
+            if allowed is short_try and problem.market.couples is not None:
+                improve_start(problem, lead, best, _half_of(deadline))
             if is_large and (allowed is short_try or (anchored and not was_anchored)):
                 stable_in = anchor if anchored else None
                 search_neighbourhoods(problem, stable_in, most_profiles, best, deadline)
@@ -253,6 +254,10 @@ def nearest_for(
         pass
     is_stable = anchored or not best.score.pairs
     return _as_result(problem, best, anchor if is_stable else None, stopped_by)
+
+
+def _half_of(deadline: Deadline) -> Allowance:
+    return Allowance(deadline.remaining() / 2, deadline)
 
 
 def _as_result(
