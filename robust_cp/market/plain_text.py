@@ -22,10 +22,13 @@ def market_lines(document: Mapping[str, Any]) -> Iterator[str]:
         yield f"group {_name(name)}: at most {group['capacity']} in {firms}"
     for name, members in document.get("couples", {}).items():
         yield f"couple {_name(name)}: {' and '.join(map(_name, members))}"
+    in_couples = {member for two in document.get("couples", {}).values() for member in two}
     profiles = document["profiles"]
     for position, profile in enumerate(profiles):
         title = f"profile {_name(profile['name'])}"
-        sides = {side: lists for side, lists in profile.items() if side != "name" and lists}
+        singles = {w: row for w, row in profile.get("workers", {}).items() if w not in in_couples}
+        every = {**profile, "workers": singles}
+        sides = {side: lists for side, lists in every.items() if side != "name" and lists}
         if position and not sides:
             yield f"{title} is the same"
         for side, lists in sides.items():

@@ -49,6 +49,7 @@ def test_members_who_stand_among_the_workers_keep_their_positions():
     market = rc.Market.from_dict(couples(workers={"bo": [], "cy": ["x"]}))
     assert list(market.workers) == ["bo", "cy", "ann"]
     assert rc.Market.from_dict(market.to_dict()) == market
+    assert "empty list" not in str(market)
 
 
 def test_people_differ_from_two_sides_with_the_same_lists():

@@ -18,6 +18,7 @@ from robust_cp.solver import dispatch
 from robust_cp.stability.definition import Violation, scenarios, violations
 from robust_cp.verify.campaigns.counterexamples import Counterexample
 from robust_cp.verify.comparison.record import pair_of_firms
+from robust_cp.verify.outside.faults import UNFLUSHED
 from robust_cp.verify.outside.given import PlainMarket, as_json
 from robust_cp.verify.outside.solver import Solver
 from robust_cp.verify.subjects import AUTO
@@ -82,7 +83,7 @@ def _market_lines(market: Market, solver: Solver) -> Iterator[str]:
 
 def _reasons(small: Counterexample) -> Iterator[str]:
     yield f"It {small.fault.detail}".rstrip(".") + "."
-    if small.fault.kind == "hang":
+    if small.fault.kind == "hang" and small.fault.cause != UNFLUSHED:
         yield "If it is only slow, or slow to start, raise the time limit."
     if not small.recurs:
         yield "Asked again, it did not fail so. It depends on chance, or on the markets before."

@@ -31,17 +31,16 @@ def with_couples(market: MarketDraft, lists: dict[_Pair, list[_Pair]]) -> Market
 def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
     """A small market. It is likely to lie within the scope and, if `tied`, to have ties."""
     workers, firms = _draw_sizes(rng, scope)
-    # Members mostly come last, as in a file, but nothing may rely on that.
-    order = rng.sample(range(workers), workers) if rng.random() < 0.3 else [*range(workers)]
+    # The members come last, so that `to_dict` need not name them among the workers.
     singles = workers - 2 * rng.randint(1, max(1, (workers - rng.choice([0, 1, 1])) // 2))
-    members = zip(order[singles::2], order[singles + 1 :: 2], strict=True)
+    members = [(first, first + 1) for first in range(singles, workers, 2)]
     complete = scope.complete or scope.complete_workers or (scope.complete_firms and scope.mutual)
     joint = {couple: _joint_list(rng, firms, complete) for couple in members}
-    by_worker: Rows = [[] for _ in order]
-    for single in order[:singles]:
+    by_worker: Rows = [[] for _ in range(workers)]
+    for single in range(singles):
         short = not complete and rng.random() < 0.3
         by_worker[single] = rng.sample(range(firms), rng.randint(1, firms) if short else firms)
-    by_firm = [rng.sample(order, workers) for _ in range(firms)]
+    by_firm = [rng.sample(range(workers), workers) for _ in range(firms)]
     if rng.random() < 0.5:  # Opposed lists give more stable matchings.
         wishes = _wishes(by_worker, joint)
         for firm, applicants in enumerate(by_firm):
@@ -56,7 +55,7 @@ def draft(rng: Random, scope: Scope, tied: bool) -> MarketDraft:
             capacities[firm] = 2
     if singles and firms > 1 and rng.random() < CYCLE_SHARE:
         # The single pushes out the second member, and then moves up to the first one's seat.
-        single, couple = order[0], next(iter(joint))
+        single, couple = 0, next(iter(joint))
         one, other = rng.sample(range(firms), 2)
         edits.put_first(joint[couple], [(one, other)])
         edits.put_first(by_worker[single], [one, other])

@@ -216,7 +216,8 @@ def _residency(rng: Random, settings: _Settings) -> MarketDraft:
     _require_model_fits(settings, 2 * longest)
     coupled = residency.COUPLED if settings.coupled is None else settings.coupled
     draft, rows = residency.applications(rng, settings.size, coupled, longest, settings.spread)
-    couples.with_couples(draft, {(2 * c, 2 * c + 1): row for c, row in enumerate(rows)})
+    firsts = range(settings.size - 2 * len(rows), settings.size, 2)
+    couples.with_couples(draft, {(w, w + 1): row for w, row in zip(firsts, rows, strict=True)})
     changed = _changed_lists(settings.type, settings.size, len(draft.capacities))
     _add_profiles(rng, draft, settings, changed)
     return draft

@@ -24,9 +24,9 @@ def applications(
 ) -> tuple[MarketDraft, CoupleRows]:
     """One strict profile with as many seats as residents, and the couples' lists.
 
-    Couple c is the residents 2c and 2c + 1, whose own lists are empty. A programme's appeal is its
-    seats times a log-normal factor with deviation `spread`. It ranks its applicants by their merit,
-    which all programmes see alike, plus an opinion of its own that varies as much.
+    The last residents, two at a time, are the couples, and have empty lists. A programme's appeal
+    is its seats times a log-normal factor with deviation `spread`. It ranks its applicants by their
+    merit, which all programmes see alike, plus an opinion of its own that varies as much.
 
     >>> draft, couples = applications(Random(0), 1000, COUPLED, CHOICES, 0.5)
     >>> len(couples), sum(draft.capacities)
@@ -52,8 +52,8 @@ def applications(
     merit = [rng.gauss(0, 1) for _ in range(residents)]
     for row in applicants:
         row.sort(key=lambda resident: -rng.gauss(merit[resident], 1))
-    by_resident: Rows = [[] for _ in by_member]
-    return MarketDraft([(by_resident + by_single, applicants)], seats), by_couple
+        row[:] = [(resident - len(by_member)) % residents for resident in row]  # members last
+    return MarketDraft([([*by_single, *([] for _ in by_member)], applicants)], seats), by_couple
 
 
 class _Region:

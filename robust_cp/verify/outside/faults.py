@@ -7,6 +7,7 @@ from typing import Literal
 from robust_cp.runtime.errors import show
 
 EXTRA_LINE = "extra line"  # the `SolverFault.cause` of a stream with more lines than markets
+UNFLUSHED = "flush"  # the cause of an answer that was held back
 _DETAIL_SHOWN = 300  # characters
 # What changes in a message from market to market: lists, quoted names, numbers and paths.
 _PARTICULARS = re.compile(r"""[\[({].*|'[^']*'|"[^"]*"|\S*[\d/\\]\S*""", re.S)
@@ -44,9 +45,15 @@ def died(code: int, errors: str) -> SolverFault:
     return SolverFault("crash", detail, f"{code} in {''.join(locations[:1])}: {gist(last_line)}")
 
 
-def hung(seconds: float, advice: str = "") -> SolverFault:
+def hung(seconds: float) -> SolverFault:
     """The fault of a solver that gave no answer in time."""
-    return SolverFault("hang", f"gave no answer in {seconds:g} s{advice}")
+    return SolverFault("hang", f"gave no answer in {seconds:g} s")
+
+
+def unflushed() -> SolverFault:
+    """The fault of a stream that held its answer back."""
+    detail = "gave no answer until its input ended. It must flush its output after each line"
+    return SolverFault("hang", detail, UNFLUSHED)
 
 
 def extra_line(output: str) -> SolverFault:

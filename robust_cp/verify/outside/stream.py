@@ -16,7 +16,7 @@ from pathlib import Path
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.verify.outside import command
 from robust_cp.verify.outside.command import MAX_OUTPUT, POLL, Printed
-from robust_cp.verify.outside.faults import SolverFault, extra_line, hung
+from robust_cp.verify.outside.faults import SolverFault, extra_line, hung, unflushed
 
 # Nothing tells a cluster's worker that a run is over, so a process left alone this long is ended.
 IDLE_SECONDS = 60.0
@@ -25,7 +25,6 @@ START_SECONDS = 60.0  # for a process to start, on top of its first market's tim
 # An audit costs a start. After so many without an extra line, wrong answers are taken as they come.
 CLEAN_AUDITS = 5
 _CHUNK = 2**16  # bytes
-_MUST_FLUSH = ", but gave one when its input ended. It must flush its output after each line"
 
 
 @dataclass
@@ -183,7 +182,7 @@ class _Stream:
     def _learn_from_first_answer(self, seconds: float) -> None:
         """Shorten later starts, so that a real hang on a first market is not waited for long."""
         if self._input.closed:  # Only the end of its input brought the answer out.
-            self._fault, self.history.start_seconds = hung(self._seconds, _MUST_FLUSH), 0
+            self._fault, self.history.start_seconds = unflushed(), 0
         else:
             self.history.start_seconds = min(START_SECONDS, 1 + 5 * seconds)
 

@@ -90,6 +90,7 @@ def test_the_families_have_the_stated_shape():
     match = generate("residency", 200, coupled=0.2)
     assert (len(match.couples), match.capacities.sum()) == (20, 200)
     assert scope.parse("couples mutual strict").covers(match)
+    assert len(match.to_dict()["profiles"][0]["workers"]) == 160  # only the singles
     for family, setting in (("roommates", "capacity"), ("residency", "firms"), ("xor", "coupled")):
         with pytest.raises(rc.MarketError, match="no such setting"):
             generate(family, **{setting: 1})

@@ -122,6 +122,7 @@ def test_only_a_stream_that_holds_its_answer_back_is_told_to_flush(
     result, _ = verify([line], "--stream", "--time-limit", 0.1, markets=1)
     (found,) = result["disagreements"]
     assert (found["kind"], "must flush" in found["detail"]) == ("hang", flush)
+    assert ("raise the time limit" in found["account"]) != flush
 
 
 @pytest.mark.parametrize("extra", ["{}", "null", "took 3 ms"])
