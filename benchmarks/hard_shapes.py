@@ -40,6 +40,10 @@ SHAPES = {
     "supervisors": ("projects --size {} --type 20,0", (2_000, 20_000), ""),
     "supervisors and minimums": ("projects --size {} --minimum 2", (2_000, 20_000), ""),
     "several places": ("city --size {} --places 2", (2_000, 20_000), ""),
+    "roommates": ("roommates --size {} --type 5,5", (300, 1_000), ""),
+    "roommates, with ties": ("roommates --size {} --choices 30 --tie 0.3", (1_001, 10_001), ""),
+    "couples": ("residency --size {} --coupled 0.2 --seed 6", (5_000, 50_000), ""),
+    "couples, with ties": ("residency --size {} --tie 0.1 --type 20,0", (2_000, 20_000), ""),
     "many rotations": ("xor --size {}", (160, 512), ""),
     "many rotations, with ties": ("xor --size {} --tie 0.05", (160, 512), ""),
 }
