@@ -1,6 +1,7 @@
 """The two keys `couples` of a document: who is in a couple, and each couple's list."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,7 @@ def _ranked_pairs(
     ranked: dict[tuple[int, int], int] = {}
     for rank, entry in enumerate(paced_in_batches(row, deadline), 1):
         tie = _as_tie(entry)
-        for written in paced_in_batches(tie, deadline):
+        for written in tie if len(tie) == 1 else paced_in_batches(tie, deadline):
             pair = _pair(written, firms, place)
             if pair in ranked:
                 raise MarketError(f"{place}: {show(written)} is listed twice. Remove one.")
@@ -106,6 +107,8 @@ def _pair(written: object, firms: Names, place: str) -> tuple[int, int]:
     if names is None or len(names) != 2:
         remedy = worded("Give a firm or null for each member, in a list such as {x}.", x=_PAIRS)
         raise MarketError(f"{place}: {show(written)} is not a pair. {remedy}")
+    with suppress(KeyError, TypeError):  # Usually both are exact names.
+        return firms.index[names[0]], firms.index[names[1]]
     first, second = (-1 if is_missing(n) else firms.find(n, place, _NO_SUCH_FIRM) for n in names)
     return first, second
 

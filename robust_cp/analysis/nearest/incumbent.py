@@ -120,8 +120,10 @@ class Incumbent:
         return np.array(np.divmod(self._judgement.keys, spoiler_width(self._problem.market))).T
 
     def violation_count(self) -> int:
+        """About how many violations the incumbent has. Only its keys have those of the couples."""
         found = self._judgement.faults
-        return sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
+        of_pairs = sum(len(unacceptable) + len(blocking) for unacceptable, blocking in found)
+        return max(of_pairs, len(self._judgement.keys))
 
     def offer(self, assignment: Assignment) -> Iterator[Profile]:
         """Keep a matching if it is nearer, or as near and places more workers.
