@@ -7,8 +7,9 @@ by the solver's own counts and never by seconds, which keeps the answers repeata
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import islice
-from typing import Self
+from typing import Any, Self
 
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.loading import load
@@ -19,6 +20,15 @@ _LONGEST_SLICE = 4_096  # conflicts; on a small formula they cost more than the 
 _LOAD_BATCH = 20_000
 
 
+@cache
+def _cadical() -> Any:
+    """python-sat's class, without its finaliser. `SatSolver.__exit__` frees the solver.
+
+    Python drops a Ctrl-C that arrives while a finaliser runs. This one is no Python code at all.
+    """
+    return type("Cadical", (load("pysat.solvers").Cadical195,), {"__del__": object.__sizeof__})
+
+
 class SatSolver:
     """An incremental solver over clauses of Python integers. Use it as a context manager.
 
@@ -27,7 +37,7 @@ class SatSolver:
 
     def __init__(self, deadline: Deadline, *, proof: bool = False, simplify: bool = True) -> None:
         self._native = load("pysolvers")
-        self._solver = load("pysat.solvers").Cadical195(with_proof=proof)
+        self._solver = _cadical()(with_proof=proof)
         if not simplify:
             self._solver.configure({"inprocessing": 0, "reduce": 0, "compact": 0})
         self._deadline = deadline
@@ -38,8 +48,7 @@ class SatSolver:
         return self
 
     def __exit__(self, *_: object) -> None:
-        # python-sat's `delete` forgets the solver only after freeing it. Ctrl-C in between would
-        # have its finaliser free it again.
+        # The handle is forgotten before it is freed, so that after Ctrl-C it is never freed twice.
         solver = self._solver
         handle, solver.cadical = solver.cadical, None
         if handle is not None:

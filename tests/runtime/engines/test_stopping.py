@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 from itertools import count
 
 import pytest
@@ -181,3 +182,16 @@ def test_the_watchdog_sees_each_kind_of_fault(tmp_path, monkeypatch, fault, reac
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     tally = barrage(1, target="faulty", patience=0.5 if fault == "hangs" else 60)
     assert len(getattr(tally, fault)) == 1 and not tally.survived
+
+
+def test_no_python_code_runs_when_a_sat_solver_is_discarded():
+    """Ctrl-C would be lost in it."""
+    with SatSolver(Deadline()) as solver:
+        assert solver.solve()
+    inner, called = weakref.ref(solver._solver), []
+    sys.setprofile(lambda frame, event, _: event == "call" and called.append(frame.f_code.co_name))
+    try:
+        del solver
+    finally:
+        sys.setprofile(None)
+    assert (inner(), called) == (None, [])
