@@ -9,8 +9,8 @@ from tests import reference
 from tests.report.pages import figures, parsed, rows, text
 from tests.samples import shared_data
 
-# In the order of position, as in the members' derived lists, ann's firm would be her first and
-# bo's first choice would be mill. By the couple's list, neither is so.
+# The couple gets its second choice, though that gives ann the first firm named for her. So the
+# tests can tell the couple's rank from a rank worked out for one member.
 PAIRS = [["north", "north"], ["north", "mill"], ["south", None]]
 LISTS = {
     "workers": {"cy": ["north", "mill"], "dee": ["mill"]},
