@@ -85,7 +85,7 @@ def rough_matching(problem: Problem) -> Assignment:
         return found.firm_of
     strict = Problem(with_ties_drawn(replace(market, profiles=(first,)), 0))
     partners = stable_partition(strict, Deadline())
-    for single, *rest in odd_cycles(strict, Deadline()):
+    for single, *rest in odd_cycles(partners, Deadline()):
         pairs = np.reshape(rest, (-1, 2))
         partners[single], partners[pairs] = UNMATCHED, pairs[:, ::-1]
     return partners

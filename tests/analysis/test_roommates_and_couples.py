@@ -240,7 +240,8 @@ def test_each_pair_behind_an_odd_cycle_has_a_matching_that_no_other_blocks(seed,
     document = strangers(seed, size)
     market = rc.Market.from_dict(document)
     problem, lists = Problem(market), market.profiles[0].workers
-    partition, cycles = stable_partition(problem, Deadline()), odd_cycles(problem, Deadline())
+    partition = stable_partition(problem, Deadline())
+    cycles = odd_cycles(partition, Deadline())
     conflict = cycle_conflict(lists, partition, cycles, Deadline())
     assert len(conflict.constraints) > 10
     faults = {c: ("blocking", "A", f"p{c.worker}", f"p{c.firm}") for c in conflict.constraints}

@@ -9,7 +9,7 @@ import pytest
 
 import robust_cp as rc
 from robust_cp.market import Problem
-from robust_cp.methods.lattice.symmetry import odd_cycles
+from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.solver.dispatch import rough_matching
 from tests import reference
@@ -78,7 +78,7 @@ def test_there_is_an_odd_cycle_exactly_if_no_matching_is_stable():
         rng, people = random.Random(seed), "abcdefg"
         lists = {p: rng.sample(people.replace(p, ""), rng.choice([4, 6, 6])) for p in people}
         market = rc.Market.from_dict(of_people(lists))
-        cycles = odd_cycles(Problem(market), Deadline())
+        cycles = odd_cycles(stable_partition(Problem(market), Deadline()), Deadline())
         assert bool(cycles) != bool(reference.robust_matchings(of_people(lists)))
         for cycle in cycles:
             names = [people[person] for person in cycle]

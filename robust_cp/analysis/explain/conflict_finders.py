@@ -142,9 +142,9 @@ def _by_odd_cycle(search: ConflictSearch) -> FoundConflict | None:
     It gives up if there is no odd cycle, and only a required pair leaves no matching.
     """
     problem, deadline = search.problem, search.deadline
-    if not (cycles := odd_cycles(problem, deadline)):
-        return None
     successor = stable_partition(problem, deadline)
+    if not (cycles := odd_cycles(successor, deadline)):
+        return None
     conflict = cycle_conflict(search.first.workers, successor, cycles, deadline)
     if problem.require or conflict.stopped_by == "size":
         conflict = trim_on_relevant_pairs(problem, conflict.constraints, deadline)

@@ -3,7 +3,7 @@
 from robust_cp.analysis.explain.sentences import some_of, worker_name
 from robust_cp.market import Problem
 from robust_cp.market.problem import single_profile_problem
-from robust_cp.methods.lattice.symmetry import odd_cycles
+from robust_cp.methods.lattice.symmetry import odd_cycles, stable_partition
 from robust_cp.runtime.deadline import Deadline, paced
 from robust_cp.runtime.words import how_many
 
@@ -14,8 +14,10 @@ def odd_cycle_in_words(problem: Problem, deadline: Deadline) -> list[str]:
     """The shortest odd cycle of the first strict profile that has any, and the way out."""
     market = problem.market
     for profile in paced(market.profiles if market.people is not None else (), deadline):
-        own = single_profile_problem(problem, profile)
-        if profile.workers.strict and (cycles := odd_cycles(own, deadline)):
+        if not profile.workers.strict:
+            continue
+        partition = stable_partition(single_profile_problem(problem, profile), deadline)
+        if cycles := odd_cycles(partition, deadline):
             cycles.sort(key=len)
             named = [[worker_name(market, person) for person in cycle] for cycle in cycles]
             return [

@@ -31,9 +31,10 @@ def search_by_excusing(
     for _ in range(min(MOST_PARTITIONS, len(strict))):
         lists = _without(strict, excused)
         own = single_profile_problem(problem, replace(lead, workers=lists, firms=lists))
-        cycles = odd_cycles(own, deadline)
+        partition = stable_partition(own, deadline)
+        cycles = odd_cycles(partition, deadline)
         if not cycles:
-            best.offer(stable_partition(own, deadline))
+            best.offer(partition)
             fewest = len(excused)
             if fewest <= 1:
                 return

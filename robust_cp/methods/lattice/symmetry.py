@@ -61,9 +61,9 @@ def stable_partition(problem: Problem, deadline: Deadline) -> Assignment:
     return assignment_of(market, matched.worker, matched.firm)
 
 
-def odd_cycles(problem: Problem, deadline: Deadline) -> list[list[int]]:
-    """The cycles of `stable_partition`. There is one exactly if no matching is stable."""
-    following = dict(pair_list(stable_partition(problem, deadline)))
+def odd_cycles(partition: Assignment, deadline: Deadline) -> list[list[int]]:
+    """The cycles of a `stable_partition`. There is one exactly if no matching is stable."""
+    following = dict(pair_list(partition))
     cycles = []
     for person in paced(list(following), deadline):
         cycle = []
