@@ -83,9 +83,13 @@ def pair_codes(firms: int, first: ArrayLike, second: ArrayLike) -> Ints:
     return (np.asarray(first, np.int64) + 1) * (firms + 1) + np.asarray(second, np.int64) + 1
 
 
-def firm_pairs(profile: Profile) -> Ints:
-    """For each entry of the couples' lists, a row of its two firms, with -1 for "unplaced"."""
-    codes = joint_lists(profile).items.astype(np.int64)
+def firm_pairs(profile: Profile, couple: int | None = None) -> Ints:
+    """For each entry of the couples' lists, a row of its two firms, with -1 for "unplaced".
+
+    With `couple`, it has only that couple's entries.
+    """
+    lists = joint_lists(profile)
+    codes = (lists.items if couple is None else lists.row(couple)).astype(np.int64)
     pairs: Ints = np.array(np.divmod(codes, len(profile.firms) + 1)).T - 1
     return pairs
 

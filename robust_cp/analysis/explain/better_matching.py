@@ -109,8 +109,7 @@ def _better_choices(problem: Problem, assignment: Assignment, couple: int) -> It
     )
     ranks: dict[tuple[int, ...], list[int]] = {}
     for profile in profiles:
-        lists = joint_lists(profile)
-        pairs = firm_pairs(profile)[lists.start[couple] : lists.start[couple + 1]].tolist()
+        lists, pairs = joint_lists(profile), firm_pairs(profile, couple).tolist()
         for firms, rank in zip(pairs, lists.row_ranks(couple).tolist(), strict=True):
             ranks.setdefault(tuple(firms), []).append(rank)
     total = {firms: sum(own) for firms, own in ranks.items() if len(own) == len(profiles)}

@@ -146,17 +146,17 @@ def _choices_in(
 ) -> Iterator[Choice]:
     """The better choices in one profile, which is `judged` after any lottery."""
     market, number = problem.market, agent.number
-    couples = None if market.couples is None else CoupleChoices(problem, given, judged, assignment)
     if agent.side == "couple":
-        assert couples is not None
-        return _choices_of_couple(market, couples, number)
+        return _choices_of_couple(market, CoupleChoices(problem, given, judged, assignment), number)
     standing = RanksHeld(market, given, assignment)
     limits = FirmLimits(problem, given, judged, assignment)
     pairs = faults(judged, market, assignment, problem.ties).blocking
     firms, workers = (set(pairs[pairs[:, side] == number, 1 - side].tolist()) for side in (0, 1))
-    if agent.side == "firm":
-        return _choices_of_firm(standing, limits, couples, number, workers)
-    return _choices_of_worker(standing, limits, number, firms | workers if market.people else firms)
+    if agent.side == "worker":
+        blocking = firms | workers if market.people else firms
+        return _choices_of_worker(standing, limits, number, blocking)
+    couples = None if market.couples is None else CoupleChoices(problem, given, judged, assignment)
+    return _choices_of_firm(standing, limits, couples, number, workers)
 
 
 def _choices_of_couple(market: Market, couples: CoupleChoices, couple: int) -> Iterator[Choice]:

@@ -47,16 +47,12 @@ class CoupleChoices:
         market = self._market = problem.market
         assert market.couples is not None
         self._given, self._judged, self._assignment = given, judged, assignment
-        self._pairs, self._held = (
-            firm_pairs(given),
-            unlisted_last(market.couples.ranks(given, assignment)),
-        )
+        self._held = unlisted_last(market.couples.ranks(given, assignment))
         self._blocking = couple_faults_in(judged, market, assignment, problem.ties).blocking
 
     def missed(self, couple: int) -> Iterator[Missed]:
         """Each pair of firms that the couple strictly prefers to what it has, best first."""
-        lists = joint_lists(self._given)
-        pairs = self._pairs[lists.start[couple] : lists.start[couple + 1]].tolist()
+        lists, pairs = joint_lists(self._given), firm_pairs(self._given, couple).tolist()
         blocking = self._blocking[self._blocking[:, 0] == couple, 1:].tolist()
         for firms, rank in zip(pairs, lists.row_ranks(couple).tolist(), strict=True):
             if rank >= self._held[couple]:

@@ -41,7 +41,6 @@ class CoupleRules:
         self._circuit, self._pairs = circuit, pairs
         self._variable, self._content = variable, content
         self._profiles = pairs.problem.market.profiles
-        self._options = [firm_pairs(each) for each in paced(self._profiles, circuit.deadline)]
 
     def add_all(self, members: Ints) -> None:
         """Add the clauses of every couple. `members` has a row of two workers for each."""
@@ -66,8 +65,9 @@ class CoupleRules:
 
     def _ties(self, couple: int, position: int) -> list[list[Option]]:
         """The couple's list in one profile, as ties of options, best first."""
-        lists = joint_lists(self._profiles[position])
-        options = self._options[position][lists.start[couple] : lists.start[couple + 1]].tolist()
+        self._circuit.deadline.check()
+        profile = self._profiles[position]
+        lists, options = joint_lists(profile), firm_pairs(profile, couple).tolist()
         ranked = zip(lists.row_ranks(couple).tolist(), options, strict=True)
         return [
             [(first, second) for _, (first, second) in tie]

@@ -15,7 +15,7 @@ from robust_cp.certificates.prover.api import Certificate
 from robust_cp.certificates.prover.effort import ProofEffort
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
 from robust_cp.market.assignments import as_key, assignment_of, pair_list
-from robust_cp.market.couples import firm_pairs, joint_lists
+from robust_cp.market.couples import firm_pairs
 from robust_cp.market.features import supports
 from robust_cp.market.objectives import SIDES, Objective
 from robust_cp.market.problem import objectives_of, single_profile_problem
@@ -210,8 +210,7 @@ def _edited(market: Market, assignment: Assignment, rng: Random) -> Assignment:
         return near_miss(market, assignment, rng)
     if market.couples is not None and rng.random() < 0.5:
         couple, moved = rng.randrange(len(market.couples)), assignment.copy()
-        first = market.profiles[0]
-        own_pairs = firm_pairs(first)[joint_lists(first).owners() == couple].tolist()
+        own_pairs = firm_pairs(market.profiles[0], couple).tolist()
         moved[market.couples.members[couple]] = rng.choice([*own_pairs, UNMATCHED])
         return moved
     if pairs and rng.random() < 0.25:
