@@ -8,11 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from robust_cp.formats.assembly.building import Builder
 from robust_cp.formats.files import suffix_of
-from robust_cp.formats.options import Files, Options, speaking_of_people
+from robust_cp.formats.options import Files, Options
 from robust_cp.formats.parsing.sources import Parsed, load, load_sheets
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.runtime.errors import MarketError, Problems, TooLargeError
-from robust_cp.runtime.words import are_default_words, parse_words, using, worded
+from robust_cp.runtime.words import (
+    are_default_words,
+    parse_words,
+    speaking_of_people,
+    using,
+    worded,
+)
 
 if TYPE_CHECKING:
     from robust_cp.formats.parsing.table import Table

@@ -1,11 +1,9 @@
 """What the user has said about how to read the files."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from robust_cp.runtime.deadline import Deadline
-from robust_cp.runtime.words import PEOPLE_WORDS, are_default_words, using
 
 Notes: TypeAlias = Callable[[str], None]
 
@@ -70,8 +68,3 @@ class Options(NamedTuple):
     def note(self, text: str) -> None:
         if self.notes is not None:
             self.notes(text)
-
-
-def speaking_of_people(are_people: bool) -> AbstractContextManager[None]:
-    """`speaking_of`, for a market that is still being read."""
-    return using(PEOPLE_WORDS) if are_people and are_default_words() else nullcontext()

@@ -4,7 +4,7 @@ With several places for a worker, the number "placed" counts pairs, and so is ca
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from itertools import compress
 from typing import Any, TypeAlias
 
@@ -18,13 +18,12 @@ from robust_cp.market.objectives import Objective, objective_rule
 from robust_cp.market.problem import Problem
 from robust_cp.runtime.display import abridged
 from robust_cp.runtime.errors import counted
-from robust_cp.runtime.words import PEOPLE_WORDS, are_default_words, how_many, using, worded
+from robust_cp.runtime.words import how_many, speaking_of_people, worded
 
 
 def speaking_of(market: Market) -> AbstractContextManager[None]:
     """Within this block, text on a roommates market says "person" and "partner" by default."""
-    is_due = market.people is not None and are_default_words()
-    return using(PEOPLE_WORDS) if is_due else nullcontext()
+    return speaking_of_people(market.people is not None)
 
 
 # The `firm` of a violation: a name, or a couple's two firms.
@@ -63,6 +62,11 @@ def matching_verb(market: Market) -> str:
 def matched_word(market: Market) -> str:
     """What follows a number of workers who have a firm, or of roommates who have a partner."""
     return "placed" if market.people is None else "paired"
+
+
+def unmatched_word(market: Market) -> str:
+    """What a worker without a firm is, or a roommate without a partner."""
+    return "unplaced" if market.people is None else "single"
 
 
 def placing(market: Market, amount: str) -> str:

@@ -10,7 +10,7 @@ from robust_cp.market.annotated import as_listed, own_lists
 from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import UNLISTED, unlisted_last
 from robust_cp.market.loads import free_in_all
-from robust_cp.market.phrases import COUPLES_RANKS, matched_word, workers_placed
+from robust_cp.market.phrases import COUPLES_RANKS, matched_word, unmatched_word, workers_placed
 from robust_cp.report.markup import aside, tag
 from robust_cp.runtime.words import worded
 from robust_cp.stability.definition import ranks_given
@@ -88,7 +88,7 @@ def choices_figure(market: Market, assignment: Assignment, choices: Choices) -> 
             parts.append(("Another place" if own_lists(market) else "Another choice", other, "c3"))
         if choices.unlisted:
             parts.append(("Not listed", choices.unlisted, "p3"))
-    parts.append(("Unplaced" if market.people is None else "Single", unplaced, "c4"))
+    parts.append((unmatched_word(market).capitalize(), unplaced, "c4"))
     # The tiles say all that the bar shows, so a screen reader skips it.
     box = f"0 0 {max(len(assignment), 1)} 1"
     bar = tag("svg", viewBox=box, preserveAspectRatio="none", aria_hidden="true", class_="bar")

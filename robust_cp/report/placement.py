@@ -9,7 +9,7 @@ from robust_cp.market import UNMATCHED, Assignment, Ints, Market
 from robust_cp.market.annotated import dropped, unlisted_places
 from robust_cp.market.assignments import places_held
 from robust_cp.market.intakes import worker_places
-from robust_cp.market.phrases import COUPLES_RANKS, couples_sentence
+from robust_cp.market.phrases import COUPLES_RANKS, couples_sentence, unmatched_word
 from robust_cp.market.rows import Rows, pairs_once
 from robust_cp.market.wishes import Wishes, listed_title
 from robust_cp.report.diagrams import MOST_PROFILES
@@ -136,7 +136,7 @@ def unplaced_section(market: Market, assignment: Assignment, public: bool) -> El
 
     titles = [] if public else ["First choice", listed_title(market).capitalize(), *counts]
     head, kind = heading(workers, *titles), "narrow" if public else "ranks narrow"
-    label = "unplaced" if market.people is None else "single"
+    label = unmatched_word(market)
     listing = table(label, head, map(row, unplaced), len(unplaced), kind="" if workers else kind)
     several = len(market.profiles) > 1 and not public
     source = aside(f"The lists are those of “{first.name}”.") if several else None

@@ -6,7 +6,7 @@ before any name is put into them. So a name, a flag or a file name is never rewr
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -120,6 +120,11 @@ def using(words: Words) -> Iterator[None]:
         yield
     finally:
         _IN_USE.reset(token)
+
+
+def speaking_of_people(are_people: bool) -> AbstractContextManager[None]:
+    """If `are_people`, say "person" and "partner" within a block, unless words have been chosen."""
+    return using(PEOPLE_WORDS) if are_people and are_default_words() else nullcontext()
 
 
 def switch_to(words: Words) -> None:

@@ -14,7 +14,6 @@ from robust_cp.analysis.explain.sentences import (
     firm_name,
     named_choice,
     ordinal,
-    unplaced,
     worker_name,
 )
 from robust_cp.market import Assignment, Ints, Market, Problem, Profile
@@ -30,6 +29,7 @@ from robust_cp.market.intakes import (
     worker_places,
 )
 from robust_cp.market.model import had_lottery
+from robust_cp.market.phrases import unmatched_word
 from robust_cp.runtime.deadline import Deadline, paced_in_batches
 from robust_cp.runtime.display import brief
 from robust_cp.runtime.errors import counted
@@ -264,7 +264,7 @@ def _why_worker_declines(
     if standing.has_free_place[worker]:
         unlisted = "may be placed anywhere" if market.people is None else f"would accept {name}"
         accepts = f"lists {name}" if chose else unlisted
-        room = "has a free place" if own else f"is {unplaced(market)}"
+        room = "has a free place" if own else f"is {unmatched_word(market)}"
         return "blocking", f"{room} and {accepts}, so the matching is not stable"
     if not own:
         return "content", "takes no place"

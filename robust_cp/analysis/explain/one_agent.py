@@ -20,7 +20,6 @@ from robust_cp.analysis.explain.sentences import (
     ordinal,
     running,
     some_of,
-    unplaced,
     worker_name,
 )
 from robust_cp.market import UNMATCHED, Assignment, Market, Problem
@@ -30,7 +29,7 @@ from robust_cp.market.features import require_support
 from robust_cp.market.intakes import worker_places
 from robust_cp.market.model import had_lottery
 from robust_cp.market.names import as_name, normalised
-from robust_cp.market.phrases import speaking_of
+from robust_cp.market.phrases import matching_verb, speaking_of, unmatched_word
 from robust_cp.runtime.deadline import Deadline
 from robust_cp.runtime.errors import TimeLimitError, TooLargeError, counted
 from robust_cp.runtime.words import how_many, worded
@@ -126,7 +125,7 @@ def _describe_outcome(problem: Problem, standings: list[RanksHeld], agent: Agent
     if not own:
         lists_none = not any(s.own_lists.lengths[agent.number] for s in standings)
         remark = worded(", and listed no firm") if lists_none else ""
-        return f"{name} is {unplaced(first.market)}{remark}."
+        return f"{name} is {unmatched_word(first.market)}{remark}."
     where = "; and at ".join(_describe_place(standings, agent.number, firm) for firm in own)
     filled = f" That fills {len(own):,} of {places:,} places." if places > 1 else ""
     return f"{name} is {at(first.market)} {where}.{filled}"
@@ -241,8 +240,8 @@ def _describe_better_matching(
         yield f"No {robust} does better for {name}."
     elif agent.side == "worker":
         firms = some_of([firm_name(market, firm) for firm in firms_of(better, agent.number)])
-        verb = "places" if market.people is None else "pairs"
-        yield f"Another robust matching does better: it {verb} {name} {at(market)} {firms}."
+        verb = matching_verb(market)
+        yield f"Another robust matching does better: it {verb}s {name} {at(market)} {firms}."
     elif agent.side == "couple":
         choice = describe_choice(
             market, agent.number, better[members_of(market)[agent.number]].tolist()

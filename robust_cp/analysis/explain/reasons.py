@@ -22,7 +22,6 @@ from robust_cp.analysis.explain.sentences import (
     ordinal,
     rank_in_words,
     some_of,
-    unplaced,
     worker_name,
 )
 from robust_cp.market import UNMATCHED, Assignment, Ints, Lists, Market, Pair, Problem, Profile
@@ -30,6 +29,7 @@ from robust_cp.market.assignments import firms_of, matched_pairs
 from robust_cp.market.couples import joint_lists
 from robust_cp.market.groups import NO_GROUP
 from robust_cp.market.intakes import is_closed, unlisted_last, worker_places
+from robust_cp.market.phrases import unmatched_word
 from robust_cp.stability.definition import faults
 
 
@@ -208,7 +208,7 @@ def _workers_position(market: Market, profile: Profile, worker: int, example: As
     """What the worker has, or would give up, in a matching that it blocks."""
     name, own = worker_name(market, worker), np.array(firms_of(example, worker))
     if len(own) < worker_places(market)[worker]:
-        return f"{name} has a free place" if len(own) else f"{name} is {unplaced(market)}"
+        return f"{name} has a free place" if len(own) else f"{name} is {unmatched_word(market)}"
     firm, rank = _worst_of(profile.workers, worker, own)
     return f"{name} has {firm_name(market, firm)} ({rank})"
 

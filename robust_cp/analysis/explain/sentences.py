@@ -275,10 +275,6 @@ def at(market: Market) -> str:
     return "at" if market.people is None else "with"
 
 
-def unplaced(market: Market) -> str:
-    return "unplaced" if market.people is None else "single"
-
-
 def couple_name(market: Market, couple: int) -> str:
     assert market.couples is not None
     return f"couple {market.couples.names[couple]}"

@@ -18,14 +18,14 @@ from robust_cp.formats.assembly.merging import (
 )
 from robust_cp.formats.files import errors_at
 from robust_cp.formats.layouts.dispatch import read_layout
-from robust_cp.formats.options import Options, speaking_of_people
+from robust_cp.formats.options import Options
 from robust_cp.formats.parsing.sources import Parsed
 from robust_cp.formats.schemes.model import Reading, Scheme
 from robust_cp.market import Ints, Lists, Market
 from robust_cp.market.annotations import Annotations
 from robust_cp.market.feature_keys import require_consistent
 from robust_cp.runtime.errors import MarketError, Problems, show
-from robust_cp.runtime.words import worded
+from robust_cp.runtime.words import speaking_of_people, worded
 
 if TYPE_CHECKING:
     from robust_cp.formats.extraction.beside_names import Merit

@@ -23,6 +23,7 @@ from robust_cp.market.intakes import (
     seats_taken,
     worker_places,
 )
+from robust_cp.market.phrases import unmatched_word
 from robust_cp.market.rows import Rows, pairs_once
 from robust_cp.market.wishes import Wishes, listed_title
 from robust_cp.runtime.words import worded
@@ -187,5 +188,4 @@ def _unplaced(market: Market, assignment: Assignment, workers: _Names) -> SheetC
 
     header = [*counts, f"{worded(listed_title(market))} in {first.name}"]
     header += [f"choice {rank + 1}" for rank in range(CHOICES_SHOWN)]
-    title = "unplaced" if market.people is None else "single"
-    return SheetContent(title, _header(market, ["worker"], header), rows())
+    return SheetContent(unmatched_word(market), _header(market, ["worker"], header), rows())

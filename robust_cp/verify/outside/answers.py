@@ -16,6 +16,7 @@ import numpy as np
 from robust_cp.market import UNMATCHED, Names
 from robust_cp.market.assignments import as_key, in_rows
 from robust_cp.market.values import whole_value
+from robust_cp.runtime.display import PEOPLE_COLUMNS, SIDE_COLUMNS
 from robust_cp.runtime.errors import MarketError, TimeLimitError, show
 from robust_cp.runtime.words import PEOPLE_WORDS, how_many, using, worded
 from robust_cp.verify.outside.faults import SolverFault
@@ -143,7 +144,7 @@ class Reader:
         """The (worker, firm) pairs of a matching in any of the shapes that `_shapes` names."""
         if isinstance(matching, np.ndarray):
             matching = matching.tolist()
-        for one, other in (("worker", "firm"), ("person", "partner")):  # as from `to_frame`
+        for one, other in (SIDE_COLUMNS, PEOPLE_COLUMNS):  # as from `to_frame`
             if hasattr(matching, "columns") and {one, other} <= set(matching.columns):
                 matching = list(zip(matching[one], matching[other], strict=True))
         if hasattr(matching, "keys"):  # This includes a pandas Series, whose index holds the keys.
